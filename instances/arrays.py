@@ -1,0 +1,161 @@
+"""An instance as the solvers see it: a cost matrix, and loads in whole units."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .instance import Instance
+from .solution import Route, Solution
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Tour = tuple[int, Sequence[int]]  # a depot and its customers, each counted from 0
+
+_BLOCK = 64  # rows at a time, so that temporaries stay in cache
+_MEAN_EARTH_DIAMETER_KM = 12742.0176
+
+
+@dataclass(frozen=True)
+class Arrays:
+    """Node i < n is a customer and node n + j is depot j.
+
+    Whole-number loads make 0.1 + 0.2 fit 0.3 in every method. Without a fleet,
+    `vehicle_capacity` is the total demand, so that it never binds.
+    """
+
+    instance: Instance
+    demand: Ints
+    capacity: Ints
+    vehicle_capacity: int
+    opening_cost: Floats
+    vehicle_cost: float
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Arrays":
+        vehicle = instance.vehicle
+        demand, units = _whole_loads([customer.demand for customer in instance.customers])
+        return cls(
+            instance,
+            demand,
+            np.array([units(depot.capacity) for depot in instance.depots], np.int64),
+            units(vehicle.capacity) if vehicle else int(demand.sum()),
+            np.array([depot.opening_cost for depot in instance.depots]),
+            vehicle.fixed_cost if vehicle else 0.0,
+        )
+
+    @property
+    def n(self) -> int:
+        return len(self.demand)
+
+    @property
+    def m(self) -> int:
+        return len(self.capacity)
+
+    @property
+    def fleet(self) -> bool:
+        return self.instance.vehicle is not None
+
+    @cached_property
+    def total_demand(self) -> int:
+        return int(self.demand.sum())
+
+    @cached_property
+    def fewest_vehicles(self) -> int:
+        return max(1, -(-self.total_demand // max(1, self.vehicle_capacity)))
+
+    @cached_property
+    def cost(self) -> Floats:
+        order = np.roll(np.arange(self.n + self.m), -self.m)
+        if self.instance.matrix is not None:
+            cost = self.instance.matrix[np.ix_(order, order)]
+        else:
+            points = np.array([(site.x, site.y) for site in self.instance.sites])[order]
+            cost = _distances(points, self.instance.distance)
+        cost *= self.instance.cost_per_distance
+        cost[self.n :, self.n :] = 0
+        np.fill_diagonal(cost, 0)
+        return cost
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return self.instance.matrix is None or bool((self.cost == self.cost.T).all())
+
+    def cost_of(self, tours: Iterable[Tour]) -> float:
+        used = [(depot, stops) for depot, stops in tours if len(stops)]
+        paths = ([self.n + depot, *stops, self.n + depot] for depot, stops in used)
+        travel = sum(self.cost[a, b] for path in paths for a, b in pairwise(path))
+        opening = sum(self.opening_cost[depot] for depot in {depot for depot, _ in used})
+        return float(travel + opening + self.vehicle_cost * len(used))
+
+    def solution(self, tours: Iterable[Tour]) -> Solution:
+        depots, customers = self.instance.depots, self.instance.customers
+        ordered = sorted((depot, list(stops)) for depot, stops in tours if len(stops))
+        return Solution([Route(depots[j].id, [customers[i].id for i in s]) for j, s in ordered])
+
+    def tours(self, solution: Solution) -> list[Tour]:
+        depots = {depot.id: j for j, depot in enumerate(self.instance.depots)}
+        customers = {customer.id: i for i, customer in enumerate(self.instance.customers)}
+        used = (route for route in solution.routes if route.customers)
+        return [(depots[route.depot], [customers[c] for c in route.customers]) for route in used]
+
+
+def _whole_loads(amounts: list[float]) -> tuple[Ints, Callable[[float], int]]:
+    """Demands in their largest common unit, and the conversion of a capacity to that unit."""
+    exact = [Fraction(repr(amount)) for amount in amounts]
+    scale = Fraction(math.lcm(*(amount.denominator for amount in exact)))
+    scale /= math.gcd(*(int(amount * scale) for amount in exact)) or 1
+    if sum(exact) * scale > 2**56:  # too many digits: round up, far inside the checker's slack
+        scale = 2**56 / Fraction(sum(exact))
+    demand = np.array([math.ceil(amount * scale) for amount in exact], np.int64)
+    total = int(demand.sum())
+
+    def units(capacity: float) -> int:
+        return min(total, math.floor(Fraction(repr(capacity)) * scale * Fraction("1.000000000001")))
+
+    return demand, units
+
+
+def _distances(points: Floats, rule: str) -> Floats:
+    distances = np.empty((len(points), len(points)))
+    grid, per_unit = _on_grid(points)
+    for first in range(0, len(points), _BLOCK):
+        rows = slice(first, first + _BLOCK)
+        if rule == "great-circle":
+            distances[rows] = _haversine(np.radians(points[rows]), np.radians(points))
+        else:
+            across, up = (grid[rows, axis, None] - grid[:, axis] for axis in (0, 1))
+            distances[rows] = _rounded(np.sqrt(across * across + up * up) / per_unit, rule)
+    return distances
+
+
+def _on_grid(points: Floats) -> tuple[Floats, float]:
+    """Decimal coordinates as whole numbers, so that their differences are exact."""
+    for decimals in range(10):
+        grid = np.round(points * 10.0**decimals)
+        if (grid / 10.0**decimals == points).all():
+            return grid, 10.0**decimals
+    return points, 1.0
+
+
+def _rounded(distance: Floats, rule: str) -> Floats:
+    # The factors next to 1 undo a last-digit error on a distance that is exactly on a step.
+    if rule == "euclidean-round":
+        return np.floor(distance * (1 + 1e-15) + 0.5)
+    if rule == "euclidean-ceil":
+        return np.ceil(distance * (1 - 1e-15))
+    if rule == "euclidean-ceil100":
+        return np.ceil(distance * (100 - 1e-13))
+    return distance
+
+
+def _haversine(starts: Floats, ends: Floats) -> Floats:
+    lon, lat = (np.sin((starts[:, axis, None] - ends[:, axis]) / 2) ** 2 for axis in (0, 1))
+    share = lat + np.cos(starts[:, 1, None]) * np.cos(ends[:, 1]) * lon
+    return np.asarray(_MEAN_EARTH_DIAMETER_KM * np.arcsin(np.sqrt(np.minimum(share, 1))))

@@ -1,0 +1,99 @@
+"""Numba compilation, with a cache that is never stale and never needs a writable install.
+
+Numba checks only the file of the function that it caches, not those of its callees. So the
+cache lives in a folder named by a digest of every source file of the kernel's package.
+"""
+
+import hashlib
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Only `entry` functions get a Python wrapper: building one is most of a small kernel's compile time.
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other kernels call.
+
+    Without Numba's runtime it cannot allocate, and it pays for no reference counting.
+    """
+    return cast(Function, numba.njit(_nrt=False, **_INNER)(function))
+
+
+def inline(function: Function) -> Function:
+    """A kernel so small that a call would cost more than its body."""
+    return cast(Function, numba.njit(_nrt=False, forceinline=True, **_INNER)(function))
+
+
+def entry(function: Function) -> Function:
+    """Compile and cache a kernel that Python calls. It cannot allocate, and frees the GIL."""
+    folder = _cache_folder(function.__module__)
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        options = {"cache": bool(folder), "nogil": True, "error_model": "numpy"}
+        return cast(Function, numba.njit(_nrt=False, no_cfunc_wrapper=True, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def _cache_folder(module: str) -> str:
+    root = _writable_root()
+    package = sys.modules[".".join(module.split(".")[:2])]
+    return str(root / _source_digest(Path(package.__path__[0]))) if root else ""
+
+
+@cache
+def _source_digest(package: Path) -> str:
+    digest = hashlib.sha256(numba.__version__.encode())
+    for source in [Path(__file__), *sorted(package.rglob("*.py"))]:
+        digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _writable_root() -> Path | None:
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for parent in (numba.config.CACHE_DIR, home, tempfile.gettempdir()):
+        folder = Path(parent, f"lrpbench-{user}")
+        try:
+            if folder.is_absolute() or parent == numba.config.CACHE_DIR != "":
+                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                # The cache holds code, so a folder that someone else made is not to be trusted.
+                if folder.stat().st_uid == user:
+                    tempfile.TemporaryFile(dir=folder).close()
+                    return folder
+        except OSError:
+            continue
+    return None
+
+
+class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Tells the user, once, why nothing seems to happen."""
+
+    told = False
+
+    def on_start(self, happening: Any) -> None:
+        if not self.told and happening.data["dispatcher"].__module__.startswith("lrpbench."):
+            self.told = True
+            logging.getLogger("lrpbench").info(
+                "Compiling the inner loops. This takes up to half a minute, once per install, "
+                "and is not counted in any time."
+            )
+
+    def on_end(self, happening: Any) -> None:
+        """Numba requires this method."""
+
+
+event.register("numba:compile", _CompileNotice())

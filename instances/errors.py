@@ -1,0 +1,30 @@
+"""The errors that a user can cause and mend."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad data or usage. The message names the file, the place and the cause."""
+
+
+class TooLargeError(InputError):
+    """The instance is beyond the reach of the chosen method."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` before any `InputError` raised inside, so each layer adds what it knows."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def brief(value: object) -> str:
+    """Quote a user's value in a message without letting it flood the terminal."""
+    try:
+        text = repr(value)
+    except ValueError:  # an integer of thousands of digits
+        return "a huge number"
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,69 @@
+"""The project's own instance file."""
+
+from typing import Any
+
+from ..errors import InputError, located
+from ..instance import Customer, Depot, Instance, Vehicle
+from ..validation import plain
+from .json_values import dump, each, identifier, mapping, member, require_format
+
+FORMAT = "lrpbench-instance/1"
+_KEYS = ("format", "name", "distance", "cost_per_distance", "vehicle", "depots", "customers")
+_PLACE = ("id", "x", "y", "lat", "lon")
+
+
+def read(record: dict[str, Any], name: str) -> Instance:
+    require_format(record, FORMAT)
+    mapping(record, (*_KEYS, "matrix", "comment"))
+    distance = member(record, "distance")
+
+    def site(entry: Any, *amounts: str) -> tuple[Any, ...]:
+        values = [member(mapping(entry, (*_PLACE, *amounts)), key) for key in amounts]
+        return identifier(member(entry, "id")), *values, *_position(entry, distance)
+
+    return Instance(
+        record.get("name", name),
+        each(record, "depots", lambda entry, _: Depot(*site(entry, "capacity", "opening_cost"))),
+        each(record, "customers", lambda entry, _: Customer(*site(entry, "demand"))),
+        distance,
+        _vehicle(record.get("vehicle")),
+        record.get("matrix"),
+        record.get("cost_per_distance", 1),
+    )
+
+
+def write(instance: Instance) -> str:
+    axes = ("lon", "lat") if instance.distance == "great-circle" else ("x", "y")
+
+    def entry(site: Depot | Customer, *amounts: str) -> dict[str, Any]:
+        numbers = {axes[0]: site.x, axes[1]: site.y} | {key: getattr(site, key) for key in amounts}
+        return {"id": site.id} | {key: plain(v) for key, v in numbers.items() if v is not None}
+
+    record: dict[str, Any] = {"format": FORMAT, "name": instance.name, "distance": instance.distance}
+    if instance.cost_per_distance != 1:
+        record["cost_per_distance"] = plain(instance.cost_per_distance)
+    if instance.vehicle:
+        record["vehicle"] = {key: plain(value) for key, value in vars(instance.vehicle).items()}
+    record["depots"] = [entry(depot, "capacity", "opening_cost") for depot in instance.depots]
+    record["customers"] = [entry(customer, "demand") for customer in instance.customers]
+    if instance.matrix is not None:
+        record["matrix"] = [[plain(cost) for cost in row] for row in instance.matrix.tolist()]
+    return dump(record)
+
+
+def _position(entry: dict[str, Any], distance: object) -> tuple[Any, Any]:
+    if "lat" not in entry and "lon" not in entry:
+        return entry.get("x"), entry.get("y")
+    if "x" in entry or "y" in entry:
+        raise InputError("give x and y, or lat and lon, but not both")
+    if distance not in ("great-circle", "matrix"):
+        raise InputError("lat and lon need the distance 'great-circle'")
+    return member(entry, "lon"), member(entry, "lat")
+
+
+def _vehicle(entry: Any) -> Vehicle | None:
+    if entry is None:
+        return None
+    with located("vehicle"):
+        mapping(entry, ("capacity", "fixed_cost"))
+        return Vehicle(member(entry, "capacity"), entry.get("fixed_cost", 0))

@@ -1,0 +1,57 @@
+"""A reader for the literature's files of bare numbers."""
+
+import re
+from collections import deque
+
+from ..errors import InputError, brief, located
+from ..validation import finite
+
+NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+
+
+class NumberLines:
+    """Hands out numbers in file order, and knows the line that each came from."""
+
+    def __init__(self, text: str) -> None:
+        self._lines = enumerate(text.split("\n"), 1)
+        self._tokens: deque[str] = deque()
+        self._line = 0
+
+    def number(self, what: str, *, signed: bool = False) -> float:
+        if not self._fill():
+            raise InputError(f"line {self._line}: the file ends before {what} (truncated?)")
+        token = self._tokens.popleft()
+        with located(f"line {self._line}"):
+            return finite(float(token) if NUMBER.fullmatch(token) else token, what, signed=signed)
+
+    def whole(self, what: str, low: int, high: int) -> int:
+        value = self.number(what)
+        if not value.is_integer() or not low <= value <= high:
+            raise self.error(f"{what} must be a whole number from {low} to {high}, not {value:g}")
+        return int(value)
+
+    def point(self, whose: str) -> tuple[float, float]:
+        """Two coordinates, which stand on one line."""
+        x = self.number(f"the x coordinate of {whose}", signed=True)
+        if not self._tokens:
+            raise self.error(f"{whose} needs two coordinates on this line (truncated?)")
+        return x, self.number(f"the y coordinate of {whose}", signed=True)
+
+    def rest_of_line(self) -> list[float]:
+        return [self.number("a further column", signed=True) for _ in range(len(self._tokens))]
+
+    def finish(self) -> None:
+        if self._fill():
+            raise self.error(f"{brief(self._tokens[0])} follows the end; are the counts right?")
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"line {self._line}: {cause}")
+
+    def _fill(self) -> bool:
+        while not self._tokens:
+            number, line = next(self._lines, (0, ""))
+            if not number:
+                return False
+            self._tokens.extend(line.split())
+            self._line = number if self._tokens else self._line
+        return True

@@ -1,0 +1,69 @@
+"""Prodhon's `.dat` format, used by the Prins, Tuzun and Barreto sets."""
+
+from ..errors import InputError
+from ..instance import MAX_NODES, Customer, Depot, Instance, Vehicle
+from ..validation import plain
+from .number_lines import NumberLines
+
+# The format's note says that integer costs are truncated, but every published cost rounds up.
+_DISTANCES = ("euclidean-ceil100", "euclidean")
+
+
+def read(text: str, name: str) -> Instance:
+    lines = NumberLines(text)
+    n = lines.whole("the number of customers", 1, MAX_NODES)
+    m = lines.whole("the number of depots", 1, MAX_NODES)
+    depot_points = [_point(lines, f"depot {j + 1}") for j in range(m)]
+    points = [_point(lines, f"customer {i + 1}") for i in range(n)]
+    vehicle_capacity = lines.number("the vehicle capacity")
+    capacities = [lines.number(f"the capacity of depot {j + 1}") for j in range(m)]
+    demands = [lines.number(f"the demand of customer {i + 1}") for i in range(n)]
+    costs = [lines.number(f"the opening cost of depot {j + 1}") for j in range(m)]
+    vehicle = Vehicle(vehicle_capacity, lines.number("the vehicle cost"))
+    distance = _DISTANCES[lines.whole("the cost rule", 0, 1)]
+    lines.finish()
+    depots = [Depot(f"D{j + 1}", capacities[j], costs[j], *depot_points[j]) for j in range(m)]
+    customers = [Customer(str(i + 1), demands[i], *points[i]) for i in range(n)]
+    return Instance(name, depots, customers, distance, vehicle)
+
+
+def write(instance: Instance) -> str:
+    if losses := _losses(instance):
+        raise InputError(f"a .dat file would lose {'; '.join(losses)}. Use .json or .xlsx")
+    assert instance.vehicle
+    depots, customers = instance.depots, instance.customers
+    blocks: list[list[tuple[float | None, ...]]] = [
+        [(len(customers),), (len(depots),)],
+        [(depot.x, depot.y) for depot in depots],
+        [(customer.x, customer.y) for customer in customers],
+        [(instance.vehicle.capacity,)],
+        [(depot.capacity,) for depot in depots],
+        [(customer.demand,) for customer in customers],
+        [(depot.opening_cost,) for depot in depots],
+        [(instance.vehicle.fixed_cost,)],
+        [(_DISTANCES.index(instance.distance),)],
+    ]
+    return "\n".join(
+        "".join("\t".join(str(plain(value or 0)) for value in line) + "\n" for line in block)
+        for block in blocks
+    )
+
+
+def _point(lines: NumberLines, whose: str) -> tuple[float, float]:
+    point = lines.point(whose)
+    # coordOr117.dat pads its depot lines with zeros. Anything else there would be data.
+    if any(lines.rest_of_line()):
+        raise lines.error(f"{whose} has more than two coordinates")
+    return point
+
+
+def _losses(instance: Instance) -> list[str]:
+    numbered = [f"D{j + 1}" for j in range(len(instance.depots))]
+    numbered += [str(i + 1) for i in range(len(instance.customers))]
+    lost = {
+        "the rule of one vehicle per depot": instance.vehicle is None,
+        f"the distance '{instance.distance}'": instance.distance not in _DISTANCES,
+        "the cost per unit of distance": instance.cost_per_distance != 1,
+        "the ids": [site.id for site in instance.sites] != numbered,
+    }
+    return [what for what, is_lost in lost.items() if is_lost]

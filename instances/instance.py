@@ -1,0 +1,202 @@
+"""The problem data."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError, brief, located
+from .validation import LARGEST_NUMBER, finite, label
+
+DISTANCES = (
+    "euclidean",
+    "euclidean-ceil100",
+    "euclidean-ceil",
+    "euclidean-round",
+    "great-circle",
+    "matrix",
+)
+MAX_NODES = 20_000  # every method holds a full cost matrix: 3.2 GB at this size
+
+
+@dataclass(frozen=True)
+class Depot:
+    """A candidate depot. Under great-circle costs `x` is the longitude and `y` the latitude."""
+
+    id: str
+    capacity: float
+    opening_cost: float
+    x: float | None = None
+    y: float | None = None
+
+    def __post_init__(self) -> None:
+        _validate_site(self, "capacity", "opening_cost")
+
+
+@dataclass(frozen=True)
+class Customer:
+    """A customer. Under great-circle costs `x` is the longitude and `y` the latitude."""
+
+    id: str
+    demand: float
+    x: float | None = None
+    y: float | None = None
+
+    def __post_init__(self) -> None:
+        _validate_site(self, "demand")
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """The one vehicle type of the fleet variant; `fixed_cost` is paid per route."""
+
+    capacity: float
+    fixed_cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        for name in ("capacity", "fixed_cost"):
+            object.__setattr__(self, name, finite(getattr(self, name), f"vehicle {name}"))
+        if self.capacity == 0:
+            raise InputError("vehicle capacity must be above 0")
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A location-routing problem.
+
+    Without a `vehicle`, each open depot runs one route. `matrix` lists depots first, and a row
+    is where a trip starts. Travel costs `cost_per_distance` times the distance.
+    """
+
+    name: str
+    depots: Sequence[Depot]
+    customers: Sequence[Customer]
+    distance: str = "euclidean"
+    vehicle: Vehicle | None = None
+    matrix: NDArray[np.float64] | None = field(default=None, repr=False)
+    cost_per_distance: float = 1.0
+
+    def __post_init__(self) -> None:
+        label(self.name, "name")
+        object.__setattr__(self, "depots", _distinct(self.depots, Depot))
+        object.__setattr__(self, "customers", _distinct(self.customers, Customer))
+        rate = finite(self.cost_per_distance, "cost_per_distance")
+        object.__setattr__(self, "cost_per_distance", rate)
+        check_node_count(len(self.sites))
+        if self.vehicle is not None and not isinstance(self.vehicle, Vehicle):
+            raise InputError(f"vehicle must be a Vehicle, not {brief(self.vehicle)}")
+        if self.distance not in DISTANCES:
+            raise InputError(f"distance {brief(self.distance)} is none of {', '.join(DISTANCES)}")
+        if self.distance == "matrix":
+            object.__setattr__(self, "matrix", _square(self.matrix, len(self.sites)))
+        elif self.matrix is not None:
+            raise InputError(f"a matrix is given, but distance is '{self.distance}', not 'matrix'")
+        else:
+            for site in self.sites:
+                with located(f"{type(site).__name__.lower()} {brief(site.id)}"):
+                    check_position(site, self.distance)
+
+    @cached_property
+    def sites(self) -> tuple[Depot | Customer, ...]:
+        """Depots, then customers: the order of the matrix."""
+        return (*self.depots, *self.customers)
+
+    @property
+    def has_coordinates(self) -> bool:
+        return all(site.x is not None for site in self.sites)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of everything but the name. Stores depend on it: it must never change."""
+        data = [
+            self.distance,
+            self.cost_per_distance,
+            self.vehicle and [self.vehicle.capacity, self.vehicle.fixed_cost],
+            [[d.id, d.capacity, d.opening_cost, d.x, d.y] for d in self.depots],
+            [[c.id, c.demand, c.x, c.y] for c in self.customers],
+        ]
+        digest = hashlib.sha256(json.dumps(data).encode())
+        if self.matrix is not None:
+            digest.update(self.matrix.astype("<f8").tobytes())
+        return digest.hexdigest()[:32]
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return (self.name, self.fingerprint) == (other.name, other.fingerprint)
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A pickled array comes back writable; building anew freezes it again.
+        return type(self), tuple(getattr(self, part.name) for part in fields(self))
+
+
+def check_node_count(count: int) -> None:
+    if count > MAX_NODES:
+        raise InputError(f"{count:,} depots and customers exceed the limit of {MAX_NODES:,}")
+
+
+def check_position(site: Depot | Customer, distance: str) -> None:
+    if site.x is None or site.y is None:
+        raise InputError(f"distance '{distance}' needs coordinates")
+    if distance == "great-circle" and abs(site.y) > 90:
+        raise InputError(f"latitude {site.y:g} is outside -90 to 90")
+    if distance == "great-circle" and abs(site.x) > 180:
+        raise InputError(f"longitude {site.x:g} is outside -180 to 180")
+
+
+def _validate_site(site: Depot | Customer, *amounts: str) -> None:
+    label(site.id, "id")
+    for name in amounts:
+        object.__setattr__(site, name, finite(getattr(site, name), name))
+    if (site.x is None) != (site.y is None):
+        raise InputError("one coordinate is given without the other")
+    if site.x is not None:
+        for name in ("x", "y"):
+            object.__setattr__(site, name, finite(getattr(site, name), name, signed=True))
+
+
+def _distinct(sites: Sequence[Depot | Customer], kind: type) -> tuple[Depot | Customer, ...]:
+    role, sites = kind.__name__.lower(), tuple(sites)
+    if not sites:
+        raise InputError(f"there is no {role}")
+    if not all(isinstance(site, kind) for site in sites):
+        raise InputError(f"every {role} must be a {kind.__name__}")
+    repeated, count = Counter(site.id for site in sites).most_common(1)[0]
+    if count > 1:
+        places = [str(k) for k, site in enumerate(sites, 1) if site.id == repeated]
+        raise InputError(f"{role}s {' and '.join(places[:2])}: id {brief(repeated)} is repeated")
+    return sites
+
+
+def _square(rows: Any, size: int) -> NDArray[np.float64]:
+    if not _is_sequence(rows):
+        raise InputError("distance 'matrix' needs a matrix, as a list of rows")
+    if len(rows) != size:
+        raise InputError(f"matrix has {len(rows)} rows, but there are {size} depots and customers")
+    matrix = np.array([_matrix_row(row, k, size) for k, row in enumerate(rows, 1)]) + 0.0
+    matrix.flags.writeable = False
+    return matrix
+
+
+def _matrix_row(row: Any, number: int, size: int) -> NDArray[np.float64]:
+    if not _is_sequence(row) or len(row) != size:
+        found = f"has {len(row)} entries" if _is_sequence(row) else "is not a list"
+        raise InputError(f"matrix row {number} {found}; it needs {size}")
+    if set(map(type, row)) <= {int, float, np.float64}:
+        values = np.array(row)
+        if values.dtype != object and ((values >= 0) & (values <= LARGEST_NUMBER)).all():
+            return values.astype(np.float64)
+    return np.array([finite(v, f"matrix row {number}, column {k}") for k, v in enumerate(row, 1)])
+
+
+def _is_sequence(value: object) -> bool:
+    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim > 0)

@@ -1,0 +1,65 @@
+"""What a method is given for one run, and what it hands back."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from .solution import Solution
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A method's unchecked claim.
+
+    `proven` with a solution claims optimality, and without one, infeasibility.
+    """
+
+    solution: Solution | None = None
+    bound: float | None = None
+    proven: bool = False
+    message: str = ""
+
+
+class SolverError(RuntimeError):
+    """A solver is missing, crashed or gave nonsense. It says nothing about the instance."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """Limits, seed and clock of one run. The clock starts when the object is made."""
+
+    time_limit: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    solver: str = "cbc"
+    jobs: int = 1
+    start: Solution | None = None
+    on_improvement: Callable[[float, float], None] | None = None
+    interrupt: threading.Event = field(default_factory=threading.Event)
+    trace: list[tuple[float, float]] = field(default_factory=list)
+    began: float = field(default_factory=time.perf_counter)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.began
+
+    @property
+    def remaining(self) -> float:
+        return math.inf if self.time_limit is None else max(0.0, self.time_limit - self.elapsed)
+
+    @property
+    def over(self) -> bool:
+        return self.interrupt.is_set() or self.remaining <= 0
+
+    def for_at_most(self, seconds: float) -> "Run":
+        """A part of this run, on the same clock and with the same trace."""
+        return replace(self, time_limit=self.elapsed + min(seconds, self.remaining))
+
+    def record(self, cost: float) -> None:
+        """Note a feasible solution's cost, if it is the best so far."""
+        if not self.trace or cost < self.trace[-1][1] * (1 - 1e-10):
+            self.trace.append((self.elapsed, float(cost)))
+            if self.on_improvement:
+                self.on_improvement(*self.trace[-1])

@@ -1,0 +1,47 @@
+"""Checks on single values, shared by the self-validating classes."""
+
+import math
+from numbers import Real
+
+from .errors import InputError, brief
+
+# Sums of thousands of such values still hold whole numbers nearly exactly and never overflow.
+LARGEST_NUMBER = 1e15
+
+
+def finite(value: object, what: str, *, signed: bool = False, limit: float = LARGEST_NUMBER) -> float:
+    """Return `value` as a float, or say why it cannot be `what`."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{what} must be a number, not {brief(value)}")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(f"{what} must be finite, not {brief(value)}")
+    if abs(number) > limit:
+        raise InputError(f"{what} is {number:g}, beyond the limit of {limit:g}")
+    if number < 0 and not signed:
+        raise InputError(f"{what} must not be negative, but is {number:g}")
+    return number + 0.0  # -0.0 would give equal data another fingerprint
+
+
+def label(value: object, what: str) -> str:
+    """Return `value` if it is text that every output format can carry."""
+    if not isinstance(value, str):
+        raise InputError(f"{what} must be text, not {brief(value)}")
+    if not value.strip():
+        raise InputError(f"{what} is empty")
+    if not value.isprintable() and any(map(_is_control, value)):
+        raise InputError(f"{what} {brief(value)} holds a control character")
+    return value
+
+
+def _is_control(character: str) -> bool:
+    code = ord(character)
+    return code < 32 or 127 <= code < 160 or 0xD800 <= code <= 0xDFFF or code in (0xFFFE, 0xFFFF)
+
+
+def plain(number: float) -> int | float:
+    """Whole numbers are written without a decimal point."""
+    return int(number) if float(number).is_integer() else float(number)
