@@ -1,0 +1,3 @@
+"""Exact methods. Run them through `lrpbench.benchmark.solve`, which checks their answers."""
+
+__all__: list[str] = []

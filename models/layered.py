@@ -1,0 +1,165 @@
+"""The formulation behind `milp-tight` and `branch-cut`: one layer of edges for each depot.
+
+Columns, in order: y (depot open), t (its number of routes), z (customer at depot), x (edges).
+In each layer node n is that layer's depot. docs/models.md has the equations.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..instances.arrays import Arrays, Flags, Floats, Ints, Tour
+from .bounds import load_scale
+
+
+class Row(NamedTuple):
+    family: str
+    columns: Ints
+    weights: Floats
+    low: float
+    high: float
+
+
+def row(family: str, low: float, high: float, *terms: tuple[Ints | int, Floats | float]) -> Row:
+    """`low` ≤ the sum of the terms ≤ `high`; a term is some columns and their weights."""
+    columns = np.concatenate([np.atleast_1d(part) for part, _ in terms])
+    weights = np.concatenate([np.full(np.size(part), weight, float) for part, weight in terms])
+    return Row(family, columns[weights != 0], weights[weights != 0], low, high)
+
+
+@dataclass(frozen=True)
+class Layered:
+    """If `all_open`, every one of `depots` must be used; otherwise the model chooses."""
+
+    arrays: Arrays
+    depots: Ints
+    all_open: bool
+    directed: bool
+    layer: Ints
+    tail: Ints
+    head: Ints
+
+    @classmethod
+    def of(cls, arrays: Arrays, depots: Sequence[int], all_open: bool, directed: bool) -> "Layered":
+        """With every edge whose two ends fit on one route."""
+        ends = ~np.eye(arrays.n + 1, dtype=np.bool_)
+        demand = np.r_[arrays.demand, 0]
+        room = np.minimum(arrays.capacity[list(depots)], arrays.vehicle_capacity)
+        fitting = demand[:, None] + demand <= room[:, None, None]
+        edges = np.nonzero(fitting & (ends if directed else np.triu(ends)))
+        return cls(arrays, np.array(depots), all_open, directed, *edges)
+
+    def with_edges(self, kept: Flags) -> "Layered":
+        return replace(self, layer=self.layer[kept], tail=self.tail[kept], head=self.head[kept])
+
+    @cached_property
+    def y(self) -> Ints:
+        return np.arange(len(self.depots))
+
+    @cached_property
+    def t(self) -> Ints:
+        return len(self.depots) + self.y
+
+    @cached_property
+    def z(self) -> Ints:
+        count = len(self.depots)
+        return 2 * count + np.arange(count * self.arrays.n).reshape(count, -1)
+
+    @cached_property
+    def x(self) -> Ints:
+        return int(self.z[-1, -1]) + 1 + np.arange(len(self.layer))
+
+    @cached_property
+    def ends(self) -> tuple[Ints, Ints]:
+        """Each edge's tail and head as nodes of the instance."""
+        n, home = self.arrays.n, self.arrays.n + self.depots[self.layer]
+        return np.where(self.tail < n, self.tail, home), np.where(self.head < n, self.head, home)
+
+    @cached_property
+    def route_capacity(self) -> Ints:
+        return np.minimum(self.arrays.capacity[self.depots], self.arrays.vehicle_capacity)
+
+    @cached_property
+    def costs(self) -> Floats:
+        arrays, vehicles = self.arrays, np.full(len(self.t), self.arrays.vehicle_cost)
+        parts = arrays.opening_cost[self.depots], vehicles, np.zeros(self.z.size)
+        return np.concatenate([*parts, arrays.cost[self.ends]])
+
+    @cached_property
+    def limits(self) -> tuple[Floats, Floats]:
+        low, high = np.zeros(len(self.costs)), np.ones(len(self.costs))
+        low[self.y] = low[self.t] = self.all_open
+        high[self.t] = self.arrays.n if self.arrays.fleet else 1
+        if not self.directed:  # a route with one customer uses its edge twice
+            high[self.x[self.head == self.arrays.n]] = 2
+        return low, high
+
+    def rows(self) -> Iterator[Row]:
+        yield from self.assigned_once()
+        yield from self.degrees()
+        yield from self.capacities()
+        yield from self.enough_routes()
+        if not self.all_open:
+            yield from self.only_open_depots()
+            yield from self.depot_cover()
+
+    def assigned_once(self) -> Iterator[Row]:
+        for i in range(self.arrays.n):
+            yield row("assigned", 1, 1, (self.z[:, i], 1))
+
+    def degrees(self) -> Iterator[Row]:
+        """A customer is entered and left once in its depot's layer; a depot once per route."""
+        for k in range(len(self.depots)):
+            own = self.layer == k
+            edges, tail, head = self.x[own], self.tail[own], self.head[own]
+            for node, visits in enumerate([*self.z[k], self.t[k]]):
+                leaving, entering = edges[tail == node], edges[head == node]
+                if self.directed:
+                    yield row("leave", 0, 0, (leaving, 1), (visits, -1))
+                    yield row("enter", 0, 0, (entering, 1), (visits, -1))
+                else:
+                    yield row("degree", 0, 0, (leaving, 1), (entering, 1), (visits, -2))
+
+    def capacities(self) -> Iterator[Row]:
+        arrays, unit = self.arrays, load_scale(self.arrays)
+        for k, depot in enumerate(self.depots):
+            load = (self.z[k], arrays.demand * unit)
+            yield row("depot_load", -np.inf, 0, load, (k, -arrays.capacity[depot] * unit))
+            if arrays.fleet:
+                yield row("fleet_load", -np.inf, 0, load, (self.t[k], -self.route_capacity[k] * unit))
+
+    def enough_routes(self) -> Iterator[Row]:
+        yield row("enough_routes", self.arrays.fewest_vehicles, np.inf, (self.t, 1))
+
+    def only_open_depots(self) -> Iterator[Row]:
+        for k in range(len(self.depots)):
+            yield row("used", 0, np.inf if self.arrays.fleet else 0, (self.t[k], 1), (k, -1))
+            for assigned in self.z[k]:
+                yield row("open", -np.inf, 0, (assigned, 1), (k, -1))
+
+    def depot_cover(self) -> Iterator[Row]:
+        """Even with the few largest depots open, so many of the others are needed."""
+        order = np.argsort(-self.arrays.capacity[self.depots], kind="stable")
+        held = np.cumsum(self.arrays.capacity[self.depots][order].astype(object))
+        needed = int((held < self.arrays.total_demand).sum()) + 1
+        for largest in range(min(needed, len(order))):
+            yield row("cover", needed - largest, np.inf, (order[largest:], 1))
+        unit = load_scale(self.arrays)
+        room = self.arrays.capacity[self.depots] * unit
+        yield row("cover", self.arrays.total_demand * unit, np.inf, (self.y, room))
+
+    def values_of(self, tours: Sequence[Tour]) -> Floats:
+        n, values = self.arrays.n, np.zeros(len(self.costs))
+        driven = np.zeros((len(self.depots), n + 1, n + 1))
+        for depot, stops in tours:
+            k = self.depots.tolist().index(depot)
+            values[k] = values[self.z[k, list(stops)]] = 1
+            values[self.t[k]] += 1
+            for arc in pairwise([n, *stops, n]):
+                driven[(k, *(arc if self.directed else sorted(arc)))] += 1
+        values[self.x] = driven[self.layer, self.tail, self.head]
+        return values

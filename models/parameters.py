@@ -1,0 +1,10 @@
+"""The settings of the methods that the runner starts from a heuristic's solution."""
+
+from dataclasses import dataclass
+
+from ..instances.parameters import Parameters, setting
+
+
+@dataclass(frozen=True)
+class WarmParameters(Parameters):
+    warm_start: bool = setting(True, "begin from a short aco-ils run, counted in the time")

@@ -1,0 +1,78 @@
+"""The one file that knows PuLP 3 from PuLP 4.
+
+PuLP builds and writes the models. It does not run the solver: its status says "Optimal" after a
+time-out, it gives no bound, and its child process can neither be stopped nor dies with us.
+"""
+
+import json
+import math
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import pulp
+
+from ...instances.files import PathLike, replacing
+from ...instances.processes import last_words, run_program
+from ...instances.run import Run, SolverError
+from . import cbc, libraries
+from .answer import RELATIVE_GAP, Answer
+
+_GRACE_SECONDS = 3.0
+Row = tuple[str, Any]  # a name and a PuLP constraint
+
+
+def weighted_sum(terms: Iterable[tuple[float, Any]]) -> Any:
+    return pulp.lpSum(float(weight) * variable for weight, variable in terms)
+
+
+def add_rows(problem: Any, rows: Iterable[Row], run: Run) -> None:
+    """Stops early if the run is over; `solve_problem` then does not start."""
+    for name, row in rows:
+        if run.over:
+            return
+        problem += row, name
+
+
+def write_problem(problem: Any, path: PathLike) -> None:
+    with replacing(path) as scratch:
+        write = problem.writeMPS if Path(path).suffix.lower() == ".mps" else problem.writeLP
+        write(str(scratch))
+
+
+def cbc_program() -> str:
+    bundled = getattr(pulp.apis.coin_api, "pulp_cbc_path", None) if _is_pulp_3() else None
+    return str(bundled or pulp.COIN_CMD().defaultPath())
+
+
+def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
+    if run.over:
+        return Answer(message="stopped before the solver could start")
+    with tempfile.TemporaryDirectory(prefix="lrpbench-") as name:
+        folder = Path(name)
+        problem.writeMPS(str(folder / "model.mps"))
+        status = run_program(_command(folder, start, run), folder / "log", run, _GRACE_SECONDS)
+        if status is None or (status != 0 and run.over):
+            bound = cbc.logged_bound(folder) if run.solver == "cbc" else None
+            return Answer(bound=bound, message=f"{run.solver} did not stop in time and was killed")
+        if status != 0 or not (folder / "answer").exists():
+            cause = last_words(folder / "log")
+            raise SolverError(f"{run.solver} failed with exit status {status}: {cause}")
+        if run.solver == "cbc":
+            return cbc.read(folder, in_time=not run.over)
+        values, bound, finished = json.loads((folder / "answer").read_text())
+        return Answer(values, bound if math.isfinite(bound) and 0 < bound < 1e19 else None, finished)
+
+
+def _command(folder: Path, start: dict[str, float], run: Run) -> list[str]:
+    if run.solver == "cbc":
+        return cbc.command(cbc_program(), folder, max(0.01, run.remaining), start)
+    (folder / "request").write_text(json.dumps([start, time.time() + run.remaining, RELATIVE_GAP]))
+    return [sys.executable, "-P", libraries.__file__, run.solver, str(folder)]
+
+
+def _is_pulp_3() -> bool:
+    return bool(pulp.__version__.startswith("3."))

@@ -1,0 +1,48 @@
+"""CBC's command line, solution file and log."""
+
+import re
+from pathlib import Path
+
+from ...instances.run import SolverError
+from .answer import RELATIVE_GAP, Answer
+
+_NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
+_BOUNDS = re.compile(
+    rf"(?:best possible|Lower bound:|Continuous objective value is)\s+{_NUMBER}", re.IGNORECASE
+)
+
+
+def command(program: str, folder: Path, seconds: float, start: dict[str, float]) -> list[str]:
+    words = [program, str(folder / "model.mps"), "-timeMode", "elapsed"]
+    words += ["-seconds", f"{min(seconds, 1e8):.3f}", "-ratioGap", f"{RELATIVE_GAP}"]
+    # CBC's preprocessing can drop a start, and can call a model infeasible when time runs out.
+    words += ["-preprocess", "off"]
+    if start:
+        lines = (f"{k} {name} {value} 0\n" for k, (name, value) in enumerate(start.items()))
+        (folder / "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))
+        words += ["-mipstart", str(folder / "start.txt")]
+    return [*words, "-solve", "-solution", str(folder / "answer")]
+
+
+def read(folder: Path, in_time: bool) -> Answer:
+    """`in_time` says that no limit had been reached; only then is a proof believed."""
+    verdict, *lines = (folder / "answer").read_text().splitlines() or [""]
+    values = {}
+    for line in lines:
+        _, name, value, *_ = line.replace("**", " ").split()
+        values[name] = float(value)
+    if verdict.startswith("Optimal"):
+        return Answer(values, logged_bound(folder), finished=in_time)
+    if verdict.startswith(("Infeasible", "Integer infeasible")):
+        return Answer(finished=in_time)
+    if not verdict.startswith("Stopped"):
+        raise SolverError(f"cbc ended with {verdict!r}")
+    # With no incumbent, the file holds the values of the relaxation.
+    return Answer({} if "no integer solution" in verdict else values, logged_bound(folder))
+
+
+def logged_bound(folder: Path) -> float | None:
+    """The last bound in the log, less what its printing may have rounded up."""
+    printed = _BOUNDS.findall((folder / "log").read_text(errors="replace"))
+    bound = float(printed[-1]) if printed else 0.0
+    return bound * (1 - 1e-5) - 1e-3 if 0 < bound < 1e30 else None

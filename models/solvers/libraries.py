@@ -1,0 +1,107 @@
+"""The solvers that are Python libraries. This file runs as a script, in a child process."""
+
+import json
+import signal
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+Values = dict[str, float]
+Report = tuple[Values, float, bool]  # the best solution, the bound, and whether the search ended
+
+
+def highs(model: str, start: Values, deadline: float, gap: float) -> Report:
+    import highspy
+
+    solver, stop = highspy.Highs(), []
+    signal.signal(signal.SIGINT, lambda *_: stop.append(True))
+    solver.cbMipInterrupt += lambda event: event.interrupt(bool(stop))
+    solver.readModel(model)
+    names = solver.getLp().col_names_
+    for name, value in {"threads": 1, "mip_rel_gap": gap, "time_limit": _left(deadline)}.items():
+        solver.setOptionValue(name, value)
+    if start:
+        solution = highspy.HighsSolution()
+        solution.col_value = [start.get(name, 0.0) for name in names]
+        solver.setSolution(solution)
+    solver.run()
+    status, info = solver.getModelStatus().name, solver.getInfo()
+    _require(status, "kOptimal", "kInfeasible", "kTimeLimit", "kInterrupt")
+    found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+    values = dict(zip(names, solver.getSolution().col_value, strict=True)) if found else {}
+    return values, info.mip_dual_bound, status in ("kOptimal", "kInfeasible")
+
+
+def scip(model: str, start: Values, deadline: float, gap: float) -> Report:
+    import pyscipopt
+
+    solver = pyscipopt.Model()
+    solver.readProblem(model)
+    solver.setParams({"limits/time": _left(deadline), "limits/gap": gap})
+    variables = solver.getVars()
+    if start:
+        solution = solver.createSol()
+        for variable in variables:
+            solution[variable] = start.get(variable.name, 0.0)
+        solver.addSol(solution)
+    solver.optimize()
+    ended = ("optimal", "gaplimit", "infeasible")
+    _require(solver.getStatus(), *ended, "timelimit", "userinterrupt")
+    values = {v.name: solver.getVal(v) for v in variables} if solver.getNSols() else {}
+    return values, solver.getDualbound(), solver.getStatus() in ended
+
+
+def gurobi(model: str, start: Values, deadline: float, gap: float) -> Report:
+    import gurobipy
+
+    solver, codes = gurobipy.read(model), gurobipy.GRB
+    solver.Params.Threads, solver.Params.MIPGap, solver.Params.TimeLimit = 1, gap, _left(deadline)
+    for variable in solver.getVars() if start else ():
+        variable.Start = start.get(variable.VarName, 0.0)
+    solver.optimize()
+    ended = (codes.OPTIMAL, codes.INFEASIBLE, codes.INF_OR_UNBD)
+    _require(solver.Status, *ended, codes.TIME_LIMIT, codes.INTERRUPTED)
+    values = {v.VarName: v.X for v in solver.getVars()} if solver.SolCount else {}
+    return values, getattr(solver, "ObjBound", 0.0), solver.Status in ended
+
+
+def cplex(model: str, start: Values, deadline: float, gap: float) -> Report:
+    import cplex
+
+    solver = cplex.Cplex(model)
+    solver.parameters.threads.set(1)
+    solver.parameters.timelimit.set(_left(deadline))
+    solver.parameters.mip.tolerances.mipgap.set(gap)
+    names, result, codes = solver.variables.get_names(), solver.solution, solver.solution.status
+    if start:
+        values = [start.get(name, 0.0) for name in names]
+        solver.MIP_starts.add([names, values], solver.MIP_starts.effort_level.auto)
+    solver.solve()
+    ended = (codes.MIP_optimal, codes.optimal_tolerance, codes.MIP_infeasible)
+    timed_out = (codes.MIP_time_limit_feasible, codes.MIP_time_limit_infeasible)
+    _require(result.get_status(), *ended, *timed_out, codes.MIP_abort_feasible, codes.MIP_abort_infeasible)
+    found = dict(zip(names, result.get_values(), strict=True)) if result.is_primal_feasible() else {}
+    return found, result.MIP.get_best_objective(), result.get_status() in ended
+
+
+def _left(deadline: float) -> float:
+    return min(1e8, max(0.01, deadline - time.time()))
+
+
+def _require(status: Any, *expected: Any) -> None:
+    if status not in expected:
+        sys.exit(f"the solver ended with status {status}")
+
+
+def main(solver: str, folder: Path) -> None:
+    request = json.loads((folder / "request").read_text())
+    try:
+        report = globals()[solver](str(folder / "model.mps"), *request)
+    except ImportError as error:
+        sys.exit(f"the Python package {error.name} is not installed")
+    (folder / "answer").write_text(json.dumps(report))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], Path(sys.argv[2]))

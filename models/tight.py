@@ -1,0 +1,123 @@
+"""`milp-tight`: the layered model on arcs, with lifted MTZ rows and root cuts, in PuLP."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import pulp
+
+from ..instances.arrays import Arrays, Tour
+from ..instances.errors import TooLargeError
+from ..instances.parameters import Parameters
+from ..instances.run import Outcome, Run
+from . import layered
+from .arcs import conclude
+from .bounds import Incumbent, cost_scale, load_scale
+from .cuts import Cut, as_row
+from .layered import Layered
+from .relaxation import relax
+from .solvers.adapter import Row, add_rows, solve_problem, weighted_sum
+
+_MOST_ARCS = 250_000
+
+
+def require_size(arrays: Arrays) -> None:
+    if arrays.m * arrays.n**2 > _MOST_ARCS:
+        raise TooLargeError(
+            f"the milp-tight model of {arrays.m} depots and {arrays.n} customers is too large to "
+            "build. Use branch-cut for a bound, or aco-ils for a solution"
+        )
+
+
+def build(arrays: Arrays) -> Any:
+    """The whole model: no arc is eliminated, and no cut added."""
+    require_size(arrays)
+    return Tight(Layered.of(arrays, range(arrays.m), False, True), [], 1.0, Run()).problem
+
+
+def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
+    require_size(arrays)
+    incumbent, scale = Incumbent(arrays, run), cost_scale(arrays)
+    whole = Layered.of(arrays, range(arrays.m), all_open=False, directed=True)
+    root = relax(whole, incumbent.cutoff, scale, run.for_at_most(run.remaining / 2))
+    if root.bound >= incumbent.cutoff:
+        return incumbent.outcome(proven=True)
+    # With the start's arcs kept, "nothing better exists" comes back as optimal, not infeasible.
+    model = whole.with_edges(root.useful | (whole.values_of(incumbent.tours)[whole.x] > 0))
+    tight = Tight(model, root.cuts, scale, run)
+    answer = solve_problem(tight.problem, tight.values_of(incumbent.tours), run)
+    driven = [answer.values.get(tight.columns[column].name, 0) > 0.5 for column in model.x]
+    arcs = zip(*(end[np.array(driven, np.bool_)].tolist() for end in model.ends), strict=True)
+    return conclude(arrays, incumbent, answer, arcs, max(root.bound, (answer.bound or 0) / scale))
+
+
+class Tight:
+    def __init__(self, model: Layered, cuts: Sequence[Cut], scale: float, run: Run) -> None:
+        self.model, self.problem = model, pulp.LpProblem("tight")
+        arrays, add = model.arrays, self.problem.add_variable
+        limits = zip(_names(model), *(side.tolist() for side in model.limits), strict=True)
+        self.columns = [add(name, low, high, "Integer") for name, low, high in limits]
+        self.demand = (arrays.demand * load_scale(arrays)).tolist()
+        self.room = arrays.vehicle_capacity * load_scale(arrays)
+        self.position = [add(f"u_{i}", 1, arrays.n) for i in range(arrays.n)]
+        self.load = [add(f"l_{i}", 0, self.room) for i in range(arrays.n if arrays.fleet else 0)]
+        self.arcs: dict[tuple[int, int], list[Any]] = defaultdict(list)  # each in all its layers
+        for column, i, j in zip(model.x, model.tail.tolist(), model.head.tolist(), strict=True):
+            if max(i, j) < arrays.n:
+                self.arcs[i, j].append(self.columns[column])
+        self.problem += weighted_sum(zip(model.costs * scale, self.columns, strict=True))
+        add_rows(self.problem, self.linear([*model.rows(), *(as_row(model, c) for c in cuts)]), run)
+        add_rows(self.problem, self.lifted_order(), run)
+        if arrays.fleet:
+            add_rows(self.problem, self.lifted_load(), run)
+
+    def linear(self, rows: Iterable[layered.Row]) -> Iterator[Row]:
+        for number, row in enumerate(rows):
+            total = weighted_sum(zip(row.weights, (self.columns[c] for c in row.columns), strict=True))
+            if row.low == row.high:
+                yield f"{row.family}_{number}", total == float(row.low)
+            elif row.high == math.inf:
+                yield f"{row.family}_{number}", total >= float(row.low)
+            else:
+                yield f"{row.family}_{number}", total <= float(row.high)
+
+    def lifted_order(self) -> Iterator[Row]:
+        """MTZ as lifted by Desrochers and Laporte (1991), on arcs summed over the depots."""
+        n, u = self.model.arrays.n, self.position
+        for i, j in self.arcs:
+            arcs = n * self._arc(i, j) + (n - 2) * self._arc(j, i)
+            yield f"order_{i}_{j}", u[i] - u[j] + arcs <= n - 1
+
+    def lifted_load(self) -> Iterator[Row]:
+        """The same on loads, as corrected by Kara, Laporte and Bektaş (2004)."""
+        room, demand, load = self.room, self.demand, self.load
+        for i, carried in enumerate(load):
+            yield f"own_load_{i}", carried >= demand[i]
+        for i, j in self.arcs:
+            arcs = room * self._arc(i, j) + (room - demand[i] - demand[j]) * self._arc(j, i)
+            yield f"load_{i}_{j}", load[i] - load[j] + arcs <= room - demand[j]
+
+    def values_of(self, tours: Sequence[Tour]) -> dict[str, float]:
+        """A solution as values that satisfy every row."""
+        if not tours:
+            return {}
+        values = dict(zip(_names(self.model), self.model.values_of(tours).tolist(), strict=True))
+        for _, stops in tours:
+            values |= {f"u_{i}": position for position, i in enumerate(stops, 1)}
+            loads = accumulate(self.demand[i] for i in stops)
+            values |= {f"l_{i}": load for i, load in zip(stops, loads, strict=True) if self.load}
+        return values
+
+    def _arc(self, i: int, j: int) -> Any:
+        return pulp.lpSum(self.arcs.get((i, j), []))
+
+
+def _names(model: Layered) -> list[str]:
+    layers = range(len(model.depots))
+    names = [f"{letter}_{k}" for letter in "yt" for k in layers]
+    names += [f"z_{k}_{i}" for k in layers for i in range(model.arrays.n)]
+    arcs = zip(model.layer, model.tail, model.head, strict=True)
+    return names + [f"x_{k}_{i}_{j}" for k, i, j in arcs]

@@ -1,0 +1,164 @@
+"""`milp`: the Wu/Yu model with MTZ rows, as printed but for three repairs (docs/models.md)."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, permutations, product
+from typing import Any
+
+import numpy as np
+import pulp
+
+from ..instances.arrays import Arrays, Tour
+from ..instances.errors import TooLargeError
+from ..instances.parameters import Parameters
+from ..instances.run import Outcome, Run
+from .arcs import conclude
+from .bounds import Incumbent, cost_scale, load_scale
+from .solvers.adapter import Row, add_rows, solve_problem, weighted_sum
+
+_MOST_ENTRIES = 6_000_000  # of the matrix; PuLP needs about 1 GB for these
+
+
+def require_size(arrays: Arrays) -> None:
+    per_route = arrays.n * (arrays.n + 2 * arrays.m) * 7 + 2 * arrays.n**2 * arrays.m
+    fewest = arrays.fewest_vehicles if arrays.fleet else arrays.m
+    if per_route * fewest > _MOST_ENTRIES or per_route * enough_routes(arrays) > _MOST_ENTRIES:
+        raise TooLargeError(
+            f"the milp model of {arrays.m} depots and {arrays.n} customers is too large to build. "
+            "Use branch-cut for a bound, or aco-ils for a solution"
+        )
+
+
+def enough_routes(arrays: Arrays) -> int:
+    """A number of routes that some optimum does not exceed."""
+    if not arrays.fleet:
+        return arrays.m
+    n, cost = arrays.n, arrays.cost
+    via_depot = np.min([cost[:n, j, None] + cost[j, :n] for j in range(n, len(cost))], axis=0)
+    if (cost[:n, :n] > (via_depot + arrays.vehicle_cost) * (1 + 1e-12)).any():
+        return n
+    # Joining two routes never costs more, so each depot needs at most one that is half empty.
+    return min(n, arrays.m + 2 * arrays.total_demand // max(1, arrays.vehicle_capacity))
+
+
+def build(arrays: Arrays) -> Any:
+    require_size(arrays)
+    return WuYu(arrays, enough_routes(arrays), 1.0, Run()).problem
+
+
+def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
+    require_size(arrays)
+    incumbent, scale = Incumbent(arrays, run), cost_scale(arrays)
+    model = WuYu(arrays, max(enough_routes(arrays), len(incumbent.tours)), scale, run)
+    answer = solve_problem(model.problem, model.values_of(incumbent.tours), run)
+    arcs = ((i, j) for (i, j, _), x in model.x.items() if answer.values.get(x.name, 0) > 0.5)
+    return conclude(arrays, incumbent, answer, arcs, (answer.bound or 0) / scale)
+
+
+class WuYu:
+    """Variables are named by index, so that no two ids can collapse into one name."""
+
+    def __init__(self, arrays: Arrays, routes: int, scale: float, run: Run) -> None:
+        self.arrays, self.problem = arrays, pulp.LpProblem("wu_yu")
+        self.customers, self.routes = range(arrays.n), range(routes)
+        self.depots, self.nodes = range(arrays.n, arrays.n + arrays.m), range(arrays.n + arrays.m)
+        self.unit = load_scale(arrays)
+        # The first repair: there are no arcs between depots.
+        self.arcs = [(i, j) for i, j in permutations(self.nodes, 2) if min(i, j) < arrays.n]
+        self.x = {(i, j, k): self._binary("x", i, j, k) for i, j in self.arcs for k in self.routes}
+        self.y = {j: self._binary("y", j) for j in self.depots}
+        self.z = {(j, i): self._binary("z", j, i) for j, i in product(self.depots, self.customers)}
+        pairs = product(self.customers, self.routes)
+        self.u = {(i, k): self.problem.add_variable(f"u_{i}_{k}", 0) for i, k in pairs}
+        self.problem += scale * self.total_cost()
+        fleet = (self.vehicle_capacity, self.routes_from_open_depots)
+        for family in (
+            self.visit_once,
+            self.no_subtours,
+            self.flow_conservation,
+            self.one_departure,
+            self.depot_capacity,
+            self.route_implies_assignment,
+            *(fleet if arrays.fleet else (self.one_route_per_open_depot,)),
+        ):
+            add_rows(self.problem, family(), run)
+
+    def total_cost(self) -> Any:
+        """Equation 12, and in the fleet variant a fixed cost for each departure."""
+        arrays, n = self.arrays, self.arrays.n
+        opening = weighted_sum((arrays.opening_cost[j - n], y) for j, y in self.y.items())
+        return opening + weighted_sum(
+            (arrays.cost[i, j] + arrays.vehicle_cost * (i >= n), x) for (i, j, _), x in self.x.items()
+        )
+
+    def visit_once(self) -> Iterator[Row]:
+        """Equation 13."""
+        for i in self.customers:
+            yield f"visit_{i}", pulp.lpSum(self._leaving(i, k) for k in self.routes) == 1
+
+    def no_subtours(self) -> Iterator[Row]:
+        """Equation 14, by Miller, Tucker and Zemlin."""
+        n = self.arrays.n
+        for (h, i), k in product(permutations(self.customers, 2), self.routes):
+            yield f"mtz_{h}_{i}_{k}", self.u[h, k] - self.u[i, k] + n * self.x[h, i, k] <= n - 1
+
+    def flow_conservation(self) -> Iterator[Row]:
+        """Equation 15."""
+        for i, k in product(self.nodes, self.routes):
+            yield f"flow_{i}_{k}", self._entering(i, k) - self._leaving(i, k) == 0
+
+    def one_departure(self) -> Iterator[Row]:
+        """Equation 16."""
+        for k in self.routes:
+            yield f"departure_{k}", pulp.lpSum(self._leaving(j, k) for j in self.depots) <= 1
+
+    def depot_capacity(self) -> Iterator[Row]:
+        """Equation 17."""
+        demand, capacity = self.arrays.demand * self.unit, self.arrays.capacity * self.unit
+        for j, room in zip(self.depots, capacity.tolist(), strict=True):
+            load = weighted_sum((demand[i], self.z[j, i]) for i in self.customers)
+            yield f"depot_capacity_{j}", load - room * self.y[j] <= 0
+
+    def route_implies_assignment(self) -> Iterator[Row]:
+        """Equation 18."""
+        for j, i, k in product(self.depots, self.customers, self.routes):
+            yield f"link_{j}_{i}_{k}", self._leaving(j, k) + self._entering(i, k) - self.z[j, i] <= 1
+
+    def one_route_per_open_depot(self) -> Iterator[Row]:
+        """The second repair."""
+        for j in self.depots:
+            departures = pulp.lpSum(self._leaving(j, k) for k in self.routes)
+            yield f"one_route_{j}", departures - self.y[j] <= 0
+
+    def vehicle_capacity(self) -> Iterator[Row]:
+        """The third repair, with `routes_from_open_depots` and `enough_routes`."""
+        demand, room = self.arrays.demand * self.unit, self.arrays.vehicle_capacity * self.unit
+        for k in self.routes:
+            load = weighted_sum((demand[i], self._leaving(i, k)) for i in self.customers)
+            yield f"vehicle_capacity_{k}", load <= room
+
+    def routes_from_open_depots(self) -> Iterator[Row]:
+        for j, i, k in product(self.depots, self.customers, self.routes):
+            yield f"open_{j}_{i}_{k}", self.x[j, i, k] - self.y[j] <= 0
+
+    def values_of(self, tours: Sequence[Tour]) -> dict[str, float]:
+        """A solution as values that satisfy every row."""
+        variables = (v for part in (self.x, self.y, self.z, self.u) for v in part.values())
+        values = {variable.name: 0.0 for variable in variables} if tours else {}
+        for k, (depot, stops) in enumerate(tours):
+            j = self.arrays.n + depot
+            arcs = (self.x[a, b, k] for a, b in pairwise([j, *stops, j]))
+            values |= {v.name: 1.0 for v in (self.y[j], *arcs, *(self.z[j, i] for i in stops))}
+            values |= {self.u[i, k].name: position for position, i in enumerate(stops)}
+        return values
+
+    def _binary(self, letter: str, *indices: int) -> Any:
+        return self.problem.add_variable("_".join(map(str, (letter, *indices))), 0, 1, "Integer")
+
+    def _others(self, node: int) -> Iterator[int]:
+        return (j for j in (self.nodes if node < self.arrays.n else self.customers) if j != node)
+
+    def _leaving(self, node: int, route: int) -> Any:
+        return pulp.lpSum(self.x[node, j, route] for j in self._others(node))
+
+    def _entering(self, node: int, route: int) -> Any:
+        return pulp.lpSum(self.x[j, node, route] for j in self._others(node))
