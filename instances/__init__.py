@@ -1,8 +1,36 @@
 """The problem: instances, solutions, the checker and their files."""
 
+from .catalog import Reference, known_cost, load_instance, load_instances, shipped_sets
 from .checker import Verdict, check
 from .errors import InputError, TooLargeError
-from .formats.instance_file import read_instance
+from .formats.instance_file import read_instance, write_instance
+from .formats.plan import write_plan
 from .formats.solution_file import read_solution, write_solution
+from .generator import generate
 from .instance import Customer, Depot, Instance, Vehicle
 from .solution import Result, Route, Solution
+
+__all__ = [
+    "Customer",
+    "Depot",
+    "InputError",
+    "Instance",
+    "Reference",
+    "Result",
+    "Route",
+    "Solution",
+    "TooLargeError",
+    "Vehicle",
+    "Verdict",
+    "check",
+    "generate",
+    "known_cost",
+    "load_instance",
+    "load_instances",
+    "read_instance",
+    "read_solution",
+    "shipped_sets",
+    "write_instance",
+    "write_plan",
+    "write_solution",
+]

@@ -107,7 +107,9 @@ class Audit:
             if vehicle:
                 yield from _overload(f"the vehicle of route {number}", load, vehicle.capacity)
         for name, carried in loads.items():
-            yield from _overload(f"depot {name!r}", Fraction(sum(carried)), self.depot(name).capacity)
+            yield from _overload(
+                f"depot {name!r}", Fraction(sum(carried)), self.depot(name).capacity
+            )
             if vehicle is None and len(carried) > 1:
                 yield f"depot {name!r} runs {len(carried)} routes, but has one vehicle"
 

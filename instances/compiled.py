@@ -10,11 +10,13 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -45,6 +47,12 @@ def entry(function: Function) -> Function:
         return cast(Function, numba.njit(_nrt=False, no_cfunc_wrapper=True, **options)(function))
     finally:
         numba.config.CACHE_DIR = previous
+
+
+def compiling_alone() -> AbstractContextManager[object]:
+    """Of several processes that start cold, one compiles and the others then load its cache."""
+    root = _writable_root()
+    return FileLock(root / "compiling.lock") if root else nullcontext()
 
 
 def _cache_folder(module: str) -> str:

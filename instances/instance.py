@@ -71,7 +71,8 @@ class Instance:
     """A location-routing problem.
 
     Without a `vehicle`, each open depot runs one route. `matrix` lists depots first, and a row
-    is where a trip starts. Travel costs `cost_per_distance` times the distance.
+    is where a trip starts. Travel costs `cost_per_distance` times the distance. `geographic` says
+    that coordinates are degrees: always under great-circle costs, and by choice beside a matrix.
     """
 
     name: str
@@ -81,6 +82,7 @@ class Instance:
     vehicle: Vehicle | None = None
     matrix: NDArray[np.float64] | None = field(default=None, repr=False)
     cost_per_distance: float = 1.0
+    geographic: bool = False
 
     def __post_init__(self) -> None:
         label(self.name, "name")
@@ -97,10 +99,11 @@ class Instance:
             object.__setattr__(self, "matrix", _square(self.matrix, len(self.sites)))
         elif self.matrix is not None:
             raise InputError(f"a matrix is given, but distance is '{self.distance}', not 'matrix'")
-        else:
-            for site in self.sites:
-                with located(f"{type(site).__name__.lower()} {brief(site.id)}"):
-                    check_position(site, self.distance)
+        if self.distance != "matrix":
+            object.__setattr__(self, "geographic", self.distance == "great-circle")
+        for site in self.sites if self.distance != "matrix" or self.geographic else ():
+            with located(f"{type(site).__name__.lower()} {brief(site.id)}"):
+                check_position(site, self.geographic)
 
     @cached_property
     def sites(self) -> tuple[Depot | Customer, ...]:
@@ -113,7 +116,7 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of everything but the name. Stores depend on it: it must never change."""
+        """A digest of all data that a solution depends on. Stores depend on it: it must never change."""
         data = [
             self.distance,
             self.cost_per_distance,
@@ -144,12 +147,12 @@ def check_node_count(count: int) -> None:
         raise InputError(f"{count:,} depots and customers exceed the limit of {MAX_NODES:,}")
 
 
-def check_position(site: Depot | Customer, distance: str) -> None:
+def check_position(site: Depot | Customer, geographic: bool) -> None:
     if site.x is None or site.y is None:
-        raise InputError(f"distance '{distance}' needs coordinates")
-    if distance == "great-circle" and abs(site.y) > 90:
+        raise InputError("coordinates are missing")
+    if geographic and abs(site.y) > 90:
         raise InputError(f"latitude {site.y:g} is outside -90 to 90")
-    if distance == "great-circle" and abs(site.x) > 180:
+    if geographic and abs(site.x) > 180:
         raise InputError(f"longitude {site.x:g} is outside -180 to 180")
 
 

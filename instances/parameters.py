@@ -12,7 +12,9 @@ _SWITCH_WORDS = {"true": True, "on": True, "yes": True, "1": True}
 _SWITCH_WORDS |= {"false": False, "off": False, "no": False, "0": False}
 
 
-def setting(default: Any, about: str, low: float = 0, high: float = math.inf, kind: Any = None) -> Any:
+def setting(
+    default: Any, about: str, low: float = 0, high: float = math.inf, kind: Any = None
+) -> Any:
     """Declare a parameter. Its type is that of `default`, or `kind` if the default is None."""
     metadata = {"about": about, "low": low, "high": high, "kind": kind or type(default)}
     return field(default=default, metadata=metadata)

@@ -14,6 +14,7 @@ from typing import Any
 import psutil
 
 from .run import Run, SolverError
+from .validation import printable
 
 _PR_SET_PDEATHSIG = 1
 _POLL_SECONDS = 0.02
@@ -77,4 +78,4 @@ def last_words(log: Path) -> str:
     with log.open("rb") as file:
         file.seek(max(0, log.stat().st_size - 300))
         text = file.read().decode(errors="replace")
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return " ".join(printable(text).split())

@@ -53,6 +53,15 @@ class Run:
     def over(self) -> bool:
         return self.interrupt.is_set() or self.remaining <= 0
 
+    def limited_for(self, customers: int) -> "Run":
+        """With no limit at all, a heuristic gets a time that suits the instance's size."""
+        if self.time_limit is not None or self.iterations is not None:
+            return self
+        return replace(self, time_limit=min(60.0, max(0.5, customers**1.5 / 200)))
+
+    def restarted(self) -> "Run":
+        return replace(self, began=time.perf_counter())
+
     def for_at_most(self, seconds: float) -> "Run":
         """A part of this run, on the same clock and with the same trace."""
         return replace(self, time_limit=self.elapsed + min(seconds, self.remaining))

@@ -9,6 +9,7 @@ from .errors import InputError, brief
 from .validation import finite, label
 
 Status = Literal["optimal", "feasible", "infeasible", "no-solution", "error"]
+STATUSES = get_args(Status)
 
 
 @dataclass(frozen=True)
@@ -61,8 +62,8 @@ class Result:
     interrupted: bool = False
 
     def __post_init__(self) -> None:
-        if self.status not in get_args(Status):
-            raise InputError(f"status {brief(self.status)} is none of {get_args(Status)}")
+        if self.status not in STATUSES:
+            raise InputError(f"status {brief(self.status)} is none of {', '.join(STATUSES)}")
         if (self.status in ("optimal", "feasible")) != (self.cost is not None):
             raise InputError("a result has a costed solution exactly if it is optimal or feasible")
         if self.status == "optimal" and self.bound != self.cost:

@@ -1,7 +1,7 @@
 """Checks on single values, shared by the self-validating classes."""
 
 import math
-from numbers import Real
+from numbers import Integral, Real
 
 from .errors import InputError, brief
 
@@ -9,7 +9,9 @@ from .errors import InputError, brief
 LARGEST_NUMBER = 1e15
 
 
-def finite(value: object, what: str, *, signed: bool = False, limit: float = LARGEST_NUMBER) -> float:
+def finite(
+    value: object, what: str, *, signed: bool = False, limit: float = LARGEST_NUMBER
+) -> float:
     """Return `value` as a float, or say why it cannot be `what`."""
     if isinstance(value, bool) or not isinstance(value, Real):
         raise InputError(f"{what} must be a number, not {brief(value)}")
@@ -26,6 +28,13 @@ def finite(value: object, what: str, *, signed: bool = False, limit: float = LAR
     return number + 0.0  # -0.0 would give equal data another fingerprint
 
 
+def whole(value: object, what: str, low: int, high: int = 2**62) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        span = f"from {low} " + ("up" if high == 2**62 else f"to {high}")
+        raise InputError(f"{what} must be a whole number {span}, not {brief(value)}")
+    return int(value)
+
+
 def label(value: object, what: str) -> str:
     """Return `value` if it is text that every output format can carry."""
     if not isinstance(value, str):
@@ -35,6 +44,11 @@ def label(value: object, what: str) -> str:
     if not value.isprintable() and any(map(_is_control, value)):
         raise InputError(f"{what} {brief(value)} holds a control character")
     return value
+
+
+def printable(text: str) -> str:
+    """Text from outside, such as a file's name, made fit to be a label."""
+    return "".join(" " if _is_control(character) else character for character in text).strip()
 
 
 def _is_control(character: str) -> bool:

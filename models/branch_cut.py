@@ -1,7 +1,6 @@
 """`branch-cut`: best-first search over depot sets, each bounded by LP and then solved by SCIP."""
 
 import heapq
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -13,7 +12,7 @@ from ..instances.run import Outcome, Run
 from .bounds import Incumbent, cost_scale, opening_bound, routing_bound
 from .layered import Layered
 from .lazy_search import LazySearch
-from .relaxation import Relaxation, relax
+from .relaxation import Relaxation
 
 MOST_LISTED_DEPOTS = 12  # with more, one model branches on the depots too
 _MOST_EDGES = 1_000_000
@@ -25,6 +24,7 @@ class _Subproblem:
     bound: float
     depots: tuple[int, ...]
     all_open: bool
+    rounds: int = 5
     relaxation: Relaxation | None = field(default=None, compare=False)
     search: LazySearch | None = field(default=None, compare=False)
 
@@ -48,7 +48,7 @@ def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
                 return incumbent.outcome(waiting[0].bound)
             lowest = heapq.heappop(waiting)
             lowest.bound = max(lowest.bound, _advance(lowest, arrays, incumbent, scale, run))
-            if lowest.bound < math.inf:
+            if lowest.bound < incumbent.cutoff:
                 heapq.heappush(waiting, lowest)
             elif lowest.search:
                 lowest.search.close()
@@ -74,11 +74,15 @@ def _advance(
     subproblem: _Subproblem, arrays: Arrays, incumbent: Incumbent, scale: float, run: Run
 ) -> float:
     """Take the next step on a subproblem, and return its new bound."""
-    if subproblem.search is None:
+    if subproblem.relaxation is None:
         model = Layered.of(arrays, subproblem.depots, subproblem.all_open, not arrays.symmetric)
-        if subproblem.relaxation is None:
-            subproblem.relaxation = relax(model, incumbent.cutoff, scale, run)
-            return subproblem.relaxation.bound
-        thinned = model.with_edges(subproblem.relaxation.useful)
-        subproblem.search = LazySearch(thinned, subproblem.relaxation.cuts, incumbent, scale, run)
+        subproblem.relaxation = Relaxation(model, scale)
+    relaxation = subproblem.relaxation
+    if not relaxation.exhausted:
+        # Few rounds at first: most sets are ruled out early, and all get a fair bound soon.
+        relaxation.tighten(incumbent.cutoff, subproblem.rounds, run)
+        subproblem.rounds *= 5
+        return relaxation.bound
+    if subproblem.search is None:
+        subproblem.search = LazySearch(relaxation.model, relaxation.cuts, incumbent, scale, run)
     return subproblem.search.advance(max(_SLICE_SECONDS, run.elapsed / 20))

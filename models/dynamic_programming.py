@@ -67,7 +67,9 @@ class _Tables:
         served = self.served[-1].copy()
         # Of the last table, only the entry for all customers is ever read.
         first = size - 1 if depot == arrays.m - 1 else 1
-        self._fill(_combine, self.served[-1], whole + arrays.opening_cost[depot], served, first=first)
+        self._fill(
+            _combine, self.served[-1], whole + arrays.opening_cost[depot], served, first=first
+        )
         self._route.append(route)
         self._depot.append(whole)
         self.served.append(served)
@@ -80,7 +82,9 @@ class _Tables:
                 left ^= share
                 while share:
                     route, whole = self._route[depot], self._depot[depot]
-                    part = share if route[share] == whole[share] else _best_part(share, route, whole)
+                    part = (
+                        share if route[share] == whole[share] else _best_part(share, route, whole)
+                    )
                     share ^= part
                     yield depot, _best_order(self._arrays, depot, part)
 

@@ -56,6 +56,12 @@ class Layered:
     def with_edges(self, kept: Flags) -> "Layered":
         return replace(self, layer=self.layer[kept], tail=self.tail[kept], head=self.head[kept])
 
+    def shared_with(self, other: "Layered") -> Flags:
+        """Which edges a thinned copy of this model still has."""
+        present = np.zeros((len(self.depots), self.arrays.n + 1, self.arrays.n + 1), np.bool_)
+        present[other.layer, other.tail, other.head] = True
+        return np.asarray(present[self.layer, self.tail, self.head])
+
     @cached_property
     def y(self) -> Ints:
         return np.arange(len(self.depots))
@@ -130,7 +136,9 @@ class Layered:
             load = (self.z[k], arrays.demand * unit)
             yield row("depot_load", -np.inf, 0, load, (k, -arrays.capacity[depot] * unit))
             if arrays.fleet:
-                yield row("fleet_load", -np.inf, 0, load, (self.t[k], -self.route_capacity[k] * unit))
+                yield row(
+                    "fleet_load", -np.inf, 0, load, (self.t[k], -self.route_capacity[k] * unit)
+                )
 
     def enough_routes(self) -> Iterator[Row]:
         yield row("enough_routes", self.arrays.fewest_vehicles, np.inf, (self.t, 1))

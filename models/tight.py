@@ -18,10 +18,11 @@ from .arcs import conclude
 from .bounds import Incumbent, cost_scale, load_scale
 from .cuts import Cut, as_row
 from .layered import Layered
-from .relaxation import relax
+from .relaxation import Relaxation
 from .solvers.adapter import Row, add_rows, solve_problem, weighted_sum
 
 _MOST_ARCS = 250_000
+_CUT_ROUNDS = 200
 
 
 def require_size(arrays: Arrays) -> None:
@@ -42,11 +43,14 @@ def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
     require_size(arrays)
     incumbent, scale = Incumbent(arrays, run), cost_scale(arrays)
     whole = Layered.of(arrays, range(arrays.m), all_open=False, directed=True)
-    root = relax(whole, incumbent.cutoff, scale, run.for_at_most(run.remaining / 2))
+    root = Relaxation(whole, scale)
+    root.tighten(incumbent.cutoff, _CUT_ROUNDS, run.for_at_most(run.remaining / 2))
     if root.bound >= incumbent.cutoff:
         return incumbent.outcome(proven=True)
     # With the start's arcs kept, "nothing better exists" comes back as optimal, not infeasible.
-    model = whole.with_edges(root.useful | (whole.values_of(incumbent.tours)[whole.x] > 0))
+    model = whole.with_edges(
+        whole.shared_with(root.model) | (whole.values_of(incumbent.tours)[whole.x] > 0)
+    )
     tight = Tight(model, root.cuts, scale, run)
     answer = solve_problem(tight.problem, tight.values_of(incumbent.tours), run)
     driven = [answer.values.get(tight.columns[column].name, 0) > 0.5 for column in model.x]
@@ -76,7 +80,9 @@ class Tight:
 
     def linear(self, rows: Iterable[layered.Row]) -> Iterator[Row]:
         for number, row in enumerate(rows):
-            total = weighted_sum(zip(row.weights, (self.columns[c] for c in row.columns), strict=True))
+            total = weighted_sum(
+                zip(row.weights, (self.columns[c] for c in row.columns), strict=True)
+            )
             if row.low == row.high:
                 yield f"{row.family}_{number}", total == float(row.low)
             elif row.high == math.inf:

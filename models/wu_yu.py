@@ -87,7 +87,8 @@ class WuYu:
         arrays, n = self.arrays, self.arrays.n
         opening = weighted_sum((arrays.opening_cost[j - n], y) for j, y in self.y.items())
         return opening + weighted_sum(
-            (arrays.cost[i, j] + arrays.vehicle_cost * (i >= n), x) for (i, j, _), x in self.x.items()
+            (arrays.cost[i, j] + arrays.vehicle_cost * (i >= n), x)
+            for (i, j, _), x in self.x.items()
         )
 
     def visit_once(self) -> Iterator[Row]:
@@ -121,7 +122,10 @@ class WuYu:
     def route_implies_assignment(self) -> Iterator[Row]:
         """Equation 18."""
         for j, i, k in product(self.depots, self.customers, self.routes):
-            yield f"link_{j}_{i}_{k}", self._leaving(j, k) + self._entering(i, k) - self.z[j, i] <= 1
+            yield (
+                f"link_{j}_{i}_{k}",
+                self._leaving(j, k) + self._entering(i, k) - self.z[j, i] <= 1,
+            )
 
     def one_route_per_open_depot(self) -> Iterator[Row]:
         """The second repair."""

@@ -1,19 +1,144 @@
 """Instances from and to files. On reading, the content decides the format, not the name."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
-from ..errors import located
-from ..files import PathLike, read_bytes
+from ..errors import InputError, brief, located
+from ..files import PathLike, read_bytes, require_writable, write_file
 from ..instance import Instance
-from . import akca, json_values, native, prodhon, schneider
+from ..validation import printable
+from . import akca, json_values, native, prodhon, schneider, tables, thesis_workbook
+from .cells import Sheet, csv_sheet, csv_text, delimiter_among
+from .headings import is_header
+from .matrix_table import read_matrix
+from .number_lines import NUMBER
 from .text import decode
+from .workbook import read_sheets, workbook_bytes
+
+_FIRST_LINES = 200
 
 
-def read_instance(path: PathLike) -> Instance:
+def read_instance(
+    path: PathLike,
+    *,
+    matrix: PathLike | None = None,
+    vehicle_capacity: float | None = None,
+    vehicle_cost: float | None = None,
+    cost_per_distance: float | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """Read any supported format. What is given here takes the place of what the file says.
+
+    `matrix` is a CSV file or a workbook of travel costs. `decimal` is "." or ",".
+    """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"the decimal mark must be '.' or ',', not {brief(decimal)}")
     with located(path):
-        text, name = decode(read_bytes(Path(path)), path), Path(path).stem
-        if text.lstrip()[0] in "{[":
-            record = json_values.parse(text)
-            return (schneider if "vehicle_capacity" in record else native).read(record, name)
-        first = text.lstrip().split("\n", 1)[0].split()
-        return (akca if len(first) == 5 else prodhon).read(text, name)
+        found = _parsed(Path(path), decimal, encoding)
+        if isinstance(found, tables.Contents):
+            if vehicle_capacity is not None:
+                found.settings["vehicle_capacity"] = vehicle_capacity
+            if matrix is None:
+                found = tables.instance_from(found, _name(path), decimal)
+    if matrix is not None:
+        found = _with_matrix(found, path, matrix, decimal, encoding)
+    assert isinstance(found, Instance)
+    return _with_costs(found, vehicle_capacity, vehicle_cost, cost_per_distance)
+
+
+def write_instance(instance: Instance, path: PathLike) -> None:
+    """Write .json, .dat, .csv or .xlsx, by the name. A format that would lose data is refused."""
+    require_writable(Path(path), tuple(_WRITERS))
+    with located(path):
+        content = _WRITERS[Path(path).suffix.lower()](instance)
+    write_file(path, content)
+
+
+def _parsed(path: Path, decimal: str | None, encoding: str | None) -> Instance | tables.Contents:
+    content, name = _content(path, encoding), _name(path)
+    if not isinstance(content, str):
+        if thesis_workbook.is_thesis_layout(content):
+            return thesis_workbook.read(content, name, decimal)
+        return tables.read_contents(content, decimal, path)
+    lines = content.lstrip().split("\n", _FIRST_LINES)[:_FIRST_LINES]
+    if re.match(r"\{|\[\s*[\[{\d\"\]]", content.lstrip()):
+        record = json_values.parse(content)
+        return (schneider if "vehicle_capacity" in record else native).read(record, name)
+    if delimiter := delimiter_among(lines, is_header):
+        return tables.read_contents([csv_sheet(content, delimiter)], decimal, path)
+    if NUMBER.fullmatch(lines[0].split()[0]):
+        return (akca if len(lines[0].split()) == 5 else prodhon).read(content, name)
+    raise InputError(
+        f"line 1: {brief(lines[0])} begins no known format. A table needs a header such as "
+        "type, id, x, y, demand, capacity, opening_cost"
+    )
+
+
+def _content(path: Path, encoding: str | None) -> str | list[Sheet]:
+    data = read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old .xls or a password-protected workbook; save it as .xlsx")
+    return read_sheets(data) if data.startswith(b"PK\x03\x04") else decode(data, path, encoding)
+
+
+def _name(path: PathLike) -> str:
+    return printable(Path(path).stem) or "instance"
+
+
+def _with_matrix(
+    found: Instance | tables.Contents,
+    path: PathLike,
+    matrix: PathLike,
+    decimal: str | None,
+    encoding: str | None,
+) -> Instance:
+    sites = found.sites if isinstance(found, Instance) else found.ordered_sites()
+    with located(matrix):
+        content = _content(Path(matrix), encoding)
+        if isinstance(content, str):
+            content = [csv_sheet(content, _matrix_delimiter(content))]
+        sheets = [sheet for sheet in content if sheet.rows]
+        if len(sheets) != 1:
+            raise InputError(f"a matrix file needs one sheet with data, not {len(sheets)}")
+        costs = read_matrix(sheets[0], sites, decimal)
+    with located(path):
+        if isinstance(found, Instance):
+            return replace(found, distance="matrix", matrix=costs)
+        return tables.instance_from(found, _name(path), decimal, costs)
+
+
+def _matrix_delimiter(text: str) -> str:
+    """A comma may be a decimal mark, so it is the delimiter only if nothing else is."""
+    last_rows = text.strip().rsplit("\n", 2)[-2:]
+    return next((mark for mark in ";\t" if all(mark in row for row in last_rows)), ",")
+
+
+def _with_costs(
+    instance: Instance, capacity: float | None, fixed_cost: float | None, rate: float | None
+) -> Instance:
+    if capacity is fixed_cost is rate is None:
+        return instance
+    if own := instance.vehicle:
+        capacity = own.capacity if capacity is None else capacity
+        fixed_cost = own.fixed_cost if fixed_cost is None else fixed_cost
+    rate = instance.cost_per_distance if rate is None else rate
+    return replace(
+        instance, vehicle=tables.vehicle_from(capacity, fixed_cost), cost_per_distance=rate
+    )
+
+
+def _as_csv(instance: Instance) -> str:
+    sheets = tables.as_tables(instance)
+    if "matrix" in sheets:
+        raise InputError("a .csv file would lose the cost matrix. Use .xlsx or .json")
+    # The mark makes Excel read the file as UTF-8.
+    return "\ufeff" + csv_text([*sheets["settings"][1:], *sheets["sites"]])
+
+
+def _as_workbook(instance: Instance) -> bytes:
+    return workbook_bytes(tables.as_tables(instance))
+
+
+_WRITERS = {".json": native.write, ".dat": prodhon.write, ".csv": _as_csv, ".xlsx": _as_workbook}

@@ -29,17 +29,22 @@ def read(record: dict[str, Any], name: str) -> Instance:
         _vehicle(record.get("vehicle")),
         record.get("matrix"),
         record.get("cost_per_distance", 1),
+        any("lat" in entry for entry in record["depots"]),
     )
 
 
 def write(instance: Instance) -> str:
-    axes = ("lon", "lat") if instance.distance == "great-circle" else ("x", "y")
+    axes = ("lon", "lat") if instance.geographic else ("x", "y")
 
     def entry(site: Depot | Customer, *amounts: str) -> dict[str, Any]:
         numbers = {axes[0]: site.x, axes[1]: site.y} | {key: getattr(site, key) for key in amounts}
         return {"id": site.id} | {key: plain(v) for key, v in numbers.items() if v is not None}
 
-    record: dict[str, Any] = {"format": FORMAT, "name": instance.name, "distance": instance.distance}
+    record: dict[str, Any] = {
+        "format": FORMAT,
+        "name": instance.name,
+        "distance": instance.distance,
+    }
     if instance.cost_per_distance != 1:
         record["cost_per_distance"] = plain(instance.cost_per_distance)
     if instance.vehicle:

@@ -12,7 +12,9 @@ def read(record: dict[str, Any], name: str) -> Instance:
 
     return Instance(
         name,
-        each(record, "depots", lambda entry, k: Depot(f"D{k}", *values(entry, "capacity", "costs"))),
+        each(
+            record, "depots", lambda entry, k: Depot(f"D{k}", *values(entry, "capacity", "costs"))
+        ),
         each(record, "customers", lambda entry, k: Customer(str(k), *values(entry, "demand"))),
         "euclidean-ceil100",
         Vehicle(member(record, "vehicle_capacity"), member(record, "vehicle_costs")),

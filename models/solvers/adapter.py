@@ -6,6 +6,8 @@ time-out, it gives no bound, and its child process can neither be stopped nor di
 
 import json
 import math
+import re
+import subprocess
 import sys
 import tempfile
 import time
@@ -48,6 +50,17 @@ def cbc_program() -> str:
     return str(bundled or pulp.COIN_CMD().defaultPath())
 
 
+def cbc_version() -> str:
+    try:
+        banner = subprocess.run(
+            [cbc_program(), "-quit"], capture_output=True, text=True, timeout=10
+        ).stdout
+    except (OSError, subprocess.SubprocessError):
+        return "unknown"
+    found = re.search(r"Version:? *(\S+)|CBC (\S+)", banner)
+    return (found[1] or found[2]) if found else "unknown"
+
+
 def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
     if run.over:
         return Answer(message="stopped before the solver could start")
@@ -64,7 +77,9 @@ def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
         if run.solver == "cbc":
             return cbc.read(folder, in_time=not run.over)
         values, bound, finished = json.loads((folder / "answer").read_text())
-        return Answer(values, bound if math.isfinite(bound) and 0 < bound < 1e19 else None, finished)
+        return Answer(
+            values, bound if math.isfinite(bound) and 0 < bound < 1e19 else None, finished
+        )
 
 
 def _command(folder: Path, start: dict[str, float], run: Run) -> list[str]:

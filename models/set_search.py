@@ -123,7 +123,9 @@ def _grow(
         crossings += _toggle(flow, customer, inside, attached)
         load += demand[customer]
         # One customer alone is never violated, and would hide a larger set that nearly is.
-        violation = _routes_needed(held, load) - crossings - 0.3 * (crossings < 1.001 and load <= held[0])
+        violation = (
+            _routes_needed(held, load) - crossings - 0.3 * (crossings < 1.001 and load <= held[0])
+        )
         if violation > best:
             best = violation
             _keep(inside, members)
@@ -150,8 +152,14 @@ def _trade(flow: Floats, demand: Ints, held: Ints, scratch: Floats, members: Fla
         chosen, gain = -1, -np.inf
         for other in range(len(demand)):
             sign = -1 if inside[other] else 1
-            if tabu_until[other] <= step and size + sign > 1 and (sign < 0 or attached[other] > _ZERO):
-                offer = _routes_needed(held, load + sign * demand[other]) - sign * (1 - attached[other])
+            if (
+                tabu_until[other] <= step
+                and size + sign > 1
+                and (sign < 0 or attached[other] > _ZERO)
+            ):
+                offer = _routes_needed(held, load + sign * demand[other]) - sign * (
+                    1 - attached[other]
+                )
                 chosen, gain = (other, offer) if offer > gain else (chosen, gain)
         if chosen < 0:
             break

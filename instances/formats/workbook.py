@@ -1,0 +1,124 @@
+"""From an .xlsx file to sheets of cells, and back."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+from typing import Any
+
+from ..errors import InputError
+from .cells import MAX_CELLS, Sheet, Unreadable, is_blank
+
+MAX_UNPACKED_BYTES = 512 * 2**20
+_MAX_ROWS = 1_048_576  # Excel's own limits
+_MAX_COLUMNS = 16_384
+_NO_VALUE = Unreadable("is a formula with no stored value; open the workbook and save it again")
+
+Table = Sequence[Sequence[Any]]
+
+
+def read_sheets(data: bytes) -> list[Sheet]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
+            return list(_sheets(data))
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets any error of zipfile, zlib or XML through
+        cause = " ".join(str(error).split())[:120] or type(error).__name__
+        raise InputError(
+            f"not a readable .xlsx workbook (truncated or damaged?): {cause}"
+        ) from None
+
+
+def _sheets(data: bytes) -> Iterator[Sheet]:
+    import openpyxl
+
+    # zipfile never unpacks more than a member's stated size.
+    unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    if unpacked > MAX_UNPACKED_BYTES:
+        raise InputError(
+            f"unpacked, the workbook exceeds the limit of {MAX_UNPACKED_BYTES >> 20} MB"
+        )
+    # openpyxl gives either a cell's stored value or its formula, so the file is read both ways.
+    values, formulas = (
+        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
+        for only in (True, False)
+    )
+    cells = 0
+    for shown, typed in zip(values.worksheets, formulas.worksheets, strict=True):
+        rows = []
+        for number, row in enumerate(_rows(shown, typed), 1):
+            cells += len(row)
+            if cells > MAX_CELLS or number > _MAX_ROWS:
+                raise InputError(f"the workbook has more than the limit of {MAX_CELLS:,} cells")
+            if not all(map(is_blank, row)):
+                rows.append((number, row))
+        yield Sheet(shown.title, rows)
+
+
+def _rows(shown: Any, typed: Any) -> Iterator[list[Any]]:
+    shown.reset_dimensions()  # some programs state them wrongly, and rows would be lost
+    typed.reset_dimensions()
+    for values, formulas in zip(shown.iter_rows(), typed.iter_rows(), strict=True):
+        yield [_value(*cells) for cells in zip_longest(values, formulas)]
+
+
+def _value(shown: Any, typed: Any) -> Any:
+    value = shown.value
+    if value is None:
+        return _NO_VALUE if typed.data_type == "f" and shown.data_type not in ("s", "str") else None
+    if shown.data_type == "e":
+        return Unreadable(f"holds the error {value}")
+    if shown.is_date:
+        return Unreadable("is a date; format the column as text or as a number, and enter it again")
+    if type(value) is int and set(shown.number_format) == {"0"} and len(shown.number_format) > 1:
+        return str(value).zfill(len(shown.number_format))  # 7 shown as 007
+    return value
+
+
+def workbook_bytes(tables: Mapping[str, Table], formats: Mapping[str, str] | None = None) -> bytes:
+    """A sheet for each table, whose first row is its header. `formats` go by column name."""
+    import openpyxl
+
+    book, output = openpyxl.Workbook(write_only=True), io.BytesIO()
+    for name, table in tables.items():
+        if len(table) > _MAX_ROWS or len(table[0]) > _MAX_COLUMNS:
+            raise InputError(f"the table '{name}' is larger than a sheet of a workbook can be")
+        _fill(book.create_sheet(name), table, formats or {})
+    book.save(output)
+    return output.getvalue()
+
+
+def _fill(sheet: Any, table: Table, formats: Mapping[str, str]) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def cell(value: Any, number_format: str | None) -> Any:
+        if isinstance(value, str):
+            if len(value) > 32_767:
+                raise InputError("a text is longer than a workbook's cell can be; use CSV or JSON")
+            made = WriteOnlyCell(sheet, value)
+            made.data_type = "s"  # or =1+1 would become a formula
+            return made
+        if not isinstance(value, float) or value != value:
+            return value if value == value else None
+        if not number_format and float(f"{value:.16g}") == value:
+            return value
+        made = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl itself drops the 17th digit
+        made.data_type, made.number_format = "n", number_format or "General"
+        return made
+
+    sheet.freeze_panes = "A2"
+    for index, column in enumerate(zip(*table[:200], strict=True), 1):
+        widest = max(len(value) if isinstance(value, str) else 12 for value in column)
+        sheet.column_dimensions[get_column_letter(index)].width = min(60, widest + 2)
+    header = [cell(str(name), None) for name in table[0]]
+    for heading in header:
+        heading.font = Font(bold=True)
+    sheet.append(header)
+    column_formats = [formats.get(name) for name in table[0]]
+    for row in table[1:]:
+        sheet.append(list(map(cell, row, column_formats)))

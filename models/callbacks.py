@@ -1,0 +1,134 @@
+"""What SCIP calls during its search: the lazy constraint on routes, and the branching rule."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_RESULT
+
+from ..instances.arrays import Floats
+from ..instances.run import Run
+from .bounds import Incumbent
+from .cuts import as_row
+from .layered import Layered, Row
+from .separator import Separator
+from .whole_values import routes_and_faults
+
+Reply = dict[str, Any]
+
+
+def add_constraint(scip: Any, variables: list[Any], row: Row, **flags: bool) -> None:
+    terms = zip(row.columns.tolist(), row.weights.tolist(), strict=True)
+    total = pyscipopt.quicksum(weight * variables[column] for column, weight in terms)
+    scip.addCons(pyscipopt.ExprCons(total, *_sides(row)), **flags)
+
+
+def _sides(row: Row) -> list[float | None]:
+    return [None if math.isinf(side) else float(side) for side in (row.low, row.high)]
+
+
+class Routes(pyscipopt.Conshdlr):  # type: ignore[misc]
+    """The constraint that the edges form routes within capacity."""
+
+    def __init__(
+        self, model: Layered, variables: list[Any], incumbent: Incumbent, run: Run
+    ) -> None:
+        self.layered, self.variables, self._incumbent, self._run = model, variables, incumbent, run
+        self._separator = Separator(model)
+
+    def consinitsol(self, constraints: Any) -> None:
+        self.variables = [self.model.getTransformedVar(variable) for variable in self.variables]
+
+    def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
+        for variable in self.variables:
+            self.model.addVarLocksType(variable, kind, positive + negative, positive + negative)
+
+    def conscheck(self, constraints: Any, solution: Any, *_: Any) -> Reply:
+        return {
+            "result": SCIP_RESULT.INFEASIBLE if self._faults(solution) else SCIP_RESULT.FEASIBLE
+        }
+
+    def consenfolp(self, *_: Any) -> Reply:
+        faults = self._faults(None)
+        for fault in faults:
+            add_constraint(self.model, self.variables, fault, removable=True)
+        return {"result": SCIP_RESULT.CONSADDED if faults else SCIP_RESULT.FEASIBLE}
+
+    def consenfops(self, *_: Any) -> Reply:
+        return self.conscheck(None, None)
+
+    def conssepalp(self, *_: Any) -> Reply:
+        if self._run.interrupt.is_set():
+            self.model.interruptSolve()
+        cuts = self._separator.violated(_relaxed(self.variables))
+        if any(self._cuts_off(as_row(self.layered, cut)) for cut in cuts):
+            return {"result": SCIP_RESULT.CUTOFF}
+        return {"result": SCIP_RESULT.SEPARATED if cuts else SCIP_RESULT.DIDNOTFIND}
+
+    def _faults(self, solution: Any) -> list[Row]:
+        """Sound routes go straight to the incumbent, which all depot sets share."""
+        values = np.array([self.model.getSolVal(solution, variable) for variable in self.variables])
+        tours, faults = routes_and_faults(self.layered, self._separator, values)
+        complete = sorted(c for _, stops in tours for c in stops) == list(
+            range(self.layered.arrays.n)
+        )
+        if (
+            complete
+            and not faults
+            and np.array_equal(self.layered.values_of(tours), values.round())
+        ):
+            self._incumbent.offer(tours)
+        return faults
+
+    def _cuts_off(self, row: Row) -> bool:
+        """Add a cut, and say whether it shows the node to be infeasible."""
+        scip = self.model
+        cut = scip.createEmptyRowUnspec(row.family, *_sides(row), local=False)
+        scip.cacheRowExtensions(cut)
+        for column, weight in zip(row.columns.tolist(), row.weights.tolist(), strict=True):
+            scip.addVarToRow(cut, self.variables[column], weight)
+        scip.flushRowExtensions(cut)
+        infeasible = scip.addCut(cut)
+        scip.addPoolCut(cut)
+        scip.releaseRow(cut)
+        return bool(infeasible)
+
+
+class RemoteCustomerFirst(pyscipopt.Branchrule):  # type: ignore[misc]
+    """Branch on an undecided customer who is far from what each of its depots surely serves.
+
+    Either branch then forces a long detour. SCIP's strong branching picks no better, and slowly.
+    """
+
+    def __init__(self, routes: Routes) -> None:
+        self._routes = routes
+
+    def branchexeclp(self, *_: Any) -> Reply:
+        model, variables = self._routes.layered, self._routes.variables
+        values = _relaxed(variables[: model.z.max() + 1])
+        undecided = np.abs(values - values.round()) > 0.02
+        # Depots and numbers of routes come first, by SCIP's own rule.
+        if undecided[: model.z.min()].any() or not undecided.any():
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        scores = np.where(undecided[model.z], _expected_gains(model, values[model.z]), -1)
+        self.model.branchVar(variables[model.z.flat[scores.argmax()]])
+        return {"result": SCIP_RESULT.BRANCHED}
+
+    def branchexecps(self, *_: Any) -> Reply:
+        return {"result": SCIP_RESULT.DIDNOTRUN}
+
+
+def _expected_gains(model: Layered, assigned: Floats) -> Floats:
+    """For each assignment, the product of the detours that fixing it to 1 and to 0 would add."""
+    n, cost = model.arrays.n, model.arrays.cost
+    sure = (
+        np.r_[n + j, np.flatnonzero(z > 0.9)] for j, z in zip(model.depots, assigned, strict=True)
+    )
+    detour = np.array([cost[nodes, :n].min(axis=0) for nodes in sure])
+    elsewhere = (detour * assigned).sum(axis=0) - detour * assigned
+    return np.asarray(np.maximum(0, detour * elsewhere * assigned))
+
+
+def _relaxed(variables: list[Any]) -> Floats:
+    return np.array([variable.getLPSol() for variable in variables])
