@@ -1,0 +1,54 @@
+"""Run methods, store and report their results, and guard against regressions."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from .campaign import Campaign, Variant, read_campaign
+from .reports.maps import plot_solution
+from .runner import bench, run_campaign
+from .solving import export_model, solve
+
+if TYPE_CHECKING:
+    from .experiments.ablation import ablation_experiment
+    from .experiments.factorial import Factorial, factorial_experiment, read_factorial
+    from .regression import Comparison, assert_no_regression, regress, save_baseline
+    from .reports.formats import report, write_plots, write_report
+    from .results import load_results
+
+__all__ = [
+    "Campaign",
+    "Comparison",
+    "Factorial",
+    "Variant",
+    "ablation_experiment",
+    "assert_no_regression",
+    "bench",
+    "export_model",
+    "factorial_experiment",
+    "load_results",
+    "plot_solution",
+    "read_campaign",
+    "read_factorial",
+    "regress",
+    "report",
+    "run_campaign",
+    "save_baseline",
+    "solve",
+    "write_plots",
+    "write_report",
+]
+_NEED_PANDAS = (
+    "results",
+    "regression",
+    "reports.formats",
+    "experiments.ablation",
+    "experiments.factorial",
+)
+
+
+def __getattr__(name: str) -> Any:
+    """These are imported on first use, so that the command line starts at once."""
+    for module in _NEED_PANDAS if name in __all__ else ():
+        if found := getattr(importlib.import_module(f".{module}", __name__), name, None):
+            return found
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

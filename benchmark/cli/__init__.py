@@ -1,0 +1,43 @@
+"""The command line. Each command is a thin call of a function of the library."""
+
+import logging
+import os
+import signal
+import sys
+
+import typer
+
+from ...instances import InputError
+from . import campaigns, experiments, files, solving
+from .console import Messages
+
+app = typer.Typer(
+    help="Exact methods against heuristics for the location-routing problem.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (solving.solve, solving.check, campaigns.bench, campaigns.report, campaigns.regress):
+    app.command()(command)
+app.add_typer(experiments.app, name="experiment")
+app.command()(files.generate)
+app.command()(files.convert)
+app.command("list")(files.list_shipped)
+
+
+def main() -> None:
+    """Exit status: 0 for success, 1 for a negative answer, 2 for bad input or usage."""
+    logging.getLogger("lrpbench").addHandler(Messages())
+    logging.getLogger("lrpbench").setLevel(logging.INFO)
+    # A scheduler's SIGTERM saves the best solution, as Ctrl-C does.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on other cores
+    try:
+        app(prog_name="lrpbench")
+    except (InputError, MemoryError) as error:
+        typer.echo(f"error: {error or 'there is not enough memory'}", err=True)
+        sys.exit(2)

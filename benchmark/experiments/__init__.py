@@ -1,0 +1,1 @@
+"""The thesis's two experiments, and the comparison with published costs."""

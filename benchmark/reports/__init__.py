@@ -1,0 +1,1 @@
+"""Reports of stored runs: tables, workbooks, a page and plots."""

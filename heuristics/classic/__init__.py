@@ -1,0 +1,1 @@
+"""The thesis's algorithm, with none of the tuned method's additions."""

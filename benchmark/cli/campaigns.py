@@ -1,0 +1,158 @@
+"""`bench`, `report` and `regress`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...instances import InputError
+from ..campaign import Campaign, read_campaign, with_settings
+from ..runner import run_campaign
+from ..store import FILE_NAME
+from . import options as o
+from .console import progress_bar
+from .options import argument, option
+
+StoreArgument = Annotated[Path, argument("A folder written by `bench --out`.", "DIR")]
+
+
+def bench(
+    sources: Annotated[
+        list[str],
+        argument("Files, folders and shipped sets, or one campaign's .toml file.", "SOURCE..."),
+    ],
+    methods: Annotated[
+        list[str] | None,
+        option(
+            "Names, module:function or exec:COMMAND.  [default: aco-ils]",
+            "--methods",
+            "--method",
+            metavar="A,B",
+        ),
+    ] = None,
+    seeds: Annotated[
+        int | None, option("Runs of each heuristic.  [default: 1]", metavar="N")
+    ] = None,
+    time_limit: o.TimeLimit = None,
+    iterations: o.Iterations = None,
+    solver: Annotated[
+        str | None, option("Of milp and milp-tight.  [default: cbc]", metavar="NAME")
+    ] = None,
+    assignments: o.Assignments = None,
+    jobs: o.Workers = 1,
+    out: o.StoreFolder = None,
+    scheduler: Annotated[
+        str | None, option("Run on this Dask scheduler's workers.", metavar="ADDRESS")
+    ] = None,
+    timeout: Annotated[
+        float | None, option("Kill a run that hangs for this long.", metavar="S")
+    ] = None,
+    references: Annotated[
+        str | None, option("A CSV of known costs by name, or `published`.", metavar="FILE")
+    ] = None,
+    retry_errors: Annotated[
+        bool, option("Run again what ended in an error.", "--retry-errors")
+    ] = False,
+) -> None:
+    """Run instances × methods × seeds, and compare the results."""
+    given: dict[str, Any] = {
+        name: value
+        for name, value in locals().items()
+        if name in Campaign.__dataclass_fields__ and value is not None
+    }
+    given |= {"methods": o.method_names(methods)} if methods else {}
+    if any(source.lower().endswith(".toml") for source in sources):
+        if len(given.pop("sources")) > 1:
+            raise InputError("a campaign's file names its own sources; give it alone")
+        campaign = replace(read_campaign(sources[0]), **given)
+    else:
+        campaign = Campaign(**given)
+    campaign = with_settings(campaign, o.typed_settings(assignments))
+    try:
+        with progress_bar() as progress:
+            results = run_campaign(
+                campaign,
+                out=out,
+                jobs=jobs,
+                scheduler=scheduler,
+                retry_errors=retry_errors,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        kept = (
+            f"The finished runs are in {out}; the same command goes on."
+            if out
+            else "--out keeps finished runs."
+        )
+        typer.echo(f"Interrupted. {kept}", err=True)
+        raise typer.Exit(130) from None
+    from ..reports.contents import brief_tables
+    from ..reports.tables import terminal
+
+    typer.echo(terminal(brief_tables(results)), nl=False)
+    _sound_alerts(results)
+
+
+def report(
+    folder: StoreArgument,
+    format: Annotated[
+        str | None,
+        option(
+            "terminal, markdown, latex, csv, xlsx or html; else by the name of --out.",
+            metavar="NAME",
+        ),
+    ] = None,
+    out: Annotated[Path | None, option("Write the report here.", metavar="FILE")] = None,
+    plots: Annotated[
+        Path | None, option("Also write the plots here, as PNG and PDF.", metavar="DIR")
+    ] = None,
+) -> None:
+    """Make tables, tests and plots from stored runs."""
+    from ..reports import formats
+    from ..results import load_results
+
+    o.spare_inputs([out], [folder, folder / FILE_NAME])
+    results = load_results(folder)
+    if out:
+        formats.write_report(results, out, format)
+    else:
+        typer.echo(formats.report(results, format or "terminal"), nl=False)
+    if plots:
+        formats.write_plots(results, plots)
+    _sound_alerts(results)
+
+
+def regress(
+    folder: StoreArgument,
+    baseline: Annotated[
+        Path | None, option("A store's folder, or a CSV file.", metavar="PATH")
+    ] = None,
+    tolerance: Annotated[float, option("The rise of cost that passes.", metavar="PERCENT")] = 0.0,
+    mean: Annotated[bool, option("Compare means over seeds, not single runs.", "--mean")] = False,
+    save_baseline: Annotated[
+        Path | None, option("Write these runs as a baseline CSV, unless they fail.", metavar="FILE")
+    ] = None,
+) -> None:
+    """Fail if a run is worse than in a baseline, is missing or has failed."""
+    from .. import regression
+
+    if not baseline and not save_baseline:
+        raise InputError("give --baseline to compare with, or --save-baseline to make one")
+    o.spare_inputs([save_baseline], [folder, folder / FILE_NAME])
+    if baseline:
+        comparison = regression.regress(folder, baseline, tolerance=tolerance, mean=mean)
+        for warning in comparison.warnings:
+            typer.echo(f"warning: {warning}", err=True)
+        typer.echo(str(comparison))
+        if not comparison.ok:
+            raise typer.Exit(1)
+    if save_baseline:
+        regression.save_baseline(folder, save_baseline)
+
+
+def _sound_alerts(results: Any) -> None:
+    from ..results import alerts
+
+    for line in alerts(results):
+        typer.secho(f"ALERT {line}", fg="red", bold=True, err=True)

@@ -1,0 +1,110 @@
+"""`generate`, `convert` and `list`."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ... import instances
+from ...instances import known_cost, load_instance, shipped_sets, write_instance
+from ...instances.formats import native
+from ...instances.formats.tables import vehicle_from
+from ...instances.parameters import allowed_values
+from ..methods import BUILTIN, Builtin
+from ..reports.tables import Table, amount, terminal
+from ..user_methods import find_method, installed_methods
+from . import options as o
+from .options import argument, option
+
+
+def generate(
+    depots: Annotated[int, option("The number of candidate depots.", metavar="M")] = 5,
+    customers: Annotated[int, option("The number of customers.", metavar="N")] = 30,
+    layout: Annotated[str, option("uniform or clustered.", metavar="NAME")] = "uniform",
+    seed: Annotated[int, option("The same seed gives the same instance.", metavar="N")] = 0,
+    vehicle_capacity: o.VehicleCapacity = None,
+    vehicle_cost: o.VehicleCost = None,
+    name: Annotated[str | None, option("The instance's name.", metavar="TEXT")] = None,
+    out: Annotated[
+        Path | None, option("A .json, .csv or .xlsx file; else JSON is printed.", metavar="FILE")
+    ] = None,
+) -> None:
+    """Make an instance by the thesis's recipe; as .xlsx, a template."""
+    vehicle = vehicle_from(vehicle_capacity, vehicle_cost)
+    instance = instances.generate(
+        depots, customers, layout=layout, seed=seed, vehicle=vehicle, name=name
+    )
+    if out:
+        write_instance(instance, out)
+    else:
+        typer.echo(native.write(instance), nl=False)
+
+
+def convert(
+    source: Annotated[str, argument("A file in any format, or a shipped instance.", "IN")],
+    target: Annotated[Path, argument("A .json, .dat, .csv or .xlsx file.", "OUT")],
+    matrix: o.Matrix = None,
+    vehicle_capacity: o.VehicleCapacity = None,
+    vehicle_cost: o.VehicleCost = None,
+    cost_per_distance: o.CostPerDistance = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Write an instance in another format, unless that would lose data."""
+    o.spare_inputs([target], [source, matrix])
+    write_instance(load_instance(source, **o.reading(locals())), target)
+
+
+def list_shipped(
+    method: Annotated[
+        str | None, argument("Show this method's parameters instead.", "[METHOD]")
+    ] = None,
+) -> None:
+    """Show the methods and the shipped instances, or a method's parameters."""
+    typer.echo(terminal([_parameters(method)] if method else [_methods(), _instances()]), nl=False)
+
+
+def _methods() -> Table:
+    rows = [[name, "exact" if m.exact else "heuristic", m.about] for name, m in BUILTIN.items()]
+    rows += [[name, "installed", target] for name, target in installed_methods().items()]
+    return Table("Methods", ["method", "kind", "what it is"], rows, text_columns=3)
+
+
+def _instances() -> Table:
+    sets, rows = shipped_sets(), []
+    for name in dict.fromkeys(name for names in sets.values() for name in names):
+        instance = load_instance(name)
+        known, member = known_cost(instance), ", ".join(s for s in sets if name in sets[s])
+        size = map(str, (len(instance.depots), len(instance.customers)))
+        cost = [amount(known.cost), known.kind] if known else ["", ""]
+        rows.append([name, member, "fleet" if instance.vehicle else "one vehicle", *size, *cost])
+    note = "The set `thesis` follows the thesis's recipe; it is not the thesis's unpublished files."
+    return Table(
+        "Instances",
+        ["instance", "sets", "variant", "depots", "customers", "cost", "kind"],
+        rows,
+        [note],
+        3,
+    )
+
+
+def _parameters(name: str) -> Table:
+    method = find_method(name)
+    specs = fields(method.parameters) if isinstance(method, Builtin) else ()
+    rows = [
+        [
+            s.name,
+            "" if s.default is None else str(s.default).lower(),
+            allowed_values(s),
+            s.metadata["about"],
+        ]
+        for s in specs
+    ]
+    return Table(
+        f"Parameters of {name}",
+        ["name", "default", "allowed", "meaning"],
+        rows,
+        [] if rows else ["None."],
+        4,
+    )

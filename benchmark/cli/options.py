@@ -1,0 +1,98 @@
+"""Options that several commands share."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ...instances import InputError
+from ...instances.errors import brief
+
+
+def option(about: str, *names: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=about, metavar=metavar)
+
+
+def argument(about: str, metavar: str) -> Any:
+    return typer.Argument(help=about, metavar=metavar, show_default=False)
+
+
+InstanceName = Annotated[str, argument("A file, or a shipped instance's name.", "INSTANCE")]
+TimeLimit = Annotated[float | None, option("Seconds of wall time for each run.", metavar="S")]
+Iterations = Annotated[
+    int | None, option("Iterations of a heuristic; makes it repeatable.", metavar="N")
+]
+Assignments = Annotated[
+    list[str] | None,
+    option("A method's parameter; see `list METHOD`.", "--set", metavar="NAME=VALUE"),
+]
+Workers = Annotated[int, option("Runs at a time, each in its own process.", metavar="N")]
+StoreFolder = Annotated[
+    Path | None, option("Keep the runs here, and make only missing ones.", metavar="DIR")
+]
+
+Matrix = Annotated[Path | None, option("Travel costs by id, as CSV or .xlsx.", metavar="FILE")]
+VehicleCapacity = Annotated[
+    float | None, option("Plan a fleet of vehicles of this capacity.", metavar="Q")
+]
+VehicleCost = Annotated[float | None, option("The fixed cost of each route.", metavar="COST")]
+CostPerDistance = Annotated[float | None, option("The cost of a unit of distance.", metavar="COST")]
+Decimal = Annotated[str | None, option("A table's decimal mark: . or ,", metavar="MARK")]
+Encoding = Annotated[str | None, option("A text file's encoding, such as cp1252.", metavar="NAME")]
+_READING = (
+    "matrix",
+    "vehicle_capacity",
+    "vehicle_cost",
+    "cost_per_distance",
+    "decimal",
+    "encoding",
+)
+
+
+def reading(arguments: dict[str, Any]) -> dict[str, Any]:
+    """Those of a command's arguments that are for `read_instance`."""
+    return {name: arguments[name] for name in _READING}
+
+
+def settings_from(assignments: Sequence[str] | None, form: str = "NAME=VALUE") -> dict[str, str]:
+    settings = {}
+    for assignment in assignments or ():
+        name, equals, value = map(str.strip, assignment.partition("="))
+        if not equals or not name:
+            raise InputError(f"{brief(assignment)} is not of the form {form}")
+        if name in settings:
+            raise InputError(f"{brief(name)} is given twice")
+        settings[name] = value
+    return settings
+
+
+def typed(text: str) -> Any:
+    """A number or a switch where the text is one, since a user's function declares no types."""
+    try:
+        value = json.loads(text, parse_constant=str)
+    except (ValueError, RecursionError):
+        return text
+    return value if isinstance(value, int | float) else text
+
+
+def typed_settings(assignments: Sequence[str] | None) -> dict[str, Any]:
+    return {name: typed(value) for name, value in settings_from(assignments).items()}
+
+
+def method_names(lists: Sequence[str]) -> list[str]:
+    """A command may hold commas, so `exec:` takes the rest of its list."""
+    names = []
+    for text in lists:
+        head, mark, command = f",{text}".partition(",exec:")
+        names += [name.strip() for name in head.split(",") if name.strip()]
+        names += [f"exec:{command}"] if mark else []
+    return names
+
+
+def spare_inputs(outputs: Sequence[Path | None], inputs: Sequence[Path | str | None]) -> None:
+    for output in filter(None, outputs):
+        for source in map(Path, filter(None, inputs)):
+            if output.exists() and source.exists() and output.samefile(source):
+                raise InputError(f"{output}: this is an input, and would be overwritten")

@@ -1,0 +1,168 @@
+"""`solve` and `check`."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ... import instances
+from ...instances import Instance, Result, Verdict, known_cost, load_instance, read_solution
+from ...instances.files import require_writable
+from ...instances.formats.plan import PLAN_SUFFIXES, require_plannable
+from ...instances.formats.solution_file import solution_text
+from .. import solving
+from ..reports.maps import plot_solution, require_drawable
+from ..reports.tables import amount, number
+from . import options as o
+from .console import live_cost
+from .options import argument, option
+
+_MOST_ROUTES_SHOWN = 60
+
+
+def solve(
+    instance: o.InstanceName,
+    method: Annotated[str, option("See `list`.", metavar="NAME")] = "aco-ils",
+    time_limit: o.TimeLimit = None,
+    iterations: o.Iterations = None,
+    seed: Annotated[int, option("Of a heuristic's random numbers.", metavar="N")] = 0,
+    solver: Annotated[str, option("cbc, highs, scip, gurobi or cplex.", metavar="NAME")] = "cbc",
+    assignments: o.Assignments = None,
+    start: Annotated[Path | None, option("A solution to begin from.", metavar="FILE")] = None,
+    jobs: Annotated[int, option("Cores that aco-ils uses.", metavar="N")] = 1,
+    as_json: Annotated[bool, option("Print the solution file.", "--json")] = False,
+    out: Annotated[
+        list[Path] | None,
+        option(
+            "A solution (.json), a plan (.xlsx, .csv, .geojson), or the model instead of solving it (.lp, .mps).",
+            metavar="FILE",
+        ),
+    ] = None,
+    plot: Annotated[
+        Path | None, option("Draw the solution as .png, .svg or .pdf.", metavar="FILE")
+    ] = None,
+    matrix: o.Matrix = None,
+    vehicle_capacity: o.VehicleCapacity = None,
+    vehicle_cost: o.VehicleCost = None,
+    cost_per_distance: o.CostPerDistance = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Solve one instance."""
+    problem, outputs = load_instance(instance, **o.reading(locals())), out or []
+    o.spare_inputs([*outputs, plot], [instance, matrix])
+    _require_outputs(problem, outputs, plot)
+    models = [path for path in outputs if path.suffix.lower() in solving.MODEL_SUFFIXES]
+    for path in models:
+        solving.export_model(problem, path, method)
+        typer.echo(f"The model is written to {path}.", err=True)
+    if models and models == outputs and not (as_json or plot):
+        return
+    first, settings = start and read_solution(start), o.typed_settings(assignments)
+    # What a user's function prints must not mix with the result.
+    with live_cost() as show, contextlib.redirect_stdout(sys.stderr):
+        result = solving.solve(
+            problem,
+            method,
+            time_limit=time_limit,
+            iterations=iterations,
+            seed=seed,
+            solver=solver,
+            settings=settings,
+            start=first,
+            jobs=jobs,
+            on_improvement=show,
+        )
+    try:
+        typer.echo(
+            solution_text(result) if as_json else "\n".join(_described(problem, result)),
+            nl=not as_json,
+        )
+    finally:  # a closed pipe must not cost the files
+        _save(problem, result, outputs, plot)
+    raise typer.Exit(0 if result.solution else 1)
+
+
+def check(
+    instance: o.InstanceName,
+    solution: Annotated[Path, argument("A solution file.", "SOLUTION")],
+    matrix: o.Matrix = None,
+    vehicle_capacity: o.VehicleCapacity = None,
+    vehicle_cost: o.VehicleCost = None,
+    cost_per_distance: o.CostPerDistance = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Verify a solution and its cost, independently of every solver."""
+    verdict = instances.check(
+        load_instance(instance, **o.reading(locals())), read_solution(solution)
+    )
+    if verdict.ok:
+        typer.echo(f"OK: feasible, cost {_cost_parts(verdict)}")
+        return
+    typer.echo(
+        "\n".join(
+            [
+                f"FAILED: {len(verdict.violations)} violation(s)",
+                *(f"- {v}" for v in verdict.violations),
+            ]
+        )
+    )
+    raise typer.Exit(1)
+
+
+def _require_outputs(instance: Instance, outputs: list[Path], plot: Path | None) -> None:
+    for path in outputs:
+        require_writable(path, (".json", *PLAN_SUFFIXES, *solving.MODEL_SUFFIXES))
+        if path.suffix.lower() in PLAN_SUFFIXES:
+            require_plannable(instance, path)
+    if plot:
+        require_drawable(instance, plot)
+
+
+def _save(instance: Instance, result: Result, outputs: list[Path], plot: Path | None) -> None:
+    for path in outputs:
+        # A run that found nothing must not replace a solution that an earlier one found.
+        if path.suffix.lower() == ".json" and (result.solution or not path.exists()):
+            instances.write_solution(result, path)
+        elif path.suffix.lower() in PLAN_SUFFIXES and result.solution:
+            instances.write_plan(instance, result.solution, path)
+        elif path.suffix.lower() not in solving.MODEL_SUFFIXES:
+            typer.echo(f"warning: there is no solution, so {path} is not written", err=True)
+    if plot and result.solution:
+        plot_solution(instance, result.solution, plot)
+
+
+def _cost_parts(verdict: Verdict) -> str:
+    parts = {
+        "opening": verdict.opening_cost,
+        "vehicles": verdict.vehicle_cost,
+        "travel": verdict.travel_cost,
+    }
+    split = " + ".join(f"{name} {amount(cost)}" for name, cost in parts.items() if cost)
+    return f"{amount(verdict.cost)} ({split})" if split else "0"
+
+
+def _described(instance: Instance, result: Result) -> Iterator[str]:
+    yield f"instance  {instance.name}: {len(instance.depots)} depots, {len(instance.customers)} customers"
+    yield f"method    {result.method}, {result.seconds:.2f} s"
+    yield f"status    {result.status}" + (f" ({result.message})" if result.message else "")
+    if result.solution:
+        yield f"cost      {_cost_parts(instances.check(instance, result.solution))}"
+    known = known_cost(instance)
+    bound = result.bound if result.status != "optimal" else None
+    for label, cost, kind in (
+        ("bound", bound, "lower bound"),
+        ("reference", known and known.cost, known and known.kind),
+    ):
+        if cost:
+            gap = f"; gap {number(100 * (result.cost / cost - 1))} %" if result.cost else ""
+            yield f"{label:<9} {amount(cost)} ({kind}{gap})"
+    routes = result.solution.routes if result.solution else ()
+    for route in routes[:_MOST_ROUTES_SHOWN]:
+        yield f"route     {route.depot}: {', '.join(route.customers)}"
+    if len(routes) > _MOST_ROUTES_SHOWN:
+        yield f"and {len(routes) - _MOST_ROUTES_SHOWN} more routes, which --json and --out give"

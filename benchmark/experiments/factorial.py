@@ -1,0 +1,226 @@
+"""The factorial experiment: which parameters matter, and which level of each is better."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from string import ascii_uppercase
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...instances import InputError
+from ...instances.arrays import Ints
+from ...instances.catalog import Source
+from ...instances.errors import brief, located
+from ...instances.files import PathLike, write_file
+from ...instances.formats.cells import csv_text
+from ...instances.formats.records import number_in, read_records
+from ...instances.validation import whole
+from ..campaign import Campaign, Variant
+from ..reports.tables import Table, amount, markdown, number, p_value, terminal
+from ..runner import Progress, run_campaign
+from ..user_methods import MethodSpec, find_method
+from .design import MOST_FACTORS, SIGNIFICANCE, Analysis, analyse, treatments
+
+Levels = Mapping[str, tuple[Any, Any]]
+THESIS_FACTORS: Levels = {
+    "q0": (0.1, 0.9),
+    "exponent": (1, 3),
+    "iterations": (2, 5),
+    "ants": (2, 5),
+    "ils_iterations": (2, 5),
+    "evaporation": (0.1, 0.9),
+}
+_SIGNS = {"-": -1, "\u2212": -1, "-1": -1, "+": 1, "+1": 1, "1": 1}
+_BOOKKEEPING = ("treatment", "replicate", "run", "seed")
+
+
+@dataclass(frozen=True)
+class Factorial:
+    """`responses` has a column of costs for each instance, and `signs` a row for each of its rows."""
+
+    levels: Levels
+    signs: Ints
+    responses: pd.DataFrame
+
+    @property
+    def analyses(self) -> dict[str, Analysis]:
+        """Each instance's own; with several, then that of their costs in percent of their means."""
+        columns = {name: costs.to_numpy(float) for name, costs in self.responses.items()}
+        if len(columns) > 1:
+            relative = [100 * costs / (costs.mean() or 1) for costs in columns.values()]
+            columns["all instances (% of mean cost)"] = np.mean(relative, axis=0)
+        return {name: analyse(self.signs, costs) for name, costs in columns.items()}
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """Main effects, factors × instances: the mean cost at the high level less that at the low."""
+        found = {
+            name: a.terms["effect"][: len(self.levels)].tolist()
+            for name, a in self.analyses.items()
+        }
+        return pd.DataFrame(found, index=list(self.levels))
+
+    @property
+    def recommended(self) -> dict[str, Any]:
+        overall = self.effects.iloc[:, -1]
+        return {name: pair[int(overall[name] < 0)] for name, pair in self.levels.items()}
+
+    def __str__(self) -> str:
+        *_, (name, overall) = self.analyses.items()
+        return terminal(
+            [self._effect_table(), _anova_table(name, overall), self._level_table(overall)]
+        )
+
+    def save(self, folder: PathLike, *, plots: bool = True) -> None:
+        """Write the responses, every instance's ANOVA and the plots into a folder."""
+        signs = np.where(self.signs > 0, 1, -1).tolist()
+        rows = [
+            [*s, *costs] for s, costs in zip(signs, self.responses.to_numpy().tolist(), strict=True)
+        ]
+        write_file(
+            Path(folder, "responses.csv"), csv_text([[*self.levels, *self.responses], *rows])
+        )
+        *_, overall = (analyses := self.analyses).values()
+        anovas = [_anova_table(name, analysis) for name, analysis in analyses.items()]
+        write_file(
+            Path(folder, "factorial.md"),
+            markdown([self._effect_table(), self._level_table(overall), *anovas]),
+        )
+        if plots:
+            from .factorial_plots import save_plots
+
+            save_plots(self.levels, analyses, Path(folder))
+
+    def _effect_table(self) -> Table:
+        def cells(analysis: Analysis) -> list[str]:
+            main = analysis.terms.iloc[: len(self.levels)]
+            return [
+                amount(e) + ("*" if p < SIGNIFICANCE else " ")
+                for e, p in zip(main["effect"], main["p"], strict=True)
+            ]
+
+        header = [
+            "instance",
+            "mean",
+            *(f"{c} {n}" for c, n in zip(ascii_uppercase, self.levels, strict=False)),
+        ]
+        rows = [[name, amount(a.mean), *cells(a)] for name, a in self.analyses.items()]
+        note = f"The mean cost at the high level less that at the low one. * p < {SIGNIFICANCE}."
+        return Table("Main effects", header, rows, [note])
+
+    def _level_table(self, overall: Analysis) -> Table:
+        advised, significant = self.recommended, overall.terms["p"] < SIGNIFICANCE
+        rows = [
+            [name, *map(str, (*pair, advised[name])), "yes" if significant[k] else "no"]
+            for k, (name, pair) in enumerate(self.levels.items())
+        ]
+        return Table(
+            "Recommended levels", ["factor", "low", "high", "recommended", "significant"], rows
+        )
+
+
+def factorial_experiment(
+    sources: Source | Sequence[Source] = "thesis",
+    method: MethodSpec = "aco-ils-classic",
+    factors: Levels | None = None,
+    *,
+    replicates: int = 4,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    jobs: int = 1,
+    out: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Factorial:
+    """Run the design. `factors` maps parameters to a low and a high level; by default the thesis's."""
+    levels = _checked(factors, method, iterations)
+    design = treatments(len(levels))
+    whole(replicates, "replicates", 1, 10_000)
+    # Treatments that shared seeds would not be the independent runs that the ANOVA assumes.
+    variants = [
+        Variant(
+            method,
+            label=f"treatment {k + 1}",
+            seeds=range(k, replicates * len(design), len(design)),
+            settings={n: p[int(s > 0)] for (n, p), s in zip(levels.items(), signs, strict=True)},
+        )
+        for k, signs in enumerate(design)
+    ]
+    campaign = Campaign(sources, variants, time_limit=time_limit, iterations=iterations)
+    results = run_campaign(campaign, out=out, jobs=jobs, progress=progress)
+    for run in results[results["cost"].isna()].itertuples():
+        raise InputError(
+            f"{run.instance}, {run.method}: no cost to analyse ({run.status}: {run.message})"
+        )
+    results["treatment"] = results["method"].str.split().str[1].astype(int) - 1
+    costs = results.pivot(index=["treatment", "seed"], columns="instance", values="cost")
+    signs = design[costs.index.get_level_values("treatment")]
+    return Factorial(levels, signs, costs[results["instance"].unique()].reset_index(drop=True))
+
+
+def read_factorial(path: PathLike) -> Factorial:
+    """Responses from a CSV file. Columns of + and -, or of 1 and -1, are factors; the rest, costs."""
+    with located(path):
+        records = read_records(Path(path), ())
+        columns = [name for name in records[0][1] if name and name.lower() not in _BOOKKEEPING]
+        factors = [
+            name for name in columns if any(_SIGNS.get(row[name]) == -1 for _, row in records)
+        ]
+        responses = [name for name in columns if name not in factors]
+        if not 1 <= len(factors) <= MOST_FACTORS or not responses:
+            raise InputError(
+                f"1 to {MOST_FACTORS} columns of + and -, and one or more of costs, are needed"
+            )
+        signs, costs = [], []
+        for line, row in records:
+            with located(f"row {line}"):
+                for name in (name for name in factors if row[name] not in _SIGNS):
+                    raise InputError(
+                        f"the level of {brief(name)} must be + or -, not {brief(row[name])}"
+                    )
+                signs.append([_SIGNS[row[name]] for name in factors])
+                costs.append([number_in(row, name, signed=True) for name in responses])
+        experiment = Factorial(
+            dict.fromkeys(factors, ("low", "high")),
+            np.array(signs),
+            pd.DataFrame(costs, columns=responses),
+        )
+        _ = experiment.analyses  # an unbalanced design is this file's fault
+    return experiment
+
+
+def _checked(factors: Levels | None, spec: MethodSpec, iterations: int | None) -> Levels:
+    method = find_method(spec)
+    if factors is None and method.name not in ("aco", "aco-ils-classic"):
+        raise InputError(f"the thesis's factors are not those of {method.name}; give your own")
+    levels = factors or {
+        name: pair for name, pair in THESIS_FACTORS.items() if method.accepts(name)
+    }
+    for name, pair in levels.items():
+        with located(f"factor {brief(name)}"):
+            if len(pair) != 2 or method.settings({name: pair[0]}) == method.settings(
+                {name: pair[1]}
+            ):
+                raise InputError("a factor needs two different levels")
+            if name == "iterations" and iterations is not None:
+                raise InputError("an iteration limit would override it")
+    return levels
+
+
+def _anova_table(name: str, analysis: Analysis) -> Table:
+    rows = [
+        [
+            t.term,
+            amount(t.effect),
+            amount(t.sum_of_squares),
+            str(int(t.df)),
+            number(t.F),
+            p_value(t.p),
+        ]
+        for t in analysis.terms.itertuples()
+    ]
+    note = f"Terms joined by = are aliased. The error is estimated from {analysis.error_source}."
+    return Table(
+        f"ANOVA, {name}", ["term", "effect", "sum of squares", "df", "F", "p"], rows, [note]
+    )

@@ -1,0 +1,93 @@
+"""The comparison of `aco-ils` with the best published costs, and with HGAMP at equal time."""
+
+import logging
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ...instances import InputError, load_instances
+from ...instances.catalog import Source, published_records
+from ...instances.files import PathLike
+from ..campaign import Campaign
+from ..reports.tables import Table, number
+from ..runner import Progress, run_campaign
+from ..summaries import FAILED
+
+# Set, seconds and seeds.
+PROTOCOL = (
+    ("prins", 10, 3),
+    ("prins", 30, 1),
+    ("barreto", 10, 3),
+    ("tuzun", 30, 1),
+    ("schneider", 60, 1),
+)
+_HGAMP_SECONDS = 30
+
+
+def published_experiment(
+    sources: Sequence[Source],
+    methods: Sequence[str] = ("aco-ils",),
+    *,
+    time_share: float = 1.0,
+    jobs: int = 1,
+    out: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Table:
+    """Instances are recognised by their data. `time_share` scales every limit."""
+    records, instances, rows = published_records(), load_instances(sources), []
+    known = [instance for instance in instances if instance.fingerprint in records]
+    if len(known) < len(instances):
+        logging.getLogger("lrpbench").warning(
+            "%d instance(s) are not on record, and are left out", len(instances) - len(known)
+        )
+    for name, seconds, seeds in PROTOCOL:
+        if members := [i for i in known if records[i.fingerprint]["set"] == name]:
+            campaign = Campaign(members, methods, seeds=seeds, time_limit=seconds * time_share)
+            results = run_campaign(campaign, out=out, jobs=jobs, progress=progress)
+            peer = pd.DataFrame([records[instance.fingerprint] for instance in members])
+            comparable = campaign.time_limit == _HGAMP_SECONDS and (peer["hgamp_30s"] != "").all()
+            hgamp = (
+                number(
+                    (
+                        100 * (peer["hgamp_30s"].astype(float) / peer["cost"].astype(float) - 1)
+                    ).mean(),
+                    3,
+                )
+                if comparable
+                else ""
+            )
+            for method, runs in results.groupby("method", sort=False):
+                rows.append(
+                    [
+                        name,
+                        method,
+                        f"{campaign.time_limit:g}",
+                        str(len(members)),
+                        str(seeds),
+                        *_figures(runs),
+                        hgamp,
+                    ]
+                )
+    if not rows:
+        raise InputError(
+            "none of the instances is one of Prins, Barreto, Tuzun or Schneider on record"
+        )
+    header = (
+        "set,method,limit s,instances,seeds,mean gap %,worst run %,runs below,failed,HGAMP gap %"
+    )
+    notes = [
+        "Gaps are to the best published costs. Runs below are cheaper than those; the store has their routes."
+    ]
+    return Table(
+        "Against the published costs", header.split(","), rows, notes, 2
+    ).without_empty_columns()
+
+
+def _figures(runs: pd.DataFrame) -> list[str]:
+    gaps, below = runs["gap_percent"], runs["cost"] < runs["reference"] - 0.005
+    return [
+        number(gaps.mean(), 3),
+        number(gaps.max()),
+        str(below.sum()),
+        str(runs["status"].isin(FAILED).sum() or ""),
+    ]

@@ -1,0 +1,190 @@
+"""The methods, by name. Their modules are heavy, and are imported only to run them."""
+
+import hashlib
+import importlib
+import threading
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from ..heuristics.classic.parameters import ClassicParameters, ColonyParameters
+from ..heuristics.tuned.parameters import TunedParameters
+from ..instances import Customer, Depot, Instance, Vehicle
+from ..instances.arrays import Arrays
+from ..instances.parameters import Parameters
+from ..instances.run import Outcome, Run
+from ..models.parameters import WarmParameters
+
+Settings = Mapping[str, Any]
+_WARM_UP = threading.Lock()
+_DP_STEPS = 1.5e9  # about two seconds; beyond, branch-and-cut is usually faster
+
+
+class Method(ABC):
+    name: str
+    exact = False  # it proves, takes no seed and counts no iterations
+    uses_solver = False
+
+    @abstractmethod
+    def settings(self, given: Settings) -> dict[str, Any]:
+        """Every parameter's value, checked. Raises `InputError`."""
+
+    @abstractmethod
+    def accepts(self, parameter: str) -> bool: ...
+
+    @abstractmethod
+    def version(self) -> str:
+        """Changes whenever the method's code does."""
+
+    @abstractmethod
+    def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome: ...
+
+    def resolved(self, arrays: Arrays) -> "Method":
+        """The method that will run on this instance. Raises `TooLargeError` if none can."""
+        return self
+
+    def warm_up(self) -> None:  # noqa: B027
+        """Import and compile, off the clock."""
+
+
+@dataclass(frozen=True)
+class Builtin(Method):
+    name: str = ""
+    about: str = ""
+    module_name: str = ""
+    parameters: type[Parameters] = Parameters
+    exact: bool = False
+    uses_solver: bool = False
+    kernels: tuple[str, ...] = ()  # the methods whose compiled code it runs
+
+    @property
+    def module(self) -> ModuleType:
+        return importlib.import_module(f"..{self.module_name}", __package__)
+
+    def settings(self, given: Settings) -> dict[str, Any]:
+        return asdict(self.parameters.from_settings(given))
+
+    def accepts(self, parameter: str) -> bool:
+        return parameter.replace("-", "_") in self.parameters.__dataclass_fields__
+
+    def version(self) -> str:
+        packages = {"instances", "heuristics", self.module_name.split(".")[0]}
+        return _source_version(*sorted(packages))
+
+    def resolved(self, arrays: Arrays) -> Method:
+        if self.name == "exact":
+            small = arrays.n <= 20 and arrays.m * 3**arrays.n <= _DP_STEPS and arrays.m <= 500
+            return BUILTIN["dp" if small else "branch-cut"].resolved(arrays)
+        if self.exact:
+            self.module.require_size(arrays)
+        return self
+
+    def warm_up(self) -> None:
+        _ = self.module
+        with _WARM_UP:
+            for name in self.kernels:
+                _compile(name)
+
+    def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
+        parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})
+        notes = []
+        if isinstance(parameters, WarmParameters) and parameters.warm_start and not run.start:
+            start = _short_search(arrays, run)
+            if start.proven:
+                return start
+            run = replace(run, start=start.solution)
+            notes = ["started from aco-ils"] if start.solution else []
+        outcome: Outcome = self.module.solve(arrays, parameters, run)
+        return replace(outcome, message="; ".join(filter(None, [*notes, outcome.message])))
+
+
+_EXACT: dict[str, Any] = {"exact": True}
+_WARM: dict[str, Any] = _EXACT | {
+    "parameters": WarmParameters,
+    "kernels": ("aco-ils", "branch-cut"),
+}
+BUILTIN = {
+    method.name: method
+    for method in (
+        Builtin(
+            "aco-ils",
+            "the tuned hybrid; the default",
+            "heuristics.tuned.search",
+            TunedParameters,
+            kernels=("aco-ils",),
+        ),
+        Builtin(
+            "aco",
+            "the thesis's three colonies",
+            "heuristics.classic.search",
+            ColonyParameters,
+            kernels=("aco",),
+        ),
+        Builtin(
+            "aco-ils-classic",
+            "the thesis's colonies with its local search",
+            "heuristics.classic.search",
+            ClassicParameters,
+            kernels=("aco-ils-classic",),
+        ),
+        Builtin("two-stage", "facility location, then PyVRP: a baseline", "heuristics.two_stage"),
+        Builtin(
+            "exact", "dp or branch-cut, whichever suits the instance", "models.branch_cut", **_WARM
+        ),
+        Builtin(
+            "dp",
+            "dynamic programming, up to 20 customers",
+            "models.dynamic_programming",
+            **_EXACT,
+            kernels=("dp",),
+        ),
+        Builtin("branch-cut", "branch-and-cut in SCIP", "models.branch_cut", **_WARM),
+        Builtin(
+            "milp-tight",
+            "a strengthened MTZ model in PuLP",
+            "models.tight",
+            **_WARM,
+            uses_solver=True,
+        ),
+        Builtin(
+            "milp",
+            "the Wu/Yu model with MTZ in PuLP, as printed",
+            "models.wu_yu",
+            **_EXACT,
+            uses_solver=True,
+        ),
+    )
+}
+
+
+def _short_search(arrays: Arrays, run: Run) -> Outcome:
+    short = replace(run.for_at_most(run.remaining / 5), iterations=min(2 * arrays.n**2, 12_000))
+    return BUILTIN["aco-ils"].run(arrays, {}, short)
+
+
+@cache
+def _compile(name: str) -> None:
+    """Solve a toy that reaches every kernel."""
+    from ..instances.compiled import compiling_alone
+
+    depots = [Depot(f"D{j}", 9, 5, 9 * j, 0) for j in range(3)]
+    customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]
+    arrays = Arrays.of(Instance("toy", depots, customers, vehicle=Vehicle(5, 1)))
+    method = BUILTIN[name]
+    with compiling_alone():
+        method.module.solve(arrays, method.parameters(), Run(iterations=2))
+
+
+@cache
+def _source_version(*packages: str) -> str:
+    digest = hashlib.sha256()
+    for package in packages:
+        folder = Path(importlib.import_module(f"..{package}", __package__).__path__[0])
+        for source in sorted(folder.rglob("*.py")):
+            digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
+    digest.update(Path(__file__).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:12]

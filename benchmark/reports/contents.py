@@ -1,0 +1,161 @@
+"""What a report says, whatever its format."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from ..results import alerts
+from ..summaries import FAILED, per_instance, per_set
+from .tables import Table, amount, number, p_value
+
+_MARKS = {"optimum": "opt", "published": "pub", "best-found": "best"}
+_MEANINGS = {
+    "optimum": "opt = to a proven optimum",
+    "published": "pub = to a published cost",
+    "best-found": "best = to the best cost found, not proven",
+}
+_MOST_FAILURES = 20
+
+
+def brief_tables(results: pd.DataFrame) -> list[Table]:
+    summary = per_instance(results)
+    sets = [_set_table(summary)] if summary["instance"].nunique() > 1 else []
+    return [*_alert_table(results), _instance_table(summary), *sets, *_failure_table(results)]
+
+
+def full_tables(results: pd.DataFrame) -> list[Table]:
+    return [*brief_tables(results), *test_tables(per_instance(results)), setup_table(results)]
+
+
+def _alert_table(results: pd.DataFrame) -> Iterator[Table]:
+    if found := alerts(results):
+        yield Table(
+            "ALERT: these results contradict each other", notes=[f"ALERT {line}" for line in found]
+        )
+
+
+def _gap(gap: float, kinds: str) -> str:
+    marks = "+".join(_MARKS.get(kind, "") for kind in kinds.split("+"))
+    return f"{number(gap)} {marks}" if gap == gap else ""
+
+
+def _instance_table(summary: pd.DataFrame) -> Table:
+    def cells(row: Any) -> list[str]:
+        proven = row.reference_kind == "optimum"
+        return [
+            *(row.instance, row.method, row.status),
+            *map(amount, (row.best, row.mean, row.spread)),
+            _gap(row.gap, row.reference_kind),
+            "" if proven else number(row.bound_gap),
+            "" if row.status == "optimal" else amount(row.bound),
+            f"{row.hits}/{row.runs}" if row.solved else "",
+            *map(number, (row.seconds, row.seconds_to_best)),
+            f"{row.failed}/{row.runs}" if row.failed else "",
+        ]
+
+    header = "instance,method,status,best,mean,sd,gap %,gap to bound %,bound,hits,time s,to best s,failed"
+    kinds = [text for kind, text in _MEANINGS.items() if (summary["reference_kind"] == kind).any()]
+    notes = [f"Gap of the mean cost: {'; '.join(kinds)}."] if kinds else []
+    notes.append("Hits are runs that reach that cost. Times include set-up, but not compilation.")
+    rows = [cells(row) for row in summary.itertuples()]
+    return Table("Per instance", header.split(","), rows, notes, 3).without_empty_columns()
+
+
+def _set_table(summary: pd.DataFrame) -> Table:
+    def cells(row: Any) -> list[str]:
+        return [
+            *(row.set, row.method, f"{row.instances}/{row.of}"),
+            *map(amount, (row.best, row.mean)),
+            *(_gap(row.gap, row.reference_kind), number(row.best_gap), number(row.gap_spread)),
+            f"{row.hits}/{row.solved}",
+            *map(number, (row.seconds, row.seconds_to_best)),
+            str(row.failed or ""),
+        ]
+
+    header = "set,method,instances,best,mean,gap %,best gap %,gap sd,hits,time s,to best s,failed"
+    note = "Means over the instances on which every method has a gap."
+    rows = [cells(row) for row in per_set(summary).itertuples()]
+    return Table("Per set", header.split(","), rows, [note], 2).without_empty_columns()
+
+
+def _failure_table(results: pd.DataFrame) -> Iterator[Table]:
+    failed = results[results["status"].isin([*FAILED, "infeasible"])]
+    causes = Counter(
+        zip(failed["instance"], failed["method"], failed["status"], failed["message"], strict=True)
+    )
+    notes = [
+        f"{instance}, {method}: {status}{f' ({count} runs)' * (count > 1)}{': ' * bool(message)}{message}"
+        for (instance, method, status, message), count in causes.items()
+    ]
+    if len(notes) > _MOST_FAILURES:
+        notes[_MOST_FAILURES:] = [
+            f"and {len(notes) - _MOST_FAILURES} more, which the CSV report lists"
+        ]
+    if notes:
+        yield Table("Runs without a solution", notes=notes)
+
+
+def test_tables(summary: pd.DataFrame) -> list[Table]:
+    from ..significance import FEWEST_INSTANCES, friedman, gap_matrix, paired_tests
+
+    if summary["method"].nunique() < 2:
+        return []
+    gaps = gap_matrix(summary)
+    if len(gaps) < FEWEST_INSTANCES:
+        note = f"Too few instances for a test: all methods share {len(gaps)}, and {FEWEST_INSTANCES} are needed."
+        return [Table("Significance", notes=[note])]
+    pairs, (ranks, p) = paired_tests(gaps), friedman(gaps)
+    rows = [
+        [
+            t.first,
+            t.second,
+            *map(str, (t.wins, t.losses, t.ties)),
+            p_value(t.p) or "too few",
+            p_value(t.holm),
+        ]
+        for t in pairs
+    ]
+    notes = [
+        f"Two-sided, on the mean gaps of {len(gaps)} instances. A win is a lower gap of the first."
+    ]
+    notes += [f"too few: under {FEWEST_INSTANCES} instances tell the two apart."] * any(
+        t.p is None for t in pairs
+    )
+    verdict = f"Friedman's test: p = {p_value(p)}.".replace("= <", "< ")
+    lacking = f"Friedman's test needs three methods and {FEWEST_INSTANCES} instances on which they differ."
+    ranking = [[method, number(rank)] for method, rank in ranks.sort_values().items()]
+    return [
+        Table(
+            "Paired Wilcoxon tests",
+            ["first", "second", "wins", "losses", "ties", "p", "Holm p"],
+            rows,
+            notes,
+            2,
+        ),
+        Table(
+            "Friedman ranks", ["method", "mean rank"], ranking, [lacking if p is None else verdict]
+        ),
+    ]
+
+
+def setup_table(results: pd.DataFrame) -> Table:
+    setups = results.groupby(
+        ["method", "time_limit", "iterations", "solver"], dropna=False, sort=False
+    )
+    notes = []
+    for (method, seconds, iterations, solver), runs in setups:
+        parts = [
+            f"{seconds:g} s" if pd.notna(seconds) else "",
+            f"{iterations} iterations" if pd.notna(iterations) else "",
+        ]
+        limits = (
+            ", ".join(filter(None, [*parts, solver if pd.notna(solver) else ""])) or "its own limit"
+        )
+        notes.append(f"{method}: {limits}, {runs['seed'].nunique()} seed(s).")
+    notes += [f"Machine: {machine}." for machine in results["machine"].unique()]
+    parts = dict.fromkeys(
+        part for text in results["software"].unique() for part in text.split(", ")
+    )
+    return Table("Set-up", notes=[*notes, f"Software: {', '.join(parts)}."])

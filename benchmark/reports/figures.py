@@ -1,0 +1,78 @@
+"""Matplotlib figures that show users' text as text, and need no display."""
+
+import contextlib
+import io
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from ...instances.files import PathLike, write_file
+
+# Okabe and Ito's colours, which people with colour blindness can tell apart.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_MARKERS = "os^Dv<P"
+_STYLE: Any = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "axes.formatter.use_mathtext": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.alpha": 0.25,
+    "font.size": 9.5,
+    "svg.hashsalt": "lrpbench",
+}
+
+
+@contextlib.contextmanager
+def new_figure(width: float = 7.0, height: float = 4.2) -> Iterator[Figure]:
+    with matplotlib.rc_context(_STYLE):
+        yield Figure((width, height), layout="constrained")
+
+
+def colour(index: int) -> str:
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def look(index: int) -> dict[str, Any]:
+    """Colour and marker of the `index`th series."""
+    return {
+        "color": colour(index),
+        "marker": _MARKERS[(index + index // len(_COLOURS)) % len(_MARKERS)],
+    }
+
+
+def add_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    # The space keeps Matplotlib from hiding a label that begins with an underscore.
+    shown = [f" {label if len(label) <= 40 else label[:37] + '...'}" for label in labels]
+    figure.legend(
+        handles, shown, loc="outside lower center", ncols=min(4, len(shown)), frameon=False
+    )
+
+
+def use_log_scale(axis: Any) -> None:
+    """With plain numbers: the usual tick labels are mathematics, which is switched off."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+    getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def picture(figure: Figure, kind: str) -> bytes:
+    output = io.BytesIO()
+    with matplotlib.rc_context(_STYLE):
+        figure.savefig(
+            output, format=kind, dpi=140, metadata={"Date": None} if kind == "svg" else None
+        )
+    return output.getvalue()
+
+
+def save_figure(figure: Figure, path: PathLike) -> None:
+    write_file(path, picture(figure, Path(path).suffix[1:].lower()))

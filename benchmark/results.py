@@ -1,0 +1,155 @@
+"""Stored runs as a DataFrame, each with its reference cost and its gaps."""
+
+import json
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..instances import InputError
+from ..instances.files import PathLike
+from ..instances.solution import STATUSES
+from .store import reading
+
+COLUMNS = (
+    "instance method seed status cost bound seconds reference reference_kind gap_percent "
+    "best_bound bound_gap_percent seconds_to_best set depots customers alert message algorithm settings "
+    "solver time_limit iterations version fingerprint machine software finished exact latest routes "
+    "trace"
+).split()
+SAME = 1e-6  # costs that differ by a smaller share are equal
+_CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings", "version")
+
+
+def load_results(folder: PathLike) -> pd.DataFrame:
+    """A row for each run in a store. docs/formats.md explains the columns."""
+    return results_from(stored_runs(folder))
+
+
+def stored_runs(folder: PathLike) -> list[dict[str, Any]]:
+    with reading(folder) as store:
+        runs = store.runs()
+    if not runs:
+        raise InputError(f"{folder}: the store holds no run yet")
+    return runs
+
+
+def as_results(results: pd.DataFrame | PathLike) -> pd.DataFrame:
+    return results if isinstance(results, pd.DataFrame) else load_results(results)
+
+
+def results_from(runs: list[dict[str, Any]], keys: Collection[str] | None = None) -> pd.DataFrame:
+    """References come from all of `runs`; with `keys`, only those runs are returned."""
+    try:
+        frame = _with_references(_decoded(runs))
+    except (ValueError, TypeError, KeyError, IndexError) as error:
+        raise InputError(f"the store is corrupt, and is left as it is: {error}") from None
+    if keys is not None:
+        frame = frame[frame["key"].isin(keys)].reset_index(drop=True)
+    frame["method"] = _distinct_labels(frame)
+    # An edited file may keep its name, but its runs must not be averaged with the original's.
+    shared = frame.groupby("instance")["fingerprint"].transform("nunique") > 1
+    frame.loc[shared, "instance"] += " [" + frame.loc[shared, "fingerprint"].str[:6] + "]"
+    return frame[COLUMNS]
+
+
+def gap_percent(cost: Any, reference: Any) -> Any:
+    """Against a reference of 0, a cost of 0 has no gap and any other has none that is defined."""
+    gap = 100 * (cost - reference) / reference.where(reference != 0)
+    return gap.mask((cost - reference).abs() <= 1e-12 * reference, 0.0)
+
+
+def alerts(results: pd.DataFrame) -> list[str]:
+    """Results that contradict each other: some method's claim is false."""
+    flagged = results[results["alert"] != ""].itertuples()
+    return list(dict.fromkeys(f"{run.instance}: {run.method} {run.alert}" for run in flagged))
+
+
+def _decoded(runs: list[dict[str, Any]]) -> pd.DataFrame:
+    frame = pd.DataFrame(runs).rename(columns={"method": "algorithm", "collection": "set"})
+    numbers = ["cost", "bound", "known_cost", "time_limit", "seconds"]
+    frame[numbers] = frame[numbers].astype(float)
+    if not frame["status"].isin(STATUSES).all():
+        raise ValueError("a run has an unknown status")
+    frame["iterations"] = frame["iterations"].astype("Int64")
+    for column in ("routes", "trace"):
+        frame[column] = [json.loads(text) for text in frame[column]]
+    frame["seconds_to_best"] = [trace[-1][0] if trace else np.nan for trace in frame["trace"]]
+    places = {text: json.loads(text) for text in frame["description"].unique()}
+    frame["machine"] = frame["description"].map({k: v["machine"] for k, v in places.items()})
+    software = {k: ", ".join(map(" ".join, v["versions"].items())) for k, v in places.items()}
+    frame["software"] = frame["description"].map(software)
+    return frame.assign(exact=frame["exact"] == 1, latest=frame["position"].notna())
+
+
+def _with_references(frame: pd.DataFrame) -> pd.DataFrame:
+    def best(values: pd.Series, how: str = "min") -> pd.Series:
+        return values.groupby(frame["fingerprint"]).transform(how)
+
+    known = {
+        kind: frame["known_cost"].where(frame["known_kind"] == kind)
+        for kind in ("optimum", "published", "best-found")
+    }
+    optimum = best(known["optimum"]).fillna(best(frame["cost"].where(frame["status"] == "optimal")))
+    found = np.fmin(best(frame["cost"]), known["best-found"])
+    frame["reference"] = optimum.fillna(known["published"]).fillna(found)
+    available = [optimum.notna(), known["published"].notna(), found.notna()]
+    frame["reference_kind"] = np.select(available, list(known), "")
+    frame["best_bound"] = np.fmax(best(frame["bound"], "max"), optimum)
+    frame["gap_percent"] = gap_percent(frame["cost"], frame["reference"])
+    frame["bound_gap_percent"] = gap_percent(frame["cost"], frame["best_bound"])
+    return frame.assign(alert=_contradictions(frame))
+
+
+def _distinct_labels(frame: pd.DataFrame) -> list[str]:
+    """A label that stands for several configurations on one instance gets what tells them apart."""
+    text = (
+        frame[["label", "fingerprint", *_CONFIGURATION]].astype(object).where(frame.notna(), None)
+    )
+    rows = list(text.itertuples(index=False, name=None))
+    seen: dict[tuple[str, str], set[Any]] = {}
+    for label, fingerprint, *configuration in rows:
+        seen.setdefault((label, fingerprint), set()).add(tuple(configuration))
+    differing: dict[str, set[str]] = {}
+    for (label, _), configurations in seen.items():
+        flat = [_flat(configuration) for configuration in configurations]
+        names = {
+            name for one in flat for name in one if any(o.get(name) != one[name] for o in flat)
+        }
+        differing.setdefault(label, set()).update(names)
+
+    def told_apart(label: str, configuration: Any) -> str:
+        values = _flat(configuration)
+        parts = (f"{name}={values.get(name)}" for name in sorted(differing[label]))
+        return f"{label} [{', '.join(parts)}]"
+
+    return [told_apart(row[0], row[2:]) if differing[row[0]] else row[0] for row in rows]
+
+
+def _flat(configuration: Any) -> dict[str, Any]:
+    values = dict(zip(_CONFIGURATION, configuration, strict=True))
+    return dict(json.loads(values.pop("settings"))) | values
+
+
+def _contradictions(results: pd.DataFrame) -> pd.Series:
+    def exceeds(larger: str, smaller: str) -> pd.Series:
+        return results[larger] > results[smaller] * (1 + SAME)
+
+    found, status = pd.Series("", results.index, object), results["status"]
+    for wrong, text in (
+        (
+            exceeds("best_bound", "cost"),
+            "costs {cost:.10g}, below the proven bound {best_bound:.10g}",
+        ),
+        (
+            (status == "optimal") & exceeds("cost", "reference"),
+            "gives a different optimal cost: {cost:.10g} against {reference:.10g}",
+        ),
+        (
+            (status == "infeasible") & results["reference"].notna(),
+            "says infeasible, but a solution costs {reference:.10g}",
+        ),
+    ):
+        found[wrong] = [text.format(**run) for run in results[wrong].to_dict("records")]
+    return found

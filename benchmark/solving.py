@@ -1,0 +1,170 @@
+"""One run of one method: timed here, and believed only as far as the checker confirms it."""
+
+import contextlib
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from ..instances import InputError, Instance, Result, Solution, check, load_instance
+from ..instances.arrays import Arrays
+from ..instances.catalog import Source
+from ..instances.errors import brief, located
+from ..instances.files import PathLike, require_writable
+from ..instances.run import Outcome, Run, SolverError
+from ..instances.solution import Status
+from ..instances.validation import finite, plain, whole
+from ..models.solvers.answer import SOLVERS
+from .methods import BUILTIN, Builtin, Method, Settings
+from .user_methods import Function, MethodSpec, find_method
+
+MODEL_SUFFIXES = (".lp", ".mps")
+
+
+def solve(
+    instance: Source,
+    method: MethodSpec = "aco-ils",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    solver: str = "cbc",
+    settings: Settings | None = None,
+    start: Solution | None = None,
+    jobs: int = 1,
+    on_improvement: Callable[[float, float], None] | None = None,
+) -> Result:
+    """Run a method on an instance, a file or a shipped instance's name.
+
+    Bad input raises `InputError`; a method that fails gives the status `error`. On Ctrl-C the best
+    solution so far is returned, marked `interrupted`. `on_improvement` gets seconds and cost.
+    """
+    chosen = find_method(method)
+    with located(chosen.name):
+        values = chosen.settings(settings or {})
+    check_limits(time_limit, iterations, solver)
+    seed, jobs = whole(seed, "seed", 0), whole(jobs, "jobs", 1, 1024)
+    instance = load_instance(instance)
+    if start is not None and (violations := check(instance, Solution(start.routes)).violations):
+        raise InputError(f"the starting solution is not feasible: {violations[0]}")
+    run = Run(time_limit, iterations, seed, solver, jobs, start, on_improvement)
+    return execute(instance, chosen, values, run)
+
+
+def export_model(instance: Source, path: PathLike, method: str = "milp") -> None:
+    """Write the model of `milp` or `milp-tight` as .lp or .mps."""
+    from ..models.solvers.adapter import write_problem
+
+    require_writable(Path(path), MODEL_SUFFIXES)
+    if method not in BUILTIN or not BUILTIN[method].uses_solver:
+        raise InputError(f"{path}: only milp and milp-tight have a model to export, not {method}")
+    write_problem(BUILTIN[method].module.build(Arrays.of(load_instance(instance))), path)
+
+
+def check_limits(time_limit: float | None, iterations: int | None, solver: str) -> None:
+    if time_limit is not None and finite(time_limit, "the time limit", limit=1e8) == 0:
+        raise InputError("the time limit must be above 0")
+    if iterations is not None:
+        whole(iterations, "iterations", 1)
+    if solver not in SOLVERS:
+        raise InputError(f"unknown solver {brief(solver)}; allowed: {', '.join(SOLVERS)}")
+
+
+def execute(
+    instance: Instance,
+    method: Method,
+    settings: Settings,
+    run: Run,
+    on_start: Callable[[], None] = lambda: None,
+) -> Result:
+    """The clock restarts once the method is imported and compiled."""
+    arrays = Arrays.of(instance)
+    if reason := _plain_infeasibility(arrays):
+        return Result(instance.name, method.name, "infeasible", seed=run.seed, message=reason)
+    actual = method.resolved(arrays)
+    actual.warm_up()
+    on_start()
+    run = run.restarted()
+    try:
+        # A user's function never looks at the flag, so Ctrl-C must stay an exception for it.
+        with contextlib.nullcontext() if isinstance(actual, Function) else _stopping_gently(run):
+            outcome = actual.run(Arrays.of(instance), settings, run)
+        result = _certified(instance, method.name, outcome, run)
+    except (Exception, SystemExit) as error:
+        known = isinstance(error, SolverError | InputError)
+        message = str(error) if known else f"{type(error).__name__}: {error}"
+        return Result(
+            instance.name, method.name, "error", None, None, run.elapsed, run.seed, message
+        )
+    if isinstance(method, Builtin) and actual is not method:
+        return replace(
+            result, message="; ".join(filter(None, [f"by {actual.name}", result.message]))
+        )
+    return result
+
+
+def _plain_infeasibility(arrays: Arrays) -> str:
+    instance = arrays.instance
+    if sum(arrays.capacity.tolist()) < arrays.total_demand:
+        demand = math.fsum(customer.demand for customer in instance.customers)
+        capacity = math.fsum(depot.capacity for depot in instance.depots)
+        return f"total demand {plain(demand)} exceeds total depot capacity {plain(capacity)}"
+    largest = instance.customers[int(arrays.demand.argmax())]
+    for room, what in (
+        (arrays.capacity.max(), "any depot"),
+        (arrays.vehicle_capacity, "a vehicle"),
+    ):
+        if arrays.demand.max() > room:
+            return (
+                f"customer {largest.id!r} demands {plain(largest.demand)}, more than {what} holds"
+            )
+    return ""
+
+
+def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> Result:
+    seconds, solution, bound = run.elapsed, None, outcome.bound
+    status: Status = "infeasible" if outcome.proven else "no-solution"
+    if outcome.solution is not None:
+        verdict = check(instance, Solution(outcome.solution.routes))
+        if not verdict.ok:
+            raise SolverError(f"the solution fails the check: {'; '.join(verdict.violations[:3])}")
+        solution = Solution([r for r in outcome.solution.routes if r.customers], verdict.cost)
+        status = "optimal" if outcome.proven else "feasible"
+        bound = verdict.cost if outcome.proven else bound and min(bound, verdict.cost)
+        if not run.trace or verdict.cost < run.trace[-1][1] * (1 - 1e-10):
+            run.trace.append((seconds, verdict.cost))
+    stopped = run.interrupt.is_set() and not outcome.proven
+    message = "; ".join(filter(None, [outcome.message, "interrupted" * stopped]))
+    return Result(
+        instance.name,
+        method,
+        status,
+        solution,
+        bound,
+        seconds,
+        run.seed,
+        message,
+        run.trace,
+        stopped,
+    )
+
+
+@contextlib.contextmanager
+def _stopping_gently(run: Run) -> Iterator[None]:
+    """The first Ctrl-C asks the method to stop; a second one raises as usual."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+
+    def ask_to_stop(*_: object) -> None:
+        run.interrupt.set()
+        signal.signal(signal.SIGINT, usual)
+
+    signal.signal(signal.SIGINT, ask_to_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)

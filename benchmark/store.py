@@ -1,0 +1,171 @@
+"""The result store: one SQLite file, to which each run is committed as it ends."""
+
+import contextlib
+import json
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from ..instances import InputError, Instance, Reference, Result
+from ..instances.files import PathLike
+from ..instances.formats import native
+from ..instances.formats.solution_file import route_records
+from ..instances.validation import printable
+from .campaign import Task
+
+FILE_NAME = "results.sqlite"
+VERSION = 1
+_APPLICATION = 0x4C525042  # "LRPB"
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE instances (
+    fingerprint TEXT, instance TEXT, collection TEXT, depots INTEGER, customers INTEGER,
+    known_cost REAL, known_kind TEXT, data TEXT, PRIMARY KEY (fingerprint, instance));
+CREATE TABLE environments (id INTEGER PRIMARY KEY, description TEXT UNIQUE);
+CREATE TABLE runs (
+    key TEXT PRIMARY KEY, fingerprint TEXT, instance TEXT, label TEXT, method TEXT, version TEXT,
+    settings TEXT, solver TEXT, time_limit REAL, iterations INTEGER, seed INTEGER, exact INTEGER,
+    status TEXT, cost REAL, bound REAL, seconds REAL, message TEXT, routes TEXT, trace TEXT,
+    environment INTEGER REFERENCES environments, finished TEXT);
+-- The run that was last asked for in each place, in order; it may not have been made yet.
+CREATE TABLE plan (
+    position INTEGER PRIMARY KEY, instance TEXT, fingerprint TEXT, label TEXT, seed INTEGER,
+    key TEXT, UNIQUE (instance, fingerprint, label, seed));
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+_ALL_RUNS = """
+SELECT runs.*, collection, depots, customers, known_cost, known_kind, description, position
+FROM runs JOIN instances USING (fingerprint, instance)
+JOIN environments ON environments.id = environment LEFT JOIN plan USING (key)
+ORDER BY instances.rowid, position, runs.rowid
+"""
+
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def plan(
+        self, tasks: Sequence[Task], known: Mapping[Instance, tuple[str, Reference | None]]
+    ) -> None:
+        """Note what a campaign asks for, with each instance's set and known cost."""
+        with self._connection as database:
+            for instance, (collection, reference) in known.items():
+                database.execute(
+                    "INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET "
+                    "known_cost = coalesce(excluded.known_cost, known_cost), "
+                    "known_kind = coalesce(excluded.known_kind, known_kind)",
+                    (
+                        *(instance.fingerprint, instance.name, collection),
+                        *(len(instance.depots), len(instance.customers)),
+                        *((reference.cost, reference.kind) if reference else (None, None)),
+                        native.write(instance),
+                    ),
+                )
+            database.executemany(
+                "INSERT OR REPLACE INTO plan VALUES (NULL, ?, ?, ?, ?, ?)",
+                [
+                    (t.instance.name, t.instance.fingerprint, t.setup.label, t.seed, t.key)
+                    for t in tasks
+                ],
+            )
+
+    def statuses(self) -> dict[str, str]:
+        return dict(self._connection.execute("SELECT key, status FROM runs"))
+
+    def add(self, task: Task, result: Result, environment: str) -> None:
+        row = task.setup.identity | {
+            "key": task.key,
+            "fingerprint": task.instance.fingerprint,
+            "instance": task.instance.name,
+            "seed": task.seed,
+            "exact": task.setup.method.exact,
+            "status": result.status,
+            "cost": result.cost,
+            "bound": result.bound,
+            "seconds": result.seconds,
+            "message": printable(result.message[:1000]),
+            "routes": json.dumps(route_records(result.solution)),
+            "trace": json.dumps(result.trace),
+            "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        }
+        with self._connection as database:
+            database.execute("INSERT OR IGNORE INTO environments VALUES (NULL, ?)", [environment])
+            database.execute(
+                f"INSERT OR REPLACE INTO runs ({', '.join(row)}, environment) VALUES "
+                f"({'?, ' * len(row)} (SELECT id FROM environments WHERE description = ?))",
+                [*row.values(), environment],
+            )
+
+    def runs(self) -> list[dict[str, Any]]:
+        cursor = self._connection.execute(_ALL_RUNS)
+        names = [column[0] for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in cursor]
+
+
+@contextlib.contextmanager
+def writing(folder: PathLike | None) -> Iterator[Store]:
+    """Open a store as its only writer, making it if need be. Without a folder it is in memory."""
+    from filelock import FileLock, Timeout
+
+    with _explained(folder), contextlib.ExitStack() as resources:
+        if folder is not None:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+            try:
+                resources.enter_context(FileLock(Path(folder, ".lock"), timeout=0))
+            except Timeout:
+                raise InputError(f"{folder}: another campaign is writing to this folder") from None
+        path = ":memory:" if folder is None else Path(folder, FILE_NAME)
+        connection = resources.enter_context(contextlib.closing(sqlite3.connect(path, timeout=60)))
+        if connection.execute("PRAGMA page_count").fetchone() == (0,):
+            connection.executescript(_SCHEMA)
+        _verify(connection, path)
+        yield Store(connection)
+
+
+@contextlib.contextmanager
+def reading(folder: PathLike) -> Iterator[Store]:
+    path = Path(folder) if Path(folder).is_file() else Path(folder, FILE_NAME)
+    if not path.is_file():
+        raise InputError(f"{folder}: there is no result store; `lrpbench bench --out` makes one")
+    # Not read-only, so that SQLite can roll back what a killed campaign left half written.
+    address = f"{path.absolute().as_uri()}?mode=rw"
+    with (
+        _explained(folder),
+        contextlib.closing(sqlite3.connect(address, 60, uri=True)) as connection,
+    ):
+        _verify(connection, path)
+        yield Store(connection)
+
+
+def _verify(connection: sqlite3.Connection, path: object) -> None:
+    application, version, health = (
+        connection.execute(f"PRAGMA {name}").fetchone()[0]
+        for name in ("application_id", "user_version", "quick_check(1)")
+    )
+    if application != _APPLICATION:
+        raise InputError(f"{path}: this is not a result store of lrpbench, and is left as it is")
+    if version != VERSION:
+        raise InputError(f"{path}: the store has version {version}; a newer lrpbench may read it")
+    if health != "ok":
+        raise sqlite3.DatabaseError(" ".join(health.split()))
+
+
+@contextlib.contextmanager
+def _explained(folder: PathLike | None) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        unwritable = getattr(error, "sqlite_errorname", "").startswith(
+            ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_BUSY")
+        )
+        if unwritable:
+            advice = "Is the disk full or read-only? The runs stored so far are safe"
+            raise InputError(f"{folder}: the store cannot be written: {error}. {advice}") from None
+        raise InputError(f"{folder}: the store is corrupt, and is left as it is: {error}") from None
+    except OSError as error:
+        raise InputError(f"{folder}: the store cannot be opened: {error.strerror}") from None

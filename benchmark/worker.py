@@ -1,0 +1,159 @@
+"""A process that makes runs one after another, so that a crash or a hang costs only one.
+
+Tasks and replies travel as pickles over its standard input and output.
+"""
+
+import contextlib
+import logging
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from typing import IO, Any, NamedTuple
+
+import cloudpickle
+
+from ..instances import InputError, Result
+from ..instances.processes import child
+from ..instances.run import Run
+from .campaign import Task
+from .environment import environment
+from .methods import Builtin
+from .solving import execute
+
+_WARM_UP_SECONDS = 900.0
+
+
+class Finished(NamedTuple):
+    result: Result
+    environment: str
+
+
+def failure(task: Task, message: str, seconds: float = 0.0) -> Finished:
+    result = Result(
+        task.instance.name, task.setup.label, "error", None, None, seconds, task.seed, message
+    )
+    return Finished(result, environment())
+
+
+class Worker:
+    """Use it from one thread: Linux ends a child when the thread that started it ends."""
+
+    def __init__(self, stop: threading.Event | None = None) -> None:
+        self._stop = stop or threading.Event()
+        self._resources = contextlib.ExitStack()
+        self._process: subprocess.Popen[bytes] | None = None
+        self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+
+    def run(self, task: Task) -> Finished:
+        if self._process is None or self._process.poll() is not None:
+            self._restart()
+        assert self._process and self._process.stdin
+        with contextlib.suppress(OSError):  # if it has just died, the reader says so
+            pickle.dump(cloudpickle.dumps(task), self._process.stdin)
+            self._process.stdin.flush()
+        began, allowed = time.monotonic(), _WARM_UP_SECONDS
+        while time.monotonic() < began + allowed and not self._stop.is_set():
+            with contextlib.suppress(queue.Empty):
+                kind, content = self._replies.get(timeout=0.1)
+                if kind == "finished":
+                    return Finished(*content)
+                if kind == "started":
+                    began, allowed = time.monotonic(), task.setup.timeout
+                elif kind == "log":
+                    logging.getLogger("lrpbench").log(*content)
+                else:
+                    return self._lost(task, content or self._cause_of_death(), began)
+        return self._lost(task, f"no answer within {allowed:g} s; the run was killed", began)
+
+    def close(self) -> None:
+        self._resources.close()
+        self._process = None
+
+    def _lost(self, task: Task, message: str, began: float) -> Finished:
+        self.close()
+        return failure(task, message, time.monotonic() - began)
+
+    def _cause_of_death(self) -> str:
+        assert self._process
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self._process.wait(2)
+        status = self._process.returncode or 0
+        return "the worker died " + (
+            f"of signal {-status}" if status < 0 else f"with status {status}"
+        )
+
+    def _restart(self) -> None:
+        self.close()
+        # What a killed run leaves in its temporary folder goes with the folder.
+        scratch = tempfile.TemporaryDirectory(prefix="lrpbench-", ignore_cleanup_errors=True)
+        variables = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"} | dict(os.environ)
+        variables |= {"PYTHONPATH": os.pathsep.join(p or "." for p in sys.path)}
+        command = [sys.executable, "-P", "-c", f"import {__name__} as w; w.serve()"]
+        command.append(self._resources.enter_context(scratch))
+        started = child(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=variables)
+        self._process, self._replies = self._resources.enter_context(started), queue.SimpleQueue()
+        assert self._process.stdout
+        # Its own copy of the pipe, so that closing the process never waits for the reader.
+        pipe = os.fdopen(os.dup(self._process.stdout.fileno()), "rb")
+        threading.Thread(target=_relay, args=(pipe, self._replies), daemon=True).start()
+
+
+def _relay(pipe: IO[bytes], replies: queue.SimpleQueue[tuple[str, Any]]) -> None:
+    with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            replies.put(pickle.load(pipe))
+    replies.put(("lost", ""))
+
+
+class _Replies(logging.Handler):
+    def __init__(self, pipe: IO[bytes]) -> None:
+        super().__init__()
+        self._pipe = pipe
+
+    def send(self, kind: str, content: Any = None) -> None:
+        self._pipe.write(pickle.dumps((kind, content)))
+        self._pipe.flush()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.send("log", (record.levelno, record.getMessage()))
+
+
+def serve() -> None:
+    """The worker's own side."""
+    tasks, replies = os.fdopen(os.dup(0), "rb"), _Replies(os.fdopen(os.dup(1), "wb"))
+    # What a method prints or reads must not touch the pipes.
+    os.dup2(2, 1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    logging.getLogger("lrpbench").addHandler(replies)
+    logging.getLogger("lrpbench").setLevel(logging.INFO)
+    with contextlib.suppress(EOFError, BrokenPipeError):
+        while True:
+            _serve_one(pickle.load(tasks), replies)
+
+
+def _serve_one(payload: bytes, replies: _Replies) -> None:
+    def started() -> None:
+        tempfile.tempdir = sys.argv[
+            1
+        ]  # only now, since compiled code may be cached in the usual one
+        replies.send("started")
+
+    tempfile.tempdir = None
+    try:
+        task: Task = pickle.loads(payload)
+        setup = task.setup
+        if isinstance(setup.method, Builtin) and not setup.version.startswith(
+            setup.method.version()
+        ):
+            raise InputError("this worker has another version of lrpbench than the campaign")
+        run = Run(setup.time_limit, setup.iterations, task.seed, setup.solver or "cbc")
+        result = execute(task.instance, setup.method, setup.settings, run, started)
+    except Exception as error:  # a refusal, or a user's module that fails to load here
+        replies.send("lost", str(error) if isinstance(error, InputError) else repr(error))
+    else:
+        replies.send("finished", (result, environment(setup.solver)))

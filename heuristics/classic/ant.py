@@ -1,0 +1,106 @@
+"""What one ant does in the selection and assignment colonies, and what its solution costs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...instances.arrays import Floats, Ints
+from ...instances.compiled import entry, inline
+from ..chance import Stream, choose
+from .parameters import Rule
+from .rules import FIRST_PHEROMONE, score, updated_locally
+
+
+class Problem(NamedTuple):
+    cost: Floats
+    demand: Ints
+    capacity: Ints
+    opening_cost: Floats
+    vehicle_capacity: int
+    vehicle_cost: float
+    least_cost: float
+    fleet: bool
+
+
+@entry
+def select_depot(
+    pheromone: Floats, first: Floats, appeal: Floats, rule: Rule, scores: Floats, random: Stream
+) -> int:
+    """Equations 27 to 30. `scores` is 0 for the depots that are already selected."""
+    for depot in range(len(scores)):
+        if scores[depot] > 0:
+            scores[depot] = score(pheromone[depot], appeal[depot], rule)
+    depot = choose(scores, len(scores), rule.q0, random)
+    scores[depot] = 0.0
+    pheromone[depot] = updated_locally(pheromone[depot], first[depot], rule)
+    return depot
+
+
+@entry
+def assign_customers(
+    problem: Problem,
+    pheromone: Floats,
+    rule: Rule,
+    room: Ints,
+    depot_of: Ints,
+    scores: Floats,
+    first: int,
+    random: Stream,
+) -> int:
+    """Equations 32 to 35, from customer `first` on. `room` is -1 at depots not selected.
+
+    Returns the first customer for whom no depot has room, or else the number of customers.
+    """
+    for customer in range(first, len(depot_of)):
+        assignment_scores(problem, pheromone, rule, depot_of, customer, scores)
+        for depot in range(len(room)):
+            scores[depot] *= room[depot] >= problem.demand[customer]
+        depot = choose(scores, len(room), rule.q0, random)
+        if depot < 0:
+            return customer
+        depot_of[customer] = depot
+        room[depot] -= problem.demand[customer]
+        pheromone[customer, depot] = updated_locally(
+            pheromone[customer, depot], FIRST_PHEROMONE, rule
+        )
+    return len(depot_of)
+
+
+@entry
+def assignment_scores(
+    problem: Problem, pheromone: Floats, rule: Rule, depot_of: Ints, customer: int, scores: Floats
+) -> None:
+    """A depot is as near as the nearest of itself and its customers so far (equation 34)."""
+    costs = problem.cost[customer]
+    for depot in range(len(scores)):
+        scores[depot] = costs[len(depot_of) + depot]
+    for earlier in range(customer):
+        scores[depot_of[earlier]] = min(scores[depot_of[earlier]], costs[earlier])
+    for depot in range(len(scores)):
+        nearness = 1 / max(scores[depot], problem.least_cost)
+        scores[depot] = score(pheromone[customer, depot], nearness, rule)
+
+
+@entry
+def total_cost(problem: Problem, giant: Ints, loads: Ints) -> float:
+    """Equation 46 plus travel, or infinity if a capacity is exceeded. `loads` is scratch space."""
+    n, total, load, home = len(problem.demand), 0.0, 0, giant[0]
+    for depot in range(len(loads)):
+        loads[depot] = -1
+    for position in range(len(giant)):
+        node = giant[position]
+        home, load = (node, 0) if node >= n else (home, load + problem.demand[node])
+        last = position + 1 == len(giant) or giant[position + 1] >= n
+        total += problem.cost[node, home if last else giant[position + 1]]
+        if last and node < n:
+            total += problem.vehicle_cost + problem.opening_cost[home - n] * (loads[home - n] < 0)
+            loads[home - n] = max(0, loads[home - n]) + load
+            if load > problem.vehicle_capacity or loads[home - n] > problem.capacity[home - n]:
+                return np.inf
+    return total
+
+
+@inline
+def copy_into(source: Ints, target: Ints) -> None:
+    for position in range(len(source)):
+        target[position] = source[position]

@@ -1,0 +1,95 @@
+"""The three colonies with their pheromones (the thesis's table 6)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...instances.arrays import Arrays, Ints
+from ...instances.run import Run
+from .. import giant_tour
+from ..chance import stream
+from .ant import Problem, assign_customers, select_depot, total_cost
+from .parameters import ColonyParameters
+from .routing import RoutingColony
+from .rules import FIRST_PHEROMONE, deposit, depots_to_select, least_cost, update_globally
+
+
+class Costed(NamedTuple):
+    cost: float
+    giant: Ints
+
+
+def cheapest(solutions: list[Costed]) -> Costed:
+    return min(solutions, key=lambda solution: solution.cost)
+
+
+def problem_of(arrays: Arrays) -> Problem:
+    sites = arrays.demand, arrays.capacity, arrays.opening_cost
+    vehicle = arrays.vehicle_capacity, arrays.vehicle_cost
+    return Problem(arrays.cost, *sites, *vehicle, least_cost(arrays), arrays.fleet)
+
+
+class Colonies:
+    def __init__(self, arrays: Arrays, parameters: ColonyParameters, run: Run) -> None:
+        self._arrays, self._parameters, self._run = arrays, parameters, run
+        self._generator = np.random.default_rng(run.seed)
+        self.problem, self.random = problem_of(arrays), stream(self._generator)
+        self._rules = {name: parameters.rule(name) for name in ("selection", "assignment")}
+        opening_cost = np.maximum(arrays.opening_cost, self.problem.least_cost)
+        self.appeal = np.array([depot.capacity for depot in arrays.instance.depots]) / opening_cost
+        self._first_selection = 1 / opening_cost
+        self._needed = depots_to_select(arrays, 0)
+        self.selection = self._first_selection.copy()
+        self.assignment = np.full((arrays.n, arrays.m), FIRST_PHEROMONE)
+        iterations = parameters.routing_iterations or parameters.iterations
+        ants = parameters.routing_ants or parameters.ants
+        self._routing = RoutingColony(self.problem, parameters.rule("routing"), iterations, ants)
+        self._loads = np.empty(arrays.m, np.int64)
+
+    def costed(self, giant: Ints) -> Costed:
+        return Costed(total_cost(self.problem, giant, self._loads), giant)
+
+    def select_and_assign(self) -> tuple[list[int], Ints | None]:
+        """The depots in the order drawn, and each customer's, unless one fits nowhere."""
+        arrays, unselected = self._arrays, np.ones(self._arrays.m)
+        count = min(
+            arrays.m, self._needed + self._generator.integers(self._parameters.extra_depots) + 1
+        )
+        selected: list[int] = []
+        room, depot_of, placed = np.full(arrays.m, -1), np.zeros(arrays.n, np.int64), 0
+        # One more depot is drawn while capacity is short, and whenever a customer finds no room.
+        while len(selected) < arrays.m:
+            trails = self.selection, self._first_selection, self.appeal
+            selected.append(
+                select_depot(*trails, self._rules["selection"], unselected, self.random)
+            )
+            room[selected[-1]] = arrays.capacity[selected[-1]]
+            if (
+                len(selected) >= count
+                and sum(arrays.capacity[selected].tolist()) >= arrays.total_demand
+            ):
+                colony = self.problem, self.assignment, self._rules["assignment"]
+                placed = assign_customers(
+                    *colony, room, depot_of, np.empty(arrays.m), placed, self.random
+                )
+                if placed == arrays.n:
+                    return selected, depot_of
+        return selected, None
+
+    def route(self, depot_of: Ints) -> Costed:
+        parts = [
+            self._routing.route(depot, np.flatnonzero(depot_of == depot), self.random, self._run)
+            for depot in np.unique(depot_of).tolist()
+        ]
+        return self.costed(np.concatenate(parts))
+
+    def reinforce(self, worst: float, best: Costed, iteration_best: Costed) -> None:
+        """The global updates of selection and assignment."""
+        n, used = self._arrays.n, np.zeros((2, *self.assignment.shape))
+        for marks, (_, giant) in zip(used, (best, iteration_best), strict=True):
+            marks[giant[giant < n], giant_tour.homes(giant, n)[giant < n] - n] = 1
+        amount = deposit(worst, best.cost, iteration_best.cost)
+        update_globally(
+            self.selection, amount * used.sum(axis=1).max(axis=0), self._rules["selection"]
+        )
+        update_globally(self.assignment, amount * used.max(axis=0), self._rules["assignment"])

@@ -1,0 +1,63 @@
+"""The outer loop of `aco` and `aco-ils-classic` (the thesis's table 6)."""
+
+from ...instances.arrays import Arrays, Tour
+from ...instances.run import Outcome, Run
+from .. import giant_tour
+from ..packing import UNPACKABLE, depots_in, pack
+from .colonies import Colonies, Costed, cheapest
+from .local_search import improve
+from .parameters import ClassicParameters, ColonyParameters
+
+
+def solve(arrays: Arrays, parameters: ColonyParameters, run: Run) -> Outcome:
+    """With `ClassicParameters` the local search runs too."""
+    packed, impossible = pack(arrays)
+    if impossible:
+        return UNPACKABLE
+    colonies, best = Colonies(arrays, parameters, run), None
+    if run.start:
+        best = colonies.costed(giant_tour.joined(arrays.tours(run.start), arrays.n))
+        run.record(best.cost)
+    for _ in range(parameters.iterations if run.iterations is None else run.iterations):
+        ants = _ants(colonies, parameters, packed, run)
+        if ants:
+            ants = _improved(ants, colonies, parameters, run)
+            best = cheapest([best or ants[0], *ants])
+            run.record(best.cost)
+            colonies.reinforce(max(ant.cost for ant in ants), best, cheapest(ants))
+        if run.over:
+            break
+    if best is None:
+        return Outcome(message="no feasible solution was found")
+    return Outcome(arrays.solution(giant_tour.split(best.giant, arrays.n)))
+
+
+def _ants(
+    colonies: Colonies, parameters: ColonyParameters, packed: list[Tour] | None, run: Run
+) -> list[Costed]:
+    """Ants that cannot place a customer are dropped. If all are, one routes a known packing."""
+    ants: list[Costed] = []
+    for _ in range(parameters.ants):
+        _, depot_of = colonies.select_and_assign()
+        if depot_of is not None:
+            ants.append(colonies.route(depot_of))
+        if run.over:
+            break
+    if packed and not ants:
+        ants.append(colonies.route(depots_in(packed, len(colonies.assignment))))
+    return ants
+
+
+def _improved(
+    ants: list[Costed], colonies: Colonies, parameters: ColonyParameters, run: Run
+) -> list[Costed]:
+    if not isinstance(parameters, ClassicParameters):
+        return ants
+    rounds, leader = parameters.ils_iterations, cheapest(ants)
+    draws = rounds if parameters.ils_draws is None else parameters.ils_draws
+    return [
+        improve(colonies.problem, ant, rounds, draws, colonies.random, run)
+        if parameters.ils_every_ant or ant is leader
+        else ant
+        for ant in ants
+    ]

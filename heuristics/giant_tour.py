@@ -1,0 +1,28 @@
+"""A whole solution in one array: each route is its depot's node followed by its customers."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..instances.arrays import Ints, Tour
+
+
+def joined(tours: Iterable[Tour], n: int) -> Ints:
+    return np.array([node for depot, stops in tours for node in (n + depot, *stops)], np.int64)
+
+
+def split(giant: Ints, n: int) -> list[Tour]:
+    parts = np.split(giant, np.flatnonzero(giant >= n)[1:])
+    return [(int(part[0]) - n, part[1:].tolist()) for part in parts if len(part) > 1]
+
+
+def homes(giant: Ints, n: int) -> Ints:
+    """The depot node of the route that each position belongs to."""
+    starts = giant >= n
+    return giant[starts][np.cumsum(starts) - 1]
+
+
+def successors(giant: Ints, n: int) -> Ints:
+    """The node that is driven to from each position."""
+    following = np.roll(giant, -1)
+    return np.where(following >= n, homes(giant, n), following)

@@ -1,0 +1,70 @@
+"""Any feasible solution, or a proof that there is none: the heuristics' safety net."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..instances.arrays import Arrays, Ints, Tour
+from ..instances.run import Outcome
+
+UNPACKABLE = Outcome(proven=True, message="the demands cannot be packed into the depots")
+_SPARE_STEPS = 20_000  # packing is NP-hard; past this the search proper has the better chance
+
+
+def pack(arrays: Arrays) -> tuple[list[Tour] | None, bool]:
+    """Routes within all capacities; without them, whether it is proven that none exist."""
+    if arrays.demand.max() > arrays.vehicle_capacity or sum(arrays.capacity.tolist()) < (
+        arrays.total_demand
+    ):
+        return None, True
+    order = np.argsort(-arrays.demand, kind="stable").tolist()
+    room, depot_of = arrays.capacity.copy(), np.full(arrays.n, -1)
+    stack = [_depots_to_try(arrays, order[0], room)]
+    for _ in range(arrays.n + _SPARE_STEPS):
+        customer = order[len(stack) - 1]
+        if depot_of[customer] >= 0:
+            room[depot_of[customer]] += arrays.demand[customer]
+        depot_of[customer] = depot = next(stack[-1], -1)
+        if depot < 0:
+            stack.pop()
+            if not stack:
+                return None, True
+            continue
+        room[depot] -= arrays.demand[customer]
+        if len(stack) == arrays.n:
+            served = {
+                j: np.flatnonzero(depot_of == j).tolist() for j in np.unique(depot_of).tolist()
+            }
+            return [tour for j in served for tour in filled_vehicles(arrays, j, served[j])], False
+        stack.append(_depots_to_try(arrays, order[len(stack)], room))
+    return None, False
+
+
+def _depots_to_try(arrays: Arrays, customer: int, room: Ints) -> Iterator[int]:
+    """Nearest first. Depots with equal room are alike to a packing, so one stands for all."""
+    fitting = np.flatnonzero(room >= arrays.demand[customer])
+    tried = set()
+    for depot in fitting[np.argsort(arrays.cost[customer, arrays.n + fitting], kind="stable")]:
+        if room[depot] not in tried:
+            tried.add(room[depot])
+            yield int(depot)
+
+
+def filled_vehicles(arrays: Arrays, depot: int, customers: list[int]) -> Iterator[Tour]:
+    stops: list[int] = []
+    load = 0
+    for customer in customers:
+        if load + arrays.demand[customer] > arrays.vehicle_capacity:
+            yield depot, stops
+            stops, load = [], 0
+        stops.append(customer)
+        load += arrays.demand[customer]
+    yield depot, stops
+
+
+def depots_in(tours: list[Tour], n: int) -> Ints:
+    """Each customer's depot."""
+    depot_of = np.empty(n, np.int64)
+    for depot, stops in tours:
+        depot_of[list(stops)] = depot
+    return depot_of

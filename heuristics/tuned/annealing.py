@@ -1,0 +1,98 @@
+"""The iterated local search: perturb, repair, and accept as in simulated annealing."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...instances.compiled import entry, inline, kernel
+from ..chance import below, uniform
+from .depot_moves import change_depots
+from .rebalance import rebalance
+from .route_moves import join_neighbour, reroot
+from .state import BEST, Search, objective, undo, write_tour
+from .strings import recreate, ruin
+
+PERTURBATIONS = 100  # in one iteration
+import os
+
+_OVERLOADED_SHARE = float(
+    os.environ.get("KSHARE", 0.6)
+)  # of the time; the penalties steer towards it
+_COMP = float(os.environ.get("KCOMP", 0.5))
+
+
+@entry
+def anneal(search: Search, iterations: int, hot: float, cold: float, agility: float) -> None:
+    """Cool from `hot` to `cold`. `agility` is how fast the penalties adapt, per perturbation."""
+    totals, steps = search.totals, iterations * PERTURBATIONS
+    temperature, cooling = hot, (cold / hot) ** (1 / max(1, steps))
+    rise = math.exp(agility * (1 - _OVERLOADED_SHARE))
+    fall = math.exp(-agility * _OVERLOADED_SHARE)
+    _keep_if_best(search, np.int64(0))
+    for _ in range(steps):
+        slack = -temperature * math.log(1 - uniform(search.random))
+        cost, limit = totals.cost, objective(totals) + slack
+        perturb(search, slack)
+        allowed = not totals.depots_fixed or totals.depots_key == totals.first_depots_key
+        if (
+            allowed
+        ):  # copying a huge solution at each of its many small gains would take all the time
+            _keep_if_best(search, len(search.near) // 1000 * 50)
+        if not allowed or objective(totals) > limit:
+            undo(search)
+            totals.cost = cost  # so that rounding errors do not pile up
+        _adapt_penalties(totals, rise, fall)
+        temperature *= cooling
+    _keep_if_best(search, np.int64(0))
+
+
+@kernel
+def perturb(search: Search, slack: float) -> None:
+    totals = search.totals
+    totals.clock += 1
+    totals.logged = totals.removed = 0
+    seed, draw = below(search.random, len(search.near)), uniform(search.random)
+    if totals.depot_excess and draw > 1 - totals.rebalancing:
+        accepted = totals.depot_penalty * totals.depot_excess + slack
+        rebalance(search, max(accepted, 1.5 * (totals.best_cost - totals.cost)))
+        return
+    if not totals.depots_fixed and uniform(search.random) < totals.depot_moves:
+        change_depots(search)
+        return
+    if draw < totals.route_moves:
+        if draw < 0.75 * totals.route_moves:
+            join_neighbour(search, seed, slack + 0.1 * totals.cost / len(search.near))
+        else:
+            reroot(search, seed, _some_depot(search, seed))
+        if totals.logged == 0 or uniform(search.random) > _COMP:
+            return
+    ruin(search, seed)
+    recreate(search)
+
+
+@inline
+def _some_depot(search: Search, customer: int) -> int:
+    if uniform(search.random) < 0.8:
+        return int(search.homes[customer, below(search.random, search.homes.shape[1])])
+    return below(search.random, len(search.depot))
+
+
+@inline
+def _keep_if_best(search: Search, pause: int) -> None:
+    totals = search.totals
+    excess = totals.vehicle_excess + totals.depot_excess
+    if totals.depots_key == totals.first_depots_key:
+        totals.potential = min(totals.potential, totals.cost + totals.overload_price * excess)
+    rested = totals.clock >= totals.saved_at + pause
+    if excess == 0 and totals.cost < totals.best_cost * (1 - 1e-12) and rested:
+        totals.best_cost, totals.saved_at = totals.cost, totals.clock
+        totals.best_length = write_tour(search, search.work[BEST])
+
+
+@inline
+def _adapt_penalties(totals: Any, rise: float, fall: float) -> None:
+    vehicle = totals.vehicle_penalty * (rise if totals.vehicle_excess else fall)
+    depot = totals.depot_penalty * (rise if totals.depot_excess else fall)
+    totals.vehicle_penalty = min(max(vehicle, totals.least_penalty), totals.most_penalty)
+    totals.depot_penalty = min(max(depot, totals.least_penalty), totals.most_penalty)

@@ -1,0 +1,50 @@
+"""A run's limit, in iterations or seconds, handed out in shares."""
+
+import math
+from dataclasses import dataclass
+
+from ...instances.run import Run
+
+# Only for planning before anything is measured, which keeps seeded runs alike on all machines.
+_NOMINAL_ITERATIONS_PER_SECOND = 4000
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What one local search may spend. It cools by whichever runs out first."""
+
+    iterations: float = math.inf
+    seconds: float = math.inf
+
+
+class Budget:
+    """With both limits the search is planned for the tighter one, and the other only stops it."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.spent = run, 0
+        self._iterations = math.inf if run.iterations is None else run.iterations
+        self._began, self._seconds = run.elapsed, max(run.remaining, 1e-9)
+        affordable = self._seconds * _NOMINAL_ITERATIONS_PER_SECOND * run.jobs
+        self.timed = affordable < self._iterations
+        self.planned_iterations = min(affordable, self._iterations)
+
+    @property
+    def used(self) -> float:
+        if self.timed:
+            return (self.run.elapsed - self._began) / self._seconds
+        return self.spent / max(1, self._iterations)
+
+    @property
+    def over(self) -> bool:
+        return self.run.over or self.spent >= self._iterations
+
+    def seconds(self, share: float) -> float:
+        return share * self._seconds if self.timed else math.inf
+
+    def effort(self, share: float, searches: int) -> Effort:
+        """An equal part of `share` of the run, for each of a number of searches."""
+        left = (self._iterations - self.spent) / searches
+        if self.timed:
+            waves = math.ceil(searches / self.run.jobs)
+            return Effort(left, self.seconds(share) / waves)
+        return Effort(math.ceil(min(left, share * self._iterations / searches)))

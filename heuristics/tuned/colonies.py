@@ -1,0 +1,109 @@
+"""The three colonies: their pheromones, and the solutions that their ants propose."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...instances.arrays import Flags, Floats, Ints
+from .. import giant_tour
+from ..chance import stream
+from .construction import LINK, assign_customers, merge_chains, select_depots, write_chains
+from .depot_sets import improve_set, new_estimator
+from .geometry import Geometry
+from .parameters import TunedParameters
+from .state import NOWHERE
+from .knobs import K
+
+_EDGES = 24  # per customer, that can carry pheromone
+_TINY = 1e-12
+
+
+class Colonies:
+    """Pheromone lies between 0 and 1: a fading share of the good solutions with that choice."""
+
+    def __init__(
+        self, geometry: Geometry, parameters: TunedParameters, generator: np.random.Generator
+    ) -> None:
+        self._geometry, self._parameters, self._generator = geometry, parameters, generator
+        self._arrays = arrays = geometry.arrays
+        self._random = stream(generator)
+        self._reach = geometry.round_trip / geometry.vehicle_load
+        self._estimator = new_estimator(arrays, self._reach, generator)
+        self._tried: set[int] = set()
+        others = geometry.near[:, 1 : _EDGES + 1]
+        pairs = np.sort([np.repeat(np.arange(arrays.n), others.shape[1]), others.ravel()], axis=0)
+        self._starts, self._ends = np.divmod(np.unique(pairs[0] * arrays.n + pairs[1]), arrays.n)
+        self._lengths = (
+            arrays.cost[self._starts, self._ends] + arrays.cost[self._ends, self._starts]
+        )
+        self.selection = np.zeros(arrays.m)
+        self.assignment = np.zeros((arrays.n, arrays.m))
+        self.routing = np.zeros(len(self._starts))
+
+    def propose(self, steps: int) -> Ints:
+        """One ant's solution, on a depot set improved for `steps` and new if possible."""
+        chosen, prices = self._select(), np.zeros(self._arrays.m)
+        if self._parameters.estimate:
+            tried = np.array(sorted(self._tried), np.int64)
+            weight = self._generator.lognormal(K("W0", -0.1), K("WS", 0.25)) if self._tried else 0.9
+            improve_set(self._estimator, chosen, prices, tried, steps, weight, self._random)
+        self._tried.add(int(np.bitwise_xor.reduce(self._estimator.site["key"][chosen])))
+        return self.build(np.flatnonzero(chosen), prices)
+
+    def build(self, depots: Ints, prices: Floats) -> Ints:
+        link = np.zeros(self._arrays.n, LINK)
+        link["one"] = link["two"] = NOWHERE
+        link["far_end"], link["load"] = np.arange(len(link)), self._arrays.demand
+        self._assign(link, depots, prices)
+        return self._route(link)
+
+    def reinforce(self, giants: Sequence[Ints]) -> None:
+        if not self._parameters.learning or not giants:
+            return
+        n, evaporation = self._arrays.n, self._parameters.evaporation
+        for trail in (self.selection, self.assignment, self.routing):
+            trail *= 1 - evaporation
+        for giant in giants:
+            deposit, visits = evaporation / len(giants), giant < n
+            self.selection[np.unique(giant[~visits]) - n] += deposit
+            self.assignment[giant[visits], giant_tour.homes(giant, n)[visits] - n] += deposit
+            after = np.empty(n, np.int64)
+            after[giant[visits]] = giant_tour.successors(giant, n)[visits]
+            driven = (after[self._starts] == self._ends) | (after[self._ends] == self._starts)
+            self.routing[driven] += deposit
+
+    def _select(self) -> Flags:
+        """Attractive is a depot whose full capacity is cheap to open and to deliver."""
+        arrays, chosen = self._arrays, np.zeros(self._arrays.m, np.bool_)
+        unit_cost = arrays.opening_cost / np.maximum(1, arrays.capacity) + self._reach.mean(axis=0)
+        scores = (0.1 + self.selection) * ((unit_cost.min() + _TINY) / (unit_cost + _TINY)) + _TINY
+        q0 = self._parameters.q0 / 2  # a greedy choice here would repeat whole depot sets
+        select_depots(scores, arrays.capacity, arrays.total_demand, q0, self._random, chosen)
+        # Capacity alone gives no reason for further depots; short trips may.
+        chosen |= self._generator.random(arrays.m) < self.selection**2 / 2
+        return chosen
+
+    def _assign(self, link: np.ndarray, depots: Ints, prices: Floats) -> None:
+        priced = np.ascontiguousarray(self._reach[:, depots]) + prices[depots] + _TINY
+        closeness = (priced.min(axis=1, keepdims=True) / priced) ** 8
+        scores = np.ascontiguousarray(
+            (1 + K("AP", 3) * self.assignment[:, depots]) * closeness + _TINY
+        )
+        # Those with most to lose choose first.
+        regret = np.ptp(np.sort(priced, axis=1)[:, :2], axis=1)
+        order, room = np.argsort(-regret, kind="stable"), self._arrays.capacity[depots]
+        assign_customers(scores, order, room, self._parameters.q0, self._random, link)
+        link["depot"] = depots[link["depot"]]
+
+    def _route(self, link: np.ndarray) -> Ints:
+        depot, n = link["depot"], len(link)
+        edges = np.flatnonzero(depot[self._starts] == depot[self._ends])
+        starts, ends = self._starts[edges], self._ends[edges]
+        trip = self._geometry.round_trip[np.arange(n), depot]
+        saving = (trip[starts] + trip[ends] - self._lengths[edges]) / 2
+        scores = (K("RP", 0.1) + self.routing[edges]) * np.maximum(saving, _TINY)
+        scores *= self._generator.lognormal(0, (1 - self._parameters.q0) * K("RN", 0.2), len(edges))
+        order = np.argsort(-scores, kind="stable")
+        merge_chains(starts[order], ends[order], self._arrays.vehicle_capacity, link)
+        giant = np.empty(2 * n, np.int64)
+        return giant[: write_chains(link, giant)]

@@ -1,0 +1,68 @@
+"""Opening, closing and swapping depots in one move, by re-rooting whole routes."""
+
+import numpy as np
+
+from ...instances.compiled import inline, kernel
+from ..chance import below, uniform
+from .route_moves import exchange_routes
+from .state import NOWHERE, Search, added_excess, at, depot_of, empty_route
+
+
+@kernel
+def change_depots(search: Search) -> None:
+    depot = below(search.random, len(search.depot))
+    if search.depot[depot].size:
+        _close(search, depot)
+        return
+    loser = _open(search, depot)
+    if loser != NOWHERE and uniform(search.random) < 0.5:
+        _close(search, loser)
+
+
+@kernel
+def _open(search: Search, depot: int) -> int:
+    """Give it every route that gains by it. Returns a depot that lost one."""
+    loser, moved = NOWHERE, 0
+    for index in range(len(search.depot)):
+        for head in range(search.depot[index].first, search.depot[index].top):
+            gains = index != depot and search.node[head].size and _change(search, head, depot) < 0
+            if gains and empty_route(search, depot) != NOWHERE:
+                exchange_routes(search, head, empty_route(search, depot))
+                moved += 1
+                loser = index if below(search.random, moved) == 0 else loser
+    return loser
+
+
+@kernel
+def _close(search: Search, depot: int) -> None:
+    """Give each of its routes to the open depot that suits it best."""
+    for head in range(search.depot[depot].first, search.depot[depot].top):
+        cheapest, target = np.inf, NOWHERE
+        for other in range(len(search.depot) if search.node[head].size else 0):
+            if other != depot and search.depot[other].size:
+                change = _change(search, head, other)
+                if change < cheapest and empty_route(search, other) != NOWHERE:
+                    cheapest, target = change, other
+        if target != NOWHERE:
+            exchange_routes(search, head, empty_route(search, target))
+
+
+@kernel
+def _change(search: Search, head: int, depot: int) -> float:
+    """What moving a route to `depot` would add in travel and penalties."""
+    route, source, target = at(search.node, head), depot_of(search, head), search.depot[depot]
+    site, previous, customer, cheapest = len(search.near) + depot, route.prev, route.next, np.inf
+    now = _detour(search, route.prev, route.site, route.next)
+    while customer != head:
+        cheapest = min(cheapest, _detour(search, previous, site, customer))
+        previous, customer = customer, at(search.node, customer).next
+    excess = added_excess(target.load, route.load, target.capacity)
+    excess += added_excess(source.load, -route.load, source.capacity)
+    return float(cheapest - now + search.totals.depot_penalty * excess)
+
+
+@inline
+def _detour(search: Search, before: int, site: int, after: int) -> float:
+    return float(
+        search.cost_to[site, before] + search.cost[site, after] - search.cost[before, after]
+    )

@@ -1,0 +1,191 @@
+"""A search over depot sets on an estimate of their cost, which takes microseconds.
+
+The estimate is a capacitated facility location problem: each unit of demand pays its share of a
+full vehicle's round trip. Depot capacities enter through Lagrangian prices.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...instances.arrays import Arrays, Flags, Floats, Ints
+from ...instances.compiled import entry, inline, kernel
+from ..chance import Stream, below, uniform
+from .state import record_type
+
+_MOST_GROUPS = 300
+_PRICE_ROUNDS = 25
+# `open` and `price` belong to the set on trial, `kept*` to the last accepted one.
+SITE = record_type("key open kept", "capacity opening_cost price kept_price step load")
+
+
+class Estimator(NamedTuple):
+    site: Any
+    reach: NDArray[np.float32]  # depot × group of customers: the cost of a unit of demand
+    demand: Floats  # of each group
+    cheapest: NDArray[np.float32]
+    server: NDArray[np.int32]
+    rivals: Ints  # each depot's other depots, the most alike first
+    total_demand: float
+    first_step: float
+
+
+def new_estimator(arrays: Arrays, reach: Floats, generator: np.random.Generator) -> Estimator:
+    """`reach` is the cost of a unit of each customer's demand, from each depot."""
+    centres = np.sort(generator.permutation(arrays.n)[:_MOST_GROUPS])
+    group = arrays.cost[centres, : arrays.n].argmin(axis=0)
+    group[centres] = np.arange(len(centres))
+    weight = arrays.demand + 1e-9
+    demand, summed = np.bincount(group, weight), np.zeros((len(centres), arrays.m))
+    np.add.at(summed, group, reach * weight[:, None])
+    grouped = np.ascontiguousarray((summed / demand[:, None]).T, np.float32)
+    site = np.zeros(arrays.m, SITE)
+    site["key"] = generator.integers(1, 2**62, arrays.m)
+    site["capacity"], site["opening_cost"] = arrays.capacity, arrays.opening_cost
+    rivals = np.array([np.abs(grouped - row).sum(axis=1).argsort(kind="stable") for row in grouped])
+    scratch = np.zeros(len(centres), np.float32), np.zeros(len(centres), np.int32)
+    step = 0.03 * float(reach.mean())
+    return Estimator(site, grouped, demand, *scratch, rivals, float(arrays.total_demand), step)
+
+
+@entry
+def improve_set(
+    estimator: Estimator,
+    chosen: Flags,
+    prices: Floats,
+    tried: Ints,
+    steps: int,
+    travel_weight: float,
+    random: Stream,
+) -> None:
+    """Anneal from `chosen`; leave there the best set seen whose key is not in sorted `tried`."""
+    site = estimator.site
+    for depot in range(len(site)):
+        site[depot].open, site[depot].price = chosen[depot], 0.0
+    current = best = np.inf
+    for step in range(steps + 1):
+        if step:
+            _change_set(estimator, random)
+        heat = 0.02 * (1 - step / (steps + 1)) / math.sqrt(len(site))
+        limit = current * (1 - heat * math.log(1 - uniform(random)))
+        fresh = not _is_tried(site, tried)
+        value = _estimate(estimator, travel_weight, max(limit, best) if fresh else limit)
+        if fresh and value < best:
+            best = value
+            for depot in range(len(site)):
+                chosen[depot], prices[depot] = site[depot].open, site[depot].price
+        _settle(site, value <= limit)
+        current = value if value <= limit else current
+
+
+@inline
+def _settle(site: Any, accepted: bool) -> None:
+    for depot in site:
+        if accepted:
+            depot.kept, depot.kept_price = depot.open, depot.price
+        else:
+            depot.open, depot.price = depot.kept, depot.kept_price
+
+
+@inline
+def _is_tried(site: Any, tried: Ints) -> bool:
+    key, low, high = 0, 0, len(tried)
+    for depot in site:
+        key ^= depot.key * depot.open
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if tried[middle] < key else (low, middle)
+    return low < len(tried) and bool(tried[low] == key)
+
+
+@kernel
+def _change_set(estimator: Estimator, random: Stream) -> None:
+    """Close up to two depots, perhaps open one, and open more while capacity is short."""
+    site, closed = estimator.site, below(random, len(estimator.site))
+    draw = uniform(random)
+    for _ in range(0 if draw < 0.1 else 1 if draw < 0.7 else 2):
+        while not site[closed].kept:
+            closed = below(random, len(site))
+        site[closed].open = 0
+        if uniform(random) < 0.7:
+            _open_near(estimator, closed, random)
+        other = below(random, len(site))
+        while not site[other].kept:
+            other = below(random, len(site))
+        closed = other
+    if draw < 0.1:
+        _open_near(estimator, closed, random)
+    while _falls_short(estimator):
+        _open_near(estimator, closed, random)
+
+
+@inline
+def _open_near(estimator: Estimator, depot: int, random: Stream) -> None:
+    site = estimator.site
+    first = int(uniform(random) ** 2 * len(site))
+    for rank in range(first + 1, first + 1 + len(site)):
+        rival = site[estimator.rivals[depot, rank % len(site)]]
+        if not rival.open:
+            rival.open, rival.price = 1, site[depot].price
+            return
+
+
+@inline
+def _falls_short(estimator: Estimator) -> bool:
+    capacity, count = 0.0, 0
+    for depot in estimator.site:
+        capacity, count = capacity + depot.capacity * depot.open, count + depot.open
+    return count < len(estimator.site) and (capacity < estimator.total_demand or count == 0)
+
+
+@kernel
+def _estimate(estimator: Estimator, travel_weight: float, cutoff: float) -> float:
+    """Every round gives a lower bound on the estimate, so most sets are rejected in the first."""
+    opening, travel = 0.0, 0.0
+    for depot in estimator.site:
+        opening += depot.opening_cost * depot.open
+        depot.step = 0.0
+    for _ in range(_PRICE_ROUNDS):
+        travel = max(travel, _priced_travel(estimator))
+        if opening + travel_weight * travel > cutoff or not _move_prices(estimator):
+            break
+    return opening + travel_weight * travel
+
+
+@kernel
+def _priced_travel(estimator: Estimator) -> float:
+    site, cheapest, server, travel = estimator.site, estimator.cheapest, estimator.server, 0.0
+    for group in range(len(cheapest)):
+        cheapest[group] = np.inf
+    for depot in range(len(site)):
+        if site[depot].open:
+            site[depot].load = 0.0
+            travel -= site[depot].price * site[depot].capacity
+            _offer(estimator.reach[depot], np.float32(site[depot].price), depot, cheapest, server)
+    for group in range(len(cheapest)):
+        travel += cheapest[group] * estimator.demand[group]
+        site[server[group]].load += estimator.demand[group]
+    return travel
+
+
+@inline
+def _offer(reach: Any, price: Any, depot: int, cheapest: Any, server: Any) -> None:
+    for group in range(len(reach)):
+        offer = reach[group] + price
+        server[group] = np.int32(depot) if offer <= cheapest[group] else server[group]
+        cheapest[group] = min(offer, cheapest[group])
+
+
+@inline
+def _move_prices(estimator: Estimator) -> bool:
+    """Steps grow while a depot stays over or under its capacity, and halve when that turns."""
+    moved = False
+    for depot in estimator.site:
+        excess = depot.load - depot.capacity
+        if depot.open and (excess > 1e-3 or depot.price > 0):
+            size = abs(depot.step) * (1.3 if depot.step * excess > 0 else 0.5)
+            depot.step = math.copysign(size if size else estimator.first_step, excess)
+            depot.price, moved = max(0.0, depot.price + depot.step), True
+    return moved

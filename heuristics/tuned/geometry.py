@@ -1,0 +1,54 @@
+"""What is worked out once per instance: neighbour lists, and the scales of cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...instances.arrays import Arrays, Floats, Ints
+
+_NEIGHBOURS = 65
+_BLOCK = 256
+
+
+@dataclass(frozen=True)
+class Geometry:
+    arrays: Arrays
+    near: NDArray[np.int32]  # each customer's nearest customers, itself first
+    round_trip: Floats  # customer × depot
+    vehicle_load: float  # what a typical route carries
+
+    @classmethod
+    def of(cls, arrays: Arrays) -> "Geometry":
+        n, cost = arrays.n, arrays.cost
+        blocks = [_nearest(arrays, first) for first in range(0, n, _BLOCK)]
+        load = max(1.0, min(arrays.vehicle_capacity, float(arrays.capacity.mean())))
+        return cls(arrays, np.vstack(blocks).astype(np.int32), cost[:n, n:] + cost[n:, :n].T, load)
+
+    def nearest_depots(self, depots: Ints) -> Ints:
+        """Each customer's two nearest of `depots`; the same one twice if there is only one."""
+        order = np.argsort(self.round_trip[:, depots], axis=1, kind="stable")
+        return depots[order[:, [0, min(1, len(depots) - 1)]]]
+
+    def edge_cost(self, depots: Ints) -> float:
+        """About the mean cost of an edge in a good solution: the unit of temperature."""
+        arrays, close = self.arrays, self.near[:, 1:4]
+        local = arrays.cost[np.arange(arrays.n)[:, None], close].sum() / max(1, close.size)
+        trips = self.round_trip[:, depots].min(axis=1).mean()
+        routes = max(len(depots), arrays.total_demand / self.vehicle_load)
+        return float(local + 0.5 * trips * routes / arrays.n) or 1.0
+
+
+def _nearest(arrays: Arrays, first: int) -> NDArray[np.intp]:
+    rows = np.arange(first, min(first + _BLOCK, arrays.n))
+    apart = arrays.cost[rows, : arrays.n]
+    if not arrays.symmetric:
+        apart = np.minimum(apart, arrays.cost[: arrays.n, rows].T)
+    apart[rows - first, rows] = -1
+    # Ties go by index, so that a seed gives the same run whichever sort this CPU gets.
+    count = min(_NEIGHBOURS, arrays.n)
+    reach = np.partition(apart, count - 1, axis=1)[:, count - 1]
+    within = (np.flatnonzero(row <= limit) for row, limit in zip(apart, reach, strict=True))
+    return np.array(
+        [c[np.argsort(apart[k, c], kind="stable")[:count]] for k, c in enumerate(within)]
+    )

@@ -1,0 +1,26 @@
+"""The settings of `aco-ils`. One set of defaults serves all instances."""
+
+from dataclasses import dataclass
+
+from ...instances.parameters import Parameters, setting
+
+
+@dataclass(frozen=True)
+class TunedParameters(Parameters):
+    ants: int = setting(8, "ants between two pheromone updates", 1, 1000)
+    q0: float = setting(0.9, "chance that an ant takes the best-scoring option", 0, 1)
+    evaporation: float = setting(0.3, "share of pheromone replaced in an update", 0, 1)
+    scouting: float = setting(0.25, "share of the run in which ants try depot sets", 0, 1)
+    racing: float = setting(0.3, "share of the run in which the best depot sets race", 0, 1)
+    ant_effort: float = setting(20.0, "perturbations per customer that improve an ant", 0, 1e6)
+    removed: float = setting(10.0, "mean number of customers that a perturbation removes", 1, 100)
+    neighbours: int = setting(16, "nearest customers next to which one is reinserted", 1, 64)
+    temperature: float = setting(0.25, "first temperature, in mean edge costs", 0, 100)
+    learning: bool = setting(True, "let good solutions lay pheromone")
+    estimate: bool = setting(True, "improve each ant's depot set on an estimate of its cost")
+    local_search: bool = setting(True, "improve solutions by iterated local search")
+    route_moves: bool = setting(True, "also perturb by 2-opt, 2-opt* and re-rooting routes")
+    depot_moves: bool = setting(True, "also perturb by opening, closing and swapping depots")
+    rebalancing: bool = setting(True, "mend overloaded depots by exchanges that fit exactly")
+    soft_capacity: bool = setting(True, "allow overloads during the search, at a penalty")
+    recombination: bool = setting(False, "recombine pooled routes by set partitioning")

@@ -1,0 +1,129 @@
+"""Mends an overloaded depot by an exchange of customers whose demands add up just right.
+
+Where depots hold the demand almost exactly, greedy reinsertion hardly ever meets such a sum.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ...instances.compiled import inline, kernel
+from ..chance import below
+from .state import NOWHERE, Search, at, insert, remove
+
+_MOST_STEPS = 3000
+
+
+@kernel
+def rebalance(search: Search, budget: float) -> None:
+    """Make the cheapest exchange found, if it is estimated to cost under `budget`."""
+    full, roomy = _random_depot(search, np.int64(1)), _random_depot(search, np.int64(-1))
+    if full == NOWHERE or roomy == NOWHERE:
+        return
+    excess = search.depot[full].load - search.depot[full].capacity
+    room = search.depot[roomy].capacity - search.depot[roomy].load
+    count = _list_transfers(search, full, roomy, _list_transfers(search, roomy, full, np.int64(0)))
+    transfers = search.transfers[:count]
+    for transfer in transfers:
+        transfer.shift = at(search.node, transfer.customer).load * (
+            1 if transfer.target == roomy else -1
+        )
+    chosen = _cheapest_subset(transfers, min(excess, room), room, budget)
+    for transfer in transfers[:chosen]:
+        remove(search, transfers[transfer.chosen].customer)
+    for transfer in transfers[:chosen]:
+        customer, target = transfers[transfer.chosen].customer, transfers[transfer.chosen].target
+        insert(search, customer, _cheapest_place(search, customer, target)[1])
+
+
+@inline
+def _random_depot(search: Search, sign: int) -> int:
+    """An open depot that is overloaded (sign 1) or has room (sign -1)."""
+    chosen, seen = NOWHERE, 0
+    for index in range(len(search.depot)):
+        depot = search.depot[index]
+        if depot.size and sign * (depot.load - depot.capacity) > 0:
+            seen += 1
+            chosen = index if below(search.random, seen) == 0 else chosen
+    return chosen
+
+
+@kernel
+def _list_transfers(search: Search, source: int, target: int, count: int) -> int:
+    """Merge the customers of `source` into the list of the cheapest to transfer."""
+    transfers = search.transfers
+    for head in range(search.depot[source].first, search.depot[source].top):
+        customer = search.node[head].next
+        while customer != head:
+            node = search.node[customer]
+            before, after = search.node[node.prev], search.node[node.next]
+            saved = before.leg + node.leg - search.cost[before.site, after.site]
+            cost = _cheapest_place(search, customer, target)[0] - saved
+            if count < len(transfers) or cost < transfers[count - 1].cost:
+                count = min(count + 1, len(transfers))
+                _sort_in(transfers[:count], customer, target, cost)
+            customer = node.next
+    return count
+
+
+@inline
+def _sort_in(transfers: Any, customer: int, target: int, cost: float) -> None:
+    position = len(transfers) - 1
+    while position and transfers[position - 1].cost > cost:
+        transfers[position] = transfers[position - 1]
+        position -= 1
+    transfers[position].customer, transfers[position].target = customer, target
+    transfers[position].cost = cost
+
+
+@kernel
+def _cheapest_place(search: Search, customer: int, depot: int) -> tuple[float, int]:
+    """By detour alone, beside a neighbour at `depot` or at the start of its first route."""
+    first, end = search.depot[depot].first, search.depot[depot].end
+    best = (_detour(search, customer, first) + search.totals.vehicle_cost, first)
+    for rank in range(1, min(search.near.shape[1], 2 * search.totals.neighbours)):
+        neighbour = np.int64(search.near[customer, rank])
+        if first <= at(search.node, neighbour).route < end:
+            for place in (neighbour, at(search.node, neighbour).prev):
+                detour = _detour(search, customer, place)
+                best = (detour, place) if detour < best[0] else best
+    return best
+
+
+@inline
+def _detour(search: Search, customer: int, place: int) -> float:
+    before = at(search.node, place)
+    onward = search.cost[customer, at(search.node, before.next).site]
+    return float(search.cost_to[customer, before.site] + onward - before.leg)
+
+
+@kernel
+def _cheapest_subset(transfers: Any, least: int, most: int, budget: float) -> int:
+    """Depth first over transfers sorted by cost, for a total shift from `least` to `most`.
+
+    Returns the subset's size; its members are in the `chosen` fields of the first transfers.
+    """
+    size, depth, item, cost, shift = 0, 0, 0, 0.0, 0
+    for _ in range(_MOST_STEPS):
+        if item < len(transfers) and depth < 4 and cost + transfers[item].cost < budget:
+            transfers[depth].trail = item
+            depth, cost, shift = (
+                depth + 1,
+                cost + transfers[item].cost,
+                shift + transfers[item].shift,
+            )
+            if least <= shift <= most:
+                size, budget = depth, cost
+                for transfer in transfers[:depth]:
+                    transfer.chosen = transfer.trail
+        elif depth == 0:
+            break
+        else:
+            item = transfers[depth - 1].trail
+            depth, cost, shift = (
+                depth - 1,
+                cost - transfers[item].cost,
+                shift - transfers[item].shift,
+            )
+        item += 1
+    return size

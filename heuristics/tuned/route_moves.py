@@ -1,0 +1,106 @@
+"""Moves that string removal cannot make, since they shift long stretches of a route at once."""
+
+import numpy as np
+
+from ...instances.compiled import inline, kernel
+from ..chance import below, uniform
+from .state import NOWHERE, REMOVED, Search, at, empty_route, insert, remove
+
+
+@kernel
+def join_neighbour(search: Search, customer: int, slack: float) -> None:
+    """Make a near customer the next stop: 2-opt within a route, 2-opt* between two.
+
+    Nothing is done if the two new edges alone cost over `slack` more than the old ones.
+    """
+    other = np.int64(search.near[customer, below(search.random, search.totals.neighbours)])
+    same_route = at(search.node, customer).route == at(search.node, other).route
+    forward = uniform(search.random) < 0.5
+    onward = not forward if same_route else uniform(search.random) < 0.5
+    tail, stump = _step(search, customer, forward), _step(search, other, not onward)
+    change = _edge(search, customer, other) + _edge(search, stump, tail)
+    change -= _edge(search, customer, tail) + _edge(search, stump, other)
+    if other == customer or other == tail or change > slack:
+        return
+    if same_route:
+        _reverse_between(search, customer, other, forward)
+    else:
+        first, middle = search.totals.removed, _cut(search, tail, forward)
+        _paste(search, customer, forward, middle, _cut(search, other, onward))
+        _paste(search, stump, onward, first, middle)
+
+
+@kernel
+def reroot(search: Search, customer: int, depot: int) -> None:
+    """Move a route to `depot`, half the time in exchange for one of that depot's routes."""
+    head, owner = at(search.node, customer).route, search.depot[depot]
+    target = empty_route(search, depot)
+    if target == NOWHERE or (owner.size > 0 and uniform(search.random) < 0.5):
+        target = owner.first + below(search.random, owner.top - owner.first)
+    exchange_routes(search, head, target)
+
+
+@kernel
+def exchange_routes(search: Search, head: int, target: int) -> None:
+    """Swap what two routes visit; either may be empty."""
+    forward = np.bool_(True)
+    first, middle = search.totals.removed, _cut(search, at(search.node, head).next, forward)
+    last = _cut(search, at(search.node, target).next, forward)
+    _paste_cycle(search, target, first, middle)
+    _paste_cycle(search, head, middle, last)
+
+
+@inline
+def _step(search: Search, node: int, forward: bool) -> int:
+    return int(at(search.node, node).next if forward else at(search.node, node).prev)
+
+
+@inline
+def _edge(search: Search, start: int, end: int) -> float:
+    return float(search.cost[at(search.node, start).site, at(search.node, end).site])
+
+
+@kernel
+def _cut(search: Search, node: int, forward: bool) -> int:
+    """Remove the customers from `node` to the depot; return how many are removed in all."""
+    while node < len(search.near):
+        following = _step(search, node, forward)
+        remove(search, node)
+        node = following
+    return int(search.totals.removed)
+
+
+@kernel
+def _paste(search: Search, anchor: int, forward: bool, first: int, last: int) -> None:
+    for position in range(first, last):
+        customer = search.work[REMOVED, position]
+        insert(search, customer, anchor if forward else at(search.node, anchor).prev)
+        anchor = customer
+
+
+@kernel
+def _paste_cycle(search: Search, head: int, first: int, last: int) -> None:
+    """Fill an empty route with a cycle of removed customers, opened at its cheapest edge."""
+    cheapest, start = np.inf, first
+    for position in range(first, last):
+        end = search.work[REMOVED, position - 1 if position > first else last - 1]
+        begin = search.work[REMOVED, position]
+        detour = _edge(search, end, head) + _edge(search, head, begin) - _edge(search, end, begin)
+        if detour < cheapest:
+            cheapest, start = detour, position
+    _paste(search, head, np.bool_(True), first, start)
+    _paste(search, head, np.bool_(True), start, last)
+
+
+@kernel
+def _reverse_between(search: Search, customer: int, other: int, forward: bool) -> None:
+    node = customer
+    while node != other and node < len(search.near):
+        node = _step(search, node, forward)
+    if node != other:  # the depot came first, so `other` lies behind
+        customer, other = other, customer
+    first = search.totals.removed
+    while at(search.node, other).route != NOWHERE:
+        remove(search, _step(search, customer, forward))
+    for position in range(first, search.totals.removed):
+        _paste(search, customer, forward, position, position + 1)

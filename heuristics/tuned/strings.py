@@ -1,0 +1,170 @@
+"""String removal and greedy reinsertion with blinks (Christiaens and Vanden Berghe, 2020)."""
+
+import numpy as np
+
+from ...instances.compiled import inline, kernel
+from ..chance import below, uniform
+from .state import (
+    GAPS,
+    NOWHERE,
+    REMOVED,
+    Search,
+    added_excess,
+    at,
+    depot_of,
+    insert,
+    remove,
+)
+
+_LONGEST_STRING = 10.0
+_BLINK = 0.01
+
+Choice = tuple[float, int]  # what an insertion costs, and the node that it follows
+
+
+@kernel
+def ruin(search: Search, seed: int) -> None:
+    """Remove one string from each of a few routes that pass near `seed`."""
+    totals = search.totals
+    longest = min(_LONGEST_STRING, len(search.near) / totals.routes)
+    most_strings = max(1.0, 4 * totals.mean_removed / (1 + longest) - 1)
+    strings = 1 + int(uniform(search.random) * most_strings)
+    totals.removed = totals.gaps = 0
+    for rank in range(search.near.shape[1]):
+        customer = np.int64(search.near[seed, rank])
+        head = at(search.node, customer).route
+        if head == NOWHERE:
+            continue
+        route = at(search.node, head)
+        # A long route may well pass the seed twice.
+        if route.mark != totals.clock or route.size > 2 * _LONGEST_STRING:
+            route.mark = totals.clock
+            length = 1 + int(uniform(search.random) * min(route.size, longest))
+            _remove_string(search, customer, length)
+            strings -= 1
+            if strings == 0:
+                return
+
+
+@inline
+def _remove_string(search: Search, customer: int, length: int) -> None:
+    """Remove `length` customers in a row around `customer`; half the time, spare some within."""
+    head = at(search.node, customer).route
+    spare = min(at(search.node, head).size - length, 10)
+    spared = 1 + below(search.random, spare) if spare and uniform(search.random) < 0.5 else 0
+    first_spared = 1 + below(search.random, length)
+    for _ in range(below(search.random, length + spared)):
+        if at(search.node, customer).prev != head:
+            customer = at(search.node, customer).prev
+    for position in range(length + spared):
+        node = at(search.node, customer)
+        following = at(search.node, head).next if node.next == head else node.next
+        if not first_spared <= position < first_spared + spared:
+            _note_gap(search, node.prev)
+            remove(search, customer)
+        customer = following
+
+
+@inline
+def _note_gap(search: Search, place: int) -> None:
+    gaps = search.totals.gaps
+    if gaps == 0 or search.work[GAPS, gaps - 1] != place:
+        search.work[GAPS, gaps] = place
+        search.totals.gaps += 1
+
+
+@kernel
+def recreate(search: Search) -> None:
+    _order_removed(search)
+    for position in range(search.totals.removed):
+        customer = search.work[REMOVED, position]
+        best = _at_gaps(search, customer, (np.inf, np.int64(NOWHERE)))
+        best = _at_neighbours(search, customer, best)
+        for rank in range(search.homes.shape[1]):
+            best = _at_depot(search, customer, np.int64(search.homes[customer, rank]), best)
+        insert(search, customer, best[1])
+
+
+@inline
+def _order_removed(search: Search) -> None:
+    """Shuffle, then mostly sort: by demand, far from a depot first, or near first."""
+    removed, rule = search.work[REMOVED], below(search.random, np.int64(11))
+    for position in range(search.totals.removed):
+        other = below(search.random, position + 1)
+        removed[position], removed[other] = removed[other], removed[position]
+    for position in range(1, search.totals.removed if rule >= 4 else 0):
+        customer, free = removed[position], position
+        urgency = _urgency(search, customer, rule)
+        while free and _urgency(search, removed[free - 1], rule) < urgency:
+            removed[free] = removed[free - 1]
+            free -= 1
+        removed[free] = customer
+
+
+@inline
+def _urgency(search: Search, customer: int, rule: int) -> float:
+    if rule < 8:
+        return float(at(search.node, customer).load)
+    distance = search.cost[customer, len(search.near) + search.homes[customer, 0]]
+    return float(distance if rule < 10 else -distance)
+
+
+@inline
+def _surcharge(search: Search, customer: int, head: int) -> float:
+    """What joining a route costs besides the detour. Opening a depot is left to the acceptance."""
+    totals, demand = search.totals, at(search.node, customer).load
+    route, depot = at(search.node, head), depot_of(search, head)
+    charge = totals.vehicle_penalty * added_excess(route.load, demand, totals.vehicle_capacity)
+    charge += totals.depot_penalty * added_excess(depot.load, demand, depot.capacity)
+    return float(charge + totals.vehicle_cost * (route.size == 0))
+
+
+@inline
+def _better(search: Search, customer: int, place: int, surcharge: float, best: Choice) -> Choice:
+    before, row = at(search.node, place), np.uint64(customer)
+    price = surcharge - before.leg + search.cost_to[row, np.uint64(before.site)]
+    price += search.cost[row, np.uint64(at(search.node, before.next).site)]
+    if price < best[0] and (best[1] == NOWHERE or uniform(search.random) > _BLINK):
+        return price, place
+    return best
+
+
+@inline
+def _on_either_side(search: Search, customer: int, node: int, best: Choice) -> Choice:
+    surcharge = _surcharge(search, customer, at(search.node, node).route)
+    if surcharge < best[0]:
+        best = _better(search, customer, node, surcharge, best)
+        best = _better(search, customer, at(search.node, node).prev, surcharge, best)
+    return best
+
+
+@inline
+def _at_gaps(search: Search, customer: int, best: Choice) -> Choice:
+    for gap in range(search.totals.gaps):
+        place = search.work[GAPS, gap]
+        head = at(search.node, place).route
+        if head != NOWHERE:
+            best = _better(search, customer, place, _surcharge(search, customer, head), best)
+    return best
+
+
+@inline
+def _at_neighbours(search: Search, customer: int, best: Choice) -> Choice:
+    for rank in range(1, search.totals.neighbours):
+        neighbour = np.int64(search.near[np.uint64(customer), np.uint64(rank)])
+        if at(search.node, neighbour).route != NOWHERE:
+            best = _on_either_side(search, customer, neighbour, best)
+    return best
+
+
+@inline
+def _at_depot(search: Search, customer: int, index: int, best: Choice) -> Choice:
+    """First or last on a route of this depot, or alone on a new one."""
+    depot, totals = at(search.depot, index), search.totals
+    demand = at(search.node, customer).load
+    if totals.depot_penalty * added_excess(depot.load, demand, depot.capacity) < best[0]:
+        for head in range(depot.first, min(depot.top + 1, depot.end)):
+            excess = at(search.node, head).load + demand - totals.vehicle_capacity
+            if totals.vehicle_penalty * min(excess, demand) < best[0]:
+                best = _on_either_side(search, customer, head, best)
+    return best
