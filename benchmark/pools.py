@@ -78,16 +78,16 @@ def run_on_cluster(tasks: Sequence[Task], scheduler: str) -> Completions:
                 raise InputError(
                     f"scheduler {scheduler}: the connection is lost; run again to go on"
                 )
-            error = future.exception()
+            raised = future.exception()
             yield (
                 task,
-                failure(task, f"{type(error).__name__}: {error}") if error else future.result(),
+                failure(task, repr(raised)) if raised else future.result(),
             )
             send(1)
 
 
 def _packed(task: Task) -> bytes:
-    """A user's lone module travels with its function; a package must be installed on the workers."""
+    """A user's lone module travels with its function; a package must be on the workers."""
     method = task.setup.method
     module = inspect.getmodule(method.function) if isinstance(method, Function) else None
     if module is None or module.__package__ or module.__name__ == "__main__":

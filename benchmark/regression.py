@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -22,7 +22,7 @@ from .results import results_from, stored_runs
 from .summaries import FAILED
 
 FORMAT = "lrpbench-baseline/1"
-Runs = pd.DataFrame | PathLike
+Runs: TypeAlias = pd.DataFrame | PathLike
 
 
 class _Run(NamedTuple):
@@ -71,7 +71,7 @@ def regress(
     current, expected = _runs(results), _runs(baseline)
     regressions = [f"{run}: failed ({run.status})" for run in current if run.status in FAILED]
     pairs = list(_paired(current, expected, regressions))
-    tolerated = []
+    tolerated: list[str] = []
     for name, before, after in _costs(pairs, mean):
         if after > before * (1 + 1e-9):
             rise = 100 * (after - before) / before if before else math.inf

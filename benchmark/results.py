@@ -12,12 +12,40 @@ from ..instances.files import PathLike
 from ..instances.solution import STATUSES
 from .store import reading
 
-COLUMNS = (
-    "instance method seed status cost bound seconds reference reference_kind gap_percent "
-    "best_bound bound_gap_percent seconds_to_best set depots customers alert message algorithm settings "
-    "solver time_limit iterations version fingerprint machine software finished exact latest routes "
-    "trace"
-).split()
+COLUMNS = [
+    "instance",
+    "method",
+    "seed",
+    "status",
+    "cost",
+    "bound",
+    "seconds",
+    "reference",
+    "reference_kind",
+    "gap_percent",
+    "best_bound",
+    "bound_gap_percent",
+    "seconds_to_best",
+    "set",
+    "depots",
+    "customers",
+    "alert",
+    "message",
+    "algorithm",
+    "settings",
+    "solver",
+    "time_limit",
+    "iterations",
+    "version",
+    "fingerprint",
+    "machine",
+    "software",
+    "finished",
+    "exact",
+    "latest",
+    "routes",
+    "trace",
+]
 SAME = 1e-6  # costs that differ by a smaller share are equal
 _CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings", "version")
 

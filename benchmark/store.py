@@ -56,7 +56,8 @@ class Store:
         with self._connection as database:
             for instance, (collection, reference) in known.items():
                 database.execute(
-                    "INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET "
+                    "INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, ?, ?) "
+                    "ON CONFLICT DO UPDATE SET "
                     "known_cost = coalesce(excluded.known_cost, known_cost), "
                     "known_kind = coalesce(excluded.known_kind, known_kind)",
                     (

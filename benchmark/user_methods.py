@@ -104,11 +104,11 @@ class Function(Method):
             return Outcome(message="the method returned no solution")
         if not isinstance(answer, Solution | list | tuple):
             raise SolverError(f"the method returned {brief(answer)}, not a Solution")
-        return Outcome(Solution(getattr(answer, "routes", answer)))
+        return Outcome(Solution(answer.routes if isinstance(answer, Solution) else answer))
 
 
 class Program(Method):
-    """Started without a shell. Without placeholders, it gets the two files as its last arguments."""
+    """Started without a shell. Lacking placeholders, it gets the two files as last arguments."""
 
     def __init__(self, words: Sequence[str]) -> None:
         if (

@@ -19,7 +19,7 @@ def split(giant: Ints, n: int) -> list[Tour]:
 def homes(giant: Ints, n: int) -> Ints:
     """The depot node of the route that each position belongs to."""
     starts = giant >= n
-    return giant[starts][np.cumsum(starts) - 1]
+    return np.take(giant[starts], np.cumsum(starts) - 1)
 
 
 def successors(giant: Ints, n: int) -> Ints:

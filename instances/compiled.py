@@ -16,13 +16,18 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from filelock import FileLock
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Only `entry` functions get a Python wrapper: building one is most of a small kernel's compile time.
+# Only `entry` functions get a Python wrapper, which is most of a small kernel's compile time.
 _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+# Numba compiles a callee anew for each literal and each width of integer that it is called with.
+as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+as_bool: Callable[[Any], bool] = np.bool_  # type: ignore[assignment]
 
 
 def kernel(function: Function) -> Function:

@@ -116,7 +116,7 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of all data that a solution depends on. Stores depend on it: it must never change."""
+        """A digest of the data, without the name. Stores depend on it: it must never change."""
         data = [
             self.distance,
             self.cost_per_distance,

@@ -53,9 +53,9 @@ def _converted(value: object, spec: Field[Any]) -> object:
     kind = spec.metadata["kind"]
     if kind is bool and str(value).lower() in _SWITCH_WORDS:
         return _SWITCH_WORDS[str(value).lower()]
-    if kind is not bool and (number := _number(value, kind)) is not None:
-        if spec.metadata["low"] <= number <= min(spec.metadata["high"], 1e15):
-            return kind(number)
+    number = None if kind is bool else _number(value, kind)
+    if number is not None and spec.metadata["low"] <= number <= min(spec.metadata["high"], 1e15):
+        return kind(number)
     raise InputError(f"parameter {spec.name} must be {allowed_values(spec)}, not {brief(value)}")
 
 

@@ -42,10 +42,6 @@ def cost_scale(arrays: Arrays) -> float:
     return min(scale, 1e15 / max(1.0, float(arrays.cost.max()), float(fixed.max())))
 
 
-def load_scale(arrays: Arrays) -> float:
-    return 1 / max(1.0, float(arrays.demand.max()) / 1000)
-
-
 class Incumbent:
     """The best solution of a run, beginning with its start, if it has one."""
 

@@ -11,9 +11,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..instances.arrays import Arrays, Flags, Floats, Ints, Tour
-from .bounds import load_scale
+from .loads import Loads
 
 
 class Row(NamedTuple):
@@ -24,7 +25,7 @@ class Row(NamedTuple):
     high: float
 
 
-def row(family: str, low: float, high: float, *terms: tuple[Ints | int, Floats | float]) -> Row:
+def row(family: str, low: float, high: float, *terms: tuple[Ints | int, ArrayLike]) -> Row:
     """`low` ≤ the sum of the terms ≤ `high`; a term is some columns and their weights."""
     columns = np.concatenate([np.atleast_1d(part) for part, _ in terms])
     weights = np.concatenate([np.full(np.size(part), weight, float) for part, weight in terms])
@@ -36,6 +37,7 @@ class Layered:
     """If `all_open`, every one of `depots` must be used; otherwise the model chooses."""
 
     arrays: Arrays
+    loads: Loads
     depots: Ints
     all_open: bool
     directed: bool
@@ -51,7 +53,7 @@ class Layered:
         room = np.minimum(arrays.capacity[list(depots)], arrays.vehicle_capacity)
         fitting = demand[:, None] + demand <= room[:, None, None]
         edges = np.nonzero(fitting & (ends if directed else np.triu(ends)))
-        return cls(arrays, np.array(depots), all_open, directed, *edges)
+        return cls(arrays, Loads.coarse(arrays), np.array(depots), all_open, directed, *edges)
 
     def with_edges(self, kept: Flags) -> "Layered":
         return replace(self, layer=self.layer[kept], tail=self.tail[kept], head=self.head[kept])
@@ -131,14 +133,12 @@ class Layered:
                     yield row("degree", 0, 0, (leaving, 1), (entering, 1), (visits, -2))
 
     def capacities(self) -> Iterator[Row]:
-        arrays, unit = self.arrays, load_scale(self.arrays)
-        for k, depot in enumerate(self.depots):
-            load = (self.z[k], arrays.demand * unit)
-            yield row("depot_load", -np.inf, 0, load, (k, -arrays.capacity[depot] * unit))
-            if arrays.fleet:
-                yield row(
-                    "fleet_load", -np.inf, 0, load, (self.t[k], -self.route_capacity[k] * unit)
-                )
+        for k, room in enumerate(self.loads.capacity[self.depots]):
+            load = (self.z[k], self.loads.demand)
+            yield row("depot_load", -np.inf, 0, load, (k, -room))
+            if self.arrays.fleet:
+                vehicle = min(room, self.loads.vehicle_capacity)
+                yield row("fleet_load", -np.inf, 0, load, (self.t[k], -vehicle))
 
     def enough_routes(self) -> Iterator[Row]:
         yield row("enough_routes", self.arrays.fewest_vehicles, np.inf, (self.t, 1))
@@ -156,9 +156,8 @@ class Layered:
         needed = int((held < self.arrays.total_demand).sum()) + 1
         for largest in range(min(needed, len(order))):
             yield row("cover", needed - largest, np.inf, (order[largest:], 1))
-        unit = load_scale(self.arrays)
-        room = self.arrays.capacity[self.depots] * unit
-        yield row("cover", self.arrays.total_demand * unit, np.inf, (self.y, room))
+        room = self.loads.capacity[self.depots]
+        yield row("cover", float(self.loads.demand.sum()), np.inf, (self.y, room))
 
     def values_of(self, tours: Sequence[Tour]) -> Floats:
         n, values = self.arrays.n, np.zeros(len(self.costs))

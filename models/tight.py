@@ -3,10 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any
 
-import numpy as np
 import pulp
 
 from ..instances.arrays import Arrays, Tour
@@ -14,12 +14,13 @@ from ..instances.errors import TooLargeError
 from ..instances.parameters import Parameters
 from ..instances.run import Outcome, Run
 from . import layered
-from .arcs import conclude
-from .bounds import Incumbent, cost_scale, load_scale
+from .bounds import Incumbent, cost_scale
+from .compact import solve_compact
 from .cuts import Cut, as_row
 from .layered import Layered
+from .loads import Loads
 from .relaxation import Relaxation
-from .solvers.adapter import Row, add_rows, solve_problem, weighted_sum
+from .solvers.adapter import Row, add_rows, weighted_sum
 
 _MOST_ARCS = 250_000
 _CUT_ROUNDS = 200
@@ -36,7 +37,8 @@ def require_size(arrays: Arrays) -> None:
 def build(arrays: Arrays) -> Any:
     """The whole model: no arc is eliminated, and no cut added."""
     require_size(arrays)
-    return Tight(Layered.of(arrays, range(arrays.m), False, True), [], 1.0, Run()).problem
+    whole = Layered.of(arrays, range(arrays.m), all_open=False, directed=True)
+    return Tight(replace(whole, loads=Loads.exact(arrays)), [], 1.0, Run()).problem
 
 
 def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
@@ -51,11 +53,9 @@ def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
     model = whole.with_edges(
         whole.shared_with(root.model) | (whole.values_of(incumbent.tours)[whole.x] > 0)
     )
-    tight = Tight(model, root.cuts, scale, run)
-    answer = solve_problem(tight.problem, tight.values_of(incumbent.tours), run)
-    driven = [answer.values.get(tight.columns[column].name, 0) > 0.5 for column in model.x]
-    arcs = zip(*(end[np.array(driven, np.bool_)].tolist() for end in model.ends), strict=True)
-    return conclude(arrays, incumbent, answer, arcs, max(root.bound, (answer.bound or 0) / scale))
+    return solve_compact(
+        Tight(model, root.cuts, scale, run), arrays, incumbent, scale, root.bound, run
+    )
 
 
 class Tight:
@@ -64,8 +64,8 @@ class Tight:
         arrays, add = model.arrays, self.problem.add_variable
         limits = zip(_names(model), *(side.tolist() for side in model.limits), strict=True)
         self.columns = [add(name, low, high, "Integer") for name, low, high in limits]
-        self.demand = (arrays.demand * load_scale(arrays)).tolist()
-        self.room = arrays.vehicle_capacity * load_scale(arrays)
+        self.demand = model.loads.demand.tolist()
+        self.room = model.loads.vehicle_capacity
         self.position = [add(f"u_{i}", 1, arrays.n) for i in range(arrays.n)]
         self.load = [add(f"l_{i}", 0, self.room) for i in range(arrays.n if arrays.fleet else 0)]
         self.arcs: dict[tuple[int, int], list[Any]] = defaultdict(list)  # each in all its layers
@@ -94,7 +94,7 @@ class Tight:
         """MTZ as lifted by Desrochers and Laporte (1991), on arcs summed over the depots."""
         n, u = self.model.arrays.n, self.position
         for i, j in self.arcs:
-            arcs = n * self._arc(i, j) + (n - 2) * self._arc(j, i)
+            arcs = n * self.driven(i, j) + (n - 2) * self.driven(j, i)
             yield f"order_{i}_{j}", u[i] - u[j] + arcs <= n - 1
 
     def lifted_load(self) -> Iterator[Row]:
@@ -103,7 +103,7 @@ class Tight:
         for i, carried in enumerate(load):
             yield f"own_load_{i}", carried >= demand[i]
         for i, j in self.arcs:
-            arcs = room * self._arc(i, j) + (room - demand[i] - demand[j]) * self._arc(j, i)
+            arcs = room * self.driven(i, j) + (room - demand[i] - demand[j]) * self.driven(j, i)
             yield f"load_{i}_{j}", load[i] - load[j] + arcs <= room - demand[j]
 
     def values_of(self, tours: Sequence[Tour]) -> dict[str, float]:
@@ -117,8 +117,15 @@ class Tight:
             values |= {f"l_{i}": load for i, load in zip(stops, loads, strict=True) if self.load}
         return values
 
-    def _arc(self, i: int, j: int) -> Any:
-        return pulp.lpSum(self.arcs.get((i, j), []))
+    def arcs_in(self, values: dict[str, float]) -> Iterator[tuple[int, int]]:
+        arcs = zip(self.model.x, *(end.tolist() for end in self.model.ends), strict=True)
+        return ((i, j) for column, i, j in arcs if values.get(self.columns[column].name, 0) > 0.5)
+
+    def assigned(self, depot: int, customer: int) -> Any:
+        return self.columns[self.model.z[depot, customer]]
+
+    def driven(self, tail: int, head: int) -> Any:
+        return pulp.lpSum(self.arcs.get((tail, head), []))
 
 
 def _names(model: Layered) -> list[str]:

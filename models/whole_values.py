@@ -5,6 +5,7 @@ import numpy as np
 from ..instances.arrays import Floats, Tour
 from .cuts import as_row
 from .layered import Layered, Row, row
+from .loads import overloads
 from .separator import Separator
 
 
@@ -13,14 +14,14 @@ def routes_and_faults(
 ) -> tuple[list[Tour], list[Row]]:
     """The routes in `values`, and a row against each subtour and overload."""
     arrays, (tours, subtours) = model.arrays, _walks(model, values)
-    overloaded = [s for _, s in tours if arrays.demand[list(s)].sum() > arrays.vehicle_capacity]
-    sets = (np.isin(np.arange(arrays.n), stops) for stops in [*subtours, *overloaded])
-    faults = [as_row(model, separator.capacity_cut(members)) for members in sets]
-    # A solver's tolerance can let through an overload in the seventh digit.
-    for assigned, depot in zip(model.z, model.depots, strict=True):
-        own = values[assigned] > 0.5
-        if arrays.demand[own].sum() > arrays.capacity[depot]:
-            faults.append(row("overload", -np.inf, own.sum() - 1, (assigned[own], 1)))
+    faults = []
+    for depot, stops in [*((None, cycle) for cycle in subtours), *overloads(arrays, tours)]:
+        if depot is None:
+            cut = separator.capacity_cut(np.isin(np.arange(arrays.n), stops))
+            faults.append(as_row(model, cut))
+        else:
+            assigned = model.z[model.depots.tolist().index(depot), stops]
+            faults.append(row("overload", -np.inf, len(stops) - 1, (assigned, 1)))
     return tours, faults
 
 

@@ -11,9 +11,10 @@ from ..instances.arrays import Arrays, Tour
 from ..instances.errors import TooLargeError
 from ..instances.parameters import Parameters
 from ..instances.run import Outcome, Run
-from .arcs import conclude
-from .bounds import Incumbent, cost_scale, load_scale
-from .solvers.adapter import Row, add_rows, solve_problem, weighted_sum
+from .bounds import Incumbent, cost_scale
+from .compact import solve_compact
+from .loads import Loads
+from .solvers.adapter import Row, add_rows, weighted_sum
 
 _MOST_ENTRIES = 6_000_000  # of the matrix; PuLP needs about 1 GB for these
 
@@ -42,26 +43,26 @@ def enough_routes(arrays: Arrays) -> int:
 
 def build(arrays: Arrays) -> Any:
     require_size(arrays)
-    return WuYu(arrays, enough_routes(arrays), 1.0, Run()).problem
+    return WuYu(arrays, Loads.exact(arrays), enough_routes(arrays), 1.0, Run()).problem
 
 
 def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
     require_size(arrays)
     incumbent, scale = Incumbent(arrays, run), cost_scale(arrays)
-    model = WuYu(arrays, max(enough_routes(arrays), len(incumbent.tours)), scale, run)
-    answer = solve_problem(model.problem, model.values_of(incumbent.tours), run)
-    arcs = ((i, j) for (i, j, _), x in model.x.items() if answer.values.get(x.name, 0) > 0.5)
-    return conclude(arrays, incumbent, answer, arcs, (answer.bound or 0) / scale)
+    model = WuYu(
+        arrays, Loads.coarse(arrays), max(enough_routes(arrays), len(incumbent.tours)), scale, run
+    )
+    return solve_compact(model, arrays, incumbent, scale, 0.0, run)
 
 
 class WuYu:
     """Variables are named by index, so that no two ids can collapse into one name."""
 
-    def __init__(self, arrays: Arrays, routes: int, scale: float, run: Run) -> None:
+    def __init__(self, arrays: Arrays, loads: Loads, routes: int, scale: float, run: Run) -> None:
         self.arrays, self.problem = arrays, pulp.LpProblem("wu_yu")
         self.customers, self.routes = range(arrays.n), range(routes)
         self.depots, self.nodes = range(arrays.n, arrays.n + arrays.m), range(arrays.n + arrays.m)
-        self.unit = load_scale(arrays)
+        self.loads = loads
         # The first repair: there are no arcs between depots.
         self.arcs = [(i, j) for i, j in permutations(self.nodes, 2) if min(i, j) < arrays.n]
         self.x = {(i, j, k): self._binary("x", i, j, k) for i, j in self.arcs for k in self.routes}
@@ -114,7 +115,7 @@ class WuYu:
 
     def depot_capacity(self) -> Iterator[Row]:
         """Equation 17."""
-        demand, capacity = self.arrays.demand * self.unit, self.arrays.capacity * self.unit
+        demand, capacity = self.loads.demand, self.loads.capacity
         for j, room in zip(self.depots, capacity.tolist(), strict=True):
             load = weighted_sum((demand[i], self.z[j, i]) for i in self.customers)
             yield f"depot_capacity_{j}", load - room * self.y[j] <= 0
@@ -135,7 +136,7 @@ class WuYu:
 
     def vehicle_capacity(self) -> Iterator[Row]:
         """The third repair, with `routes_from_open_depots` and `enough_routes`."""
-        demand, room = self.arrays.demand * self.unit, self.arrays.vehicle_capacity * self.unit
+        demand, room = self.loads.demand, self.loads.vehicle_capacity
         for k in self.routes:
             load = weighted_sum((demand[i], self._leaving(i, k)) for i in self.customers)
             yield f"vehicle_capacity_{k}", load <= room
@@ -154,6 +155,15 @@ class WuYu:
             values |= {v.name: 1.0 for v in (self.y[j], *arcs, *(self.z[j, i] for i in stops))}
             values |= {self.u[i, k].name: position for position, i in enumerate(stops)}
         return values
+
+    def arcs_in(self, values: dict[str, float]) -> Iterator[tuple[int, int]]:
+        return ((i, j) for (i, j, _), x in self.x.items() if values.get(x.name, 0) > 0.5)
+
+    def assigned(self, depot: int, customer: int) -> Any:
+        return self.z[self.arrays.n + depot, customer]
+
+    def driven(self, tail: int, head: int) -> Any:
+        return pulp.lpSum(self.x[tail, head, k] for k in self.routes)
 
     def _binary(self, letter: str, *indices: int) -> Any:
         return self.problem.add_variable("_".join(map(str, (letter, *indices))), 0, 1, "Integer")

@@ -37,7 +37,8 @@ def solve(
     out: Annotated[
         list[Path] | None,
         option(
-            "A solution (.json), a plan (.xlsx, .csv, .geojson), or the model instead of solving it (.lp, .mps).",
+            "A solution (.json), a plan (.xlsx, .csv, .geojson), "
+            "or the model instead of solving it (.lp, .mps).",
             metavar="FILE",
         ),
     ] = None,
@@ -61,7 +62,7 @@ def solve(
         typer.echo(f"The model is written to {path}.", err=True)
     if models and models == outputs and not (as_json or plot):
         return
-    first, settings = start and read_solution(start), o.typed_settings(assignments)
+    first, settings = read_solution(start) if start else None, o.typed_settings(assignments)
     # What a user's function prints must not mix with the result.
     with live_cost() as show, contextlib.redirect_stdout(sys.stderr):
         result = solving.solve(
@@ -147,7 +148,8 @@ def _cost_parts(verdict: Verdict) -> str:
 
 
 def _described(instance: Instance, result: Result) -> Iterator[str]:
-    yield f"instance  {instance.name}: {len(instance.depots)} depots, {len(instance.customers)} customers"
+    size = f"{len(instance.depots)} depots, {len(instance.customers)} customers"
+    yield f"instance  {instance.name}: {size}"
     yield f"method    {result.method}, {result.seconds:.2f} s"
     yield f"status    {result.status}" + (f" ({result.message})" if result.message else "")
     if result.solution:

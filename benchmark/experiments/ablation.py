@@ -15,7 +15,7 @@ from ..reports.tables import Table, amount, number
 from ..runner import Progress, run_campaign
 from ..summaries import per_instance
 
-# The thesis's tables 17 and 18, in the order of its test bank: percent of cost saved and time added.
+# The thesis's tables 17 and 18, in its test bank's order: percent of cost saved and time added.
 _THESIS_GAIN = (11.12, 10.72, 15.02, 23.05, 10.63, 16.47, 7.25, 25.91)
 _THESIS_TIME = (37.38, 38.23, 15.73, 17.09, 21.22, 10.31, 29.64, 8.47)
 _PLAIN, _HYBRID = "aco", "aco-ils-classic"
@@ -67,7 +67,8 @@ def ablation_table(found: pd.DataFrame) -> Table:
         for name, row in found.iterrows()
     ]
     rows.append(["mean", *[""] * 4, *map(number, found[percents].mean())])
-    header = "instance,reference,its cost,ACO,ACO+ILS,gain %,thesis,extra time %,thesis,ACO gap %,ACO+ILS gap %"
+    header = "instance,reference,its cost,ACO,ACO+ILS,"
+    header += "gain %,thesis,extra time %,thesis,ACO gap %,ACO+ILS gap %"
     note = "The thesis's figures are for its own unpublished instances of the same sizes."
     notes = [note] if found["thesis_gain"].notna().any() else []
     return Table("ACO against ACO+ILS", header.split(","), rows, notes, 2).without_empty_columns()

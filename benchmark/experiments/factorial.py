@@ -38,7 +38,7 @@ _BOOKKEEPING = ("treatment", "replicate", "run", "seed")
 
 @dataclass(frozen=True)
 class Factorial:
-    """`responses` has a column of costs for each instance, and `signs` a row for each of its rows."""
+    """`responses` has a column of costs for each instance, and `signs` a row per response."""
 
     levels: Levels
     signs: Ints
@@ -55,7 +55,7 @@ class Factorial:
 
     @property
     def effects(self) -> pd.DataFrame:
-        """Main effects, factors × instances: the mean cost at the high level less that at the low."""
+        """Main effects, factors × instances: mean cost at the high level less at the low."""
         found = {
             name: a.terms["effect"][: len(self.levels)].tolist()
             for name, a in self.analyses.items()
@@ -133,7 +133,7 @@ def factorial_experiment(
     out: PathLike | None = None,
     progress: Progress | None = None,
 ) -> Factorial:
-    """Run the design. `factors` maps parameters to a low and a high level; by default the thesis's."""
+    """Run the design. `factors` maps parameters to their two levels; by default the thesis's."""
     levels = _checked(factors, method, iterations)
     design = treatments(len(levels))
     whole(replicates, "replicates", 1, 10_000)
@@ -160,7 +160,7 @@ def factorial_experiment(
 
 
 def read_factorial(path: PathLike) -> Factorial:
-    """Responses from a CSV file. Columns of + and -, or of 1 and -1, are factors; the rest, costs."""
+    """Responses from a CSV file. Columns of + and - (or 1 and -1) are factors; others, costs."""
     with located(path):
         records = read_records(Path(path), ())
         columns = [name for name in records[0][1] if name and name.lower() not in _BOOKKEEPING]

@@ -76,7 +76,8 @@ def published_experiment(
         "set,method,limit s,instances,seeds,mean gap %,worst run %,runs below,failed,HGAMP gap %"
     )
     notes = [
-        "Gaps are to the best published costs. Runs below are cheaper than those; the store has their routes."
+        "Gaps are to the best published costs.",
+        "Runs below are cheaper than those; the store has their routes.",
     ]
     return Table(
         "Against the published costs", header.split(","), rows, notes, 2

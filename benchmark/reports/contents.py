@@ -55,7 +55,8 @@ def _instance_table(summary: pd.DataFrame) -> Table:
             f"{row.failed}/{row.runs}" if row.failed else "",
         ]
 
-    header = "instance,method,status,best,mean,sd,gap %,gap to bound %,bound,hits,time s,to best s,failed"
+    header = "instance,method,status,best,mean,sd,"
+    header += "gap %,gap to bound %,bound,hits,time s,to best s,failed"
     kinds = [text for kind, text in _MEANINGS.items() if (summary["reference_kind"] == kind).any()]
     notes = [f"Gap of the mean cost: {'; '.join(kinds)}."] if kinds else []
     notes.append("Hits are runs that reach that cost. Times include set-up, but not compilation.")
@@ -86,7 +87,9 @@ def _failure_table(results: pd.DataFrame) -> Iterator[Table]:
         zip(failed["instance"], failed["method"], failed["status"], failed["message"], strict=True)
     )
     notes = [
-        f"{instance}, {method}: {status}{f' ({count} runs)' * (count > 1)}{': ' * bool(message)}{message}"
+        f"{instance}, {method}: {status}"
+        + f" ({count} runs)" * (count > 1)
+        + f": {message}" * bool(message)
         for (instance, method, status, message), count in causes.items()
     ]
     if len(notes) > _MOST_FAILURES:
@@ -104,7 +107,8 @@ def test_tables(summary: pd.DataFrame) -> list[Table]:
         return []
     gaps = gap_matrix(summary)
     if len(gaps) < FEWEST_INSTANCES:
-        note = f"Too few instances for a test: all methods share {len(gaps)}, and {FEWEST_INSTANCES} are needed."
+        note = f"Too few instances for a test: all methods share {len(gaps)}, "
+        note += f"and {FEWEST_INSTANCES} are needed."
         return [Table("Significance", notes=[note])]
     pairs, (ranks, p) = paired_tests(gaps), friedman(gaps)
     rows = [
@@ -124,7 +128,7 @@ def test_tables(summary: pd.DataFrame) -> list[Table]:
         t.p is None for t in pairs
     )
     verdict = f"Friedman's test: p = {p_value(p)}.".replace("= <", "< ")
-    lacking = f"Friedman's test needs three methods and {FEWEST_INSTANCES} instances on which they differ."
+    lacking = f"Friedman's test needs three methods and {FEWEST_INSTANCES} instances that differ."
     ranking = [[method, number(rank)] for method, rank in ranks.sort_values().items()]
     return [
         Table(
@@ -155,7 +159,7 @@ def setup_table(results: pd.DataFrame) -> Table:
         )
         notes.append(f"{method}: {limits}, {runs['seed'].nunique()} seed(s).")
     notes += [f"Machine: {machine}." for machine in results["machine"].unique()]
-    parts = dict.fromkeys(
+    software = dict.fromkeys(
         part for text in results["software"].unique() for part in text.split(", ")
     )
-    return Table("Set-up", notes=[*notes, f"Software: {', '.join(parts)}."])
+    return Table("Set-up", notes=[*notes, f"Software: {', '.join(software)}."])

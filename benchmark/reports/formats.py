@@ -41,7 +41,7 @@ _BULKY = ["routes", "trace", "exact", "latest"]
 
 
 def report(results: pd.DataFrame | PathLike, format: str = "terminal") -> str:
-    """A store's folder, or a DataFrame of results, as terminal, markdown, latex, csv or html text."""
+    """A store's folder, or a DataFrame of results, as terminal, markdown, latex, csv or html."""
     content = _renderer(format)(as_results(results))
     if isinstance(content, bytes):
         raise InputError("an xlsx report needs a file to be written to")

@@ -47,7 +47,8 @@ def plot_solution(instance: Instance, solution: Solution, path: PathLike) -> Non
         ]
         add_legend(figure, handles, ["open depot", "closed depot", "customer"])
         axes.set_title(
-            f"{instance.name}: cost {amount(verdict.cost)}, {len(opened)} open depot(s), {len(solution.routes)} route(s)",
+            f"{instance.name}: cost {amount(verdict.cost)}, "
+            f"{len(opened)} open depot(s), {len(solution.routes)} route(s)",
             wrap=True,
         )
         _set_axes(axes, instance)

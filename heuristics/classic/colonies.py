@@ -53,7 +53,8 @@ class Colonies:
         """The depots in the order drawn, and each customer's, unless one fits nowhere."""
         arrays, unselected = self._arrays, np.ones(self._arrays.m)
         count = min(
-            arrays.m, self._needed + self._generator.integers(self._parameters.extra_depots) + 1
+            arrays.m,
+            self._needed + int(self._generator.integers(self._parameters.extra_depots)) + 1,
         )
         selected: list[int] = []
         room, depot_of, placed = np.full(arrays.m, -1), np.zeros(arrays.n, np.int64), 0

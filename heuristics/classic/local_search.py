@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.arrays import Ints
-from ...instances.compiled import entry, inline, kernel
+from ...instances.compiled import as_bool, as_int, entry, inline, kernel
 from ...instances.run import Run
 from ..chance import Stream, below, uniform
 from .ant import Problem, copy_into, total_cost
@@ -95,7 +95,7 @@ def _neighbour(n: int, move: int, scratch: Scratch, random: Stream) -> None:
         if _suits(n, move, scratch, first, position):
             seen += 1
             second = position if below(random, seen) == 0 else second
-    if move == SWAP_BETWEEN or move == SWAP_WITHIN:  # noqa: SIM109
+    if move in (SWAP_BETWEEN, SWAP_WITHIN):
         trial[first], trial[second] = trial[second], trial[first]
     elif second != first:
         _move_behind(trial, first, second)
@@ -129,7 +129,7 @@ def _move_behind(giant: Ints, source: int, place: int) -> None:
 
 @kernel
 def _perturb(problem: Problem, scratch: Scratch, random: Stream) -> None:
-    source = _random_depot(scratch.loads, np.bool_(True), np.int64(-1), random)
+    source = _random_depot(scratch.loads, as_bool(True), as_int(-1), random)
     target = _random_depot(scratch.loads, uniform(random) < 0.5, source, random)
     if target >= 0:
         hand_over(problem, scratch.trial, source, target)
@@ -147,7 +147,7 @@ def _random_depot(customers: Ints, is_open: bool, other_than: int, random: Strea
 
 @entry
 def hand_over(problem: Problem, giant: Ints, source: int, target: int) -> None:
-    """Give all customers of `source` to `target`: as whole routes, or at the end of its only one."""
+    """Give all customers of `source` to `target`: as routes, or at the end of its only one."""
     n, start, end = len(problem.demand), -1, -1
     for position in range(len(giant)):
         if giant[position] == n + source:

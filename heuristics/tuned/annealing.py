@@ -3,9 +3,7 @@
 import math
 from typing import Any
 
-import numpy as np
-
-from ...instances.compiled import entry, inline, kernel
+from ...instances.compiled import as_int, entry, inline
 from ..chance import below, uniform
 from .depot_moves import change_depots
 from .rebalance import rebalance
@@ -14,12 +12,8 @@ from .state import BEST, Search, objective, undo, write_tour
 from .strings import recreate, ruin
 
 PERTURBATIONS = 100  # in one iteration
-import os
-
-_OVERLOADED_SHARE = float(
-    os.environ.get("KSHARE", 0.6)
-)  # of the time; the penalties steer towards it
-_COMP = float(os.environ.get("KCOMP", 0.5))
+_LARGE = 1000  # customers
+_OVERLOADED_SHARE = 0.6  # of the time; the penalties steer towards it
 
 
 @entry
@@ -29,46 +23,65 @@ def anneal(search: Search, iterations: int, hot: float, cold: float, agility: fl
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, steps))
     rise = math.exp(agility * (1 - _OVERLOADED_SHARE))
     fall = math.exp(-agility * _OVERLOADED_SHARE)
-    _keep_if_best(search, np.int64(0))
+    _keep_if_best(search, as_int(0))
     for _ in range(steps):
-        slack = -temperature * math.log(1 - uniform(search.random))
-        cost, limit = totals.cost, objective(totals) + slack
-        perturb(search, slack)
-        allowed = not totals.depots_fixed or totals.depots_key == totals.first_depots_key
-        if (
-            allowed
-        ):  # copying a huge solution at each of its many small gains would take all the time
-            _keep_if_best(search, len(search.near) // 1000 * 50)
-        if not allowed or objective(totals) > limit:
-            undo(search)
-            totals.cost = cost  # so that rounding errors do not pile up
+        _try_perturbation(search, -temperature * math.log(1 - uniform(search.random)))
         _adapt_penalties(totals, rise, fall)
         temperature *= cooling
-    _keep_if_best(search, np.int64(0))
+    _keep_if_best(search, as_int(0))
 
 
-@kernel
-def perturb(search: Search, slack: float) -> None:
+@inline
+def _try_perturbation(search: Search, slack: float) -> None:
+    """Keep it if it makes the objective no more than `slack` worse."""
     totals = search.totals
+    cost, limit = totals.cost, objective(totals) + slack
     totals.clock += 1
     totals.logged = totals.removed = 0
-    seed, draw = below(search.random, len(search.near)), uniform(search.random)
+    depots, excess = totals.depots_key, totals.depot_excess
+    allowed = _perturb(search, slack, limit)
+    if totals.depots_key != depots:
+        # A passing low penalty must not buy the closing of a depot that is needed.
+        allowed &= not totals.depots_fixed and totals.depot_excess <= excess
+    if allowed:
+        # Copying a huge solution at each of its many small gains would take all the time.
+        _keep_if_best(search, len(search.near) // _LARGE * 50)
+    if not allowed or objective(totals) > limit:
+        undo(search)
+        totals.cost = cost  # so that rounding errors do not pile up
+
+
+@inline
+def _perturb(search: Search, slack: float, limit: float) -> bool:
+    """Returns False if it gave up with customers still removed."""
+    totals = search.totals
+    seed, draw = _next_seed(search), uniform(search.random)
     if totals.depot_excess and draw > 1 - totals.rebalancing:
-        accepted = totals.depot_penalty * totals.depot_excess + slack
-        rebalance(search, max(accepted, 1.5 * (totals.best_cost - totals.cost)))
-        return
+        rebalance(search, max(limit - totals.cost, 1.5 * (totals.best_cost - totals.cost)))
+        return True
     if not totals.depots_fixed and uniform(search.random) < totals.depot_moves:
         change_depots(search)
-        return
+        return True
     if draw < totals.route_moves:
         if draw < 0.75 * totals.route_moves:
             join_neighbour(search, seed, slack + 0.1 * totals.cost / len(search.near))
         else:
             reroot(search, seed, _some_depot(search, seed))
-        if totals.logged == 0 or uniform(search.random) > _COMP:
-            return
+        # Half the time, reinsertion around the same place mends the loads.
+        if totals.logged == 0 or uniform(search.random) < 0.5:
+            return True
     ruin(search, seed)
-    recreate(search)
+    return recreate(search, limit)
+
+
+@inline
+def _next_seed(search: Search) -> int:
+    """In a large instance, stay in one place for a while: its costs are then in the cache."""
+    if len(search.near) < _LARGE:
+        return below(search.random, len(search.near))
+    if search.totals.clock % 64 == 0:
+        search.totals.centre = below(search.random, len(search.near))
+    return as_int(search.near[search.totals.centre, below(search.random, search.near.shape[1])])
 
 
 @inline

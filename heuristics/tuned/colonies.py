@@ -12,7 +12,6 @@ from .depot_sets import improve_set, new_estimator
 from .geometry import Geometry
 from .parameters import TunedParameters
 from .state import NOWHERE
-from .knobs import K
 
 _EDGES = 24  # per customer, that can carry pheromone
 _TINY = 1e-12
@@ -29,6 +28,8 @@ class Colonies:
         self._random = stream(generator)
         self._reach = geometry.round_trip / geometry.vehicle_load
         self._estimator = new_estimator(arrays, self._reach, generator)
+        # The dearer an ant's local search, the more it pays to choose its depots well.
+        self._set_steps = arrays.m * (10 + arrays.n // 50)
         self._tried: set[int] = set()
         others = geometry.near[:, 1 : _EDGES + 1]
         pairs = np.sort([np.repeat(np.arange(arrays.n), others.shape[1]), others.ravel()], axis=0)
@@ -40,13 +41,22 @@ class Colonies:
         self.assignment = np.zeros((arrays.n, arrays.m))
         self.routing = np.zeros(len(self._starts))
 
-    def propose(self, steps: int) -> Ints:
-        """One ant's solution, on a depot set improved for `steps` and new if possible."""
+    def propose(self) -> Ints:
+        """One ant's solution, on a depot set that is new if possible."""
         chosen, prices = self._select(), np.zeros(self._arrays.m)
         if self._parameters.estimate:
             tried = np.array(sorted(self._tried), np.int64)
-            weight = self._generator.lognormal(K("W0", -0.1), K("WS", 0.25)) if self._tried else 0.9
-            improve_set(self._estimator, chosen, prices, tried, steps, weight, self._random)
+            # The estimate's error is unknown, so each ant trusts its travel part differently.
+            weight = self._generator.lognormal(-0.1, 0.25) if self._tried else 0.9
+            improve_set(
+                self._estimator,
+                chosen,
+                prices,
+                tried,
+                self._set_steps,
+                weight,
+                self._random,
+            )
         self._tried.add(int(np.bitwise_xor.reduce(self._estimator.site["key"][chosen])))
         return self.build(np.flatnonzero(chosen), prices)
 
@@ -86,9 +96,7 @@ class Colonies:
     def _assign(self, link: np.ndarray, depots: Ints, prices: Floats) -> None:
         priced = np.ascontiguousarray(self._reach[:, depots]) + prices[depots] + _TINY
         closeness = (priced.min(axis=1, keepdims=True) / priced) ** 8
-        scores = np.ascontiguousarray(
-            (1 + K("AP", 3) * self.assignment[:, depots]) * closeness + _TINY
-        )
+        scores = np.ascontiguousarray((1 + 3 * self.assignment[:, depots]) * closeness + _TINY)
         # Those with most to lose choose first.
         regret = np.ptp(np.sort(priced, axis=1)[:, :2], axis=1)
         order, room = np.argsort(-regret, kind="stable"), self._arrays.capacity[depots]
@@ -101,8 +109,8 @@ class Colonies:
         starts, ends = self._starts[edges], self._ends[edges]
         trip = self._geometry.round_trip[np.arange(n), depot]
         saving = (trip[starts] + trip[ends] - self._lengths[edges]) / 2
-        scores = (K("RP", 0.1) + self.routing[edges]) * np.maximum(saving, _TINY)
-        scores *= self._generator.lognormal(0, (1 - self._parameters.q0) * K("RN", 0.2), len(edges))
+        scores = (0.1 + self.routing[edges]) * np.maximum(saving, _TINY)
+        scores *= self._generator.lognormal(0, (1 - self._parameters.q0) * 0.2, len(edges))
         order = np.argsort(-scores, kind="stable")
         merge_chains(starts[order], ends[order], self._arrays.vehicle_capacity, link)
         giant = np.empty(2 * n, np.int64)

@@ -38,7 +38,7 @@ def new_estimator(arrays: Arrays, reach: Floats, generator: np.random.Generator)
     group = arrays.cost[centres, : arrays.n].argmin(axis=0)
     group[centres] = np.arange(len(centres))
     weight = arrays.demand + 1e-9
-    demand, summed = np.bincount(group, weight), np.zeros((len(centres), arrays.m))
+    demand, summed = np.bincount(group, weight).astype(float), np.zeros((len(centres), arrays.m))
     np.add.at(summed, group, reach * weight[:, None])
     grouped = np.ascontiguousarray((summed / demand[:, None]).T, np.float32)
     site = np.zeros(arrays.m, SITE)

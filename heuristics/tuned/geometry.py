@@ -31,12 +31,12 @@ class Geometry:
         return depots[order[:, [0, min(1, len(depots) - 1)]]]
 
     def edge_cost(self, depots: Ints) -> float:
-        """About the mean cost of an edge in a good solution: the unit of temperature."""
+        """About what a small change to a good solution costs: the unit of temperature."""
         arrays, close = self.arrays, self.near[:, 1:4]
         local = arrays.cost[np.arange(arrays.n)[:, None], close].sum() / max(1, close.size)
         trips = self.round_trip[:, depots].min(axis=1).mean()
         routes = max(len(depots), arrays.total_demand / self.vehicle_load)
-        return float(local + 0.5 * trips * routes / arrays.n) or 1.0
+        return float(local + 0.1 * trips * routes / arrays.n) or 1.0
 
 
 def _nearest(arrays: Arrays, first: int) -> NDArray[np.intp]:

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,10 +13,10 @@ from .budget import Effort
 from .geometry import Geometry
 from .parameters import TunedParameters
 from .state import BEST, Search, load_tour, new_search, write_tour
-from .knobs import K
 
 _SLICE = 10  # iterations: a few milliseconds
-_COLD = K("COLD", 0.03)  # in mean edge costs
+_COLD = 0.03  # the last temperature, in edge costs
+_WIDE_GAP = 2.0  # in edge costs
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,21 @@ class Candidate:
     depots: tuple[int, ...]
     cost: float
     potential: float
-    iterations: int = 0
-    snapshots: list[tuple[float, Ints]] = field(default_factory=list)
+    iterations: int
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How to anneal: from `heat` times the first temperature, at first on unchanged depots.
+
+    `gap` is how far the best feasible solution lies above the slightly overloaded ones. If that is
+    wide, cooling would leave it out of reach, so the search stays warm and rebalances often.
+    """
+
+    effort: Effort
+    heat: float = 1.0
+    depots_fixed_until: float = 0.2
+    gap: float = 0.0
 
 
 class LocalSearch:
@@ -45,94 +58,88 @@ class LocalSearch:
         self._routes_per_depot = routes_per_depot
         self._local, self._lock = threading.local(), threading.Lock()
 
-    def improve(
-        self, giant: Ints, effort: Effort, heat: float, seed: int, gap: float = 0
-    ) -> Candidate:
-        """Anneal from `heat` times the first temperature."""
-        search, unit = self._prepared(giant, seed)
-        hot, cold = max(_COLD, heat * self._parameters.temperature), _COLD
-        if K("GP", 1.5) * unit < gap < math.inf:
-            hot, cold = gap / unit / 3, gap / unit / 10
-            search.totals["rebalancing"] *= 10
-        began, done, progress = self._run.elapsed, 0, 0.0
-        snapshots = []
-        anneal(search, 0, 1.0, 1.0, 0.0)
-        while progress < 1 and not self._run.over and effort.iterations:
+    def improve(self, giant: Ints, schedule: Schedule, seed: int) -> Candidate:
+        search, effort, began = self.prepared(giant, seed), schedule.effort, self._run.elapsed
+        first_depots, (hot, cold) = _open_depots(search), self._temperatures(search, schedule)
+        done, progress = 0, 0.0
+        self._advance(search, 0, hot, hot, 0.0)
+        while progress < 1 and effort.iterations and not self._run.over:
             step = math.ceil(min(_SLICE if done else 2, effort.iterations - done))
             pace = progress / done if done else 1 / effort.iterations
             start, end = (
-                unit * hot * (cold / hot) ** p for p in (progress, min(1, progress + pace * step))
+                hot * (cold / hot) ** p for p in (progress, min(1, progress + pace * step))
             )
-            agility = (
-                min(0.03, max(K("AG", 0.001), K("AG2", 50) * pace / PERTURBATIONS))
-                if pace
-                else 0.01
-            )
-            search.totals["depots_fixed"], key = (
-                progress < (K("FIXA", 1) if heat == K("AH", 0.5) else K("FIX", 0.2)),
-                search.totals["depots_key"],
-            )
-            anneal(search, step, start, end, agility)
-            if search.totals["depots_key"] != key:
-                search.homes[:] = self._geometry.nearest_depots(
-                    np.flatnonzero(search.depot["size"])
-                )
+            search.totals["depots_fixed"] = progress < schedule.depots_fixed_until
+            # The shorter the search, the faster its penalties must find their level.
+            agility = min(0.03, max(0.0005, 30 * pace / PERTURBATIONS))
+            self._advance(search, step, start, end, agility)
             done += step
             progress = max(done / effort.iterations, (self._run.elapsed - began) / effort.seconds)
-            self._report(search)
-            if progress > K("SNAP", 0.3) and self._parameters.recombination:
-                snapshots.append((float(search.totals["cost"]), _current(search)))
-        self._report(search)
-        return _candidate(search, giant, done, snapshots)
+        return _candidate(search, first_depots, done)
 
-    def _report(self, search: Search) -> None:
-        if search.totals["best_length"]:
-            with self._lock:
-                self._run.record(search.totals["best_cost"])
-
-    def _prepared(self, giant: Ints, seed: int) -> tuple[Search, float]:
+    def prepared(self, giant: Ints, seed: int) -> Search:
         geometry, parameters, arrays = self._geometry, self._parameters, self._geometry.arrays
         if not hasattr(self._local, "search"):
             self._local.search = new_search(arrays, geometry.near, self._routes_per_depot)
         search: Search = self._local.search
-        depots = np.unique(giant[giant >= arrays.n]) - arrays.n
-        search.homes[:], search.random[0] = geometry.nearest_depots(depots), seed
         load_tour(search, giant)
-        totals, unit = search.totals, geometry.edge_cost(depots)
+        search.homes[:], search.random[0] = geometry.nearest_depots(_open_depots(search)), seed
+        totals = search.totals
         totals["neighbours"] = min(parameters.neighbours + 1, arrays.n)
-        totals["mean_removed"], totals["route_moves"] = (
-            parameters.removed,
-            K("RM", 0.2) * parameters.route_moves,
-        )
-        totals["best_cost"] = totals["potential"] = math.inf
-        totals["best_length"] = 0
-        totals["depot_moves"] = min(0.01, K("DM", 2) / arrays.n) * parameters.depot_moves
-        totals["rebalancing"] = K("RB", 0.02) * parameters.rebalancing
-        price = unit / max(1.0, float(arrays.demand.mean()))
+        totals["mean_removed"] = parameters.removed
+        totals["route_moves"] = 0.2 * parameters.route_moves
+        totals["depot_moves"] = min(0.01, 1 / arrays.n) * parameters.depot_moves
+        totals["rebalancing"] = 0.01 * parameters.rebalancing
+        totals["best_cost"], totals["potential"], totals["best_length"] = math.inf, math.inf, 0
+        self._reset_penalties(search)
+        return search
+
+    def _reset_penalties(self, search: Search) -> None:
+        arrays, totals = self._geometry.arrays, search.totals
+        edge = self._geometry.edge_cost(_open_depots(search))
         # At the top, one unit of overload outweighs any saving.
-        totals["most_penalty"] = most = 10 * (totals["cost"] + arrays.opening_cost.sum() + unit)
-        totals["least_penalty"] = K("LP", 0.1) * price if parameters.soft_capacity else most
-        totals["overload_price"] = K("OP", 4) * price if parameters.soft_capacity else most
-        totals["vehicle_penalty"] = totals["depot_penalty"] = max(
-            K("IP", 4) * price, totals["least_penalty"]
-        )
-        return search, unit
+        totals["most_penalty"] = most = 10 * (totals["cost"] + arrays.opening_cost.sum() + edge)
+        least = edge / max(1.0, arrays.demand.mean()) if self._parameters.soft_capacity else most
+        totals["least_penalty"] = 1.5 * least
+        totals["vehicle_penalty"] = totals["depot_penalty"] = totals["overload_price"] = 6 * least
+
+    def _temperatures(self, search: Search, schedule: Schedule) -> tuple[float, float]:
+        edge = self._geometry.edge_cost(_open_depots(search))
+        if (
+            _WIDE_GAP * edge < schedule.gap < math.inf
+            and schedule.gap > 0.01 * search.totals["cost"]
+        ):
+            search.totals["rebalancing"] *= 20
+            return schedule.gap / 3, schedule.gap / 10
+        return edge * max(_COLD, schedule.heat * self._parameters.temperature), edge * _COLD
+
+    def _advance(
+        self, search: Search, iterations: int, hot: float, cold: float, agility: float
+    ) -> None:
+        depots_before = search.totals["depots_key"]
+        anneal(search, iterations, hot, cold, agility)
+        if search.totals["depots_key"] != depots_before:
+            search.homes[:] = self._geometry.nearest_depots(_open_depots(search))
+        if search.totals["best_length"]:
+            with self._lock:
+                self._run.record(search.totals["best_cost"])
 
 
-def _current(search: Search) -> Ints:
+def current_tour(search: Search) -> Ints:
     giant = np.empty(len(search.near) + search.totals["routes"], np.int64)
     write_tour(search, giant)
     return giant
 
 
-def _candidate(
-    search: Search, start: Ints, iterations: int, snapshots: list[tuple[float, Ints]]
-) -> Candidate:
+def _open_depots(search: Search) -> Ints:
+    return np.flatnonzero(search.depot["size"])
+
+
+def _candidate(search: Search, first_depots: Ints, iterations: int) -> Candidate:
     totals, n = search.totals, len(search.near)
-    length = totals["best_length"]
-    giant = search.work[BEST, :length].copy() if length else _current(search)
-    depots = tuple((np.unique(giant[giant >= n]) - n).tolist())
-    cost, potential = float(totals["best_cost"]), float(totals["potential"])
-    if depots != tuple(np.unique(start[start >= n] - n).tolist()) and length:
-        potential = cost  # it may have been seen with other depots
-    return Candidate(giant, depots, cost, potential, iterations, snapshots)
+    length, cost = totals["best_length"], float(totals["best_cost"])
+    giant = search.work[BEST, :length].copy() if length else current_tour(search)
+    depots = np.unique(giant[giant >= n]) - n
+    # The potential is that of the depots that the search began with.
+    potential = min(cost, totals["potential"]) if np.array_equal(depots, first_depots) else cost
+    return Candidate(giant, tuple(depots.tolist()), cost, float(potential), iterations)

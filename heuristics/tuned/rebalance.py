@@ -5,9 +5,7 @@ Where depots hold the demand almost exactly, greedy reinsertion hardly ever meet
 
 from typing import Any
 
-import numpy as np
-
-from ...instances.compiled import inline, kernel
+from ...instances.compiled import as_int, inline, kernel
 from ..chance import below
 from .state import NOWHERE, Search, at, insert, remove
 
@@ -17,12 +15,12 @@ _MOST_STEPS = 3000
 @kernel
 def rebalance(search: Search, budget: float) -> None:
     """Make the cheapest exchange found, if it is estimated to cost under `budget`."""
-    full, roomy = _random_depot(search, np.int64(1)), _random_depot(search, np.int64(-1))
+    full, roomy = _random_depot(search, as_int(1)), _random_depot(search, as_int(-1))
     if full == NOWHERE or roomy == NOWHERE:
         return
     excess = search.depot[full].load - search.depot[full].capacity
     room = search.depot[roomy].capacity - search.depot[roomy].load
-    count = _list_transfers(search, full, roomy, _list_transfers(search, roomy, full, np.int64(0)))
+    count = _list_transfers(search, full, roomy, _list_transfers(search, roomy, full, as_int(0)))
     transfers = search.transfers[:count]
     for transfer in transfers:
         transfer.shift = at(search.node, transfer.customer).load * (
@@ -82,7 +80,7 @@ def _cheapest_place(search: Search, customer: int, depot: int) -> tuple[float, i
     first, end = search.depot[depot].first, search.depot[depot].end
     best = (_detour(search, customer, first) + search.totals.vehicle_cost, first)
     for rank in range(1, min(search.near.shape[1], 2 * search.totals.neighbours)):
-        neighbour = np.int64(search.near[customer, rank])
+        neighbour = as_int(search.near[customer, rank])
         if first <= at(search.node, neighbour).route < end:
             for place in (neighbour, at(search.node, neighbour).prev):
                 detour = _detour(search, customer, place)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...instances.compiled import inline, kernel
+from ...instances.compiled import as_bool, as_int, inline, kernel
 from ..chance import below, uniform
 from .state import NOWHERE, REMOVED, Search, at, empty_route, insert, remove
 
@@ -13,14 +13,14 @@ def join_neighbour(search: Search, customer: int, slack: float) -> None:
 
     Nothing is done if the two new edges alone cost over `slack` more than the old ones.
     """
-    other = np.int64(search.near[customer, below(search.random, search.totals.neighbours)])
+    other = as_int(search.near[customer, below(search.random, search.totals.neighbours)])
     same_route = at(search.node, customer).route == at(search.node, other).route
     forward = uniform(search.random) < 0.5
     onward = not forward if same_route else uniform(search.random) < 0.5
     tail, stump = _step(search, customer, forward), _step(search, other, not onward)
     change = _edge(search, customer, other) + _edge(search, stump, tail)
     change -= _edge(search, customer, tail) + _edge(search, stump, other)
-    if other == customer or other == tail or change > slack:
+    if other in (customer, tail) or change > slack:
         return
     if same_route:
         _reverse_between(search, customer, other, forward)
@@ -43,7 +43,7 @@ def reroot(search: Search, customer: int, depot: int) -> None:
 @kernel
 def exchange_routes(search: Search, head: int, target: int) -> None:
     """Swap what two routes visit; either may be empty."""
-    forward = np.bool_(True)
+    forward = as_bool(True)
     first, middle = search.totals.removed, _cut(search, at(search.node, head).next, forward)
     last = _cut(search, at(search.node, target).next, forward)
     _paste_cycle(search, target, first, middle)
@@ -88,8 +88,8 @@ def _paste_cycle(search: Search, head: int, first: int, last: int) -> None:
         detour = _edge(search, end, head) + _edge(search, head, begin) - _edge(search, end, begin)
         if detour < cheapest:
             cheapest, start = detour, position
-    _paste(search, head, np.bool_(True), first, start)
-    _paste(search, head, np.bool_(True), start, last)
+    _paste(search, head, as_bool(True), first, start)
+    _paste(search, head, as_bool(True), start, last)
 
 
 @kernel

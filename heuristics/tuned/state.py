@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances.arrays import Arrays, Floats, Ints
-from ...instances.compiled import entry, inline, kernel
+from ...instances.compiled import as_int, entry, inline, kernel
 from ..chance import Stream
 
 NOWHERE = -1
@@ -31,7 +31,7 @@ DEPOT = record_type("capacity load size first top end", "opening_cost")
 TRANSFER = record_type("customer shift target chosen trail", "cost")
 TOTALS = record_type(
     "vehicle_capacity vehicle_excess depot_excess routes logged removed gaps clock neighbours "
-    "best_length saved_at depots_key first_depots_key depots_fixed",
+    "best_length saved_at centre depots_key first_depots_key depots_fixed",
     "cost vehicle_cost vehicle_penalty depot_penalty least_penalty most_penalty overload_price "
     "mean_removed route_moves depot_moves rebalancing best_cost potential",
 )
@@ -141,7 +141,7 @@ def _unlink(search: Search, customer: int) -> None:
     node = at(search.node, customer)
     saved = at(search.node, node.prev).leg + node.leg
     search.totals.cost += _connect(search, node.prev, node.next) - saved
-    _account(search, node.route, node.load, np.int64(-1))
+    _account(search, node.route, node.load, as_int(-1))
     node.route = NOWHERE
 
 
@@ -152,7 +152,7 @@ def _link(search: Search, customer: int, place: int) -> None:
     added = _connect(search, place, customer) + _connect(search, customer, after)
     search.totals.cost += added - saved
     node.route = before.route
-    _account(search, node.route, node.load, np.int64(1))
+    _account(search, node.route, node.load, as_int(1))
 
 
 @inline
@@ -174,7 +174,7 @@ def remove(search: Search, customer: int) -> None:
 @inline
 def insert(search: Search, customer: int, place: int) -> None:
     """Put a customer right after `place`."""
-    _log(search, customer, np.int64(NOWHERE))
+    _log(search, customer, as_int(NOWHERE))
     _link(search, customer, place)
 
 

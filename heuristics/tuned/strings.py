@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...instances.compiled import inline, kernel
+from ...instances.compiled import as_int, inline, kernel
 from ..chance import below, uniform
 from .state import (
     GAPS,
@@ -13,6 +13,7 @@ from .state import (
     at,
     depot_of,
     insert,
+    objective,
     remove,
 )
 
@@ -31,7 +32,7 @@ def ruin(search: Search, seed: int) -> None:
     strings = 1 + int(uniform(search.random) * most_strings)
     totals.removed = totals.gaps = 0
     for rank in range(search.near.shape[1]):
-        customer = np.int64(search.near[seed, rank])
+        customer = as_int(search.near[seed, rank])
         head = at(search.node, customer).route
         if head == NOWHERE:
             continue
@@ -74,21 +75,25 @@ def _note_gap(search: Search, place: int) -> None:
 
 
 @kernel
-def recreate(search: Search) -> None:
+def recreate(search: Search, limit: float) -> bool:
+    """Reinsert the removed customers, or give up once the objective is sure to pass `limit`."""
     _order_removed(search)
     for position in range(search.totals.removed):
         customer = search.work[REMOVED, position]
-        best = _at_gaps(search, customer, (np.inf, np.int64(NOWHERE)))
+        best = _at_gaps(search, customer, (np.inf, as_int(NOWHERE)))
         best = _at_neighbours(search, customer, best)
         for rank in range(search.homes.shape[1]):
-            best = _at_depot(search, customer, np.int64(search.homes[customer, rank]), best)
+            best = _at_depot(search, customer, as_int(search.homes[customer, rank]), best)
+        if objective(search.totals) + best[0] > limit:
+            return False
         insert(search, customer, best[1])
+    return True
 
 
 @inline
 def _order_removed(search: Search) -> None:
     """Shuffle, then mostly sort: by demand, far from a depot first, or near first."""
-    removed, rule = search.work[REMOVED], below(search.random, np.int64(11))
+    removed, rule = search.work[REMOVED], below(search.random, as_int(11))
     for position in range(search.totals.removed):
         other = below(search.random, position + 1)
         removed[position], removed[other] = removed[other], removed[position]
@@ -151,7 +156,7 @@ def _at_gaps(search: Search, customer: int, best: Choice) -> Choice:
 @inline
 def _at_neighbours(search: Search, customer: int, best: Choice) -> Choice:
     for rank in range(1, search.totals.neighbours):
-        neighbour = np.int64(search.near[np.uint64(customer), np.uint64(rank)])
+        neighbour = as_int(search.near[np.uint64(customer), np.uint64(rank)])
         if at(search.node, neighbour).route != NOWHERE:
             best = _on_either_side(search, customer, neighbour, best)
     return best

@@ -153,7 +153,8 @@ class Numbers:
             whole, fraction = re.split("[.,]", text)
             raise InputError(
                 f"{what} {brief(text)} is ambiguous: {whole}{fraction} or "
-                f"{plain(float(f'{whole}.{fraction}'))}? Say which mark is the decimal one, with --decimal"
+                f"{plain(float(f'{whole}.{fraction}'))}? "
+                "Say which mark is the decimal one, with --decimal"
             )
         return self._mark or marks[0]
 

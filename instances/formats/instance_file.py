@@ -1,6 +1,7 @@
 """Instances from and to files. On reading, the content decides the format, not the name."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -65,11 +66,11 @@ def _parsed(path: Path, decimal: str | None, encoding: str | None) -> Instance |
     lines = content.lstrip().split("\n", _FIRST_LINES)[:_FIRST_LINES]
     if re.match(r"\{|\[\s*[\[{\d\"\]]", content.lstrip()):
         record = json_values.parse(content)
-        return (schneider if "vehicle_capacity" in record else native).read(record, name)
+        return (schneider.read if "vehicle_capacity" in record else native.read)(record, name)
     if delimiter := delimiter_among(lines, is_header):
         return tables.read_contents([csv_sheet(content, delimiter)], decimal, path)
     if NUMBER.fullmatch(lines[0].split()[0]):
-        return (akca if len(lines[0].split()) == 5 else prodhon).read(content, name)
+        return (akca.read if len(lines[0].split()) == 5 else prodhon.read)(content, name)
     raise InputError(
         f"line 1: {brief(lines[0])} begins no known format. A table needs a header such as "
         "type, id, x, y, demand, capacity, opening_cost"
@@ -141,4 +142,9 @@ def _as_workbook(instance: Instance) -> bytes:
     return workbook_bytes(tables.as_tables(instance))
 
 
-_WRITERS = {".json": native.write, ".dat": prodhon.write, ".csv": _as_csv, ".xlsx": _as_workbook}
+_WRITERS: dict[str, Callable[[Instance], str | bytes]] = {
+    ".json": native.write,
+    ".dat": prodhon.write,
+    ".csv": _as_csv,
+    ".xlsx": _as_workbook,
+}

@@ -8,7 +8,7 @@ from ..errors import InputError, brief, located
 from ..instance import Customer, Depot, check_node_count, check_position
 from ..validation import plain
 from .cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
-from .headings import COLUMNS, ROLES, is_header, meaning
+from .headings import COLUMNS, ROLES, SETTINGS, is_header, meaning
 
 HEADER_WITHIN = 50  # rows that are not empty
 _AMOUNTS = {"depot": ("capacity", "opening_cost"), "customer": ("demand",)}
@@ -16,7 +16,10 @@ _ALL_AMOUNTS = ("capacity", "opening_cost", "demand")
 
 
 def header_position(sheet: Sheet) -> int | None:
-    rows = enumerate(sheet.rows[:HEADER_WITHIN])
+    rows = list(enumerate(sheet.rows[:HEADER_WITHIN]))
+    # Among the settings of a written file, a name such as `x` must not pass for a heading.
+    if rows and meaning(sheet.rows[0][1][0], SETTINGS) == "format":
+        rows = [row for row in rows if sum(not is_blank(cell) for cell in row[1][1]) > 2]
     return next((position for position, (_, cells) in rows if is_header(cells)), None)
 
 
@@ -68,9 +71,9 @@ class SiteTable:
         values = [self._read(number, cells, key) for key in ("id", *_AMOUNTS[role], *self.axes)]
         for key in _ALL_AMOUNTS:
             foreign = key not in _AMOUNTS[role] and key in self._columns
-            if foreign and str(cell_at(cells, self._columns[key]) or "").strip() not in ("", "-"):
-                if self._read(number, cells, key):
-                    raise InputError(f"{self._sheet.place(number)}: a {role} cannot have a {key}")
+            text = str(cell_at(cells, self._columns[key]) or "").strip() if foreign else ""
+            if text not in ("", "-") and self._read(number, cells, key):
+                raise InputError(f"{self._sheet.place(number)}: a {role} cannot have a {key}")
         with located(self._sheet.place(number)):
             site = Depot(*values) if role == "depot" else Customer(*values)
             if self.axes == ("lon", "lat"):

@@ -1,0 +1,75 @@
+"""Solving a model that is written out in full, and reading routes back from its values."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import permutations
+from typing import Any, Protocol
+
+import pulp
+
+from ..instances.arrays import Arrays, Tour
+from ..instances.run import Outcome, Run, SolverError
+from .bounds import Incumbent
+from .loads import overloads
+from .solvers.adapter import solve_problem
+
+
+class Compact(Protocol):
+    problem: Any
+
+    def values_of(self, tours: Sequence[Tour]) -> dict[str, float]: ...
+
+    def arcs_in(self, values: dict[str, float]) -> Iterable[tuple[int, int]]: ...
+
+    def assigned(self, depot: int, customer: int) -> Any: ...
+
+    def driven(self, tail: int, head: int) -> Any: ...
+
+
+def solve_compact(
+    model: Compact, arrays: Arrays, incumbent: Incumbent, scale: float, bound: float, run: Run
+) -> Outcome:
+    """`bound` is what is known already. The solver must not contradict the incumbent."""
+    while True:
+        answer = solve_problem(model.problem, model.values_of(incumbent.tours), run)
+        bound = max(bound, (answer.bound or 0) / scale)
+        tours = tours_along(model.arcs_in(answer.values), arrays.n) if answer.values else []
+        faults = list(overloads(arrays, tours))
+        if not faults:
+            break
+        for depot, customers in faults:
+            model.problem += _row_against(model, depot, customers)
+    cost = arrays.cost_of(tours) if tours else math.inf
+    if answer.finished and cost > incumbent.cost * (1 + 1e-6):
+        raise SolverError("the solver claims a proof that the starting solution refutes")
+    if tours:
+        incumbent.offer(tours)
+    return incumbent.outcome(bound, answer.finished, answer.message)
+
+
+def _row_against(model: Compact, depot: int | None, customers: list[int]) -> Any:
+    if depot is None:
+        arcs = pulp.lpSum(model.driven(*arc) for arc in permutations(customers, 2))
+        return arcs <= len(customers) - 2
+    return pulp.lpSum(model.assigned(depot, i) for i in customers) <= len(customers) - 1
+
+
+def tours_along(arcs: Iterable[tuple[int, int]], n: int) -> list[Tour]:
+    """Follow the arcs out of each depot. Raises if they are not routes that visit everyone once."""
+    following = defaultdict(list)
+    for tail, head in arcs:
+        following[tail].append(head)
+    tours: list[Tour] = []
+    for depot in [node for node in following if node >= n]:
+        for node in following[depot]:
+            stops = []
+            while node < n and len(following.get(node, ())) == 1:
+                stops.append(node)
+                node = following.pop(node)[0]
+            if node != depot:
+                raise SolverError("the solver's values are not routes")
+            tours.append((depot - n, stops))
+    if sum(len(stops) for _, stops in tours) != n:
+        raise SolverError("the solver's values leave customers unserved")
+    return tours
