@@ -158,6 +158,8 @@ def _runs(source: Runs) -> list[_Run]:
         # A store keeps the runs of earlier code and limits too; only the last asked for count.
         stored = stored_runs(source)
         source = results_from(stored, {run["key"] for run in stored if run["position"] is not None})
+    # `method` may carry what tells it from earlier runs in the store, which the baseline lacks.
+    source = source.assign(method=source["label"])
     columns = source.loc[source["latest"], list(_Run._fields)].astype(object)
     runs = [_Run(*row) for row in columns.where(columns.notna(), None).itertuples(index=False)]
     # The machine matters only to a run that the clock can stop.
@@ -190,7 +192,7 @@ def _run_in(row: dict[str, str]) -> _Run:
     seed = int(row["seed"]) if row["seed"].isdigit() else int(float(row["seed"]))
     return _Run(
         row["instance"],
-        row["method"],
+        row.get("label") or row["method"],
         seed,
         status,
         cost,

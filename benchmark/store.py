@@ -122,7 +122,9 @@ def writing(folder: PathLike | None) -> Iterator[Store]:
                 raise InputError(f"{folder}: another campaign is writing to this folder") from None
         path = ":memory:" if folder is None else Path(folder, FILE_NAME)
         connection = resources.enter_context(contextlib.closing(sqlite3.connect(path, timeout=60)))
-        if connection.execute("PRAGMA page_count").fetchone() == (0,):
+        # Reading first rolls back a store whose making was cut short, which leaves it empty.
+        connection.execute("PRAGMA page_count").fetchone()
+        if folder is None or Path(path).stat().st_size == 0:
             connection.executescript(_SCHEMA)
         _verify(connection, path)
         yield Store(connection)

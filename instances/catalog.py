@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-from .errors import InputError, brief, located
+from .errors import InputError, NoInstanceError, brief, located
 from .files import PathLike
 from .formats.instance_file import read_instance
 from .formats.records import number_in, read_records
@@ -62,12 +62,12 @@ def load_sets(sources: Source | Iterable[Source], **options: Any) -> dict[Instan
     sets: dict[Instance, str] = {}
     for source in sources:
         for single in _expanded(source):
-            on_disk = not isinstance(single, Instance) and os.path.lexists(single)
-            shipped = (
-                source if isinstance(source, str) and source in shipped_sets() else "instances"
-            )
-            folder = Path(str(single)).absolute().parent.name if on_disk else ""
-            sets.setdefault(load_instance(single, **options), printable(folder) or shipped)
+            try:
+                sets.setdefault(load_instance(single, **options), _set_name(source, single))
+            except NoInstanceError:
+                if single is source:
+                    raise
+                logging.getLogger("lrpbench").warning("%s is no instance, and is skipped", single)
     return sets
 
 
@@ -119,6 +119,12 @@ def _expanded(source: Source) -> Iterator[Source]:
         yield from _files_in(Path(source))
     else:
         yield source
+
+
+def _set_name(source: Source, single: Source) -> str:
+    if not isinstance(single, Instance) and os.path.lexists(single):
+        return printable(Path(single).resolve().parent.name) or "instances"
+    return source if isinstance(source, str) and source in shipped_sets() else "instances"
 
 
 def _files_in(folder: Path) -> Iterator[Path]:

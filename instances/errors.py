@@ -12,6 +12,10 @@ class TooLargeError(InputError):
     """The instance is beyond the reach of the chosen method."""
 
 
+class NoInstanceError(InputError):
+    """The file is not a broken instance, but something else altogether."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put `place` before any `InputError` raised inside, so each layer adds what it knows."""

@@ -4,6 +4,8 @@ import logging
 import os
 import signal
 import sys
+from importlib import metadata
+from typing import Annotated
 
 import typer
 
@@ -12,7 +14,6 @@ from . import campaigns, experiments, files, solving
 from .console import Messages
 
 app = typer.Typer(
-    help="Exact methods against heuristics for the location-routing problem.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -24,6 +25,19 @@ app.add_typer(experiments.app, name="experiment")
 app.command()(files.generate)
 app.command()(files.convert)
 app.command("list")(files.list_shipped)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"lrpbench {metadata.version('lrpbench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_show_version)] = False,
+) -> None:
+    """Exact methods against heuristics for the location-routing problem."""
 
 
 def main() -> None:

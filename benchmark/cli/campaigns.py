@@ -134,7 +134,7 @@ def regress(
         Path | None, option("Write these runs as a baseline CSV, unless they fail.", metavar="FILE")
     ] = None,
 ) -> None:
-    """Fail if a run is worse than in a baseline, is missing or has failed."""
+    """Fail if runs are worse than a baseline's, or missing."""
     from .. import regression
 
     if not baseline and not save_baseline:

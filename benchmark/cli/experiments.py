@@ -13,7 +13,7 @@ from .console import progress_bar
 from .options import argument, option
 
 app = typer.Typer(
-    help="Rerun the thesis's experiments, or the comparison with published costs.",
+    help="Rerun the thesis's and the manual's experiments.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )

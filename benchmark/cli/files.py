@@ -30,7 +30,7 @@ def generate(
         Path | None, option("A .json, .csv or .xlsx file; else JSON is printed.", metavar="FILE")
     ] = None,
 ) -> None:
-    """Make an instance by the thesis's recipe; as .xlsx, a template."""
+    """Make a random instance, or a workbook as a template."""
     vehicle = vehicle_from(vehicle_capacity, vehicle_cost)
     instance = instances.generate(
         depots, customers, layout=layout, seed=seed, vehicle=vehicle, name=name
@@ -51,7 +51,7 @@ def convert(
     decimal: o.Decimal = None,
     encoding: o.Encoding = None,
 ) -> None:
-    """Write an instance in another format, unless that would lose data."""
+    """Write an instance in another format, losing nothing."""
     o.spare_inputs([target], [source, matrix])
     write_instance(load_instance(source, **o.reading(locals())), target)
 
@@ -61,7 +61,7 @@ def list_shipped(
         str | None, argument("Show this method's parameters instead.", "[METHOD]")
     ] = None,
 ) -> None:
-    """Show the methods and the shipped instances, or a method's parameters."""
+    """Show methods, shipped instances and parameters."""
     typer.echo(terminal([_parameters(method)] if method else [_methods(), _instances()]), nl=False)
 
 

@@ -97,7 +97,7 @@ def check(
     decimal: o.Decimal = None,
     encoding: o.Encoding = None,
 ) -> None:
-    """Verify a solution and its cost, independently of every solver."""
+    """Verify a solution and its cost independently."""
     verdict = instances.check(
         load_instance(instance, **o.reading(locals())), read_solution(solution)
     )

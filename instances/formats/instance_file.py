@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-from ..errors import InputError, brief, located
+from ..errors import InputError, NoInstanceError, brief, located
 from ..files import PathLike, read_bytes, require_writable, write_file
 from ..instance import Instance
 from ..validation import printable
@@ -66,12 +66,14 @@ def _parsed(path: Path, decimal: str | None, encoding: str | None) -> Instance |
     lines = content.lstrip().split("\n", _FIRST_LINES)[:_FIRST_LINES]
     if re.match(r"\{|\[\s*[\[{\d\"\]]", content.lstrip()):
         record = json_values.parse(content)
+        if "routes" in record:
+            raise NoInstanceError("this is a solution, not an instance")
         return (schneider.read if "vehicle_capacity" in record else native.read)(record, name)
     if delimiter := delimiter_among(lines, is_header):
         return tables.read_contents([csv_sheet(content, delimiter)], decimal, path)
     if NUMBER.fullmatch(lines[0].split()[0]):
         return (akca.read if len(lines[0].split()) == 5 else prodhon.read)(content, name)
-    raise InputError(
+    raise NoInstanceError(
         f"line 1: {brief(lines[0])} begins no known format. A table needs a header such as "
         "type, id, x, y, demand, capacity, opening_cost"
     )

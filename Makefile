@@ -1,0 +1,38 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+PACKAGES = instances models heuristics benchmark
+
+.PHONY: demo test check baseline
+
+demo: $(VENV)/.installed
+	@$(BIN)/lrpbench bench small --methods milp,aco-ils --seeds 3
+
+test: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+# Mypy does not follow the mapping of folders in pyproject.toml, so it is given links.
+check: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p build/typing/lrpbench
+	for package in $(PACKAGES); do ln -sfn ../../../$$package build/typing/lrpbench/$$package; done
+	MYPYPATH=build/typing $(BIN)/mypy --strict -p lrpbench
+	$(BIN)/pytest -q tests/test_architecture.py
+
+# After a change that is meant to alter the heuristics' costs.
+baseline: $(VENV)/.installed
+	rm -rf build/gate
+	$(BIN)/lrpbench bench tests/gate.toml --out build/gate
+	$(BIN)/lrpbench regress build/gate --save-baseline tests/gate.csv
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@ $(VENV)/.installed

@@ -1,0 +1,48 @@
+import logging
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from lrpbench.benchmark.cli import main
+
+_QUIET = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", derandomize=True, max_examples=40, **_QUIET)
+settings.register_profile("long", max_examples=600, **_QUIET)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+class Reply(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Run the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["lrpbench", *map(str, words)])
+        monkeypatch.setattr(logging.getLogger("lrpbench"), "handlers", [])
+        usual = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+        with pytest.raises(SystemExit) as stop:
+            main()
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+        return Reply(stop.value.code or 0, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def public():
+    if not os.environ.get("LRPBENCH_PUBLIC_DATA"):
+        pytest.skip("LRPBENCH_PUBLIC_DATA does not name the folder of public instances")
+    return Path(os.environ["LRPBENCH_PUBLIC_DATA"])

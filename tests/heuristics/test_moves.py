@@ -1,0 +1,90 @@
+"""The tuned search's running totals against a full re-costing, after every kind of move."""
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lrpbench.heuristics import giant_tour
+from lrpbench.heuristics.tuned.depot_moves import change_depots
+from lrpbench.heuristics.tuned.geometry import Geometry
+from lrpbench.heuristics.tuned.local_search import LocalSearch, current_tour
+from lrpbench.heuristics.tuned.parameters import TunedParameters
+from lrpbench.heuristics.tuned.rebalance import rebalance
+from lrpbench.heuristics.tuned.route_moves import join_neighbour, reroot
+from lrpbench.heuristics.tuned.state import undo
+from lrpbench.heuristics.tuned.strings import recreate, ruin
+from lrpbench.instances import check, load_instance
+from lrpbench.instances.arrays import Arrays
+from lrpbench.instances.run import Run
+from support import instances
+
+STRINGS, JOIN, REROOT, DEPOTS, REBALANCE, UNDO = range(6)
+
+
+@numba.njit
+def make(search, move, customer, depot):
+    if move == UNDO:
+        undo(search)
+        return
+    search.totals.clock += 1
+    search.totals.logged = search.totals.removed = 0
+    if move == STRINGS:
+        ruin(search, customer)
+        recreate(search, np.inf)
+    elif move == JOIN:
+        join_neighbour(search, customer, np.inf)
+    elif move == REROOT:
+        reroot(search, customer, depot)
+    elif move == DEPOTS:
+        change_depots(search)
+    else:
+        rebalance(search, np.inf)
+
+
+def assert_totals_are_true(arrays, search):
+    tours = giant_tour.split(current_tour(search), arrays.n)
+    verdict = check(arrays.instance, arrays.solution(tours))
+    assert all("overloaded" in violation for violation in verdict.violations)
+    assert search.totals["cost"] == pytest.approx(verdict.cost, abs=1e-6)
+    loads = [arrays.demand[stops].sum() for _, stops in tours]
+    carried = np.bincount([depot for depot, _ in tours], loads, arrays.m)
+    assert search.totals["vehicle_excess"] == sum(
+        max(0, w - arrays.vehicle_capacity) for w in loads
+    )
+    assert search.totals["depot_excess"] == (carried - arrays.capacity).clip(0).sum()
+    return tours
+
+
+def walk(instance, seed):
+    """Returns the kinds of move that changed the solution."""
+    arrays, generator, changed = Arrays.of(instance), np.random.default_rng(seed), set()
+    start = giant_tour.joined(
+        [(generator.integers(arrays.m), [i]) for i in range(arrays.n)], arrays.n
+    )
+    search = LocalSearch(Geometry.of(arrays), TunedParameters(), Run()).prepared(start, seed)
+    before = assert_totals_are_true(arrays, search)
+    for move in generator.integers(UNDO, size=80):
+        make(search, move, generator.integers(arrays.n), generator.integers(arrays.m))
+        after = assert_totals_are_true(arrays, search)
+        changed |= {move} if after != before else set()
+        if generator.random() < 0.4:
+            make(search, UNDO, 0, 0)
+            assert assert_totals_are_true(arrays, search) == before
+        else:
+            before = after
+    return changed
+
+
+def test_every_kind_of_move_on_any_instance():
+    # One test, so that `make` is compiled once however the tests are shared out.
+    names = ("asymmetric-3x9", "fleet-3x12", "exact-fit-5x50")
+    changed = [walk(load_instance(name), seed) for name in names for seed in range(4)]
+    assert set().union(*changed) == set(range(UNDO))
+
+    @given(instances(most_customers=14, most_depots=4), st.integers(0, 2**32))
+    def on_random_instances(instance, seed):
+        walk(instance, seed)
+
+    on_random_instances()

@@ -1,0 +1,115 @@
+"""What solvers do wrong, and what must come of it."""
+
+import json
+import signal
+import sys
+from dataclasses import replace
+
+import highspy
+import psutil
+import pytest
+
+from lrpbench.benchmark import solve
+from lrpbench.instances import load_instance
+from lrpbench.models.solvers import adapter
+from support import COSTS, launch, wait_for
+
+
+@pytest.fixture
+def fake_cbc(tmp_path, monkeypatch):
+    def install(code):
+        program = tmp_path / "cbc"
+        program.write_text(
+            f"#!{sys.executable}\nimport signal, sys, time\nanswer = sys.argv[-1]\n{code}"
+        )
+        program.chmod(0o755)
+        monkeypatch.setattr(adapter, "cbc_program", lambda: str(program))
+
+    return install
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs"])
+def test_a_time_out_is_no_proof(solver):
+    result = solve("uniform-10x30", "milp", time_limit=3, solver=solver)
+    assert result.status in ("feasible", "no-solution")
+    assert 0 < result.bound <= COSTS["uniform-10x30"]
+
+
+def test_the_result_is_never_worse_than_the_start():
+    start = solve("uniform-5x20", iterations=50)
+    result = solve("uniform-5x20", "milp", time_limit=1, start=start.solution)
+    assert result.status == "feasible" and result.cost <= start.cost
+
+
+@pytest.mark.parametrize(
+    ("code", "status", "words"),
+    [
+        ("print('out of memory'); sys.exit(3)", "error", "exit status 3: out of memory"),
+        ("pass", "error", "cbc failed"),
+        (
+            "open(answer, 'w').write('Stopped on time - objective value 9\\n0 x_0_1_0 1 0')",
+            "error",
+            "unserved",
+        ),
+        (
+            "open(answer, 'w').write('Stopped on time (no integer solution)\\n0 y_5 0.5 0')",
+            "no-solution",
+            "",
+        ),
+        ("signal.signal(2, signal.SIG_IGN); time.sleep(600)", "no-solution", "was killed"),
+    ],
+)
+def test_a_misbehaving_solver_never_gives_a_false_answer(code, status, words, fake_cbc):
+    fake_cbc(code)
+    result = solve("tiny-3x5", "milp", time_limit=2 if "sleep" in code else None)
+    assert (result.status, result.cost, words in result.message) == (status, None, True)
+
+
+def test_a_proof_of_infeasibility_is_not_believed_against_a_start(fake_cbc):
+    fake_cbc("open(answer, 'w').write('Infeasible - objective value 0')")
+    assert solve("tiny-3x5", "milp", start=solve("tiny-3x5", "dp").solution).status == "error"
+
+
+def test_a_missing_solver_is_an_error(monkeypatch):
+    monkeypatch.setattr(adapter, "cbc_program", lambda: "no-such-cbc")
+    result = solve("tiny-3x5", "milp")
+    assert (result.status, "cannot start no-such-cbc" in result.message) == ("error", True)
+
+
+def test_ids_that_look_alike_stay_apart():
+    instance, ids = load_instance("decimal-2x4"), ["A-1", "A 1", "A_1", "A+1"]
+    customers = [replace(c, id=new) for c, new in zip(instance.customers, ids, strict=True)]
+    routes = solve(replace(instance, customers=customers), "milp").solution.routes
+    assert sorted(stop for route in routes for stop in route.customers) == sorted(ids)
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize("method", ["milp", "milp-tight"])
+def test_an_exported_model_has_the_same_optimum(method, suffix, cli):
+    assert (
+        cli("solve", "non-metric-2x5", "--method", method, "--out", f"model.{suffix}").status == 0
+    )
+    solver = highspy.Highs()
+    solver.readModel(f"model.{suffix}")
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(406)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_no_solver_outlives_its_parent(number, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    process = launch("solve", "uniform-10x30", "--method", "milp", "--json")
+    (solver,) = wait_for(
+        lambda: [p for p in psutil.Process(process.pid).children() if "cbc" in p.name()]
+    )
+    process.send_signal(number)
+    out, _ = process.communicate()
+
+    def gone():
+        try:
+            return solver.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    assert wait_for(gone)
+    assert number == signal.SIGKILL or "interrupted" in json.loads(out)["message"]
