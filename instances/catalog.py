@@ -102,6 +102,7 @@ def read_references(path: PathLike) -> dict[str, Reference]:
     return references
 
 
+@cache
 def published_records() -> dict[str, dict[str, str]]:
     """The shipped table of published costs, by fingerprint."""
     rows = (row for _, row in read_records(_DATA / "published.csv", ()))
@@ -122,7 +123,9 @@ def _expanded(source: Source) -> Iterator[Source]:
 
 
 def _set_name(source: Source, single: Source) -> str:
-    if not isinstance(single, Instance) and os.path.lexists(single):
+    if isinstance(single, Instance):
+        return published_records().get(single.fingerprint, {}).get("set", "instances")
+    if os.path.lexists(single):
         return printable(Path(single).resolve().parent.name) or "instances"
     return source if isinstance(source, str) and source in shipped_sets() else "instances"
 

@@ -74,7 +74,9 @@ class LazySearch:
             scip.optimize()
             if pause.over or scip.getStatus() != "nodelimit":
                 break
-        if scip.getNSols() and scip.getPrimalbound() < self._incumbent.cutoff * self._scale * (1 - 1e-6):
+        if scip.getNSols() and scip.getPrimalbound() < self._incumbent.cutoff * self._scale * (
+            1 - 1e-6
+        ):
             raise SolverError("SCIP accepted a solution that is not a set of routes")
         if scip.getStatus() in ("optimal", "infeasible"):
             return math.inf

@@ -52,7 +52,7 @@ def _pareto(axes: Any, _: Mapping[str, Any], analysis: Analysis) -> dict[str, An
     lowers, raises = (axes.plot([], [], "s", color=colour(k))[0] for k in (0, 1))
     margin = axes.axvline(analysis.margin, color="black", linewidth=1, linestyle="--")
     return {
-        "high level lowers cost": lowers,
-        "high level raises cost": raises,
+        "negative effect: lowers cost": lowers,
+        "positive effect": raises,
         "significant at 5 %": margin,
     }

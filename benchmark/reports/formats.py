@@ -96,7 +96,18 @@ def _workbook(results: pd.DataFrame) -> bytes:
     summary, found = per_instance(results), alerts(results)
     sheets: dict[str, Any] = {"ALERTS": [["alert"], *([line] for line in found)]} if found else {}
     # What is the same in most rows is in the sheets `settings` and `notes`, once.
-    runs = results.drop(columns=[*_BULKY, "label", "algorithm", "machine", "software", "settings", "version", "finished"])
+    runs = results.drop(
+        columns=[
+            *_BULKY,
+            "label",
+            "algorithm",
+            "machine",
+            "software",
+            "settings",
+            "version",
+            "finished",
+        ]
+    )
     sheets |= {"summary": _cells(summary), "sets": _cells(per_set(summary)), "runs": _cells(runs)}
     sheets["routes"] = [
         ("instance", "method", "seed", "route", "depot", "stops", "customers"),

@@ -63,7 +63,9 @@ def _points(instance: Instance, sites: Any) -> tuple[list[float], list[float]]:
 
 
 def _draw_depots(axes: Any, instance: Instance, shades: dict[str, str]) -> None:
-    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "alpha": 0.85, "linewidth": 0}
+    from matplotlib.patheffects import withStroke
+
+    halo = [withStroke(linewidth=2.5, foreground="white")]  # a box would hide customers
     for depot in instance.depots:
         (x,), (y,), is_open = *_points(instance, [depot]), depot.id in shades
         face, edge = (shades[depot.id], "black") if is_open else ("white", "grey")
@@ -83,7 +85,7 @@ def _draw_depots(axes: Any, instance: Instance, shades: dict[str, str]) -> None:
                 (7, 7),
                 textcoords="offset points",
                 color=edge,
-                bbox=box,
+                path_effects=halo,
                 zorder=5,
             )
 

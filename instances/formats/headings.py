@@ -31,14 +31,18 @@ SHEETS = ROLES | _synonyms(
     "matrizdistancias costos costes distancias",
     settings="settings parameters ajustes parametros configuracion",
 )
-SETTINGS = _synonyms(
-    format="format",
-    name="name nombre",
-    distance="distance distancia",
+# In a table of sites, a column `name` or `distance` would mean something else.
+SETTING_COLUMNS = _synonyms(
+    format="lrpbenchformat",
+    name="instancename",
+    distance="distancerule",
     vehicle_capacity="vehiclecapacity capacidadvehiculo",
     vehicle_cost="vehiclecost vehiclefixedcost costovehiculo costevehiculo",
     cost_per_distance="costperdistance costperunitdistance costperkm costodistancia costedistancia "
     "costokm costekm",
+)
+SETTINGS = SETTING_COLUMNS | _synonyms(
+    format="format", name="name nombre", distance="distance distancia"
 )
 _FILLERS = frozenset(["de", "del", "por", "of"])
 

@@ -133,11 +133,8 @@ def _with_costs(
 
 
 def _as_csv(instance: Instance) -> str:
-    sheets = tables.as_tables(instance)
-    if "matrix" in sheets:
-        raise InputError("a .csv file would lose the cost matrix. Use .xlsx or .json")
     # The mark makes Excel read the file as UTF-8.
-    return "\ufeff" + csv_text([*sheets["settings"][1:], *sheets["sites"]])
+    return "\ufeff" + csv_text(tables.as_one_table(instance))
 
 
 def _as_workbook(instance: Instance) -> bytes:

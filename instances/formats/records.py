@@ -12,7 +12,7 @@ from .text import decode
 
 
 def read_records(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str, str]]]:
-    """Each row with its number, by column name. Names in `required` match in any case."""
+    """Each row with its number, by column name. If some are `required`, names are lower-cased."""
     text = decode(read_bytes(path), path)
     first_line = text.lstrip().partition("\n")[0]
     sheet = csv_sheet(text, max(",;\t", key=first_line.count))
@@ -20,7 +20,7 @@ def read_records(path: Path, required: Sequence[str]) -> list[tuple[int, dict[st
         raise InputError("a header and at least one row are needed")
     (first, header), *rows = sheet.rows
     names = [unguarded(name.strip()) for name in header]
-    names = [name.lower() if name.lower() in required else name for name in names]
+    names = [name.lower().replace(" ", "_") for name in names] if required else names
     for name in (*required, *filter(None, names)):
         if names.count(name) != 1:
             fault = "is repeated" if name in names else "is missing"

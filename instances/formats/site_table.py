@@ -8,7 +8,7 @@ from ..errors import InputError, brief, located
 from ..instance import Customer, Depot, check_node_count, check_position
 from ..validation import plain
 from .cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
-from .headings import COLUMNS, ROLES, SETTINGS, is_header, meaning
+from .headings import COLUMNS, ROLES, SETTING_COLUMNS, is_header, meaning
 
 HEADER_WITHIN = 50  # rows that are not empty
 _AMOUNTS = {"depot": ("capacity", "opening_cost"), "customer": ("demand",)}
@@ -16,10 +16,7 @@ _ALL_AMOUNTS = ("capacity", "opening_cost", "demand")
 
 
 def header_position(sheet: Sheet) -> int | None:
-    rows = list(enumerate(sheet.rows[:HEADER_WITHIN]))
-    # Among the settings of a written file, a name such as `x` must not pass for a heading.
-    if rows and meaning(sheet.rows[0][1][0], SETTINGS) == "format":
-        rows = [row for row in rows if sum(not is_blank(cell) for cell in row[1][1]) > 2]
+    rows = enumerate(sheet.rows[:HEADER_WITHIN])
     return next((position for position, (_, cells) in rows if is_header(cells)), None)
 
 
@@ -93,7 +90,11 @@ class SiteTable:
 
     def _warn_of_unused(self, header: Sequence[Any], position: int, source: object) -> None:
         used = self._columns.values()
-        unused = [brief(c) for k, c in enumerate(header) if k not in used and not is_blank(c)]
+        unused = [
+            brief(c)
+            for k, c in enumerate(header)
+            if k not in used and not is_blank(c) and not meaning(c, SETTING_COLUMNS)
+        ]
         notes = [f"columns not used: {', '.join(unused)}"] if unused else []
         if position:
             notes.append(

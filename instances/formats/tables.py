@@ -6,18 +6,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..arrays import Floats
-from ..errors import InputError, brief, located
+from ..errors import InputError, brief
 from ..instance import Customer, Depot, Instance, Vehicle
-from ..validation import finite, plain
-from .cells import Numbers, Sheet, cell_at, is_blank
-from .headings import SETTINGS, SHEETS, meaning
+from ..validation import plain
+from .cells import Sheet
+from .headings import SHEETS, meaning
 from .json_values import require_format
 from .matrix_table import read_matrix
-from .site_table import SiteTable, header_position, identifier
+from .settings_table import add_setting_rows, take_settings
+from .site_table import SiteTable, header_position
 from .workbook import Table
 
 FORMAT = "lrpbench-table/1"
-_TEXT_SETTINGS = ("format", "name", "distance")
+_AS_COLUMN = {"format": "lrpbench_format", "name": "instance_name", "distance": "distance_rule"}
 
 
 @dataclass
@@ -45,9 +46,11 @@ def read_contents(sheets: Sequence[Sheet], decimal: str | None, source: object) 
                 raise InputError(f"{contents.matrix.place()} and {sheet.place()} are both matrices")
             contents.matrix = sheet
         elif kind == "settings":
-            _add_settings(contents, sheet, decimal)
+            add_setting_rows(contents.settings, sheet, decimal)
         elif kind or position is not None:
-            _add_sites(contents, _without_settings(contents, sheet, decimal), kind, decimal, source)
+            _add_sites(
+                contents, take_settings(contents.settings, sheet, decimal), kind, decimal, source
+            )
         else:
             logging.getLogger("lrpbench").warning("%s: %s is not used", source, sheet.place())
     if not contents.axes:
@@ -105,35 +108,6 @@ def _add_sites(
             raise InputError(f"{place}: id {brief(site.id)} is repeated; it is also in {earlier}")
 
 
-def _without_settings(contents: Contents, sheet: Sheet, decimal: str | None) -> Sheet:
-    """A CSV file has no second sheet, so settings may stand above the header."""
-    position = header_position(sheet) or 0
-    above = [row for row in sheet.rows[:position] if meaning(row[1][0], SETTINGS) and row[1][1:]]
-    _add_settings(contents, Sheet(sheet.name, above, sheet.delimiter), decimal)
-    rest = [row for row in sheet.rows[:position] if row not in above]
-    return Sheet(sheet.name, [*rest, *sheet.rows[position:]], sheet.delimiter)
-
-
-def _add_settings(contents: Contents, sheet: Sheet, decimal: str | None) -> None:
-    numbers = Numbers(sheet, (cell_at(cells, 1) for _, cells in sheet.rows), decimal)
-    for position, (number, cells) in enumerate(sheet.rows):
-        key, value = meaning(cells[0], SETTINGS), cell_at(cells, 1)
-        heading = is_blank(value) or str(value).strip().casefold() in ("value", "valor")
-        if heading and (key is None or position == 0):
-            continue
-        with located(sheet.place(number, 1 if key else 0)):
-            if key is None or key in contents.settings:
-                allowed = ", ".join(dict.fromkeys(SETTINGS.values()))
-                fault = "is repeated" if key else f"is none of {allowed}"
-                raise InputError(f"the setting {brief(cells[0])} {fault}")
-            if sheet.name is None and not all(map(is_blank, cells[2:])):
-                raise InputError(f"{key} has more than one value; is a decimal comma not quoted?")
-            if key in _TEXT_SETTINGS:
-                contents.settings[key] = identifier(value, sheet)
-            else:
-                contents.settings[key] = finite(numbers.read(value, key), key)
-
-
 def as_tables(instance: Instance) -> dict[str, Table]:
     """The sheets `sites`, `settings` and, if there is one, `matrix`."""
     if losses := list(_losses(instance)):
@@ -168,6 +142,19 @@ def as_tables(instance: Instance) -> dict[str, Table]:
         rows = zip(ids, instance.matrix.tolist(), strict=True)
         tables["matrix"] = [("from \\ to", *ids), *((name, *costs) for name, costs in rows)]
     return tables
+
+
+def as_one_table(instance: Instance) -> Table:
+    """For CSV: the settings are further columns, filled in the first row."""
+    sheets = as_tables(instance)
+    if "matrix" in sheets:
+        raise InputError("a .csv file would lose the cost matrix. Use .xlsx or .json")
+    (header, first, *rest), (keys, values) = (
+        sheets["sites"],
+        zip(*sheets["settings"][1:], strict=True),
+    )
+    headings = [_AS_COLUMN.get(key, key) for key in keys]
+    return [(*header, *headings), (*first, *values), *((*row, *[None] * len(keys)) for row in rest)]
 
 
 def _losses(instance: Instance) -> Iterator[str]:

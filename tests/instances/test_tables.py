@@ -112,6 +112,18 @@ def test_the_decimal_mark_settles_an_ambiguity(tmp_path):
     assert read_instance(tmp_path / "t.csv", decimal=".") == EXPECTED
 
 
+def test_settings_above_or_beside_the_sites(tmp_path):
+    beside = [
+        [*row, cell] for row, cell in zip(ROWS, ["Vehicle capacity", 30, None, "30"], strict=True)
+    ]
+    assert read_instance(saved(tmp_path, t=[["vehicle cost", 4], *beside])).vehicle == Vehicle(
+        30, 4
+    )
+    beside[3][-1] = 40
+    with pytest.raises(InputError, match="cell H4: vehicle_capacity holds for the whole instance"):
+        read_instance(saved(tmp_path, t=beside))
+
+
 def test_nothing_is_skipped_in_silence(tmp_path, caplog):
     read_instance(
         saved(tmp_path, data=[["Title"], [*ROWS[0], "phone"], *ROWS[1:]], memo=[["hello"]])
