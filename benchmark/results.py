@@ -44,11 +44,11 @@ def results_from(runs: list[dict[str, Any]], keys: Collection[str] | None = None
     """References come from all of `runs`; with `keys`, only those runs are returned."""
     try:
         frame = _with_references(_decoded(runs))
+        if keys is not None:
+            frame = frame[frame["key"].isin(keys)].reset_index(drop=True)
+        frame["method"] = _distinct_labels(frame)
     except (ValueError, TypeError, KeyError, IndexError) as error:
         raise InputError(f"the store is corrupt, and is left as it is: {error}") from None
-    if keys is not None:
-        frame = frame[frame["key"].isin(keys)].reset_index(drop=True)
-    frame["method"] = _distinct_labels(frame)
     # An edited file may keep its name, but its runs must not be averaged with the original's.
     shared = frame.groupby("instance")["fingerprint"].transform("nunique") > 1
     frame.loc[shared, "instance"] += " [" + frame.loc[shared, "fingerprint"].str[:6] + "]"

@@ -110,7 +110,9 @@ def _plain_infeasibility(arrays: Arrays) -> str:
     if sum(arrays.capacity.tolist()) < arrays.total_demand:
         demand = math.fsum(customer.demand for customer in instance.customers)
         capacity = math.fsum(depot.capacity for depot in instance.depots)
-        return f"total demand {plain(demand)} exceeds total depot capacity {plain(capacity)}"
+        if demand <= capacity:  # whole units also drop the room that no demand could use
+            return "the demands cannot be packed into the depots"
+        return f"total demand {demand:.15g} exceeds total depot capacity {capacity:.15g}"
     largest = instance.customers[int(arrays.demand.argmax())]
     for room, what in (
         (arrays.capacity.max(), "any depot"),

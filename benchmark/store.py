@@ -37,6 +37,9 @@ PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {VERSION};
 COMMIT;
 """
+_DAMAGED_RUNS = """
+SELECT key FROM runs WHERE NOT (json_valid(settings) AND json_valid(routes) AND json_valid(trace))
+"""
 _ALL_RUNS = """
 SELECT runs.*, collection, depots, customers, known_cost, known_kind, description, position
 FROM runs JOIN instances USING (fingerprint, instance)
@@ -156,13 +159,15 @@ def _verify(connection: sqlite3.Connection, path: object) -> None:
         raise InputError(f"{path}: the store has version {version}; a newer lrpbench may read it")
     if health != "ok":
         raise sqlite3.DatabaseError(" ".join(health.split()))
+    for (key,) in connection.execute(_DAMAGED_RUNS):
+        raise sqlite3.DatabaseError(f"run {key} cannot be read")
 
 
 @contextlib.contextmanager
 def _explained(folder: PathLike | None) -> Iterator[None]:
     try:
         yield
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeDecodeError) as error:
         unwritable = getattr(error, "sqlite_errorname", "").startswith(
             ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_BUSY")
         )

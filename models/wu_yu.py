@@ -1,6 +1,7 @@
 """`milp`: the Wu/Yu model with MTZ rows, as printed but for three repairs (docs/models.md)."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import pairwise, permutations, product
 from typing import Any
 
@@ -70,6 +71,8 @@ class WuYu:
         self.z = {(j, i): self._binary("z", j, i) for j, i in product(self.depots, self.customers)}
         pairs = product(self.customers, self.routes)
         self.u = {(i, k): self.problem.add_variable(f"u_{i}_{k}", 0) for i, k in pairs}
+        # Each of these sums stands in many rows.
+        self._leaving, self._entering = cache(self._arcs_from), cache(self._arcs_to)
         self.problem += scale * self.total_cost()
         fleet = (self.vehicle_capacity, self.routes_from_open_depots)
         for family in (
@@ -171,8 +174,8 @@ class WuYu:
     def _others(self, node: int) -> Iterator[int]:
         return (j for j in (self.nodes if node < self.arrays.n else self.customers) if j != node)
 
-    def _leaving(self, node: int, route: int) -> Any:
+    def _arcs_from(self, node: int, route: int) -> Any:
         return pulp.lpSum(self.x[node, j, route] for j in self._others(node))
 
-    def _entering(self, node: int, route: int) -> Any:
+    def _arcs_to(self, node: int, route: int) -> Any:
         return pulp.lpSum(self.x[j, node, route] for j in self._others(node))

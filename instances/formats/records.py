@@ -39,5 +39,5 @@ def read_records(path: Path, required: Sequence[str]) -> list[tuple[int, dict[st
 def number_in(record: dict[str, str], column: str, *, signed: bool = False) -> float:
     text = record[column]
     return finite(
-        float(text) if NUMBER.fullmatch(text) else text, column, signed=signed, limit=1e300
+        float(text) if NUMBER.fullmatch(text) else text, column, signed=signed, limit=1e100
     )

@@ -190,6 +190,8 @@ def test_a_full_disk_is_explained_and_loses_nothing(slow_campaign, tmp_path):
         (lambda data: b"x", "corrupt|not a result store"),
         (lambda data: data[: len(data) // 2], "corrupt"),
         (lambda data: data[:8192] + bytes(4096) + data[12288:], "corrupt"),
+        (lambda data: data.replace(b"CREATE TABLE runs", b"CREATE TABL\xff runs"), "corrupt"),
+        (lambda data: data.replace(b'{"ants": ', b'{"ants"; '), "corrupt"),
         (lambda data: data[:63] + b"\x09" + data[64:], "version 9"),
         (lambda data: data[:68] + b"else" + data[72:], "not a result store"),
     ],

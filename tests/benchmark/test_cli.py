@@ -42,6 +42,10 @@ def test_too_much_demand_is_infeasible_with_the_reason(method, cli, tmp_path):
     assert (tmp_path / "earlier.json").read_text() == "kept"
 
 
+def test_enough_capacity_in_the_wrong_pieces_is_another_reason(cli):
+    assert "infeasible (the demands cannot be packed" in cli("solve", "no-packing-2x3").out
+
+
 @pytest.mark.parametrize(
     ("command", "words"),
     [
