@@ -79,10 +79,7 @@ def run_on_cluster(tasks: Sequence[Task], scheduler: str) -> Completions:
                     f"scheduler {scheduler}: the connection is lost; run again to go on"
                 )
             raised = future.exception()
-            yield (
-                task,
-                failure(task, repr(raised)) if raised else future.result(),
-            )
+            yield (task, failure(task, repr(raised)) if raised else future.result())
             send(1)
 
 

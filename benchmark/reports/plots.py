@@ -22,7 +22,6 @@ def report_plots(results: pd.DataFrame) -> Iterator[tuple[str, str, Figure]]:
     shared = results[results["instance"].isin(common["instance"]) & results["gap_percent"].notna()]
     lowest = common.groupby("instance")["mean"].transform("min")
     behind = (100 * (common["mean"] / lowest - 1)).fillna(0)
-    timed = shared.assign(longest=shared["seconds"].max())
     for name, caption, data, draw in (
         (
             "gap-time",
@@ -39,7 +38,7 @@ def report_plots(results: pd.DataFrame) -> Iterator[tuple[str, str, Figure]]:
         (
             "convergence",
             "Convergence: the mean gap, from the time when all of a method's runs have a solution.",
-            timed,
+            shared,
             _convergence,
         ),
         (

@@ -49,18 +49,12 @@ class Colonies:
             # The estimate's error is unknown, so each ant trusts its travel part differently.
             weight = self._generator.lognormal(-0.1, 0.25) if self._tried else 0.9
             improve_set(
-                self._estimator,
-                chosen,
-                prices,
-                tried,
-                self._set_steps,
-                weight,
-                self._random,
+                self._estimator, chosen, prices, tried, self._set_steps, weight, self._random
             )
         self._tried.add(int(np.bitwise_xor.reduce(self._estimator.site["key"][chosen])))
-        return self.build(np.flatnonzero(chosen), prices)
+        return self._build(np.flatnonzero(chosen), prices)
 
-    def build(self, depots: Ints, prices: Floats) -> Ints:
+    def _build(self, depots: Ints, prices: Floats) -> Ints:
         link = np.zeros(self._arrays.n, LINK)
         link["one"] = link["two"] = NOWHERE
         link["far_end"], link["load"] = np.arange(len(link)), self._arrays.demand
