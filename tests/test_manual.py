@@ -28,7 +28,7 @@ def test_examples(page, cli, tmp_path):
             for name in [name for name in names if name.startswith("test_")]:
                 names.pop(name)()
             continue
-        for line in code.replace("\\\n", " ").splitlines():
+        for line in filter(None, code.replace("\\\n", " ").splitlines()):
             program, *words = shlex.split(line, comments=True)
             reply = cli(*words)
             assert (program, reply.status) == ("lrpbench", 0), reply.err

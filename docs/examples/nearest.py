@@ -6,7 +6,7 @@ import random
 from lrpbench.instances import Customer, Instance, Route, Solution
 
 
-def solve(instance: Instance, seed: int) -> Solution:
+def solve(instance: Instance, seed: int) -> Solution | None:
     """Open depots in a random order, and let each drive to the nearest customer that fits."""
     waiting, routes = list(instance.customers), []
     for depot in random.Random(seed).sample(instance.depots, len(instance.depots)):
@@ -14,7 +14,7 @@ def solve(instance: Instance, seed: int) -> Solution:
         while waiting:
             load = min(room, instance.vehicle.capacity if instance.vehicle else room)
             stops: list[Customer] = []
-            while fitting := [customer for customer in waiting if customer.demand <= load]:
+            while fitting := [customer for customer in waiting if customer.demand <= load + 1e-9]:
                 here = stops[-1] if stops else depot
                 stops.append(min(fitting, key=lambda c: math.dist(_place(c), _place(here))))
                 waiting.remove(stops[-1])
@@ -22,7 +22,7 @@ def solve(instance: Instance, seed: int) -> Solution:
             routes.append(Route(depot.id, [customer.id for customer in stops]))
             if not stops or not instance.vehicle:
                 break
-    return Solution(routes)
+    return None if waiting else Solution(routes)
 
 
 def _place(site: object) -> tuple[float, float]:
