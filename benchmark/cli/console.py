@@ -1,7 +1,9 @@
 """Progress and warnings, on standard error."""
 
 import contextlib
+import ctypes
 import logging
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -18,6 +20,22 @@ class Messages(logging.Handler):
         # `sys.stderr` is looked up now, since a live display takes its place.
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
         print(prefix + record.getMessage(), file=sys.stderr)
+
+
+@contextlib.contextmanager
+def output_kept_clean() -> Iterator[None]:
+    """What a user's function or a solver's own library prints must not mix with the result."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        if os.name == "posix":
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
 
 
 def _display(*columns: Any) -> Any:

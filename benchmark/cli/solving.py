@@ -1,7 +1,5 @@
 """`solve` and `check`."""
 
-import contextlib
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -17,7 +15,7 @@ from .. import solving
 from ..reports.maps import plot_solution, require_drawable
 from ..reports.tables import amount, number
 from . import options as o
-from .console import live_cost
+from .console import live_cost, output_kept_clean
 from .options import argument, option
 
 _MOST_ROUTES_SHOWN = 60
@@ -63,8 +61,7 @@ def solve(
     if models and models == outputs and not (as_json or plot):
         return
     first, settings = read_solution(start) if start else None, o.typed_settings(assignments)
-    # What a user's function prints must not mix with the result.
-    with live_cost() as show, contextlib.redirect_stdout(sys.stderr):
+    with live_cost() as show, output_kept_clean():
         result = solving.solve(
             problem,
             method,

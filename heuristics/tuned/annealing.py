@@ -8,11 +8,10 @@ from ..chance import below, uniform
 from .depot_moves import change_depots
 from .rebalance import rebalance
 from .route_moves import join_neighbour, reroot
-from .state import BEST, Search, objective, undo, write_tour
+from .state import BEST, LARGE, Search, objective, undo, write_tour
 from .strings import recreate, ruin
 
 PERTURBATIONS = 100  # in one iteration
-_LARGE = 1000  # customers
 _OVERLOADED_SHARE = 0.6  # of the time; the penalties steer towards it
 
 
@@ -45,7 +44,7 @@ def _try_perturbation(search: Search, slack: float) -> None:
         allowed &= not totals.depots_fixed and totals.depot_excess <= excess
     if allowed:
         # Copying a huge solution at each of its many small gains would take all the time.
-        _keep_if_best(search, len(search.near) // _LARGE * 50)
+        _keep_if_best(search, len(search.near) // LARGE * 50)
     if not allowed or objective(totals) > limit:
         undo(search)
         totals.cost = cost  # so that rounding errors do not pile up
@@ -77,7 +76,7 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
 @inline
 def _next_seed(search: Search) -> int:
     """In a large instance, stay in one place for a while: its costs are then in the cache."""
-    if len(search.near) < _LARGE:
+    if len(search.near) < LARGE:
         return below(search.random, len(search.near))
     if search.totals.clock % 64 == 0:
         search.totals.centre = below(search.random, len(search.near))

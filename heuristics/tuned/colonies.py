@@ -8,10 +8,10 @@ from ...instances.arrays import Flags, Floats, Ints
 from .. import giant_tour
 from ..chance import stream
 from .construction import LINK, assign_customers, merge_chains, select_depots, write_chains
-from .depot_sets import improve_set, new_estimator
+from .depot_sets import balancing_prices, improve_set, new_estimator
 from .geometry import Geometry
 from .parameters import TunedParameters
-from .state import NOWHERE
+from .state import LARGE, NOWHERE
 
 _EDGES = 24  # per customer, that can carry pheromone
 _TINY = 1e-12
@@ -88,13 +88,19 @@ class Colonies:
         return chosen
 
     def _assign(self, link: np.ndarray, depots: Ints, prices: Floats) -> None:
-        priced = np.ascontiguousarray(self._reach[:, depots]) + prices[depots] + _TINY
+        arrays, q0 = self._arrays, self._parameters.q0
+        reach, trail = np.ascontiguousarray(self._reach[:, depots]), self.assignment[:, depots]
+        priced, pull = reach + prices[depots] + _TINY, 1 + 3 * trail
+        if arrays.n >= LARGE:
+            # Local search cannot pass load along a chain of many full depots, so none may be left.
+            reach, pull, q0 = reach * (1 - trail / 20), np.ones(trail.shape), 1.0
+            priced = reach + balancing_prices(reach, arrays.demand, arrays.capacity[depots]) + _TINY
         closeness = (priced.min(axis=1, keepdims=True) / priced) ** 8
-        scores = np.ascontiguousarray((1 + 3 * self.assignment[:, depots]) * closeness + _TINY)
+        scores = np.ascontiguousarray(pull * closeness + _TINY)
         # Those with most to lose choose first.
         regret = np.ptp(np.sort(priced, axis=1)[:, :2], axis=1)
-        order, room = np.argsort(-regret, kind="stable"), self._arrays.capacity[depots]
-        assign_customers(scores, order, room, self._parameters.q0, self._random, link)
+        order, room = np.argsort(-regret, kind="stable"), arrays.capacity[depots]
+        assign_customers(scores, order, room, q0, self._random, link)
         link["depot"] = depots[link["depot"]]
 
     def _route(self, link: np.ndarray) -> Ints:

@@ -17,6 +17,7 @@ from .state import record_type
 
 _MOST_GROUPS = 300
 _PRICE_ROUNDS = 25
+_BALANCING_ROUNDS = 300
 # `open` and `price` belong to the set on trial, `kept*` to the last accepted one.
 SITE = record_type("key open kept", "capacity opening_cost price kept_price step load")
 
@@ -48,6 +49,21 @@ def new_estimator(arrays: Arrays, reach: Floats, generator: np.random.Generator)
     scratch = np.zeros(len(centres), np.float32), np.zeros(len(centres), np.int32)
     step = 0.03 * float(reach.mean())
     return Estimator(site, grouped, demand, *scratch, rivals, float(arrays.total_demand), step)
+
+
+def balancing_prices(reach: Floats, demand: Ints, capacity: Ints) -> Floats:
+    """Prices at which each customer's cheapest depot nearly has room for it, without grouping."""
+    prices, before = np.zeros(len(capacity)), np.zeros(len(capacity))
+    steps = np.full(len(capacity), 0.05 * reach.min(axis=1).mean())
+    room = capacity - min(
+        demand.mean(), (capacity.astype(float).sum() - demand.sum()) / len(capacity)
+    )
+    for _ in range(_BALANCING_ROUNDS):
+        excess = np.bincount((reach + prices).argmin(axis=1), demand, len(capacity)) - room
+        signs = np.sign(excess) * ((excess > 0) | (prices > 0))
+        steps *= np.select([signs * before > 0, signs * before < 0], [1.2, 0.7], 1)
+        prices, before = np.maximum(0, prices + signs * steps), signs
+    return prices
 
 
 @entry

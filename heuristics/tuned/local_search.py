@@ -12,7 +12,7 @@ from .annealing import PERTURBATIONS, anneal
 from .budget import Effort
 from .geometry import Geometry
 from .parameters import TunedParameters
-from .state import BEST, Search, load_tour, new_search, write_tour
+from .state import BEST, LARGE, Search, load_tour, new_search, write_tour
 
 _SLICE = 10  # iterations: a few milliseconds
 _COLD = 0.03  # the last temperature, in edge costs
@@ -99,7 +99,9 @@ class LocalSearch:
         edge = self._geometry.edge_cost(_open_depots(search))
         # At the top, one unit of overload outweighs any saving.
         totals["most_penalty"] = most = 10 * (totals["cost"] + arrays.opening_cost.sum() + edge)
-        least = edge / max(1.0, arrays.demand.mean()) if self._parameters.soft_capacity else most
+        # In a large instance an overload is met again too late for the penalties to settle.
+        soft = self._parameters.soft_capacity and arrays.n < LARGE
+        least = edge / max(1.0, arrays.demand.mean()) if soft else most
         totals["least_penalty"] = 1.5 * least
         totals["vehicle_penalty"] = totals["depot_penalty"] = totals["overload_price"] = 6 * least
 

@@ -14,6 +14,7 @@ from ...instances.compiled import as_int, entry, inline, kernel
 from ..chance import Stream
 
 NOWHERE = -1
+LARGE = 1000  # customers, from which a search can visit each only a few hundred times
 _MOST_TRANSFERS = 32
 
 

@@ -121,6 +121,13 @@ def test_in_a_terminal_progress_is_live_and_ctrl_c_prints_and_saves(tmp_path):
     os.close(screen)
 
 
+def test_what_a_method_prints_stays_out_of_the_result(tmp_path):
+    code = "import ctypes\ndef solve(instance): print('a'); ctypes.CDLL(None).puts(b'b')"
+    (tmp_path / "noisy.py").write_text(code)
+    process = launch("solve", "tiny-3x5", "--method", "noisy:solve", "--json", cwd=tmp_path)
+    assert json.loads(process.communicate()[0])["status"] == "no-solution"
+
+
 def test_starting_imports_nothing_heavy():
     code = "import sys, lrpbench.benchmark.cli; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())

@@ -51,6 +51,11 @@ def test_a_seed_and_an_iteration_limit_fix_the_answer(jobs):
     assert first.solution == again.solution != other.solution
 
 
+def test_a_large_instance_gets_near_the_baseline_in_a_short_run():
+    large = generate(20, 1200, layout="clustered", vehicle=Vehicle(4000, 100))
+    assert solve(large, iterations=1500).cost < 1.01 * solve(large, "two-stage", iterations=50).cost
+
+
 @pytest.mark.parametrize("switch", SWITCHES)
 def test_each_component_can_be_switched_off(switch):
     instance = generate(6, 40, vehicle=Vehicle(4000, 100))

@@ -20,7 +20,7 @@ from lrpbench.instances import (
     read_solution,
 )
 from lrpbench.instances.arrays import Arrays
-from support import feasible_groupings, instances
+from support import ROOT, feasible_groupings, instances
 
 WORKED = [Route("D4", ["2", "3"]), Route("D2", ["5", "4", "6", "1", "7"])]
 
@@ -92,6 +92,16 @@ def test_published_solutions_cost_what_is_published(public):
         assert verdict.ok
         assert verdict.cost == pytest.approx(known_cost(by_name[path.stem]).cost, abs=1e-3)
     assert (len(by_name["coordOr117"].customers), len(by_name["coordOr117"].depots)) == (117, 14)
+
+
+def test_the_kept_solutions_are_below_the_published_ones(public):
+    by_name = {instance.name: instance for instance in load_instances(public)}
+    paths = list((ROOT / "docs" / "solutions").glob("*.solution.json"))
+    assert len(paths) == 13
+    for path in paths:
+        instance = by_name[path.name.partition("-")[2].removesuffix(".solution.json")]
+        verdict = check(instance, read_solution(path))
+        assert verdict.ok and verdict.cost < known_cost(instance).cost
 
 
 def test_a_known_cost_follows_the_data_not_the_name():
