@@ -140,7 +140,8 @@ def _open_depots(search: Search) -> Ints:
 def _candidate(search: Search, first_depots: Ints, iterations: int) -> Candidate:
     totals, n = search.totals, len(search.near)
     length, cost = totals["best_length"], float(totals["best_cost"])
-    giant = search.work[BEST, :length].copy() if length else current_tour(search)
+    last = current_tour(search)  # even if not needed, so that the warm-up compiles it
+    giant = search.work[BEST, :length].copy() if length else last
     depots = np.unique(giant[giant >= n]) - n
     # The potential is that of the depots that the search began with.
     potential = min(cost, totals["potential"]) if np.array_equal(depots, first_depots) else cost
