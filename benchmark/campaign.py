@@ -15,6 +15,7 @@ from ..instances import InputError, Instance, shipped_sets
 from ..instances.catalog import Source
 from ..instances.errors import brief, located
 from ..instances.files import PathLike, read_bytes
+from ..instances.formats.json_values import require_format
 from ..instances.formats.text import decode
 from ..instances.validation import finite, label, whole
 from .methods import Method, Settings
@@ -164,8 +165,8 @@ def read_campaign(path: PathLike) -> Campaign:
             record = tomllib.loads(decode(read_bytes(Path(path)), path))
         except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
             raise InputError(str(error)) from None
-        if (found := record.pop("format", FORMAT)) != FORMAT:
-            raise InputError(f"format is {brief(found)}, but '{FORMAT}' is expected")
+        require_format(record, FORMAT)
+        record.pop("format", None)
         _require_keys(record, Campaign, "sources")
         sys.path.append(str(folder))
         record["sources"] = [_beside(folder, source) for source in _listed(record, "sources")]

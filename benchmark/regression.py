@@ -12,13 +12,14 @@ from typing import NamedTuple, TypeAlias
 import pandas as pd
 
 from ..instances import InputError
-from ..instances.errors import brief, located
+from ..instances.errors import located
 from ..instances.files import PathLike, read_bytes, write_file
 from ..instances.formats.cells import csv_text
+from ..instances.formats.json_values import require_format
 from ..instances.formats.records import number_in, read_records
 from ..instances.solution import STATUSES
 from ..instances.validation import finite
-from .results import results_from, stored_runs
+from .results import load_results
 from .summaries import FAILED
 
 FORMAT = "lrpbench-baseline/1"
@@ -155,10 +156,9 @@ def _runs(source: Runs) -> list[_Run]:
         with located(source):
             if Path(source).is_file() and not read_bytes(Path(source)).startswith(b"SQLite"):
                 return _read_csv(Path(source))
-        # A store keeps the runs of earlier code and limits too; only the last asked for count.
-        stored = stored_runs(source)
-        source = results_from(stored, {run["key"] for run in stored if run["position"] is not None})
-    # `method` may carry what tells it from earlier runs in the store, which the baseline lacks.
+        source = load_results(source)
+    # A store keeps the runs of earlier code and limits too. Only the last asked for count, under
+    # their plain labels: the baseline lacks what `method` adds to tell them from the earlier ones.
     source = source.assign(method=source["label"])
     columns = source.loc[source["latest"], list(_Run._fields)].astype(object)
     runs = [_Run(*row) for row in columns.where(columns.notna(), None).itertuples(index=False)]
@@ -180,8 +180,7 @@ def _read_csv(path: Path) -> list[_Run]:
 
 
 def _run_in(row: dict[str, str]) -> _Run:
-    if row.get("format", FORMAT) != FORMAT:
-        raise InputError(f"format is {brief(row['format'])}, but '{FORMAT}' is expected")
+    require_format(row, FORMAT)
     status = row.get("status", "feasible")
     if status not in STATUSES or not number_in(row, "seed").is_integer():
         raise InputError(

@@ -25,15 +25,11 @@ _CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings",
 
 def load_results(folder: PathLike) -> pd.DataFrame:
     """A row for each run in a store. docs/formats.md explains the columns."""
-    return results_from(stored_runs(folder))
-
-
-def stored_runs(folder: PathLike) -> list[dict[str, Any]]:
     with reading(folder) as store:
         runs = store.runs()
     if not runs:
         raise InputError(f"{folder}: the store holds no run yet")
-    return runs
+    return results_from(runs)
 
 
 def as_results(results: pd.DataFrame | PathLike) -> pd.DataFrame:

@@ -90,6 +90,7 @@ def execute(
     try:
         # A user's function never looks at the flag, so Ctrl-C must stay an exception for it.
         with contextlib.nullcontext() if isinstance(actual, Function) else _stopping_gently(run):
+            # Fresh arrays, so that no set-up done for the checks above escapes the clock.
             outcome = actual.run(Arrays.of(instance), settings, run)
         result = _certified(instance, method.name, outcome, run)
     except (Exception, SystemExit) as error:
