@@ -60,7 +60,7 @@ class Store:
             for instance, (collection, reference) in known.items():
                 database.execute(
                     "INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, ?, ?) "
-                    "ON CONFLICT DO UPDATE SET "
+                    "ON CONFLICT (fingerprint, instance) DO UPDATE SET "
                     "known_cost = coalesce(excluded.known_cost, known_cost), "
                     "known_kind = coalesce(excluded.known_kind, known_kind)",
                     (

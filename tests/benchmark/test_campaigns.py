@@ -298,3 +298,17 @@ def test_a_bad_campaign_file_is_explained(text, words, cli, tmp_path):
     (tmp_path / "c.toml").write_text(text)
     reply = cli("bench", "c.toml")
     assert reply.status == 2 and reply.err.startswith("error: c.toml: ") and words in reply.err
+
+
+def test_every_upsert_names_its_target_as_sqlite_before_3_35_needs(monkeypatch):
+    statements, connect = [], sqlite3.connect
+
+    def traced(*arguments, **options):
+        connection = connect(*arguments, **options)
+        connection.set_trace_callback(statements.append)
+        return connection
+
+    monkeypatch.setattr(sqlite3, "connect", traced)
+    bench(single_depot(), QUICK)
+    upserts = [statement for statement in statements if "ON CONFLICT" in statement]
+    assert upserts and all("ON CONFLICT (" in statement for statement in upserts)
