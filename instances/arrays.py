@@ -72,13 +72,16 @@ class Arrays:
 
     @cached_property
     def cost(self) -> Floats:
+        """Of each leg; infinite where there is no road."""
         order = np.roll(np.arange(self.n + self.m), -self.m)
         if self.instance.matrix is not None:
             cost = self.instance.matrix[np.ix_(order, order)]
         else:
             points = np.array([(site.x, site.y) for site in self.instance.sites])[order]
             cost = _distances(points, self.instance.distance)
-        cost *= self.instance.cost_per_distance
+        # No road stays no road even if distance costs nothing.
+        rate = self.instance.cost_per_distance
+        np.multiply(cost, rate, out=cost, where=rate > 0 or np.isfinite(cost))
         cost[self.n :, self.n :] = 0
         np.fill_diagonal(cost, 0)
         return cost

@@ -23,7 +23,10 @@ _LOAD_SLACK = 1 + Fraction(1, 10**12)
 
 @dataclass(frozen=True)
 class Verdict:
-    """A solution's violations, and its cost as far as its ids are known."""
+    """A solution's violations, and its cost as far as its ids are known.
+
+    A leg on which there is no road makes the cost infinite.
+    """
 
     violations: tuple[str, ...]
     opening_cost: float
@@ -48,8 +51,10 @@ def check(instance: Instance, solution: Solution) -> Verdict:
         len(routes) * instance.vehicle.fixed_cost if instance.vehicle else 0.0,
         math.fsum(leg for route in routes for leg in audit.legs(route)),
     )
-    violations = [*audit.visit_violations(solution), *audit.capacity_violations(solution)]
-    cost, costable = math.fsum(costs), all(map(audit.knows, solution.routes))
+    rules = (audit.visit_violations, audit.capacity_violations, audit.road_violations)
+    violations = [violation for rule in rules for violation in rule(solution)]
+    cost = math.fsum(costs)
+    costable = cost < math.inf and all(map(audit.knows, solution.routes))
     if costable and solution.cost is not None and not _agrees(solution.cost, cost):
         violations.append(f"stated cost is {plain(solution.cost)}, but routes cost {plain(cost)}")
     return Verdict(tuple(violations), *costs)
@@ -76,12 +81,16 @@ class Audit:
         known = (name for name in customers if name in self._customers)
         return Fraction(sum(_exact(self.customer(name).demand) for name in known))
 
-    def legs(self, route: Route) -> list[float]:
-        """The travel cost of each leg, the way home last."""
+    def distances(self, route: Route) -> list[float]:
+        """The length of each leg, the way home last. It is infinite where there is no road."""
         home = self._depots[route.depot]
         stops = [len(self._depots) + self._customers[name] for name in route.customers]
+        return [_distance(self._instance, a, b) for a, b in pairwise([home, *stops, home])]
+
+    def legs(self, route: Route) -> list[float]:
+        """The travel cost of each leg."""
         rate = self._instance.cost_per_distance
-        return [rate * _distance(self._instance, a, b) for a, b in pairwise([home, *stops, home])]
+        return [leg if leg == math.inf else rate * leg for leg in self.distances(route)]
 
     def visit_violations(self, solution: Solution) -> Iterator[str]:
         for number, route in enumerate(solution.routes, 1):
@@ -112,6 +121,15 @@ class Audit:
             )
             if vehicle is None and len(carried) > 1:
                 yield f"depot {name!r} runs {len(carried)} routes, but has one vehicle"
+
+    def road_violations(self, solution: Solution) -> Iterator[str]:
+        for number, route in enumerate(solution.routes if self._instance.lacks_roads else (), 1):
+            if route.customers and self.knows(route):
+                home = f"depot {route.depot!r}"
+                places = pairwise([home, *(f"customer {c!r}" for c in route.customers), home])
+                for (start, end), distance in zip(places, self.distances(route), strict=True):
+                    if distance == math.inf:
+                        yield f"route {number} drives from {start} to {end}, where there is no road"
 
 
 def _overload(what: str, load: Fraction, capacity: float) -> Iterator[str]:

@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -71,8 +73,9 @@ class Instance:
     """A location-routing problem.
 
     Without a `vehicle`, each open depot runs one route. `matrix` lists depots first, and a row
-    is where a trip starts. Travel costs `cost_per_distance` times the distance. `geographic` says
-    that coordinates are degrees: always under great-circle costs, and by choice beside a matrix.
+    is where a trip starts; `math.inf` in it means that there is no road. Travel costs
+    `cost_per_distance` times the distance. `geographic` says that coordinates are degrees: always
+    under great-circle costs, and by choice beside a matrix.
     """
 
     name: str
@@ -96,7 +99,8 @@ class Instance:
         if self.distance not in DISTANCES:
             raise InputError(f"distance {brief(self.distance)} is none of {', '.join(DISTANCES)}")
         if self.distance == "matrix":
-            object.__setattr__(self, "matrix", _square(self.matrix, len(self.sites)))
+            matrix = _square(self.matrix, len(self.sites), len(self.depots))
+            object.__setattr__(self, "matrix", matrix)
         elif self.matrix is not None:
             raise InputError(f"a matrix is given, but distance is '{self.distance}', not 'matrix'")
         if self.distance != "matrix":
@@ -113,6 +117,10 @@ class Instance:
     @property
     def has_coordinates(self) -> bool:
         return all(site.x is not None for site in self.sites)
+
+    @cached_property
+    def lacks_roads(self) -> bool:
+        return self.matrix is not None and bool(np.isinf(self.matrix).any())
 
     @cached_property
     def fingerprint(self) -> str:
@@ -180,12 +188,15 @@ def _distinct(sites: Sequence[Depot | Customer], kind: type) -> tuple[Depot | Cu
     return sites
 
 
-def _square(rows: Any, size: int) -> NDArray[np.float64]:
+def _square(rows: Any, size: int, depots: int) -> NDArray[np.float64]:
     if not _is_sequence(rows):
         raise InputError("distance 'matrix' needs a matrix, as a list of rows")
     if len(rows) != size:
         raise InputError(f"matrix has {len(rows)} rows, but there are {size} depots and customers")
     matrix = np.array([_matrix_row(row, k, size) for k, row in enumerate(rows, 1)]) + 0.0
+    # No route stays in one place or drives between depots, so no road is missing there.
+    for unused in (np.diag_indices(size), np.s_[:depots, :depots]):
+        matrix[unused] = np.where(np.isinf(matrix[unused]), 0, matrix[unused])
     matrix.flags.writeable = False
     return matrix
 
@@ -194,11 +205,24 @@ def _matrix_row(row: Any, number: int, size: int) -> NDArray[np.float64]:
     if not _is_sequence(row) or len(row) != size:
         found = f"has {len(row)} entries" if _is_sequence(row) else "is not a list"
         raise InputError(f"matrix row {number} {found}; it needs {size}")
-    if set(map(type, row)) <= {int, float, np.float64}:
-        values = np.array(row)
-        if values.dtype != object and ((values >= 0) & (values <= LARGEST_NUMBER)).all():
-            return values.astype(np.float64)
-    return np.array([finite(v, f"matrix row {number}, column {k}") for k, v in enumerate(row, 1)])
+    kinds = set(map(type, row))
+    if kinds <= {int, float, np.float64, type(None)}:
+        gaps = type(None) in kinds
+        values = np.array([math.inf if v is None else v for v in row] if gaps else row)
+        if values.dtype != object:
+            usual = (values >= 0) & (values <= LARGEST_NUMBER)
+            if (usual | (values == math.inf)).all():
+                return values.astype(np.float64)
+    return np.array([_leg(v, f"matrix row {number}, column {k}") for k, v in enumerate(row, 1)])
+
+
+def _leg(value: Any, place: str) -> float:
+    if value is None or (isinstance(value, Real) and value == math.inf):
+        return math.inf
+    try:
+        return finite(value, place)
+    except InputError as error:
+        raise InputError(f"{error}; no road is null in JSON, and math.inf in Python") from None
 
 
 def _is_sequence(value: object) -> bool:

@@ -60,12 +60,14 @@ def identifier(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
-def require_format(record: dict[str, Any], expected: str) -> None:
-    found = record.get("format", expected)
-    if found != expected:
-        newer = str(found).startswith(expected.split("/")[0] + "/")
+def require_format(record: dict[str, Any], *known: str) -> None:
+    """`known` are the versions that can be read, the oldest first."""
+    found = record.get("format", known[0])
+    if found not in known:
+        newer = str(found).startswith(known[0].split("/")[0] + "/")
         advice = "; a newer lrpbench may read it" if newer else ""
-        raise InputError(f"format is {brief(found)}, but '{expected}' is expected{advice}")
+        expected = " or ".join(f"'{version}'" for version in known)
+        raise InputError(f"format is {brief(found)}, but {expected} is expected{advice}")
 
 
 def dump(record: dict[str, Any]) -> str:

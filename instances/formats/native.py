@@ -1,5 +1,6 @@
 """The project's own instance file."""
 
+import math
 from typing import Any
 
 from ..errors import InputError, located
@@ -7,13 +8,13 @@ from ..instance import Customer, Depot, Instance, Vehicle
 from ..validation import plain
 from .json_values import dump, each, identifier, mapping, member, require_format
 
-FORMAT = "lrpbench-instance/1"
+FORMATS = ("lrpbench-instance/1", "lrpbench-instance/2")
 _KEYS = ("format", "name", "distance", "cost_per_distance", "vehicle", "depots", "customers")
 _PLACE = ("id", "x", "y", "lat", "lon")
 
 
 def read(record: dict[str, Any], name: str) -> Instance:
-    require_format(record, FORMAT)
+    require_format(record, *FORMATS)
     mapping(record, (*_KEYS, "matrix", "comment"))
     distance = member(record, "distance")
 
@@ -41,7 +42,7 @@ def write(instance: Instance) -> str:
         return {"id": site.id} | {key: plain(v) for key, v in numbers.items() if v is not None}
 
     record: dict[str, Any] = {
-        "format": FORMAT,
+        "format": FORMATS[needs_version_2(instance)],
         "name": instance.name,
         "distance": instance.distance,
     }
@@ -52,8 +53,14 @@ def write(instance: Instance) -> str:
     record["depots"] = [entry(depot, "capacity", "opening_cost") for depot in instance.depots]
     record["customers"] = [entry(customer, "demand") for customer in instance.customers]
     if instance.matrix is not None:
-        record["matrix"] = [[plain(cost) for cost in row] for row in instance.matrix.tolist()]
+        rows = instance.matrix.tolist()
+        record["matrix"] = [[None if c == math.inf else plain(c) for c in row] for row in rows]
     return dump(record)
+
+
+def needs_version_2(instance: Instance) -> bool:
+    """Whatever version 1 can hold is written as version 1, which every release reads."""
+    return instance.lacks_roads
 
 
 def _position(entry: dict[str, Any], distance: object) -> tuple[Any, Any]:

@@ -136,7 +136,7 @@ def test_a_conversion_that_would_lose_data_is_refused(name, suffix, lost, cli, t
             '"matrix", "matrix": [[0,0,0,0,0],[0],[],[],[]]',
             "matrix row 2 has 1 entries",
         ),
-        ("instance/1", "instance/2", "a newer lrpbench"),
+        ("instance/1", "instance/9", "a newer lrpbench"),
         ("]\n}", "", "truncated"),
         ('"demand": 7', '"demand": ' + "[" * 99_999, "nested deeper"),
     ],
