@@ -105,7 +105,7 @@ def _with_matrix(
         sheets = [sheet for sheet in content if sheet.rows]
         if len(sheets) != 1:
             raise InputError(f"a matrix file needs one sheet with data, not {len(sheets)}")
-        costs = read_matrix(sheets[0], sites, decimal)
+        costs = read_matrix(sheets[0], sites, decimal, matrix)
     with located(path):
         if isinstance(found, Instance):
             return replace(found, distance="matrix", matrix=costs)

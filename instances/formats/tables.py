@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ..arrays import Floats
 from ..errors import InputError, brief
 from ..instance import Customer, Depot, Instance, Vehicle
@@ -12,12 +14,13 @@ from ..validation import plain
 from .cells import Sheet
 from .headings import SHEETS, meaning
 from .json_values import require_format
-from .matrix_table import read_matrix
+from .matrix_table import NO_ROAD, read_matrix
+from .native import needs_version_2
 from .settings_table import add_setting_rows, take_settings
 from .site_table import SiteTable, header_position
 from .workbook import Table
 
-FORMAT = "lrpbench-table/1"
+FORMATS = ("lrpbench-table/1", "lrpbench-table/2")
 _AS_COLUMN = {"format": "lrpbench_format", "name": "instance_name", "distance": "distance_rule"}
 
 
@@ -25,6 +28,7 @@ _AS_COLUMN = {"format": "lrpbench_format", "name": "instance_name", "distance": 
 class Contents:
     """What the sheets of one file hold."""
 
+    source: object
     sites: dict[tuple[type, str], tuple[str, Depot | Customer]] = field(default_factory=dict)
     axes: set[tuple[str, ...]] = field(default_factory=set)
     settings: dict[str, Any] = field(default_factory=dict)
@@ -38,7 +42,7 @@ class Contents:
 
 
 def read_contents(sheets: Sequence[Sheet], decimal: str | None, source: object) -> Contents:
-    contents = Contents()
+    contents = Contents(source)
     for sheet in filter(lambda sheet: sheet.rows, sheets):
         kind, position = meaning(sheet.name, SHEETS), header_position(sheet)
         if kind == "matrix":
@@ -65,12 +69,12 @@ def instance_from(
 ) -> Instance:
     """A `matrix` takes the place of the file's own distances."""
     settings, (axes,) = contents.settings, contents.axes
-    require_format(settings, FORMAT)
+    require_format(settings, *FORMATS)
     depots, customers = contents.of_kind(Depot), contents.of_kind(Customer)
     usual = "matrix" if contents.matrix else "great-circle" if "lat" in axes else "euclidean"
     distance = settings.get("distance", usual) if matrix is None else "matrix"
     if matrix is None and contents.matrix:
-        matrix = read_matrix(contents.matrix, contents.ordered_sites(), decimal)
+        matrix = read_matrix(contents.matrix, contents.ordered_sites(), decimal, contents.source)
     if not axes and matrix is None:
         raise InputError("give the columns x and y, or lat and lon, or a cost matrix")
     if distance != "matrix" and (distance == "great-circle") != ("lat" in axes):
@@ -125,7 +129,7 @@ def as_tables(instance: Instance) -> dict[str, Table]:
         ("customer", c.id, *(c.x, c.y)[:count], c.demand, None, None) for c in instance.customers
     ]
     settings: dict[str, Any] = {
-        "format": FORMAT,
+        "format": FORMATS[needs_version_2(instance)],
         "name": instance.name,
         "distance": instance.distance,
     }
@@ -139,7 +143,9 @@ def as_tables(instance: Instance) -> dict[str, Table]:
     }
     if instance.matrix is not None:
         ids = [site.id for site in instance.sites]
-        rows = zip(ids, instance.matrix.tolist(), strict=True)
+        costs = instance.matrix.astype(object)
+        costs[np.isinf(instance.matrix)] = NO_ROAD
+        rows = zip(ids, costs.tolist(), strict=True)
         tables["matrix"] = [("from \\ to", *ids), *((name, *costs) for name, costs in rows)]
     return tables
 

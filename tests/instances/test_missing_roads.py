@@ -50,3 +50,50 @@ def test_where_no_route_drives_no_road_is_missing(tmp_path):
 def test_other_odd_entries_are_refused_with_the_way_to_say_no_road(value):
     with pytest.raises(InputError, match=r"row 2, column 3.*no road is null"):
         replace(ONE_WAY, matrix=[[0, 1, 2], [3, 0, value], [5, 6, 0]])
+
+
+@pytest.fixture
+def with_matrix(tmp_path):
+    (tmp_path / "t.csv").write_text(
+        "type,id,demand,capacity,opening_cost\ndepot,D,,50,10\ncustomer,a,5,,\ncustomer,b,7,,"
+    )
+
+    def read(text):
+        (tmp_path / "m.csv").write_text(text)
+        return read_instance(tmp_path / "t.csv", matrix=tmp_path / "m.csv")
+
+    return read
+
+
+@pytest.mark.parametrize("word", ["inf", "Inf", "∞", "NA", " n/a ", "nan", "-", ""])
+def test_in_a_table_only_an_empty_cell_gets_a_warning(word, with_matrix, caplog):
+    assert with_matrix(f",D,a,b\nD,{word},1,2\na,3,0,{word}\nb,5,6,0") == ONE_WAY
+    assert ("read as no road, the first from 'a' to 'b'" in caplog.text) == (word == "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",D,a,b\nD,0,1,2\na,,0,4\nb,,,0",
+        ",D,a,b\nD\na,1\nb,2,4",
+        ",b,D,a\nb,0,NA,NA\nD,2,0,NA\na,4,1,0",
+    ],
+)
+def test_a_whole_empty_triangle_holds_both_ways(text, with_matrix, caplog):
+    assert with_matrix(text).matrix.tolist() == [[0, 1, 2], [1, 0, 4], [2, 4, 0]]
+    assert "both ways" in caplog.text and "no road" not in caplog.text
+
+
+def test_a_gap_in_a_road_atlas_is_no_road_either_way(with_matrix, caplog):
+    matrix = with_matrix(",D,a,b\nD,,1,2\na,,,\nb,,,").matrix
+    assert matrix[1, 2] == matrix[2, 1] == math.inf and "1 empty cell" in caplog.text
+
+
+def test_a_row_that_is_cut_short_is_not_taken_for_missing_roads(with_matrix):
+    with pytest.raises(InputError, match="row 4: there are 2 cells, but the header has 4"):
+        with_matrix(",D,a,b\nD,0,1,2\na,3,0,4\nb,5")
+
+
+def test_a_workbook_keeps_it(tmp_path, caplog):
+    write_instance(ONE_WAY, tmp_path / "t.xlsx")
+    assert read_instance(tmp_path / "t.xlsx") == ONE_WAY and not caplog.text
