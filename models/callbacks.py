@@ -1,6 +1,8 @@
 """What SCIP calls during its search: the lazy constraint on routes, and the branching rule."""
 
 import math
+from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -28,6 +30,24 @@ def _sides(row: Row) -> list[float | None]:
     return [None if math.isinf(side) else float(side) for side in (row.low, row.high)]
 
 
+def _guarded(result: int) -> Callable[[Callable[..., Reply]], Callable[..., Reply]]:
+    """An exception cannot pass through SCIP. It is kept, and SCIP gets `result` and stops."""
+
+    def decorate(callback: Callable[..., Reply]) -> Callable[..., Reply]:
+        @wraps(callback)
+        def guarded(plugin: Any, *arguments: Any) -> Reply:
+            try:
+                return callback(plugin, *arguments)
+            except BaseException as error:
+                plugin.failures.append(error)
+                plugin.model.interruptSolve()
+                return {"result": result}
+
+        return guarded
+
+    return decorate
+
+
 class Routes(pyscipopt.Conshdlr):  # type: ignore[misc]
     """The constraint that the edges form routes within capacity."""
 
@@ -35,7 +55,7 @@ class Routes(pyscipopt.Conshdlr):  # type: ignore[misc]
         self, model: Layered, variables: list[Any], incumbent: Incumbent, run: Run
     ) -> None:
         self.layered, self.variables, self._incumbent, self._run = model, variables, incumbent, run
-        self._separator = Separator(model)
+        self._separator, self.failures = Separator(model), list[BaseException]()
 
     def consinitsol(self, constraints: Any) -> None:
         self.variables = [self.model.getTransformedVar(variable) for variable in self.variables]
@@ -44,11 +64,13 @@ class Routes(pyscipopt.Conshdlr):  # type: ignore[misc]
         for variable in self.variables:
             self.model.addVarLocksType(variable, kind, positive + negative, positive + negative)
 
+    @_guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, constraints: Any, solution: Any, *_: Any) -> Reply:
         return {
             "result": SCIP_RESULT.INFEASIBLE if self._faults(solution) else SCIP_RESULT.FEASIBLE
         }
 
+    @_guarded(SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> Reply:
         faults = self._faults(None)
         for fault in faults:
@@ -58,6 +80,7 @@ class Routes(pyscipopt.Conshdlr):  # type: ignore[misc]
     def consenfops(self, *_: Any) -> Reply:
         return self.conscheck(None, None)
 
+    @_guarded(SCIP_RESULT.DIDNOTRUN)
     def conssepalp(self, *_: Any) -> Reply:
         if self._run.interrupt.is_set():
             self.model.interruptSolve()
@@ -102,8 +125,9 @@ class RemoteCustomerFirst(pyscipopt.Branchrule):  # type: ignore[misc]
     """
 
     def __init__(self, routes: Routes) -> None:
-        self._routes = routes
+        self._routes, self.failures = routes, routes.failures
 
+    @_guarded(SCIP_RESULT.DIDNOTRUN)
     def branchexeclp(self, *_: Any) -> Reply:
         model, variables = self._routes.layered, self._routes.variables
         values = _relaxed(variables[: model.z.max() + 1])

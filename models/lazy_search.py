@@ -54,6 +54,7 @@ class LazySearch:
         for cut in cuts:
             add_constraint(scip, variables, as_row(model, cut), removable=True, dynamic=True)
         routes = Routes(model, variables, incumbent, run)
+        self._failures = routes.failures
         # Its priorities are below those of integrality and of linear rows, which it relies on.
         scip.includeConshdlr(
             routes, "routes", "", enfopriority=-2_000_000, chckpriority=-4_000_000, sepafreq=1
@@ -72,6 +73,8 @@ class LazySearch:
             scip.setParam("limits/nodes", scip.getNNodes() + 1)
             scip.setParam("limits/time", min(1e8, scip.getSolvingTime() + self._run.remaining))
             scip.optimize()
+            if self._failures:
+                raise self._failures[0]
             if pause.over or scip.getStatus() != "nodelimit":
                 break
         if scip.getNSols() and scip.getPrimalbound() < self._incumbent.cutoff * self._scale * (

@@ -1,6 +1,7 @@
 """What solvers do wrong, and what must come of it."""
 
 import json
+import math
 import signal
 import sys
 from dataclasses import replace
@@ -10,7 +11,13 @@ import psutil
 import pytest
 
 from lrpbench.benchmark import solve
+from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import load_instance
+from lrpbench.instances.arrays import Arrays
+from lrpbench.instances.run import Run
+from lrpbench.models import callbacks
+from lrpbench.models.layered import Layered
+from lrpbench.models.relaxation import Relaxation
 from lrpbench.models.solvers import adapter
 from support import COSTS, launch, wait_for
 
@@ -113,3 +120,44 @@ def test_no_solver_outlives_its_parent(number, tmp_path, monkeypatch):
 
     assert wait_for(gone)
     assert number == signal.SIGKILL or "interrupted" in json.loads(out)["message"]
+
+
+def run_highs_on(threads):
+    solver = highspy.Highs()
+    solver.silent()
+    solver.setOptionValue("threads", threads)
+    solver.addVar(0, 1)
+    return solver.run() == highspy.HighsStatus.kOk
+
+
+def test_the_callers_own_use_of_highs_changes_nothing():
+    def root_bound():
+        model = Layered.of(Arrays.of(load_instance("small-10x15")), range(10), False, False)
+        relaxation = Relaxation(model, 1)
+        relaxation.tighten(math.inf, 5, Run())
+        return relaxation.bound
+
+    alone = root_bound()
+    assert run_highs_on(threads=2)
+    assert root_bound() == alone > 0.7 * COSTS["small-10x15"]
+    assert run_highs_on(threads=3)
+    highspy.Highs.resetGlobalScheduler(True)
+
+
+@pytest.mark.parametrize("method", ["milp-tight", "branch-cut"])
+@pytest.mark.parametrize("call", ["run", "addRows"])
+def test_a_refusal_of_highs_is_an_error_not_a_lack_of_cuts(method, call, monkeypatch):
+    BUILTIN[method].warm_up()
+    monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError)
+    result = solve("small-5x10", method)
+    assert result.status == "error" and "HiGHS" in result.message
+
+
+def test_a_failure_inside_scips_search_is_an_error_with_its_cause(monkeypatch):
+    def broken(*_):
+        raise ZeroDivisionError("in a callback")
+
+    BUILTIN["branch-cut"].warm_up()
+    monkeypatch.setattr(callbacks, "routes_and_faults", broken)
+    result = solve("small-5x10", "branch-cut", settings={"warm_start": False})
+    assert result.status == "error" and "in a callback" in result.message
