@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -49,6 +49,12 @@ class Arrays:
             np.array([depot.opening_cost for depot in instance.depots]),
             vehicle.fixed_cost if vehicle else 0.0,
         )
+
+    def with_costs(self, travel: Floats, opening: Floats, vehicle: float) -> "Arrays":
+        """The same loads at other costs, which must be symmetric if these are."""
+        other = replace(self, opening_cost=opening, vehicle_cost=vehicle)
+        vars(other)["cost"] = travel  # where `cached_property` looks first
+        return other
 
     @property
     def n(self) -> int:

@@ -1,17 +1,22 @@
 """`branch-cut`: best-first search over depot sets, each bounded by LP and then solved by SCIP."""
 
 import heapq
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import combinations
+
+import numpy as np
 
 from ..instances.arrays import Arrays
 from ..instances.errors import TooLargeError
 from ..instances.parameters import Parameters
 from ..instances.run import Outcome, Run
-from .bounds import Incumbent, cost_scale, opening_bound, routing_bound
+from .bounds import opening_bound, routing_bound
+from .incumbent import Incumbent
 from .layered import Layered
 from .lazy_search import LazySearch
+from .proof import Finding, prove
 from .relaxation import Relaxation
 
 MOST_LISTED_DEPOTS = 12  # with more, one model branches on the depots too
@@ -38,21 +43,26 @@ def require_size(arrays: Arrays) -> None:
 
 
 def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
-    """The lowest bound of all open subproblems is a bound for the whole problem at every moment."""
     require_size(arrays)
-    incumbent, scale = Incumbent(arrays, run), cost_scale(arrays)
-    waiting = sorted(_subproblems(arrays))
+    return prove(arrays, _search, run)
+
+
+def _search(arrays: Arrays, incumbent: Incumbent, run: Run) -> Finding:
+    """The lowest bound of all open subproblems is a bound for the whole problem at every moment."""
+    waiting, finished_at = sorted(_subproblems(arrays)), math.inf
     try:
         while waiting and waiting[0].bound < incumbent.cutoff:
             if run.over:
-                return incumbent.outcome(waiting[0].bound)
+                return Finding(min(waiting[0].bound, finished_at))
             lowest = heapq.heappop(waiting)
-            lowest.bound = max(lowest.bound, _advance(lowest, arrays, incumbent, scale, run))
-            if lowest.bound < incumbent.cutoff:
+            lowest.bound = max(lowest.bound, _advance(lowest, arrays, incumbent, run))
+            if lowest.bound < incumbent.cutoff and not (lowest.search and lowest.search.finished):
                 heapq.heappush(waiting, lowest)
-            elif lowest.search:
+                continue
+            finished_at = min(finished_at, lowest.bound)
+            if lowest.search:
                 lowest.search.close()
-        return incumbent.outcome(proven=True)
+        return Finding(finished_at, finished=True)
     finally:
         for subproblem in waiting:
             if subproblem.search:
@@ -61,22 +71,21 @@ def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
 
 def _subproblems(arrays: Arrays) -> Iterator[_Subproblem]:
     routing, capacity = routing_bound(arrays), arrays.capacity.tolist()
-    if arrays.m > MOST_LISTED_DEPOTS:
-        yield _Subproblem(routing + opening_bound(arrays), tuple(range(arrays.m)), False)
+    usable = np.flatnonzero(np.isfinite(arrays.cost[arrays.n :, : arrays.n]).any(axis=1)).tolist()
+    if len(usable) > MOST_LISTED_DEPOTS:
+        yield _Subproblem(routing + opening_bound(arrays), tuple(usable), False)
         return
-    for size in range(1, min(arrays.m, arrays.n) + 1):
-        for depots in combinations(range(arrays.m), size):
+    for size in range(1, min(len(usable), arrays.n) + 1):
+        for depots in combinations(usable, size):
             if sum(capacity[depot] for depot in depots) >= arrays.total_demand:
                 yield _Subproblem(routing + arrays.opening_cost[list(depots)].sum(), depots, True)
 
 
-def _advance(
-    subproblem: _Subproblem, arrays: Arrays, incumbent: Incumbent, scale: float, run: Run
-) -> float:
+def _advance(subproblem: _Subproblem, arrays: Arrays, incumbent: Incumbent, run: Run) -> float:
     """Take the next step on a subproblem, and return its new bound."""
     if subproblem.relaxation is None:
         model = Layered.of(arrays, subproblem.depots, subproblem.all_open, not arrays.symmetric)
-        subproblem.relaxation = Relaxation(model, scale)
+        subproblem.relaxation = Relaxation(model)
     relaxation = subproblem.relaxation
     if not relaxation.exhausted:
         # Few rounds at first: most sets are ruled out early, and all get a fair bound soon.
@@ -84,5 +93,5 @@ def _advance(
         subproblem.rounds *= 5
         return relaxation.bound
     if subproblem.search is None:
-        subproblem.search = LazySearch(relaxation.model, relaxation.cuts, incumbent, scale, run)
+        subproblem.search = LazySearch(relaxation.model, relaxation.cuts, incumbent, run)
     return subproblem.search.advance(max(_SLICE_SECONDS, run.elapsed / 20))

@@ -11,8 +11,8 @@ from pyscipopt import SCIP_RESULT
 
 from ..instances.arrays import Floats
 from ..instances.run import Run
-from .bounds import Incumbent
 from .cuts import as_row
+from .incumbent import Incumbent
 from .layered import Layered, Row
 from .separator import Separator
 from .whole_values import routes_and_faults
@@ -150,6 +150,7 @@ def _expected_gains(model: Layered, assigned: Floats) -> Floats:
         np.r_[n + j, np.flatnonzero(z > 0.9)] for j, z in zip(model.depots, assigned, strict=True)
     )
     detour = np.array([cost[nodes, :n].min(axis=0) for nodes in sure])
+    detour = np.minimum(detour, model.costs.max())  # there may be no direct road
     elsewhere = (detour * assigned).sum(axis=0) - detour * assigned
     return np.asarray(np.maximum(0, detour * elsewhere * assigned))
 

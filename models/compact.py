@@ -9,9 +9,10 @@ from typing import Any, Protocol
 import pulp
 
 from ..instances.arrays import Arrays, Tour
-from ..instances.run import Outcome, Run, SolverError
-from .bounds import Incumbent
+from ..instances.run import Run, SolverError
+from .incumbent import Incumbent
 from .loads import overloads
+from .proof import PRECISION, Finding
 from .solvers.adapter import solve_problem
 
 
@@ -27,25 +28,25 @@ class Compact(Protocol):
     def driven(self, tail: int, head: int) -> Any: ...
 
 
-def solve_compact(
-    model: Compact, arrays: Arrays, incumbent: Incumbent, scale: float, bound: float, run: Run
-) -> Outcome:
-    """`bound` is what is known already. The solver must not contradict the incumbent."""
+def solve_compact(model: Compact, arrays: Arrays, incumbent: Incumbent, run: Run) -> Finding:
+    """The incumbent must be a solution of the model, so the solver must not contradict it."""
+    bound = 0.0
     while True:
         answer = solve_problem(model.problem, model.values_of(incumbent.tours), run)
-        bound = max(bound, (answer.bound or 0) / scale)
+        bound = max(bound, answer.bound or 0)
         tours = tours_along(model.arcs_in(answer.values), arrays.n) if answer.values else []
         faults = list(overloads(arrays, tours))
         if not faults:
             break
         for depot, customers in faults:
             model.problem += _row_against(model, depot, customers)
-    cost = arrays.cost_of(tours) if tours else math.inf
-    if answer.finished and cost > incumbent.cost * (1 + 1e-6):
-        raise SolverError("the solver claims a proof that the starting solution refutes")
+    claimed = (arrays.cost_of(tours) if tours else math.inf) if answer.finished else bound
+    if claimed > incumbent.cost * (1 + PRECISION):
+        claim = "a bound" if not answer.finished else "an optimum" if tours else "infeasibility"
+        raise SolverError(f"{run.solver} claims {claim} that a checked solution refutes")
     if tours:
         incumbent.offer(tours)
-    return incumbent.outcome(bound, answer.finished, answer.message)
+    return Finding(bound, answer.finished, answer.message)
 
 
 def _row_against(model: Compact, depot: int | None, customers: list[int]) -> Any:

@@ -8,8 +8,9 @@ from ..instances.arrays import Arrays, Flags, Floats, Tour
 from ..instances.compiled import entry
 from ..instances.errors import TooLargeError
 from ..instances.parameters import Parameters
-from ..instances.run import Outcome, Run
-from .bounds import Incumbent
+from ..instances.run import Outcome, Run, SolverError
+from .incumbent import Incumbent
+from .proof import NO_ROUTES, PRECISION
 
 MOST_CUSTOMERS = 20
 _MOST_ENTRIES = 2**25  # depots × subsets; three tables of this size take 0.8 GB
@@ -30,7 +31,7 @@ def require_size(arrays: Arrays) -> None:
 
 def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
     require_size(arrays)
-    incumbent, tables = Incumbent(arrays, run), _Tables(arrays, run)
+    incumbent, tables = Incumbent.of_run(arrays, run), _Tables(arrays, run)
     try:
         for depot in range(arrays.m):
             tables.add_depot(depot)
@@ -38,7 +39,9 @@ def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
                 incumbent.offer(list(tables.best_tours()))
     except _StoppedError:
         return incumbent.outcome()
-    return incumbent.outcome(proven=True)
+    if tables.served[-1][-1] > incumbent.cost * (1 + PRECISION):
+        raise SolverError("dp claims an optimum that a checked solution refutes")
+    return incumbent.outcome(proven=True, message="" if incumbent.tours else NO_ROUTES)
 
 
 class _Tables:

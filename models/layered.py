@@ -47,12 +47,14 @@ class Layered:
 
     @classmethod
     def of(cls, arrays: Arrays, depots: Sequence[int], all_open: bool, directed: bool) -> "Layered":
-        """With every edge whose two ends fit on one route."""
+        """With every road whose two ends fit on one route."""
+        nodes = (np.r_[: arrays.n, arrays.n + depot] for depot in depots)
+        roads = np.array([np.isfinite(arrays.cost[np.ix_(own, own)]) for own in nodes])
         ends = ~np.eye(arrays.n + 1, dtype=np.bool_)
         demand = np.r_[arrays.demand, 0]
         room = np.minimum(arrays.capacity[list(depots)], arrays.vehicle_capacity)
         fitting = demand[:, None] + demand <= room[:, None, None]
-        edges = np.nonzero(fitting & (ends if directed else np.triu(ends)))
+        edges = np.nonzero(roads & fitting & (ends if directed else np.triu(ends)))
         return cls(arrays, Loads.coarse(arrays), np.array(depots), all_open, directed, *edges)
 
     def with_edges(self, kept: Flags) -> "Layered":

@@ -7,11 +7,12 @@ import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING
 
 from ..instances.run import Run, SolverError
-from .bounds import Incumbent
 from .callbacks import RemoteCustomerFirst, Routes, add_constraint
 from .cuts import Cut, as_row
+from .incumbent import Incumbent
 from .layered import Layered
 
+_MOST_ROUNDING = 1e-3  # the share of a cost that values which are nearly whole can explain
 _SETTINGS = {
     # These reductions would take the rows that SCIP has seen for the whole model.
     "misc/allowstrongdualreds": False,
@@ -32,17 +33,15 @@ _SETTINGS = {
 class LazySearch:
     """A search that can be paused, so that the depot set with the lowest bound always runs."""
 
-    def __init__(
-        self, model: Layered, cuts: Sequence[Cut], incumbent: Incumbent, scale: float, run: Run
-    ) -> None:
-        self._incumbent, self._scale, self._run = incumbent, scale, run
+    def __init__(self, model: Layered, cuts: Sequence[Cut], incumbent: Incumbent, run: Run) -> None:
+        self._incumbent, self._run, self.finished = incumbent, run, False
         self._scip = scip = pyscipopt.Model()
         scip.hideOutput()
         scip.setPresolve(SCIP_PARAMSETTING.OFF)
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)
         scip.setSeparating(SCIP_PARAMSETTING.OFF)
         scip.setParams(_SETTINGS)
-        columns = zip(*model.limits, model.costs * scale, strict=True)
+        columns = zip(*model.limits, model.costs, strict=True)
         variables = [
             scip.addVar(vtype="I", lb=low, ub=high, obj=cost) for low, high, cost in columns
         ]
@@ -63,8 +62,8 @@ class LazySearch:
         scip.includeBranchrule(RemoteCustomerFirst(routes), "remote", "", 1_000_000, -1, 1.0)
 
     def advance(self, seconds: float) -> float:
-        """Search on; return the bound, which is infinite once no better solution is left."""
-        scip, limit = self._scip, self._incumbent.cutoff * self._scale
+        """Search on, and return the bound for all solutions below the cutoff."""
+        scip, limit = self._scip, self._incumbent.cutoff
         if limit < scip.getObjlimit():
             scip.setObjlimit(limit)
         # Pauses fall between nodes: a time limit would throw away the LP that it interrupts.
@@ -77,15 +76,15 @@ class LazySearch:
                 raise self._failures[0]
             if pause.over or scip.getStatus() != "nodelimit":
                 break
-        if scip.getNSols() and scip.getPrimalbound() < self._incumbent.cutoff * self._scale * (
-            1 - 1e-6
-        ):
+        self.finished = scip.getStatus() in ("optimal", "infeasible")
+        believed = scip.getSolObjVal(scip.getBestSol()) if scip.getNSols() else math.inf
+        if believed < self._incumbent.cutoff * (1 - _MOST_ROUNDING):
             raise SolverError("SCIP accepted a solution that is not a set of routes")
-        if scip.getStatus() in ("optimal", "infeasible"):
-            return math.inf
+        if self.finished:
+            return float(believed)
         if scip.getStatus() not in ("nodelimit", "timelimit", "userinterrupt"):
             raise SolverError(f"SCIP ended with status {scip.getStatus()}")
-        return float(scip.getDualbound() / self._scale)
+        return float(min(scip.getDualbound(), believed))
 
     def close(self) -> None:
         self._scip.freeProb()

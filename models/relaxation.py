@@ -19,15 +19,15 @@ _SAFETY = 1e-7  # relative, against the error in an LP's value
 class Relaxation:
     """No solution that is cheaper than the cutoff costs under `bound` or leaves `model`'s edges."""
 
-    def __init__(self, model: Layered, scale: float) -> None:
-        self.model, self._scale = model, scale
+    def __init__(self, model: Layered) -> None:
+        self.model = model
         self.bound, self.cuts = 0.0, list[Cut]()
         self.exhausted = False  # more rounds of cuts would gain next to nothing
 
     def tighten(self, cutoff: float, rounds: int, run: Run) -> None:
         """Run up to `rounds` rounds of cuts, and then drop the edges shown to be useless."""
         model, separator = self.model, Separator(self.model)
-        program = LinearProgram(model.costs * self._scale, *model.limits)
+        program = LinearProgram(model.costs, *model.limits)
         program.add_rows(list(model.rows()))
         fixed_rows, useful = program.row_count, np.ones(len(model.x), np.bool_)
         found, self.cuts, bounds = self.cuts, [], list[float]()
@@ -36,13 +36,13 @@ class Relaxation:
             self.cuts += found
             if (value := program.solve(run)) is None:
                 break
-            bounds.append(value / self._scale * (1 - _SAFETY))
+            bounds.append(value * (1 - _SAFETY))
             self.bound = max(self.bound, bounds[-1])
             if self.bound >= cutoff:
                 self.exhausted = True
                 break
             optimum = program.optimum()
-            useful &= ~_eliminated(program, optimum, model.x, (cutoff - bounds[-1]) * self._scale)
+            useful &= ~_eliminated(program, optimum, model.x, cutoff - bounds[-1])
             found = separator.violated(optimum.values)
             self.exhausted = not found or _stalled(bounds, cutoff)
             if len(bounds) % 4 == 0 or self.exhausted:

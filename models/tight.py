@@ -14,11 +14,12 @@ from ..instances.errors import TooLargeError
 from ..instances.parameters import Parameters
 from ..instances.run import Outcome, Run
 from . import layered
-from .bounds import Incumbent, cost_scale
 from .compact import solve_compact
 from .cuts import Cut, as_row
+from .incumbent import Incumbent
 from .layered import Layered
 from .loads import Loads
+from .proof import Finding, prove
 from .relaxation import Relaxation
 from .solvers.adapter import Row, add_rows, weighted_sum
 
@@ -38,28 +39,30 @@ def build(arrays: Arrays) -> Any:
     """The whole model: no arc is eliminated, and no cut added."""
     require_size(arrays)
     whole = Layered.of(arrays, range(arrays.m), all_open=False, directed=True)
-    return Tight(replace(whole, loads=Loads.exact(arrays)), [], 1.0, Run()).problem
+    return Tight(replace(whole, loads=Loads.exact(arrays)), [], Run()).problem
 
 
 def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
     require_size(arrays)
-    incumbent, scale = Incumbent(arrays, run), cost_scale(arrays)
+    return prove(arrays, _search, run)
+
+
+def _search(arrays: Arrays, incumbent: Incumbent, run: Run) -> Finding:
     whole = Layered.of(arrays, range(arrays.m), all_open=False, directed=True)
-    root = Relaxation(whole, scale)
+    root = Relaxation(whole)
     root.tighten(incumbent.cutoff, _CUT_ROUNDS, run.for_at_most(run.remaining / 2))
     if root.bound >= incumbent.cutoff:
-        return incumbent.outcome(proven=True)
+        return Finding(root.bound, finished=True)
     # With the start's arcs kept, "nothing better exists" comes back as optimal, not infeasible.
     model = whole.with_edges(
         whole.shared_with(root.model) | (whole.values_of(incumbent.tours)[whole.x] > 0)
     )
-    return solve_compact(
-        Tight(model, root.cuts, scale, run), arrays, incumbent, scale, root.bound, run
-    )
+    finding = solve_compact(Tight(model, root.cuts, run), arrays, incumbent, run)
+    return finding._replace(bound=max(finding.bound, root.bound))
 
 
 class Tight:
-    def __init__(self, model: Layered, cuts: Sequence[Cut], scale: float, run: Run) -> None:
+    def __init__(self, model: Layered, cuts: Sequence[Cut], run: Run) -> None:
         self.model, self.problem = model, pulp.LpProblem("tight")
         arrays, add = model.arrays, self.problem.add_variable
         limits = zip(_names(model), *(side.tolist() for side in model.limits), strict=True)
@@ -72,7 +75,7 @@ class Tight:
         for column, i, j in zip(model.x, model.tail.tolist(), model.head.tolist(), strict=True):
             if max(i, j) < arrays.n:
                 self.arcs[i, j].append(self.columns[column])
-        self.problem += weighted_sum(zip(model.costs * scale, self.columns, strict=True))
+        self.problem += weighted_sum(zip(model.costs, self.columns, strict=True))
         add_rows(self.problem, self.linear([*model.rows(), *(as_row(model, c) for c in cuts)]), run)
         add_rows(self.problem, self.lifted_order(), run)
         if arrays.fleet:

@@ -12,9 +12,10 @@ from ..instances.arrays import Arrays, Tour
 from ..instances.errors import TooLargeError
 from ..instances.parameters import Parameters
 from ..instances.run import Outcome, Run
-from .bounds import Incumbent, cost_scale
 from .compact import solve_compact
+from .incumbent import Incumbent
 from .loads import Loads
+from .proof import Finding, prove
 from .solvers.adapter import Row, add_rows, weighted_sum
 
 _MOST_ENTRIES = 6_000_000  # of the matrix; PuLP needs about 1 GB for these
@@ -44,28 +45,31 @@ def enough_routes(arrays: Arrays) -> int:
 
 def build(arrays: Arrays) -> Any:
     require_size(arrays)
-    return WuYu(arrays, Loads.exact(arrays), enough_routes(arrays), 1.0, Run()).problem
+    return WuYu(arrays, Loads.exact(arrays), enough_routes(arrays), Run()).problem
 
 
 def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
     require_size(arrays)
-    incumbent, scale = Incumbent(arrays, run), cost_scale(arrays)
-    model = WuYu(
-        arrays, Loads.coarse(arrays), max(enough_routes(arrays), len(incumbent.tours)), scale, run
-    )
-    return solve_compact(model, arrays, incumbent, scale, 0.0, run)
+    routes = enough_routes(arrays)
+
+    def search(scaled: Arrays, incumbent: Incumbent, run: Run) -> Finding:
+        model = WuYu(scaled, Loads.coarse(scaled), max(routes, len(incumbent.tours)), run)
+        return solve_compact(model, scaled, incumbent, run)
+
+    return prove(arrays, search, run)
 
 
 class WuYu:
     """Variables are named by index, so that no two ids can collapse into one name."""
 
-    def __init__(self, arrays: Arrays, loads: Loads, routes: int, scale: float, run: Run) -> None:
+    def __init__(self, arrays: Arrays, loads: Loads, routes: int, run: Run) -> None:
         self.arrays, self.problem = arrays, pulp.LpProblem("wu_yu")
         self.customers, self.routes = range(arrays.n), range(routes)
         self.depots, self.nodes = range(arrays.n, arrays.n + arrays.m), range(arrays.n + arrays.m)
         self.loads = loads
         # The first repair: there are no arcs between depots.
-        self.arcs = [(i, j) for i, j in permutations(self.nodes, 2) if min(i, j) < arrays.n]
+        ends = (arc for arc in permutations(self.nodes, 2) if min(arc) < arrays.n)
+        self.arcs = dict.fromkeys(arc for arc in ends if arrays.cost[arc] < np.inf)
         self.x = {(i, j, k): self._binary("x", i, j, k) for i, j in self.arcs for k in self.routes}
         self.y = {j: self._binary("y", j) for j in self.depots}
         self.z = {(j, i): self._binary("z", j, i) for j, i in product(self.depots, self.customers)}
@@ -73,7 +77,7 @@ class WuYu:
         self.u = {(i, k): self.problem.add_variable(f"u_{i}_{k}", 0) for i, k in pairs}
         # Each of these sums stands in many rows.
         self._leaving, self._entering = cache(self._arcs_from), cache(self._arcs_to)
-        self.problem += scale * self.total_cost()
+        self.problem += self.total_cost()
         fleet = (self.vehicle_capacity, self.routes_from_open_depots)
         for family in (
             self.visit_once,
@@ -103,7 +107,7 @@ class WuYu:
     def no_subtours(self) -> Iterator[Row]:
         """Equation 14, by Miller, Tucker and Zemlin."""
         n = self.arrays.n
-        for (h, i), k in product(permutations(self.customers, 2), self.routes):
+        for (h, i), k in product((arc for arc in self.arcs if max(arc) < n), self.routes):
             yield f"mtz_{h}_{i}_{k}", self.u[h, k] - self.u[i, k] + n * self.x[h, i, k] <= n - 1
 
     def flow_conservation(self) -> Iterator[Row]:
@@ -146,7 +150,8 @@ class WuYu:
 
     def routes_from_open_depots(self) -> Iterator[Row]:
         for j, i, k in product(self.depots, self.customers, self.routes):
-            yield f"open_{j}_{i}_{k}", self.x[j, i, k] - self.y[j] <= 0
+            if (j, i) in self.arcs:
+                yield f"open_{j}_{i}_{k}", self.x[j, i, k] - self.y[j] <= 0
 
     def values_of(self, tours: Sequence[Tour]) -> dict[str, float]:
         """A solution as values that satisfy every row."""
@@ -166,16 +171,13 @@ class WuYu:
         return self.z[self.arrays.n + depot, customer]
 
     def driven(self, tail: int, head: int) -> Any:
-        return pulp.lpSum(self.x[tail, head, k] for k in self.routes)
+        return pulp.lpSum(self.x.get((tail, head, k), 0) for k in self.routes)
 
     def _binary(self, letter: str, *indices: int) -> Any:
         return self.problem.add_variable("_".join(map(str, (letter, *indices))), 0, 1, "Integer")
 
-    def _others(self, node: int) -> Iterator[int]:
-        return (j for j in (self.nodes if node < self.arrays.n else self.customers) if j != node)
-
     def _arcs_from(self, node: int, route: int) -> Any:
-        return pulp.lpSum(self.x[node, j, route] for j in self._others(node))
+        return pulp.lpSum(self.x[node, j, route] for j in self.nodes if (node, j) in self.arcs)
 
     def _arcs_to(self, node: int, route: int) -> Any:
-        return pulp.lpSum(self.x[j, node, route] for j in self._others(node))
+        return pulp.lpSum(self.x[j, node, route] for j in self.nodes if (j, node) in self.arcs)

@@ -6,6 +6,7 @@ from pathlib import Path
 from ...instances.run import SolverError
 from .answer import RELATIVE_GAP, Answer
 
+_CUTOFF_INCREMENT = 1e-5  # CBC's default
 _NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
 _BOUNDS = re.compile(
     rf"(?:best possible|Lower bound:|Continuous objective value is)\s+{_NUMBER}", re.IGNORECASE
@@ -32,7 +33,9 @@ def read(folder: Path, in_time: bool) -> Answer:
         _, name, value, *_ = line.replace("**", " ").split()
         values[name] = float(value)
     if verdict.startswith("Optimal"):
-        return Answer(values, logged_bound(folder), finished=in_time)
+        # At optimality CBC prints no bound. It has dropped what is not below its own objective.
+        bound = float(verdict.split()[-1]) * (1 - RELATIVE_GAP) - _CUTOFF_INCREMENT
+        return Answer(values, bound if in_time else logged_bound(folder), finished=in_time)
     if verdict.startswith(("Infeasible", "Integer infeasible")):
         return Answer(finished=in_time)
     if not verdict.startswith("Stopped"):

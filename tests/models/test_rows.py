@@ -58,7 +58,7 @@ def test_every_family_is_found_and_cuts_off_the_point_it_was_found_at(monkeypatc
 
     monkeypatch.setattr(Separator, "violated", watched)
     for name, depots in (("uniform-5x30", [0, 2, 3]), ("fleet-3x12", [0, 1])):
-        Relaxation(Layered.of(Arrays.of(load_instance(name)), depots, True, False), 1).tighten(
+        Relaxation(Layered.of(Arrays.of(load_instance(name)), depots, True, False)).tighten(
             np.inf, 50, Run()
         )
     assert families == {
@@ -77,9 +77,9 @@ def test_every_family_is_found_and_cuts_off_the_point_it_was_found_at(monkeypatc
 def test_a_start_satisfies_every_row_of_the_written_model(kind, tmp_path_factory, instance):
     arrays, path = Arrays.of(instance), str(tmp_path_factory.getbasetemp() / "start.mps")
     if kind == "milp":
-        model = WuYu(arrays, Loads.exact(arrays), max(arrays.n, arrays.m), 1.0, Run())
+        model = WuYu(arrays, Loads.exact(arrays), max(arrays.n, arrays.m), Run())
     else:
-        model = Tight(Layered.of(arrays, range(arrays.m), False, True), [], 1.0, Run())
+        model = Tight(Layered.of(arrays, range(arrays.m), False, True), [], Run())
     model.problem.writeMPS(path)
     solver = highspy.Highs()
     solver.silent()
@@ -97,5 +97,5 @@ def test_a_start_satisfies_every_row_of_the_written_model(kind, tmp_path_factory
 def test_the_printed_model_has_the_printed_number_of_rows():
     n, m = 4, 3
     arrays = Arrays.of(generate(m, n))
-    problem = WuYu(arrays, Loads.exact(arrays), m, 1.0, Run()).problem
+    problem = WuYu(arrays, Loads.exact(arrays), m, Run()).problem
     assert problem.numConstraints() == n + n * (n - 1) * m + (n + m) * m + m + m + m * n * m + m

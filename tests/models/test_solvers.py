@@ -133,7 +133,7 @@ def run_highs_on(threads):
 def test_the_callers_own_use_of_highs_changes_nothing():
     def root_bound():
         model = Layered.of(Arrays.of(load_instance("small-10x15")), range(10), False, False)
-        relaxation = Relaxation(model, 1)
+        relaxation = Relaxation(model)
         relaxation.tighten(math.inf, 5, Run())
         return relaxation.bound
 

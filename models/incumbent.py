@@ -1,0 +1,67 @@
+"""The best solution of a run, and the cutoff that follows from it."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..instances.arrays import Arrays, Tour
+from ..instances.run import Outcome, Run
+from .bounds import simple_bound
+
+CUTOFF_SHARE = 1e-7  # of the cost; a search does not look for a smaller gain
+
+
+class Incumbent:
+    def __init__(self, arrays: Arrays, on_gain: Callable[[Sequence[Tour], float], object]) -> None:
+        self._arrays, self._on_gain = arrays, on_gain
+        self.tours: Sequence[Tour] = ()
+        self.cost = math.inf
+
+    @classmethod
+    def of_run(cls, arrays: Arrays, run: Run) -> "Incumbent":
+        """It begins with the run's start, and notes each gain in the run's trace."""
+        incumbent = cls(arrays, lambda _, cost: run.record(cost))
+        if run.start:
+            incumbent.offer(arrays.tours(run.start))
+        return incumbent
+
+    def at_costs_of(self, arrays: Arrays) -> "Incumbent":
+        """A copy for a search that works with other costs. What it gains is offered here too."""
+        copy = Incumbent(arrays, lambda tours, _: self.offer(tours))
+        if self.tours:
+            copy.offer(self.tours)
+        return copy
+
+    def offer(self, tours: Sequence[Tour]) -> None:
+        cost = self._arrays.cost_of(tours)
+        if cost < self.cost:
+            self.tours, self.cost = tours, cost
+            self._on_gain(tours, cost)
+
+    @property
+    def cutoff(self) -> float:
+        """Whatever is bounded from below by this holds no better solution."""
+        if self.cost == math.inf:
+            return math.inf
+        return self.cost - max(0.9 * self._step, CUTOFF_SHARE * self.cost)
+
+    @cached_property
+    def _step(self) -> int:
+        """If all costs are whole numbers, two solutions differ by a multiple of this; else 0."""
+        arrays = self._arrays
+        costs = np.r_[
+            arrays.cost[np.isfinite(arrays.cost)], arrays.opening_cost, arrays.vehicle_cost
+        ]
+        whole = costs.max() < 2**53 and (costs == costs.round()).all()
+        return int(np.gcd.reduce(costs.astype(np.int64))) if whole else 0
+
+    def outcome(self, bound: float = 0.0, proven: bool = False, message: str = "") -> Outcome:
+        """`bound` need only hold for solutions that are better than this one."""
+        solution = self._arrays.solution(self.tours) if self.tours else None
+        if proven:
+            return Outcome(solution, None, True, message)
+        return Outcome(
+            solution, min(max(bound, simple_bound(self._arrays)), self.cost), False, message
+        )

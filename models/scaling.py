@@ -1,0 +1,117 @@
+"""Costs in a form that the fixed tolerances of floating-point solvers cannot misjudge.
+
+The scale comes from the cost of a whole solution, never from single entries, which may be huge
+numbers that only mark a missing road.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..instances.arrays import Arrays, Floats, Tour
+from .bounds import opening_bound, simple_bound
+
+# Solvers' absolute tolerances reach 1e-5, and their doubles lose digits on large objectives.
+_LEAST_OBJECTIVE, _USUAL_OBJECTIVE, _MOST_OBJECTIVE = 2.0**10, 2.0**19, 2.0**23
+_MOST_SPREAD = 128  # of a single cost above the objective, since it multiplies a value's error
+_BOUND_ERROR = 1e-7  # of the objective that the scale was chosen for
+
+
+class _Tier(NamedTuple):
+    """A cost that outweighs all smaller ones together, and a lower one that still does."""
+
+    unit: float
+    stand_in: float
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """`arrays` ranks the solutions that are cheaper than the incumbent as the true costs do."""
+
+    arrays: Arrays
+    factor: float
+    objective: float  # the scaled cost that no solution of interest exceeds
+    tiers: Sequence[_Tier]
+
+    @classmethod
+    def of(cls, arrays: Arrays, incumbent: Sequence[Tour]) -> "Scaled":
+        costs = _affordable(arrays, arrays.cost_of(incumbent) if incumbent else math.inf)
+        tiers, terms = [], 3 * arrays.n + arrays.m  # a solution has no more legs and fixed costs
+        while tier := _top_tier(costs, terms):
+            tiers.append(tier)
+            costs = _lowered(costs, tier)
+        lowered = _with_all_costs(arrays, costs)
+        objective = lowered.cost_of(incumbent) if incumbent else terms * _largest(costs)
+        factor = _factor(simple_bound(lowered), objective)
+        return cls(_with_all_costs(arrays, costs * factor), factor, objective * factor, tiers)
+
+    def suits(self, cost: float) -> bool:
+        """Whether a solver can be trusted on an answer of this scaled cost."""
+        return cost >= max(_LEAST_OBJECTIVE, _largest(_all_costs(self.arrays)) / _MOST_SPREAD)
+
+    def true_bound(self, bound: float) -> float:
+        """A solver's bound in true costs, less the error that it may have."""
+        bound = max(0.0, min(bound, self.objective) - _BOUND_ERROR * self.objective) / self.factor
+        for unit, stand_in in reversed(self.tiers):
+            count, rest = divmod(bound, stand_in)
+            bound = count * unit + rest
+        return bound
+
+
+def without_costs(arrays: Arrays) -> Arrays:
+    """Only the roads and the loads are left."""
+    return _with_all_costs(arrays, np.where(np.isinf(_all_costs(arrays)), math.inf, 0.0))
+
+
+def _all_costs(arrays: Arrays) -> Floats:
+    return np.concatenate([arrays.cost.ravel(), arrays.opening_cost, [arrays.vehicle_cost]])
+
+
+def _with_all_costs(arrays: Arrays, costs: Floats) -> Arrays:
+    travel, opening = np.split(costs[:-1], [arrays.cost.size])
+    return arrays.with_costs(travel.reshape(arrays.cost.shape), opening, float(costs[-1]))
+
+
+def _largest(costs: Floats) -> float:
+    return float(costs[np.isfinite(costs)].max())
+
+
+def _affordable(arrays: Arrays, limit: float) -> Floats:
+    """All costs, without the legs of those arcs and depots that alone would pass `limit`."""
+    n, limit = arrays.n, limit * (1 + 1e-9)  # rounding must not drop the incumbent's own
+    spare = limit - arrays.fewest_vehicles * arrays.vehicle_cost
+    travel = np.where(arrays.cost <= spare - opening_bound(arrays), arrays.cost, math.inf)
+    dear = n + np.flatnonzero(arrays.opening_cost > spare)
+    travel[dear, :n] = travel[:n, dear] = math.inf
+    opening = np.minimum(
+        arrays.opening_cost, arrays.opening_cost[arrays.opening_cost <= spare].max()
+    )
+    return _all_costs(arrays.with_costs(travel, opening, arrays.vehicle_cost))
+
+
+def _top_tier(costs: Floats, terms: int) -> _Tier | None:
+    """A unit of which all large costs are multiples, but for rests that cannot add up to one.
+
+    Solutions then rank by their number of units first, whatever the unit's size.
+    """
+    values, margin = np.unique(costs[np.isfinite(costs) & (costs > 0)]), 2 ** terms.bit_length() * 2
+    for unit in values[1:][values[1:] > 2 * margin * values[:-1]][::-1]:
+        stand_in = margin * float(np.fmod(values, unit).max())
+        if 2 * stand_in < unit:
+            return _Tier(float(unit), stand_in)
+    return None
+
+
+def _lowered(costs: Floats, tier: _Tier) -> Floats:
+    count, rest = np.divmod(np.where(np.isinf(costs), 0, costs), tier.unit)
+    return np.where(np.isinf(costs), math.inf, count * tier.stand_in + rest)
+
+
+def _factor(lower: float, upper: float) -> float:
+    """A power of two, which changes no digit. It is 1 where that will do."""
+    if upper == 0 or (lower >= _LEAST_OBJECTIVE and upper <= _MOST_OBJECTIVE):
+        return 1.0
+    return 2.0 ** min(1000, round(math.log2(_USUAL_OBJECTIVE) - math.log2(upper)))

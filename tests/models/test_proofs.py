@@ -1,0 +1,32 @@
+"""Costs of very different sizes must never lead to a false proof."""
+
+import pytest
+
+from lrpbench.benchmark import solve
+from lrpbench.instances import check, read_instance, read_solution
+from support import SAMPLES
+
+PROOFS = SAMPLES / "proofs"
+OPTIMA = {
+    "sparse-13x7": 2.51,
+    "sparse-8x12": 405,
+    "sparse-13x7-b": 2.75,
+    "wide-range-3x8": 4000000000.1116,
+}
+RUNS = [("branch-cut", "cbc"), *(("milp-tight", solver) for solver in ("cbc", "highs", "scip"))]
+
+
+@pytest.mark.parametrize("warm", [True, False])
+@pytest.mark.parametrize(("method", "solver"), RUNS)
+@pytest.mark.parametrize("name", OPTIMA)
+def test_markers_do_not_set_the_scale(name, method, solver, warm):
+    result = solve(PROOFS / f"{name}.json", method, solver=solver, settings={"warm_start": warm})
+    assert (result.status, result.cost) == ("optimal", pytest.approx(OPTIMA[name], rel=1e-6))
+
+
+def test_a_road_matrix_beyond_dp():
+    instance = read_instance(PROOFS / "road-2x40.json")
+    known = check(instance, read_solution(PROOFS / "road-2x40.solution.json"))
+    result = solve(instance, "exact")
+    assert known.ok and known.cost == pytest.approx(59.14)
+    assert result.status == "optimal" and result.cost <= known.cost + 1e-9
