@@ -10,6 +10,7 @@ import pandas as pd
 from ..instances import InputError
 from ..instances.files import PathLike
 from ..instances.solution import STATUSES
+from .contradictions import contradictions, overruled
 from .store import reading
 
 COLUMNS = [
@@ -19,7 +20,6 @@ COLUMNS = [
     *("label", "algorithm", "settings", "solver", "time_limit", "iterations", "version"),
     *("fingerprint", "machine", "software", "finished", "exact", "latest", "routes", "trace"),
 ]
-SAME = 1e-6  # costs that differ by a smaller share are equal
 _CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings", "version")
 
 
@@ -39,7 +39,8 @@ def as_results(results: pd.DataFrame | PathLike) -> pd.DataFrame:
 def results_from(runs: list[dict[str, Any]], keys: Collection[str] | None = None) -> pd.DataFrame:
     """References come from all of `runs`; with `keys`, only those runs are returned."""
     try:
-        frame = _with_references(_decoded(runs))
+        claimed = _with_references(_decoded(runs))
+        frame = _with_references(overruled(claimed.assign(alert=contradictions(claimed))))
         if keys is not None:
             frame = frame[frame["key"].isin(keys)].reset_index(drop=True)
         frame["method"] = _distinct_labels(frame)
@@ -96,7 +97,7 @@ def _with_references(frame: pd.DataFrame) -> pd.DataFrame:
     frame["best_bound"] = np.fmax(best(frame["bound"], "max"), optimum)
     frame["gap_percent"] = gap_percent(frame["cost"], frame["reference"])
     frame["bound_gap_percent"] = gap_percent(frame["cost"], frame["best_bound"])
-    return frame.assign(alert=_contradictions(frame))
+    return frame
 
 
 def _distinct_labels(frame: pd.DataFrame) -> list[str]:
@@ -127,26 +128,3 @@ def _distinct_labels(frame: pd.DataFrame) -> list[str]:
 def _flat(configuration: Any) -> dict[str, Any]:
     values = dict(zip(_CONFIGURATION, configuration, strict=True))
     return dict(json.loads(values.pop("settings"))) | values
-
-
-def _contradictions(results: pd.DataFrame) -> pd.Series:
-    def exceeds(larger: str, smaller: str) -> pd.Series:
-        return results[larger] > results[smaller] * (1 + SAME)
-
-    found, status = pd.Series("", results.index, object), results["status"]
-    for wrong, text in (
-        (
-            exceeds("best_bound", "cost"),
-            "costs {cost:.10g}, below the proven bound {best_bound:.10g}",
-        ),
-        (
-            (status == "optimal") & exceeds("cost", "reference"),
-            "gives a different optimal cost: {cost:.10g} against {reference:.10g}",
-        ),
-        (
-            (status == "infeasible") & results["reference"].notna(),
-            "says infeasible, but a solution costs {reference:.10g}",
-        ),
-    ):
-        found[wrong] = [text.format(**run) for run in results[wrong].to_dict("records")]
-    return found

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from .results import SAME
+from .contradictions import SAME
 
 FAILED = ("error", "no-solution")
 

@@ -155,3 +155,20 @@ def test_seeds_do_not_make_up_for_instances(tmp_path):
     ]
     assert "Too few instances for a test: all methods share 5" in report(store_of(tmp_path, runs))
     assert paired_tests(pd.DataFrame({"a": np.ones(9), "b": np.ones(9)}))[0].p is None
+
+
+@pytest.mark.parametrize(
+    ("claim", "words"),
+    [
+        ((100, "optimal", 100), "claimed the optimum 100"),
+        ((100, "feasible", 95), "claimed the bound 95"),
+        ((None, "infeasible", None), "claimed infeasibility"),
+    ],
+)
+def test_a_stored_solution_overrules_a_false_claim(claim, words, tmp_path):
+    results = store_of(tmp_path, [("x", "a", 0, *claim), ("x", "b", 0, 90)])
+    false, true = (results.set_index("method").loc[name] for name in "ab")
+    assert false["status"] == "error" and false["alert"]
+    assert false["message"] == f"{words}, but a checked solution in the store costs 90"
+    assert (true["reference"], true["reference_kind"], true["gap_percent"]) == (90, "best-found", 0)
+    assert results["best_bound"].isna().all()

@@ -1,0 +1,47 @@
+"""Stored runs that contradict each other. A checked solution overrules any claim."""
+
+import numpy as np
+import pandas as pd
+
+SAME = 1e-6  # costs that differ by a smaller share are equal
+
+
+def contradictions(results: pd.DataFrame) -> pd.Series:
+    """For each run, how it contradicts a reference or another run; empty if it does not."""
+
+    def exceeds(larger: str, smaller: str) -> pd.Series:
+        return results[larger] > results[smaller] * (1 + SAME)
+
+    found, status = pd.Series("", results.index, object), results["status"]
+    for wrong, text in (
+        (
+            exceeds("best_bound", "cost"),
+            "costs {cost:.10g}, below the proven bound {best_bound:.10g}",
+        ),
+        (
+            (status == "optimal") & exceeds("cost", "reference"),
+            "gives a different optimal cost: {cost:.10g} against {reference:.10g}",
+        ),
+        (
+            (status == "infeasible") & results["reference"].notna(),
+            "says infeasible, but a solution costs {reference:.10g}",
+        ),
+    ):
+        found[wrong] = [text.format(**run) for run in results[wrong].to_dict("records")]
+    return found
+
+
+def overruled(results: pd.DataFrame) -> pd.DataFrame:
+    """A refuted run becomes an error, so that it is no reference. The store keeps its row."""
+    cheapest = results["cost"].groupby(results["fingerprint"]).transform("min")
+    infeasible = (results["status"] == "infeasible") & cheapest.notna()
+    refuted, results = infeasible | (results["bound"] > cheapest * (1 + SAME)), results.copy()
+    for row, status, bound in results.loc[refuted, ["status", "bound"]].itertuples():
+        claim = {"infeasible": "infeasibility", "optimal": f"the optimum {bound:.10g}"}
+        results.loc[row, "message"] = (
+            f"claimed {claim.get(status, f'the bound {bound:.10g}')}, "
+            f"but a checked solution in the store costs {cheapest[row]:.10g}"
+        )
+    results.loc[refuted & (results["alert"] == ""), "alert"] = results["message"]
+    results.loc[refuted, ["status", "cost", "bound"]] = "error", np.nan, np.nan
+    return results
