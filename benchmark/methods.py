@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib
+import math
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -12,12 +13,14 @@ from types import ModuleType
 from typing import Any
 
 from ..heuristics.classic.parameters import ClassicParameters, ColonyParameters
+from ..heuristics.packing import pack
 from ..heuristics.tuned.parameters import TunedParameters
 from ..instances import Customer, Depot, Instance, Vehicle
-from ..instances.arrays import Arrays
+from ..instances.arrays import Arrays, Tour
 from ..instances.parameters import Parameters
-from ..instances.run import Outcome, Run
+from ..instances.run import Outcome, Run, SolverError
 from ..models.parameters import WarmParameters
+from ..models.proof import PRECISION
 
 Settings = Mapping[str, Any]
 _WARM_UP = threading.Lock()
@@ -98,7 +101,10 @@ class Builtin(Method):
                 return start
             run = replace(run, start=start.solution)
             notes = ["started from aco-ils"] if start.solution else []
+        packed = pack(arrays)[0] if self.exact and not run.start else None
         outcome: Outcome = self.module.solve(arrays, parameters, run)
+        if packed:
+            outcome = _held_against(outcome, packed, arrays)
         return replace(outcome, message="; ".join(filter(None, [*notes, outcome.message])))
 
 
@@ -164,6 +170,20 @@ BUILTIN = {
 def _short_search(arrays: Arrays, run: Run) -> Outcome:
     short = replace(run.for_at_most(run.remaining / 5), iterations=min(2 * arrays.n**2, 12_000))
     return BUILTIN["aco-ils"].run(arrays, {}, short)
+
+
+def _held_against(outcome: Outcome, packed: list[Tour], arrays: Arrays) -> Outcome:
+    """A plain packing stands in where a search was stopped early, and refutes a false claim.
+
+    It is not given to the search as a start, so that a cold run measures the solver alone.
+    """
+    cost = arrays.cost_of(arrays.tours(outcome.solution)) if outcome.solution else math.inf
+    ceiling = arrays.cost_of(packed)
+    if (cost if outcome.proven else outcome.bound or 0) > ceiling * (1 + PRECISION):
+        raise SolverError(f"the search's claim is refuted by a solution that costs {ceiling:.15g}")
+    if outcome.proven or cost <= ceiling:
+        return outcome
+    return replace(outcome, solution=arrays.solution(packed))
 
 
 @cache

@@ -15,10 +15,11 @@ from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import load_instance
 from lrpbench.instances.arrays import Arrays
 from lrpbench.instances.run import Run
-from lrpbench.models import callbacks
+from lrpbench.models import callbacks, compact
 from lrpbench.models.layered import Layered
 from lrpbench.models.relaxation import Relaxation
 from lrpbench.models.solvers import adapter
+from lrpbench.models.solvers.answer import Answer
 from support import COSTS, launch, wait_for
 
 
@@ -38,7 +39,7 @@ def fake_cbc(tmp_path, monkeypatch):
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 def test_a_time_out_is_no_proof(solver):
     result = solve("uniform-10x30", "milp", time_limit=3, solver=solver)
-    assert result.status in ("feasible", "no-solution")
+    assert result.status == "feasible"
     assert 0 < result.bound <= COSTS["uniform-10x30"]
 
 
@@ -60,21 +61,44 @@ def test_the_result_is_never_worse_than_the_start():
         ),
         (
             "open(answer, 'w').write('Stopped on time (no integer solution)\\n0 y_5 0.5 0')",
-            "no-solution",
+            "feasible",
             "",
         ),
-        ("signal.signal(2, signal.SIG_IGN); time.sleep(600)", "no-solution", "was killed"),
+        ("signal.signal(2, signal.SIG_IGN); time.sleep(600)", "feasible", "was killed"),
     ],
 )
 def test_a_misbehaving_solver_never_gives_a_false_answer(code, status, words, fake_cbc):
     fake_cbc(code)
     result = solve("tiny-3x5", "milp", time_limit=2 if "sleep" in code else None)
-    assert (result.status, result.cost, words in result.message) == (status, None, True)
+    assert (result.status, words in result.message) == (status, True)
 
 
 def test_a_proof_of_infeasibility_is_not_believed_against_a_start(fake_cbc):
     fake_cbc("open(answer, 'w').write('Infeasible - objective value 0')")
     assert solve("tiny-3x5", "milp", start=solve("tiny-3x5", "dp").solution).status == "error"
+
+
+def test_nor_against_a_plain_packing(fake_cbc):
+    fake_cbc("open(answer, 'w').write('Infeasible - objective value 0')")
+    result = solve("tiny-3x5", "milp")
+    assert result.status == "error" and "refuted by a solution that costs" in result.message
+
+
+def test_nor_when_a_model_without_costs_has_a_solution(monkeypatch):
+    def confused_by_costs(problem, start, run):
+        costs = any(weight for _, weight in problem.objective.items())
+        return Answer(finished=True) if costs else adapter.solve_problem(problem, start, run)
+
+    monkeypatch.setattr(compact, "solve_problem", confused_by_costs)
+    result = solve("tiny-3x5", "milp")
+    assert result.status == "error" and "without costs it finds a solution" in result.message
+
+
+@pytest.mark.parametrize("method", ["dp", "milp", "milp-tight", "branch-cut"])
+def test_a_run_too_short_to_search_still_has_a_solution(method):
+    cold = {"warm_start": False} if method in ("milp-tight", "branch-cut") else {}
+    result = solve("small-10x15", method, time_limit=1e-6, settings=cold)
+    assert result.status == "feasible" and result.bound <= COSTS["small-10x15"] <= result.cost
 
 
 def test_a_missing_solver_is_an_error(monkeypatch):
