@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PACKAGES = instances models heuristics benchmark
 
-.PHONY: demo test check baseline
+.PHONY: demo test check audit baseline
 
 demo: $(VENV)/.installed
 	@$(BIN)/lrpbench bench small --methods milp,aco-ils --seeds 3
@@ -19,6 +19,10 @@ check: $(VENV)/.installed-dev
 	for package in $(PACKAGES); do ln -sfn ../../../$$package build/typing/lrpbench/$$package; done
 	MYPYPATH=build/typing $(BIN)/mypy --strict -p lrpbench
 	$(BIN)/pytest -q tests/test_architecture.py
+
+# Every exact method and solver against dp, on hostile costs. It takes about half an hour.
+audit: $(VENV)/.installed-dev
+	$(BIN)/python tests/audit.py 10000
 
 # After a change that is meant to alter the heuristics' costs.
 baseline: $(VENV)/.installed

@@ -93,7 +93,7 @@ def brute_force(instance):
         sum(route(*tour) for tour in tours) + sum(sites[j].opening_cost for j in dict(tours))
         for tours in feasible_groupings(instance)
     )
-    return min(costs, default=None)
+    return min((cost for cost in costs if cost < math.inf), default=None)
 
 
 @st.composite

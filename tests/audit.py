@@ -1,0 +1,171 @@
+"""A standing attack on the proofs: every exact method and solver against `dp`, on hostile costs.
+
+`make audit` runs it on 10,000 instances; `python tests/audit.py 1 --first SEED` repeats one.
+"""
+
+import argparse
+import math
+import os
+import random
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
+from unittest.mock import patch
+
+from lrpbench.benchmark import solve
+from lrpbench.instances import Customer, Depot, Instance, Vehicle
+from lrpbench.models.solvers import adapter, libraries
+
+PRECISION = 1e-6  # as the manual states it
+SOLVERS = ("cbc", "highs", "scip")
+MOST_CUSTOMERS_OF_MILP = 4  # the printed model takes seconds beyond
+
+
+class Trial(NamedTuple):
+    seed: int
+    method: str
+    proof: bool
+    fault: str
+    message: str
+
+
+def hostile_instance(seed):
+    draw = random.Random(seed)
+    n, m = draw.choice([1, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 8]), draw.choice([1, 2, 2, 3, 3, 4, 13])
+    m = 3 if m == 13 and n > 6 else m
+    cost, marker = _cost_drawer(draw), _marker_drawer(draw)
+    demands, capacities, room = _loads(draw, n, m)
+    opening = draw.choice([lambda: 0, cost, cost, lambda: min(1e15, 10 * cost())])
+    depots = [Depot(f"D{j}", capacities[j], opening()) for j in range(m)]
+    customers = [Customer(f"c{i}", demand) for i, demand in enumerate(demands)]
+    vehicle = draw.choice([None, Vehicle(room, draw.choice([0, cost()]))])
+    missing = draw.choice([0, 0.1, 0.3, 0.5, 0.7])
+    nodes = range(n + m)
+    matrix = [[marker() if draw.random() < missing else cost() for _ in nodes] for _ in nodes]
+    if draw.random() < 0.5:
+        matrix = [[matrix[min(a, b)][max(a, b)] for b in nodes] for a in nodes]
+    return Instance(f"audit-{seed}", depots, customers, "matrix", vehicle, matrix)
+
+
+def _cost_drawer(draw):
+    """Costs from 1e-6 to 1e9: of one size, of all sizes, or large with tiny differences."""
+    unit, zeros = 10.0 ** draw.randint(-6, 7), draw.choice([0, 0, 0.1, 0.5])
+    kind = draw.choice(
+        [
+            lambda: unit * draw.randint(1, 100),
+            lambda: unit * draw.uniform(1, 100),
+            lambda: round(draw.uniform(0.01, 2), 2),
+            lambda: 10 ** draw.uniform(-6, 9),
+            lambda: draw.choice([1e-6, 1e-4, 1e-2, 1, 1e9]) * draw.randint(1, 9),
+            lambda: unit * (100 + draw.randint(0, 9) * 1e-3),
+        ]
+    )
+    return lambda: 0 if draw.random() < zeros else kind()
+
+
+def _marker_drawer(draw):
+    """What stands where there is no road: infinity, or huge numbers from 1e3 to 1e15."""
+    huge = 10.0 ** draw.randint(3, 15)
+    return draw.choice(
+        [
+            lambda: math.inf,
+            lambda: huge,
+            lambda: huge,
+            lambda: huge - 1,
+            lambda: 2**31 - 1,
+            lambda: huge * draw.uniform(0.5, 1),
+            lambda: draw.choice([math.inf, huge, 99999]),
+        ]
+    )
+
+
+def _loads(draw, n, m):
+    """Demands, and capacities that some assignment fills exactly, nearly or hardly at all."""
+    unit, demands = draw.choice([1, 1, 10]), [draw.choice([0, 1, 2, 3, 5, 7]) for _ in range(n)]
+    filled, spare = [0] * m, draw.choice([[0], [0, 1, 2], [3, 8, 30], [30], [-1, 0, 1]])
+    for demand in demands:
+        filled[draw.randrange(m)] += demand
+    capacities = [max(0, load + draw.choice(spare)) / unit for load in filled]
+    room = max(1, *demands) + draw.choice([0, 1, 3, 6, 20])
+    return [demand / unit for demand in demands], capacities, room / unit
+
+
+def trials(seed):
+    """One run of each method and solver, half of them without the heuristic's start."""
+    instance, draw = hostile_instance(seed), random.Random(-seed)
+    truth = solve(instance, "dp")
+    assert truth.status in ("optimal", "infeasible"), (seed, truth)
+    runs = [("branch-cut", "scip"), *(("milp-tight", solver) for solver in SOLVERS)]
+    if len(instance.customers) <= MOST_CUSTOMERS_OF_MILP and len(instance.depots) <= 4:
+        runs += [("milp", solver) for solver in SOLVERS]
+    found = []
+    for method, solver in runs:
+        settings = {} if method == "milp" else {"warm_start": draw.random() < 0.5}
+        with _without_new_interpreters():
+            result = solve(instance, method, solver=solver, settings=settings, time_limit=60)
+        proof, fault = result.status in ("optimal", "infeasible"), false_claim(result, truth.cost)
+        found.append(Trial(seed, f"{method}/{solver}", proof, fault, result.message))
+    return found
+
+
+def false_claim(result, optimum):
+    if optimum is None:
+        return "" if result.cost is None else "a solution where dp finds none"
+    if result.status == "infeasible":
+        return f"false infeasible: the optimum is {optimum!r}"
+    if result.status == "optimal" and result.cost > optimum * (1 + PRECISION):
+        return f"false optimal {result.cost!r}: the optimum is {optimum!r}"
+    if result.status != "optimal" and (result.bound or 0) > optimum * (1 + 1e-12):
+        return f"bound {result.bound!r} above the optimum {optimum!r}"
+    if result.cost is not None and result.cost < optimum * (1 - 1e-12):
+        return f"cost {result.cost!r} below dp's optimum {optimum!r}"
+    return ""
+
+
+@contextmanager
+def _without_new_interpreters():
+    """Starting Python for a solver library takes ten times as long as these models do."""
+    run_program = adapter.run_program
+
+    def in_this_process(command, log, *rest):
+        if command[0] != sys.executable:
+            return run_program(command, log, *rest)
+        libraries.main(command[-2], Path(command[-1]))
+        return 0
+
+    with patch.object(adapter, "run_program", in_this_process):
+        yield
+
+
+def _silence_solvers():
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", type=int)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    options = parser.parse_args()
+    runs, proofs, faults = Counter(), Counter(), 0
+    with ProcessPoolExecutor(options.jobs, initializer=_silence_solvers) as pool:
+        seeds = range(options.first, options.first + options.instances)
+        for trial in (t for batch in pool.map(trials, seeds, chunksize=10) for t in batch):
+            runs[trial.method] += 1
+            proofs[trial.method] += trial.proof
+            faults += bool(trial.fault)
+            if trial.fault or not trial.proof:
+                what = f"FAULT: {trial.fault}" if trial.fault else f"no proof: {trial.message}"
+                print(f"seed {trial.seed}, {trial.method}: {what}", flush=True)
+    for method, count in runs.items():
+        print(f"{method:20} {proofs[method]:6} proofs in {count:6} runs")
+    share = proofs.total() / runs.total()
+    print(f"{faults} false claims; {share:.3%} of {runs.total()} runs ended in a proof")
+    return 1 if faults or share < 0.99 else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
