@@ -1,7 +1,6 @@
 """One run of one method: timed here, and believed only as far as the checker confirms it."""
 
 import contextlib
-import math
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -13,9 +12,10 @@ from ..instances.arrays import Arrays
 from ..instances.catalog import Source
 from ..instances.errors import brief, located
 from ..instances.files import PathLike, require_writable
+from ..instances.infeasibility import plain_infeasibility
 from ..instances.run import Outcome, Run, SolverError
 from ..instances.solution import Status
-from ..instances.validation import finite, plain, whole
+from ..instances.validation import finite, whole
 from ..models.solvers.answer import SOLVERS
 from .methods import BUILTIN, Builtin, Method, Settings
 from .user_methods import Function, MethodSpec, find_method
@@ -81,7 +81,7 @@ def execute(
 ) -> Result:
     """The clock restarts once the method is imported and compiled."""
     arrays = Arrays.of(instance)
-    if reason := _plain_infeasibility(arrays):
+    if not run.start and (reason := plain_infeasibility(arrays)):
         return Result(instance.name, method.name, "infeasible", seed=run.seed, message=reason)
     actual = method.resolved(arrays)
     actual.warm_up()
@@ -104,26 +104,6 @@ def execute(
             result, message="; ".join(filter(None, [f"by {actual.name}", result.message]))
         )
     return result
-
-
-def _plain_infeasibility(arrays: Arrays) -> str:
-    instance = arrays.instance
-    if sum(arrays.capacity.tolist()) < arrays.total_demand:
-        demand = math.fsum(customer.demand for customer in instance.customers)
-        capacity = math.fsum(depot.capacity for depot in instance.depots)
-        if demand <= capacity:  # whole units also drop the room that no demand could use
-            return "the demands cannot be packed into the depots"
-        return f"total demand {demand:.15g} exceeds total depot capacity {capacity:.15g}"
-    largest = instance.customers[int(arrays.demand.argmax())]
-    for room, what in (
-        (arrays.capacity.max(), "any depot"),
-        (arrays.vehicle_capacity, "a vehicle"),
-    ):
-        if arrays.demand.max() > room:
-            return (
-                f"customer {largest.id!r} demands {plain(largest.demand)}, more than {what} holds"
-            )
-    return ""
 
 
 def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> Result:

@@ -4,8 +4,13 @@ import json
 import math
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from audit import hostile_instance
+from lrpbench.benchmark import solve
 from lrpbench.instances import (
     Customer,
     Depot,
@@ -18,6 +23,9 @@ from lrpbench.instances import (
     write_instance,
 )
 from lrpbench.instances.arrays import Arrays
+from lrpbench.instances.infeasibility import plain_infeasibility
+from lrpbench.instances.run import Run
+from lrpbench.models import dynamic_programming
 
 SITES = [Depot("D", 50, 10)], [Customer("a", 5), Customer("b", 7)]
 ONE_WAY = Instance("t", *SITES, "matrix", matrix=[[0, 1, 2], [3, 0, math.inf], [5, 6, 0]])
@@ -97,3 +105,32 @@ def test_a_row_that_is_cut_short_is_not_taken_for_missing_roads(with_matrix):
 def test_a_workbook_keeps_it(tmp_path, caplog):
     write_instance(ONE_WAY, tmp_path / "t.xlsx")
     assert read_instance(tmp_path / "t.xlsx") == ONE_WAY and not caplog.text
+
+
+X = math.inf
+
+
+@pytest.mark.parametrize(
+    ("matrix", "reason"),
+    [
+        ([[0, 0, 1, X], [0, 0, 1, X], [1, 1, 0, X], [1, 1, 1, 0]], "no road leads to it"),
+        ([[0, 0, 1, 1], [0, 0, 1, 1], [1, 1, 0, 1], [X, X, X, 0]], "no road leads away from it"),
+        ([[0, 0, 1, 1], [0, 0, X, X], [1, X, 0, X], [X, 1, X, 0]], "and back to that depot"),
+        ([[0, 0, 1, X], [0, 0, 1, X], [1, 1, 0, 1], [X, X, 1, 0]], "cannot be visited twice"),
+    ],
+)
+@pytest.mark.parametrize("method", ["aco-ils", "exact"])
+def test_a_customer_who_is_cut_off_is_named(matrix, reason, method):
+    depots = [Depot("D", 50, 10), Depot("E", 50, 10)]
+    result = solve(Instance("t", depots, SITES[1], "matrix", matrix=matrix), method)
+    assert result.status == "infeasible"
+    assert result.message.startswith("customer 'b' is cut off") and reason in result.message
+
+
+@given(st.integers(0, 10**6))
+def test_no_plain_reason_is_given_where_there_is_a_solution(seed):
+    instance = hostile_instance(seed)
+    instance = replace(instance, matrix=np.where(instance.matrix > 999, X, instance.matrix))
+    arrays = Arrays.of(instance)
+    if plain_infeasibility(arrays):
+        assert dynamic_programming.solve(arrays, None, Run()).solution is None

@@ -1,0 +1,76 @@
+"""Reasons, found by counting or by following roads, why an instance has no solution."""
+
+import math
+
+import numpy as np
+
+from .arrays import Arrays, Flags, Ints
+from .validation import plain
+
+
+def plain_infeasibility(arrays: Arrays) -> str:
+    """Empty if no simple reason shows, which does not mean that there is a solution."""
+    return _too_much_demand(arrays) or _too_large_customer(arrays) or _cut_off_customer(arrays)
+
+
+def _too_much_demand(arrays: Arrays) -> str:
+    if sum(arrays.capacity.tolist()) >= arrays.total_demand:
+        return ""
+    demand = math.fsum(customer.demand for customer in arrays.instance.customers)
+    capacity = math.fsum(depot.capacity for depot in arrays.instance.depots)
+    if demand <= capacity:  # whole units also drop the room that no demand could use
+        return "the demands cannot be packed into the depots"
+    return f"total demand {demand:.15g} exceeds total depot capacity {capacity:.15g}"
+
+
+def _too_large_customer(arrays: Arrays) -> str:
+    largest = arrays.instance.customers[int(arrays.demand.argmax())]
+    rooms = {"any depot": arrays.capacity.max(), "a vehicle": arrays.vehicle_capacity}
+    for what, room in rooms.items():
+        if arrays.demand.max() > room:
+            demand = plain(largest.demand)
+            return f"customer {largest.id!r} demands {demand}, more than {what} holds"
+    return ""
+
+
+def _cut_off_customer(arrays: Arrays) -> str:
+    if not arrays.instance.lacks_roads:
+        return ""
+    n, roads = arrays.n, np.isfinite(arrays.cost)
+    np.fill_diagonal(roads, False)
+    into, out_of = roads[:, :n].T, roads[:n]
+    one_neighbour = ((into | out_of).sum(axis=1) == 1) & ~(into | out_of)[:, n:].any(axis=1)
+    for cut_off, reason in (
+        (~into.any(axis=1), "no road leads to it"),
+        (~out_of.any(axis=1), "no road leads away from it"),
+        (~_on_a_round_trip(roads, n), "no roads lead from a depot to it and back to that depot"),
+        (one_neighbour, "its only roads join it to one customer, who cannot be visited twice"),
+    ):
+        if cut_off.any():
+            first, others = arrays.instance.customers[int(cut_off.argmax())], cut_off.sum() - 1
+            more = f" (and {others} more like it)" if others else ""
+            return f"customer {first.id!r} is cut off: {reason}{more}"
+    return ""
+
+
+def _on_a_round_trip(roads: Flags, n: int) -> Flags:
+    from scipy.sparse import csgraph, csr_array
+
+    # Customers who can all reach each other count as one, which leaves few to follow.
+    count, group = csgraph.connected_components(csr_array(roads[:n, :n]), connection="strong")
+    members = np.equal.outer(np.arange(count), group)
+    leads = np.array([np.bincount(group, roads[:n][own, :n].any(axis=0)) > 0 for own in members])
+    served = np.zeros(count, np.bool_)
+    for depot in range(n, len(roads)):
+        onward = reached_from(group[roads[depot, :n]], leads)
+        served |= onward & reached_from(group[roads[:n, depot]], leads.T)
+    return np.asarray(served[group])
+
+
+def reached_from(starts: Ints, leads: Flags) -> Flags:
+    """The nodes that can be reached, where `leads[a, b]` is a road from a to b."""
+    reached = frontier = np.isin(np.arange(len(leads)), starts)
+    while frontier.any():
+        frontier = leads[frontier].any(axis=0) & ~reached
+        reached = reached | frontier
+    return reached
