@@ -14,8 +14,9 @@ from scipy import optimize, sparse
 from ..instances.arrays import Arrays, Floats, Ints, Tour
 from ..instances.errors import InputError
 from ..instances.parameters import Parameters
-from ..instances.run import Outcome, Run
+from ..instances.run import Outcome, Run, SolverError
 from .packing import UNPACKABLE, depots_in, filled_vehicles, pack
+from .roads import Roads, best_of
 
 try:
     import pyvrp
@@ -24,6 +25,7 @@ except ImportError:
 
 _MOST_PAIRS = 6000  # of customer and depot in one MILP; beyond, customers are grouped to locate
 _GROUPS = 200
+_SOLVED, _OUT_OF_TIME, _INFEASIBLE = range(3)  # SciPy's statuses
 _MOST_JOINT_CUSTOMERS = 1000
 _WHOLE_COST = 1000  # PyVRP counts in whole numbers; this is the mean trip to a depot
 
@@ -33,21 +35,21 @@ def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
     packed, impossible = pack(arrays)
     if impossible:
         return UNPACKABLE
-    depot_of = _assignment(arrays, run.for_at_most(0.4 * run.remaining))
+    roads = Roads.of(arrays)
+    depot_of = _assignment(roads, run.for_at_most(0.4 * run.remaining))
     if depot_of is None and packed:
         depot_of = depots_in(packed, arrays.n)
     found = [arrays.tours(run.start)] if run.start else []
     if depot_of is not None:
-        found += _routings(arrays, depot_of, run)
-    if not found:
-        return Outcome(message="no feasible solution was found")
-    return Outcome(arrays.solution(min(found, key=arrays.cost_of)))
+        found += _routings(roads, depot_of, run)
+    return best_of(arrays, found)
 
 
-def _assignment(arrays: Arrays, run: Run) -> Ints | None:
+def _assignment(roads: Roads, run: Run) -> Ints | None:
+    arrays = roads.arrays
     n, demand, capacity = arrays.n, arrays.demand.astype(float), arrays.capacity.astype(float)
     load = np.maximum(1, np.minimum(capacity, arrays.vehicle_capacity))
-    cost = (arrays.cost[:n, n:] + arrays.cost[n:, :n].T) * demand[:, None] / load
+    cost = roads.round_trips() * demand[:, None] / load
     if n * arrays.m <= _MOST_PAIRS:
         shares = _locate(cost, demand, capacity, arrays.opening_cost, True, run)
         return None if shares is None else shares.argmax(axis=1)
@@ -99,6 +101,8 @@ def _locate(
         bounds=optimize.Bounds(0, 1),
         options={"time_limit": max(0.01, min(run.remaining, 60)), "mip_rel_gap": 1e-3},
     )
+    if answer.status not in (_SOLVED, _OUT_OF_TIME, _INFEASIBLE):
+        raise SolverError(f"HiGHS failed on the facility location model: {answer.message}")
     return (
         None if answer.x is None else sparse.csr_array((answer.x[:count], (i, j)), (n, m)).toarray()
     )
@@ -119,9 +123,9 @@ def _rounded(arrays: Arrays, depots: Ints, preference: Floats, cost: Floats) -> 
     return depot_of
 
 
-def _routings(arrays: Arrays, depot_of: Ints, run: Run) -> list[list[Tour]]:
+def _routings(roads: Roads, depot_of: Ints, run: Run) -> list[list[Tour]]:
     """Each depot routed alone, which is always feasible; then all together, which may be better."""
-    depots = np.unique(depot_of).tolist()
+    arrays, depots = roads.arrays, np.unique(depot_of).tolist()
     jointly = len(depots) > 1 and arrays.n <= _MOST_JOINT_CUSTOMERS
     alone, left = run.for_at_most(run.remaining * (0.4 if jointly else 1)), arrays.n
     tours: list[Tour] = []
@@ -129,14 +133,14 @@ def _routings(arrays: Arrays, depot_of: Ints, run: Run) -> list[list[Tour]]:
         customers = np.flatnonzero(depot_of == depot)
         fleet = [(depot, len(customers) if arrays.fleet else 1, arrays.vehicle_capacity)]
         routed = _route(
-            arrays, customers, fleet, alone.for_at_most(alone.remaining * len(customers) / left)
+            roads, customers, fleet, alone.for_at_most(alone.remaining * len(customers) / left)
         )
         tours += routed or filled_vehicles(arrays, depot, customers.tolist())
         left -= len(customers)
     run.record(arrays.cost_of(tours))
     if not jointly or run.over:
         return [tours]
-    joint = _route(arrays, np.arange(arrays.n), _fleet_within_capacity(arrays, depots), run)
+    joint = _route(roads, np.arange(arrays.n), _fleet_within_capacity(arrays, depots), run)
     return [tours, joint] if joint else [tours]
 
 
@@ -155,15 +159,15 @@ def _fleet_within_capacity(arrays: Arrays, depots: list[int]) -> list[tuple[int,
 
 
 def _route(
-    arrays: Arrays, customers: Ints, fleet: Sequence[tuple[int, int, int]], run: Run
+    roads: Roads, customers: Ints, fleet: Sequence[tuple[int, int, int]], run: Run
 ) -> list[Tour] | None:
     """`fleet` holds a depot, a number of vehicles and their capacity for each kind."""
-    depots = list(dict.fromkeys(depot for depot, _, _ in fleet))
+    arrays, depots = roads.arrays, list(dict.fromkeys(depot for depot, _, _ in fleet))
     if not depots:
         return None
     nodes = np.r_[arrays.n + np.array(depots), customers]
-    cost = arrays.cost[np.ix_(nodes, nodes)]
-    scale = _WHOLE_COST / (np.median(cost[0, len(depots) :]) or 1)
+    cost = np.minimum(arrays.cost[np.ix_(nodes, nodes)], roads.prohibitive)
+    scale = _WHOLE_COST / (min(np.median(cost[0, len(depots) :]), roads.longest) or 1)
     distance = np.minimum(cost * scale, 1e11).round().astype(np.int64)
     fixed, unit = (
         round(min(arrays.vehicle_cost * scale, 1e11)),

@@ -68,7 +68,7 @@ class Run:
 
     def record(self, cost: float) -> None:
         """Note a feasible solution's cost, if it is the best so far."""
-        if not self.trace or cost < self.trace[-1][1] * (1 - 1e-10):
+        if cost < (self.trace[-1][1] * (1 - 1e-10) if self.trace else math.inf):
             self.trace.append((self.elapsed, float(cost)))
             if self.on_improvement:
                 self.on_improvement(*self.trace[-1])

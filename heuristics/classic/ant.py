@@ -20,6 +20,7 @@ class Problem(NamedTuple):
     vehicle_cost: float
     least_cost: float
     fleet: bool
+    closed_cost: float  # what a leg costs in place of a missing road or its marker
 
 
 @entry

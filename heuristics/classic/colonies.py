@@ -8,6 +8,7 @@ from ...instances.arrays import Arrays, Ints
 from ...instances.run import Run
 from .. import giant_tour
 from ..chance import stream
+from ..roads import Roads
 from .ant import Problem, assign_customers, select_depot, total_cost
 from .parameters import ColonyParameters
 from .routing import RoutingColony
@@ -26,7 +27,11 @@ def cheapest(solutions: list[Costed]) -> Costed:
 def problem_of(arrays: Arrays) -> Problem:
     sites = arrays.demand, arrays.capacity, arrays.opening_cost
     vehicle = arrays.vehicle_capacity, arrays.vehicle_cost
-    return Problem(arrays.cost, *sites, *vehicle, least_cost(arrays), arrays.fleet)
+    roads = Roads.of(arrays)
+    capped = roads.capped(roads.prohibitive)
+    return Problem(
+        capped.cost, *sites, *vehicle, least_cost(capped), arrays.fleet, roads.prohibitive
+    )
 
 
 class Colonies:

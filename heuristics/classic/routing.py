@@ -149,6 +149,8 @@ def _saving_score(
     problem: Problem, pheromone: Floats, rule: Rule, home: int, here: int, there: int
 ) -> float:
     saving = problem.cost[here, home] + problem.cost[home, there] - problem.cost[here, there]
+    if problem.cost[here, there] >= problem.closed_cost:
+        saving = 0.0  # even if it stands in for two closed legs
     return score(pheromone[here, there], max(saving, problem.least_cost), rule)
 
 

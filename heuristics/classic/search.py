@@ -4,6 +4,7 @@ from ...instances.arrays import Arrays, Tour
 from ...instances.run import Outcome, Run
 from .. import giant_tour
 from ..packing import UNPACKABLE, depots_in, pack
+from ..roads import best_of
 from .colonies import Colonies, Costed, cheapest
 from .local_search import improve
 from .parameters import ClassicParameters, ColonyParameters
@@ -15,21 +16,22 @@ def solve(arrays: Arrays, parameters: ColonyParameters, run: Run) -> Outcome:
     if impossible:
         return UNPACKABLE
     colonies, best = Colonies(arrays, parameters, run), None
-    if run.start:
-        best = colonies.costed(giant_tour.joined(arrays.tours(run.start), arrays.n))
-        run.record(best.cost)
+    found = [arrays.tours(run.start)] if run.start else []
+    if found:
+        best = colonies.costed(giant_tour.joined(found[0], arrays.n))
+        run.record(arrays.cost_of(found[0]))
     for _ in range(parameters.iterations if run.iterations is None else run.iterations):
         ants = _ants(colonies, parameters, packed, run)
         if ants:
             ants = _improved(ants, colonies, parameters, run)
-            best = cheapest([best or ants[0], *ants])
-            run.record(best.cost)
+            if best is None or cheapest(ants).cost < best.cost:
+                best = cheapest(ants)
+                found.append(giant_tour.split(best.giant, arrays.n))
+                run.record(arrays.cost_of(found[-1]))
             colonies.reinforce(max(ant.cost for ant in ants), best, cheapest(ants))
         if run.over:
             break
-    if best is None:
-        return Outcome(message="no feasible solution was found")
-    return Outcome(arrays.solution(giant_tour.split(best.giant, arrays.n)))
+    return best_of(arrays, reversed(found))
 
 
 def _ants(

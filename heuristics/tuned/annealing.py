@@ -5,6 +5,7 @@ from typing import Any
 
 from ...instances.compiled import as_int, entry, inline
 from ..chance import below, uniform
+from .closed_legs import adapt_ceiling, true_cost
 from .depot_moves import change_depots
 from .rebalance import rebalance
 from .route_moves import join_neighbour, reroot
@@ -23,10 +24,13 @@ def anneal(search: Search, iterations: int, hot: float, cold: float, agility: fl
     rise = math.exp(agility * (1 - _OVERLOADED_SHARE))
     fall = math.exp(-agility * _OVERLOADED_SHARE)
     _keep_if_best(search, as_int(0))
-    for _ in range(steps):
-        _try_perturbation(search, -temperature * math.log(1 - uniform(search.random)))
-        _adapt_penalties(totals, rise, fall)
-        temperature *= cooling
+    for _ in range(iterations):
+        for _ in range(PERTURBATIONS):
+            _try_perturbation(search, -temperature * math.log(1 - uniform(search.random)))
+            _adapt_penalties(totals, rise, fall)
+            temperature *= cooling
+        if totals.ceiling < math.inf:
+            adapt_ceiling(search, rise**PERTURBATIONS, fall**PERTURBATIONS)
     _keep_if_best(search, as_int(0))
 
 
@@ -93,12 +97,14 @@ def _some_depot(search: Search, customer: int) -> int:
 @inline
 def _keep_if_best(search: Search, pause: int) -> None:
     totals = search.totals
-    excess = totals.vehicle_excess + totals.depot_excess
+    cost, excess = totals.cost, totals.vehicle_excess + totals.depot_excess
+    if totals.ceiling < math.inf and cost < max(totals.best_cost, totals.potential):
+        cost = true_cost(search)
     if totals.depots_key == totals.first_depots_key:
-        totals.potential = min(totals.potential, totals.cost + totals.overload_price * excess)
+        totals.potential = min(totals.potential, cost + totals.overload_price * excess)
     rested = totals.clock >= totals.saved_at + pause
-    if excess == 0 and totals.cost < totals.best_cost * (1 - 1e-12) and rested:
-        totals.best_cost, totals.saved_at = totals.cost, totals.clock
+    if excess == 0 and cost < totals.best_cost * (1 - 1e-12) and rested:
+        totals.best_cost, totals.saved_at = cost, totals.clock
         totals.best_length = write_tour(search, search.work[BEST])
 
 

@@ -34,9 +34,8 @@ class Colonies:
         others = geometry.near[:, 1 : _EDGES + 1]
         pairs = np.sort([np.repeat(np.arange(arrays.n), others.shape[1]), others.ravel()], axis=0)
         self._starts, self._ends = np.divmod(np.unique(pairs[0] * arrays.n + pairs[1]), arrays.n)
-        self._lengths = (
-            arrays.cost[self._starts, self._ends] + arrays.cost[self._ends, self._starts]
-        )
+        both_ways = arrays.cost[self._starts, self._ends], arrays.cost[self._ends, self._starts]
+        self._lengths = np.minimum(both_ways, geometry.roads.lowest_ceiling).sum(axis=0)
         self.selection = np.zeros(arrays.m)
         self.assignment = np.zeros((arrays.n, arrays.m))
         self.routing = np.zeros(len(self._starts))

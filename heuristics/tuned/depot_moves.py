@@ -5,7 +5,7 @@ import numpy as np
 from ...instances.compiled import inline, kernel
 from ..chance import below, uniform
 from .route_moves import exchange_routes
-from .state import NOWHERE, Search, added_excess, at, depot_of, empty_route
+from .state import NOWHERE, Search, added_excess, at, depot_of, empty_route, leg_cost, leg_cost_to
 
 
 @kernel
@@ -63,6 +63,5 @@ def _change(search: Search, head: int, depot: int) -> float:
 
 @inline
 def _detour(search: Search, before: int, site: int, after: int) -> float:
-    return float(
-        search.cost_to[site, before] + search.cost[site, after] - search.cost[before, after]
-    )
+    by_site = leg_cost_to(search, site, before) + leg_cost(search, site, after)
+    return by_site - leg_cost(search, before, after)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances.arrays import Arrays, Floats, Ints
+from ..roads import Roads
 
 _NEIGHBOURS = 65
 _BLOCK = 256
@@ -14,16 +15,16 @@ _BLOCK = 256
 @dataclass(frozen=True)
 class Geometry:
     arrays: Arrays
+    roads: Roads
     near: NDArray[np.int32]  # each customer's nearest customers, itself first
     round_trip: Floats  # customer × depot
     vehicle_load: float  # what a typical route carries
 
     @classmethod
     def of(cls, arrays: Arrays) -> "Geometry":
-        n, cost = arrays.n, arrays.cost
-        blocks = [_nearest(arrays, first) for first in range(0, n, _BLOCK)]
+        roads, blocks = Roads.of(arrays), [_nearest(arrays, i) for i in range(0, arrays.n, _BLOCK)]
         load = max(1.0, min(arrays.vehicle_capacity, float(arrays.capacity.mean())))
-        return cls(arrays, np.vstack(blocks).astype(np.int32), cost[:n, n:] + cost[n:, :n].T, load)
+        return cls(arrays, roads, np.vstack(blocks).astype(np.int32), roads.round_trips(), load)
 
     def nearest_depots(self, depots: Ints) -> Ints:
         """Each customer's two nearest of `depots`; the same one twice if there is only one."""
@@ -33,7 +34,9 @@ class Geometry:
     def edge_cost(self, depots: Ints) -> float:
         """About what a small change to a good solution costs: the unit of temperature."""
         arrays, close = self.arrays, self.near[:, 1:4]
-        local = arrays.cost[np.arange(arrays.n)[:, None], close].sum() / max(1, close.size)
+        legs = arrays.cost[np.arange(arrays.n)[:, None], close]
+        usable = legs <= self.roads.longest
+        local = np.where(usable, legs, 0).sum() / max(1, usable.sum())
         trips = self.round_trip[:, depots].min(axis=1).mean()
         routes = max(len(depots), arrays.total_demand / self.vehicle_load)
         return float(local + 0.1 * trips * routes / arrays.n) or 1.0

@@ -82,6 +82,8 @@ class LocalSearch:
         if not hasattr(self._local, "search"):
             self._local.search = new_search(arrays, geometry.near, self._routes_per_depot)
         search: Search = self._local.search
+        search.totals["ceiling"] = search.totals["lowest_ceiling"] = geometry.roads.lowest_ceiling
+        search.totals["no_road"] = geometry.roads.no_road
         load_tour(search, giant)
         search.homes[:], search.random[0] = geometry.nearest_depots(_open_depots(search)), seed
         totals = search.totals
@@ -108,7 +110,7 @@ class LocalSearch:
     def _temperatures(self, search: Search, schedule: Schedule) -> tuple[float, float]:
         edge = self._geometry.edge_cost(_open_depots(search))
         if (
-            _WIDE_GAP * edge < schedule.gap < math.inf
+            _WIDE_GAP * edge < schedule.gap < self._geometry.roads.prohibitive / 2
             and schedule.gap > 0.01 * search.totals["cost"]
         ):
             search.totals["rebalancing"] *= 20
@@ -122,7 +124,7 @@ class LocalSearch:
         anneal(search, iterations, hot, cold, agility)
         if search.totals["depots_key"] != depots_before:
             search.homes[:] = self._geometry.nearest_depots(_open_depots(search))
-        if search.totals["best_length"]:
+        if search.totals["best_cost"] < search.totals["no_road"]:
             with self._lock:
                 self._run.record(search.totals["best_cost"])
 

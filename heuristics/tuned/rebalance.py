@@ -7,7 +7,7 @@ from typing import Any
 
 from ...instances.compiled import as_int, inline, kernel
 from ..chance import below
-from .state import NOWHERE, Search, at, insert, remove
+from .state import NOWHERE, Search, at, insert, leg_cost, leg_cost_to, remove
 
 _MOST_STEPS = 3000
 
@@ -55,7 +55,7 @@ def _list_transfers(search: Search, source: int, target: int, count: int) -> int
         while customer != head:
             node = search.node[customer]
             before, after = search.node[node.prev], search.node[node.next]
-            saved = before.leg + node.leg - search.cost[before.site, after.site]
+            saved = before.leg + node.leg - leg_cost(search, before.site, after.site)
             cost = _cheapest_place(search, customer, target)[0] - saved
             if count < len(transfers) or cost < transfers[count - 1].cost:
                 count = min(count + 1, len(transfers))
@@ -91,8 +91,8 @@ def _cheapest_place(search: Search, customer: int, depot: int) -> tuple[float, i
 @inline
 def _detour(search: Search, customer: int, place: int) -> float:
     before = at(search.node, place)
-    onward = search.cost[customer, at(search.node, before.next).site]
-    return float(search.cost_to[customer, before.site] + onward - before.leg)
+    onward = leg_cost(search, customer, at(search.node, before.next).site)
+    return float(leg_cost_to(search, customer, before.site) + onward - before.leg)
 
 
 @kernel

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...instances.compiled import as_bool, as_int, inline, kernel
 from ..chance import below, uniform
-from .state import NOWHERE, REMOVED, Search, at, empty_route, insert, remove
+from .state import NOWHERE, REMOVED, Search, at, empty_route, insert, leg_cost, remove
 
 
 @kernel
@@ -57,7 +57,7 @@ def _step(search: Search, node: int, forward: bool) -> int:
 
 @inline
 def _edge(search: Search, start: int, end: int) -> float:
-    return float(search.cost[at(search.node, start).site, at(search.node, end).site])
+    return leg_cost(search, at(search.node, start).site, at(search.node, end).site)
 
 
 @kernel

@@ -12,6 +12,7 @@ from ...instances.arrays import Arrays, Ints, Tour
 from ...instances.run import Outcome, Run
 from .. import giant_tour
 from ..packing import UNPACKABLE, pack
+from ..roads import best_of
 from .annealing import PERTURBATIONS
 from .budget import Budget, Effort
 from .colonies import Colonies
@@ -42,9 +43,7 @@ def solve(arrays: Arrays, parameters: TunedParameters, run: Run) -> Outcome:
             hybrid.refine()
         else:
             hybrid.scout(1.0)
-    if hybrid.best is None:
-        return Outcome(message="no feasible solution was found")
-    return Outcome(arrays.solution(giant_tour.split(hybrid.best.giant, arrays.n)))
+    return best_of(arrays, [giant_tour.split(hybrid.best.giant, arrays.n)] if hybrid.best else [])
 
 
 class _Hybrid:

@@ -34,7 +34,8 @@ TOTALS = record_type(
     "vehicle_capacity vehicle_excess depot_excess routes logged removed gaps clock neighbours "
     "best_length saved_at centre depots_key first_depots_key depots_fixed",
     "cost vehicle_cost vehicle_penalty depot_penalty least_penalty most_penalty overload_price "
-    "mean_removed route_moves depot_moves rebalancing best_cost potential",
+    "mean_removed route_moves depot_moves rebalancing best_cost potential "
+    "ceiling lowest_ceiling no_road",
 )
 
 
@@ -111,10 +112,22 @@ def objective(totals: Any) -> float:
 
 
 @inline
+def leg_cost(search: Search, start: int, end: int) -> float:
+    """Between two sites. A closed leg costs only the ceiling, which is its penalty."""
+    return float(min(search.cost[np.uint64(start), np.uint64(end)], search.totals.ceiling))
+
+
+@inline
+def leg_cost_to(search: Search, end: int, start: int) -> float:
+    """The same, read from the row of `end`."""
+    return float(min(search.cost_to[np.uint64(end), np.uint64(start)], search.totals.ceiling))
+
+
+@inline
 def _connect(search: Search, start: int, end: int) -> float:
     origin, target = at(search.node, start), at(search.node, end)
     origin.next, target.prev = end, start
-    origin.leg = search.cost[np.uint64(origin.site), np.uint64(target.site)]
+    origin.leg = leg_cost(search, origin.site, target.site)
     return float(origin.leg)
 
 

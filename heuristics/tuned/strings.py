@@ -13,6 +13,8 @@ from .state import (
     at,
     depot_of,
     insert,
+    leg_cost,
+    leg_cost_to,
     objective,
     remove,
 )
@@ -78,6 +80,8 @@ def _note_gap(search: Search, place: int) -> None:
 def recreate(search: Search, limit: float) -> bool:
     """Reinsert the removed customers, or give up once the objective is sure to pass `limit`."""
     _order_removed(search)
+    if search.totals.ceiling < np.inf:
+        limit = np.inf  # a later insertion may take the place of a closed leg
     for position in range(search.totals.removed):
         customer = search.work[REMOVED, position]
         best = _at_gaps(search, customer, (np.inf, as_int(NOWHERE)))
@@ -126,9 +130,9 @@ def _surcharge(search: Search, customer: int, head: int) -> float:
 
 @inline
 def _better(search: Search, customer: int, place: int, surcharge: float, best: Choice) -> Choice:
-    before, row = at(search.node, place), np.uint64(customer)
-    price = surcharge - before.leg + search.cost_to[row, np.uint64(before.site)]
-    price += search.cost[row, np.uint64(at(search.node, before.next).site)]
+    before = at(search.node, place)
+    price = surcharge - before.leg + leg_cost_to(search, customer, before.site)
+    price += leg_cost(search, customer, at(search.node, before.next).site)
     if price < best[0] and (best[1] == NOWHERE or uniform(search.random) > _BLINK):
         return price, place
     return best

@@ -1,0 +1,127 @@
+"""Tells the legs that solutions use from missing roads, and from huge numbers that mark them.
+
+Heuristics take their scales from the first kind, so that the size of a marker changes nothing.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..instances.arrays import Arrays, Flags, Floats, Ints, Tour
+from ..instances.infeasibility import reached_from
+from ..instances.run import Outcome
+
+_BIN_SHIFT = 50  # leaves a double's exponent and two more bits: four bins for each doubling
+_DOUBLING, _HUNDREDFOLD = 4, 27  # in bins
+_PATH_NEIGHBOURS = 32  # shortest paths need only each site's cheapest roads
+
+
+@dataclass(frozen=True)
+class Roads:
+    """A leg above `longest` is closed. `longest` is infinite if no leg is."""
+
+    arrays: Arrays
+    longest: float
+
+    @classmethod
+    def of(cls, arrays: Arrays) -> "Roads":
+        return cls(arrays, math.inf if arrays.instance.matrix is None else _longest(arrays))
+
+    @property
+    def any_closed(self) -> bool:
+        return self.longest < math.inf
+
+    @property
+    def lowest_ceiling(self) -> float:
+        """No closed leg costs less."""
+        return 2 * self.longest
+
+    @property
+    def prohibitive(self) -> float:
+        """More than any solution without closed legs costs."""
+        return self._above_solutions(self.longest)
+
+    @cached_property
+    def no_road(self) -> float:
+        """More than any solution costs: a finite number to stand for a missing road."""
+        if not self.any_closed:
+            return math.inf
+        cost = self.arrays.cost
+        return self._above_solutions(cost.max(where=cost < math.inf, initial=self.longest))
+
+    def capped(self, ceiling: float) -> Arrays:
+        arrays = self.arrays
+        if not self.any_closed:
+            return arrays
+        travel = np.minimum(arrays.cost, ceiling)
+        return arrays.with_costs(travel, arrays.opening_cost, arrays.vehicle_cost)
+
+    def round_trips(self) -> Floats:
+        """Customer × depot. In place of a closed leg it counts the way through other customers."""
+        cost = self.arrays.cost
+        return np.ascontiguousarray((self._from_depots(cost.T) + self._from_depots(cost)).T)
+
+    def _from_depots(self, cost: Floats) -> Floats:
+        n = self.arrays.n
+        direct = cost[n:, :n]
+        if not self.any_closed or direct.max() <= self.longest:
+            return direct
+        paths = _shortest_paths(cost, n, self.longest)
+        out_of_reach = paths.max(where=paths < math.inf, initial=0) + self.lowest_ceiling
+        return np.where(direct <= self.longest, direct, np.minimum(paths, out_of_reach))
+
+    def _above_solutions(self, leg: float) -> float:
+        arrays = self.arrays
+        fixed = arrays.opening_cost.sum() + arrays.n * arrays.vehicle_cost
+        return float((2 * arrays.n + 1) * leg + fixed)
+
+
+def best_of(arrays: Arrays, found: Iterable[Sequence[Tour]]) -> Outcome:
+    """The cheapest at true costs, if there is one that keeps to the roads."""
+    best = min(found, key=arrays.cost_of, default=None)
+    if best is None or arrays.cost_of(best) == math.inf:
+        return Outcome(message="no feasible solution was found")
+    return Outcome(arrays.solution(best))
+
+
+def _longest(arrays: Arrays) -> float:
+    """The lowest wide gap in the costs below which all customers are still connected."""
+    cost = arrays.cost
+    infinite = int(np.float64(math.inf).view(np.int64)) >> _BIN_SHIFT
+    counts = np.zeros(infinite + 1, np.int64)
+    for rows in np.array_split(cost, 1 + cost.size // 2**18):
+        counts += np.bincount((rows.view(np.int64) >> _BIN_SHIFT).ravel(), minlength=len(counts))
+    filled = 1 + np.flatnonzero(counts[1:])
+    tops, empty = ((filled + 1) << _BIN_SHIFT).view(np.float64), np.diff(filled) - 1
+    for top in tops[:-1][empty >= _DOUBLING]:
+        if _connected(cost <= top, arrays.n):
+            return float(top)
+    # Some closed leg is needed, or there is no solution.
+    gaps = tops[:-1][empty >= _HUNDREDFOLD]
+    return float(gaps[0]) if len(gaps) else 1.0 if counts[infinite] else math.inf
+
+
+def _connected(roads: Flags, n: int) -> bool:
+    roads[n:, n:] = False
+    reached = reached_from(np.array([0]), roads | roads.T)
+    return bool(reached[:n].all() and reached[n:].any())
+
+
+def _shortest_paths(cost: Floats, n: int, longest: float) -> Floats:
+    """From each depot to each customer, on open legs and through no other depot."""
+    from scipy.sparse import csgraph, csr_array
+
+    count = min(n, _PATH_NEIGHBOURS)
+    heads = [_cheapest(row[:n], count if tail < n else n, longest) for tail, row in enumerate(cost)]
+    tail, head = np.repeat(np.arange(len(cost)), list(map(len, heads))), np.concatenate(heads)
+    graph = csr_array(
+        (cost[tail, head], (tail.astype(np.int32), head.astype(np.int32))), cost.shape
+    )
+    return np.asarray(csgraph.dijkstra(graph, indices=np.arange(n, len(cost)))[:, :n])
+
+
+def _cheapest(costs: Floats, count: int, longest: float) -> Ints:
+    return np.flatnonzero(costs <= min(longest, np.partition(costs, count - 1)[count - 1]))

@@ -1,0 +1,76 @@
+"""Heuristics on matrices with missing roads, and with huge numbers that mark them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from audit import hostile_instance
+from lrpbench.benchmark import solve
+from lrpbench.heuristics.roads import Roads
+from lrpbench.instances import Customer, Depot, Instance, load_instance, read_instance
+from lrpbench.instances.arrays import Arrays
+from support import SAMPLES
+
+METHODS = ["aco-ils", "aco", "aco-ils-classic", "two-stage"]
+
+
+def marked(marker, share=0.3):
+    """`fleet-3x12` as a matrix, without that share of its roads."""
+    usual = load_instance("fleet-3x12")
+    points = np.array([(site.x, site.y) for site in usual.sites])
+    matrix = np.linalg.norm(points[:, None] - points, axis=2)
+    matrix[np.random.default_rng(1).random(matrix.shape) < share] = marker
+    return replace(usual, distance="matrix", matrix=matrix)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_the_size_of_a_marker_changes_nothing(method):
+    results = [
+        solve(marked(marker, 0.2), method, iterations=60) for marker in (1e6, 1e15, math.inf)
+    ]
+    assert results[0].cost < 1e6
+    assert results[0].solution == results[1].solution == results[2].solution
+
+
+def test_on_the_files_that_differ_only_in_their_marker():
+    def cost(name):
+        files = SAMPLES / "proofs" / "noroad-sites.csv", SAMPLES / "proofs" / f"noroad-{name}.csv"
+        instance = read_instance(files[0], matrix=files[1], vehicle_capacity=30)
+        return solve(instance, iterations=2000).cost
+
+    assert cost("intmax") == pytest.approx(cost("100"), rel=2e-3)
+
+
+@pytest.mark.parametrize("marker", [1e9, math.inf])
+def test_the_optimum_is_reached_on_few_roads(marker):
+    instance = marked(marker, 0.6)
+    assert solve(instance, iterations=1000).cost == pytest.approx(solve(instance, "dp").cost)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_no_missing_road_is_used_and_no_false_claim_is_made(method):
+    for seed in range(25):
+        instance = hostile_instance(seed)
+        result, optimum = solve(instance, method, iterations=5), solve(instance, "dp").cost
+        assert result.status != "error", (seed, result.message)
+        assert result.status != "infeasible" or optimum is None
+        assert all(cost >= optimum * (1 - 1e-6) for _, cost in result.trace)
+
+
+@pytest.mark.parametrize("marker", [1e4, math.inf])
+def test_a_closed_leg_from_a_depot_counts_as_the_way_round(marker):
+    matrix = [[0, 3, marker], [3, 0, 4], [5, 4, 0]]
+    customers = [Customer("a", 1), Customer("b", 1)]
+    roads = Roads.of(
+        Arrays.of(Instance("t", [Depot("D", 9, 0)], customers, "matrix", None, matrix))
+    )
+    assert 5 <= roads.longest < 10 and roads.round_trips().tolist() == [[6], [12]]
+
+
+def test_distant_clusters_are_not_taken_for_markers():
+    matrix = [[0, 1, 1, 50], [1, 0, 1, 50], [1, 1, 0, 50], [50, 50, 50, 0]]
+    customers = [Customer(name, 1) for name in "abc"]
+    instance = Instance("t", [Depot("D", 9, 0)], customers, "matrix", None, matrix)
+    assert not Roads.of(Arrays.of(instance)).any_closed
