@@ -21,7 +21,7 @@ _PATH_NEIGHBOURS = 32  # shortest paths need only each site's cheapest roads
 
 @dataclass(frozen=True)
 class Roads:
-    """A leg above `longest` is closed. `longest` is infinite if no leg is."""
+    """A leg above `longest` is closed. `longest` is infinite if no leg looks like a marker."""
 
     arrays: Arrays
     longest: float
@@ -36,7 +36,7 @@ class Roads:
 
     @property
     def lowest_ceiling(self) -> float:
-        """No closed leg costs less."""
+        """What a search first charges for a closed leg."""
         return 2 * self.longest
 
     @property
@@ -107,7 +107,9 @@ def _longest(arrays: Arrays) -> float:
 def _connected(roads: Flags, n: int) -> bool:
     roads[n:, n:] = False
     reached = reached_from(np.array([0]), roads | roads.T)
-    return bool(reached[:n].all() and reached[n:].any())
+    np.fill_diagonal(roads, False)
+    passable = roads[:n].any(axis=1) & roads[:, :n].any(axis=0)
+    return bool((reached[:n] & passable).all() and reached[n:].any())
 
 
 def _shortest_paths(cost: Floats, n: int, longest: float) -> Floats:

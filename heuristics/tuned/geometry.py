@@ -1,6 +1,6 @@
 """What is worked out once per instance: neighbour lists, and the scales of cost."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,9 @@ class Geometry:
         roads, blocks = Roads.of(arrays), [_nearest(arrays, i) for i in range(0, arrays.n, _BLOCK)]
         load = max(1.0, min(arrays.vehicle_capacity, float(arrays.capacity.mean())))
         return cls(arrays, roads, np.vstack(blocks).astype(np.int32), roads.round_trips(), load)
+
+    def with_roads(self, roads: Roads) -> "Geometry":
+        return replace(self, roads=roads, round_trip=roads.round_trips())
 
     def nearest_depots(self, depots: Ints) -> Ints:
         """Each customer's two nearest of `depots`; the same one twice if there is only one."""

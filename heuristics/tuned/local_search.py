@@ -58,6 +58,9 @@ class LocalSearch:
         self._routes_per_depot = routes_per_depot
         self._local, self._lock = threading.local(), threading.Lock()
 
+    def on(self, geometry: Geometry) -> "LocalSearch":
+        return LocalSearch(geometry, self._parameters, self._run, self._routes_per_depot)
+
     def improve(self, giant: Ints, schedule: Schedule, seed: int) -> Candidate:
         search, effort, began = self.prepared(giant, seed), schedule.effort, self._run.elapsed
         first_depots, (hot, cold) = _open_depots(search), self._temperatures(search, schedule)

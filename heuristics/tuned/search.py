@@ -12,7 +12,7 @@ from ...instances.arrays import Arrays, Ints, Tour
 from ...instances.run import Outcome, Run
 from .. import giant_tour
 from ..packing import UNPACKABLE, pack
-from ..roads import best_of
+from ..roads import Roads, best_of
 from .annealing import PERTURBATIONS
 from .budget import Budget, Effort
 from .colonies import Colonies
@@ -40,7 +40,10 @@ def solve(arrays: Arrays, parameters: TunedParameters, run: Run) -> Outcome:
         if parameters.local_search:
             hybrid.scout(parameters.scouting * hybrid.ease)
             hybrid.race(parameters.racing * hybrid.ease)
-            hybrid.refine()
+            if hybrid.needed_leg() > hybrid.geometry.roads.longest:
+                hybrid.refine((1 + hybrid.budget.used) / 2)
+                hybrid.open_needed_legs()
+            hybrid.refine(1.0)
         else:
             hybrid.scout(1.0)
     return best_of(arrays, [giant_tour.split(hybrid.best.giant, arrays.n)] if hybrid.best else [])
@@ -55,16 +58,16 @@ class _Hybrid:
         threads: Executor,
         first: list[Tour] | None,
     ) -> None:
-        geometry = Geometry.of(arrays)
+        self.geometry = geometry = Geometry.of(arrays)
         self._arrays, self._parameters, self._threads = arrays, parameters, threads
         self._generator = np.random.default_rng(run.seed)
         self._colonies = Colonies(geometry, parameters, self._generator)
         most_routes = max(Counter(depot for depot, _ in first or ()).values(), default=0)
         self._local_search = LocalSearch(geometry, parameters, run, most_routes)
-        self._budget = Budget(run)
+        self.budget = Budget(run)
         self._ant_iterations = math.ceil(parameters.ant_effort * arrays.n / PERTURBATIONS)
         # Below 1 if the run is short for the instance; it then explores less, and cooler.
-        effort = self._budget.planned_iterations * PERTURBATIONS / arrays.n
+        effort = self.budget.planned_iterations * PERTURBATIONS / arrays.n
         self.ease = math.sqrt(min(1.0, effort / _AMPLE_EFFORT))
         self._leaders: dict[tuple[int, ...], Candidate] = {}  # the best of each depot set
         self.best: Candidate | None = None
@@ -73,7 +76,7 @@ class _Hybrid:
 
     def scout(self, share: float) -> None:
         """Ants propose solutions, a short search improves each, and the best lay pheromone."""
-        budget, parameters = self._budget, self._parameters
+        budget, parameters = self.budget, self._parameters
         iterations = max(1.0, share * budget.planned_iterations)
         ants = int(
             max(budget.run.jobs, min(parameters.ants, iterations / self._ant_iterations / 2))
@@ -90,21 +93,21 @@ class _Hybrid:
 
     def race(self, share: float) -> None:
         """Ever fewer depot sets get ever longer searches."""
-        share = min(share, 1 - self._budget.used) / len(_RACE_WIDTHS)
+        share = min(share, 1 - self.budget.used) / len(_RACE_WIDTHS)
         # A search no longer than the last one would tell nothing new.
-        width = share * self._budget.planned_iterations / (3 * self._ant_iterations)
+        width = share * self.budget.planned_iterations / (3 * self._ant_iterations)
         for widest in _RACE_WIDTHS:
             rivals = self._ranking(int(max(1, min(widest, width))), _RACE_MARGIN)
-            if len(rivals) < 2 or self._budget.over:
+            if len(rivals) < 2 or self.budget.over:
                 return
             self._improve(
-                [r.giant for r in rivals], Schedule(self._budget.effort(share, len(rivals)))
+                [r.giant for r in rivals], Schedule(self.budget.effort(share, len(rivals)))
             )
             width = len(rivals) / 2
 
-    def refine(self) -> None:
+    def refine(self, end: float) -> None:
         """Long searches from the one or two leaders, and a cool one from the best solution."""
-        budget, jobs, until = self._budget, self._budget.run.jobs, 1 - _LAST_POLISH
+        budget, jobs, until = self.budget, self.budget.run.jobs, end - _LAST_POLISH
         left = (until - budget.used) * budget.planned_iterations * PERTURBATIONS / jobs
         rounds = int(min(_MOST_FINAL_ROUNDS, max(1, left / (_FINAL_EFFORT * self._arrays.n))))
         for number in range(rounds):
@@ -116,14 +119,28 @@ class _Hybrid:
             starts = [leaders[(number + job) % len(leaders)].giant for job in range(jobs)]
             self._improve(starts, Schedule(effort, heat=self.ease, gap=gap))
         if self.best and not budget.over:
-            effort = budget.effort(max(1e-3, 1 - budget.used), jobs)
+            effort = budget.effort(max(1e-3, end - budget.used), jobs)
             self._improve([self.best.giant] * jobs, Schedule(effort, heat=0.25 * self.ease))
+
+    def needed_leg(self) -> float:
+        """The dearest leg of the best solution, if that keeps to the roads; else 0."""
+        if self.best is None:
+            return 0.0
+        giant = self.best.giant
+        dearest = self._arrays.cost[giant, giant_tour.successors(giant, self._arrays.n)].max()
+        return float(dearest) if dearest < math.inf else 0.0
+
+    def open_needed_legs(self) -> None:
+        """A leg that long searches could not do without was no marker, and so sets the scales."""
+        if self.needed_leg() > self.geometry.roads.longest:
+            self.geometry = self.geometry.with_roads(Roads(self._arrays, self.needed_leg()))
+            self._local_search = self._local_search.on(self.geometry)
 
     def _improve(self, giants: Sequence[Ints], schedule: Schedule) -> None:
         seeds = self._generator.integers(0, 2**63, len(giants)).tolist()
-        apply = self._threads.map if self._budget.run.jobs > 1 else map
+        apply = self._threads.map if self.budget.run.jobs > 1 else map
         for found in apply(self._local_search.improve, giants, [schedule] * len(giants), seeds):
-            self._budget.spent += found.iterations
+            self.budget.spent += found.iterations
             rivals = (found, self._leaders.get(found.depots, found))
             better = min(rivals, key=lambda rival: (rival.cost, rival.potential))
             self._leaders[found.depots] = replace(

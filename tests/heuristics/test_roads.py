@@ -74,3 +74,9 @@ def test_distant_clusters_are_not_taken_for_markers():
     customers = [Customer(name, 1) for name in "abc"]
     instance = Instance("t", [Depot("D", 9, 0)], customers, "matrix", None, matrix)
     assert not Roads.of(Arrays.of(instance)).any_closed
+
+
+@pytest.mark.parametrize("seed", [110, 233, 307, 320, 333])
+def test_dear_legs_that_every_good_solution_needs_are_no_markers(seed):
+    instance = hostile_instance(seed)
+    assert solve(instance, iterations=2000).cost == pytest.approx(solve(instance, "dp").cost)
