@@ -26,6 +26,7 @@ from lrpbench.instances.arrays import Arrays
 from lrpbench.instances.infeasibility import plain_infeasibility
 from lrpbench.instances.run import Run
 from lrpbench.models import dynamic_programming
+from support import SAMPLES
 
 SITES = [Depot("D", 50, 10)], [Customer("a", 5), Customer("b", 7)]
 ONE_WAY = Instance("t", *SITES, "matrix", matrix=[[0, 1, 2], [3, 0, math.inf], [5, 6, 0]])
@@ -46,6 +47,11 @@ def test_in_json_it_is_null_and_makes_version_2(tmp_path):
     record = json.loads((tmp_path / "t.json").read_text())
     assert (record["format"], record["matrix"][1]) == ("lrpbench-instance/2", [3, 0, None])
     assert read_instance(tmp_path / "t.json") == ONE_WAY
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx"])
+def test_the_frozen_samples_of_version_2_open(suffix):
+    assert read_instance(SAMPLES / "format-2" / f"one-way.{suffix}") == ONE_WAY
 
 
 def test_where_no_route_drives_no_road_is_missing(tmp_path):
