@@ -16,9 +16,9 @@ from ..heuristics.classic.parameters import ClassicParameters, ColonyParameters
 from ..heuristics.packing import pack
 from ..heuristics.tuned.parameters import TunedParameters
 from ..instances import Customer, Depot, Instance, Vehicle
-from ..instances.arrays import Arrays, Tour
-from ..instances.parameters import Parameters
-from ..instances.run import Outcome, Run, SolverError
+from ..instances.runtime.arrays import Arrays, Tour
+from ..instances.runtime.parameters import Parameters
+from ..instances.runtime.run import Outcome, Run, SolverError
 from ..models.parameters import WarmParameters
 from ..models.proof import PRECISION
 
@@ -189,7 +189,7 @@ def _held_against(outcome: Outcome, packed: list[Tour], arrays: Arrays) -> Outco
 @cache
 def _compile(name: str) -> None:
     """Solve a toy that reaches every kernel."""
-    from ..instances.compiled import compiling_alone
+    from ..instances.runtime.compiled import compiling_alone
 
     depots = [Depot(f"D{j}", 9, 5, 9 * j, 0) for j in range(3)]
     customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]

@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..instances import InputError, Instance, Result, Solution, check, load_instance
-from ..instances.arrays import Arrays
 from ..instances.catalog import Source
 from ..instances.errors import brief, located
 from ..instances.files import PathLike, require_writable
-from ..instances.infeasibility import plain_infeasibility
-from ..instances.run import Outcome, Run, SolverError
+from ..instances.runtime.arrays import Arrays
+from ..instances.runtime.infeasibility import plain_infeasibility
+from ..instances.runtime.run import Outcome, Run, SolverError
 from ..instances.solution import Status
 from ..instances.validation import finite, whole
 from ..models.solvers.answer import SOLVERS

@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import Any
 
 from ..instances import InputError, Solution, read_solution, write_instance
-from ..instances.arrays import Arrays
 from ..instances.errors import brief
-from ..instances.run import Outcome, Run, SolverError
+from ..instances.runtime.arrays import Arrays
+from ..instances.runtime.run import Outcome, Run, SolverError
 from .methods import BUILTIN, Method, Settings
 
 ENTRY_POINTS = "lrpbench.methods"
@@ -144,7 +144,7 @@ class Program(Method):
         return digest.hexdigest()[:12]
 
     def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
-        from ..instances.processes import last_words, run_program
+        from ..instances.runtime.processes import last_words, run_program
 
         with tempfile.TemporaryDirectory(prefix="lrpbench-") as folder:
             instance, solution, log = (

@@ -18,8 +18,8 @@ from typing import IO, Any, NamedTuple
 import cloudpickle
 
 from ..instances import InputError, Result
-from ..instances.processes import child
-from ..instances.run import Run
+from ..instances.runtime.processes import child
+from ..instances.runtime.run import Run
 from .campaign import Task
 from .environment import environment
 from .methods import Builtin

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instances.arrays import Floats
-from ..instances.compiled import inline, kernel
+from ..instances.runtime.arrays import Floats
+from ..instances.runtime.compiled import inline, kernel
 
 Stream = NDArray[np.uint64]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..instances.arrays import Ints, Tour
+from ..instances.runtime.arrays import Ints, Tour
 
 
 def joined(tours: Iterable[Tour], n: int) -> Ints:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..instances.arrays import Arrays, Ints, Tour
-from ..instances.run import Outcome
+from ..instances.runtime.arrays import Arrays, Ints, Tour
+from ..instances.runtime.run import Outcome
 
 UNPACKABLE = Outcome(proven=True, message="the demands cannot be packed into the depots")
 _SPARE_STEPS = 20_000  # packing is NP-hard; past this the search proper has the better chance

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..instances.arrays import Arrays, Flags, Floats, Ints, Tour
-from ..instances.infeasibility import reached_from
-from ..instances.run import Outcome
+from ..instances.runtime.arrays import Arrays, Flags, Floats, Ints, Tour
+from ..instances.runtime.infeasibility import reached_from
+from ..instances.runtime.run import Outcome
 
 _BIN_SHIFT = 50  # leaves a double's exponent and two more bits: four bins for each doubling
 _DOUBLING, _HUNDREDFOLD = 4, 27  # in bins

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from scipy import optimize, sparse
 
-from ..instances.arrays import Arrays, Floats, Ints, Tour
 from ..instances.errors import InputError
-from ..instances.parameters import Parameters
-from ..instances.run import Outcome, Run, SolverError
+from ..instances.runtime.arrays import Arrays, Floats, Ints, Tour
+from ..instances.runtime.parameters import Parameters
+from ..instances.runtime.run import Outcome, Run, SolverError
 from .packing import UNPACKABLE, depots_in, filled_vehicles, pack
 from .roads import Roads, best_of
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .arrays import Floats
 from .errors import InputError, brief
 from .instance import MAX_NODES, Customer, Depot, Instance, Vehicle
+from .runtime.arrays import Floats
 from .validation import whole
 
 LAYOUTS = ("uniform", "clustered")

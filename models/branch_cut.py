@@ -8,10 +8,10 @@ from itertools import combinations
 
 import numpy as np
 
-from ..instances.arrays import Arrays
 from ..instances.errors import TooLargeError
-from ..instances.parameters import Parameters
-from ..instances.run import Outcome, Run
+from ..instances.runtime.arrays import Arrays
+from ..instances.runtime.parameters import Parameters
+from ..instances.runtime.run import Outcome, Run
 from .bounds import opening_bound, routing_bound
 from .incumbent import Incumbent
 from .layered import Layered

@@ -9,8 +9,8 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from ..instances.arrays import Floats
-from ..instances.run import Run
+from ..instances.runtime.arrays import Floats
+from ..instances.runtime.run import Run
 from .cuts import as_row
 from .incumbent import Incumbent
 from .layered import Layered, Row

@@ -8,8 +8,8 @@ from typing import Any, Protocol
 
 import pulp
 
-from ..instances.arrays import Arrays, Tour
-from ..instances.run import Run, SolverError
+from ..instances.runtime.arrays import Arrays, Tour
+from ..instances.runtime.run import Run, SolverError
 from .incumbent import Incumbent
 from .loads import overloads
 from .proof import PRECISION, Finding

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.arrays import Flags, Floats
+from ..instances.runtime.arrays import Flags, Floats
 from .layered import Layered, Row, row
 
 ALL_LAYERS = -1

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..instances.arrays import Arrays, Flags, Floats, Tour
-from ..instances.compiled import entry
 from ..instances.errors import TooLargeError
-from ..instances.parameters import Parameters
-from ..instances.run import Outcome, Run, SolverError
+from ..instances.runtime.arrays import Arrays, Flags, Floats, Tour
+from ..instances.runtime.compiled import entry
+from ..instances.runtime.parameters import Parameters
+from ..instances.runtime.run import Outcome, Run, SolverError
 from .incumbent import Incumbent
 from .proof import NO_ROUTES, PRECISION
 

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..instances.arrays import Arrays, Tour
-from ..instances.run import Outcome, Run
+from ..instances.runtime.arrays import Arrays, Tour
+from ..instances.runtime.run import Outcome, Run
 from .bounds import simple_bound
 
 CUTOFF_SHARE = 1e-7  # of the cost; a search does not look for a smaller gain

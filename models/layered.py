@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..instances.arrays import Arrays, Flags, Floats, Ints, Tour
+from ..instances.runtime.arrays import Arrays, Flags, Floats, Ints, Tour
 from .loads import Loads
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING
 
-from ..instances.run import Run, SolverError
+from ..instances.runtime.run import Run, SolverError
 from .callbacks import RemoteCustomerFirst, Routes, add_constraint
 from .cuts import Cut, as_row
 from .incumbent import Incumbent

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ..instances.arrays import Arrays, Ints, Tour
+from ..instances.runtime.arrays import Arrays, Ints, Tour
 
 _MOST_UNITS = 20_000  # of one demand: a solver's tolerances then stay far below one unit
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..instances.arrays import Arrays
-from ..instances.run import Outcome, Run, SolverError
+from ..instances.runtime.arrays import Arrays
+from ..instances.runtime.run import Outcome, Run, SolverError
 from .incumbent import Incumbent
 from .scaling import Scaled, without_costs
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..instances.arrays import Flags, Floats, Ints
-from ..instances.run import Run
+from ..instances.runtime.arrays import Flags, Floats, Ints
+from ..instances.runtime.run import Run
 from .cuts import Cut, as_row
 from .layered import Layered
 from .separator import Separator

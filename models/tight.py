@@ -9,10 +9,10 @@ from typing import Any
 
 import pulp
 
-from ..instances.arrays import Arrays, Tour
 from ..instances.errors import TooLargeError
-from ..instances.parameters import Parameters
-from ..instances.run import Outcome, Run
+from ..instances.runtime.arrays import Arrays, Tour
+from ..instances.runtime.parameters import Parameters
+from ..instances.runtime.run import Outcome, Run
 from . import layered
 from .compact import solve_compact
 from .cuts import Cut, as_row

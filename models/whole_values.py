@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..instances.arrays import Floats, Tour
+from ..instances.runtime.arrays import Floats, Tour
 from .cuts import as_row
 from .layered import Layered, Row, row
 from .loads import overloads

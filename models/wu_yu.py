@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pulp
 
-from ..instances.arrays import Arrays, Tour
 from ..instances.errors import TooLargeError
-from ..instances.parameters import Parameters
-from ..instances.run import Outcome, Run
+from ..instances.runtime.arrays import Arrays, Tour
+from ..instances.runtime.parameters import Parameters
+from ..instances.runtime.run import Outcome, Run
 from .compact import solve_compact
 from .incumbent import Incumbent
 from .loads import Loads

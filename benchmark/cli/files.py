@@ -10,7 +10,7 @@ from ... import instances
 from ...instances import known_cost, load_instance, shipped_sets, write_instance
 from ...instances.formats import native
 from ...instances.formats.tables import vehicle_from
-from ...instances.parameters import allowed_values
+from ...instances.runtime.parameters import allowed_values
 from ..methods import BUILTIN, Builtin
 from ..reports.tables import Table, amount, terminal
 from ..user_methods import find_method, installed_methods

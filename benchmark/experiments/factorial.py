@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ...instances import InputError
-from ...instances.arrays import Ints
 from ...instances.catalog import Source
 from ...instances.errors import brief, located
 from ...instances.files import PathLike, write_file
 from ...instances.formats.cells import csv_text
 from ...instances.formats.records import number_in, read_records
+from ...instances.runtime.arrays import Ints
 from ...instances.validation import whole
 from ..campaign import Campaign, Variant
 from ..reports.tables import Table, amount, markdown, number, p_value, terminal

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...instances.arrays import Floats
+from ...instances.runtime.arrays import Floats
 from ..summaries import common_instances, per_instance
 from .figures import add_legend, look, new_figure, use_log_scale
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.arrays import Floats, Ints
-from ...instances.compiled import entry, inline
+from ...instances.runtime.arrays import Floats, Ints
+from ...instances.runtime.compiled import entry, inline
 from ..chance import Stream, choose
 from .parameters import Rule
 from .rules import FIRST_PHEROMONE, score, updated_locally

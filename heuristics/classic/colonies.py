@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.arrays import Arrays, Ints
-from ...instances.run import Run
+from ...instances.runtime.arrays import Arrays, Ints
+from ...instances.runtime.run import Run
 from .. import giant_tour
 from ..chance import stream
 from ..roads import Roads

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.arrays import Ints
-from ...instances.compiled import as_bool, as_int, entry, inline, kernel
-from ...instances.run import Run
+from ...instances.runtime.arrays import Ints
+from ...instances.runtime.compiled import as_bool, as_int, entry, inline, kernel
+from ...instances.runtime.run import Run
 from ..chance import Stream, below, uniform
 from .ant import Problem, copy_into, total_cost
 from .colonies import Costed

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.arrays import Floats, Ints
-from ...instances.compiled import entry, inline, kernel
-from ...instances.run import Run
+from ...instances.runtime.arrays import Floats, Ints
+from ...instances.runtime.compiled import entry, inline, kernel
+from ...instances.runtime.run import Run
 from ..chance import Stream, below, choose
 from .ant import Problem, copy_into, total_cost
 from .parameters import Rule

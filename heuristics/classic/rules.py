@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...instances.arrays import Arrays, Floats
-from ...instances.compiled import entry, inline
+from ...instances.runtime.arrays import Arrays, Floats
+from ...instances.runtime.compiled import entry, inline
 from .parameters import Rule
 
 FIRST_PHEROMONE = 0.01

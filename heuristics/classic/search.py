@@ -1,7 +1,7 @@
 """The outer loop of `aco` and `aco-ils-classic` (the thesis's table 6)."""
 
-from ...instances.arrays import Arrays, Tour
-from ...instances.run import Outcome, Run
+from ...instances.runtime.arrays import Arrays, Tour
+from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import UNPACKABLE, depots_in, pack
 from ..roads import best_of

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...instances.run import Run
+from ...instances.runtime.run import Run
 
 # Only for planning before anything is measured, which keeps seeded runs alike on all machines.
 _NOMINAL_ITERATIONS_PER_SECOND = 4000

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...instances.arrays import Flags, Floats, Ints
+from ...instances.runtime.arrays import Flags, Floats, Ints
 from .. import giant_tour
 from ..chance import stream
 from .construction import LINK, assign_customers, merge_chains, select_depots, write_chains

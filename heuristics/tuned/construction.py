@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...instances.arrays import Flags, Floats, Ints
-from ...instances.compiled import entry, inline
+from ...instances.runtime.arrays import Flags, Floats, Ints
+from ...instances.runtime.compiled import entry, inline
 from ..chance import Stream, choose
 from .state import NOWHERE, record_type
 

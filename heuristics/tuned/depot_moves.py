@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...instances.compiled import inline, kernel
+from ...instances.runtime.compiled import inline, kernel
 from ..chance import below, uniform
 from .route_moves import exchange_routes
 from .state import NOWHERE, Search, added_excess, at, depot_of, empty_route, leg_cost, leg_cost_to

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.arrays import Arrays, Flags, Floats, Ints
-from ...instances.compiled import entry, inline, kernel
+from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints
+from ...instances.runtime.compiled import entry, inline, kernel
 from ..chance import Stream, below, uniform
 from .state import record_type
 

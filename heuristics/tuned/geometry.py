@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.arrays import Arrays, Floats, Ints
+from ...instances.runtime.arrays import Arrays, Floats, Ints
 from ..roads import Roads
 
 _NEIGHBOURS = 65

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...instances.arrays import Ints
-from ...instances.run import Run
+from ...instances.runtime.arrays import Ints
+from ...instances.runtime.run import Run
 from .annealing import PERTURBATIONS, anneal
 from .budget import Effort
 from .geometry import Geometry

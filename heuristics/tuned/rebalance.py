@@ -5,7 +5,7 @@ Where depots hold the demand almost exactly, greedy reinsertion hardly ever meet
 
 from typing import Any
 
-from ...instances.compiled import as_int, inline, kernel
+from ...instances.runtime.compiled import as_int, inline, kernel
 from ..chance import below
 from .state import NOWHERE, Search, at, insert, leg_cost, leg_cost_to, remove
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...instances.arrays import Arrays, Ints, Tour
-from ...instances.run import Outcome, Run
+from ...instances.runtime.arrays import Arrays, Ints, Tour
+from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import UNPACKABLE, pack
 from ..roads import Roads, best_of

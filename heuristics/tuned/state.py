@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.arrays import Arrays, Floats, Ints
-from ...instances.compiled import as_int, entry, inline, kernel
+from ...instances.runtime.arrays import Arrays, Floats, Ints
+from ...instances.runtime.compiled import as_int, entry, inline, kernel
 from ..chance import Stream
 
 NOWHERE = -1

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Flags, Floats
 from ..errors import InputError, brief, located
 from ..instance import Customer, Depot
+from ..runtime.arrays import Flags, Floats
 from ..validation import finite
 from .cells import Numbers, Sheet, cell_at, is_blank
 from .site_table import HEADER_WITHIN, identifier

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError, brief
 from ..instance import Customer, Depot, Instance, Vehicle
+from ..runtime.arrays import Floats
 from ..validation import plain
 from .cells import Sheet
 from .headings import SHEETS, meaning

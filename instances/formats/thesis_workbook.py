@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import InputError
 from ..instance import Customer, Depot, Instance
+from ..runtime.arrays import Floats
 from .cells import Numbers, Sheet
 from .matrix_table import cost_at
 

@@ -18,8 +18,8 @@ from typing import Any
 import pulp
 
 from ...instances.files import PathLike, replacing
-from ...instances.processes import last_words, run_program
-from ...instances.run import Run, SolverError
+from ...instances.runtime.processes import last_words, run_program
+from ...instances.runtime.run import Run, SolverError
 from . import cbc, libraries
 from .answer import RELATIVE_GAP, Answer
 

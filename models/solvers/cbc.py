@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ...instances.run import SolverError
+from ...instances.runtime.run import SolverError
 from .answer import RELATIVE_GAP, Answer
 
 _CUTOFF_INCREMENT = 1e-5  # CBC's default

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Protocol
 import highspy
 import numpy as np
 
-from ...instances.arrays import Floats, Ints
-from ...instances.run import Run, SolverError
+from ...instances.runtime.arrays import Floats, Ints
+from ...instances.runtime.run import Run, SolverError
 
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}
 _STEP_SECONDS = 1.0  # Ctrl-C cannot reach into HiGHS, so it must return this often

@@ -16,8 +16,8 @@ from lrpbench.heuristics.classic.routing import reinforce_routes
 from lrpbench.heuristics.classic.rules import deposit, depots_to_select, score
 from lrpbench.heuristics.packing import pack
 from lrpbench.instances import Customer, Depot, Instance, Solution, check, load_instance
-from lrpbench.instances.arrays import Arrays
-from lrpbench.instances.run import Run
+from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.runtime.run import Run
 from support import brute_force, instances
 
 PLAIN = Rule(q0=0.0, exponent=1.0, evaporation=0.0)

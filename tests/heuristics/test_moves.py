@@ -16,8 +16,8 @@ from lrpbench.heuristics.tuned.route_moves import join_neighbour, reroot
 from lrpbench.heuristics.tuned.state import undo
 from lrpbench.heuristics.tuned.strings import recreate, ruin
 from lrpbench.instances import check, load_instance
-from lrpbench.instances.arrays import Arrays
-from lrpbench.instances.run import Run
+from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.runtime.run import Run
 from support import instances
 
 STRINGS, JOIN, REROOT, DEPOTS, REBALANCE, UNDO = range(6)

@@ -19,7 +19,7 @@ from lrpbench.instances import (
     load_instances,
     read_solution,
 )
-from lrpbench.instances.arrays import Arrays
+from lrpbench.instances.runtime.arrays import Arrays
 from support import ROOT, feasible_groupings, instances
 
 WORKED = [Route("D4", ["2", "3"]), Route("D2", ["5", "4", "6", "1", "7"])]

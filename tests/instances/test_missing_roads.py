@@ -22,9 +22,9 @@ from lrpbench.instances import (
     read_instance,
     write_instance,
 )
-from lrpbench.instances.arrays import Arrays
-from lrpbench.instances.infeasibility import plain_infeasibility
-from lrpbench.instances.run import Run
+from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.runtime.infeasibility import plain_infeasibility
+from lrpbench.instances.runtime.run import Run
 from lrpbench.models import dynamic_programming
 from support import SAMPLES
 

@@ -16,8 +16,8 @@ from lrpbench.instances import (
     generate,
     load_instance,
 )
-from lrpbench.instances.arrays import Arrays
-from lrpbench.instances.run import Run
+from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.runtime.run import Run
 from lrpbench.models import branch_cut, dynamic_programming
 from lrpbench.models.bounds import opening_bound, routing_bound
 from support import COSTS, brute_force, feasible_groupings, instances, up_to

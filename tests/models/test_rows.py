@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrpbench.instances import generate, load_instance
-from lrpbench.instances.arrays import Arrays
-from lrpbench.instances.run import Run
+from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.runtime.run import Run
 from lrpbench.models.cuts import as_row
 from lrpbench.models.layered import Layered
 from lrpbench.models.loads import Loads

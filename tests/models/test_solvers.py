@@ -13,8 +13,8 @@ import pytest
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import load_instance
-from lrpbench.instances.arrays import Arrays
-from lrpbench.instances.run import Run
+from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.runtime.run import Run
 from lrpbench.models import callbacks, compact
 from lrpbench.models.layered import Layered
 from lrpbench.models.relaxation import Relaxation

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from .solution import Solution
+from ..solution import Solution
 
 
 @dataclass(frozen=True)

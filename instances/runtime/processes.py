@@ -13,8 +13,8 @@ from typing import Any
 
 import psutil
 
+from ..validation import printable
 from .run import Run, SolverError
-from .validation import printable
 
 _PR_SET_PDEATHSIG = 1
 _POLL_SECONDS = 0.02

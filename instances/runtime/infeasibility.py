@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..validation import plain
 from .arrays import Arrays, Flags, Ints
-from .validation import plain
 
 
 def plain_infeasibility(arrays: Arrays) -> str:

@@ -10,8 +10,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from .instance import Instance
-from .solution import Route, Solution
+from ..instance import Instance
+from ..solution import Route, Solution
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

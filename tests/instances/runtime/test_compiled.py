@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-IMPORTS = "from lrpbench.instances.compiled import entry, kernel\n"
+IMPORTS = "from lrpbench.instances.runtime.compiled import entry, kernel\n"
 
 
 @pytest.fixture
