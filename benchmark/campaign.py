@@ -14,7 +14,7 @@ from typing import Any
 from ..instances import InputError, Instance, shipped_sets
 from ..instances.catalog import Source
 from ..instances.errors import brief, located
-from ..instances.files import PathLike, read_bytes
+from ..instances.formats.files import PathLike, read_bytes
 from ..instances.formats.json_values import require_format
 from ..instances.formats.text import decode
 from ..instances.validation import finite, label, whole

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..instances import InputError
-from ..instances.files import PathLike
+from ..instances.formats.files import PathLike
 from ..instances.solution import STATUSES
 from .contradictions import contradictions, overruled
 from .store import reading

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from ..instances import InputError, Instance, Reference, Result, known_cost
 from ..instances.catalog import Source, load_sets, read_references, warn_of_borrowed_name
-from ..instances.files import PathLike
+from ..instances.formats.files import PathLike
 from ..instances.validation import whole
 from .campaign import Campaign, Variant, setups_of, tasks_of
 from .store import writing

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..instances import InputError, Instance, Result, Solution, check, load_instance
 from ..instances.catalog import Source
 from ..instances.errors import brief, located
-from ..instances.files import PathLike, require_writable
+from ..instances.formats.files import PathLike, require_writable
 from ..instances.runtime.arrays import Arrays
 from ..instances.runtime.infeasibility import plain_infeasibility
 from ..instances.runtime.run import Outcome, Run, SolverError

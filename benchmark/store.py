@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ..instances import InputError, Instance, Reference, Result
-from ..instances.files import PathLike
 from ..instances.formats import native
+from ..instances.formats.files import PathLike
 from ..instances.formats.solution_file import route_records
 from ..instances.validation import printable
 from .campaign import Task

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from .errors import InputError, NoInstanceError, brief, located
-from .files import PathLike
+from .formats.files import PathLike
 from .formats.instance_file import read_instance
 from .formats.records import number_in, read_records
 from .instance import Instance

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from ...instances import InputError
-from ...instances.files import write_file
+from ...instances.formats.files import write_file
 from ..reports.tables import markdown, terminal
 from . import options as o
 from .console import progress_bar

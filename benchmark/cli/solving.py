@@ -8,7 +8,7 @@ import typer
 
 from ... import instances
 from ...instances import Instance, Result, Verdict, known_cost, load_instance, read_solution
-from ...instances.files import require_writable
+from ...instances.formats.files import require_writable
 from ...instances.formats.plan import PLAN_SUFFIXES, require_plannable
 from ...instances.formats.solution_file import solution_text
 from .. import solving

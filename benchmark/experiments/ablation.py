@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...instances import load_instances
 from ...instances.catalog import Source
-from ...instances.files import PathLike
+from ...instances.formats.files import PathLike
 from ...instances.validation import whole
 from ..campaign import Campaign
 from ..reports.tables import Table, amount, number

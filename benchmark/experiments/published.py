@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...instances import InputError, load_instances
 from ...instances.catalog import Source, published_records
-from ...instances.files import PathLike
+from ...instances.formats.files import PathLike
 from ..campaign import Campaign
 from ..reports.tables import Table, number
 from ..runner import Progress, run_campaign

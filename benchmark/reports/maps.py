@@ -6,7 +6,7 @@ from typing import Any
 
 from ...instances import InputError, Instance, Solution, check
 from ...instances.checker import Audit
-from ...instances.files import PathLike, require_writable
+from ...instances.formats.files import PathLike, require_writable
 from .tables import amount
 
 MAP_SUFFIXES = (".png", ".svg", ".pdf")

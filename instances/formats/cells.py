@@ -9,7 +9,7 @@ from typing import Any
 
 from ..errors import InputError, brief
 from ..validation import plain
-from .number_lines import NUMBER
+from .text import NUMBER
 
 MAX_CELLS = 20_000_000
 _DELIMITERS = ",;\t|"

@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError, NoInstanceError, brief, located
-from ..files import PathLike, read_bytes, require_writable, write_file
 from ..instance import Instance
 from ..validation import printable
-from . import akca, json_values, native, prodhon, schneider, tables, thesis_workbook
+from . import json_values, native, tables
 from .cells import Sheet, csv_sheet, csv_text, delimiter_among
+from .files import PathLike, read_bytes, require_writable, write_file
 from .headings import is_header
+from .literature import akca, prodhon, schneider, thesis_workbook
 from .matrix_table import read_matrix
-from .number_lines import NUMBER
-from .text import decode
+from .text import NUMBER, decode
 from .workbook import read_sheets, workbook_bytes
 
 _FIRST_LINES = 200

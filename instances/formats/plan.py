@@ -8,10 +8,10 @@ from typing import Any
 
 from ..checker import Audit, check
 from ..errors import InputError
-from ..files import PathLike, require_writable, write_file
 from ..instance import Customer, Depot, Instance
 from ..solution import Route, Solution
 from .cells import csv_text
+from .files import PathLike, require_writable, write_file
 from .workbook import Table, workbook_bytes
 
 FORMAT = "lrpbench-plan/1"

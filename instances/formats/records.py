@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError, brief
-from ..files import read_bytes
 from ..validation import finite
 from .cells import csv_sheet, unguarded
-from .number_lines import NUMBER
-from .text import decode
+from .files import read_bytes
+from .text import NUMBER, decode
 
 
 def read_records(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str, str]]]:

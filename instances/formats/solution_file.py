@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import located
-from ..files import PathLike, read_bytes, write_file
 from ..solution import Result, Route, Solution
 from ..validation import plain
+from .files import PathLike, read_bytes, write_file
 from .json_values import dump, each, identifier, mapping, member, parse, require_format
 from .text import decode
 

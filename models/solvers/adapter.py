@@ -17,7 +17,7 @@ from typing import Any
 
 import pulp
 
-from ...instances.files import PathLike, replacing
+from ...instances.formats.files import PathLike, replacing
 from ...instances.runtime.processes import last_words, run_program
 from ...instances.runtime.run import Run, SolverError
 from . import cbc, libraries

@@ -19,7 +19,7 @@ from lrpbench.instances import (
     write_instance,
     write_plan,
 )
-from lrpbench.instances.files import replacing
+from lrpbench.instances.formats.files import replacing
 from support import HOSTILE, SAMPLES, instances
 
 TWO_BY_THREE = Instance(

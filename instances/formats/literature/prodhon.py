@@ -1,8 +1,8 @@
 """Prodhon's `.dat` format, used by the Prins, Tuzun and Barreto sets."""
 
-from ..errors import InputError
-from ..instance import MAX_NODES, Customer, Depot, Instance, Vehicle
-from ..validation import plain
+from ...errors import InputError
+from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
+from ...validation import plain
 from .number_lines import NumberLines
 
 # The format's note says that integer costs are truncated, but every published cost rounds up.

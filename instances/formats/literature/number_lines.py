@@ -1,12 +1,10 @@
 """A reader for the literature's files of bare numbers."""
 
-import re
 from collections import deque
 
-from ..errors import InputError, brief, located
-from ..validation import finite
-
-NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+from ...errors import InputError, brief, located
+from ...validation import finite
+from ..text import NUMBER
 
 
 class NumberLines:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..instance import Customer, Depot, Instance, Vehicle
-from .json_values import each, mapping, member
+from ...instance import Customer, Depot, Instance, Vehicle
+from ..json_values import each, mapping, member
 
 
 def read(record: dict[str, Any], name: str) -> Instance:

@@ -1,6 +1,6 @@
 """The format of Akca, Berger and Ralphs."""
 
-from ..instance import MAX_NODES, Customer, Depot, Instance, Vehicle
+from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from .number_lines import NumberLines
 
 _DISTANCES = ("euclidean", "euclidean-ceil", "euclidean-round")
