@@ -11,7 +11,7 @@ from typing import Any, Literal
 from .errors import InputError, NoInstanceError, brief, located
 from .formats.files import PathLike
 from .formats.instance_file import read_instance
-from .formats.records import number_in, read_records
+from .formats.tables.records import number_in, read_records
 from .instance import Instance
 from .validation import printable
 

@@ -9,7 +9,7 @@ import typer
 from ... import instances
 from ...instances import known_cost, load_instance, shipped_sets, write_instance
 from ...instances.formats import native
-from ...instances.formats.tables import vehicle_from
+from ...instances.formats.tables.instance_table import vehicle_from
 from ...instances.runtime.parameters import allowed_values
 from ..methods import BUILTIN, Builtin
 from ..reports.tables import Table, amount, terminal

@@ -12,9 +12,9 @@ import pandas as pd
 from ...instances import InputError
 from ...instances.catalog import Source
 from ...instances.errors import brief, located
-from ...instances.formats.cells import csv_text
 from ...instances.formats.files import PathLike, write_file
-from ...instances.formats.records import number_in, read_records
+from ...instances.formats.tables.cells import csv_text
+from ...instances.formats.tables.records import number_in, read_records
 from ...instances.runtime.arrays import Ints
 from ...instances.validation import whole
 from ..campaign import Campaign, Variant

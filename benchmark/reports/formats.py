@@ -9,9 +9,9 @@ import pandas as pd
 
 from ...instances import InputError
 from ...instances.errors import brief
-from ...instances.formats.cells import csv_text
 from ...instances.formats.files import PathLike, write_file
-from ...instances.formats.workbook import workbook_bytes
+from ...instances.formats.tables.cells import csv_text
+from ...instances.formats.tables.workbook import workbook_bytes
 from ..results import alerts, as_results
 from ..summaries import per_instance, per_set
 from . import tables

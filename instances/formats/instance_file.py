@@ -8,14 +8,15 @@ from pathlib import Path
 from ..errors import InputError, NoInstanceError, brief, located
 from ..instance import Instance
 from ..validation import printable
-from . import json_values, native, tables
-from .cells import Sheet, csv_sheet, csv_text, delimiter_among
+from . import json_values, native
 from .files import PathLike, read_bytes, require_writable, write_file
-from .headings import is_header
 from .literature import akca, prodhon, schneider, thesis_workbook
-from .matrix_table import read_matrix
+from .tables import instance_table
+from .tables.cells import Sheet, csv_sheet, csv_text, delimiter_among
+from .tables.headings import is_header
+from .tables.matrix import read_matrix
+from .tables.workbook import read_sheets, workbook_bytes
 from .text import NUMBER, decode
-from .workbook import read_sheets, workbook_bytes
 
 _FIRST_LINES = 200
 
@@ -38,11 +39,11 @@ def read_instance(
         raise InputError(f"the decimal mark must be '.' or ',', not {brief(decimal)}")
     with located(path):
         found = _parsed(Path(path), decimal, encoding)
-        if isinstance(found, tables.Contents):
+        if isinstance(found, instance_table.Contents):
             if vehicle_capacity is not None:
                 found.settings["vehicle_capacity"] = vehicle_capacity
             if matrix is None:
-                found = tables.instance_from(found, _name(path), decimal)
+                found = instance_table.instance_from(found, _name(path), decimal)
     if matrix is not None:
         found = _with_matrix(found, path, matrix, decimal, encoding)
     assert isinstance(found, Instance)
@@ -57,12 +58,14 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     write_file(path, content)
 
 
-def _parsed(path: Path, decimal: str | None, encoding: str | None) -> Instance | tables.Contents:
+def _parsed(
+    path: Path, decimal: str | None, encoding: str | None
+) -> Instance | instance_table.Contents:
     content, name = _content(path, encoding), _name(path)
     if not isinstance(content, str):
         if thesis_workbook.is_thesis_layout(content):
             return thesis_workbook.read(content, name, decimal)
-        return tables.read_contents(content, decimal, path)
+        return instance_table.read_contents(content, decimal, path)
     lines = content.lstrip().split("\n", _FIRST_LINES)[:_FIRST_LINES]
     if re.match(r"\{|\[\s*[\[{\d\"\]]", content.lstrip()):
         record = json_values.parse(content)
@@ -70,7 +73,7 @@ def _parsed(path: Path, decimal: str | None, encoding: str | None) -> Instance |
             raise NoInstanceError("this is a solution, not an instance")
         return (schneider.read if "vehicle_capacity" in record else native.read)(record, name)
     if delimiter := delimiter_among(lines, is_header):
-        return tables.read_contents([csv_sheet(content, delimiter)], decimal, path)
+        return instance_table.read_contents([csv_sheet(content, delimiter)], decimal, path)
     if NUMBER.fullmatch(lines[0].split()[0]):
         return (akca.read if len(lines[0].split()) == 5 else prodhon.read)(content, name)
     raise NoInstanceError(
@@ -91,7 +94,7 @@ def _name(path: PathLike) -> str:
 
 
 def _with_matrix(
-    found: Instance | tables.Contents,
+    found: Instance | instance_table.Contents,
     path: PathLike,
     matrix: PathLike,
     decimal: str | None,
@@ -109,7 +112,7 @@ def _with_matrix(
     with located(path):
         if isinstance(found, Instance):
             return replace(found, distance="matrix", matrix=costs)
-        return tables.instance_from(found, _name(path), decimal, costs)
+        return instance_table.instance_from(found, _name(path), decimal, costs)
 
 
 def _matrix_delimiter(text: str) -> str:
@@ -128,17 +131,17 @@ def _with_costs(
         fixed_cost = own.fixed_cost if fixed_cost is None else fixed_cost
     rate = instance.cost_per_distance if rate is None else rate
     return replace(
-        instance, vehicle=tables.vehicle_from(capacity, fixed_cost), cost_per_distance=rate
+        instance, vehicle=instance_table.vehicle_from(capacity, fixed_cost), cost_per_distance=rate
     )
 
 
 def _as_csv(instance: Instance) -> str:
     # The mark makes Excel read the file as UTF-8.
-    return "\ufeff" + csv_text(tables.as_one_table(instance))
+    return "\ufeff" + csv_text(instance_table.as_one_table(instance))
 
 
 def _as_workbook(instance: Instance) -> bytes:
-    return workbook_bytes(tables.as_tables(instance))
+    return workbook_bytes(instance_table.as_tables(instance))
 
 
 _WRITERS: dict[str, Callable[[Instance], str | bytes]] = {

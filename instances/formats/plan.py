@@ -10,9 +10,9 @@ from ..checker import Audit, check
 from ..errors import InputError
 from ..instance import Customer, Depot, Instance
 from ..solution import Route, Solution
-from .cells import csv_text
 from .files import PathLike, require_writable, write_file
-from .workbook import Table, workbook_bytes
+from .tables.cells import csv_text
+from .tables.workbook import Table, workbook_bytes
 
 FORMAT = "lrpbench-plan/1"
 PLAN_SUFFIXES = (".xlsx", ".csv", ".geojson")

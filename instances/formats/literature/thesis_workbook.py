@@ -7,8 +7,8 @@ import numpy as np
 from ...errors import InputError
 from ...instance import Customer, Depot, Instance
 from ...runtime.arrays import Floats
-from ..cells import Numbers, Sheet
-from ..matrix_table import cost_at
+from ..tables.cells import Numbers, Sheet
+from ..tables.matrix import cost_at
 
 _REQUIRED = ("demanda", "Capacidad depositos", "Costo deposito", "Matriz costo cliente")
 _FIRST_DEPOT_COLUMN = 101

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, brief
-from ..instance import Customer, Depot, Instance, Vehicle
-from ..runtime.arrays import Floats
-from ..validation import plain
+from ...errors import InputError, brief
+from ...instance import Customer, Depot, Instance, Vehicle
+from ...runtime.arrays import Floats
+from ...validation import plain
+from ..json_values import require_format
+from ..native import needs_version_2
 from .cells import Sheet
 from .headings import SHEETS, meaning
-from .json_values import require_format
-from .matrix_table import NO_ROAD, read_matrix
-from .native import needs_version_2
-from .settings_table import add_setting_rows, take_settings
-from .site_table import SiteTable, header_position
+from .matrix import NO_ROAD, read_matrix
+from .settings import add_setting_rows, take_settings
+from .sites import SiteTable, header_position
 from .workbook import Table
 
 FORMATS = ("lrpbench-table/1", "lrpbench-table/2")

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError, brief
-from ..validation import plain
-from .text import NUMBER
+from ...errors import InputError, brief
+from ...validation import plain
+from ..text import NUMBER
 
 MAX_CELLS = 20_000_000
 _DELIMITERS = ",;\t|"

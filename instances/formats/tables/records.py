@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import InputError, brief
-from ..validation import finite
+from ...errors import InputError, brief
+from ...validation import finite
+from ..files import read_bytes
+from ..text import NUMBER, decode
 from .cells import csv_sheet, unguarded
-from .files import read_bytes
-from .text import NUMBER, decode
 
 
 def read_records(path: Path, required: Sequence[str]) -> list[tuple[int, dict[str, str]]]:

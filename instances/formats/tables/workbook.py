@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
-from ..errors import InputError
+from ...errors import InputError
 from .cells import MAX_CELLS, Sheet, Unreadable, is_blank
 
 MAX_UNPACKED_BYTES = 512 * 2**20

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, brief, located
-from ..instance import Customer, Depot
-from ..runtime.arrays import Flags, Floats
-from ..validation import finite
+from ...errors import InputError, brief, located
+from ...instance import Customer, Depot
+from ...runtime.arrays import Flags, Floats
+from ...validation import finite
 from .cells import Numbers, Sheet, cell_at, is_blank
-from .site_table import HEADER_WITHIN, identifier
+from .sites import HEADER_WITHIN, identifier
 
 NO_ROAD = "inf"
 _INFINITE = frozenset([NO_ROAD, "+inf", "infinity", "∞"])

@@ -17,7 +17,7 @@ from lrpbench.instances import (
     read_instance,
     write_plan,
 )
-from lrpbench.instances.formats import workbook
+from lrpbench.instances.formats.tables import workbook
 from support import HOSTILE
 
 CLEAN = """type,id,lat,lon,demand,capacity,opening_cost

@@ -4,9 +4,9 @@ import logging
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..errors import InputError, brief, located
-from ..instance import Customer, Depot, check_node_count, check_position
-from ..validation import plain
+from ...errors import InputError, brief, located
+from ...instance import Customer, Depot, check_node_count, check_position
+from ...validation import plain
 from .cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
 from .headings import COLUMNS, ROLES, SETTING_COLUMNS, is_header, meaning
 

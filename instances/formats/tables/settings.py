@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from ..errors import InputError, brief, located
-from ..validation import finite
+from ...errors import InputError, brief, located
+from ...validation import finite
 from .cells import Numbers, Sheet, cell_at, is_blank
 from .headings import SETTING_COLUMNS, SETTINGS, meaning
-from .site_table import header_position, identifier
+from .sites import header_position, identifier
 
 Settings = dict[str, Any]
 _TEXT_SETTINGS = ("format", "name", "distance")
