@@ -14,10 +14,10 @@ from ..instances.runtime.parameters import Parameters
 from ..instances.runtime.run import Outcome, Run
 from .bounds import opening_bound, routing_bound
 from .incumbent import Incumbent
-from .layered import Layered
+from .layered.formulation import Layered
+from .layered.relaxation import Relaxation
 from .lazy_search import LazySearch
 from .proof import Finding, prove
-from .relaxation import Relaxation
 
 MOST_LISTED_DEPOTS = 12  # with more, one model branches on the depots too
 _MOST_EDGES = 1_000_000

@@ -11,11 +11,11 @@ from pyscipopt import SCIP_RESULT
 
 from ..instances.runtime.arrays import Floats
 from ..instances.runtime.run import Run
-from .cuts import as_row
 from .incumbent import Incumbent
-from .layered import Layered, Row
-from .separator import Separator
-from .whole_values import routes_and_faults
+from .layered.cuts import as_row
+from .layered.formulation import Layered, Row
+from .layered.separator import Separator
+from .layered.whole_values import routes_and_faults
 
 Reply = dict[str, Any]
 

@@ -8,9 +8,9 @@ from pyscipopt import SCIP_PARAMSETTING
 
 from ..instances.runtime.run import Run, SolverError
 from .callbacks import RemoteCustomerFirst, Routes, add_constraint
-from .cuts import Cut, as_row
 from .incumbent import Incumbent
-from .layered import Layered
+from .layered.cuts import Cut, as_row
+from .layered.formulation import Layered
 
 _MOST_ROUNDING = 1e-3  # the share of a cost that values which are nearly whole can explain
 _SETTINGS = {

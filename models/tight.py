@@ -13,14 +13,14 @@ from ..instances.errors import TooLargeError
 from ..instances.runtime.arrays import Arrays, Tour
 from ..instances.runtime.parameters import Parameters
 from ..instances.runtime.run import Outcome, Run
-from . import layered
 from .compact import solve_compact
-from .cuts import Cut, as_row
 from .incumbent import Incumbent
-from .layered import Layered
+from .layered import formulation as layered
+from .layered.cuts import Cut, as_row
+from .layered.formulation import Layered
+from .layered.relaxation import Relaxation
 from .loads import Loads
 from .proof import Finding, prove
-from .relaxation import Relaxation
 from .solvers.adapter import Row, add_rows, weighted_sum
 
 _MOST_ARCS = 250_000

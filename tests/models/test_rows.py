@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 from lrpbench.instances import generate, load_instance
 from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
-from lrpbench.models.cuts import as_row
-from lrpbench.models.layered import Layered
+from lrpbench.models.layered.cuts import as_row
+from lrpbench.models.layered.formulation import Layered
+from lrpbench.models.layered.relaxation import Relaxation
+from lrpbench.models.layered.separator import Separator
 from lrpbench.models.loads import Loads
-from lrpbench.models.relaxation import Relaxation
-from lrpbench.models.separator import Separator
 from lrpbench.models.tight import Tight
 from lrpbench.models.wu_yu import WuYu
 from support import feasible_groupings, instances

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..instances.runtime.arrays import Floats, Tour
+from ...instances.runtime.arrays import Floats, Tour
+from ..loads import overloads
 from .cuts import as_row
-from .layered import Layered, Row, row
-from .loads import overloads
+from .formulation import Layered, Row, row
 from .separator import Separator
 
 

@@ -5,8 +5,8 @@
 
 import numpy as np
 
-from ..instances.runtime.arrays import Flags, Floats, Ints
-from ..instances.runtime.compiled import entry, inline, kernel
+from ...instances.runtime.arrays import Flags, Floats, Ints
+from ...instances.runtime.compiled import entry, inline, kernel
 
 _ZERO = 1e-7
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.runtime.arrays import Flags, Floats
-from .layered import Layered, Row, row
+from ...instances.runtime.arrays import Flags, Floats
+from .formulation import Layered, Row, row
 
 ALL_LAYERS = -1
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..instances.runtime.arrays import Flags, Floats, Ints
-from ..instances.runtime.run import Run
+from ...instances.runtime.arrays import Flags, Floats, Ints
+from ...instances.runtime.run import Run
+from ..solvers.linear_program import LinearProgram, Optimum
 from .cuts import Cut, as_row
-from .layered import Layered
+from .formulation import Layered
 from .separator import Separator
-from .solvers.linear_program import LinearProgram, Optimum
 
 _PATIENCE = 8  # rounds that must together close a share of the gap, or the cutting stops
 _LEAST_GAIN = 0.02

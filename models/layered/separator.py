@@ -9,9 +9,9 @@ from itertools import accumulate, product
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ..instances.runtime.arrays import Flags, Floats, Ints
+from ...instances.runtime.arrays import Flags, Floats, Ints
 from .cuts import ALL_LAYERS, Cut
-from .layered import Layered
+from .formulation import Layered
 from .set_search import cheapest_set, overfull_sets
 
 _LEAST_VIOLATION = 0.02

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..instances.runtime.arrays import Arrays, Flags, Floats, Ints, Tour
-from .loads import Loads
+from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints, Tour
+from ..loads import Loads
 
 
 class Row(NamedTuple):
