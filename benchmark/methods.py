@@ -152,14 +152,14 @@ BUILTIN = {
         Builtin(
             "milp-tight",
             "a strengthened MTZ model in PuLP",
-            "models.tight",
+            "models.milp.tight",
             **_WARM,
             uses_solver=True,
         ),
         Builtin(
             "milp",
             "the Wu/Yu model with MTZ in PuLP, as printed",
-            "models.wu_yu",
+            "models.milp.wu_yu",
             **_EXACT,
             uses_solver=True,
         ),

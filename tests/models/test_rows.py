@@ -16,8 +16,8 @@ from lrpbench.models.layered.formulation import Layered
 from lrpbench.models.layered.relaxation import Relaxation
 from lrpbench.models.layered.separator import Separator
 from lrpbench.models.loads import Loads
-from lrpbench.models.tight import Tight
-from lrpbench.models.wu_yu import WuYu
+from lrpbench.models.milp.tight import Tight
+from lrpbench.models.milp.wu_yu import WuYu
 from support import feasible_groupings, instances
 
 

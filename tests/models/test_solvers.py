@@ -15,9 +15,10 @@ from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import load_instance
 from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
-from lrpbench.models import callbacks, compact
+from lrpbench.models import callbacks
 from lrpbench.models.layered.formulation import Layered
 from lrpbench.models.layered.relaxation import Relaxation
+from lrpbench.models.milp import compact
 from lrpbench.models.solvers import adapter
 from lrpbench.models.solvers.answer import Answer
 from support import COSTS, launch, wait_for

@@ -9,19 +9,19 @@ from typing import Any
 
 import pulp
 
-from ..instances.errors import TooLargeError
-from ..instances.runtime.arrays import Arrays, Tour
-from ..instances.runtime.parameters import Parameters
-from ..instances.runtime.run import Outcome, Run
+from ...instances.errors import TooLargeError
+from ...instances.runtime.arrays import Arrays, Tour
+from ...instances.runtime.parameters import Parameters
+from ...instances.runtime.run import Outcome, Run
+from ..incumbent import Incumbent
+from ..layered import formulation
+from ..layered.cuts import Cut, as_row
+from ..layered.formulation import Layered
+from ..layered.relaxation import Relaxation
+from ..loads import Loads
+from ..proof import Finding, prove
+from ..solvers.adapter import Row, add_rows, weighted_sum
 from .compact import solve_compact
-from .incumbent import Incumbent
-from .layered import formulation as layered
-from .layered.cuts import Cut, as_row
-from .layered.formulation import Layered
-from .layered.relaxation import Relaxation
-from .loads import Loads
-from .proof import Finding, prove
-from .solvers.adapter import Row, add_rows, weighted_sum
 
 _MOST_ARCS = 250_000
 _CUT_ROUNDS = 200
@@ -81,7 +81,7 @@ class Tight:
         if arrays.fleet:
             add_rows(self.problem, self.lifted_load(), run)
 
-    def linear(self, rows: Iterable[layered.Row]) -> Iterator[Row]:
+    def linear(self, rows: Iterable[formulation.Row]) -> Iterator[Row]:
         for number, row in enumerate(rows):
             total = weighted_sum(
                 zip(row.weights, (self.columns[c] for c in row.columns), strict=True)

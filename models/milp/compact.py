@@ -8,12 +8,12 @@ from typing import Any, Protocol
 
 import pulp
 
-from ..instances.runtime.arrays import Arrays, Tour
-from ..instances.runtime.run import Run, SolverError
-from .incumbent import Incumbent
-from .loads import overloads
-from .proof import PRECISION, Finding
-from .solvers.adapter import solve_problem
+from ...instances.runtime.arrays import Arrays, Tour
+from ...instances.runtime.run import Run, SolverError
+from ..incumbent import Incumbent
+from ..loads import overloads
+from ..proof import PRECISION, Finding
+from ..solvers.adapter import solve_problem
 
 
 class Compact(Protocol):

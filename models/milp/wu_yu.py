@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pulp
 
-from ..instances.errors import TooLargeError
-from ..instances.runtime.arrays import Arrays, Tour
-from ..instances.runtime.parameters import Parameters
-from ..instances.runtime.run import Outcome, Run
+from ...instances.errors import TooLargeError
+from ...instances.runtime.arrays import Arrays, Tour
+from ...instances.runtime.parameters import Parameters
+from ...instances.runtime.run import Outcome, Run
+from ..incumbent import Incumbent
+from ..loads import Loads
+from ..proof import Finding, prove
+from ..solvers.adapter import Row, add_rows, weighted_sum
 from .compact import solve_compact
-from .incumbent import Incumbent
-from .loads import Loads
-from .proof import Finding, prove
-from .solvers.adapter import Row, add_rows, weighted_sum
 
 _MOST_ENTRIES = 6_000_000  # of the matrix; PuLP needs about 1 GB for these
 

@@ -1,0 +1,1 @@
+"""The models that are written out in full, in PuLP."""
