@@ -139,7 +139,10 @@ BUILTIN = {
         ),
         Builtin("two-stage", "facility location, then PyVRP: a baseline", "heuristics.two_stage"),
         Builtin(
-            "exact", "dp or branch-cut, whichever suits the instance", "models.branch_cut", **_WARM
+            "exact",
+            "dp or branch-cut, whichever suits the instance",
+            "models.branch_cut.search",
+            **_WARM,
         ),
         Builtin(
             "dp",
@@ -148,7 +151,7 @@ BUILTIN = {
             **_EXACT,
             kernels=("dp",),
         ),
-        Builtin("branch-cut", "branch-and-cut in SCIP", "models.branch_cut", **_WARM),
+        Builtin("branch-cut", "branch-and-cut in SCIP", "models.branch_cut.search", **_WARM),
         Builtin(
             "milp-tight",
             "a strengthened MTZ model in PuLP",

@@ -18,8 +18,9 @@ from lrpbench.instances import (
 )
 from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
-from lrpbench.models import branch_cut, dynamic_programming
+from lrpbench.models import dynamic_programming
 from lrpbench.models.bounds import opening_bound, routing_bound
+from lrpbench.models.branch_cut import search as branch_cut
 from support import COSTS, brute_force, feasible_groupings, instances, up_to
 
 COLD = {"warm_start": False}

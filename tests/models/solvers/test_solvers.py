@@ -15,7 +15,7 @@ from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import load_instance
 from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
-from lrpbench.models import callbacks
+from lrpbench.models.branch_cut import callbacks
 from lrpbench.models.layered.formulation import Layered
 from lrpbench.models.layered.relaxation import Relaxation
 from lrpbench.models.milp import compact

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING
 
-from ..instances.runtime.run import Run, SolverError
+from ...instances.runtime.run import Run, SolverError
+from ..incumbent import Incumbent
+from ..layered.cuts import Cut, as_row
+from ..layered.formulation import Layered
 from .callbacks import RemoteCustomerFirst, Routes, add_constraint
-from .incumbent import Incumbent
-from .layered.cuts import Cut, as_row
-from .layered.formulation import Layered
 
 _MOST_ROUNDING = 1e-3  # the share of a cost that values which are nearly whole can explain
 _SETTINGS = {

@@ -9,13 +9,13 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from ..instances.runtime.arrays import Floats
-from ..instances.runtime.run import Run
-from .incumbent import Incumbent
-from .layered.cuts import as_row
-from .layered.formulation import Layered, Row
-from .layered.separator import Separator
-from .layered.whole_values import routes_and_faults
+from ...instances.runtime.arrays import Floats
+from ...instances.runtime.run import Run
+from ..incumbent import Incumbent
+from ..layered.cuts import as_row
+from ..layered.formulation import Layered, Row
+from ..layered.separator import Separator
+from ..layered.whole_values import routes_and_faults
 
 Reply = dict[str, Any]
 

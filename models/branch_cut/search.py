@@ -8,16 +8,16 @@ from itertools import combinations
 
 import numpy as np
 
-from ..instances.errors import TooLargeError
-from ..instances.runtime.arrays import Arrays
-from ..instances.runtime.parameters import Parameters
-from ..instances.runtime.run import Outcome, Run
-from .bounds import opening_bound, routing_bound
-from .incumbent import Incumbent
-from .layered.formulation import Layered
-from .layered.relaxation import Relaxation
+from ...instances.errors import TooLargeError
+from ...instances.runtime.arrays import Arrays
+from ...instances.runtime.parameters import Parameters
+from ...instances.runtime.run import Outcome, Run
+from ..bounds import opening_bound, routing_bound
+from ..incumbent import Incumbent
+from ..layered.formulation import Layered
+from ..layered.relaxation import Relaxation
+from ..proof import Finding, prove
 from .lazy_search import LazySearch
-from .proof import Finding, prove
 
 MOST_LISTED_DEPOTS = 12  # with more, one model branches on the depots too
 _MOST_EDGES = 1_000_000

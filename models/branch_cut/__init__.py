@@ -1,0 +1,1 @@
+"""`branch-cut`: a search over depot sets, with lazy cuts in SCIP."""
