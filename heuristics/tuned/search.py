@@ -13,11 +13,11 @@ from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import UNPACKABLE, pack
 from ..roads import Roads, best_of
-from .annealing import PERTURBATIONS
 from .budget import Budget, Effort
-from .colonies import Colonies
+from .colonies.pheromones import Colonies
 from .geometry import Geometry
-from .local_search import Candidate, LocalSearch, Schedule
+from .ils.annealing import PERTURBATIONS
+from .ils.local_search import Candidate, LocalSearch, Schedule
 from .parameters import TunedParameters
 
 _ELITE = 3  # depot sets whose best solutions lay pheromone

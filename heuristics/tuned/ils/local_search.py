@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...instances.runtime.arrays import Ints
-from ...instances.runtime.run import Run
+from ....instances.runtime.arrays import Ints
+from ....instances.runtime.run import Run
+from ..budget import Effort
+from ..geometry import Geometry
+from ..parameters import TunedParameters
 from .annealing import PERTURBATIONS, anneal
-from .budget import Effort
-from .geometry import Geometry
-from .parameters import TunedParameters
 from .state import BEST, LARGE, Search, load_tour, new_search, write_tour
 
 _SLICE = 10  # iterations: a few milliseconds

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints
-from ...instances.runtime.compiled import entry, inline, kernel
-from ..chance import Stream, below, uniform
-from .state import record_type
+from ....instances.runtime.arrays import Arrays, Flags, Floats, Ints
+from ....instances.runtime.compiled import entry, inline, kernel
+from ...chance import Stream, below, uniform
+from ..ils.state import record_type
 
 _MOST_GROUPS = 300
 _PRICE_ROUNDS = 25

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...instances.runtime.compiled import inline, kernel
-from ..chance import below, uniform
+from ....instances.runtime.compiled import inline, kernel
+from ...chance import below, uniform
 from .route_moves import exchange_routes
 from .state import NOWHERE, Search, added_excess, at, depot_of, empty_route, leg_cost, leg_cost_to
 

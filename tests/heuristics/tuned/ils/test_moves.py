@@ -7,14 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrpbench.heuristics import giant_tour
-from lrpbench.heuristics.tuned.depot_moves import change_depots
 from lrpbench.heuristics.tuned.geometry import Geometry
-from lrpbench.heuristics.tuned.local_search import LocalSearch, current_tour
+from lrpbench.heuristics.tuned.ils.depot_moves import change_depots
+from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
+from lrpbench.heuristics.tuned.ils.rebalance import rebalance
+from lrpbench.heuristics.tuned.ils.route_moves import join_neighbour, reroot
+from lrpbench.heuristics.tuned.ils.state import undo
+from lrpbench.heuristics.tuned.ils.strings import recreate, ruin
 from lrpbench.heuristics.tuned.parameters import TunedParameters
-from lrpbench.heuristics.tuned.rebalance import rebalance
-from lrpbench.heuristics.tuned.route_moves import join_neighbour, reroot
-from lrpbench.heuristics.tuned.state import undo
-from lrpbench.heuristics.tuned.strings import recreate, ruin
 from lrpbench.instances import check, load_instance
 from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.runtime.arrays import Arrays, Floats, Ints
-from ...instances.runtime.compiled import as_int, entry, inline, kernel
-from ..chance import Stream
+from ....instances.runtime.arrays import Arrays, Floats, Ints
+from ....instances.runtime.compiled import as_int, entry, inline, kernel
+from ...chance import Stream
 
 NOWHERE = -1
 LARGE = 1000  # customers, from which a search can visit each only a few hundred times

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...instances.runtime.compiled import as_bool, as_int, inline, kernel
-from ..chance import below, uniform
+from ....instances.runtime.compiled import as_bool, as_int, inline, kernel
+from ...chance import below, uniform
 from .state import NOWHERE, REMOVED, Search, at, empty_route, insert, leg_cost, remove
 
 

@@ -3,7 +3,7 @@
 So it can cross solutions that have such legs, and the marker's own size plays no part.
 """
 
-from ...instances.runtime.compiled import kernel
+from ....instances.runtime.compiled import kernel
 from .state import Search, leg_cost
 
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ...instances.runtime.arrays import Flags, Floats, Ints
-from ...instances.runtime.compiled import entry, inline
-from ..chance import Stream, choose
-from .state import NOWHERE, record_type
+from ....instances.runtime.arrays import Flags, Floats, Ints
+from ....instances.runtime.compiled import entry, inline
+from ...chance import Stream, choose
+from ..ils.state import NOWHERE, record_type
 
 # A customer in a chain: its two links, and, if it is an end, the other end and the chain's load.
 LINK = record_type("one two far_end load depot", "")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...instances.runtime.compiled import as_int, inline, kernel
-from ..chance import below, uniform
+from ....instances.runtime.compiled import as_int, inline, kernel
+from ...chance import below, uniform
 from .state import (
     GAPS,
     NOWHERE,

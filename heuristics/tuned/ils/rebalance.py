@@ -5,8 +5,8 @@ Where depots hold the demand almost exactly, greedy reinsertion hardly ever meet
 
 from typing import Any
 
-from ...instances.runtime.compiled import as_int, inline, kernel
-from ..chance import below
+from ....instances.runtime.compiled import as_int, inline, kernel
+from ...chance import below
 from .state import NOWHERE, Search, at, insert, leg_cost, leg_cost_to, remove
 
 _MOST_STEPS = 3000

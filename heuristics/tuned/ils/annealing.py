@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from ...instances.runtime.compiled import as_int, entry, inline
-from ..chance import below, uniform
+from ....instances.runtime.compiled import as_int, entry, inline
+from ...chance import below, uniform
 from .closed_legs import adapt_ceiling, true_cost
 from .depot_moves import change_depots
 from .rebalance import rebalance

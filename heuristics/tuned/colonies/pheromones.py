@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...instances.runtime.arrays import Flags, Floats, Ints
-from .. import giant_tour
-from ..chance import stream
+from ....instances.runtime.arrays import Flags, Floats, Ints
+from ... import giant_tour
+from ...chance import stream
+from ..geometry import Geometry
+from ..ils.state import LARGE, NOWHERE
+from ..parameters import TunedParameters
 from .construction import LINK, assign_customers, merge_chains, select_depots, write_chains
 from .depot_sets import balancing_prices, improve_set, new_estimator
-from .geometry import Geometry
-from .parameters import TunedParameters
-from .state import LARGE, NOWHERE
 
 _EDGES = 24  # per customer, that can carry pheromone
 _TINY = 1e-12

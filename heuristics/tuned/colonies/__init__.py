@@ -1,0 +1,1 @@
+"""The ants, which propose solutions."""

@@ -1,0 +1,1 @@
+"""The iterated local search, which improves the solutions that the ants propose."""
