@@ -3,9 +3,9 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from .campaign import Campaign, Variant, read_campaign
+from .benchmarking import bench, run_campaign
+from .campaigns.campaign import Campaign, Variant, read_campaign
 from .reports.maps import plot_solution
-from .runner import bench, run_campaign
 from .solving import export_model, solve
 
 if TYPE_CHECKING:

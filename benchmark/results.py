@@ -10,8 +10,8 @@ import pandas as pd
 from ..instances import InputError
 from ..instances.formats.files import PathLike
 from ..instances.solution import STATUSES
+from .campaigns.store import reading
 from .contradictions import contradictions, overruled
-from .store import reading
 
 COLUMNS = [
     *("instance", "method", "seed", "status", "cost", "bound", "seconds"),

@@ -13,10 +13,10 @@ from pathlib import Path
 from hypothesis import strategies as st
 
 from lrpbench.benchmark import load_results
-from lrpbench.benchmark.campaign import Setup, Task
-from lrpbench.benchmark.environment import environment
+from lrpbench.benchmark.campaigns.campaign import Setup, Task
+from lrpbench.benchmark.campaigns.environment import environment
+from lrpbench.benchmark.campaigns.store import writing
 from lrpbench.benchmark.methods import BUILTIN
-from lrpbench.benchmark.store import writing
 from lrpbench.instances import (
     Customer,
     Depot,

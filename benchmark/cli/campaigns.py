@@ -7,9 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from ...instances import InputError
-from ..campaign import Campaign, read_campaign, with_settings
-from ..runner import run_campaign
-from ..store import FILE_NAME
+from ..benchmarking import run_campaign
+from ..campaigns.campaign import Campaign, read_campaign, with_settings
+from ..campaigns.store import FILE_NAME
 from . import options as o
 from .console import progress_bar
 from .options import argument, option

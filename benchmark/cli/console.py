@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ...instances import Result
-from ..runner import Progress
+from ..campaigns.runner import Progress
 
 _PLAIN_REPORT_SECONDS = 10
 

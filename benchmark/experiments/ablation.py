@@ -10,9 +10,10 @@ from ...instances import load_instances
 from ...instances.catalog import Source
 from ...instances.formats.files import PathLike
 from ...instances.validation import whole
-from ..campaign import Campaign
+from ..benchmarking import run_campaign
+from ..campaigns.campaign import Campaign
+from ..campaigns.runner import Progress
 from ..reports.tables import Table, amount, number
-from ..runner import Progress, run_campaign
 from ..summaries import per_instance
 
 # The thesis's tables 17 and 18, in its test bank's order: percent of cost saved and time added.

@@ -17,9 +17,10 @@ from ...instances.formats.tables.cells import csv_text
 from ...instances.formats.tables.records import number_in, read_records
 from ...instances.runtime.arrays import Ints
 from ...instances.validation import whole
-from ..campaign import Campaign, Variant
+from ..benchmarking import run_campaign
+from ..campaigns.campaign import Campaign, Variant
+from ..campaigns.runner import Progress
 from ..reports.tables import Table, amount, markdown, number, p_value, terminal
-from ..runner import Progress, run_campaign
 from ..user_methods import MethodSpec, find_method
 from .design import MOST_FACTORS, SIGNIFICANCE, Analysis, analyse, treatments
 

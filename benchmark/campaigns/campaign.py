@@ -11,16 +11,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..instances import InputError, Instance, shipped_sets
-from ..instances.catalog import Source
-from ..instances.errors import brief, located
-from ..instances.formats.files import PathLike, read_bytes
-from ..instances.formats.json_values import require_format
-from ..instances.formats.text import decode
-from ..instances.validation import finite, label, whole
-from .methods import Method, Settings
-from .solving import check_limits
-from .user_methods import MethodSpec, find_method
+from ...instances import InputError, Instance, shipped_sets
+from ...instances.catalog import Source
+from ...instances.errors import brief, located
+from ...instances.formats.files import PathLike, read_bytes
+from ...instances.formats.json_values import require_format
+from ...instances.formats.text import decode
+from ...instances.validation import finite, label, whole
+from ..methods import Method, Settings
+from ..solving import check_limits
+from ..user_methods import MethodSpec, find_method
 
 FORMAT = "lrpbench-campaign/1"
 EXACT_SECONDS = (

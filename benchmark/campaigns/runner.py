@@ -2,54 +2,28 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import Any
 
-from ..instances import InputError, Instance, Reference, Result, known_cost
-from ..instances.catalog import Source, load_sets, read_references, warn_of_borrowed_name
-from ..instances.formats.files import PathLike
-from ..instances.validation import whole
-from .campaign import Campaign, Variant, setups_of, tasks_of
+from ...instances import InputError, Instance, Reference, Result, known_cost
+from ...instances.catalog import load_sets, read_references, warn_of_borrowed_name
+from ...instances.formats.files import PathLike
+from ...instances.validation import whole
+from .campaign import Campaign, setups_of, tasks_of
 from .store import writing
-from .user_methods import MethodSpec
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 Progress = Callable[[int, int, Result | None], None]
 
 
-def bench(
-    sources: Source | Sequence[Source],
-    methods: Sequence[Variant | MethodSpec] = ("aco-ils",),
-    *,
-    seeds: int | Sequence[int] = 1,
-    time_limit: float | None = None,
-    iterations: int | None = None,
-    solver: str = "cbc",
-    jobs: int = 1,
-    out: PathLike | None = None,
-) -> "DataFrame":
-    """Run instances × methods × seeds, and return a row for each run. See also `run_campaign`."""
-    campaign = Campaign(
-        sources, methods, seeds=seeds, time_limit=time_limit, iterations=iterations, solver=solver
-    )
-    return run_campaign(campaign, out=out, jobs=jobs)
-
-
-def run_campaign(
+def run_missing(
     campaign: Campaign,
-    *,
-    out: PathLike | None = None,
-    jobs: int = 1,
-    scheduler: str | None = None,
-    retry_errors: bool = False,
-    progress: Progress | None = None,
-) -> "DataFrame":
-    """Make the runs that the store in `out` lacks, and return a row for each of the campaign's.
-
-    `progress` gets the number of runs done, their total, and the latest result.
-    """
+    out: PathLike | None,
+    jobs: int,
+    scheduler: str | None,
+    retry_errors: bool,
+    progress: Progress | None,
+) -> tuple[list[dict[str, Any]], set[str]]:
+    """Returns all runs in the store, and the keys of those that belong to this campaign."""
     from .pools import run_locally, run_on_cluster
 
     whole(jobs, "jobs", 1, 1024)
@@ -72,10 +46,7 @@ def run_campaign(
             for count, (task, finished) in enumerate(pool, done + 1):
                 store.add(task, *finished)
                 progress(count, len(tasks), finished.result)
-        runs = store.runs()
-    from .results import results_from
-
-    return results_from(runs, {task.key for task in tasks})
+        return store.runs(), {task.key for task in tasks}
 
 
 def _instances(campaign: Campaign) -> dict[Instance, tuple[str, Reference | None]]:

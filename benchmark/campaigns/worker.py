@@ -17,13 +17,13 @@ from typing import IO, Any, NamedTuple
 
 import cloudpickle
 
-from ..instances import InputError, Result
-from ..instances.runtime.processes import child
-from ..instances.runtime.run import Run
+from ...instances import InputError, Result
+from ...instances.runtime.processes import child
+from ...instances.runtime.run import Run
+from ..methods import Builtin
+from ..solving import execute
 from .campaign import Task
 from .environment import environment
-from .methods import Builtin
-from .solving import execute
 
 _WARM_UP_SECONDS = 900.0
 

@@ -10,9 +10,9 @@ from collections.abc import Generator, Sequence
 
 import cloudpickle
 
-from ..instances import InputError
+from ...instances import InputError
+from ..user_methods import Function
 from .campaign import Task
-from .user_methods import Function
 from .worker import Finished, Worker, failure
 
 Completions = Generator[tuple[Task, Finished], None, None]

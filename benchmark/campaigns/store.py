@@ -8,11 +8,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from ..instances import InputError, Instance, Reference, Result
-from ..instances.formats import native
-from ..instances.formats.files import PathLike
-from ..instances.formats.solution_file import route_records
-from ..instances.validation import printable
+from ...instances import InputError, Instance, Reference, Result
+from ...instances.formats import native
+from ...instances.formats.files import PathLike
+from ...instances.formats.solution_file import route_records
+from ...instances.validation import printable
 from .campaign import Task
 
 FILE_NAME = "results.sqlite"

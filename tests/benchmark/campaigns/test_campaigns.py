@@ -21,7 +21,7 @@ from lrpbench.benchmark import (
     run_campaign,
     solve,
 )
-from lrpbench.benchmark.store import writing
+from lrpbench.benchmark.campaigns.store import writing
 from lrpbench.benchmark.summaries import per_instance
 from lrpbench.instances import InputError, write_instance
 from support import ROOT, SAMPLES, launch, single_depot, wait_for

@@ -21,7 +21,7 @@ def environment(solver: str | None = None) -> str:
         with contextlib.suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)
     if solver == "cbc":
-        from ..models.solvers.adapter import cbc_version
+        from ...models.solvers.adapter import cbc_version
 
         versions["cbc"] = cbc_version()
     memory = round(psutil.virtual_memory().total / 2**30)

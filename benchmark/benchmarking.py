@@ -1,0 +1,50 @@
+"""A campaign from start to end: make the runs that are missing, and return all its results."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ..instances.catalog import Source
+from ..instances.formats.files import PathLike
+from .campaigns.campaign import Campaign, Variant
+from .campaigns.runner import Progress, run_missing
+from .user_methods import MethodSpec
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def bench(
+    sources: Source | Sequence[Source],
+    methods: Sequence[Variant | MethodSpec] = ("aco-ils",),
+    *,
+    seeds: int | Sequence[int] = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    solver: str = "cbc",
+    jobs: int = 1,
+    out: PathLike | None = None,
+) -> "DataFrame":
+    """Run instances × methods × seeds, and return a row for each run. See also `run_campaign`."""
+    campaign = Campaign(
+        sources, methods, seeds=seeds, time_limit=time_limit, iterations=iterations, solver=solver
+    )
+    return run_campaign(campaign, out=out, jobs=jobs)
+
+
+def run_campaign(
+    campaign: Campaign,
+    *,
+    out: PathLike | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    retry_errors: bool = False,
+    progress: Progress | None = None,
+) -> "DataFrame":
+    """Make the runs that the store in `out` lacks, and return a row for each of the campaign's.
+
+    `progress` gets the number of runs done, their total, and the latest result.
+    """
+    runs, keys = run_missing(campaign, out, jobs, scheduler, retry_errors, progress)
+    from .results import results_from
+
+    return results_from(runs, keys)
