@@ -9,11 +9,11 @@ from .reports.maps import plot_solution
 from .solving import export_model, solve
 
 if TYPE_CHECKING:
+    from .analysis.regression import Comparison, assert_no_regression, regress, save_baseline
+    from .analysis.results import load_results
     from .experiments.ablation import ablation_experiment
     from .experiments.factorial import Factorial, factorial_experiment, read_factorial
-    from .regression import Comparison, assert_no_regression, regress, save_baseline
     from .reports.formats import report, write_plots, write_report
-    from .results import load_results
 
 __all__ = [
     "Campaign",
@@ -38,8 +38,8 @@ __all__ = [
     "write_report",
 ]
 _NEED_PANDAS = (
-    "results",
-    "regression",
+    "analysis.results",
+    "analysis.regression",
     "reports.formats",
     "experiments.ablation",
     "experiments.factorial",

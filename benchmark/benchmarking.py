@@ -45,6 +45,6 @@ def run_campaign(
     `progress` gets the number of runs done, their total, and the latest result.
     """
     runs, keys = run_missing(campaign, out, jobs, scheduler, retry_errors, progress)
-    from .results import results_from
+    from .analysis.results import results_from
 
     return results_from(runs, keys)

@@ -109,8 +109,8 @@ def report(
     ] = None,
 ) -> None:
     """Make tables, tests and plots from stored runs."""
+    from ..analysis.results import load_results
     from ..reports import formats
-    from ..results import load_results
 
     o.spare_inputs([out], [folder, folder / FILE_NAME])
     results = load_results(folder)
@@ -135,7 +135,7 @@ def regress(
     ] = None,
 ) -> None:
     """Fail if runs are worse than a baseline's, or missing."""
-    from .. import regression
+    from ..analysis import regression
 
     if not baseline and not save_baseline:
         raise InputError("give --baseline to compare with, or --save-baseline to make one")
@@ -152,7 +152,7 @@ def regress(
 
 
 def _sound_alerts(results: Any) -> None:
-    from ..results import alerts
+    from ..analysis.results import alerts
 
     for line in alerts(results):
         typer.secho(f"ALERT {line}", fg="red", bold=True, err=True)

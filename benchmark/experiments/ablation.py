@@ -10,11 +10,11 @@ from ...instances import load_instances
 from ...instances.catalog import Source
 from ...instances.formats.files import PathLike
 from ...instances.validation import whole
+from ..analysis.summaries import per_instance
 from ..benchmarking import run_campaign
 from ..campaigns.campaign import Campaign
 from ..campaigns.runner import Progress
 from ..reports.tables import Table, amount, number
-from ..summaries import per_instance
 
 # The thesis's tables 17 and 18, in its test bank's order: percent of cost saved and time added.
 _THESIS_GAIN = (11.12, 10.72, 15.02, 23.05, 10.63, 16.47, 7.25, 25.91)

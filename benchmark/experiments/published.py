@@ -8,11 +8,11 @@ import pandas as pd
 from ...instances import InputError, load_instances
 from ...instances.catalog import Source, published_records
 from ...instances.formats.files import PathLike
+from ..analysis.summaries import FAILED
 from ..benchmarking import run_campaign
 from ..campaigns.campaign import Campaign
 from ..campaigns.runner import Progress
 from ..reports.tables import Table, number
-from ..summaries import FAILED
 
 # Set, seconds and seeds.
 PROTOCOL = (

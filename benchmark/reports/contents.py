@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..results import alerts
-from ..summaries import FAILED, per_instance, per_set
+from ..analysis.results import alerts
+from ..analysis.summaries import FAILED, per_instance, per_set
 from .tables import Table, amount, number, p_value
 
 _MARKS = {"optimum": "opt", "published": "pub", "best-found": "best"}
@@ -101,7 +101,7 @@ def _failure_table(results: pd.DataFrame) -> Iterator[Table]:
 
 
 def test_tables(summary: pd.DataFrame) -> list[Table]:
-    from ..significance import FEWEST_INSTANCES, friedman, gap_matrix, paired_tests
+    from ..analysis.significance import FEWEST_INSTANCES, friedman, gap_matrix, paired_tests
 
     if summary["method"].nunique() < 2:
         return []

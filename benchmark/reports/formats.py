@@ -12,8 +12,8 @@ from ...instances.errors import brief
 from ...instances.formats.files import PathLike, write_file
 from ...instances.formats.tables.cells import csv_text
 from ...instances.formats.tables.workbook import workbook_bytes
-from ..results import alerts, as_results
-from ..summaries import per_instance, per_set
+from ..analysis.results import alerts, as_results
+from ..analysis.summaries import per_instance, per_set
 from . import tables
 from .contents import full_tables, setup_table, test_tables
 

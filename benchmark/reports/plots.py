@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...instances.runtime.arrays import Floats
-from ..summaries import common_instances, per_instance
+from ..analysis.summaries import common_instances, per_instance
 from .figures import add_legend, look, new_figure, use_log_scale
 
 _SHORTEST = 1e-3  # seconds; a log axis cannot show 0

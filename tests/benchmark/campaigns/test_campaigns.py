@@ -21,8 +21,8 @@ from lrpbench.benchmark import (
     run_campaign,
     solve,
 )
+from lrpbench.benchmark.analysis.summaries import per_instance
 from lrpbench.benchmark.campaigns.store import writing
-from lrpbench.benchmark.summaries import per_instance
 from lrpbench.instances import InputError, write_instance
 from support import ROOT, SAMPLES, launch, single_depot, wait_for
 

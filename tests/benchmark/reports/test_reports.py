@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from lrpbench.benchmark import report, write_plots, write_report
-from lrpbench.benchmark.significance import friedman, holm, paired_tests
-from lrpbench.benchmark.summaries import per_instance, per_set
+from lrpbench.benchmark.analysis.significance import friedman, holm, paired_tests
+from lrpbench.benchmark.analysis.summaries import per_instance, per_set
 from lrpbench.instances import Reference
 from support import HOSTILE, store_of
 

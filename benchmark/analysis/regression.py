@@ -11,14 +11,14 @@ from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
-from ..instances import InputError
-from ..instances.errors import located
-from ..instances.formats.files import PathLike, read_bytes, write_file
-from ..instances.formats.json_values import require_format
-from ..instances.formats.tables.cells import csv_text
-from ..instances.formats.tables.records import number_in, read_records
-from ..instances.solution import STATUSES
-from ..instances.validation import finite
+from ...instances import InputError
+from ...instances.errors import located
+from ...instances.formats.files import PathLike, read_bytes, write_file
+from ...instances.formats.json_values import require_format
+from ...instances.formats.tables.cells import csv_text
+from ...instances.formats.tables.records import number_in, read_records
+from ...instances.solution import STATUSES
+from ...instances.validation import finite
 from .results import load_results
 from .summaries import FAILED
 

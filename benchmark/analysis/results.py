@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..instances import InputError
-from ..instances.formats.files import PathLike
-from ..instances.solution import STATUSES
-from .campaigns.store import reading
+from ...instances import InputError
+from ...instances.formats.files import PathLike
+from ...instances.solution import STATUSES
+from ..campaigns.store import reading
 from .contradictions import contradictions, overruled
 
 COLUMNS = [

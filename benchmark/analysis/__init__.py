@@ -1,0 +1,1 @@
+"""Judging stored runs: references, gaps, summaries, significance and regressions."""
