@@ -8,7 +8,10 @@ from lrpbench.instances import Result, Solution
 from support import brute_force
 
 
-@pytest.mark.parametrize("seed", range(40))
+SCIP_CUTS_OFF_THE_OPTIMUM = 2870
+
+
+@pytest.mark.parametrize("seed", [*range(40), SCIP_CUTS_OFF_THE_OPTIMUM])
 def test_every_exact_method_proves_the_truth(seed):
     assert [trial for trial in trials(seed) if trial.fault or not trial.proof] == []
 

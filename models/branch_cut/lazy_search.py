@@ -18,6 +18,7 @@ _SETTINGS = {
     "misc/allowstrongdualreds": False,
     "misc/allowweakdualreds": True,
     "misc/usesymmetry": 0,
+    "propagating/pseudoobj/freq": -1,  # it cuts off the optimum of the audit's instance 2870
     "presolving/maxrestarts": 0,
     "constraints/components/maxprerounds": 0,
     "constraints/components/propfreq": -1,

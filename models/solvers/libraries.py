@@ -39,6 +39,7 @@ def scip(model: str, start: Values, deadline: float, gap: float) -> Report:
     solver = pyscipopt.Model()
     solver.readProblem(model)
     solver.setParams({"limits/time": _left(deadline), "limits/gap": gap})
+    solver.setParam("propagating/pseudoobj/freq", -1)  # it has been seen to cut off an optimum
     variables = solver.getVars()
     if start:
         solution = solver.createSol()
