@@ -6,6 +6,8 @@ import numpy as np
 
 from ..instances.runtime.arrays import Ints, Tour
 
+NOWHERE = -1  # in place of a node
+
 
 def joined(tours: Iterable[Tour], n: int) -> Ints:
     return np.array([node for depot, stops in tours for node in (n + depot, *stops)], np.int64)

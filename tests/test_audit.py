@@ -7,7 +7,6 @@ from lrpbench.benchmark import solve
 from lrpbench.instances import Result, Solution
 from support import brute_force
 
-
 SCIP_CUTS_OFF_THE_OPTIMUM = 2870
 
 

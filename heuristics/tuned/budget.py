@@ -4,9 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ...instances.runtime.run import Run
-
-# Only for planning before anything is measured, which keeps seeded runs alike on all machines.
-_NOMINAL_ITERATIONS_PER_SECOND = 4000
+from . import tuning
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Budget:
         self.run, self.spent = run, 0
         self._iterations = math.inf if run.iterations is None else run.iterations
         self._began, self._seconds = run.elapsed, max(run.remaining, 1e-9)
-        affordable = self._seconds * _NOMINAL_ITERATIONS_PER_SECOND * run.jobs
+        affordable = self._seconds * tuning.NOMINAL_ITERATIONS_PER_SECOND * run.jobs
         self.timed = affordable < self._iterations
         self.planned_iterations = min(affordable, self._iterations)
 

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from ...instances.runtime.arrays import Arrays, Floats, Ints
 from ..roads import Roads
+from . import tuning
 
-_NEIGHBOURS = 65
 _BLOCK = 256
 
 
@@ -36,13 +36,13 @@ class Geometry:
 
     def edge_cost(self, depots: Ints) -> float:
         """About what a small change to a good solution costs: the unit of temperature."""
-        arrays, close = self.arrays, self.near[:, 1:4]
+        arrays, close = self.arrays, self.near[:, 1 : tuning.SHORT_EDGES + 1]
         legs = arrays.cost[np.arange(arrays.n)[:, None], close]
         usable = legs <= self.roads.longest
         local = np.where(usable, legs, 0).sum() / max(1, usable.sum())
         trips = self.round_trip[:, depots].min(axis=1).mean()
         routes = max(len(depots), arrays.total_demand / self.vehicle_load)
-        return float(local + 0.1 * trips * routes / arrays.n) or 1.0
+        return float(local + tuning.TRIP_WEIGHT * trips * routes / arrays.n) or 1.0
 
 
 def _nearest(arrays: Arrays, first: int) -> NDArray[np.intp]:
@@ -52,7 +52,7 @@ def _nearest(arrays: Arrays, first: int) -> NDArray[np.intp]:
         apart = np.minimum(apart, arrays.cost[: arrays.n, rows].T)
     apart[rows - first, rows] = -1
     # Ties go by index, so that a seed gives the same run whichever sort this CPU gets.
-    count = min(_NEIGHBOURS, arrays.n)
+    count = min(tuning.LISTED_NEIGHBOURS, arrays.n)
     reach = np.partition(apart, count - 1, axis=1)[:, count - 1]
     within = (np.flatnonzero(row <= limit) for row, limit in zip(apart, reach, strict=True))
     return np.array(

@@ -13,21 +13,12 @@ from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import UNPACKABLE, pack
 from ..roads import Roads, best_of
+from . import tuning
 from .budget import Budget, Effort
 from .colonies.pheromones import Colonies
 from .geometry import Geometry
-from .ils.annealing import PERTURBATIONS
 from .ils.local_search import Candidate, LocalSearch, Schedule
 from .parameters import TunedParameters
-
-_ELITE = 3  # depot sets whose best solutions lay pheromone
-_RACE_WIDTHS = (24, 10, 4)
-_RACE_MARGIN = 0.04  # behind the leader, within which a depot set still takes part
-_FINAL_MARGIN = 0.003
-_FINAL_EFFORT = 1500  # perturbations per customer in each search of the last stage
-_AMPLE_EFFORT = 5000  # perturbations per customer in a whole run
-_MOST_FINAL_ROUNDS = 40
-_LAST_POLISH = 0.03  # of the run
 
 
 def solve(arrays: Arrays, parameters: TunedParameters, run: Run) -> Outcome:
@@ -65,10 +56,10 @@ class _Hybrid:
         most_routes = max(Counter(depot for depot, _ in first or ()).values(), default=0)
         self._local_search = LocalSearch(geometry, parameters, run, most_routes)
         self.budget = Budget(run)
-        self._ant_iterations = math.ceil(parameters.ant_effort * arrays.n / PERTURBATIONS)
+        self._ant_iterations = math.ceil(parameters.ant_effort * arrays.n / tuning.PERTURBATIONS)
         # Below 1 if the run is short for the instance; it then explores less, and cooler.
-        effort = self.budget.planned_iterations * PERTURBATIONS / arrays.n
-        self.ease = math.sqrt(min(1.0, effort / _AMPLE_EFFORT))
+        effort = self.budget.planned_iterations * tuning.PERTURBATIONS / arrays.n
+        self.ease = math.sqrt(min(1.0, effort / tuning.AMPLE_EFFORT))
         self._leaders: dict[tuple[int, ...], Candidate] = {}  # the best of each depot set
         self.best: Candidate | None = None
         if first:
@@ -82,22 +73,27 @@ class _Hybrid:
             max(budget.run.jobs, min(parameters.ants, iterations / self._ant_iterations / 2))
         )
         each = min(self._ant_iterations, math.ceil(iterations / ants)) * parameters.local_search
-        schedule = Schedule(Effort(each), heat=0.5 * self.ease, depots_fixed_until=1.0)
+        schedule = Schedule(
+            Effort(each), heat=tuning.SCOUT_HEAT * self.ease, depots_fixed_until=1.0
+        )
         # With few depots, every set has soon been tried several times.
-        for _ in range(math.ceil(3 * 2 ** min(self._arrays.m, 40) / ants)):
+        for _ in range(math.ceil(tuning.ANTS_PER_DEPOT_SET * 2 ** min(self._arrays.m, 40) / ants)):
             self._improve([self._colonies.propose() for _ in range(ants)], schedule)
             budget.spent += 0 if each else ants
-            self._colonies.reinforce([leader.giant for leader in self._ranking(_ELITE)])
+            self._colonies.reinforce([leader.giant for leader in self._ranking(tuning.ELITE)])
             if budget.over or budget.used >= share:
                 return
 
     def race(self, share: float) -> None:
         """Ever fewer depot sets get ever longer searches."""
-        share = min(share, 1 - self.budget.used) / len(_RACE_WIDTHS)
-        # A search no longer than the last one would tell nothing new.
-        width = share * self.budget.planned_iterations / (3 * self._ant_iterations)
-        for widest in _RACE_WIDTHS:
-            rivals = self._ranking(int(max(1, min(widest, width))), _RACE_MARGIN)
+        share = min(share, 1 - self.budget.used) / len(tuning.RACE_WIDTHS)
+        width = (
+            share
+            * self.budget.planned_iterations
+            / (tuning.LEAST_RACE_EFFORT * self._ant_iterations)
+        )
+        for widest in tuning.RACE_WIDTHS:
+            rivals = self._ranking(int(max(1, min(widest, width))), tuning.RACE_MARGIN)
             if len(rivals) < 2 or self.budget.over:
                 return
             self._improve(
@@ -107,20 +103,30 @@ class _Hybrid:
 
     def refine(self, end: float) -> None:
         """Long searches from the one or two leaders, and a cool one from the best solution."""
-        budget, jobs, until = self.budget, self.budget.run.jobs, end - _LAST_POLISH
-        left = (until - budget.used) * budget.planned_iterations * PERTURBATIONS / jobs
-        rounds = int(min(_MOST_FINAL_ROUNDS, max(1, left / (_FINAL_EFFORT * self._arrays.n))))
+        budget, jobs, until = self.budget, self.budget.run.jobs, end - tuning.POLISH_SHARE
+        left = (until - budget.used) * budget.planned_iterations * tuning.PERTURBATIONS / jobs
+        rounds = int(
+            min(tuning.MOST_FINAL_ROUNDS, max(1, left / (tuning.FINAL_EFFORT * self._arrays.n)))
+        )
         for number in range(rounds):
             if budget.over:
                 return
-            leaders = self._ranking(min(2, rounds * jobs), _FINAL_MARGIN)
-            effort = budget.effort(max(0.01, (until - budget.used) / (rounds - number)), jobs)
-            gap = leaders[0].cost - leaders[0].potential if (rounds - number) % 4 != 1 else 0
+            leaders = self._ranking(min(2, rounds * jobs), tuning.FINAL_MARGIN)
+            effort = budget.effort(
+                max(tuning.LEAST_ROUND_SHARE, (until - budget.used) / (rounds - number)), jobs
+            )
+            gap = (
+                leaders[0].cost - leaders[0].potential
+                if (rounds - number) % tuning.COOL_ROUND_EVERY != 1
+                else 0
+            )
             starts = [leaders[(number + job) % len(leaders)].giant for job in range(jobs)]
             self._improve(starts, Schedule(effort, heat=self.ease, gap=gap))
         if self.best and not budget.over:
-            effort = budget.effort(max(1e-3, end - budget.used), jobs)
-            self._improve([self.best.giant] * jobs, Schedule(effort, heat=0.25 * self.ease))
+            effort = budget.effort(max(tuning.LEAST_POLISH_SHARE, end - budget.used), jobs)
+            self._improve(
+                [self.best.giant] * jobs, Schedule(effort, heat=tuning.POLISH_HEAT * self.ease)
+            )
 
     def needed_leg(self) -> float:
         """The dearest leg of the best solution, if that keeps to the roads; else 0."""
@@ -156,6 +162,6 @@ class _Hybrid:
 
 def _merit(candidate: Candidate) -> float:
     """Mostly the potential, but a depot set that has shown a good feasible solution is safer."""
-    return candidate.potential + 0.3 * min(
-        0.05 * candidate.potential, candidate.cost - candidate.potential
+    return candidate.potential + tuning.SAFETY_WEIGHT * min(
+        tuning.MOST_SAFETY_GAP * candidate.potential, candidate.cost - candidate.potential
     )

@@ -69,7 +69,8 @@ def _cache_folder(module: str) -> str:
 @cache
 def _source_digest(package: Path) -> str:
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in [Path(__file__), *sorted(package.rglob("*.py"))]:
+    shared = [Path(__file__), Path(__file__).with_name("records.py")]
+    for source in [*shared, *sorted(package.rglob("*.py"))]:
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 

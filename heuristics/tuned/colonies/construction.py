@@ -1,14 +1,20 @@
 """The kernels with which one ant selects depots, assigns customers and builds routes."""
 
-from typing import Any
-
 from ....instances.runtime.arrays import Flags, Floats, Ints
 from ....instances.runtime.compiled import entry, inline
+from ....instances.runtime.records import Record, Records
 from ...chance import Stream, choose
-from ..ils.state import NOWHERE, record_type
+from ...giant_tour import NOWHERE
 
-# A customer in a chain: its two links, and, if it is an end, the other end and the chain's load.
-LINK = record_type("one two far_end load depot", "")
+
+class Link(Record):
+    """A customer in a chain that is to become a route."""
+
+    one: int  # its neighbours in the chain; `two` is NOWHERE at an end
+    two: int
+    far_end: int  # this field and the next hold only at an end
+    load: int
+    depot: int
 
 
 @entry
@@ -25,7 +31,7 @@ def select_depots(
 
 @entry
 def assign_customers(
-    scores: Floats, order: Ints, room: Ints, q0: float, random: Stream, link: Any
+    scores: Floats, order: Ints, room: Ints, q0: float, random: Stream, link: Records[Link]
 ) -> None:
     """Give each customer a depot with room, or failing that the one with the most."""
     for customer in order:
@@ -40,7 +46,7 @@ def assign_customers(
 
 
 @entry
-def merge_chains(starts: Ints, ends: Ints, capacity: int, link: Any) -> None:
+def merge_chains(starts: Ints, ends: Ints, capacity: int, link: Records[Link]) -> None:
     """Clarke and Wright's merging, over edges in the order that the ant has drawn."""
     for edge in range(len(starts)):
         start, end = link[starts[edge]], link[ends[edge]]
@@ -54,12 +60,12 @@ def merge_chains(starts: Ints, ends: Ints, capacity: int, link: Any) -> None:
 
 
 @inline
-def _attach(customer: Any, other: int) -> None:
+def _attach(customer: Link, other: int) -> None:
     customer.one, customer.two = other, customer.one
 
 
 @entry
-def write_chains(link: Any, giant: Ints) -> int:
+def write_chains(link: Records[Link], giant: Ints) -> int:
     length = 0
     for first in range(len(link)):
         if link[first].two == NOWHERE and first <= link[first].far_end:

@@ -5,28 +5,39 @@ full vehicle's round trip. Depot capacities enter through Lagrangian prices.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....instances.runtime.arrays import Arrays, Flags, Floats, Ints
 from ....instances.runtime.compiled import entry, inline, kernel
+from ....instances.runtime.records import Record, Records, column
 from ...chance import Stream, below, uniform
-from ..ils.state import record_type
+from .. import tuning
 
-_MOST_GROUPS = 300
-_PRICE_ROUNDS = 25
-_BALANCING_ROUNDS = 300
-# `open` and `price` belong to the set on trial, `kept*` to the last accepted one.
-SITE = record_type("key open kept", "capacity opening_cost price kept_price step load")
+Singles = NDArray[np.float32]  # half the width of doubles, so that twice as many go at once
+
+
+class Site(Record):
+    """A depot. `open` and `price` belong to the set on trial, `kept…` to the last accepted one."""
+
+    key: int
+    open: int
+    kept: int
+    capacity: float
+    opening_cost: float
+    price: float
+    kept_price: float
+    step: float
+    load: float
 
 
 class Estimator(NamedTuple):
-    site: Any
-    reach: NDArray[np.float32]  # depot × group of customers: the cost of a unit of demand
+    site: Records[Site]
+    reach: Singles  # depot × group of customers: the cost of a unit of demand
     demand: Floats  # of each group
-    cheapest: NDArray[np.float32]
+    cheapest: Singles
     server: NDArray[np.int32]
     rivals: Ints  # each depot's other depots, the most alike first
     total_demand: float
@@ -35,33 +46,40 @@ class Estimator(NamedTuple):
 
 def new_estimator(arrays: Arrays, reach: Floats, generator: np.random.Generator) -> Estimator:
     """`reach` is the cost of a unit of each customer's demand, from each depot."""
-    centres = np.sort(generator.permutation(arrays.n)[:_MOST_GROUPS])
+    centres = np.sort(generator.permutation(arrays.n)[: tuning.MOST_GROUPS])
     group = arrays.cost[centres, : arrays.n].argmin(axis=0)
     group[centres] = np.arange(len(centres))
     weight = arrays.demand + 1e-9
     demand, summed = np.bincount(group, weight).astype(float), np.zeros((len(centres), arrays.m))
     np.add.at(summed, group, reach * weight[:, None])
     grouped = np.ascontiguousarray((summed / demand[:, None]).T, np.float32)
-    site = np.zeros(arrays.m, SITE)
-    site["key"] = generator.integers(1, 2**62, arrays.m)
-    site["capacity"], site["opening_cost"] = arrays.capacity, arrays.opening_cost
+    site = Site.zeros(arrays.m)
+    column(site, Site.key)[:] = generator.integers(1, 2**62, arrays.m)
+    column(site, Site.capacity)[:] = arrays.capacity
+    column(site, Site.opening_cost)[:] = arrays.opening_cost
     rivals = np.array([np.abs(grouped - row).sum(axis=1).argsort(kind="stable") for row in grouped])
     scratch = np.zeros(len(centres), np.float32), np.zeros(len(centres), np.int32)
-    step = 0.03 * float(reach.mean())
+    step = tuning.FIRST_PRICE_STEP * float(reach.mean())
     return Estimator(site, grouped, demand, *scratch, rivals, float(arrays.total_demand), step)
+
+
+def key_of(estimator: Estimator, chosen: Flags) -> int:
+    return int(np.bitwise_xor.reduce(column(estimator.site, Site.key)[chosen]))
 
 
 def balancing_prices(reach: Floats, demand: Ints, capacity: Ints) -> Floats:
     """Prices at which each customer's cheapest depot nearly has room for it, without grouping."""
     prices, before = np.zeros(len(capacity)), np.zeros(len(capacity))
-    steps = np.full(len(capacity), 0.05 * reach.min(axis=1).mean())
+    steps = np.full(len(capacity), tuning.FIRST_BALANCING_STEP * reach.min(axis=1).mean())
     room = capacity - min(
         demand.mean(), (capacity.astype(float).sum() - demand.sum()) / len(capacity)
     )
-    for _ in range(_BALANCING_ROUNDS):
+    for _ in range(tuning.BALANCING_ROUNDS):
         excess = np.bincount((reach + prices).argmin(axis=1), demand, len(capacity)) - room
         signs = np.sign(excess) * ((excess > 0) | (prices > 0))
-        steps *= np.select([signs * before > 0, signs * before < 0], [1.2, 0.7], 1)
+        steps *= np.select(
+            [signs * before > 0, signs * before < 0], tuning.BALANCING_STEP_CHANGES, 1
+        )
         prices, before = np.maximum(0, prices + signs * steps), signs
     return prices
 
@@ -84,7 +102,7 @@ def improve_set(
     for step in range(steps + 1):
         if step:
             _change_set(estimator, random)
-        heat = 0.02 * (1 - step / (steps + 1)) / math.sqrt(len(site))
+        heat = tuning.SET_HEAT * (1 - step / (steps + 1)) / math.sqrt(len(site))
         limit = current * (1 - heat * math.log(1 - uniform(random)))
         fresh = not _is_tried(site, tried)
         value = _estimate(estimator, travel_weight, max(limit, best) if fresh else limit)
@@ -97,7 +115,7 @@ def improve_set(
 
 
 @inline
-def _settle(site: Any, accepted: bool) -> None:
+def _settle(site: Records[Site], accepted: bool) -> None:
     for depot in site:
         if accepted:
             depot.kept, depot.kept_price = depot.open, depot.price
@@ -106,7 +124,7 @@ def _settle(site: Any, accepted: bool) -> None:
 
 
 @inline
-def _is_tried(site: Any, tried: Ints) -> bool:
+def _is_tried(site: Records[Site], tried: Ints) -> bool:
     key, low, high = 0, 0, len(tried)
     for depot in site:
         key ^= depot.key * depot.open
@@ -121,17 +139,17 @@ def _change_set(estimator: Estimator, random: Stream) -> None:
     """Close up to two depots, perhaps open one, and open more while capacity is short."""
     site, closed = estimator.site, below(random, len(estimator.site))
     draw = uniform(random)
-    for _ in range(0 if draw < 0.1 else 1 if draw < 0.7 else 2):
+    for _ in range(0 if draw < tuning.ONLY_OPEN else 1 if draw < tuning.CLOSE_AT_MOST_ONE else 2):
         while not site[closed].kept:
             closed = below(random, len(site))
         site[closed].open = 0
-        if uniform(random) < 0.7:
+        if uniform(random) < tuning.REPLACE:
             _open_near(estimator, closed, random)
         other = below(random, len(site))
         while not site[other].kept:
             other = below(random, len(site))
         closed = other
-    if draw < 0.1:
+    if draw < tuning.ONLY_OPEN:
         _open_near(estimator, closed, random)
     while _falls_short(estimator):
         _open_near(estimator, closed, random)
@@ -163,7 +181,7 @@ def _estimate(estimator: Estimator, travel_weight: float, cutoff: float) -> floa
     for depot in estimator.site:
         opening += depot.opening_cost * depot.open
         depot.step = 0.0
-    for _ in range(_PRICE_ROUNDS):
+    for _ in range(tuning.PRICE_ROUNDS):
         travel = max(travel, _priced_travel(estimator))
         if opening + travel_weight * travel > cutoff or not _move_prices(estimator):
             break
@@ -187,7 +205,9 @@ def _priced_travel(estimator: Estimator) -> float:
 
 
 @inline
-def _offer(reach: Any, price: Any, depot: int, cheapest: Any, server: Any) -> None:
+def _offer(
+    reach: Singles, price: np.float32, depot: int, cheapest: Singles, server: NDArray[np.int32]
+) -> None:
     for group in range(len(reach)):
         offer = reach[group] + price
         server[group] = np.int32(depot) if offer <= cheapest[group] else server[group]
@@ -201,7 +221,9 @@ def _move_prices(estimator: Estimator) -> bool:
     for depot in estimator.site:
         excess = depot.load - depot.capacity
         if depot.open and (excess > 1e-3 or depot.price > 0):
-            size = abs(depot.step) * (1.3 if depot.step * excess > 0 else 0.5)
+            size = abs(depot.step) * (
+                tuning.STEP_GROWTH if depot.step * excess > 0 else tuning.STEP_DECAY
+            )
             depot.step = math.copysign(size if size else estimator.first_step, excess)
             depot.price, moved = max(0.0, depot.price + depot.step), True
     return moved

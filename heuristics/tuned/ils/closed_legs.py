@@ -4,34 +4,40 @@ So it can cross solutions that have such legs, and the marker's own size plays n
 """
 
 from ....instances.runtime.compiled import kernel
-from .state import Search, leg_cost
+from .. import tuning
+from .records import Search
+from .solution import leg_cost
 
 
 @kernel
 def true_cost(search: Search) -> float:
     """The solution's cost without the ceiling."""
-    return _fixed_costs(search) + _travel(search, search.totals.no_road)
+    return _fixed_costs(search) + _travel(search, search.penalties.no_road)
 
 
 @kernel
 def adapt_ceiling(search: Search, rise: float, fall: float) -> None:
     """Raise it while it makes a leg of the solution cheaper, and lower it otherwise."""
     totals = search.totals
-    binds = _travel(search, totals.ceiling) < _travel(search, totals.no_road)
-    ceiling = totals.ceiling * (rise if binds else fall)
-    totals.ceiling = min(max(ceiling, totals.lowest_ceiling), totals.no_road)
+    binds = _travel(search, search.penalties.ceiling) < _travel(search, search.penalties.no_road)
+    ceiling = search.penalties.ceiling * (rise if binds else fall)
+    search.penalties.ceiling = min(
+        max(ceiling, search.penalties.lowest_ceiling), search.penalties.no_road
+    )
     # An overload must not become the cheap way round a closed leg for good.
-    totals.most_penalty = max(totals.most_penalty, 4 * totals.ceiling)
+    search.penalties.most = max(
+        search.penalties.most, tuning.PENALTY_PER_CEILING * search.penalties.ceiling
+    )
     for node in search.node:
         node.leg = leg_cost(search, node.site, search.node[node.next].site)
-    totals.cost = _fixed_costs(search) + _travel(search, totals.ceiling)
+    totals.cost = _fixed_costs(search) + _travel(search, search.penalties.ceiling)
 
 
 @kernel
 def _fixed_costs(search: Search) -> float:
-    total = search.totals.routes * search.totals.vehicle_cost
+    total = search.totals.routes * search.vehicle.cost
     for depot in search.depot:
-        total += depot.opening_cost * (depot.size > 0)
+        total += depot.opening_cost * (depot.stops > 0)
     return float(total)
 
 
@@ -40,7 +46,7 @@ def _travel(search: Search, ceiling: float) -> float:
     total = 0.0
     for node in search.node:
         leg = node.leg
-        if leg >= search.totals.lowest_ceiling:
+        if leg >= search.penalties.lowest_ceiling:
             leg = min(search.cost[node.site, search.node[node.next].site], ceiling)
         total += leg
     return total

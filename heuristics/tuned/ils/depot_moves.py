@@ -3,19 +3,23 @@
 import numpy as np
 
 from ....instances.runtime.compiled import inline, kernel
+from ....instances.runtime.records import at
 from ...chance import below, uniform
+from ...giant_tour import NOWHERE
+from .. import tuning
+from .records import Search
 from .route_moves import exchange_routes
-from .state import NOWHERE, Search, added_excess, at, depot_of, empty_route, leg_cost, leg_cost_to
+from .solution import added_excess, depot_of, empty_route, leg_cost, leg_cost_to
 
 
 @kernel
 def change_depots(search: Search) -> None:
     depot = below(search.random, len(search.depot))
-    if search.depot[depot].size:
+    if search.depot[depot].stops:
         _close(search, depot)
         return
     loser = _open(search, depot)
-    if loser != NOWHERE and uniform(search.random) < 0.5:
+    if loser != NOWHERE and uniform(search.random) < tuning.DEPOT_SWAPS:
         _close(search, loser)
 
 
@@ -25,7 +29,7 @@ def _open(search: Search, depot: int) -> int:
     loser, moved = NOWHERE, 0
     for index in range(len(search.depot)):
         for head in range(search.depot[index].first, search.depot[index].top):
-            gains = index != depot and search.node[head].size and _change(search, head, depot) < 0
+            gains = index != depot and search.node[head].stops and _change(search, head, depot) < 0
             if gains and empty_route(search, depot) != NOWHERE:
                 exchange_routes(search, head, empty_route(search, depot))
                 moved += 1
@@ -38,8 +42,8 @@ def _close(search: Search, depot: int) -> None:
     """Give each of its routes to the open depot that suits it best."""
     for head in range(search.depot[depot].first, search.depot[depot].top):
         cheapest, target = np.inf, NOWHERE
-        for other in range(len(search.depot) if search.node[head].size else 0):
-            if other != depot and search.depot[other].size:
+        for other in range(len(search.depot) if search.node[head].stops else 0):
+            if other != depot and search.depot[other].stops:
                 change = _change(search, head, other)
                 if change < cheapest and empty_route(search, other) != NOWHERE:
                     cheapest, target = change, other
@@ -58,7 +62,7 @@ def _change(search: Search, head: int, depot: int) -> float:
         previous, customer = customer, at(search.node, customer).next
     excess = added_excess(target.load, route.load, target.capacity)
     excess += added_excess(source.load, -route.load, source.capacity)
-    return float(cheapest - now + search.totals.depot_penalty * excess)
+    return float(cheapest - now + search.penalties.depot * excess)
 
 
 @inline

@@ -7,16 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....instances.runtime.arrays import Ints
+from ....instances.runtime.records import column
 from ....instances.runtime.run import Run
+from .. import tuning
 from ..budget import Effort
 from ..geometry import Geometry
 from ..parameters import TunedParameters
-from .annealing import PERTURBATIONS, anneal
-from .state import BEST, LARGE, Search, load_tour, new_search, write_tour
-
-_SLICE = 10  # iterations: a few milliseconds
-_COLD = 0.03  # the last temperature, in edge costs
-_WIDE_GAP = 2.0  # in edge costs
+from .annealing import anneal
+from .records import Depot, Mix, Search, new_search
+from .solution import load_tour, write_tour
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ class Schedule:
 
     effort: Effort
     heat: float = 1.0
-    depots_fixed_until: float = 0.2
+    depots_fixed_until: float = tuning.DEPOTS_FIXED_SHARE
     gap: float = 0.0
 
 
@@ -67,87 +66,95 @@ class LocalSearch:
         done, progress = 0, 0.0
         self._advance(search, 0, hot, hot, 0.0)
         while progress < 1 and effort.iterations and not self._run.over:
-            step = math.ceil(min(_SLICE if done else 2, effort.iterations - done))
+            step = math.ceil(
+                min(tuning.SLICE if done else tuning.FIRST_SLICE, effort.iterations - done)
+            )
             pace = progress / done if done else 1 / effort.iterations
             start, end = (
                 hot * (cold / hot) ** p for p in (progress, min(1, progress + pace * step))
             )
-            search.totals["depots_fixed"] = progress < schedule.depots_fixed_until
-            # The shorter the search, the faster its penalties must find their level.
-            agility = min(0.03, max(0.0005, 30 * pace / PERTURBATIONS))
-            self._advance(search, step, start, end, agility)
+            search.mix.depots_fixed = progress < schedule.depots_fixed_until
+            self._advance(search, step, start, end, _agility(pace))
             done += step
             progress = max(done / effort.iterations, (self._run.elapsed - began) / effort.seconds)
         return _candidate(search, first_depots, done)
 
     def prepared(self, giant: Ints, seed: int) -> Search:
-        geometry, parameters, arrays = self._geometry, self._parameters, self._geometry.arrays
+        geometry, arrays = self._geometry, self._geometry.arrays
         if not hasattr(self._local, "search"):
             self._local.search = new_search(arrays, geometry.near, self._routes_per_depot)
         search: Search = self._local.search
-        search.totals["ceiling"] = search.totals["lowest_ceiling"] = geometry.roads.lowest_ceiling
-        search.totals["no_road"] = geometry.roads.no_road
+        search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
+        search.penalties.no_road = geometry.roads.no_road
         load_tour(search, giant)
         search.homes[:], search.random[0] = geometry.nearest_depots(_open_depots(search)), seed
-        totals = search.totals
-        totals["neighbours"] = min(parameters.neighbours + 1, arrays.n)
-        totals["mean_removed"] = parameters.removed
-        totals["route_moves"] = 0.2 * parameters.route_moves
-        totals["depot_moves"] = min(0.01, 1 / arrays.n) * parameters.depot_moves
-        totals["rebalancing"] = 0.01 * parameters.rebalancing
-        totals["best_cost"], totals["potential"], totals["best_length"] = math.inf, math.inf, 0
+        search.best.cost, search.best.potential, search.best.length = math.inf, math.inf, 0
+        self._reset_mix(search.mix)
         self._reset_penalties(search)
         return search
 
+    def _reset_mix(self, mix: Mix) -> None:
+        parameters, n = self._parameters, self._geometry.arrays.n
+        mix.neighbours = min(parameters.neighbours + 1, n)
+        mix.mean_removed = parameters.removed
+        mix.route_moves = tuning.ROUTE_MOVES * parameters.route_moves
+        mix.depot_moves = min(tuning.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
+        mix.rebalancing = tuning.REBALANCING * parameters.rebalancing
+
     def _reset_penalties(self, search: Search) -> None:
-        arrays, totals = self._geometry.arrays, search.totals
+        arrays, penalties = self._geometry.arrays, search.penalties
         edge = self._geometry.edge_cost(_open_depots(search))
-        # At the top, one unit of overload outweighs any saving.
-        totals["most_penalty"] = most = 10 * (totals["cost"] + arrays.opening_cost.sum() + edge)
+        whole_cost = search.totals.cost + arrays.opening_cost.sum() + edge
+        penalties.most = tuning.MOST_PENALTY * whole_cost
         # In a large instance an overload is met again too late for the penalties to settle.
-        soft = self._parameters.soft_capacity and arrays.n < LARGE
-        least = edge / max(1.0, arrays.demand.mean()) if soft else most
-        totals["least_penalty"] = 1.5 * least
-        totals["vehicle_penalty"] = totals["depot_penalty"] = totals["overload_price"] = 6 * least
+        soft = self._parameters.soft_capacity and arrays.n < tuning.LARGE
+        unit = edge / max(1.0, arrays.demand.mean()) if soft else penalties.most
+        penalties.least = tuning.LEAST_PENALTY * unit
+        penalties.vehicle = penalties.depot = penalties.overload_price = tuning.FIRST_PENALTY * unit
 
     def _temperatures(self, search: Search, schedule: Schedule) -> tuple[float, float]:
         edge = self._geometry.edge_cost(_open_depots(search))
-        if (
-            _WIDE_GAP * edge < schedule.gap < self._geometry.roads.prohibitive / 2
-            and schedule.gap > 0.01 * search.totals["cost"]
-        ):
-            search.totals["rebalancing"] *= 20
-            return schedule.gap / 3, schedule.gap / 10
-        return edge * max(_COLD, schedule.heat * self._parameters.temperature), edge * _COLD
+        wide = max(tuning.WIDE_GAP * edge, tuning.WIDE_GAP_SHARE * search.totals.cost)
+        if wide < schedule.gap < self._geometry.roads.prohibitive / 2:
+            search.mix.rebalancing *= tuning.WIDE_GAP_REBALANCING
+            return schedule.gap / tuning.GAP_PER_HOT, schedule.gap / tuning.GAP_PER_COLD
+        hot = max(tuning.COLD, schedule.heat * self._parameters.temperature)
+        return edge * hot, edge * tuning.COLD
 
     def _advance(
         self, search: Search, iterations: int, hot: float, cold: float, agility: float
     ) -> None:
-        depots_before = search.totals["depots_key"]
+        depots_before = search.totals.depots_key
         anneal(search, iterations, hot, cold, agility)
-        if search.totals["depots_key"] != depots_before:
+        if search.totals.depots_key != depots_before:
             search.homes[:] = self._geometry.nearest_depots(_open_depots(search))
-        if search.totals["best_cost"] < search.totals["no_road"]:
+        if search.best.cost < search.penalties.no_road:
             with self._lock:
-                self._run.record(search.totals["best_cost"])
+                self._run.record(search.best.cost)
+
+
+def _agility(pace: float) -> float:
+    """The shorter the search, the faster its penalties must find their level."""
+    agility = tuning.PENALTY_SWING * pace / tuning.PERTURBATIONS
+    return min(tuning.MOST_AGILITY, max(tuning.LEAST_AGILITY, agility))
 
 
 def current_tour(search: Search) -> Ints:
-    giant = np.empty(len(search.near) + search.totals["routes"], np.int64)
+    giant = np.empty(len(search.near) + search.totals.routes, np.int64)
     write_tour(search, giant)
     return giant
 
 
 def _open_depots(search: Search) -> Ints:
-    return np.flatnonzero(search.depot["size"])
+    return np.flatnonzero(column(search.depot, Depot.stops))
 
 
 def _candidate(search: Search, first_depots: Ints, iterations: int) -> Candidate:
-    totals, n = search.totals, len(search.near)
-    length, cost = totals["best_length"], float(totals["best_cost"])
+    n = len(search.near)
+    length, cost = search.best.length, float(search.best.cost)
     last = current_tour(search)  # even if not needed, so that the warm-up compiles it
-    giant = search.work[BEST, :length].copy() if length else last
+    giant = search.best_tour[:length].copy() if length else last
     depots = np.unique(giant[giant >= n]) - n
     # The potential is that of the depots that the search began with.
-    potential = min(cost, totals["potential"]) if np.array_equal(depots, first_depots) else cost
+    potential = min(cost, search.best.potential) if np.array_equal(depots, first_depots) else cost
     return Candidate(giant, tuple(depots.tolist()), cost, float(potential), iterations)

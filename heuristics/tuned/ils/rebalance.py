@@ -3,13 +3,13 @@
 Where depots hold the demand almost exactly, greedy reinsertion hardly ever meets such a sum.
 """
 
-from typing import Any
-
 from ....instances.runtime.compiled import as_int, inline, kernel
+from ....instances.runtime.records import Records, at
 from ...chance import below
-from .state import NOWHERE, Search, at, insert, leg_cost, leg_cost_to, remove
-
-_MOST_STEPS = 3000
+from ...giant_tour import NOWHERE
+from .. import tuning
+from .records import Search, Transfer
+from .solution import insert, leg_cost, leg_cost_to, remove
 
 
 @kernel
@@ -40,7 +40,7 @@ def _random_depot(search: Search, sign: int) -> int:
     chosen, seen = NOWHERE, 0
     for index in range(len(search.depot)):
         depot = search.depot[index]
-        if depot.size and sign * (depot.load - depot.capacity) > 0:
+        if depot.stops and sign * (depot.load - depot.capacity) > 0:
             seen += 1
             chosen = index if below(search.random, seen) == 0 else chosen
     return chosen
@@ -65,7 +65,7 @@ def _list_transfers(search: Search, source: int, target: int, count: int) -> int
 
 
 @inline
-def _sort_in(transfers: Any, customer: int, target: int, cost: float) -> None:
+def _sort_in(transfers: Records[Transfer], customer: int, target: int, cost: float) -> None:
     position = len(transfers) - 1
     while position and transfers[position - 1].cost > cost:
         transfers[position] = transfers[position - 1]
@@ -78,8 +78,8 @@ def _sort_in(transfers: Any, customer: int, target: int, cost: float) -> None:
 def _cheapest_place(search: Search, customer: int, depot: int) -> tuple[float, int]:
     """By detour alone, beside a neighbour at `depot` or at the start of its first route."""
     first, end = search.depot[depot].first, search.depot[depot].end
-    best = (_detour(search, customer, first) + search.totals.vehicle_cost, first)
-    for rank in range(1, min(search.near.shape[1], 2 * search.totals.neighbours)):
+    best = (_detour(search, customer, first) + search.vehicle.cost, first)
+    for rank in range(1, min(search.near.shape[1], 2 * search.mix.neighbours)):
         neighbour = as_int(search.near[customer, rank])
         if first <= at(search.node, neighbour).route < end:
             for place in (neighbour, at(search.node, neighbour).prev):
@@ -96,14 +96,18 @@ def _detour(search: Search, customer: int, place: int) -> float:
 
 
 @kernel
-def _cheapest_subset(transfers: Any, least: int, most: int, budget: float) -> int:
+def _cheapest_subset(transfers: Records[Transfer], least: int, most: int, budget: float) -> int:
     """Depth first over transfers sorted by cost, for a total shift from `least` to `most`.
 
     Returns the subset's size; its members are in the `chosen` fields of the first transfers.
     """
     size, depth, item, cost, shift = 0, 0, 0, 0.0, 0
-    for _ in range(_MOST_STEPS):
-        if item < len(transfers) and depth < 4 and cost + transfers[item].cost < budget:
+    for _ in range(tuning.MOST_SUBSET_STEPS):
+        if (
+            item < len(transfers)
+            and depth < tuning.MOST_EXCHANGED
+            and cost + transfers[item].cost < budget
+        ):
             transfers[depth].trail = item
             depth, cost, shift = (
                 depth + 1,

@@ -3,8 +3,12 @@
 import numpy as np
 
 from ....instances.runtime.compiled import as_bool, as_int, inline, kernel
+from ....instances.runtime.records import at
 from ...chance import below, uniform
-from .state import NOWHERE, REMOVED, Search, at, empty_route, insert, leg_cost, remove
+from ...giant_tour import NOWHERE
+from .. import tuning
+from .records import Search
+from .solution import empty_route, insert, leg_cost, remove
 
 
 @kernel
@@ -13,7 +17,7 @@ def join_neighbour(search: Search, customer: int, slack: float) -> None:
 
     Nothing is done if the two new edges alone cost over `slack` more than the old ones.
     """
-    other = as_int(search.near[customer, below(search.random, search.totals.neighbours)])
+    other = as_int(search.near[customer, below(search.random, search.mix.neighbours)])
     same_route = at(search.node, customer).route == at(search.node, other).route
     forward = uniform(search.random) < 0.5
     onward = not forward if same_route else uniform(search.random) < 0.5
@@ -25,7 +29,7 @@ def join_neighbour(search: Search, customer: int, slack: float) -> None:
     if same_route:
         _reverse_between(search, customer, other, forward)
     else:
-        first, middle = search.totals.removed, _cut(search, tail, forward)
+        first, middle = search.counters.removed, _cut(search, tail, forward)
         _paste(search, customer, forward, middle, _cut(search, other, onward))
         _paste(search, stump, onward, first, middle)
 
@@ -35,7 +39,7 @@ def reroot(search: Search, customer: int, depot: int) -> None:
     """Move a route to `depot`, half the time in exchange for one of that depot's routes."""
     head, owner = at(search.node, customer).route, search.depot[depot]
     target = empty_route(search, depot)
-    if target == NOWHERE or (owner.size > 0 and uniform(search.random) < 0.5):
+    if target == NOWHERE or (owner.stops > 0 and uniform(search.random) < tuning.ROUTE_EXCHANGES):
         target = owner.first + below(search.random, owner.top - owner.first)
     exchange_routes(search, head, target)
 
@@ -44,7 +48,7 @@ def reroot(search: Search, customer: int, depot: int) -> None:
 def exchange_routes(search: Search, head: int, target: int) -> None:
     """Swap what two routes visit; either may be empty."""
     forward = as_bool(True)
-    first, middle = search.totals.removed, _cut(search, at(search.node, head).next, forward)
+    first, middle = search.counters.removed, _cut(search, at(search.node, head).next, forward)
     last = _cut(search, at(search.node, target).next, forward)
     _paste_cycle(search, target, first, middle)
     _paste_cycle(search, head, middle, last)
@@ -67,13 +71,13 @@ def _cut(search: Search, node: int, forward: bool) -> int:
         following = _step(search, node, forward)
         remove(search, node)
         node = following
-    return int(search.totals.removed)
+    return int(search.counters.removed)
 
 
 @kernel
 def _paste(search: Search, anchor: int, forward: bool, first: int, last: int) -> None:
     for position in range(first, last):
-        customer = search.work[REMOVED, position]
+        customer = search.removed[position]
         insert(search, customer, anchor if forward else at(search.node, anchor).prev)
         anchor = customer
 
@@ -83,8 +87,8 @@ def _paste_cycle(search: Search, head: int, first: int, last: int) -> None:
     """Fill an empty route with a cycle of removed customers, opened at its cheapest edge."""
     cheapest, start = np.inf, first
     for position in range(first, last):
-        end = search.work[REMOVED, position - 1 if position > first else last - 1]
-        begin = search.work[REMOVED, position]
+        end = search.removed[position - 1 if position > first else last - 1]
+        begin = search.removed[position]
         detour = _edge(search, end, head) + _edge(search, head, begin) - _edge(search, end, begin)
         if detour < cheapest:
             cheapest, start = detour, position
@@ -99,8 +103,8 @@ def _reverse_between(search: Search, customer: int, other: int, forward: bool) -
         node = _step(search, node, forward)
     if node != other:  # the depot came first, so `other` lies behind
         customer, other = other, customer
-    first = search.totals.removed
+    first = search.counters.removed
     while at(search.node, other).route != NOWHERE:
         remove(search, _step(search, customer, forward))
-    for position in range(first, search.totals.removed):
+    for position in range(first, search.counters.removed):
         _paste(search, customer, forward, position, position + 1)

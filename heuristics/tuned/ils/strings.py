@@ -3,24 +3,12 @@
 import numpy as np
 
 from ....instances.runtime.compiled import as_int, inline, kernel
+from ....instances.runtime.records import at
 from ...chance import below, uniform
-from .state import (
-    GAPS,
-    NOWHERE,
-    REMOVED,
-    Search,
-    added_excess,
-    at,
-    depot_of,
-    insert,
-    leg_cost,
-    leg_cost_to,
-    objective,
-    remove,
-)
-
-_LONGEST_STRING = 10.0
-_BLINK = 0.01
+from ...giant_tour import NOWHERE
+from .. import tuning
+from .records import Search
+from .solution import added_excess, depot_of, insert, leg_cost, leg_cost_to, objective, remove
 
 Choice = tuple[float, int]  # what an insertion costs, and the node that it follows
 
@@ -29,10 +17,10 @@ Choice = tuple[float, int]  # what an insertion costs, and the node that it foll
 def ruin(search: Search, seed: int) -> None:
     """Remove one string from each of a few routes that pass near `seed`."""
     totals = search.totals
-    longest = min(_LONGEST_STRING, len(search.near) / totals.routes)
-    most_strings = max(1.0, 4 * totals.mean_removed / (1 + longest) - 1)
+    longest = min(tuning.LONGEST_STRING, len(search.near) / totals.routes)
+    most_strings = max(1.0, 4 * search.mix.mean_removed / (1 + longest) - 1)
     strings = 1 + int(uniform(search.random) * most_strings)
-    totals.removed = totals.gaps = 0
+    search.counters.removed = search.counters.gaps = 0
     for rank in range(search.near.shape[1]):
         customer = as_int(search.near[seed, rank])
         head = at(search.node, customer).route
@@ -40,9 +28,9 @@ def ruin(search: Search, seed: int) -> None:
             continue
         route = at(search.node, head)
         # A long route may well pass the seed twice.
-        if route.mark != totals.clock or route.size > 2 * _LONGEST_STRING:
-            route.mark = totals.clock
-            length = 1 + int(uniform(search.random) * min(route.size, longest))
+        if route.ruined_at != search.counters.clock or route.stops > 2 * tuning.LONGEST_STRING:
+            route.ruined_at = search.counters.clock
+            length = 1 + int(uniform(search.random) * min(route.stops, longest))
             _remove_string(search, customer, length)
             strings -= 1
             if strings == 0:
@@ -53,8 +41,12 @@ def ruin(search: Search, seed: int) -> None:
 def _remove_string(search: Search, customer: int, length: int) -> None:
     """Remove `length` customers in a row around `customer`; half the time, spare some within."""
     head = at(search.node, customer).route
-    spare = min(at(search.node, head).size - length, 10)
-    spared = 1 + below(search.random, spare) if spare and uniform(search.random) < 0.5 else 0
+    spare = min(at(search.node, head).stops - length, tuning.MOST_SPARED)
+    spared = (
+        1 + below(search.random, spare)
+        if spare and uniform(search.random) < tuning.SPLIT_STRINGS
+        else 0
+    )
     first_spared = 1 + below(search.random, length)
     for _ in range(below(search.random, length + spared)):
         if at(search.node, customer).prev != head:
@@ -70,25 +62,25 @@ def _remove_string(search: Search, customer: int, length: int) -> None:
 
 @inline
 def _note_gap(search: Search, place: int) -> None:
-    gaps = search.totals.gaps
-    if gaps == 0 or search.work[GAPS, gaps - 1] != place:
-        search.work[GAPS, gaps] = place
-        search.totals.gaps += 1
+    gaps = search.counters.gaps
+    if gaps == 0 or search.gaps[gaps - 1] != place:
+        search.gaps[gaps] = place
+        search.counters.gaps += 1
 
 
 @kernel
 def recreate(search: Search, limit: float) -> bool:
     """Reinsert the removed customers, or give up once the objective is sure to pass `limit`."""
     _order_removed(search)
-    if search.totals.ceiling < np.inf:
+    if search.penalties.ceiling < np.inf:
         limit = np.inf  # a later insertion may take the place of a closed leg
-    for position in range(search.totals.removed):
-        customer = search.work[REMOVED, position]
+    for position in range(search.counters.removed):
+        customer = search.removed[position]
         best = _at_gaps(search, customer, (np.inf, as_int(NOWHERE)))
         best = _at_neighbours(search, customer, best)
         for rank in range(search.homes.shape[1]):
             best = _at_depot(search, customer, as_int(search.homes[customer, rank]), best)
-        if objective(search.totals) + best[0] > limit:
+        if objective(search) + best[0] > limit:
             return False
         insert(search, customer, best[1])
     return True
@@ -97,11 +89,11 @@ def recreate(search: Search, limit: float) -> bool:
 @inline
 def _order_removed(search: Search) -> None:
     """Shuffle, then mostly sort: by demand, far from a depot first, or near first."""
-    removed, rule = search.work[REMOVED], below(search.random, as_int(11))
-    for position in range(search.totals.removed):
+    removed, rule = search.removed, below(search.random, as_int(tuning.NEAR_FIRST))
+    for position in range(search.counters.removed):
         other = below(search.random, position + 1)
         removed[position], removed[other] = removed[other], removed[position]
-    for position in range(1, search.totals.removed if rule >= 4 else 0):
+    for position in range(1, search.counters.removed if rule >= tuning.AT_RANDOM else 0):
         customer, free = removed[position], position
         urgency = _urgency(search, customer, rule)
         while free and _urgency(search, removed[free - 1], rule) < urgency:
@@ -112,20 +104,20 @@ def _order_removed(search: Search) -> None:
 
 @inline
 def _urgency(search: Search, customer: int, rule: int) -> float:
-    if rule < 8:
+    if rule < tuning.BY_DEMAND:
         return float(at(search.node, customer).load)
     distance = search.cost[customer, len(search.near) + search.homes[customer, 0]]
-    return float(distance if rule < 10 else -distance)
+    return float(distance if rule < tuning.FAR_FIRST else -distance)
 
 
 @inline
 def _surcharge(search: Search, customer: int, head: int) -> float:
     """What joining a route costs besides the detour. Opening a depot is left to the acceptance."""
-    totals, demand = search.totals, at(search.node, customer).load
+    demand = at(search.node, customer).load
     route, depot = at(search.node, head), depot_of(search, head)
-    charge = totals.vehicle_penalty * added_excess(route.load, demand, totals.vehicle_capacity)
-    charge += totals.depot_penalty * added_excess(depot.load, demand, depot.capacity)
-    return float(charge + totals.vehicle_cost * (route.size == 0))
+    charge = search.penalties.vehicle * added_excess(route.load, demand, search.vehicle.capacity)
+    charge += search.penalties.depot * added_excess(depot.load, demand, depot.capacity)
+    return float(charge + search.vehicle.cost * (route.stops == 0))
 
 
 @inline
@@ -133,7 +125,7 @@ def _better(search: Search, customer: int, place: int, surcharge: float, best: C
     before = at(search.node, place)
     price = surcharge - before.leg + leg_cost_to(search, customer, before.site)
     price += leg_cost(search, customer, at(search.node, before.next).site)
-    if price < best[0] and (best[1] == NOWHERE or uniform(search.random) > _BLINK):
+    if price < best[0] and (best[1] == NOWHERE or uniform(search.random) > tuning.BLINK):
         return price, place
     return best
 
@@ -149,8 +141,8 @@ def _on_either_side(search: Search, customer: int, node: int, best: Choice) -> C
 
 @inline
 def _at_gaps(search: Search, customer: int, best: Choice) -> Choice:
-    for gap in range(search.totals.gaps):
-        place = search.work[GAPS, gap]
+    for gap in range(search.counters.gaps):
+        place = search.gaps[gap]
         head = at(search.node, place).route
         if head != NOWHERE:
             best = _better(search, customer, place, _surcharge(search, customer, head), best)
@@ -159,7 +151,7 @@ def _at_gaps(search: Search, customer: int, best: Choice) -> Choice:
 
 @inline
 def _at_neighbours(search: Search, customer: int, best: Choice) -> Choice:
-    for rank in range(1, search.totals.neighbours):
+    for rank in range(1, search.mix.neighbours):
         neighbour = as_int(search.near[np.uint64(customer), np.uint64(rank)])
         if at(search.node, neighbour).route != NOWHERE:
             best = _on_either_side(search, customer, neighbour, best)
@@ -169,11 +161,11 @@ def _at_neighbours(search: Search, customer: int, best: Choice) -> Choice:
 @inline
 def _at_depot(search: Search, customer: int, index: int, best: Choice) -> Choice:
     """First or last on a route of this depot, or alone on a new one."""
-    depot, totals = at(search.depot, index), search.totals
+    depot = at(search.depot, index)
     demand = at(search.node, customer).load
-    if totals.depot_penalty * added_excess(depot.load, demand, depot.capacity) < best[0]:
+    if search.penalties.depot * added_excess(depot.load, demand, depot.capacity) < best[0]:
         for head in range(depot.first, min(depot.top + 1, depot.end)):
-            excess = at(search.node, head).load + demand - totals.vehicle_capacity
-            if totals.vehicle_penalty * min(excess, demand) < best[0]:
+            excess = at(search.node, head).load + demand - search.vehicle.capacity
+            if search.penalties.vehicle * min(excess, demand) < best[0]:
                 best = _on_either_side(search, customer, head, best)
     return best

@@ -12,7 +12,7 @@ from lrpbench.heuristics.tuned.ils.depot_moves import change_depots
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
 from lrpbench.heuristics.tuned.ils.rebalance import rebalance
 from lrpbench.heuristics.tuned.ils.route_moves import join_neighbour, reroot
-from lrpbench.heuristics.tuned.ils.state import undo
+from lrpbench.heuristics.tuned.ils.solution import undo
 from lrpbench.heuristics.tuned.ils.strings import recreate, ruin
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import check, load_instance
@@ -28,8 +28,8 @@ def make(search, move, customer, depot):
     if move == UNDO:
         undo(search)
         return
-    search.totals.clock += 1
-    search.totals.logged = search.totals.removed = 0
+    search.counters.clock += 1
+    search.counters.logged = search.counters.removed = 0
     if move == STRINGS:
         ruin(search, customer)
         recreate(search, np.inf)
@@ -47,13 +47,11 @@ def assert_totals_are_true(arrays, search):
     tours = giant_tour.split(current_tour(search), arrays.n)
     verdict = check(arrays.instance, arrays.solution(tours))
     assert all("overloaded" in violation for violation in verdict.violations)
-    assert search.totals["cost"] == pytest.approx(verdict.cost, abs=1e-6)
+    assert search.totals.cost == pytest.approx(verdict.cost, abs=1e-6)
     loads = [arrays.demand[stops].sum() for _, stops in tours]
     carried = np.bincount([depot for depot, _ in tours], loads, arrays.m)
-    assert search.totals["vehicle_excess"] == sum(
-        max(0, w - arrays.vehicle_capacity) for w in loads
-    )
-    assert search.totals["depot_excess"] == (carried - arrays.capacity).clip(0).sum()
+    assert search.totals.vehicle_excess == sum(max(0, w - arrays.vehicle_capacity) for w in loads)
+    assert search.totals.depot_excess == (carried - arrays.capacity).clip(0).sum()
     return tours
 
 

@@ -1,0 +1,183 @@
+"""The state of one local search: a record for each concern, and its scratch arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....instances.runtime.arrays import Arrays, Floats, Ints
+from ....instances.runtime.records import Record, Records, column
+from ...chance import Stream
+from ...giant_tour import NOWHERE
+from .. import tuning
+
+
+class Node(Record):
+    """A customer, or the head of a route. A route is a circular list through its head."""
+
+    next: int
+    prev: int
+    route: int  # the head of its route; NOWHERE while a customer is removed
+    site: int  # its row of the cost matrix
+    load: int  # a customer's demand, or a route's load
+    stops: int  # of a route
+    ruined_at: int  # the last perturbation that took a string from a route
+    leg: float  # the cost of going on to `next`
+
+
+class Depot(Record):
+    """It owns the route heads from `first` to `end`, of which those before `top` have been used."""
+
+    capacity: int
+    load: int
+    stops: int
+    first: int
+    top: int
+    end: int
+    opening_cost: float
+
+
+class Vehicle(Record):
+    capacity: int
+    cost: float
+
+
+class Totals(Record):
+    """Of the current solution."""
+
+    cost: float
+    routes: int
+    vehicle_excess: int
+    depot_excess: int
+    depots_key: int  # tells sets of open depots apart
+
+
+class Penalties(Record):
+    vehicle: float  # for a unit of overload
+    depot: float
+    least: float
+    most: float
+    overload_price: float  # the fixed penalty by which `Best.potential` is judged
+    ceiling: float  # for a closed leg; infinite if the instance has none
+    lowest_ceiling: float
+    no_road: float
+
+
+class Mix(Record):
+    """Which perturbations are drawn, and how large they are."""
+
+    neighbours: int
+    mean_removed: float
+    route_moves: float  # this and the next two are chances
+    depot_moves: float
+    rebalancing: float
+    depots_fixed: bool
+
+
+class Counters(Record):
+    clock: int  # perturbations so far
+    centre: int  # the customer around whom a large instance is being perturbed
+    logged: int  # this and the next two count the entries in use of a scratch array
+    removed: int
+    gaps: int
+
+
+class Best(Record):
+    """The best feasible solution of this search, whose routes are in `Search.best_tour`."""
+
+    cost: float
+    length: int
+    saved_at: int
+    potential: float  # the lowest cost on the first depots, if overloads are paid for
+    first_depots_key: int
+
+
+class Change(Record):
+    """An entry of the undo log: a removal from behind `place`, or an insertion if NOWHERE."""
+
+    customer: int
+    place: int
+
+
+class Transfer(Record):
+    """A customer who could change depot."""
+
+    customer: int
+    target: int
+    shift: int  # how much it would relieve the overloaded depot
+    cost: float
+    trail: int  # this field and the next hold the subset on trial and the best, as positions
+    chosen: int
+
+
+class Search(NamedTuple):
+    node: Records[Node]
+    depot: Records[Depot]
+    vehicle: Vehicle
+    totals: Totals
+    penalties: Penalties
+    mix: Mix
+    counters: Counters
+    best: Best
+    cost: Floats
+    cost_to: Floats  # the transpose: all that an insertion reads lies in its customer's two rows
+    near: NDArray[np.int32]  # each customer's nearest customers, itself first
+    homes: NDArray[np.int32]  # each customer's nearest usable depots
+    log: Records[Change]
+    removed: Ints  # the customers that the current perturbation has taken out
+    gaps: Ints  # the nodes behind which they were
+    best_tour: Ints
+    transfers: Records[Transfer]
+    random: Stream
+
+
+def new_search(arrays: Arrays, near: NDArray[np.int32], routes_per_depot: int = 0) -> Search:
+    n, slots, vehicle = arrays.n, _route_slots(arrays, routes_per_depot), Vehicle.zero()
+    vehicle.capacity, vehicle.cost = arrays.vehicle_capacity, arrays.vehicle_cost
+    steps = 6 * n + 4  # no perturbation takes a customer out and in more than three times
+    return Search(
+        node=_nodes(arrays, slots),
+        depot=_depots(arrays, slots),
+        vehicle=vehicle,
+        totals=Totals.zero(),
+        penalties=Penalties.zero(),
+        mix=Mix.zero(),
+        counters=Counters.zero(),
+        best=Best.zero(),
+        cost=arrays.cost,
+        cost_to=arrays.cost if arrays.symmetric else arrays.cost.T.copy(),
+        near=near,
+        homes=np.zeros((n, 2), np.int32),
+        log=Change.zeros(steps),
+        removed=np.zeros(steps, np.int64),
+        gaps=np.zeros(steps, np.int64),
+        best_tour=np.zeros(2 * n, np.int64),
+        transfers=Transfer.zeros(tuning.MOST_TRANSFERS),
+        random=np.zeros(1, np.uint64),
+    )
+
+
+def _route_slots(arrays: Arrays, at_least: int) -> Ints:
+    """In a good solution no two routes of a depot are half empty, unless costs are not metric."""
+    if not arrays.fleet:
+        return np.ones(arrays.m, np.int64)
+    half_full = 2 * (arrays.capacity // max(1, arrays.vehicle_capacity))
+    return np.minimum(arrays.n, half_full + max(tuning.SPARE_ROUTES, at_least))
+
+
+def _nodes(arrays: Arrays, slots: Ints) -> Records[Node]:
+    n, nodes = arrays.n, Node.zeros(arrays.n + slots.sum())
+    for link in (Node.next, Node.prev, Node.route):
+        column(nodes, link)[:] = np.arange(len(nodes))
+    column(nodes, Node.site)[:] = np.r_[np.arange(n), n + np.repeat(np.arange(arrays.m), slots)]
+    column(nodes, Node.load)[:n], column(nodes, Node.route)[:n] = arrays.demand, NOWHERE
+    return nodes
+
+
+def _depots(arrays: Arrays, slots: Ints) -> Records[Depot]:
+    depots, ends = Depot.zeros(arrays.m), arrays.n + np.cumsum(slots)
+    column(depots, Depot.capacity)[:] = arrays.capacity
+    column(depots, Depot.opening_cost)[:] = arrays.opening_cost
+    column(depots, Depot.first)[:] = column(depots, Depot.top)[:] = ends - slots
+    column(depots, Depot.end)[:] = ends
+    return depots

@@ -1,0 +1,164 @@
+"""The local search's solution: routes as circular linked lists, with running totals.
+
+`remove` and `insert` are the only two changes. Both keep every total up to date and are logged,
+so that a move's cost change is known once it is made, and any move can be undone.
+"""
+
+import numpy as np
+
+from ....instances.runtime.arrays import Ints
+from ....instances.runtime.compiled import as_int, entry, inline, kernel
+from ....instances.runtime.records import at
+from ...giant_tour import NOWHERE
+from .records import Depot, Search
+
+
+@inline
+def depot_of(search: Search, head: int) -> Depot:
+    return at(search.depot, at(search.node, head).site - len(search.near))
+
+
+@inline
+def added_excess(load: int, added: int, capacity: int) -> int:
+    return max(0, load + added - capacity) - max(0, load - capacity)
+
+
+@inline
+def objective(search: Search) -> float:
+    totals, penalties = search.totals, search.penalties
+    penalty = penalties.vehicle * totals.vehicle_excess
+    return totals.cost + penalty + penalties.depot * totals.depot_excess
+
+
+@inline
+def leg_cost(search: Search, start: int, end: int) -> float:
+    """Between two sites. A closed leg costs only the ceiling, which is its penalty."""
+    return float(min(search.cost[np.uint64(start), np.uint64(end)], search.penalties.ceiling))
+
+
+@inline
+def leg_cost_to(search: Search, end: int, start: int) -> float:
+    """The same, read from the row of `end`."""
+    return float(min(search.cost_to[np.uint64(end), np.uint64(start)], search.penalties.ceiling))
+
+
+@inline
+def _connect(search: Search, start: int, end: int) -> float:
+    origin, target = at(search.node, start), at(search.node, end)
+    origin.next, target.prev = end, start
+    origin.leg = leg_cost(search, origin.site, target.site)
+    return float(origin.leg)
+
+
+@inline
+def _account(search: Search, head: int, demand: int, sign: int) -> None:
+    """Book a customer on a route (sign 1) or off it (sign -1)."""
+    totals, route, depot = search.totals, at(search.node, head), depot_of(search, head)
+    totals.vehicle_excess += added_excess(route.load, sign * demand, search.vehicle.capacity)
+    totals.depot_excess += added_excess(depot.load, sign * demand, depot.capacity)
+    route.load += sign * demand
+    depot.load += sign * demand
+    if route.stops == 0 or route.stops + sign == 0:
+        totals.routes += sign
+        totals.cost += sign * search.vehicle.cost
+        depot.top = max(depot.top, head + 1)
+        if depot.stops == 0 or depot.stops + sign == 0:
+            totals.cost += sign * depot.opening_cost
+            totals.depots_key += sign * depot.first**3  # tells depot sets apart
+    route.stops += sign
+    depot.stops += sign
+
+
+@inline
+def _unlink(search: Search, customer: int) -> None:
+    node = at(search.node, customer)
+    saved = at(search.node, node.prev).leg + node.leg
+    search.totals.cost += _connect(search, node.prev, node.next) - saved
+    _account(search, node.route, node.load, as_int(-1))
+    node.route = NOWHERE
+
+
+@inline
+def _link(search: Search, customer: int, place: int) -> None:
+    node, before = at(search.node, customer), at(search.node, place)
+    after, saved = before.next, before.leg
+    added = _connect(search, place, customer) + _connect(search, customer, after)
+    search.totals.cost += added - saved
+    node.route = before.route
+    _account(search, node.route, node.load, as_int(1))
+
+
+@inline
+def _log(search: Search, customer: int, place: int) -> None:
+    change = at(search.log, search.counters.logged)
+    change.customer, change.place = customer, place
+    search.counters.logged += 1
+
+
+@inline
+def remove(search: Search, customer: int) -> None:
+    """Take a customer off its route, and add it to the removed ones."""
+    _log(search, customer, at(search.node, customer).prev)
+    search.removed[search.counters.removed] = customer
+    search.counters.removed += 1
+    _unlink(search, customer)
+
+
+@inline
+def insert(search: Search, customer: int, place: int) -> None:
+    """Put a customer right after `place`."""
+    _log(search, customer, as_int(NOWHERE))
+    _link(search, customer, place)
+
+
+@kernel
+def undo(search: Search) -> None:
+    for step in range(search.counters.logged - 1, -1, -1):
+        customer, place = at(search.log, step).customer, at(search.log, step).place
+        if place == NOWHERE:
+            _unlink(search, customer)
+        else:
+            _link(search, customer, place)
+    search.counters.logged = 0
+
+
+@inline
+def empty_route(search: Search, depot: int) -> int:
+    for head in range(search.depot[depot].first, search.depot[depot].end):
+        if at(search.node, head).stops == 0:
+            return head
+    return NOWHERE
+
+
+@entry
+def load_tour(search: Search, giant: Ints) -> None:
+    """Replace the solution. Routes for which a depot has no vehicle left are appended to one."""
+    n, place = len(search.near), 0
+    for customer in range(n):
+        if search.node[customer].route != NOWHERE:
+            _unlink(search, customer)
+    for depot in search.depot:
+        depot.top = depot.first
+    search.totals.cost = 0.0
+    for node in giant:
+        if node < n:
+            _link(search, node, place)
+            place = node
+        else:
+            place = empty_route(search, node - n)
+            if place == NOWHERE:
+                place = search.node[search.depot[node - n].first].prev
+    search.best.first_depots_key = search.totals.depots_key
+
+
+@entry
+def write_tour(search: Search, giant: Ints) -> int:
+    """Write the solution as a giant tour, and return its length."""
+    length = 0
+    for depot in search.depot:
+        for head in range(depot.first, depot.top):
+            node, size = head, search.node[head].stops
+            for _ in range(size + 1 if size else 0):
+                giant[length] = search.node[node].site
+                node, length = search.node[node].next, length + 1
+    return length

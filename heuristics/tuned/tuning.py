@@ -1,0 +1,103 @@
+"""Every constant of `aco-ils`, with its reason. What users can set is in `parameters.py`."""
+
+# The size of things
+PERTURBATIONS = 100  # in one iteration
+LARGE = 1000  # customers, from which a search can visit each only a few hundred times
+# Only for planning, so that seeded runs are alike on all machines.
+NOMINAL_ITERATIONS_PER_SECOND = 4000
+LISTED_NEIGHBOURS = 65  # a customer itself, and as many others as `neighbours` can ask for
+SPARE_ROUTES = 32  # of a depot, beyond what its capacity calls for
+SLICE = 10  # iterations between two looks at the clock: a few milliseconds
+FIRST_SLICE = 2  # short, since the speed is not yet known
+
+# The stages of a run
+AMPLE_EFFORT = 5000  # perturbations per customer; a run with fewer explores less, and cooler
+ELITE = 3  # depot sets whose best solutions lay pheromone
+SCOUT_HEAT = 0.5  # an ant's search is too short to cool from the full temperature
+ANTS_PER_DEPOT_SET = 3  # with few depots, scouting ends once each set could have had so many
+RACE_WIDTHS = (24, 10, 4)  # depot sets in each round of the race
+RACE_MARGIN = 0.04  # behind the leader, within which a short search cannot rule a set out
+LEAST_RACE_EFFORT = 3  # times an ant's; a search no longer than the last tells nothing new
+FINAL_MARGIN = 0.003  # behind the leader, within which the second set is refined too
+# Perturbations per customer, past which a new search pays more than a longer one.
+FINAL_EFFORT = 1500
+MOST_FINAL_ROUNDS = 40  # in a very long run the searches grow longer instead
+LEAST_ROUND_SHARE = 0.01  # of the run, so that a round that starts late still cools
+COOL_ROUND_EVERY = 4  # one round in so many, and the last, cools fully despite a wide gap
+POLISH_SHARE = 0.03  # of the run, for a last search from the best solution
+LEAST_POLISH_SHARE = 1e-3  # if the rounds before have overrun
+POLISH_HEAT = 0.25  # cool enough to keep the solution's structure
+SAFETY_WEIGHT = 0.3  # in a depot set's rank, of how far its feasible cost lies above its potential
+# The most that counts of that, so that a set with no feasible solution stays in.
+MOST_SAFETY_GAP = 0.05
+
+# Temperatures, in costs of a short edge
+SHORT_EDGES = 3  # of each customer, whose mean is the unit: good routes mostly use these
+TRIP_WEIGHT = 0.1  # of the trips to depots in the unit, which matter where routes are short
+COLD = 0.03  # the last temperature, at which next to nothing worse is accepted
+WIDE_GAP = 2.0  # between feasible and overloaded solutions, which cooling would not cross
+WIDE_GAP_SHARE = 0.01  # of the cost, which such a gap must exceed too
+GAP_PER_HOT, GAP_PER_COLD = 3, 10  # the search then stays warm enough to cross it
+WIDE_GAP_REBALANCING = 20  # and rebalances so many times as often
+# Of a search; while it is hot, it would lose the depot set that it is to try.
+DEPOTS_FIXED_SHARE = 0.2
+
+# Penalties
+OVERLOADED_SHARE = 0.6  # of the time; good solutions lie at the edge of what fits
+LEAST_PENALTY = 1.5  # in short edges for a mean demand; below it, loads drift too far
+FIRST_PENALTY = 6  # in the same unit; also the price at which a potential is judged
+MOST_PENALTY = 10  # times the whole cost, so that one unit of overload outweighs any saving
+PENALTY_SWING = 30  # the logarithm of the factor by which a penalty can move in one search
+LEAST_AGILITY, MOST_AGILITY = 0.0005, 0.03  # the same for one perturbation; more would be noise
+PENALTY_PER_CEILING = 4  # one insertion can save no more closed legs than this
+
+# Perturbations
+ROUTE_MOVES = 0.2  # their share of all perturbations
+JOIN_SHARE = 0.75  # of route moves that are 2-opt or 2-opt*; the rest re-root a route
+JOIN_SLACK = 0.1  # of the cost per customer, which the reinsertion after a join may win back
+BARE_ROUTE_MOVES = 0.5  # of them; after the others, reinsertion mends the loads
+NEAR_REROOTS = 0.8  # of re-rootings go to a near open depot, and the rest to any
+ROUTE_EXCHANGES = 0.5  # of re-rootings take a route back, which keeps the depots' loads
+MOST_DEPOT_MOVES = 0.01  # their share; it is 1 / n if that is less, since each touches many routes
+DEPOT_SWAPS = 0.5  # of openings also close a depot that has lost a route
+REBALANCING = 0.01  # its share while a depot is overloaded; it is slow
+REBALANCING_BUDGET = 1.5  # times the way to the best cost, since an exchange's cost is an estimate
+# The cheapest customers to move between two depots, of which an exchange is made.
+MOST_TRANSFERS = 32
+MOST_EXCHANGED = 4  # customers, whose demands give sums enough
+MOST_SUBSET_STEPS = 3000  # of the search for them, to keep one perturbation short
+STAY = 64  # perturbations in one place of a large instance, while its costs are in the cache
+SAVE_PAUSE = 50  # perturbations between two copies of the best solution, for each LARGE customers
+
+# Strings, as in Christiaens and Vanden Berghe (2020)
+LONGEST_STRING = 10.0  # customers
+MOST_SPARED = 10  # customers left standing inside a string
+SPLIT_STRINGS = 0.5  # the share of strings that spare some
+BLINK = 0.01  # the chance to overlook the best place, so that repairs differ
+# Orders of reinsertion, as running sums of their weights.
+AT_RANDOM, BY_DEMAND, FAR_FIRST, NEAR_FIRST = 4, 8, 10, 11
+
+# Ants
+PHEROMONE_EDGES = 24  # of each customer; longer edges hardly occur in good routes
+BASE_PHEROMONE = 0.1  # keeps a chance for what no good solution has used
+ASSIGNMENT_PULL = 3  # of pheromone on an assignment, against the depot's closeness
+LARGE_PULL_DIVISOR = 20  # in a large instance full pheromone only takes this part off a trip
+CLOSENESS_POWER = 8  # so high that only depots nearly as close as the best are drawn
+SAVINGS_NOISE = 0.2  # the spread of an ant's view of the savings, at q0 = 0
+# For each depot; a dearer local search deserves a better set.
+SET_STEPS, CUSTOMERS_PER_SET_STEP = 10, 50
+FIRST_TRAVEL_WEIGHT = 0.9  # routes share their trips, so the estimate overrates travel
+TRAVEL_WEIGHT = (-0.1, 0.25)  # the mean and spread of its logarithm for later ants
+
+# The estimate of a depot set's cost
+MOST_GROUPS = 300  # of customers, which keeps an estimate within microseconds
+PRICE_ROUNDS = 25  # few suffice, since prices start from those of a similar set
+BALANCING_ROUNDS = 300  # for the prices of a large instance, which start from 0
+FIRST_PRICE_STEP = 0.03  # of the mean cost of a unit of demand
+FIRST_BALANCING_STEP = 0.05  # of the same from the nearest depot
+STEP_GROWTH, STEP_DECAY = 1.3, 0.5  # while a price keeps its direction, and when it turns
+BALANCING_STEP_CHANGES = (1.2, 0.7)  # the same; gentler, since these prices must settle
+SET_HEAT = 0.02  # the share of the estimate by which a worse set may first be accepted
+ONLY_OPEN = 0.1  # the share of steps that close no depot
+CLOSE_AT_MOST_ONE = 0.7  # the rest close two, which a larger one can replace
+REPLACE = 0.7  # the chance that a similar depot opens for a closed one

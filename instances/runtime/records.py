@@ -1,0 +1,59 @@
+"""Records that kernels can change in place, and whose fields the type checker knows.
+
+A subclass of `Record` only declares fields. The objects that stand for it at run time are NumPy
+records with that layout, which Numba compiles to plain loads and stores.
+"""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar, Protocol, Self, TypeVar, cast, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .compiled import inline
+
+_LAYOUTS = {int: "i8", float: "f8", bool: "?"}
+Item = TypeVar("Item")
+
+
+class Records(Protocol[Item]):
+    """An array of records."""
+
+    @overload
+    def __getitem__(self, index: int, /) -> Item: ...
+    @overload
+    def __getitem__(self, part: slice, /) -> Self: ...
+    def __setitem__(self, index: int, record: Item, /) -> None: ...
+    def __iter__(self) -> Iterator[Item]: ...
+    def __len__(self) -> int: ...
+
+
+class Record:
+    layout: ClassVar[np.dtype[np.void]]
+
+    def __init_subclass__(cls) -> None:
+        fields = [(name, _LAYOUTS[kind]) for name, kind in cls.__annotations__.items()]
+        cls.layout = np.dtype((np.record, np.dtype(fields, align=True)))
+        for name, _ in fields:
+            if hasattr(np.record, name):
+                raise TypeError(f"NumPy's own attribute would hide the field {name}")
+            setattr(cls, name, name)  # for `column`
+
+    @classmethod
+    def zeros(cls, count: int) -> Records[Self]:
+        return cast(Records[Self], np.zeros(count, cls.layout))
+
+    @classmethod
+    def zero(cls) -> Self:
+        return cls.zeros(1)[0]
+
+
+def column(records: Records[Item], field: float) -> NDArray[Any]:
+    """One field of all records, as a view for Python code: `column(nodes, Node.load)`."""
+    return cast(NDArray[Any], cast(Any, records)[field])
+
+
+@inline
+def at(records: Records[Item], index: int) -> Item:
+    """An element, without Numba's test for a negative index."""
+    return records[np.uint64(index)]  # type: ignore[call-overload, no-any-return]
