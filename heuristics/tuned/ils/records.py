@@ -34,6 +34,7 @@ class Depot(Record):
     first: int
     top: int
     end: int
+    key: int  # 63 random bits
     opening_cost: float
 
 
@@ -49,7 +50,7 @@ class Totals(Record):
     routes: int
     vehicle_excess: int
     depot_excess: int
-    depots_key: int  # tells sets of open depots apart
+    depots_key: int  # the open depots' keys, combined by exclusive or
 
 
 class Penalties(Record):
@@ -180,4 +181,5 @@ def _depots(arrays: Arrays, slots: Ints) -> Records[Depot]:
     column(depots, Depot.opening_cost)[:] = arrays.opening_cost
     column(depots, Depot.first)[:] = column(depots, Depot.top)[:] = ends - slots
     column(depots, Depot.end)[:] = ends
+    column(depots, Depot.key)[:] = np.random.default_rng(0).integers(2**63, size=arrays.m)
     return depots

@@ -64,7 +64,7 @@ def _account(search: Search, head: int, demand: int, sign: int) -> None:
         depot.top = max(depot.top, head + 1)
         if depot.stops == 0 or depot.stops + sign == 0:
             totals.cost += sign * depot.opening_cost
-            totals.depots_key += sign * depot.first**3  # tells depot sets apart
+            totals.depots_key ^= depot.key
     route.stops += sign
     depot.stops += sign
 

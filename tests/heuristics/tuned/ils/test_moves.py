@@ -15,7 +15,7 @@ from lrpbench.heuristics.tuned.ils.route_moves import join_neighbour, reroot
 from lrpbench.heuristics.tuned.ils.solution import undo
 from lrpbench.heuristics.tuned.ils.strings import recreate, ruin
 from lrpbench.heuristics.tuned.parameters import TunedParameters
-from lrpbench.instances import check, load_instance
+from lrpbench.instances import check, generate, load_instance
 from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from support import instances
@@ -86,3 +86,13 @@ def test_every_kind_of_move_on_any_instance():
         walk(instance, seed)
 
     on_random_instances()
+
+
+def test_no_two_sets_of_depots_share_a_key():
+    arrays = Arrays.of(generate(12, 12))
+    local_search, keys = LocalSearch(Geometry.of(arrays), TunedParameters(), Run()), set()
+    for mask in range(1, 2**12):
+        depots = [j for j in range(12) if mask >> j & 1]
+        tours = [(depots[i % len(depots)], [i]) for i in range(12)]
+        keys.add(local_search.prepared(giant_tour.joined(tours, 12), 0).totals.depots_key)
+    assert len(keys) == 2**12 - 1
