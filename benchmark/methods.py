@@ -17,6 +17,7 @@ from ..heuristics.packing import pack
 from ..heuristics.tuned.parameters import TunedParameters
 from ..instances import Customer, Depot, Instance, Vehicle
 from ..instances.runtime.arrays import Arrays, Tour
+from ..instances.runtime.infeasibility import InfeasibleError
 from ..instances.runtime.parameters import Parameters
 from ..instances.runtime.run import Outcome, Run, SolverError
 from ..models.parameters import WarmParameters
@@ -97,11 +98,9 @@ class Builtin(Method):
         notes = []
         if isinstance(parameters, WarmParameters) and parameters.warm_start and not run.start:
             start = _short_search(arrays, run)
-            if start.proven:
-                return start
             run = replace(run, start=start.solution)
             notes = ["started from aco-ils"] if start.solution else []
-        packed = pack(arrays)[0] if self.exact and not run.start else None
+        packed = _packing(arrays) if self.exact and not run.start else None
         outcome: Outcome = self.module.solve(arrays, parameters, run)
         if packed:
             outcome = _held_against(outcome, packed, arrays)
@@ -173,6 +172,13 @@ BUILTIN = {
 def _short_search(arrays: Arrays, run: Run) -> Outcome:
     short = replace(run.for_at_most(run.remaining / 5), iterations=min(2 * arrays.n**2, 12_000))
     return BUILTIN["aco-ils"].run(arrays, {}, short)
+
+
+def _packing(arrays: Arrays) -> list[Tour] | None:
+    try:
+        return pack(arrays)
+    except InfeasibleError:
+        return None  # the method is to prove that by itself
 
 
 def _held_against(outcome: Outcome, packed: list[Tour], arrays: Arrays) -> Outcome:

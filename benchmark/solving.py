@@ -12,7 +12,7 @@ from ..instances.catalog import Source
 from ..instances.errors import brief, located
 from ..instances.formats.files import PathLike, require_writable
 from ..instances.runtime.arrays import Arrays
-from ..instances.runtime.infeasibility import plain_infeasibility
+from ..instances.runtime.infeasibility import InfeasibleError, plain_infeasibility
 from ..instances.runtime.run import Outcome, Run, SolverError
 from ..instances.solution import Status
 from ..instances.validation import finite, whole
@@ -93,6 +93,8 @@ def execute(
             # Fresh arrays, so that no set-up done for the checks above escapes the clock.
             outcome = actual.run(Arrays.of(instance), settings, run)
         result = _certified(instance, method.name, outcome, run)
+    except InfeasibleError as reason:
+        result = _certified(instance, method.name, Outcome(proven=True, message=str(reason)), run)
     except (Exception, SystemExit) as error:
         known = isinstance(error, SolverError | InputError)
         message = str(error) if known else f"{type(error).__name__}: {error}"

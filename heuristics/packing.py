@@ -5,18 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..instances.runtime.arrays import Arrays, Ints, Tour
-from ..instances.runtime.run import Outcome
+from ..instances.runtime.infeasibility import UNPACKABLE, InfeasibleError
 
-UNPACKABLE = Outcome(proven=True, message="the demands cannot be packed into the depots")
 _SPARE_STEPS = 20_000  # packing is NP-hard; past this the search proper has the better chance
 
 
-def pack(arrays: Arrays) -> tuple[list[Tour] | None, bool]:
-    """Routes within all capacities; without them, whether it is proven that none exist."""
-    if arrays.demand.max() > arrays.vehicle_capacity or sum(arrays.capacity.tolist()) < (
-        arrays.total_demand
-    ):
-        return None, True
+def pack(arrays: Arrays) -> list[Tour] | None:
+    """Routes within all capacities, or None if it gives up. Every demand must fit a vehicle.
+
+    Raises `InfeasibleError` if it has tried every way.
+    """
     order = np.argsort(-arrays.demand, kind="stable").tolist()
     room, depot_of = arrays.capacity.copy(), np.full(arrays.n, -1)
     stack = [_depots_to_try(arrays, order[0], room)]
@@ -28,16 +26,16 @@ def pack(arrays: Arrays) -> tuple[list[Tour] | None, bool]:
         if depot < 0:
             stack.pop()
             if not stack:
-                return None, True
+                raise InfeasibleError(UNPACKABLE)
             continue
         room[depot] -= arrays.demand[customer]
         if len(stack) == arrays.n:
             served = {
                 j: np.flatnonzero(depot_of == j).tolist() for j in np.unique(depot_of).tolist()
             }
-            return [tour for j in served for tour in filled_vehicles(arrays, j, served[j])], False
+            return [tour for j in served for tour in filled_vehicles(arrays, j, served[j])]
         stack.append(_depots_to_try(arrays, order[len(stack)], room))
-    return None, False
+    return None
 
 
 def _depots_to_try(arrays: Arrays, customer: int, room: Ints) -> Iterator[int]:

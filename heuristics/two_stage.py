@@ -15,7 +15,7 @@ from ..instances.errors import InputError
 from ..instances.runtime.arrays import Arrays, Floats, Ints, Tour
 from ..instances.runtime.parameters import Parameters
 from ..instances.runtime.run import Outcome, Run, SolverError
-from .packing import UNPACKABLE, depots_in, filled_vehicles, pack
+from .packing import depots_in, filled_vehicles, pack
 from .roads import Roads, best_of
 
 try:
@@ -32,9 +32,7 @@ _WHOLE_COST = 1000  # PyVRP counts in whole numbers; this is the mean trip to a 
 
 def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
     run = run.limited_for(arrays.n)
-    packed, impossible = pack(arrays)
-    if impossible:
-        return UNPACKABLE
+    packed = pack(arrays)
     roads = Roads.of(arrays)
     depot_of = _assignment(roads, run.for_at_most(0.4 * run.remaining))
     if depot_of is None and packed:

@@ -3,7 +3,7 @@
 from ...instances.runtime.arrays import Arrays, Tour
 from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
-from ..packing import UNPACKABLE, depots_in, pack
+from ..packing import depots_in, pack
 from ..roads import best_of
 from .colonies import Colonies, Costed, cheapest
 from .local_search import improve
@@ -12,9 +12,7 @@ from .parameters import ClassicParameters, ColonyParameters
 
 def solve(arrays: Arrays, parameters: ColonyParameters, run: Run) -> Outcome:
     """With `ClassicParameters` the local search runs too."""
-    packed, impossible = pack(arrays)
-    if impossible:
-        return UNPACKABLE
+    packed = pack(arrays)
     colonies, best = Colonies(arrays, parameters, run), None
     found = [arrays.tours(run.start)] if run.start else []
     if found:

@@ -11,7 +11,7 @@ import numpy as np
 from ...instances.runtime.arrays import Arrays, Ints, Tour
 from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
-from ..packing import UNPACKABLE, pack
+from ..packing import pack
 from ..roads import Roads, best_of
 from . import tuning
 from .budget import Budget, Effort
@@ -23,9 +23,7 @@ from .parameters import TunedParameters
 
 def solve(arrays: Arrays, parameters: TunedParameters, run: Run) -> Outcome:
     run = run.limited_for(arrays.n)
-    first, impossible = (arrays.tours(run.start), False) if run.start else pack(arrays)
-    if impossible:
-        return UNPACKABLE
+    first = arrays.tours(run.start) if run.start else pack(arrays)
     with ThreadPoolExecutor(run.jobs) as threads:
         hybrid = _Hybrid(arrays, parameters, run, threads, first)
         if parameters.local_search:

@@ -7,6 +7,12 @@ import numpy as np
 from ..validation import plain
 from .arrays import Arrays, Flags, Ints
 
+UNPACKABLE = "the demands cannot be packed into the depots"
+
+
+class InfeasibleError(Exception):
+    """A method has proven that there is no solution. The message says why."""
+
 
 def plain_infeasibility(arrays: Arrays) -> str:
     """Empty if no simple reason shows, which does not mean that there is a solution."""
@@ -19,7 +25,7 @@ def _too_much_demand(arrays: Arrays) -> str:
     demand = math.fsum(customer.demand for customer in arrays.instance.customers)
     capacity = math.fsum(depot.capacity for depot in arrays.instance.depots)
     if demand <= capacity:  # whole units also drop the room that no demand could use
-        return "the demands cannot be packed into the depots"
+        return UNPACKABLE
     return f"total demand {demand:.15g} exceeds total depot capacity {capacity:.15g}"
 
 
