@@ -90,7 +90,9 @@ def read_references(path: PathLike) -> dict[str, Reference]:
 
     They count as published. The word `published` stands for the shipped table of such costs.
     """
-    path = _DATA / "published.csv" if path == "published" and not os.path.lexists(path) else path
+    if path == "published" and not os.path.lexists(path):
+        rows = _shipped_rows("published")
+        return {row["instance"]: Reference(float(row["cost"]), "published") for row in rows}
     references = {}
     with located(path):
         for line, row in read_records(Path(path), ("instance", "cost")):
@@ -105,19 +107,18 @@ def read_references(path: PathLike) -> dict[str, Reference]:
 @cache
 def published_records() -> dict[str, dict[str, str]]:
     """The shipped table of published costs, by fingerprint."""
-    rows = (row for _, row in read_records(_DATA / "published.csv", ()))
-    return {row["fingerprint"]: row for row in rows if row["fingerprint"]}
+    return {row["fingerprint"]: row for row in _shipped_rows("published") if row["fingerprint"]}
 
 
 def _expanded(source: Source) -> Iterator[Source]:
     if isinstance(source, Instance):
         yield source
-    elif source in shipped_sets() and not any(_files_in(Path(source))):
+    elif files := list(_files_in(Path(source))):
+        yield from files
+    elif source in shipped_sets():
         yield from shipped_sets()[str(source)]
     elif os.path.isdir(source):  # noqa: PTH112
-        if not any(_files_in(Path(source))):
-            raise InputError(f"{source}: the folder holds no instance file")
-        yield from _files_in(Path(source))
+        raise InputError(f"{source}: the folder holds no instance file")
     else:
         yield source
 
@@ -143,9 +144,13 @@ def _names(folder: str) -> list[str]:
 
 
 @cache
+def _shipped_rows(table: str) -> list[dict[str, str]]:
+    return [row for _, row in read_records(_DATA / f"{table}.csv", ())]
+
+
+@cache
 def _known() -> tuple[dict[str, Reference], set[str]]:
-    tables = (read_records(_DATA / name, ()) for name in ("published.csv", "own.csv"))
-    rows = [row for table in tables for _, row in table]
+    rows = [*_shipped_rows("published"), *_shipped_rows("own")]
     kinds: list[Any] = [row.get("kind", "published") for row in rows]
     costs = (Reference(float(row["cost"]), kind) for row, kind in zip(rows, kinds, strict=True))
     by_data = dict(zip((row["fingerprint"] for row in rows), costs, strict=True))
