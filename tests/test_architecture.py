@@ -1,16 +1,53 @@
 import ast
 import importlib
+import re
+import tomllib
+from collections import Counter
 
 import pytest
 
 from support import ROOT
 
-MAY_IMPORT = {
-    "instances": set(),
-    "models": {"instances"},
-    "heuristics": {"instances"},
-    "benchmark": {"instances", "models", "heuristics"},
+PACKAGES = ("instances", "models", "heuristics", "benchmark")
+# In each folder, a part may import only from the lines above its own, and from itself.
+LAYERS = {
+    "": ["instances", "models heuristics", "benchmark"],
+    "instances": [
+        "errors",
+        "validation",
+        "instance solution",
+        "checker runtime",
+        "formats generator",
+        "catalog",
+    ],
+    "instances/formats": [
+        "files text json_values",
+        "native solution_file",
+        "tables",
+        "literature plan",
+        "instance_file",
+    ],
+    "models": [
+        "bounds loads parameters solvers",
+        "incumbent scaling",
+        "proof",
+        "layered dynamic_programming",
+        "milp branch_cut",
+    ],
+    "heuristics": ["chance giant_tour packing roads", "classic tuned two_stage"],
+    "heuristics/tuned": ["tuning parameters", "budget geometry", "colonies ils", "search"],
+    "benchmark": [
+        "methods",
+        "user_methods",
+        "solving",
+        "campaigns",
+        "analysis",
+        "reports benchmarking",
+        "experiments",
+        "cli",
+    ],
 }
+SOURCES = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
 
 
 def imported(path):
@@ -30,10 +67,39 @@ def imported(path):
             )
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_run_one_way(package):
-    for path in (ROOT / package).rglob("*.py"):
-        assert {names[0] for names in imported(path)} <= {package, *MAY_IMPORT[package]}, path
+@pytest.mark.parametrize("folder", LAYERS)
+def test_imports_run_one_way(folder):
+    rank = {part: k for k, line in enumerate(LAYERS[folder]) for part in line.split()}
+    inside = tuple(filter(None, folder.split("/")))
+    for path in SOURCES:
+        if path.is_relative_to(ROOT / folder) and path != ROOT / folder / "__init__.py":
+            own = path.relative_to(ROOT / folder).with_suffix("").parts[0]
+            used = {
+                names[len(inside)] for names in imported(path) if names[: len(inside)] == inside
+            }
+            # The other names are a package's public ones, which `__init__.py` gathers.
+            assert all(rank[part] < rank[own] for part in used & set(rank) - {own}), path
+            assert own in rank, path
+
+
+def test_no_folder_is_crowded():
+    files = Counter(path.parent for path in SOURCES if not path.name.startswith("__"))
+    assert max(files.values()) <= 10, files.most_common(1)
+
+
+def test_no_kernel_takes_an_untyped_value():
+    for path in SOURCES:
+        for node in ast.walk(ast.parse(path.read_text())):
+            decorators = {ast.unparse(d) for d in getattr(node, "decorator_list", ())}
+            if decorators & {"entry", "kernel", "inline"}:
+                assert not re.search(r"\bAny\b", ast.unparse(node)), (path, node.name)
+
+
+def test_every_folder_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    assert set(listed) == {
+        ".".join(("lrpbench", *p.parent.relative_to(ROOT).parts)) for p in SOURCES
+    }
 
 
 def test_the_checker_shares_no_arithmetic_with_the_solvers():
@@ -41,7 +107,7 @@ def test_the_checker_shares_no_arithmetic_with_the_solvers():
     assert modules == {"instance", "solution", "validation"}
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
+@pytest.mark.parametrize("package", PACKAGES)
 def test_every_public_name_exists(package):
     module = importlib.import_module(f"lrpbench.{package}")
     assert all(callable(getattr(module, name)) for name in module.__all__)

@@ -110,7 +110,7 @@ def test_every_draw_keeps_the_solution_feasible_and_costed(instance, seed):
         colonies_on(instance),
         stream(np.random.default_rng(seed)),
     )
-    cost, giant = colonies.costed(giant_tour.joined(pack(arrays)[0], arrays.n))
+    cost, giant = colonies.costed(giant_tour.joined(pack(arrays), arrays.n))
     scratch = local_search.Scratch.for_tour(giant, arrays.m)
     for move in [*range(5)] * 8:
         before, cost = (
