@@ -5,6 +5,7 @@ import math
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise, permutations, product
@@ -127,6 +128,13 @@ def instances(draw, most_customers=6, most_depots=3, fewest_customers=1, roomy=F
     if kind == "symmetric":
         matrix = [[matrix[min(a, b)][max(a, b)] for b in range(m + n)] for a in range(m + n)]
     return Instance("random", depots, customers, "matrix", vehicle, matrix)
+
+
+def with_legs_capped(instance, ceiling):
+    """The instance as a heuristic's kernels cost it: a closed leg costs only `ceiling`."""
+    if instance.matrix is None:
+        return instance
+    return replace(instance, matrix=instance.matrix.clip(max=ceiling))
 
 
 def launch(*words, **options):

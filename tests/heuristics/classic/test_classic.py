@@ -18,7 +18,7 @@ from lrpbench.heuristics.packing import pack
 from lrpbench.instances import Customer, Depot, Instance, Solution, check, load_instance
 from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
-from support import brute_force, instances
+from support import brute_force, instances, with_legs_capped
 
 PLAIN = Rule(q0=0.0, exponent=1.0, evaporation=0.0)
 
@@ -112,13 +112,14 @@ def test_every_draw_keeps_the_solution_feasible_and_costed(instance, seed):
     )
     cost, giant = colonies.costed(giant_tour.joined(pack(arrays), arrays.n))
     scratch = local_search.Scratch.for_tour(giant, arrays.m)
+    capped = with_legs_capped(instance, colonies.problem.closed_cost)
     for move in [*range(5)] * 8:
         before, cost = (
             cost,
             local_search.draw_moves(colonies.problem, giant, cost, move, 1, scratch, random),
         )
         routes = arrays.solution(giant_tour.split(giant, arrays.n)).routes
-        assert cost <= before and check(instance, Solution(routes, cost)).ok
+        assert cost <= before and check(capped, Solution(routes, cost)).ok
 
 
 @pytest.mark.parametrize("method", ["aco", "aco-ils-classic"])

@@ -18,7 +18,7 @@ from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import check, generate, load_instance
 from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
-from support import instances
+from support import instances, with_legs_capped
 
 STRINGS, JOIN, REROOT, DEPOTS, REBALANCE, UNDO = range(6)
 
@@ -45,7 +45,8 @@ def make(search, move, customer, depot):
 
 def assert_totals_are_true(arrays, search):
     tours = giant_tour.split(current_tour(search), arrays.n)
-    verdict = check(arrays.instance, arrays.solution(tours))
+    capped = with_legs_capped(arrays.instance, search.penalties.ceiling)
+    verdict = check(capped, arrays.solution(tours))
     assert all("overloaded" in violation for violation in verdict.violations)
     assert search.totals.cost == pytest.approx(verdict.cost, abs=1e-6)
     loads = [arrays.demand[stops].sum() for _, stops in tours]
