@@ -11,6 +11,16 @@ from ...instances.runtime.arrays import Floats, Ints
 from ...instances.runtime.run import Run, SolverError
 
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}
+_WHOLE_OPTIONS = {
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "simplex_strategy": 1,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 _STEP_SECONDS = 1.0  # Ctrl-C cannot reach into HiGHS, so it must return this often
 _Status = highspy.HighsModelStatus
 
@@ -54,6 +64,41 @@ class LinearProgram:
         weights = np.concatenate([row.weights for row in rows])
         self._call("addRows", len(rows), *sides, starts[-1], starts[:-1], columns, weights)
 
+    def add_dense_rows(self, table: Floats, lows: Floats, highs: Floats) -> None:
+        """`table` is row × column."""
+        self._call("addRows", len(table), lows, highs, *_sparse(table))
+
+    def add_columns(self, table: Floats, costs: Floats) -> None:
+        """`table` is column × row. The columns are not negative, and have no upper limit."""
+        limits = np.zeros(len(costs)), np.full(len(costs), math.inf)
+        self._call("addCols", len(costs), costs, *limits, *_sparse(table))
+
+    def delete_columns(self, columns: Ints) -> None:
+        self._call("deleteCols", len(columns), columns)
+
+    def set_cost(self, column: int, cost: float) -> None:
+        self._call("changeColCost", column, cost)
+
+    def set_limits(self, columns: Ints, lows: Floats, highs: Floats) -> None:
+        self._call("changeColsBounds", len(columns), columns, lows, highs)
+
+    def prefer_primal(self, primal: bool) -> None:
+        """The primal simplex method suits new columns, and the dual one new rows."""
+        self._call("setOptionValue", "simplex_strategy", 4 if primal else 1)
+
+    def estimate_with(self, row: Floats, low: float, iterations: int, run: Run) -> float:
+        """The value after a few steps with one more row. The program is then as it was."""
+        basis = self._highs.getBasis()
+        self.add_dense_rows(row[None], np.array([low]), np.array([math.inf]))
+        self.prefer_primal(False)
+        self._call("setOptionValue", "simplex_iteration_limit", iterations)
+        status = self._solved(run)
+        value = math.inf if status == _Status.kInfeasible else self._highs.getObjectiveValue()
+        self._call("setOptionValue", "simplex_iteration_limit", highspy.kHighsIInf)
+        self.delete_rows(np.array([self.row_count - 1]))
+        self._call("setBasis", basis)
+        return float(value)
+
     def delete_rows(self, rows: Ints) -> None:
         self._call("deleteRows", len(rows), rows)
 
@@ -76,6 +121,26 @@ class LinearProgram:
             raise SolverError(f"HiGHS ended a relaxation with the status {status.name}")
         return math.inf if status == _Status.kInfeasible else None
 
+    def solve_whole(self, cutoff: float, nodes: int, run: Run) -> tuple[float, Floats | None]:
+        """With all columns whole: a bound for the solutions under `cutoff`, and the best one."""
+        highs, columns = self._highs, np.arange(self._highs.getNumCol())
+        self._call("changeColsIntegrality", len(columns), columns, np.ones(len(columns), np.uint8))
+        limits = {"objective_bound": cutoff, "mip_max_nodes": nodes, "time_limit": run.remaining}
+        for name, value in (_WHOLE_OPTIONS | limits).items():
+            self._call("setOptionValue", name, value)
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(run.interrupt.is_set()))
+        run_alone(highs)
+        status, info = highs.getModelStatus(), highs.getInfo()
+        found = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        values = np.array(highs.getSolution().col_value) if found else None
+        if status == _Status.kInfeasible:
+            return cutoff, values
+        if status == _Status.kOptimal:
+            return min(cutoff, info.mip_dual_bound), values
+        if status in (_Status.kTimeLimit, _Status.kSolutionLimit, _Status.kInterrupt):
+            return -math.inf, values
+        raise SolverError(f"HiGHS ended a search with the status {status.name}")
+
     def optimum(self) -> Optimum:
         found = self._highs.getSolution()
         parts = found.col_value, found.col_dual, found.row_value, found.row_dual
@@ -92,6 +157,12 @@ class LinearProgram:
     def _call(self, method: str, *arguments: Any) -> None:
         if getattr(self._highs, method)(*arguments) == highspy.HighsStatus.kError:
             raise SolverError(f"HiGHS refused the call {method}")
+
+
+def _sparse(table: Floats) -> tuple[int, Ints, Ints, Floats]:
+    """The number of entries, where each line starts, their places and their values."""
+    lines, places = np.nonzero(table)
+    return len(lines), np.searchsorted(lines, np.arange(len(table))), places, table[lines, places]
 
 
 def run_alone(highs: Any) -> None:
