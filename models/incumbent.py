@@ -1,6 +1,7 @@
 """The best solution of a run, and the cutoff that follows from it."""
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -17,7 +18,8 @@ class Incumbent:
     def __init__(self, arrays: Arrays, on_gain: Callable[[Sequence[Tour], float], object]) -> None:
         self._arrays, self._on_gain = arrays, on_gain
         self.tours: Sequence[Tour] = ()
-        self.cost = math.inf
+        self.cost, self._lock = math.inf, threading.Lock()
+        self.least_trusted = 0.0
 
     @classmethod
     def of_run(cls, arrays: Arrays, run: Run) -> "Incumbent":
@@ -36,9 +38,10 @@ class Incumbent:
 
     def offer(self, tours: Sequence[Tour]) -> None:
         cost = self._arrays.cost_of(tours)
-        if cost < self.cost:
-            self.tours, self.cost = tours, cost
-            self._on_gain(tours, cost)
+        with self._lock:
+            if cost < self.cost:
+                self.tours, self.cost = tours, cost
+                self._on_gain(tours, cost)
 
     @property
     def cutoff(self) -> float:
@@ -46,6 +49,11 @@ class Incumbent:
         if self.cost == math.inf:
             return math.inf
         return self.cost - max(0.9 * self._step, CUTOFF_SHARE * self.cost)
+
+    @property
+    def off_scale(self) -> bool:
+        """Whether the cost has fallen so far that the search must begin again, at a finer scale."""
+        return self.cost < self.least_trusted
 
     @cached_property
     def _step(self) -> int:

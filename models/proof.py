@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
+from ..instances.errors import TooLargeError
 from ..instances.runtime.arrays import Arrays
 from ..instances.runtime.run import Outcome, Run, SolverError
 from .incumbent import Incumbent
 from .scaling import Scaled, without_costs
 
 PRECISION = 1e-6  # "optimal" means that no solution is cheaper by more than this share
+_MOST_EDGES = 1_000_000
 NO_ROUTES = "no routes serve all customers within the capacities and on the roads that exist"
 
 
@@ -21,8 +24,18 @@ class Finding(NamedTuple):
     message: str = ""
 
 
-# It gets scaled costs, and offers every solution that it finds to the incumbent.
+# It gets scaled costs, and offers every solution that it finds to the incumbent. It may finish at
+# once if that is off scale.
 Search = Callable[[Arrays, Incumbent, Run], Finding]
+
+
+def require_few_arcs(arrays: Arrays, method: str) -> None:
+    """For the searches that hold a copy of the arcs for each depot."""
+    if arrays.m * arrays.n**2 // (2 if arrays.instance.matrix is None else 1) > _MOST_EDGES:
+        raise TooLargeError(
+            f"the {method} model of {arrays.m} depots and {arrays.n} customers is too large to "
+            "build. Use aco-ils"
+        )
 
 
 def prove(arrays: Arrays, search: Search, run: Run) -> Outcome:
@@ -31,15 +44,26 @@ def prove(arrays: Arrays, search: Search, run: Run) -> Outcome:
     while best.cost > 0:
         scaled = Scaled.of(arrays, best.tours)
         incumbent = best.at_costs_of(scaled.arrays)
-        first_cost, finding = incumbent.cost, search(scaled.arrays, incumbent, run)
+        # No finer scale exists for the solution that this one was made from.
+        incumbent.least_trusted = min(scaled.least_trusted, incumbent.cost)
+        finding = search(scaled.arrays, incumbent, _reporting(run, scaled, incumbent))
         if finding.finished and not best.tours:
             return _confirmed_infeasible(arrays, search, best, run)
         bound = max(bound, scaled.true_bound(min(finding.bound, incumbent.cutoff)))
         if not finding.finished:
             return best.outcome(bound, False, finding.message)
-        if incumbent.cost == first_cost or scaled.suits(incumbent.cost):
+        if not incumbent.off_scale:
             return _judged(finding, incumbent, best, bound)
     return best.outcome(proven=True)
+
+
+def _reporting(run: Run, scaled: Scaled, incumbent: Incumbent) -> Run:
+    """The same run, for a search that reports its bounds in scaled costs."""
+
+    def in_true_costs(_: float, bound: float, open_nodes: int) -> None:
+        run.report(scaled.true_bound(min(bound, incumbent.cutoff)), open_nodes)
+
+    return replace(run, on_bound=in_true_costs)
 
 
 def _judged(finding: Finding, incumbent: Incumbent, best: Incumbent, bound: float) -> Outcome:
@@ -52,7 +76,7 @@ def _judged(finding: Finding, incumbent: Incumbent, best: Incumbent, bound: floa
 def _confirmed_infeasible(arrays: Arrays, search: Search, best: Incumbent, run: Run) -> Outcome:
     """Whether there is a solution does not depend on costs, so a model without any must agree."""
     free = without_costs(arrays)
-    finding = search(free, best.at_costs_of(free), run)
+    finding = search(free, best.at_costs_of(free), replace(run, on_bound=None))
     if best.cost < math.inf:
         raise SolverError(
             f"the solver says infeasible, but without costs it finds a solution, "

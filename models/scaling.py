@@ -48,9 +48,10 @@ class Scaled:
         factor = _factor(simple_bound(lowered), objective)
         return cls(_with_all_costs(arrays, costs * factor), factor, objective * factor, tiers)
 
-    def suits(self, cost: float) -> bool:
-        """Whether a solver can be trusted on an answer of this scaled cost."""
-        return cost >= max(_LEAST_OBJECTIVE, _largest(_all_costs(self.arrays)) / _MOST_SPREAD)
+    @property
+    def least_trusted(self) -> float:
+        """The lowest scaled cost of an answer on which a solver can be trusted."""
+        return max(_LEAST_OBJECTIVE, _largest(_all_costs(self.arrays)) / _MOST_SPREAD)
 
     def true_bound(self, bound: float) -> float:
         """A solver's bound in true costs, less the error that it may have."""

@@ -37,6 +37,7 @@ class Run:
     jobs: int = 1
     start: Solution | None = None
     on_improvement: Callable[[float, float], None] | None = None
+    on_bound: Callable[[float, float, int], None] | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
     trace: list[tuple[float, float]] = field(default_factory=list)
     began: float = field(default_factory=time.perf_counter)
@@ -72,3 +73,8 @@ class Run:
             self.trace.append((self.elapsed, float(cost)))
             if self.on_improvement:
                 self.on_improvement(*self.trace[-1])
+
+    def report(self, bound: float, open_nodes: int) -> None:
+        """Tell how far an exact search has come. The bound holds for the whole problem."""
+        if self.on_bound:
+            self.on_bound(self.elapsed, bound, open_nodes)

@@ -8,7 +8,6 @@ from itertools import combinations
 
 import numpy as np
 
-from ...instances.errors import TooLargeError
 from ...instances.runtime.arrays import Arrays
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
@@ -16,11 +15,10 @@ from ..bounds import opening_bound, routing_bound
 from ..incumbent import Incumbent
 from ..layered.formulation import Layered
 from ..layered.relaxation import Relaxation
-from ..proof import Finding, prove
+from ..proof import Finding, prove, require_few_arcs
 from .lazy_search import LazySearch
 
 MOST_LISTED_DEPOTS = 12  # with more, one model branches on the depots too
-_MOST_EDGES = 1_000_000
 _SLICE_SECONDS = 1.0
 
 
@@ -35,11 +33,7 @@ class _Subproblem:
 
 
 def require_size(arrays: Arrays) -> None:
-    if arrays.m * arrays.n**2 // (2 if arrays.instance.matrix is None else 1) > _MOST_EDGES:
-        raise TooLargeError(
-            f"the branch-cut model of {arrays.m} depots and {arrays.n} customers is too large to "
-            "build. Use aco-ils"
-        )
+    require_few_arcs(arrays, "branch-cut")
 
 
 def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
@@ -54,6 +48,9 @@ def _search(arrays: Arrays, incumbent: Incumbent, run: Run) -> Finding:
         while waiting and waiting[0].bound < incumbent.cutoff:
             if run.over:
                 return Finding(min(waiting[0].bound, finished_at))
+            run.report(
+                min(waiting[0].bound, finished_at), sum(s.bound < incumbent.cutoff for s in waiting)
+            )
             lowest = heapq.heappop(waiting)
             lowest.bound = max(lowest.bound, _advance(lowest, arrays, incumbent, run))
             if lowest.bound < incumbent.cutoff and not (lowest.search and lowest.search.finished):
