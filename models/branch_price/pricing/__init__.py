@@ -1,0 +1,1 @@
+"""Searches for routes by their reduced cost: labelling, arc fixing and enumeration."""

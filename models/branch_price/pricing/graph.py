@@ -1,0 +1,115 @@
+"""One depot's pricing problem, and the steps that a path takes in it."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from ....instances.runtime.arrays import Floats, Ints
+from ....instances.runtime.compiled import inline
+from ....instances.runtime.records import Record
+
+lowest_bit: Callable[[int], int] = trailing_zeros
+
+
+class SubsetPrices(NamedTuple):
+    """The subset rows that have a price, as one bit each in a few words.
+
+    A path's state has a row's bit while it remembers an odd number of visits to the row's members.
+    """
+
+    members: Ints  # vertex × word
+    memory: Ints  # vertex × vertex × word: the rows that a path on this edge does not forget
+    prices: Floats
+
+
+class Graph(NamedTuple):
+    """For paths in one direction. Its matrices are head × tail, as the labelling reads them."""
+
+    cost: Floats  # reduced; infinite for an arc that may not be used
+    length: Floats
+    tails: Ints  # of each head: the depot, and then the others from the cheapest on
+    degree: Ints  # how many of them to use
+    demand: Ints
+    weight: Ints
+    capacity: int
+    longest: float
+    top_level: int
+    level_prices: Floats  # of a whole route, from the knapsack rows; they never fall
+    levels_say_all: bool
+    neighbours: Ints
+    neighbour_bits: Ints
+    subsets: SubsetPrices
+
+
+class Label(Record):
+    """A path from the depot. Its state of the subset rows is kept in an array beside it."""
+
+    cost: float
+    memory: int  # the neighbours of its last vertex that it may not visit; bit 0 is that vertex
+    load: int
+    length: float
+    level: int
+    parent: int
+
+
+@inline
+def start(label: Label, state: Ints) -> None:
+    """Make the empty path."""
+    label.cost = label.length = 0.0
+    label.memory = label.load = label.level = 0
+    label.parent = -1
+    for word in range(len(state)):
+        state[word] = 0
+
+
+@inline
+def drive(graph: Graph, label: Label, tail: int, head: int, moved: Label) -> None:
+    """`moved` becomes the path at the end of an arc, before it has served the head."""
+    moved.cost = label.cost + graph.cost[head, tail]
+    moved.length = label.length + graph.length[head, tail]
+    moved.load, moved.level = label.load, label.level
+    remembered, memory = label.memory, 0
+    while remembered:
+        memory |= graph.neighbour_bits[head, graph.neighbours[tail, lowest_bit(remembered)]]
+        remembered &= remembered - 1
+    moved.memory = memory
+
+
+@inline
+def carry(subsets: SubsetPrices, state: Ints, tail: int, head: int, moved: Ints) -> None:
+    """The same step for a path's state."""
+    for word in range(len(state)):
+        moved[word] = state[word] & subsets.memory[head, tail, word]
+
+
+@inline
+def serve(graph: Graph, head: int, label: Label, state: Ints) -> bool:
+    """Serve the customer that a path has driven to, and say whether that is allowed."""
+    label.load += graph.demand[head]
+    if label.memory & 1 or label.load > graph.capacity or label.length > graph.longest:
+        return False
+    label.memory |= 1
+    label.level += graph.weight[head]
+    label.cost += visit_price(graph.subsets, head, state)
+    return True
+
+
+@inline
+def visit_price(subsets: SubsetPrices, vertex: int, state: Ints) -> float:
+    """Every second visit to a row's members costs its price. The state is brought up to date."""
+    price = 0.0
+    for word in range(len(state)):
+        members = subsets.members[vertex, word]
+        price += price_of(subsets, word, state[word] & members)
+        state[word] ^= members
+    return price
+
+
+@inline
+def price_of(subsets: SubsetPrices, word: int, rows: int) -> float:
+    price = 0.0
+    while rows:
+        price += subsets.prices[64 * word + lowest_bit(rows)]
+        rows &= rows - 1
+    return price

@@ -1,0 +1,161 @@
+"""Joins paths from the depot to paths back to it: for the cheapest routes, and to fix arcs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....instances.runtime.arrays import Flags, Floats, Ints
+from ....instances.runtime.compiled import as_bool, entry, inline, kernel
+from ....instances.runtime.records import at
+from ..routes import Stops
+from .graph import Graph, Label, carry, drive, price_of
+from .labels import Cursor, Labels
+
+
+class Halves(NamedTuple):
+    """With symmetric costs, the labels of both directions are the same."""
+
+    graph: Graph
+    heads: Ints  # of each tail, as `Graph.tails` is for each head
+    degree: Ints
+    outward: Labels
+    homeward: Labels
+    symmetric: bool
+
+
+class Joins(NamedTuple):
+    """For each customer, the cheapest route whose outward path ends there."""
+
+    costs: Floats
+    outward: Ints
+    homeward: Ints
+
+
+@entry
+def join_cheapest(halves: Halves, joins: Joins, cursor: Cursor) -> bool:
+    """Lower `joins.costs` wherever a route is cheaper, and say whether that has ended."""
+    while cursor.vertex < len(joins.costs) and cursor.work <= cursor.pause:
+        tail = cursor.vertex
+        for head in halves.heads[tail, : halves.degree[tail]]:
+            if head > tail or not halves.symmetric:
+                cost, out, home = _over_arc(
+                    halves, tail, head, joins.costs[tail], as_bool(False), cursor
+                )
+                if out >= 0:
+                    joins.costs[tail], joins.outward[tail], joins.homeward[tail] = cost, out, home
+        cursor.vertex += 1
+    return cursor.vertex == len(joins.costs)
+
+
+@entry
+def mark_useful_arcs(halves: Halves, limit: float, useful: Flags, cursor: Cursor) -> bool:
+    """Mark the arcs of all routes that cost under `limit`. The labellings must be whole."""
+    while cursor.vertex < len(useful) and cursor.work <= cursor.pause:
+        tail = cursor.vertex
+        for head in halves.heads[tail, : halves.degree[tail]]:
+            if halves.symmetric and head < tail:
+                useful[tail, head] = useful[head, tail]
+            elif head != tail:
+                useful[tail, head] = (
+                    _over_arc(halves, tail, head, limit, as_bool(True), cursor)[1] >= 0
+                )
+        cursor.vertex += 1
+    return cursor.vertex == len(useful)
+
+
+@kernel
+def _over_arc(
+    halves: Halves, tail: int, head: int, limit: float, any_will_do: bool, cursor: Cursor
+) -> tuple[float, int, int]:
+    """The cheapest route under `limit` that uses this arc, as its cost and its two labels."""
+    graph, outward, homeward = halves.graph, halves.outward, halves.homeward
+    spare = len(graph.demand) * outward.room
+    moved, state = at(outward.items, spare), outward.states[spare]
+    arc, best_out, best_home = graph.cost[head, tail], -1, -1
+    for level in range(graph.weight[tail], halves.outward.last[tail] + 1):
+        cursor.work += 1
+        rest = arc + homeward.best[head, graph.top_level - level] + graph.level_prices[level]
+        if outward.best[tail, level] + rest >= limit:
+            continue
+        for out in range(outward.starts[level, tail], outward.starts[level + 1, tail]):
+            if at(outward.items, out).cost + rest >= limit:
+                break
+            drive(graph, at(outward.items, out), tail, head, moved)
+            carry(graph.subsets, outward.states[out], tail, head, state)
+            cost, home = way_home(graph, homeward, moved, state, head, limit, any_will_do, cursor)
+            if home >= 0:
+                limit, best_out, best_home = cost, out, home
+                if any_will_do:
+                    return limit, best_out, best_home
+    return limit, best_out, best_home
+
+
+@inline
+def way_home(
+    graph: Graph,
+    homeward: Labels,
+    path: Label,
+    state: Ints,
+    head: int,
+    limit: float,
+    any_will_do: bool,
+    cursor: Cursor,
+) -> tuple[float, int]:
+    """The label that best completes a path at `head`, or −1 if none ends under `limit`."""
+    level, found, work = graph.top_level - path.level, -1, 10
+    if path.memory & 1:
+        return limit, found
+    while (
+        level >= 0
+        and path.cost + homeward.best[head, level] + graph.level_prices[path.level] < limit
+    ):
+        so_far = path.cost + graph.level_prices[path.level + level]
+        for home in range(homeward.starts[level, head], homeward.starts[level + 1, head]):
+            rest = at(homeward.items, home)
+            if so_far + rest.cost >= limit:
+                break
+            work += 2
+            if _fit_together(graph, path, rest):
+                cost = so_far + rest.cost
+                for word in range(len(state)):
+                    cost += price_of(
+                        graph.subsets, word, state[word] & homeward.states[np.uint64(home), word]
+                    )
+                if cost < limit:
+                    limit, found = cost, home
+        level, work = -1 if any_will_do and found >= 0 else level - 1, work + 1
+    cursor.work += work
+    return limit, found
+
+
+@inline
+def _fit_together(graph: Graph, path: Label, rest: Label) -> bool:
+    within = path.load + rest.load <= graph.capacity and path.length + rest.length <= graph.longest
+    return within and path.memory & rest.memory == 0
+
+
+@entry
+def write_routes(halves: Halves, outward: Ints, homeward: Ints, stops: Stops) -> None:
+    """A row of `stops` for each pair of labels. With symmetric costs the lower end comes first."""
+    for route in range(len(stops)):
+        row = stops[route]
+        middle = _write_path(halves.outward, outward[route], row)
+        _reverse(row[:middle])
+        end = middle + _write_path(halves.homeward, homeward[route], row[middle:])
+        if halves.symmetric and row[0] > row[end - 1]:
+            _reverse(row[:end])
+
+
+@inline
+def _write_path(labels: Labels, label: int, stops: Stops) -> int:
+    count = 0
+    while at(labels.items, label).parent >= 0:
+        stops[count] = label // labels.room
+        label, count = at(labels.items, label).parent, count + 1
+    return count
+
+
+@inline
+def _reverse(stops: Stops) -> None:
+    for place in range(len(stops) // 2):
+        stops[place], stops[-1 - place] = stops[-1 - place], stops[place]

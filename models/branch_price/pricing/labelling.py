@@ -1,0 +1,199 @@
+"""Finds the paths from a depot that no other path dominates, level by level."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....instances.runtime.arrays import Floats
+from ....instances.runtime.compiled import entry, inline, kernel
+from ....instances.runtime.records import at
+from .graph import Graph, carry, drive, price_of, serve, start
+from .labels import Cursor, Labels
+
+
+class Reach(NamedTuple):
+    """Which paths a labelling keeps."""
+
+    width: int  # the most in one bucket; a labelling that needs more is only a heuristic
+    whole: bool  # also those past half the top level, if they can end at under `limit`
+    limit: float
+    onward: Floats  # tail × head: the arcs' costs
+    returns: Floats  # vertex × level: the cheapest way home, which is known up to half the top
+
+
+@entry
+def extend(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> bool:
+    """Go on with a labelling, and say whether it has ended."""
+    n = len(graph.demand) - 1
+    if cursor.level == 0:
+        _begin(labels, n)
+        cursor.level = 1
+    while cursor.level <= graph.top_level and not cursor.overflow:
+        if cursor.work > cursor.pause:
+            return False
+        level, head = cursor.level, cursor.vertex
+        _leave_empty(labels, level, head)
+        # Any route splits into two paths that pass its middle by at most half a customer.
+        needed = reach.whole or 2 * level - graph.weight[head] <= graph.top_level
+        if head < n and level >= graph.weight[head] and needed:
+            _keep_undominated(graph, labels, _gather(graph, labels, reach, cursor), cursor)
+        cursor.level, cursor.vertex = (level, head + 1) if head < n else (level + 1, 0)
+    return True
+
+
+@inline
+def _begin(labels: Labels, n: int) -> None:
+    for vertex in range(n + 1):
+        labels.starts[0, vertex] = labels.starts[1, vertex] = vertex * labels.room
+        labels.cheapest[0, vertex] = labels.best[vertex, 0] = labels.ceiling[vertex] = np.inf
+        labels.last[vertex] = 0
+    start(at(labels.items, n * labels.room), labels.states[n * labels.room])
+    labels.starts[1, n] += 1
+    labels.cheapest[0, n] = labels.best[n, 0] = 0.0
+
+
+@inline
+def _leave_empty(labels: Labels, level: int, vertex: int) -> None:
+    labels.starts[level + 1, vertex] = labels.starts[level, vertex]
+    labels.cheapest[level, vertex] = np.inf
+    labels.best[vertex, level] = labels.best[vertex, level - 1]
+
+
+@kernel
+def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
+    """Rank the bucket's candidates that no path of a lower level dominates; returns how many."""
+    level, head = cursor.level, cursor.vertex
+    below, first = level - graph.weight[head], len(graph.demand) * labels.room
+    limit = min(labels.ceiling[head], _dearest_useful(graph, reach, level, head))
+    older, newer, count, spare = head * labels.room, labels.starts[level, head], 0, first
+    cursor.work += graph.degree[head]
+    for tail in graph.tails[head, : graph.degree[head]]:
+        arc = graph.cost[head, tail]
+        if labels.cheapest[below, tail] + arc >= limit:
+            continue
+        for parent in range(labels.starts[below, tail], labels.starts[below + 1, tail]):
+            label, moved, state = (
+                at(labels.items, parent),
+                at(labels.items, spare),
+                labels.states[spare],
+            )
+            if label.cost + arc >= limit:
+                break
+            drive(graph, label, tail, head, moved)
+            carry(graph.subsets, labels.states[parent], tail, head, state)
+            if not serve(graph, head, moved, state) or moved.cost >= limit:
+                continue
+            if _dominated(graph, labels, spare, older, newer, cursor):
+                continue
+            moved.parent = parent
+            _rank(labels, spare, first, first + count)
+            if count < reach.width:
+                count, spare = count + 1, first + count + 1
+            else:
+                spare = at(labels.ranks, first + count).label
+            if count == labels.room - 1:
+                cursor.overflow = True
+                return 0
+            if count == reach.width:
+                limit = at(labels.ranks, first + count - 1).cost
+    return count
+
+
+@inline
+def _dearest_useful(graph: Graph, reach: Reach, level: int, vertex: int) -> float:
+    if not reach.whole or 2 * level <= graph.top_level:
+        return np.inf
+    way_home = np.inf
+    for head in range(len(graph.demand)):
+        onward = reach.onward[vertex, head] + reach.returns[head, graph.top_level - level]
+        way_home = min(way_home, onward)
+    return float(reach.limit - way_home - graph.level_prices[level])
+
+
+@inline
+def _rank(labels: Labels, label: int, first: int, end: int) -> None:
+    """Insert a label into the ranks from `first` to `end`."""
+    item = at(labels.items, label)
+    while end > first and at(labels.ranks, end - 1).cost > item.cost:
+        labels.ranks[end] = at(labels.ranks, end - 1)
+        end -= 1
+    rank = at(labels.ranks, end)
+    rank.cost, rank.memory, rank.label = item.cost, item.memory, label
+
+
+@inline
+def _dominated(
+    graph: Graph, labels: Labels, label: int, first: int, end: int, cursor: Cursor
+) -> bool:
+    """Whether one of these ranked paths can go wherever `label` can, and never costs more."""
+    item, place, found = at(labels.items, label), first, False
+    cost, forgotten = item.cost, ~item.memory
+    while place < end and not found:
+        rank = at(labels.ranks, place)
+        if rank.cost > cost:
+            break
+        if rank.memory & forgotten == 0 and _stays_cheaper(
+            graph, labels, rank.label, label, cost - rank.cost
+        ):
+            rival = at(labels.items, rank.label)
+            found = graph.levels_say_all or (
+                rival.load <= item.load and rival.length <= item.length
+            )
+        place += 1
+    cursor.work += 10 + place - first
+    return found
+
+
+@inline
+def _stays_cheaper(graph: Graph, labels: Labels, rival: int, label: int, lead: float) -> bool:
+    """The rival may yet pay for each subset row that it has begun and `label` has not."""
+    for word in range(labels.states.shape[1]):
+        begun = labels.states[np.uint64(rival), word] & ~labels.states[np.uint64(label), word]
+        lead -= price_of(graph.subsets, word, begun)
+        if lead < 0:
+            return False
+    return True
+
+
+@kernel
+def _keep_undominated(graph: Graph, labels: Labels, count: int, cursor: Cursor) -> None:
+    """Move the candidates that do not dominate each other into their bucket."""
+    level, vertex = cursor.level, cursor.vertex
+    first, bucket, kept = len(graph.demand) * labels.room, labels.starts[level, vertex], 0
+    if bucket + count > (vertex + 1) * labels.room:
+        cursor.overflow = True
+        return
+    for place in range(first, first + count):
+        candidate = at(labels.ranks, place).label
+        if not _dominated(graph, labels, candidate, first, first + kept, cursor):
+            _store(graph, labels, candidate, bucket + kept, vertex)
+            _rank(labels, bucket + kept, first, first + kept)
+            kept += 1
+    if kept:
+        _merge_ranks(labels, first, kept, vertex * labels.room, bucket)
+        labels.starts[level + 1, vertex], labels.last[vertex] = bucket + kept, level
+        labels.cheapest[level, vertex] = at(labels.items, bucket).cost
+        labels.best[vertex, level] = at(labels.ranks, vertex * labels.room).cost
+
+
+@inline
+def _store(graph: Graph, labels: Labels, candidate: int, place: int, vertex: int) -> None:
+    item = labels.items[place] = at(labels.items, candidate)
+    at_worst = item.cost
+    for word in range(labels.states.shape[1]):
+        labels.states[place, word] = labels.states[candidate, word]
+        at_worst += price_of(graph.subsets, word, labels.states[place, word])
+    if graph.levels_say_all and item.memory == 1:
+        labels.ceiling[vertex] = min(labels.ceiling[vertex], at_worst)
+
+
+@inline
+def _merge_ranks(labels: Labels, new: int, count: int, first: int, end: int) -> None:
+    ranks = labels.ranks
+    while count:
+        if end > first and at(ranks, end - 1).cost > at(ranks, new + count - 1).cost:
+            ranks[end + count - 1] = at(ranks, end - 1)
+            end -= 1
+        else:
+            ranks[end + count - 1] = at(ranks, new + count - 1)
+            count -= 1

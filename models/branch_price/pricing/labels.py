@@ -1,0 +1,66 @@
+"""The store of one labelling: each vertex's paths, in a bucket for each level."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....instances.runtime.arrays import Floats, Ints
+from ....instances.runtime.records import Record, Records
+from .graph import Label
+
+
+class Rank(Record):
+    """What a test of dominance reads first, packed closely."""
+
+    cost: float
+    memory: int
+    label: int
+
+
+class Cursor(Record):
+    """Where a kernel goes on after it has returned to let Python look at the clock."""
+
+    level: int
+    vertex: int
+    work: int  # labels looked at; a measure of time that is the same on every machine
+    pause: int  # the work at which to return
+    overflow: bool
+
+
+class Labels(NamedTuple):
+    """Vertex v has the places from v × `room` on. The places after the depot's hold candidates."""
+
+    room: int
+    items: Records[Label]  # by level, and within a bucket by cost
+    states: Ints
+    ranks: Records[Rank]  # by cost
+    starts: Ints  # level × vertex: a bucket's first place, and so the end of the one before
+    cheapest: Floats  # level × vertex: in that bucket
+    best: Floats  # vertex × level: up to that level
+    last: Ints  # of each vertex: the highest level that has a label
+    ceiling: Floats  # of each vertex: a cost from which every later label is dominated
+
+    @staticmethod
+    def bytes_each(words: int) -> int:
+        return Label.layout.itemsize + Rank.layout.itemsize + 8 * words
+
+    @classmethod
+    def empty(cls, vertices: int, top_level: int, room: int, words: int) -> "Labels":
+        """The system hands out zeroed memory only as it is touched, so spare room costs nothing."""
+        places, levels = (vertices + 1) * room, top_level + 1
+        return cls(
+            room,
+            Label.zeros(places),
+            np.zeros((places, words), np.int64),
+            Rank.zeros(places),
+            np.zeros((levels + 1, vertices), np.int64),
+            np.zeros((levels, vertices)),
+            np.zeros((vertices, levels)),
+            np.zeros(vertices, np.int64),
+            np.zeros(vertices),
+        )
+
+    def with_words(self, words: int) -> "Labels":
+        """The same memory, for states of fewer words."""
+        places = len(self.items)
+        return self._replace(states=self.states.ravel()[: places * words].reshape(places, words))

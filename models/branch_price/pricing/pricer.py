@@ -1,0 +1,169 @@
+"""Runs the labelling kernels on one depot at a time, within the limits of time and memory."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ....instances.runtime.arrays import Flags, Floats, Ints
+from ....instances.runtime.records import column
+from ....instances.runtime.run import Run
+from .. import tuning
+from ..problem import Problem
+from ..routes import Routes
+from .enumeration import End, Listing, Paths, enumerate_routes, write_listed
+from .graph import Graph
+from .joining import Halves, Joins, join_cheapest, mark_useful_arcs, write_routes
+from .labelling import Reach, extend
+from .labels import Cursor, Labels
+from .neighbourhoods import Neighbourhoods
+from .prices import Prices
+
+_ALL = 2**31
+_WORDS = tuning.MOST_SUBSET_ROWS // 64
+
+
+class OutOfTimeError(Exception):
+    """The run has ended in the middle of a step."""
+
+
+class TooHardError(Exception):
+    """A labelling needs more memory or work than it may have, and so has proven nothing."""
+
+
+class Effort(NamedTuple):
+    width: int = _ALL  # labels in a bucket
+    degree: int = _ALL  # arcs into a vertex
+
+
+EXACT = Effort()
+
+
+class Pricer:
+    """It owns the labels' memory, so each thread has its own."""
+
+    def __init__(self, problem: Problem, memory: float, run: Run) -> None:
+        self._problem, self._run, self._memory = problem, run, memory / 2
+        directions = 1 if problem.arrays.symmetric else 2
+        room = self._memory / directions / (problem.n + 2) / Labels.bytes_each(_WORDS)
+        room = int(min(max(room, 3), tuning.MOST_LABELS_AT_A_VERTEX))
+        self._stores = [
+            Labels.empty(problem.n + 1, problem.top_level, room, _WORDS) for _ in range(directions)
+        ]
+        self._no_length = np.zeros((problem.n + 1,) * 2)
+        self.allow(math.inf)
+        self.remember(Neighbourhoods.nearest(problem.arrays))
+
+    def allow(self, work: float) -> None:
+        """Count the work anew, and give up past this much."""
+        self.work, self._most_work = 0, work
+
+    def remember(self, neighbourhoods: Neighbourhoods) -> None:
+        self._neighbours = neighbourhoods.members, neighbourhoods.bits()
+
+    def cheapest(self, prices: Prices, depot: int, effort: Effort) -> tuple[Routes, Floats]:
+        """Some routes of negative reduced cost. With `EXACT`, no elementary route is cheaper."""
+        n, halves = self._problem.n, self._labelled(prices, depot, effort, None)
+        joins = Joins(np.zeros(n), np.zeros(n, np.int64), np.zeros(n, np.int64))
+        self._finish(lambda cursor: join_cheapest(halves, joins, cursor))
+        found = np.flatnonzero(joins.costs < 0)
+        stops = np.full((len(found), halves.graph.top_level + 1), n, np.int16)
+        write_routes(halves, joins.outward[found], joins.homeward[found], stops)
+        return Routes(n, np.full(len(found), depot), stops)[np.arange(len(found))], joins.costs[
+            found
+        ]
+
+    def whole_labelling(self, prices: Prices, depot: int, limit: float) -> Halves:
+        """It serves the next two methods, until this pricer labels again."""
+        return self._labelled(prices, depot, EXACT, limit)
+
+    def useful_arcs(self, halves: Halves, limit: float) -> Flags:
+        useful = np.zeros(halves.graph.cost.shape, np.bool_)
+        self._finish(lambda cursor: mark_useful_arcs(halves, limit, useful, cursor))
+        return useful
+
+    def all_routes(
+        self, halves: Halves, depot: int, limit: float, marked: Ints, room: int
+    ) -> Routes:
+        """Those under `limit`. Paths that differ in the `marked` edges are no rivals."""
+        problem, n = self._problem, self._problem.n
+        marks = np.full((n + 1, n + 1), -1)
+        marks[marked[:, 0], marked[:, 1]] = marks[marked[:, 1], marked[:, 0]] = (
+            n + 1 + np.arange(len(marked))
+        )
+        sizes = halves.outward.states.shape[1], n + 1 + len(marked)
+        paths = Paths.empty(max(1, min(room, int(self._memory / Paths.bytes_each(*sizes)))), *sizes)
+        listing = Listing(limit, problem.around(depot, problem.arrays.cost), marks)
+        self._finish(lambda cursor: enumerate_routes(halves, listing, paths, cursor))
+        ends = paths.ends[: paths.tally.paths]
+        found = np.flatnonzero(column(ends, End.vertex) == n)[1:]
+        stops = np.full((len(found), 1 + column(ends, End.stops).max()), n, np.int16)
+        write_listed(paths, found, stops)
+        return Routes(n, np.full(len(found), depot), stops)
+
+    def _labelled(self, prices: Prices, depot: int, effort: Effort, limit: float | None) -> Halves:
+        symmetric, words = len(self._stores) == 1, prices.subsets.members.shape[1]
+        graphs = [self._graph(prices, depot, effort, way) for way in range(len(self._stores))]
+        stores = [store.with_words(words) for store in self._stores]
+        # A whole labelling is pruned by the first half of the other direction's.
+        passes = [(0, limit)] if symmetric else [(1, None), (0, limit), (1, limit)]
+        for way, most in passes[: 2 if limit is None else 3]:
+            other = way - 1
+            reach = Reach(
+                effort.width, most is not None, most or 0.0, graphs[other].cost, stores[other].best
+            )
+            self._label(graphs[way], stores[way], reach)
+        return Halves(
+            graphs[0], graphs[-1].tails, graphs[-1].degree, stores[0], stores[-1], symmetric
+        )
+
+    def _label(self, graph: Graph, labels: Labels, reach: Reach) -> None:
+        self._finish(lambda cursor: extend(graph, labels, reach, cursor))
+
+    def _graph(self, prices: Prices, depot: int, effort: Effort, homeward: int) -> Graph:
+        problem = self._problem
+        length = (
+            self._no_length if problem.length is None else problem.around(depot, problem.length)
+        )
+        cost, length = (
+            np.ascontiguousarray(matrix if homeward or problem.arrays.symmetric else matrix.T)
+            for matrix in (prices.arcs[depot], length)
+        )
+        tails, degree = _cheapest_tails(cost, effort.degree)
+        capacity = int(problem.route_capacity[depot])
+        return Graph(
+            *(
+                cost,
+                length,
+                tails,
+                degree,
+                problem.demand,
+                problem.weight,
+                capacity,
+                problem.longest,
+            ),
+            *(problem.most_levels(capacity), prices.levels[depot], problem.levels_say_all),
+            *self._neighbours,
+            prices.subsets,
+        )
+
+    def _finish(self, step: Callable[[Cursor], bool]) -> None:
+        cursor, ended = Cursor.zero(), False
+        while not ended:
+            before, cursor.pause = cursor.work, cursor.work + tuning.WORK_SLICE
+            ended = step(cursor)
+            self.work += int(cursor.work - before)
+            if self._run.over:
+                raise OutOfTimeError
+            if cursor.overflow or self.work > self._most_work:
+                raise TooHardError
+
+
+def _cheapest_tails(cost: Floats, most: int) -> tuple[Ints, Ints]:
+    """The depot always comes first, so that a thinned graph still has all short routes."""
+    order = cost.copy()
+    order[:, -1] = -math.inf
+    degree = (order < math.inf).sum(axis=1)
+    degree[:-1] = np.minimum(degree[:-1], most)
+    return np.argsort(order, axis=1), degree

@@ -1,0 +1,53 @@
+"""The master's duals in the form that routes pay them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....instances.runtime.arrays import Floats, Ints
+from ....instances.runtime.compiled import entry
+from ..routes import Routes, Stops
+from .graph import SubsetPrices, carry, visit_price
+
+
+@dataclass(frozen=True)
+class Prices:
+    """Any solution costs at least `base` plus its routes' reduced costs plus its `openings`."""
+
+    base: float
+    openings: Floats  # of each depot, and not negative
+    arcs: Floats  # depot × tail × head
+    levels: Floats  # depot × a route's level
+    subsets: SubsetPrices
+
+    def reduced_costs(self, routes: Routes, weight: Ints) -> Floats:
+        costs, state = np.empty(len(routes)), np.empty(self.subsets.members.shape[1], np.int64)
+        _add_up(
+            self.arcs, self.levels, self.subsets, weight, routes.depots, routes.stops, state, costs
+        )
+        return costs
+
+
+@entry
+def _add_up(
+    arcs: Floats,
+    levels: Floats,
+    subsets: SubsetPrices,
+    weight: Ints,
+    depots: Ints,
+    stops: Stops,
+    state: Ints,
+    costs: Floats,
+) -> None:
+    home = len(weight) - 1
+    for route, depot in enumerate(depots):
+        tail, cost, level = home, 0.0, 0
+        for word in range(len(state)):
+            state[word] = 0
+        for head in stops[route]:
+            carry(subsets, state, tail, head, state)
+            cost += arcs[depot, tail, head] + visit_price(subsets, head, state)
+            tail, level = head, level + weight[head]
+            if head == home:
+                break
+        costs[route] = cost + levels[depot, level]

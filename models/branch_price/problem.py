@@ -1,0 +1,92 @@
+"""What all nodes of the search share. In each depot's graph, vertex n is that depot."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints
+from . import tuning
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Besides its load, a route may use up a second resource: `length`, up to `longest`."""
+
+    arrays: Arrays
+    length: Floats | None = None
+    longest: float = math.inf
+
+    @property
+    def n(self) -> int:
+        return self.arrays.n
+
+    @property
+    def m(self) -> int:
+        return self.arrays.m
+
+    @cached_property
+    def demand(self) -> Ints:
+        return np.append(self.arrays.demand, 0)
+
+    @cached_property
+    def route_capacity(self) -> Ints:
+        return np.minimum(self.arrays.capacity, self.arrays.vehicle_capacity)
+
+    @cached_property
+    def largest_load(self) -> int:
+        return max(1, int(self.route_capacity.max()))
+
+    @cached_property
+    def weight(self) -> Ints:
+        """Demands in a coarse unit, and at least 1. A path's level is the sum of its weights.
+
+        Levels order the labelling, and end a path that cycles among customers without demand.
+        """
+        return np.append(np.maximum(1, self.arrays.demand // self._unit), 0)
+
+    def most_levels(self, capacity: int) -> int:
+        """Of any distinct customers whose demands fit into `capacity`."""
+        return int(capacity // self._unit + (self.arrays.demand < self._unit).sum())
+
+    @cached_property
+    def top_level(self) -> int:
+        return self.most_levels(self.largest_load)
+
+    @cached_property
+    def levels_say_all(self) -> bool:
+        """Whether a path of a lower level has always used less of every resource."""
+        return self.length is None and bool((self.weight == self.demand).all())
+
+    @cached_property
+    def _unit(self) -> int:
+        return -(-self.largest_load // tuning.MOST_LEVELS)
+
+    @cached_property
+    def most_routes(self) -> int:
+        return self.n if self.arrays.fleet else min(self.n, self.m)
+
+    @cached_property
+    def dearest(self) -> float:
+        """More than any solution costs."""
+        arrays = self.arrays
+        leg = arrays.cost.max(where=arrays.cost < math.inf, initial=0)
+        fixed = arrays.opening_cost.sum() + self.n * arrays.vehicle_cost
+        return float(1 + 1.01 * (2 * self.n * leg + fixed))
+
+    def indispensable(self, live: Flags) -> Flags:
+        """The live depots without which the others could not hold the demand."""
+        spare = sum(self.arrays.capacity[live].tolist()) - self.arrays.total_demand
+        return np.asarray(live & [room > spare for room in self.arrays.capacity.tolist()])
+
+    def around(self, depot: int, matrix: Floats) -> Floats:
+        """The part of a matrix over all sites that a depot's graph has."""
+        vertices = np.append(np.arange(self.n), self.n + depot)
+        return np.asarray(matrix[np.ix_(vertices, vertices)])
+
+    def all_arcs(self) -> Flags:
+        """Depot × tail × head: the roads whose two ends fit on one route."""
+        roads = np.array([self.around(j, self.arrays.cost) < math.inf for j in range(self.m)])
+        fitting = self.demand[:, None] + self.demand <= self.route_capacity[:, None, None]
+        return np.asarray(roads & fitting & ~np.eye(self.n + 1, dtype=np.bool_))

@@ -1,0 +1,59 @@
+"""Every constant of `branch-price`, with its reason. None of them affects what a proof means."""
+
+# Labelling. Work is counted in labels looked at, of which a core manages some 200 million a second.
+MOST_LEVELS = 512  # above this capacity, loads are bucketed in a coarser unit
+FIRST_NEIGHBOURS = 8  # of a customer, itself included; each more can double the labels
+USUAL_NEIGHBOURS = 16  # to which they grow against the cycles that the master uses
+MOST_LABELS_AT_A_VERTEX = (
+    30_011  # more would take minutes; odd, so that vertices share no cache line
+)
+WORK_SLICE = 2_000_000  # between two looks at the clock
+HEURISTIC_EFFORTS = (
+    (1, 12),
+    (6, 40),
+)  # labels in a bucket and arcs into a vertex, before exact pricing
+HEAVY_WORK = 150e6  # of one exact pricing, past which a branch pays more than more subset rows
+MOST_WORK = 2000e6  # past which subset rows are dropped again, or an arc fixing is given up
+
+# Column generation
+NEW_ROUTES = 150  # from one pricing
+COMPARED_ROUTES = 1200  # the cheapest, of which those are chosen
+FEW_ROUTES = 30  # a pricing that finds fewer is followed by a more thorough one
+PROMISING = 3  # new routes, for which a depot is priced again before the others
+LEAST_SAVING = 1e-9  # of the cost, over all routes of a solution; far below a proof's precision
+MOST_ROUTES, KEPT_ROUTES = 1500, 800  # in the master, whose solves take time in proportion
+LEAST_PENALTY = 1000.0  # the stand-in's cost is far above the solver's tolerances, even at no costs
+PENALTY_GROWTH = 32  # of the stand-in's cost, while the master cannot do without it
+MOST_PENALTY = 2048  # times the cutoff; more would cost the solver its accuracy
+
+# Cuts
+LEAST_VIOLATION = 0.02  # in routes; less hardly moves the bound
+NEW_LINKS = 100  # between a depot and a customer, in one round
+NEW_CAPACITY_ROWS = 40  # in one round; they are dense
+NEW_SUBSET_ROWS = 60  # in one round, so that the labelling grows harder only step by step
+MOST_SUBSET_ROWS = 448  # in the master; a multiple of 64, since each is a bit in every label
+SUBSET_ROWS_OF_A_CUSTOMER = 5  # in one round; more would mostly cut off the same thing
+LEAST_SUBSET_VIOLATION = 0.05  # higher than for the cuts that cost the labelling nothing
+SHORT_ROUTE = 6.5  # customers, up to which a subset row can afford to remember whole vertices
+
+# When to stop cutting, in shares of the gap that a round must close
+DEPOT_GAIN = 0.15  # while depots are undecided, since every round then prices them all
+CHEAP_GAIN = 0.03
+SUBSET_GAIN = 0.03
+PATIENCE = 2  # rounds of subset rows that may gain less
+PAUSE_LEAD = 0.25  # over the weakest other node, from which a node waits for it
+
+# Shrinking
+EARLY_FIXING = 0.01  # the gap, as a share of the cost, from which it pays between cheap rounds
+FIXING_STEP = 0.8  # of the last gap, which the gap must fall to before arcs are fixed again
+# Shares of the gap, and the most paths within each. At each step they grow about sixfold.
+ENUMERATION_STEPS = ((0.3, 22_000), (0.55, 100_000), (1.0, 700_000))
+MOST_POOL = 200_000  # routes; inspecting more takes as long as labelling
+MIP_ROUTES = 200  # in a pool; on more, cuts and branches are faster than HiGHS's own search
+MIP_NODES = 300  # after which that search is given up
+
+# Branching
+EDGE_CANDIDATES, ASSIGNMENT_CANDIDATES = 8, 6  # each costs two trials
+TRIAL_ITERATIONS = 150  # of the simplex method, which are enough to rank them
+EARLY_BRANCH_GAIN = 0.1  # of the gap on both sides, for which a number of routes goes before cuts
+EARLY_BRANCH_EVERY = 3  # rounds of subset rows
