@@ -1,0 +1,86 @@
+"""From the master's duals to the prices of routes.
+
+The bound that follows is Lagrangian. It holds for any duals of the right signs, so it does not
+depend on how accurately the solver has found them.
+"""
+
+import numpy as np
+
+from ....instances.runtime.arrays import Flags, Floats, Ints
+from ....instances.runtime.compiled import entry, inline
+from ..pricing.prices import Prices
+from .formulation import depot_room
+from .program import Master
+
+_NOISE = 1e-9
+
+
+def prices_of(master: Master, arcs: Flags) -> Prices:
+    """Arcs outside `arcs` get an infinite price."""
+    problem, table, optional = master.problem, master.table, master.live & ~master.opened
+    visits, signed = np.split(master.optimum.duals, [problem.n])
+    room, rows = np.split(np.where(signed > _NOISE, signed, 0), [problem.m])
+    openings = problem.arrays.opening_cost - room * depot_room(problem) - rows @ table.openings
+    # A depot that is too dear to open can charge its routes the difference, at no loss of bound.
+    raised = optional * openings.clip(0) / np.maximum(depot_room(problem), 1)
+    room, openings = room + raised, openings - raised * depot_room(problem)
+    base = (
+        visits.sum()
+        + rows @ table.lows
+        + openings @ master.opened
+        + openings.clip(max=0) @ optional
+    )
+    levels = np.zeros((problem.m, problem.top_level + 1))
+    for price, row in zip(rows[table.knapsack_places], table.knapsacks, strict=True):
+        levels[row.depot] += price * row.shares
+    rewards = np.append(visits, -problem.arrays.vehicle_cost)
+    rewards = rewards - room[:, None] * (problem.demand / problem.largest_load)
+    entries = np.ascontiguousarray(rows[table.entry_places, None] * table.weights * master.live)
+    reduced, scratch = np.empty(arcs.shape), np.empty(problem.n + 1, np.int64)
+    _price_arcs(problem.arrays.cost, rewards, table.members, entries, arcs, scratch, reduced)
+    return Prices(
+        float(base), openings.clip(0) * optional, reduced, levels, table.subset_prices(rows)
+    )
+
+
+@entry
+def _price_arcs(
+    cost: Floats,
+    rewards: Floats,
+    members: Flags,
+    entries: Floats,
+    arcs: Flags,
+    inside: Ints,
+    reduced: Floats,
+) -> None:
+    """Each reward is split between the arcs in and out, which keeps symmetric costs symmetric.
+
+    A route enters a set as often as it visits it, less the arcs that it drives within it.
+    """
+    home = len(inside) - 1
+    for depot in range(len(arcs)):
+        own, reward = reduced[depot], rewards[depot]
+        for tail in range(home + 1):
+            for head in range(home + 1):
+                leg = cost[tail + depot * (tail == home), head + depot * (head == home)]
+                own[tail, head] = leg if arcs[depot, tail, head] else np.inf
+        for row in range(len(members)):
+            if entries[row, depot]:
+                _reward_entries(members[row], entries[row, depot], inside, own, reward)
+        for tail in range(home + 1):
+            for head in range(home + 1):
+                own[tail, head] -= (reward[tail] + reward[head]) / 2
+
+
+@inline
+def _reward_entries(
+    members: Flags, price: float, inside: Ints, arcs: Floats, rewards: Floats
+) -> None:
+    count = 0
+    for customer in range(len(members)):
+        if members[customer]:
+            inside[count], count = customer, count + 1
+            rewards[customer] += price
+    for tail in inside[:count]:
+        for head in range(len(members)):
+            arcs[tail, head] += price * members[head]

@@ -1,0 +1,65 @@
+"""A solution of the master, in the terms that cuts and branches are stated in."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ....instances.runtime.arrays import Flags, Floats, Tour
+from ...loads import overloads
+from ..problem import Problem
+from ..routes import Routes
+
+
+@dataclass(frozen=True)
+class Point:
+    problem: Problem
+    opened: Flags  # the depots that must be open
+    live: Flags  # and those that may be
+    openings: Floats
+    routes: Routes  # those in use
+    shares: Floats
+
+    @cached_property
+    def visits(self) -> Floats:
+        return self.routes.visits()
+
+    @cached_property
+    def assigned(self) -> Floats:
+        """Depot × customer."""
+        assigned = np.zeros((self.problem.m, self.problem.n))
+        np.add.at(assigned, self.routes.depots, self.visits * self.shares[:, None])
+        return assigned
+
+    @cached_property
+    def route_counts(self) -> Floats:
+        return np.bincount(self.routes.depots, self.shares, self.problem.m).astype(float)
+
+    def flow(self, depots: Flags | None = None) -> Floats:
+        """How much these depots' routes use each edge, with all depots as the vertex n."""
+        n, routes = self.problem.n, self.routes
+        shares = self.shares if depots is None else self.shares * depots[routes.depots]
+        flow = np.zeros((n + 1, n + 1))
+        np.add.at(flow, (routes.previous(), routes.stops), shares[:, None])
+        flow[n, n] = 0
+        return flow + flow.T
+
+    def rounded(self) -> list[Tour]:
+        """The routes with the largest shares that do not overlap, each in its cheapest form."""
+        routes = self.routes[self.routes.elementary()]
+        tours, costs = routes.tours(), routes.costs(self.problem.arrays)
+        shares = self.shares[self.routes.elementary()]
+        served: dict[tuple[int, frozenset[int]], tuple[float, Tour]] = {}
+        for index in np.argsort(-costs):
+            depot, stops = tours[index]
+            key = depot, frozenset(stops)
+            served[key] = served.get(key, (0.0,))[0] + shares[index], tours[index]
+        return [tour for share, tour in served.values() if share > 0.5]
+
+
+def is_solution(problem: Problem, tours: list[Tour]) -> bool:
+    """In whole units, which a floating-point solver cannot be trusted with."""
+    arrays, depots = problem.arrays, [depot for depot, _ in tours]
+    complete = sorted(stop for _, stops in tours for stop in stops) == list(range(problem.n))
+    enough_vehicles = arrays.fleet or len(set(depots)) == len(depots)
+    return complete and enough_vehicles and not any(overloads(arrays, tours))

@@ -1,0 +1,167 @@
+"""The master in HiGHS. Its columns are a stand-in for a whole solution, the depots, and routes.
+
+The stand-in keeps every row by itself, at a high cost, so the master always has a solution.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....instances.runtime.arrays import Flags, Floats
+from ....instances.runtime.run import Run, SolverError
+from ...solvers.linear_program import LinearProgram, Optimum
+from ..pricing.pricer import OutOfTimeError
+from ..problem import Problem
+from ..routes import Routes
+from . import formulation
+from .point import Point
+from .rows import Row, RowTable
+
+_ZERO = 1e-7
+_LEAST_SLACK = 1e-3
+
+
+class Master:
+    """It is solved when its optimum is asked for after a change."""
+
+    def __init__(
+        self, problem: Problem, opened: Flags, live: Flags, penalty: float, run: Run
+    ) -> None:
+        self.problem, self.opened, self.live, self.penalty, self.run = (
+            problem,
+            opened,
+            live,
+            penalty,
+            run,
+        )
+        n, m = problem.n, problem.m
+        self._fixed_rows, self._fixed_columns = n + m, 1 + m
+        costs = np.r_[penalty, problem.arrays.opening_cost]
+        self.program = LinearProgram(costs, np.r_[0.0, opened], np.r_[math.inf, live])
+        table = np.zeros((n + m, 1 + m))
+        table[:n, 0], table[n:, 1:] = 1, np.diag(formulation.depot_room(problem))
+        self.program.add_dense_rows(table, *formulation.fixed_sides(problem))
+        self.routes, self._keys = Routes.of(n, []), list[tuple[int, bytes]]()
+        self.rows = list[Row]()
+        self._solved: tuple[float, Optimum] | None = None
+        self.table = RowTable(problem, self.rows)
+
+    @property
+    def value(self) -> float:
+        return self._solution()[0]
+
+    @property
+    def optimum(self) -> Optimum:
+        return self._solution()[1]
+
+    def _solution(self) -> tuple[float, Optimum]:
+        if self._solved is None:
+            value = self.program.solve(self.run)
+            if value is None:
+                raise OutOfTimeError
+            if value == math.inf:
+                raise SolverError("HiGHS calls the master infeasible, which it cannot be")
+            self._solved = value, self.program.optimum()
+        return self._solved
+
+    def point(self) -> Point:
+        _, openings, shares = np.split(self.optimum.values, [1, self._fixed_columns])
+        used = shares > _ZERO
+        return Point(
+            self.problem, self.opened, self.live, openings, self.routes[used], shares[used]
+        )
+
+    @property
+    def needs_stand_in(self) -> bool:
+        return bool(self.optimum.values[0] > _ZERO)
+
+    def set_penalty(self, penalty: float) -> None:
+        self.penalty, self._solved = penalty, None
+        self.program.set_cost(0, penalty)
+        self.program.prefer_primal(True)
+
+    def keep_depots(self, live: Flags) -> None:
+        self.live, self._solved = live, None
+        self.program.set_limits(
+            1 + np.arange(len(live)), self.opened.astype(float), live.astype(float)
+        )
+
+    def add_routes(self, routes: Routes, most: int | None = None) -> Routes:
+        """Add the first `most` that are new, and return them."""
+        known, new = set(self._keys), list[int]()
+        ends = (routes.stops < routes.n).sum(axis=1).tolist()
+        for index, depot in enumerate(routes.depots.tolist()):
+            key = depot, routes.stops[index, : ends[index]].tobytes()
+            if key not in known and len(new) != most:
+                known.add(key)
+                self._keys.append(key)
+                new.append(index)
+        routes, problem = routes[np.array(new, np.int64)], self.problem
+        if new:
+            fixed = formulation.visit_once(routes), formulation.depot_capacity(problem, routes)
+            table = np.hstack([*fixed, self.table.coefficients(routes)])
+            self.program.add_columns(table, routes.costs(problem.arrays))
+            self.program.prefer_primal(True)
+            self.routes, self._solved = Routes.joined([self.routes, routes]), None
+        return routes
+
+    def keep_routes(self, kept: Flags) -> None:
+        if not kept.all():
+            self.program.delete_columns(self._fixed_columns + np.flatnonzero(~kept))
+            self.routes, self._keys = (
+                self.routes[kept],
+                [self._keys[k] for k in np.flatnonzero(kept)],
+            )
+            self._solved = None
+
+    def keep_cheapest_routes(self, count: int) -> None:
+        """By their reduced costs. Those in the basis always stay."""
+        costs = self.optimum.reduced_costs[self._fixed_columns :]
+        if count < len(costs):
+            self.keep_routes(costs <= max(_ZERO, np.partition(costs, count)[count]))
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        if rows:
+            table = RowTable(self.problem, rows)
+            self.program.add_dense_rows(
+                self._lines(table), table.lows, np.full(len(rows), math.inf)
+            )
+            self.program.prefer_primal(False)
+            self._set_rows([*self.rows, *rows])
+
+    def keep_rows(self, kept: Flags) -> None:
+        if not kept.all():
+            self.program.delete_rows(self._fixed_rows + np.flatnonzero(~kept))
+            self._set_rows([self.rows[k] for k in np.flatnonzero(kept)])
+
+    def binding(self) -> Flags:
+        """Which rows hold with equality."""
+        return np.asarray(
+            self.optimum.activities[self._fixed_rows :] - self.table.lows < _LEAST_SLACK
+        )
+
+    def drop_weaker_subset_rows(self) -> bool:
+        """The half with the lower duals. Returns whether there were any."""
+        places, kept = self.table.subset_places, np.ones(len(self.rows), np.bool_)
+        order = np.argsort(-self.optimum.duals[self._fixed_rows + places])
+        kept[places[order[len(order) // 2 :]]] = False
+        self.keep_rows(kept)
+        return len(places) > 0
+
+    def breaks(self, row: Row) -> bool:
+        """Whether the optimum would have to change. Its stand-in counts too."""
+        line = self._lines(RowTable(self.problem, [row]))[0]
+        return bool(line @ self.optimum.values < row.low - 10 * _ZERO)
+
+    def estimate_with(self, row: Row, iterations: int) -> float:
+        """What one more row would raise the value to, without new routes. It is no bound."""
+        line = self._lines(RowTable(self.problem, [row]))[0]
+        return self.program.estimate_with(line, row.low, iterations, self.run)
+
+    def _set_rows(self, rows: list[Row]) -> None:
+        self.rows, self.table, self._solved = rows, RowTable(self.problem, rows), None
+
+    def _lines(self, table: RowTable) -> Floats:
+        stand_in = (table.lows - table.openings @ self.opened).clip(0)[:, None]
+        return np.hstack([stand_in, table.openings, table.coefficients(self.routes).T])

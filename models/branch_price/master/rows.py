@@ -1,0 +1,194 @@
+"""The three kinds of row beside the master's fixed ones, and the coefficients of routes in them.
+
+Every row says that a sum is at least `low`. `openings` are the weights of the depots' variables y.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....instances.runtime.arrays import Flags, Floats, Ints
+from ....instances.runtime.compiled import entry
+from ..pricing.graph import SubsetPrices, lowest_bit
+from ..problem import Problem
+from ..routes import Routes, Stops
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    family: str
+    low: float
+    openings: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class EntryRow(Row):
+    """It counts how often routes enter `members`, with a weight for each depot.
+
+    For one customer that is its visits, and for all customers the number of routes.
+    """
+
+    members: Flags  # with the depot, which is never one
+    weights: Floats
+
+    def negated(self, low: float) -> "EntryRow":
+        return EntryRow(self.family, low, -self.openings, self.members, -self.weights)
+
+
+@dataclass(frozen=True, eq=False)
+class KnapsackRow(Row):
+    """Each route of `depot` takes away the share that belongs to its level."""
+
+    depot: int
+    shares: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SubsetRow(Row):
+    """A route takes away 1 for every second visit to `members`.
+
+    It forgets an odd visit on any edge outside `memory`, which keeps the labelling fast.
+    """
+
+    members: Ints
+    memory: Ints | None  # pairs of customers; None stands for all
+
+
+def entry_row(
+    problem: Problem,
+    family: str,
+    low: float,
+    customers: Flags | Sequence[int] | slice = slice(None),
+    weights: Floats | Flags | float = 1.0,
+    openings: Floats | Flags | float = 0.0,
+) -> EntryRow:
+    members = np.zeros(problem.n + 1, np.bool_)
+    members[:-1][customers] = True
+    per_depot = np.zeros(problem.m)
+    return EntryRow(family, float(low), per_depot + openings, members, per_depot + weights)
+
+
+def only(problem: Problem, depot: int) -> Floats:
+    """The weights that pick out one depot."""
+    return np.asarray(np.arange(problem.m) == depot, float)
+
+
+class RowTable:
+    """Rows in arrays, a group for each kind."""
+
+    def __init__(self, problem: Problem, rows: Sequence[Row]) -> None:
+        self._problem, self.count = problem, len(rows)
+        self.lows = np.array([row.low for row in rows], float)
+        self.openings = np.reshape([row.openings for row in rows], (-1, problem.m))
+        self.entry_places, self.knapsack_places, self.subset_places = (
+            np.flatnonzero([isinstance(row, kind) for row in rows])
+            for kind in (EntryRow, KnapsackRow, SubsetRow)
+        )
+        entries = [row for row in rows if isinstance(row, EntryRow)]
+        self.members = np.array([row.members for row in entries], np.bool_).reshape(
+            -1, problem.n + 1
+        )
+        self.weights = np.reshape([row.weights for row in entries], (-1, problem.m))
+        self.knapsacks = [row for row in rows if isinstance(row, KnapsackRow)]
+        self._subsets = [row for row in rows if isinstance(row, SubsetRow)]
+        self._all_subsets = self._as_bits(self._subsets)
+        self._unlimited = _word_of([row.memory is None for row in self._subsets])
+
+    def coefficients(self, routes: Routes) -> Floats:
+        """Route × row."""
+        table = np.zeros((len(routes), self.count))
+        entries = np.zeros((len(routes), len(self.members)), np.int16)
+        _count_entries(np.ascontiguousarray(self.members.T), routes.stops, entries)
+        table[:, self.entry_places] = entries * self.weights.T[routes.depots]
+        levels = routes.totals(self._problem.weight)
+        for place, row in zip(self.knapsack_places, self.knapsacks, strict=True):
+            table[:, place] = -row.shares[levels] * (routes.depots == row.depot)
+        pairs = np.zeros((len(routes), len(self._subsets)))
+        state = np.zeros(self._all_subsets.members.shape[1], np.int64)
+        _count_pairs(self._all_subsets, self._unlimited, routes.stops, state, pairs)
+        table[:, self.subset_places] = -pairs
+        return table
+
+    def subset_prices(self, duals: Floats) -> SubsetPrices:
+        """Only the rows that have a price, so that the labels' states are short."""
+        priced = np.flatnonzero(duals[self.subset_places] > 0)
+        priced = priced[np.argsort(-duals[self.subset_places][priced])]
+        bits, vertices = self._all_subsets, self._problem.n + 1
+        words, places = -(-len(priced) // 64), np.full(len(self._subsets), -1)
+        places[priced] = np.arange(len(priced))
+        members, memory = (
+            np.zeros((vertices, words), np.int64),
+            np.zeros((vertices, vertices, words), np.int64),
+        )
+        if words:
+            _move_bits(bits.members, places, members)
+            _move_bits(bits.memory.reshape(vertices**2, -1), places, memory.reshape(-1, words))
+            memory |= _word_of([self._subsets[k].memory is None for k in priced])
+        return SubsetPrices(members, memory, duals[self.subset_places][priced])
+
+    def _as_bits(self, rows: Sequence[SubsetRow]) -> SubsetPrices:
+        vertices, words = self._problem.n + 1, -(-len(rows) // 64)
+        members, memory = (
+            np.zeros((vertices, words), np.int64),
+            np.zeros((vertices, vertices, words), np.int64),
+        )
+        for place, row in enumerate(rows):
+            word, bit = place // 64, np.int64(1) << (place % 64)
+            members[row.members, word] |= bit
+            if row.memory is not None:
+                memory[row.memory[:, 0], row.memory[:, 1], word] |= bit
+        memory |= memory.transpose(1, 0, 2)
+        return SubsetPrices(members, memory, np.zeros(0))
+
+
+def _word_of(flags: Sequence[bool]) -> Ints:
+    padded = np.zeros(-(-len(flags) // 64) * 64, np.bool_)
+    padded[: len(flags)] = flags
+    return np.asarray((padded.reshape(-1, 64).astype(np.int64) << np.arange(64)).sum(axis=1))
+
+
+@entry
+def _count_entries(member_of: Flags, stops: Stops, entries: Stops) -> None:
+    home = len(member_of) - 1
+    for route in range(len(stops)):
+        tail, counts = home, entries[route]
+        for head in stops[route]:
+            if head == home:
+                break
+            inside, was_inside = member_of[head], member_of[tail]
+            for row in range(len(counts)):
+                counts[row] += inside[row] > was_inside[row]
+            tail = head
+
+
+@entry
+def _count_pairs(
+    subsets: SubsetPrices, unlimited: Ints, stops: Stops, state: Ints, pairs: Floats
+) -> None:
+    for route in range(len(stops)):
+        tail = len(subsets.members) - 1
+        for word in range(len(state)):
+            state[word] = 0
+        for head in stops[route]:
+            for word in range(len(state)):
+                state[word] &= subsets.memory[head, tail, word] | unlimited[word]
+                second = state[word] & subsets.members[head, word]
+                state[word] ^= subsets.members[head, word]
+                while second:
+                    pairs[route, 64 * word + lowest_bit(second)] += 1
+                    second &= second - 1
+            tail = head
+
+
+@entry
+def _move_bits(source: Ints, places: Ints, target: Ints) -> None:
+    """In each row, bit k goes to `places[k]`, or is dropped if that is −1."""
+    for row in range(len(source)):
+        for word in range(source.shape[1]):
+            bits = source[row, word]
+            while bits:
+                place = places[64 * word + lowest_bit(bits)]
+                if place >= 0:
+                    target[row, place >> 6] |= 1 << (place & 63)
+                bits &= bits - 1

@@ -1,0 +1,183 @@
+"""Labelling, arc fixing and enumeration against all elementary routes, under arbitrary duals."""
+
+import math
+from itertools import pairwise, permutations
+from types import SimpleNamespace
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lrpbench.instances import load_instance
+from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.runtime.run import Run
+from lrpbench.models.branch_price import tuning
+from lrpbench.models.branch_price.master.duals import prices_of
+from lrpbench.models.branch_price.master.rows import (
+    EntryRow,
+    KnapsackRow,
+    RowTable,
+    SubsetRow,
+    entry_row,
+)
+from lrpbench.models.branch_price.pricing.neighbourhoods import Neighbourhoods
+from lrpbench.models.branch_price.pricing.pricer import EXACT, Effort, Pricer, TooHardError
+from lrpbench.models.branch_price.problem import Problem
+from lrpbench.models.branch_price.routes import Routes
+from support import instances
+
+CASES = (instances(most_customers=6, most_depots=2, fewest_customers=3), st.integers(0, 2**32))
+
+
+def coefficient(problem, row, depot, stops):
+    """From the definitions, one stop at a time."""
+    legs = list(pairwise([problem.n, *stops]))
+    if isinstance(row, EntryRow):
+        return row.weights[depot] * sum(row.members[b] and not row.members[a] for a, b in legs)
+    if isinstance(row, KnapsackRow):
+        return -row.shares[problem.weight[list(stops)].sum()] * (depot == row.depot)
+    pairs, odd = 0, False
+    for leg in legs:
+        odd &= row.memory is None or set(leg) in map(set, row.memory.tolist())
+        if leg[1] in row.members:
+            pairs, odd = pairs + odd, not odd
+    return -pairs
+
+
+class Case:
+    """Random rows, duals, arcs and neighbourhoods; half the time with a limit on length too."""
+
+    def __init__(self, instance, seed):
+        self.draw = draw = np.random.default_rng(seed)
+        arrays, sites = Arrays.of(instance), len(instance.sites)
+        length = self._like_costs(arrays, draw.integers(0, 9, (sites, sites)).astype(float))
+        self.problem = Problem(arrays, length, 22.0) if seed % 2 else Problem(arrays)
+        few = {"MOST_LEVELS": draw.choice([2, 5, 512]), "FIRST_NEIGHBOURS": draw.choice([1, 3, 8])}
+        with patch.multiple(tuning, **few):
+            self.pricer = Pricer(self.problem, 1e8, Run())
+            self.neighbourhoods = Neighbourhoods.nearest(arrays)
+        roads = self._like_costs(arrays, draw.random((arrays.n + 1,) * 2) < 0.9)
+        self.arcs, self.rows = self.problem.all_arcs() & roads, self._rows()
+        signed = draw.uniform(0, 12, arrays.m + len(self.rows))
+        self.duals = np.r_[draw.uniform(-5, 50, arrays.n), signed * (signed > 3)]
+        everywhere = np.ones(arrays.m, bool)
+        master = SimpleNamespace(
+            problem=self.problem,
+            table=RowTable(self.problem, self.rows),
+            live=everywhere,
+            opened=everywhere,
+            optimum=SimpleNamespace(duals=self.duals),
+        )
+        self.prices = prices_of(master, self.arcs)
+
+    @staticmethod
+    def _like_costs(arrays, matrix):
+        return np.minimum(matrix, matrix.T) if arrays.symmetric else matrix
+
+    def _rows(self):
+        problem, draw, none = self.problem, self.draw, np.zeros(self.problem.m)
+        rows = [
+            entry_row(problem, "", 1, draw.random(problem.n) < 0.5, draw.integers(-1, 2, problem.m))
+            for _ in range(4)
+        ]
+        shares = np.sort(draw.random(problem.top_level + 1))
+        rows.append(KnapsackRow("", 0, none, 0, shares))
+        for _ in range(draw.choice([0, 4, 90])):  # more than one word of bits
+            members = draw.choice(problem.n, draw.choice([1, 3, 3]), replace=False)
+            memory = draw.integers(problem.n, size=(draw.integers(9), 2))
+            rows.append(SubsetRow("", -1, none, members, None if draw.random() < 0.1 else memory))
+        return rows
+
+    def reduced_cost(self, depot, stops):
+        problem, arrays = self.problem, self.problem.arrays
+        visits, room, rows = np.split(self.duals, [problem.n, problem.n + problem.m])
+        cost = arrays.cost_of([(depot, stops)]) - arrays.opening_cost[depot]
+        cost += room[depot] * arrays.demand[list(stops)].sum() / problem.largest_load
+        paid = [coefficient(problem, row, depot, stops) for row in self.rows]
+        return cost - visits[list(stops)].sum() - rows @ paid
+
+    def fits(self, depot, stops):
+        problem, n = self.problem, self.problem.n
+        legs = list(pairwise([n, *stops, n]))
+        length = (
+            0
+            if problem.length is None
+            else sum(map(problem.around(depot, problem.length).item, legs))
+        )
+        within = problem.demand[list(stops)].sum() <= problem.route_capacity[depot]
+        return within and length <= problem.longest and all(self.arcs[depot][leg] for leg in legs)
+
+    def elementary_routes(self, depot):
+        n = self.problem.n
+        routes = (stops for size in range(n) for stops in permutations(range(n), size + 1))
+        return {s: self.reduced_cost(depot, s) for s in routes if self.fits(depot, s)}
+
+
+@given(*CASES)
+def test_no_elementary_route_is_cheaper_than_exact_pricing_finds(instance, seed):
+    case = Case(instance, seed)
+    for effort in (Effort(1, 2), Effort(2, 3), EXACT):
+        routes, costs = case.pricer.cheapest(case.prices, 0, effort)
+        assert all(case.fits(*tour) for tour in routes.tours())
+        assert case.neighbourhoods.allow(routes).all()
+        assert costs == pytest.approx([case.reduced_cost(*tour) for tour in routes.tours()])
+        assert costs == pytest.approx(case.prices.reduced_costs(routes, case.problem.weight))
+    cheapest = min([0, *case.elementary_routes(0).values()])
+    assert costs.min(initial=0) <= cheapest + 1e-9
+    if case.neighbourhoods.members.shape[1] == case.problem.n:
+        assert costs.min(initial=0) == pytest.approx(cheapest)
+
+
+@given(*CASES)
+def test_fixing_and_enumeration_lose_no_route_under_the_limit(instance, seed):
+    case = Case(instance, seed)
+    arrays, n, depot = case.problem.arrays, case.problem.n, case.problem.m - 1
+    routes = case.elementary_routes(depot)
+    limit = float(np.quantile([0, *routes.values()], case.draw.choice([0.1, 0.5]))) + 1e-4
+    halves = case.pricer.whole_labelling(case.prices, depot, limit)
+    useful = case.pricer.useful_arcs(halves, limit)
+    needed = np.zeros_like(useful)
+    for stops in (stops for stops, cost in routes.items() if cost < limit):
+        needed[[n, *stops], [*stops, n]] = True
+    assert (useful >= needed).all()
+    if case.neighbourhoods.members.shape[1] == n:
+        assert (useful == needed).all()
+
+    listed = case.pricer.all_routes(halves, depot, limit, np.array([[0, 1]]), 10_000).tours()
+    assert all(routes[tuple(stops)] < limit for _, stops in listed)
+
+    def kind(stops):
+        return frozenset(stops), {0, 1} in map(set, pairwise(stops))
+
+    # A route may give way to a cheaper order of its customers, which then need not be listed.
+    orders = {}
+    for stops in routes:
+        orders.setdefault(kind(stops), []).append(stops)
+    for group, rivals in orders.items():
+        if all(routes[stops] < limit for stops in rivals):
+            found = [arrays.cost_of([tour]) for tour in listed if kind(tour[1]) == group]
+            assert min(found) == pytest.approx(min(arrays.cost_of([(depot, s)]) for s in rivals))
+
+
+@given(*CASES)
+def test_coefficients_also_of_routes_with_cycles(instance, seed):
+    case = Case(instance, seed)
+    rows = [row for row in case.rows if not isinstance(row, KnapsackRow)]
+    walks = np.cumsum(case.draw.integers(1, case.problem.n, (5, 7)), axis=1) % case.problem.n
+    tours = [(k % case.problem.m, walk[: 3 + k]) for k, walk in enumerate(walks.tolist())]
+    table = RowTable(case.problem, rows).coefficients(Routes.of(case.problem.n, tours))
+    assert table.tolist() == [[coefficient(case.problem, r, *tour) for r in rows] for tour in tours]
+
+
+def test_a_labelling_that_runs_out_of_memory_or_work_gives_no_answer():
+    case = Case(load_instance("fleet-3x12"), 0)
+    with pytest.raises(TooHardError):
+        Pricer(case.problem, 1, Run()).cheapest(case.prices, 0, EXACT)
+    halves = case.pricer.whole_labelling(case.prices, 0, math.inf)
+    with pytest.raises(TooHardError):
+        case.pricer.all_routes(halves, 0, math.inf, np.empty((0, 2), int), 30)
+    case.pricer.allow(100)
+    with pytest.raises(TooHardError):
+        case.pricer.cheapest(case.prices, 0, EXACT)
