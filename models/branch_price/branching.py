@@ -1,0 +1,156 @@
+"""Splits a node in two. Depots come first; then trials on the master choose among the rest."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...instances.runtime.arrays import Flags, Floats
+from . import tuning
+from .master.point import Point
+from .master.program import Master
+from .master.rows import EntryRow, Row, entry_row, only
+from .node import Node, live_depots
+
+_NEARLY_WHOLE = 0.1
+_WHOLE = 1e-5  # a value this close to a whole number counts as one
+Arcs = tuple[Flags | int | slice | Sequence[int], ...]  # an index into depot × tail × head
+
+
+class Side(NamedTuple):
+    """A branch's row, the arcs that it leaves no use for, and the depots that it opens."""
+
+    row: Row
+    dropped: Arcs | None = None
+    opened: Flags | bool = False
+
+
+Branch = tuple[Side, Side]
+
+
+def children(node: Node, branch: Branch) -> list[Node]:
+    return [_child(node, side) for side in branch]
+
+
+def _child(node: Node, side: Side) -> Node:
+    opened, arcs = node.opened | side.opened, node.arcs()
+    child = replace(node, opened=opened, rules=[*node.rules, side.row], rounds=0, idle_rounds=0)
+    if side.dropped is not None:
+        arcs[side.dropped] = False
+        child.set_arcs(arcs := arcs & _reachable(arcs))
+        child.pool = None if node.pool is None else node.pool[node.pool.keep_to(arcs)]
+    # A link to a depot that is decided would stay binding, and so never be dropped.
+    undecided = live_depots(arcs) & ~opened
+    child.cuts = [c for c in node.cuts if c.family != "only_open_depots" or c.openings @ undecided]
+    return child
+
+
+def _reachable(arcs: Flags) -> Flags:
+    """No arc leaves a vertex that none enters."""
+    return np.asarray(arcs.any(axis=1))[:, :, None]
+
+
+def on_depots(point: Point) -> Branch | None:
+    """On how many are open, on one that is in doubt, or on a group that is all but decided."""
+    openings, undecided = point.openings, point.live & ~point.opened
+    if _fractions(openings.sum()) > _NEARLY_WHOLE:
+        count, live = math.floor(openings.sum()), point.live.astype(float)
+        return Side(Row("depot_count", -count, -live)), Side(Row("depot_count", count + 1, live))
+    if (doubtful := _fractions(openings) > _NEARLY_WHOLE).any():
+        cost = point.problem.arrays.opening_cost
+        depot = np.argmax(
+            doubtful * np.minimum(openings, 1.5 - openings) * (cost + cost.mean() + 1)
+        )
+        return _none_or_some(np.arange(len(openings)) == depot)
+    idle = undecided & (openings < 0.5)
+    if idle.any():
+        # Their sum must be under 1, or the second side would not change the master.
+        return _none_or_some(idle & (np.cumsum(idle * openings) < 1 - _NEARLY_WHOLE))
+    return _all_or_fewer(undecided) if undecided.any() else None
+
+
+def _none_or_some(depots: Flags) -> Branch:
+    weights = depots.astype(float)
+    return Side(Row("depots", 0, -weights), (depots,)), Side(
+        Row("depots", 1, weights), None, depots & (depots.sum() == 1)
+    )
+
+
+def _all_or_fewer(depots: Flags) -> Branch:
+    weights, count = depots.astype(float), int(depots.sum())
+    return Side(Row("depots", count, weights), None, depots), Side(
+        Row("depots", 1 - count, -weights), (depots & (count == 1),)
+    )
+
+
+def on_route_counts(point: Point) -> Iterator[Branch]:
+    """The routes of one depot, and of all."""
+    used = np.flatnonzero(point.route_counts).tolist()
+    groups = [only(point.problem, depot) for depot in used] + [np.ones(point.problem.m)] * (
+        len(used) > 1
+    )
+    for weights in groups:
+        count = weights @ point.route_counts
+        if _fractions(count) > _WHOLE:
+            more = entry_row(point.problem, "route_count", math.ceil(count), weights=weights)
+            yield Side(more.negated(-math.floor(count))), Side(more)
+
+
+def on_assignments(point: Point) -> Iterator[Branch]:
+    """Whether a depot serves a customer."""
+    problem, fractions = point.problem, _fractions(point.assigned)
+    scores = fractions.max(axis=0) * (1 + problem.demand[:-1] / problem.largest_load)
+    for customer in _best(scores, tuning.ASSIGNMENT_CANDIDATES):
+        yield _on_assignment(point, int(fractions[:, customer].argmax()), customer)
+
+
+def _on_assignment(point: Point, depot: int, customer: int) -> Branch:
+    own = only(point.problem, depot)
+    served = entry_row(point.problem, "assignment", 1, [customer], own)
+    return Side(served.negated(0), (depot, slice(None), customer)), Side(
+        served, (own == 0, slice(None), customer)
+    )
+
+
+def on_edges(point: Point) -> Iterator[Branch]:
+    """Whether two customers follow each other: a pair is entered once if they do, else twice."""
+    n, cost = point.problem.n, point.problem.arrays.cost
+    fractions = np.triu(_fractions(point.flow()[:n, :n]))
+    length = np.where(fractions > _WHOLE, np.minimum(cost[:n, :n], cost[:n, :n].T), 0)
+    scores = fractions * (
+        1 + length / (length[fractions > _WHOLE].sum() / max(1, (fractions > _WHOLE).sum()) or 1)
+    )
+    for place in _best(scores.ravel(), tuning.EDGE_CANDIDATES):
+        one, other = divmod(place, n)
+        apart: EntryRow = entry_row(point.problem, "no_edge", 2, [one, other])
+        joined = replace(apart.negated(-1), family="edge")
+        yield Side(apart, (slice(None), [one, other], [other, one])), Side(joined)
+
+
+def strongest(
+    master: Master, branches: Iterable[Branch], gap: float
+) -> tuple[Branch | None, float]:
+    """The branch whose sides promise most together, and its weaker side's gain."""
+    best, most, weaker = None, -1.0, 0.0
+    for branch in branches:
+        if master.needs_stand_in and not all(master.breaks(side.row) for side in branch):
+            continue
+        gains = []
+        for side in branch:
+            gain = master.estimate_with(side.row, tuning.TRIAL_ITERATIONS) - master.value
+            gains.append(min(max(gain, 1e-4 * gap), gap))
+            if gains[0] * gap <= most:
+                break
+        if len(gains) == 2 and math.prod(gains) > most:
+            best, most, weaker = branch, math.prod(gains), min(gains)
+    return best, weaker
+
+
+def _best(scores: Floats, count: int) -> list[int]:
+    return [int(k) for k in np.argsort(-scores, kind="stable")[:count] if scores[k] > 2 * _WHOLE]
+
+
+def _fractions(values: Floats) -> Floats:
+    return np.asarray(np.abs(values - np.round(values)))

@@ -1,0 +1,70 @@
+"""Cuts that say how often routes must enter a set of customers."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+
+import numpy as np
+
+from ....instances.runtime.arrays import Flags, Floats
+from ...layered.set_search import overfull_sets
+from .. import tuning
+from ..master.point import Point
+from ..master.rows import Row, entry_row
+
+
+def rounded_capacity(point: Point) -> Iterator[Row]:
+    """A set is entered by as many routes as its demand needs."""
+    problem, arrays, n = point.problem, point.problem.arrays, point.problem.n
+    routes = sorted(problem.route_capacity[point.live].tolist(), reverse=True)
+    held = np.array(
+        [
+            min(load, arrays.total_demand)
+            for load in accumulate(routes[:1] * n if arrays.fleet else routes)
+        ]
+    )
+    sets, violations = np.zeros((3 * n, n), np.bool_), np.zeros(3 * n)
+    overfull_sets(point.flow(), arrays.demand, held, np.empty((3, n)), sets, violations)
+    chosen: list[Flags] = []
+    for index in np.lexsort((sets.sum(axis=1), -violations.round(3))):
+        members = sets[index]
+        if violations[index] < tuning.LEAST_VIOLATION or len(chosen) == tuning.NEW_CAPACITY_ROWS:
+            return
+        if not any((members != other).sum() <= members.sum() // 10 for other in chosen):
+            chosen.append(members)
+            needed = np.searchsorted(held, arrays.demand[members].sum()) + 1
+            yield entry_row(problem, "rounded_capacity", int(needed), members)
+
+
+def beyond_depots(point: Point) -> Iterator[Row]:
+    """What some depots cannot hold of a set's demand, the routes of the others must fetch."""
+    problem, arrays = point.problem, point.problem.arrays
+    for group in _groups(point):
+        held, others = sum(arrays.capacity[group].tolist()), point.live & ~group
+        if held >= arrays.total_demand or not others.any():
+            continue
+        order, entries = _least_entered_first(
+            point.flow(others), arrays.demand / problem.largest_load
+        )
+        vehicle = max(1, problem.route_capacity[others].max())
+        needed = -((held - np.cumsum(arrays.demand[order])) // vehicle)
+        for last in {int((needed - entries).argmax()), problem.n - 1}:
+            if needed[last] - entries[last] > tuning.LEAST_VIOLATION:
+                yield entry_row(problem, "beyond_depots", needed[last], order[: last + 1], others)
+
+
+def _groups(point: Point) -> Iterator[Flags]:
+    """Each depot in use, and all those in use but one."""
+    used = point.route_counts > 0
+    singles = np.eye(len(used), dtype=np.bool_)[used]
+    yield from {g.tobytes(): g for g in (*singles, *(used & ~singles)) if g.any()}.values()
+
+
+def _least_entered_first(flow: Floats, loads: Floats) -> tuple[list[int], Floats]:
+    """Customers in an order that adds much load for few entries, and the entries of each prefix."""
+    added, order, entries = flow[:-1].sum(axis=1) / 2, [], []
+    for _ in loads:
+        order.append(int((added - 0.2 * loads).argmin()))
+        entries.append(added[order[-1]])
+        added -= flow[order[-1], :-1]
+        added[order[-1]] = np.inf
+    return order, np.cumsum(entries)

@@ -1,0 +1,65 @@
+"""Cuts on which depots are open."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....instances.runtime.arrays import Floats
+from ....instances.runtime.run import Run
+from ...solvers.linear_program import LinearProgram
+from .. import tuning
+from ..master.point import Point
+from ..master.rows import Row, entry_row, only
+
+_MOST_LISTED_DEPOTS = 12
+
+
+def only_open_depots(point: Point) -> Iterator[Row]:
+    """A depot serves a customer no more than it is open."""
+    excess = point.assigned - point.openings[:, None]
+    for place in np.argsort(-excess, axis=None)[: tuning.NEW_LINKS]:
+        depot, customer = divmod(int(place), point.problem.n)
+        if excess[depot, customer] > tuning.LEAST_VIOLATION:
+            own = only(point.problem, depot)
+            yield entry_row(point.problem, "only_open_depots", 0, [customer], -own, own)
+
+
+def depot_cover(point: Point) -> Iterator[Row]:
+    """Even if some depots are open, so many of the others are needed to hold the demand."""
+    arrays, live = point.problem.arrays, np.flatnonzero(point.live)
+    for order in (-arrays.capacity[live], -point.openings[live]):
+        ranked = live[np.argsort(order, kind="stable")].tolist()
+        for count in range(len(ranked)):
+            short, others = (
+                arrays.total_demand - sum(arrays.capacity[ranked[:count]].tolist()),
+                ranked[count:],
+            )
+            if count and short <= 0:
+                break
+            held = np.cumsum(sorted(arrays.capacity[others].tolist(), reverse=True), dtype=object)
+            needed = int((held < short).sum()) + 1
+            if point.openings[others].sum() < needed - tuning.LEAST_VIOLATION:
+                yield Row("depot_cover", needed, np.isin(np.arange(arrays.m), others).astype(float))
+
+
+def depot_hull(point: Point) -> Iterator[Row]:
+    """The most violated row that holds for every set of depots with room for the demand."""
+    arrays, live = point.problem.arrays, np.flatnonzero(point.live)
+    if len(live) > _MOST_LISTED_DEPOTS or np.allclose(point.openings, point.openings.round()):
+        return
+    sets = np.arange(1, 2 ** len(live))[:, None] >> np.arange(len(live)) & 1
+    sets = sets[sets @ arrays.capacity[live] >= arrays.total_demand]
+    if len(sets):
+        weights = np.zeros(arrays.m)
+        weights[live] = _lightest_weights(sets.astype(float), point.openings[live])
+        low = (sets @ weights[live]).min()  # by our own sum, so the solver's error cannot matter
+        if weights @ point.openings < low - tuning.LEAST_VIOLATION / 10:
+            yield Row("depot_hull", float(low), weights)
+
+
+def _lightest_weights(sets: Floats, openings: Floats) -> Floats:
+    program = LinearProgram(openings.clip(1e-6), np.zeros(len(openings)), np.ones(len(openings)))
+    program.add_dense_rows(sets, np.ones(len(sets)), np.full(len(sets), math.inf))
+    program.solve(Run())
+    return program.optimum().values.clip(0)

@@ -1,0 +1,44 @@
+"""Route load knapsack cuts (Liguori, Mahjoub, Marques, Sadykov and Uchoa, 2023).
+
+A depot's routes are items in a knapsack, so any rounding of that knapsack's row holds too.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....instances.runtime.arrays import Floats, Ints
+from .. import tuning
+from ..master.point import Point
+from ..master.rows import KnapsackRow, Row, only
+
+_MULTIPLIERS = np.arange(1, 7)
+
+
+def route_load_knapsack(point: Point) -> Iterator[Row]:
+    problem, levels = point.problem, point.routes.totals(point.problem.weight)
+    for depot in np.flatnonzero(point.route_counts).tolist():
+        if problem.arrays.capacity[depot] >= problem.arrays.total_demand:
+            continue
+        room, own = (
+            problem.most_levels(problem.arrays.capacity[depot]),
+            point.routes.depots == depot,
+        )
+        times, divisors = (
+            grid.reshape(-1, 1) for grid in np.meshgrid(_MULTIPLIERS, np.unique(levels[own]))
+        )
+        allowed = (times * room // divisors).ravel()
+        used = _rounded(levels[own], room, times, divisors) @ point.shares[own]
+        violations = (used - allowed * point.openings[depot]) / times.ravel()
+        best = violations.argmax()
+        if violations[best] > tuning.LEAST_VIOLATION:
+            shares = _rounded(np.arange(problem.top_level + 1), room, times[best], divisors[best])
+            yield KnapsackRow(
+                "route_load_knapsack", 0, allowed[best] * only(problem, depot), depot, shares
+            )
+
+
+def _rounded(levels: Ints, room: int, times: Ints, divisor: Ints) -> Floats:
+    """Mixed-integer rounding of the row × `times` ÷ `divisor`. It rises with the level."""
+    (whole, rest), spare = np.divmod(times * levels, divisor), times * room % divisor
+    return np.asarray(whole + (rest - spare).clip(0) / (divisor - spare))

@@ -1,0 +1,178 @@
+"""Subset-row cuts (Jepsen, Petersen, Spoorendonk and Pisinger, 2008), with limited memory.
+
+Of an odd number of customers, routes can serve at most half in pairs. So the routes that serve an
+odd number of them have shares that add up to at least 1, and the search looks for sets where they
+do not.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Literal
+
+import numpy as np
+
+from ....instances.runtime.arrays import Flags, Floats, Ints
+from ....instances.runtime.compiled import entry, inline, kernel
+from .. import tuning
+from ..master.point import Point
+from ..master.rows import SubsetRow
+from ..pricing.graph import lowest_bit
+
+Memory = Literal["edges", "vertices", "all"]
+_PARTNERS = 16  # the nearest customers, among which a set is sought
+_GROWN = 3  # sets for each customer that are grown by two more
+
+
+def subset_rows(point: Point, memory: Memory, most: int) -> Iterator[SubsetRow]:
+    uses, chosen = Counter[int](), 0
+    for members in _violated_sets(point):
+        if chosen < most and all(uses[i] < tuning.SUBSET_ROWS_OF_A_CUSTOMER for i in members):
+            uses.update(members)
+            chosen += 1
+            edges = None if memory == "all" else _memory(point, members, memory == "vertices")
+            yield SubsetRow(
+                "subset_row",
+                -(len(members) // 2),
+                np.zeros(point.problem.m),
+                np.array(members),
+                edges,
+            )
+
+
+def _violated_sets(point: Point) -> list[tuple[int, ...]]:
+    n, odd = point.problem.n, point.visits.T % 2 == 1
+    padded = np.zeros((n, -(-odd.shape[1] // 64) * 64), np.bool_)
+    padded[:, : odd.shape[1]] = odd
+    routes_of = np.packbits(padded, axis=1, bitorder="little").view(np.int64)
+    partners, scratch = _partners(point), np.empty(routes_of.shape[1], np.int64)
+    sets = np.arange(n)[:, None]
+    found: dict[tuple[int, ...], float] = {(i,): point.shares[odd[i]].sum() for i in range(n)}
+    for copies in (partners.shape[1], 3, 1) if n > 2 else ():
+        sets, weights = _grown(sets, copies, partners, routes_of, point.shares, scratch)
+        found.update(zip(map(tuple, sets.tolist()), weights.tolist(), strict=True))
+        sets = sets[np.argsort(weights, kind="stable")[: _GROWN * n]]
+    violated = [s for s in found if found[s] < 1 - 2 * tuning.LEAST_SUBSET_VIOLATION]
+    return sorted(violated, key=lambda members: found[members] + 0.04 * len(members))
+
+
+def _partners(point: Point) -> Ints:
+    """For each customer, those who share fractional routes with it, and then the nearest."""
+    n, cost = point.problem.n, point.problem.arrays.cost
+    together = np.einsum("ri,rj->ij", point.visits * point.shares[:, None], point.visits)
+    doubt = np.minimum(together, 1 - together).round(3)
+    np.fill_diagonal(doubt, -1)
+    return np.ascontiguousarray(np.lexsort((cost[:n, :n], -doubt))[:, : min(_PARTNERS, n - 1)])
+
+
+def _grown(
+    sets: Ints, copies: int, partners: Ints, routes_of: Ints, shares: Floats, scratch: Ints
+) -> tuple[Ints, Floats]:
+    """Each set with two more members, in its `copies` best ways, and the weight of each."""
+    pairs, weights = np.zeros((len(sets), copies, 2), np.int64), np.full((len(sets), copies), 2.0)
+    taken = np.zeros(len(partners), np.bool_)
+    _best_pairs(
+        np.ascontiguousarray(sets), partners, routes_of, shares, scratch, taken, pairs, weights
+    )
+    larger = np.hstack([sets.repeat(copies, axis=0), pairs.reshape(-1, 2)])[weights.ravel() < 2]
+    larger, first = np.unique(np.sort(larger, axis=1), axis=0, return_index=True)
+    return larger, weights[weights < 2][first]
+
+
+@entry
+def _best_pairs(
+    sets: Ints,
+    partners: Ints,
+    routes_of: Ints,
+    shares: Floats,
+    odd: Ints,
+    taken: Flags,
+    pairs: Ints,
+    weights: Floats,
+) -> None:
+    for index in range(len(sets)):
+        members = sets[index]
+        for word in range(len(odd)):
+            odd[word] = 0
+        for member in members:
+            _toggle(member, routes_of, odd, taken)
+        for member in members:
+            for first in partners[member]:
+                if not taken[first]:
+                    _toggle(first, routes_of, odd, taken)
+                    for source in (member, first):
+                        _try_seconds(
+                            first,
+                            partners[source],
+                            routes_of,
+                            shares,
+                            odd,
+                            taken,
+                            pairs[index],
+                            weights[index],
+                        )
+                    _toggle(first, routes_of, odd, taken)
+        for member in members:
+            taken[member] = False
+
+
+@inline
+def _toggle(customer: int, routes_of: Ints, odd: Ints, taken: Flags) -> None:
+    taken[customer] = not taken[customer]
+    for word in range(len(odd)):
+        odd[word] ^= routes_of[customer, word]
+
+
+@kernel
+def _try_seconds(
+    first: int,
+    seconds: Ints,
+    routes_of: Ints,
+    shares: Floats,
+    odd: Ints,
+    taken: Flags,
+    pairs: Ints,
+    weights: Floats,
+) -> None:
+    """Keep the lightest pairs in order. Equal weights mostly mean the same set."""
+    for second in seconds:
+        weight, place = 0.0, len(weights)
+        for word in range(len(odd)):
+            routes = odd[word] ^ routes_of[second, word]
+            while routes and weight < weights[-1]:
+                weight += shares[64 * word + lowest_bit(routes)]
+                routes &= routes - 1
+        while place and weights[place - 1] > weight:
+            place -= 1
+        if (
+            place < len(weights)
+            and not taken[second]
+            and not (place and weights[place - 1] == weight)
+        ):
+            for later in range(len(weights) - 1, place, -1):
+                weights[later], pairs[later, 0], pairs[later, 1] = (
+                    weights[later - 1],
+                    pairs[later - 1, 0],
+                    pairs[later - 1, 1],
+                )
+            weights[place], pairs[place, 0], pairs[place, 1] = weight, first, second
+
+
+def _memory(point: Point, members: tuple[int, ...], whole_vertices: bool) -> Ints:
+    """The least that lets each route in use keep its coefficient (Pecin et al., 2017)."""
+    edges = set(combinations(members, 2))
+    for _, stops in point.routes[point.visits[:, members].sum(axis=1) > 1].tours():
+        visits = [place for place, stop in enumerate(stops) if stop in members]
+        for first, second in _closest_pairing(visits):
+            edges.update((stops[place], stops[place + 1]) for place in range(first, second))
+    if whole_vertices:
+        edges = set(combinations({vertex for edge in edges for vertex in edge}, 2))
+    return np.array(sorted(edges), np.int64).reshape(-1, 2)
+
+
+def _closest_pairing(visits: list[int]) -> list[tuple[int, int]]:
+    """Of an odd number of visits, one stays single."""
+    singles = range(0, len(visits), 2) if len(visits) % 2 else [len(visits)]
+    paired = (visits[:single] + visits[single + 1 :] for single in singles)
+    pairings = (list(zip(places[::2], places[1::2], strict=True)) for places in paired)
+    return min(pairings, key=lambda pairs: sum(second - first for first, second in pairs))
