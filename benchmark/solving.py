@@ -35,11 +35,13 @@ def solve(
     start: Solution | None = None,
     jobs: int = 1,
     on_improvement: Callable[[float, float], None] | None = None,
+    on_bound: Callable[[float, float, int], None] | None = None,
 ) -> Result:
     """Run a method on an instance, a file or a shipped instance's name.
 
     Bad input raises `InputError`; a method that fails gives the status `error`. On Ctrl-C the best
     solution so far is returned, marked `interrupted`. `on_improvement` gets seconds and cost.
+    `on_bound` gets seconds, the lower bound and the open nodes of an exact search as it goes.
     """
     chosen = find_method(method)
     with located(chosen.name):
@@ -49,7 +51,7 @@ def solve(
     instance = load_instance(instance)
     if start is not None and (violations := check(instance, Solution(start.routes)).violations):
         raise InputError(f"the starting solution is not feasible: {violations[0]}")
-    run = Run(time_limit, iterations, seed, solver, jobs, start, on_improvement)
+    run = Run(time_limit, iterations, seed, solver, jobs, start, on_improvement, on_bound)
     return execute(instance, chosen, values, run)
 
 

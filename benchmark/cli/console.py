@@ -54,19 +54,35 @@ def _display(*columns: Any) -> Any:
     )
 
 
+class SearchStatus:
+    """Turns what a run reports into one line, and shows that whenever it changes."""
+
+    def __init__(self, show: Callable[[str], None]) -> None:
+        self._show, self._cost = show, 0.0
+        self._best, self._proof = "no solution yet", ""
+
+    def on_improvement(self, seconds: float, cost: float) -> None:
+        self._cost, self._best = cost, f"best {cost:,.2f}, found at {seconds:.1f} s"
+        self._show(self._best + self._proof)
+
+    def on_bound(self, _: float, bound: float, open_nodes: int) -> None:
+        gap = f", gap {100 * (self._cost / bound - 1):.2f} %" if self._cost >= bound > 0 else ""
+        self._proof = f"; bound {bound:,.2f}{gap}, {open_nodes} open node(s)"
+        self._show(self._best + self._proof)
+
+
 @contextlib.contextmanager
-def live_cost() -> Iterator[Callable[[float, float], None] | None]:
-    """In a terminal, show the best cost so far."""
+def live_status() -> Iterator[SearchStatus]:
+    """One line that changes in a terminal; in a log, a line now and then."""
     if not sys.stderr.isatty():
-        yield None
+        yield SearchStatus(_NowAndThen())
         return
     from rich.progress import SpinnerColumn
 
     with _display(SpinnerColumn()) as display:
         task = display.add_task("searching")
-        yield lambda seconds, cost: display.update(
-            task,
-            description=f"best {cost:,.2f}, found at {seconds:.1f} s; Ctrl-C stops and keeps it",
+        yield SearchStatus(
+            lambda line: display.update(task, description=f"{line}; Ctrl-C stops and keeps it")
         )
 
 
@@ -74,7 +90,12 @@ def live_cost() -> Iterator[Callable[[float, float], None] | None]:
 def progress_bar() -> Iterator[Progress]:
     """A bar in a terminal; in a log, a line now and then."""
     if not sys.stderr.isatty():
-        yield _PlainProgress()
+        say = _NowAndThen()
+        yield (
+            lambda done, total, result: (
+                say(f"{done}/{total} runs", done == total) if result else None
+            )
+        )
         return
     from rich.progress import BarColumn, MofNCompleteColumn
 
@@ -88,11 +109,11 @@ def progress_bar() -> Iterator[Progress]:
         yield show
 
 
-class _PlainProgress:
+class _NowAndThen:
     def __init__(self) -> None:
         self._last = time.monotonic()
 
-    def __call__(self, done: int, total: int, result: Result | None) -> None:
-        if result and (done == total or time.monotonic() > self._last + _PLAIN_REPORT_SECONDS):
+    def __call__(self, line: str, urgent: bool = False) -> None:
+        if urgent or time.monotonic() > self._last + _PLAIN_REPORT_SECONDS:
             self._last = time.monotonic()
-            print(f"{done}/{total} runs", file=sys.stderr)
+            print(line, file=sys.stderr)

@@ -15,7 +15,7 @@ from .. import solving
 from ..reports.maps import plot_solution, require_drawable
 from ..reports.tables import amount, number
 from . import options as o
-from .console import live_cost, output_kept_clean
+from .console import live_status, output_kept_clean
 from .options import argument, option
 
 _MOST_ROUTES_SHOWN = 60
@@ -30,7 +30,7 @@ def solve(
     solver: Annotated[str, option("cbc, highs, scip, gurobi or cplex.", metavar="NAME")] = "cbc",
     assignments: o.Assignments = None,
     start: Annotated[Path | None, option("A solution to begin from.", metavar="FILE")] = None,
-    jobs: Annotated[int, option("Cores that aco-ils uses.", metavar="N")] = 1,
+    jobs: Annotated[int, option("Cores for aco-ils and branch-price.", metavar="N")] = 1,
     as_json: Annotated[bool, option("Print the solution file.", "--json")] = False,
     out: Annotated[
         list[Path] | None,
@@ -61,7 +61,7 @@ def solve(
     if models and models == outputs and not (as_json or plot):
         return
     first, settings = read_solution(start) if start else None, o.typed_settings(assignments)
-    with live_cost() as show, output_kept_clean():
+    with live_status() as status, output_kept_clean():
         result = solving.solve(
             problem,
             method,
@@ -72,7 +72,8 @@ def solve(
             settings=settings,
             start=first,
             jobs=jobs,
-            on_improvement=show,
+            on_improvement=status.on_improvement,
+            on_bound=status.on_bound,
         )
     try:
         typer.echo(
