@@ -20,12 +20,13 @@ from ..instances.runtime.arrays import Arrays, Tour
 from ..instances.runtime.infeasibility import InfeasibleError
 from ..instances.runtime.parameters import Parameters
 from ..instances.runtime.run import Outcome, Run, SolverError
-from ..models.parameters import WarmParameters
+from ..models.parameters import PriceParameters, WarmParameters
 from ..models.proof import PRECISION
 
 Settings = Mapping[str, Any]
 _WARM_UP = threading.Lock()
-_DP_STEPS = 1.5e9  # about two seconds; beyond, branch-and-cut is usually faster
+_DP_STEPS = 1.5e9  # about two seconds; beyond, a search is usually faster
+_LONGEST_PRICED_ROUTE = 15  # customers for each vehicle; on longer routes labelling is slow
 
 
 class Method(ABC):
@@ -81,8 +82,7 @@ class Builtin(Method):
 
     def resolved(self, arrays: Arrays) -> Method:
         if self.name == "exact":
-            small = arrays.n <= 20 and arrays.m * 3**arrays.n <= _DP_STEPS and arrays.m <= 500
-            return BUILTIN["dp" if small else "branch-cut"].resolved(arrays)
+            return BUILTIN[_suited(arrays)].resolved(arrays)
         if self.exact:
             self.module.require_size(arrays)
         return self
@@ -139,9 +139,10 @@ BUILTIN = {
         Builtin("two-stage", "facility location, then PyVRP: a baseline", "heuristics.two_stage"),
         Builtin(
             "exact",
-            "dp or branch-cut, whichever suits the instance",
+            "dp, branch-cut or branch-price, whichever suits the instance",
             "models.branch_cut.search",
-            **_WARM,
+            PriceParameters,
+            exact=True,
         ),
         Builtin(
             "dp",
@@ -151,6 +152,14 @@ BUILTIN = {
             kernels=("dp",),
         ),
         Builtin("branch-cut", "branch-and-cut in SCIP", "models.branch_cut.search", **_WARM),
+        Builtin(
+            "branch-price",
+            "branch-cut-and-price, for fleets",
+            "models.branch_price.search",
+            PriceParameters,
+            exact=True,
+            kernels=("aco-ils", "branch-price"),
+        ),
         Builtin(
             "milp-tight",
             "a strengthened MTZ model in PuLP",
@@ -167,6 +176,14 @@ BUILTIN = {
         ),
     )
 }
+
+
+def _suited(arrays: Arrays) -> str:
+    """The exact method that is usually fastest; docs/benchmarks.md has the measurements."""
+    if arrays.n <= 20 and arrays.m * 3**arrays.n <= _DP_STEPS and arrays.m <= 500:
+        return "dp"
+    short_routes = arrays.n <= _LONGEST_PRICED_ROUTE * arrays.fewest_vehicles
+    return "branch-price" if arrays.fleet and short_routes else "branch-cut"
 
 
 def _short_search(arrays: Arrays, run: Run) -> Outcome:
@@ -205,7 +222,10 @@ def _compile(name: str) -> None:
     arrays = Arrays.of(Instance("toy", depots, customers, vehicle=Vehicle(5, 1)))
     method = BUILTIN[name]
     with compiling_alone():
-        method.module.solve(arrays, method.parameters(), Run(iterations=2))
+        if hasattr(method.module, "reach_every_kernel"):
+            method.module.reach_every_kernel(arrays)
+        else:
+            method.module.solve(arrays, method.parameters(), Run(iterations=2))
 
 
 @cache

@@ -11,15 +11,18 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
 from lrpbench.benchmark import solve
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
+from lrpbench.models.branch_price import tuning
 from lrpbench.models.solvers import adapter, libraries
 
 PRECISION = 1e-6  # as the manual states it
+METHODS = ("branch-cut", "branch-price", "milp-tight", "milp")
 SOLVERS = ("cbc", "highs", "scip")
 MOST_CUSTOMERS_OF_MILP = 4  # the printed model takes seconds beyond
 
@@ -93,7 +96,7 @@ def _loads(draw, n, m):
     return [demand / unit for demand in demands], capacities, room / unit
 
 
-def trials(seed):
+def trials(seed, methods=METHODS):
     """One run of each method and solver, half of them without the heuristic's start."""
     instance, draw = hostile_instance(seed), random.Random(-seed)
     truth = solve(instance, "dp")
@@ -101,14 +104,35 @@ def trials(seed):
     runs = [("branch-cut", "scip"), *(("milp-tight", solver) for solver in SOLVERS)]
     if len(instance.customers) <= MOST_CUSTOMERS_OF_MILP and len(instance.depots) <= 4:
         runs += [("milp", solver) for solver in SOLVERS]
+    runs += [("branch-price", "highs"), ("branch-price", "cramped")]
     found = []
-    for method, solver in runs:
+    for method, variant in runs:
         settings = {} if method == "milp" else {"warm_start": draw.random() < 0.5}
-        with _without_new_interpreters():
-            result = solve(instance, method, solver=solver, settings=settings, time_limit=60)
+        if method not in methods:
+            continue
+        solver = variant if variant in SOLVERS else "highs"
+        with cramped(seed) if variant == "cramped" else _without_new_interpreters():
+            result = solve(instance, method, solver=solver, settings=settings, time_limit=20)
         proof, fault = result.status in ("optimal", "infeasible"), false_claim(result, truth.cost)
-        found.append(Trial(seed, f"{method}/{solver}", proof, fault, result.message))
+        found.append(Trial(seed, f"{method}/{variant}", proof, fault, result.message))
     return found
+
+
+def cramped(seed):
+    """Settings under which `branch-price` must treat a small instance as it does a large one."""
+    choices = {
+        "FIRST_NEIGHBOURS": [1, 2, 3],
+        "USUAL_NEIGHBOURS": [1, 3, 4],
+        "MOST_LEVELS": [1, 4, 512],
+        "MOST_POOL": [-1, 10, 1000],
+        "MIP_ROUTES": [0, 0, 10],
+        "PATIENCE": [0, 2],
+        "SHORT_ROUTE": [0, 99],
+        "CHEAP_GAIN": [0.03, 2],
+        "EARLY_BRANCH_GAIN": [0.1, 2],
+    }
+    draw = random.Random(seed)
+    return patch.multiple(tuning, **{name: draw.choice(values) for name, values in choices.items()})
 
 
 def false_claim(result, optimum):
@@ -149,11 +173,13 @@ def main():
     parser.add_argument("instances", type=int)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
     options = parser.parse_args()
     runs, proofs, faults = Counter(), Counter(), 0
     with ProcessPoolExecutor(options.jobs, initializer=_silence_solvers) as pool:
         seeds = range(options.first, options.first + options.instances)
-        for trial in (t for batch in pool.map(trials, seeds, chunksize=10) for t in batch):
+        batches = pool.map(partial(trials, methods=options.methods), seeds, chunksize=10)
+        for trial in (trial for batch in batches for trial in batch):
             runs[trial.method] += 1
             proofs[trial.method] += trial.proof
             faults += bool(trial.fault)
@@ -161,7 +187,7 @@ def main():
                 what = f"FAULT: {trial.fault}" if trial.fault else f"no proof: {trial.message}"
                 print(f"seed {trial.seed}, {trial.method}: {what}", flush=True)
     for method, count in runs.items():
-        print(f"{method:20} {proofs[method]:6} proofs in {count:6} runs")
+        print(f"{method:22} {proofs[method]:6} proofs in {count:6} runs")
     share = proofs.total() / runs.total()
     print(f"{faults} false claims; {share:.3%} of {runs.total()} runs ended in a proof")
     return 1 if faults or share < 0.99 else 0

@@ -8,9 +8,12 @@ from lrpbench.instances import Result, Solution
 from support import brute_force
 
 SCIP_CUTS_OFF_THE_OPTIMUM = 2870
+FIRST_SOLUTION_FAR_BELOW_THE_SCALE = 141
 
 
-@pytest.mark.parametrize("seed", [*range(40), SCIP_CUTS_OFF_THE_OPTIMUM])
+@pytest.mark.parametrize(
+    "seed", [*range(40), SCIP_CUTS_OFF_THE_OPTIMUM, FIRST_SOLUTION_FAR_BELOW_THE_SCALE]
+)
 def test_every_exact_method_proves_the_truth(seed):
     assert [trial for trial in trials(seed) if trial.fault or not trial.proof] == []
 

@@ -1,0 +1,171 @@
+"""What happens at one node: rounds of pricing and cuts, until it is ruled out or split."""
+
+from collections.abc import Callable
+from itertools import chain
+
+from . import branching, tuning
+from .branching import Branch
+from .cuts.capacity import beyond_depots, rounded_capacity
+from .cuts.depots import depot_cover, depot_hull, only_open_depots
+from .cuts.knapsack import route_load_knapsack
+from .cuts.subset_rows import Memory, subset_rows
+from .generation import Generation
+from .master.point import Point
+from .master.rows import Row
+from .master.whole import bound_in_whole_numbers
+from .node import Node
+from .pricing.neighbourhoods import MOST_NEIGHBOURS
+from .pricing.pricer import TooHardError
+from .shrinking import shrink
+
+# They leave the labelling as easy as it was.
+_CHEAP_CUTS = (
+    only_open_depots,
+    depot_cover,
+    depot_hull,
+    rounded_capacity,
+    beyond_depots,
+    route_load_knapsack,
+)
+
+
+class Bounding:
+    def __init__(self, generation: Generation, may_enumerate: bool) -> None:
+        self._generation, self._may_enumerate = generation, may_enumerate
+        self._node, self._master = generation.node, generation.master
+
+    def advance(self, rival: Callable[[], float]) -> list[Node]:
+        """What takes the node's place: its children, itself, or nothing.
+
+        It stays itself once its bound is well above `rival`, the lowest of the other nodes.
+        """
+        generation, node = self._generation, self._node
+        try:
+            branch = self._settle_depots(rival)
+            while not (branch or generation.ruled_out or self._should_wait(rival())):
+                progress, branch = self._step()
+                if not (progress or branch):
+                    return []
+        except TooHardError:
+            if not (branch := self._any_branch()):
+                return []
+        if generation.ruled_out:
+            return []
+        generation.save()
+        return branching.children(node, branch) if branch else [node]
+
+    def _should_wait(self, rival: float) -> bool:
+        leads = self._node.bound - rival > tuning.PAUSE_LEAD * (self._generation.cutoff - rival)
+        return leads or self._generation.incumbent.off_scale
+
+    def _settle_depots(self, rival: Callable[[], float]) -> Branch | None:
+        """Cheap cuts while they pay. Each depot has its own labelling, so they are decided next."""
+        generation = self._generation
+        self._converge()
+        gain = 1.0
+        while not (generation.ruled_out or self._should_wait(rival())):
+            gap, point = generation.gap, self._master.point()
+            branch = branching.on_depots(point)
+            if gain < (tuning.DEPOT_GAIN if branch else tuning.CHEAP_GAIN) or not self._round(
+                _cheap_cuts(point)
+            ):
+                self._shrink(branch is None)
+                return branch
+            gain = 1 - generation.gap / gap
+            if generation.gap < tuning.EARLY_FIXING * generation.cutoff and branch:
+                self._shrink(False)
+        return None
+
+    def _step(self) -> tuple[bool, Branch | None]:
+        """Whether the node has got further; and if it should be split instead, how."""
+        self._shrink(True)
+        if self._generation.ruled_out or self._solve_pool():
+            return True, None
+        if branch := self._early_branch():
+            return False, branch
+        if self._subset_round():
+            return True, None
+        if branch := self._any_branch():
+            return False, branch
+        # Depots and edges are whole, so only a cycle or a cut that was too weak is left.
+        return self._round(_cheap_cuts(self._master.point()), last_resort=True), None
+
+    def _converge(self) -> None:
+        """Where subset rows have made the labelling too hard, the weaker half of them goes."""
+        while True:
+            try:
+                return self._generation.converge()
+            except TooHardError:
+                if not self._master.drop_weaker_subset_rows():
+                    raise
+                self._node.idle_rounds = tuning.PATIENCE
+
+    def _shrink(self, may_enumerate: bool) -> None:
+        generation = self._generation
+        if not generation.ruled_out and shrink(generation, may_enumerate and self._may_enumerate):
+            self._converge()
+
+    def _round(self, cuts: list[Row], last_resort: bool = False) -> bool:
+        """Whether there was anything to add or forbid."""
+        self._generation.tidy()
+        neighbours = MOST_NEIGHBOURS if last_resort else tuning.USUAL_NEIGHBOURS
+        changed = self._generation.forbid_cycles(neighbours) or bool(cuts)
+        if changed:
+            self._master.add_rows(cuts)
+            self._converge()
+        return changed
+
+    def _subset_round(self) -> bool:
+        generation, node, master = self._generation, self._node, self._master
+        heavy = node.pool is None and generation.exact_work > tuning.HEAVY_WORK
+        if heavy or node.idle_rounds >= tuning.PATIENCE:
+            return False
+        gap, point = generation.gap, master.point()
+        room = tuning.MOST_SUBSET_ROWS - int(master.binding()[master.table.subset_places].sum())
+        cuts = subset_rows(point, self._memory(point), min(tuning.NEW_SUBSET_ROWS, room))
+        changed = self._round([*_cheap_cuts(point), *cuts])
+        node.rounds += 1
+        node.idle_rounds += gap - generation.gap < tuning.SUBSET_GAIN * gap
+        return changed
+
+    def _memory(self, point: Point) -> Memory:
+        if self._node.pool is not None:
+            return "all"
+        return "vertices" if point.problem.n <= tuning.SHORT_ROUTE * point.shares.sum() else "edges"
+
+    def _solve_pool(self) -> bool:
+        """Whether the MIP over a small pool has ruled the node out."""
+        node, generation = self._node, self._generation
+        if node.pool is None or len(node.pool) >= min(tuning.MIP_ROUTES, node.failed_pool / 2):
+            return False
+        generation.tidy()
+        bound = bound_in_whole_numbers(
+            self._master, node.pool, generation.incumbent, generation.cutoff
+        )
+        node.bound, node.failed_pool = max(node.bound, bound), len(node.pool)
+        return generation.ruled_out
+
+    def _early_branch(self) -> Branch | None:
+        """A number of routes is often worth more than any cut, and costs the labelling nothing."""
+        if self._node.rounds % tuning.EARLY_BRANCH_EVERY:
+            return None
+        gap = self._generation.gap
+        self._generation.tidy()
+        branch, gain = branching.strongest(
+            self._master, branching.on_route_counts(self._master.point()), gap
+        )
+        return branch if gain > tuning.EARLY_BRANCH_GAIN * gap else None
+
+    def _any_branch(self) -> Branch | None:
+        self._generation.tidy()
+        point = self._master.point()
+        kinds = branching.on_route_counts, branching.on_assignments, branching.on_edges
+        candidates = chain.from_iterable(kind(point) for kind in kinds)
+        return (
+            branching.on_depots(point)
+            or branching.strongest(self._master, candidates, self._generation.gap)[0]
+        )
+
+
+def _cheap_cuts(point: Point) -> list[Row]:
+    return [cut for family in _CHEAP_CUTS for cut in family(point)]

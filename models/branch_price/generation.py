@@ -1,0 +1,142 @@
+"""Column generation: solves a node's master over all routes, and so raises the node's bound."""
+
+import math
+
+import numpy as np
+
+from ...instances.runtime.arrays import Flags, Floats
+from ...instances.runtime.run import Run
+from ..incumbent import Incumbent
+from . import tuning
+from .master.duals import prices_of
+from .master.point import is_solution
+from .master.program import Master
+from .node import Node, live_depots
+from .pricing.pricer import EXACT, Effort, Pricer
+from .pricing.prices import Prices
+from .problem import Problem
+from .routes import Routes
+
+_EFFORTS = (*(Effort(*effort) for effort in tuning.HEURISTIC_EFFORTS), EXACT)
+
+
+class Generation:
+    prices: Prices  # the last ones under which every route was priced exactly
+
+    def __init__(
+        self, problem: Problem, node: Node, pricer: Pricer, incumbent: Incumbent, run: Run
+    ) -> None:
+        self.problem, self.node, self.pricer, self.incumbent = problem, node, pricer, incumbent
+        self.arcs = node.arcs()
+        live = live_depots(self.arcs) | node.opened
+        node.opened = node.opened | problem.indispensable(live)
+        self.master = Master(problem, node.opened, live, 2 * self._scale, run)
+        self.master.add_routes(node.routes[node.routes.keep_to(self.arcs)])
+        self.master.add_rows([*node.rules, *node.cuts])
+        self._priced_bound = 0.0  # the one that `prices` give
+        self._effort, self._promising = 0, live
+        self.exact_work = 0
+        pricer.remember(node.neighbourhoods)
+
+    @property
+    def cutoff(self) -> float:
+        return min(self.incumbent.cutoff, self.problem.dearest)
+
+    @property
+    def _scale(self) -> float:
+        return max(self.cutoff, tuning.LEAST_PENALTY)
+
+    @property
+    def gap(self) -> float:
+        return self.cutoff - self._priced_bound
+
+    @property
+    def ruled_out(self) -> bool:
+        return self.node.bound >= self.cutoff
+
+    def converge(self) -> None:
+        """Until no route is worth adding, or the node is ruled out. Raises `TooHardError`."""
+        master = self.master
+        self._effort, self._promising = 0, master.live
+        while not self.ruled_out:
+            if len(master.routes) > tuning.MOST_ROUTES:
+                master.keep_cheapest_routes(tuning.KEPT_ROUTES)
+            prices, pool = prices_of(master, self.arcs), self.node.pool
+            if self._label(prices) if pool is None else self._inspect(prices, pool):
+                continue
+            if not master.needs_stand_in or master.penalty >= tuning.MOST_PENALTY * self._scale:
+                if is_solution(self.problem, tours := master.point().rounded()):
+                    self.incumbent.offer(tours)
+                return
+            master.set_penalty(master.penalty * tuning.PENALTY_GROWTH)
+
+    def _inspect(self, prices: Prices, pool: Routes) -> bool:
+        costs = prices.reduced_costs(pool, self.problem.weight)
+        self._note_bound(prices, costs)
+        return len(self._add(pool, costs)) > 0
+
+    def _label(self, prices: Prices) -> bool:
+        """Add routes, at the least effort and the fewest depots that still give enough of them."""
+        while True:
+            effort, everywhere = _EFFORTS[self._effort], (self._promising == self.master.live).all()
+            routes, costs = self._cheapest(prices, effort, self._promising)
+            if complete := effort is EXACT and everywhere:
+                self._note_bound(prices, costs)
+                self.exact_work = self.pricer.work
+            added = self._add(routes, costs)
+            self._promising = (
+                np.bincount(added.depots, minlength=self.problem.m) >= tuning.PROMISING
+            )
+            if len(added) < tuning.FEW_ROUTES or not self._promising.any():
+                self._promising = self.master.live
+                self._effort = min(self._effort + everywhere, len(_EFFORTS) - 1)
+            if len(added) or complete:
+                return len(added) > 0
+
+    def _cheapest(self, prices: Prices, effort: Effort, depots: Flags) -> tuple[Routes, Floats]:
+        # Without subset rows nothing could make the labelling easier, so it may take its time.
+        self.pricer.allow(tuning.MOST_WORK if len(prices.subsets.prices) else math.inf)
+        found = [self.pricer.cheapest(prices, j, effort) for j in np.flatnonzero(depots).tolist()]
+        routes = Routes.joined([Routes.of(self.problem.n, []), *(routes for routes, _ in found)])
+        return routes, np.concatenate([[], *(costs for _, costs in found)])
+
+    def _add(self, routes: Routes, costs: Floats) -> Routes:
+        """The cheapest first, but routes with a customer that few others have before those."""
+        useful = np.flatnonzero(costs < -tuning.LEAST_SAVING * self.cutoff / self.problem.n)
+        routes = routes[useful[np.argsort(costs[useful])[: tuning.COMPARED_ROUTES]]]
+        visits = routes.visits()
+        rarest = np.where(visits > 0, visits.cumsum(axis=0), math.inf).min(axis=1)
+        return self.master.add_routes(routes[np.argsort(rarest, kind="stable")], tuning.NEW_ROUTES)
+
+    def _note_bound(self, prices: Prices, costs: Floats) -> None:
+        """No solution has more than `most_routes`, and none of those is under the cheapest."""
+        self.prices = prices
+        self._priced_bound = prices.base + self.problem.most_routes * float(costs.min(initial=0))
+        self.node.bound = max(self.node.bound, self._priced_bound)
+
+    def forbid_cycles(self, most_neighbours: int) -> bool:
+        """Grow the neighbourhoods against the routes in use, and say whether that forbids any."""
+        master, node, used = self.master, self.node, self.master.point().routes
+        grown = node.neighbourhoods.without_cycles_of(used[~used.elementary()], most_neighbours)
+        if grown.allow(used).all():
+            return False
+        node.neighbourhoods = grown
+        self.pricer.remember(grown)
+        master.keep_routes(grown.allow(master.routes))
+        return True
+
+    def tidy(self) -> None:
+        """Drop the cuts and routes that the optimum does not need, since they slow each solve."""
+        master = self.master
+        kept = master.binding()
+        kept[: len(self.node.rules)] = True
+        master.keep_cheapest_routes(tuning.KEPT_ROUTES)
+        master.keep_rows(kept)
+
+    def save(self) -> None:
+        """Leave in the node what a new master needs to go on from here."""
+        self.tidy()
+        self.node.routes, self.node.cuts = (
+            self.master.routes,
+            self.master.rows[len(self.node.rules) :],
+        )

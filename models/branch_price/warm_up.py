@@ -1,0 +1,28 @@
+"""Calls every kernel, since the search solves a small instance before it has needed them all."""
+
+import numpy as np
+
+from ...instances.runtime.arrays import Arrays
+from ...instances.runtime.run import Run
+from ..incumbent import Incumbent
+from .cuts.capacity import rounded_capacity
+from .cuts.subset_rows import subset_rows
+from .generation import Generation
+from .master.rows import RowTable, SubsetRow
+from .node import Node
+from .pricing.pricer import Pricer
+from .problem import Problem
+from .shrinking import fix_arcs
+
+
+def reach_every_kernel(arrays: Arrays) -> None:
+    problem, run = Problem(arrays), Run()
+    node, pricer = Node.root(problem, 0.0, []), Pricer(problem, 1e7, run)
+    generation = Generation(problem, node, pricer, Incumbent.of_run(arrays, run), run)
+    generation.converge()
+    point = generation.master.point()
+    _ = *rounded_capacity(point), *subset_rows(point, "all", 1)
+    row = SubsetRow("subset_row", -1, np.zeros(arrays.m), np.arange(3), None)
+    RowTable(problem, [row]).subset_prices(np.ones(1))
+    generation.prices.reduced_costs(point.routes, problem.weight)
+    fix_arcs(generation, np.ones(arrays.m), enumerating=True)

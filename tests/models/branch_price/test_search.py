@@ -1,0 +1,121 @@
+"""The whole of `branch-price`: its optima, and its bounds when it is stopped."""
+
+import importlib
+import pkgutil
+import random
+import signal
+
+import pytest
+
+from audit import cramped, false_claim, hostile_instance
+from lrpbench.benchmark import solve
+from lrpbench.benchmark.cli.console import SearchStatus
+from lrpbench.benchmark.methods import BUILTIN
+from lrpbench.instances import Customer, Depot, Instance, Vehicle, known_cost, load_instance
+from lrpbench.instances.runtime.run import Run
+from lrpbench.models import branch_price
+from lrpbench.models.branch_price import tuning
+
+
+def tight_fleet(seed):
+    """Large enough for cuts and branches, and small enough for `dp`."""
+    draw = random.Random(seed)
+    n, m = draw.randint(10, 13), draw.randint(2, 4)
+    demands = [draw.choice([0, 3, 4, 5, 6, 7, 9.5]) for _ in range(n)]
+    room, vehicle = (
+        sum(demands) * draw.choice([0.52, 0.6, 1]),
+        Vehicle(draw.choice([14, 21, 30]), 9),
+    )
+
+    def place():
+        return draw.randint(0, 50), draw.randint(0, 50)
+
+    depots = [Depot(f"D{j}", round(room, 1), draw.randint(5, 40), *place()) for j in range(m)]
+    customers = [Customer(str(i), demand, *place()) for i, demand in enumerate(demands)]
+    if seed % 2:
+        return Instance(f"plane-{seed}", depots, customers, vehicle=vehicle)
+    matrix = [[draw.randint(10, 30) for _ in range(n + m)] for _ in range(n + m)]
+    return Instance(f"one-way-{seed}", depots, customers, "matrix", vehicle, matrix)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_it_proves_the_optimum_of_dp_from_a_poor_start_and_with_cramped_settings(seed):
+    instance, bounds = tight_fleet(seed), []
+    optimum, start = solve(instance, "dp").cost, solve(instance, "aco", iterations=1).solution
+    with cramped(seed):
+        result = solve(
+            instance,
+            "branch-price",
+            start=start,
+            jobs=1 + (seed % 3 == 0),
+            on_bound=lambda _, bound, __: bounds.append(bound),
+        )
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=1e-6))
+    assert bounds and max(bounds) <= optimum
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"),
+    [("prins/coord20-5-1.dat", 54793), ("prins/coord50-5-2.dat", 88298), ("akca/r30x5b-1", 880.02)],
+)
+def test_published_optima(public, name, cost):
+    result = solve(public / name, "exact")
+    assert (result.status, result.cost) == ("optimal", pytest.approx(cost, abs=0.01))
+    assert result.message.startswith("by branch-price")
+
+
+@pytest.mark.parametrize("looks", [1, 30, 100, 300, 1000])
+def test_stopped_at_any_moment_it_has_a_solution_and_a_valid_bound(looks, monkeypatch):
+    instance, clock = tight_fleet(4), iter(range(10**9))
+    optimum = solve(instance, "dp").cost
+    BUILTIN["branch-price"].warm_up()
+    monkeypatch.setattr(Run, "over", property(lambda _: next(clock) >= looks))
+    result = solve(instance, "branch-price", settings={"warm_start": False})
+    assert result.status in ("feasible", "optimal") and not false_claim(result, optimum)
+    assert result.bound > 0
+
+
+def test_ctrl_c_keeps_the_solution_and_the_bound():
+    instance, presses = load_instance("uniform-5x30"), [signal.SIGINT]
+    result = solve(
+        instance, "branch-price", on_bound=lambda *_: presses and signal.raise_signal(presses.pop())
+    )
+    assert (result.status, result.interrupted) == ("feasible", True)
+    assert 0 < result.bound <= known_cost(instance).cost <= result.cost + 1e-6
+
+
+def test_it_stops_with_its_bound_when_the_memory_is_full(monkeypatch):
+    monkeypatch.setattr("lrpbench.models.branch_price.node._ROW_BYTES", 50_000)
+    instance = tight_fleet(4)
+    result = solve(instance, "branch-price", settings={"memory": 1})
+    assert result.status == "feasible" and "filled the memory" in result.message
+    assert 0 < result.bound <= solve(instance, "dp").cost
+
+
+@pytest.mark.parametrize("limit", [{"MOST_LABELS_AT_A_VERTEX": 12}, {"MOST_WORK": 3000}])
+def test_a_labelling_that_is_too_hard_never_leads_to_a_false_claim(limit, monkeypatch):
+    monkeypatch.setattr(tuning, *next(iter(limit.items())))
+    for instance in (*map(tight_fleet, (1, 2)), *map(hostile_instance, range(25))):
+        result = solve(instance, "branch-price", settings={"warm_start": False}, time_limit=3)
+        assert result.status != "error" and not false_claim(result, solve(instance, "dp").cost)
+
+
+def test_the_warm_up_compiles_all_that_a_run_needs():
+    modules = pkgutil.walk_packages(branch_price.__path__, f"{branch_price.__name__}.")
+    members = (m for found in modules for m in vars(importlib.import_module(found.name)).values())
+    entries = {m for m in members if getattr(m, "targetoptions", {}).get("nogil")}
+    BUILTIN["branch-price"].warm_up()
+    assert all(entry.signatures for entry in entries)
+    for instance in (*map(tight_fleet, range(4)), *map(hostile_instance, range(10))):
+        solve(instance, "branch-price")
+    assert {len(entry.signatures) for entry in entries} == {1}
+
+
+def test_the_status_line_has_cost_bound_gap_and_open_nodes():
+    lines = []
+    status = SearchStatus(lines.append)
+    status.on_bound(0.5, 900, 1)
+    status.on_improvement(1, 1020)
+    status.on_bound(2, 1000, 7)
+    assert lines[0] == "no solution yet; bound 900.00, 1 open node(s)"
+    assert lines[-1] == "best 1,020.00, found at 1.0 s; bound 1,000.00, gap 2.00 %, 7 open node(s)"
