@@ -61,20 +61,27 @@ class Bounding:
     def _settle_depots(self, rival: Callable[[], float]) -> Branch | None:
         """Cheap cuts while they pay. Each depot has its own labelling, so they are decided next."""
         generation = self._generation
-        self._converge()
-        gain = 1.0
+        self._converge(roughly=True)
         while not (generation.ruled_out or self._should_wait(rival())):
-            gap, point = generation.gap, self._master.point()
-            branch = branching.on_depots(point)
-            if gain < (tuning.DEPOT_GAIN if branch else tuning.CHEAP_GAIN) or not self._round(
-                _cheap_cuts(point)
+            gap, point = generation.likely_gap, self._master.point()
+            undecided = branching.on_depots(point) is not None
+            least = tuning.DEPOT_GAIN if undecided else tuning.CHEAP_GAIN
+            if (
+                not self._round(_cheap_cuts(point), roughly=True)
+                or gap - generation.likely_gap < least * gap
             ):
-                self._shrink(branch is None)
-                return branch
-            gain = 1 - generation.gap / gap
-            if generation.gap < tuning.EARLY_FIXING * generation.cutoff and branch:
+                break
+            if undecided and generation.likely_gap < min(
+                tuning.EARLY_FIXING * generation.cutoff, self._node.fixing_gap / 2
+            ):
+                self._converge()
                 self._shrink(False)
-        return None
+        self._converge()
+        if generation.ruled_out or self._should_wait(rival()):
+            return None
+        branch = branching.on_depots(self._master.point())
+        self._shrink(branch is None)
+        return branch
 
     def _step(self) -> tuple[bool, Branch | None]:
         """Whether the node has got further; and if it should be split instead, how."""
@@ -90,11 +97,11 @@ class Bounding:
         # Depots and edges are whole, so only a cycle or a cut that was too weak is left.
         return self._round(_cheap_cuts(self._master.point()), last_resort=True), None
 
-    def _converge(self) -> None:
+    def _converge(self, roughly: bool = False) -> None:
         """Where subset rows have made the labelling too hard, the weaker half of them goes."""
         while True:
             try:
-                return self._generation.converge()
+                return self._generation.converge(roughly)
             except TooHardError:
                 if not self._master.drop_weaker_subset_rows():
                     raise
@@ -105,14 +112,14 @@ class Bounding:
         if not generation.ruled_out and shrink(generation, may_enumerate and self._may_enumerate):
             self._converge()
 
-    def _round(self, cuts: list[Row], last_resort: bool = False) -> bool:
+    def _round(self, cuts: list[Row], roughly: bool = False, last_resort: bool = False) -> bool:
         """Whether there was anything to add or forbid."""
         self._generation.tidy()
         neighbours = MOST_NEIGHBOURS if last_resort else tuning.USUAL_NEIGHBOURS
         changed = self._generation.forbid_cycles(neighbours) or bool(cuts)
         if changed:
             self._master.add_rows(cuts)
-            self._converge()
+            self._converge(roughly)
         return changed
 
     def _subset_round(self) -> bool:

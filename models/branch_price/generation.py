@@ -7,6 +7,7 @@ import numpy as np
 from ...instances.runtime.arrays import Flags, Floats
 from ...instances.runtime.run import Run
 from ..incumbent import Incumbent
+from ..solvers.linear_program import Optimum
 from . import tuning
 from .master.duals import prices_of
 from .master.point import is_solution
@@ -34,7 +35,8 @@ class Generation:
         self.master.add_routes(node.routes[node.routes.keep_to(self.arcs)])
         self.master.add_rows([*node.rules, *node.cuts])
         self._priced_bound = 0.0  # the one that `prices` give
-        self._effort, self._promising = 0, live
+        self._effort, self._promising, self._near = 0, live, False
+        self._final: Optimum | None = None  # the last one that no route could improve
         self.exact_work = 0
         pricer.remember(node.neighbourhoods)
 
@@ -54,11 +56,21 @@ class Generation:
     def ruled_out(self) -> bool:
         return self.node.bound >= self.cutoff
 
-    def converge(self) -> None:
-        """Until no route is worth adding, or the node is ruled out. Raises `TooHardError`."""
+    @property
+    def likely_gap(self) -> float:
+        """By the master's value, which is a bound only once no route is worth adding."""
+        return self.cutoff - self.master.value
+
+    def converge(self, roughly: bool = False) -> None:
+        """Until no route is worth adding, or the node is ruled out. Raises `TooHardError`.
+
+        `roughly` saves the long tail of small gains, where cuts will change the duals anyway.
+        """
         master = self.master
-        self._effort, self._promising = 0, master.live
-        while not self.ruled_out:
+        if master.optimum is self._final:
+            return
+        self._effort, self._promising, self._near = 0, master.live, False
+        while not (self.ruled_out or (roughly and self._near)):
             if len(master.routes) > tuning.MOST_ROUTES:
                 master.keep_cheapest_routes(tuning.KEPT_ROUTES)
             prices, pool = prices_of(master, self.arcs), self.node.pool
@@ -67,6 +79,7 @@ class Generation:
             if not master.needs_stand_in or master.penalty >= tuning.MOST_PENALTY * self._scale:
                 if is_solution(self.problem, tours := master.point().rounded()):
                     self.incumbent.offer(tours)
+                self._final = master.optimum
                 return
             master.set_penalty(master.penalty * tuning.PENALTY_GROWTH)
 
@@ -83,6 +96,9 @@ class Generation:
             if complete := effort is EXACT and everywhere:
                 self._note_bound(prices, costs)
                 self.exact_work = self.pricer.work
+            if everywhere and self._effort and self.exact_work:
+                promise = -self.problem.arrays.fewest_vehicles * costs.min(initial=0)
+                self._near = promise < tuning.ROUGH_GAIN * self.likely_gap
             added = self._add(routes, costs)
             self._promising = (
                 np.bincount(added.depots, minlength=self.problem.m) >= tuning.PROMISING
@@ -90,6 +106,8 @@ class Generation:
             if len(added) < tuning.FEW_ROUTES or not self._promising.any():
                 self._promising = self.master.live
                 self._effort = min(self._effort + everywhere, len(_EFFORTS) - 1)
+            if len(added) >= tuning.MANY_ROUTES and effort is EXACT:
+                self._effort -= 1
             if len(added) or complete:
                 return len(added) > 0
 

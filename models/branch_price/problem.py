@@ -44,24 +44,29 @@ class Problem:
 
         Levels order the labelling, and end a path that cycles among customers without demand.
         """
-        return np.append(np.maximum(1, self.arrays.demand // self._unit), 0)
+        return np.append(np.maximum(1, self.arrays.demand // self.unit), 0)
 
     def most_levels(self, capacity: int) -> int:
         """Of any distinct customers whose demands fit into `capacity`."""
-        return int(capacity // self._unit + (self.arrays.demand < self._unit).sum())
+        return int(capacity) // self.unit + self.light_customers
 
     @cached_property
     def top_level(self) -> int:
         return self.most_levels(self.largest_load)
 
     @cached_property
-    def levels_say_all(self) -> bool:
-        """Whether a path of a lower level has always used less of every resource."""
-        return self.length is None and bool((self.weight == self.demand).all())
+    def light_customers(self) -> int:
+        """Those whose weight is rounded up."""
+        return int((self.arrays.demand < self.unit).sum())
 
     @cached_property
-    def _unit(self) -> int:
-        return -(-self.largest_load // tuning.MOST_LEVELS)
+    def unit(self) -> int:
+        if self.largest_load <= tuning.MOST_LEVELS:
+            return 1
+        stops = self.n * self.largest_load // max(1, self.arrays.total_demand)
+        return -(
+            -self.largest_load // min(tuning.MOST_LEVELS, tuning.LEVELS_PER_STOP * max(8, stops))
+        )
 
     @cached_property
     def most_routes(self) -> int:

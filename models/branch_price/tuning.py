@@ -2,6 +2,7 @@
 
 # Labelling. Work is counted in labels looked at, of which a core manages some 200 million a second.
 MOST_LEVELS = 512  # above this capacity, loads are bucketed in a coarser unit
+LEVELS_PER_STOP = 10  # of a full vehicle, in that case; more would only add empty buckets
 FIRST_NEIGHBOURS = 8  # of a customer, itself included; each more can double the labels
 USUAL_NEIGHBOURS = 16  # to which they grow against the cycles that the master uses
 MOST_LABELS_AT_A_VERTEX = (
@@ -19,6 +20,8 @@ MOST_WORK = 2000e6  # past which subset rows are dropped again, or an arc fixing
 NEW_ROUTES = 150  # from one pricing
 COMPARED_ROUTES = 1200  # the cheapest, of which those are chosen
 FEW_ROUTES = 30  # a pricing that finds fewer is followed by a more thorough one
+MANY_ROUTES = 60  # and an exact one that finds as many, by a quicker one
+ROUGH_GAIN = 0.15  # of the gap; while cuts are added, pricing stops where it promises less
 PROMISING = 3  # new routes, for which a depot is priced again before the others
 LEAST_SAVING = 1e-9  # of the cost, over all routes of a solution; far below a proof's precision
 MOST_ROUTES, KEPT_ROUTES = 1500, 800  # in the master, whose solves take time in proportion
@@ -44,7 +47,7 @@ PATIENCE = 2  # rounds of subset rows that may gain less
 PAUSE_LEAD = 0.25  # over the weakest other node, from which a node waits for it
 
 # Shrinking
-EARLY_FIXING = 0.01  # the gap, as a share of the cost, from which it pays between cheap rounds
+EARLY_FIXING = 0.02  # the gap, as a share of the cost, from which it pays between cheap rounds
 FIXING_STEP = 0.8  # of the last gap, which the gap must fall to before arcs are fixed again
 # Shares of the gap, and the most paths within each. At each step they grow about sixfold.
 ENUMERATION_STEPS = ((0.3, 22_000), (0.55, 100_000), (1.0, 700_000))

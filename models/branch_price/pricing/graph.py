@@ -36,7 +36,8 @@ class Graph(NamedTuple):
     longest: float
     top_level: int
     level_prices: Floats  # of a whole route, from the knapsack rows; they never fall
-    levels_say_all: bool
+    unit: int  # a path of distinct customers carries at least (level − light_customers) × unit
+    light_customers: int
     neighbours: Ints
     neighbour_bits: Ints
     subsets: SubsetPrices

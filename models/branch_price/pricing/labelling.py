@@ -45,8 +45,11 @@ def extend(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> bool:
 def _begin(labels: Labels, n: int) -> None:
     for vertex in range(n + 1):
         labels.starts[0, vertex] = labels.starts[1, vertex] = vertex * labels.room
-        labels.cheapest[0, vertex] = labels.best[vertex, 0] = labels.ceiling[vertex] = np.inf
+        labels.cheapest[0, vertex] = labels.best[vertex, 0] = np.inf
         labels.last[vertex] = 0
+    for level in range(len(labels.ceilings)):
+        for vertex in range(n + 1):
+            labels.ceilings[level, vertex] = np.inf
     start(at(labels.items, n * labels.room), labels.states[n * labels.room])
     labels.starts[1, n] += 1
     labels.cheapest[0, n] = labels.best[n, 0] = 0.0
@@ -57,6 +60,9 @@ def _leave_empty(labels: Labels, level: int, vertex: int) -> None:
     labels.starts[level + 1, vertex] = labels.starts[level, vertex]
     labels.cheapest[level, vertex] = np.inf
     labels.best[vertex, level] = labels.best[vertex, level - 1]
+    labels.ceilings[level, vertex] = min(
+        labels.ceilings[level - 1, vertex], labels.ceilings[level, vertex]
+    )
 
 
 @kernel
@@ -64,7 +70,7 @@ def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
     """Rank the bucket's candidates that no path of a lower level dominates; returns how many."""
     level, head = cursor.level, cursor.vertex
     below, first = level - graph.weight[head], len(graph.demand) * labels.room
-    limit = min(labels.ceiling[head], _dearest_useful(graph, reach, level, head))
+    limit = min(labels.ceilings[level, head], _dearest_useful(graph, reach, level, head))
     older, newer, count, spare = head * labels.room, labels.starts[level, head], 0, first
     cursor.work += graph.degree[head]
     for tail in graph.tails[head, : graph.degree[head]]:
@@ -136,9 +142,7 @@ def _dominated(
             graph, labels, rank.label, label, cost - rank.cost
         ):
             rival = at(labels.items, rank.label)
-            found = graph.levels_say_all or (
-                rival.load <= item.load and rival.length <= item.length
-            )
+            found = rival.load <= item.load and rival.length <= item.length
         place += 1
     cursor.work += 10 + place - first
     return found
@@ -183,8 +187,10 @@ def _store(graph: Graph, labels: Labels, candidate: int, place: int, vertex: int
     for word in range(labels.states.shape[1]):
         labels.states[place, word] = labels.states[candidate, word]
         at_worst += price_of(graph.subsets, word, labels.states[place, word])
-    if graph.levels_say_all and item.memory == 1:
-        labels.ceiling[vertex] = min(labels.ceiling[vertex], at_worst)
+    # A path that remembers nothing dominates all dearer ones, from the level that has its load.
+    level = max(item.level + 1, -(-item.load // graph.unit) + graph.light_customers)
+    if item.memory == 1 and graph.longest == np.inf and level <= graph.top_level:
+        labels.ceilings[level, vertex] = min(labels.ceilings[level, vertex], at_worst)
 
 
 @inline

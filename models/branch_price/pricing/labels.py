@@ -38,7 +38,7 @@ class Labels(NamedTuple):
     cheapest: Floats  # level × vertex: in that bucket
     best: Floats  # vertex × level: up to that level
     last: Ints  # of each vertex: the highest level that has a label
-    ceiling: Floats  # of each vertex: a cost from which every later label is dominated
+    ceilings: Floats  # level × vertex: a cost from which every label is dominated
 
     @staticmethod
     def bytes_each(words: int) -> int:
@@ -57,7 +57,7 @@ class Labels(NamedTuple):
             np.zeros((levels, vertices)),
             np.zeros((vertices, levels)),
             np.zeros(vertices, np.int64),
-            np.zeros(vertices),
+            np.zeros((levels, vertices)),
         )
 
     def with_words(self, words: int) -> "Labels":

@@ -143,7 +143,12 @@ class Pricer:
                 capacity,
                 problem.longest,
             ),
-            *(problem.most_levels(capacity), prices.levels[depot], problem.levels_say_all),
+            *(
+                problem.most_levels(capacity),
+                prices.levels[depot],
+                problem.unit,
+                problem.light_customers,
+            ),
             *self._neighbours,
             prices.subsets,
         )
