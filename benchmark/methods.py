@@ -12,6 +12,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from ..heuristics.classic.parameters import ClassicParameters, ColonyParameters
 from ..heuristics.packing import pack
 from ..heuristics.tuned.parameters import TunedParameters
@@ -26,7 +28,7 @@ from ..models.proof import PRECISION
 Settings = Mapping[str, Any]
 _WARM_UP = threading.Lock()
 _DP_STEPS = 1.5e9  # about two seconds; beyond, a search is usually faster
-_LONGEST_PRICED_ROUTE = 15  # customers for each vehicle; on longer routes labelling is slow
+_LONGEST_PRICED_ROUTE = 20  # customers on each of the fewest routes; beyond, labelling is slow
 
 
 class Method(ABC):
@@ -97,7 +99,7 @@ class Builtin(Method):
         parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})
         notes = []
         if isinstance(parameters, WarmParameters) and parameters.warm_start and not run.start:
-            start = _short_search(arrays, run)
+            start = _short_search(arrays, run, isinstance(parameters, PriceParameters))
             run = replace(run, start=start.solution)
             notes = ["started from aco-ils"] if start.solution else []
         packed = _packing(arrays) if self.exact and not run.start else None
@@ -154,7 +156,7 @@ BUILTIN = {
         Builtin("branch-cut", "branch-and-cut in SCIP", "models.branch_cut.search", **_WARM),
         Builtin(
             "branch-price",
-            "branch-cut-and-price, for fleets",
+            "branch-cut-and-price, for routes of up to about 20 customers",
             "models.branch_price.search",
             PriceParameters,
             exact=True,
@@ -182,12 +184,16 @@ def _suited(arrays: Arrays) -> str:
     """The exact method that is usually fastest; docs/benchmarks.md has the measurements."""
     if arrays.n <= 20 and arrays.m * 3**arrays.n <= _DP_STEPS and arrays.m <= 500:
         return "dp"
-    short_routes = arrays.n <= _LONGEST_PRICED_ROUTE * arrays.fewest_vehicles
-    return "branch-price" if arrays.fleet and short_routes else "branch-cut"
+    held = np.cumsum(np.sort(arrays.capacity)[::-1].astype(float))
+    routes = max(arrays.fewest_vehicles, 1 + int(np.searchsorted(held, arrays.total_demand)))
+    return "branch-price" if arrays.n <= _LONGEST_PRICED_ROUTE * routes else "branch-cut"
 
 
-def _short_search(arrays: Arrays, run: Run) -> Outcome:
-    short = replace(run.for_at_most(run.remaining / 5), iterations=min(2 * arrays.n**2, 12_000))
+def _short_search(arrays: Arrays, run: Run, thorough: bool) -> Outcome:
+    """`thorough` is for a search that can prove large instances, if its cutoff is close."""
+    n = arrays.n
+    iterations = min(max(2 * n**2, n**3 // 30), 70_000) if thorough else min(2 * n**2, 12_000)
+    short = replace(run.for_at_most(run.remaining / 5), iterations=iterations)
     return BUILTIN["aco-ils"].run(arrays, {}, short)
 
 

@@ -62,26 +62,30 @@ class Bounding:
         """Cheap cuts while they pay. Each depot has its own labelling, so they are decided next."""
         generation = self._generation
         self._converge(roughly=True)
-        while not (generation.ruled_out or self._should_wait(rival())):
-            gap, point = generation.likely_gap, self._master.point()
-            undecided = branching.on_depots(point) is not None
-            least = tuning.DEPOT_GAIN if undecided else tuning.CHEAP_GAIN
-            if (
-                not self._round(_cheap_cuts(point), roughly=True)
-                or gap - generation.likely_gap < least * gap
-            ):
-                break
-            if undecided and generation.likely_gap < min(
-                tuning.EARLY_FIXING * generation.cutoff, self._node.fixing_gap / 2
-            ):
-                self._converge()
-                self._shrink(False)
+        while not (generation.ruled_out or self._should_wait(rival())) and self._cheap_round():
+            self._catch_up()
         self._converge()
         if generation.ruled_out or self._should_wait(rival()):
             return None
         branch = branching.on_depots(self._master.point())
         self._shrink(branch is None)
         return branch
+
+    def _cheap_round(self) -> bool:
+        """Whether it has closed enough of the gap to call for another."""
+        gap, point = self._generation.likely_gap, self._master.point()
+        least = tuning.DEPOT_GAIN if branching.on_depots(point) else tuning.CHEAP_GAIN
+        changed = self._round(_cheap_cuts(point), roughly=True)
+        return changed and gap - self._generation.likely_gap >= least * gap
+
+    def _catch_up(self) -> None:
+        """Rough rounds prove little. Price exactly if the bound lags far, or many arcs could go."""
+        generation, node, gap = self._generation, self._node, self._generation.likely_gap
+        if gap < min(tuning.EARLY_FIXING * generation.cutoff, node.fixing_gap / 2):
+            self._converge()
+            self._shrink(False)
+        elif generation.cutoff - node.bound > tuning.MOST_LAG * gap:
+            self._converge()
 
     def _step(self) -> tuple[bool, Branch | None]:
         """Whether the node has got further; and if it should be split instead, how."""

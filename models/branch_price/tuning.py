@@ -22,6 +22,7 @@ COMPARED_ROUTES = 1200  # the cheapest, of which those are chosen
 FEW_ROUTES = 30  # a pricing that finds fewer is followed by a more thorough one
 MANY_ROUTES = 60  # and an exact one that finds as many, by a quicker one
 ROUGH_GAIN = 0.15  # of the gap; while cuts are added, pricing stops where it promises less
+MOST_LAG = 2  # of the proven gap behind the likely one, since a run may be stopped at any time
 PROMISING = 3  # new routes, for which a depot is priced again before the others
 LEAST_SAVING = 1e-9  # of the cost, over all routes of a solution; far below a proof's precision
 MOST_ROUTES, KEPT_ROUTES = 1500, 800  # in the master, whose solves take time in proportion

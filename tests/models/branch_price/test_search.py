@@ -11,7 +11,16 @@ from audit import cramped, false_claim, hostile_instance
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.cli.console import SearchStatus
 from lrpbench.benchmark.methods import BUILTIN
-from lrpbench.instances import Customer, Depot, Instance, Vehicle, known_cost, load_instance
+from lrpbench.instances import (
+    Customer,
+    Depot,
+    Instance,
+    Vehicle,
+    generate,
+    known_cost,
+    load_instance,
+)
+from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import branch_price
 from lrpbench.models.branch_price import tuning
@@ -119,3 +128,18 @@ def test_the_status_line_has_cost_bound_gap_and_open_nodes():
     status.on_bound(2, 1000, 7)
     assert lines[0] == "no solution yet; bound 900.00, 1 open node(s)"
     assert lines[-1] == "best 1,020.00, found at 1.0 s; bound 1,000.00, gap 2.00 %, 7 open node(s)"
+
+
+@pytest.mark.parametrize(
+    ("depots", "customers", "vehicle", "method"),
+    [
+        (5, 12, None, "dp"),
+        (10, 50, None, "branch-price"),
+        (5, 50, None, "branch-cut"),
+        (5, 100, Vehicle(5000), "branch-price"),
+        (5, 100, Vehicle(30_000), "branch-cut"),
+    ],
+)
+def test_exact_chooses_by_the_length_of_the_routes(depots, customers, vehicle, method):
+    arrays = Arrays.of(generate(depots, customers, vehicle=vehicle))
+    assert BUILTIN["exact"].resolved(arrays).name == method
