@@ -28,7 +28,8 @@ from ..models.proof import PRECISION
 Settings = Mapping[str, Any]
 _WARM_UP = threading.Lock()
 _DP_STEPS = 1.5e9  # about two seconds; beyond, a search is usually faster
-_LONGEST_PRICED_ROUTE = 20  # customers on each of the fewest routes; beyond, labelling is slow
+# Customers on each of the fewest routes, with and without a fleet, beyond which cuts are faster.
+_LONGEST_PRICED_ROUTE = {True: 20, False: 14}
 
 
 class Method(ABC):
@@ -186,7 +187,7 @@ def _suited(arrays: Arrays) -> str:
         return "dp"
     held = np.cumsum(np.sort(arrays.capacity)[::-1].astype(float))
     routes = max(arrays.fewest_vehicles, 1 + int(np.searchsorted(held, arrays.total_demand)))
-    return "branch-price" if arrays.n <= _LONGEST_PRICED_ROUTE * routes else "branch-cut"
+    return "branch-price" if arrays.n <= _LONGEST_PRICED_ROUTE[arrays.fleet] * routes else "branch-cut"
 
 
 def _short_search(arrays: Arrays, run: Run, thorough: bool) -> Outcome:

@@ -135,7 +135,7 @@ def test_the_status_line_has_cost_bound_gap_and_open_nodes():
     [
         (5, 12, None, "dp"),
         (10, 50, None, "branch-price"),
-        (5, 50, None, "branch-cut"),
+        (5, 48, None, "branch-cut"),
         (5, 100, Vehicle(5000), "branch-price"),
         (5, 100, Vehicle(30_000), "branch-cut"),
     ],
