@@ -8,6 +8,8 @@ from .formats.plan import write_plan
 from .formats.solution_file import read_solution, write_solution
 from .generator import generate
 from .instance import Customer, Depot, Instance, Vehicle
+from .limits import Limits
+from .scenario import with_limits
 from .solution import Result, Route, Solution
 
 __all__ = [
@@ -15,6 +17,7 @@ __all__ = [
     "Depot",
     "InputError",
     "Instance",
+    "Limits",
     "Reference",
     "Result",
     "Route",
@@ -30,6 +33,7 @@ __all__ = [
     "read_instance",
     "read_solution",
     "shipped_sets",
+    "with_limits",
     "write_instance",
     "write_plan",
     "write_solution",

@@ -13,6 +13,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from .instance import Customer, Depot, Instance
+from .limits import TOLERANCE
 from .solution import Route, Solution
 from .validation import plain
 
@@ -47,11 +48,17 @@ def check(instance: Instance, solution: Solution) -> Verdict:
     audit = Audit(instance)
     routes = [route for route in solution.routes if route.customers and audit.knows(route)]
     costs = (
-        math.fsum(audit.depot(depot).opening_cost for depot in {route.depot for route in routes}),
+        math.fsum(audit.depot(depot).opening_cost for depot in audit.open_depots(solution)),
         len(routes) * instance.vehicle.fixed_cost if instance.vehicle else 0.0,
         math.fsum(leg for route in routes for leg in audit.legs(route)),
     )
-    rules = (audit.visit_violations, audit.capacity_violations, audit.road_violations)
+    rules = (
+        audit.visit_violations,
+        audit.capacity_violations,
+        audit.road_violations,
+        audit.route_violations,
+        audit.count_violations,
+    )
     violations = [violation for rule in rules for violation in rule(solution)]
     cost = math.fsum(costs)
     costable = cost < math.inf and all(map(audit.knows, solution.routes))
@@ -92,6 +99,19 @@ class Audit:
         rate = self._instance.cost_per_distance
         return [leg if leg == math.inf else rate * leg for leg in self.distances(route)]
 
+    def length(self, route: Route) -> float:
+        return math.fsum(self.distances(route))
+
+    def duration(self, route: Route) -> float:
+        service = math.fsum(self.customer(name).service_time for name in route.customers)
+        return self.length(route) / self._instance.limits.speed + service
+
+    def open_depots(self, solution: Solution) -> list[str]:
+        """Those that run a route, and then those that must be open and run none."""
+        used = (route.depot for route in solution.routes if route.customers and self.knows(route))
+        forced = (depot.id for depot in self._instance.depots if depot.must_open)
+        return list(dict.fromkeys((*used, *forced)))
+
     def visit_violations(self, solution: Solution) -> Iterator[str]:
         for number, route in enumerate(solution.routes, 1):
             if route.depot not in self._depots:
@@ -130,6 +150,42 @@ class Audit:
                 for (start, end), distance in zip(places, self.distances(route), strict=True):
                     if distance == math.inf:
                         yield f"route {number} drives from {start} to {end}, where there is no road"
+
+    def route_violations(self, solution: Solution) -> Iterator[str]:
+        limits = self._instance.limits
+        for what, measure, limit in (
+            ("length", self.length, limits.max_route_length),
+            ("duration", self.duration, limits.max_route_duration),
+        ):
+            for number, route in enumerate(solution.routes if limit is not None else (), 1):
+                value = measure(route) if route.customers and self.knows(route) else 0.0
+                if limit is not None and limit * (1 + TOLERANCE) < value < math.inf:
+                    yield (
+                        f"route {number} has {what} {value:.12g}, which exceeds "
+                        f"max_route_{what} {limit:.12g} by {value - limit:.6g}"
+                    )
+
+    def count_violations(self, solution: Solution) -> Iterator[str]:
+        limits, opened = self._instance.limits, len(self.open_depots(solution))
+        routes = Counter(route.depot for route in solution.routes if route.customers)
+        for depot in self._instance.depots:
+            runs = f"depot {depot.id!r} runs {routes[depot.id]} route(s)"
+            yield from _above(runs, routes[depot.id], "its max_vehicles", depot.max_vehicles)
+        yield from _above(
+            f"there are {routes.total()} routes",
+            routes.total(),
+            "max_vehicles",
+            limits.max_vehicles,
+        )
+        yield from _above(f"{opened} depots are open", opened, "max_depots", limits.max_depots)
+        if opened < (least := limits.min_depots or 0):
+            short = f"{least - opened} short of min_depots {least}"
+            yield f"{opened} depot(s) are open, which is {short}"
+
+
+def _above(fact: str, number: int, name: str, limit: int | None) -> Iterator[str]:
+    if limit is not None and number > limit:
+        yield f"{fact}, which exceeds {name} {limit} by {number - limit}"
 
 
 def _overload(what: str, load: Fraction, capacity: float) -> Iterator[str]:

@@ -1,10 +1,13 @@
 """Random instances by the recipe of the thesis's test bank."""
 
+from typing import Any
+
 import numpy as np
 
 from .errors import InputError, brief
 from .instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from .runtime.arrays import Floats
+from .scenario import with_limits
 from .validation import whole
 
 LAYOUTS = ("uniform", "clustered")
@@ -21,8 +24,9 @@ def generate(
     seed: int = 0,
     vehicle: Vehicle | None = None,
     name: str | None = None,
+    **limits: Any,
 ) -> Instance:
-    """The same arguments always give the same instance."""
+    """The same arguments always give the same instance. `limits` go to `with_limits`."""
     m, n = (
         whole(depots, "depots", 1, MAX_NODES // 2),
         whole(customers, "customers", 1, MAX_NODES - depots),
@@ -41,12 +45,13 @@ def generate(
     capacities = [max(least, 2 * sum(demands) * share // sum(shares)) for share in shares]
     typical = typical_depot_arc(depot_points, points)
     costs = [round((1 + sum(demands) / capacity) * typical) for capacity in capacities]
-    return Instance(
+    instance = Instance(
         name or f"{layout}-{m}x{n}-seed{seed}",
         [Depot(f"D{j + 1}", capacities[j], costs[j], *depot_points[j]) for j in range(m)],
         [Customer(str(i + 1), demands[i], *points[i]) for i in range(n)],
         vehicle=vehicle,
     )
+    return with_limits(instance, **limits)
 
 
 def typical_depot_arc(depot_points: Floats, points: Floats) -> float:

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError, brief, located
+from .limits import Limits, count
 from .validation import LARGEST_NUMBER, finite, label
 
 DISTANCES = (
@@ -29,16 +30,25 @@ MAX_NODES = 20_000  # every method holds a full cost matrix: 3.2 GB at this size
 
 @dataclass(frozen=True)
 class Depot:
-    """A candidate depot. Under great-circle costs `x` is the longitude and `y` the latitude."""
+    """A candidate depot. Under great-circle costs `x` is the longitude and `y` the latitude.
+
+    It is open, and pays its opening cost, if it runs a route or has `must_open`.
+    """
 
     id: str
     capacity: float
     opening_cost: float
     x: float | None = None
     y: float | None = None
+    max_vehicles: int | None = None
+    must_open: bool = False
 
     def __post_init__(self) -> None:
         _validate_site(self, "capacity", "opening_cost")
+        object.__setattr__(self, "max_vehicles", count(self.max_vehicles, "max_vehicles", 0))
+        if not isinstance(self.must_open, bool | np.bool_):
+            raise InputError(f"must_open must be true or false, not {brief(self.must_open)}")
+        object.__setattr__(self, "must_open", bool(self.must_open))
 
 
 @dataclass(frozen=True)
@@ -49,9 +59,10 @@ class Customer:
     demand: float
     x: float | None = None
     y: float | None = None
+    service_time: float = 0.0
 
     def __post_init__(self) -> None:
-        _validate_site(self, "demand")
+        _validate_site(self, "demand", "service_time")
 
 
 @dataclass(frozen=True)
@@ -86,6 +97,7 @@ class Instance:
     matrix: NDArray[np.float64] | None = field(default=None, repr=False)
     cost_per_distance: float = 1.0
     geographic: bool = False
+    limits: Limits = field(default_factory=Limits)
 
     def __post_init__(self) -> None:
         label(self.name, "name")
@@ -96,6 +108,8 @@ class Instance:
         check_node_count(len(self.sites))
         if self.vehicle is not None and not isinstance(self.vehicle, Vehicle):
             raise InputError(f"vehicle must be a Vehicle, not {brief(self.vehicle)}")
+        if not isinstance(self.limits, Limits):
+            raise InputError(f"limits must be a Limits, not {brief(self.limits)}")
         if self.distance not in DISTANCES:
             raise InputError(f"distance {brief(self.distance)} is none of {', '.join(DISTANCES)}")
         if self.distance == "matrix":
@@ -123,15 +137,22 @@ class Instance:
         return self.matrix is not None and bool(np.isinf(self.matrix).any())
 
     @cached_property
+    def has_limits(self) -> bool:
+        """Whether it uses any limit, speed, service time or rule for a depot."""
+        return bool(self.limits.given()) or any(map(optional_values, self.sites))
+
+    @cached_property
     def fingerprint(self) -> str:
         """A digest of the data, without the name. Stores depend on it: it must never change."""
-        data = [
+        data: list[Any] = [
             self.distance,
             self.cost_per_distance,
             self.vehicle and [self.vehicle.capacity, self.vehicle.fixed_cost],
             [[d.id, d.capacity, d.opening_cost, d.x, d.y] for d in self.depots],
             [[c.id, c.demand, c.x, c.y] for c in self.customers],
         ]
+        if self.has_limits:
+            data += [self.limits.given(), list(map(optional_values, self.sites))]
         digest = hashlib.sha256(json.dumps(data).encode())
         if self.matrix is not None:
             digest.update(self.matrix.astype("<f8").tobytes())
@@ -150,9 +171,17 @@ class Instance:
         return type(self), tuple(getattr(self, part.name) for part in fields(self))
 
 
-def check_node_count(count: int) -> None:
-    if count > MAX_NODES:
-        raise InputError(f"{count:,} depots and customers exceed the limit of {MAX_NODES:,}")
+def optional_values(site: Depot | Customer) -> dict[str, Any]:
+    """A site's part of the limits, where it differs from the default."""
+    if isinstance(site, Customer):
+        return {"service_time": site.service_time} if site.service_time else {}
+    vehicles = {} if site.max_vehicles is None else {"max_vehicles": site.max_vehicles}
+    return vehicles | ({"must_open": True} if site.must_open else {})
+
+
+def check_node_count(nodes: int) -> None:
+    if nodes > MAX_NODES:
+        raise InputError(f"{nodes:,} depots and customers exceed the limit of {MAX_NODES:,}")
 
 
 def check_position(site: Depot | Customer, geographic: bool) -> None:
@@ -181,8 +210,8 @@ def _distinct(sites: Sequence[Depot | Customer], kind: type) -> tuple[Depot | Cu
         raise InputError(f"there is no {role}")
     if not all(isinstance(site, kind) for site in sites):
         raise InputError(f"every {role} must be a {kind.__name__}")
-    repeated, count = Counter(site.id for site in sites).most_common(1)[0]
-    if count > 1:
+    repeated, times = Counter(site.id for site in sites).most_common(1)[0]
+    if times > 1:
         places = [str(k) for k, site in enumerate(sites, 1) if site.id == repeated]
         raise InputError(f"{role}s {' and '.join(places[:2])}: id {brief(repeated)} is repeated")
     return sites

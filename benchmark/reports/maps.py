@@ -23,7 +23,8 @@ def plot_solution(instance: Instance, solution: Solution, path: PathLike) -> Non
     from .figures import add_legend, colour, new_figure, save_figure
 
     require_drawable(instance, path)
-    audit, verdict, opened = Audit(instance), check(instance, solution), solution.open_depots
+    audit, verdict = Audit(instance), check(instance, solution)
+    opened = audit.open_depots(solution)
     if not verdict.ok:
         raise InputError(f"the solution is not feasible: {verdict.violations[0]}")
     dot = max(0.8, min(4.0, 45 / math.sqrt(len(instance.customers))))

@@ -1,6 +1,7 @@
 """The workbook that the thesis's own program reads."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -69,7 +70,7 @@ def _matrix(sheet: Sheet, n: int, m: int, decimal: str | None) -> Floats:
     return matrix
 
 
-def _points(sheet: Sheet | None, count: int, decimal: str | None) -> list[tuple[float, ...]]:
+def _points(sheet: Sheet | None, count: int, decimal: str | None) -> list[Any]:
     """x in row 2 and y in row 3, perhaps after a column of labels."""
     if sheet is None or not any(number > 1 for number, _ in sheet.rows):
         return [()] * count
