@@ -16,6 +16,7 @@ from .tables.workbook import Table, workbook_bytes
 
 FORMAT = "lrpbench-plan/1"
 PLAN_SUFFIXES = (".xlsx", ".csv", ".geojson")
+_LATER_COLUMNS = ("length", "duration")  # they stand after those of the first release
 Record = dict[str, Any]
 
 
@@ -57,13 +58,15 @@ def write_plan(instance: Instance, solution: Solution, path: PathLike) -> None:
         write_file(
             path,
             workbook_bytes(
-                sheets, dict.fromkeys(("cost", "opening_cost", "travel_cost"), "#,##0.00")
+                sheets,
+                dict.fromkeys(("cost", "opening_cost", "travel_cost", *_LATER_COLUMNS), "#,##0.00"),
             ),
         )
 
 
 def _table(records: list[Record]) -> Table:
     header = list(dict.fromkeys(key for record in records for key in record))
+    header.sort(key=lambda key: key in _LATER_COLUMNS)
     return [header, *([record.get(key) for key in header] for record in records)]
 
 
@@ -76,7 +79,7 @@ class _Plan:
         )
         if not self._verdict.ok:
             raise InputError(f"the solution is not feasible: {self._verdict.violations[0]}")
-        self._open = solution.open_depots
+        self._open = self._audit.open_depots(solution)
         self._routes = list(enumerate((route for route in solution.routes if route.customers), 1))
 
     def costs(self) -> list[Record]:
@@ -160,6 +163,8 @@ class _Plan:
         return record | {
             "load": float(self._audit.load(route.customers)),
             "travel_cost": math.fsum(self._audit.legs(route)),
+            "length": self._audit.length(route),
+            "duration": self._audit.duration(route),
         }
 
     def _position(self, site: Depot | Customer) -> Record:

@@ -64,6 +64,7 @@ def _losses(instance: Instance) -> list[str]:
         "the rule of one vehicle per depot": instance.vehicle is None,
         f"the distance '{instance.distance}'": instance.distance not in _DISTANCES,
         "the cost per unit of distance": instance.cost_per_distance != 1,
+        "the limits": instance.has_limits,
         "the ids": [site.id for site in instance.sites] != numbered,
     }
     return [what for what, is_lost in lost.items() if is_lost]

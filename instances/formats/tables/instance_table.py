@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, brief
-from ...instance import Customer, Depot, Instance, Vehicle
+from ...instance import Customer, Depot, Instance, Vehicle, optional_values
+from ...limits import NAMES, Limits
 from ...runtime.arrays import Floats
 from ...validation import plain
 from ..json_values import require_format
@@ -21,7 +22,13 @@ from .sites import SiteTable, header_position
 from .workbook import Table
 
 FORMATS = ("lrpbench-table/1", "lrpbench-table/2")
-_AS_COLUMN = {"format": "lrpbench_format", "name": "instance_name", "distance": "distance_rule"}
+_AS_COLUMN = {
+    "format": "lrpbench_format",
+    "name": "instance_name",
+    "distance": "distance_rule",
+    "speed": "vehicle_speed",
+    "max_vehicles": "total_max_vehicles",
+}
 
 
 @dataclass
@@ -92,6 +99,7 @@ def instance_from(
         matrix,
         rate,
         "lat" in axes,
+        Limits(**{name: settings[name] for name in NAMES if name in settings}),
     )
 
 
@@ -116,18 +124,6 @@ def as_tables(instance: Instance) -> dict[str, Table]:
     """The sheets `sites`, `settings` and, if there is one, `matrix`."""
     if losses := list(_losses(instance)):
         raise InputError(f"a table would lose {'; '.join(losses)}. Use .json")
-    axes = ("lon", "lat") if instance.geographic else ("x", "y")
-    count = 2 * instance.has_coordinates
-    sites: list[Sequence[Any]] = [
-        ("type", "id", *axes[:count], "demand", "capacity", "opening_cost")
-    ]
-    sites += [
-        ("depot", d.id, *(d.x, d.y)[:count], None, d.capacity, d.opening_cost)
-        for d in instance.depots
-    ]
-    sites += [
-        ("customer", c.id, *(c.x, c.y)[:count], c.demand, None, None) for c in instance.customers
-    ]
     settings: dict[str, Any] = {
         "format": FORMATS[needs_version_2(instance)],
         "name": instance.name,
@@ -138,8 +134,8 @@ def as_tables(instance: Instance) -> dict[str, Table]:
         settings["vehicle_capacity"] = instance.vehicle.capacity
         settings["vehicle_cost"] = instance.vehicle.fixed_cost
     tables: dict[str, Table] = {
-        "sites": sites,
-        "settings": [("setting", "value"), *settings.items()],
+        "sites": _site_table(instance),
+        "settings": [("setting", "value"), *(settings | instance.limits.given()).items()],
     }
     if instance.matrix is not None:
         ids = [site.id for site in instance.sites]
@@ -148,6 +144,19 @@ def as_tables(instance: Instance) -> dict[str, Table]:
         rows = zip(ids, costs.tolist(), strict=True)
         tables["matrix"] = [("from \\ to", *ids), *((name, *costs) for name, costs in rows)]
     return tables
+
+
+def _site_table(instance: Instance) -> Table:
+    axes = (("lon", "lat") if instance.geographic else ("x", "y"))[: 2 * instance.has_coordinates]
+    amounts = "demand", "capacity", "opening_cost"
+    optional = list(dict.fromkeys(key for site in instance.sites for key in optional_values(site)))
+
+    def row(site: Depot | Customer) -> Sequence[Any]:
+        given = {key: "yes" if v is True else v for key, v in optional_values(site).items()}
+        numbers = *(site.x, site.y)[: len(axes)], *(getattr(site, key, None) for key in amounts)
+        return type(site).__name__.lower(), site.id, *numbers, *map(given.get, optional)
+
+    return [("type", "id", *axes, *amounts, *optional), *map(row, instance.sites)]
 
 
 def as_one_table(instance: Instance) -> Table:

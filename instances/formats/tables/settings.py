@@ -3,9 +3,10 @@
 from typing import Any
 
 from ...errors import InputError, brief, located
+from ...limits import NAMES, Limits
 from ...validation import finite
 from .cells import Numbers, Sheet, cell_at, is_blank
-from .headings import SETTING_COLUMNS, SETTINGS, meaning
+from .headings import SETTING_COLUMNS, SETTINGS, meaning, refuse_misspelt_limit
 from .sites import header_position, identifier
 
 Settings = dict[str, Any]
@@ -46,13 +47,18 @@ def take_settings(settings: Settings, sheet: Sheet, decimal: str | None) -> Shee
                 with located(sheet.place(number, column)):
                     _set(settings, key, cell, sheet, numbers)
     titles = [row for row in sheet.rows[:position] if row not in above]
+    for number, cells in titles:
+        with located(sheet.place(number)):
+            refuse_misspelt_limit(cells[0])
     return Sheet(sheet.name, [*titles, *sheet.rows[position:]], sheet.delimiter)
 
 
 def _set(settings: Settings, key: str, cell: Any, sheet: Sheet, numbers: Numbers) -> None:
-    value = (
+    value: Any = (
         identifier(cell, sheet) if key in _TEXT_SETTINGS else finite(numbers.read(cell, key), key)
     )
+    if key in NAMES:
+        Limits(**{key: value})  # so that a fault is named in its place
     if settings.setdefault(key, value) != value:
         both = f"{brief(settings[key])} and {brief(value)}"
         raise InputError(f"{key} holds for the whole instance, but is given as {both}")

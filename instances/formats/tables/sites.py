@@ -8,11 +8,14 @@ from ...errors import InputError, brief, located
 from ...instance import Customer, Depot, check_node_count, check_position
 from ...validation import plain
 from .cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
-from .headings import COLUMNS, ROLES, SETTING_COLUMNS, is_header, meaning
+from .headings import COLUMNS, ROLES, SETTING_COLUMNS, is_header, meaning, refuse_misspelt_limit
 
 HEADER_WITHIN = 50  # rows that are not empty
 _AMOUNTS = {"depot": ("capacity", "opening_cost"), "customer": ("demand",)}
-_ALL_AMOUNTS = ("capacity", "opening_cost", "demand")
+_OPTIONAL = {"depot": ("max_vehicles", "must_open"), "customer": ("service_time",)}
+_ALL_AMOUNTS = ("capacity", "opening_cost", "demand", "max_vehicles", "service_time")
+_SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "x", "si", "sí", "verdadero"), True)
+_SWITCHES |= dict.fromkeys(("no", "n", "false", "0", "falso"), False)
 
 
 def header_position(sheet: Sheet) -> int | None:
@@ -66,16 +69,24 @@ class SiteTable:
     def _site(self, number: int, cells: Sequence[Any]) -> Depot | Customer:
         role = self._role or self._read(number, cells, "type")
         values = [self._read(number, cells, key) for key in ("id", *_AMOUNTS[role], *self.axes)]
-        for key in _ALL_AMOUNTS:
-            foreign = key not in _AMOUNTS[role] and key in self._columns
-            text = str(cell_at(cells, self._columns[key]) or "").strip() if foreign else ""
-            if text not in ("", "-") and self._read(number, cells, key):
+        given = {
+            key: self._read(number, cells, key)
+            for key in (*_ALL_AMOUNTS, "must_open")
+            if key not in _AMOUNTS[role] and self._is_filled(cells, key)
+        }
+        for key in given:
+            if given[key] and key not in _OPTIONAL[role]:
                 raise InputError(f"{self._sheet.place(number)}: a {role} cannot have a {key}")
+        optional = {key: given[key] for key in _OPTIONAL[role] if key in given}
         with located(self._sheet.place(number)):
-            site = Depot(*values) if role == "depot" else Customer(*values)
+            site = Depot(*values, **optional) if role == "depot" else Customer(*values, **optional)
             if self.axes == ("lon", "lat"):
                 check_position(site, geographic=True)
             return site
+
+    def _is_filled(self, cells: Sequence[Any], key: str) -> bool:
+        cell = cell_at(cells, self._columns[key]) if key in self._columns else None
+        return not is_blank(cell) and str(cell).strip() != "-"
 
     def _read(self, number: int, cells: Sequence[Any], key: str) -> Any:
         if key not in self._columns:
@@ -84,6 +95,8 @@ class SiteTable:
         try:
             if key == "type":
                 return _role_in(cell)
+            if key == "must_open":
+                return _switch_in(cell)
             return identifier(cell, self._sheet) if key == "id" else self._numbers.read(cell, key)
         except InputError as error:
             raise InputError(f"{self._sheet.place(number, self._columns[key])}: {error}") from None
@@ -113,6 +126,13 @@ def _role_in(cell: Any) -> str:
     return role
 
 
+def _switch_in(cell: Any) -> bool:
+    word = str(plain(cell) if isinstance(cell, float) else cell).strip().casefold()
+    if word not in _SWITCHES:
+        raise InputError(f"must_open must be yes or no, not {brief(getattr(cell, 'cause', cell))}")
+    return _SWITCHES[word]
+
+
 def _columns(header: Sequence[Any]) -> dict[str, int]:
     columns: dict[str, int] = {}
     for column, cell in enumerate(header):
@@ -120,6 +140,8 @@ def _columns(header: Sequence[Any]) -> dict[str, int]:
             if key in columns:
                 raise InputError(f"{brief(header[columns[key]])} and {brief(cell)} both mean {key}")
             columns[key] = column
+        elif not meaning(cell, SETTING_COLUMNS):
+            refuse_misspelt_limit(cell)
     if "name" in columns:
         columns.setdefault("id", columns.pop("name"))
     if "id" not in columns:

@@ -76,7 +76,10 @@ def test_files_of_format_1_still_open(suffix):
 def test_a_plan_of_format_1_is_still_written_so(tmp_path):
     frozen = SAMPLES / "format-1"
     write_plan(TWO_BY_THREE, read_solution(frozen / "solution.json"), tmp_path / "plan.csv")
-    assert (tmp_path / "plan.csv").read_bytes() == (frozen / "plan.csv").read_bytes()
+    now, released = (
+        (folder / "plan.csv").read_bytes().splitlines() for folder in (tmp_path, frozen)
+    )
+    assert all(line.startswith(old + b",") for line, old in zip(now, released, strict=True))
 
 
 def test_the_thesis_workbook_holds_its_first_example():
