@@ -17,7 +17,7 @@ from .validation import printable
 
 _DATA = Path(__file__).with_name("data")
 _SMALL = ("tiny-3x5", "non-metric-2x5", "zero-demand-2x6", "decimal-2x4")
-_SUFFIXES = (".json", ".dat", ".csv", ".tsv", ".xlsx", "")
+_SUFFIXES = (".json", ".dat", ".csv", ".tsv", ".xlsx", ".vrp", ".tsp", ".atsp", "")
 
 Source = Instance | PathLike
 
@@ -33,7 +33,12 @@ class Reference:
 def shipped_sets() -> dict[str, list[str]]:
     """The names of the shipped instances in each set."""
     thesis = sorted(_names("thesis"), key=lambda name: name[-1])
-    return {"small": list(_SMALL), "thesis": thesis, "reference": _names("reference")}
+    return {
+        "small": list(_SMALL),
+        "thesis": thesis,
+        "reference": _names("reference"),
+        "limits": _names("limits"),
+    }
 
 
 def load_instance(source: Source, **options: Any) -> Instance:
@@ -41,7 +46,7 @@ def load_instance(source: Source, **options: Any) -> Instance:
     if isinstance(source, Instance):
         return source
     if not os.path.lexists(source):
-        for folder in ("reference", "thesis"):
+        for folder in ("reference", "thesis", "limits"):
             if source in _names(folder):
                 return read_instance(_DATA / folder / f"{source}.json", **options)
         if source in shipped_sets():

@@ -4,13 +4,24 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any, cast
 
 from ..errors import InputError, NoInstanceError, brief, located
 from ..instance import Instance
+from ..scenario import with_limits
 from ..validation import printable
 from . import json_values, native
 from .files import PathLike, read_bytes, require_writable, write_file
-from .literature import akca, prodhon, schneider, thesis_workbook
+from .literature import (
+    akca,
+    barreto,
+    cordeau,
+    prodhon,
+    schneider,
+    thesis_workbook,
+    vrplib,
+    vrplib_solution,
+)
 from .tables import instance_table
 from .tables.cells import Sheet, csv_sheet, csv_text, delimiter_among
 from .tables.headings import is_header
@@ -30,15 +41,17 @@ def read_instance(
     cost_per_distance: float | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    **limits: Any,
 ) -> Instance:
     """Read any supported format. What is given here takes the place of what the file says.
 
-    `matrix` is a CSV file or a workbook of travel costs. `decimal` is "." or ",".
+    `matrix` is a CSV file or a workbook of travel costs. `decimal` is "." or ",". `limits` are
+    those that `with_limits` takes.
     """
     if decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be '.' or ',', not {brief(decimal)}")
     with located(path):
-        found = _parsed(Path(path), decimal, encoding)
+        found = _parsed(Path(path), decimal, encoding, vehicle_capacity)
         if isinstance(found, instance_table.Contents):
             if vehicle_capacity is not None:
                 found.settings["vehicle_capacity"] = vehicle_capacity
@@ -47,7 +60,9 @@ def read_instance(
     if matrix is not None:
         found = _with_matrix(found, path, matrix, decimal, encoding)
     assert isinstance(found, Instance)
-    return _with_costs(found, vehicle_capacity, vehicle_cost, cost_per_distance)
+    return with_limits(
+        _with_costs(found, vehicle_capacity, vehicle_cost, cost_per_distance), **limits
+    )
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:
@@ -59,7 +74,7 @@ def write_instance(instance: Instance, path: PathLike) -> None:
 
 
 def _parsed(
-    path: Path, decimal: str | None, encoding: str | None
+    path: Path, decimal: str | None, encoding: str | None, vehicle_capacity: float | None
 ) -> Instance | instance_table.Contents:
     content, name = _content(path, encoding), _name(path)
     if not isinstance(content, str):
@@ -72,10 +87,18 @@ def _parsed(
         if "routes" in record:
             raise NoInstanceError("this is a solution, not an instance")
         return (schneider.read if "vehicle_capacity" in record else native.read)(record, name)
+    if vrplib.is_vrplib("\n".join(lines)):
+        return vrplib.read(content, name)
+    if vrplib_solution.is_solution(content):
+        raise NoInstanceError("this is a solution, not an instance")
     if delimiter := delimiter_among(lines, is_header):
         return instance_table.read_contents([csv_sheet(content, delimiter)], decimal, path)
-    if NUMBER.fullmatch(lines[0].split()[0]):
-        return (akca.read if len(lines[0].split()) == 5 else prodhon.read)(content, name)
+    rows = [line.split() for line in lines if line.strip()]
+    if NUMBER.fullmatch(rows[0][0]):
+        if barreto.is_barreto(rows):
+            return barreto.read(path, vehicle_capacity, encoding)
+        reader = cordeau if cordeau.is_cordeau(rows) else akca if len(rows[0]) == 5 else prodhon
+        return cast(Instance, reader.read(content, name))
     raise NoInstanceError(
         f"line 1: {brief(lines[0])} begins no known format. A table needs a header such as "
         "type, id, x, y, demand, capacity, opening_cost"

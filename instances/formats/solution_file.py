@@ -3,26 +3,47 @@
 from pathlib import Path
 from typing import Any
 
-from ..errors import located
+from ..errors import InputError, located
+from ..instance import Instance
 from ..solution import Result, Route, Solution
 from ..validation import plain
 from .files import PathLike, read_bytes, write_file
 from .json_values import dump, each, identifier, mapping, member, parse, require_format
+from .literature import cordeau, vrplib_solution
 from .text import decode
 
 FORMAT = "lrpbench-solution/1"
 
 
-def read_solution(path: PathLike) -> Solution:
-    """Read the routes, and the cost if one is stated."""
+def read_solution(path: PathLike, instance: Instance | None = None) -> Solution:
+    """Read the routes, and the cost if one is stated, also from VRPLIB's and Cordeau's files.
+
+    A VRPLIB file gives customers by their position, so it needs `instance` if that has other ids.
+    """
     with located(path):
-        record = parse(decode(read_bytes(Path(path)), path))
+        text = decode(read_bytes(Path(path)), path)
+        if vrplib_solution.is_solution(text):
+            return vrplib_solution.read(text, instance)
+        if cordeau.is_solution(text):
+            return cordeau.read_solution(text)
+        record = parse(text)
         require_format(record, FORMAT)
         return solution_from(record)
 
 
-def write_solution(answer: Solution | Result, path: PathLike) -> None:
-    write_file(path, solution_text(answer))
+def write_solution(
+    answer: Solution | Result, path: PathLike, instance: Instance | None = None
+) -> None:
+    """As JSON; or in VRPLIB's form, if the name ends in .sol and `instance` is given."""
+    if instance is None or Path(path).suffix.lower() != ".sol":
+        write_file(path, solution_text(answer))
+        return
+    with located(path):
+        solution = answer if isinstance(answer, Solution) else answer.solution
+        if solution is None:
+            raise InputError("there is no solution to write")
+        text = vrplib_solution.write(solution, instance)
+    write_file(path, text)
 
 
 def solution_from(record: dict[str, Any]) -> Solution:

@@ -10,14 +10,14 @@ from ..text import NUMBER
 class NumberLines:
     """Hands out numbers in file order, and knows the line that each came from."""
 
-    def __init__(self, text: str) -> None:
-        self._lines = enumerate(text.split("\n"), 1)
+    def __init__(self, text: str, first_line: int = 1, whole: str = "the file") -> None:
+        self._lines = enumerate(text.split("\n"), first_line)
         self._tokens: deque[str] = deque()
-        self._line = 0
+        self._line, self._whole = first_line - 1, whole
 
     def number(self, what: str, *, signed: bool = False) -> float:
         if not self._fill():
-            raise InputError(f"line {self._line}: the file ends before {what} (truncated?)")
+            raise InputError(f"line {self._line}: {self._whole} ends before {what} (truncated?)")
         token = self._tokens.popleft()
         with located(f"line {self._line}"):
             return finite(float(token) if NUMBER.fullmatch(token) else token, what, signed=signed)
@@ -37,6 +37,9 @@ class NumberLines:
 
     def rest_of_line(self) -> list[float]:
         return [self.number("a further column", signed=True) for _ in range(len(self._tokens))]
+
+    def ended(self) -> bool:
+        return not self._fill()
 
     def finish(self) -> None:
         if self._fill():

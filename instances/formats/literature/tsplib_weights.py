@@ -1,0 +1,63 @@
+"""The rules by which TSPLIB and VRPLIB files give the length of a leg (Reinelt, 1995)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...runtime.arrays import Floats
+from .number_lines import NumberLines
+
+OWN_RULES = {"EUC_2D": "euclidean-round", "CEIL_2D": "euclidean-ceil", "FLOAT_2D": "euclidean"}
+# Each is a triangle and its distance from the diagonal. One side by column is the other by row.
+TRIANGLES = {
+    "LOWER_ROW": (np.tril_indices, -1),
+    "UPPER_ROW": (np.triu_indices, 1),
+    "LOWER_DIAG_ROW": (np.tril_indices, 0),
+    "UPPER_DIAG_ROW": (np.triu_indices, 0),
+    "UPPER_COL": (np.tril_indices, -1),
+    "LOWER_COL": (np.triu_indices, 1),
+    "UPPER_DIAG_COL": (np.tril_indices, 0),
+    "LOWER_DIAG_COL": (np.triu_indices, 0),
+}
+
+
+def explicit(lines: NumberLines, size: int, layout: str) -> Floats:
+    count = (
+        size**2
+        if layout == "FULL_MATRIX"
+        else size * (size + 1 - 2 * abs(TRIANGLES[layout][1])) // 2
+    )
+    weights = np.array([lines.number("a weight") for _ in range(count)])
+    lines.finish()
+    if layout == "FULL_MATRIX":
+        return weights.reshape(size, size)
+    triangle, offset = TRIANGLES[layout]
+    matrix, (rows, columns) = np.zeros((size, size)), triangle(size, offset)
+    matrix[rows, columns] = matrix[columns, rows] = weights
+    return matrix
+
+
+def _apart(points: Floats) -> Floats:
+    return np.asarray(np.abs(points.T[:, :, None] - points.T[:, None]))
+
+
+def _pseudo_euclidean(points: Floats) -> Floats:
+    return np.asarray(np.ceil(np.sqrt((_apart(points) ** 2).sum(axis=0) / 10)))
+
+
+def _geographical(points: Floats) -> Floats:
+    """The decimals of a coordinate are minutes. The constants are the format's own."""
+    lat, lon = (3.141592 * (np.trunc(points) + 5 * (points - np.trunc(points)) / 3) / 180).T
+    across, apart, together = (
+        np.cos(a[:, None] + b) for a, b in ((lon, -lon), (lat, -lat), (lat, lat))
+    )
+    angle = np.arccos((((1 + across) * apart - (1 - across) * together) / 2).clip(-1, 1))
+    return np.asarray(np.floor(6378.388 * angle + 1))
+
+
+COMPUTED_RULES: dict[str, Callable[[Floats], Floats]] = {
+    "ATT": _pseudo_euclidean,
+    "GEO": _geographical,
+    "MAN_2D": lambda points: np.floor(_apart(points).sum(axis=0) + 0.5),
+    "MAX_2D": lambda points: np.floor(_apart(points).max(axis=0) + 0.5),
+}
