@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..instance import Instance
 from ..solution import Route, Solution
+from .rules import Rules
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -27,7 +28,8 @@ class Arrays:
     """Node i < n is a customer and node n + j is depot j.
 
     Whole-number loads make 0.1 + 0.2 fit 0.3 in every method. Without a fleet,
-    `vehicle_capacity` is the total demand, so that it never binds.
+    `vehicle_capacity` is the total demand, so that it never binds. A depot's `capacity` is no more
+    than its vehicles carry. No cost here includes `rules.sunk_cost`.
     """
 
     instance: Instance
@@ -36,24 +38,35 @@ class Arrays:
     vehicle_capacity: int
     opening_cost: Floats
     vehicle_cost: float
+    rules: Rules
 
     @classmethod
     def of(cls, instance: Instance) -> "Arrays":
         vehicle = instance.vehicle
         demand, units = _whole_loads([customer.demand for customer in instance.customers])
+        room, rules = units(vehicle.capacity) if vehicle else int(demand.sum()), Rules.of(instance)
+        capacities = [
+            units(d.capacity)
+            if d.max_vehicles is None
+            else min(units(d.capacity), d.max_vehicles * room)
+            for d in instance.depots
+        ]
         return cls(
             instance,
             demand,
-            np.array([units(depot.capacity) for depot in instance.depots], np.int64),
-            units(vehicle.capacity) if vehicle else int(demand.sum()),
-            np.array([depot.opening_cost for depot in instance.depots]),
+            np.array(capacities, np.int64),
+            room,
+            np.array([depot.opening_cost for depot in instance.depots]) * rules.counted,
             vehicle.fixed_cost if vehicle else 0.0,
+            rules,
         )
 
     def with_costs(self, travel: Floats, opening: Floats, vehicle: float) -> "Arrays":
         """The same loads at other costs, which must be symmetric if these are."""
         other = replace(self, opening_cost=opening, vehicle_cost=vehicle)
         vars(other)["cost"] = travel  # where `cached_property` looks first
+        if "length" in vars(self):
+            vars(other)["length"] = self.length
         return other
 
     @property
@@ -79,27 +92,52 @@ class Arrays:
     @cached_property
     def cost(self) -> Floats:
         """Of each leg; infinite where there is no road."""
+        # No road stays no road even if distance costs nothing.
+        cost, rate = self._lengths(), self.instance.cost_per_distance
+        return np.multiply(cost, rate, out=cost, where=rate > 0 or np.isfinite(cost))
+
+    @cached_property
+    def length(self) -> Floats:
+        """Of each leg. Only a limit on routes needs it."""
+        return self._lengths()
+
+    def _lengths(self) -> Floats:
         order = np.roll(np.arange(self.n + self.m), -self.m)
         if self.instance.matrix is not None:
-            cost = self.instance.matrix[np.ix_(order, order)]
+            length = self.instance.matrix[np.ix_(order, order)]
         else:
             points = np.array([(site.x, site.y) for site in self.instance.sites])[order]
-            cost = _distances(points, self.instance.distance)
-        # No road stays no road even if distance costs nothing.
-        rate = self.instance.cost_per_distance
-        np.multiply(cost, rate, out=cost, where=rate > 0 or np.isfinite(cost))
-        cost[self.n :, self.n :] = 0
-        np.fill_diagonal(cost, 0)
-        return cost
+            length = _distances(points, self.instance.distance)
+        length[self.n :, self.n :] = 0
+        np.fill_diagonal(length, 0)
+        return length
 
     @cached_property
     def symmetric(self) -> bool:
-        return self.instance.matrix is None or bool((self.cost == self.cost.T).all())
+        """Whether a route is as good in either direction."""
+        if self.instance.matrix is None:
+            return True
+        matrices = [self.cost, self.length] if self.rules.limits_routes else [self.cost]
+        return all((matrix == matrix.T).all() for matrix in matrices)
+
+    def path(self, tour: Tour) -> list[int]:
+        return [self.n + tour[0], *tour[1], self.n + tour[0]]
+
+    def too_long(self, tour: Tour) -> bool:
+        if not self.rules.limits_routes:
+            return False
+        length = math.fsum(self.length[leg] for leg in pairwise(self.path(tour)))
+        return not self.rules.allows(length, self.rules.service[list(tour[1])].sum())
 
     def cost_of(self, tours: Iterable[Tour]) -> float:
+        """It is infinite if they leave the roads or break a limit. Loads are not looked at."""
         used = [(depot, stops) for depot, stops in tours if len(stops)]
-        paths = ([self.n + depot, *stops, self.n + depot] for depot, stops in used)
-        travel = sum(self.cost[a, b] for path in paths for a, b in pairwise(path))
+        homes = np.array([depot for depot, _ in used], np.int64)
+        if self.rules.limits_counts and not self.rules.allows_counts(homes):
+            return math.inf
+        if any(map(self.too_long, used)):
+            return math.inf
+        travel = sum(self.cost[leg] for tour in used for leg in pairwise(self.path(tour)))
         opening = sum(self.opening_cost[depot] for depot in {depot for depot, _ in used})
         return float(travel + opening + self.vehicle_cost * len(used))
 

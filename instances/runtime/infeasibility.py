@@ -1,11 +1,13 @@
 """Reasons, found by counting or by following roads, why an instance has no solution."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ..validation import plain
 from .arrays import Arrays, Flags, Ints
+from .reach import fit_alone, shortest_ways, spent_on_legs
 
 UNPACKABLE = "the demands cannot be packed into the depots"
 
@@ -16,7 +18,72 @@ class InfeasibleError(Exception):
 
 def plain_infeasibility(arrays: Arrays) -> str:
     """Empty if no simple reason shows, which does not mean that there is a solution."""
-    return _too_much_demand(arrays) or _too_large_customer(arrays) or _cut_off_customer(arrays)
+    tests = _wrong_number_of_depots, _too_few_vehicles, _too_much_demand, _too_large_customer
+    reasons = (test(arrays) for test in (*tests, _cut_off_customer, _out_of_reach))
+    return next(filter(None, reasons), "")
+
+
+def _wrong_number_of_depots(arrays: Arrays) -> str:
+    rules, limits = arrays.rules, arrays.instance.limits
+    forced = int((~rules.counted).sum())
+    if rules.most_depots < 0:
+        return f"{forced} depots must be open, but max_depots is {limits.max_depots}"
+    possible = min(int((rules.counted & (rules.vehicles > 0)).sum()), rules.most_routes)
+    if rules.least_depots > possible:
+        return (
+            f"min_depots is {limits.min_depots}, but only {forced + possible} depot(s) can be "
+            "open, "
+            "since each needs a vehicle and a customer"
+        )
+    largest = sorted(arrays.capacity[rules.counted].tolist(), reverse=True)
+    free = sum(arrays.capacity[~rules.counted].tolist())
+    if free + sum(largest[: rules.most_depots]) < arrays.total_demand <= free + sum(largest):
+        return (
+            f"max_depots is {limits.max_depots}, but so few cannot hold the {_total_demand(arrays)}"
+        )
+    return ""
+
+
+def _too_few_vehicles(arrays: Arrays) -> str:
+    rules, instance, routes = arrays.rules, arrays.instance, arrays.rules.most_routes
+    if not routes:
+        return "no depot has a vehicle"
+    if not rules.limits_counts:
+        return ""
+    capacities = sorted(arrays.capacity.tolist(), reverse=True)
+    carried = routes * arrays.vehicle_capacity if arrays.fleet else sum(capacities[:routes])
+    if carried < arrays.total_demand and routes == instance.limits.max_vehicles:
+        return (
+            f"max_vehicles allows {routes} route(s), which cannot carry the {_total_demand(arrays)}"
+        )
+    free = replace(instance, depots=[replace(d, max_vehicles=None) for d in instance.depots])
+    if sum(capacities) < arrays.total_demand <= sum(Arrays.of(free).capacity.tolist()):
+        return f"within their max_vehicles, the depots cannot deliver the {_total_demand(arrays)}"
+    return ""
+
+
+def _total_demand(arrays: Arrays) -> str:
+    return f"total demand {math.fsum(c.demand for c in arrays.instance.customers):.15g}"
+
+
+def _out_of_reach(arrays: Arrays) -> str:
+    rules, limits = arrays.rules, arrays.instance.limits
+    if not rules.limits_routes or fit_alone(arrays)[:, rules.vehicles > 0].any(axis=1).all():
+        return ""
+    for what, (spent, limit) in spent_on_legs(arrays).items():
+        trips = np.add(*shortest_ways(arrays, spent))[: arrays.n]
+        if trips.max() > limit:
+            name, others = (
+                arrays.instance.customers[int(trips.argmax())].id,
+                (trips > limit).sum() - 1,
+            )
+            least = trips.max() / (limits.speed if what == "duration" else 1)
+            return (
+                f"customer {name!r} is out of reach: a route to it has a {what} of at least "
+                f"{least:.12g}, "
+                f"but max_route_{what} is {getattr(limits, f'max_route_{what}'):.12g}"
+            ) + f" (and {others} more like it)" * bool(others)
+    return ""
 
 
 def _too_much_demand(arrays: Arrays) -> str:

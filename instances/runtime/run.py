@@ -38,6 +38,7 @@ class Run:
     start: Solution | None = None
     on_improvement: Callable[[float, float], None] | None = None
     on_bound: Callable[[float, float, int], None] | None = None
+    sunk_cost: float = 0.0  # of the depots that must be open, which methods leave out of all costs
     interrupt: threading.Event = field(default_factory=threading.Event)
     trace: list[tuple[float, float]] = field(default_factory=list)
     began: float = field(default_factory=time.perf_counter)
@@ -69,6 +70,7 @@ class Run:
 
     def record(self, cost: float) -> None:
         """Note a feasible solution's cost, if it is the best so far."""
+        cost += self.sunk_cost
         if cost < (self.trace[-1][1] * (1 - 1e-10) if self.trace else math.inf):
             self.trace.append((self.elapsed, float(cost)))
             if self.on_improvement:
@@ -77,4 +79,4 @@ class Run:
     def report(self, bound: float, open_nodes: int) -> None:
         """Tell how far an exact search has come. The bound holds for the whole problem."""
         if self.on_bound:
-            self.on_bound(self.elapsed, bound, open_nodes)
+            self.on_bound(self.elapsed, bound + self.sunk_cost, open_nodes)
