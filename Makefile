@@ -20,7 +20,7 @@ check: $(VENV)/.installed-dev
 	MYPYPATH=build/typing $(BIN)/mypy --strict -p lrpbench
 	$(BIN)/pytest -q tests/test_architecture.py
 
-# Every exact method and solver against dp, on hostile costs. It takes about half an hour.
+# Every exact method and solver against the truth, on hostile costs and limits. It takes about half an hour.
 audit: $(VENV)/.installed-dev
 	$(BIN)/python tests/audit.py 10000
 

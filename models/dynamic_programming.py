@@ -1,6 +1,7 @@
 """`dp`: an optimum by dynamic programming over subsets of customers, with no solver."""
 
 from collections.abc import Callable, Iterator
+from itertools import product
 
 import numpy as np
 
@@ -9,12 +10,16 @@ from ..instances.runtime.arrays import Arrays, Flags, Floats, Tour
 from ..instances.runtime.compiled import entry
 from ..instances.runtime.parameters import Parameters
 from ..instances.runtime.run import Outcome, Run, SolverError
+from .counting import counts_depots, counts_routes, table_count
 from .incumbent import Incumbent
 from .proof import NO_ROUTES, PRECISION
 
 MOST_CUSTOMERS = 20
 _MOST_ENTRIES = 2**25  # depots × subsets; three tables of this size take 0.8 GB
+_ANY = -1  # number of routes
 _CHUNK = 2048  # subsets between two looks at the clock
+
+Counts = tuple[int, int]  # routes and depots; 0 for what is not counted
 
 
 class _StoppedError(Exception):
@@ -22,10 +27,11 @@ class _StoppedError(Exception):
 
 
 def require_size(arrays: Arrays) -> None:
-    if arrays.n > MOST_CUSTOMERS or arrays.m * 2**arrays.n > _MOST_ENTRIES:
+    if arrays.n > MOST_CUSTOMERS or table_count(arrays) * 2**arrays.n > _MOST_ENTRIES:
         raise TooLargeError(
-            f"dp holds up to {MOST_CUSTOMERS} customers, and fewer beyond 32 depots; this instance "
-            f"has {arrays.n} and {arrays.m}. Use branch-cut for a proof, or aco-ils"
+            f"dp holds up to {MOST_CUSTOMERS} customers, and fewer beyond 32 depots or with limits "
+            f"on vehicles or depots; this instance has {arrays.n} and {arrays.m}. "
+            "Use branch-cut for a proof, or aco-ils"
         )
 
 
@@ -35,61 +41,110 @@ def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
     try:
         for depot in range(arrays.m):
             tables.add_depot(depot)
-            if tables.served[-1][-1] < incumbent.cost:
+            if tables.optimum() < incumbent.cost:
                 incumbent.offer(list(tables.best_tours()))
     except _StoppedError:
         return incumbent.outcome()
-    if tables.served[-1][-1] > incumbent.cost * (1 + PRECISION):
+    if tables.optimum() > incumbent.cost * (1 + PRECISION):
         raise SolverError("dp claims an optimum that a checked solution refutes")
     return incumbent.outcome(proven=True, message="" if incumbent.tours else NO_ROUTES)
 
 
 class _Tables:
-    """Each table holds a cost for every subset of customers, indexed by its bit mask."""
+    """Each table holds a cost for every subset of customers, indexed by its bit mask.
+
+    Tables are kept apart by their numbers of routes and depots, where a limit needs that.
+    """
 
     def __init__(self, arrays: Arrays, run: Run) -> None:
         self._arrays, self._run = arrays, run
-        self._load = np.zeros(1, np.int64)
-        for demand in arrays.demand:
-            self._load = np.r_[self._load, self._load + demand]
+        self._load, self._service = _sums(arrays.demand), _sums(arrays.rules.service)
         self._route: list[Floats] = []  # per depot: served by one route
-        self._depot: list[Floats] = []  # per depot: served by any number, without opening cost
-        self.served = [np.r_[0.0, np.full(len(self._load) - 1, np.inf)]]  # by the first k depots
+        self._fleets: list[dict[int, Floats]] = []  # per depot: by at most so many routes
+        nobody = np.r_[0.0, np.full(len(self._load) - 1, np.inf)]
+        self._served: list[dict[Counts, Floats]] = [{(0, 0): nobody}]  # by the first k depots
 
     def add_depot(self, depot: int) -> None:
         arrays, size = self._arrays, len(self._load)
-        capacity, route = arrays.capacity[depot], np.full(size, np.inf)
-        fits = self._load <= min(capacity, arrays.vehicle_capacity)
-        nodes = [*range(arrays.n), arrays.n + depot]
-        paths = np.empty((size, arrays.n))
-        self._fill(_extend_paths, arrays.cost[np.ix_(nodes, nodes)], fits, paths, route)
-        route += arrays.vehicle_cost
-        whole = route.copy()
-        if arrays.fleet:
-            self._fill(_partition, route, self._load <= capacity, whole)
-        served = self.served[-1].copy()
-        # Of the last table, only the entry for all customers is ever read.
+        self._route.append(self._single_routes(depot))
+        self._fleets.append(self._fleets_of(depot))
+        served = {counts: table.copy() for counts, table in self._served[-1].items()}
+        # Of the last tables, only the entry for all customers is ever read.
         first = size - 1 if depot == arrays.m - 1 else 1
-        self._fill(
-            _combine, self.served[-1], whole + arrays.opening_cost[depot], served, first=first
-        )
-        self._route.append(route)
-        self._depot.append(whole)
-        self.served.append(served)
+        for before, routes, after in self._steps(depot):
+            own = self._fleets[depot][routes] + arrays.opening_cost[depot]
+            table = served.setdefault(after, np.full(size, np.inf))
+            self._fill(_combine, self._served[depot][before], own, table, first=first)
+        self._served.append(served)
+
+    def optimum(self) -> float:
+        return self._best()[0]
 
     def best_tours(self) -> Iterator[Tour]:
-        left = len(self._load) - 1
+        left, counts = len(self._load) - 1, self._best()[1]
         for depot in reversed(range(len(self._route))):
-            if self.served[depot + 1][left] < self.served[depot][left]:
-                share = _best_part(left, self._depot[depot], self.served[depot])
-                left ^= share
-                while share:
-                    route, whole = self._route[depot], self._depot[depot]
-                    part = (
-                        share if route[share] == whole[share] else _best_part(share, route, whole)
-                    )
-                    share ^= part
-                    yield depot, _best_order(self._arrays, depot, part)
+            earlier = self._served[depot]
+            if counts in earlier and earlier[counts][left] <= self._served[depot + 1][counts][left]:
+                continue
+            steps = [step for step in self._steps(depot) if step[2] == counts]
+            (_, share), counts, routes = min(
+                (_best_part(left, self._fleets[depot][routes], earlier[before]), before, routes)
+                for before, routes, _ in steps
+            )
+            left ^= share
+            yield from self._tours_of(depot, share, routes)
+
+    def _best(self) -> tuple[float, Counts]:
+        least = self._arrays.rules.least_depots
+        ends = ((table[-1], counts) for counts, table in self._served[-1].items())
+        return min((end for end in ends if end[1][1] >= least), default=(np.inf, (0, 0)))
+
+    def _single_routes(self, depot: int) -> Floats:
+        arrays, rules, route = self._arrays, self._arrays.rules, np.full(len(self._load), np.inf)
+        fits = self._load <= min(arrays.capacity[depot], arrays.vehicle_capacity)
+        nodes, paths = [*range(arrays.n), arrays.n + depot], np.empty((len(route), arrays.n))
+        self._fill(_extend_paths, _legs(arrays)[np.ix_(nodes, nodes)], fits, paths, route)
+        if rules.limits_routes:
+            short = (route <= rules.longest) & (route + self._service <= rules.longest_day)
+            route[short] *= arrays.instance.cost_per_distance
+            route[~short] = np.inf
+        return np.asarray(route + arrays.vehicle_cost)
+
+    def _fleets_of(self, depot: int) -> dict[int, Floats]:
+        arrays, route = self._arrays, self._route[depot]
+        fits, most = (
+            self._load <= arrays.capacity[depot],
+            min(arrays.rules.vehicles[depot], arrays.rules.most_routes),
+        )
+        if most >= arrays.n:
+            self._fill(_partition, route, fits, whole := route.copy(), whole)
+            return {_ANY: whole}
+        fleets = {1: route} if most else {}
+        for routes in range(2, most + 1):
+            fleets[routes] = route.copy()
+            self._fill(_partition, route, fits, fleets[routes - 1], fleets[routes])
+        return fleets
+
+    def _steps(self, depot: int) -> Iterator[tuple[Counts, int, Counts]]:
+        """The ways to use a depot: the counts before, its most routes, and the counts after."""
+        arrays, rules, fleets = self._arrays, self._arrays.rules, list(self._fleets[depot])
+        opened = int(counts_depots(arrays) and rules.counted[depot])
+        for before, routes in product(
+            self._served[depot], fleets if counts_routes(arrays) else fleets[-1:]
+        ):
+            after = before[0] + routes * counts_routes(arrays), before[1] + opened
+            if after[0] <= rules.most_routes and after[1] <= rules.most_depots:
+                yield before, routes, after
+
+    def _tours_of(self, depot: int, share: int, routes: int) -> Iterator[Tour]:
+        route, fleets = self._route[depot], self._fleets[depot]
+        while share:
+            part = share
+            if route[share] > fleets[routes][share]:
+                routes -= routes != _ANY
+                part = _best_part(share, route, fleets[routes])[1]
+            share ^= part
+            yield depot, _best_order(self._arrays, depot, part)
 
     def _fill(self, step: Callable[..., None], *tables: np.ndarray, first: int = 1) -> None:
         for start in range(first, len(self._load), _CHUNK):
@@ -98,17 +153,31 @@ class _Tables:
             step(start, min(start + _CHUNK, len(self._load)), *tables)
 
 
-def _best_part(subset: int, part_cost: Floats, rest_cost: Floats) -> int:
+def _sums(amounts: np.ndarray) -> np.ndarray:
+    """Over each subset."""
+    sums = np.zeros(1, amounts.dtype)
+    for amount in amounts:
+        sums = np.r_[sums, sums + amount]
+    return sums
+
+
+def _legs(arrays: Arrays) -> Floats:
+    """The shortest order of a subset is also its cheapest, even where distance costs nothing."""
+    return arrays.length if arrays.rules.limits_routes else arrays.cost
+
+
+def _best_part(subset: int, part_cost: Floats, rest_cost: Floats) -> tuple[float, int]:
     masks = np.arange(1, subset + 1)
     parts = masks[masks & subset == masks]
-    return int(parts[(part_cost[parts] + rest_cost[subset ^ parts]).argmin()])
+    costs = part_cost[parts] + rest_cost[subset ^ parts]
+    return float(costs.min()), int(parts[costs.argmin()])
 
 
 def _best_order(arrays: Arrays, depot: int, subset: int) -> list[int]:
     """Keeping every depot's paths would take most of the memory, so they are found again."""
     members = [customer for customer in range(arrays.n) if subset >> customer & 1]
     nodes, size = [*members, arrays.n + depot], 2 ** len(members)
-    cost, paths = arrays.cost[np.ix_(nodes, nodes)], np.empty((size, len(members)))
+    cost, paths = _legs(arrays)[np.ix_(nodes, nodes)], np.empty((size, len(members)))
     _extend_paths(1, size, cost, np.ones(size, np.bool_), paths, np.full(size, np.inf))
     order, left, following = [], size - 1, len(members)
     while left:
@@ -137,13 +206,15 @@ def _extend_paths(
 
 
 @entry
-def _partition(first: int, last: int, route: Floats, fits: Flags, whole: Floats) -> None:
-    """Split each subset into routes. One of them holds its lowest customer."""
+def _partition(
+    first: int, last: int, route: Floats, fits: Flags, fewer: Floats, whole: Floats
+) -> None:
+    """Split each subset into the route of its lowest customer, and a rest that costs `fewer`."""
     for subset in range(first, last):
         cheapest, others = route[subset], subset & (subset - 1)
         rest = others if fits[subset] else 0
         while rest:
-            cheapest = min(cheapest, route[subset ^ rest] + whole[rest])
+            cheapest = min(cheapest, route[subset ^ rest] + fewer[rest])
             rest = (rest - 1) & others
         whole[subset] = cheapest
 
@@ -151,7 +222,7 @@ def _partition(first: int, last: int, route: Floats, fits: Flags, whole: Floats)
 @entry
 def _combine(first: int, last: int, earlier: Floats, depot: Floats, served: Floats) -> None:
     for subset in range(first, last):
-        cheapest, part = earlier[subset], subset
+        cheapest, part = served[subset], subset
         while part:
             cheapest = min(cheapest, depot[part] + earlier[subset ^ part])
             part = (part - 1) & subset

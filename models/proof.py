@@ -7,13 +7,16 @@ from typing import NamedTuple
 
 from ..instances.errors import TooLargeError
 from ..instances.runtime.arrays import Arrays
+from ..instances.runtime.reach import within_reach
 from ..instances.runtime.run import Outcome, Run, SolverError
 from .incumbent import Incumbent
 from .scaling import Scaled, without_costs
 
 PRECISION = 1e-6  # "optimal" means that no solution is cheaper by more than this share
 _MOST_EDGES = 1_000_000
-NO_ROUTES = "no routes serve all customers within the capacities and on the roads that exist"
+NO_ROUTES = (
+    "no routes serve all customers within the capacities and limits, on the roads that exist"
+)
 
 
 class Finding(NamedTuple):
@@ -40,7 +43,7 @@ def require_few_arcs(arrays: Arrays, method: str) -> None:
 
 def prove(arrays: Arrays, search: Search, run: Run) -> Outcome:
     """Search, and search again whenever the answer turns out far below the scale that was used."""
-    best, bound = Incumbent.of_run(arrays, run), 0.0
+    best, bound, arrays = Incumbent.of_run(arrays, run), 0.0, within_reach(arrays)
     while best.cost > 0:
         scaled = Scaled.of(arrays, best.tours)
         incumbent = best.at_costs_of(scaled.arrays)
@@ -63,7 +66,7 @@ def _reporting(run: Run, scaled: Scaled, incumbent: Incumbent) -> Run:
     def in_true_costs(_: float, bound: float, open_nodes: int) -> None:
         run.report(scaled.true_bound(min(bound, incumbent.cutoff)), open_nodes)
 
-    return replace(run, on_bound=in_true_costs)
+    return replace(run, on_bound=in_true_costs, sunk_cost=0.0)
 
 
 def _judged(finding: Finding, incumbent: Incumbent, best: Incumbent, bound: float) -> Outcome:

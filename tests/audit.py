@@ -1,9 +1,11 @@
-"""A standing attack on the proofs: every exact method and solver against `dp`, on hostile costs.
+"""A standing attack on the proofs: every exact method and solver, on hostile costs and limits.
 
+The truth is that of `dp`; with limits it is that of a brute force, and `dp` is on trial too.
 `make audit` runs it on 10,000 instances; `python tests/audit.py 1 --first SEED` repeats one.
 """
 
 import argparse
+import itertools
 import math
 import os
 import random
@@ -11,18 +13,20 @@ import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
+from limited import optimum, with_random_limits
 from lrpbench.benchmark import solve
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
 from lrpbench.models.branch_price import tuning
 from lrpbench.models.solvers import adapter, libraries
 
 PRECISION = 1e-6  # as the manual states it
-METHODS = ("branch-cut", "branch-price", "milp-tight", "milp")
+METHODS = ("dp", "branch-cut", "branch-price", "milp-tight", "milp")
 SOLVERS = ("cbc", "highs", "scip")
 MOST_CUSTOMERS_OF_MILP = 4  # the printed model takes seconds beyond
 
@@ -51,6 +55,15 @@ def hostile_instance(seed):
     if draw.random() < 0.5:
         matrix = [[matrix[min(a, b)][max(a, b)] for b in nodes] for a in nodes]
     return Instance(f"audit-{seed}", depots, customers, "matrix", vehicle, matrix)
+
+
+def limited_instance(seed):
+    """A hostile instance that is small enough for the brute force, with limits that bind."""
+    candidates = (hostile_instance(seed + 10**7 * k) for k in itertools.count())
+    instance = next(i for i in candidates if 2 <= len(i.customers) <= 6 and len(i.depots) <= 4)
+    draw = random.Random(f"limits {seed}")
+    rate = draw.choice([1, 1, 1, 1, 0, 0.3])
+    return with_random_limits(replace(instance, cost_per_distance=rate), draw)
 
 
 def _cost_drawer(draw):
@@ -98,24 +111,34 @@ def _loads(draw, n, m):
 
 def trials(seed, methods=METHODS):
     """One run of each method and solver, half of them without the heuristic's start."""
-    instance, draw = hostile_instance(seed), random.Random(-seed)
-    truth = solve(instance, "dp")
-    assert truth.status in ("optimal", "infeasible"), (seed, truth)
+    draw, has_limits = random.Random(-seed), seed % 4 in (0, 3)
+    instance = limited_instance(seed) if has_limits else hostile_instance(seed)
+    truth = optimum(instance) if has_limits else _by_dp(instance)
     runs = [("branch-cut", "scip"), *(("milp-tight", solver) for solver in SOLVERS)]
     if len(instance.customers) <= MOST_CUSTOMERS_OF_MILP and len(instance.depots) <= 4:
         runs += [("milp", solver) for solver in SOLVERS]
-    runs += [("branch-price", "highs"), ("branch-price", "cramped")]
+    runs += [
+        ("branch-price", "highs"),
+        ("branch-price", "cramped"),
+        *[("dp", "limits")] * has_limits,
+    ]
     found = []
     for method, variant in runs:
-        settings = {} if method == "milp" else {"warm_start": draw.random() < 0.5}
+        settings = {} if method in ("milp", "dp") else {"warm_start": draw.random() < 0.5}
         if method not in methods:
             continue
         solver = variant if variant in SOLVERS else "highs"
         with cramped(seed) if variant == "cramped" else _without_new_interpreters():
             result = solve(instance, method, solver=solver, settings=settings, time_limit=20)
-        proof, fault = result.status in ("optimal", "infeasible"), false_claim(result, truth.cost)
+        proof, fault = result.status in ("optimal", "infeasible"), false_claim(result, truth)
         found.append(Trial(seed, f"{method}/{variant}", proof, fault, result.message))
     return found
+
+
+def _by_dp(instance):
+    result = solve(instance, "dp")
+    assert result.status in ("optimal", "infeasible"), result
+    return result.cost
 
 
 def cramped(seed):
@@ -135,17 +158,17 @@ def cramped(seed):
     return patch.multiple(tuning, **{name: draw.choice(values) for name, values in choices.items()})
 
 
-def false_claim(result, optimum):
-    if optimum is None:
-        return "" if result.cost is None else "a solution where dp finds none"
+def false_claim(result, truth):
+    if truth is None:
+        return "" if result.cost is None else "a solution where there is none"
     if result.status == "infeasible":
-        return f"false infeasible: the optimum is {optimum!r}"
-    if result.status == "optimal" and result.cost > optimum * (1 + PRECISION):
-        return f"false optimal {result.cost!r}: the optimum is {optimum!r}"
-    if result.status != "optimal" and (result.bound or 0) > optimum * (1 + 1e-12):
-        return f"bound {result.bound!r} above the optimum {optimum!r}"
-    if result.cost is not None and result.cost < optimum * (1 - 1e-12):
-        return f"cost {result.cost!r} below dp's optimum {optimum!r}"
+        return f"false infeasible: the optimum is {truth!r}"
+    if result.status == "optimal" and result.cost > truth * (1 + PRECISION):
+        return f"false optimal {result.cost!r}: the optimum is {truth!r}"
+    if result.status != "optimal" and (result.bound or 0) > truth * (1 + 1e-12):
+        return f"bound {result.bound!r} above the optimum {truth!r}"
+    if result.cost is not None and result.cost < truth * (1 - 1e-12):
+        return f"cost {result.cost!r} below the optimum {truth!r}"
     return ""
 
 

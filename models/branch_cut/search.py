@@ -74,7 +74,8 @@ def _subproblems(arrays: Arrays) -> Iterator[_Subproblem]:
         return
     for size in range(1, min(len(usable), arrays.n) + 1):
         for depots in combinations(usable, size):
-            if sum(capacity[depot] for depot in depots) >= arrays.total_demand:
+            roomy = sum(capacity[depot] for depot in depots) >= arrays.total_demand
+            if roomy and arrays.rules.allows_depots(np.array(depots)):
                 yield _Subproblem(routing + arrays.opening_cost[list(depots)].sum(), depots, True)
 
 

@@ -7,16 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints
+from ..loads import route_budgets
 from . import tuning
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Besides its load, a route may use up a second resource: `length`, up to `longest`."""
-
     arrays: Arrays
-    length: Floats | None = None
-    longest: float = math.inf
 
     @property
     def n(self) -> int:
@@ -70,7 +67,11 @@ class Problem:
 
     @cached_property
     def most_routes(self) -> int:
-        return self.n if self.arrays.fleet else min(self.n, self.m)
+        return self.arrays.rules.most_routes
+
+    @cached_property
+    def budgets(self) -> dict[str, Floats]:
+        return route_budgets(self.arrays, coarse=False)
 
     @cached_property
     def dearest(self) -> float:

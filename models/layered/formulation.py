@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints, Tour
-from ..loads import Loads
+from ..loads import BUDGET, Loads
 
 
 class Row(NamedTuple):
@@ -103,7 +103,7 @@ class Layered:
     def limits(self) -> tuple[Floats, Floats]:
         low, high = np.zeros(len(self.costs)), np.ones(len(self.costs))
         low[self.y] = low[self.t] = self.all_open
-        high[self.t] = self.arrays.n if self.arrays.fleet else 1
+        high[self.t] = self.arrays.rules.vehicles[self.depots]
         if not self.directed:  # a route with one customer uses its edge twice
             high[self.x[self.head == self.arrays.n]] = 2
         return low, high
@@ -113,6 +113,9 @@ class Layered:
         yield from self.degrees()
         yield from self.capacities()
         yield from self.enough_routes()
+        yield from self.route_budgets()
+        if self.arrays.rules.limits_counts:
+            yield from self.counts()
         if not self.all_open:
             yield from self.only_open_depots()
             yield from self.depot_cover()
@@ -144,6 +147,20 @@ class Layered:
 
     def enough_routes(self) -> Iterator[Row]:
         yield row("enough_routes", self.arrays.fewest_vehicles, np.inf, (self.t, 1))
+
+    def route_budgets(self) -> Iterator[Row]:
+        """Together, a depot's routes are no longer than each of them may be."""
+        for what, spent in self.loads.budgets.items():
+            for k, own in enumerate(self.layer == self.y[:, None]):
+                yield row(
+                    what, -np.inf, 0, (self.x[own], spent[self.ends][own]), (self.t[k], -BUDGET)
+                )
+
+    def counts(self) -> Iterator[Row]:
+        rules = self.arrays.rules
+        yield row("most_routes", -np.inf, rules.most_routes, (self.t, 1))
+        yield row("least_depots", rules.least_depots, np.inf, (self.y, rules.counted[self.depots]))
+        yield row("most_depots", -np.inf, rules.most_depots, (self.y, rules.counted[self.depots]))
 
     def only_open_depots(self) -> Iterator[Row]:
         for k in range(len(self.depots)):

@@ -12,7 +12,7 @@ from .separator import Separator
 def routes_and_faults(
     model: Layered, separator: Separator, values: Floats
 ) -> tuple[list[Tour], list[Row]]:
-    """The routes in `values`, and a row against each subtour and overload."""
+    """The routes in `values`, and a row against each subtour, overload and overlong route."""
     arrays, (tours, subtours) = model.arrays, _walks(model, values)
     faults = []
     for depot, stops in [*((None, cycle) for cycle in subtours), *overloads(arrays, tours)]:
@@ -22,7 +22,18 @@ def routes_and_faults(
         else:
             assigned = model.z[model.depots.tolist().index(depot), stops]
             faults.append(row("overload", -np.inf, len(stops) - 1, (assigned, 1)))
-    return tours, faults
+    return tours, [*faults, *(_row_against(model, tour) for tour in tours if arrays.too_long(tour))]
+
+
+def _row_against(model: Layered, tour: Tour) -> Row:
+    """Not all of a route's edges are used.
+
+    Shorter routes may use an undirected edge at the depot twice, so the other edges weigh 3.
+    """
+    times = model.values_of([tour])[model.x]
+    inner = np.maximum(model.tail, model.head) < model.arrays.n
+    weights = (times > 0) * np.where(inner & (not model.directed), 3, 1)
+    return row("too_long", -np.inf, float(weights @ times) - 1, (model.x, weights))
 
 
 def _walks(model: Layered, values: Floats) -> tuple[list[Tour], list[list[int]]]:

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import Any, Protocol
 
 import pulp
@@ -35,11 +35,12 @@ def solve_compact(model: Compact, arrays: Arrays, incumbent: Incumbent, run: Run
         answer = solve_problem(model.problem, model.values_of(incumbent.tours), run)
         bound = max(bound, answer.bound or 0)
         tours = tours_along(model.arcs_in(answer.values), arrays.n) if answer.values else []
-        faults = list(overloads(arrays, tours))
+        faults = [_row_against(model, *overload) for overload in overloads(arrays, tours)]
+        faults += [_row_against_path(model, arrays.path(t)) for t in tours if arrays.too_long(t)]
         if not faults:
             break
-        for depot, customers in faults:
-            model.problem += _row_against(model, depot, customers)
+        for fault in faults:
+            model.problem += fault
     claimed = (arrays.cost_of(tours) if tours else math.inf) if answer.finished else bound
     if claimed > incumbent.cost * (1 + PRECISION):
         claim = "a bound" if not answer.finished else "an optimum" if tours else "infeasibility"
@@ -54,6 +55,10 @@ def _row_against(model: Compact, depot: int | None, customers: list[int]) -> Any
         arcs = pulp.lpSum(model.driven(*arc) for arc in permutations(customers, 2))
         return arcs <= len(customers) - 2
     return pulp.lpSum(model.assigned(depot, i) for i in customers) <= len(customers) - 1
+
+
+def _row_against_path(model: Compact, path: list[int]) -> Any:
+    return pulp.lpSum(model.driven(*arc) for arc in pairwise(path)) <= len(path) - 2
 
 
 def tours_along(arcs: Iterable[tuple[int, int]], n: int) -> list[Tour]:

@@ -18,7 +18,7 @@ from ..layered import formulation
 from ..layered.cuts import Cut, as_row
 from ..layered.formulation import Layered
 from ..layered.relaxation import Relaxation
-from ..loads import Loads
+from ..loads import BUDGET, Loads
 from ..proof import Finding, prove
 from ..solvers.adapter import Row, add_rows, weighted_sum
 from .compact import solve_compact
@@ -72,14 +72,19 @@ class Tight:
         self.position = [add(f"u_{i}", 1, arrays.n) for i in range(arrays.n)]
         self.load = [add(f"l_{i}", 0, self.room) for i in range(arrays.n if arrays.fleet else 0)]
         self.arcs: dict[tuple[int, int], list[Any]] = defaultdict(list)  # each in all its layers
-        for column, i, j in zip(model.x, model.tail.tolist(), model.head.tolist(), strict=True):
-            if max(i, j) < arrays.n:
-                self.arcs[i, j].append(self.columns[column])
+        for column, i, j in zip(model.x, *(end.tolist() for end in model.ends), strict=True):
+            self.arcs[i, j].append(self.columns[column])
+        self.inner = [arc for arc in self.arcs if max(arc) < arrays.n]
+        self.spent = {
+            what: [add(f"{what}_{i}", 0, BUDGET) for i in range(arrays.n)]
+            for what in model.loads.budgets
+        }
         self.problem += weighted_sum(zip(model.costs, self.columns, strict=True))
         add_rows(self.problem, self.linear([*model.rows(), *(as_row(model, c) for c in cuts)]), run)
         add_rows(self.problem, self.lifted_order(), run)
         if arrays.fleet:
             add_rows(self.problem, self.lifted_load(), run)
+        add_rows(self.problem, self.spent_so_far(), run)
 
     def linear(self, rows: Iterable[formulation.Row]) -> Iterator[Row]:
         for number, row in enumerate(rows):
@@ -96,7 +101,7 @@ class Tight:
     def lifted_order(self) -> Iterator[Row]:
         """MTZ as lifted by Desrochers and Laporte (1991), on arcs summed over the depots."""
         n, u = self.model.arrays.n, self.position
-        for i, j in self.arcs:
+        for i, j in self.inner:
             arcs = n * self.driven(i, j) + (n - 2) * self.driven(j, i)
             yield f"order_{i}_{j}", u[i] - u[j] + arcs <= n - 1
 
@@ -105,16 +110,29 @@ class Tight:
         room, demand, load = self.room, self.demand, self.load
         for i, carried in enumerate(load):
             yield f"own_load_{i}", carried >= demand[i]
-        for i, j in self.arcs:
+        for i, j in self.inner:
             arcs = room * self.driven(i, j) + (room - demand[i] - demand[j]) * self.driven(j, i)
             yield f"load_{i}_{j}", load[i] - load[j] + arcs <= room - demand[j]
+
+    def spent_so_far(self) -> Iterator[Row]:
+        """The same on a route's length and duration, which are 0 and `BUDGET` at its two ends."""
+        n = self.model.arrays.n
+        for what, spent in self.spent.items():
+            for i, j in self.arcs:
+                before, after = spent[i] if i < n else 0, spent[j] if j < n else BUDGET
+                step = BUDGET + float(self.model.loads.budgets[what][i, j])
+                yield f"{what}_{i}_{j}", before - after + step * self.driven(i, j) <= BUDGET
 
     def values_of(self, tours: Sequence[Tour]) -> dict[str, float]:
         """A solution as values that satisfy every row."""
         if not tours:
             return {}
         values = dict(zip(_names(self.model), self.model.values_of(tours).tolist(), strict=True))
-        for _, stops in tours:
+        for depot, stops in tours:
+            path = self.model.arrays.path((depot, stops))
+            for what, legs in self.model.loads.budgets.items():
+                so_far = accumulate(legs[path[:-2], stops].tolist())
+                values |= {f"{what}_{i}": spent for i, spent in zip(stops, so_far, strict=True)}
             values |= {f"u_{i}": position for position, i in enumerate(stops, 1)}
             loads = accumulate(self.demand[i] for i in stops)
             values |= {f"l_{i}": load for i, load in zip(stops, loads, strict=True) if self.load}

@@ -13,7 +13,7 @@ from ...instances.runtime.arrays import Arrays, Tour
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..incumbent import Incumbent
-from ..loads import Loads
+from ..loads import BUDGET, Loads
 from ..proof import Finding, prove
 from ..solvers.adapter import Row, add_rows, weighted_sum
 from .compact import solve_compact
@@ -35,6 +35,8 @@ def enough_routes(arrays: Arrays) -> int:
     """A number of routes that some optimum does not exceed."""
     if not arrays.fleet:
         return arrays.m
+    if arrays.rules.limits_routes:
+        return arrays.rules.most_routes
     n, cost = arrays.n, arrays.cost
     via_depot = np.min([cost[:n, j, None] + cost[j, :n] for j in range(n, len(cost))], axis=0)
     if (cost[:n, :n] > (via_depot + arrays.vehicle_cost) * (1 + 1e-12)).any():
@@ -87,6 +89,8 @@ class WuYu:
             self.depot_capacity,
             self.route_implies_assignment,
             *(fleet if arrays.fleet else (self.one_route_per_open_depot,)),
+            self.route_limits,
+            *((self.vehicle_limits, self.depot_limits) if arrays.rules.limits_counts else ()),
         ):
             add_rows(self.problem, family(), run)
 
@@ -138,8 +142,7 @@ class WuYu:
     def one_route_per_open_depot(self) -> Iterator[Row]:
         """The second repair."""
         for j in self.depots:
-            departures = pulp.lpSum(self._leaving(j, k) for k in self.routes)
-            yield f"one_route_{j}", departures - self.y[j] <= 0
+            yield f"one_route_{j}", self._departures(j) - self.y[j] <= 0
 
     def vehicle_capacity(self) -> Iterator[Row]:
         """The third repair, with `routes_from_open_depots` and `enough_routes`."""
@@ -152,6 +155,29 @@ class WuYu:
         for j, i, k in product(self.depots, self.customers, self.routes):
             if (j, i) in self.arcs:
                 yield f"open_{j}_{i}_{k}", self.x[j, i, k] - self.y[j] <= 0
+
+    def route_limits(self) -> Iterator[Row]:
+        for (what, spent), k in product(self.loads.budgets.items(), self.routes):
+            yield (
+                f"{what}_{k}",
+                weighted_sum((spent[i, j], self.x[i, j, k]) for i, j in self.arcs) <= BUDGET,
+            )
+
+    def vehicle_limits(self) -> Iterator[Row]:
+        rules = self.arrays.rules
+        for j, most in zip(self.depots, rules.vehicles.tolist(), strict=True):
+            yield f"vehicles_{j}", self._departures(j) <= most
+        yield "vehicles", pulp.lpSum(map(self._departures, self.depots)) <= rules.most_routes
+
+    def depot_limits(self) -> Iterator[Row]:
+        rules = self.arrays.rules
+        for j in self.depots:
+            yield f"used_{j}", self._departures(j) - self.y[j] >= 0
+        opened = pulp.lpSum(
+            y for y, counts in zip(self.y.values(), rules.counted, strict=True) if counts
+        )
+        yield "least_depots", opened >= rules.least_depots
+        yield "most_depots", opened <= rules.most_depots
 
     def values_of(self, tours: Sequence[Tour]) -> dict[str, float]:
         """A solution as values that satisfy every row."""
@@ -175,6 +201,9 @@ class WuYu:
 
     def _binary(self, letter: str, *indices: int) -> Any:
         return self.problem.add_variable("_".join(map(str, (letter, *indices))), 0, 1, "Integer")
+
+    def _departures(self, depot: int) -> Any:
+        return pulp.lpSum(self._leaving(depot, k) for k in self.routes)
 
     def _arcs_from(self, node: int, route: int) -> Any:
         return pulp.lpSum(self.x[node, j, route] for j in self.nodes if (node, j) in self.arcs)

@@ -84,9 +84,9 @@ def test_the_printed_model_with_each_solver(name, solver):
 
 
 def test_branch_cut_at_the_size_of_the_thesis():
-    result = solve("uniform-5x30", "exact")
+    result = solve("uniform-5x30", "branch-cut")
     assert_proves(result, COSTS["uniform-5x30"])
-    assert result.message == "by branch-cut; started from aco-ils"
+    assert result.message == "started from aco-ils"
 
 
 def test_branch_cut_on_a_public_instance(public):

@@ -36,7 +36,12 @@ def depot_room(problem: Problem) -> Floats:
 
 
 def first_rows(problem: Problem) -> list[Row]:
-    return [enough_routes(problem), *open_means_used(problem), *one_vehicle(problem)]
+    return [
+        enough_routes(problem),
+        *open_means_used(problem),
+        *depot_vehicles(problem),
+        *counts(problem),
+    ]
 
 
 def enough_routes(problem: Problem) -> Row:
@@ -48,6 +53,17 @@ def open_means_used(problem: Problem) -> Iterator[Row]:
         yield entry_row(problem, "open_means_used", 0, weights=own, openings=-own)
 
 
-def one_vehicle(problem: Problem) -> Iterator[Row]:
-    for own in (only(problem, depot) for depot in range(0 if problem.arrays.fleet else problem.m)):
-        yield entry_row(problem, "one_vehicle", 0, weights=-own, openings=own)
+def depot_vehicles(problem: Problem) -> Iterator[Row]:
+    """Also the one vehicle of each depot, where there is no fleet."""
+    for depot, most in enumerate(problem.arrays.rules.vehicles.tolist()):
+        if most < problem.n:
+            own = only(problem, depot)
+            yield entry_row(problem, "depot_vehicles", 0, weights=-own, openings=most * own)
+
+
+def counts(problem: Problem) -> Iterator[Row]:
+    rules = problem.arrays.rules
+    if rules.limits_counts:
+        yield entry_row(problem, "most_routes", -rules.most_routes, weights=-1.0)
+        yield Row("least_depots", rules.least_depots, rules.counted.astype(float))
+        yield Row("most_depots", -rules.most_depots, -rules.counted.astype(float))

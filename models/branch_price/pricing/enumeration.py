@@ -12,7 +12,7 @@ from ....instances.runtime.arrays import Floats, Ints
 from ....instances.runtime.compiled import as_bool, entry, inline, kernel
 from ....instances.runtime.records import Record, Records, at
 from ..routes import Stops
-from .graph import Label, carry, drive, serve, start
+from .graph import Label, carry, drive, no_longer, serve, start
 from .joining import Halves, way_home
 from .labels import Cursor
 
@@ -145,7 +145,7 @@ def _serve_the_same(paths: Paths, one: int, other: int) -> bool:
 
 @inline
 def _no_worse(paths: Paths, one: int, other: int) -> bool:
-    shorter = at(paths.items, one).length <= at(paths.items, other).length
+    shorter = no_longer(at(paths.items, one), at(paths.items, other))
     return shorter and at(paths.ends, one).true_cost <= at(paths.ends, other).true_cost
 
 

@@ -27,7 +27,8 @@ class Graph(NamedTuple):
     """For paths in one direction. Its matrices are head × tail, as the labelling reads them."""
 
     cost: Floats  # reduced; infinite for an arc that may not be used
-    length: Floats
+    length: Floats  # this and the next are shares of `longest`, and 0 without a limit
+    duration: Floats
     tails: Ints  # of each head: the depot, and then the others from the cheapest on
     degree: Ints  # how many of them to use
     demand: Ints
@@ -50,6 +51,7 @@ class Label(Record):
     memory: int  # the neighbours of its last vertex that it may not visit; bit 0 is that vertex
     load: int
     length: float
+    duration: float
     level: int
     parent: int
 
@@ -57,7 +59,7 @@ class Label(Record):
 @inline
 def start(label: Label, state: Ints) -> None:
     """Make the empty path."""
-    label.cost = label.length = 0.0
+    label.cost = label.length = label.duration = 0.0
     label.memory = label.load = label.level = 0
     label.parent = -1
     for word in range(len(state)):
@@ -69,6 +71,7 @@ def drive(graph: Graph, label: Label, tail: int, head: int, moved: Label) -> Non
     """`moved` becomes the path at the end of an arc, before it has served the head."""
     moved.cost = label.cost + graph.cost[head, tail]
     moved.length = label.length + graph.length[head, tail]
+    moved.duration = label.duration + graph.duration[head, tail]
     moved.load, moved.level = label.load, label.level
     remembered, memory = label.memory, 0
     while remembered:
@@ -88,12 +91,21 @@ def carry(subsets: SubsetPrices, state: Ints, tail: int, head: int, moved: Ints)
 def serve(graph: Graph, head: int, label: Label, state: Ints) -> bool:
     """Serve the customer that a path has driven to, and say whether that is allowed."""
     label.load += graph.demand[head]
-    if label.memory & 1 or label.load > graph.capacity or label.length > graph.longest:
+    if (
+        label.memory & 1
+        or label.load > graph.capacity
+        or max(label.length, label.duration) > graph.longest
+    ):
         return False
     label.memory |= 1
     label.level += graph.weight[head]
     label.cost += visit_price(graph.subsets, head, state)
     return True
+
+
+@inline
+def no_longer(one: Label, other: Label) -> bool:
+    return one.length <= other.length and one.duration <= other.duration
 
 
 @inline

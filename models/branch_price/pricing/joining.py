@@ -130,8 +130,9 @@ def way_home(
 
 @inline
 def _fit_together(graph: Graph, path: Label, rest: Label) -> bool:
-    within = path.load + rest.load <= graph.capacity and path.length + rest.length <= graph.longest
-    return within and path.memory & rest.memory == 0
+    if path.memory & rest.memory or path.load + rest.load > graph.capacity:
+        return False
+    return max(path.length + rest.length, path.duration + rest.duration) <= graph.longest
 
 
 @entry

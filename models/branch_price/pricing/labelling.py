@@ -7,7 +7,7 @@ import numpy as np
 from ....instances.runtime.arrays import Floats
 from ....instances.runtime.compiled import entry, inline, kernel
 from ....instances.runtime.records import at
-from .graph import Graph, carry, drive, price_of, serve, start
+from .graph import Graph, carry, drive, no_longer, price_of, serve, start
 from .labels import Cursor, Labels
 
 
@@ -142,7 +142,7 @@ def _dominated(
             graph, labels, rank.label, label, cost - rank.cost
         ):
             rival = at(labels.items, rank.label)
-            found = rival.load <= item.load and rival.length <= item.length
+            found = rival.load <= item.load and no_longer(rival, item)
         place += 1
     cursor.work += 10 + place - first
     return found

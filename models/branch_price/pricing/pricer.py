@@ -9,6 +9,7 @@ import numpy as np
 from ....instances.runtime.arrays import Flags, Floats, Ints
 from ....instances.runtime.records import column
 from ....instances.runtime.run import Run
+from ...loads import BUDGET
 from .. import tuning
 from ..problem import Problem
 from ..routes import Routes
@@ -51,7 +52,7 @@ class Pricer:
         self._stores = [
             Labels.empty(problem.n + 1, problem.top_level, room, _WORDS) for _ in range(directions)
         ]
-        self._no_length = np.zeros((problem.n + 1,) * 2)
+        self._nothing = np.zeros((problem.n + 1,) * 2)
         self.allow(math.inf)
         self.remember(Neighbourhoods.nearest(problem.arrays))
 
@@ -122,33 +123,28 @@ class Pricer:
         self._finish(lambda cursor: extend(graph, labels, reach, cursor))
 
     def _graph(self, prices: Prices, depot: int, effort: Effort, homeward: int) -> Graph:
-        problem = self._problem
-        length = (
-            self._no_length if problem.length is None else problem.around(depot, problem.length)
-        )
-        cost, length = (
-            np.ascontiguousarray(matrix if homeward or problem.arrays.symmetric else matrix.T)
-            for matrix in (prices.arcs[depot], length)
-        )
-        tails, degree = _cheapest_tails(cost, effort.degree)
-        capacity = int(problem.route_capacity[depot])
+        problem, capacity = self._problem, int(self._problem.route_capacity[depot])
+
+        def facing(matrix: Floats) -> Floats:
+            return matrix if homeward or problem.arrays.symmetric else matrix.T.copy()
+
+        spent = {
+            what: facing(problem.around(depot, legs)) for what, legs in problem.budgets.items()
+        }
+        cost = facing(prices.arcs[depot])
         return Graph(
-            *(
-                cost,
-                length,
-                tails,
-                degree,
-                problem.demand,
-                problem.weight,
-                capacity,
-                problem.longest,
-            ),
-            *(
-                problem.most_levels(capacity),
-                prices.levels[depot],
-                problem.unit,
-                problem.light_customers,
-            ),
+            cost,
+            spent.get("length", self._nothing),
+            spent.get("duration", self._nothing),
+            *_cheapest_tails(cost, effort.degree),
+            problem.demand,
+            problem.weight,
+            capacity,
+            float(BUDGET) if spent else math.inf,
+            problem.most_levels(capacity),
+            prices.levels[depot],
+            problem.unit,
+            problem.light_customers,
             *self._neighbours,
             prices.subsets,
         )

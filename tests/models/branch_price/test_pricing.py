@@ -1,6 +1,7 @@
 """Labelling, arc fixing and enumeration against all elementary routes, under arbitrary duals."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise, permutations
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -10,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lrpbench.instances import load_instance
+from lrpbench.instances import Limits, load_instance
 from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
@@ -47,13 +48,15 @@ def coefficient(problem, row, depot, stops):
 
 
 class Case:
-    """Random rows, duals, arcs and neighbourhoods; half the time with a limit on length too."""
+    """Random rows, duals, arcs and neighbourhoods; half the time with limits on routes too."""
 
     def __init__(self, instance, seed):
         self.draw = draw = np.random.default_rng(seed)
-        arrays, sites = Arrays.of(instance), len(instance.sites)
-        length = self._like_costs(arrays, draw.integers(0, 9, (sites, sites)).astype(float))
-        self.problem = Problem(arrays, length, 22.0) if seed % 2 else Problem(arrays)
+        if seed % 2:
+            served = [replace(c, service_time=draw.choice([0, 5, 15])) for c in instance.customers]
+            limits = Limits(draw.choice([None, 30, 70]), draw.choice([None, 25, 50]), speed=2)
+            instance = replace(instance, customers=served, limits=limits)
+        self.problem = Problem(arrays := Arrays.of(instance))
         few = {"MOST_LEVELS": draw.choice([2, 5, 512]), "FIRST_NEIGHBOURS": draw.choice([1, 3, 8])}
         with patch.multiple(tuning, **few):
             self.pricer = Pricer(self.problem, 1e8, Run())
@@ -101,13 +104,12 @@ class Case:
     def fits(self, depot, stops):
         problem, n = self.problem, self.problem.n
         legs = list(pairwise([n, *stops, n]))
-        length = (
-            0
-            if problem.length is None
-            else sum(map(problem.around(depot, problem.length).item, legs))
-        )
         within = problem.demand[list(stops)].sum() <= problem.route_capacity[depot]
-        return within and length <= problem.longest and all(self.arcs[depot][leg] for leg in legs)
+        return (
+            within
+            and not problem.arrays.too_long((depot, stops))
+            and all(self.arcs[depot][leg] for leg in legs)
+        )
 
     def elementary_routes(self, depot):
         n = self.problem.n
@@ -172,7 +174,7 @@ def test_coefficients_also_of_routes_with_cycles(instance, seed):
 
 
 def test_a_labelling_that_runs_out_of_memory_or_work_gives_no_answer():
-    case = Case(load_instance("fleet-3x12"), 0)
+    case = Case(load_instance("uniform-5x20"), 2)
     with pytest.raises(TooHardError):
         Pricer(case.problem, 1, Run()).cheapest(case.prices, 0, EXACT)
     halves = case.pricer.whole_labelling(case.prices, 0, math.inf)
