@@ -6,6 +6,7 @@ import numpy as np
 
 from ..instances.runtime.arrays import Arrays, Ints, Tour
 from ..instances.runtime.infeasibility import UNPACKABLE, InfeasibleError
+from .limited import cut_to_length
 
 _SPARE_STEPS = 20_000  # packing is NP-hard; past this the search proper has the better chance
 
@@ -13,6 +14,7 @@ _SPARE_STEPS = 20_000  # packing is NP-hard; past this the search proper has the
 def pack(arrays: Arrays) -> list[Tour] | None:
     """Routes within all capacities, or None if it gives up. Every demand must fit a vehicle.
 
+    They may still break a limit or leave the roads, which `Arrays.cost_of` tells.
     Raises `InfeasibleError` if it has tried every way.
     """
     order = np.argsort(-arrays.demand, kind="stable").tolist()
@@ -49,6 +51,10 @@ def _depots_to_try(arrays: Arrays, customer: int, room: Ints) -> Iterator[int]:
 
 
 def filled_vehicles(arrays: Arrays, depot: int, customers: list[int]) -> Iterator[Tour]:
+    return cut_to_length(arrays, _cut_to_load(arrays, depot, customers))
+
+
+def _cut_to_load(arrays: Arrays, depot: int, customers: list[int]) -> Iterator[Tour]:
     stops: list[int] = []
     load = 0
     for customer in customers:

@@ -80,7 +80,7 @@ class Roads:
 
 
 def best_of(arrays: Arrays, found: Iterable[Sequence[Tour]]) -> Outcome:
-    """The cheapest at true costs, if there is one that keeps to the roads."""
+    """The cheapest at true costs, if there is one that keeps to the roads and the limits."""
     best = min(found, key=arrays.cost_of, default=None)
     if best is None or arrays.cost_of(best) == math.inf:
         return Outcome(message="no feasible solution was found")

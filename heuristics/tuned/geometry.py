@@ -44,6 +44,14 @@ class Geometry:
         routes = max(len(depots), arrays.total_demand / self.vehicle_load)
         return float(local + tuning.TRIP_WEIGHT * trips * routes / arrays.n) or 1.0
 
+    def edge_length(self) -> float:
+        """About what a visit adds to a route, as far as its limits go."""
+        arrays, rules = self.arrays, self.arrays.rules
+        legs = arrays.length[np.arange(arrays.n)[:, None], self.near[:, 1 : tuning.SHORT_EDGES + 1]]
+        longest = min(rules.longest, rules.longest_day) or 1.0
+        typical = np.minimum(legs, longest).sum() / max(1, legs.size)
+        return float(max(typical, tuning.SHORTEST_EDGE * longest))
+
 
 def _nearest(arrays: Arrays, first: int) -> NDArray[np.intp]:
     rows = np.arange(first, min(first + _BLOCK, arrays.n))

@@ -51,6 +51,15 @@ PENALTY_SWING = 30  # the logarithm of the factor by which a penalty can move in
 LEAST_AGILITY, MOST_AGILITY = 0.0005, 0.03  # the same for one perturbation; more would be noise
 PENALTY_PER_CEILING = 4  # one insertion can save no more closed legs than this
 
+# Fines for breaking a limit, in costs of a short edge
+LEAST_LENGTH_FINE, FIRST_LENGTH_FINE = 1, 3  # for a short edge's length too much
+HARD_LENGTH_FINE = 100  # times as much, where overloads are not allowed either
+LEAST_OVERLENGTH = 1e-4  # of a short edge; the fine can rise until this outweighs any saving
+SHORTEST_EDGE = 1e-4  # of a route's limit, for instances whose customers lie on top of each other
+LEAST_COUNT_FINE = 10  # a route or depot too many is hard to get rid of again
+MOST_COUNT_FINE = 100  # times the highest penalty, which such a route could save many times
+OUT_OF_REACH = 2  # times the dearest depot and trip, that an ant adds for a depot beyond the limit
+
 # Perturbations
 ROUTE_MOVES = 0.2  # their share of all perturbations
 JOIN_SHARE = 0.75  # of route moves that are 2-opt or 2-opt*; the rest re-root a route

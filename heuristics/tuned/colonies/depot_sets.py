@@ -25,6 +25,8 @@ class Site(Record):
     key: int
     open: int
     kept: int
+    counted: int  # towards the limits on depots
+    barred: int  # it has no vehicle
     capacity: float
     opening_cost: float
     price: float
@@ -42,6 +44,9 @@ class Estimator(NamedTuple):
     rivals: Ints  # each depot's other depots, the most alike first
     total_demand: float
     first_step: float
+    least_depots: int
+    most_depots: int
+    most_routes: int
 
 
 def new_estimator(arrays: Arrays, reach: Floats, generator: np.random.Generator) -> Estimator:
@@ -57,10 +62,19 @@ def new_estimator(arrays: Arrays, reach: Floats, generator: np.random.Generator)
     column(site, Site.key)[:] = generator.integers(1, 2**62, arrays.m)
     column(site, Site.capacity)[:] = arrays.capacity
     column(site, Site.opening_cost)[:] = arrays.opening_cost
+    rules = arrays.rules
+    column(site, Site.counted)[:], column(site, Site.barred)[:] = rules.counted, rules.vehicles == 0
+    counts = (
+        rules.least_depots,
+        rules.most_depots,
+        rules.most_routes if rules.limits_counts else arrays.m,
+    )
     rivals = np.array([np.abs(grouped - row).sum(axis=1).argsort(kind="stable") for row in grouped])
     scratch = np.zeros(len(centres), np.float32), np.zeros(len(centres), np.int32)
     step = tuning.FIRST_PRICE_STEP * float(reach.mean())
-    return Estimator(site, grouped, demand, *scratch, rivals, float(arrays.total_demand), step)
+    return Estimator(
+        site, grouped, demand, *scratch, rivals, float(arrays.total_demand), step, *counts
+    )
 
 
 def key_of(estimator: Estimator, chosen: Flags) -> int:
@@ -105,7 +119,9 @@ def improve_set(
         heat = tuning.SET_HEAT * (1 - step / (steps + 1)) / math.sqrt(len(site))
         limit = current * (1 - heat * math.log(1 - uniform(random)))
         fresh = not _is_tried(site, tried)
-        value = _estimate(estimator, travel_weight, max(limit, best) if fresh else limit)
+        value = np.inf
+        if _is_allowed(estimator):
+            value = _estimate(estimator, travel_weight, max(limit, best) if fresh else limit)
         if fresh and value < best:
             best = value
             for depot in range(len(site)):
@@ -132,6 +148,16 @@ def _is_tried(site: Records[Site], tried: Ints) -> bool:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if tried[middle] < key else (low, middle)
     return low < len(tried) and bool(tried[low] == key)
+
+
+@inline
+def _is_allowed(estimator: Estimator) -> bool:
+    opened, counted, barred = 0, 0, 0
+    for depot in estimator.site:
+        opened, barred = opened + depot.open, barred + depot.open * depot.barred
+        counted += depot.open * depot.counted
+    within = estimator.least_depots <= counted <= estimator.most_depots
+    return within and opened <= estimator.most_routes and not barred
 
 
 @kernel
@@ -161,17 +187,18 @@ def _open_near(estimator: Estimator, depot: int, random: Stream) -> None:
     first = int(uniform(random) ** 2 * len(site))
     for rank in range(first + 1, first + 1 + len(site)):
         rival = site[estimator.rivals[depot, rank % len(site)]]
-        if not rival.open:
+        if not (rival.open or rival.barred):
             rival.open, rival.price = 1, site[depot].price
             return
 
 
 @inline
 def _falls_short(estimator: Estimator) -> bool:
-    capacity, count = 0.0, 0
+    capacity, count, spare = 0.0, 0, 0
     for depot in estimator.site:
         capacity, count = capacity + depot.capacity * depot.open, count + depot.open
-    return count < len(estimator.site) and (capacity < estimator.total_demand or count == 0)
+        spare += not (depot.open or depot.barred)
+    return spare > 0 and (capacity < estimator.total_demand or count == 0)
 
 
 @kernel

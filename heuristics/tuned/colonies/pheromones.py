@@ -8,6 +8,7 @@ from ....instances.runtime.arrays import Flags, Floats, Ints
 from ....instances.runtime.records import Records, column
 from ... import giant_tour
 from ...chance import stream
+from ...limited import allowed_set, cut_to_length, out_of_reach, use_enough_depots
 from .. import tuning
 from ..geometry import Geometry
 from ..parameters import TunedParameters
@@ -27,6 +28,9 @@ class Colonies:
         self._arrays = arrays = geometry.arrays
         self._random = stream(generator)
         self._reach = geometry.round_trip / geometry.vehicle_load
+        if arrays.rules.limits_anything:
+            fine = tuning.OUT_OF_REACH * (arrays.opening_cost.max() + geometry.round_trip.max())
+            self._reach += out_of_reach(arrays) * (fine / np.maximum(1, arrays.demand))[:, None]
         self._estimator = new_estimator(arrays, self._reach, generator)
         self._set_steps = arrays.m * (tuning.SET_STEPS + arrays.n // tuning.CUSTOMERS_PER_SET_STEP)
         self._tried: set[int] = set()
@@ -62,7 +66,11 @@ class Colonies:
         column(link, Link.far_end)[:] = np.arange(len(link))
         column(link, Link.load)[:] = self._arrays.demand
         self._assign(link, depots, prices)
-        return self._route(link)
+        if not self._arrays.rules.limits_anything:
+            return self._route(link)
+        use_enough_depots(self._arrays, column(link, Link.depot), depots)
+        tours = cut_to_length(self._arrays, giant_tour.split(self._route(link), self._arrays.n))
+        return giant_tour.joined(tours, self._arrays.n)
 
     def reinforce(self, giants: Sequence[Ints]) -> None:
         if not self._parameters.learning or not giants:
@@ -87,10 +95,10 @@ class Colonies:
             (unit_cost.min() + _TINY) / (unit_cost + _TINY)
         ) + _TINY
         q0 = self._parameters.q0 / 2  # a greedy choice here would repeat whole depot sets
-        select_depots(scores, arrays.capacity, arrays.total_demand, q0, self._random, chosen)
+        select_depots(scores.copy(), arrays.capacity, arrays.total_demand, q0, self._random, chosen)
         # Capacity alone gives no reason for further depots; short trips may.
         chosen |= self._generator.random(arrays.m) < self.selection**2 / 2
-        return chosen
+        return allowed_set(arrays, chosen, scores) if arrays.rules.limits_counts else chosen
 
     def _assign(self, link: Records[Link], depots: Ints, prices: Floats) -> None:
         arrays, q0 = self._arrays, self._parameters.q0

@@ -7,6 +7,7 @@ from ...chance import below, uniform
 from .. import tuning
 from .closed_legs import adapt_ceiling, true_cost
 from .depot_moves import change_depots
+from .limits import adapt_fines, is_within, miscount, usually_fined
 from .rebalance import rebalance
 from .records import Search
 from .route_moves import join_neighbour, reroot
@@ -26,6 +27,7 @@ def anneal(search: Search, iterations: int, hot: float, cold: float, agility: fl
         for _ in range(tuning.PERTURBATIONS):
             _try_perturbation(search, -temperature * math.log(1 - uniform(search.random)))
             _adapt_penalties(search, rise, fall)
+            adapt_fines(search.limited, search.totals.routes, rise, fall)
             temperature *= cooling
         if search.penalties.ceiling < math.inf:
             adapt_ceiling(search, rise**tuning.PERTURBATIONS, fall**tuning.PERTURBATIONS)
@@ -40,10 +42,12 @@ def _try_perturbation(search: Search, slack: float) -> None:
     search.counters.clock += 1
     search.counters.logged = search.counters.removed = 0
     depots, excess = totals.depots_key, totals.depot_excess
+    miscounted = miscount(search.limited, totals.routes)
     allowed = _perturb(search, slack, limit)
-    if totals.depots_key != depots:
+    mended = miscounted - miscount(search.limited, totals.routes)
+    if totals.depots_key != depots and mended <= 0:
         # A passing low penalty must not buy the closing of a depot that is needed.
-        allowed &= not search.mix.depots_fixed and totals.depot_excess <= excess
+        allowed &= not search.mix.depots_fixed and totals.depot_excess <= excess and mended == 0
     if allowed:
         # Copying a huge solution at each of its many small gains would take all the time.
         _keep_if_best(search, len(search.near) // tuning.LARGE * tuning.SAVE_PAUSE)
@@ -102,10 +106,14 @@ def _keep_if_best(search: Search, pause: int) -> None:
         cost = true_cost(search)
     if totals.depots_key == search.best.first_depots_key:
         search.best.potential = min(
-            search.best.potential, cost + search.penalties.overload_price * excess
+            search.best.potential,
+            usually_fined(
+                search.limited, cost + search.penalties.overload_price * excess, totals.routes
+            ),
         )
     rested = search.counters.clock >= search.best.saved_at + pause
-    if excess == 0 and cost < search.best.cost * (1 - 1e-12) and rested:
+    feasible = excess == 0 and is_within(search.limited, totals.routes)
+    if feasible and cost < search.best.cost * (1 - 1e-12) and rested:
         search.best.cost, search.best.saved_at = cost, search.counters.clock
         search.best.length = write_tour(search, search.best_tour)
 

@@ -14,6 +14,7 @@ from ..budget import Effort
 from ..geometry import Geometry
 from ..parameters import TunedParameters
 from .annealing import anneal
+from .limits import Fine, Limited, units_per_length, whole_lengths
 from .records import Depot, Mix, Search, new_search
 from .solution import load_tour, write_tour
 
@@ -54,7 +55,7 @@ class LocalSearch:
         self, geometry: Geometry, parameters: TunedParameters, run: Run, routes_per_depot: int = 0
     ) -> None:
         self._geometry, self._parameters, self._run = geometry, parameters, run
-        self._routes_per_depot = routes_per_depot
+        self._routes_per_depot, self._lengths = routes_per_depot, whole_lengths(geometry.arrays)
         self._local, self._lock = threading.local(), threading.Lock()
 
     def on(self, geometry: Geometry) -> "LocalSearch":
@@ -82,7 +83,9 @@ class LocalSearch:
     def prepared(self, giant: Ints, seed: int) -> Search:
         geometry, arrays = self._geometry, self._geometry.arrays
         if not hasattr(self._local, "search"):
-            self._local.search = new_search(arrays, geometry.near, self._routes_per_depot)
+            self._local.search = new_search(
+                arrays, geometry.near, self._lengths, self._routes_per_depot
+            )
         search: Search = self._local.search
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
         search.penalties.no_road = geometry.roads.no_road
@@ -111,6 +114,27 @@ class LocalSearch:
         unit = edge / max(1.0, arrays.demand.mean()) if soft else penalties.most
         penalties.least = tuning.LEAST_PENALTY * unit
         penalties.vehicle = penalties.depot = penalties.overload_price = tuning.FIRST_PENALTY * unit
+        if search.limited is not None:
+            self._reset_fines(search.limited, edge, whole_cost, soft)
+
+    def _reset_fines(self, limited: Limited, edge: float, whole_cost: float, soft: bool) -> None:
+        arrays, most = self._geometry.arrays, tuning.MOST_PENALTY * whole_cost
+        _set_fine(
+            limited.count_fine,
+            tuning.LEAST_COUNT_FINE * edge,
+            whole_cost,
+            tuning.MOST_COUNT_FINE * most,
+        )
+        if arrays.rules.limits_routes:
+            short_edge = self._geometry.edge_length() * units_per_length(arrays)
+            unit = edge / short_edge * (1 if soft else tuning.HARD_LENGTH_FINE)
+            least, usual = tuning.LEAST_LENGTH_FINE * unit, tuning.FIRST_LENGTH_FINE * unit
+            _set_fine(
+                limited.length_fine,
+                least,
+                usual,
+                max(usual, most / (tuning.LEAST_OVERLENGTH * short_edge)),
+            )
 
     def _temperatures(self, search: Search, schedule: Schedule) -> tuple[float, float]:
         edge = self._geometry.edge_cost(_open_depots(search))
@@ -131,6 +155,10 @@ class LocalSearch:
         if search.best.cost < search.penalties.no_road:
             with self._lock:
                 self._run.record(search.best.cost)
+
+
+def _set_fine(fine: Fine, least: float, usual: float, most: float) -> None:
+    fine.least, fine.price, fine.usual, fine.most = least, usual, usual, most
 
 
 def _agility(pace: float) -> float:

@@ -10,6 +10,7 @@ from ....instances.runtime.records import Record, Records, column
 from ...chance import Stream
 from ...giant_tour import NOWHERE
 from .. import tuning
+from .limits import Limited, new_limited
 
 
 class Node(Record):
@@ -130,9 +131,12 @@ class Search(NamedTuple):
     best_tour: Ints
     transfers: Records[Transfer]
     random: Stream
+    limited: Limited | None
 
 
-def new_search(arrays: Arrays, near: NDArray[np.int32], routes_per_depot: int = 0) -> Search:
+def new_search(
+    arrays: Arrays, near: NDArray[np.int32], lengths: Ints, routes_per_depot: int = 0
+) -> Search:
     n, slots, vehicle = arrays.n, _route_slots(arrays, routes_per_depot), Vehicle.zero()
     vehicle.capacity, vehicle.cost = arrays.vehicle_capacity, arrays.vehicle_cost
     steps = 6 * n + 4  # no perturbation takes a customer out and in more than three times
@@ -155,15 +159,20 @@ def new_search(arrays: Arrays, near: NDArray[np.int32], routes_per_depot: int = 
         best_tour=np.zeros(2 * n, np.int64),
         transfers=Transfer.zeros(tuning.MOST_TRANSFERS),
         random=np.zeros(1, np.uint64),
+        limited=new_limited(arrays, lengths, n + int(slots.sum())),
     )
 
 
 def _route_slots(arrays: Arrays, at_least: int) -> Ints:
-    """In a good solution no two routes of a depot are half empty, unless costs are not metric."""
-    if not arrays.fleet:
-        return np.ones(arrays.m, np.int64)
+    """In a good solution no two routes of a depot are half empty, unless they cannot be joined.
+
+    A depot without vehicles has a slot too, whose use is fined.
+    """
     half_full = 2 * (arrays.capacity // max(1, arrays.vehicle_capacity))
-    return np.minimum(arrays.n, half_full + max(tuning.SPARE_ROUTES, at_least))
+    enough = (
+        arrays.n if arrays.rules.limits_routes else half_full + max(tuning.SPARE_ROUTES, at_least)
+    )
+    return np.asarray(np.minimum(arrays.rules.vehicles, enough).clip(1))
 
 
 def _nodes(arrays: Arrays, slots: Ints) -> Records[Node]:

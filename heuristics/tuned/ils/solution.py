@@ -10,6 +10,7 @@ from ....instances.runtime.arrays import Ints
 from ....instances.runtime.compiled import as_int, entry, inline, kernel
 from ....instances.runtime.records import at
 from ...giant_tour import NOWHERE
+from .limits import book_depot, book_visit, fined
 from .records import Depot, Search
 
 
@@ -27,7 +28,9 @@ def added_excess(load: int, added: int, capacity: int) -> int:
 def objective(search: Search) -> float:
     totals, penalties = search.totals, search.penalties
     penalty = penalties.vehicle * totals.vehicle_excess
-    return totals.cost + penalty + penalties.depot * totals.depot_excess
+    return fined(
+        search.limited, totals.cost + penalty + penalties.depot * totals.depot_excess, totals.routes
+    )
 
 
 @inline
@@ -65,6 +68,7 @@ def _account(search: Search, head: int, demand: int, sign: int) -> None:
         if depot.stops == 0 or depot.stops + sign == 0:
             totals.cost += sign * depot.opening_cost
             totals.depots_key ^= depot.key
+    book_depot(search.limited, route.site - len(search.near), depot.stops, sign)
     route.stops += sign
     depot.stops += sign
 
@@ -75,6 +79,8 @@ def _unlink(search: Search, customer: int) -> None:
     saved = at(search.node, node.prev).leg + node.leg
     search.totals.cost += _connect(search, node.prev, node.next) - saved
     _account(search, node.route, node.load, as_int(-1))
+    start, end = at(search.node, node.prev).site, at(search.node, node.next).site
+    book_visit(search.limited, node.route, start, customer, end, as_int(-1))
     node.route = NOWHERE
 
 
@@ -86,6 +92,9 @@ def _link(search: Search, customer: int, place: int) -> None:
     search.totals.cost += added - saved
     node.route = before.route
     _account(search, node.route, node.load, as_int(1))
+    book_visit(
+        search.limited, node.route, before.site, customer, at(search.node, after).site, as_int(1)
+    )
 
 
 @inline

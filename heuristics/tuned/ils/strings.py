@@ -7,6 +7,7 @@ from ....instances.runtime.records import at
 from ...chance import below, uniform
 from ...giant_tour import NOWHERE
 from .. import tuning
+from .limits import with_count_fine, with_visit_fine
 from .records import Search
 from .solution import added_excess, depot_of, insert, leg_cost, leg_cost_to, objective, remove
 
@@ -117,14 +118,21 @@ def _surcharge(search: Search, customer: int, head: int) -> float:
     route, depot = at(search.node, head), depot_of(search, head)
     charge = search.penalties.vehicle * added_excess(route.load, demand, search.vehicle.capacity)
     charge += search.penalties.depot * added_excess(depot.load, demand, depot.capacity)
-    return float(charge + search.vehicle.cost * (route.stops == 0))
+    charge += search.vehicle.cost * (route.stops == 0)
+    index = route.site - len(search.near)
+    return with_count_fine(
+        search.limited, charge, search.totals.routes, index, route.stops, depot.stops
+    )
 
 
 @inline
 def _better(search: Search, customer: int, place: int, surcharge: float, best: Choice) -> Choice:
     before = at(search.node, place)
     price = surcharge - before.leg + leg_cost_to(search, customer, before.site)
-    price += leg_cost(search, customer, at(search.node, before.next).site)
+    end = at(search.node, before.next).site
+    price += leg_cost(search, customer, end)
+    if price < best[0]:
+        price = with_visit_fine(search.limited, price, before.route, before.site, customer, end)
     if price < best[0] and (best[1] == NOWHERE or uniform(search.random) > tuning.BLINK):
         return price, place
     return best

@@ -1,14 +1,19 @@
 """The tuned search's running totals against a full re-costing, after every kind of move."""
 
+import random
+import re
+
 import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from limited import with_random_limits
 from lrpbench.heuristics import giant_tour
 from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.depot_moves import change_depots
+from lrpbench.heuristics.tuned.ils.limits import is_within
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
 from lrpbench.heuristics.tuned.ils.rebalance import rebalance
 from lrpbench.heuristics.tuned.ils.route_moves import join_neighbour, reroot
@@ -43,12 +48,20 @@ def make(search, move, customer, depot):
         rebalance(search, np.inf)
 
 
+@numba.njit
+def keeps_limits(search):
+    return is_within(search.limited, search.totals.routes)
+
+
 def assert_totals_are_true(arrays, search):
     tours = giant_tour.split(current_tour(search), arrays.n)
     capped = with_legs_capped(arrays.instance, search.penalties.ceiling)
     verdict = check(capped, arrays.solution(tours))
-    assert all("overloaded" in violation for violation in verdict.violations)
-    assert search.totals.cost == pytest.approx(verdict.cost, abs=1e-6)
+    breaches = [violation for violation in verdict.violations if "overloaded" not in violation]
+    assert all(re.search("max_|min_depots", violation) for violation in breaches)
+    assert search.totals.cost + arrays.rules.sunk_cost == pytest.approx(verdict.cost, abs=1e-6)
+    if arrays.instance.matrix is None:  # capped legs would be shorter too
+        assert keeps_limits(search) == (not breaches)
     loads = [arrays.demand[stops].sum() for _, stops in tours]
     carried = np.bincount([depot for depot, _ in tours], loads, arrays.m)
     assert search.totals.vehicle_excess == sum(max(0, w - arrays.vehicle_capacity) for w in loads)
@@ -85,6 +98,7 @@ def test_every_kind_of_move_on_any_instance():
     @given(instances(most_customers=14, most_depots=4), st.integers(0, 2**32))
     def on_random_instances(instance, seed):
         walk(instance, seed)
+        walk(with_random_limits(instance, random.Random(seed)), seed)
 
     on_random_instances()
 
