@@ -17,11 +17,12 @@ import numpy as np
 from ..heuristics.classic.parameters import ClassicParameters, ColonyParameters
 from ..heuristics.packing import pack
 from ..heuristics.tuned.parameters import TunedParameters
-from ..instances import Customer, Depot, Instance, Vehicle
+from ..instances import Customer, Depot, Instance, Limits, Vehicle
 from ..instances.runtime.arrays import Arrays, Tour
 from ..instances.runtime.infeasibility import InfeasibleError
 from ..instances.runtime.parameters import Parameters
 from ..instances.runtime.run import Outcome, Run, SolverError
+from ..models.counting import table_count
 from ..models.parameters import PriceParameters, WarmParameters
 from ..models.proof import PRECISION
 
@@ -55,8 +56,8 @@ class Method(ABC):
         """The method that will run on this instance. Raises `TooLargeError` if none can."""
         return self
 
-    def warm_up(self) -> None:  # noqa: B027
-        """Import and compile, off the clock."""
+    def warm_up(self, limited: bool = False) -> None:  # noqa: B027
+        """Import and compile, off the clock. `limited` is for an instance with limits."""
 
 
 @dataclass(frozen=True)
@@ -90,11 +91,11 @@ class Builtin(Method):
             self.module.require_size(arrays)
         return self
 
-    def warm_up(self) -> None:
+    def warm_up(self, limited: bool = False) -> None:
         _ = self.module
         with _WARM_UP:
             for name in self.kernels:
-                _compile(name)
+                _compile(name, limited)
 
     def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
         parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})
@@ -139,7 +140,9 @@ BUILTIN = {
             ClassicParameters,
             kernels=("aco-ils-classic",),
         ),
-        Builtin("two-stage", "facility location, then PyVRP: a baseline", "heuristics.two_stage"),
+        Builtin(
+            "two-stage", "facility location, then PyVRP: a baseline", "heuristics.two_stage.search"
+        ),
         Builtin(
             "exact",
             "dp, branch-cut or branch-price, whichever suits the instance",
@@ -183,11 +186,13 @@ BUILTIN = {
 
 def _suited(arrays: Arrays) -> str:
     """The exact method that is usually fastest; docs/benchmarks.md has the measurements."""
-    if arrays.n <= 20 and arrays.m * 3**arrays.n <= _DP_STEPS and arrays.m <= 500:
+    if arrays.n <= 20 and table_count(arrays) * 3**arrays.n <= _DP_STEPS and arrays.m <= 500:
         return "dp"
     held = np.cumsum(np.sort(arrays.capacity)[::-1].astype(float))
     routes = max(arrays.fewest_vehicles, 1 + int(np.searchsorted(held, arrays.total_demand)))
-    return "branch-price" if arrays.n <= _LONGEST_PRICED_ROUTE[arrays.fleet] * routes else "branch-cut"
+    return (
+        "branch-price" if arrays.n <= _LONGEST_PRICED_ROUTE[arrays.fleet] * routes else "branch-cut"
+    )
 
 
 def _short_search(arrays: Arrays, run: Run, thorough: bool) -> Outcome:
@@ -220,13 +225,14 @@ def _held_against(outcome: Outcome, packed: list[Tour], arrays: Arrays) -> Outco
 
 
 @cache
-def _compile(name: str) -> None:
+def _compile(name: str, limited: bool) -> None:
     """Solve a toy that reaches every kernel."""
     from ..instances.runtime.compiled import compiling_alone
 
     depots = [Depot(f"D{j}", 9, 5, 9 * j, 0) for j in range(3)]
     customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]
-    arrays = Arrays.of(Instance("toy", depots, customers, vehicle=Vehicle(5, 1)))
+    limits = Limits(max_route_length=99, max_vehicles=5) if limited else Limits()
+    arrays = Arrays.of(Instance("toy", depots, customers, vehicle=Vehicle(5, 1), limits=limits))
     method = BUILTIN[name]
     with compiling_alone():
         if hasattr(method.module, "reach_every_kernel"):

@@ -86,9 +86,9 @@ def execute(
     if not run.start and (reason := plain_infeasibility(arrays)):
         return Result(instance.name, method.name, "infeasible", seed=run.seed, message=reason)
     actual = method.resolved(arrays)
-    actual.warm_up()
+    actual.warm_up(arrays.rules.limits_anything)
     on_start()
-    run = run.restarted()
+    run = replace(run, sunk_cost=arrays.rules.sunk_cost).restarted()
     try:
         # A user's function never looks at the flag, so Ctrl-C must stay an exception for it.
         with contextlib.nullcontext() if isinstance(actual, Function) else _stopping_gently(run):
@@ -111,7 +111,8 @@ def execute(
 
 
 def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> Result:
-    seconds, solution, bound = run.elapsed, None, outcome.bound
+    seconds, solution = run.elapsed, None
+    bound = None if outcome.bound is None else outcome.bound + run.sunk_cost
     status: Status = "infeasible" if outcome.proven else "no-solution"
     if outcome.solution is not None:
         verdict = check(instance, Solution(outcome.solution.routes))

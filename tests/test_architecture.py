@@ -15,20 +15,21 @@ LAYERS = {
     "instances": [
         "errors",
         "validation",
+        "limits",
         "instance solution",
-        "checker runtime",
+        "checker runtime scenario",
         "formats generator",
         "catalog",
     ],
     "instances/formats": [
         "files text json_values",
-        "native solution_file",
+        "native",
         "tables",
         "literature plan",
-        "instance_file",
+        "instance_file solution_file",
     ],
     "models": [
-        "bounds loads parameters solvers",
+        "bounds counting loads parameters solvers",
         "incumbent scaling",
         "proof",
         "layered dynamic_programming",
@@ -45,7 +46,7 @@ LAYERS = {
         "bounding warm_up",
         "search",
     ],
-    "heuristics": ["chance giant_tour packing roads", "classic tuned two_stage"],
+    "heuristics": ["chance giant_tour limited roads", "packing", "classic tuned two_stage"],
     "heuristics/tuned": ["tuning parameters", "budget geometry", "colonies ils", "search"],
     "benchmark": [
         "methods",
@@ -115,7 +116,7 @@ def test_every_folder_is_installed():
 
 def test_the_checker_shares_no_arithmetic_with_the_solvers():
     modules = {names[1] for names in imported(ROOT / "instances" / "checker.py")}
-    assert modules == {"instance", "solution", "validation"}
+    assert modules == {"instance", "limits", "solution", "validation"}
 
 
 @pytest.mark.parametrize("package", PACKAGES)

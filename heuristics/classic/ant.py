@@ -7,6 +7,7 @@ import numpy as np
 from ...instances.runtime.arrays import Floats, Ints
 from ...instances.runtime.compiled import entry, inline
 from ..chance import Stream, choose
+from .limits import Limited, breach, can_go_on
 from .parameters import Rule
 from .rules import FIRST_PHEROMONE, score, updated_locally
 
@@ -21,6 +22,8 @@ class Problem(NamedTuple):
     least_cost: float
     fleet: bool
     closed_cost: float  # what a leg costs in place of a missing road or its marker
+    limited: Limited
+    fine: float  # for a breach of the limits
 
 
 @entry
@@ -79,6 +82,10 @@ def assignment_scores(
         scores[depot_of[earlier]] = min(scores[depot_of[earlier]], costs[earlier])
     for depot in range(len(scores)):
         nearness = 1 / max(scores[depot], problem.least_cost)
+        if not can_go_on(
+            problem.limited, len(depot_of) + depot, len(depot_of) + depot, customer, 0.0, 0.0
+        ):
+            nearness = 1 / problem.fine**2  # it may yet be reached by way of others
         scores[depot] = score(pheromone[customer, depot], nearness, rule)
 
 
@@ -98,7 +105,7 @@ def total_cost(problem: Problem, giant: Ints, loads: Ints) -> float:
             loads[home - n] = max(0, loads[home - n]) + load
             if load > problem.vehicle_capacity or loads[home - n] > problem.capacity[home - n]:
                 return np.inf
-    return total
+    return total + problem.fine * breach(problem.limited, giant)
 
 
 @inline

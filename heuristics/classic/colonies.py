@@ -8,8 +8,10 @@ from ...instances.runtime.arrays import Arrays, Ints
 from ...instances.runtime.run import Run
 from .. import giant_tour
 from ..chance import stream
+from ..limited import use_enough_depots
 from ..roads import Roads
 from .ant import Problem, assign_customers, select_depot, total_cost
+from .limits import Limited
 from .parameters import ColonyParameters
 from .routing import RoutingColony
 from .rules import FIRST_PHEROMONE, deposit, depots_to_select, least_cost, update_globally
@@ -29,8 +31,14 @@ def problem_of(arrays: Arrays) -> Problem:
     vehicle = arrays.vehicle_capacity, arrays.vehicle_cost
     roads = Roads.of(arrays)
     capped = roads.capped(roads.prohibitive)
+    fine = (
+        1
+        + (2 * arrays.n + 1) * (capped.cost.max() + arrays.vehicle_cost)
+        + arrays.opening_cost.sum()
+    )
+    limits = Limited.of(arrays), float(fine)
     return Problem(
-        capped.cost, *sites, *vehicle, least_cost(capped), arrays.fleet, roads.prohibitive
+        capped.cost, *sites, *vehicle, least_cost(capped), arrays.fleet, roads.prohibitive, *limits
     )
 
 
@@ -44,6 +52,7 @@ class Colonies:
         self.appeal = np.array([depot.capacity for depot in arrays.instance.depots]) / opening_cost
         self._first_selection = 1 / opening_cost
         self._needed = depots_to_select(arrays, 0)
+        self._most_depots = arrays.rules.most_routes if arrays.rules.limits_counts else arrays.m
         self.selection = self._first_selection.copy()
         self.assignment = np.full((arrays.n, arrays.m), FIRST_PHEROMONE)
         iterations = parameters.routing_iterations or parameters.iterations
@@ -56,29 +65,34 @@ class Colonies:
 
     def select_and_assign(self) -> tuple[list[int], Ints | None]:
         """The depots in the order drawn, and each customer's, unless one fits nowhere."""
-        arrays, unselected = self._arrays, np.ones(self._arrays.m)
-        count = min(
-            arrays.m,
-            self._needed + int(self._generator.integers(self._parameters.extra_depots)) + 1,
+        arrays, rules = self._arrays, self._arrays.rules
+        unselected = ((rules.vehicles > 0) & (~rules.counted | (rules.most_depots > 0))).astype(
+            float
         )
+        extra = int(self._generator.integers(self._parameters.extra_depots)) + 1
+        count = min(self._needed + extra, int(unselected.sum()), self._most_depots)
         selected: list[int] = []
         room, depot_of, placed = np.full(arrays.m, -1), np.zeros(arrays.n, np.int64), 0
         # One more depot is drawn while capacity is short, and whenever a customer finds no room.
-        while len(selected) < arrays.m:
+        while unselected.any():
             trails = self.selection, self._first_selection, self.appeal
             selected.append(
                 select_depot(*trails, self._rules["selection"], unselected, self.random)
             )
             room[selected[-1]] = arrays.capacity[selected[-1]]
-            if (
-                len(selected) >= count
-                and sum(arrays.capacity[selected].tolist()) >= arrays.total_demand
-            ):
+            counted = rules.counted[selected].sum()
+            if counted >= rules.most_depots:
+                unselected[rules.counted] = 0
+            enough = (
+                len(selected) >= count or not unselected.any()
+            ) and counted >= rules.least_depots
+            if enough and sum(arrays.capacity[selected].tolist()) >= arrays.total_demand:
                 colony = self.problem, self.assignment, self._rules["assignment"]
                 placed = assign_customers(
                     *colony, room, depot_of, np.empty(arrays.m), placed, self.random
                 )
                 if placed == arrays.n:
+                    use_enough_depots(arrays, depot_of, selected)
                     return selected, depot_of
         return selected, None
 

@@ -9,6 +9,7 @@ from ...instances.runtime.compiled import entry, inline, kernel
 from ...instances.runtime.run import Run
 from ..chance import Stream, below, choose
 from .ant import Problem, copy_into, total_cost
+from .limits import can_go_on
 from .parameters import Rule
 from .rules import FIRST_PHEROMONE, deposit, score, updated_locally
 
@@ -121,12 +122,20 @@ def route_customers(
 ) -> int:
     """Equations 36 to 39: write one depot's routes to `giant`, and return their length there.
 
-    A vehicle goes home when no waiting customer fits. `waiting` is only reordered.
+    A vehicle goes home when no waiting customer fits. The last one takes them however long its
+    route becomes. `waiting` is only reordered.
     """
     length, room, here = 0, 0, home
+    limited, driven, service, spare = (
+        problem.limited,
+        0.0,
+        0.0,
+        problem.limited.vehicles[home - len(pheromone)],
+    )
     for left in range(len(waiting), 0, -1):
         for option in range(left):
             fits = here != home and problem.demand[waiting[option]] <= room
+            fits &= spare <= 0 or can_go_on(limited, home, here, waiting[option], driven, service)
             scores[option] = (
                 _saving_score(problem, pheromone, rule, home, here, waiting[option])
                 if fits
@@ -135,9 +144,12 @@ def route_customers(
         option = choose(scores, left, rule.q0, random)
         if option < 0:
             giant[length], length, room = home, length + 1, problem.vehicle_capacity
-            option = below(random, left)
+            option, here, driven, service, spare = below(random, left), home, 0.0, 0.0, spare - 1
         else:
             _walk(pheromone, here, waiting[option], rule)
+        if limited.on_routes:
+            driven += limited.length[here, waiting[option]]
+            service += limited.service[waiting[option]]
         here = waiting[option]
         waiting[option], waiting[left - 1] = waiting[left - 1], here
         giant[length], length, room = here, length + 1, room - problem.demand[here]

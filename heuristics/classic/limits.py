@@ -1,0 +1,103 @@
+"""An instance's limits in the thesis's algorithm, which has none of its own.
+
+A solution that breaks one costs more than any that does not, and the less the nearer it comes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints
+from ...instances.runtime.compiled import inline, kernel
+
+
+class Limited(NamedTuple):
+    on_routes: bool
+    on_counts: bool
+    length: Floats
+    service: Floats
+    longest: float
+    longest_day: float
+    vehicles: Ints
+    most_routes: int
+    counted: Flags
+    least_depots: int
+    most_depots: int
+    runs: Ints  # scratch space
+
+    @classmethod
+    def of(cls, arrays: Arrays) -> "Limited":
+        rules = arrays.rules
+        length = arrays.length if rules.limits_routes else np.zeros((1, 1))
+        return cls(
+            rules.limits_routes,
+            rules.limits_counts,
+            length,
+            rules.service,
+            rules.longest,
+            rules.longest_day,
+            rules.vehicles,
+            rules.most_routes,
+            rules.counted,
+            rules.least_depots,
+            rules.most_depots,
+            np.empty(arrays.m, np.int64),
+        )
+
+
+@inline
+def overlength(limited: Limited, length: float, service: float) -> float:
+    return max(0.0, length - limited.longest, length + service - limited.longest_day)
+
+
+@inline
+def can_go_on(
+    limited: Limited, home: int, here: int, there: int, length: float, service: float
+) -> bool:
+    """Whether a vehicle that has come so far could serve `there` and then go home."""
+    if not limited.on_routes:
+        return True
+    length += limited.length[here, there] + limited.length[there, home]
+    return length < np.inf and overlength(limited, length, service + limited.service[there]) == 0
+
+
+@kernel
+def breach(limited: Limited, giant: Ints) -> float:
+    """0, or at least 1. `giant` may be one depot's routes only, which no count can judge."""
+    total = _overlong_routes(limited, giant) if limited.on_routes else 0.0
+    total += _miscount(limited, giant) if limited.on_counts else 0
+    return total + (total > 0)
+
+
+@inline
+def _overlong_routes(limited: Limited, giant: Ints) -> float:
+    n, home, length, service, total = len(limited.service), giant[0], 0.0, 0.0, 0.0
+    for position, node in enumerate(giant):
+        if node >= n:
+            home, length, service = node, 0.0, 0.0
+        last = position + 1 == len(giant) or giant[position + 1] >= n
+        length += limited.length[node, home if last else giant[position + 1]]
+        service += limited.service[node] if node < n else 0.0
+        if last and length == np.inf:
+            total += 1
+        elif last and overlength(limited, length, service):
+            total += overlength(limited, length, service) / (length + service)
+    return total
+
+
+@inline
+def _miscount(limited: Limited, giant: Ints) -> int:
+    n, runs, visits, routes, depots, off = len(limited.service), limited.runs, 0, 0, 0, 0
+    for depot in range(len(runs)):
+        runs[depot] = 0
+    for position, node in enumerate(giant):
+        visits += node < n
+        if node < n and giant[position - 1] >= n:
+            runs[giant[position - 1] - n] += 1
+    for depot in range(len(runs)):
+        routes, depots = routes + runs[depot], depots + (runs[depot] > 0 and limited.counted[depot])
+        off += max(0, runs[depot] - limited.vehicles[depot])
+    if visits == n:
+        off += max(0, routes - limited.most_routes)
+        off += max(0, depots - limited.most_depots, limited.least_depots - depots)
+    return off

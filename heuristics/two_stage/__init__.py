@@ -1,0 +1,1 @@
+"""`two-stage`: the practitioner's baseline, which first locates and then routes."""

@@ -1,0 +1,152 @@
+"""The second stage: routes the assigned customers with PyVRP."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...instances.errors import InputError
+from ...instances.runtime.arrays import Arrays, Ints, Tour
+from ...instances.runtime.run import Run
+from ..packing import filled_vehicles
+from ..roads import Roads
+
+try:
+    import pyvrp
+except ImportError:
+    raise InputError("two-stage needs PyVRP: install lrpbench with the extra [peers]") from None
+
+_MOST_JOINT_CUSTOMERS = 1000
+_WHOLE_COST = 1000  # PyVRP counts in whole numbers; this is the mean trip to a depot
+_WHOLE_LIMIT = 20_000  # and this is a route's limit, where there is one
+_LARGEST = 1e11
+
+
+def routings(roads: Roads, depot_of: Ints, run: Run) -> list[list[Tour]]:
+    """Each depot routed alone, which is always feasible; then all together, which may be better."""
+    arrays, depots = roads.arrays, np.unique(depot_of).tolist()
+    jointly = len(depots) > 1 and arrays.n <= _MOST_JOINT_CUSTOMERS
+    alone, left = run.for_at_most(run.remaining * (0.4 if jointly else 1)), arrays.n
+    vehicles = _shared_vehicles(arrays, depot_of)
+    tours: list[Tour] = []
+    for depot in depots:
+        customers = np.flatnonzero(depot_of == depot)
+        fleet = [(depot, max(1, min(len(customers), vehicles[depot])), arrays.vehicle_capacity)]
+        routed = _route(
+            roads, customers, fleet, alone.for_at_most(alone.remaining * len(customers) / left)
+        )
+        tours += routed or filled_vehicles(arrays, depot, customers.tolist())
+        left -= len(customers)
+    run.record(arrays.cost_of(tours))
+    if not jointly or run.over:
+        return [tours]
+    joint = _route(
+        roads, np.arange(arrays.n), _fleet_within_capacity(arrays, depots, vehicles), run
+    )
+    return [tours, joint] if joint else [tours]
+
+
+def _shared_vehicles(arrays: Arrays, depot_of: Ints) -> list[int]:
+    """PyVRP knows no limit over all depots, so each next vehicle goes where they are fullest."""
+    rules, served = arrays.rules, np.bincount(depot_of, minlength=arrays.m)
+    most = np.minimum(rules.vehicles, served)
+    if most.sum() <= rules.most_routes:
+        return list(map(int, rules.vehicles))
+    load, vehicles = np.bincount(depot_of, arrays.demand + 1e-9, arrays.m), np.minimum(most, 1)
+    for _ in range(rules.most_routes - vehicles.sum()):
+        vehicles[np.where(vehicles < most, load / vehicles.clip(1), -1).argmax()] += 1
+    return list(map(int, vehicles))
+
+
+def _fleet_within_capacity(
+    arrays: Arrays, depots: list[int], vehicles: list[int]
+) -> list[tuple[int, int, int]]:
+    """PyVRP knows no depot capacity, so each depot gets vehicles that together hold no more."""
+    if not arrays.fleet:
+        return [(depot, 1, int(arrays.capacity[depot])) for depot in depots]
+    fleet, size = [], max(1, arrays.vehicle_capacity)
+    for depot in depots:
+        full, rest = divmod(int(arrays.capacity[depot]), size)
+        unlimited = arrays.capacity[depot] >= arrays.total_demand
+        enough = arrays.n if arrays.rules.limits_routes else 2 * full + 2
+        full = min(enough if unlimited else full, vehicles[depot])
+        fleet += [(depot, full, size), (depot, int(not unlimited and full < vehicles[depot]), rest)]
+    return [kind for kind in fleet if kind[1] and kind[2]]
+
+
+def _route(
+    roads: Roads, customers: Ints, fleet: Sequence[tuple[int, int, int]], run: Run
+) -> list[Tour] | None:
+    """`fleet` holds a depot, a number of vehicles and their capacity for each kind."""
+    arrays, depots = roads.arrays, list(dict.fromkeys(depot for depot, _, _ in fleet))
+    if not depots:
+        return None
+    nodes = np.r_[arrays.n + np.array(depots), customers]
+    data = _problem_data(roads, nodes, depots, fleet)
+    steps = iter(range(run.iterations or 10**18))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # PyVRP warns when it finds nothing feasible
+        best: Any = pyvrp.solve(
+            data, lambda _: run.over or next(steps, None) is None, run.seed % 2**32, False
+        ).best
+    routes = best.routes() if best.is_feasible() else ()
+    return [
+        (depots[r.start_depot()], [int(customers[a.idx]) for a in r if a.is_client()])
+        for r in routes
+    ] or None
+
+
+def _problem_data(
+    roads: Roads, nodes: Ints, depots: list[int], fleet: Sequence[tuple[int, int, int]]
+) -> Any:
+    arrays, customers = roads.arrays, nodes[len(depots) :]
+    distance, fixed, limits, service = _whole_numbers(roads, nodes, len(depots))
+    unit = 1 + int(arrays.demand.max()) // 10**6
+    return pyvrp.ProblemData(
+        [pyvrp.Location(0, 0) for _ in nodes],
+        [
+            pyvrp.Client(k, [-(-int(arrays.demand[i]) // unit)], service_duration=int(service[i]))
+            for k, i in enumerate(customers, len(depots))
+        ],
+        [pyvrp.Depot(k) for k in range(len(depots))],
+        [
+            pyvrp.VehicleType(c, [size // unit], depots.index(j), depots.index(j), fixed, **limits)
+            for j, c, size in fleet
+        ],
+        [distance],
+        [distance * ("shift_duration" in limits)],
+    )
+
+
+def _whole_numbers(
+    roads: Roads, nodes: Ints, depots: int
+) -> tuple[Ints, int, dict[str, int], Ints]:
+    """PyVRP's distances, a vehicle's cost, its limits and the service times, all in one unit.
+
+    Under a limit they are lengths and are rounded up, so that what fits there really does.
+    """
+    arrays, rules, legs = roads.arrays, roads.arrays.rules, np.ix_(nodes, nodes)
+    if not rules.limits_routes:
+        cost = np.minimum(arrays.cost[legs], roads.prohibitive)
+        scale = _WHOLE_COST / (min(np.median(cost[0, depots:]), roads.longest) or 1)
+        distance = np.minimum(cost * scale, _LARGEST).round().astype(np.int64)
+        return (
+            distance,
+            round(min(arrays.vehicle_cost * scale, _LARGEST)),
+            {},
+            np.zeros(arrays.n, np.int64),
+        )
+    scale = _WHOLE_LIMIT / (min(rules.longest, rules.longest_day) or 1)
+    distance, service = (
+        np.ceil(np.minimum(x * scale, _LARGEST)).astype(np.int64)
+        for x in (arrays.length[legs], rules.service)
+    )
+    limits = {"max_distance": rules.longest * scale, "shift_duration": rules.longest_day * scale}
+    fixed = arrays.vehicle_cost * scale / (arrays.instance.cost_per_distance or 1e-9)
+    return (
+        distance,
+        round(min(fixed, _LARGEST)),
+        {k: int(v) for k, v in limits.items() if v < _LARGEST},
+        service,
+    )

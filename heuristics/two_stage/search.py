@@ -1,0 +1,26 @@
+"""A facility location MILP, then routing by PyVRP.
+
+To be fair to it, the MILP prices an assignment as its share of a full vehicle's round trip, and
+PyVRP may afterwards move customers between the open depots.
+"""
+
+from ...instances.runtime.arrays import Arrays
+from ...instances.runtime.parameters import Parameters
+from ...instances.runtime.run import Outcome, Run
+from ..packing import depots_in, pack
+from ..roads import Roads, best_of
+from .location import assignment
+from .routing import routings
+
+
+def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
+    run = run.limited_for(arrays.n)
+    packed = pack(arrays)
+    roads = Roads.of(arrays)
+    depot_of = assignment(roads, run.for_at_most(0.4 * run.remaining))
+    if depot_of is None and packed:
+        depot_of = depots_in(packed, arrays.n)
+    found = [arrays.tours(run.start)] if run.start else []
+    if depot_of is not None:
+        found += routings(roads, depot_of, run)
+    return best_of(arrays, found)
