@@ -50,7 +50,10 @@ class Variant:
 
 @dataclass(frozen=True)
 class Campaign:
-    """`seeds` is a count or a list. `references` names a CSV file of costs by instance name."""
+    """`seeds` is a count or a list. `references` names a CSV file of costs by instance name.
+
+    `reading` has options of `read_instance`, for the sources that are files or names.
+    """
 
     sources: Source | Sequence[Source]
     methods: Sequence[Variant | MethodSpec] = ("aco-ils",)
@@ -61,6 +64,7 @@ class Campaign:
     solver: str = "cbc"
     timeout: float | None = None
     references: PathLike | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -205,7 +209,7 @@ def _is_file(path: Path) -> bool:
 
 
 def _require_keys(record: dict[str, Any], kind: Any, required: str) -> None:
-    allowed = [spec.name for spec in fields(kind)]
+    allowed = [spec.name for spec in fields(kind) if spec.name != "reading"]  # it comes from flags
     for key in record:
         if key not in allowed:
             raise InputError(f"unknown key {brief(key)}; allowed: {', '.join(allowed)}")

@@ -52,7 +52,7 @@ def run_missing(
 def _instances(campaign: Campaign) -> dict[Instance, tuple[str, Reference | None]]:
     named = read_references(campaign.references) if campaign.references else {}
     known = {}
-    for instance, collection in load_sets(campaign.sources).items():
+    for instance, collection in load_sets(campaign.sources, **campaign.reading).items():
         shipped = known_cost(instance)
         proven = shipped if shipped and shipped.kind == "optimum" else None
         known[instance] = collection, proven or named.get(instance.name) or shipped

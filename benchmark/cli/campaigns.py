@@ -13,10 +13,12 @@ from ..campaigns.store import FILE_NAME
 from . import options as o
 from .console import progress_bar
 from .options import argument, option
+from .reading import READING, Flags, with_flags
 
 StoreArgument = Annotated[Path, argument("A folder written by `bench --out`.", "DIR")]
 
 
+@with_flags(READING)
 def bench(
     sources: Annotated[
         list[str],
@@ -54,6 +56,8 @@ def bench(
     retry_errors: Annotated[
         bool, option("Run again what ended in an error.", "--retry-errors")
     ] = False,
+    *,
+    flags: Flags,
 ) -> None:
     """Run instances × methods × seeds, and compare the results."""
     given: dict[str, Any] = {
@@ -61,6 +65,7 @@ def bench(
         for name, value in locals().items()
         if name in Campaign.__dataclass_fields__ and value is not None
     }
+    given |= {"reading": flags} if flags else {}
     given |= {"methods": o.method_names(methods)} if methods else {}
     if any(source.lower().endswith(".toml") for source in sources):
         if len(given.pop("sources")) > 1:

@@ -16,8 +16,10 @@ from ..reports.tables import Table, amount, terminal
 from ..user_methods import find_method, installed_methods
 from . import options as o
 from .options import argument, option
+from .reading import LIMITS, READING, Flags, with_flags
 
 
+@with_flags(LIMITS)
 def generate(
     depots: Annotated[int, option("The number of candidate depots.", metavar="M")] = 5,
     customers: Annotated[int, option("The number of customers.", metavar="N")] = 30,
@@ -29,11 +31,13 @@ def generate(
     out: Annotated[
         Path | None, option("A .json, .csv or .xlsx file; else JSON is printed.", metavar="FILE")
     ] = None,
+    *,
+    flags: Flags,
 ) -> None:
     """Make a random instance, or a workbook as a template."""
     vehicle = vehicle_from(vehicle_capacity, vehicle_cost)
     instance = instances.generate(
-        depots, customers, layout=layout, seed=seed, vehicle=vehicle, name=name
+        depots, customers, layout=layout, seed=seed, vehicle=vehicle, name=name, **flags
     )
     if out:
         write_instance(instance, out)
@@ -41,19 +45,16 @@ def generate(
         typer.echo(native.write(instance), nl=False)
 
 
+@with_flags(READING)
 def convert(
     source: Annotated[str, argument("A file in any format, or a shipped instance.", "IN")],
     target: Annotated[Path, argument("A .json, .dat, .csv or .xlsx file.", "OUT")],
-    matrix: o.Matrix = None,
-    vehicle_capacity: o.VehicleCapacity = None,
-    vehicle_cost: o.VehicleCost = None,
-    cost_per_distance: o.CostPerDistance = None,
-    decimal: o.Decimal = None,
-    encoding: o.Encoding = None,
+    *,
+    flags: Flags,
 ) -> None:
     """Write an instance in another format, losing nothing."""
-    o.spare_inputs([target], [source, matrix])
-    write_instance(load_instance(source, **o.reading(locals())), target)
+    o.spare_inputs([target], [source, flags.get("matrix")])
+    write_instance(load_instance(source, **flags), target)
 
 
 def list_shipped(

@@ -33,27 +33,10 @@ StoreFolder = Annotated[
     Path | None, option("Keep the runs here, and make only missing ones.", metavar="DIR")
 ]
 
-Matrix = Annotated[Path | None, option("Travel costs by id, as CSV or .xlsx.", metavar="FILE")]
 VehicleCapacity = Annotated[
     float | None, option("Plan a fleet of vehicles of this capacity.", metavar="Q")
 ]
 VehicleCost = Annotated[float | None, option("The fixed cost of each route.", metavar="COST")]
-CostPerDistance = Annotated[float | None, option("The cost of a unit of distance.", metavar="COST")]
-Decimal = Annotated[str | None, option("A table's decimal mark: . or ,", metavar="MARK")]
-Encoding = Annotated[str | None, option("A text file's encoding, such as cp1252.", metavar="NAME")]
-_READING = (
-    "matrix",
-    "vehicle_capacity",
-    "vehicle_cost",
-    "cost_per_distance",
-    "decimal",
-    "encoding",
-)
-
-
-def reading(arguments: dict[str, Any]) -> dict[str, Any]:
-    """Those of a command's arguments that are for `read_instance`."""
-    return {name: arguments[name] for name in _READING}
 
 
 def settings_from(assignments: Sequence[str] | None, form: str = "NAME=VALUE") -> dict[str, str]:

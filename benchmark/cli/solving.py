@@ -8,7 +8,9 @@ import typer
 
 from ... import instances
 from ...instances import Instance, Result, Verdict, known_cost, load_instance, read_solution
+from ...instances.errors import located
 from ...instances.formats.files import require_writable
+from ...instances.formats.literature.vrplib_solution import require_one_depot
 from ...instances.formats.plan import PLAN_SUFFIXES, require_plannable
 from ...instances.formats.solution_file import solution_text
 from .. import solving
@@ -17,10 +19,12 @@ from ..reports.tables import amount, number
 from . import options as o
 from .console import live_status, output_kept_clean
 from .options import argument, option
+from .reading import READING, Flags, with_flags
 
 _MOST_ROUTES_SHOWN = 60
 
 
+@with_flags(READING)
 def solve(
     instance: o.InstanceName,
     method: Annotated[str, option("See `list`.", metavar="NAME")] = "aco-ils",
@@ -35,7 +39,7 @@ def solve(
     out: Annotated[
         list[Path] | None,
         option(
-            "A solution (.json), a plan (.xlsx, .csv, .geojson), "
+            "A solution (.json, .sol), a plan (.xlsx, .csv, .geojson), "
             "or the model instead of solving it (.lp, .mps).",
             metavar="FILE",
         ),
@@ -43,16 +47,12 @@ def solve(
     plot: Annotated[
         Path | None, option("Draw the solution as .png, .svg or .pdf.", metavar="FILE")
     ] = None,
-    matrix: o.Matrix = None,
-    vehicle_capacity: o.VehicleCapacity = None,
-    vehicle_cost: o.VehicleCost = None,
-    cost_per_distance: o.CostPerDistance = None,
-    decimal: o.Decimal = None,
-    encoding: o.Encoding = None,
+    *,
+    flags: Flags,
 ) -> None:
     """Solve one instance."""
-    problem, outputs = load_instance(instance, **o.reading(locals())), out or []
-    o.spare_inputs([*outputs, plot], [instance, matrix])
+    problem, outputs = load_instance(instance, **flags), out or []
+    o.spare_inputs([*outputs, plot], [instance, flags.get("matrix")])
     _require_outputs(problem, outputs, plot)
     models = [path for path in outputs if path.suffix.lower() in solving.MODEL_SUFFIXES]
     for path in models:
@@ -60,7 +60,10 @@ def solve(
         typer.echo(f"The model is written to {path}.", err=True)
     if models and models == outputs and not (as_json or plot):
         return
-    first, settings = read_solution(start) if start else None, o.typed_settings(assignments)
+    first, settings = (
+        read_solution(start, problem) if start else None,
+        o.typed_settings(assignments),
+    )
     with live_status() as status, output_kept_clean():
         result = solving.solve(
             problem,
@@ -85,20 +88,16 @@ def solve(
     raise typer.Exit(0 if result.solution else 1)
 
 
+@with_flags(READING)
 def check(
     instance: o.InstanceName,
     solution: Annotated[Path, argument("A solution file.", "SOLUTION")],
-    matrix: o.Matrix = None,
-    vehicle_capacity: o.VehicleCapacity = None,
-    vehicle_cost: o.VehicleCost = None,
-    cost_per_distance: o.CostPerDistance = None,
-    decimal: o.Decimal = None,
-    encoding: o.Encoding = None,
+    *,
+    flags: Flags,
 ) -> None:
     """Verify a solution and its cost independently."""
-    verdict = instances.check(
-        load_instance(instance, **o.reading(locals())), read_solution(solution)
-    )
+    problem = load_instance(instance, **flags)
+    verdict = instances.check(problem, read_solution(solution, problem))
     if verdict.ok:
         typer.echo(f"OK: feasible, cost {_cost_parts(verdict)}")
         return
@@ -115,7 +114,10 @@ def check(
 
 def _require_outputs(instance: Instance, outputs: list[Path], plot: Path | None) -> None:
     for path in outputs:
-        require_writable(path, (".json", *PLAN_SUFFIXES, *solving.MODEL_SUFFIXES))
+        require_writable(path, (".json", ".sol", *PLAN_SUFFIXES, *solving.MODEL_SUFFIXES))
+        if path.suffix.lower() == ".sol":
+            with located(path):
+                require_one_depot(instance)
         if path.suffix.lower() in PLAN_SUFFIXES:
             require_plannable(instance, path)
     if plot:
@@ -127,6 +129,8 @@ def _save(instance: Instance, result: Result, outputs: list[Path], plot: Path | 
         # A run that found nothing must not replace a solution that an earlier one found.
         if path.suffix.lower() == ".json" and (result.solution or not path.exists()):
             instances.write_solution(result, path)
+        elif path.suffix.lower() == ".sol" and result.solution:
+            instances.write_solution(result, path, instance)
         elif path.suffix.lower() in PLAN_SUFFIXES and result.solution:
             instances.write_plan(instance, result.solution, path)
         elif path.suffix.lower() not in solving.MODEL_SUFFIXES:
