@@ -13,7 +13,11 @@ OPTIMA = {
     "sparse-13x7-b": 2.75,
     "wide-range-3x8": 4000000000.1116,
 }
-RUNS = [("branch-cut", "cbc"), *(("milp-tight", solver) for solver in ("cbc", "highs", "scip"))]
+RUNS = [
+    ("branch-cut", "cbc"),
+    ("branch-price", "cbc"),
+    *(("milp-tight", solver) for solver in ("cbc", "highs", "scip")),
+]
 
 
 @pytest.mark.parametrize("warm", [True, False])
@@ -22,6 +26,11 @@ RUNS = [("branch-cut", "cbc"), *(("milp-tight", solver) for solver in ("cbc", "h
 def test_markers_do_not_set_the_scale(name, method, solver, warm):
     result = solve(PROOFS / f"{name}.json", method, solver=solver, settings={"warm_start": warm})
     assert (result.status, result.cost) == ("optimal", pytest.approx(OPTIMA[name], rel=1e-6))
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_dp_needs_no_scale(name):
+    assert solve(PROOFS / f"{name}.json", "dp").cost == pytest.approx(OPTIMA[name], rel=1e-12)
 
 
 def test_a_road_matrix_beyond_dp():
