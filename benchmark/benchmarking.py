@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..instances.catalog import Source
+from ..instances.catalog.sources import Source
 from ..instances.formats.files import PathLike
 from .campaigns.campaign import Campaign, Variant
 from .campaigns.runner import Progress, run_missing

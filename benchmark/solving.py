@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..instances import InputError, Instance, Result, Solution, check, load_instance
-from ..instances.catalog import Source
+from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located
 from ..instances.formats.files import PathLike, require_writable
 from ..instances.runtime.arrays import Arrays

@@ -1,6 +1,7 @@
 """The problem: instances, solutions, the checker and their files."""
 
-from .catalog import Reference, known_cost, load_instance, load_instances, shipped_sets
+from .catalog.known_costs import Reference, known_cost
+from .catalog.sources import load_instance, load_instances, shipped_sets
 from .checker import Verdict, check
 from .errors import InputError, TooLargeError
 from .formats.instance_file import read_instance, write_instance

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ...instances import InputError, Instance, shipped_sets
-from ...instances.catalog import Source
+from ...instances.catalog.sources import Source
 from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike, read_bytes
 from ...instances.formats.json_values import require_format

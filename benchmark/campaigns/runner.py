@@ -6,7 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ...instances import InputError, Instance, Reference, Result, known_cost
-from ...instances.catalog import load_sets, read_references, warn_of_borrowed_name
+from ...instances.catalog.known_costs import warn_of_borrowed_name
+from ...instances.catalog.references import read_references
+from ...instances.catalog.sources import load_sets
 from ...instances.formats.files import PathLike
 from ...instances.validation import whole
 from .campaign import Campaign, setups_of, tasks_of

@@ -111,7 +111,7 @@ def published(
     jobs: o.Workers = 1,
     out: o.StoreFolder = None,
 ) -> None:
-    """Mean gaps to the best published costs, at the manual's limits."""
+    """Mean gaps to the best-known costs, at the manual's limits."""
     from ..experiments.published import published_experiment
 
     with progress_bar() as progress:

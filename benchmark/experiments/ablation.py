@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...instances import load_instances
-from ...instances.catalog import Source
+from ...instances.catalog.sources import Source
 from ...instances.formats.files import PathLike
 from ...instances.validation import whole
 from ..analysis.summaries import per_instance

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...instances import InputError
-from ...instances.catalog import Source
+from ...instances.catalog.sources import Source
 from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike, write_file
 from ...instances.formats.tables.cells import csv_text

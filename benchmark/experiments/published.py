@@ -1,12 +1,15 @@
-"""The comparison of `aco-ils` with the best published costs, and with HGAMP at equal time."""
+"""The comparison of `aco-ils` with the best-known costs, and with HGAMP at equal time."""
 
 import logging
+import math
 from collections.abc import Sequence
+from statistics import fmean
 
 import pandas as pd
 
 from ...instances import InputError, load_instances
-from ...instances.catalog import Source, published_records
+from ...instances.catalog.known_costs import public_records, shipped_rows
+from ...instances.catalog.sources import Source
 from ...instances.formats.files import PathLike
 from ..analysis.summaries import FAILED
 from ..benchmarking import run_campaign
@@ -35,8 +38,10 @@ def published_experiment(
     progress: Progress | None = None,
 ) -> Table:
     """Instances are recognised by their data. `time_share` scales every limit."""
-    records, instances, rows = published_records(), load_instances(sources), []
-    known = [instance for instance in instances if instance.fingerprint in records]
+    records, instances, rows = public_records(), load_instances(sources), []
+    known = [
+        instance for instance in instances if records.get(instance.fingerprint, {}).get("cost")
+    ]
     if len(known) < len(instances):
         logging.getLogger("lrpbench").warning(
             "%d instance(s) are not on record, and are left out", len(instances) - len(known)
@@ -45,30 +50,11 @@ def published_experiment(
         if members := [i for i in known if records[i.fingerprint]["set"] == name]:
             campaign = Campaign(members, methods, seeds=seeds, time_limit=seconds * time_share)
             results = run_campaign(campaign, out=out, jobs=jobs, progress=progress)
-            peer = pd.DataFrame([records[instance.fingerprint] for instance in members])
-            comparable = campaign.time_limit == _HGAMP_SECONDS and (peer["hgamp_30s"] != "").all()
-            hgamp = (
-                number(
-                    (
-                        100 * (peer["hgamp_30s"].astype(float) / peer["cost"].astype(float) - 1)
-                    ).mean(),
-                    3,
-                )
-                if comparable
-                else ""
-            )
+            timely = campaign.time_limit == _HGAMP_SECONDS
+            hgamp = _hgamp_gap([records[i.fingerprint] for i in members]) if timely else ""
+            size = f"{campaign.time_limit:g}", str(len(members)), str(seeds)
             for method, runs in results.groupby("method", sort=False):
-                rows.append(
-                    [
-                        name,
-                        method,
-                        f"{campaign.time_limit:g}",
-                        str(len(members)),
-                        str(seeds),
-                        *_figures(runs),
-                        hgamp,
-                    ]
-                )
+                rows.append([name, method, *size, *_figures(runs), hgamp])
     if not rows:
         raise InputError(
             "none of the instances is one of Prins, Barreto, Tuzun or Schneider on record"
@@ -77,12 +63,21 @@ def published_experiment(
         "set,method,limit s,instances,seeds,mean gap %,worst run %,runs below,failed,HGAMP gap %"
     )
     notes = [
-        "Gaps are to the best published costs.",
+        "Gaps are to the best-known costs.",
         "Runs below are cheaper than those; the store has their routes.",
     ]
     return Table(
         "Against the published costs", header.split(","), rows, notes, 2
     ).without_empty_columns()
+
+
+def _hgamp_gap(records: list[dict[str, str]]) -> str:
+    """Empty unless HGAMP was run on all of these."""
+    costs = {
+        row["instance"]: float(row["cost"]) for row in shipped_rows("hgamp-30s") if row["cost"]
+    }
+    ratios = [costs.get(row["instance"], math.nan) / float(row["cost"]) for row in records]
+    return number(100 * (fmean(ratios) - 1), 3)
 
 
 def _figures(runs: pd.DataFrame) -> list[str]:

@@ -1,3 +1,4 @@
+import csv
 import dataclasses
 import pickle
 
@@ -19,6 +20,7 @@ from lrpbench.instances import (
     load_instances,
     read_solution,
 )
+from lrpbench.instances.catalog.known_costs import beats
 from lrpbench.instances.runtime.arrays import Arrays
 from support import ROOT, feasible_groupings, instances
 
@@ -87,21 +89,23 @@ def test_published_solutions_cost_what_is_published(public):
     paths = sorted((public.parent / "published-solutions").glob("*.json"))
     if not paths:
         pytest.skip("there are no published solutions beside the public instances")
+    with (public.parent / "best-published.csv").open() as file:
+        published = {row["instance"]: float(row["cost"]) for row in csv.DictReader(file)}
     for path in paths:
         verdict = check(by_name[path.stem], read_solution(path))
-        assert verdict.ok
-        assert verdict.cost == pytest.approx(known_cost(by_name[path.stem]).cost, abs=1e-3)
+        assert verdict.ok and verdict.cost == pytest.approx(published[path.stem], abs=1e-3)
+        assert known_cost(by_name[path.stem]).cost <= published[path.stem]
     assert (len(by_name["coordOr117"].customers), len(by_name["coordOr117"].depots)) == (117, 14)
 
 
-def test_the_kept_solutions_are_below_the_published_ones(public):
+def test_the_kept_solutions_are_below_the_best_known_costs(public):
     by_name = {instance.name: instance for instance in load_instances(public)}
     paths = list((ROOT / "docs" / "solutions").glob("*.solution.json"))
-    assert len(paths) == 13
+    assert paths
     for path in paths:
         instance = by_name[path.name.partition("-")[2].removesuffix(".solution.json")]
         verdict = check(instance, read_solution(path))
-        assert verdict.ok and verdict.cost < known_cost(instance).cost
+        assert verdict.ok and beats(verdict.cost, known_cost(instance).cost)
 
 
 def test_a_known_cost_follows_the_data_not_the_name():

@@ -1,0 +1,1 @@
+"""Instances by name, and the costs that are known for them."""
