@@ -1,5 +1,6 @@
 """The problem: instances, solutions, the checker and their files."""
 
+from .catalog.fetching import fetch
 from .catalog.known_costs import Reference, known_cost
 from .catalog.sources import load_instance, load_instances, shipped_sets
 from .checker import Verdict, check
@@ -27,6 +28,7 @@ __all__ = [
     "Vehicle",
     "Verdict",
     "check",
+    "fetch",
     "generate",
     "known_cost",
     "load_instance",

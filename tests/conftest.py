@@ -2,6 +2,7 @@ import logging
 import os
 import signal
 import sys
+import uuid
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,9 @@ _QUIET = {"deadline": None, "database": None, "suppress_health_check": list(Heal
 settings.register_profile("quick", derandomize=True, max_examples=40, **_QUIET)
 settings.register_profile("long", max_examples=250, **_QUIET)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+os.environ.setdefault(
+    "NUMBA_CACHE_DIR", os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache")
+)
 
 
 class Reply(NamedTuple):
@@ -39,6 +43,15 @@ def cli(capsys, monkeypatch, tmp_path):
         return Reply(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def user_folders(monkeypatch, tmp_path_factory):
+    """No test sees or changes what the user has fetched or found. Compiled code stays shared."""
+    home = tmp_path_factory.getbasetemp() / f"user-{uuid.uuid4().hex}"
+    monkeypatch.setenv("XDG_CACHE_HOME", str(home / "cache"))
+    monkeypatch.setenv("XDG_DATA_HOME", str(home / "data"))
+    return home
 
 
 @pytest.fixture

@@ -64,10 +64,10 @@ def test_every_example_file_is_run():
     assert unused == {"components.toml"}  # which needs the public instances, and is run below
 
 
-def test_the_components_campaign_runs_beside_the_public_collection(cli, tmp_path, public):
+def test_the_components_campaign_runs_on_fetched_instances(cli, tmp_path, public):
     shutil.copy(EXAMPLES / "components.toml", tmp_path)
     for name in ("prins", "tuzun", "schneider"):
-        shutil.copytree(public / name, tmp_path / "lrp-instances" / name / "instances")
+        cli("fetch", name, "--from", public)  # of two sets it may hold only samples
     reply = cli("bench", "components.toml", "--seeds", 1, "--iterations", 1, "--out", "runs")
     assert reply.status == 0, reply.err
     assert load_results("runs")["status"].tolist() == ["feasible"] * 80

@@ -11,8 +11,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ...instances import InputError, Instance, shipped_sets
-from ...instances.catalog.sources import Source
+from ...instances import InputError, Instance
+from ...instances.catalog.collection import AUTHORS
+from ...instances.catalog.sources import Source, is_known_name
 from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike, read_bytes
 from ...instances.formats.json_values import require_format
@@ -226,10 +227,8 @@ def _listed(record: dict[str, Any], key: str) -> list[Any]:
 
 
 def _beside(folder: Path, source: Any) -> PathLike:
-    shipped = {
-        "published",
-        *shipped_sets(),
-        *(n for names in shipped_sets().values() for n in names),
-    }
     text = label(source, "a path")
-    return text if text in shipped and not _is_file(folder / text) else folder / text
+    named = text == "published" or is_known_name(text)
+    # A folder of the user's own may be called `prins`.
+    own = _is_file(folder / text) or (text in AUTHORS and (folder / text).is_dir())
+    return text if named and not own else folder / text

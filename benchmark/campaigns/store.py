@@ -61,6 +61,8 @@ class Store:
                 database.execute(
                     "INSERT INTO instances VALUES (?, ?, ?, ?, ?, ?, ?, ?) "
                     "ON CONFLICT (fingerprint, instance) DO UPDATE SET "
+                    "collection = CASE collection WHEN 'instances' "
+                    "THEN excluded.collection ELSE collection END, "
                     "known_cost = coalesce(excluded.known_cost, known_cost), "
                     "known_kind = coalesce(excluded.known_kind, known_kind)",
                     (

@@ -22,6 +22,7 @@ app = typer.Typer(
 for command in (solving.solve, solving.check, campaigns.bench, campaigns.report, campaigns.regress):
     app.command()(command)
 app.add_typer(experiments.app, name="experiment")
+app.command()(files.fetch)
 app.command()(files.generate)
 app.command()(files.convert)
 app.command("list")(files.list_shipped)

@@ -1,4 +1,4 @@
-"""`generate`, `convert` and `list`."""
+"""`fetch`, `generate`, `convert` and `list`."""
 
 from dataclasses import fields
 from pathlib import Path
@@ -8,6 +8,8 @@ import typer
 
 from ... import instances
 from ...instances import known_cost, load_instance, shipped_sets, write_instance
+from ...instances.catalog.collection import AUTHORS, files_of
+from ...instances.catalog.fetching import COLLECTION
 from ...instances.formats import native
 from ...instances.formats.tables.instance_table import vehicle_from
 from ...instances.runtime.parameters import allowed_values
@@ -17,6 +19,19 @@ from ..user_methods import find_method, installed_methods
 from . import options as o
 from .options import argument, option
 from .reading import LIMITS, READING, Flags, with_flags
+
+
+def fetch(
+    sets: Annotated[list[str], argument(f"Any of {', '.join(AUTHORS)}.", "SET...")],
+    source: Annotated[
+        str | None, option("The root of a clone or a mirror.", "--from", metavar="DIR|URL")
+    ] = None,
+) -> None:
+    """Download a set of the literature, for use by name."""
+    for name in sets:
+        folder = instances.fetch(name, source)
+        typer.echo(f"{name}: {len(files_of(name))} verified instances are in {folder}")
+        typer.echo(f"Please cite {AUTHORS[name]}. The files are collected at {COLLECTION}.")
 
 
 @with_flags(LIMITS)
@@ -63,7 +78,8 @@ def list_shipped(
     ] = None,
 ) -> None:
     """Show methods, shipped instances and parameters."""
-    typer.echo(terminal([_parameters(method)] if method else [_methods(), _instances()]), nl=False)
+    tables = [_parameters(method)] if method else [_methods(), _instances(), _public_sets()]
+    typer.echo(terminal(tables), nl=False)
 
 
 def _methods() -> Table:
@@ -88,6 +104,15 @@ def _instances() -> Table:
         [note],
         3,
     )
+
+
+def _public_sets() -> Table:
+    def row(name: str) -> list[str]:
+        there = [file.cached.is_file() for file in files_of(name).values()]
+        return [name, AUTHORS[name], f"{sum(there)}/{len(there)}"]
+
+    notes = ["`lrpbench fetch SET` downloads one."]
+    return Table("The literature's sets", ["set", "by", "fetched"], [*map(row, AUTHORS)], notes, 2)
 
 
 def _parameters(name: str) -> Table:

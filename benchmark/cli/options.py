@@ -19,7 +19,9 @@ def argument(about: str, metavar: str) -> Any:
     return typer.Argument(help=about, metavar=metavar, show_default=False)
 
 
-InstanceName = Annotated[str, argument("A file, or a shipped instance's name.", "INSTANCE")]
+InstanceName = Annotated[
+    str, argument("A file, or a shipped or fetched instance's name.", "INSTANCE")
+]
 TimeLimit = Annotated[float | None, option("Seconds of wall time for each run.", metavar="S")]
 Iterations = Annotated[
     int | None, option("Iterations of a heuristic; makes it repeatable.", metavar="N")

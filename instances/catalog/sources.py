@@ -11,8 +11,10 @@ from ..formats.files import PathLike
 from ..formats.instance_file import read_instance
 from ..instance import Instance
 from ..validation import printable
+from .collection import AUTHORS, fetched_names, public_files
 from .known_costs import DATA, public_records
 
+UNNAMED_SET = "instances"
 _SMALL = ("tiny-3x5", "non-metric-2x5", "zero-demand-2x6", "decimal-2x4")
 _SUFFIXES = (".json", ".dat", ".csv", ".tsv", ".xlsx", ".vrp", ".tsp", ".atsp", "")
 
@@ -30,39 +32,48 @@ def shipped_sets() -> dict[str, list[str]]:
     }
 
 
+def is_known_name(text: str) -> bool:
+    """Whether it names a set or an instance, shipped or of the literature."""
+    sets = shipped_sets()
+    return any(text in names for names in (sets, *sets.values(), AUTHORS, public_files()))
+
+
 def load_instance(source: Source, **options: Any) -> Instance:
-    """Read a file, or else the shipped instance of that name. `options` go to `read_instance`."""
+    """Read a file, or else a shipped or fetched instance. `options` go to `read_instance`."""
     if isinstance(source, Instance):
         return source
     if not os.path.lexists(source):
         for folder in ("reference", "thesis", "limits"):
             if source in _names(folder):
                 return read_instance(DATA / folder / f"{source}.json", **options)
-        if source in shipped_sets():
+        if source in public_files():
+            return read_instance(public_files()[str(source)].verified(), **options)
+        if source in shipped_sets() or source in AUTHORS:
             raise InputError(f"'{source}' is a set, not one instance; `lrpbench list` shows both")
         raise InputError(f"{source}: no such file, and no shipped instance has that name")
     return read_instance(source, **options)
 
 
 def load_instances(sources: Source | Iterable[Source], **options: Any) -> list[Instance]:
-    """Every instance, once, from files, folders, shipped sets and shipped instances."""
+    """Every instance, once, from files, folders, and the names of sets and instances."""
     return list(load_sets(sources, **options))
 
 
 def load_sets(sources: Source | Iterable[Source], **options: Any) -> dict[Instance, str]:
-    """Each instance with the name of its set: the shipped set's, or its file's folder's."""
+    """Each instance with the name of its set: the one asked for, or its file's folder's."""
     if isinstance(sources, Instance | str | os.PathLike):
         sources = [sources]
-    sets: dict[Instance, str] = {}
+    sets: dict[Instance, str | Path] = {}
     for source in sources:
         for single in _expanded(source):
             try:
-                sets.setdefault(load_instance(single, **options), _set_name(source, single))
+                sets.setdefault(load_instance(single, **options), _origin(source, single))
             except NoInstanceError:
                 if single is source:
                     raise
                 logging.getLogger("lrpbench").warning("%s is no instance, and is skipped", single)
-    return sets
+    names = _folder_names({origin for origin in sets.values() if isinstance(origin, Path)})
+    return {i: names[origin] if isinstance(origin, Path) else origin for i, origin in sets.items()}
 
 
 def _expanded(source: Source) -> Iterator[Source]:
@@ -72,18 +83,38 @@ def _expanded(source: Source) -> Iterator[Source]:
         yield from files
     elif source in shipped_sets():
         yield from shipped_sets()[str(source)]
+    elif source in AUTHORS and not os.path.isfile(source):  # noqa: PTH113
+        yield from fetched_names(str(source))
     elif os.path.isdir(source):  # noqa: PTH112
         raise InputError(f"{source}: the folder holds no instance file")
     else:
         yield source
 
 
-def _set_name(source: Source, single: Source) -> str:
+def _origin(source: Source, single: Source) -> str | Path:
+    """The name of the set that an instance comes from, or else the folder that stands for it."""
     if isinstance(single, Instance):
-        return public_records().get(single.fingerprint, {}).get("set", "instances")
+        return public_records().get(single.fingerprint, {}).get("set", UNNAMED_SET)
     if os.path.lexists(single):
-        return printable(Path(single).resolve().parent.name) or "instances"
-    return source if isinstance(source, str) and source in shipped_sets() else "instances"
+        folder = Path(single).resolve().parent
+        # In `prins/instances`, it is the first part that names the set.
+        generic = folder.name.partition("-")[0] == UNNAMED_SET and len(Path(single).parts) > 2
+        return folder.parent if generic else folder
+    if single in public_files():
+        return public_files()[str(single)].set_name
+    return source if isinstance(source, str) and source in shipped_sets() else UNNAMED_SET
+
+
+def _folder_names(folders: set[Path]) -> dict[Path, str]:
+    """Each gets as much of the end of its path as tells it from the others."""
+
+    def name(folder: Path) -> str:
+        others, depth = folders - {folder}, 1
+        while any(other.parts[-depth:] == folder.parts[-depth:] for other in others):
+            depth += 1
+        return printable("/".join(folder.parts[-depth:])).strip("/") or UNNAMED_SET
+
+    return {folder: name(folder) for folder in folders}
 
 
 def _files_in(folder: Path) -> Iterator[Path]:

@@ -24,7 +24,7 @@ def call(tmp_path):
         code += "logging.getLogger('lrpbench').setLevel('INFO')\n"
         code += "from lrpbench.toy.outer import outer; print(outer())"
         variables = (
-            os.environ
+            {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
             | {"XDG_CACHE_HOME": str(tmp_path / "cache"), "PYTHONPATH": str(tmp_path)}
             | variables
         )
