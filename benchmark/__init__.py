@@ -9,7 +9,8 @@ from .reports.maps import plot_solution
 from .solving import export_model, solve
 
 if TYPE_CHECKING:
-    from .analysis.regression import Comparison, assert_no_regression, regress, save_baseline
+    from .analysis.baseline import save_baseline
+    from .analysis.regression import Comparison, assert_no_regression, regress
     from .analysis.results import load_results
     from .experiments.ablation import ablation_experiment
     from .experiments.factorial import Factorial, factorial_experiment, read_factorial
@@ -39,6 +40,7 @@ __all__ = [
 ]
 _NEED_PANDAS = (
     "analysis.results",
+    "analysis.baseline",
     "analysis.regression",
     "reports.formats",
     "experiments.ablation",

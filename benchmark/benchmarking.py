@@ -1,5 +1,6 @@
 """A campaign from start to end: make the runs that are missing, and return all its results."""
 
+import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -45,6 +46,10 @@ def run_campaign(
     `progress` gets the number of runs done, their total, and the latest result.
     """
     runs, keys = run_missing(campaign, out, jobs, scheduler, retry_errors, progress)
+    from .analysis.contradictions import doubtful_references
     from .analysis.results import results_from
 
-    return results_from(runs, keys)
+    results = results_from(runs, keys)
+    for doubt in doubtful_references(results) if campaign.references else ():
+        logging.getLogger("lrpbench").warning("%s", doubt)
+    return results

@@ -34,6 +34,7 @@ from lrpbench.instances import (
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
+FILES = SAMPLES / "files"
 COMMAND = [sys.executable, "-P", "-m", "lrpbench.benchmark.cli"]
 HOSTILE = "=1+1 <i>a_b&c%|</i>"
 

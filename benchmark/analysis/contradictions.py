@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 SAME = 1e-6  # costs that differ by a smaller share are equal
+IMPLAUSIBLE = 10  # costs that differ by a larger factor are hardly of one instance
 
 
 def contradictions(results: pd.DataFrame) -> pd.Series:
@@ -45,3 +46,14 @@ def overruled(results: pd.DataFrame) -> pd.DataFrame:
     results.loc[refuted & (results["alert"] == ""), "alert"] = results["message"]
     results.loc[refuted, ["status", "cost", "bound"]] = "error", np.nan, np.nan
     return results
+
+
+def doubtful_references(results: pd.DataFrame) -> list[str]:
+    """A wrong decimal mark or unit in a file of costs shows as a huge gap."""
+    given = results[results["reference_kind"] == "published"].groupby("instance", sort=False)
+    return [
+        f"{name}: the reference {reference:.10g} is far from the best cost found, {cost:.10g}; "
+        "are its decimal mark and its unit right?"
+        for name, reference, cost in given[["reference", "cost"]].min().itertuples()
+        if reference > IMPLAUSIBLE * cost or cost > IMPLAUSIBLE * reference
+    ]

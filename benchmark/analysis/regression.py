@@ -5,40 +5,15 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple, TypeAlias
 
-import pandas as pd
-
-from ...instances import InputError
-from ...instances.errors import located
-from ...instances.formats.files import PathLike, read_bytes, write_file
-from ...instances.formats.json_values import require_format
-from ...instances.formats.tables.cells import csv_text
-from ...instances.formats.tables.records import number_in, read_records
-from ...instances.solution import STATUSES
+from ...instances.catalog.references import matching
 from ...instances.validation import finite
-from .results import load_results
+from .baseline import GatedRun, Runs, failures_among, runs_of
+from .contradictions import IMPLAUSIBLE
 from .summaries import FAILED
 
-FORMAT = "lrpbench-baseline/1"
-Runs: TypeAlias = pd.DataFrame | PathLike
-
-
-class _Run(NamedTuple):
-    instance: str
-    method: str
-    seed: int
-    status: str
-    cost: float | None
-    time_limit: float | None
-    iterations: float | None
-    machine: str
-    fingerprint: str
-
-    def __str__(self) -> str:
-        return f"{self.instance}, {self.method}, seed {self.seed}"
+Pairs = list[tuple[GatedRun, GatedRun]]
 
 
 @dataclass(frozen=True)
@@ -62,14 +37,21 @@ class Comparison:
 
 
 def regress(
-    results: Runs, baseline: Runs, *, tolerance: float = 0.0, mean: bool = False
+    results: Runs,
+    baseline: Runs,
+    *,
+    tolerance: float = 0.0,
+    mean: bool = False,
+    decimal: str | None = None,
 ) -> Comparison:
     """Compare run by run, or with `mean` over each instance's seeds. `tolerance` is in percent.
 
-    Each side is a DataFrame of results, a store's folder or a CSV file.
+    Each side is a DataFrame of results, a store's folder or a table, whose decimal mark
+    is `decimal` where its numbers leave that open.
     """
     tolerance = finite(tolerance, "the tolerance")
-    current, expected = _runs(results), _runs(baseline)
+    current = runs_of(results, decimal)
+    expected = _named_as(current, runs_of(baseline, decimal))
     regressions = [f"{run}: failed ({run.status})" for run in current if run.status in FAILED]
     pairs = list(_paired(current, expected, regressions))
     tolerated: list[str] = []
@@ -78,7 +60,9 @@ def regress(
             rise = 100 * (after - before) / before if before else math.inf
             line = f"{name}: {before:.10g} -> {after:.10g} (+{rise:.3g} %)"
             (regressions if rise > tolerance + 1e-7 else tolerated).append(line)
-    cautions = dict.fromkeys(_warnings(pairs, len(current)))
+    cautions = dict.fromkeys(
+        filter(None, [failures_among(expected), *_warnings(pairs, len(current))])
+    )
     return Comparison(len(pairs), tuple(regressions), tuple(tolerated), tuple(cautions))
 
 
@@ -94,15 +78,16 @@ def assert_no_regression(
         raise AssertionError(str(comparison))
 
 
-def save_baseline(results: Runs, path: PathLike) -> None:
-    """Write a small CSV file, fit for git: it changes only when a cost does."""
-    runs = sorted(_runs(results), key=lambda run: run[:3])
-    write_file(path, csv_text([(*_Run._fields, "format"), *((*run, FORMAT) for run in runs)]))
+def _named_as(current: list[GatedRun], expected: list[GatedRun]) -> list[GatedRun]:
+    """A baseline that was typed by hand may give an instance by its file's name."""
+    typed = dict.fromkeys(run.instance for run in expected if not run.fingerprint)
+    names = matching(typed, {run.instance for run in current})
+    return [run._replace(instance=names.get(run.instance, run.instance)) for run in expected]
 
 
 def _paired(
-    current: list[_Run], expected: list[_Run], regressions: list[str]
-) -> Iterator[tuple[_Run, _Run]]:
+    current: list[GatedRun], expected: list[GatedRun], regressions: list[str]
+) -> Iterator[tuple[GatedRun, GatedRun]]:
     by_name = {run[:3]: run for run in current}
     by_data = {(run.fingerprint, run.method, run.seed): run for run in current}
     for before in expected:
@@ -125,7 +110,7 @@ def _paired(
             yield before, after
 
 
-def _costs(pairs: list[tuple[_Run, _Run]], mean: bool) -> Iterator[tuple[str, float, float]]:
+def _costs(pairs: Pairs, mean: bool) -> Iterator[tuple[str, float, float]]:
     groups = defaultdict(list)
     for before, after in pairs:
         if before.cost is not None and after.cost is not None:
@@ -135,7 +120,7 @@ def _costs(pairs: list[tuple[_Run, _Run]], mean: bool) -> Iterator[tuple[str, fl
         yield name, fmean(cost for cost, _ in costs), fmean(cost for _, cost in costs)
 
 
-def _warnings(pairs: list[tuple[_Run, _Run]], runs: int) -> Iterator[str]:
+def _warnings(pairs: Pairs, runs: int) -> Iterator[str]:
     for before, after in pairs:
         proven = before.status == after.status == "optimal"
         if before.machine and after.machine not in ("", before.machine) and not proven:
@@ -147,56 +132,7 @@ def _warnings(pairs: list[tuple[_Run, _Run]], runs: int) -> Iterator[str]:
             yield f"{after.method} ran under other limits than in the baseline"
         if before.status == "optimal" and after.status == "feasible":
             yield f"{after}: optimality is no longer proven"
+        if before.cost and after.cost and before.cost > IMPLAUSIBLE * after.cost:
+            yield f"{after}: the baseline's cost is far higher; is its decimal mark right?"
     if runs > len(pairs):
         yield f"{runs - len(pairs)} run(s) have no match in the baseline"
-
-
-def _runs(source: Runs) -> list[_Run]:
-    if not isinstance(source, pd.DataFrame):
-        with located(source):
-            if Path(source).is_file() and not read_bytes(Path(source)).startswith(b"SQLite"):
-                return _read_csv(Path(source))
-        source = load_results(source)
-    # A store keeps the runs of earlier code and limits too. Only the last asked for count, under
-    # their plain labels: the baseline lacks what `method` adds to tell them from the earlier ones.
-    source = source.assign(method=source["label"])
-    columns = source.loc[source["latest"], list(_Run._fields)].astype(object)
-    runs = [_Run(*row) for row in columns.where(columns.notna(), None).itertuples(index=False)]
-    # The machine matters only to a run that the clock can stop.
-    return [
-        run._replace(machine=run.machine if run.time_limit or not run.iterations else "")
-        for run in runs
-    ]
-
-
-def _read_csv(path: Path) -> list[_Run]:
-    runs: dict[object, _Run] = {}
-    for number, row in read_records(path, ("instance", "method", "seed", "cost")):
-        with located(f"row {number}"):
-            run = _run_in(row)
-            if runs.setdefault((run[:3], run.fingerprint), run) is not run:
-                raise InputError(f"{run} is repeated")
-    return list(runs.values())
-
-
-def _run_in(row: dict[str, str]) -> _Run:
-    require_format(row, FORMAT)
-    status = row.get("status", "feasible")
-    if status not in STATUSES or not number_in(row, "seed").is_integer():
-        raise InputError(
-            f"the seed must be a whole number, and the status one of {', '.join(STATUSES)}"
-        )
-    cost = number_in(row, "cost") if status in ("optimal", "feasible") else None
-    limits = (number_in(row, key) if row.get(key) else None for key in ("time_limit", "iterations"))
-    seed = int(row["seed"]) if row["seed"].isdigit() else int(float(row["seed"]))
-    return _Run(
-        row["instance"],
-        row.get("label") or row["method"],
-        seed,
-        status,
-        cost,
-        next(limits),
-        next(limits),
-        row.get("machine", ""),
-        row.get("fingerprint", ""),
-    )

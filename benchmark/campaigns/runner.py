@@ -52,9 +52,11 @@ def run_missing(
 
 
 def _instances(campaign: Campaign) -> dict[Instance, tuple[str, Reference | None]]:
-    named = read_references(campaign.references) if campaign.references else {}
-    known = {}
-    for instance, collection in load_sets(campaign.sources, **campaign.reading).items():
+    sets, named, known = load_sets(campaign.sources, **campaign.reading), {}, {}
+    if campaign.references:
+        names = {instance.name for instance in sets}
+        named = read_references(campaign.references, names, campaign.reading.get("decimal"))
+    for instance, collection in sets.items():
         shipped = known_cost(instance)
         proven = shipped if shipped and shipped.kind == "optimum" else None
         known[instance] = collection, proven or named.get(instance.name) or shipped

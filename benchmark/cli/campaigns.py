@@ -138,22 +138,26 @@ def regress(
     save_baseline: Annotated[
         Path | None, option("Write these runs as a baseline CSV, unless they fail.", metavar="FILE")
     ] = None,
+    decimal: o.DecimalMark = None,
 ) -> None:
     """Fail if runs are worse than a baseline's, or missing."""
     from ..analysis import regression
+    from ..analysis.baseline import save_baseline as save
 
     if not baseline and not save_baseline:
         raise InputError("give --baseline to compare with, or --save-baseline to make one")
     o.spare_inputs([save_baseline], [folder, folder / FILE_NAME])
     if baseline:
-        comparison = regression.regress(folder, baseline, tolerance=tolerance, mean=mean)
+        comparison = regression.regress(
+            folder, baseline, tolerance=tolerance, mean=mean, decimal=decimal
+        )
         for warning in comparison.warnings:
             typer.echo(f"warning: {warning}", err=True)
         typer.echo(str(comparison))
         if not comparison.ok:
             raise typer.Exit(1)
     if save_baseline:
-        regression.save_baseline(folder, save_baseline)
+        save(folder, save_baseline)
 
 
 def _sound_alerts(results: Any) -> None:

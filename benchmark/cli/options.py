@@ -35,6 +35,7 @@ StoreFolder = Annotated[
     Path | None, option("Keep the runs here, and make only missing ones.", metavar="DIR")
 ]
 
+DecimalMark = Annotated[str | None, option("A table's decimal mark: . or ,", metavar="MARK")]
 VehicleCapacity = Annotated[
     float | None, option("Plan a fleet of vehicles of this capacity.", metavar="Q")
 ]

@@ -6,7 +6,7 @@ from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
-from .options import VehicleCapacity, VehicleCost, option
+from .options import DecimalMark, VehicleCapacity, VehicleCost, option
 
 Command = Callable[..., None]
 Flags = dict[str, Any]
@@ -32,7 +32,7 @@ READING = {
     "vehicle_capacity": VehicleCapacity,
     "vehicle_cost": VehicleCost,
     "cost_per_distance": _flag(float, "The cost of a unit of distance.", "COST"),
-    "decimal": _flag(str, "A table's decimal mark: . or ,", "MARK"),
+    "decimal": DecimalMark,
     "encoding": _flag(str, "A text file's encoding, such as cp1252.", "NAME"),
 } | LIMITS
 

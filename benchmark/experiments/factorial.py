@@ -14,7 +14,7 @@ from ...instances.catalog.sources import Source
 from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike, write_file
 from ...instances.formats.tables.cells import csv_text
-from ...instances.formats.tables.records import number_in, read_records
+from ...instances.formats.tables.records import read_records
 from ...instances.runtime.arrays import Ints
 from ...instances.validation import whole
 from ..benchmarking import run_campaign
@@ -163,10 +163,10 @@ def factorial_experiment(
 def read_factorial(path: PathLike) -> Factorial:
     """Responses from a CSV file. Columns of + and - (or 1 and -1) are factors; others, costs."""
     with located(path):
-        records = read_records(Path(path), ())
-        columns = [name for name in records[0][1] if name and name.lower() not in _BOOKKEEPING]
+        records = read_records(Path(path))
+        columns = [name for name in records[0].cells if name.lower() not in _BOOKKEEPING]
         factors = [
-            name for name in columns if any(_SIGNS.get(row[name]) == -1 for _, row in records)
+            name for name in columns if any(_SIGNS.get(row.text(name)) == -1 for row in records)
         ]
         responses = [name for name in columns if name not in factors]
         if not 1 <= len(factors) <= MOST_FACTORS or not responses:
@@ -174,14 +174,14 @@ def read_factorial(path: PathLike) -> Factorial:
                 f"1 to {MOST_FACTORS} columns of + and -, and one or more of costs, are needed"
             )
         signs, costs = [], []
-        for line, row in records:
-            with located(f"row {line}"):
-                for name in (name for name in factors if row[name] not in _SIGNS):
+        for row in records:
+            with located(row.place):
+                for name in (name for name in factors if row.text(name) not in _SIGNS):
                     raise InputError(
-                        f"the level of {brief(name)} must be + or -, not {brief(row[name])}"
+                        f"the level of {brief(name)} must be + or -, not {brief(row.text(name))}"
                     )
-                signs.append([_SIGNS[row[name]] for name in factors])
-                costs.append([number_in(row, name, signed=True) for name in responses])
+                signs.append([_SIGNS[row.text(name)] for name in factors])
+                costs.append([row.number(name, signed=True) for name in responses])
         experiment = Factorial(
             dict.fromkeys(factors, ("low", "high")),
             np.array(signs),

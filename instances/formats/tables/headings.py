@@ -61,6 +61,12 @@ SETTINGS = SETTING_COLUMNS | _synonyms(
     speed="speed velocidad",
     max_vehicles="maxvehicles",
 )
+RECORDS = _synonyms(
+    instance="instance instances instancename name problem file instancia nombre",
+    cost="cost bks bestknown bestknowncost best optimum objective ub upperbound costo coste",
+    method="method algorithm metodo algoritmo",
+    seed="seed semilla",
+)
 _LIMITS = {
     name.replace("_", ""): name for name in (*NAMES, "service_time", "must_open") if name != "speed"
 }

@@ -1,7 +1,7 @@
 import pytest
 
 from lrpbench.benchmark import assert_no_regression, regress, save_baseline, write_report
-from support import HOSTILE, SAMPLES, store_of
+from support import FILES, HOSTILE, SAMPLES, store_of
 
 BEFORE = [(HOSTILE, "m", 0, 100), (HOSTILE, "m", 1, 100)]
 
@@ -72,3 +72,26 @@ def test_a_bad_baseline_is_bad_input_not_a_pass(text, words, cli, tmp_path):
     (tmp_path / "b.csv").write_text(text)
     reply = cli("regress", "now", "--baseline", "b.csv")
     assert reply.status == 2 and words in reply.err
+
+
+@pytest.mark.parametrize(("cost", "ok"), [(942.4887301, True), (942.49, False)])
+def test_a_baseline_with_a_decimal_comma(cost, ok, tmp_path):
+    now = store_of(tmp_path, [("fleet-3x12", "aco-ils", 0, cost)])
+    assert regress(now, FILES / "baseline-decimal-comma.csv").ok == ok
+
+
+def test_a_typed_baseline_gets_the_care_of_any_table(cli, tmp_path):
+    store_of(tmp_path / "now", [("a", "m", 0, 1250)])
+    (tmp_path / "b.csv").write_text(
+        "Costs\nInstance;Method;Seed;Cost\na.dat;m;0;1.250\nTotal;;;1.250"
+    )
+    assert "is ambiguous" in cli("regress", "now", "--baseline", "b.csv").err
+    reply = cli("regress", "now", "--baseline", "b.csv", "--decimal", ",")
+    assert reply.status == 0 and "'Total' (row 4)" in reply.err
+
+
+def test_a_crash_in_the_baseline_is_named_and_excuses_none(cli, tmp_path):
+    store_of(tmp_path / "now", [("a", "m", 0, 5), ("a", "m", 1, None)])
+    assert "a, m, seed 1 (error)" in cli("regress", "now", "--save-baseline", "b.csv").err
+    reply = cli("regress", "now", "--baseline", "b.csv")
+    assert reply.status == 1 and "seed 1: failed" in reply.out and "seed 1 (error)" in reply.err

@@ -1,0 +1,118 @@
+"""The runs that the gate compares, from a store, a DataFrame or a baseline's file."""
+
+import logging
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import pandas as pd
+
+from ...instances import InputError
+from ...instances.catalog.references import warn_of_unmatched
+from ...instances.errors import located
+from ...instances.formats.files import PathLike, read_bytes, write_file
+from ...instances.formats.json_values import require_format
+from ...instances.formats.tables.cells import csv_text
+from ...instances.formats.tables.records import Record, read_records
+from ...instances.solution import STATUSES
+from .results import load_results
+from .summaries import FAILED
+
+FORMAT = "lrpbench-baseline/1"
+Runs: TypeAlias = pd.DataFrame | PathLike
+_FIGURES = ("cost", "time_limit", "iterations")
+_MOST_NAMED = 10
+
+
+class GatedRun(NamedTuple):
+    instance: str
+    method: str
+    seed: int
+    status: str
+    cost: float | None
+    time_limit: float | None
+    iterations: float | None
+    machine: str
+    fingerprint: str
+
+    def __str__(self) -> str:
+        return f"{self.instance}, {self.method}, seed {self.seed}"
+
+
+def save_baseline(results: Runs, path: PathLike) -> None:
+    """Write a small CSV file, fit for git: it changes only when a cost does."""
+    runs = sorted(runs_of(results), key=lambda run: run[:3])
+    write_file(path, csv_text([(*GatedRun._fields, "format"), *((*run, FORMAT) for run in runs)]))
+    if warning := failures_among(runs):
+        logging.getLogger("lrpbench").warning("%s: %s", path, warning)
+
+
+def failures_among(baseline: list[GatedRun]) -> str:
+    """A warning, or nothing."""
+    failed = [f"{run} ({run.status})" for run in baseline if run.status in FAILED]
+    more = [f"and {len(failed) - _MOST_NAMED} more"] * (len(failed) > _MOST_NAMED)
+    named = "; ".join(failed[:_MOST_NAMED] + more)
+    return (
+        named
+        and f"the baseline holds failed runs, which guard no cost and excuse no failure: {named}"
+    )
+
+
+def runs_of(source: Runs, decimal: str | None = None) -> list[GatedRun]:
+    if not isinstance(source, pd.DataFrame):
+        with located(source):
+            if Path(source).is_file() and not read_bytes(Path(source)).startswith(b"SQLite"):
+                return _read_table(Path(source), decimal)
+        source = load_results(source)
+    # A store keeps the runs of earlier code and limits too. Only the last asked for count, under
+    # their plain labels: the baseline lacks what `method` adds to tell them from the earlier ones.
+    source = source.assign(method=source["label"])
+    columns = source.loc[source["latest"], list(GatedRun._fields)].astype(object)
+    runs = [GatedRun(*row) for row in columns.where(columns.notna(), None).itertuples(index=False)]
+    # The machine matters only to a run that the clock can stop.
+    return [
+        run._replace(machine=run.machine if run.time_limit or not run.iterations else "")
+        for run in runs
+    ]
+
+
+def _read_table(path: Path, decimal: str | None) -> list[GatedRun]:
+    runs: dict[object, GatedRun] = {}
+    required, totals = ("instance", "method", "seed", "cost"), []
+    for row in read_records(path, required, lambda name: _key(name) in _FIGURES, decimal):
+        with located(row.place):
+            if row.is_total and not row.text("seed"):
+                totals.append(row)
+                continue
+            run = _run_in(
+                Record(row.place, {_key(k): v for k, v in row.cells.items()}, row.readers)
+            )
+            if runs.setdefault((run[:3], run.fingerprint), run) is not run:
+                raise InputError(f"{run} is repeated")
+    if not runs:
+        raise InputError("the table holds no run")
+    warn_of_unmatched(path, totals)
+    return list(runs.values())
+
+
+def _key(heading: str) -> str:
+    return heading.lower().replace(" ", "_")
+
+
+def _run_in(row: Record) -> GatedRun:
+    require_format({"format": row.text("format")} if "format" in row.cells else {}, FORMAT)
+    status = row.text("status") if "status" in row.cells else "feasible"
+    if status not in STATUSES or not row.number("seed").is_integer():
+        raise InputError(
+            f"the seed must be a whole number, and the status one of {', '.join(STATUSES)}"
+        )
+    return GatedRun(
+        row.text("instance"),
+        row.text("label") or row.text("method"),
+        int(row.text("seed")) if row.text("seed").isdigit() else int(row.number("seed")),
+        status,
+        row.number("cost") if status in ("optimal", "feasible") else None,
+        row.optional("time_limit"),
+        row.optional("iterations"),
+        row.text("machine"),
+        row.text("fingerprint"),
+    )
