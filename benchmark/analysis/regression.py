@@ -1,16 +1,17 @@
 """The cost gate: a campaign's runs against a baseline's."""
 
-import math
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from statistics import fmean
 
+from ...instances import InputError
 from ...instances.catalog.references import matching
 from ...instances.validation import finite
 from .baseline import GatedRun, Runs, failures_among, runs_of
 from .contradictions import IMPLAUSIBLE
+from .noisy_gate import Findings, compare_samples, rise_percent
 from .summaries import FAILED
 
 Pairs = list[tuple[GatedRun, GatedRun]]
@@ -18,7 +19,7 @@ Pairs = list[tuple[GatedRun, GatedRun]]
 
 @dataclass(frozen=True)
 class Comparison:
-    """`regressions` fail the gate; `tolerated` got worse within the tolerance."""
+    """`regressions` fail the gate; `tolerated` got worse within the tolerance, or by chance."""
 
     compared: int
     regressions: tuple[str, ...]
@@ -42,40 +43,68 @@ def regress(
     *,
     tolerance: float = 0.0,
     mean: bool = False,
+    significance: float | None = None,
     decimal: str | None = None,
 ) -> Comparison:
     """Compare run by run, or with `mean` over each instance's seeds. `tolerance` is in percent.
 
-    Each side is a DataFrame of results, a store's folder or a table, whose decimal mark
-    is `decimal` where its numbers leave that open.
+    With `significance`, such as 0.05, a method fails only if its mean rise over all instances is
+    beyond both the tolerance and chance; the two sides may then have different seeds.
+
+    Each side is a DataFrame of results, a store's folder or a table, whose decimal mark is
+    `decimal` where its numbers leave that open.
     """
     tolerance = finite(tolerance, "the tolerance")
+    if significance is not None and not 0 < finite(significance, "the significance") < 1:
+        raise InputError(
+            f"the significance must be between 0 and 1, as 0.05 is, not {significance:g}"
+        )
     current = runs_of(results, decimal)
     expected = _named_as(current, runs_of(baseline, decimal))
-    regressions = [f"{run}: failed ({run.status})" for run in current if run.status in FAILED]
-    pairs = list(_paired(current, expected, regressions))
-    tolerated: list[str] = []
-    for name, before, after in _costs(pairs, mean):
-        if after > before * (1 + 1e-9):
-            rise = 100 * (after - before) / before if before else math.inf
-            line = f"{name}: {before:.10g} -> {after:.10g} (+{rise:.3g} %)"
-            (regressions if rise > tolerance + 1e-7 else tolerated).append(line)
-    cautions = dict.fromkeys(
-        filter(None, [failures_among(expected), *_warnings(pairs, len(current))])
+    if significance is None:
+        found = _compare_runs(current, expected, tolerance, mean)
+    else:
+        found = compare_samples(current, expected, tolerance, significance)
+    failed = [f"{run}: failed ({run.status})" for run in current if run.status in FAILED]
+    cautions = [failures_among(expected), *found.warnings, *_warnings(found.pairs, len(current))]
+    return Comparison(
+        len(found.pairs),
+        (*failed, *found.regressions),
+        tuple(found.tolerated),
+        tuple(dict.fromkeys(filter(None, cautions))),
     )
-    return Comparison(len(pairs), tuple(regressions), tuple(tolerated), tuple(cautions))
 
 
 def assert_no_regression(
-    results: Runs, baseline: Runs, *, tolerance: float = 0.0, mean: bool = False
+    results: Runs,
+    baseline: Runs,
+    *,
+    tolerance: float = 0.0,
+    mean: bool = False,
+    significance: float | None = None,
 ) -> None:
     """`regress` as an assertion, for pytest."""
     __tracebackhide__ = True
-    comparison = regress(results, baseline, tolerance=tolerance, mean=mean)
+    comparison = regress(
+        results, baseline, tolerance=tolerance, mean=mean, significance=significance
+    )
     for warning in comparison.warnings:
         warnings.warn(warning, stacklevel=2)
     if not comparison.ok:
         raise AssertionError(str(comparison))
+
+
+def _compare_runs(
+    current: list[GatedRun], expected: list[GatedRun], tolerance: float, mean: bool
+) -> Findings:
+    found = Findings()
+    found.pairs += _paired(current, expected, found.regressions)
+    for name, before, after in _costs(found.pairs, mean):
+        if after > before * (1 + 1e-9):
+            rise = rise_percent(before, after)
+            line = f"{name}: {before:.10g} -> {after:.10g} (+{rise:.3g} %)"
+            (found.regressions if rise > tolerance + 1e-7 else found.tolerated).append(line)
+    return found
 
 
 def _named_as(current: list[GatedRun], expected: list[GatedRun]) -> list[GatedRun]:

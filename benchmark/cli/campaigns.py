@@ -138,6 +138,10 @@ def regress(
     save_baseline: Annotated[
         Path | None, option("Write these runs as a baseline CSV, unless they fail.", metavar="FILE")
     ] = None,
+    significance: Annotated[
+        float | None,
+        option("Fail only on a rise beyond chance at this level, such as 0.05.", metavar="P"),
+    ] = None,
     decimal: o.DecimalMark = None,
 ) -> None:
     """Fail if runs are worse than a baseline's, or missing."""
@@ -149,7 +153,12 @@ def regress(
     o.spare_inputs([save_baseline], [folder, folder / FILE_NAME])
     if baseline:
         comparison = regression.regress(
-            folder, baseline, tolerance=tolerance, mean=mean, decimal=decimal
+            folder,
+            baseline,
+            tolerance=tolerance,
+            mean=mean,
+            significance=significance,
+            decimal=decimal,
         )
         for warning in comparison.warnings:
             typer.echo(f"warning: {warning}", err=True)
