@@ -13,12 +13,13 @@ from ..instances.errors import brief, located
 from ..instances.formats.files import PathLike, require_writable
 from ..instances.runtime.arrays import Arrays
 from ..instances.runtime.infeasibility import InfeasibleError, plain_infeasibility
-from ..instances.runtime.run import Outcome, Run, SolverError
+from ..instances.runtime.run import Outcome, Run, SolverError, overrun
 from ..instances.solution import Status
 from ..instances.validation import finite, whole
 from ..models.solvers.answer import SOLVERS
 from .methods import BUILTIN, Builtin, Method, Settings
-from .user_methods import Function, MethodSpec, find_method
+from .user_methods import MethodSpec, find_method
+from .user_methods.function import Function
 
 MODEL_SUFFIXES = (".lp", ".mps")
 
@@ -111,7 +112,7 @@ def execute(
 
 
 def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> Result:
-    seconds, solution = run.elapsed, None
+    seconds, solution = outcome.seconds or run.elapsed, None
     bound = None if outcome.bound is None else outcome.bound + run.sunk_cost
     status: Status = "infeasible" if outcome.proven else "no-solution"
     if outcome.solution is not None:
@@ -124,7 +125,9 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
         if not run.trace or verdict.cost < run.trace[-1][1] * (1 - 1e-10):
             run.trace.append((seconds, verdict.cost))
     stopped = run.interrupt.is_set() and not outcome.proven
-    message = "; ".join(filter(None, [outcome.message, "interrupted" * stopped]))
+    late = overrun(seconds, run.time_limit)
+    notes = [outcome.message, "interrupted" * stopped, f"overran by {late:.1f} s" * bool(late)]
+    message = "; ".join(filter(None, notes))
     return Result(
         instance.name,
         method,

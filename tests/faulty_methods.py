@@ -1,9 +1,15 @@
 """Users' methods that go wrong in each way."""
 
 import os
+import random
+import signal
 import time
 
+import numpy as np
+
 from lrpbench.instances import Route, Solution
+
+DEAR, CHEAP = [Route("D", list("bac"))], [Route("D", list("abc"))]  # 18 and 16 on a line
 
 
 def all_in_one(instance):
@@ -25,3 +31,27 @@ def by_seed(instance, seed):
     if seed == 3:
         time.sleep(600)
     return {4: Solution([]), 5: None, 6: "routes"}.get(seed, all_in_one(instance))
+
+
+def draws(instance):
+    raise ValueError(random.random(), np.random.random(), next(iter(set("abcdefghij"))))
+
+
+def improving(instance, on_improvement):
+    for routes in (DEAR, [Route("D", ["a"])], CHEAP):
+        on_improvement(routes)
+        time.sleep(0.1)
+    return DEAR
+
+
+def overrunning(instance, seed, on_improvement):
+    if seed != 0:
+        on_improvement(DEAR)
+    if seed == 2:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        time.sleep(600)
+    except KeyboardInterrupt:
+        if seed != 3:
+            raise
+    return CHEAP

@@ -22,11 +22,11 @@ from ...instances.validation import finite, label, whole
 from ..methods import Method, Settings
 from ..solving import check_limits
 from ..user_methods import MethodSpec, find_method
+from ..user_methods.program import Program
 
 FORMAT = "lrpbench-campaign/1"
-EXACT_SECONDS = (
-    60.0  # for an exact method that is given no limit: one hard case must not hold up all
-)
+# For an exact method that is given no limit: one hard case must not hold up all.
+EXACT_SECONDS = 60.0
 _HUNG_SECONDS = 3600.0
 
 
@@ -112,6 +112,8 @@ def setups_of(campaign: Campaign) -> list[Setup]:
     setups = [_setup(v if isinstance(v, Variant) else Variant(v), campaign) for v in listed]
     if not setups:
         raise InputError("no method is given")
+    labels = Counter(setup.label for setup in setups)
+    setups = [_told_apart(setup) if labels[setup.label] > 1 else setup for setup in setups]
     name, count = Counter(setup.label for setup in setups).most_common(1)[0]
     if count > 1:
         raise InputError(f"the label {brief(name)} is used twice; give each variant its own")
@@ -125,6 +127,13 @@ def tasks_of(instances: Iterable[Instance], setups: list[Setup]) -> list[Task]:
         for setup in setups
         for seed in setup.seeds
     ]
+
+
+def _told_apart(setup: Setup) -> Setup:
+    """Programs are labelled by their files' names, which two folders may share."""
+    if isinstance(setup.method, Program) and setup.label == setup.method.name:
+        return replace(setup, label=setup.method.command_line)
+    return setup
 
 
 def _seeds(given: Any) -> list[int]:

@@ -1,6 +1,6 @@
-"""A process that makes runs one after another, so that a crash or a hang costs only one.
+"""Processes that make runs one after another, so that a crash or a hang costs only one.
 
-Tasks and replies travel as pickles over its standard input and output.
+Tasks and replies travel as pickles over their standard input and output.
 """
 
 import contextlib
@@ -18,14 +18,20 @@ from typing import IO, Any, NamedTuple
 import cloudpickle
 
 from ...instances import InputError, Result
-from ...instances.runtime.processes import child
+from ...instances.runtime.processes import cause_of_death, child
 from ...instances.runtime.run import Run
 from ..methods import Builtin
 from ..solving import execute
+from ..user_methods.apart import CAN_FORK
+from ..user_methods.crashes import described
+from ..user_methods.function import Function, seeded
 from .campaign import Task
 from .environment import environment
 
 _WARM_UP_SECONDS = 900.0
+_OUTSIDE_SIGNALS = (1, 9, 15)  # SIGHUP, SIGKILL and SIGTERM, which no crash raises
+# Times are those of one core, and a set of ids has the same order in every process.
+_VARIABLES = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
 
 
 class Finished(NamedTuple):
@@ -45,11 +51,36 @@ class Worker:
 
     def __init__(self, stop: threading.Event | None = None) -> None:
         self._stop = stop or threading.Event()
+        self._servers: dict[str | None, _Server] = {}
+
+    def run(self, task: Task) -> Finished:
+        method = task.setup.method
+        # A user's module has a process to itself, in which nothing else has ever run.
+        owner = method.module_name if isinstance(method, Function) else None
+        server = self._servers.setdefault(owner, _Server(self._stop))
+        finished = server.run(task)
+        if server.killed_from_outside:
+            finished = server.run(task)
+        if owner is not None and not CAN_FORK:
+            server.close()
+        return finished
+
+    def close(self) -> None:
+        for server in self._servers.values():
+            server.close()
+
+
+class _Server:
+    """One process, which is started anew if it is lost."""
+
+    def __init__(self, stop: threading.Event) -> None:
+        self._stop, self.killed_from_outside = stop, False
         self._resources = contextlib.ExitStack()
         self._process: subprocess.Popen[bytes] | None = None
         self._replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
 
     def run(self, task: Task) -> Finished:
+        self.killed_from_outside = False
         if self._process is None or self._process.poll() is not None:
             self._restart()
         assert self._process and self._process.stdin
@@ -82,16 +113,14 @@ class Worker:
         assert self._process
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(2)
-        status = self._process.returncode or 0
-        return "the worker died " + (
-            f"of signal {-status}" if status < 0 else f"with status {status}"
-        )
+        self.killed_from_outside = -(self._process.returncode or 0) in _OUTSIDE_SIGNALS
+        return f"the worker {cause_of_death(self._process.returncode)}"
 
     def _restart(self) -> None:
         self.close()
         # What a killed run leaves in its temporary folder goes with the folder.
         scratch = tempfile.TemporaryDirectory(prefix="lrpbench-", ignore_cleanup_errors=True)
-        variables = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"} | dict(os.environ)
+        variables = _VARIABLES | dict(os.environ)
         variables |= {"PYTHONPATH": os.pathsep.join(p or "." for p in sys.path)}
         command = [sys.executable, "-P", "-c", f"import {__name__} as w; w.serve()"]
         command.append(self._resources.enter_context(scratch))
@@ -138,15 +167,17 @@ def serve() -> None:
 
 def _serve_one(payload: bytes, replies: _Replies) -> None:
     def started() -> None:
-        tempfile.tempdir = sys.argv[
-            1
-        ]  # only now, since compiled code may be cached in the usual one
+        # Only now, since compiled code may be cached in the usual temporary folder.
+        tempfile.tempdir = sys.argv[1]
         replies.send("started")
 
     tempfile.tempdir = None
     try:
-        task: Task = pickle.loads(payload)
+        with seeded(0):  # this imports a user's module, which may draw numbers
+            task: Task = pickle.loads(payload)
         setup = task.setup
+        if isinstance(setup.method, Function):
+            setup.method.apart = CAN_FORK
         if isinstance(setup.method, Builtin) and not setup.version.startswith(
             setup.method.version()
         ):
@@ -154,6 +185,6 @@ def _serve_one(payload: bytes, replies: _Replies) -> None:
         run = Run(setup.time_limit, setup.iterations, task.seed, setup.solver or "cbc")
         result = execute(task.instance, setup.method, setup.settings, run, started)
     except Exception as error:  # a refusal, or a user's module that fails to load here
-        replies.send("lost", str(error) if isinstance(error, InputError) else repr(error))
+        replies.send("lost", str(error) if isinstance(error, InputError) else described(error))
     else:
         replies.send("finished", (result, environment(setup.solver)))

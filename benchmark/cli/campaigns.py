@@ -56,6 +56,7 @@ def bench(
     retry_errors: Annotated[
         bool, option("Run again what ended in an error.", "--retry-errors")
     ] = False,
+    strict: Annotated[bool, option("Exit with status 1 if any run failed.", "--strict")] = False,
     *,
     flags: Flags,
 ) -> None:
@@ -92,11 +93,15 @@ def bench(
         )
         typer.echo(f"Interrupted. {kept}", err=True)
         raise typer.Exit(130) from None
+    from ..analysis.summaries import FAILED
     from ..reports.contents import brief_tables
     from ..reports.tables import terminal
 
     typer.echo(terminal(brief_tables(results)), nl=False)
     _sound_alerts(results)
+    if strict and (failed := results["status"].isin(FAILED).sum()):
+        typer.echo(f"{failed} of {len(results)} run(s) failed.", err=True)
+        raise typer.Exit(1)
 
 
 def report(

@@ -1,6 +1,9 @@
 """Options that several commands share."""
 
 import json
+import os
+import re
+import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +12,7 @@ import typer
 
 from ...instances import InputError
 from ...instances.errors import brief
+from ..methods import BUILTIN
 
 
 def option(about: str, *names: str, metavar: str | None = None) -> Any:
@@ -68,13 +72,27 @@ def typed_settings(assignments: Sequence[str] | None) -> dict[str, Any]:
 
 
 def method_names(lists: Sequence[str]) -> list[str]:
-    """A command may hold commas, so `exec:` takes the rest of its list."""
-    names = []
+    names: list[str] = []
     for text in lists:
-        head, mark, command = f",{text}".partition(",exec:")
-        names += [name.strip() for name in head.split(",") if name.strip()]
-        names += [f"exec:{command}"] if mark else []
+        command = False
+        for part in text.split(","):
+            if command and not _ends_command(names[-1], part.strip()):
+                names[-1] += f",{part}"
+            elif part.strip():
+                command = part.lstrip().startswith("exec:")
+                names.append(part.lstrip() if command else part.strip())
     return names
+
+
+def _ends_command(command: str, following: str) -> bool:
+    """A command may hold commas, so only one that plainly leads to another method ends it."""
+    try:
+        last = ["", *shlex.split(command.removeprefix("exec:"))][-1]
+    except ValueError:  # within quotes
+        return False
+    named = following in BUILTIN or re.fullmatch(r"[A-Za-z_][\w.]*:[A-Za-z_][\w.]*", following)
+    complete = last in ("{instance}", "{solution}") or os.path.isfile(last)  # noqa: PTH113
+    return following.startswith("exec:") or bool(named and complete)
 
 
 def spare_inputs(outputs: Sequence[Path | None], inputs: Sequence[Path | str | None]) -> None:

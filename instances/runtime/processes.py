@@ -6,8 +6,7 @@ import os
 import signal
 import subprocess
 import sys
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,14 +17,26 @@ from .run import Run, SolverError
 
 _PR_SET_PDEATHSIG = 1
 _POLL_SECONDS = 0.02
+# Looked up before any fork, after which no lock may be taken.
+_PRCTL = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
+
+
+def die_with_parent() -> None:
+    if _PRCTL:
+        _PRCTL(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def cause_of_death(status: int | None) -> str:
+    if status is None or status >= 0:
+        return f"died with status {status or 0}"
+    return f"died of signal {-status} ({signal.strsignal(-status)})"
 
 
 @contextlib.contextmanager
 def child(command: Sequence[str], **options: Any) -> Iterator[subprocess.Popen[bytes]]:
     """Start a program, without a shell. On leaving, it and all that it started are killed."""
-    if sys.platform == "linux":
-        prctl = ctypes.CDLL(None).prctl  # looked up before the fork, where no lock can be held
-        options["preexec_fn"] = lambda: prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if _PRCTL:
+        options["preexec_fn"] = die_with_parent
     options.setdefault("stdin", subprocess.DEVNULL)
     try:
         # In a session of its own the terminal's Ctrl-C reaches it only through us.
@@ -35,23 +46,34 @@ def child(command: Sequence[str], **options: Any) -> Iterator[subprocess.Popen[b
     try:
         yield process
     finally:
-        _kill_family(process)
+        kill_family(process.pid, process.poll() is None)
         with contextlib.suppress(BrokenPipeError):
             process.__exit__(None, None, None)
 
 
-def run_program(command: Sequence[str], log: Path, run: Run, grace: float) -> int | None:
-    """The program's exit status, or None if it had to be killed.
+def run_program(
+    command: Sequence[str],
+    log: Path,
+    run: Run,
+    grace: float,
+    watch: Callable[[], None] = lambda: None,
+) -> int | None:
+    """The program's exit status, or None if it had to be killed. `watch` is called all the while.
 
-    At the run's limit or on Ctrl-C it gets SIGINT, and then `grace` seconds to save its answer.
+    Past the run's limit or on Ctrl-C it gets SIGINT, and has `grace` seconds to save its answer.
     """
+
+    def wait_until(condition: Callable[[], bool]) -> None:
+        while not condition() and not _ends(process, _POLL_SECONDS):
+            watch()
+
     with log.open("wb") as output, child(command, stdout=output, stderr=output) as process:
-        while not run.over and not _ends(process, _POLL_SECONDS):
-            continue
-        asked = time.perf_counter()
-        if not _ends(process, 0 if run.interrupt.is_set() else grace / 2):
-            process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
-            _ends(process, asked + grace - time.perf_counter())
+        wait_until(lambda: run.over)
+        asked = run.elapsed
+        wait_until(lambda: run.interrupt.is_set() or run.elapsed >= asked + grace / 2)
+        process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+        wait_until(lambda: run.elapsed >= asked + grace)
+        watch()
         return process.poll()
 
 
@@ -61,16 +83,16 @@ def _ends(process: subprocess.Popen[bytes], seconds: float) -> bool:
     return process.returncode is not None
 
 
-def _kill_family(process: subprocess.Popen[bytes]) -> None:
-    if process.poll() is None:
-        with contextlib.suppress(psutil.Error):
-            for descendant in psutil.Process(process.pid).children(recursive=True):
-                with contextlib.suppress(psutil.Error):
-                    descendant.kill()
-        process.kill()
+def kill_family(pid: int, alive: bool) -> None:
+    """Kill a process that leads a group, and all that it has started."""
+    with contextlib.suppress(psutil.Error):
+        leader = [psutil.Process(pid)] if alive else []
+        for member in (*(c for one in leader for c in one.children(recursive=True)), *leader):
+            with contextlib.suppress(psutil.Error):
+                member.kill()
     if os.name == "posix":
         with contextlib.suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)
+            os.killpg(pid, signal.SIGKILL)
 
 
 def last_words(log: Path) -> str:

@@ -8,6 +8,15 @@ from dataclasses import dataclass, field, replace
 
 from ..solution import Solution
 
+# Any method takes a moment to wind up; only more than this is an overrun.
+_WINDING_UP_SECONDS, _WINDING_UP_SHARE = 0.2, 0.02
+
+
+def overrun(seconds: float, limit: float | None) -> float:
+    """By how many seconds a run went past its time limit; 0 if it kept to it."""
+    late = seconds - (limit or math.inf)
+    return late if late > max(_WINDING_UP_SECONDS, _WINDING_UP_SHARE * (limit or 0)) else 0.0
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -20,6 +29,7 @@ class Outcome:
     bound: float | None = None
     proven: bool = False
     message: str = ""
+    seconds: float | None = None  # the method's own time, where checks followed it
 
 
 class SolverError(RuntimeError):

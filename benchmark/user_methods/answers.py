@@ -1,0 +1,87 @@
+"""The one rule for a user's time: the best solution that is handed over within the grace counts.
+
+Halfway through the grace a method is interrupted, and at its end it is killed.
+"""
+
+import math
+from dataclasses import dataclass
+
+from ...instances import Instance, Solution, check
+from ...instances.runtime.run import Outcome, Run, SolverError
+
+_LEAST_GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2
+# Of the reports within this factor of time only the last is checked, since checks are slow.
+_MOMENT, _FIRST_MOMENT_SECONDS = 1.05, 1e-4
+
+
+def grace(run: Run) -> float:
+    return max(_LEAST_GRACE_SECONDS, _GRACE_SHARE * (run.time_limit or 0))
+
+
+def interruption(run: Run) -> float:
+    return (run.time_limit or math.inf) + grace(run) / 2
+
+
+def deadline(run: Run) -> float:
+    return (run.time_limit or math.inf) + grace(run)
+
+
+@dataclass(frozen=True)
+class Ending:
+    """`stopped` says that the method was interrupted or killed before it gave its answer."""
+
+    seconds: float
+    answer: Solution | None = None
+    stopped: bool = False
+
+
+class Answers:
+    """The solutions that a method reports as it goes. They are checked off its clock."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self._instance, self._run = instance, run
+        self._waiting: dict[int, tuple[float, Solution]] = {}
+        self._best: Solution | None = None
+        self._violation = ""
+
+    def add(self, seconds: float, solution: Solution | None) -> None:
+        if solution is None or not solution.routes or seconds > deadline(self._run):
+            return
+        moment = int(math.log(max(1, seconds / _FIRST_MOMENT_SECONDS), _MOMENT))
+        if self._run.on_improvement and moment not in self._waiting:  # someone is watching
+            self._check_waiting()
+        self._waiting[moment] = seconds, solution
+
+    def outcome(self, ending: Ending, kind: str) -> Outcome:
+        self._check_waiting()
+        best, answer, run = self._best, ending.answer, self._run
+        notes = [f"a reported solution fails the check: {self._violation}"] * bool(self._violation)
+        if ending.stopped and not run.interrupt.is_set():
+            if best is None:
+                raise SolverError(
+                    "; ".join([f"the {kind} overran its time limit and was killed", *notes])
+                )
+            notes.append("stopped after its time limit; its best solution until then counts")
+        if answer is not None and (best is None or self._prevails(answer, best, ending.seconds)):
+            best = answer
+        elif best is None:
+            notes.insert(0, f"the {kind} returned no solution")
+        return Outcome(best, message="; ".join(notes), seconds=ending.seconds)
+
+    def _prevails(self, answer: Solution, best: Solution, seconds: float) -> bool:
+        """A broken answer prevails too: it is the method's error, and must show."""
+        verdict = check(self._instance, answer)
+        timely = seconds <= deadline(self._run)
+        return not verdict.ok or (timely and verdict.cost <= (best.cost or 0))
+
+    def _check_waiting(self) -> None:
+        for seconds, solution in self._waiting.values():
+            verdict = check(self._instance, solution)
+            if not verdict.ok:
+                self._violation = self._violation or verdict.violations[0]
+            elif self._best is None or verdict.cost < (self._best.cost or 0):
+                self._best = Solution(solution.routes, verdict.cost)
+                self._run.trace.append((seconds, verdict.cost))
+                if self._run.on_improvement:
+                    self._run.on_improvement(seconds, verdict.cost)
+        self._waiting.clear()

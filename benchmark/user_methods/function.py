@@ -1,0 +1,141 @@
+"""A user's Python function as a method."""
+
+import contextlib
+import hashlib
+import inspect
+import random
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...instances import InputError, Solution
+from ...instances.errors import brief
+from ...instances.runtime.arrays import Arrays
+from ...instances.runtime.run import Outcome, Run, SolverError
+from ..methods import Method, Settings
+from .answers import Answers, Ending
+from .apart import Call, Report, call_apart
+from .crashes import described
+from .offers import LIMITS, cost_matrix, storable
+from .sources import function_files
+
+_ON_REQUEST = ("cost_matrix", "on_improvement")  # `**options` alone does not ask for these
+
+
+class Function(Method):
+    """Called with the instance, and with each limit and setting that it has a parameter for."""
+
+    apart = False  # each run is made in a process of its own
+
+    def __init__(self, name: str, function: Callable[..., Any]) -> None:
+        self.name, self.function = name, function
+        try:
+            parameters = list(inspect.signature(function).parameters.values())
+        except (TypeError, ValueError):
+            raise InputError(f"method {brief(name)} is not a Python function") from None
+        self._names = [parameter.name for parameter in parameters[1:]]
+        self._takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
+
+    @property
+    def module_name(self) -> str:
+        return str(getattr(getattr(self.function, "func", self.function), "__module__", ""))
+
+    def accepts(self, parameter: str) -> bool:
+        return self._takes_any or parameter in self._names
+
+    def settings(self, given: Settings) -> dict[str, Any]:
+        for name in given:
+            if not self.accepts(name):
+                allowed = (
+                    ", ".join(n for n in self._names if n not in LIMITS + _ON_REQUEST) or "none"
+                )
+                raise InputError(f"unknown parameter {brief(name)}; allowed: {allowed}")
+        return storable(given)
+
+    def files(self) -> list[Path]:
+        return function_files(self.function, self._pickled())
+
+    def version(self) -> str:
+        """Of its sources, and of what a closure or a notebook's function holds."""
+        digest = hashlib.sha256(self._pickled())
+        for source in self.files():
+            digest.update(source.read_bytes())
+        return digest.hexdigest()[:12]
+
+    def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
+        answers, call = Answers(arrays.instance, run), partial(self._call, arrays, settings, run)
+        ending = (call_apart if self.apart else _call_here)(call, answers, run)
+        outcome = answers.outcome(ending, "method")
+        if run.interrupt.is_set() and outcome.solution is None:
+            raise KeyboardInterrupt
+        return outcome
+
+    def _call(
+        self, arrays: Arrays, settings: Settings, run: Run, report: Report
+    ) -> Solution | None:
+        given = self._limits(run)
+        if "cost_matrix" in self._names:
+            given["cost_matrix"] = cost_matrix(arrays)
+        if "on_improvement" in self._names:
+            given["on_improvement"] = lambda found: report(_solution(found, "reported"))
+        try:
+            with seeded(run.seed):
+                answer = self.function(arrays.instance, **(given | dict(settings)))
+        except (Exception, SystemExit) as error:  # whatever the user's code raises
+            raise SolverError(described(error)) from None
+        return _solution(answer, "returned")
+
+    def _limits(self, run: Run) -> dict[str, Any]:
+        offered = {name: getattr(run, name) for name in LIMITS if self.accepts(name)}
+        offered |= {"start": run.start} if run.start and self.accepts("start") else {}
+        parameters = inspect.signature(self.function).parameters.values()
+        required = {p.name for p in parameters if p.default is p.empty}
+        # An unset limit leaves the function's own default in force.
+        return {k: value for k, value in offered.items() if value is not None or k in required}
+
+    def _pickled(self) -> bytes:
+        import cloudpickle
+
+        try:
+            return bytes(cloudpickle.dumps(self.function))
+        except Exception as error:  # whatever the user's objects raise
+            raise InputError(
+                f"method {brief(self.name)} cannot be sent to a worker: {error}"
+            ) from None
+
+
+@contextlib.contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Seed the global generators, and afterwards give the caller's own sequences back."""
+    before = random.getstate(), np.random.get_state()
+    random.seed(seed)
+    np.random.seed(seed if seed < 2**32 else divmod(seed, 2**32))
+    try:
+        yield
+    finally:
+        random.setstate(before[0])
+        np.random.set_state(before[1])
+
+
+def _call_here(call: Call, answers: Answers, run: Run) -> Ending:
+    try:
+        answer = call(lambda solution: answers.add(run.elapsed, solution))
+    except KeyboardInterrupt:
+        run.interrupt.set()
+        return Ending(run.elapsed, stopped=True)
+    return Ending(run.elapsed, answer)
+
+
+def _solution(answer: Any, how: str) -> Solution | None:
+    answer = getattr(answer, "solution", answer)
+    if answer is None:
+        return None
+    if not isinstance(answer, Solution | list | tuple):
+        raise SolverError(f"the method {how} {brief(answer)}, not a Solution")
+    try:
+        return Solution(answer.routes if isinstance(answer, Solution) else answer)
+    except InputError as error:
+        raise SolverError(str(error)) from None

@@ -1,0 +1,25 @@
+"""What a user's method is given, whether it is a function or a program."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from ...instances import InputError
+from ...instances.runtime.arrays import Arrays, Floats
+from ..methods import Settings
+
+LIMITS = ("seed", "time_limit", "iterations")
+
+
+def cost_matrix(arrays: Arrays) -> Floats:
+    """The cost of each leg in the order of `Instance.sites`, depots first."""
+    return np.roll(arrays.cost, arrays.m, axis=(0, 1))
+
+
+def storable(settings: Settings) -> dict[str, Any]:
+    try:
+        json.dumps(dict(settings), allow_nan=False)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"settings must be numbers, text or lists of them: {error}") from None
+    return dict(settings)

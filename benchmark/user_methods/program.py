@@ -1,0 +1,115 @@
+"""A user's program as a method."""
+
+import contextlib
+import hashlib
+import json
+import re
+import shlex
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...instances import InputError, Solution, read_solution, write_instance
+from ...instances.errors import brief
+from ...instances.runtime.arrays import Arrays
+from ...instances.runtime.processes import last_words, run_program
+from ...instances.runtime.run import Outcome, Run, SolverError
+from ..methods import Method, Settings
+from .answers import Answers, Ending, grace, interruption
+from .offers import LIMITS, cost_matrix, storable
+from .sources import helper_files
+
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+
+
+class Program(Method):
+    """Started without a shell. Lacking placeholders, it gets the two files as last arguments."""
+
+    def __init__(self, words: Sequence[str]) -> None:
+        if (
+            not isinstance(words, list | tuple)
+            or not words
+            or not all(isinstance(w, str) for w in words)
+        ):
+            raise InputError(f"a command is a list of words, not {brief(words)}")
+        if shutil.which(words[0]) is None:
+            raise InputError(f"the program {brief(words[0])} is not found, or is not executable")
+        self.name = " ".join(Path(word).name for word in words if not _PLACEHOLDER.search(word))
+        self.command_line = shlex.join(words)
+        self._words = [
+            *words,
+            *(f for f in ("{instance}", "{solution}") if f not in " ".join(words)),
+        ]
+
+    def accepts(self, parameter: str) -> bool:
+        return f"{{{parameter}}}" in " ".join(self._words)
+
+    def settings(self, given: Settings) -> dict[str, Any]:
+        for name in given:
+            if not self.accepts(name):
+                raise InputError(f"unknown parameter {brief(name)}; the command has no {{{name}}}")
+        return storable(given)
+
+    def version(self) -> str:
+        """Of the command, of every file that it names, and of a Python script's helpers."""
+        digest = hashlib.sha256(json.dumps(self._words).encode())
+        words = (shutil.which(self._words[0]) or "", *self._words[1:])
+        named = [Path(word) for word in words if len(word) < 255 and Path(word).is_file()]
+        scripts = [path.absolute() for path in named if path.suffix == ".py"]
+        for path in (*named, *(f for s in scripts for f in helper_files([s], s.parent))):
+            with path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+        return digest.hexdigest()[:12]
+
+    def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
+        answers = Answers(arrays.instance, run)
+        with tempfile.TemporaryDirectory(prefix="lrpbench-") as folder:
+            files, log = self._inputs(arrays, Path(folder)), Path(folder, "log")
+            values = {name: getattr(run, name) for name in LIMITS} | dict(settings)
+            watch = _Watch(files["solution"], answers, run)
+            status = run_program(self._command(values | files), log, run, grace(run), watch)
+            seconds, wrote = run.elapsed, files["solution"].exists()
+            if status == 0 and wrote:
+                routes = read_solution(files["solution"]).routes
+                ending = Ending(seconds, Solution(routes) if routes else None)
+            elif status is None or seconds >= interruption(run) or run.interrupt.is_set():
+                ending = Ending(seconds, stopped=True)
+            else:
+                fault = f"ended with exit status {status}" if status else "wrote no solution file"
+                raise SolverError(f"the program {fault}: {last_words(log)}".rstrip(": "))
+        return answers.outcome(ending, "program")
+
+    def _inputs(self, arrays: Arrays, folder: Path) -> dict[str, Path]:
+        files = {name: folder / f"{name}.json" for name in ("instance", "solution")}
+        write_instance(arrays.instance, files["instance"])
+        if self.accepts("cost_matrix"):
+            files["cost_matrix"] = folder / "cost_matrix.txt"
+            np.savetxt(files["cost_matrix"], cost_matrix(arrays), "%.17g")
+        return files
+
+    def _command(self, values: dict[str, Any]) -> list[str]:
+        def filled(placeholder: re.Match[str]) -> str:
+            value = values.get(placeholder[1], placeholder[0])
+            return "" if value is None else str(value)
+
+        return [_PLACEHOLDER.sub(filled, word) for word in self._words]
+
+
+class _Watch:
+    """Takes each new state of the solution file as a report."""
+
+    def __init__(self, path: Path, answers: Answers, run: Run) -> None:
+        self._path, self._answers, self._run = path, answers, run
+        self._seen: tuple[int, ...] = ()
+
+    def __call__(self) -> None:
+        with contextlib.suppress(OSError, InputError):  # it is not there yet, or half written
+            status, seconds = self._path.stat(), self._run.elapsed
+            state = (status.st_mtime_ns, status.st_size, status.st_ino)
+            if state != self._seen:
+                self._seen = state
+                self._answers.add(seconds, Solution(read_solution(self._path).routes))

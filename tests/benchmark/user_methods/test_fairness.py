@@ -1,0 +1,161 @@
+import math
+import random
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from faulty_methods import CHEAP, draws, improving, overrunning
+
+from lrpbench.benchmark import bench, load_results, solve
+from lrpbench.benchmark.cli.options import method_names
+from lrpbench.instances import Customer, Depot, Instance, load_instance, write_instance
+from support import launch, single_depot
+
+ZIGZAG = Instance(
+    "zigzag", [Depot("D", 5, 10, 0, 0)], [Customer(c, 1, x, 0) for x, c in enumerate("abc", 1)]
+)
+
+
+@pytest.fixture
+def campaign(tmp_path):
+    """Run `bench` in a process of its own, beside the modules given by name."""
+    write_instance(single_depot(), tmp_path / "line.json")
+
+    def run(method, *flags, **modules):
+        for name, text in modules.items():
+            (tmp_path / f"{name}.py").write_text(text)
+        process = launch(
+            "bench", "line.json", "--methods", method, "--out", "runs", *flags, cwd=tmp_path
+        )
+        process.communicate()
+        return process.returncode, load_results(tmp_path / "runs")
+
+    return run
+
+
+def test_the_global_generators_are_seeded_from_the_runs_seed():
+    first, second = (list(bench(ZIGZAG, draws, seeds=3, jobs=j)["message"]) for j in (1, 2))
+    assert first == second
+    for seed, message in enumerate(first):
+        assert f"{random.Random(seed).random()}, {np.random.RandomState(seed).random()}" in message
+
+
+def test_solve_seeds_them_too_and_gives_the_callers_back():
+    random.seed(7)
+    assert str(random.Random(2**40).random()) in solve(ZIGZAG, draws, seed=2**40).message
+    assert random.random() == random.Random(7).random()
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_each_run_sees_the_module_as_just_imported_without_a_new_import(jobs, campaign, tmp_path):
+    mine = "open('imports', 'a').write('x')\nseen = []\n"
+    mine += "def solve(instance):\n seen.append(1)\n raise ValueError(len(seen))"
+    _, results = campaign("mine:solve", "--seeds", 8, "--jobs", jobs, mine=mine)
+    assert set(results["message"]) == {"ValueError: 1 (mine.py, line 5, in solve)"}
+    assert len((tmp_path / "imports").read_text()) <= 1 + jobs
+
+
+@pytest.mark.parametrize("method", ["mine:solve", f"exec:{sys.executable} mine.py"])
+def test_an_edited_helper_makes_the_stored_runs_stale(method, campaign):
+    modules = {"mine": "def solve(instance):\n import moves", "moves": "from tuning import HEAT"}
+    counts = [
+        len(campaign(method, **modules, tuning=f"HEAT = {heat}", other=f"X = {other}")[1])
+        for heat, other in ((1, 1), (1, 22), (22, 22))
+    ]
+    assert counts == [1, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        ("json.loads('{')", "JSONDecodeError: "),
+        ("ctypes.string_at(0)", "the method died of signal 11"),
+    ],
+)
+def test_a_crash_names_the_users_file_and_line_and_strict_fails(fault, words, campaign):
+    modules = {
+        "mine": "import moves\ndef solve(instance): moves.swap()",
+        "moves": f"import ctypes, json\ndef swap():\n {fault}",
+    }
+    status, results = campaign("mine:solve", **modules)
+    assert status == 0 and results["message"][0].startswith(words)
+    assert results["message"][0].endswith("(moves.py, line 3, in swap)")
+    assert campaign("mine:solve", "--strict")[0] == 1 and campaign("dp", "--strict")[0] == 0
+
+
+def test_functions_and_programs_get_the_cost_matrix(tmp_path):
+    instance, seen = load_instance("fleet-3x12"), []
+    solve(instance, lambda _, cost_matrix: seen.append(cost_matrix))
+    code = f"import shutil, sys; shutil.copy(sys.argv[1], {str(tmp_path / 'm')!r})"
+    solve(instance, [sys.executable, "-c", code, "{cost_matrix}"])
+    points = [(site.x, site.y) for site in instance.sites]
+    expected = np.array([[math.dist(a, b) for b in points] for a in points])
+    expected[:3, :3] = 0
+    assert seen[0] == pytest.approx(expected) and (np.loadtxt(tmp_path / "m") == seen[0]).all()
+
+
+def test_a_function_that_takes_any_option_gets_nothing_new():
+    seen = {}
+    solve(ZIGZAG, lambda _, **options: seen.update(options), seed=3)
+    assert seen == {"seed": 3}
+
+
+def test_reports_are_checked_and_make_the_trace():
+    row, heard = bench(ZIGZAG, improving).iloc[0], []
+    assert row["cost"] == 16 and row["trace"][-1][1] == 16 and "fails the check" in row["message"]
+    result = solve(ZIGZAG, improving, on_improvement=lambda _, cost: heard.append(cost))
+    assert heard == [cost for _, cost in result.trace] == [18, 16]
+
+
+def test_ctrl_c_keeps_what_a_function_has_reported():
+    def stopped(instance, on_improvement):
+        on_improvement(CHEAP)
+        raise KeyboardInterrupt
+
+    assert (solve(ZIGZAG, stopped).cost, solve(ZIGZAG, stopped).interrupted) == (16, True)
+
+
+OVERRUNNING = """
+import json, pathlib, signal, sys, time
+seed = int(sys.argv[1])
+def report(stops):
+    routes = {"routes": [{"depot": "D", "customers": list(stops)}]}
+    pathlib.Path(sys.argv[3]).write_text(json.dumps(routes))
+if seed != 0: report("bac")
+if seed == 2: signal.signal(signal.SIGINT, signal.SIG_IGN)
+try: time.sleep(600)
+except KeyboardInterrupt:
+    if seed != 3: raise
+report("abc")
+"""
+
+
+def test_functions_and_programs_overrun_by_one_rule(tmp_path):
+    (tmp_path / "late.py").write_text(OVERRUNNING)
+    program = [sys.executable, "-S", str(tmp_path / "late.py"), "{seed}"]
+    results = bench(ZIGZAG, [overrunning, program], seeds=4, time_limit=0.5, jobs=4)
+    assert list(results["cost"].fillna(0)) == [0, 18, 18, 16] * 2
+    assert results["message"].str.contains("overran").all()
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("exec:./a,exec:./b", ["exec:./a", "exec:./b"]),
+        ("dp, exec:a --sizes 1,2,dp", ["dp", "exec:a --sizes 1,2,dp"]),
+        ("exec:a ',exec:b'", ["exec:a ',exec:b'"]),
+        ("exec:a {instance} {solution},dp,m:f", ["exec:a {instance} {solution}", "dp", "m:f"]),
+    ],
+)
+def test_a_list_of_methods_is_split_between_commands(text, names):
+    assert method_names([text]) == names
+
+
+def test_programs_of_one_name_are_two_methods(cli):
+    for folder in "xy":
+        Path(folder).mkdir()
+        shutil.copy(shutil.which("true"), f"{folder}/a")
+    cli("bench", "tiny-3x5", "--methods", "exec:x/a,exec:y/a", "--out", "runs")
+    assert list(load_results("runs")["method"]) == ["x/a", "y/a"]
