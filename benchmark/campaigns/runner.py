@@ -26,7 +26,8 @@ def run_missing(
     progress: Progress | None,
 ) -> tuple[list[dict[str, Any]], set[str]]:
     """Returns all runs in the store, and the keys of those that belong to this campaign."""
-    from .pools import run_locally, run_on_cluster
+    from .cluster import run_on_cluster
+    from .pool import run_locally
 
     whole(jobs, "jobs", 1, 1024)
     setups, known = setups_of(campaign), _instances(campaign)

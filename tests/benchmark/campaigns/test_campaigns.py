@@ -1,6 +1,5 @@
 import contextlib
 import json
-import os
 import random
 import resource
 import shutil
@@ -221,36 +220,6 @@ def test_a_store_of_format_1_still_opens_and_grows(tmp_path):
 def test_a_second_writer_is_refused(tmp_path):
     with writing(tmp_path), pytest.raises(InputError, match="another campaign is writing"):
         bench(single_depot(), QUICK, out=tmp_path)
-
-
-def test_one_job_two_jobs_and_a_cluster_that_loses_a_worker_agree(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    (tmp_path / "only_here.py").write_text("def solve(instance): return None")
-    sys.path.append(str(tmp_path))
-    campaign = Campaign(
-        ["uniform-5x30", "fleet-3x12"],
-        ["aco-ils", "aco", "only_here:solve"],
-        seeds=5,
-        iterations=20,
-    )
-    costs = [list(run_campaign(campaign, jobs=jobs)["cost"].fillna(-1)) for jobs in (1, 2)]
-    sys.path.remove(str(tmp_path))
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "local_directory": str(tmp_path),
-        "silence_logs": 50,
-    }
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster:
-        victim = cluster.workers[0].pid
-
-        def kill_midway(done, *_):
-            if done == 8:
-                os.kill(victim, signal.SIGKILL)
-
-        results = run_campaign(campaign, scheduler=cluster.scheduler_address, progress=kill_midway)
-    assert "error" not in set(results["status"])
-    assert costs[0] == costs[1] == list(results["cost"].fillna(-1))
 
 
 def test_a_program_gets_its_words_as_they_are(tmp_path):

@@ -1,0 +1,60 @@
+import os
+import pickle
+import signal
+import sys
+
+import pytest
+
+from lrpbench.benchmark import Campaign, run_campaign
+from support import single_depot
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    import dask
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": str(tmp_path)}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **local) as it,
+    ):
+        yield it
+
+
+def test_one_job_two_jobs_and_a_cluster_that_loses_a_worker_agree(cluster, tmp_path, monkeypatch):
+    (tmp_path / "its_helper.py").write_text("def nothing(): return None")
+    (tmp_path / "only_here.py").write_text(
+        "import its_helper\ndef solve(instance): return its_helper.nothing()"
+    )
+    sys.path.append(str(tmp_path))
+    methods = ["aco-ils", "aco", "only_here:solve"]
+    campaign = Campaign(["uniform-5x30", "fleet-3x12"], methods, seeds=5, iterations=20)
+    costs = [list(run_campaign(campaign, jobs=jobs)["cost"].fillna(-1)) for jobs in (1, 2)]
+    sys.path.remove(str(tmp_path))
+    victim, sent, submit = cluster.workers[0].pid, [], distributed.Client.submit
+
+    def kill_midway(done, *_):
+        if done == 8:
+            os.kill(victim, signal.SIGKILL)
+
+    def watched(client, function, *parts, **options):
+        sent.extend(part for part in parts if isinstance(part, bytes) and b"Customer" in part)
+        return submit(client, function, *parts, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", watched)
+    results = run_campaign(campaign, scheduler=cluster.scheduler_address, progress=kill_midway)
+    assert "error" not in set(results["status"])
+    assert costs[0] == costs[1] == list(results["cost"].fillna(-1))
+    assert [pickle.loads(part).name for part in sent] == ["uniform-5x30", "fleet-3x12"]
+
+
+def test_a_run_whose_own_process_is_killed_from_outside_is_made_again(tmp_path):
+    def unlucky(instance):
+        if not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            os.kill(os.getppid(), signal.SIGKILL)
+            signal.pause()
+
+    assert run_campaign(Campaign(single_depot(), unlucky))["status"][0] == "no-solution"
