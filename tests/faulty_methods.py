@@ -7,9 +7,12 @@ import time
 
 import numpy as np
 
-from lrpbench.instances import Route, Solution
+from lrpbench.instances import Customer, Depot, Instance, Route, Solution
 
-DEAR, CHEAP = [Route("D", list("bac"))], [Route("D", list("abc"))]  # 18 and 16 on a line
+ZIGZAG = Instance(
+    "zigzag", [Depot("D", 5, 10, 0, 0)], [Customer(c, 1, x, 0) for x, c in enumerate("abc", 1)]
+)
+DEAR, CHEAP = [Route("D", list("bac"))], [Route("D", list("abc"))]  # 18 and 16
 
 
 def all_in_one(instance):

@@ -51,7 +51,7 @@ LAYERS = {
     "benchmark": [
         "methods",
         "user_methods",
-        "solving",
+        "solving new_best",
         "campaigns",
         "analysis",
         "reports benchmarking",

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from ...instances import InputError, Instance, Reference, Result, known_cost
@@ -11,6 +12,7 @@ from ...instances.catalog.references import read_references
 from ...instances.catalog.sources import load_sets
 from ...instances.formats.files import PathLike
 from ...instances.validation import whole
+from ..new_best import keep_if_new_best
 from .campaign import Campaign, setups_of, tasks_of
 from .store import writing
 
@@ -48,6 +50,8 @@ def run_missing(
         with contextlib.closing(pool):
             for count, (task, finished) in enumerate(pool, done + 1):
                 store.add(task, *finished)
+                result = replace(finished.result, method=task.setup.label)
+                keep_if_new_best(task.instance, result, known[task.instance][1], out)
                 progress(count, len(tasks), finished.result)
         return store.runs(), {task.key for task in tasks}
 

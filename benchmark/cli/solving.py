@@ -8,12 +8,14 @@ import typer
 
 from ... import instances
 from ...instances import Instance, Result, Verdict, known_cost, load_instance, read_solution
+from ...instances.catalog.known_costs import beats
 from ...instances.errors import located
 from ...instances.formats.files import require_writable
 from ...instances.formats.literature.vrplib_solution import require_one_depot
 from ...instances.formats.plan import PLAN_SUFFIXES, require_plannable
 from ...instances.formats.solution_file import solution_text
 from .. import solving
+from ..new_best import keep_if_new_best
 from ..reports.maps import plot_solution, require_drawable
 from ..reports.tables import amount, number
 from . import options as o
@@ -84,6 +86,7 @@ def solve(
             nl=not as_json,
         )
     finally:  # a closed pipe must not cost the files
+        keep_if_new_best(problem, result)
         _save(problem, result, outputs, plot)
     raise typer.Exit(0 if result.solution else 1)
 
@@ -165,6 +168,8 @@ def _described(instance: Instance, result: Result) -> Iterator[str]:
         if cost:
             gap = f"; gap {number(100 * (result.cost / cost - 1))} %" if result.cost else ""
             yield f"{label:<9} {amount(cost)} ({kind}{gap})"
+    if known and result.cost is not None and beats(result.cost, known.cost):
+        yield "new best  this cost is below the best-known one"
     routes = result.solution.routes if result.solution else ()
     for route in routes[:_MOST_ROUTES_SHOWN]:
         yield f"route     {route.depot}: {', '.join(route.customers)}"

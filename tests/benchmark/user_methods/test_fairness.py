@@ -6,16 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from faulty_methods import CHEAP, draws, improving, overrunning
+from faulty_methods import CHEAP, ZIGZAG, draws, improving, overrunning
 
 from lrpbench.benchmark import bench, load_results, solve
 from lrpbench.benchmark.cli.options import method_names
-from lrpbench.instances import Customer, Depot, Instance, load_instance, write_instance
+from lrpbench.instances import load_instance, write_instance
 from support import launch, single_depot
-
-ZIGZAG = Instance(
-    "zigzag", [Depot("D", 5, 10, 0, 0)], [Customer(c, 1, x, 0) for x, c in enumerate("abc", 1)]
-)
 
 
 @pytest.fixture
