@@ -184,13 +184,13 @@ def single_depot(name="line", far=3):
     return Instance(name, [Depot("D", 5, 10, 0, 0)], customers)
 
 
-def store_of(folder, runs, known=None):
+def store_of(folder, runs, known=None, time_limit=10.0):
     """Results of made-up runs, each (instance, method, seed, cost[, status, bound])."""
     names, made = list(dict.fromkeys(run[0] for run in runs)), []
     for name, method, seed, cost, *rest in runs:
         status, bound = rest or ("error" if cost is None else "feasible", None)
         setup = Setup(
-            method, BUILTIN["dp" if bound else "aco"], "1", {}, 10.0, None, None, 20.0, ()
+            method, BUILTIN["dp" if bound else "aco"], "1", {}, time_limit, None, None, 20.0, ()
         )
         solution = None if cost is None else Solution([Route("D", [HOSTILE])], cost)
         trace = [] if cost is None else [(0.5, cost + 1), (1.0, cost)]

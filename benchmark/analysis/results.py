@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ...instances import InputError
+from ...instances.catalog.known_costs import beats, public_records
 from ...instances.formats.files import PathLike
+from ...instances.runtime.run import overrun
 from ...instances.solution import STATUSES
 from ..campaigns.store import reading
 from .contradictions import contradictions, overruled
@@ -19,6 +21,7 @@ COLUMNS = [
     *("seconds_to_best", "set", "depots", "customers", "alert", "message"),
     *("label", "algorithm", "settings", "solver", "time_limit", "iterations", "version"),
     *("fingerprint", "machine", "software", "finished", "exact", "latest", "routes", "trace"),
+    *("best_known", "below_best_known", "overrun_seconds"),
 ]
 _CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings", "version")
 
@@ -33,7 +36,11 @@ def load_results(folder: PathLike) -> pd.DataFrame:
 
 
 def as_results(results: pd.DataFrame | PathLike) -> pd.DataFrame:
-    return results if isinstance(results, pd.DataFrame) else load_results(results)
+    if not isinstance(results, pd.DataFrame):
+        return load_results(results)
+    # A DataFrame that an earlier release made lacks the newer columns.
+    newer = {"best_known": np.nan, "below_best_known": False, "overrun_seconds": 0.0}
+    return results.assign(**{name: value for name, value in newer.items() if name not in results})
 
 
 def results_from(runs: list[dict[str, Any]], keys: Collection[str] | None = None) -> pd.DataFrame:
@@ -43,7 +50,7 @@ def results_from(runs: list[dict[str, Any]], keys: Collection[str] | None = None
         frame = _with_references(overruled(claimed.assign(alert=contradictions(claimed))))
         if keys is not None:
             frame = frame[frame["key"].isin(keys)].reset_index(drop=True)
-        frame["method"] = _distinct_labels(frame)
+        frame = _with_marks(frame).assign(method=_distinct_labels(frame))
     except (ValueError, TypeError, KeyError, IndexError) as error:
         raise InputError(f"the store is corrupt, and is left as it is: {error}") from None
     # An edited file may keep its name, but its runs must not be averaged with the original's.
@@ -98,6 +105,19 @@ def _with_references(frame: pd.DataFrame) -> pd.DataFrame:
     frame["gap_percent"] = gap_percent(frame["cost"], frame["reference"])
     frame["bound_gap_percent"] = gap_percent(frame["cost"], frame["best_bound"])
     return frame
+
+
+def _with_marks(frame: pd.DataFrame) -> pd.DataFrame:
+    def shipped(fingerprint: str) -> float:
+        return float(public_records().get(fingerprint, {}).get("cost") or "nan")
+
+    # A store may be older than the best-known costs that ship today.
+    lowest = np.fmin(frame["known_cost"], frame["fingerprint"].map(shipped).astype(float))
+    below = [c < k and beats(c, k) for c, k in zip(frame["cost"], lowest, strict=True)]
+    late = map(overrun, frame["seconds"], frame["time_limit"].fillna(0))
+    return frame.assign(
+        best_known=frame["known_cost"], below_best_known=below, overrun_seconds=list(late)
+    )
 
 
 def _distinct_labels(frame: pd.DataFrame) -> list[str]:

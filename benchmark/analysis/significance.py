@@ -30,7 +30,7 @@ class Pair:
 def gap_matrix(summary: pd.DataFrame) -> pd.DataFrame:
     """Instances × methods. Rounding keeps the last binary digits from breaking a tie."""
     gaps = common_instances(summary).pivot(index="instance", columns="method", values="gap")
-    return gaps.reindex(columns=summary["method"].unique()).round(7)
+    return gaps[[method for method in summary["method"].unique() if method in gaps]].round(7)
 
 
 def paired_tests(gaps: pd.DataFrame) -> list[Pair]:

@@ -1,21 +1,31 @@
 """Runs summed up per instance and per set. A failed run is counted, and enters no mean."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
+from ...instances.catalog.known_costs import reaches
 from .contradictions import SAME
 
 FAILED = ("error", "no-solution")
+_AVERAGED = ["best", "mean", "best_gap", "gap", "gap_spread", "seconds", "seconds_to_best"]
 
 
 def per_instance(results: pd.DataFrame) -> pd.DataFrame:
     failed, solved = results["status"].isin(FAILED), results["cost"].notna()
-    # A published cost may be rounded to two decimals.
-    rounding = 0.005 * (results["reference_kind"] == "published")
-    hit = results["cost"] <= results["reference"] * (1 + SAME) + rounding
+    # A published cost is rounded.
+    printed = results["reference"].where(results["reference_kind"] == "published")
+    hit = (results["cost"] <= results["reference"] * (1 + SAME)) | pd.Series(
+        [k == k and reaches(c, k) for c, k in zip(results["cost"], printed, strict=True)],
+        results.index,
+    )
     runs = results.assign(
-        failed=failed, hit=hit, seconds=results["seconds"].mask(failed), solved=solved
+        failed=failed,
+        hit=hit,
+        seconds=results["seconds"].mask(failed),
+        solved=solved,
+        late=results["overrun_seconds"] > 0,
     )
     summary = runs.groupby(["instance", "method"], sort=False).agg(
         set=("set", "first"),
@@ -36,14 +46,17 @@ def per_instance(results: pd.DataFrame) -> pd.DataFrame:
         hits=("hit", "sum"),
         seconds=("seconds", "mean"),
         seconds_to_best=("seconds_to_best", "mean"),
+        below_best_known=("below_best_known", "sum"),
+        overran=("late", "sum"),
     )
     return summary.reset_index()
 
 
 def common_instances(summary: pd.DataFrame) -> pd.DataFrame:
-    """The rows of those instances on which every method has a gap."""
-    methods = summary["gap"].notna().groupby(summary["instance"]).transform("sum")
-    return summary[methods == summary["method"].nunique()]
+    """The rows of those instances on which every method has a gap, but for methods with none."""
+    solved = summary.dropna(subset="gap")
+    methods = solved.groupby("instance")["method"].transform("size")
+    return solved[methods == solved["method"].nunique()]
 
 
 def per_set(summary: pd.DataFrame) -> pd.DataFrame:
@@ -52,29 +65,20 @@ def per_set(summary: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame([row for name, group in groups for row in _set_rows(name, group)])
 
 
-def _set_rows(name: str, summary: pd.DataFrame) -> list[dict[str, Any]]:
-    common, rows = common_instances(summary), []
+def _set_rows(name: str, summary: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """A method's means are over its own `instances`, which may be fewer than the set has."""
     for method, own in summary.groupby("method", sort=False):
-        shared = common[common["method"] == method]
-        means = shared[
-            ["best", "mean", "best_gap", "gap", "gap_spread", "seconds", "seconds_to_best"]
-        ].mean()
-        rows.append(
-            {
-                "set": name,
-                "method": method,
-                "instances": len(shared),
-                "of": summary["instance"].nunique(),
-            }
-            | {"reference_kind": "+".join(sorted(set(shared["reference_kind"])))}
-            | means.to_dict()
-            | {
-                "hits": shared["hits"].sum(),
-                "solved": shared["solved"].sum(),
-                "failed": own["failed"].sum(),
-            }
-        )
-    return rows
+        solved = own.dropna(subset="gap")
+        yield {
+            "set": name,
+            "method": method,
+            "instances": len(solved),
+            "of": summary["instance"].nunique(),
+            "reference_kind": "+".join(sorted(set(solved["reference_kind"]))),
+            **solved[_AVERAGED].mean(),
+            **solved[["hits", "solved"]].sum(),
+            **own[["failed", "below_best_known", "overran"]].sum(),
+        }
 
 
 def _statuses(statuses: pd.Series) -> str:

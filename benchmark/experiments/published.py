@@ -81,7 +81,7 @@ def _hgamp_gap(records: list[dict[str, str]]) -> str:
 
 
 def _figures(runs: pd.DataFrame) -> list[str]:
-    gaps, below = runs["gap_percent"], runs["cost"] < runs["reference"] - 0.005
+    gaps, below = runs["gap_percent"], runs["below_best_known"]
     return [
         number(gaps.mean(), 3),
         number(gaps.max()),

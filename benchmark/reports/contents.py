@@ -16,6 +16,10 @@ _MEANINGS = {
     "published": "pub = to a published cost",
     "best-found": "best = to the best cost found, not proven",
 }
+_OVERRAN = "Overran counts the runs that went past their time limit."
+_NEW_BEST = (
+    "New best counts the runs below the best-known cost; the folder new-best has the cheapest."
+)
 _MOST_FAILURES = 20
 
 
@@ -52,14 +56,19 @@ def _instance_table(summary: pd.DataFrame) -> Table:
             "" if row.status == "optimal" else amount(row.bound),
             f"{row.hits}/{row.runs}" if row.solved else "",
             *map(number, (row.seconds, row.seconds_to_best)),
-            f"{row.failed}/{row.runs}" if row.failed else "",
+            *(
+                f"{k}/{row.runs}" if k else ""
+                for k in (row.failed, row.overran, row.below_best_known)
+            ),
         ]
 
     header = "instance,method,status,best,mean,sd,"
-    header += "gap %,gap to bound %,bound,hits,time s,to best s,failed"
+    header += "gap %,gap to bound %,bound,hits,time s,to best s,failed,overran,new best"
     kinds = [text for kind, text in _MEANINGS.items() if (summary["reference_kind"] == kind).any()]
     notes = [f"Gap of the mean cost: {'; '.join(kinds)}."] if kinds else []
     notes.append("Hits are runs that reach that cost. Times include set-up, but not compilation.")
+    notes += [_OVERRAN] * bool(summary["overran"].any())
+    notes += [_NEW_BEST] * bool(summary["below_best_known"].any())
     rows = [cells(row) for row in summary.itertuples()]
     return Table("Per instance", header.split(","), rows, notes, 3).without_empty_columns()
 
@@ -72,13 +81,20 @@ def _set_table(summary: pd.DataFrame) -> Table:
             *(_gap(row.gap, row.reference_kind), number(row.best_gap), number(row.gap_spread)),
             f"{row.hits}/{row.solved}",
             *map(number, (row.seconds, row.seconds_to_best)),
-            str(row.failed or ""),
+            *(str(k or "") for k in (row.failed, row.overran, row.below_best_known)),
         ]
 
-    header = "set,method,instances,best,mean,gap %,best gap %,gap sd,hits,time s,to best s,failed"
-    note = "Means over the instances on which every method has a gap."
-    rows = [cells(row) for row in per_set(summary).itertuples()]
-    return Table("Per set", header.split(","), rows, [note], 2).without_empty_columns()
+    header = "set,method,instances,best,mean,gap %,best gap %,gap sd,hits,time s,to best s,"
+    header += "failed,overran,new best"
+    sets = per_set(summary)
+    notes = [
+        f"{row.set}: the means of {row.method} are over only {row.instances} of {row.of} instances."
+        for row in sets.itertuples()
+        if 0 < row.instances < row.of
+    ]
+    notes += ["Means over different instances do not compare."] * bool(notes)
+    rows = [cells(row) for row in sets.itertuples()]
+    return Table("Per set", header.split(","), rows, notes, 2).without_empty_columns()
 
 
 def _failure_table(results: pd.DataFrame) -> Iterator[Table]:
@@ -103,7 +119,7 @@ def _failure_table(results: pd.DataFrame) -> Iterator[Table]:
 def test_tables(summary: pd.DataFrame) -> list[Table]:
     from ..analysis.significance import FEWEST_INSTANCES, friedman, gap_matrix, paired_tests
 
-    if summary["method"].nunique() < 2:
+    if summary.dropna(subset="gap")["method"].nunique() < 2:
         return []
     gaps = gap_matrix(summary)
     if len(gaps) < FEWEST_INSTANCES:

@@ -42,12 +42,25 @@ def test_gaps_by_hand(mixed):
     assert all(gap in report(mixed) for gap in ("5.00 opt", "2.00 pub", "10.00 best", "37.50"))
 
 
-def test_methods_are_averaged_over_the_same_instances(mixed):
+def test_a_mean_over_fewer_instances_says_so(mixed):
     sets = per_set(per_instance(mixed))
-    assert (list(sets["instances"]), list(sets["gap"]), list(sets["failed"])) == (
-        [2, 2],
-        [2.5, 3.5],
-        [1, 1],
+    assert (list(sets["instances"]), list(sets["failed"])) == ([2, 3], [1, 1])
+    assert list(sets["gap"]) == pytest.approx([2.5, 17 / 3])
+    assert "the means of dp are over only 2 of 3 instances" in report(mixed)
+
+
+def test_a_method_that_always_fails_leaves_the_others_their_means_tests_and_plots(tmp_path):
+    costs = {"a": 100, "b": 110, "broken": None}
+    results = store_of(tmp_path, [(i, m, 0, cost) for i in "stuvwx" for m, cost in costs.items()])
+    assert list(per_set(per_instance(results))["gap"].fillna(-1)) == pytest.approx([0, 10, -1])
+    assert "Paired Wilcoxon" in report(results) and "Convergence" in report(results, "html")
+
+
+def test_an_overrun_shows_in_the_row_and_the_tables(tmp_path):
+    results = store_of(tmp_path, [("x", "a", 0, 5)], time_limit=1.5)
+    assert results["overrun_seconds"][0] == 0.5 and "overran" in report(results)
+    assert "overran" not in report(
+        store_of(tmp_path / "timely", [("x", "a", 0, 5)], time_limit=1.9)
     )
 
 
