@@ -24,6 +24,7 @@ _STYLE: Any = {
     "axes.axisbelow": True,
     "grid.alpha": 0.25,
     "font.size": 9.5,
+    "pdf.fonttype": 42,  # TrueType; publishers refuse Type 3 fonts
     "svg.hashsalt": "lrpbench",
 }
 
