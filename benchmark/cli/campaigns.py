@@ -117,19 +117,40 @@ def report(
     plots: Annotated[
         Path | None, option("Also write the plots here, as PNG and PDF.", metavar="DIR")
     ] = None,
+    layout: Annotated[
+        str | None,
+        option("long, or wide: the methods side by side.  [default: long]", metavar="NAME"),
+    ] = None,
+    methods: Annotated[
+        list[str] | None, option("Only these, in this order.", "--methods", metavar="A,B")
+    ] = None,
+    literature: Annotated[
+        Path | None, option("Other papers' figures, for the wide table.", metavar="FILE")
+    ] = None,
+    decimal: o.DecimalMark = None,
 ) -> None:
     """Make tables, tests and plots from stored runs."""
     from ..analysis.results import load_results
+    from ..analysis.side_by_side import chosen_runs
     from ..reports import formats
 
-    o.spare_inputs([out], [folder, folder / FILE_NAME])
+    o.spare_inputs([out], [folder, folder / FILE_NAME, literature])
     results = load_results(folder)
+    stored = {*results["method"], *results["label"]}
+    names = o.labels(methods or [], stored)
+    choices: Flags = {
+        "layout": layout,
+        "methods": names,
+        "literature": literature,
+        "decimal": decimal,
+    }
     if out:
-        formats.write_report(results, out, format)
+        formats.write_report(results, out, format, **choices)
     else:
-        typer.echo(formats.report(results, format or "terminal"), nl=False)
+        typer.echo(formats.report(results, format or "terminal", **choices), nl=False)
     if plots:
-        formats.write_plots(results, plots)
+        own = [name for name in names if name in stored]
+        formats.write_plots(chosen_runs(results, own) if own else results, plots)
     _sound_alerts(results)
 
 

@@ -4,7 +4,7 @@ import json
 import os
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -93,6 +93,18 @@ def _ends_command(command: str, following: str) -> bool:
     named = following in BUILTIN or re.fullmatch(r"[A-Za-z_][\w.]*:[A-Za-z_][\w.]*", following)
     complete = last in ("{instance}", "{solution}") or os.path.isfile(last)  # noqa: PTH113
     return following.startswith("exec:") or bool(named and complete)
+
+
+def labels(lists: Sequence[str], known: Collection[str]) -> list[str]:
+    """Split at commas, but not at those within a known label."""
+    names = []
+    for parts in (text.split(",") for text in lists):
+        while parts:
+            ends = range(len(parts), 0, -1)
+            end = next((k for k in ends if ",".join(parts[:k]).strip() in known), 1)
+            names.append(",".join(parts[:end]).strip())
+            del parts[:end]
+    return list(filter(None, names))
 
 
 def spare_inputs(outputs: Sequence[Path | None], inputs: Sequence[Path | str | None]) -> None:

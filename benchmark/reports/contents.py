@@ -7,8 +7,10 @@ from typing import Any
 import pandas as pd
 
 from ..analysis.results import alerts
+from ..analysis.side_by_side import SideBySide
 from ..analysis.summaries import FAILED, per_instance, per_set
 from .tables import Table, amount, number, p_value
+from .wide import wide_tables
 
 _MARKS = {"optimum": "opt", "published": "pub", "best-found": "best"}
 _MEANINGS = {
@@ -29,8 +31,17 @@ def brief_tables(results: pd.DataFrame) -> list[Table]:
     return [*_alert_table(results), _instance_table(summary), *sets, *_failure_table(results)]
 
 
-def full_tables(results: pd.DataFrame) -> list[Table]:
-    return [*brief_tables(results), *test_tables(per_instance(results)), setup_table(results)]
+def full_tables(results: pd.DataFrame, wide: SideBySide | None = None) -> list[Table]:
+    closing = [*test_tables(per_instance(results)), setup_table(results)]
+    if wide:
+        return [*_alert_table(results), *wide_tables(wide), *_failure_table(results), *closing]
+    return [*brief_tables(results), *closing]
+
+
+def page_tables(results: pd.DataFrame, wide: SideBySide | None) -> tuple[list[Table], list[Table]]:
+    """What comes before the plots, and what comes after them."""
+    summary = [*_alert_table(results), _set_table(per_instance(results))]
+    return summary, [table for table in full_tables(results, wide) if table not in summary]
 
 
 def _alert_table(results: pd.DataFrame) -> Iterator[Table]:

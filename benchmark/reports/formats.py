@@ -1,21 +1,20 @@
 """A report in each format."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from ...instances import InputError
 from ...instances.errors import brief
 from ...instances.formats.files import PathLike, write_file
-from ...instances.formats.tables.cells import csv_text
-from ...instances.formats.tables.workbook import workbook_bytes
-from ..analysis.results import alerts, as_results
-from ..analysis.summaries import per_instance, per_set
-from . import tables
-from .contents import full_tables, setup_table, test_tables
+from ..analysis.literature import read_literature
+from ..analysis.results import as_results
+from ..analysis.side_by_side import SideBySide, chosen_runs, side_by_side
+from . import sheets, tables
+from .contents import full_tables, page_tables
+from .latex import latex
 
 _SUFFIXES = {
     ".txt": "terminal",
@@ -25,31 +24,39 @@ _SUFFIXES = {
     ".xlsx": "xlsx",
     ".html": "html",
 }
-_COSTS = ("cost", "bound", "reference", "best_bound", "best", "mean", "spread")
-_SMALL = (
-    "gap_percent",
-    "bound_gap_percent",
-    "gap",
-    "best_gap",
-    "gap_spread",
-    "bound_gap",
-    "seconds",
-    "seconds_to_best",
-)
-_NUMBER_FORMATS = dict.fromkeys(_COSTS, "#,##0.00") | dict.fromkeys(_SMALL, "0.000")
-_BULKY = ["routes", "trace", "exact", "latest"]
+Renderer = Callable[[pd.DataFrame, SideBySide | None], str | bytes]
 
 
-def report(results: pd.DataFrame | PathLike, format: str = "terminal") -> str:
-    """A store's folder, or a DataFrame of results, as terminal, markdown, latex, csv or html."""
-    content = _renderer(format)(as_results(results))
+def report(
+    results: pd.DataFrame | PathLike,
+    format: str = "terminal",
+    *,
+    layout: str | None = None,
+    methods: Sequence[str] = (),
+    literature: PathLike | None = None,
+    decimal: str | None = None,
+) -> str:
+    """A store's folder, or a DataFrame of results, as terminal, markdown, latex, csv or html.
+
+    The layout `long` has a row for each instance and method, and `wide` one for each instance.
+    `methods` picks and orders them. `literature` is a table of other papers' figures, with the
+    decimal mark `decimal` where its numbers leave that open; it makes the layout wide.
+    """
+    content = _renderer(format)(*_subject(results, layout, methods, literature, decimal))
     if isinstance(content, bytes):
         raise InputError("an xlsx report needs a file to be written to")
     return content
 
 
 def write_report(
-    results: pd.DataFrame | PathLike, path: PathLike, format: str | None = None
+    results: pd.DataFrame | PathLike,
+    path: PathLike,
+    format: str | None = None,
+    *,
+    layout: str | None = None,
+    methods: Sequence[str] = (),
+    literature: PathLike | None = None,
+    decimal: str | None = None,
 ) -> None:
     """Write any format of `report`, or xlsx. The file's name says which, unless `format` does."""
     if format is None and Path(path).suffix.lower() not in _SUFFIXES:
@@ -57,7 +64,7 @@ def write_report(
             f"{path}: give a format, or a name that ends in one of {', '.join(_SUFFIXES)}"
         )
     format = format or _SUFFIXES[Path(path).suffix.lower()]
-    content = _renderer(format)(as_results(results))
+    content = _renderer(format)(*_subject(results, layout, methods, literature, decimal))
     if format == "csv" and isinstance(content, str) and not content.isascii():
         content = "\ufeff" + content  # or Excel takes it for a legacy code page
     write_file(path, content)
@@ -73,13 +80,39 @@ def write_plots(results: pd.DataFrame | PathLike, folder: PathLike) -> None:
             save_figure(figure, Path(folder, f"{name}.{suffix}"))
 
 
-def _renderer(format: str) -> Callable[[pd.DataFrame], str | bytes]:
-    renderers: dict[str, Callable[[pd.DataFrame], str | bytes]] = {
-        "terminal": lambda results: tables.terminal(full_tables(results)),
-        "markdown": lambda results: tables.markdown(full_tables(results)),
-        "latex": lambda results: tables.latex(full_tables(results)),
-        "csv": lambda results: csv_text(_cells(results.drop(columns=_BULKY))),
-        "xlsx": _workbook,
+def _subject(
+    source: pd.DataFrame | PathLike,
+    layout: str | None,
+    methods: Sequence[str],
+    literature: PathLike | None,
+    decimal: str | None,
+) -> tuple[pd.DataFrame, SideBySide | None]:
+    """The runs to report on, and their wide table if that is asked for."""
+    if layout not in (None, "long", "wide"):
+        raise InputError(f"unknown layout {brief(layout)}; allowed: long, wide")
+    if layout == "long" and literature:
+        raise InputError("the literature's figures are columns of the layout wide, not long")
+    results, reported = as_results(source), None
+    methods = own = [methods] if isinstance(methods, str) else methods
+    if literature:
+        reported = read_literature(literature, set(results["instance"]), decimal)
+        if (named := reported["method"].isin(methods)).any():
+            reported, others = reported[named], set(reported["method"]) - set(results["label"])
+            own = [name for name in methods if name not in others]
+    if methods and not own:
+        raise InputError("name at least one of the methods that were run")
+    results = chosen_runs(results, own) if own else results
+    wide = layout == "wide" or literature
+    return results, side_by_side(results, reported, methods) if wide else None
+
+
+def _renderer(format: str) -> Renderer:
+    renderers: dict[str, Renderer] = {
+        "terminal": lambda *subject: tables.terminal(full_tables(*subject)),
+        "markdown": lambda *subject: tables.markdown(full_tables(*subject)),
+        "latex": lambda *subject: latex(full_tables(*subject)),
+        "csv": sheets.as_csv,
+        "xlsx": sheets.as_workbook,
         "html": _page,
     }
     if format not in renderers:
@@ -87,60 +120,7 @@ def _renderer(format: str) -> Callable[[pd.DataFrame], str | bytes]:
     return renderers[format]
 
 
-def _cells(frame: pd.DataFrame) -> list[Any]:
-    values = frame.astype(object).where(frame.notna(), None)
-    return [list(frame.columns), *values.itertuples(index=False, name=None)]
-
-
-def _workbook(results: pd.DataFrame) -> bytes:
-    summary, found = per_instance(results), alerts(results)
-    sheets: dict[str, Any] = {"ALERTS": [["alert"], *([line] for line in found)]} if found else {}
-    # What is the same in most rows is in the sheets `settings` and `notes`, once.
-    runs = results.drop(
-        columns=[
-            *_BULKY,
-            "label",
-            "algorithm",
-            "machine",
-            "software",
-            "settings",
-            "version",
-            "finished",
-        ]
-    )
-    sheets |= {"summary": _cells(summary), "sets": _cells(per_set(summary)), "runs": _cells(runs)}
-    sheets["routes"] = [
-        ("instance", "method", "seed", "route", "depot", "stops", "customers"),
-        *_best_routes(results),
-    ]
-    sheets["settings"] = _cells(
-        results[["method", "algorithm", "version", "settings"]].drop_duplicates()
-    )
-    notes = tables.terminal([*test_tables(summary), setup_table(results)]).splitlines()
-    sheets["notes"] = [["notes"], *([line] for line in notes)]
-    return workbook_bytes(sheets, _NUMBER_FORMATS)
-
-
-def _best_routes(results: pd.DataFrame) -> list[tuple[Any, ...]]:
-    """Of each method's best run on each instance; the store has those of every run."""
-    solved = results.dropna(subset="cost")
-    best = solved.loc[solved.groupby(["instance", "method"], sort=False)["cost"].idxmin()]
-    return [
-        (
-            run.instance,
-            run.method,
-            run.seed,
-            k,
-            route["depot"],
-            len(route["customers"]),
-            ", ".join(route["customers"]),
-        )
-        for run in best.itertuples()
-        for k, route in enumerate(run.routes, 1)
-    ]
-
-
-def _page(results: pd.DataFrame) -> str:
+def _page(results: pd.DataFrame, wide: SideBySide | None) -> str:
     import jinja2
 
     from .figures import picture
@@ -157,4 +137,12 @@ def _page(results: pd.DataFrame) -> str:
         "instances": results["instance"].nunique(),
     }
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
-    return template.render(tables=full_tables(results), plots=plots, **counts)
+    summary, details = page_tables(results, wide)
+    return template.render(
+        summary=summary,
+        details=details,
+        plots=plots,
+        bold=tables.Bold,
+        isinstance=isinstance,
+        **counts,
+    )

@@ -1,35 +1,37 @@
-"""A table of text, and its terminal, Markdown and LaTeX forms. Users' text stays text in each."""
+"""A table of text, and its terminal and Markdown forms. Users' text stays text in both."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",  # or, first in a row, it would be read as an argument of the line break before
-    "]": "{]}",
-    "*": "{*}",
-    "`": "{}`",
-    "×": r"$\times$",
-}
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$]|(?<![a-zA-Z0-9])_|_(?![a-zA-Z0-9])")
+
+
+class Bold(str):
+    """A cell that stands out."""
 
 
 @dataclass(frozen=True)
 class Table:
-    """The first `text_columns` are aligned left. Without a header, it is only its notes."""
+    """The first `text_columns` are aligned left. Without a header, it is only its notes.
+
+    `groups` are headings above the header, each with the number of columns that it spans.
+    The last `summary_rows` sum up the others.
+    """
 
     title: str
     header: Sequence[str] = ()
     rows: Sequence[Sequence[str]] = ()
     notes: Sequence[str] = ()
     text_columns: int = 1
+    groups: Sequence[tuple[str, int]] = ()
+    summary_rows: int = 0
+
+    @property
+    def group_of_columns(self) -> list[str]:
+        spread = [name for name, span in self.groups for _ in range(span)]
+        return spread or [""] * len(self.header)
 
     def without_empty_columns(self) -> "Table":
         kept = [k for k in range(len(self.header)) if any(row[k] for row in self.rows)]
@@ -54,60 +56,42 @@ def p_value(p: float | None) -> str:
 
 
 def terminal(tables: Sequence[Table]) -> str:
-    blocks = ([table.title, _grid(table, "simple", str), *table.notes] for table in tables)
+    blocks = ([table.title, _terminal_grid(table), *table.notes] for table in tables)
     return "\n\n".join("\n".join(filter(None, block)) for block in blocks) + "\n"
 
 
 def markdown(tables: Sequence[Table]) -> str:
     parts = []
     for table in tables:
-        parts += [f"## {_markdown(table.title)}", _grid(table, "pipe", _markdown)]
+        parts += [f"## {_markdown(table.title)}", _markdown_grid(table)]
         parts.append("\n".join(f"- {_markdown(note)}" for note in table.notes))
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def latex(tables: Sequence[Table]) -> str:
-    return "% Needs \\usepackage{booktabs}.\n" + "\n\n".join(map(_latex_table, tables)) + "\n"
+def _terminal_grid(table: Table) -> str:
+    """Plain text has no bold, so brackets stand for it."""
+    rows = [[f"[{cell}]" if isinstance(cell, Bold) else cell for cell in row] for row in table.rows]
+    above = [name if k == 0 else "" for name, span in table.groups for k in range(span)]
+    stacked = [f"{name}\n{own}" for name, own in zip(above, table.header, strict=False)]
+    return _grid(table, "simple", stacked or table.header, rows)
 
 
-def _grid(table: Table, style: str, escaped: Any) -> str:
+def _markdown_grid(table: Table) -> str:
+    def cell(text: str) -> str:
+        return f"**{_markdown(text)}**" if isinstance(text, Bold) else _markdown(text)
+
+    named = zip(table.group_of_columns, table.header, strict=True)
+    header = [_markdown(f"{group} {own}".strip()) for group, own in named]
+    return _grid(table, "pipe", header, [[*map(cell, row)] for row in table.rows])
+
+
+def _grid(table: Table, style: str, header: Sequence[str], rows: list[list[str]]) -> str:
     from tabulate import tabulate
 
-    if not table.rows:
-        return ""
-    header, *rows = ([escaped(cell) for cell in row] for row in (table.header, *table.rows))
     sides = ["left" if k < table.text_columns else "right" for k in range(len(header))]
-    return tabulate(rows, header, style, disable_numparse=True, colalign=sides)
+    return tabulate(rows, header, style, disable_numparse=True, colalign=sides) if rows else ""
 
 
 def _markdown(text: str) -> str:
     inert = text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return _MARKDOWN.sub(r"\\\g<0>", inert)
-
-
-def _latex(text: str) -> str:
-    return re.sub("-(?=-)", "-{}", "".join(_LATEX.get(character, character) for character in text))
-
-
-def _latex_table(table: Table) -> str:
-    notes = " ".join(map(_latex, table.notes))
-    if not table.rows:
-        return f"\\paragraph{{{_latex(table.title)}}} {notes}"
-    sides = "".join("l" if k < table.text_columns else "r" for k in range(len(table.header)))
-    header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in (table.header, *table.rows))
-    opening = [
-        r"\begin{table}",
-        r"\centering\scriptsize\setlength{\tabcolsep}{3pt}",
-        f"\\caption{{{_latex(table.title)}}}",
-    ]
-    body = [
-        f"\\begin{{tabular}}{{{sides}}}",
-        r"\toprule",
-        header,
-        r"\midrule",
-        *rows,
-        r"\bottomrule",
-    ]
-    return "\n".join(
-        [*opening, *body, r"\end{tabular}", rf"\par\smallskip {notes}", r"\end{table}"]
-    )

@@ -67,6 +67,13 @@ RECORDS = _synonyms(
     method="method algorithm metodo algoritmo",
     seed="seed semilla",
 )
+# In a paper's table. What `other` heads is known already, or is worked out from the rest.
+FIGURES = _synonyms(
+    best="best cost bestcost min objective ub costo coste mejor",
+    mean="mean avg average meancost averagecost avgcost media promedio",
+    seconds="seconds time times cpu cputime runtime t tiempo",
+    other="gap sd std n m customers depots set bks bestknown bestknowncost lb source note notes",
+)
 _LIMITS = {
     name.replace("_", ""): name for name in (*NAMES, "service_time", "must_open") if name != "speed"
 }

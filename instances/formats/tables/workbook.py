@@ -5,7 +5,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...errors import InputError
 from .cells import MAX_CELLS, Sheet, Unreadable, is_blank
@@ -16,6 +16,14 @@ _MAX_COLUMNS = 16_384
 _NO_VALUE = Unreadable("is a formula with no stored value; open the workbook and save it again")
 
 Table = Sequence[Sequence[Any]]
+
+
+class Styled(NamedTuple):
+    """A number with a look of its own."""
+
+    value: float
+    number_format: str
+    bold: bool = False
 
 
 def read_sheets(data: bytes) -> list[Sheet]:
@@ -97,6 +105,10 @@ def _fill(sheet: Any, table: Table, formats: Mapping[str, str]) -> None:
     from openpyxl.utils import get_column_letter
 
     def cell(value: Any, number_format: str | None) -> Any:
+        if isinstance(value, Styled):
+            styled = cell(value.value, value.number_format)
+            styled.font = Font(bold=value.bold)
+            return styled
         if isinstance(value, str):
             if len(value) > 32_767:
                 raise InputError("a text is longer than a workbook's cell can be; use CSV or JSON")

@@ -127,7 +127,9 @@ def test_the_page_in_a_browser(mixed, tmp_path):
         page.on("console", lambda message: errors.append(message.text))
         page.set_viewport_size({"width": 400, "height": 800})
         page.goto((tmp_path / "r.html").as_uri())
-        assert page.locator("td").first.inner_text() == HOSTILE and page.locator("i").count() == 0
+        assert page.locator("h2").all_inner_texts()[:3] == ["Per set", "Plots", "Per instance"]
+        assert page.locator("#table-1 td").first.inner_text() == HOSTILE
+        assert page.locator("i").count() == 0
         assert (
             page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
         )
