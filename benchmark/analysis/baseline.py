@@ -80,7 +80,7 @@ def _read_table(path: Path, decimal: str | None) -> list[GatedRun]:
     required, totals = ("instance", "method", "seed", "cost"), []
     for row in read_records(path, required, lambda name: _key(name) in _FIGURES, decimal):
         with located(row.place):
-            if row.is_total and not row.text("seed"):
+            if row.is_total and not (row.text("seed") and row.text("method")):
                 totals.append(row)
                 continue
             run = _run_in(

@@ -29,9 +29,11 @@ def read_literature(
     with located(path):
         records = read_records(Path(path), ("instance",), lambda name: name != "instance", decimal)
         matches = matching(dict.fromkeys(record.text("instance") for record in records), names)
+        headings, spelling = _headings(records), dict[str, str]()
         for record in (record for record in records if record.text("instance") in matches):
             with located(record.place):
-                for method, figure, value in _figures(record, Path(path).stem):
+                for method, figure, value in _figures(record, headings, Path(path).stem):
+                    method = spelling.setdefault(method.casefold(), method)
                     row = rows.setdefault((matches[record.text("instance")], method), {})
                     if figure in row:
                         raise InputError(f"the {figure} of {brief(method)} is given twice")
@@ -43,8 +45,17 @@ def read_literature(
     return pd.DataFrame(listed, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[2:], float))
 
 
-def _figures(record: Record, paper: str) -> Iterator[tuple[str, str, float]]:
-    headings = [heading for heading in record.cells if heading != "instance"]
+def _headings(records: list[Record]) -> list[str]:
+    """A column without a single digit holds remarks, unless it names the methods."""
+    return [
+        heading
+        for heading in records[0].cells
+        if meaning(heading, RECORDS) == "method"
+        or (heading != "instance" and any(re.search(r"\d", r.text(heading)) for r in records))
+    ]
+
+
+def _figures(record: Record, headings: list[str], paper: str) -> Iterator[tuple[str, str, float]]:
     named = next((h for h in headings if meaning(h, RECORDS) == "method"), None)
     for heading in headings:
         method, figure = record.text(named) if named else paper, meaning(heading, FIGURES)

@@ -22,6 +22,7 @@ from .cells import (
 from .headings import RECORDS, meaning
 
 _TITLE_ROWS = 20
+_NO_FIGURE = ("", "-", "–", "\u2014", "n/a")
 _TOTALS = frozenset(["total", "totals", "sum", "average", "averages", "avg", "mean", "promedio"])
 
 
@@ -48,7 +49,7 @@ class Record:
 
     def optional(self, column: str) -> float | None:
         """Papers print a dash where they have no figure."""
-        return None if self.text(column) in ("", "-", "–", "\u2014") else self.number(column)
+        return None if self.text(column).lower() in _NO_FIGURE else self.number(column)
 
     @property
     def is_total(self) -> bool:

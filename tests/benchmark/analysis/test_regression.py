@@ -83,7 +83,7 @@ def test_a_baseline_with_a_decimal_comma(cost, ok, tmp_path):
 def test_a_typed_baseline_gets_the_care_of_any_table(cli, tmp_path):
     store_of(tmp_path / "now", [("a", "m", 0, 1250)])
     (tmp_path / "b.csv").write_text(
-        "Costs\nInstance;Method;Seed;Cost\na.dat;m;0;1.250\nTotal;;;1.250"
+        "Costs\nInstance;Method;Seed;Cost\na.dat;m;0;1.250\nTotal;;0;1.250"
     )
     assert "is ambiguous" in cli("regress", "now", "--baseline", "b.csv").err
     reply = cli("regress", "now", "--baseline", "b.csv", "--decimal", ",")

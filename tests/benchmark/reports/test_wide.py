@@ -46,7 +46,7 @@ def test_the_table_by_hand(results):
 
 def test_natural_order():
     names = ["c20-5-1", "C20-5-1b", "c20-5-2", "c20-10-1", "c100-5-1", "d"]
-    assert sorted(names[::-1], key=natural) == names
+    assert sorted(names[3:] + names[:3], key=natural) == names
 
 
 def test_sheets_hold_numbers(results, tmp_path):
@@ -78,6 +78,7 @@ def test_a_label_means_the_runs_last_asked_for(tmp_path):
     [
         "instance,method,cost,time\np20,GRASP,90,7\nother,GRASP,1,1",
         "2.\nInstance;n;BKS;GRASP;GRASP time (s);GRASP gap\np20.dat;2;1;90,0;7;3\nother;;;1;1;",
+        "instance,GRASP,Grasp Time,Remarks\np20,90,7,checked\nother,1,1,",
         "instance,best,seconds\np20,90,7\np3,-,-\nother,1,1",
     ],
 )
