@@ -1,29 +1,35 @@
 """A method as a Python function: lrpbench bench small --methods nearest:solve"""
 
-import math
 import random
 
-from lrpbench.instances import Customer, Instance, Route, Solution
+from lrpbench.instances import Route, Solution, check
 
 
-def solve(instance: Instance, seed: int) -> Solution | None:
+def solve(instance, cost_matrix, on_improvement, tries=20):
+    """Build several solutions, and report each one that is the best so far."""
+    best = None
+    for _ in range(tries):
+        routes = nearest_neighbour(instance, cost_matrix)
+        verdict = check(instance, Solution(routes))
+        if verdict.ok and (best is None or verdict.cost < best.cost):
+            best = Solution(routes, verdict.cost)
+            on_improvement(best)
+    return best
+
+
+def nearest_neighbour(instance, cost):
     """Open depots in a random order, and let each drive to the nearest customer that fits."""
-    waiting, routes = list(instance.customers), []
-    for depot in random.Random(seed).sample(instance.depots, len(instance.depots)):
-        room = depot.capacity
+    sites, depots, routes = instance.sites, len(instance.depots), []
+    waiting = list(range(depots, len(sites)))  # the matrix lists the depots first
+    for depot in random.sample(range(depots), depots):  # lrpbench has seeded `random`
+        room = sites[depot].capacity
         while waiting:
-            load = min(room, instance.vehicle.capacity if instance.vehicle else room)
-            stops: list[Customer] = []
-            while fitting := [customer for customer in waiting if customer.demand <= load + 1e-9]:
-                here = stops[-1] if stops else depot
-                stops.append(min(fitting, key=lambda c: math.dist(_place(c), _place(here))))
-                waiting.remove(stops[-1])
-                load, room = load - stops[-1].demand, room - stops[-1].demand
-            routes.append(Route(depot.id, [customer.id for customer in stops]))
-            if not stops or not instance.vehicle:
+            load, path = min(room, instance.vehicle.capacity if instance.vehicle else room), [depot]
+            while fitting := [k for k in waiting if sites[k].demand <= load + 1e-9]:
+                path.append(min(fitting, key=cost[path[-1]].__getitem__))
+                waiting.remove(path[-1])
+                load, room = load - sites[path[-1]].demand, room - sites[path[-1]].demand
+            routes.append(Route(sites[depot].id, [sites[k].id for k in path[1:]]))
+            if len(path) == 1 or not instance.vehicle:
                 break
-    return None if waiting else Solution(routes)
-
-
-def _place(site: object) -> tuple[float, float]:
-    return getattr(site, "x", None) or 0.0, getattr(site, "y", None) or 0.0
+    return routes
