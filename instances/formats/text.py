@@ -3,8 +3,9 @@
 import codecs
 import logging
 import re
+from itertools import islice
 
-from ..errors import InputError
+from ..errors import InputError, NoInstanceError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,7 +14,16 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+# Looking for each in turn is many times faster than a pattern.
+_CONTROL = [chr(code) for code in (*range(9), *range(14, 32))]
+# Only names tell a code page; the digits around them would drown what they say.
+_CELL_BEYOND_ASCII = re.compile(rb'(?<![^,;\t\n"])[^,;\t\n"\x80-\xff]*+[\x80-\xff][^,;\t\n"]*')
+_MOST_NAMES = 5000
+_WESTERN = re.compile("[À-ÿœšž€£°ºª¡¿«»–\xa0\u2014\u2018\u2019\u201c\u201d]")
+_CODE_PAGES = [
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1255", "cp1256"),
+    *("cp932", "gb18030", "cp949", "big5"),
+]
 NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
 
@@ -28,11 +38,11 @@ def decode(data: bytes, source: object = "the file", encoding: str | None = None
         raise InputError(f"byte {getattr(error, 'start', 0)}: not valid {encoding} text") from None
     # DOS programs end a file with Ctrl-Z.
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    if found := _CONTROL.search(text):
-        line = text.count("\n", 0, found.start()) + 1
-        raise InputError(f"line {line}: binary data; this is not a text file or an .xlsx workbook")
-    if not text.strip():
-        raise InputError("the file is empty")
+    if places := [place for place in map(text.find, _CONTROL) if place >= 0]:
+        line = text.count("\n", 0, min(places)) + 1
+        raise NoInstanceError(f"line {line}: binary data; this is not a text file or an .xlsx workbook")
+    if not text or text.isspace():
+        raise NoInstanceError("the file is empty")
     return text
 
 
@@ -53,13 +63,22 @@ def _evident_encoding(data: bytes) -> str | None:
 
 def _legacy_encoding(data: bytes, source: object) -> str:
     """Nothing marks a code page, so the choice is always reported."""
-    from charset_normalizer import from_bytes
+    names = [found[0] for found in islice(_CELL_BEYOND_ASCII.finditer(data), _MOST_NAMES)]
+    encoding = "cp1252"
+    if not _is_western(b" ".join(names)):
+        import chardet
 
-    # Detectors misjudge a few accents among digits, so Windows-1252 wins whenever it is plausible.
-    western = from_bytes(data, cp_isolation=["cp1252"], threshold=0.5).best()
-    match = western or from_bytes(data).best()
-    encoding = match.encoding if match else "cp1252"
+        sample = b"".join(names)
+        encoding = chardet.detect(sample, include_encodings=_CODE_PAGES)["encoding"] or encoding
     logging.getLogger("lrpbench").warning(
         "%s is not UTF-8 and is read as %s; if names look wrong, give --encoding", source, encoding
     )
     return encoding
+
+
+def _is_western(sample: bytes) -> bool:
+    """Detectors misjudge a few accents, so Windows-1252 wins whenever it is plausible."""
+    text = sample.decode("cp1252", "replace")
+    beyond, usual = sum(not c.isascii() for c in text), len(_WESTERN.findall(text))
+    crowded = sum(map(len, re.findall(r"[^\0-\x7f]{3,}", text)))
+    return "\ufffd" not in text and usual >= 0.8 * beyond and crowded <= 0.2 * beyond
