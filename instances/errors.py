@@ -13,7 +13,7 @@ class TooLargeError(InputError):
 
 
 class NoInstanceError(InputError):
-    """The file is not a broken instance, but something else altogether."""
+    """The file is not a broken instance, but something else, or one of another problem."""
 
 
 @contextmanager

@@ -25,6 +25,8 @@ DISTANCES = (
     "great-circle",
     "matrix",
 )
+KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344}
+UNLIMITED = LARGEST_NUMBER  # as a depot's capacity
 MAX_NODES = 20_000  # every method holds a full cost matrix: 3.2 GB at this size
 
 
@@ -42,6 +44,7 @@ class Depot:
     y: float | None = None
     max_vehicles: int | None = None
     must_open: bool = False
+    name: str = field(default="", compare=False)  # for people; it is no part of the problem
 
     def __post_init__(self) -> None:
         _validate_site(self, "capacity", "opening_cost")
@@ -60,6 +63,7 @@ class Customer:
     x: float | None = None
     y: float | None = None
     service_time: float = 0.0
+    name: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         _validate_site(self, "demand", "service_time")
@@ -86,7 +90,8 @@ class Instance:
     Without a `vehicle`, each open depot runs one route. `matrix` lists depots first, and a row
     is where a trip starts; `math.inf` in it means that there is no road. Travel costs
     `cost_per_distance` times the distance. `geographic` says that coordinates are degrees: always
-    under great-circle costs, and by choice beside a matrix.
+    under great-circle costs, and by choice beside a matrix. `distance_unit` is km, m or mi if it
+    is known; it lets a plan give kilometres, and changes no cost.
     """
 
     name: str
@@ -98,6 +103,7 @@ class Instance:
     cost_per_distance: float = 1.0
     geographic: bool = False
     limits: Limits = field(default_factory=Limits)
+    distance_unit: str = ""
 
     def __post_init__(self) -> None:
         label(self.name, "name")
@@ -112,6 +118,9 @@ class Instance:
             raise InputError(f"limits must be a Limits, not {brief(self.limits)}")
         if self.distance not in DISTANCES:
             raise InputError(f"distance {brief(self.distance)} is none of {', '.join(DISTANCES)}")
+        if self.distance_unit not in ("", *KM_PER_UNIT):
+            units = ", ".join(KM_PER_UNIT)
+            raise InputError(f"the distance unit {brief(self.distance_unit)} is none of {units}")
         if self.distance == "matrix":
             matrix = _square(self.matrix, len(self.sites), len(self.depots))
             object.__setattr__(self, "matrix", matrix)
@@ -131,6 +140,10 @@ class Instance:
     @property
     def has_coordinates(self) -> bool:
         return all(site.x is not None for site in self.sites)
+
+    @property
+    def km_per_unit(self) -> float | None:
+        return KM_PER_UNIT.get("km" if self.distance == "great-circle" else self.distance_unit)
 
     @cached_property
     def lacks_roads(self) -> bool:
@@ -188,13 +201,16 @@ def check_position(site: Depot | Customer, geographic: bool) -> None:
     if site.x is None or site.y is None:
         raise InputError("coordinates are missing")
     if geographic and abs(site.y) > 90:
-        raise InputError(f"latitude {site.y:g} is outside -90 to 90")
+        hint = "; are latitude and longitude swapped?" * (abs(site.x) <= 90 and abs(site.y) <= 180)
+        raise InputError(f"latitude {site.y:g} is outside -90 to 90{hint}")
     if geographic and abs(site.x) > 180:
         raise InputError(f"longitude {site.x:g} is outside -180 to 180")
 
 
 def _validate_site(site: Depot | Customer, *amounts: str) -> None:
     label(site.id, "id")
+    if site.name != "":
+        label(site.name, "name")
     for name in amounts:
         object.__setattr__(site, name, finite(getattr(site, name), name))
     if (site.x is None) != (site.y is None):
@@ -217,12 +233,20 @@ def _distinct(sites: Sequence[Depot | Customer], kind: type) -> tuple[Depot | Cu
     return sites
 
 
-def _square(rows: Any, size: int, depots: int) -> NDArray[np.float64]:
+def square_matrix(rows: Any, size: int) -> NDArray[np.float64]:
+    """A checked copy, infinite where a row has None."""
     if not _is_sequence(rows):
         raise InputError("distance 'matrix' needs a matrix, as a list of rows")
     if len(rows) != size:
         raise InputError(f"matrix has {len(rows)} rows, but there are {size} depots and customers")
-    matrix = np.array([_matrix_row(row, k, size) for k, row in enumerate(rows, 1)]) + 0.0
+    whole = isinstance(rows, np.ndarray) and rows.shape == (size, size) and rows.dtype.kind in "fiu"
+    if whole and rows.min() >= 0 and (rows[rows > LARGEST_NUMBER] == math.inf).all():
+        return np.asarray(np.add(rows, 0.0, dtype=np.float64, order="C"))
+    return np.array([_matrix_row(row, k, size) for k, row in enumerate(rows, 1)]) + 0.0
+
+
+def _square(rows: Any, size: int, depots: int) -> NDArray[np.float64]:
+    matrix = square_matrix(rows, size)
     # No route stays in one place or drives between depots, so no road is missing there.
     for unused in (np.diag_indices(size), np.s_[:depots, :depots]):
         matrix[unused] = np.where(np.isinf(matrix[unused]), 0, matrix[unused])

@@ -204,3 +204,13 @@ def store_of(folder, runs, known=None, time_limit=10.0):
         for task, result in made:
             store.add(task, result, environment())
     return load_results(folder)
+
+
+# A plain CSV text, as other programs and people save it.
+SAVED_AS = {
+    "plain": str.encode,
+    "excel": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
+    "tabs in utf-16": lambda text: text.replace(",", "\t").encode("utf-16"),
+    "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
+    "title": lambda text: f"Bogotá in May\n\n{text}".encode("cp1252"),
+}

@@ -18,7 +18,8 @@ LAYERS = {
         "limits",
         "instance solution",
         "checker runtime scenario",
-        "formats generator",
+        "doubts generator",
+        "formats",
         "catalog",
     ],
     "instances/formats": [
@@ -26,6 +27,7 @@ LAYERS = {
         "native",
         "tables",
         "literature plan",
+        "reading",
         "instance_file solution_file",
     ],
     "models": [

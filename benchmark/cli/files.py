@@ -68,7 +68,7 @@ def convert(
     flags: Flags,
 ) -> None:
     """Write an instance in another format, losing nothing."""
-    o.spare_inputs([target], [source, flags.get("matrix")])
+    o.spare_inputs([target], [source, flags.get("matrix"), flags.get("depots")])
     write_instance(load_instance(source, **flags), target)
 
 

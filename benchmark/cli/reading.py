@@ -28,7 +28,12 @@ LIMITS = {
     "close_depots": _flag(list[str], "This depot must stay closed.", "ID", "--close"),
 }
 READING = {
-    "matrix": _flag(Path, "Travel costs by id, as CSV or .xlsx.", "FILE"),
+    "depots": _flag(Path, "The depots, if they have a table of their own.", "FILE"),
+    "matrix": _flag(Path, "Distances: a square, a long table or a router's reply.", "FILE"),
+    "mirror_matrix": Annotated[
+        bool | None, option("Half the matrix is zero; let costs hold both ways.", "--mirror-matrix")
+    ],
+    "distance_unit": _flag(str, "km, m or mi, so that a plan can give km.", "UNIT"),
     "vehicle_capacity": VehicleCapacity,
     "vehicle_cost": VehicleCost,
     "cost_per_distance": _flag(float, "The cost of a unit of distance.", "COST"),

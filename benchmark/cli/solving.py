@@ -7,7 +7,15 @@ from typing import Annotated
 import typer
 
 from ... import instances
-from ...instances import Instance, Result, Verdict, known_cost, load_instance, read_solution
+from ...instances import (
+    InputError,
+    Instance,
+    Result,
+    Verdict,
+    known_cost,
+    load_instance,
+    read_solution,
+)
 from ...instances.catalog.known_costs import beats
 from ...instances.errors import located
 from ...instances.formats.files import require_writable
@@ -29,6 +37,9 @@ _MOST_ROUTES_SHOWN = 60
 @with_flags(READING)
 def solve(
     instance: o.InstanceName,
+    customers: Annotated[
+        str | None, argument("The customers' table, if INSTANCE has the depots.", "[CUSTOMERS]")
+    ] = None,
     method: Annotated[str, option("See `list`.", metavar="NAME")] = "aco-ils",
     time_limit: o.TimeLimit = None,
     iterations: o.Iterations = None,
@@ -53,8 +64,12 @@ def solve(
     flags: Flags,
 ) -> None:
     """Solve one instance."""
+    if customers and "depots" in flags:
+        raise InputError("give the depots' file first, or with --depots, but not both ways")
+    if customers:
+        instance, flags = customers, flags | {"depots": instance}
     problem, outputs = load_instance(instance, **flags), out or []
-    o.spare_inputs([*outputs, plot], [instance, flags.get("matrix")])
+    o.spare_inputs([*outputs, plot], [instance, flags.get("matrix"), flags.get("depots")])
     _require_outputs(problem, outputs, plot)
     models = [path for path in outputs if path.suffix.lower() in solving.MODEL_SUFFIXES]
     for path in models:

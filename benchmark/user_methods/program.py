@@ -8,12 +8,13 @@ import shlex
 import shutil
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...instances import InputError, Solution, read_solution, write_instance
+from ...instances import InputError, Instance, Solution, read_solution, write_instance
 from ...instances.errors import brief
 from ...instances.runtime.arrays import Arrays
 from ...instances.runtime.processes import last_words, run_program
@@ -85,7 +86,7 @@ class Program(Method):
 
     def _inputs(self, arrays: Arrays, folder: Path) -> dict[str, Path]:
         files = {name: folder / f"{name}.json" for name in ("instance", "solution")}
-        write_instance(arrays.instance, files["instance"])
+        write_instance(_bare(arrays.instance), files["instance"])
         if self.accepts("cost_matrix"):
             files["cost_matrix"] = folder / "cost_matrix.txt"
             np.savetxt(files["cost_matrix"], cost_matrix(arrays), "%.17g")
@@ -97,6 +98,15 @@ class Program(Method):
             return "" if value is None else str(value)
 
         return [_PLACEHOLDER.sub(filled, word) for word in self._words]
+
+
+def _bare(instance: Instance) -> Instance:
+    """Without what is only for people, so that a program that reads version 1 still gets that."""
+    if not instance.distance_unit and not any(site.name for site in instance.sites):
+        return instance
+    depots = [replace(depot, name="") for depot in instance.depots]
+    customers = [replace(customer, name="") for customer in instance.customers]
+    return replace(instance, depots=depots, customers=customers, distance_unit="")
 
 
 class _Watch:

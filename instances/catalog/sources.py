@@ -68,10 +68,10 @@ def load_sets(sources: Source | Iterable[Source], **options: Any) -> dict[Instan
         for single in _expanded(source):
             try:
                 sets.setdefault(load_instance(single, **options), _origin(source, single))
-            except NoInstanceError:
+            except NoInstanceError as reason:
                 if single is source:
                     raise
-                logging.getLogger("lrpbench").warning("%s is no instance, and is skipped", single)
+                logging.getLogger("lrpbench").warning("%s. The file is skipped", reason)
     names = _folder_names({origin for origin in sets.values() if isinstance(origin, Path)})
     return {i: names[origin] if isinstance(origin, Path) else origin for i, origin in sets.items()}
 

@@ -12,17 +12,17 @@ from .json_values import dump, each, identifier, mapping, member, require_format
 
 FORMATS = ("lrpbench-instance/1", "lrpbench-instance/2")
 _KEYS = ("format", "name", "distance", "cost_per_distance", "vehicle", "depots", "customers")
-_PLACE = ("id", "x", "y", "lat", "lon")
+_PLACE = ("id", "name", "x", "y", "lat", "lon")
 
 
 def read(record: dict[str, Any], name: str) -> Instance:
     require_format(record, *FORMATS)
-    mapping(record, (*_KEYS, "limits", "matrix", "comment"))
+    mapping(record, (*_KEYS, "limits", "distance_unit", "matrix", "comment"))
     distance = member(record, "distance")
 
     def site(kind: Any, entry: Any, amounts: Sequence[str], optional: Sequence[str]) -> Any:
         values = [member(mapping(entry, (*_PLACE, *amounts, *optional)), key) for key in amounts]
-        given = {key: entry[key] for key in optional if entry.get(key) is not None}
+        given = {key: entry[key] for key in (*optional, "name") if entry.get(key) is not None}
         return kind(identifier(member(entry, "id")), *values, *_position(entry, distance), **given)
 
     return Instance(
@@ -45,6 +45,7 @@ def read(record: dict[str, Any], name: str) -> Instance:
         record.get("cost_per_distance", 1),
         any("lat" in entry for entry in record["depots"]),
         _limits(record.get("limits")),
+        record.get("distance_unit", ""),
     )
 
 
@@ -54,13 +55,16 @@ def write(instance: Instance) -> str:
     def entry(site: Depot | Customer, *amounts: str) -> dict[str, Any]:
         numbers = {axes[0]: site.x, axes[1]: site.y} | {key: getattr(site, key) for key in amounts}
         numbers = {key: v for key, v in numbers.items() if v is not None} | optional_values(site)
-        return {"id": site.id} | {key: v if v is True else plain(v) for key, v in numbers.items()}
+        named = {"id": site.id} | ({"name": site.name} if site.name else {})
+        return named | {key: v if v is True else plain(v) for key, v in numbers.items()}
 
     record: dict[str, Any] = {
-        "format": FORMATS[needs_version_2(instance)],
+        "format": FORMATS[needs_version_2(instance) or any(site.name for site in instance.sites)],
         "name": instance.name,
         "distance": instance.distance,
     }
+    if instance.distance_unit:
+        record["distance_unit"] = instance.distance_unit
     if instance.cost_per_distance != 1:
         record["cost_per_distance"] = plain(instance.cost_per_distance)
     if instance.vehicle:
@@ -77,7 +81,7 @@ def write(instance: Instance) -> str:
 
 def needs_version_2(instance: Instance) -> bool:
     """Whatever version 1 can hold is written as version 1, which every release reads."""
-    return instance.lacks_roads or instance.has_limits
+    return instance.lacks_roads or instance.has_limits or bool(instance.distance_unit)
 
 
 def _position(entry: dict[str, Any], distance: object) -> tuple[Any, Any]:

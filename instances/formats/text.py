@@ -1,6 +1,7 @@
 """From bytes to text: the one place that knows about encodings."""
 
 import codecs
+import io
 import logging
 import re
 from itertools import islice
@@ -37,13 +38,27 @@ def decode(data: bytes, source: object = "the file", encoding: str | None = None
     except UnicodeError as error:
         raise InputError(f"byte {getattr(error, 'start', 0)}: not valid {encoding} text") from None
     # DOS programs end a file with Ctrl-Z.
-    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    text = _with_plain_line_ends(text).lstrip("\ufeff").rstrip("\x1a")
     if places := [place for place in map(text.find, _CONTROL) if place >= 0]:
         line = text.count("\n", 0, min(places)) + 1
-        raise NoInstanceError(f"line {line}: binary data; this is not a text file or an .xlsx workbook")
+        raise NoInstanceError(
+            f"line {line}: binary data; this is not a text file or an .xlsx workbook"
+        )
     if not text or text.isspace():
         raise NoInstanceError("the file is empty")
     return text
+
+
+def as_ascii(data: bytes) -> bytes | None:
+    """Without a byte order mark; or None, if the data may be anything but ASCII text."""
+    bare = data.removeprefix(codecs.BOM_UTF8)
+    return bare if bare.isascii() and b"\0" not in bare[:400] else None
+
+
+def _with_plain_line_ends(text: str) -> str:
+    if "\r" not in text:
+        return text
+    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
 
 
 def _evident_encoding(data: bytes) -> str | None:
@@ -54,6 +69,8 @@ def _evident_encoding(data: bytes) -> str | None:
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[offset::2].count(0) > len(head) / 4:
             return encoding
+    if data.isascii():
+        return "utf-8"
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:

@@ -1,9 +1,16 @@
 """The format of Akca, Berger and Ralphs."""
 
+from collections.abc import Sequence
+
 from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from .number_lines import NumberLines
 
 _DISTANCES = ("euclidean", "euclidean-ceil", "euclidean-round")
+
+
+def has_shape(rows: Sequence[Sequence[str]]) -> bool:
+    """`rows` are the words of a file's first lines."""
+    return [len(row) for row in rows[:2]] == [5, 3]
 
 
 def read(text: str, name: str) -> Instance:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...errors import InputError, located
+from ...errors import InputError, NoInstanceError, located
 from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from ...limits import MOST_COUNTED, Limits
 from ...solution import Route, Solution
@@ -32,8 +32,8 @@ def read(text: str, name: str) -> Instance:
     lines = NumberLines(text)
     kind = lines.whole("the type of problem", 0, max(_OTHER_TYPES))
     if kind != _MULTI_DEPOT:
-        raise lines.error(
-            f"Cordeau's type {kind} has {_OTHER_TYPES[kind]}, which lrpbench does not solve"
+        raise NoInstanceError(
+            f"line 1: Cordeau's type {kind} has {_OTHER_TYPES[kind]}, which lrpbench does not solve"
         )
     vehicles = lines.whole("the number of vehicles", 1, MOST_COUNTED)
     n = lines.whole("the number of customers", 1, MAX_NODES)

@@ -1,5 +1,7 @@
 """Prodhon's `.dat` format, used by the Prins, Tuzun and Barreto sets."""
 
+from collections.abc import Sequence
+
 from ...errors import InputError
 from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from ...validation import plain
@@ -7,6 +9,12 @@ from .number_lines import NumberLines
 
 # The format's note says that integer costs are truncated, but every published cost rounds up.
 _DISTANCES = ("euclidean-ceil100", "euclidean")
+
+
+def has_shape(rows: Sequence[Sequence[str]]) -> bool:
+    """Two counts and then a point. `rows` are the words of a file's first lines."""
+    counts = len(rows) > 1 and len(rows[0]) == len(rows[1]) == 1
+    return counts and (len(rows) == 2 or len(rows[2]) > 1)
 
 
 def read(text: str, name: str) -> Instance:

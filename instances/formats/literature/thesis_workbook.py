@@ -8,8 +8,8 @@ import numpy as np
 from ...errors import InputError
 from ...instance import Customer, Depot, Instance
 from ...runtime.arrays import Floats
-from ..tables.cells import Numbers, Sheet
-from ..tables.matrix import cost_at
+from ...validation import finite
+from ..tables.cells import Numbers, Sheet, cell_at
 
 _REQUIRED = ("demanda", "Capacidad depositos", "Costo deposito", "Matriz costo cliente")
 _FIRST_DEPOT_COLUMN = 101
@@ -48,7 +48,7 @@ def _key(name: str | None) -> str:
 def _column(sheet: Sheet, what: str, decimal: str | None) -> list[float]:
     rows, last = dict(sheet.rows), sheet.rows[-1][0] if sheet.rows else 1
     numbers = Numbers(sheet, (cells[0] for cells in rows.values()), decimal)
-    return [cost_at(sheet, numbers, k, rows.get(k, ()), 0, what) for k in range(1, last + 1)]
+    return [_number_at(sheet, numbers, k, rows.get(k, ()), 0, what) for k in range(1, last + 1)]
 
 
 def _matrix(sheet: Sheet, n: int, m: int, decimal: str | None) -> Floats:
@@ -64,8 +64,8 @@ def _matrix(sheet: Sheet, n: int, m: int, decimal: str | None) -> Floats:
             )
     for i in range(n):
         row = (sheet, numbers, i + 2, rows.get(i + 2, ()))
-        matrix[m + i, m:] = [0 if other == i else cost_at(*row, other + 1) for other in range(n)]
-        both_ways = [cost_at(*row, _FIRST_DEPOT_COLUMN + j) for j in range(m)]
+        matrix[m + i, m:] = [0 if other == i else _number_at(*row, other + 1) for other in range(n)]
+        both_ways = [_number_at(*row, _FIRST_DEPOT_COLUMN + j) for j in range(m)]
         matrix[m + i, :m] = matrix[:m, m + i] = both_ways
     return matrix
 
@@ -79,6 +79,15 @@ def _points(sheet: Sheet | None, count: int, decimal: str | None) -> list[Any]:
     first = int(corner is None or (isinstance(corner, str) and not any(map(str.isdigit, corner))))
     numbers = Numbers(sheet, (cell for _, cells, _ in axes for cell in cells[first:]), decimal)
     return [
-        tuple(cost_at(sheet, numbers, k, cells, column, what) for k, cells, what in axes)
+        tuple(_number_at(sheet, numbers, k, cells, column, what) for k, cells, what in axes)
         for column in range(first, first + count)
     ]
+
+
+def _number_at(
+    sheet: Sheet, numbers: Numbers, row: int, cells: Sequence[Any], column: int, what: str = "cost"
+) -> float:
+    try:
+        return finite(numbers.read(cell_at(cells, column), what), what, signed=what in ("x", "y"))
+    except InputError as error:
+        raise InputError(f"{sheet.place(row, column)}: {error}") from None

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, brief
+from ...errors import InputError, NoInstanceError, brief
 from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from ...limits import MOST_COUNTED, Limits
 from ...runtime.arrays import Floats
@@ -69,7 +69,7 @@ class _File:
             if keyword == "EOF":
                 return
             if keyword not in _KNOWN:
-                raise InputError(
+                raise NoInstanceError(
                     f"line {line}: {brief(keyword)} is a feature that lrpbench does not solve"
                 )
             if keyword in self._parts and keyword != "COMMENT":
@@ -97,7 +97,7 @@ class _File:
         line, text = self._parts.get(keyword, (0, default))
         word = "".join(text.upper().split()[:1])
         if word not in allowed:
-            raise InputError(
+            raise NoInstanceError(
                 f"line {line}: lrpbench does not solve the {keyword} {brief(word)}, but only "
                 f"{', '.join(allowed)}"
             )

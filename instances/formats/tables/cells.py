@@ -58,10 +58,15 @@ def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
+def require_few_cells(text: str | bytes, delimiter: str) -> None:
+    ends: Any = (delimiter, "\n") if isinstance(text, str) else (delimiter.encode(), b"\n")
+    if len(text) > MAX_CELLS and sum(map(text.count, ends)) > MAX_CELLS:
+        raise InputError(f"the table has more than the limit of {MAX_CELLS:,} cells")
+
+
 def csv_sheet(text: str, delimiter: str) -> Sheet:
     """Rows are numbered as in a spreadsheet: a line break within quotes starts no new one."""
-    if text.count(delimiter) + text.count("\n") > MAX_CELLS:
-        raise InputError(f"the table has more than the limit of {MAX_CELLS:,} cells")
+    require_few_cells(text, delimiter)
     rows, number = [], 0
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
@@ -120,6 +125,11 @@ class Numbers:
         self._plain_csv = sheet.delimiter == ","
         self._mark = decimal or (next(iter(proofs)) if len(proofs) == 1 else None)
         self._given = decimal is not None
+
+    @property
+    def mark(self) -> str | None:
+        """The decimal mark, if anything tells it."""
+        return self._mark or ("." if self._plain_csv else None)
 
     def read(self, cell: Any, what: str) -> Any:
         """The number in `cell`; what is no text is left to the instance's own validation."""

@@ -4,7 +4,8 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import lru_cache
+from typing import Any, TypeVar
 
 from ...errors import InputError, brief
 from ...limits import NAMES
@@ -33,6 +34,33 @@ ROLES = _synonyms(
     depot="depot depots warehouse warehouses deposito depositos almacen almacenes bodega bodegas",
     customer="customer customers client clients cliente clientes",
 )
+_KINDS_OF_SITE = ROLES | _synonyms(
+    depot="facility dc hub plant planta",
+    customer="store shop stop tienda",
+    site="site location node place city town sitio nodo ciudad",
+)
+# Looser words, each with whose it is. They count only where no column above has the meaning.
+LOOSE_COLUMNS = {
+    word: (key, role)
+    for kind, role in _KINDS_OF_SITE.items()
+    for key, words in (
+        ("id", [f"id{kind}", *(kind + end for end in ("id", "no", "nr", "number", "code"))]),
+        ("name", [f"{kind}name", f"nombre{kind}"]),
+        ("label", [kind] * (not kind.endswith("s"))),
+    )
+    for word in words
+} | {
+    word: (key, role)
+    for key, role, words in (
+        ("id", "site", "no nr number"),
+        ("x", "site", "easting"),
+        ("y", "site", "northing"),
+        ("demand", "customer", "quantity qty volume weight load pallets dailydemand cantidad peso"),
+        ("capacity", "depot", "cap maxcapacity depotcapacity warehousecapacity throughput"),
+        ("opening_cost", "depot", "cost rent opencost setupcost openingcosts fixedcosts costo"),
+    )
+    for word in words.split()
+}
 SHEETS = ROLES | _synonyms(
     matrix="matrix costmatrix costs distances distancematrix matriz matrizcostos matrizcostes "
     "matrizdistancias costos costes distancias",
@@ -43,6 +71,7 @@ SETTING_COLUMNS = _synonyms(
     format="lrpbenchformat",
     name="instancename",
     distance="distancerule",
+    distance_unit="distanceunit",
     vehicle_capacity="vehiclecapacity capacidadvehiculo",
     vehicle_cost="vehiclecost vehiclefixedcost costovehiculo costevehiculo",
     cost_per_distance="costperdistance costperunitdistance costperkm costodistancia costedistancia "
@@ -67,7 +96,15 @@ RECORDS = _synonyms(
     method="method algorithm metodo algoritmo",
     seed="seed semilla",
 )
-# In a paper's table. What `other` heads is known already, or is worked out from the rest.
+LEGS = _synonyms(
+    to="to toid tonode destination destinationid dest target targetid end j destino hasta",
+    distance="distance distances dist distancekm distancem distancemeters distancemetres "
+    "distancemi distancemiles distkm km meters metres miles length distancia distanciakm",
+    cost="cost value costo coste",
+    time="time duration minutes seconds traveltime tiempo",
+    **{"from": "from fromid fromnode origin originid source sourceid inputid start i origen desde"},
+)
+# In a paper's table. What `other` heads is known already, or follows from the rest.
 FIGURES = _synonyms(
     best="best cost bestcost min objective ub costo coste mejor",
     mean="mean avg average meancost averagecost avgcost media promedio",
@@ -78,10 +115,11 @@ _LIMITS = {
     name.replace("_", ""): name for name in (*NAMES, "service_time", "must_open") if name != "speed"
 }
 _ALIKE = 0.85  # a slip of a letter or two, but not `service_type`
+Meaning = TypeVar("Meaning")
 _FILLERS = frozenset(["de", "del", "por", "of"])
 
 
-def meaning(cell: Any, words: Mapping[str, str]) -> str | None:
+def meaning(cell: Any, words: Mapping[str, Meaning]) -> Meaning | None:
     return words.get(_bare(cell))
 
 
@@ -92,14 +130,28 @@ def refuse_misspelt_limit(cell: Any) -> None:
         raise InputError(f"{brief(cell)} is not known here; {advice}")
 
 
+def resembles(cell: Any, key: str) -> bool:
+    """Whether a heading may be that column's, misspelt or among other words."""
+    words, bare = [word for word, meant in COLUMNS.items() if meant == key], _bare(cell)
+    return any(word in bare for word in words) or bool(
+        difflib.get_close_matches(bare, words, 1, 0.8)
+    )
+
+
 def _bare(cell: Any) -> str:
     """Case, accents, punctuation and a unit in brackets make no difference."""
-    if not isinstance(cell, str) or len(cell) > 100:
-        return ""
+    return _folded(cell) if isinstance(cell, str) and len(cell) <= 100 else ""
+
+
+@lru_cache(1024)
+def _folded(cell: str) -> str:
     bare = re.sub(r"[(\[].*", "", unicodedata.normalize("NFKD", cell.casefold()))
     parts = re.findall("[a-z0-9]+", bare.encode("ascii", "ignore").decode())
     return "".join(part for part in parts if part not in _FILLERS)
 
 
-def is_header(cells: Sequence[Any]) -> bool:
-    return len({meaning(cell, COLUMNS) for cell in cells[:1000]} - {None}) >= 2
+def is_header(cells: Sequence[Any], loosely: bool = True) -> bool:
+    """Two columns are known, and at least one of them not only loosely."""
+    plain = {meaning(cell, COLUMNS) for cell in cells[:1000]} - {None}
+    loose = {meaning(cell, LOOSE_COLUMNS) for cell in cells[:1000]} - {None}
+    return len(plain) >= 2 or bool(loosely and loose and plain - {"type", "name"})

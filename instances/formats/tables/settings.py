@@ -10,7 +10,7 @@ from .headings import SETTING_COLUMNS, SETTINGS, meaning, refuse_misspelt_limit
 from .sites import header_position, identifier
 
 Settings = dict[str, Any]
-_TEXT_SETTINGS = ("format", "name", "distance")
+_TEXT_SETTINGS = ("format", "name", "distance", "distance_unit")
 
 
 def add_setting_rows(settings: Settings, sheet: Sheet, decimal: str | None) -> None:

@@ -4,23 +4,35 @@ import logging
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...errors import InputError, brief, located
-from ...instance import Customer, Depot, check_node_count, check_position
-from ...validation import plain
+from ...errors import InputError, NoInstanceError, brief, located
+from ...instance import UNLIMITED, Customer, Depot, check_node_count, check_position
+from ...validation import plain, printable
 from .cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
-from .headings import COLUMNS, ROLES, SETTING_COLUMNS, is_header, meaning, refuse_misspelt_limit
+from .columns import (
+    axes_of,
+    evident_role,
+    loose_columns,
+    plain_columns,
+    refuse_misspelt_amounts,
+    with_id,
+)
+from .headings import ROLES, SETTING_COLUMNS, is_header, meaning
 
 HEADER_WITHIN = 50  # rows that are not empty
 _AMOUNTS = {"depot": ("capacity", "opening_cost"), "customer": ("demand",)}
 _OPTIONAL = {"depot": ("max_vehicles", "must_open"), "customer": ("service_time",)}
 _ALL_AMOUNTS = ("capacity", "opening_cost", "demand", "max_vehicles", "service_time")
+_DEFAULTS = {"capacity": UNLIMITED, "opening_cost": 0.0}
 _SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "x", "si", "sí", "verdadero"), True)
 _SWITCHES |= dict.fromkeys(("no", "n", "false", "0", "falso"), False)
 
 
 def header_position(sheet: Sheet) -> int | None:
-    rows = enumerate(sheet.rows[:HEADER_WITHIN])
-    return next((position for position, (_, cells) in rows if is_header(cells)), None)
+    rows = list(enumerate(sheet.rows[:HEADER_WITHIN]))
+    fitting = (
+        k for loosely in (False, True) for k, (_, cells) in rows if is_header(cells, loosely)
+    )
+    return next(fitting, None)
 
 
 def identifier(cell: Any, sheet: Sheet) -> Any:
@@ -34,26 +46,66 @@ def identifier(cell: Any, sheet: Sheet) -> Any:
 
 
 class SiteTable:
-    """`role` is what the sheet's name says that its rows are, if anything."""
+    """`role` is what the sheet's name says that its rows are, if anything.
 
-    def __init__(self, sheet: Sheet, role: str | None, decimal: str | None, source: object) -> None:
+    `likely_role` is for a file that is one of two, and counts where the headings do not tell.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        role: str | None,
+        decimal: str | None,
+        source: object,
+        likely_role: str | None = None,
+    ) -> None:
         position = header_position(sheet)
         if position is None:
             raise InputError(f"{sheet.place()}: no header such as id, x, y, demand is found")
         self._sheet, self._rows = sheet, sheet.rows[position + 1 :]
         check_node_count(len(self._rows))
         number, header = sheet.rows[position]
-        self._width = len(header)
+        self._width, self._notes = len(header), list[str]()
+        self.defaulted: set[str] = set()  # the amounts that no column gives
         with located(sheet.place(number)):
-            self._columns = _columns(header)
-            self.axes = _axes(self._columns)
-            self._role = None if "type" in self._columns else role or _evident_role(self._columns)
+            self._find_columns(header, role, likely_role)
         numeric = [
             self._columns[key] for key in (*self.axes, *_ALL_AMOUNTS) if key in self._columns
         ]
         cells = (cell_at(row, column) for _, row in self._rows for column in numeric)
         self._numbers = Numbers(sheet, cells, decimal)
         self._warn_of_unused(header, position, source)
+
+    def _find_columns(self, header: Sequence[Any], role: str | None, likely: str | None) -> None:
+        columns = plain_columns(header)
+        if (
+            likely
+            and "type" in columns
+            and not any(meaning(c, ROLES) for c in self._cells(columns["type"]))
+        ):
+            del columns["type"]  # the kind of shop, say
+        self._role = None if "type" in columns else role or evident_role(header, columns) or likely
+        if "type" not in columns and self._role is None:
+            kind = InputError if "demand" in columns else NoInstanceError
+            raise kind("the column 'type' is missing")
+        loose = loose_columns(header, columns, self._role)
+        # Stored solutions of such a table go by its names, which must therefore stay its ids.
+        name_is_id = not likely and "id" not in columns and self._are_distinct(columns.get("name"))
+        loose = {key: k for key, k in loose.items() if key != "id" or not name_is_id}
+        self._notes += [
+            f"{brief(header[loose[key]])} is read as {key}" for key in _ALL_AMOUNTS if key in loose
+        ]
+        self._columns = with_id(columns | loose, name_is_id)
+        self.axes = axes_of(self._columns)
+        if self._role != "customer":
+            refuse_misspelt_amounts(header, self._columns)
+
+    def _cells(self, column: int) -> list[Any]:
+        return [cell_at(cells, column) for _, cells in self._rows]
+
+    def _are_distinct(self, column: int | None) -> bool:
+        cells = [None] if column is None else self._cells(column)
+        return not any(map(is_blank, cells)) and len(set(cells)) == len(cells)
 
     def sites(self) -> Iterator[tuple[str, Depot | Customer]]:
         """Each site, with the place that it stands in."""
@@ -78,17 +130,26 @@ class SiteTable:
             if given[key] and key not in _OPTIONAL[role]:
                 raise InputError(f"{self._sheet.place(number)}: a {role} cannot have a {key}")
         optional = {key: given[key] for key in _OPTIONAL[role] if key in given}
+        optional["name"] = self._name(cells)
         with located(self._sheet.place(number)):
             site = Depot(*values, **optional) if role == "depot" else Customer(*values, **optional)
             if self.axes == ("lon", "lat"):
                 check_position(site, geographic=True)
             return site
 
+    def _name(self, cells: Sequence[Any]) -> str:
+        cell = cell_at(cells, self._columns["name"]) if "name" in self._columns else None
+        usable = not is_blank(cell) and not isinstance(cell, Unreadable)
+        return printable(str(identifier(cell, self._sheet))) if usable else ""
+
     def _is_filled(self, cells: Sequence[Any], key: str) -> bool:
         cell = cell_at(cells, self._columns[key]) if key in self._columns else None
         return not is_blank(cell) and str(cell).strip() != "-"
 
     def _read(self, number: int, cells: Sequence[Any], key: str) -> Any:
+        if key not in self._columns and key in _DEFAULTS:
+            self.defaulted.add(key)
+            return _DEFAULTS[key]
         if key not in self._columns:
             raise InputError(f"{self._sheet.place(number)}: this row needs the column '{key}'")
         cell = cell_at(cells, self._columns[key])
@@ -108,7 +169,7 @@ class SiteTable:
             for k, c in enumerate(header)
             if k not in used and not is_blank(c) and not meaning(c, SETTING_COLUMNS)
         ]
-        notes = [f"columns not used: {', '.join(unused)}"] if unused else []
+        notes = self._notes + [f"columns not used: {', '.join(unused)}"] * bool(unused)
         if position:
             notes.append(
                 f"rows above the header in row {self._sheet.rows[position][0]} are skipped"
@@ -131,32 +192,3 @@ def _switch_in(cell: Any) -> bool:
     if word not in _SWITCHES:
         raise InputError(f"must_open must be yes or no, not {brief(getattr(cell, 'cause', cell))}")
     return _SWITCHES[word]
-
-
-def _columns(header: Sequence[Any]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    for column, cell in enumerate(header):
-        if key := meaning(cell, COLUMNS):
-            if key in columns:
-                raise InputError(f"{brief(header[columns[key]])} and {brief(cell)} both mean {key}")
-            columns[key] = column
-        elif not meaning(cell, SETTING_COLUMNS):
-            refuse_misspelt_limit(cell)
-    if "name" in columns:
-        columns.setdefault("id", columns.pop("name"))
-    if "id" not in columns:
-        raise InputError("the column 'id' is missing")
-    return columns
-
-
-def _axes(columns: dict[str, int]) -> tuple[str, ...]:
-    axes = tuple(key for key in ("x", "y", "lon", "lat") if key in columns)
-    if axes not in ((), ("x", "y"), ("lon", "lat")):
-        raise InputError(f"give the columns x and y, or lat and lon; found {', '.join(axes)}")
-    return axes
-
-
-def _evident_role(columns: dict[str, int]) -> str:
-    if ("demand" in columns) == ("capacity" in columns):
-        raise InputError("the column 'type' is missing")
-    return "customer" if "demand" in columns else "depot"

@@ -1,0 +1,119 @@
+"""One instance from its parts: sites in one or two tables, a matrix, and the user's own values."""
+
+import logging
+from dataclasses import replace
+from typing import Any
+
+from ...doubts import mirrored, misplaced, zero_triangle
+from ...errors import InputError, brief, located
+from ...instance import Customer, Depot, Instance
+from ...scenario import with_limits
+from ..tables.cells import Sheet
+from ..tables.instance_table import Contents, instance_from, require_both_roles, vehicle_from
+from ..tables.matrix import read_matrix
+from .recognition import Hints
+
+Part = Instance | Contents
+_MOST_DOUBTS = 10
+
+
+def joined(main: Part, depots: Part, source: object) -> Part:
+    """The customers of one and the depots of the other, which comes from `source`."""
+    if isinstance(main, Contents) and isinstance(depots, Contents) and not main.of_kind(Customer):
+        main, depots = depots, main  # the two files may be given in either order
+    own, given = (_depots_of(part) for part in (main, depots))
+    if not given:
+        raise InputError(f"{source} holds no depot")
+    if own and own != given:
+        logging.getLogger("lrpbench").warning(
+            "the depots of %s take the place of all others", source
+        )
+    if isinstance(main, Contents) and isinstance(depots, Contents):
+        return main.with_depots_of(depots)
+    if isinstance(main, Contents) or (main.matrix is not None and own != given):
+        raise InputError(f"it cannot take the depots of {source}; give both as tables")
+    return replace(main, depots=given)
+
+
+def assembled(
+    found: Part,
+    name: str,
+    source: object,
+    hints: Hints,
+    matrix: tuple[object, bytes | Sheet] | None,
+) -> Instance:
+    """`matrix` is its source and its content."""
+    costs = None
+    if isinstance(found, Contents):
+        with located(source):
+            require_both_roles(found)
+    if matrix is not None:
+        sites = found.sites if isinstance(found, Instance) else found.of_kind(object)
+        with located(matrix[0]):
+            costs = read_matrix(matrix[1], sites, hints.decimal, matrix[0])
+    with located(source):
+        if isinstance(found, Instance):
+            if costs is None:
+                return found
+            return replace(found, distance="matrix", matrix=costs.costs, distance_unit=costs.unit)
+        if hints.vehicle_capacity is not None:
+            found.settings["vehicle_capacity"] = hints.vehicle_capacity
+        instance = instance_from(found, name, hints.decimal, costs)
+    if instance.has_coordinates:
+        _warn_of_misplaced(found, instance.geographic)
+    return instance
+
+
+def adjusted(
+    instance: Instance,
+    source: object,
+    *,
+    vehicle_capacity: float | None = None,
+    vehicle_cost: float | None = None,
+    cost_per_distance: float | None = None,
+    distance_unit: str | None = None,
+    mirror_matrix: bool = False,
+    **limits: Any,
+) -> Instance:
+    """With what the user gives in the place of what the data say. `source` is the distances'."""
+    if mirror_matrix:
+        instance = mirrored(instance)
+    elif zero_triangle(instance) is not None:
+        logging.getLogger("lrpbench").warning(
+            "%s: half the matrix is zero, so every leg is free in one direction. To let each cost "
+            "hold both ways, give --mirror-matrix or leave those cells empty",
+            source,
+        )
+    if distance_unit is not None:
+        instance = replace(instance, distance_unit=distance_unit)
+    return with_limits(
+        _with_costs(instance, vehicle_capacity, vehicle_cost, cost_per_distance), **limits
+    )
+
+
+def _depots_of(part: Part) -> list[Depot]:
+    return list(part.depots) if isinstance(part, Instance) else part.of_kind(Depot)
+
+
+def _warn_of_misplaced(contents: Contents, geographic: bool) -> None:
+    places, sites = zip(*contents.sites.values(), strict=True)
+    doubts = [
+        f"{places[k]}: {type(sites[k]).__name__.lower()} {brief(sites[k].id)} {doubt}"
+        for k, doubt in sorted(misplaced(sites, geographic))
+    ]
+    if len(doubts) > _MOST_DOUBTS:
+        doubts[_MOST_DOUBTS:] = [f"{len(doubts) - _MOST_DOUBTS} more positions are suspect"]
+    for doubt in doubts:
+        logging.getLogger("lrpbench").warning("%s", doubt)
+
+
+def _with_costs(
+    instance: Instance, capacity: float | None, fixed_cost: float | None, rate: float | None
+) -> Instance:
+    if capacity is fixed_cost is rate is None:
+        return instance
+    if own := instance.vehicle:
+        capacity = own.capacity if capacity is None else capacity
+        fixed_cost = own.fixed_cost if fixed_cost is None else fixed_cost
+    rate = instance.cost_per_distance if rate is None else rate
+    return replace(instance, vehicle=vehicle_from(capacity, fixed_cost), cost_per_distance=rate)
