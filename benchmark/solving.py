@@ -18,6 +18,7 @@ from ..instances.solution import Status
 from ..instances.validation import finite, whole
 from ..models.solvers.answer import SOLVERS
 from .methods import BUILTIN, Builtin, Method, Settings
+from .starts import usable_start
 from .user_methods import MethodSpec, find_method
 from .user_methods.function import Function
 
@@ -50,8 +51,7 @@ def solve(
     check_limits(time_limit, iterations, solver)
     seed, jobs = whole(seed, "seed", 0), whole(jobs, "jobs", 1, 1024)
     instance = load_instance(instance)
-    if start is not None and (violations := check(instance, Solution(start.routes)).violations):
-        raise InputError(f"the starting solution is not feasible: {violations[0]}")
+    start = None if start is None else usable_start(instance, start)
     run = Run(time_limit, iterations, seed, solver, jobs, start, on_improvement, on_bound)
     return execute(instance, chosen, values, run)
 

@@ -48,11 +48,15 @@ LAYERS = {
         "bounding warm_up",
         "search",
     ],
-    "heuristics": ["chance giant_tour limited roads", "packing", "classic tuned two_stage"],
+    "heuristics": [
+        "chance completion giant_tour limited roads",
+        "packing",
+        "classic tuned two_stage",
+    ],
     "heuristics/tuned": ["tuning parameters", "budget geometry", "colonies ils", "search"],
     "benchmark": [
         "methods",
-        "user_methods",
+        "user_methods starts progress",
         "solving new_best",
         "campaigns",
         "analysis",

@@ -1,7 +1,9 @@
 """VRPLIB's `.sol` files. They name no depot, and number the customers from 1 in their order."""
 
+import logging
 import re
 
+from ...checker import check
 from ...errors import InputError, brief, located
 from ...instance import Instance
 from ...solution import Route, Solution
@@ -41,7 +43,18 @@ def read(text: str, instance: Instance | None) -> Solution:
                 cost = float(stated[1])
             elif not _OTHER_KEY.fullmatch(line):
                 raise InputError(f"{brief(line)} is not of the form 'Route #1: 3 1 2'")
-    return Solution(routes, cost)
+    return Solution(routes, None if instance and _is_rounded(cost, routes, instance) else cost)
+
+
+def _is_rounded(cost: float | None, routes: list[Route], instance: Instance) -> bool:
+    """This format's costs are whole numbers by custom, even where the distances are not."""
+    true = check(instance, Solution(routes)).cost
+    if cost is None or not cost.is_integer() or not 0.005 < abs(true - cost) <= 0.5:
+        return False
+    logging.getLogger("lrpbench").warning(
+        "the stated cost %d is taken as %.10g, rounded", cost, true
+    )
+    return True
 
 
 def _customer(word: str, instance: Instance | None) -> str:
