@@ -13,7 +13,7 @@ def finite(
     value: object, what: str, *, signed: bool = False, limit: float = LARGEST_NUMBER
 ) -> float:
     """Return `value` as a float, or say why it cannot be `what`."""
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"{what} must be a number, not {brief(value)}")
     try:
         number = float(value)

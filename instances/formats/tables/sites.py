@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any
 
 from ...errors import InputError, NoInstanceError, brief, located
@@ -73,7 +74,7 @@ class SiteTable:
             self._columns[key] for key in (*self.axes, *_ALL_AMOUNTS) if key in self._columns
         ]
         cells = (cell_at(row, column) for _, row in self._rows for column in numeric)
-        self._numbers = Numbers(sheet, cells, decimal)
+        self._numbers = Numbers(sheet, chain(cells, self._proofs_by_degrees()), decimal)
         self._warn_of_unused(header, position, source)
 
     def _find_columns(self, header: Sequence[Any], role: str | None, likely: str | None) -> None:
@@ -99,6 +100,13 @@ class SiteTable:
         self.axes = axes_of(self._columns)
         if self._role != "customer":
             refuse_misspelt_amounts(header, self._columns)
+
+    def _proofs_by_degrees(self) -> Iterator[str]:
+        """No latitude is in the thousands, so 7.155 proves the decimal point as 7.1550 does."""
+        for key in {"lat", "lon"} & set(self.axes):
+            yield from (
+                f"{c.strip()}0" for c in self._cells(self._columns[key]) if isinstance(c, str)
+            )
 
     def _cells(self, column: int) -> list[Any]:
         return [cell_at(cells, column) for _, cells in self._rows]

@@ -34,9 +34,9 @@ def read(data: bytes, labels: Labels, decimal: str | None) -> Legs | None:
             return None
         table = _Table(data, sheet, header, decimal, labels)
         starts, ends, costs = table.ends(header.start), table.ends(header.end), table.costs()
-    except (ValueError, OverflowError, OSError):
+        return legs_of(starts, ends, costs, header, labels, str)
+    except (ValueError, OverflowError, OSError):  # a fault too, which `pairs` can locate
         return None
-    return legs_of(starts, ends, costs, header, labels, lambda k: f"row {table.top + k + 1}")
 
 
 class _Table:
@@ -53,41 +53,43 @@ class _Table:
             *(cell_at(r, k) or "" for r in rows for k in ends),
         ]
         # Whole numbers are parsed three times as fast as text.
-        kinds = dict.fromkeys(ends, "int64" if all(map(_WHOLE.fullmatch, ids)) else "category")
+        kinds = {} if all(map(_WHOLE.fullmatch, ids)) else dict.fromkeys(ends, "category")
         self._data = data.rstrip() if data.endswith((b"\n\n", b"\n\r\n")) else data
         self._sample, self._header = sample, header
-        self.top = sample.rows[header.position][0]
+        self._top = sample.rows[header.position][0]
         if mark is None and b"." in self._data and re.search(rb"\.\d{3}\b", self._data):
             raise ValueError  # the point may group thousands
         self._frame = _read_csv(
             self._data,
             sep=sample.delimiter,
             header=None,
-            skiprows=self.top,
-            skip_blank_lines=False,
+            skiprows=self._top,
             skipinitialspace=b" " in self._data,
             decimal=mark or ".",
-            dtype=kinds | {header.cost: "float64"},
+            dtype=kinds or None,
             keep_default_na=False,
             na_values={header.cost: _WORDS},
         )
-        if self._frame.shape[1] != len(header.cells):
+        if (
+            self._frame.shape[1] != len(header.cells)
+            or self._frame[header.cost].dtype.kind not in "fi"
+        ):
             raise ValueError
 
     def ends(self, column: int) -> Ends:
         values = self._frame[column]
         if values.dtype == np.int64:
-            numbers = values.to_numpy()
-            if numbers.min() >= 0 and numbers.max() < len(numbers):  # then counting beats hashing
-                present = np.bincount(numbers) > 0
-                codes, distinct = (np.cumsum(present) - 1)[numbers], np.flatnonzero(present)
-            else:
-                codes, distinct = values.factorize()
-            return Ends([str(number) for number in distinct], codes)
+            codes = values.to_numpy()
+            if codes.min() >= 0 and codes.max() < len(codes):  # they can stand for themselves
+                return Ends({k: str(k) for k in np.flatnonzero(np.bincount(codes)).tolist()}, codes)
+            codes, distinct = values.factorize()
+            return Ends(dict(enumerate(map(str, distinct))), codes)
+        if values.dtype != "category":
+            raise ValueError
         texts = [identifier(cell, self._sample) for cell in values.cat.categories]
         if "" in texts or values.cat.codes.min() < 0:
             raise ValueError
-        return Ends(texts, values.cat.codes.to_numpy())
+        return Ends(dict(enumerate(texts)), values.cat.codes.to_numpy())
 
     def costs(self) -> Floats:
         costs: Floats = self._frame[self._header.cost].to_numpy(np.float64, copy=True)
@@ -104,7 +106,9 @@ class _Table:
         ends = np.append(
             np.flatnonzero(np.frombuffer(self._data, np.uint8) == ord("\n")), len(self._data)
         )
-        lines = (self._data[ends[k - 1] + 1 : ends[k]] for k in rows + self.top)
+        if len(ends) - self._data.endswith(b"\n") != self._top + len(self._frame):
+            raise ValueError  # blank lines have shifted the rows
+        lines = (self._data[ends[k - 1] + 1 : ends[k]] for k in rows + self._top)
         again = csv_sheet(b"\n".join(lines).decode(), self._sample.delimiter or ",")
         return [cell_at(cells, self._header.cost) for _, cells in again.rows]
 

@@ -28,10 +28,16 @@ class Header(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """One end of each leg, as an index into the distinct labels."""
+    """One end of each leg, as a small number that stands for its label."""
 
-    labels: list[str]
+    labels: dict[int, str]
     codes: Ints
+
+    def spread(self, values: dict[str, int]) -> Ints:
+        """The value of each leg's label."""
+        by_code = np.zeros(max(self.labels, default=0) + 1, np.int64)
+        by_code[list(self.labels)] = [values[text] for text in self.labels.values()]
+        return by_code.take(self.codes, mode="clip")
 
 
 def read(sheet: Sheet, labels: Labels, decimal: str | None) -> Legs | None:
@@ -78,7 +84,10 @@ def _ends(sheet: Sheet, rows: Sequence[tuple[int, Sequence[Any]]], column: int) 
             with located(sheet.place(number, column)):
                 texts.append(str(identifier(None if is_blank(cell) else cell, sheet)))
             known[cell] = len(known)
-    return Ends(texts, np.array([known[cell_at(cells, column)] for _, cells in rows], np.int64))
+    return Ends(
+        dict(enumerate(texts)),
+        np.array([known[cell_at(cells, column)] for _, cells in rows], np.int64),
+    )
 
 
 def legs_of(
@@ -89,7 +98,7 @@ def legs_of(
     labels: Labels,
     place: Callable[[int], str],
 ) -> Legs:
-    texts, size = sorted({*starts.labels, *ends.labels}), len(labels)
+    texts, size = sorted({*starts.labels.values(), *ends.labels.values()}), len(labels)
     sites = dict(zip(texts, labels.find(texts), strict=True))
     extra = [text for text, site in sites.items() if site < 0]
     for site in sorted(set(range(size)) - set(sites.values())):
@@ -111,9 +120,8 @@ def _filled(
 ) -> Floats:
     """NaN where there is no row. Legs of unknown sites go to a spare last row and column."""
     size = len(labels) + 1
-    first, second = (np.array([sites[text] % size for text in e.labels]) for e in (starts, ends))
-    cells = (first * size)[starts.codes]
-    cells += second[ends.codes]
+    cells = starts.spread({text: site % size * size for text, site in sites.items()})
+    cells += ends.spread({text: site % size for text, site in sites.items()})
     costs[np.isnan(costs)] = math.inf
     matrix = np.full((size, size), math.nan)
     matrix.ravel()[cells] = costs

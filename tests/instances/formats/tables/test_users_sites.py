@@ -38,7 +38,7 @@ def test_two_files_numbered_from_one_are_one_instance(cli):
     for target in ("t.csv", "t.xlsx", "t.json"):
         cli("convert", clients, target, "--depots", depots)
         assert read_instance(target) == read_instance(clients, depots=depots)
-    cli("solve", depots, clients, "--method", "dp", "--out", "plan.csv")
+    assert "depot 1: " in cli("solve", depots, clients, "--method", "dp", "--out", "plan.csv").out
     rows = csv.DictReader(Path("plan.csv").read_text("utf-8-sig").splitlines())
     ones = {
         (r["record"], r["lat"]) for r in rows if r["lat"] and (r["customer"] or r["depot"]) == "1"
@@ -69,6 +69,10 @@ def test_names_and_the_unit_are_kept_but_are_no_part_of_the_problem(suffix, tmp_
     again = read_instance(tmp_path / f"out.{suffix}")
     assert (again.customers[0].name, again.distance_unit) == ("Ana", "km")
     assert again.fingerprint == read(tmp_path, CLIENTS.replace("Ana", "Eva"), DEPOTS).fingerprint
+
+
+def test_degrees_with_three_decimals_are_not_ambiguous(tmp_path):
+    assert read(tmp_path, CLIENTS, "id;lat;lon\nW;4,755;-74,085").depots[0].y == 4.755
 
 
 def test_in_one_table_the_names_stay_the_ids(tmp_path):
