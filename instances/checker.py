@@ -14,7 +14,7 @@ from itertools import pairwise
 
 from .instance import Customer, Depot, Instance
 from .limits import TOLERANCE
-from .solution import Route, Solution
+from .solution import Result, Route, Solution, as_solution
 from .validation import plain
 
 _EARTH_RADIUS_KM = 6371.0088
@@ -42,10 +42,15 @@ class Verdict:
     def cost(self) -> float:
         return math.fsum((self.opening_cost, self.vehicle_cost, self.travel_cost))
 
+    def __repr__(self) -> str:
+        if self.ok:
+            return f"<Verdict: feasible, cost {self.cost:.10g}>"
+        return f"<Verdict: {len(self.violations)} violation(s), the first: {self.violations[0]}>"
 
-def check(instance: Instance, solution: Solution) -> Verdict:
+
+def check(instance: Instance, solution: Solution | Result) -> Verdict:
     """Cost `solution` from its routes and name every rule that it breaks."""
-    audit = Audit(instance)
+    audit, solution = Audit(instance), as_solution(solution)
     routes = [route for route in solution.routes if route.customers and audit.knows(route)]
     costs = (
         math.fsum(audit.depot(depot).opening_cost for depot in audit.open_depots(solution)),

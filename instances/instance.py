@@ -171,6 +171,12 @@ class Instance:
             digest.update(self.matrix.astype("<f8").tobytes())
         return digest.hexdigest()[:32]
 
+    def __repr__(self) -> str:
+        fleet = f", vehicles of {self.vehicle.capacity:g}" if self.vehicle else ""
+        limits = ", limits" * self.has_limits
+        size = f"{len(self.depots)} depot(s), {len(self.customers)} customer(s)"
+        return f"<Instance {brief(self.name)}: {size}, {self.distance}{fleet}{limits}>"
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
             return NotImplemented
@@ -221,6 +227,8 @@ def _validate_site(site: Depot | Customer, *amounts: str) -> None:
 
 
 def _distinct(sites: Sequence[Depot | Customer], kind: type) -> tuple[Depot | Customer, ...]:
+    if hasattr(sites, "columns"):
+        raise InputError("to build an instance from DataFrames, call instance_from_frames")
     role, sites = kind.__name__.lower(), tuple(sites)
     if not sites:
         raise InputError(f"there is no {role}")

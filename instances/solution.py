@@ -3,10 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
+from . import display
 from .errors import InputError, brief
 from .validation import finite, label
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Status = Literal["optimal", "feasible", "infeasible", "no-solution", "error"]
 STATUSES = get_args(Status)
@@ -26,6 +30,9 @@ class Route:
         stops = tuple(label(customer, "customer id") for customer in self.customers)
         object.__setattr__(self, "customers", stops)
 
+    def __repr__(self) -> str:
+        return f"Route(depot={self.depot!r}, customers={display.shortened(self.customers)})"
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -44,6 +51,31 @@ class Solution:
     @property
     def open_depots(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(route.depot for route in self.routes if route.customers))
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each visit: its route's number, the depot, the stop's number, the customer."""
+        import pandas as pd
+
+        used = (route for route in self.routes if route.customers)
+        visits = [
+            (number, route.depot, stop, customer)
+            for number, route in enumerate(used, 1)
+            for stop, customer in enumerate(route.customers, 1)
+        ]
+        return pd.DataFrame(visits, columns=["route", "depot", "stop", "customer"])
+
+    def __repr__(self) -> str:
+        cost = "" if self.cost is None else f", cost {self.cost:.10g}"
+        return (
+            f"<Solution: {len(self.routes)} route(s) from {len(self.open_depots)} depot(s){cost}>"
+        )
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (number, route.depot, len(route.customers), display.listed(route.customers))
+            for number, route in enumerate(self.routes, 1)
+        ]
+        return display.html_table(("route", "depot", "stops", "customers"), rows)
 
 
 @dataclass(frozen=True)
@@ -76,3 +108,41 @@ class Result:
     @property
     def cost(self) -> float | None:
         return self.solution.cost if self.solution else None
+
+    @property
+    def routes(self) -> Sequence[Route]:
+        return self.solution.routes if self.solution else ()
+
+    def to_frame(self) -> "DataFrame":
+        """The routes, as `Solution.to_frame` gives them; no rows if there is no solution."""
+        return Solution(self.routes).to_frame()
+
+    def __repr__(self) -> str:
+        facts = ", ".join(f"{name} {value}" for name, value in self._facts().items())
+        return f"<Result: {facts}>"
+
+    def _repr_html_(self) -> str:
+        facts = self._facts()
+        routes = self.solution._repr_html_() if self.solution else ""
+        return display.html_table(list(facts), [list(facts.values())]) + routes
+
+    def _facts(self) -> dict[str, Any]:
+        costs = {"cost": self.cost, "bound": None if self.status == "optimal" else self.bound}
+        return {
+            "instance": self.instance,
+            "method": self.method,
+            "status": self.status,
+            **{name: f"{value:.10g}" for name, value in costs.items() if value is not None},
+            "seconds": f"{self.seconds:.2f}",
+            **({"message": brief(self.message)} if self.message else {}),
+        }
+
+
+def as_solution(answer: Solution | Result) -> Solution:
+    if isinstance(answer, Result):
+        if answer.solution is None:
+            raise InputError(f"the result has no solution; its status is {answer.status}")
+        return answer.solution
+    if not hasattr(answer, "routes"):
+        raise InputError(f"a Solution or a Result is needed, not {brief(answer)}")
+    return answer

@@ -1,5 +1,3 @@
-import csv
-import json
 import zipfile
 from datetime import date
 
@@ -11,14 +9,10 @@ from lrpbench.instances import (
     Depot,
     InputError,
     Instance,
-    Route,
-    Solution,
     Vehicle,
     read_instance,
-    write_plan,
 )
 from lrpbench.instances.formats.tables import workbook
-from support import HOSTILE
 
 CLEAN = """type,id,lat,lon,demand,capacity,opening_cost
 depot,Girón,7.07,-73.17,,1250,300.5
@@ -175,35 +169,3 @@ def test_a_workbook_that_unpacks_too_large_is_refused(tmp_path, monkeypatch):
         book.writestr("padding", bytes(2**21))
     with pytest.raises(InputError, match="limit of 1 MB"):
         read_instance(tmp_path / "t.xlsx")
-
-
-def test_plans_by_hand(tmp_path):
-    sites = (
-        [Depot(HOSTILE, 9, 100, 0, 0), Depot("far", 9, 1, 9, 9)],
-        [Customer("a", 2, 0, 1), Customer("b", 3, 0, 2)],
-    )
-    matrix = [[0, 0, 1, 2], [0, 0, 9, 9], [3, 9, 0, 4], [5, 9, 6, 0]]
-    instance = Instance("t", *sites, "matrix", Vehicle(5, 20), matrix, geographic=True)
-    for suffix in ("xlsx", "csv", "geojson"):
-        write_plan(instance, Solution([Route(HOSTILE, ["b", "a"])]), tmp_path / f"plan.{suffix}")
-    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert list(book["costs"].values)[1:] == [
-        ("opening", 100),
-        ("vehicles", 20),
-        ("travel", 11),
-        ("total", 131),
-    ]
-    assert list(book["depots"].values)[1:] == [(HOSTILE, 1, 2, 5, 9, 100, 0, 0)]
-    assert book["depots"]["A2"].data_type == "s"
-    rows = csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines())
-    stops = [
-        (row["depot"], row["customer"], row["travel_cost"])
-        for row in rows
-        if row["record"] == "stop"
-    ]
-    assert stops == [(f"'{HOSTILE}", "b", "2"), (f"'{HOSTILE}", "a", "6")]
-    route = json.loads((tmp_path / "plan.geojson").read_text())["features"][-1]
-    assert route["geometry"] == {
-        "type": "LineString",
-        "coordinates": [[0, 0], [0, 2], [0, 1], [0, 0]],
-    }

@@ -1,0 +1,27 @@
+"""Short forms of long things, for a prompt or a notebook."""
+
+from collections.abc import Sequence
+from html import escape
+
+_MOST_ITEMS, _MOST_ROWS = 12, 30
+
+
+def shortened(items: Sequence[str]) -> str:
+    if len(items) <= _MOST_ITEMS:
+        return repr(items)
+    return f"({', '.join(map(repr, items[:_MOST_ITEMS]))}, … {len(items) - _MOST_ITEMS} more)"
+
+
+def listed(items: Sequence[str]) -> str:
+    return ", ".join(items[:_MOST_ITEMS]) + ", …" * (len(items) > _MOST_ITEMS)
+
+
+def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    def line(cells: Sequence[object], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+
+    body = "".join(line(row, "td") for row in rows[:_MOST_ROWS])
+    more = f"<p>and {len(rows) - _MOST_ROWS} more</p>" * (len(rows) > _MOST_ROWS)
+    # Without these classes, a notebook would set a name between two dollar signs as mathematics.
+    opening = '<table class="tex2jax_ignore mathjax_ignore">'
+    return f"{opening}<thead>{line(header, 'th')}</thead><tbody>{body}</tbody></table>{more}"

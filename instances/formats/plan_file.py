@@ -1,0 +1,78 @@
+"""A plan as a workbook, a CSV file or GeoJSON."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+from ..errors import InputError
+from ..instance import Instance
+from ..plan import Plan, Record
+from ..solution import Result, Solution, as_solution
+from .files import PathLike, require_writable, write_file
+from .tables.cells import csv_text
+from .tables.workbook import Table, workbook_bytes
+
+FORMAT = "lrpbench-plan/1"
+PLAN_SUFFIXES = (".xlsx", ".csv", ".geojson")
+# They stand after the columns of the first release, in this order.
+_LATER_COLUMNS = (
+    *("length", "duration", "depot_name", "customer_name", "distance_km", "fill_percent"),
+    *("vehicle_cost", "total_cost", "share_percent"),
+)
+_AMOUNTS = ("cost", "opening_cost", "travel_cost", "vehicle_cost", "total_cost")
+_NUMBER_FORMATS = dict.fromkeys((*_AMOUNTS, "length", "duration"), "#,##0.00")
+_NUMBER_FORMATS |= dict.fromkeys(("distance_km", "fill_percent", "share_percent"), "#,##0.0")
+
+
+def require_plannable(instance: Instance, path: PathLike) -> None:
+    require_writable(Path(path), PLAN_SUFFIXES)
+    if Path(path).suffix.lower() == ".geojson" and not instance.geographic:
+        raise InputError(
+            f"{path}: GeoJSON needs latitudes and longitudes, which {instance.name} lacks"
+        )
+
+
+def write_plan(instance: Instance, solution: Solution | Result, path: PathLike) -> None:
+    """Write .xlsx, .csv or .geojson, by the name."""
+    require_plannable(instance, path)
+    writers: dict[str, Callable[[Plan], str | bytes]] = {
+        ".geojson": _as_geojson,
+        ".csv": _as_csv,
+        ".xlsx": _as_workbook,
+    }
+    write_file(path, writers[Path(path).suffix.lower()](Plan(instance, as_solution(solution))))
+
+
+def _as_geojson(plan: Plan) -> str:
+    collection = {"type": "FeatureCollection", "format": FORMAT, "features": list(plan.features())}
+    return json.dumps(collection, ensure_ascii=False) + "\n"
+
+
+def _as_csv(plan: Plan) -> str:
+    parts = plan.parts() | {"closed": plan.closed_depots()}
+    records = [
+        {"record": name.removesuffix("s")} | record | {"format": FORMAT}
+        for name, part in parts.items()
+        for record in part
+    ]
+    return "\ufeff" + csv_text(_table(records))
+
+
+def _as_workbook(plan: Plan) -> bytes:
+    sheets = {name: _table(part) for name, part in plan.parts().items()}
+    sheets["about"] = [("instance", "format"), (plan.instance.name, FORMAT)]
+    sheets["closed"] = _table(plan.closed_depots()) if plan.closed_depots() else [["depot"]]
+    return workbook_bytes(sheets, _NUMBER_FORMATS)
+
+
+def _cell(record: Record, key: str) -> object:
+    """People read these, so they lose the noise of the last binary digits."""
+    value = record.get(key)
+    return float(f"{value:.10g}") if key in _LATER_COLUMNS and isinstance(value, float) else value
+
+
+def _table(records: list[Record]) -> Table:
+    keys = dict.fromkeys(key for record in records for key in record)
+    header = [key for key in keys if key not in _LATER_COLUMNS]
+    header += [key for key in _LATER_COLUMNS if key in keys]
+    return [header, *([_cell(record, key) for key in header] for record in records)]
