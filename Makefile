@@ -17,6 +17,7 @@ check: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	mkdir -p build/typing/lrpbench
 	for package in $(PACKAGES); do ln -sfn ../../../$$package build/typing/lrpbench/$$package; done
+	ln -sfn ../../../api/__init__.py build/typing/lrpbench/__init__.py
 	MYPYPATH=build/typing $(BIN)/mypy --strict -p lrpbench
 	$(BIN)/pytest -q tests/test_architecture.py
 

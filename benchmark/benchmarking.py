@@ -1,5 +1,6 @@
 """A campaign from start to end: make the runs that are missing, and return all its results."""
 
+import contextlib
 import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -7,7 +8,8 @@ from typing import TYPE_CHECKING
 from ..instances.catalog.sources import Source
 from ..instances.formats.files import PathLike
 from .campaigns.campaign import Campaign, Variant
-from .campaigns.runner import Progress, run_missing
+from .campaigns.runner import run_missing
+from .progress import Progress, progress_bar
 from .user_methods import MethodSpec
 
 if TYPE_CHECKING:
@@ -24,12 +26,14 @@ def bench(
     solver: str = "cbc",
     jobs: int = 1,
     out: PathLike | None = None,
+    progress: bool = False,
 ) -> "DataFrame":
     """Run instances × methods × seeds, and return a row for each run. See also `run_campaign`."""
     campaign = Campaign(
         sources, methods, seeds=seeds, time_limit=time_limit, iterations=iterations, solver=solver
     )
-    return run_campaign(campaign, out=out, jobs=jobs)
+    with progress_bar() if progress else contextlib.nullcontext() as show:
+        return run_campaign(campaign, out=out, jobs=jobs, progress=show)
 
 
 def run_campaign(

@@ -14,10 +14,11 @@ from ..instances.formats.files import PathLike, require_writable
 from ..instances.runtime.arrays import Arrays
 from ..instances.runtime.infeasibility import InfeasibleError, plain_infeasibility
 from ..instances.runtime.run import Outcome, Run, SolverError, overrun
-from ..instances.solution import Status
+from ..instances.solution import Status, as_solution
 from ..instances.validation import finite, whole
 from ..models.solvers.answer import SOLVERS
 from .methods import BUILTIN, Builtin, Method, Settings
+from .progress import live_status
 from .starts import usable_start
 from .user_methods import MethodSpec, find_method
 from .user_methods.function import Function
@@ -34,16 +35,20 @@ def solve(
     seed: int = 0,
     solver: str = "cbc",
     settings: Settings | None = None,
-    start: Solution | None = None,
+    start: Solution | Result | None = None,
     jobs: int = 1,
     on_improvement: Callable[[float, float], None] | None = None,
     on_bound: Callable[[float, float, int], None] | None = None,
+    progress: bool = False,
+    raise_on_interrupt: bool = False,
 ) -> Result:
     """Run a method on an instance, a file or a shipped instance's name.
 
     Bad input raises `InputError`; a method that fails gives the status `error`. On Ctrl-C the best
     solution so far is returned, marked `interrupted`. `on_improvement` gets seconds and cost.
     `on_bound` gets seconds, the lower bound and the open nodes of an exact search as it goes.
+    `progress` shows both. With `raise_on_interrupt`, Ctrl-C stops the caller too, by a
+    `KeyboardInterrupt` that has the result as its `result`.
     """
     chosen = find_method(method)
     with located(chosen.name):
@@ -51,9 +56,30 @@ def solve(
     check_limits(time_limit, iterations, solver)
     seed, jobs = whole(seed, "seed", 0), whole(jobs, "jobs", 1, 1024)
     instance = load_instance(instance)
-    start = None if start is None else usable_start(instance, start)
-    run = Run(time_limit, iterations, seed, solver, jobs, start, on_improvement, on_bound)
-    return execute(instance, chosen, values, run)
+    start = None if start is None else usable_start(instance, as_solution(start))
+    with live_status() if progress else contextlib.nullcontext() as status:
+        if status:
+            on_improvement = _both(on_improvement, status.on_improvement)
+            on_bound = _both(on_bound, status.on_bound)
+        run = Run(time_limit, iterations, seed, solver, jobs, start, on_improvement, on_bound)
+        result = execute(instance, chosen, values, run)
+    if raise_on_interrupt and run.interrupt.is_set():
+        raise _Interrupted(result)
+    return result
+
+
+class _Interrupted(KeyboardInterrupt):
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def _both(first: Callable[..., None] | None, second: Callable[..., None]) -> Callable[..., None]:
+    def call(*values: float) -> None:
+        for function in filter(None, (first, second)):
+            function(*values)
+
+    return call
 
 
 def export_model(instance: Source, path: PathLike, method: str = "milp") -> None:

@@ -25,7 +25,7 @@ def usable_start(instance: Instance, start: Solution) -> Solution | None:
     tours = completed(arrays, arrays.tours(start))
     if tours is None or not check(instance, arrays.solution(tours)).ok:
         log.warning(
-            "the start leaves no place for all %d missing customer(s), so the search begins without it",
+            "the start has no room for its %d missing customer(s); the search begins without it",
             len(missing),
         )
         return None

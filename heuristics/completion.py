@@ -40,7 +40,7 @@ class _Growing:
         return False
 
     def _places(self, customer: int) -> Iterator[tuple[int, int, int]]:
-        """The cheapest first: a leg, its route and its depot. A new route has a leg past the last."""
+        """The cheapest first: a leg, its route and its depot. A new route has no such leg yet."""
         arrays, (starts, ends, routes) = self._arrays, self._legs.T
         cost, demand = arrays.cost, arrays.demand[customer]
         homes, loads = np.array([depot for depot, _ in self.tours], np.int64), np.array(self._loads)

@@ -6,7 +6,8 @@ from .catalog.sources import load_instance, load_instances, shipped_sets
 from .checker import Verdict, check
 from .errors import InputError, TooLargeError
 from .formats.instance_file import read_instance, write_instance
-from .formats.plan import write_plan
+from .formats.plan_file import write_plan
+from .formats.reading.frames import instance_from_frames
 from .formats.solution_file import read_solution, write_solution
 from .generator import generate
 from .instance import Customer, Depot, Instance, Vehicle
@@ -30,6 +31,7 @@ __all__ = [
     "check",
     "fetch",
     "generate",
+    "instance_from_frames",
     "known_cost",
     "load_instance",
     "load_instances",

@@ -13,12 +13,12 @@ PACKAGES = ("instances", "models", "heuristics", "benchmark")
 LAYERS = {
     "": ["instances", "models heuristics", "benchmark"],
     "instances": [
-        "errors",
+        "errors display",
         "validation",
         "limits",
         "instance solution",
         "checker runtime scenario",
-        "doubts generator",
+        "generator plan",
         "formats",
         "catalog",
     ],
@@ -26,7 +26,7 @@ LAYERS = {
         "files text json_values",
         "native",
         "tables",
-        "literature plan",
+        "literature plan_file",
         "reading",
         "instance_file solution_file",
     ],
@@ -115,7 +115,7 @@ def test_no_kernel_takes_an_untyped_value():
 
 def test_every_folder_is_installed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    assert set(listed) == {
+    assert set(listed) - {"lrpbench"} == {
         ".".join(("lrpbench", *p.parent.relative_to(ROOT).parts)) for p in SOURCES
     }
 

@@ -2,21 +2,19 @@
 
 import contextlib
 import logging
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ...instances import InputError, Instance, Reference, Result, known_cost
+from ...instances import InputError, Instance, Reference, known_cost
 from ...instances.catalog.known_costs import warn_of_borrowed_name
 from ...instances.catalog.references import read_references
 from ...instances.catalog.sources import load_sets
 from ...instances.formats.files import PathLike
 from ...instances.validation import whole
 from ..new_best import keep_if_new_best
+from ..progress import Progress
 from .campaign import Campaign, setups_of, tasks_of
 from .store import writing
-
-Progress = Callable[[int, int, Result | None], None]
 
 
 def run_missing(

@@ -10,8 +10,8 @@ from ...instances import InputError
 from ..benchmarking import run_campaign
 from ..campaigns.campaign import Campaign, read_campaign, with_settings
 from ..campaigns.store import FILE_NAME
+from ..progress import progress_bar
 from . import options as o
-from .console import progress_bar
 from .options import argument, option
 from .reading import READING, Flags, with_flags
 

@@ -7,9 +7,9 @@ import typer
 
 from ...instances import InputError
 from ...instances.formats.files import write_file
+from ..progress import progress_bar
 from ..reports.tables import markdown, terminal
 from . import options as o
-from .console import progress_bar
 from .options import argument, option
 
 app = typer.Typer(

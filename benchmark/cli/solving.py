@@ -20,14 +20,14 @@ from ...instances.catalog.known_costs import beats
 from ...instances.errors import located
 from ...instances.formats.files import require_writable
 from ...instances.formats.literature.vrplib_solution import require_one_depot
-from ...instances.formats.plan import PLAN_SUFFIXES, require_plannable
+from ...instances.formats.plan_file import PLAN_SUFFIXES, require_plannable
 from ...instances.formats.solution_file import solution_text
 from .. import solving
 from ..new_best import keep_if_new_best
 from ..reports.maps import plot_solution, require_drawable
 from ..reports.tables import amount, number
 from . import options as o
-from .console import live_status, output_kept_clean
+from .console import output_kept_clean
 from .options import argument, option
 from .reading import READING, Flags, with_flags
 
@@ -58,7 +58,10 @@ def solve(
         ),
     ] = None,
     plot: Annotated[
-        Path | None, option("Draw the solution as .png, .svg or .pdf.", metavar="FILE")
+        Path | None, option("Draw the solution as .png, .svg, .pdf or .html.", metavar="FILE")
+    ] = None,
+    tiles: Annotated[
+        str | None, option("Of an .html map's streets.  [default: OpenStreetMap]", metavar="URL")
     ] = None,
     *,
     flags: Flags,
@@ -70,7 +73,9 @@ def solve(
         instance, flags = customers, flags | {"depots": instance}
     problem, outputs = load_instance(instance, **flags), out or []
     o.spare_inputs([*outputs, plot], [instance, flags.get("matrix"), flags.get("depots")])
-    _require_outputs(problem, outputs, plot)
+    _require_outputs(problem, outputs)
+    if plot:
+        require_drawable(problem, plot, tiles)
     models = [path for path in outputs if path.suffix.lower() in solving.MODEL_SUFFIXES]
     for path in models:
         solving.export_model(problem, path, method)
@@ -81,7 +86,7 @@ def solve(
         read_solution(start, problem) if start else None,
         o.typed_settings(assignments),
     )
-    with live_status() as status, output_kept_clean():
+    with output_kept_clean():
         result = solving.solve(
             problem,
             method,
@@ -92,8 +97,7 @@ def solve(
             settings=settings,
             start=first,
             jobs=jobs,
-            on_improvement=status.on_improvement,
-            on_bound=status.on_bound,
+            progress=True,
         )
     try:
         typer.echo(
@@ -102,7 +106,9 @@ def solve(
         )
     finally:  # a closed pipe must not cost the files
         keep_if_new_best(problem, result)
-        _save(problem, result, outputs, plot)
+        _save(problem, result, outputs)
+        if plot and result.solution:
+            plot_solution(problem, result, plot, tiles=tiles)
     raise typer.Exit(0 if result.solution else 1)
 
 
@@ -130,7 +136,7 @@ def check(
     raise typer.Exit(1)
 
 
-def _require_outputs(instance: Instance, outputs: list[Path], plot: Path | None) -> None:
+def _require_outputs(instance: Instance, outputs: list[Path]) -> None:
     for path in outputs:
         require_writable(path, (".json", ".sol", *PLAN_SUFFIXES, *solving.MODEL_SUFFIXES))
         if path.suffix.lower() == ".sol":
@@ -138,11 +144,9 @@ def _require_outputs(instance: Instance, outputs: list[Path], plot: Path | None)
                 require_one_depot(instance)
         if path.suffix.lower() in PLAN_SUFFIXES:
             require_plannable(instance, path)
-    if plot:
-        require_drawable(instance, plot)
 
 
-def _save(instance: Instance, result: Result, outputs: list[Path], plot: Path | None) -> None:
+def _save(instance: Instance, result: Result, outputs: list[Path]) -> None:
     for path in outputs:
         # A run that found nothing must not replace a solution that an earlier one found.
         if path.suffix.lower() == ".json" and (result.solution or not path.exists()):
@@ -153,8 +157,6 @@ def _save(instance: Instance, result: Result, outputs: list[Path], plot: Path | 
             instances.write_plan(instance, result.solution, path)
         elif path.suffix.lower() not in solving.MODEL_SUFFIXES:
             typer.echo(f"warning: there is no solution, so {path} is not written", err=True)
-    if plot and result.solution:
-        plot_solution(instance, result.solution, plot)
 
 
 def _cost_parts(verdict: Verdict) -> str:
@@ -165,6 +167,15 @@ def _cost_parts(verdict: Verdict) -> str:
     }
     split = " + ".join(f"{name} {amount(cost)}" for name, cost in parts.items() if cost)
     return f"{amount(verdict.cost)} ({split})" if split else "0"
+
+
+def _depot_labels(instance: Instance) -> dict[str, str]:
+    """Depot 1 must not be taken for customer 1."""
+    shared = {d.id for d in instance.depots} & {customer.id for customer in instance.customers}
+    return {
+        d.id: "depot " * bool(shared) + d.id + f" ({d.name})" * bool(d.name)
+        for d in instance.depots
+    }
 
 
 def _described(instance: Instance, result: Result) -> Iterator[str]:
@@ -186,7 +197,8 @@ def _described(instance: Instance, result: Result) -> Iterator[str]:
     if known and result.cost is not None and beats(result.cost, known.cost):
         yield "new best  this cost is below the best-known one"
     routes = result.solution.routes if result.solution else ()
+    depots = _depot_labels(instance)
     for route in routes[:_MOST_ROUTES_SHOWN]:
-        yield f"route     {route.depot}: {', '.join(route.customers)}"
+        yield f"route     {depots[route.depot]}: {', '.join(route.customers)}"
     if len(routes) > _MOST_ROUTES_SHOWN:
         yield f"and {len(routes) - _MOST_ROUTES_SHOWN} more routes, which --json and --out give"

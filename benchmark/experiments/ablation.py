@@ -13,7 +13,7 @@ from ...instances.validation import whole
 from ..analysis.summaries import per_instance
 from ..benchmarking import run_campaign
 from ..campaigns.campaign import Campaign
-from ..campaigns.runner import Progress
+from ..progress import Progress
 from ..reports.tables import Table, amount, number
 
 # The thesis's tables 17 and 18, in its test bank's order: percent of cost saved and time added.

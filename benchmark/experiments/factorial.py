@@ -19,7 +19,7 @@ from ...instances.runtime.arrays import Ints
 from ...instances.validation import whole
 from ..benchmarking import run_campaign
 from ..campaigns.campaign import Campaign, Variant
-from ..campaigns.runner import Progress
+from ..progress import Progress
 from ..reports.tables import Table, amount, markdown, number, p_value, terminal
 from ..user_methods import MethodSpec, find_method
 from .design import MOST_FACTORS, SIGNIFICANCE, Analysis, analyse, treatments

@@ -14,7 +14,7 @@ from ...instances.formats.files import PathLike
 from ..analysis.summaries import FAILED
 from ..benchmarking import run_campaign
 from ..campaigns.campaign import Campaign
-from ..campaigns.runner import Progress
+from ..progress import Progress
 from ..reports.tables import Table, number
 
 # Set, seconds and seeds.

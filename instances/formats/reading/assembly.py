@@ -4,13 +4,14 @@ import logging
 from dataclasses import replace
 from typing import Any
 
-from ...doubts import mirrored, misplaced, zero_triangle
 from ...errors import InputError, brief, located
 from ...instance import Customer, Depot, Instance
 from ...scenario import with_limits
 from ..tables.cells import Sheet
 from ..tables.instance_table import Contents, instance_from, require_both_roles, vehicle_from
 from ..tables.matrix import read_matrix
+from ..tables.matrix.legs import Matrix
+from .doubts import mirrored, misplaced, zero_triangle
 from .recognition import Hints
 
 Part = Instance | Contents
@@ -40,14 +41,14 @@ def assembled(
     name: str,
     source: object,
     hints: Hints,
-    matrix: tuple[object, bytes | Sheet] | None,
+    matrix: Matrix | tuple[object, bytes | Sheet] | None,
 ) -> Instance:
-    """`matrix` is its source and its content."""
-    costs = None
+    """`matrix` is ready, or is its source and its content."""
+    costs = matrix if isinstance(matrix, Matrix) else None
     if isinstance(found, Contents):
         with located(source):
             require_both_roles(found)
-    if matrix is not None:
+    if matrix is not None and not isinstance(matrix, Matrix):
         sites = found.sites if isinstance(found, Instance) else found.of_kind(object)
         with located(matrix[0]):
             costs = read_matrix(matrix[1], sites, hints.decimal, matrix[0])

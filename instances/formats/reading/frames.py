@@ -1,0 +1,76 @@
+"""An instance from pandas DataFrames, which are read as tables of sites are."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...errors import InputError, brief, located
+from ...instance import Instance, square_matrix
+from ..tables.cells import Sheet
+from ..tables.headings import COLUMNS, LOOSE_COLUMNS, meaning
+from ..tables.instance_table import read_contents
+from ..tables.matrix.legs import Matrix
+from ..tables.matrix.pairs import is_header
+from .assembly import adjusted, assembled
+from .recognition import Hints
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def instance_from_frames(
+    depots: "DataFrame",
+    customers: "DataFrame",
+    matrix: Any = None,
+    *,
+    name: str = "instance",
+    decimal: str | None = None,
+    **options: Any,
+) -> Instance:
+    """The columns are those of a table of sites; without an id or a name, the index gives the ids.
+
+    `matrix` is an array with the depots first, in which NaN or infinity means no road; or a
+    DataFrame, square or long, that goes by id. `options` are those of `read_instance`.
+    """
+    # As with two files, any column of ids comes before the names.
+    sheets = [_sites(depots, "depots"), _sites(customers, "customers")]
+    contents, hints = (
+        read_contents(sheets, decimal, name, "customer"),
+        Hints(decimal, None, options.get("vehicle_capacity")),
+    )
+    if matrix is None or hasattr(matrix, "columns"):
+        table = None if matrix is None else (name, _matrix_sheet(matrix))
+        return adjusted(assembled(contents, name, name, hints, table), name, **options)
+    with located(name):
+        try:
+            costs = np.array(matrix, np.float64)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"the matrix must be a square of numbers, not {brief(matrix)}"
+            ) from None
+        given = Matrix(square_matrix(np.where(np.isnan(costs), np.inf, costs), len(contents.sites)))
+    return adjusted(assembled(contents, name, name, hints, given), name, **options)
+
+
+def _sites(frame: "DataFrame", role: str) -> Sheet:
+    if not hasattr(frame, "columns"):
+        raise InputError(f"the {role} must be a DataFrame, not {brief(frame)}")
+    keys = {meaning(c, COLUMNS) or (meaning(c, LOOSE_COLUMNS) or [""])[0] for c in frame.columns}
+    if "id" not in keys and (frame.index.name or not keys & {"name", "label"}):
+        frame = frame.rename_axis("id").reset_index()
+    return _sheet(frame, role)
+
+
+def _matrix_sheet(frame: "DataFrame") -> Sheet:
+    long = is_header(list(frame.columns))
+    return _sheet(frame if long else frame.rename_axis(" ").reset_index(), "matrix")
+
+
+def _sheet(frame: "DataFrame", name: str) -> Sheet:
+    """The header is row 1, as in the file that the frame would make."""
+    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    rows = (
+        [cell.item() if isinstance(cell, np.generic) else cell for cell in row]
+        for row in [list(frame.columns), *values]
+    )
+    return Sheet(name, list(enumerate(rows, 1)))
