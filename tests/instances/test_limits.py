@@ -216,7 +216,7 @@ def test_a_plan_has_lengths_and_durations_after_its_first_columns(tmp_path):
     write_plan(ALL, PLAN, tmp_path / "plan.csv")
     with (tmp_path / "plan.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
-    assert list(rows[0])[-2:] == ["length", "duration"]
+    assert list(rows[0])[17:19] == ["length", "duration"]
     assert [(r["length"], r["duration"]) for r in rows if r["record"] == "route"] == [
         ("12", "3.75"),
         ("4", "1"),
