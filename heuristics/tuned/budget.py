@@ -14,6 +14,14 @@ class Effort:
     iterations: float = math.inf
     seconds: float = math.inf
 
+    def part(self, share: float) -> "Effort":
+        if share == 0:
+            return Effort(0)
+        iterations = share * self.iterations
+        return Effort(
+            iterations if math.isinf(iterations) else round(iterations), share * self.seconds
+        )
+
 
 class Budget:
     """With both limits the search is planned for the tighter one, and the other only stops it."""
@@ -35,6 +43,15 @@ class Budget:
     @property
     def over(self) -> bool:
         return self.run.over or self.spent >= self._iterations
+
+    def iterations_in(self, share: float) -> float:
+        """What a share of the run affords; in a timed run, by the speed so far."""
+        measured = self.timed and self.used > 0 and self.spent >= tuning.MEASURED_AFTER
+        return share * (self.spent / self.used if measured else self.planned_iterations)
+
+    @property
+    def iterations_left(self) -> float:
+        return self._iterations - self.spent
 
     def seconds(self, share: float) -> float:
         return share * self._seconds if self.timed else math.inf

@@ -1,6 +1,7 @@
 """What is worked out once per instance: neighbour lists, and the scales of cost."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,13 @@ from ..roads import Roads
 from . import tuning
 
 _BLOCK = 256
+
+
+class Terrain(NamedTuple):
+    """What depends on the open depots."""
+
+    homes: Ints
+    edge: float
 
 
 @dataclass(frozen=True)
@@ -28,6 +36,9 @@ class Geometry:
 
     def with_roads(self, roads: Roads) -> "Geometry":
         return replace(self, roads=roads, round_trip=roads.round_trips())
+
+    def terrain(self, depots: tuple[int, ...]) -> Terrain:
+        return Terrain(self.nearest_depots(np.array(depots)), self.edge_cost(np.array(depots)))
 
     def nearest_depots(self, depots: Ints) -> Ints:
         """Each customer's two nearest of `depots`; the same one twice if there is only one."""

@@ -5,6 +5,7 @@ PERTURBATIONS = 100  # in one iteration
 LARGE = 1000  # customers, from which a search can visit each only a few hundred times
 # Only for planning, so that seeded runs are alike on all machines.
 NOMINAL_ITERATIONS_PER_SECOND = 4000
+MEASURED_AFTER = 500  # iterations, from which a timed run knows its own speed
 LISTED_NEIGHBOURS = 65  # a customer itself, and as many others as `neighbours` can ask for
 SPARE_ROUTES = 32  # of a depot, beyond what its capacity calls for
 SLICE = 10  # iterations between two looks at the clock: a few milliseconds
@@ -12,6 +13,7 @@ FIRST_SLICE = 2  # short, since the speed is not yet known
 
 # The stages of a run
 AMPLE_EFFORT = 5000  # perturbations per customer; a run with fewer explores less, and cooler
+LONE_SCOUTING = 0.01  # of the run, if there is only one depot
 ELITE = 3  # depot sets whose best solutions lay pheromone
 SCOUT_HEAT = 0.5  # an ant's search is too short to cool from the full temperature
 ANTS_PER_DEPOT_SET = 3  # with few depots, scouting ends once each set could have had so many
@@ -80,11 +82,52 @@ SAVE_PAUSE = 50  # perturbations between two copies of the best solution, for ea
 
 # Strings, as in Christiaens and Vanden Berghe (2020)
 LONGEST_STRING = 10.0  # customers
+LEAST_REMOVED_SHARE = 0.6  # of `removed`, where routes are short and few customers make up several
 MOST_SPARED = 10  # customers left standing inside a string
 SPLIT_STRINGS = 0.5  # the share of strings that spare some
-BLINK = 0.01  # the chance to overlook the best place, so that repairs differ
 # Orders of reinsertion, as running sums of their weights.
 AT_RANDOM, BY_DEMAND, FAR_FIRST, NEAR_FIRST = 4, 8, 10, 11
+
+# The population
+# Perturbations per customer and per stop of a route, below which one long search is better.
+LEAST_BREEDING_EFFORT = 500
+LEAST_BREEDING_ROUTES = 6  # with fewer, a child is little else than one of its parents
+EPOCH_EFFORT = 150  # times the square of the customers; a population has no use for more
+# The members are the root of the effort over this many times the customers (at least SMALL),
+# since the larger an instance is, the more it gains by good founders.
+MEMBER_EFFORT, SMALL = 0.4, 200
+FEWEST_MEMBERS, MOST_MEMBERS = 3, 80
+FOUNDING_SHARE = 0.4  # of an epoch, for the first members
+FOUNDING_SETS, FOUNDING_MARGIN = 5, 0.005  # depot sets among them, and how far behind the leader
+GRACE = 1.0  # mean demands by which a hot search may overload the depots
+GATHERING = 6.0  # the most, in first temperatures; every other founder has a random part of it
+FADED = 0.7  # the share of a search after which those two are gone
+OUTSIDERS = 0.15  # the share of donors that may have other depots than their hosts
+SURVIVORS = 0.3  # the share of members that stay to the end
+KEPT_DISTANCE = 0.3  # between members at first, as a share of the founders' mean distance
+FREE_END = 0.1  # the share of the breeding in which none is kept
+LONGEST_SEAM, GRAFT_TRIES = 4, 6  # times the root of a route's length; and tries to keep within it
+TRIAL_EFFORT, TRIAL_HEAT = 15, 0.1  # perturbations for each customer on a seam, to mend it roughly
+TRIAL_MARGIN = 6.0  # short edges behind its host, past which a child then gets no more
+SEAM_EFFORT = 120  # perturbations for each customer on the seam of a child that does
+MUTATION = 0.02  # the share of children that have one parent
+SEAM_HEAT = 0.2  # cool enough to keep what the child has inherited
+FOCUS_REACH = 20  # neighbours of such a customer, among whom a perturbation begins
+REGION, REGION_EFFORT = 30, 100  # customers that are annealed afresh where two parents are alike
+KEPT_TERRAINS = 32  # depot sets whose nearest depots are remembered
+
+# Long routes
+LONG_ROUTE = 30  # stops, past which a route gets a search of its own
+CHAIN_SHARE, MOST_CHAIN_SHARE = 0.15, 0.8  # of a search, for each doubling of the routes past that
+CHAINS = 250  # sites from which chains are tried in one iteration, which then takes the usual time
+MOST_OVERTIME = 3  # times its steps, that a slice may take to see its last kick repaired
+CHAIN_DEPTH = 5  # 3-opt moves; longer chains seldom close with a gain
+NEAREST_OPTIONS, DIRECTIONS = 4, 6  # legs that are tried from each site
+DIRECTION_SLACK = 1.2  # so that a far site lies behind a near one only if plainly so
+KICK_STEPS = 50  # at most, of the random walk between two ends of a kick
+KICK_HEAT = 1.0  # the first temperature, in costs of a typical leg to try
+MOST_FLIPS = 4000  # in the repair of one kick
+OPTION_ROWS = 256  # sites whose legs are listed between two looks at the clock
 
 # Ants
 PHEROMONE_EDGES = 24  # of each customer; longer edges hardly occur in good routes

@@ -84,6 +84,10 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
 @inline
 def _next_seed(search: Search) -> int:
     """In a large instance, stay in one place for a while: its costs are then in the cache."""
+    if search.counters.focus:
+        centre = search.focus[below(search.random, search.counters.focus)]
+        rank = uniform(search.random) ** 2 * min(tuning.FOCUS_REACH, search.near.shape[1])
+        return as_int(search.near[centre, int(rank)])
     if len(search.near) < tuning.LARGE:
         return below(search.random, len(search.near))
     if search.counters.clock % tuning.STAY == 0:
@@ -122,6 +126,6 @@ def _keep_if_best(search: Search, pause: int) -> None:
 def _adapt_penalties(search: Search, rise: float, fall: float) -> None:
     totals, penalties = search.totals, search.penalties
     vehicle = penalties.vehicle * (rise if totals.vehicle_excess else fall)
-    depot = penalties.depot * (rise if totals.depot_excess else fall)
+    depot = penalties.depot * (rise if totals.depot_excess > penalties.depot_grace else fall)
     penalties.vehicle = min(max(vehicle, penalties.least), penalties.most)
     penalties.depot = min(max(depot, penalties.least), penalties.most)

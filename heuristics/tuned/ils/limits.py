@@ -174,12 +174,18 @@ def usually_fined(limited: Limited | None, cost: float, routes: int) -> float:
 
 @inline
 def with_visit_fine(
-    limited: Limited | None, price: float, head: int, start: int, customer: int, end: int
+    limited: Limited | None,
+    price: float,
+    rival: float,
+    head: int,
+    start: int,
+    customer: int,
+    end: int,
 ) -> float:
     """`price`, plus what this visit would add to the fine for its route's length."""
     if limited is None:
         return price
-    if not limited.bounds.on_routes:
+    if not limited.bounds.on_routes or price >= rival:
         return price
     trip, bounds = at(limited.trips, head), limited.bounds
     length = trip.length + _detour(limited, start, customer, end)

@@ -3,6 +3,7 @@
 import math
 import threading
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ....instances.runtime.records import column
 from ....instances.runtime.run import Run
 from .. import tuning
 from ..budget import Effort
-from ..geometry import Geometry
+from ..geometry import Geometry, Terrain
 from ..parameters import TunedParameters
 from .annealing import anneal
 from .limits import Fine, Limited, units_per_length, whole_lengths
@@ -32,6 +33,7 @@ class Candidate:
     cost: float
     potential: float
     iterations: int
+    penalties: tuple[float, float]  # for overloading a vehicle and a depot, as they ended
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,17 @@ class Schedule:
 
     `gap` is how far the best feasible solution lies above the slightly overloaded ones. If that is
     wide, cooling would leave it out of reach, so the search stays warm and rebalances often.
+
+    While it is hot, a search with `grace` lets depots be somewhat overloaded, and one with
+    `gathering` prefers full routes, so that the emptiest can vanish.
     """
 
     effort: Effort
     heat: float = 1.0
     depots_fixed_until: float = tuning.DEPOTS_FIXED_SHARE
     gap: float = 0.0
+    grace: float = 0.0  # in mean demands
+    gathering: float = 0.0  # in first temperatures
 
 
 class LocalSearch:
@@ -57,12 +64,18 @@ class LocalSearch:
         self._geometry, self._parameters, self._run = geometry, parameters, run
         self._routes_per_depot, self._lengths = routes_per_depot, whole_lengths(geometry.arrays)
         self._local, self._lock = threading.local(), threading.Lock()
+        self._mean_demand = max(1.0, float(geometry.arrays.demand.mean()))
+        self._terrains = lru_cache(tuning.KEPT_TERRAINS)(geometry.terrain)
 
     def on(self, geometry: Geometry) -> "LocalSearch":
         return LocalSearch(geometry, self._parameters, self._run, self._routes_per_depot)
 
     def improve(self, giant: Ints, schedule: Schedule, seed: int) -> Candidate:
-        search, effort, began = self.prepared(giant, seed), schedule.effort, self._run.elapsed
+        return self.cool(self.prepared(giant, seed), schedule)
+
+    def cool(self, search: Search, schedule: Schedule) -> Candidate:
+        effort, began = schedule.effort, self._run.elapsed
+        search.homes[:] = self.terrain(search).homes
         first_depots, (hot, cold) = _open_depots(search), self._temperatures(search, schedule)
         done, progress = 0, 0.0
         self._advance(search, 0, hot, hot, 0.0)
@@ -75,6 +88,9 @@ class LocalSearch:
                 hot * (cold / hot) ** p for p in (progress, min(1, progress + pace * step))
             )
             search.mix.depots_fixed = progress < schedule.depots_fixed_until
+            fading = max(0.0, 1 - progress / tuning.FADED)
+            search.penalties.depot_grace = fading * schedule.grace * self._mean_demand
+            search.penalties.spread = fading * schedule.gathering * hot
             self._advance(search, step, start, end, _agility(pace))
             done += step
             progress = max(done / effort.iterations, (self._run.elapsed - began) / effort.seconds)
@@ -90,28 +106,39 @@ class LocalSearch:
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
         search.penalties.no_road = geometry.roads.no_road
         load_tour(search, giant)
-        search.homes[:], search.random[0] = geometry.nearest_depots(_open_depots(search)), seed
+        search.homes[:], search.random[0] = self.terrain(search).homes, seed
+        search.counters.focus = 0
         search.best.cost, search.best.potential, search.best.length = math.inf, math.inf, 0
-        self._reset_mix(search.mix)
+        self._reset_mix(search.mix, arrays.n / search.totals.routes)
         self._reset_penalties(search)
         return search
 
-    def _reset_mix(self, mix: Mix) -> None:
+    def record(self, cost: float) -> None:
+        if cost < self._geometry.roads.no_road:
+            with self._lock:
+                self._run.record(cost)
+
+    def terrain(self, search: Search) -> Terrain:
+        return self._terrains(tuple(_open_depots(search).tolist()))
+
+    def _reset_mix(self, mix: Mix, route_length: float) -> None:
         parameters, n = self._parameters, self._geometry.arrays.n
         mix.neighbours = min(parameters.neighbours + 1, n)
-        mix.mean_removed = parameters.removed
+        fullness = min(1.0, max(tuning.LEAST_REMOVED_SHARE, route_length / tuning.LONGEST_STRING))
+        mix.mean_removed = fullness * parameters.removed
         mix.route_moves = tuning.ROUTE_MOVES * parameters.route_moves
         mix.depot_moves = min(tuning.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
         mix.rebalancing = tuning.REBALANCING * parameters.rebalancing
 
     def _reset_penalties(self, search: Search) -> None:
         arrays, penalties = self._geometry.arrays, search.penalties
-        edge = self._geometry.edge_cost(_open_depots(search))
+        edge = self.terrain(search).edge
         whole_cost = search.totals.cost + arrays.opening_cost.sum() + edge
         penalties.most = tuning.MOST_PENALTY * whole_cost
         # In a large instance an overload is met again too late for the penalties to settle.
         soft = self._parameters.soft_capacity and arrays.n < tuning.LARGE
-        unit = edge / max(1.0, arrays.demand.mean()) if soft else penalties.most
+        unit = edge / self._mean_demand if soft else penalties.most
+        penalties.depot_grace = penalties.spread = 0.0
         penalties.least = tuning.LEAST_PENALTY * unit
         penalties.vehicle = penalties.depot = penalties.overload_price = tuning.FIRST_PENALTY * unit
         if search.limited is not None:
@@ -137,7 +164,7 @@ class LocalSearch:
             )
 
     def _temperatures(self, search: Search, schedule: Schedule) -> tuple[float, float]:
-        edge = self._geometry.edge_cost(_open_depots(search))
+        edge = self.terrain(search).edge
         wide = max(tuning.WIDE_GAP * edge, tuning.WIDE_GAP_SHARE * search.totals.cost)
         if wide < schedule.gap < self._geometry.roads.prohibitive / 2:
             search.mix.rebalancing *= tuning.WIDE_GAP_REBALANCING
@@ -151,10 +178,8 @@ class LocalSearch:
         depots_before = search.totals.depots_key
         anneal(search, iterations, hot, cold, agility)
         if search.totals.depots_key != depots_before:
-            search.homes[:] = self._geometry.nearest_depots(_open_depots(search))
-        if search.best.cost < search.penalties.no_road:
-            with self._lock:
-                self._run.record(search.best.cost)
+            search.homes[:] = self.terrain(search).homes
+        self.record(search.best.cost)
 
 
 def _set_fine(fine: Fine, least: float, usual: float, most: float) -> None:
@@ -185,4 +210,5 @@ def _candidate(search: Search, first_depots: Ints, iterations: int) -> Candidate
     depots = np.unique(giant[giant >= n]) - n
     # The potential is that of the depots that the search began with.
     potential = min(cost, search.best.potential) if np.array_equal(depots, first_depots) else cost
-    return Candidate(giant, tuple(depots.tolist()), cost, float(potential), iterations)
+    penalties = float(search.penalties.vehicle), float(search.penalties.depot)
+    return Candidate(giant, tuple(depots.tolist()), cost, float(potential), iterations, penalties)

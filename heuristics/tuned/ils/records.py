@@ -41,6 +41,7 @@ class Depot(Record):
 
 class Vehicle(Record):
     capacity: int
+    per_load: float  # one over the capacity
     cost: float
 
 
@@ -51,12 +52,15 @@ class Totals(Record):
     routes: int
     vehicle_excess: int
     depot_excess: int
+    spread: float  # over all routes; the lower, the more their free room is gathered in a few
     depots_key: int  # the open depots' keys, combined by exclusive or
 
 
 class Penalties(Record):
     vehicle: float  # for a unit of overload
     depot: float
+    depot_grace: float  # the overload of depots up to which their penalty does not rise
+    spread: float  # for a unit of `Totals.spread`
     least: float
     most: float
     overload_price: float  # the fixed penalty by which `Best.potential` is judged
@@ -79,9 +83,10 @@ class Mix(Record):
 class Counters(Record):
     clock: int  # perturbations so far
     centre: int  # the customer around whom a large instance is being perturbed
-    logged: int  # this and the next two count the entries in use of a scratch array
+    logged: int  # this and the next three count the entries in use of a scratch array
     removed: int
     gaps: int
+    focus: int
 
 
 class Best(Record):
@@ -128,6 +133,7 @@ class Search(NamedTuple):
     log: Records[Change]
     removed: Ints  # the customers that the current perturbation has taken out
     gaps: Ints  # the nodes behind which they were
+    focus: Ints  # the customers near whom to perturb; if there are none, anywhere
     best_tour: Ints
     transfers: Records[Transfer]
     random: Stream
@@ -139,6 +145,7 @@ def new_search(
 ) -> Search:
     n, slots, vehicle = arrays.n, _route_slots(arrays, routes_per_depot), Vehicle.zero()
     vehicle.capacity, vehicle.cost = arrays.vehicle_capacity, arrays.vehicle_cost
+    vehicle.per_load = 1 / max(1, vehicle.capacity)
     steps = 6 * n + 4  # no perturbation takes a customer out and in more than three times
     return Search(
         node=_nodes(arrays, slots),
@@ -156,6 +163,7 @@ def new_search(
         log=Change.zeros(steps),
         removed=np.zeros(steps, np.int64),
         gaps=np.zeros(steps, np.int64),
+        focus=np.zeros(n, np.int64),
         best_tour=np.zeros(2 * n, np.int64),
         transfers=Transfer.zeros(tuning.MOST_TRANSFERS),
         random=np.zeros(1, np.uint64),

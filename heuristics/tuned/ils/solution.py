@@ -25,9 +25,17 @@ def added_excess(load: int, added: int, capacity: int) -> int:
 
 
 @inline
+def added_spread(search: Search, load: int, added: int) -> float:
+    """A route's spread grows with its load, from 0 to 1, and the more slowly the fuller it is."""
+    before = max(0, search.vehicle.capacity - load) * search.vehicle.per_load
+    after = max(0, search.vehicle.capacity - load - added) * search.vehicle.per_load
+    return before * before - after * after
+
+
+@inline
 def objective(search: Search) -> float:
     totals, penalties = search.totals, search.penalties
-    penalty = penalties.vehicle * totals.vehicle_excess
+    penalty = penalties.vehicle * totals.vehicle_excess + penalties.spread * totals.spread
     return fined(
         search.limited, totals.cost + penalty + penalties.depot * totals.depot_excess, totals.routes
     )
@@ -59,6 +67,7 @@ def _account(search: Search, head: int, demand: int, sign: int) -> None:
     totals, route, depot = search.totals, at(search.node, head), depot_of(search, head)
     totals.vehicle_excess += added_excess(route.load, sign * demand, search.vehicle.capacity)
     totals.depot_excess += added_excess(depot.load, sign * demand, depot.capacity)
+    totals.spread += added_spread(search, route.load, sign * demand)
     route.load += sign * demand
     depot.load += sign * demand
     if route.stops == 0 or route.stops + sign == 0:
@@ -148,7 +157,7 @@ def load_tour(search: Search, giant: Ints) -> None:
             _unlink(search, customer)
     for depot in search.depot:
         depot.top = depot.first
-    search.totals.cost = 0.0
+    search.totals.cost = search.totals.spread = 0.0
     for node in giant:
         if node < n:
             _link(search, node, place)

@@ -1,4 +1,4 @@
-"""String removal and greedy reinsertion with blinks (Christiaens and Vanden Berghe, 2020)."""
+"""String removal and greedy reinsertion (Christiaens and Vanden Berghe, 2020)."""
 
 import numpy as np
 
@@ -9,8 +9,18 @@ from ...giant_tour import NOWHERE
 from .. import tuning
 from .limits import with_count_fine, with_visit_fine
 from .records import Search
-from .solution import added_excess, depot_of, insert, leg_cost, leg_cost_to, objective, remove
+from .solution import (
+    added_excess,
+    added_spread,
+    depot_of,
+    insert,
+    leg_cost,
+    leg_cost_to,
+    objective,
+    remove,
+)
 
+_NEVER = 1e300
 Choice = tuple[float, int]  # what an insertion costs, and the node that it follows
 
 
@@ -119,6 +129,7 @@ def _surcharge(search: Search, customer: int, head: int) -> float:
     charge = search.penalties.vehicle * added_excess(route.load, demand, search.vehicle.capacity)
     charge += search.penalties.depot * added_excess(depot.load, demand, depot.capacity)
     charge += search.vehicle.cost * (route.stops == 0)
+    charge += search.penalties.spread * added_spread(search, route.load, demand)
     index = route.site - len(search.near)
     return with_count_fine(
         search.limited, charge, search.totals.routes, index, route.stops, depot.stops
@@ -127,42 +138,46 @@ def _surcharge(search: Search, customer: int, head: int) -> float:
 
 @inline
 def _better(search: Search, customer: int, place: int, surcharge: float, best: Choice) -> Choice:
+    """It has no branch that the processor could mispredict, which would cost more than all else."""
     before = at(search.node, place)
-    price = surcharge - before.leg + leg_cost_to(search, customer, before.site)
     end = at(search.node, before.next).site
+    price = surcharge - before.leg + leg_cost_to(search, customer, before.site)
     price += leg_cost(search, customer, end)
-    if price < best[0]:
-        price = with_visit_fine(search.limited, price, before.route, before.site, customer, end)
-    if price < best[0] and (best[1] == NOWHERE or uniform(search.random) > tuning.BLINK):
-        return price, place
-    return best
+    price = with_visit_fine(
+        search.limited, price, best[0], before.route, before.site, customer, end
+    )
+    return min(price, best[0]), best[1] + (place - best[1]) * (price < best[0])
 
 
 @inline
-def _on_either_side(search: Search, customer: int, node: int, best: Choice) -> Choice:
-    surcharge = _surcharge(search, customer, at(search.node, node).route)
-    if surcharge < best[0]:
-        best = _better(search, customer, node, surcharge, best)
-        best = _better(search, customer, at(search.node, node).prev, surcharge, best)
-    return best
+def _on_either_side(
+    search: Search, customer: int, node: int, surcharge: float, best: Choice
+) -> Choice:
+    best = _better(search, customer, node, surcharge, best)
+    return _better(search, customer, at(search.node, node).prev, surcharge, best)
 
 
 @inline
 def _at_gaps(search: Search, customer: int, best: Choice) -> Choice:
     for gap in range(search.counters.gaps):
-        place = search.gaps[gap]
-        head = at(search.node, place).route
-        if head != NOWHERE:
-            best = _better(search, customer, place, _surcharge(search, customer, head), best)
+        place = search.gaps[np.uint64(gap)]
+        best = _better(search, customer, place, _surcharge_at(search, customer, place), best)
     return best
+
+
+@inline
+def _surcharge_at(search: Search, customer: int, node: int) -> float:
+    """Infinite beside a customer that is removed."""
+    head = at(search.node, node).route
+    return _surcharge(search, customer, max(head, len(search.near))) + (head == NOWHERE) * _NEVER
 
 
 @inline
 def _at_neighbours(search: Search, customer: int, best: Choice) -> Choice:
     for rank in range(1, search.mix.neighbours):
         neighbour = as_int(search.near[np.uint64(customer), np.uint64(rank)])
-        if at(search.node, neighbour).route != NOWHERE:
-            best = _on_either_side(search, customer, neighbour, best)
+        surcharge = _surcharge_at(search, customer, neighbour)
+        best = _on_either_side(search, customer, neighbour, surcharge, best)
     return best
 
 
@@ -175,5 +190,7 @@ def _at_depot(search: Search, customer: int, index: int, best: Choice) -> Choice
         for head in range(depot.first, min(depot.top + 1, depot.end)):
             excess = at(search.node, head).load + demand - search.vehicle.capacity
             if search.penalties.vehicle * min(excess, demand) < best[0]:
-                best = _on_either_side(search, customer, head, best)
+                best = _on_either_side(
+                    search, customer, head, _surcharge(search, customer, head), best
+                )
     return best
