@@ -1,0 +1,120 @@
+"""One route as a ring of sites in an array. Its only change is to reverse a stretch."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....instances.runtime.arrays import Flags, Floats, Ints
+from ....instances.runtime.compiled import as_bool, inline, kernel
+from ....instances.runtime.records import Record, Records, at
+from ...chance import Stream
+
+
+class Flip(Record):
+    """The legs a-b and d-c, which run the same way round, give way to a-d and b-c."""
+
+    a: int
+    b: int
+    c: int
+    d: int
+
+
+class Option(Record):
+    """A site that is worth driving to from another."""
+
+    site: int
+    cost: float
+
+
+class Tally(Record):
+    flips: int  # in the log
+    change: float  # of the cost, by those flips
+    total: float  # of the changes that were kept
+    first: int  # this field and the next say which part of the queue is in use
+    waiting: int
+    ceiling: float  # of a leg's cost
+    noise: float  # a gain no larger than this is a rounding error
+
+
+class Ring(NamedTuple):
+    order: Ints
+    position: Ints  # of each site in `order`
+    cost: Floats  # symmetric
+    options: Records[Option]  # each site's are together, the cheapest first
+    first_option: Ints  # of each site
+    log: Records[Flip]
+    queue: Ints  # the sites whose legs have changed since they were last looked at
+    queued: Flags
+    tally: Tally
+    random: Stream
+
+
+@inline
+def leg(ring: Ring, start: int, end: int) -> float:
+    return float(min(ring.cost[np.uint64(start), np.uint64(end)], ring.tally.ceiling))
+
+
+@inline
+def beside(ring: Ring, site: int, forward: bool) -> int:
+    place, size = ring.position[np.uint64(site)] + (1 if forward else -1), len(ring.order)
+    return int(ring.order[np.uint64(0 if place == size else size - 1 if place < 0 else place)])
+
+
+@inline
+def lies_between(ring: Ring, start: int, site: int, end: int, forward: bool) -> bool:
+    """Whether the way from `start` to `end` has `site` on it, the two ends included."""
+    low = ring.position[np.uint64(start if forward else end)]
+    high = ring.position[np.uint64(end if forward else start)]
+    place = ring.position[np.uint64(site)]
+    return bool(low <= place <= high if low <= high else place >= low or place <= high)
+
+
+@kernel
+def flip(ring: Ring, a: int, b: int, c: int, d: int) -> None:
+    logged = at(ring.log, ring.tally.flips)
+    logged.a, logged.b, logged.c, logged.d = a, b, c, d
+    ring.tally.flips += 1
+    _reverse(ring, a, b, d)
+
+
+@kernel
+def take_back(ring: Ring, kept: int) -> None:
+    """Undo all flips but the first `kept`."""
+    while ring.tally.flips > kept:
+        ring.tally.flips -= 1
+        logged = at(ring.log, ring.tally.flips)
+        _reverse(ring, logged.a, logged.d, logged.b)
+
+
+@kernel
+def _reverse(ring: Ring, before: int, first: int, last: int) -> None:
+    """The stretch from `first` to `last`, or the rest of the ring if that is shorter."""
+    order, position, size = ring.order, ring.position, len(ring.order)
+    if beside(ring, before, as_bool(True)) != first:
+        first, last = last, first
+    left, right = position[first], position[last]
+    count = (right - left) % size + 1
+    if 2 * count > size:
+        left, right, count = (right + 1) % size, (left - 1) % size, size - count
+    for _ in range(count // 2):
+        one, other = order[np.uint64(left)], order[np.uint64(right)]
+        order[np.uint64(left)], position[np.uint64(other)] = other, left
+        order[np.uint64(right)], position[np.uint64(one)] = one, right
+        left = left + 1 if left + 1 < size else 0
+        right = right - 1 if right else size - 1
+
+
+@inline
+def wake(ring: Ring, site: int) -> None:
+    if not ring.queued[site]:
+        ring.queued[site] = True
+        ring.queue[(ring.tally.first + ring.tally.waiting) % len(ring.queue)] = site
+        ring.tally.waiting += 1
+
+
+@inline
+def next_awake(ring: Ring) -> int:
+    site = ring.queue[ring.tally.first]
+    ring.queued[site], ring.tally.first = False, (ring.tally.first + 1) % len(ring.queue)
+    ring.tally.waiting -= 1
+    return int(site)

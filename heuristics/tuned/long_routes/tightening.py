@@ -1,0 +1,122 @@
+"""Drives the search within long routes in short slices, so that limits take effect at once."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ....instances.runtime.arrays import Arrays, Ints
+from ....instances.runtime.records import column
+from ....instances.runtime.run import Run
+from ...chance import Stream
+from .. import tuning
+from ..budget import Effort
+from ..geometry import Geometry
+from ..ils.local_search import Candidate, LocalSearch, Schedule
+from .chains import iterate
+from .options import list_options
+from .ring import Flip, Option, Ring, Tally
+
+
+class Tightening:
+    """The local search, followed by chains in each long route, with the effort shared out."""
+
+    def __init__(self, geometry: Geometry, local_search: LocalSearch, run: Run) -> None:
+        self._geometry, self._local_search, self._run = geometry, local_search, run
+
+    def improve(self, giant: Ints, schedule: Schedule, seed: int) -> Candidate:
+        share, effort = self.share(giant), schedule.effort
+        if share == 0 or not effort.iterations:
+            return self._local_search.improve(giant, schedule, seed)
+        first = self._local_search.improve(
+            giant, replace(schedule, effort=effort.part(1 - share)), seed
+        )
+        giant, done = self._tightened(first, effort.part(share), seed)
+        last = self._local_search.improve(giant, Schedule(Effort(0)), seed)
+        better = last if last.cost <= first.cost else first
+        saved = first.cost - better.cost if first.cost < math.inf else 0.0
+        potential = min(last.potential, first.potential - saved)
+        return replace(better, potential=potential, iterations=first.iterations + done)
+
+    def share(self, giant: Ints) -> float:
+        """Of a search, for the chains. It grows with the length of a typical customer's route."""
+        arrays = self._geometry.arrays
+        lengths = np.diff(np.flatnonzero(giant >= arrays.n), append=len(giant))
+        typical = float((lengths**2).sum() / lengths.sum())
+        if typical <= tuning.LONG_ROUTE or not arrays.symmetric:
+            return 0.0
+        if is_one_tour(arrays):
+            return 1.0
+        return min(
+            tuning.MOST_CHAIN_SHARE, tuning.CHAIN_SHARE * math.log2(typical / tuning.LONG_ROUTE)
+        )
+
+    def _tightened(self, start: Candidate, effort: Effort, seed: int) -> tuple[Ints, int]:
+        giant, run, cost = start.giant.copy(), self._run, start.cost
+        routes = np.split(giant, np.flatnonzero(giant >= self._geometry.arrays.n)[1:])
+        routes = [route for route in routes if len(route) > tuning.LONG_ROUTE]
+        random, began, done = np.array([seed], np.uint64), run.elapsed, 0
+        for route, end in zip(routes, np.cumsum([len(route) for route in routes]), strict=True):
+            until = effort.part(end / sum(map(len, routes)))
+            if until.iterations > done and began + until.seconds > run.elapsed and not run.over:
+                ring = new_ring(self._geometry, route.copy(), random, run)
+                left = Effort(
+                    until.iterations - done, max(1e-9, began + until.seconds - run.elapsed)
+                )
+                cost, iterations = self._search(ring, left, route, cost)
+                route[:], done = np.roll(route, -int(route.argmax())), done + iterations
+        return giant, done
+
+    def _search(self, ring: Ring, effort: Effort, best: Ints, cost: float) -> tuple[float, int]:
+        """Keeps the best order in `best`. `cost` is the whole solution's, before and after."""
+        run, began, done, progress, lowest = self._run, self._run.elapsed, 0, 0.0, 0.0
+        hot = tuning.KICK_HEAT * _typical_leg(ring)
+        while progress < 1 and not run.over:
+            step = math.ceil(min(tuning.SLICE, effort.iterations - done))
+            iterate(ring, step * tuning.CHAINS, hot * (1 - progress))
+            if ring.tally.total < lowest - ring.tally.noise:
+                best[:], lowest = ring.order, float(ring.tally.total)
+                if cost < self._geometry.roads.prohibitive:
+                    self._local_search.record(cost + lowest)
+            done += step
+            progress = max(done / effort.iterations, (run.elapsed - began) / effort.seconds)
+        return cost + lowest, done
+
+
+def is_one_tour(arrays: Arrays) -> bool:
+    """Then nothing is to be decided but the order of the visits."""
+    return arrays.m == 1 and (not arrays.fleet or arrays.rules.most_routes == 1)
+
+
+def _typical_leg(ring: Ring) -> float:
+    costs = column(ring.options, Option.cost)
+    return float(np.median(costs)) if len(costs) else 0.0
+
+
+def new_ring(geometry: Geometry, route: Ints, random: Stream, run: Run) -> Ring:
+    """It changes `route` in place."""
+    cost, tally = geometry.arrays.cost, Tally.zero()
+    starts, ends = _legs_to_try(geometry, np.sort(route), run)
+    costs = np.minimum(cost[starts, ends], geometry.roads.no_road)
+    order, options = np.lexsort((costs, starts)), Option.zeros(len(starts))
+    column(options, Option.site)[:], column(options, Option.cost)[:] = ends[order], costs[order]
+    position, queued = np.zeros(len(cost), np.int64), np.zeros(len(cost), np.bool_)
+    position[route], queued[route] = np.arange(len(route)), True
+    tally.waiting, tally.ceiling = len(route), geometry.roads.no_road
+    tally.noise = 1e-12 * np.minimum(cost[route, np.roll(route, 1)], tally.ceiling).sum()
+    first = np.searchsorted(starts, np.arange(len(cost) + 1))
+    log = Flip.zeros(tuning.MOST_FLIPS)
+    return Ring(route, position, cost, options, first, log, route.copy(), queued, tally, random)
+
+
+def _legs_to_try(geometry: Geometry, sites: Ints, run: Run) -> tuple[Ints, Ints]:
+    """Sorted by their starts."""
+    cost, spare = geometry.arrays.cost, np.empty_like(sites)
+    width = tuning.NEAREST_OPTIONS + tuning.DIRECTIONS
+    found = np.repeat(sites, width).reshape(-1, width)
+    for first in range(0, len(sites), tuning.OPTION_ROWS):
+        rows = slice(first, first + tuning.OPTION_ROWS)
+        if not run.over:
+            list_options(cost, sites, sites[rows], spare, found[rows])
+    starts, ends = np.divmod(np.unique(sites[:, None] * len(cost) + found), len(cost))
+    return starts[starts != ends], ends[starts != ends]
