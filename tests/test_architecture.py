@@ -53,7 +53,15 @@ LAYERS = {
         "packing",
         "classic tuned two_stage",
     ],
-    "heuristics/tuned": ["tuning parameters", "budget geometry", "colonies ils", "search"],
+    "heuristics/tuned": [
+        "tuning parameters",
+        "budget geometry",
+        "colonies ils",
+        "evolution long_routes",
+        "hybrid",
+        "exploring exploiting",
+        "search",
+    ],
     "benchmark": [
         "methods",
         "user_methods starts progress",

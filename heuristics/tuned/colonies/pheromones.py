@@ -60,6 +60,9 @@ class Colonies:
         self._tried.add(key_of(self._estimator, chosen))
         return self._build(np.flatnonzero(chosen), prices)
 
+    def propose_on(self, depots: Sequence[int]) -> Ints:
+        return self._build(np.array(depots), np.zeros(self._arrays.m))
+
     def _build(self, depots: Ints, prices: Floats) -> Ints:
         link = Link.zeros(self._arrays.n)
         column(link, Link.one)[:] = column(link, Link.two)[:] = giant_tour.NOWHERE

@@ -58,9 +58,14 @@ def test_a_large_instance_gets_near_the_baseline_in_a_short_run():
 
 @pytest.mark.parametrize("switch", SWITCHES)
 def test_each_component_can_be_switched_off(switch):
-    instance = generate(6, 40, vehicle=Vehicle(4000, 100))
+    # Chains need long routes, and crossover many routes and a long run.
+    instance, iterations = {
+        "chains": (generate(2, 150), 100),
+        "crossover": (generate(6, 120, vehicle=Vehicle(2000, 100)), 5000),
+        "depot_moves": (generate(8, 120, vehicle=Vehicle(4000, 100)), 300),
+    }.get(switch, (generate(6, 40, vehicle=Vehicle(4000, 100)), 900))
     usual, without = (
-        solve(instance, iterations=900, settings={switch: on}) for on in (True, False)
+        solve(instance, iterations=iterations, settings={switch: on}) for on in (True, False)
     )
     assert without.status == "feasible"
     assert [cost for _, cost in without.trace] != [cost for _, cost in usual.trace]

@@ -56,12 +56,16 @@ def test_nothing_is_compiled_on_the_clock():
 from numba.core.dispatcher import Dispatcher
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
+from lrpbench.instances import Vehicle, generate
 for method in ("aco", "aco-ils-classic", "dp", "aco-ils", "branch-cut"):
     BUILTIN[method].warm_up()
     usual, Dispatcher.compile = Dispatcher.compile, None
     for name in ("asymmetric-3x9", "fleet-3x12", "exact-fit-5x14", "small-10x15"):
         result = solve(name, method, iterations=30)
         assert result.solution, (method, name, result.message)
+    if method == "aco-ils":
+        assert solve(generate(2, 90), iterations=30).solution
+        assert solve(generate(2, 20, vehicle=Vehicle(1000)), iterations=900).solution
     Dispatcher.compile = usual
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

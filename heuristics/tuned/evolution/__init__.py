@@ -1,0 +1,1 @@
+"""A population of solutions, whose children take routes from two parents."""

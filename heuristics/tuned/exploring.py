@@ -1,0 +1,50 @@
+"""The first stages of a run, which find the depot sets that deserve the rest of it."""
+
+import math
+
+from . import tuning
+from .budget import Effort
+from .hybrid import Hybrid
+from .ils.local_search import Schedule
+
+
+def explore(hybrid: Hybrid) -> None:
+    if hybrid.arrays.m == 1:
+        scout(hybrid, min(hybrid.parameters.scouting * hybrid.ease, tuning.LONE_SCOUTING))
+    else:
+        scout(hybrid, hybrid.parameters.scouting * hybrid.ease)
+        _race(hybrid, hybrid.parameters.racing * hybrid.ease)
+
+
+def scout(hybrid: Hybrid, share: float) -> None:
+    """Ants propose solutions, a short search improves each, and the best lay pheromone."""
+    budget, parameters = hybrid.budget, hybrid.parameters
+    iterations = max(1.0, share * budget.planned_iterations)
+    ants = int(max(budget.run.jobs, min(parameters.ants, iterations / hybrid.ant_iterations / 2)))
+    each = min(hybrid.ant_iterations, math.ceil(iterations / ants)) * parameters.local_search
+    schedule = Schedule(Effort(each), heat=tuning.SCOUT_HEAT * hybrid.ease, depots_fixed_until=1.0)
+    # With few depots, every set has soon been tried several times.
+    for _ in range(math.ceil(tuning.ANTS_PER_DEPOT_SET * 2 ** min(hybrid.arrays.m, 40) / ants)):
+        hybrid.improve([hybrid.colonies.propose() for _ in range(ants)], schedule)
+        budget.spent += 0 if each else ants
+        hybrid.colonies.reinforce([leader.giant for leader in hybrid.ranking(tuning.ELITE)])
+        if budget.over or budget.used >= share:
+            return
+
+
+def _race(hybrid: Hybrid, share: float) -> None:
+    """Ever fewer depot sets get ever longer searches."""
+    share = min(share, 1 - hybrid.budget.used) / len(tuning.RACE_WIDTHS)
+    width = (
+        share
+        * hybrid.budget.planned_iterations
+        / (tuning.LEAST_RACE_EFFORT * hybrid.ant_iterations)
+    )
+    for widest in tuning.RACE_WIDTHS:
+        rivals = hybrid.ranking(int(max(1, min(widest, width))), tuning.RACE_MARGIN)
+        if len(rivals) < 2 or hybrid.budget.over:
+            return
+        hybrid.improve(
+            [r.giant for r in rivals], Schedule(hybrid.budget.effort(share, len(rivals)))
+        )
+        width = len(rivals) / 2

@@ -1,0 +1,97 @@
+"""What the stages of a run share: its ants, its searches, its budget and the best found so far."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+
+from ...instances.runtime.arrays import Arrays, Ints, Tour
+from ...instances.runtime.run import Run
+from .. import giant_tour
+from ..roads import Roads
+from . import tuning
+from .budget import Budget, Effort
+from .colonies.pheromones import Colonies
+from .evolution.population import Mapper
+from .geometry import Geometry
+from .ils.local_search import Candidate, LocalSearch, Schedule
+from .long_routes.tightening import Tightening
+from .parameters import TunedParameters
+
+
+class Hybrid:
+    def __init__(
+        self,
+        arrays: Arrays,
+        parameters: TunedParameters,
+        run: Run,
+        threads: Executor,
+        first: list[Tour] | None,
+    ) -> None:
+        self.geometry = geometry = Geometry.of(arrays)
+        self.arrays, self.parameters = arrays, parameters
+        self.apply: Mapper = threads.map if run.jobs > 1 else map
+        self.generator = np.random.default_rng(run.seed)
+        self.colonies = Colonies(geometry, parameters, self.generator)
+        most_routes = max(Counter(depot for depot, _ in first or ()).values(), default=0)
+        self.local_search = LocalSearch(geometry, parameters, run, most_routes)
+        self.budget = Budget(run)
+        self.ant_iterations = math.ceil(parameters.ant_effort * arrays.n / tuning.PERTURBATIONS)
+        # Below 1 if the run is short for the instance; it then explores less, and cooler.
+        effort = self.budget.planned_iterations * tuning.PERTURBATIONS / arrays.n
+        self.ease = math.sqrt(min(1.0, effort / tuning.AMPLE_EFFORT))
+        self._leaders: dict[tuple[int, ...], Candidate] = {}  # the best of each depot set
+        self.best: Candidate | None = None
+        if first:
+            self.improve([giant_tour.joined(first, arrays.n)], Schedule(Effort(0)))
+
+    def needed_leg(self) -> float:
+        """The dearest leg of the best solution, if that keeps to the roads; else 0."""
+        if self.best is None:
+            return 0.0
+        giant = self.best.giant
+        dearest = self.arrays.cost[giant, giant_tour.successors(giant, self.arrays.n)].max()
+        return float(dearest) if dearest < math.inf else 0.0
+
+    def open_needed_legs(self) -> None:
+        """A leg that long searches could not do without was no marker, and so sets the scales."""
+        if self.needed_leg() > self.geometry.roads.longest:
+            self.geometry = self.geometry.with_roads(Roads(self.arrays, self.needed_leg()))
+            self.local_search = self.local_search.on(self.geometry)
+
+    def improve(
+        self, giants: Sequence[Ints], schedule: Schedule | list[Schedule]
+    ) -> list[Candidate]:
+        seeds = self.generator.integers(0, 2**63, len(giants)).tolist()
+        schedules = schedule if isinstance(schedule, list) else [schedule] * len(giants)
+        improver = self.tightening if self.parameters.chains else self.local_search
+        found = list(self.apply(improver.improve, giants, schedules, seeds))
+        for candidate in found:
+            self.note(candidate)
+        return found
+
+    def note(self, found: Candidate) -> None:
+        self.budget.spent += found.iterations
+        rivals = (found, self._leaders.get(found.depots, found))
+        better = min(rivals, key=lambda rival: (rival.cost, rival.potential))
+        self._leaders[found.depots] = replace(better, potential=min(r.potential for r in rivals))
+        if found.cost < (self.best.cost if self.best else math.inf):
+            self.best = found
+
+    @property
+    def tightening(self) -> Tightening:
+        return Tightening(self.geometry, self.local_search, self.budget.run)
+
+    def ranking(self, count: int, margin: float = math.inf) -> list[Candidate]:
+        first, *others = sorted(self._leaders.values(), key=_merit)[:count]
+        return [first, *(r for r in others if r.potential <= first.potential * (1 + margin))]
+
+
+def _merit(candidate: Candidate) -> float:
+    """Mostly the potential, but a depot set that has shown a good feasible solution is safer."""
+    return candidate.potential + tuning.SAFETY_WEIGHT * min(
+        tuning.MOST_SAFETY_GAP * candidate.potential, candidate.cost - candidate.potential
+    )
