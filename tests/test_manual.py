@@ -61,7 +61,7 @@ def test_paths_of_the_source_exist(page):
 def test_every_example_file_is_run():
     code = [block for page in PAGES for _, block in examples(page)]
     unused = {path.name for path in EXAMPLES.glob("*.*") if path.stem not in " ".join(code)}
-    assert unused == {"components.toml"}  # which needs the public instances, and is run below
+    assert unused == {"components.toml", "notebook.ipynb"}  # which have tests of their own
 
 
 def test_the_components_campaign_runs_on_fetched_instances(cli, tmp_path, public):

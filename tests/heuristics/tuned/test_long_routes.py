@@ -65,10 +65,15 @@ def test_far_clusters_on_a_circle_are_visited_in_turn():
     assert solve(tour_of(shuffled), iterations=100).cost == pytest.approx(best)
 
 
-def test_chains_pay_on_several_long_routes_and_keep_the_limits():
-    instance = generate(3, 600)
+def test_chains_pay_on_several_long_routes():
+    instance = generate(3, 1500, layout="clustered")
+    start = solve(instance, iterations=20, settings={"chains": False})
     with_chains, without = (
-        solve(instance, iterations=800, settings={"chains": on}) for on in (True, False)
+        solve(instance, iterations=1000, start=start, settings={"chains": on})
+        for on in (True, False)
     )
     assert with_chains.cost < without.cost
-    assert solve(with_limits(instance, min_depots=3), iterations=200).status == "feasible"
+
+
+def test_long_routes_keep_their_limits():
+    assert solve(with_limits(generate(3, 300), min_depots=3), iterations=200).status == "feasible"

@@ -9,8 +9,8 @@ import pytest
 
 from audit import cramped, false_claim, hostile_instance
 from lrpbench.benchmark import solve
-from lrpbench.benchmark.cli.console import SearchStatus
 from lrpbench.benchmark.methods import BUILTIN
+from lrpbench.benchmark.progress import SearchStatus
 from lrpbench.instances import (
     Customer,
     Depot,
