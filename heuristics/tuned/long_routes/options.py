@@ -42,7 +42,8 @@ def _all_round(cost: Floats, sites: Ints, start: int, spare: Ints, found: Ints) 
         for place in range(left):
             site = np.uint64(spare[place])
             away = own[site]
-            if behind[site] * tuning.DIRECTION_SLACK >= away and spare[place] != last:
+            # A site in the very same place lies in no direction.
+            if behind[site] * tuning.DIRECTION_SLACK >= away > 0 and spare[place] != last:
                 spare[kept], kept = site, kept + 1
                 if away < cheapest:
                     cheapest, chosen = away, as_int(site)

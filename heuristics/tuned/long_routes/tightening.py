@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....instances.runtime.arrays import Arrays, Ints
+from ....instances.runtime.arrays import Arrays, Floats, Ints
 from ....instances.runtime.records import column
 from ....instances.runtime.run import Run
 from ...chance import Stream
+from ...giant_tour import NOWHERE
 from .. import tuning
 from ..budget import Effort
 from ..geometry import Geometry
@@ -59,11 +60,14 @@ class Tightening:
         for route, end in zip(routes, np.cumsum([len(route) for route in routes]), strict=True):
             until = effort.part(end / sum(map(len, routes)))
             if until.iterations > done and began + until.seconds > run.elapsed and not run.over:
-                ring = new_ring(self._geometry, route.copy(), random, run)
+                stops = _addresses(self._geometry.arrays.cost, route)
+                order = np.array(list(stops))
+                ring = new_ring(self._geometry, order.copy(), random, run)
                 left = Effort(
                     until.iterations - done, max(1e-9, began + until.seconds - run.elapsed)
                 )
-                cost, iterations = self._search(ring, left, route, cost)
+                cost, iterations = self._search(ring, left, order, cost)
+                route[:] = [site for first in order.tolist() for site in stops[first]]
                 route[:], done = np.roll(route, -int(route.argmax())), done + iterations
         return giant, done
 
@@ -86,6 +90,17 @@ class Tightening:
 def is_one_tour(arrays: Arrays) -> bool:
     """Then nothing is to be decided but the order of the visits."""
     return arrays.m == 1 and (not arrays.fleet or arrays.rules.most_routes == 1)
+
+
+def _addresses(cost: Floats, route: Ints) -> dict[int, list[int]]:
+    """Visits in a row to one address, by the first. Apart, they would be each other's options."""
+    stops: dict[int, list[int]] = {}
+    first = NOWHERE
+    for site in route.tolist():
+        if first == NOWHERE or cost[first, site] or not np.array_equal(cost[first], cost[site]):
+            first, stops[site] = site, []
+        stops[first].append(site)
+    return stops
 
 
 def _typical_leg(ring: Ring) -> float:

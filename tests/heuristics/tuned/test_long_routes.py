@@ -77,3 +77,14 @@ def test_chains_pay_on_several_long_routes():
 
 def test_long_routes_keep_their_limits():
     assert solve(with_limits(generate(3, 300), min_depots=3), iterations=200).status == "feasible"
+
+
+def test_many_customers_at_each_address():
+    addresses = [(x, y) for x in range(6) for y in range(6)]
+    points = np.random.default_rng(0).permutation(addresses * 12).tolist()
+    assert solve(tour_of(points), iterations=1500).cost == 36
+
+
+@pytest.mark.parametrize(("addresses", "cost"), [(1, 0), (2, 2), (3, 4), (4, 6)])
+def test_a_long_route_to_hardly_any_addresses(addresses, cost):
+    assert solve(tour_of([(x, 0) for x in range(addresses)] * 40), iterations=20).cost == cost
