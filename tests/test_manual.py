@@ -70,4 +70,4 @@ def test_the_components_campaign_runs_on_fetched_instances(cli, tmp_path, public
         cli("fetch", name, "--from", public)  # of two sets it may hold only samples
     reply = cli("bench", "components.toml", "--seeds", 1, "--iterations", 1, "--out", "runs")
     assert reply.status == 0, reply.err
-    assert load_results("runs")["status"].tolist() == ["feasible"] * 80
+    assert load_results("runs")["status"].tolist() == ["feasible"] * 90

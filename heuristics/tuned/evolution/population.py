@@ -32,11 +32,8 @@ class Population:
         generator: np.random.Generator,
     ) -> None:
         self._members, self._n = members, n
-        self._local_search, self._generator, self._local = (
-            local_search,
-            generator,
-            threading.local(),
-        )
+        self._local_search, self._generator = local_search, generator
+        self._local = threading.local()
         self._links = np.array([self._links_of(member) for member in members])
         self._founders = len(members)
         self._first_distance = float(np.mean([self._distances(links) for links in self._links]))
@@ -54,12 +51,8 @@ class Population:
         donors = [self._donor(host) for host in hosts]
         seeds = self._generator.integers(0, 2**63, len(hosts)).tolist()
         children = list(apply(self._child, hosts, donors, seeds, [each] * len(hosts)))
-        distance = (
-            tuning.KEPT_DISTANCE
-            * self._first_distance
-            * max(0, left - tuning.FREE_END)
-            / (1 - tuning.FREE_END)
-        )
+        kept = max(0, left - tuning.FREE_END) / (1 - tuning.FREE_END)
+        distance = kept * tuning.KEPT_DISTANCE * self._first_distance
         for place, child in enumerate(children):
             if child.cost < self._members[place].cost * (1 - 1e-10):
                 self._offer(child, place, distance)
