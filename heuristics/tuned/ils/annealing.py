@@ -11,7 +11,7 @@ from .limits import adapt_fines, is_within, miscount, usually_fined
 from .rebalance import rebalance
 from .records import Search
 from .route_moves import join_neighbour, reroot
-from .solution import objective, undo, write_tour
+from .solution import mark, objective, undo, write_tour
 from .strings import recreate, ruin
 
 
@@ -38,9 +38,8 @@ def anneal(search: Search, iterations: int, hot: float, cold: float, agility: fl
 def _try_perturbation(search: Search, slack: float) -> None:
     """Keep it if it makes the objective no more than `slack` worse."""
     totals = search.totals
-    cost, limit = totals.cost, objective(search) + slack
-    search.counters.clock += 1
-    search.counters.logged = search.counters.removed = 0
+    limit = objective(search) + slack
+    mark(search)
     depots, excess = totals.depots_key, totals.depot_excess
     miscounted = miscount(search.limited, totals.routes)
     allowed = _perturb(search, slack, limit)
@@ -53,7 +52,6 @@ def _try_perturbation(search: Search, slack: float) -> None:
         _keep_if_best(search, len(search.near) // tuning.LARGE * tuning.SAVE_PAUSE)
     if not allowed or objective(search) > limit:
         undo(search)
-        totals.cost = cost  # so that rounding errors do not pile up
 
 
 @inline

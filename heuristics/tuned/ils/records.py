@@ -104,6 +104,8 @@ class Change(Record):
 
     customer: int
     place: int
+    leg: float  # this and the next are the legs from the place and the customer, as they were
+    own_leg: float
 
 
 class Transfer(Record):
@@ -122,6 +124,7 @@ class Search(NamedTuple):
     depot: Records[Depot]
     vehicle: Vehicle
     totals: Totals
+    marked: Totals  # as they were before the current perturbation
     penalties: Penalties
     mix: Mix
     counters: Counters
@@ -152,6 +155,7 @@ def new_search(
         depot=_depots(arrays, slots),
         vehicle=vehicle,
         totals=Totals.zero(),
+        marked=Totals.zero(),
         penalties=Penalties.zero(),
         mix=Mix.zero(),
         counters=Counters.zero(),

@@ -11,7 +11,7 @@ from ....instances.runtime.compiled import as_int, entry, inline, kernel
 from ....instances.runtime.records import at
 from ...giant_tour import NOWHERE
 from .limits import book_depot, book_visit, fined
-from .records import Depot, Search
+from .records import Change, Depot, Search, Totals
 
 
 @inline
@@ -68,8 +68,6 @@ def _account(search: Search, head: int, demand: int, sign: int) -> None:
     totals.vehicle_excess += added_excess(route.load, sign * demand, search.vehicle.capacity)
     totals.depot_excess += added_excess(depot.load, sign * demand, depot.capacity)
     totals.spread += added_spread(search, route.load, sign * demand)
-    route.load += sign * demand
-    depot.load += sign * demand
     if route.stops == 0 or route.stops + sign == 0:
         totals.routes += sign
         totals.cost += sign * search.vehicle.cost
@@ -77,7 +75,15 @@ def _account(search: Search, head: int, demand: int, sign: int) -> None:
         if depot.stops == 0 or depot.stops + sign == 0:
             totals.cost += sign * depot.opening_cost
             totals.depots_key ^= depot.key
+    _count(search, head, demand, sign)
+
+
+@inline
+def _count(search: Search, head: int, demand: int, sign: int) -> None:
+    route, depot = at(search.node, head), depot_of(search, head)
     book_depot(search.limited, route.site - len(search.near), depot.stops, sign)
+    route.load += sign * demand
+    depot.load += sign * demand
     route.stops += sign
     depot.stops += sign
 
@@ -97,7 +103,8 @@ def _unlink(search: Search, customer: int) -> None:
 def _link(search: Search, customer: int, place: int) -> None:
     node, before = at(search.node, customer), at(search.node, place)
     after, saved = before.next, before.leg
-    added = _connect(search, place, customer) + _connect(search, customer, after)
+    before.next, node.prev, before.leg = customer, place, leg_cost_to(search, customer, before.site)
+    added = before.leg + _connect(search, customer, after)
     search.totals.cost += added - saved
     node.route = before.route
     _account(search, node.route, node.load, as_int(1))
@@ -107,8 +114,9 @@ def _link(search: Search, customer: int, place: int) -> None:
 
 
 @inline
-def _log(search: Search, customer: int, place: int) -> None:
+def _log(search: Search, customer: int, place: int, leg: float) -> None:
     change = at(search.log, search.counters.logged)
+    change.leg, change.own_leg = leg, at(search.node, customer).leg
     change.customer, change.place = customer, place
     search.counters.logged += 1
 
@@ -116,7 +124,8 @@ def _log(search: Search, customer: int, place: int) -> None:
 @inline
 def remove(search: Search, customer: int) -> None:
     """Take a customer off its route, and add it to the removed ones."""
-    _log(search, customer, at(search.node, customer).prev)
+    place = at(search.node, customer).prev
+    _log(search, customer, place, at(search.node, place).leg)
     search.removed[search.counters.removed] = customer
     search.counters.removed += 1
     _unlink(search, customer)
@@ -125,19 +134,48 @@ def remove(search: Search, customer: int) -> None:
 @inline
 def insert(search: Search, customer: int, place: int) -> None:
     """Put a customer right after `place`."""
-    _log(search, customer, as_int(NOWHERE))
+    _log(search, customer, as_int(NOWHERE), at(search.node, place).leg)
     _link(search, customer, place)
+
+
+@inline
+def _copy(source: Totals, target: Totals) -> None:
+    target.cost, target.routes, target.spread = source.cost, source.routes, source.spread
+    target.vehicle_excess, target.depot_excess = source.vehicle_excess, source.depot_excess
+    target.depots_key = source.depots_key
+
+
+@inline
+def mark(search: Search) -> None:
+    """Begin a perturbation: this is the solution that `undo` goes back to."""
+    search.counters.clock += 1
+    search.counters.logged = search.counters.removed = 0
+    _copy(search.totals, search.marked)
 
 
 @kernel
 def undo(search: Search) -> None:
+    """Most perturbations end here, so costs are restored from copies, and not worked out."""
     for step in range(search.counters.logged - 1, -1, -1):
-        customer, place = at(search.log, step).customer, at(search.log, step).place
-        if place == NOWHERE:
-            _unlink(search, customer)
-        else:
-            _link(search, customer, place)
+        _take_back(search, at(search.log, step))
     search.counters.logged = 0
+    _copy(search.marked, search.totals)
+
+
+@inline
+def _take_back(search: Search, change: Change) -> None:
+    customer, node = change.customer, at(search.node, change.customer)
+    if change.place == NOWHERE:
+        before, after, sign = at(search.node, node.prev), at(search.node, node.next), as_int(-1)
+        before.next, after.prev, node.route = node.next, node.prev, NOWHERE
+    else:
+        before = at(search.node, change.place)
+        after, sign = at(search.node, before.next), as_int(1)
+        node.prev, node.next, node.route = change.place, before.next, before.route
+        before.next = after.prev = customer
+    before.leg, node.leg = change.leg, change.own_leg
+    _count(search, before.route, node.load, sign)
+    book_visit(search.limited, before.route, before.site, customer, after.site, sign)
 
 
 @inline

@@ -17,7 +17,7 @@ from lrpbench.heuristics.tuned.ils.limits import is_within
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
 from lrpbench.heuristics.tuned.ils.rebalance import rebalance
 from lrpbench.heuristics.tuned.ils.route_moves import join_neighbour, reroot
-from lrpbench.heuristics.tuned.ils.solution import undo
+from lrpbench.heuristics.tuned.ils.solution import mark, undo
 from lrpbench.heuristics.tuned.ils.strings import recreate, ruin
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import check, generate, load_instance
@@ -33,8 +33,7 @@ def make(search, move, customer, depot):
     if move == UNDO:
         undo(search)
         return
-    search.counters.clock += 1
-    search.counters.logged = search.counters.removed = 0
+    mark(search)
     if move == STRINGS:
         ruin(search, customer)
         recreate(search, np.inf)
