@@ -87,6 +87,9 @@ MOST_SPARED = 10  # customers left standing inside a string
 SPLIT_STRINGS = 0.5  # the share of strings that spare some
 # Orders of reinsertion, as running sums of their weights.
 AT_RANDOM, BY_DEMAND, FAR_FIRST, NEAR_FIRST = 4, 8, 10, 11
+# So many neighbours are always tried; the others, while no further off than so many best detours.
+CLOSE_NEIGHBOURS, DETOUR_REACH = 4, 2.0
+THOROUGH_REPAIRS = 0.1  # the share that try a depot's routes however far off it is
 
 # The population
 # Perturbations per customer and per stop of a route, below which one long search is better.
@@ -110,10 +113,10 @@ LONGEST_SEAM, GRAFT_TRIES = 4, 6  # times the root of a route's length; and trie
 TRIAL_EFFORT, TRIAL_HEAT = 15, 0.1  # perturbations for each customer on a seam, to mend it roughly
 TRIAL_MARGIN = 6.0  # short edges behind its host, past which a child then gets no more
 SEAM_EFFORT = 120  # perturbations for each customer on the seam of a child that does
-MUTATION = 0.02  # the share of children that have one parent
 SEAM_HEAT = 0.2  # cool enough to keep what the child has inherited
 FOCUS_REACH = 20  # neighbours of such a customer, among whom a perturbation begins
-REGION, REGION_EFFORT = 30, 100  # customers that are annealed afresh where two parents are alike
+MUTATION = 0.02  # the share of children that have one parent, as do those of two that are alike
+REGION, REGION_EFFORT = 30, 100  # customers of theirs that are annealed afresh; perturbations each
 KEPT_TERRAINS = 32  # depot sets whose nearest depots are remembered
 
 # Long routes

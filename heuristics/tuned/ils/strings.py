@@ -85,12 +85,12 @@ def recreate(search: Search, limit: float) -> bool:
     _order_removed(search)
     if search.penalties.ceiling < np.inf:
         limit = np.inf  # a later insertion may take the place of a closed leg
+    thorough = uniform(search.random) < tuning.THOROUGH_REPAIRS
     for position in range(search.counters.removed):
         customer = search.removed[position]
         best = _at_gaps(search, customer, (np.inf, as_int(NOWHERE)))
         best = _at_neighbours(search, customer, best)
-        for rank in range(search.homes.shape[1]):
-            best = _at_depot(search, customer, as_int(search.homes[customer, rank]), best)
+        best = _at_homes(search, customer, thorough, best)
         if objective(search) + best[0] > limit:
             return False
         insert(search, customer, best[1])
@@ -173,11 +173,30 @@ def _surcharge_at(search: Search, customer: int, node: int) -> float:
 
 
 @inline
+def _apart(search: Search, customer: int, other: int) -> float:
+    return min(leg_cost(search, customer, other), leg_cost_to(search, customer, other))
+
+
+@inline
 def _at_neighbours(search: Search, customer: int, best: Choice) -> Choice:
+    near = search.near[np.uint64(customer)]
+    close = _apart(search, customer, near[min(tuning.CLOSE_NEIGHBOURS, len(near) - 1)])
     for rank in range(1, search.mix.neighbours):
-        neighbour = as_int(search.near[np.uint64(customer), np.uint64(rank)])
+        neighbour = as_int(near[np.uint64(rank)])
+        if _apart(search, customer, neighbour) - close > tuning.DETOUR_REACH * max(best[0], 0.0):
+            break
         surcharge = _surcharge_at(search, customer, neighbour)
         best = _on_either_side(search, customer, neighbour, surcharge, best)
+    return best
+
+
+@inline
+def _at_homes(search: Search, customer: int, thorough: bool, best: Choice) -> Choice:
+    """A depot has many routes to try, which seldom pays if it is far and a good place is near."""
+    for rank in range(1 + (search.homes[customer, 0] != search.homes[customer, 1])):
+        home = as_int(search.homes[customer, rank])
+        if thorough or best[0] > leg_cost(search, customer, len(search.near) + home):
+            best = _at_depot(search, customer, home, best)
     return best
 
 
