@@ -17,11 +17,12 @@ from .hybrid import Hybrid
 from .ils.local_search import LocalSearch
 from .long_routes.chains import iterate
 from .long_routes.tightening import new_ring
+from .numbering import renumbered
 from .parameters import TunedParameters
 
 
 def solve(arrays: Arrays, parameters: TunedParameters, run: Run) -> Outcome:
-    run = run.limited_for(arrays.n)
+    arrays, run = renumbered(arrays), run.limited_for(arrays.n)
     first = arrays.tours(run.start) if run.start else pack(arrays)
     with ThreadPoolExecutor(run.jobs) as threads:
         hybrid = Hybrid(arrays, parameters, run, threads, first)

@@ -3,6 +3,7 @@
 # The size of things
 PERTURBATIONS = 100  # in one iteration
 LARGE = 1000  # customers, from which a search can visit each only a few hundred times
+RENUMBERED = 400  # customers, from which their costs no longer fit the processor's cache
 # Only for planning, so that seeded runs are alike on all machines.
 NOMINAL_ITERATIONS_PER_SECOND = 4000
 MEASURED_AFTER = 500  # iterations, from which a timed run knows its own speed
