@@ -16,6 +16,7 @@ _BLOCK = 256
 class Terrain(NamedTuple):
     """What depends on the open depots."""
 
+    depots: tuple[int, ...]
     homes: Ints
     edge: float
 
@@ -38,7 +39,8 @@ class Geometry:
         return replace(self, roads=roads, round_trip=roads.round_trips())
 
     def terrain(self, depots: tuple[int, ...]) -> Terrain:
-        return Terrain(self.nearest_depots(np.array(depots)), self.edge_cost(np.array(depots)))
+        chosen = np.array(depots)
+        return Terrain(depots, self.nearest_depots(chosen), self.edge_cost(chosen))
 
     def nearest_depots(self, depots: Ints) -> Ints:
         """Each customer's two nearest of `depots`; the same one twice if there is only one."""

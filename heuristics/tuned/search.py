@@ -14,7 +14,7 @@ from .exploiting import exploit
 from .exploring import explore, scout
 from .geometry import Geometry
 from .hybrid import Hybrid
-from .ils.local_search import LocalSearch
+from .ils.local_search import LocalSearch, current_tour
 from .long_routes.chains import iterate
 from .long_routes.tightening import new_ring
 from .numbering import renumbered
@@ -38,11 +38,12 @@ def solve(arrays: Arrays, parameters: TunedParameters, run: Run) -> Outcome:
 
 
 def reach_every_kernel(toy: Arrays) -> None:
-    """A toy is too small for a run on it to breed, or to have long routes."""
+    """A toy is too small for a run on it to breed, to have long routes, or to end overloaded."""
     run, parameters, geometry = Run(iterations=2), TunedParameters(), Geometry.of(toy)
     outcome = solve(toy, parameters, run)
     assert outcome.solution
     giant = giant_tour.joined(toy.tours(outcome.solution), toy.n)
     search = LocalSearch(geometry, parameters, run).prepared(giant, 0)
     cross(search, new_graft(toy.n), giant, giant, 2, 0)
+    current_tour(search)
     iterate(new_ring(geometry, np.arange(toy.n), search.random, run), 1, 0.0)

@@ -64,7 +64,7 @@ class LocalSearch:
         self._geometry, self._parameters, self._run = geometry, parameters, run
         self._routes_per_depot, self._lengths = routes_per_depot, whole_lengths(geometry.arrays)
         self._local, self._lock = threading.local(), threading.Lock()
-        self._mean_demand = max(1.0, float(geometry.arrays.demand.mean()))
+        self.mean_demand = max(1.0, float(geometry.arrays.demand.mean()))
         self._terrains = lru_cache(tuning.KEPT_TERRAINS)(geometry.terrain)
 
     def on(self, geometry: Geometry) -> "LocalSearch":
@@ -75,9 +75,8 @@ class LocalSearch:
 
     def cool(self, search: Search, schedule: Schedule) -> Candidate:
         effort, began = schedule.effort, self._run.elapsed
-        search.homes[:] = self.terrain(search).homes
-        first_depots, (hot, cold) = _open_depots(search), self._temperatures(search, schedule)
-        done, progress = 0, 0.0
+        first, (hot, cold) = self.terrain(search), self._temperatures(search, schedule)
+        search.homes[:], done, progress = first.homes, 0, 0.0
         self._advance(search, 0, hot, hot, 0.0)
         while progress < 1 and effort.iterations and not self._run.over:
             step = math.ceil(
@@ -89,12 +88,12 @@ class LocalSearch:
             )
             search.mix.depots_fixed = progress < schedule.depots_fixed_until
             fading = max(0.0, 1 - progress / tuning.FADED)
-            search.penalties.depot_grace = fading * schedule.grace * self._mean_demand
+            search.penalties.depot_grace = fading * schedule.grace * self.mean_demand
             search.penalties.spread = fading * schedule.gathering * hot
             self._advance(search, step, start, end, _agility(pace))
             done += step
             progress = max(done / effort.iterations, (self._run.elapsed - began) / effort.seconds)
-        return _candidate(search, first_depots, done)
+        return _candidate(search, first.depots, done)
 
     def prepared(self, giant: Ints, seed: int) -> Search:
         geometry, arrays = self._geometry, self._geometry.arrays
@@ -119,7 +118,13 @@ class LocalSearch:
                 self._run.record(cost)
 
     def terrain(self, search: Search) -> Terrain:
-        return self._terrains(tuple(_open_depots(search).tolist()))
+        """Children ask for it so often that even listing the open depots would show."""
+        if getattr(self._local, "key", None) != search.totals.depots_key:
+            depots = np.flatnonzero(column(search.depot, Depot.stops))
+            self._local.terrain = self._terrains(tuple(depots.tolist()))
+            self._local.key = search.totals.depots_key
+        terrain: Terrain = self._local.terrain
+        return terrain
 
     def _reset_mix(self, mix: Mix, route_length: float) -> None:
         parameters, n = self._parameters, self._geometry.arrays.n
@@ -137,7 +142,7 @@ class LocalSearch:
         penalties.most = tuning.MOST_PENALTY * whole_cost
         # In a large instance an overload is met again too late for the penalties to settle.
         soft = self._parameters.soft_capacity and arrays.n < tuning.LARGE
-        unit = edge / self._mean_demand if soft else penalties.most
+        unit = edge / self.mean_demand if soft else penalties.most
         penalties.depot_grace = penalties.spread = 0.0
         penalties.least = tuning.LEAST_PENALTY * unit
         penalties.vehicle = penalties.depot = penalties.overload_price = tuning.FIRST_PENALTY * unit
@@ -198,17 +203,12 @@ def current_tour(search: Search) -> Ints:
     return giant
 
 
-def _open_depots(search: Search) -> Ints:
-    return np.flatnonzero(column(search.depot, Depot.stops))
-
-
-def _candidate(search: Search, first_depots: Ints, iterations: int) -> Candidate:
+def _candidate(search: Search, first_depots: tuple[int, ...], iterations: int) -> Candidate:
     n = len(search.near)
     length, cost = search.best.length, float(search.best.cost)
-    last = current_tour(search)  # even if not needed, so that the warm-up compiles it
-    giant = search.best_tour[:length].copy() if length else last
-    depots = np.unique(giant[giant >= n]) - n
+    giant = search.best_tour[:length].copy() if length else current_tour(search)
+    depots = tuple(sorted(set((giant[giant >= n] - n).tolist())))
     # The potential is that of the depots that the search began with.
-    potential = min(cost, search.best.potential) if np.array_equal(depots, first_depots) else cost
+    potential = min(cost, search.best.potential) if depots == first_depots else cost
     penalties = float(search.penalties.vehicle), float(search.penalties.depot)
-    return Candidate(giant, tuple(depots.tolist()), cost, float(potential), iterations, penalties)
+    return Candidate(giant, depots, cost, float(potential), iterations, penalties)
