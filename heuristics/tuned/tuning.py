@@ -111,6 +111,7 @@ SURVIVORS = 0.3  # the share of members that stay to the end
 KEPT_DISTANCE = 0.3  # between members at first, as a share of the founders' mean distance
 FREE_END = 0.1  # the share of the breeding in which none is kept
 LONGEST_SEAM, GRAFT_TRIES = 4, 6  # times the root of a route's length; and tries to keep within it
+MENDABLE, OVERLOADING_TRIES = 1.5, 6  # mean demands by which a graft may overload depots; and tries
 TRIAL_EFFORT, TRIAL_HEAT = 15, 0.1  # perturbations for each customer on a seam, to mend it roughly
 TRIAL_MARGIN = 6.0  # short edges behind its host, past which a child then gets no more
 SEAM_EFFORT = 120  # perturbations for each customer on the seam of a child that does

@@ -117,7 +117,12 @@ class Population:
         if not hasattr(self._local, "graft"):
             self._local.graft = new_graft(self._n)
         routes = len(host.giant) - self._n
-        # Small grafts are mended fastest, and gain the most for their time.
-        steps = 2 + int(chance.random() ** 2 * routes)
         seam = int(tuning.LONGEST_SEAM * math.sqrt(len(host.giant) / routes))
-        return cross(search, self._local.graft, host.giant, donor.giant, steps, seam)
+        for _ in range(tuning.OVERLOADING_TRIES):
+            # Small grafts are mended fastest, and gain the most for their time.
+            steps = 2 + int(chance.random() ** 2 * routes)
+            if not cross(search, self._local.graft, host.giant, donor.giant, steps, seam):
+                return False
+            if search.totals.depot_excess <= tuning.MENDABLE * self._local_search.mean_demand:
+                break
+        return True
