@@ -20,9 +20,9 @@ from ..reports.tables import Table, number
 # Set, seconds and seeds.
 PROTOCOL = (
     ("prins", 10, 3),
-    ("prins", 30, 1),
+    ("prins", 30, 2),
     ("barreto", 10, 3),
-    ("tuzun", 30, 1),
+    ("tuzun", 30, 2),
     ("schneider", 60, 1),
 )
 _HGAMP_SECONDS = 30

@@ -86,4 +86,4 @@ def test_the_comparison_with_published_costs(public, cli):
         "experiment", "published", public / "prins" / "coord20-5-1b.dat", "--time-share", 0.01
     )
     rows = [line.split()[:5] for line in reply.out.splitlines() if line.startswith("prins")]
-    assert rows == [["prins", "aco-ils", "0.1", "1", "3"], ["prins", "aco-ils", "0.3", "1", "1"]]
+    assert rows == [["prins", "aco-ils", "0.1", "1", "3"], ["prins", "aco-ils", "0.3", "1", "2"]]
