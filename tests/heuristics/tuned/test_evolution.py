@@ -1,4 +1,5 @@
 import random
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from limited import with_random_limits
 from lrpbench.benchmark import solve
 from lrpbench.heuristics import giant_tour
 from lrpbench.heuristics.tuned.evolution.crossover import cross, new_graft
+from lrpbench.heuristics.tuned.evolution.population import Population
 from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
 from lrpbench.heuristics.tuned.parameters import TunedParameters
@@ -17,7 +19,7 @@ from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from support import instances, with_legs_capped
 
-FLEET = generate(4, 30, vehicle=Vehicle(1500, 100))
+FLEET = generate(4, 30, seed=1, vehicle=Vehicle(2500, 100))
 
 
 def child_of(arrays, host, donor, seed, steps):
@@ -57,6 +59,8 @@ def test_routes_that_serve_the_same_customers_are_exchanged_without_a_seam():
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_a_run_that_breeds_repeats_and_reaches_the_proven_optimum(jobs):
-    first, again = (solve(FLEET, iterations=2500, jobs=jobs) for _ in range(2))
+    with patch.object(Population, "breed", autospec=True, side_effect=Population.breed) as breed:
+        first, again = (solve(FLEET, iterations=2500, jobs=jobs) for _ in range(2))
+    assert breed.called
     assert first.solution == again.solution
     assert first.cost == pytest.approx(solve(FLEET, "branch-price").bound)
