@@ -24,6 +24,8 @@ LEAST_RACE_EFFORT = 3  # times an ant's; a search no longer than the last tells 
 FINAL_MARGIN = 0.003  # behind the leader, within which the second set is refined too
 # Perturbations per customer, past which a new search pays more than a longer one.
 FINAL_EFFORT = 1500
+# Customers, from which one slow search beats both several faster ones and a hurried population.
+SLOW_COOLING = 800
 MOST_FINAL_ROUNDS = 40  # in a very long run the searches grow longer instead
 LEAST_ROUND_SHARE = 0.01  # of the run, so that a round that starts late still cools
 COOL_ROUND_EVERY = 4  # one round in so many, and the last, cools fully despite a wide gap

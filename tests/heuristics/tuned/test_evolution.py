@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from limited import with_random_limits
 from lrpbench.benchmark import solve
 from lrpbench.heuristics import giant_tour
+from lrpbench.heuristics.tuned import tuning
 from lrpbench.heuristics.tuned.evolution.crossover import cross, new_graft
 from lrpbench.heuristics.tuned.evolution.population import Population
 from lrpbench.heuristics.tuned.geometry import Geometry
@@ -64,3 +65,20 @@ def test_a_run_that_breeds_repeats_and_reaches_the_proven_optimum(jobs):
     assert breed.called
     assert first.solution == again.solution
     assert first.cost == pytest.approx(solve(FLEET, "branch-price").bound)
+
+
+@pytest.mark.parametrize(("customers", "slow"), [(30, True), (31, False)])
+def test_a_large_instance_gets_one_slow_search_in_place_of_a_population(
+    customers, slow, monkeypatch
+):
+    lengths, cool = [], LocalSearch.cool
+
+    def watched(*arguments):
+        found = cool(*arguments)
+        lengths.append(found.iterations)
+        return found
+
+    monkeypatch.setattr(LocalSearch, "cool", watched)
+    monkeypatch.setattr(tuning, "SLOW_COOLING", customers)
+    assert solve(FLEET, iterations=1400).status == "feasible"
+    assert (max(lengths) > 700) == slow
