@@ -55,7 +55,7 @@ LAYERS = {
     ],
     "heuristics/tuned": [
         "tuning parameters",
-        "budget geometry",
+        "budget geometry numbering",
         "colonies ils",
         "evolution long_routes",
         "hybrid",
