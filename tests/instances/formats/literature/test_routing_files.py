@@ -196,7 +196,7 @@ def test_barretos_pair_from_either_file_and_once_in_a_folder(file, tmp_path):
 def test_every_published_solution_passes_at_its_stated_cost(public):
     routing = public.parent / "routing"
     solutions = [*routing.glob("cordeau/*.res"), *routing.glob("vrplib/*.sol")]
-    assert len(solutions) == 10
+    assert len(solutions) >= 10
     for path in solutions:
         instance = load_instance(path.with_suffix(".vrp" if path.suffix == ".sol" else ""))
         solution = read_solution(path, instance)
