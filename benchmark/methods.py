@@ -7,7 +7,7 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -25,6 +25,7 @@ from ..instances.runtime.run import Outcome, Run, SolverError
 from ..models.counting import table_count
 from ..models.parameters import PriceParameters, WarmParameters
 from ..models.proof import PRECISION
+from .rounding import relaxed_first
 
 Settings = Mapping[str, Any]
 _WARM_UP = threading.Lock()
@@ -104,11 +105,13 @@ class Builtin(Method):
             start = _short_search(arrays, run, isinstance(parameters, PriceParameters))
             run = replace(run, start=start.solution)
             notes = ["started from aco-ils"] if start.solution else []
+        outcome = relaxed_first(partial(self._search, parameters), arrays, run, self.exact)
+        return replace(outcome, message="; ".join(filter(None, [*notes, outcome.message])))
+
+    def _search(self, parameters: Parameters, arrays: Arrays, run: Run) -> Outcome:
         packed = _packing(arrays) if self.exact and not run.start else None
         outcome: Outcome = self.module.solve(arrays, parameters, run)
-        if packed:
-            outcome = _held_against(outcome, packed, arrays)
-        return replace(outcome, message="; ".join(filter(None, [*notes, outcome.message])))
+        return _held_against(outcome, packed, arrays) if packed else outcome
 
 
 _EXACT: dict[str, Any] = {"exact": True}

@@ -80,9 +80,9 @@ class Roads:
 
 
 def best_of(arrays: Arrays, found: Iterable[Sequence[Tour]]) -> Outcome:
-    """The cheapest at true costs, if there is one that keeps to the roads and the limits."""
-    best = min(found, key=arrays.cost_of, default=None)
-    if best is None or arrays.cost_of(best) == math.inf:
+    """The cheapest at true costs, if there is one that keeps every rule."""
+    best = next(filter(arrays.admits, sorted(found, key=arrays.cost_of)), None)
+    if best is None:
         return Outcome(message="no feasible solution was found")
     return Outcome(arrays.solution(best))
 

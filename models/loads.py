@@ -1,11 +1,10 @@
 """Loads and lengths in a form that floating-point solvers cannot misjudge."""
 
-from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.runtime.arrays import Arrays, Floats, Ints, Tour
+from ..instances.runtime.arrays import Arrays, Floats, Ints
 from ..instances.runtime.reach import spent_on_legs
 
 BUDGET = 10_000
@@ -26,7 +25,7 @@ class Loads(NamedTuple):
 
     @classmethod
     def coarse(cls, arrays: Arrays) -> "Loads":
-        """Rounded down to a few digits. What fits still fits; `overloads` finds what slips in."""
+        """Rounded down to a few digits. `Arrays.overloads` finds what fits only for that."""
         unit = 1 + int(arrays.demand.max()) // _MOST_UNITS
         return cls(
             arrays.demand // unit,
@@ -46,14 +45,3 @@ def route_budgets(arrays: Arrays, coarse: bool) -> dict[str, Floats]:
         shares = np.where(spent > limit, 2, np.minimum(spent, limit) / (limit or 1)) * BUDGET
         budgets[what] = np.floor(shares) if coarse else shares
     return budgets
-
-
-def overloads(arrays: Arrays, tours: Sequence[Tour]) -> Iterator[tuple[int | None, list[int]]]:
-    """The customers of each overloaded vehicle (with None) and depot (with its index)."""
-    for _, stops in tours:
-        if arrays.demand[list(stops)].sum() > arrays.vehicle_capacity:
-            yield None, list(stops)
-    for depot in dict(tours):
-        served = [stop for home, stops in tours if home == depot for stop in stops]
-        if arrays.demand[served].sum() > arrays.capacity[depot]:
-            yield depot, served

@@ -63,6 +63,7 @@ LAYERS = {
         "search",
     ],
     "benchmark": [
+        "rounding",
         "methods",
         "user_methods starts progress",
         "solving new_best",

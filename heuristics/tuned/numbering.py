@@ -17,7 +17,8 @@ def renumbered(arrays: Arrays) -> Arrays:
         return arrays
     points = np.array([(customer.x, customer.y) for customer in instance.customers])
     order = _halved(points, np.arange(arrays.n))
-    return Arrays.of(replace(instance, customers=[instance.customers[i] for i in order]))
+    customers = [instance.customers[i] for i in order]
+    return Arrays.of(replace(instance, customers=customers), arrays.restricted)
 
 
 def _halved(points: Floats, group: Ints) -> Ints:

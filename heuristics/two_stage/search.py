@@ -4,7 +4,7 @@ To be fair to it, the MILP prices an assignment as its share of a full vehicle's
 PyVRP may afterwards move customers between the open depots.
 """
 
-from ...instances.runtime.arrays import Arrays
+from ...instances.runtime.arrays import Arrays, Ints
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..packing import depots_in, pack
@@ -18,9 +18,16 @@ def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
     packed = pack(arrays)
     roads = Roads.of(arrays)
     depot_of = assignment(roads, run.for_at_most(0.4 * run.remaining))
+    if depot_of is not None and _overloads(arrays, depot_of):
+        depot_of = None
     if depot_of is None and packed:
         depot_of = depots_in(packed, arrays.n)
     found = [arrays.tours(run.start)] if run.start else []
     if depot_of is not None:
         found += routings(roads, depot_of, run)
     return best_of(arrays, found)
+
+
+def _overloads(arrays: Arrays, depot_of: Ints) -> bool:
+    """The MILP's solver overlooks what lies within its tolerances."""
+    return any(arrays.demand[depot_of == j].sum() > room for j, room in enumerate(arrays.capacity))

@@ -1,7 +1,7 @@
 """An instance as the solvers see it: a cost matrix, and loads in whole units."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -21,6 +21,8 @@ Tour = tuple[int, Sequence[int]]  # a depot and its customers, each counted from
 
 _BLOCK = 64  # rows at a time, so that temporaries stay in cache
 _MEAN_EARTH_DIAMETER_KM = 12742.0176
+_MOST_UNITS = 2**56  # of all demand, so that the sum of many capacities still fits 64 bits
+_LOAD_ROOM = Fraction("1.000000000001")  # the same as the checker's
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,10 @@ class Arrays:
     Whole-number loads make 0.1 + 0.2 fit 0.3 in every method. Without a fleet,
     `vehicle_capacity` is the total demand, so that it never binds. A depot's `capacity` is no more
     than its vehicles carry. No cost here includes `rules.sunk_cost`.
+
+    Where numbers must be rounded, this is a relaxation: it admits all that the checker does, so its
+    bounds and its infeasibility hold. A `restricted` one admits only what the checker does, and
+    proves nothing.
     """
 
     instance: Instance
@@ -39,12 +45,14 @@ class Arrays:
     opening_cost: Floats
     vehicle_cost: float
     rules: Rules
+    rounded: Flags  # the customers whose demands are no whole number of units
+    restricted: bool
 
     @classmethod
-    def of(cls, instance: Instance) -> "Arrays":
-        vehicle = instance.vehicle
-        demand, units = _whole_loads([customer.demand for customer in instance.customers])
-        room, rules = units(vehicle.capacity) if vehicle else int(demand.sum()), Rules.of(instance)
+    def of(cls, instance: Instance, restricted: bool = False) -> "Arrays":
+        vehicle, rules = instance.vehicle, Rules.of(instance, restricted)
+        demand, rounded, units = _whole_loads([c.demand for c in instance.customers], restricted)
+        room = units(vehicle.capacity) if vehicle else int(demand.sum())
         capacities = [
             units(d.capacity)
             if d.max_vehicles is None
@@ -59,6 +67,8 @@ class Arrays:
             np.array([depot.opening_cost for depot in instance.depots]) * rules.counted,
             vehicle.fixed_cost if vehicle else 0.0,
             rules,
+            rounded,
+            restricted,
         )
 
     def with_costs(self, travel: Floats, opening: Floats, vehicle: float) -> "Arrays":
@@ -129,6 +139,20 @@ class Arrays:
         length = math.fsum(self.length[leg] for leg in pairwise(self.path(tour)))
         return not self.rules.allows(length, self.rules.service[list(tour[1])].sum())
 
+    def overloads(self, tours: Sequence[Tour]) -> Iterator[tuple[int | None, list[int]]]:
+        """The customers of each overloaded vehicle (with None) and depot (with its index)."""
+        for _, stops in tours:
+            if self.demand[list(stops)].sum() > self.vehicle_capacity:
+                yield None, list(stops)
+        for depot in dict(tours):
+            served = [stop for home, stops in tours if home == depot for stop in stops]
+            if self.demand[served].sum() > self.capacity[depot]:
+                yield depot, served
+
+    def admits(self, tours: Sequence[Tour]) -> bool:
+        """Whether they keep to the capacities, the limits and the roads."""
+        return not any(self.overloads(tours)) and self.cost_of(tours) < math.inf
+
     def cost_of(self, tours: Iterable[Tour]) -> float:
         """It is infinite if they leave the roads or break a limit. Loads are not looked at."""
         used = [(depot, stops) for depot, stops in tours if len(stops)]
@@ -153,20 +177,22 @@ class Arrays:
         return [(depots[route.depot], [customers[c] for c in route.customers]) for route in used]
 
 
-def _whole_loads(amounts: list[float]) -> tuple[Ints, Callable[[float], int]]:
-    """Demands in their largest common unit, and the conversion of a capacity to that unit."""
+def _whole_loads(amounts: list[float], up: bool) -> tuple[Ints, Flags, Callable[[float], int]]:
+    """Demands in their largest common unit, which of them are rounded, and a capacity's units."""
     exact = [Fraction(repr(amount)) for amount in amounts]
-    scale = Fraction(math.lcm(*(amount.denominator for amount in exact)))
+    scale, total = Fraction(math.lcm(*(amount.denominator for amount in exact))), sum(exact)
     scale /= math.gcd(*(int(amount * scale) for amount in exact)) or 1
-    if sum(exact) * scale > 2**56:  # too many digits: round up, far inside the checker's slack
-        scale = 2**56 / Fraction(sum(exact))
-    demand = np.array([math.ceil(amount * scale) for amount in exact], np.int64)
-    total = int(demand.sum())
+    if total * scale > _MOST_UNITS:
+        scale = _MOST_UNITS / Fraction(total)
+    scaled = [amount * scale for amount in exact]
+    demand = np.array(list(map(math.ceil if up else math.floor, scaled)), np.int64)
+    everything = int(demand.sum())
 
     def units(capacity: float) -> int:
-        return min(total, math.floor(Fraction(repr(capacity)) * scale * Fraction("1.000000000001")))
+        room = Fraction(repr(capacity)) * _LOAD_ROOM
+        return everything if room >= total else min(everything, math.floor(room * scale))
 
-    return demand, units
+    return demand, np.array([amount.denominator > 1 for amount in scaled]), units
 
 
 def _distances(points: Floats, rule: str) -> Floats:

@@ -9,7 +9,10 @@ from numpy.typing import NDArray
 from ..instance import Instance
 from ..limits import TOLERANCE
 
-_ROOM = 1 + 0.999 * TOLERANCE  # just inside the checker's, whatever the order of a sum
+# How far our measure of a route can lie from the checker's, which adds and rounds in other ways.
+_DRIFT, _DRIFT_PER_LEG = 1e-13, 3e-16  # shares of the route
+_KM_PER_LEG = 2e-11  # on a sphere, where the error comes from the angles
+_KM_AT_THE_ANTIPODE, _ROUND_THE_EARTH_KM = 1e-3, 39_000
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Rules:
     limits_counts: bool  # whether any number of routes or depots is limited, beyond the variant
 
     @classmethod
-    def of(cls, instance: Instance) -> "Rules":
+    def of(cls, instance: Instance, restricted: bool) -> "Rules":
         limits, depots, n = instance.limits, instance.depots, len(instance.customers)
         usual = n if instance.vehicle else 1
         vehicles = np.array(
@@ -43,8 +46,8 @@ class Rules:
         least, most = (limits.min_depots or 0) - forced, (limits.max_depots or len(depots)) - forced
         routes = min(unlimited, limits.max_vehicles or n)
         return cls(
-            _with_room(limits.max_route_length),
-            _with_room(limits.max_route_duration) * limits.speed,
+            _with_room(instance, limits.max_route_length, 1.0, restricted),
+            _with_room(instance, limits.max_route_duration, limits.speed, restricted),
             np.array([customer.service_time for customer in instance.customers]) * limits.speed,
             vehicles,
             routes,
@@ -81,5 +84,12 @@ class Rules:
         return within and self.allows_depots(np.flatnonzero(runs))
 
 
-def _with_room(limit: float | None) -> float:
-    return math.inf if limit is None else limit * _ROOM
+def _with_room(instance: Instance, limit: float | None, unit: float, restricted: bool) -> float:
+    """As a length just past the longest that the checker allows, or else just short of it."""
+    if limit is None:
+        return math.inf
+    length, legs = limit * unit * (1 + TOLERANCE), len(instance.customers) + 1
+    drift = length * (_DRIFT + _DRIFT_PER_LEG * legs)
+    if instance.distance == "great-circle":
+        drift += _KM_PER_LEG * legs + _KM_AT_THE_ANTIPODE * (length > _ROUND_THE_EARTH_KM)
+    return max(0.0, length - drift) if restricted else length + drift

@@ -69,7 +69,7 @@ class Run:
         """With no limit at all, a heuristic gets a time that suits the instance's size."""
         if self.time_limit is not None or self.iterations is not None:
             return self
-        return replace(self, time_limit=min(60.0, max(0.5, customers**1.5 / 200)))
+        return self.for_at_most(min(60.0, max(0.5, customers**1.5 / 200)))
 
     def restarted(self) -> "Run":
         return replace(self, began=time.perf_counter())

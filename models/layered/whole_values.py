@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...instances.runtime.arrays import Floats, Tour
-from ..loads import overloads
 from .cuts import as_row
 from .formulation import Layered, Row, row
 from .separator import Separator
@@ -15,7 +14,7 @@ def routes_and_faults(
     """The routes in `values`, and a row against each subtour, overload and overlong route."""
     arrays, (tours, subtours) = model.arrays, _walks(model, values)
     faults = []
-    for depot, stops in [*((None, cycle) for cycle in subtours), *overloads(arrays, tours)]:
+    for depot, stops in [*((None, cycle) for cycle in subtours), *arrays.overloads(tours)]:
         if depot is None:
             cut = separator.capacity_cut(np.isin(np.arange(arrays.n), stops))
             faults.append(as_row(model, cut))

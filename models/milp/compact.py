@@ -11,7 +11,6 @@ import pulp
 from ...instances.runtime.arrays import Arrays, Tour
 from ...instances.runtime.run import Run, SolverError
 from ..incumbent import Incumbent
-from ..loads import overloads
 from ..proof import PRECISION, Finding
 from ..solvers.adapter import solve_problem
 
@@ -35,7 +34,7 @@ def solve_compact(model: Compact, arrays: Arrays, incumbent: Incumbent, run: Run
         answer = solve_problem(model.problem, model.values_of(incumbent.tours), run)
         bound = max(bound, answer.bound or 0)
         tours = tours_along(model.arcs_in(answer.values), arrays.n) if answer.values else []
-        faults = [_row_against(model, *overload) for overload in overloads(arrays, tours)]
+        faults = [_row_against(model, *overload) for overload in arrays.overloads(tours)]
         faults += [_row_against_path(model, arrays.path(t)) for t in tours if arrays.too_long(t)]
         if not faults:
             break

@@ -65,7 +65,7 @@ def units_per_length(arrays: Arrays) -> float:
 
 
 def whole_lengths(arrays: Arrays) -> Ints:
-    """Rounded up, so that what fits here passes the checker. All searches can share them."""
+    """Rounded up, so that what fits here keeps the limits. All searches can share them."""
     return (
         _in_units(arrays, arrays.length)
         if arrays.rules.limits_routes

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from ....instances.runtime.arrays import Flags, Floats, Tour
-from ...loads import overloads
 from ..problem import Problem
 from ..routes import Routes
 
@@ -62,4 +61,4 @@ def is_solution(problem: Problem, tours: list[Tour]) -> bool:
     arrays, depots = problem.arrays, [depot for depot, _ in tours]
     complete = sorted(stop for _, stops in tours for stop in stops) == list(range(problem.n))
     enough_vehicles = arrays.fleet or len(set(depots)) == len(depots)
-    return complete and enough_vehicles and not any(overloads(arrays, tours))
+    return complete and enough_vehicles and not any(arrays.overloads(tours))
