@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..instance import Instance
 from ..solution import Route, Solution
+from .distances import distances
 from .rules import Rules
 
 Floats = NDArray[np.float64]
@@ -19,8 +20,6 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Tour = tuple[int, Sequence[int]]  # a depot and its customers, each counted from 0
 
-_BLOCK = 64  # rows at a time, so that temporaries stay in cache
-_MEAN_EARTH_DIAMETER_KM = 12742.0176
 _MOST_UNITS = 2**56  # of all demand, so that the sum of many capacities still fits 64 bits
 _LOAD_ROOM = Fraction("1.000000000001")  # the same as the checker's
 
@@ -117,7 +116,7 @@ class Arrays:
             length = self.instance.matrix[np.ix_(order, order)]
         else:
             points = np.array([(site.x, site.y) for site in self.instance.sites])[order]
-            length = _distances(points, self.instance.distance)
+            length = distances(points, self.instance.distance)
         length[self.n :, self.n :] = 0
         np.fill_diagonal(length, 0)
         return length
@@ -193,42 +192,3 @@ def _whole_loads(amounts: list[float], up: bool) -> tuple[Ints, Flags, Callable[
         return everything if room >= total else min(everything, math.floor(room * scale))
 
     return demand, np.array([amount.denominator > 1 for amount in scaled]), units
-
-
-def _distances(points: Floats, rule: str) -> Floats:
-    distances = np.empty((len(points), len(points)))
-    grid, per_unit = _on_grid(points)
-    for first in range(0, len(points), _BLOCK):
-        rows = slice(first, first + _BLOCK)
-        if rule == "great-circle":
-            distances[rows] = _haversine(np.radians(points[rows]), np.radians(points))
-        else:
-            across, up = (grid[rows, axis, None] - grid[:, axis] for axis in (0, 1))
-            distances[rows] = _rounded(np.sqrt(across * across + up * up) / per_unit, rule)
-    return distances
-
-
-def _on_grid(points: Floats) -> tuple[Floats, float]:
-    """Decimal coordinates as whole numbers, so that their differences are exact."""
-    for decimals in range(10):
-        grid = np.round(points * 10.0**decimals)
-        if (grid / 10.0**decimals == points).all():
-            return grid, 10.0**decimals
-    return points, 1.0
-
-
-def _rounded(distance: Floats, rule: str) -> Floats:
-    # The factors next to 1 undo a last-digit error on a distance that is exactly on a step.
-    if rule == "euclidean-round":
-        return np.floor(distance * (1 + 1e-15) + 0.5)
-    if rule == "euclidean-ceil":
-        return np.ceil(distance * (1 - 1e-15))
-    if rule == "euclidean-ceil100":
-        return np.ceil(distance * (100 - 1e-13))
-    return distance
-
-
-def _haversine(starts: Floats, ends: Floats) -> Floats:
-    lon, lat = (np.sin((starts[:, axis, None] - ends[:, axis]) / 2) ** 2 for axis in (0, 1))
-    share = lat + np.cos(starts[:, 1, None]) * np.cos(ends[:, 1]) * lon
-    return np.asarray(_MEAN_EARTH_DIAMETER_KM * np.arcsin(np.sqrt(np.minimum(share, 1))))

@@ -1,5 +1,10 @@
 """No rounding between an instance and a solver may lead to a false claim or a broken solution."""
 
+import math
+import random
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from lrpbench.benchmark import solve
@@ -14,6 +19,8 @@ from lrpbench.instances import (
     read_instance,
     read_solution,
 )
+from lrpbench.instances.checker import _distance
+from lrpbench.instances.runtime.arrays import Arrays
 from support import SAMPLES
 
 EXACT = ["exact", "dp", "branch-cut", "branch-price", "milp-tight"]
@@ -84,3 +91,40 @@ def test_a_route_on_the_very_edge_of_its_limit_is_judged_as_the_checker_does(met
         assert result.status == ("optimal" if fits and method != "aco-ils" else "feasible")
         verdicts.add(fits)
     assert verdicts == {True, False}
+
+
+COORDINATES = {
+    "computed tenths": lambda draw: 0.1 * draw.randint(0, 60),
+    "far from the origin": lambda draw: 5e6 + draw.randint(0, 60) / 3 * 0.3,
+    "a last digit off": lambda draw: math.nextafter(draw.randint(1, 9) / 2, draw.choice([0, 9])),
+    "wide": lambda draw: draw.choice([0, 1, 10**8, 10**8 + 1, 3 * 10**9, 4 * 10**9]),
+    "two decimals": lambda draw: draw.randint(0, 30) / 100,
+}
+
+
+@pytest.mark.parametrize(
+    "rule", ["euclidean", "euclidean-round", "euclidean-ceil", "euclidean-ceil100"]
+)
+@pytest.mark.parametrize("kind", COORDINATES)
+def test_the_solvers_distances_are_the_checkers(rule, kind):
+    draw = random.Random(0)
+    points = [(COORDINATES[kind](draw), COORDINATES[kind](draw)) for _ in range(70)]
+    customers = [Customer(str(i), 1, *point) for i, point in enumerate(points)]
+    instance = Instance("x", [Depot("D", 99, 0, *points[0])], customers, rule)
+    theirs = np.array([[_distance(instance, a, b) for b in range(1, 71)] for a in range(1, 71)])
+    error = 1e-15 * theirs * (rule == "euclidean")
+    assert (abs(Arrays.of(instance).cost[:70, :70] - theirs) <= error).all()
+
+
+@pytest.mark.parametrize("spread", [1e-5, 1, 80])
+def test_on_a_sphere_the_two_roundings_of_a_limit_enclose_the_checkers(spread):
+    draw = random.Random(0)
+    for _ in range(100):
+        x, y = draw.uniform(-99, 99), draw.uniform(-9, 9)
+        far = x + spread * draw.random(), y + spread * draw.random()
+        instance = Instance("x", [Depot("D", 1, 0, x, y)], [Customer("c", 1, *far)], "great-circle")
+        edge = 2 * _distance(instance, 0, 1) / (1 + 1e-9)
+        for limit in (edge * (1 - 1e-15), edge * (1 + 1e-15)):
+            limited = replace(instance, limits=Limits(limit))
+            loose, tight = (Arrays.of(limited, side).admits([(0, [0])]) for side in (False, True))
+            assert tight <= check(limited, Solution([Route("D", ["c"])])).ok <= loose

@@ -1,0 +1,110 @@
+"""The distances between points, whose coordinates count as the decimals that they are written in.
+
+A rule that rounds gives exactly the checker's value, since an error in the last digit could
+otherwise change a cost by a whole unit.
+"""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+_BLOCK = 64  # rows at a time, so that temporaries stay in cache
+_MEAN_EARTH_DIAMETER_KM = 12742.0176
+_ERROR = 1e-15  # the most of a computed distance, as a share of it
+_MOST_DIGITS = 1e15  # up to which a double stands for only one decimal
+# The root of a whole number up to this size is whole, or further from that than twice the error.
+_SAFE_ROOT = 1e7
+
+
+class _Rounding(NamedTuple):
+    """The distance times `factor` is rounded up, or else to the nearest, with halves going up."""
+
+    factor: int
+    up: bool
+
+    def of(self, distance: Floats, error: float) -> Floats:
+        """It is right if the true distance is on a step, or further from one than the error."""
+        if self.up:
+            return np.ceil(distance * (self.factor * (1 - error)))
+        return np.floor(distance * (self.factor * (1 + error)) + 0.5)
+
+    def of_root(self, square: Fraction) -> int:
+        square *= self.factor**2
+        root = math.isqrt(math.floor(square))
+        return root + (square > root**2 if self.up else 4 * square >= (2 * root + 1) ** 2)
+
+
+_ROUNDINGS = {
+    "euclidean-round": _Rounding(1, False),
+    "euclidean-ceil": _Rounding(1, True),
+    "euclidean-ceil100": _Rounding(100, True),
+}
+
+
+def distances(points: Floats, rule: str) -> Floats:
+    matrix = np.empty((len(points), len(points)))
+    between = _on_sphere(points) if rule == "great-circle" else _Plane(points, rule).between
+    for first in range(0, len(points), _BLOCK):
+        matrix[first : first + _BLOCK] = between(slice(first, first + _BLOCK))
+    return matrix
+
+
+class _Plane:
+    def __init__(self, points: Floats, rule: str) -> None:
+        self._points, self._rounding = points, _ROUNDINGS.get(rule)
+        self._written = cache(lambda value: Fraction(repr(value)))
+        self._grid, self._per_unit, self._rests = points, 1.0, None
+        if grid := _on_grid(points):
+            self._grid, self._per_unit = grid
+        else:
+            rests = [float(self._written(v) - Fraction(v)) for v in points.ravel().tolist()]
+            self._rests = np.reshape(rests, points.shape)
+        self._span = math.hypot(*np.ptp(self._grid, axis=0))
+
+    def between(self, rows: slice) -> Floats:
+        across, up = (self._apart(rows, axis) for axis in (0, 1))
+        distance, rounding = np.sqrt(across * across + up * up) / self._per_unit, self._rounding
+        if rounding is None:
+            return np.asarray(distance)
+        whole = rounding.of(distance, _ERROR)
+        if self._rests is not None or 2 * rounding.factor * self._span > _SAFE_ROOT:
+            for row, column in np.argwhere(whole != rounding.of(distance, -_ERROR)).tolist():
+                whole[row, column] = rounding.of_root(self._square(rows.start + row, column))
+        return whole
+
+    def _apart(self, rows: slice, axis: int) -> Floats:
+        apart = self._grid[rows, axis, None] - self._grid[:, axis]
+        if self._rests is not None:
+            apart += self._rests[rows, axis, None] - self._rests[:, axis]
+        return np.asarray(apart)
+
+    def _square(self, one: int, other: int) -> Fraction:
+        pairs = zip(self._points[one].tolist(), self._points[other].tolist(), strict=True)
+        return Fraction(sum((self._written(a) - self._written(b)) ** 2 for a, b in pairs))
+
+
+def _on_grid(points: Floats) -> tuple[Floats, float] | None:
+    """Decimal coordinates as whole numbers, so that their differences are exact."""
+    for decimals in range(10):
+        grid = np.round(points * 10.0**decimals)
+        if (grid / 10.0**decimals == points).all() and np.abs(grid).max() <= _MOST_DIGITS:
+            return grid, 10.0**decimals
+    return None
+
+
+def _on_sphere(points: Floats) -> Callable[[slice], Floats]:
+    angles = np.radians(points)
+    return lambda rows: _haversine(angles[rows], angles)
+
+
+def _haversine(starts: Floats, ends: Floats) -> Floats:
+    lon, lat = (np.sin((starts[:, axis, None] - ends[:, axis]) / 2) ** 2 for axis in (0, 1))
+    share = lat + np.cos(starts[:, 1, None]) * np.cos(ends[:, 1]) * lon
+    return np.asarray(_MEAN_EARTH_DIAMETER_KM * np.arcsin(np.sqrt(np.minimum(share, 1))))
