@@ -26,6 +26,7 @@ def opening_bound(arrays: Arrays) -> float:
     """The cheapest way to buy capacity for all demand, if parts of depots could be bought."""
     unit_cost = arrays.opening_cost / np.maximum(1, arrays.capacity)
     order = np.argsort(unit_cost)
-    capacity = arrays.capacity[order].astype(float)
-    bought = np.clip(arrays.total_demand - (np.cumsum(capacity) - capacity), 0, capacity)
+    # In whole units: a rounding error in the demand that is left could buy a small, dear depot.
+    held = np.cumsum([0, *arrays.capacity[order].tolist()], dtype=object)
+    bought = np.diff(np.minimum(held, arrays.total_demand)).astype(float)
     return float(max(bought @ unit_cost[order], arrays.opening_cost.min()))

@@ -21,6 +21,7 @@ from lrpbench.instances import (
 )
 from lrpbench.instances.checker import _distance
 from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.models.bounds import opening_bound
 from support import SAMPLES
 
 EXACT = ["exact", "dp", "branch-cut", "branch-price", "milp-tight"]
@@ -128,3 +129,15 @@ def test_on_a_sphere_the_two_roundings_of_a_limit_enclose_the_checkers(spread):
             limited = replace(instance, limits=Limits(limit))
             loose, tight = (Arrays.of(limited, side).admits([(0, [0])]) for side in (False, True))
             assert tight <= check(limited, Solution([Route("D", ["c"])])).ok <= loose
+
+
+def test_the_bound_on_opening_costs_buys_no_depot_for_a_rounding_error():
+    for seed in range(50):
+        draw = random.Random(seed)
+        demands = [draw.uniform(1, 9) * 1e13, draw.uniform(1, 9) * 1e13, 1e-3 / 3]
+        depots = [Depot(str(j), demand, 1, 0, 0) for j, demand in enumerate(demands[:2])]
+        customers = [Customer(str(i), demand, 0, 0) for i, demand in enumerate(demands)]
+        arrays = Arrays.of(Instance("x", [*depots, Depot("dear", 1e-2, 1000, 0, 0)], customers))
+        # The checker's slack is taken away, so that the two depots hold the demand to the unit.
+        exact = replace(arrays, capacity=np.array([arrays.demand[0], arrays.demand[1:].sum(), 5]))
+        assert opening_bound(exact) == pytest.approx(2)
