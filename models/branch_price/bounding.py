@@ -38,6 +38,7 @@ class Bounding:
         """What takes the node's place: its children, itself, or nothing.
 
         It stays itself once its bound is well above `rival`, the lowest of the other nodes.
+        Raises `TooHardError` if it can be neither priced nor split.
         """
         generation, node = self._generation, self._node
         try:
@@ -48,7 +49,7 @@ class Bounding:
                     return []
         except TooHardError:
             if not (branch := self._any_branch()):
-                return []
+                raise
         if generation.ruled_out:
             return []
         generation.save()

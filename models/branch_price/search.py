@@ -15,7 +15,7 @@ from ..proof import Finding, prove, require_few_arcs
 from .bounding import Bounding
 from .generation import Generation
 from .node import Node
-from .pricing.pricer import OutOfTimeError, Pricer
+from .pricing.pricer import OutOfTimeError, Pricer, TooHardError
 from .problem import Problem
 from .warm_up import reach_every_kernel
 
@@ -52,6 +52,7 @@ class _Tree:
         self._busy: dict[Future[list[Node]], tuple[Node, Pricer]] = {}
         self._waiting: list[tuple[float, int, int, Node]] = []  # with its order and its bytes
         self._order, self._bytes, self._closed_at = count(), 0, math.inf
+        self._given_up: list[tuple[float, str]] = []  # each node's bound, and why
         self._push(Node.root(problem, simple_bound(problem.arrays), incumbent.tours))
 
     def explore(self, threads: Executor) -> Finding:
@@ -76,6 +77,9 @@ class _Tree:
             )
         except OutOfTimeError:
             return [node]
+        except TooHardError as reason:
+            self._given_up.append((node.bound, str(reason)))
+            return []
 
     def _file(self, done: Future[list[Node]]) -> None:
         node, pricer = self._busy.pop(done)
@@ -91,6 +95,8 @@ class _Tree:
         if self._lowest() < self._cutoff():
             full = "the open nodes have filled the memory; --set memory=MB allows more"
             return Finding(self._bound(), False, full * (self._bytes > self._room))
+        if self._given_up and min(self._given_up)[0] < self._cutoff():
+            return Finding(self._closed_at, False, min(self._given_up)[1])
         # A node can be closed below the cutoff, if neither a cut nor a branch is left for it.
         if self._closed_at < self._cutoff() and not self._incumbent.tours:
             return Finding(self._closed_at, False, "a part of the search could not be decided")

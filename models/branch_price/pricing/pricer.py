@@ -30,7 +30,10 @@ class OutOfTimeError(Exception):
 
 
 class TooHardError(Exception):
-    """A labelling needs more memory or work than it may have, and so has proven nothing."""
+    """A labelling needs more memory or work than it may have, and so has proven nothing.
+
+    The message says which, in words for the user.
+    """
 
 
 class Effort(NamedTuple):
@@ -48,6 +51,11 @@ class Pricer:
         self._problem, self._run, self._memory = problem, run, memory / 2
         directions = 1 if problem.arrays.symmetric else 2
         room = self._memory / directions / (problem.n + 2) / Labels.bytes_each(_WORDS)
+        self._lack_of_room = (
+            "the labelling ran out of memory; --set memory=MB allows more"
+            if room < tuning.MOST_LABELS_AT_A_VERTEX
+            else "the labelling has more paths than it can compare; branch-cut may do better"
+        )
         room = int(min(max(room, 3), tuning.MOST_LABELS_AT_A_VERTEX))
         self._stores = [
             Labels.empty(problem.n + 1, problem.top_level, room, _WORDS) for _ in range(directions)
@@ -157,8 +165,10 @@ class Pricer:
             self.work += int(cursor.work - before)
             if self._run.over:
                 raise OutOfTimeError
-            if cursor.overflow or self.work > self._most_work:
-                raise TooHardError
+            if cursor.overflow:
+                raise TooHardError(self._lack_of_room)
+            if self.work > self._most_work:
+                raise TooHardError("the labelling needs more work than it is allowed")
 
 
 def _cheapest_tails(cost: Floats, most: int) -> tuple[Ints, Ints]:

@@ -24,6 +24,7 @@ from lrpbench.instances.runtime.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import branch_price
 from lrpbench.models.branch_price import tuning
+from support import SAMPLES
 
 
 def tight_fleet(seed):
@@ -99,6 +100,12 @@ def test_it_stops_with_its_bound_when_the_memory_is_full(monkeypatch):
     result = solve(instance, "branch-price", settings={"memory": 1})
     assert result.status == "feasible" and "filled the memory" in result.message
     assert 0 < result.bound <= solve(instance, "dp").cost
+
+
+def test_it_says_so_when_the_labelling_runs_out_of_memory():
+    result = solve(SAMPLES / "proofs" / "gives-up.json", "branch-price", settings={"memory": 12})
+    assert result.status == "feasible" and result.bound > 0
+    assert "ran out of memory" in result.message and "tolerances" not in result.message
 
 
 @pytest.mark.parametrize("limit", [{"MOST_LABELS_AT_A_VERTEX": 12}, {"MOST_WORK": 3000}])
