@@ -21,9 +21,13 @@ check: $(VENV)/.installed-dev
 	MYPYPATH=build/typing $(BIN)/mypy --strict -p lrpbench
 	$(BIN)/pytest -q tests/test_architecture.py
 
-# Every exact method and solver against the truth, on hostile costs and limits. It takes about half an hour.
+# Every exact method against the truth, and then planted faults. It takes about 40 minutes on two cores.
+audit: export PYTHONPATH = tests
+audit: export OPENBLAS_NUM_THREADS = 1
 audit: $(VENV)/.installed-dev
-	$(BIN)/python tests/audit.py 10000
+	$(BIN)/python -m audit small 10000
+	$(BIN)/python -m audit middle 1000
+	$(BIN)/python -m audit faults
 
 # After a change that is meant to alter the heuristics' costs.
 baseline: $(VENV)/.installed

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise, permutations
 
 from lrpbench.instances import Limits
 
-ROOM = 1 + 1e-9  # as the manual states it
+ROOM, LOAD_ROOM = 1 + 1e-9, 1 + Fraction(1, 10**12)  # as the manual states them
 
 
 def leg(instance, a, b):
@@ -61,7 +61,7 @@ def with_random_limits(instance, draw):
 def optimum(instance):
     """Every way to give the first unserved customer a route, depth first. None if there is none."""
     n, depots, limits = len(instance.customers), instance.depots, instance.limits
-    room = [Fraction(str(depot.capacity)) for depot in depots]
+    room = [Fraction(str(depot.capacity)) * LOAD_ROOM for depot in depots]
     most = [
         min(n if instance.vehicle else 1, n if d.max_vehicles is None else d.max_vehicles)
         for d in depots
@@ -105,7 +105,7 @@ def _routes(instance):
         service = sum(instance.customers[i].service_time for i in group)
         for j in (
             range(len(instance.depots))
-            if not vehicle or load <= Fraction(str(vehicle.capacity))
+            if not vehicle or load <= Fraction(str(vehicle.capacity)) * LOAD_ROOM
             else ()
         ):
             shortest = min(length(instance, j, order) for order in permutations(group))

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from audit import hostile_instance
+from audit.small import hostile_instance
 from lrpbench.benchmark import solve
 from lrpbench.heuristics.roads import Roads
 from lrpbench.instances import Customer, Depot, Instance, load_instance, read_instance

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from audit import hostile_instance
+from audit.small import hostile_instance
 from lrpbench.benchmark import solve
 from lrpbench.instances import (
     Customer,

@@ -7,7 +7,8 @@ import signal
 
 import pytest
 
-from audit import cramped, false_claim, hostile_instance
+from audit.small import hostile_instance
+from audit.trials import cramped, false_claim
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.benchmark.progress import SearchStatus

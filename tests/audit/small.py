@@ -1,42 +1,26 @@
-"""A standing attack on the proofs: every exact method and solver, on hostile costs and limits.
+"""The small tier: every exact method and solver, on up to 8 customers with hostile numbers.
 
 The truth is that of `dp`; with limits it is that of a brute force, and `dp` is on trial too.
-`make audit` runs it on 10,000 instances; `python tests/audit.py 1 --first SEED` repeats one.
 """
 
-import argparse
 import itertools
 import math
-import os
 import random
 import sys
-from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 from unittest.mock import patch
 
+from audit.trials import Trial, cramped
 from limited import optimum, with_random_limits
 from lrpbench.benchmark import solve
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
-from lrpbench.models.branch_price import tuning
 from lrpbench.models.solvers import adapter, libraries
 
-PRECISION = 1e-6  # as the manual states it
 METHODS = ("dp", "branch-cut", "branch-price", "milp-tight", "milp")
 SOLVERS = ("cbc", "highs", "scip")
 MOST_CUSTOMERS_OF_MILP = 4  # the printed model takes seconds beyond
-
-
-class Trial(NamedTuple):
-    seed: int
-    method: str
-    proof: bool
-    fault: str
-    message: str
 
 
 def hostile_instance(seed):
@@ -63,7 +47,24 @@ def limited_instance(seed):
     instance = next(i for i in candidates if 2 <= len(i.customers) <= 6 and len(i.depots) <= 4)
     draw = random.Random(f"limits {seed}")
     rate = draw.choice([1, 1, 1, 1, 0, 0.3])
-    return with_random_limits(replace(instance, cost_per_distance=rate), draw)
+    instance = with_random_limits(replace(instance, cost_per_distance=rate), draw)
+    return _with_many_digits(instance, draw) if draw.random() < 0.4 else instance
+
+
+def _with_many_digits(instance, draw):
+    """Computed demands of very different sizes, whose computed sums are the capacities."""
+    sizes = draw.sample([1 / 3, 0.1 + 0.2, 1e-3 / 7, 4000, 1e7 / 7], 2)
+    customers = [replace(c, demand=c.demand * draw.choice(sizes)) for c in instance.customers]
+    loads = [0.0] * len(instance.depots)
+    for customer in customers:
+        loads[draw.randrange(len(loads))] += customer.demand
+    depots = [
+        replace(depot, capacity=load * draw.choice([1, 1, 1, 3, 1 - 1e-9]))
+        for depot, load in zip(instance.depots, loads, strict=True)
+    ]
+    room = sum(sorted(c.demand for c in customers)[-draw.randint(1, 3) :]) or 1
+    vehicle = instance.vehicle and replace(instance.vehicle, capacity=room)
+    return replace(instance, depots=depots, customers=customers, vehicle=vehicle)
 
 
 def _cost_drawer(draw):
@@ -109,7 +110,7 @@ def _loads(draw, n, m):
     return [demand / unit for demand in demands], capacities, room / unit
 
 
-def trials(seed, methods=METHODS):
+def trials(seed, methods=METHODS, time_limit=None):
     """One run of each method and solver, half of them without the heuristic's start."""
     draw, has_limits = random.Random(-seed), seed % 4 in (0, 3)
     instance = limited_instance(seed) if has_limits else hostile_instance(seed)
@@ -129,9 +130,10 @@ def trials(seed, methods=METHODS):
             continue
         solver = variant if variant in SOLVERS else "highs"
         with cramped(seed) if variant == "cramped" else _without_new_interpreters():
-            result = solve(instance, method, solver=solver, settings=settings, time_limit=20)
-        proof, fault = result.status in ("optimal", "infeasible"), false_claim(result, truth)
-        found.append(Trial(seed, f"{method}/{variant}", proof, fault, result.message))
+            result = solve(
+                instance, method, solver=solver, settings=settings, time_limit=time_limit
+            )
+        found.append(Trial.of(seed, f"{method}/{variant}", result, truth))
     return found
 
 
@@ -139,37 +141,6 @@ def _by_dp(instance):
     result = solve(instance, "dp")
     assert result.status in ("optimal", "infeasible"), result
     return result.cost
-
-
-def cramped(seed):
-    """Settings under which `branch-price` must treat a small instance as it does a large one."""
-    choices = {
-        "FIRST_NEIGHBOURS": [1, 2, 3],
-        "USUAL_NEIGHBOURS": [1, 3, 4],
-        "MOST_LEVELS": [1, 4, 512],
-        "MOST_POOL": [-1, 10, 1000],
-        "MIP_ROUTES": [0, 0, 10],
-        "PATIENCE": [0, 2],
-        "SHORT_ROUTE": [0, 99],
-        "CHEAP_GAIN": [0.03, 2],
-        "EARLY_BRANCH_GAIN": [0.1, 2],
-    }
-    draw = random.Random(seed)
-    return patch.multiple(tuning, **{name: draw.choice(values) for name, values in choices.items()})
-
-
-def false_claim(result, truth):
-    if truth is None:
-        return "" if result.cost is None else "a solution where there is none"
-    if result.status == "infeasible":
-        return f"false infeasible: the optimum is {truth!r}"
-    if result.status == "optimal" and result.cost > truth * (1 + PRECISION):
-        return f"false optimal {result.cost!r}: the optimum is {truth!r}"
-    if result.status != "optimal" and (result.bound or 0) > truth * (1 + 1e-12):
-        return f"bound {result.bound!r} above the optimum {truth!r}"
-    if result.cost is not None and result.cost < truth * (1 - 1e-12):
-        return f"cost {result.cost!r} below the optimum {truth!r}"
-    return ""
 
 
 @contextmanager
@@ -185,36 +156,3 @@ def _without_new_interpreters():
 
     with patch.object(adapter, "run_program", in_this_process):
         yield
-
-
-def _silence_solvers():
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("instances", type=int)
-    parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count())
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
-    options = parser.parse_args()
-    runs, proofs, faults = Counter(), Counter(), 0
-    with ProcessPoolExecutor(options.jobs, initializer=_silence_solvers) as pool:
-        seeds = range(options.first, options.first + options.instances)
-        batches = pool.map(partial(trials, methods=options.methods), seeds, chunksize=10)
-        for trial in (trial for batch in batches for trial in batch):
-            runs[trial.method] += 1
-            proofs[trial.method] += trial.proof
-            faults += bool(trial.fault)
-            if trial.fault or not trial.proof:
-                what = f"FAULT: {trial.fault}" if trial.fault else f"no proof: {trial.message}"
-                print(f"seed {trial.seed}, {trial.method}: {what}", flush=True)
-    for method, count in runs.items():
-        print(f"{method:22} {proofs[method]:6} proofs in {count:6} runs")
-    share = proofs.total() / runs.total()
-    print(f"{faults} false claims; {share:.3%} of {runs.total()} runs ended in a proof")
-    return 1 if faults or share < 0.99 else 0
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -1,0 +1,109 @@
+"""Faults that the audit must catch. `python -m audit.faults NAME` plants one and looks for it.
+
+A fault changes a file's text as it is imported, and never the file.
+"""
+
+import importlib
+import sys
+from importlib.machinery import SourceFileLoader
+from pathlib import Path
+from typing import NamedTuple
+
+MOST_SEEDS = 300
+_PRICE = "models/branch_price/"
+
+
+class Fault(NamedTuple):
+    file: str
+    right: str
+    wrong: str
+    compiled: bool = False  # it is in a kernel, which takes a while to compile again
+
+
+FAULTS = {
+    "fixing at half the gap": Fault(
+        _PRICE + "shrinking.py",
+        "useful_arcs(halves, float(limits[depot]))",
+        "useful_arcs(halves, float(limits[depot]) / 2)",
+    ),
+    "enumerating at half the gap": Fault(
+        _PRICE + "shrinking.py", "share * limit", "share * limit / 2"
+    ),
+    "thinning the pool at half the gap": Fault(
+        _PRICE + "shrinking.py",
+        "costs < limits[node.pool.depots]",
+        "2 * costs < limits[node.pool.depots]",
+    ),
+    "a MIP that never finds anything": Fault(
+        _PRICE + "master/whole.py",
+        "whole.program.solve_whole(cutoff, tuning.MIP_NODES, master.run)",
+        "cutoff, None",
+    ),
+    "a branch that loses one side": Fault(
+        _PRICE + "branching.py", "for side in branch]", "for side in branch[:1]]"
+    ),
+    "a labelling that overflows is believed": Fault(
+        _PRICE + "pricing/pricer.py", "if cursor.overflow:", "if False:"
+    ),
+    "a capacity cut that forbids a full vehicle": Fault(
+        _PRICE + "cuts/capacity.py",
+        "-((held - np.cumsum(arrays.demand[order])) // vehicle)",
+        "1 + (np.cumsum(arrays.demand[order]) - held) // vehicle",
+    ),
+    "demands that are rounded up": Fault(
+        "instances/runtime/arrays.py", "math.ceil if up else math.floor", "math.ceil"
+    ),
+    "dominance that ignores the load": Fault(
+        _PRICE + "pricing/labelling.py", "rival.load <= item.load and ", "", True
+    ),
+    "dominance that ignores the duration": Fault(
+        _PRICE + "pricing/graph.py", " and one.duration <= other.duration", "", True
+    ),
+    "dominance that ignores the subset rows": Fault(
+        _PRICE + "pricing/labelling.py", "if lead < 0:", "if False:", True
+    ),
+}
+
+
+def plant(name):
+    """Only in a process that has not yet imported the package."""
+    fault, get_code = FAULTS[name], SourceFileLoader.get_code
+
+    def planted(loader, module):
+        path = Path(loader.path)
+        if not path.as_posix().endswith(fault.file):
+            return get_code(loader, module)
+        return compile(path.read_text().replace(fault.right, fault.wrong), path, "exec")
+
+    SourceFileLoader.get_code = planted
+    if fault.compiled:
+        _compile_apart(name)
+
+
+def _compile_apart(name):
+    """The wrong kernels must neither come from the usual cache nor go into it."""
+    compiled = importlib.import_module("lrpbench.instances.runtime.compiled")
+    usual = compiled._cache_folder
+
+    def folder(module):
+        apart = usual(module) and "branch_price" in module
+        return f"{usual(module)} with {name}" if apart else usual(module)
+
+    compiled._cache_folder = folder
+
+
+def first_catch(name, first=0):
+    plant(name)
+    from audit.middle import trials
+
+    for seed in range(first, first + MOST_SEEDS):
+        for trial in trials(seed, ["branch-price"]):
+            if trial.fault:
+                return f"caught at seed {seed}, by {trial.method}: {trial.fault}"
+    return None
+
+
+if __name__ == "__main__":
+    catch = first_catch(sys.argv[1], *map(int, sys.argv[2:]))
+    print(catch or f"NOT CAUGHT in {MOST_SEEDS} instances")
+    sys.exit(catch is None)

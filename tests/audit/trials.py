@@ -1,0 +1,58 @@
+"""What both tiers share: the judgement of one run, and the settings that make a search cramped."""
+
+import random
+from typing import NamedTuple
+from unittest.mock import patch
+
+from lrpbench.models.branch_price import tuning
+
+PRECISION = 1e-6  # as the manual states it
+
+
+class Trial(NamedTuple):
+    seed: int
+    method: str
+    proof: bool
+    fault: str
+    message: str
+    seconds: float
+    parts: frozenset  # of the search, which the run has reached
+
+    @classmethod
+    def of(cls, seed, method, result, truth, parts=()):
+        proof, fault = result.status in ("optimal", "infeasible"), false_claim(result, truth)
+        message = f"{result.status}: {result.message}"
+        return cls(seed, method, proof, fault, message, result.seconds, frozenset(parts))
+
+
+def false_claim(result, truth):
+    if "fails the check" in result.message:
+        return result.message
+    if truth is None:
+        return "" if result.cost is None else "a solution where there is none"
+    if result.status == "infeasible":
+        return f"false infeasible: the optimum is {truth!r}"
+    if result.status == "optimal" and result.cost > truth * (1 + PRECISION):
+        return f"false optimal {result.cost!r}: the optimum is {truth!r}"
+    if result.status != "optimal" and (result.bound or 0) > truth * (1 + 1e-12):
+        return f"bound {result.bound!r} above the optimum {truth!r}"
+    if result.cost is not None and result.cost < truth * (1 - 1e-12):
+        return f"cost {result.cost!r} below the optimum {truth!r}"
+    return ""
+
+
+def cramped(seed):
+    """Settings under which `branch-price` must treat a small instance as it does a large one."""
+    choices = {
+        "FIRST_NEIGHBOURS": [1, 2, 3],
+        "USUAL_NEIGHBOURS": [1, 3, 4],
+        "MOST_LEVELS": [1, 4, 512],
+        "MOST_POOL": [-1, 10, 1000],
+        "MIP_ROUTES": [0, 0, 10],
+        "PATIENCE": [0, 2],
+        "SHORT_ROUTE": [0, 99],
+        "CHEAP_GAIN": [0.03, 2],
+        "EARLY_BRANCH_GAIN": [0.1, 2],
+    }
+    draw = random.Random(seed)
+    return patch.multiple(tuning, **{name: draw.choice(values) for name, values in choices.items()})
