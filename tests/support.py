@@ -14,6 +14,7 @@ from functools import cache
 from itertools import pairwise, permutations, product
 from pathlib import Path
 
+import psutil
 from hypothesis import strategies as st
 
 from lrpbench.benchmark import load_results
@@ -176,6 +177,13 @@ def wait_for(condition):
         assert time.monotonic() < deadline
         time.sleep(0.01)
     return found
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
 
 
 def single_depot(name="line", far=3):

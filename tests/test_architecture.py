@@ -18,7 +18,7 @@ LAYERS = {
         "limits",
         "instance solution",
         "checker runtime scenario",
-        "generator plan",
+        "generator plan processes",
         "formats",
         "catalog",
     ],

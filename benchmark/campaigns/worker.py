@@ -18,7 +18,8 @@ from typing import IO, Any, NamedTuple
 import cloudpickle
 
 from ...instances import InputError, Result
-from ...instances.runtime.processes import cause_of_death, child
+from ...instances.processes.children import cause_of_death, child
+from ...instances.processes.scratch import new_scratch
 from ...instances.runtime.run import Run
 from ..methods import Builtin
 from ..solving import execute
@@ -118,12 +119,12 @@ class _Server:
 
     def _restart(self) -> None:
         self.close()
-        # What a killed run leaves in its temporary folder goes with the folder.
-        scratch = tempfile.TemporaryDirectory(prefix="lrpbench-", ignore_cleanup_errors=True)
-        variables = _VARIABLES | dict(os.environ)
+        # The files and the processes that a killed run leaves go with this folder.
+        scratch = self._resources.enter_context(new_scratch())
+        variables = _VARIABLES | scratch.environment
         variables |= {"PYTHONPATH": os.pathsep.join(p or "." for p in sys.path)}
         command = [sys.executable, "-P", "-c", f"import {__name__} as w; w.serve()"]
-        command.append(self._resources.enter_context(scratch))
+        command.append(str(scratch.folder))
         started = child(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=variables)
         self._process, self._replies = self._resources.enter_context(started), queue.SimpleQueue()
         assert self._process.stdout

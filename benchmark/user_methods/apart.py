@@ -17,7 +17,7 @@ from multiprocessing.process import BaseProcess
 from typing import IO, Any
 
 from ...instances import Solution
-from ...instances.runtime.processes import cause_of_death, die_with_parent, kill_family
+from ...instances.processes.children import cause_of_death, die_with_parent, kill_family
 from ...instances.runtime.run import Run, SolverError
 from .answers import Answers, Ending, deadline, interruption
 from .crashes import place_in_dump

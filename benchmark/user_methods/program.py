@@ -6,7 +6,6 @@ import json
 import re
 import shlex
 import shutil
-import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -16,8 +15,9 @@ import numpy as np
 
 from ...instances import InputError, Instance, Solution, read_solution, write_instance
 from ...instances.errors import brief
+from ...instances.processes.programs import Exit, run_program
+from ...instances.processes.scratch import new_scratch
 from ...instances.runtime.arrays import Arrays
-from ...instances.runtime.processes import last_words, run_program
 from ...instances.runtime.run import Outcome, Run, SolverError
 from ..methods import Method, Settings
 from .answers import Answers, Ending, grace, interruption
@@ -68,20 +68,12 @@ class Program(Method):
 
     def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
         answers = Answers(arrays.instance, run)
-        with tempfile.TemporaryDirectory(prefix="lrpbench-") as folder:
-            files, log = self._inputs(arrays, Path(folder)), Path(folder, "log")
+        with new_scratch() as scratch:
+            files = self._inputs(arrays, scratch.folder)
             values = {name: getattr(run, name) for name in LIMITS} | dict(settings)
             watch = _Watch(files["solution"], answers, run)
-            status = run_program(self._command(values | files), log, run, grace(run), watch)
-            seconds, wrote = run.elapsed, files["solution"].exists()
-            if status == 0 and wrote:
-                routes = read_solution(files["solution"]).routes
-                ending = Ending(seconds, Solution(routes) if routes else None)
-            elif status is None or seconds >= interruption(run) or run.interrupt.is_set():
-                ending = Ending(seconds, stopped=True)
-            else:
-                fault = f"ended with exit status {status}" if status else "wrote no solution file"
-                raise SolverError(f"the program {fault}: {last_words(log)}".rstrip(": "))
+            ended = run_program(self._command(values | files), scratch, run, grace(run), watch)
+            ending = _ending(ended, files["solution"], run)
         return answers.outcome(ending, "program")
 
     def _inputs(self, arrays: Arrays, folder: Path) -> dict[str, Path]:
@@ -98,6 +90,16 @@ class Program(Method):
             return "" if value is None else str(value)
 
         return [_PLACEHOLDER.sub(filled, word) for word in self._words]
+
+
+def _ending(ended: Exit, solution: Path, run: Run) -> Ending:
+    if ended.status == 0 and solution.exists():
+        routes = read_solution(solution).routes
+        return Ending(ended.seconds, Solution(routes) if routes else None)
+    if ended.status is None or ended.seconds >= interruption(run) or run.interrupt.is_set():
+        return Ending(ended.seconds, stopped=True)
+    fault = f"ended with exit status {ended.status}" if ended.status else "wrote no solution file"
+    raise SolverError(f"the program {fault}: {ended.last_words}".rstrip(": "))
 
 
 def _bare(instance: Instance) -> Instance:

@@ -9,7 +9,6 @@ import math
 import re
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Iterable
 from pathlib import Path
@@ -18,7 +17,8 @@ from typing import Any
 import pulp
 
 from ...instances.formats.files import PathLike, replacing
-from ...instances.runtime.processes import last_words, run_program
+from ...instances.processes.programs import run_program
+from ...instances.processes.scratch import new_scratch
 from ...instances.runtime.run import Run, SolverError
 from . import cbc, libraries
 from .answer import RELATIVE_GAP, Answer
@@ -64,18 +64,18 @@ def cbc_version() -> str:
 def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
     if run.over:
         return Answer(message="stopped before the solver could start")
-    with tempfile.TemporaryDirectory(prefix="lrpbench-") as name:
-        folder = Path(name)
+    with new_scratch() as scratch:
+        folder = scratch.folder
         problem.writeMPS(str(folder / "model.mps"))
-        status = run_program(_command(folder, start, run), folder / "log", run, _GRACE_SECONDS)
-        if status is None or (status != 0 and run.over):
-            bound = cbc.logged_bound(folder) if run.solver == "cbc" else None
+        ended = run_program(_command(folder, start, run), scratch, run, _GRACE_SECONDS)
+        if ended.status is None or (ended.status != 0 and run.over):
+            bound = cbc.logged_bound(ended.output) if run.solver == "cbc" else None
             return Answer(bound=bound, message=f"{run.solver} did not stop in time and was killed")
-        if status != 0 or not (folder / "answer").exists():
-            cause = last_words(folder / "log")
-            raise SolverError(f"{run.solver} failed with exit status {status}: {cause}")
+        if ended.status != 0 or not (folder / "answer").exists():
+            cause = f"exit status {ended.status}: {ended.last_words}"
+            raise SolverError(f"{run.solver} failed with {cause}")
         if run.solver == "cbc":
-            return cbc.read(folder, in_time=not run.over)
+            return cbc.read(folder, ended.output, in_time=not run.over)
         values, bound, finished = json.loads((folder / "answer").read_text())
         return Answer(
             values, bound if math.isfinite(bound) and 0 < bound < 1e19 else None, finished

@@ -25,7 +25,7 @@ def command(program: str, folder: Path, seconds: float, start: dict[str, float])
     return [*words, "-solve", "-solution", str(folder / "answer")]
 
 
-def read(folder: Path, in_time: bool) -> Answer:
+def read(folder: Path, log: str, in_time: bool) -> Answer:
     """`in_time` says that no limit had been reached; only then is a proof believed."""
     verdict, *lines = (folder / "answer").read_text().splitlines() or [""]
     values = {}
@@ -35,17 +35,17 @@ def read(folder: Path, in_time: bool) -> Answer:
     if verdict.startswith("Optimal"):
         # At optimality CBC prints no bound. It has dropped what is not below its own objective.
         bound = float(verdict.split()[-1]) * (1 - RELATIVE_GAP) - _CUTOFF_INCREMENT
-        return Answer(values, bound if in_time else logged_bound(folder), finished=in_time)
+        return Answer(values, bound if in_time else logged_bound(log), finished=in_time)
     if verdict.startswith(("Infeasible", "Integer infeasible")):
         return Answer(finished=in_time)
     if not verdict.startswith("Stopped"):
         raise SolverError(f"cbc ended with {verdict!r}")
     # With no incumbent, the file holds the values of the relaxation.
-    return Answer({} if "no integer solution" in verdict else values, logged_bound(folder))
+    return Answer({} if "no integer solution" in verdict else values, logged_bound(log))
 
 
-def logged_bound(folder: Path) -> float | None:
+def logged_bound(log: str) -> float | None:
     """The last bound in the log, less what its printing may have rounded up."""
-    printed = _BOUNDS.findall((folder / "log").read_text(errors="replace"))
+    printed = _BOUNDS.findall(log)
     bound = float(printed[-1]) if printed else 0.0
     return bound * (1 - 1e-5) - 1e-3 if 0 < bound < 1e30 else None

@@ -16,6 +16,7 @@ from audit.trials import Trial, cramped
 from limited import optimum, with_random_limits
 from lrpbench.benchmark import solve
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
+from lrpbench.instances.processes.programs import Exit
 from lrpbench.models.solvers import adapter, libraries
 
 METHODS = ("dp", "branch-cut", "branch-price", "milp-tight", "milp")
@@ -148,11 +149,11 @@ def _without_new_interpreters():
     """Starting Python for a solver library takes ten times as long as these models do."""
     run_program = adapter.run_program
 
-    def in_this_process(command, log, *rest):
+    def in_this_process(command, *rest):
         if command[0] != sys.executable:
-            return run_program(command, log, *rest)
+            return run_program(command, *rest)
         libraries.main(command[-2], Path(command[-1]))
-        return 0
+        return Exit(0, 0.0, "")
 
     with patch.object(adapter, "run_program", in_this_process):
         yield

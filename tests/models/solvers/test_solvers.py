@@ -21,7 +21,7 @@ from lrpbench.models.layered.relaxation import Relaxation
 from lrpbench.models.milp import compact
 from lrpbench.models.solvers import adapter
 from lrpbench.models.solvers.answer import Answer
-from support import COSTS, launch, wait_for
+from support import COSTS, has_ended, launch, wait_for
 
 
 @pytest.fixture
@@ -136,14 +136,7 @@ def test_no_solver_outlives_its_parent(number, tmp_path, monkeypatch):
     )
     process.send_signal(number)
     out, _ = process.communicate()
-
-    def gone():
-        try:
-            return solver.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    assert wait_for(gone)
+    assert wait_for(lambda: has_ended(solver.pid))
     assert number == signal.SIGKILL or "interrupted" in json.loads(out)["message"]
 
 

@@ -6,17 +6,14 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import psutil
 
-from ..validation import printable
-from .run import Run, SolverError
+from ..runtime.run import SolverError
 
 _PR_SET_PDEATHSIG = 1
-_POLL_SECONDS = 0.02
 # Looked up before any fork, after which no lock may be taken.
 _PRCTL = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 
@@ -51,38 +48,6 @@ def child(command: Sequence[str], **options: Any) -> Iterator[subprocess.Popen[b
             process.__exit__(None, None, None)
 
 
-def run_program(
-    command: Sequence[str],
-    log: Path,
-    run: Run,
-    grace: float,
-    watch: Callable[[], None] = lambda: None,
-) -> int | None:
-    """The program's exit status, or None if it had to be killed. `watch` is called all the while.
-
-    Past the run's limit or on Ctrl-C it gets SIGINT, and has `grace` seconds to save its answer.
-    """
-
-    def wait_until(condition: Callable[[], bool]) -> None:
-        while not condition() and not _ends(process, _POLL_SECONDS):
-            watch()
-
-    with log.open("wb") as output, child(command, stdout=output, stderr=output) as process:
-        wait_until(lambda: run.over)
-        asked = run.elapsed
-        wait_until(lambda: run.interrupt.is_set() or run.elapsed >= asked + grace / 2)
-        process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
-        wait_until(lambda: run.elapsed >= asked + grace)
-        watch()
-        return process.poll()
-
-
-def _ends(process: subprocess.Popen[bytes], seconds: float) -> bool:
-    with contextlib.suppress(subprocess.TimeoutExpired):
-        process.wait(max(0.0, seconds))
-    return process.returncode is not None
-
-
 def kill_family(pid: int, alive: bool) -> None:
     """Kill a process that leads a group, and all that it has started."""
     with contextlib.suppress(psutil.Error):
@@ -93,11 +58,3 @@ def kill_family(pid: int, alive: bool) -> None:
     if os.name == "posix":
         with contextlib.suppress(OSError):
             os.killpg(pid, signal.SIGKILL)
-
-
-def last_words(log: Path) -> str:
-    """The end of a program's output, for a message."""
-    with log.open("rb") as file:
-        file.seek(max(0, log.stat().st_size - 300))
-        text = file.read().decode(errors="replace")
-    return " ".join(printable(text).split())

@@ -1,0 +1,1 @@
+"""Child processes, and what is needed to leave nothing of them behind."""
