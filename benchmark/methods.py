@@ -17,7 +17,7 @@ import numpy as np
 from ..heuristics.classic.parameters import ClassicParameters, ColonyParameters
 from ..heuristics.packing import pack
 from ..heuristics.tuned.parameters import TunedParameters
-from ..instances import Customer, Depot, Instance, Limits, Vehicle
+from ..instances import Customer, Depot, Instance, Limits, Solution, Vehicle, check
 from ..instances.runtime.arrays import Arrays, Tour
 from ..instances.runtime.infeasibility import InfeasibleError
 from ..instances.runtime.parameters import Parameters
@@ -32,6 +32,14 @@ _WARM_UP = threading.Lock()
 _DP_STEPS = 1.5e9  # about two seconds; beyond, a search is usually faster
 # Customers on each of the fewest routes, with and without a fleet, beyond which cuts are faster.
 _LONGEST_PRICED_ROUTE = {True: 20, False: 14}
+
+
+def checked_cost(instance: Instance, solution: Solution) -> float:
+    """Of a method's answer, whatever cost that states."""
+    verdict = check(instance, Solution(solution.routes))
+    if not verdict.ok:
+        raise SolverError(f"the solution fails the check: {'; '.join(verdict.violations[:3])}")
+    return verdict.cost
 
 
 class Method(ABC):

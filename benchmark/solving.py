@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from ..instances import InputError, Instance, Result, Solution, check, load_instance
+from ..instances import InputError, Instance, Result, Solution, load_instance
 from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located
 from ..instances.formats.files import PathLike, require_writable
@@ -17,7 +17,7 @@ from ..instances.runtime.run import Outcome, Run, SolverError, overrun
 from ..instances.solution import Status, as_solution
 from ..instances.validation import finite, whole
 from ..models.solvers.answer import SOLVERS
-from .methods import BUILTIN, Builtin, Method, Settings
+from .methods import BUILTIN, Builtin, Method, Settings, checked_cost
 from .progress import live_status
 from .starts import usable_start
 from .user_methods import MethodSpec, find_method
@@ -142,14 +142,12 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
     bound = None if outcome.bound is None else outcome.bound + run.sunk_cost
     status: Status = "infeasible" if outcome.proven else "no-solution"
     if outcome.solution is not None:
-        verdict = check(instance, Solution(outcome.solution.routes))
-        if not verdict.ok:
-            raise SolverError(f"the solution fails the check: {'; '.join(verdict.violations[:3])}")
-        solution = Solution([r for r in outcome.solution.routes if r.customers], verdict.cost)
+        cost = checked_cost(instance, outcome.solution)
+        solution = Solution([r for r in outcome.solution.routes if r.customers], cost)
         status = "optimal" if outcome.proven else "feasible"
-        bound = verdict.cost if outcome.proven else bound and min(bound, verdict.cost)
-        if not run.trace or verdict.cost < run.trace[-1][1] * (1 - 1e-10):
-            run.trace.append((seconds, verdict.cost))
+        bound = cost if outcome.proven else bound and min(bound, cost)
+        if not run.trace or cost < run.trace[-1][1] * (1 - 1e-10):
+            run.trace.append((seconds, cost))
     stopped = run.interrupt.is_set() and not outcome.proven
     late = overrun(seconds, run.time_limit)
     notes = [outcome.message, "interrupted" * stopped, f"overran by {late:.1f} s" * bool(late)]

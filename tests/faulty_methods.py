@@ -58,3 +58,11 @@ def overrunning(instance, seed, on_improvement):
         if seed != 3:
             raise
     return CHEAP
+
+
+def failing_late(instance, seed, on_improvement):
+    on_improvement(DEAR)
+    on_improvement(CHEAP)
+    if seed == 1:
+        os._exit(7)
+    return [Route("D", ["a"])] if seed == 2 else 1 / 0

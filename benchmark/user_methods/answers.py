@@ -3,11 +3,14 @@
 Halfway through the grace a method is interrupted, and at its end it is killed.
 """
 
+import contextlib
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...instances import Instance, Solution, check
+from ...instances import InputError, Instance, Solution, check
 from ...instances.runtime.run import Outcome, Run, SolverError
+from ..methods import checked_cost
 
 _LEAST_GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2
 # Of the reports within this factor of time only the last is checked, since checks are slow.
@@ -52,6 +55,18 @@ class Answers:
             self._check_waiting()
         self._waiting[moment] = seconds, solution
 
+    @contextlib.contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        """A method that fails gets no result, but its error says how far it had come."""
+        try:
+            yield
+        except (SolverError, InputError) as error:
+            self._check_waiting()
+            if self._best is None:
+                raise
+            reported = f"before that it reported a solution that costs {self._best.cost:.15g}"
+            raise SolverError(f"{error}; {reported}") from None
+
     def outcome(self, ending: Ending, kind: str) -> Outcome:
         self._check_waiting()
         best, answer, run = self._best, ending.answer, self._run
@@ -69,10 +84,10 @@ class Answers:
         return Outcome(best, message="; ".join(notes), seconds=ending.seconds)
 
     def _prevails(self, answer: Solution, best: Solution, seconds: float) -> bool:
-        """A broken answer prevails too: it is the method's error, and must show."""
-        verdict = check(self._instance, answer)
-        timely = seconds <= deadline(self._run)
-        return not verdict.ok or (timely and verdict.cost <= (best.cost or 0))
+        """A broken answer is the method's error, and must show."""
+        with self.named_in_errors():
+            cost = checked_cost(self._instance, answer)
+        return seconds <= deadline(self._run) and cost <= (best.cost or 0)
 
     def _check_waiting(self) -> None:
         for seconds, solution in self._waiting.values():

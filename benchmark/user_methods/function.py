@@ -67,7 +67,8 @@ class Function(Method):
 
     def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
         answers, call = Answers(arrays.instance, run), partial(self._call, arrays, settings, run)
-        ending = (call_apart if self.apart else _call_here)(call, answers, run)
+        with answers.named_in_errors():
+            ending = (call_apart if self.apart else _call_here)(call, answers, run)
         outcome = answers.outcome(ending, "method")
         if run.interrupt.is_set() and outcome.solution is None:
             raise KeyboardInterrupt

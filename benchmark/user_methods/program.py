@@ -68,7 +68,7 @@ class Program(Method):
 
     def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
         answers = Answers(arrays.instance, run)
-        with new_scratch() as scratch:
+        with answers.named_in_errors(), new_scratch() as scratch:
             files = self._inputs(arrays, scratch.folder)
             values = {name: getattr(run, name) for name in LIMITS} | dict(settings)
             watch = _Watch(files["solution"], answers, run)

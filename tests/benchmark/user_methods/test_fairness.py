@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from faulty_methods import CHEAP, ZIGZAG, draws, improving, overrunning
+from faulty_methods import CHEAP, ZIGZAG, draws, failing_late, improving, overrunning
 
 from lrpbench.benchmark import bench, load_results, solve
 from lrpbench.benchmark.cli.options import method_names
@@ -111,6 +111,18 @@ def test_ctrl_c_keeps_what_a_function_has_reported():
         raise KeyboardInterrupt
 
     assert (solve(ZIGZAG, stopped).cost, solve(ZIGZAG, stopped).interrupted) == (16, True)
+
+
+def test_a_crash_after_a_report_is_an_error_that_names_the_reported_cost():
+    routes = {"routes": [{"depot": "D", "customers": list("abc")}]}
+    code = f"import json, sys; json.dump({routes}, open(sys.argv[2], 'w')); sys.exit(3)"
+    messages = [
+        *bench(ZIGZAG, failing_late, seeds=3).query("status == 'error'")["message"],
+        *(solve(ZIGZAG, m).message for m in (failing_late, [sys.executable, "-c", code])),
+    ]
+    causes = "ZeroDivisionError", "status 7", "fails the check", "ZeroDivisionError", "status 3"
+    for message, cause in zip(messages, causes, strict=True):
+        assert cause in message and message.endswith("it reported a solution that costs 16")
 
 
 OVERRUNNING = """
