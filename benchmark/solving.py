@@ -1,10 +1,9 @@
 """One run of one method: timed here, and believed only as far as the checker confirms it."""
 
 import contextlib
-import signal
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ..instances import InputError, Instance, Result, Solution, load_instance
@@ -17,6 +16,7 @@ from ..instances.runtime.run import Outcome, Run, SolverError, overrun
 from ..instances.solution import Status, as_solution
 from ..instances.validation import finite, whole
 from ..models.solvers.answer import SOLVERS
+from .interrupts import first_ctrl_c_calls
 from .methods import BUILTIN, Builtin, Method, Settings, checked_cost
 from .progress import live_status
 from .starts import usable_start
@@ -50,22 +50,39 @@ def solve(
     `progress` shows both. With `raise_on_interrupt`, Ctrl-C stops the caller too, by a
     `KeyboardInterrupt` that has the result as its `result`.
     """
-    chosen = find_method(method)
-    with located(chosen.name):
-        values = chosen.settings(settings or {})
-    check_limits(time_limit, iterations, solver)
-    seed, jobs = whole(seed, "seed", 0), whole(jobs, "jobs", 1, 1024)
-    instance = load_instance(instance)
-    start = None if start is None else usable_start(instance, as_solution(start))
-    with live_status() if progress else contextlib.nullcontext() as status:
-        if status:
-            on_improvement = _both(on_improvement, status.on_improvement)
-            on_bound = _both(on_bound, status.on_bound)
-        run = Run(time_limit, iterations, seed, solver, jobs, start, on_improvement, on_bound)
-        result = execute(instance, chosen, values, run)
+    run = Run(time_limit, iterations, seed, solver, jobs, None, on_improvement, on_bound)
+    result = solve_within(run, instance, method, settings or {}, start, progress)
     if raise_on_interrupt and run.interrupt.is_set():
         raise _Interrupted(result)
     return result
+
+
+def solve_within(
+    run: Run,
+    instance: Source,
+    method: MethodSpec,
+    settings: Settings,
+    start: Solution | Result | None,
+    progress: bool,
+    on_end: Callable[[], None] = lambda: None,
+) -> Result:
+    """All arguments are as a user gave them, and are checked here."""
+    chosen = find_method(method)
+    with located(chosen.name):
+        values = chosen.settings(settings)
+    check_limits(run.time_limit, run.iterations, run.solver)
+    run = replace(run, seed=whole(run.seed, "seed", 0), jobs=whole(run.jobs, "jobs", 1, 1024))
+    instance = load_instance(instance)
+    if start is not None:
+        run = replace(run, start=usable_start(instance, as_solution(start)))
+    with live_status() if progress else contextlib.nullcontext() as status:
+        if status:
+            run = replace(
+                run,
+                on_improvement=_both(run.on_improvement, status.on_improvement),
+                on_bound=_both(run.on_bound, status.on_bound),
+            )
+        return execute(instance, chosen, values, run, on_end=on_end)
 
 
 class _Interrupted(KeyboardInterrupt):
@@ -107,6 +124,7 @@ def execute(
     settings: Settings,
     run: Run,
     on_start: Callable[[], None] = lambda: None,
+    on_end: Callable[[], None] = lambda: None,
 ) -> Result:
     """The clock restarts once the method is imported and compiled."""
     arrays = Arrays.of(instance)
@@ -118,10 +136,13 @@ def execute(
     run = replace(run, sunk_cost=arrays.rules.sunk_cost).restarted()
     try:
         # A user's function never looks at the flag, so Ctrl-C must stay an exception for it.
-        with contextlib.nullcontext() if isinstance(actual, Function) else _stopping_gently(run):
+        gently = partial(first_ctrl_c_calls, run.interrupt.set)
+        with contextlib.nullcontext() if isinstance(actual, Function) else gently():
             # Fresh arrays, so that no set-up done for the checks above escapes the clock.
             outcome = actual.run(Arrays.of(instance), settings, run)
-        result = _certified(instance, method.name, outcome, run)
+            on_end()
+        with gently():
+            result = _certified(instance, method.name, outcome, run)
     except InfeasibleError as reason:
         result = _certified(instance, method.name, Outcome(proven=True, message=str(reason)), run)
     except (Exception, SystemExit) as error:
@@ -164,22 +185,3 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
         run.trace,
         stopped,
     )
-
-
-@contextlib.contextmanager
-def _stopping_gently(run: Run) -> Iterator[None]:
-    """The first Ctrl-C asks the method to stop; a second one raises as usual."""
-    usual = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(usual):
-        yield
-        return
-
-    def ask_to_stop(*_: object) -> None:
-        run.interrupt.set()
-        signal.signal(signal.SIGINT, usual)
-
-    signal.signal(signal.SIGINT, ask_to_stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)

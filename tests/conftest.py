@@ -35,14 +35,22 @@ def cli(capsys, monkeypatch, tmp_path):
     def run(*words):
         monkeypatch.setattr(sys, "argv", ["lrpbench", *map(str, words)])
         monkeypatch.setattr(logging.getLogger("lrpbench"), "handlers", [])
-        usual = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
         with pytest.raises(SystemExit) as stop:
             main()
-        for number, handler in usual.items():
-            signal.signal(number, handler)
         return Reply(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def usual_signals():
+    """As in a terminal. A background job and its children ignore SIGINT, and under nohup SIGHUP."""
+    usual = dict.fromkeys((signal.SIGTERM, signal.SIGHUP), signal.SIG_DFL)
+    usual[signal.SIGINT] = signal.default_int_handler
+    before = {number: signal.signal(number, handler) for number, handler in usual.items()}
+    yield
+    for number, handler in before.items():
+        signal.signal(number, handler)
 
 
 @pytest.fixture(autouse=True)

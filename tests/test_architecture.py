@@ -63,10 +63,10 @@ LAYERS = {
         "search",
     ],
     "benchmark": [
-        "rounding",
+        "interrupts rounding",
         "methods",
         "user_methods starts progress",
-        "solving new_best",
+        "solving keeping",
         "campaigns",
         "analysis",
         "reports benchmarking",

@@ -2,19 +2,21 @@
 
 import contextlib
 import logging
+import sqlite3
 from dataclasses import replace
 from typing import Any
 
-from ...instances import InputError, Instance, Reference, known_cost
+from ...instances import InputError, Instance, Reference, Result, known_cost
 from ...instances.catalog.known_costs import warn_of_borrowed_name
 from ...instances.catalog.references import read_references
 from ...instances.catalog.sources import load_sets
 from ...instances.formats.files import PathLike
 from ...instances.validation import whole
-from ..new_best import keep_if_new_best
+from ..interrupts import ctrl_c_put_off
+from ..keeping import keep_if_new_best, rescue
 from ..progress import Progress
-from .campaign import Campaign, setups_of, tasks_of
-from .store import writing
+from .campaign import Campaign, Task, setups_of, tasks_of
+from .store import Store, writing
 
 
 def run_missing(
@@ -47,11 +49,23 @@ def run_missing(
         pool = run_on_cluster(missing, scheduler) if scheduler else run_locally(missing, jobs)
         with contextlib.closing(pool):
             for count, (task, finished) in enumerate(pool, done + 1):
-                store.add(task, *finished)
                 result = replace(finished.result, method=task.setup.label)
-                keep_if_new_best(task.instance, result, known[task.instance][1], out)
+                with ctrl_c_put_off():
+                    _add(store, task, result, finished.environment)
+                    keep_if_new_best(task.instance, result, known[task.instance][1], out)
                 progress(count, len(tasks), finished.result)
         return store.runs(), {task.key for task in tasks}
+
+
+def _add(store: Store, task: Task, result: Result, environment: str) -> None:
+    try:
+        store.add(task, result, environment)
+    except sqlite3.Error:
+        if result.solution:
+            run = f"{result.method} on {result.instance} with the seed {task.seed}"
+            kept = rescue(task.instance, result)
+            logging.getLogger("lrpbench").warning("the run of %s is not stored. %s", run, kept)
+        raise
 
 
 def _instances(campaign: Campaign) -> dict[Instance, tuple[str, Reference | None]]:

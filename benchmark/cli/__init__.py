@@ -2,7 +2,6 @@
 
 import logging
 import os
-import signal
 import sys
 from importlib import metadata
 from typing import Annotated
@@ -10,8 +9,9 @@ from typing import Annotated
 import typer
 
 from ...instances import InputError
+from ..interrupts import end_as_on_ctrl_c
 from . import campaigns, experiments, files, solving
-from .console import Messages
+from .console import Messages, messages_never_fail
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -47,14 +47,13 @@ def main() -> None:
     """Exit status: 0 for success, 1 for a negative answer, 2 for bad input or usage."""
     logging.getLogger("lrpbench").addHandler(Messages())
     logging.getLogger("lrpbench").setLevel(logging.INFO)
-    # A scheduler's SIGTERM saves the best solution, as Ctrl-C does.
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    end_as_on_ctrl_c()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on other cores
-    try:
-        app(prog_name="lrpbench")
-    except (InputError, MemoryError) as error:
-        typer.echo(f"error: {error or 'there is not enough memory'}", err=True)
-        sys.exit(2)
+    with messages_never_fail():
+        try:
+            app(prog_name="lrpbench")
+        except (InputError, MemoryError) as error:
+            typer.echo(f"error: {str(error) or 'there is not enough memory'}", err=True)
+            sys.exit(2)

@@ -1,6 +1,7 @@
 """`solve` and `check`."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -17,19 +18,16 @@ from ...instances import (
     read_solution,
 )
 from ...instances.catalog.known_costs import beats
-from ...instances.errors import located
-from ...instances.formats.files import require_writable
-from ...instances.formats.literature.vrplib_solution import require_one_depot
-from ...instances.formats.plan_file import PLAN_SUFFIXES, require_plannable
 from ...instances.formats.solution_file import solution_text
+from ...instances.runtime.run import Run
 from .. import solving
-from ..new_best import keep_if_new_best
-from ..reports.maps import plot_solution, require_drawable
+from ..interrupts import shield
 from ..reports.tables import amount, number
 from . import options as o
 from .console import output_kept_clean
 from .options import argument, option
 from .reading import READING, Flags, with_flags
+from .saving import Outputs
 
 _MOST_ROUTES_SHOWN = 60
 
@@ -58,7 +56,7 @@ def solve(
         ),
     ] = None,
     plot: Annotated[
-        Path | None, option("Draw the solution as .png, .svg, .pdf or .html.", metavar="FILE")
+        list[Path] | None, option("Draw the solution as .png, .svg, .pdf or .html.", metavar="FILE")
     ] = None,
     tiles: Annotated[
         str | None, option("Of an .html map's streets.  [default: OpenStreetMap]", metavar="URL")
@@ -71,45 +69,20 @@ def solve(
         raise InputError("give the depots' file first, or with --depots, but not both ways")
     if customers:
         instance, flags = customers, flags | {"depots": instance}
-    problem, outputs = load_instance(instance, **flags), out or []
-    o.spare_inputs([*outputs, plot], [instance, flags.get("matrix"), flags.get("depots")])
-    _require_outputs(problem, outputs)
-    if plot:
-        require_drawable(problem, plot, tiles)
-    models = [path for path in outputs if path.suffix.lower() in solving.MODEL_SUFFIXES]
-    for path in models:
+    problem, files, plots = load_instance(instance, **flags), out or [], plot or []
+    o.spare_inputs([*files, *plots], [instance, flags.get("matrix"), flags.get("depots")])
+    outputs = Outputs(problem, files, plots, tiles)
+    for path in outputs.models:
         solving.export_model(problem, path, method)
         typer.echo(f"The model is written to {path}.", err=True)
-    if models and models == outputs and not (as_json or plot):
+    if files and outputs.models == files and not (as_json or plots):
         return
-    first, settings = (
-        read_solution(start, problem) if start else None,
-        o.typed_settings(assignments),
-    )
-    with output_kept_clean():
-        result = solving.solve(
-            problem,
-            method,
-            time_limit=time_limit,
-            iterations=iterations,
-            seed=seed,
-            solver=solver,
-            settings=settings,
-            start=first,
-            jobs=jobs,
-            progress=True,
-        )
-    try:
-        typer.echo(
-            solution_text(result) if as_json else "\n".join(_described(problem, result)),
-            nl=not as_json,
-        )
-    finally:  # a closed pipe must not cost the files
-        keep_if_new_best(problem, result)
-        _save(problem, result, outputs)
-        if plot and result.solution:
-            plot_solution(problem, result, plot, tiles=tiles)
-    raise typer.Exit(0 if result.solution else 1)
+    first = read_solution(start, problem) if start else None
+    run, settings = Run(time_limit, iterations, seed, solver, jobs), o.typed_settings(assignments)
+    with shield() as raise_shield:
+        with output_kept_clean():
+            result = solving.solve_within(run, problem, method, settings, first, True, raise_shield)
+        raise typer.Exit(outputs.deliver(result, partial(_text, problem, result, as_json)))
 
 
 @with_flags(READING)
@@ -136,29 +109,6 @@ def check(
     raise typer.Exit(1)
 
 
-def _require_outputs(instance: Instance, outputs: list[Path]) -> None:
-    for path in outputs:
-        require_writable(path, (".json", ".sol", *PLAN_SUFFIXES, *solving.MODEL_SUFFIXES))
-        if path.suffix.lower() == ".sol":
-            with located(path):
-                require_one_depot(instance)
-        if path.suffix.lower() in PLAN_SUFFIXES:
-            require_plannable(instance, path)
-
-
-def _save(instance: Instance, result: Result, outputs: list[Path]) -> None:
-    for path in outputs:
-        # A run that found nothing must not replace a solution that an earlier one found.
-        if path.suffix.lower() == ".json" and (result.solution or not path.exists()):
-            instances.write_solution(result, path)
-        elif path.suffix.lower() == ".sol" and result.solution:
-            instances.write_solution(result, path, instance)
-        elif path.suffix.lower() in PLAN_SUFFIXES and result.solution:
-            instances.write_plan(instance, result.solution, path)
-        elif path.suffix.lower() not in solving.MODEL_SUFFIXES:
-            typer.echo(f"warning: there is no solution, so {path} is not written", err=True)
-
-
 def _cost_parts(verdict: Verdict) -> str:
     parts = {
         "opening": verdict.opening_cost,
@@ -176,6 +126,10 @@ def _depot_labels(instance: Instance) -> dict[str, str]:
         d.id: "depot " * bool(shared) + d.id + f" ({d.name})" * bool(d.name)
         for d in instance.depots
     }
+
+
+def _text(instance: Instance, result: Result, as_json: bool) -> str:
+    return solution_text(result) if as_json else "\n".join([*_described(instance, result), ""])
 
 
 def _described(instance: Instance, result: Result) -> Iterator[str]:

@@ -4,7 +4,7 @@ import pytest
 from faulty_methods import CHEAP, DEAR, ZIGZAG
 
 from lrpbench.benchmark import load_results, solve
-from lrpbench.benchmark.new_best import keep_if_new_best
+from lrpbench.benchmark.keeping import keep_if_new_best
 from lrpbench.instances import Reference, check, read_solution, write_instance
 from support import single_depot
 

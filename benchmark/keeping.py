@@ -1,8 +1,11 @@
-"""Keeps every solution that beats its instance's best-known cost, so that none is lost."""
+"""Keeps the solutions that must not be lost: new best ones, and those whose own file has failed."""
 
 import contextlib
 import logging
 import re
+import secrets
+import tempfile
+import time
 from pathlib import Path
 
 from ..instances import (
@@ -17,6 +20,7 @@ from ..instances import (
 )
 from ..instances.catalog.known_costs import beats
 from ..instances.formats.files import PathLike
+from ..instances.formats.solution_file import solution_text
 
 FOLDER = "new-best"
 
@@ -28,7 +32,8 @@ def keep_if_new_best(
     known = [reference.cost for reference in (given, known_cost(instance)) if reference]
     if result.cost is None or not known or not beats(result.cost, min(known)):
         return
-    path, log = _path(instance, out), logging.getLogger("lrpbench")
+    path = Path(out or _data_folder(), FOLDER, f"{_stem(instance)}.json")
+    log = logging.getLogger("lrpbench")
     with contextlib.suppress(InputError):
         kept = check(instance, read_solution(path))
         if kept.ok and kept.cost <= result.cost:
@@ -42,9 +47,27 @@ def keep_if_new_best(
         log.info("%s. The solution is kept in %s", news, path)
 
 
-def _path(instance: Instance, out: PathLike | None) -> Path:
+def rescue(instance: Instance, result: Result) -> str:
+    """Write a copy wherever that can be done, and say where. Else the sentence holds the copy."""
+    name = f"{_stem(instance)}-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}.json"
+    places = (
+        lambda: _data_folder() / "rescued" / name,
+        lambda: Path(tempfile.gettempdir(), f"lrpbench-rescued-{name}"),
+        lambda: Path.cwd() / f"lrpbench-rescued-{name}",
+    )
+    for place in places:
+        with contextlib.suppress(InputError, OSError):
+            write_solution(result, path := place())
+            return f"The solution is kept in {path}"
+    return f"No copy can be written, so here is the solution:\n{solution_text(result)}"
+
+
+def _data_folder() -> Path:
     from platformdirs import user_data_path
 
+    return user_data_path("lrpbench", False)
+
+
+def _stem(instance: Instance) -> str:
     name = re.sub(r"[^\w-]+", "_", instance.name)[:50]
-    folder = Path(out or user_data_path("lrpbench", False), FOLDER)
-    return folder / f"{name}-{instance.fingerprint[:6]}.json"
+    return f"{name}-{instance.fingerprint[:6]}"
