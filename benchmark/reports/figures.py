@@ -10,6 +10,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ...instances.formats.files import PathLike, write_file
+from .fonts import add_fonts, warn_of_boxes, without_font_warnings
 
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
@@ -31,7 +32,7 @@ _STYLE: Any = {
 
 @contextlib.contextmanager
 def new_figure(width: float = 7.0, height: float = 4.2) -> Iterator[Figure]:
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(_STYLE), without_font_warnings():
         yield Figure((width, height), layout="constrained")
 
 
@@ -68,7 +69,9 @@ def use_log_scale(axis: Any) -> None:
 
 def picture(figure: Figure, kind: str) -> bytes:
     output = io.BytesIO()
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(_STYLE), without_font_warnings():
+        if missing := add_fonts(figure):
+            warn_of_boxes("".join(sorted(missing)))
         figure.savefig(
             output, format=kind, dpi=140, metadata={"Date": None} if kind == "svg" else None
         )

@@ -9,6 +9,7 @@ from matplotlib.transforms import Bbox
 
 from ....instances.formats.files import PathLike
 from ..figures import add_legend, new_figure, save_figure
+from ..fonts import add_fonts
 from .scene import Scene, Shape
 
 _MOST_LABELS = 60  # with more depots, the closed ones have none
@@ -70,6 +71,7 @@ def _label(axes: Any, depot: Shape, taken: list[Bbox]) -> Bbox:
         zorder=20,
         in_layout=False,
     )
+    add_fonts(text)
     box, scale = text.get_window_extent(), axes.figure.dpi / 72
 
     def shift(offset: tuple[float, float]) -> Any:
