@@ -12,6 +12,7 @@ from ...instances import InputError
 from ..interrupts import end_as_on_ctrl_c
 from . import campaigns, experiments, files, solving
 from .console import Messages, messages_never_fail
+from .options import Command
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -20,12 +21,12 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (solving.solve, solving.check, campaigns.bench, campaigns.report, campaigns.regress):
-    app.command()(command)
+    app.command(cls=Command)(command)
 app.add_typer(experiments.app, name="experiment")
-app.command()(files.fetch)
-app.command()(files.generate)
-app.command()(files.convert)
-app.command("list")(files.list_shipped)
+app.command(cls=Command)(files.fetch)
+app.command(cls=Command)(files.generate)
+app.command(cls=Command)(files.convert)
+app.command("list", cls=Command)(files.list_shipped)
 
 
 def _show_version(asked: bool) -> None:

@@ -10,7 +10,7 @@ from ...instances.formats.files import write_file
 from ..progress import progress_bar
 from ..reports.tables import markdown, terminal
 from . import options as o
-from .options import argument, option
+from .options import Command, argument, option
 
 app = typer.Typer(
     help="Rerun the thesis's and the manual's experiments.",
@@ -30,7 +30,7 @@ Folder = Annotated[
 Plots = Annotated[bool, option("Draw the plots into --out.")]
 
 
-@app.command()
+@app.command(cls=Command)
 def factorial(
     sources: Sources = None,
     method: Annotated[
@@ -80,7 +80,7 @@ def factorial(
     _say_where(out)
 
 
-@app.command()
+@app.command(cls=Command)
 def ablation(
     sources: Sources = None,
     replicates: Replicates = 3,
@@ -103,7 +103,7 @@ def ablation(
     _say_where(out)
 
 
-@app.command()
+@app.command(cls=Command)
 def published(
     sources: Annotated[list[str], argument("Folders or files of public instances.", "SOURCE...")],
     methods: Annotated[list[str] | None, option("[default: aco-ils]", metavar="A,B")] = None,

@@ -1,18 +1,33 @@
 """Options that several commands share."""
 
 import json
+import logging
 import os
 import re
 import shlex
+from collections import Counter
 from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from ...instances import InputError
 from ...instances.errors import brief
 from ..methods import BUILTIN
+
+
+class Command(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """An option that takes one value keeps its last, which must not pass in silence."""
+        given = Counter(self.make_parser(ctx).parse_args(list(args))[2])
+        for parameter, times in given.items():
+            if times > 1 and not (parameter.multiple or getattr(parameter, "is_flag", False)):
+                logging.getLogger("lrpbench").warning(
+                    "%s is given %d times, and only the last counts", parameter.opts[0], times
+                )
+        return super().parse_args(ctx, args)
 
 
 def option(about: str, *names: str, metavar: str | None = None) -> Any:

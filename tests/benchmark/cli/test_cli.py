@@ -93,6 +93,12 @@ def test_in_a_folder_other_files_are_skipped_but_a_broken_instance_is_not(cli, t
     assert cli("bench", ".").status == 2
 
 
+def test_an_option_that_keeps_only_its_last_value_says_so(cli, tmp_path):
+    reply = cli("generate", "--out", "a.json", "--out=b.json", "--open", "D1", "--open", "D2")
+    assert reply.err == "warning: --out is given 2 times, and only the last counts\n"
+    assert [path.name for path in tmp_path.iterdir()] == ["b.json"]
+
+
 def test_an_input_is_never_overwritten(cli):
     assert cli("generate", "--out", "mine.xlsx").status == 0
     assert "would be overwritten" in cli("solve", "mine.xlsx", "--out", "./mine.xlsx").err
