@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PACKAGES = instances models heuristics benchmark
 
-.PHONY: demo test check audit baseline
+.PHONY: demo test check audit versions baseline
 
 demo: $(VENV)/.installed
 	@$(BIN)/lrpbench bench small --methods milp,aco-ils --seeds 3
@@ -28,6 +28,10 @@ audit: $(VENV)/.installed-dev
 	$(BIN)/python -m audit small 10000
 	$(BIN)/python -m audit middle 1000
 	$(BIN)/python -m audit faults
+
+# The main commands on the oldest and the newest supported releases. It needs the network.
+versions: $(VENV)/.installed-dev
+	$(BIN)/python tests/versions.py
 
 # After a change that is meant to alter the heuristics' costs.
 baseline: $(VENV)/.installed

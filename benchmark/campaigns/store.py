@@ -144,7 +144,7 @@ def reading(folder: PathLike) -> Iterator[Store]:
     address = f"{path.absolute().as_uri()}?mode=rw"
     with (
         _explained(folder),
-        contextlib.closing(sqlite3.connect(address, 60, uri=True)) as connection,
+        contextlib.closing(sqlite3.connect(address, timeout=60, uri=True)) as connection,
     ):
         _verify(connection, path)
         yield Store(connection)
