@@ -1,4 +1,4 @@
-"""The manual's examples run as written, each page from its top, in a copy of docs/examples."""
+"""The manual's examples run as written and print what it shows, in a copy of docs/examples."""
 
 import re
 import shlex
@@ -14,28 +14,49 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def examples(page):
-    """`sh` and `python` blocks. Those marked `console` need a cluster, other data or much time."""
-    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+    """`sh` and `python` blocks, each with the output that is shown under it, if any.
+
+    Blocks that are marked `console` need a cluster, other data or much time.
+    """
+    blocks = r"^```(sh|python)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?"
+    return re.findall(blocks, page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def timeless(output, code):
+    """Its lines as words, without what depends on time."""
+    stopped_by_time = "solve" in code and "--iterations" not in code
+    for line in output.splitlines():
+        line = re.sub(r"^(method .*), [\d.]+ s$", r"\1", line)
+        line = re.sub(r"( \d+/\d+) +[\d.]+ +[\d.]+$", r"\1", line)  # the columns after the hits
+        if line.strip("-… ") and not (stopped_by_time and line.startswith("route ")):
+            yield line.split()
+
+
+def printed_by(language, code, cli, names, capsys):
+    if language == "python":
+        exec(code, names)
+        for name in [name for name in names if name.startswith("test_")]:
+            names.pop(name)()
+        return capsys.readouterr().out
+    for line in filter(None, code.replace("\\\n", " ").splitlines()):
+        program, *words = shlex.split(line, comments=True)
+        reply = cli(*words)
+        assert (program, reply.status) == ("lrpbench", 0), reply.err
+        assert "error" not in reply.out.split("ANOVA")[0]
+    return reply.out
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
 )
-def test_examples(page, cli, tmp_path, capsys):
+def test_examples(page, cli, tmp_path, capsys, ticking):
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+    ticking(1e-4)
     names = {}
-    for language, code in examples(page):
-        if language == "python":
-            exec(code, names)
-            for name in [name for name in names if name.startswith("test_")]:
-                names.pop(name)()
-            capsys.readouterr()
-            continue
-        for line in filter(None, code.replace("\\\n", " ").splitlines()):
-            program, *words = shlex.split(line, comments=True)
-            reply = cli(*words)
-            assert (program, reply.status) == ("lrpbench", 0), reply.err
-            assert "error" not in reply.out.split("ANOVA")[0]
+    for language, code, shown in examples(page):
+        printed = list(timeless(printed_by(language, code, cli, names, capsys), code))
+        expected = list(timeless(shown, code))
+        assert expected == (printed[: len(expected)] if "…" in shown or not shown else printed)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -59,7 +80,7 @@ def test_paths_of_the_source_exist(page):
 
 
 def test_every_example_file_is_run():
-    code = [block for page in PAGES for _, block in examples(page)]
+    code = [block for page in PAGES for _, block, _ in examples(page)]
     unused = {path.name for path in EXAMPLES.glob("*.*") if path.stem not in " ".join(code)}
     assert unused == {"components.toml", "notebook.ipynb"}  # which have tests of their own
 
