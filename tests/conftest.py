@@ -1,8 +1,11 @@
+import itertools
 import logging
 import os
 import signal
 import sys
 import uuid
+from collections import defaultdict
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +13,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from lrpbench.benchmark.cli import main
+from lrpbench.instances.runtime.run import Run
 
 _QUIET = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=40, **_QUIET)
@@ -67,3 +71,29 @@ def public():
     if not os.environ.get("LRPBENCH_PUBLIC_DATA"):
         pytest.skip("LRPBENCH_PUBLIC_DATA does not name the folder of public instances")
     return Path(os.environ["LRPBENCH_PUBLIC_DATA"])
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Give every run in this process, and in its forks, a function for a clock."""
+    return lambda seconds: monkeypatch.setattr(Run, "elapsed", property(lambda _: seconds()))
+
+
+@pytest.fixture
+def ticking(monkeypatch):
+    """A run's clock goes on by a step each time that it is read, and so not with the machine."""
+
+    def install(step):
+        clocks = defaultdict(partial(itertools.count, 0, step))  # parts of a run share `began`
+        monkeypatch.setattr(Run, "elapsed", property(lambda run: next(clocks[run.began])))
+
+    return install
+
+
+@pytest.fixture
+def clock_file(clock, tmp_path):
+    """A clock that stands still until some process puts it on: its size is the time."""
+    path = tmp_path / "clock"
+    path.touch()
+    clock(lambda: path.stat().st_size)
+    return path

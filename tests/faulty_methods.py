@@ -2,8 +2,8 @@
 
 import os
 import random
-import signal
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -32,6 +32,8 @@ def by_seed(instance, seed):
     if seed == 2:
         os._exit(7)
     if seed == 3:
+        Path("draft").write_text(str(os.getpid()))
+        Path("draft").rename("hanging")
         time.sleep(600)
     return {4: Solution([]), 5: None, 6: "routes"}.get(seed, all_in_one(instance))
 
@@ -43,21 +45,7 @@ def draws(instance):
 def improving(instance, on_improvement):
     for routes in (DEAR, [Route("D", ["a"])], CHEAP):
         on_improvement(routes)
-        time.sleep(0.1)
     return DEAR
-
-
-def overrunning(instance, seed, on_improvement):
-    if seed != 0:
-        on_improvement(DEAR)
-    if seed == 2:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
-    try:
-        time.sleep(600)
-    except KeyboardInterrupt:
-        if seed != 3:
-            raise
-    return CHEAP
 
 
 def failing_late(instance, seed, on_improvement):

@@ -97,13 +97,12 @@ def test_ctrl_c_stops_the_callers_loop_only_on_request():
             pressed.append(True)
             os.kill(os.getpid(), signal.SIGINT)
 
-    usual, pressed = signal.signal(signal.SIGINT, signal.default_int_handler), []
+    pressed = []
     options = {"iterations": 10**9, "on_improvement": press, "progress": True}
     assert lrpbench.solve("uniform-5x30", **options).interrupted
     pressed.clear()
     with pytest.raises(KeyboardInterrupt) as stop:
         lrpbench.solve("uniform-5x30", **options, raise_on_interrupt=True)
-    signal.signal(signal.SIGINT, usual)
     assert stop.value.result.status == "feasible"
 
 

@@ -113,7 +113,7 @@ class _Server:
     def _cause_of_death(self) -> str:
         assert self._process
         with contextlib.suppress(subprocess.TimeoutExpired):
-            self._process.wait(2)
+            self._process.wait(10)
         self.killed_from_outside = -(self._process.returncode or 0) in _OUTSIDE_SIGNALS
         return f"the worker {cause_of_death(self._process.returncode)}"
 

@@ -26,6 +26,7 @@ Report = Callable[[Solution | None], None]
 Call = Callable[[Report], Solution | None]
 CAN_FORK = hasattr(os, "fork")
 _POLL_SECONDS = 0.02
+_DYING_SECONDS = 10  # from closing its pipe to having an exit status, on a busy machine
 
 
 def call_apart(call: Call, answers: Answers, run: Run) -> Ending:
@@ -38,7 +39,7 @@ def call_apart(call: Call, answers: Answers, run: Run) -> Ending:
         assert copy.pid
         try:
             ending = _listen(copy, receiver, answers, run)
-            copy.join(0 if ending else 1)
+            copy.join(0 if ending else _DYING_SECONDS)
             status = copy.exitcode
         finally:
             kill_family(copy.pid, copy.exitcode is None)

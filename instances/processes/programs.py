@@ -1,6 +1,7 @@
 """Runs a solver or a user's program within a run's limit, and keeps the end of its output."""
 
 import contextlib
+import math
 import os
 import signal
 import subprocess
@@ -49,7 +50,7 @@ def run_program(
         assert process.stdout
         tail = _Tail(os.dup(process.stdout.fileno()))
         wait_until(lambda: run.over)
-        asked = run.elapsed
+        asked = min(run.elapsed, run.time_limit or math.inf)
         wait_until(lambda: run.interrupt.is_set() or run.elapsed >= asked + grace / 2)
         process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
         wait_until(lambda: run.elapsed >= asked + grace)

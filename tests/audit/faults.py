@@ -18,6 +18,7 @@ class Fault(NamedTuple):
     right: str
     wrong: str
     compiled: bool = False  # it is in a kernel, which takes a while to compile again
+    first: int = 0  # the seed to begin with, where few instances show it
 
 
 FAULTS = {
@@ -60,7 +61,7 @@ FAULTS = {
         _PRICE + "pricing/graph.py", " and one.duration <= other.duration", "", True
     ),
     "dominance that ignores the subset rows": Fault(
-        _PRICE + "pricing/labelling.py", "if lead < 0:", "if False:", True
+        _PRICE + "pricing/labelling.py", "if lead < 0:", "if False:", True, 140
     ),
 }
 
@@ -92,7 +93,8 @@ def _compile_apart(name):
     compiled._cache_folder = folder
 
 
-def first_catch(name, first=0):
+def first_catch(name, first=None):
+    first = FAULTS[name].first if first is None else first
     plant(name)
     from audit.middle import trials
 

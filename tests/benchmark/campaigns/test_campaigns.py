@@ -7,6 +7,7 @@ import signal
 import sqlite3
 import sys
 import time
+from types import SimpleNamespace
 
 import faulty_methods
 import pytest
@@ -21,9 +22,10 @@ from lrpbench.benchmark import (
     solve,
 )
 from lrpbench.benchmark.analysis.summaries import per_instance
+from lrpbench.benchmark.campaigns import worker
 from lrpbench.benchmark.campaigns.store import writing
 from lrpbench.instances import InputError, write_instance
-from support import ROOT, SAMPLES, launch, single_depot, wait_for
+from support import ROOT, SAMPLES, has_ended, launch, single_depot, wait_for
 
 QUICK = faulty_methods.all_in_one
 
@@ -96,9 +98,18 @@ def test_an_edited_method_is_run_again(tmp_path):
         assert len(load_results(tmp_path / "runs")) == runs
 
 
-def test_a_failing_method_costs_one_row_and_enters_no_mean(tmp_path):
+def test_a_failing_method_costs_one_row_and_enters_no_mean(tmp_path, monkeypatch):
+    def monotonic():
+        """Time passes only while the method hangs."""
+        hanging = tmp_path / "hanging"
+        times.append(times[-1] + (hanging.exists() and not has_ended(int(hanging.read_text()))))
+        return times[-1]
+
+    times = [0]
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(worker, "time", SimpleNamespace(monotonic=monotonic))
     campaign = Campaign(single_depot(), [Variant(faulty_methods.by_seed, timeout=3)], seeds=8)
-    results = run_campaign(campaign, out=tmp_path, jobs=2)
+    results = run_campaign(campaign, out=tmp_path)
     assert list(results["status"]) == [
         "feasible",
         *["error"] * 4,

@@ -1,10 +1,12 @@
 import warnings
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib.image import imread
+from scipy.ndimage import binary_erosion
 
 from lrpbench.benchmark.reports import fonts
 from lrpbench.instances import write_instance
@@ -14,7 +16,7 @@ NAME = "東京"
 
 
 def write_font(path):
-    """Each character is a black square, twice as wide as it is high."""
+    """Each character is a black bar, twice as wide as it is high."""
     pen = TTGlyphPen(None)
     pen.moveTo((0, 0))
     for corner in ((0, 1000), (2000, 1000), (2000, 0)):
@@ -47,7 +49,7 @@ def draw(cli, monkeypatch, tmp_path):
             reply = cli("solve", "x.json", "--method", "dp", "--plot", "a.png", "--plot", "a.pdf")
         assert reply.status == 0, reply.err
         black = (imread(tmp_path / "a.png")[..., :3] < 0.1).all(axis=2)
-        return reply.err, (black.sum(axis=1) > 55).sum() > 12
+        return reply.err, bool(binary_erosion(black, np.ones((12, 50))).any())
 
     yield run
     fonts._family_with.cache_clear()

@@ -6,12 +6,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from faulty_methods import CHEAP, ZIGZAG, draws, failing_late, improving, overrunning
+from faulty_methods import CHEAP, ZIGZAG, draws, failing_late, improving
+from late_method import ANSWERS, SILENT, STOPS, STUBBORN, overrun
 
 from lrpbench.benchmark import bench, load_results, solve
 from lrpbench.benchmark.cli.options import method_names
-from lrpbench.instances import load_instance, write_instance
-from support import launch, single_depot
+from lrpbench.benchmark.user_methods.function import Function
+from lrpbench.instances import Route, load_instance, write_instance
+from support import ROOT, launch, single_depot
 
 
 @pytest.fixture
@@ -98,11 +100,13 @@ def test_a_function_that_takes_any_option_gets_nothing_new():
     assert seen == {"seed": 3}
 
 
-def test_reports_are_checked_and_make_the_trace():
+def test_reports_are_checked_and_make_the_trace(ticking):
     row, heard = bench(ZIGZAG, improving).iloc[0], []
-    assert row["cost"] == 16 and row["trace"][-1][1] == 16 and "fails the check" in row["message"]
+    assert row["cost"] == 16 and row["trace"][-1][1] == 16
+    ticking(1.0)
     result = solve(ZIGZAG, improving, on_improvement=lambda _, cost: heard.append(cost))
     assert heard == [cost for _, cost in result.trace] == [18, 16]
+    assert "fails the check" in result.message
 
 
 def test_ctrl_c_keeps_what_a_function_has_reported():
@@ -125,27 +129,20 @@ def test_a_crash_after_a_report_is_an_error_that_names_the_reported_cost():
         assert cause in message and message.endswith("it reported a solution that costs 16")
 
 
-OVERRUNNING = """
-import json, pathlib, signal, sys, time
-seed = int(sys.argv[1])
-def report(stops):
-    routes = {"routes": [{"depot": "D", "customers": list(stops)}]}
-    pathlib.Path(sys.argv[3]).write_text(json.dumps(routes))
-if seed != 0: report("bac")
-if seed == 2: signal.signal(signal.SIGINT, signal.SIG_IGN)
-try: time.sleep(600)
-except KeyboardInterrupt:
-    if seed != 3: raise
-report("abc")
-"""
+@pytest.mark.parametrize(
+    ("seed", "cost"), [(SILENT, None), (STOPS, 18), (STUBBORN, 18), (ANSWERS, 16)]
+)
+def test_functions_and_programs_overrun_by_one_rule(seed, cost, clock_file, monkeypatch):
+    def function(instance, seed, on_improvement):
+        stops = overrun(seed, clock_file, lambda s: on_improvement([Route("D", list(s))]))
+        return [Route("D", list(stops))]
 
-
-def test_functions_and_programs_overrun_by_one_rule(tmp_path):
-    (tmp_path / "late.py").write_text(OVERRUNNING)
-    program = [sys.executable, "-S", str(tmp_path / "late.py"), "{seed}"]
-    results = bench(ZIGZAG, [overrunning, program], seeds=4, time_limit=0.5, jobs=4)
-    assert list(results["cost"].fillna(0)) == [0, 18, 18, 16] * 2
-    assert results["message"].str.contains("overran").all()
+    monkeypatch.setattr(Function, "apart", True)  # as in a campaign
+    program = [sys.executable, str(ROOT / "tests" / "late_method.py"), "{seed}", str(clock_file)]
+    for method in (function, program):
+        clock_file.write_text("")
+        result = solve(ZIGZAG, method, seed=seed, time_limit=10)
+        assert result.cost == cost and "overran" in result.message
 
 
 @pytest.mark.parametrize(

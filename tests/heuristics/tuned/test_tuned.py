@@ -88,9 +88,8 @@ def test_ctrl_c_keeps_the_best_so_far(method):
         if len(seen) == 2:
             signal.raise_signal(signal.SIGINT)
 
-    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
     result = solve("uniform-10x50", method, iterations=10**9, on_improvement=interrupt)
-    assert signal.signal(signal.SIGINT, usual) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert (result.status, result.interrupted) == ("feasible", True)
     assert result.cost == pytest.approx(seen[-1])
     assert all(a[0] <= b[0] and a[1] > b[1] for a, b in pairwise(result.trace))

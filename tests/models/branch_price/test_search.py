@@ -110,7 +110,8 @@ def test_it_says_so_when_the_labelling_runs_out_of_memory():
 
 
 @pytest.mark.parametrize("limit", [{"MOST_LABELS_AT_A_VERTEX": 12}, {"MOST_WORK": 3000}])
-def test_a_labelling_that_is_too_hard_never_leads_to_a_false_claim(limit, monkeypatch):
+def test_a_labelling_that_is_too_hard_never_leads_to_a_false_claim(limit, monkeypatch, ticking):
+    ticking(0.001)
     monkeypatch.setattr(tuning, *next(iter(limit.items())))
     for instance in (*map(tight_fleet, (1, 2)), *map(hostile_instance, range(25))):
         result = solve(instance, "branch-price", settings={"warm_start": False}, time_limit=3)

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import signal
 import sys
 from dataclasses import replace
@@ -37,16 +38,28 @@ def fake_cbc(tmp_path, monkeypatch):
     return install
 
 
-@pytest.mark.parametrize("solver", ["cbc", "highs"])
-def test_a_time_out_is_no_proof(solver):
-    result = solve("uniform-10x30", "milp", time_limit=3, solver=solver)
+@pytest.fixture
+def timed_out(clock, monkeypatch):
+    """Our clock stands still, so the solver is sure to start and must stop by its own limit."""
+    exits, usual = [], adapter.run_program
+    monkeypatch.setattr(adapter, "run_program", lambda *a: exits.append(usual(*a)) or exits[-1])
+    clock(lambda: 0.0)
+    yield
+    assert [(end.status, bool(re.search("time limit", end.output, re.I))) for end in exits] == [
+        (0, True)
+    ]
+
+
+@pytest.mark.parametrize("solver", ["cbc", "highs", "scip"])
+def test_a_time_out_is_no_proof(solver, timed_out):
+    result = solve("small-10x15", "milp", time_limit=1, solver=solver)
     assert result.status == "feasible"
-    assert 0 < result.bound <= COSTS["uniform-10x30"]
+    assert 0 < result.bound <= COSTS["small-10x15"]
 
 
-def test_the_result_is_never_worse_than_the_start():
-    start = solve("uniform-5x20", iterations=50)
-    result = solve("uniform-5x20", "milp", time_limit=1, start=start.solution)
+def test_the_result_is_never_worse_than_the_start(timed_out):
+    start = solve("small-10x15", iterations=50)
+    result = solve("small-10x15", "milp", time_limit=1, start=start.solution)
     assert result.status == "feasible" and result.cost <= start.cost
 
 
@@ -65,13 +78,19 @@ def test_the_result_is_never_worse_than_the_start():
             "feasible",
             "",
         ),
-        ("signal.signal(2, signal.SIG_IGN); time.sleep(600)", "feasible", "was killed"),
     ],
 )
 def test_a_misbehaving_solver_never_gives_a_false_answer(code, status, words, fake_cbc):
     fake_cbc(code)
-    result = solve("tiny-3x5", "milp", time_limit=2 if "sleep" in code else None)
+    result = solve("tiny-3x5", "milp")
     assert (result.status, words in result.message) == (status, True)
+
+
+def test_a_solver_that_ignores_its_limit_is_killed(fake_cbc, clock_file):
+    tick = f"open({str(clock_file)!r}, 'a').write('x'); time.sleep(0.01)"
+    fake_cbc(f"signal.signal(2, signal.SIG_IGN)\nwhile True: {tick}")
+    result = solve("tiny-3x5", "milp", time_limit=2)
+    assert result.status == "feasible" and "was killed" in result.message
 
 
 def test_a_proof_of_infeasibility_is_not_believed_against_a_start(fake_cbc):
