@@ -10,8 +10,8 @@ from ..instances import InputError, Instance, Result, Solution, load_instance
 from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located
 from ..instances.formats.files import PathLike, require_writable
-from ..instances.runtime.arrays import Arrays
-from ..instances.runtime.infeasibility import InfeasibleError, plain_infeasibility
+from ..instances.problem_data.arrays import Arrays
+from ..instances.problem_data.infeasibility import InfeasibleError, plain_infeasibility
 from ..instances.runtime.run import Outcome, Run, SolverError, overrun
 from ..instances.solution import Status, as_solution
 from ..instances.validation import finite, whole

@@ -5,7 +5,7 @@ import logging
 from ..heuristics.completion import completed
 from ..instances import InputError, Instance, Solution, check
 from ..instances.checker import Audit
-from ..instances.runtime.arrays import Arrays
+from ..instances.problem_data.arrays import Arrays
 
 
 def usable_start(instance: Instance, start: Solution) -> Solution | None:

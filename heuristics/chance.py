@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instances.runtime.arrays import Floats
-from ..instances.runtime.compiled import inline, kernel
+from ..instances.kernels.compiled import inline, kernel
+from ..instances.problem_data.arrays import Floats
 
 Stream = NDArray[np.uint64]
 

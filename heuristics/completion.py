@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..instances.runtime.arrays import Arrays, Tour
+from ..instances.problem_data.arrays import Arrays, Tour
 
 _MOST_TRIES = 200  # places for one customer, of those that its demand fits
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..instances.runtime.arrays import Arrays, Flags, Floats, Ints, Tour
-from ..instances.runtime.reach import fit_alone
+from ..instances.problem_data.arrays import Arrays, Flags, Floats, Ints, Tour
+from ..instances.problem_data.reach import fit_alone
 
 
 def out_of_reach(arrays: Arrays) -> Flags:

@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..instances.runtime.arrays import Arrays, Flags, Floats, Ints, Tour
-from ..instances.runtime.infeasibility import reached_from
+from ..instances.problem_data.arrays import Arrays, Flags, Floats, Ints, Tour
+from ..instances.problem_data.infeasibility import reached_from
 from ..instances.runtime.run import Outcome
 
 _BIN_SHIFT = 50  # leaves a double's exponent and two more bits: four bins for each doubling

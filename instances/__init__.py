@@ -1,6 +1,7 @@
 """The problem: instances, solutions, the checker and their files."""
 
 from .catalog.fetching import fetch
+from .catalog.generator import generate
 from .catalog.known_costs import Reference, known_cost
 from .catalog.sources import load_instance, load_instances, shipped_sets
 from .checker import Verdict, check
@@ -9,7 +10,6 @@ from .formats.instance_file import read_instance, write_instance
 from .formats.plan_file import write_plan
 from .formats.reading.frames import instance_from_frames
 from .formats.solution_file import read_solution, write_solution
-from .generator import generate
 from .instance import Customer, Depot, Instance, Vehicle
 from .limits import Limits
 from .scenario import with_limits

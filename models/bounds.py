@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..instances.runtime.arrays import Arrays
+from ..instances.problem_data.arrays import Arrays
 
 
 def simple_bound(arrays: Arrays) -> float:

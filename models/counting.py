@@ -1,6 +1,6 @@
 """Which numbers of routes and depots `dp` must keep apart, because a limit is on their sum."""
 
-from ..instances.runtime.arrays import Arrays
+from ..instances.problem_data.arrays import Arrays
 
 
 def counts_routes(arrays: Arrays) -> bool:

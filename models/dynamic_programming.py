@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 
 from ..instances.errors import TooLargeError
-from ..instances.runtime.arrays import Arrays, Flags, Floats, Tour
-from ..instances.runtime.compiled import entry
+from ..instances.kernels.compiled import entry
+from ..instances.problem_data.arrays import Arrays, Flags, Floats, Tour
 from ..instances.runtime.parameters import Parameters
 from ..instances.runtime.run import Outcome, Run, SolverError
 from .counting import counts_depots, counts_routes, table_count

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..instances.runtime.arrays import Arrays, Tour
+from ..instances.problem_data.arrays import Arrays, Tour
 from ..instances.runtime.run import Outcome, Run
 from .bounds import simple_bound
 

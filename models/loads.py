@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.runtime.arrays import Arrays, Floats, Ints
-from ..instances.runtime.reach import spent_on_legs
+from ..instances.problem_data.arrays import Arrays, Floats, Ints
+from ..instances.problem_data.reach import spent_on_legs
 
 BUDGET = 10_000
 _MOST_UNITS = 20_000  # of one demand: a solver's tolerances then stay far below one unit

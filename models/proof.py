@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..instances.errors import TooLargeError
-from ..instances.runtime.arrays import Arrays
-from ..instances.runtime.reach import within_reach
+from ..instances.problem_data.arrays import Arrays
+from ..instances.problem_data.reach import within_reach
 from ..instances.runtime.run import Outcome, Run, SolverError
 from .incumbent import Incumbent
 from .scaling import Scaled, without_costs

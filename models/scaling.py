@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.runtime.arrays import Arrays, Floats, Tour
+from ..instances.problem_data.arrays import Arrays, Floats, Tour
 from .bounds import opening_bound, simple_bound
 
 # Solvers' absolute tolerances reach 1e-5, and their doubles lose digits on large objectives.

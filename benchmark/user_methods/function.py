@@ -13,7 +13,7 @@ import numpy as np
 
 from ...instances import InputError, Solution
 from ...instances.errors import brief
-from ...instances.runtime.arrays import Arrays
+from ...instances.problem_data.arrays import Arrays
 from ...instances.runtime.run import Outcome, Run, SolverError
 from ..methods import Method, Settings
 from .answers import Answers, Ending

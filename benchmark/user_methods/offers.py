@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...instances import InputError
-from ...instances.runtime.arrays import Arrays, Floats
+from ...instances.problem_data.arrays import Arrays, Floats
 from ..methods import Settings
 
 LIMITS = ("seed", "time_limit", "iterations")

@@ -15,9 +15,9 @@ import numpy as np
 
 from ...instances import InputError, Instance, Solution, read_solution, write_instance
 from ...instances.errors import brief
+from ...instances.problem_data.arrays import Arrays
 from ...instances.processes.programs import Exit, run_program
 from ...instances.processes.scratch import new_scratch
-from ...instances.runtime.arrays import Arrays
 from ...instances.runtime.run import Outcome, Run, SolverError
 from ..methods import Method, Settings
 from .answers import Answers, Ending, grace, interruption

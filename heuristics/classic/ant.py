@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.runtime.arrays import Floats, Ints
-from ...instances.runtime.compiled import entry, inline
+from ...instances.kernels.compiled import entry, inline
+from ...instances.problem_data.arrays import Floats, Ints
 from ..chance import Stream, choose
 from .limits import Limited, breach, can_go_on
 from .parameters import Rule

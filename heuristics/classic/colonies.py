@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.runtime.arrays import Arrays, Ints
+from ...instances.problem_data.arrays import Arrays, Ints
 from ...instances.runtime.run import Run
 from .. import giant_tour
 from ..chance import stream

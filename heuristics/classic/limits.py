@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints
-from ...instances.runtime.compiled import inline, kernel
+from ...instances.kernels.compiled import inline, kernel
+from ...instances.problem_data.arrays import Arrays, Flags, Floats, Ints
 
 
 class Limited(NamedTuple):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.runtime.arrays import Ints
-from ...instances.runtime.compiled import as_bool, as_int, entry, inline, kernel
+from ...instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
+from ...instances.problem_data.arrays import Ints
 from ...instances.runtime.run import Run
 from ..chance import Stream, below, uniform
 from .ant import Problem, copy_into, total_cost

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.runtime.arrays import Floats, Ints
-from ...instances.runtime.compiled import entry, inline, kernel
+from ...instances.kernels.compiled import entry, inline, kernel
+from ...instances.problem_data.arrays import Floats, Ints
 from ...instances.runtime.run import Run
 from ..chance import Stream, below, choose
 from .ant import Problem, copy_into, total_cost

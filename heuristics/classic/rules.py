@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...instances.runtime.arrays import Arrays, Floats
-from ...instances.runtime.compiled import entry, inline
+from ...instances.kernels.compiled import entry, inline
+from ...instances.problem_data.arrays import Arrays, Floats
 from .parameters import Rule
 
 FIRST_PHEROMONE = 0.01

@@ -1,6 +1,6 @@
 """The outer loop of `aco` and `aco-ils-classic` (the thesis's table 6)."""
 
-from ...instances.runtime.arrays import Arrays, Tour
+from ...instances.problem_data.arrays import Arrays, Tour
 from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import depots_in, pack

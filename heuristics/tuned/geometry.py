@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.runtime.arrays import Arrays, Floats, Ints
+from ...instances.problem_data.arrays import Arrays, Floats, Ints
 from ..roads import Roads
 from . import tuning
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...instances.runtime.arrays import Arrays, Ints, Tour
+from ...instances.problem_data.arrays import Arrays, Ints, Tour
 from ...instances.runtime.run import Run
 from .. import giant_tour
 from ..roads import Roads

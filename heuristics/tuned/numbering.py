@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...instances.runtime.arrays import Arrays, Floats, Ints
+from ...instances.problem_data.arrays import Arrays, Floats, Ints
 from . import tuning
 
 _CACHE_LINE = 8  # costs

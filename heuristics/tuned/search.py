@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ...instances.runtime.arrays import Arrays
+from ...instances.problem_data.arrays import Arrays
 from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import pack

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import optimize, sparse
 
-from ...instances.runtime.arrays import Arrays, Floats, Ints
-from ...instances.runtime.rules import Rules
+from ...instances.problem_data.arrays import Arrays, Floats, Ints
+from ...instances.problem_data.rules import Rules
 from ...instances.runtime.run import Run, SolverError
 from ..limited import out_of_reach, use_enough_depots
 from ..roads import Roads

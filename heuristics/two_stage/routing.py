@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...instances.errors import InputError
-from ...instances.runtime.arrays import Arrays, Ints, Tour
+from ...instances.problem_data.arrays import Arrays, Ints, Tour
 from ...instances.runtime.run import Run
 from ..packing import filled_vehicles
 from ..roads import Roads

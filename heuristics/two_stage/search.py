@@ -4,7 +4,7 @@ To be fair to it, the MILP prices an assignment as its share of a full vehicle's
 PyVRP may afterwards move customers between the open depots.
 """
 
-from ...instances.runtime.arrays import Arrays, Ints
+from ...instances.problem_data.arrays import Arrays, Ints
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..packing import depots_in, pack

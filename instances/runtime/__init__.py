@@ -1,1 +1,1 @@
-"""What every method is given: the instance as arrays, its run, compilation and child processes."""
+"""What a method is given for one run: its parameters, its limits and its clock."""

@@ -9,7 +9,7 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from ...instances.runtime.arrays import Floats
+from ...instances.problem_data.arrays import Floats
 from ...instances.runtime.run import Run
 from ..incumbent import Incumbent
 from ..layered.cuts import as_row

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...instances.runtime.arrays import Arrays
+from ...instances.problem_data.arrays import Arrays
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..bounds import opening_bound, routing_bound

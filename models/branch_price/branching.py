@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.runtime.arrays import Flags, Floats
+from ...instances.problem_data.arrays import Flags, Floats
 from . import tuning
 from .master.point import Point
 from .master.program import Master

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...instances.runtime.arrays import Flags, Floats
+from ...instances.problem_data.arrays import Flags, Floats
 from ...instances.runtime.run import Run
 from ..incumbent import Incumbent
 from ..solvers.linear_program import Optimum

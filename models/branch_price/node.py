@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.runtime.arrays import Flags, Tour
+from ...instances.problem_data.arrays import Flags, Tour
 from .master.formulation import first_rows
 from .master.rows import Row
 from .pricing.neighbourhoods import Neighbourhoods

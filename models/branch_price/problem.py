@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints
+from ...instances.problem_data.arrays import Arrays, Flags, Floats, Ints
 from ..loads import route_budgets
 from . import tuning
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints, Tour
+from ...instances.problem_data.arrays import Arrays, Flags, Floats, Ints, Tour
 
 Stops = NDArray[np.int16]
 

@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from functools import partial
 from itertools import count
 
-from ...instances.runtime.arrays import Arrays
+from ...instances.problem_data.arrays import Arrays
 from ...instances.runtime.run import Outcome, Run
 from ..bounds import simple_bound
 from ..incumbent import Incumbent

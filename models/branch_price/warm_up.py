@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...instances.runtime.arrays import Arrays
+from ...instances.problem_data.arrays import Arrays
 from ...instances.runtime.run import Run
 from ..incumbent import Incumbent
 from .cuts.capacity import rounded_capacity

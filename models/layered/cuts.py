@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.runtime.arrays import Flags, Floats
+from ...instances.problem_data.arrays import Flags, Floats
 from .formulation import Layered, Row, row
 
 ALL_LAYERS = -1

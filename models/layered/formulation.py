@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...instances.runtime.arrays import Arrays, Flags, Floats, Ints, Tour
+from ...instances.problem_data.arrays import Arrays, Flags, Floats, Ints, Tour
 from ..loads import BUDGET, Loads
 
 

@@ -5,8 +5,8 @@
 
 import numpy as np
 
-from ...instances.runtime.arrays import Flags, Floats, Ints
-from ...instances.runtime.compiled import entry, inline, kernel
+from ...instances.kernels.compiled import entry, inline, kernel
+from ...instances.problem_data.arrays import Flags, Floats, Ints
 
 _ZERO = 1e-7
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...instances.runtime.arrays import Floats, Tour
+from ...instances.problem_data.arrays import Floats, Tour
 from .cuts import as_row
 from .formulation import Layered, Row, row
 from .separator import Separator

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import pulp
 
-from ...instances.runtime.arrays import Arrays, Tour
+from ...instances.problem_data.arrays import Arrays, Tour
 from ...instances.runtime.run import Run, SolverError
 from ..incumbent import Incumbent
 from ..proof import PRECISION, Finding

@@ -10,7 +10,7 @@ from typing import Any
 import pulp
 
 from ...instances.errors import TooLargeError
-from ...instances.runtime.arrays import Arrays, Tour
+from ...instances.problem_data.arrays import Arrays, Tour
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..incumbent import Incumbent

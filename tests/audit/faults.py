@@ -52,7 +52,7 @@ FAULTS = {
         "1 + (np.cumsum(arrays.demand[order]) - held) // vehicle",
     ),
     "demands that are rounded up": Fault(
-        "instances/runtime/arrays.py", "math.ceil if up else math.floor", "math.ceil"
+        "instances/problem_data/arrays.py", "math.ceil if up else math.floor", "math.ceil"
     ),
     "dominance that ignores the load": Fault(
         _PRICE + "pricing/labelling.py", "rival.load <= item.load and ", "", True
@@ -83,7 +83,7 @@ def plant(name):
 
 def _compile_apart(name):
     """The wrong kernels must neither come from the usual cache nor go into it."""
-    compiled = importlib.import_module("lrpbench.instances.runtime.compiled")
+    compiled = importlib.import_module("lrpbench.instances.kernels.compiled")
     usual = compiled._cache_folder
 
     def folder(module):

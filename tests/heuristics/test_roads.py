@@ -10,7 +10,7 @@ from audit.small import hostile_instance
 from lrpbench.benchmark import solve
 from lrpbench.heuristics.roads import Roads
 from lrpbench.instances import Customer, Depot, Instance, load_instance, read_instance
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from support import SAMPLES
 
 METHODS = ["aco-ils", "aco", "aco-ils-classic", "two-stage"]

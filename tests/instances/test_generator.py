@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from lrpbench.instances import Vehicle, generate, known_cost, load_instance, load_instances
-from lrpbench.instances.generator import typical_depot_arc
+from lrpbench.instances.catalog.generator import typical_depot_arc
 from support import COSTS
 
 

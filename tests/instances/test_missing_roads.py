@@ -22,8 +22,8 @@ from lrpbench.instances import (
     read_instance,
     write_instance,
 )
-from lrpbench.instances.runtime.arrays import Arrays
-from lrpbench.instances.runtime.infeasibility import plain_infeasibility
+from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.infeasibility import plain_infeasibility
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import dynamic_programming
 from support import SAMPLES

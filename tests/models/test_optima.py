@@ -16,7 +16,7 @@ from lrpbench.instances import (
     generate,
     load_instance,
 )
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import dynamic_programming
 from lrpbench.models.bounds import opening_bound, routing_bound

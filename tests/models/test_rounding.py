@@ -20,7 +20,7 @@ from lrpbench.instances import (
     read_solution,
 )
 from lrpbench.instances.checker import _distance
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.models.bounds import opening_bound
 from support import SAMPLES
 

@@ -1,8 +1,8 @@
 """The kernels with which one ant selects depots, assigns customers and builds routes."""
 
-from ....instances.runtime.arrays import Flags, Floats, Ints
-from ....instances.runtime.compiled import entry, inline
-from ....instances.runtime.records import Record, Records
+from ....instances.kernels.compiled import entry, inline
+from ....instances.kernels.records import Record, Records
+from ....instances.problem_data.arrays import Flags, Floats, Ints
 from ...chance import Stream, choose
 from ...giant_tour import NOWHERE
 

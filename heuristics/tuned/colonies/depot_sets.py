@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....instances.runtime.arrays import Arrays, Flags, Floats, Ints
-from ....instances.runtime.compiled import entry, inline, kernel
-from ....instances.runtime.records import Record, Records, column
+from ....instances.kernels.compiled import entry, inline, kernel
+from ....instances.kernels.records import Record, Records, column
+from ....instances.problem_data.arrays import Arrays, Flags, Floats, Ints
 from ...chance import Stream, below, uniform
 from .. import tuning
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....instances.runtime.arrays import Flags, Floats, Ints
-from ....instances.runtime.records import Records, column
+from ....instances.kernels.records import Records, column
+from ....instances.problem_data.arrays import Flags, Floats, Ints
 from ... import giant_tour
 from ...chance import stream
 from ...limited import allowed_set, cut_to_length, out_of_reach, use_enough_depots

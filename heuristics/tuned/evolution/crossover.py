@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.runtime.arrays import Ints
-from ....instances.runtime.compiled import as_int, entry, inline, kernel
-from ....instances.runtime.records import Record, Records
+from ....instances.kernels.compiled import as_int, entry, inline, kernel
+from ....instances.kernels.records import Record, Records
+from ....instances.problem_data.arrays import Ints
 from ...chance import Stream, below, uniform
 from ...giant_tour import NOWHERE
 from .. import tuning

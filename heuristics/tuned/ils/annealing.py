@@ -2,7 +2,7 @@
 
 import math
 
-from ....instances.runtime.compiled import as_int, entry, inline
+from ....instances.kernels.compiled import as_int, entry, inline
 from ...chance import below, uniform
 from .. import tuning
 from .closed_legs import adapt_ceiling, true_cost

@@ -3,7 +3,7 @@
 So it can cross solutions that have such legs, and the marker's own size plays no part.
 """
 
-from ....instances.runtime.compiled import kernel
+from ....instances.kernels.compiled import kernel
 from .. import tuning
 from .records import Search
 from .solution import leg_cost

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.runtime.arrays import Arrays, Floats, Ints
-from ....instances.runtime.compiled import inline
-from ....instances.runtime.records import Record, Records, at, column
+from ....instances.kernels.compiled import inline
+from ....instances.kernels.records import Record, Records, at, column
+from ....instances.problem_data.arrays import Arrays, Floats, Ints
 
 _UNITS = 2**46  # of length in the longest day. Whole numbers keep running totals exact
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....instances.runtime.arrays import Ints
-from ....instances.runtime.records import column
+from ....instances.kernels.records import column
+from ....instances.problem_data.arrays import Ints
 from ....instances.runtime.run import Run
 from .. import tuning
 from ..budget import Effort

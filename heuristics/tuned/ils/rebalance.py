@@ -3,8 +3,8 @@
 Where depots hold the demand almost exactly, greedy reinsertion hardly ever meets such a sum.
 """
 
-from ....instances.runtime.compiled import as_int, inline, kernel
-from ....instances.runtime.records import Records, at
+from ....instances.kernels.compiled import as_int, inline, kernel
+from ....instances.kernels.records import Records, at
 from ...chance import below
 from ...giant_tour import NOWHERE
 from .. import tuning

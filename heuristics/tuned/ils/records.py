@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....instances.runtime.arrays import Arrays, Floats, Ints
-from ....instances.runtime.records import Record, Records, column
+from ....instances.kernels.records import Record, Records, column
+from ....instances.problem_data.arrays import Arrays, Floats, Ints
 from ...chance import Stream
 from ...giant_tour import NOWHERE
 from .. import tuning

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....instances.runtime.compiled import as_bool, as_int, inline, kernel
-from ....instances.runtime.records import at
+from ....instances.kernels.compiled import as_bool, as_int, inline, kernel
+from ....instances.kernels.records import at
 from ...chance import below, uniform
 from ...giant_tour import NOWHERE
 from .. import tuning

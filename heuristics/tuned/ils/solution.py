@@ -6,9 +6,9 @@ so that a move's cost change is known once it is made, and any move can be undon
 
 import numpy as np
 
-from ....instances.runtime.arrays import Ints
-from ....instances.runtime.compiled import as_int, entry, inline, kernel
-from ....instances.runtime.records import at
+from ....instances.kernels.compiled import as_int, entry, inline, kernel
+from ....instances.kernels.records import at
+from ....instances.problem_data.arrays import Ints
 from ...giant_tour import NOWHERE
 from .limits import book_depot, book_visit, fined
 from .records import Change, Depot, Search, Totals

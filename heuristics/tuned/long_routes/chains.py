@@ -5,8 +5,8 @@ A move drops the legs t1-t2, t3-t4 and t5-t6, and adds t2-t3, t4-t5 and t6-t1.
 
 import math
 
-from ....instances.runtime.compiled import as_bool, as_int, entry, inline, kernel
-from ....instances.runtime.records import at
+from ....instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
+from ....instances.kernels.records import at
 from ...chance import below, uniform
 from ...giant_tour import NOWHERE
 from .. import tuning

@@ -6,8 +6,8 @@ behind a chosen one if it is much nearer to that than to the start.
 
 import numpy as np
 
-from ....instances.runtime.arrays import Floats, Ints
-from ....instances.runtime.compiled import as_int, entry, inline
+from ....instances.kernels.compiled import as_int, entry, inline
+from ....instances.problem_data.arrays import Floats, Ints
 from .. import tuning
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.runtime.arrays import Flags, Floats, Ints
-from ....instances.runtime.compiled import as_bool, inline, kernel
-from ....instances.runtime.records import Record, Records, at
+from ....instances.kernels.compiled import as_bool, inline, kernel
+from ....instances.kernels.records import Record, Records, at
+from ....instances.problem_data.arrays import Flags, Floats, Ints
 from ...chance import Stream
 
 

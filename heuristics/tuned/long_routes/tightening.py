@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....instances.runtime.arrays import Arrays, Floats, Ints
-from ....instances.runtime.records import column
+from ....instances.kernels.records import column
+from ....instances.problem_data.arrays import Arrays, Floats, Ints
 from ....instances.runtime.run import Run
 from ...chance import Stream
 from ...giant_tour import NOWHERE

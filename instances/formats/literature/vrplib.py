@@ -13,7 +13,7 @@ import numpy as np
 from ...errors import InputError, NoInstanceError, brief
 from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from ...limits import MOST_COUNTED, Limits
-from ...runtime.arrays import Floats
+from ...problem_data.arrays import Floats
 from . import tsplib_weights as weights
 from .number_lines import NumberLines
 

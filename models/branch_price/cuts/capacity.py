@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ....instances.runtime.arrays import Flags, Floats
+from ....instances.problem_data.arrays import Flags, Floats
 from ...layered.set_search import overfull_sets
 from .. import tuning
 from ..master.point import Point

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....instances.runtime.arrays import Floats
+from ....instances.problem_data.arrays import Floats
 from ....instances.runtime.run import Run
 from ...solvers.linear_program import LinearProgram
 from .. import tuning

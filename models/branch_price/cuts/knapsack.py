@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....instances.runtime.arrays import Floats, Ints
+from ....instances.problem_data.arrays import Floats, Ints
 from .. import tuning
 from ..master.point import Point
 from ..master.rows import KnapsackRow, Row, only

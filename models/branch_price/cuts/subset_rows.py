@@ -12,8 +12,8 @@ from typing import Literal
 
 import numpy as np
 
-from ....instances.runtime.arrays import Flags, Floats, Ints
-from ....instances.runtime.compiled import entry, inline, kernel
+from ....instances.kernels.compiled import entry, inline, kernel
+from ....instances.problem_data.arrays import Flags, Floats, Ints
 from .. import tuning
 from ..master.point import Point
 from ..master.rows import SubsetRow

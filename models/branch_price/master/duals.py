@@ -6,8 +6,8 @@ depend on how accurately the solver has found them.
 
 import numpy as np
 
-from ....instances.runtime.arrays import Flags, Floats, Ints
-from ....instances.runtime.compiled import entry, inline
+from ....instances.kernels.compiled import entry, inline
+from ....instances.problem_data.arrays import Flags, Floats, Ints
 from ..pricing.prices import Prices
 from .formulation import depot_room
 from .program import Master

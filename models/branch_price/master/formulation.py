@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....instances.runtime.arrays import Floats
+from ....instances.problem_data.arrays import Floats
 from ..problem import Problem
 from ..routes import Routes
 from .rows import Row, entry_row, only

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....instances.runtime.arrays import Flags, Floats, Tour
+from ....instances.problem_data.arrays import Flags, Floats, Tour
 from ..problem import Problem
 from ..routes import Routes
 

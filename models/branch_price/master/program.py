@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....instances.runtime.arrays import Flags, Floats
+from ....instances.problem_data.arrays import Flags, Floats
 from ....instances.runtime.run import Run, SolverError
 from ...solvers.linear_program import LinearProgram, Optimum
 from ..pricing.pricer import OutOfTimeError

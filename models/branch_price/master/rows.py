@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....instances.runtime.arrays import Flags, Floats, Ints
-from ....instances.runtime.compiled import entry
+from ....instances.kernels.compiled import entry
+from ....instances.problem_data.arrays import Flags, Floats, Ints
 from ..pricing.graph import SubsetPrices, lowest_bit
 from ..problem import Problem
 from ..routes import Routes, Stops

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.runtime.arrays import Floats, Ints
-from ....instances.runtime.compiled import as_bool, entry, inline, kernel
-from ....instances.runtime.records import Record, Records, at
+from ....instances.kernels.compiled import as_bool, entry, inline, kernel
+from ....instances.kernels.records import Record, Records, at
+from ....instances.problem_data.arrays import Floats, Ints
 from ..routes import Stops
 from .graph import Label, carry, drive, no_longer, serve, start
 from .joining import Halves, way_home

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ....instances.runtime.arrays import Floats, Ints
-from ....instances.runtime.compiled import inline
-from ....instances.runtime.records import Record
+from ....instances.kernels.compiled import inline
+from ....instances.kernels.records import Record
+from ....instances.problem_data.arrays import Floats, Ints
 
 lowest_bit: Callable[[int], int] = trailing_zeros
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.runtime.arrays import Flags, Floats, Ints
-from ....instances.runtime.compiled import as_bool, entry, inline, kernel
-from ....instances.runtime.records import at
+from ....instances.kernels.compiled import as_bool, entry, inline, kernel
+from ....instances.kernels.records import at
+from ....instances.problem_data.arrays import Flags, Floats, Ints
 from ..routes import Stops
 from .graph import Graph, Label, carry, drive, price_of
 from .labels import Cursor, Labels

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.runtime.arrays import Floats
-from ....instances.runtime.compiled import entry, inline, kernel
-from ....instances.runtime.records import at
+from ....instances.kernels.compiled import entry, inline, kernel
+from ....instances.kernels.records import at
+from ....instances.problem_data.arrays import Floats
 from .graph import Graph, carry, drive, no_longer, price_of, serve, start
 from .labels import Cursor, Labels
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.runtime.arrays import Floats, Ints
-from ....instances.runtime.records import Record, Records
+from ....instances.kernels.records import Record, Records
+from ....instances.problem_data.arrays import Floats, Ints
 from .graph import Label
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....instances.runtime.arrays import Arrays, Flags, Ints
+from ....instances.problem_data.arrays import Arrays, Flags, Ints
 from .. import tuning
 from ..routes import Routes
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.runtime.arrays import Flags, Floats, Ints
-from ....instances.runtime.records import column
+from ....instances.kernels.records import column
+from ....instances.problem_data.arrays import Flags, Floats, Ints
 from ....instances.runtime.run import Run
 from ...loads import BUDGET
 from .. import tuning

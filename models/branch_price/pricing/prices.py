@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....instances.runtime.arrays import Floats, Ints
-from ....instances.runtime.compiled import entry
+from ....instances.kernels.compiled import entry
+from ....instances.problem_data.arrays import Floats, Ints
 from ..routes import Routes, Stops
 from .graph import SubsetPrices, carry, visit_price
 

@@ -16,7 +16,7 @@ from lrpbench.heuristics.classic.routing import reinforce_routes
 from lrpbench.heuristics.classic.rules import deposit, depots_to_select, score
 from lrpbench.heuristics.packing import pack
 from lrpbench.instances import Customer, Depot, Instance, Solution, check, load_instance
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from support import brute_force, instances, with_legs_capped
 

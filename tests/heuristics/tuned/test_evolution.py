@@ -16,7 +16,7 @@ from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import Vehicle, check, generate
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from support import instances, with_legs_capped
 

@@ -12,7 +12,7 @@ from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.long_routes.chains import iterate
 from lrpbench.heuristics.tuned.long_routes.tightening import new_ring
 from lrpbench.instances import Customer, Depot, Instance, generate, with_limits
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 
 

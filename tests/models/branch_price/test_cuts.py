@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.models.branch_price import branching
 from lrpbench.models.branch_price.cuts import capacity, depots, knapsack
 from lrpbench.models.branch_price.cuts.subset_rows import subset_rows

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrpbench.instances import Limits, load_instance
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
 from lrpbench.models.branch_price.master.duals import prices_of

@@ -21,7 +21,7 @@ from lrpbench.instances import (
     known_cost,
     load_instance,
 )
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import branch_price
 from lrpbench.models.branch_price import tuning

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrpbench.instances import generate, load_instance
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.layered.cuts import as_row
 from lrpbench.models.layered.formulation import Layered

@@ -14,7 +14,7 @@ import pytest
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import load_instance
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_cut import callbacks
 from lrpbench.models.layered.formulation import Layered

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....runtime.arrays import Flags, Floats
+from ....problem_data.arrays import Flags, Floats
 from ....validation import finite
 from ..cells import Numbers, is_blank
 from .labels import Labels

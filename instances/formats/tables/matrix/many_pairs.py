@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....runtime.arrays import Floats, Ints
+from ....problem_data.arrays import Floats, Ints
 from ....validation import LARGEST_NUMBER
 from ..cells import Numbers, Sheet, cell_at, csv_sheet, delimiter_among, is_blank, require_few_cells
 from ..sites import HEADER_WITHIN, identifier

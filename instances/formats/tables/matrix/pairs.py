@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....errors import InputError, brief, located
-from ....runtime.arrays import Floats, Ints
+from ....problem_data.arrays import Floats, Ints
 from ..cells import Numbers, Sheet, cell_at, is_blank
 from ..headings import LEGS, meaning
 from ..sites import HEADER_WITHIN, identifier

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError, brief, located
-from ....runtime.arrays import Flags
+from ....problem_data.arrays import Flags
 from ..cells import Numbers, Sheet, cell_at, is_blank
 from ..sites import HEADER_WITHIN, identifier
 from .labels import Labels, extra_note

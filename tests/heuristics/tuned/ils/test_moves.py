@@ -21,7 +21,7 @@ from lrpbench.heuristics.tuned.ils.solution import mark, undo
 from lrpbench.heuristics.tuned.ils.strings import recreate, ruin
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import check, generate, load_instance
-from lrpbench.instances.runtime.arrays import Arrays
+from lrpbench.instances.problem_data.arrays import Arrays
 from lrpbench.instances.runtime.run import Run
 from support import instances, with_legs_capped
 

@@ -8,11 +8,11 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 
-from ..instances import Solution, check
-from ..instances.runtime.arrays import Arrays
-from ..instances.runtime.infeasibility import InfeasibleError, plain_infeasibility
-from ..instances.runtime.run import Outcome, Run
-from ..models.proof import PRECISION
+from ...instances import Solution, check
+from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.infeasibility import InfeasibleError, plain_infeasibility
+from ...instances.runtime.run import Outcome, Run
+from ...models.proof import PRECISION
 
 Search = Callable[[Arrays, Run], Outcome]
 _FEW_UNITS = 10**6  # a demand that is rounded to fewer has lost digits that may well matter

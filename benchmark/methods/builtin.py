@@ -14,17 +14,17 @@ from typing import Any
 
 import numpy as np
 
-from ..heuristics.classic.parameters import ClassicParameters, ColonyParameters
-from ..heuristics.packing import pack
-from ..heuristics.tuned.parameters import TunedParameters
-from ..instances import Customer, Depot, Instance, Limits, Solution, Vehicle, check
-from ..instances.runtime.arrays import Arrays, Tour
-from ..instances.runtime.infeasibility import InfeasibleError
-from ..instances.runtime.parameters import Parameters
-from ..instances.runtime.run import Outcome, Run, SolverError
-from ..models.counting import table_count
-from ..models.parameters import PriceParameters, WarmParameters
-from ..models.proof import PRECISION
+from ...heuristics.classic.parameters import ClassicParameters, ColonyParameters
+from ...heuristics.packing import pack
+from ...heuristics.tuned.parameters import TunedParameters
+from ...instances import Customer, Depot, Instance, Limits, Solution, Vehicle, check
+from ...instances.problem_data.arrays import Arrays, Tour
+from ...instances.problem_data.infeasibility import InfeasibleError
+from ...instances.runtime.parameters import Parameters
+from ...instances.runtime.run import Outcome, Run, SolverError
+from ...models.counting import table_count
+from ...models.parameters import PriceParameters, WarmParameters
+from ...models.proof import PRECISION
 from .rounding import relaxed_first
 
 Settings = Mapping[str, Any]
@@ -238,7 +238,7 @@ def _held_against(outcome: Outcome, packed: list[Tour], arrays: Arrays) -> Outco
 @cache
 def _compile(name: str, limited: bool) -> None:
     """Solve a toy that reaches every kernel."""
-    from ..instances.runtime.compiled import compiling_alone
+    from ...instances.kernels.compiled import compiling_alone
 
     depots = [Depot(f"D{j}", 9, 5, 9 * j, 0) for j in range(3)]
     customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]

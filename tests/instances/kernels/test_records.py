@@ -1,7 +1,7 @@
 import numba
 import pytest
 
-from lrpbench.instances.runtime.records import Record, at, column
+from lrpbench.instances.kernels.records import Record, at, column
 
 
 class Stop(Record):

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .errors import InputError, brief
-from .instance import MAX_NODES, Customer, Depot, Instance, Vehicle
-from .runtime.arrays import Floats
-from .scenario import with_limits
-from .validation import whole
+from ..errors import InputError, brief
+from ..instance import MAX_NODES, Customer, Depot, Instance, Vehicle
+from ..problem_data.arrays import Floats
+from ..scenario import with_limits
+from ..validation import whole
 
 LAYOUTS = ("uniform", "clustered")
 _SIDE = 1000

@@ -1,12 +1,15 @@
 """The compile cache, on a toy package of two files."""
 
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
 
-IMPORTS = "from lrpbench.instances.runtime.compiled import entry, kernel\n"
+from lrpbench.instances.kernels import compiled
+
+IMPORTS = "from lrpbench.instances.kernels.compiled import entry, kernel\n"
 
 
 @pytest.fixture
@@ -43,6 +46,15 @@ def call(tmp_path):
 def test_an_edit_to_a_callee_in_another_file_recompiles(call, tmp_path):
     assert [call(1), call(1), call(2)] == [(1, True), (1, False), (2, True)]
     assert not list((tmp_path / "lrpbench").rglob("*.nb?")), "the install must not be written to"
+
+
+def test_the_digest_covers_any_shared_file(tmp_path, monkeypatch):
+    shared, digests = shutil.copytree(compiled._SHARED, tmp_path / "instances"), set()
+    monkeypatch.setattr(compiled, "_SHARED", shared)
+    for name in ("problem_data/reach.py", "runtime/run.py", "kernels/records.py", "limits.py"):
+        (shared / name).write_text("edited")
+        digests.add(compiled._source_digest.__wrapped__(tmp_path / "package"))
+    assert len(digests) == 4
 
 
 def test_without_a_usable_home_the_cache_goes_elsewhere(call, tmp_path):

@@ -1,7 +1,8 @@
 """Numba compilation, with a cache that is never stale and never needs a writable install.
 
 Numba checks only the file of the function that it caches, not those of its callees. So the
-cache lives in a folder named by a digest of every source file of the kernel's package.
+cache lives in a folder named by a digest of all that the kernel's package may import: its own
+files, and those of `instances`.
 """
 
 import hashlib
@@ -22,6 +23,7 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_SHARED = Path(__file__).parents[1]
 # Only `entry` functions get a Python wrapper, which is most of a small kernel's compile time.
 _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
@@ -69,8 +71,7 @@ def _cache_folder(module: str) -> str:
 @cache
 def _source_digest(package: Path) -> str:
     digest = hashlib.sha256(numba.__version__.encode())
-    shared = [Path(__file__), Path(__file__).with_name("records.py")]
-    for source in [*shared, *sorted(package.rglob("*.py"))]:
+    for source in [*sorted(_SHARED.rglob("*.py")), *sorted(package.rglob("*.py"))]:
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 

@@ -1,0 +1,1 @@
+"""How inner loops are compiled, and the records that they keep their state in."""
