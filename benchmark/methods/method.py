@@ -1,0 +1,46 @@
+"""What every method has, whether it is ours or a user's."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+from ...instances import Instance, Solution, check
+from ...instances.problem_data.arrays import Arrays
+from ...instances.runtime.run import Outcome, Run, SolverError
+
+Settings = Mapping[str, Any]
+
+
+def checked_cost(instance: Instance, solution: Solution) -> float:
+    """Of a method's answer, whatever cost that states."""
+    verdict = check(instance, Solution(solution.routes))
+    if not verdict.ok:
+        raise SolverError(f"the solution fails the check: {'; '.join(verdict.violations[:3])}")
+    return verdict.cost
+
+
+class Method(ABC):
+    name: str
+    exact = False  # it proves, takes no seed and counts no iterations
+    uses_solver = False
+
+    @abstractmethod
+    def settings(self, given: Settings) -> dict[str, Any]:
+        """Every parameter's value, checked. Raises `InputError`."""
+
+    @abstractmethod
+    def accepts(self, parameter: str) -> bool: ...
+
+    @abstractmethod
+    def version(self) -> str:
+        """Changes whenever the method's code does."""
+
+    @abstractmethod
+    def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome: ...
+
+    def resolved(self, arrays: Arrays) -> "Method":
+        """The method that will run on this instance. Raises `TooLargeError` if none can."""
+        return self
+
+    def warm_up(self, limited: bool = False) -> None:  # noqa: B027
+        """Import and compile, off the clock. `limited` is for an instance with limits."""
