@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError, brief, located
-from .limits import Limits, count
+from .fields import Field, fields_of, given, owner_of, validate
+from .limits import Limits
 from .validation import LARGEST_NUMBER, finite, label
 
 DISTANCES = (
@@ -37,6 +38,8 @@ class Depot:
     It is open, and pays its opening cost, if it runs a route or has `must_open`.
     """
 
+    _OWNER = "depot"
+
     id: str
     capacity: float
     opening_cost: float
@@ -47,16 +50,14 @@ class Depot:
     name: str = field(default="", compare=False)  # for people; it is no part of the problem
 
     def __post_init__(self) -> None:
-        _validate_site(self, "capacity", "opening_cost")
-        object.__setattr__(self, "max_vehicles", count(self.max_vehicles, "max_vehicles", 0))
-        if not isinstance(self.must_open, bool | np.bool_):
-            raise InputError(f"must_open must be true or false, not {brief(self.must_open)}")
-        object.__setattr__(self, "must_open", bool(self.must_open))
+        _validate_site(self)
 
 
 @dataclass(frozen=True)
 class Customer:
     """A customer. Under great-circle costs `x` is the longitude and `y` the latitude."""
+
+    _OWNER = "customer"
 
     id: str
     demand: float
@@ -66,19 +67,20 @@ class Customer:
     name: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
-        _validate_site(self, "demand", "service_time")
+        _validate_site(self)
 
 
 @dataclass(frozen=True)
 class Vehicle:
     """The one vehicle type of the fleet variant; `fixed_cost` is paid per route."""
 
+    _OWNER = "vehicle"
+
     capacity: float
     fixed_cost: float = 0.0
 
     def __post_init__(self) -> None:
-        for name in ("capacity", "fixed_cost"):
-            object.__setattr__(self, name, finite(getattr(self, name), f"vehicle {name}"))
+        validate(self)
         if self.capacity == 0:
             raise InputError("vehicle capacity must be above 0")
 
@@ -93,6 +95,8 @@ class Instance:
     under great-circle costs, and by choice beside a matrix. `distance_unit` is km, m or mi if it
     is known; it lets a plan give kilometres, and changes no cost.
     """
+
+    _OWNER = "instance"
 
     name: str
     depots: Sequence[Depot]
@@ -109,8 +113,7 @@ class Instance:
         label(self.name, "name")
         object.__setattr__(self, "depots", _distinct(self.depots, Depot))
         object.__setattr__(self, "customers", _distinct(self.customers, Customer))
-        rate = finite(self.cost_per_distance, "cost_per_distance")
-        object.__setattr__(self, "cost_per_distance", rate)
+        validate(self)
         check_node_count(len(self.sites))
         if self.vehicle is not None and not isinstance(self.vehicle, Vehicle):
             raise InputError(f"vehicle must be a Vehicle, not {brief(self.vehicle)}")
@@ -149,23 +152,47 @@ class Instance:
     def lacks_roads(self) -> bool:
         return self.matrix is not None and bool(np.isinf(self.matrix).any())
 
+    @property
+    def _parts(self) -> tuple[object, ...]:
+        """All that has fields."""
+        return self, self.vehicle, self.limits, *self.sites
+
+    @cached_property
+    def _fields_in_use(self) -> frozenset[Field]:
+        """Those that differ from their defaults somewhere."""
+        return frozenset(field for part in self._parts for field in given(part))
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The names of the rules that a method must know in order to solve it."""
+        used = {field.feature for field in self._fields_in_use if field.feature}
+        return frozenset(used | {"missing roads"} if self.lacks_roads else used)
+
+    @property
+    def format_version(self) -> int:
+        """The first that can hold its fields and its roads."""
+        return max(1 + self.lacks_roads, *(field.version for field in self._fields_in_use))
+
     @cached_property
     def has_limits(self) -> bool:
         """Whether it uses any limit, speed, service time or rule for a depot."""
-        return bool(self.limits.given()) or any(map(optional_values, self.sites))
+        return any(map(_later_values, self._parts))
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the data, without the name. Stores depend on it: it must never change."""
         data: list[Any] = [
             self.distance,
-            self.cost_per_distance,
-            self.vehicle and [self.vehicle.capacity, self.vehicle.fixed_cost],
-            [[d.id, d.capacity, d.opening_cost, d.x, d.y] for d in self.depots],
-            [[c.id, c.demand, c.x, c.y] for c in self.customers],
+            *_first_values(self),
+            self.vehicle and _first_values(self.vehicle),
+            *(
+                [[s.id, *_first_values(s), s.x, s.y] for s in own]
+                for own in (self.depots, self.customers)
+            ),
         ]
         if self.has_limits:
-            data += [self.limits.given(), list(map(optional_values, self.sites))]
+            whole = _later_values(self) | _later_values(self.vehicle) | _later_values(self.limits)
+            data += [whole, list(map(_later_values, self.sites))]
         digest = hashlib.sha256(json.dumps(data).encode())
         if self.matrix is not None:
             digest.update(self.matrix.astype("<f8").tobytes())
@@ -190,12 +217,13 @@ class Instance:
         return type(self), tuple(getattr(self, part.name) for part in fields(self))
 
 
-def optional_values(site: Depot | Customer) -> dict[str, Any]:
-    """A site's part of the limits, where it differs from the default."""
-    if isinstance(site, Customer):
-        return {"service_time": site.service_time} if site.service_time else {}
-    vehicles = {} if site.max_vehicles is None else {"max_vehicles": site.max_vehicles}
-    return vehicles | ({"must_open": True} if site.must_open else {})
+def _first_values(part: object) -> list[Any]:
+    return [getattr(part, field.name) for field in fields_of(owner_of(part)) if field.version == 1]
+
+
+def _later_values(part: object) -> dict[str, Any]:
+    """Defaults are left out, so that a new field changes no older instance's fingerprint."""
+    return {f.key: value for f, value in given(part).items() if f.version > 1 and f.kind != "text"}
 
 
 def check_node_count(nodes: int) -> None:
@@ -213,12 +241,11 @@ def check_position(site: Depot | Customer, geographic: bool) -> None:
         raise InputError(f"longitude {site.x:g} is outside -180 to 180")
 
 
-def _validate_site(site: Depot | Customer, *amounts: str) -> None:
+def _validate_site(site: Depot | Customer) -> None:
     label(site.id, "id")
     if site.name != "":
         label(site.name, "name")
-    for name in amounts:
-        object.__setattr__(site, name, finite(getattr(site, name), name))
+    validate(site)
     if (site.x is None) != (site.y is None):
         raise InputError("one coordinate is given without the other")
     if site.x is not None:

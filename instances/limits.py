@@ -1,12 +1,11 @@
 """The limits that hold for a whole instance."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from .errors import InputError
-from .validation import finite, whole
+from .fields import given, validate
 
 TOLERANCE = 1e-9  # the share by which a route may pass a limit, for rounding in real distances
-MOST_COUNTED = 10**9
 
 
 @dataclass(frozen=True)
@@ -17,6 +16,8 @@ class Limits:
     over `speed`, plus its customers' service times. `max_vehicles` counts the routes of all depots.
     """
 
+    _OWNER = "limits"
+
     max_route_length: float | None = None
     max_route_duration: float | None = None
     speed: float = 1.0
@@ -25,27 +26,12 @@ class Limits:
     max_depots: int | None = None
 
     def __post_init__(self) -> None:
-        for name in ("max_route_length", "max_route_duration", "speed"):
-            if name == "speed" or getattr(self, name) is not None:
-                object.__setattr__(self, name, finite(getattr(self, name), name))
+        validate(self)
         if self.speed == 0:
             raise InputError("speed must be above 0")
-        for name, least in (("max_vehicles", 1), ("min_depots", 0), ("max_depots", 1)):
-            object.__setattr__(self, name, count(getattr(self, name), name, least))
         if self.max_depots is not None and (self.min_depots or 0) > self.max_depots:
             raise InputError(f"min_depots {self.min_depots} is above max_depots {self.max_depots}")
 
     def given(self) -> dict[str, float]:
         """Those that differ from their defaults."""
-        values = ((part.name, getattr(self, part.name), part.default) for part in fields(self))
-        return {name: value for name, value, default in values if value != default}
-
-
-NAMES = tuple(part.name for part in fields(Limits))
-
-
-def count(value: object, what: str, least: int) -> int | None:
-    """A spreadsheet gives whole numbers as floats."""
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    return None if value is None else whole(value, what, least, MOST_COUNTED)
+        return {field.name: value for field, value in given(self).items()}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from .errors import InputError, brief
+from .fields import fields_of
 from .instance import Depot, Instance
 
 
@@ -20,11 +21,13 @@ def with_limits(
 
     `service_time` is for every customer. A closed depot stays in the instance, with no vehicles.
     """
-    changes: dict[str, Any] = {}
-    if given := {name: value for name, value in limits.items() if value is not None}:
-        changes["limits"] = replace(instance.limits, **given)
-    if service_time is not None:
-        changes["customers"] = [replace(c, service_time=service_time) for c in instance.customers]
+    values = {
+        name: v for name, v in {"service_time": service_time, **limits}.items() if v is not None
+    }
+    own = {f.name: values.pop(f.name) for f in fields_of("customer") if f.flag and f.name in values}
+    changes: dict[str, Any] = {"limits": replace(instance.limits, **values)} if values else {}
+    if own:
+        changes["customers"] = [replace(customer, **own) for customer in instance.customers]
     if open_depots or close_depots:
         changes["depots"] = _depots(instance, _ids(open_depots), _ids(close_depots))
     return replace(instance, **changes) if changes else instance

@@ -15,6 +15,7 @@ LAYERS = {
     "instances": [
         "errors display",
         "validation",
+        "fields",
         "limits",
         "instance solution",
         "checker kernels problem_data runtime scenario",

@@ -18,7 +18,7 @@ from ..reports.tables import Table, amount, terminal
 from ..user_methods import find_method, installed_methods
 from . import options as o
 from .options import argument, option
-from .reading import LIMITS, READING, Flags, with_flags
+from .reading import LIMITS, READING, VEHICLE, Flags, with_flags
 
 
 def fetch(
@@ -34,14 +34,12 @@ def fetch(
         typer.echo(f"Please cite {AUTHORS[name]}. The files are collected at {COLLECTION}.")
 
 
-@with_flags(LIMITS)
+@with_flags(VEHICLE | LIMITS)
 def generate(
     depots: Annotated[int, option("The number of candidate depots.", metavar="M")] = 5,
     customers: Annotated[int, option("The number of customers.", metavar="N")] = 30,
     layout: Annotated[str, option("uniform or clustered.", metavar="NAME")] = "uniform",
     seed: Annotated[int, option("The same seed gives the same instance.", metavar="N")] = 0,
-    vehicle_capacity: o.VehicleCapacity = None,
-    vehicle_cost: o.VehicleCost = None,
     name: Annotated[str | None, option("The instance's name.", metavar="TEXT")] = None,
     out: Annotated[
         Path | None, option("A .json, .csv or .xlsx file; else JSON is printed.", metavar="FILE")
@@ -50,7 +48,7 @@ def generate(
     flags: Flags,
 ) -> None:
     """Make a random instance, or a workbook as a template."""
-    vehicle = vehicle_from(vehicle_capacity, vehicle_cost)
+    vehicle = vehicle_from(*(flags.pop(name, None) for name in VEHICLE))
     instance = instances.generate(
         depots, customers, layout=layout, seed=seed, vehicle=vehicle, name=name, **flags
     )

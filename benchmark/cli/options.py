@@ -55,10 +55,6 @@ StoreFolder = Annotated[
 ]
 
 DecimalMark = Annotated[str | None, option("A table's decimal mark: . or ,", metavar="MARK")]
-VehicleCapacity = Annotated[
-    float | None, option("Plan a fleet of vehicles of this capacity.", metavar="Q")
-]
-VehicleCost = Annotated[float | None, option("The fixed cost of each route.", metavar="COST")]
 
 
 def settings_from(assignments: Sequence[str] | None, form: str = "NAME=VALUE") -> dict[str, str]:

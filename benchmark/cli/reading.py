@@ -6,24 +6,29 @@ from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
-from .options import DecimalMark, VehicleCapacity, VehicleCost, option
+from ...instances.fields import fields_of
+from .options import DecimalMark, option
 
 Command = Callable[..., None]
 Flags = dict[str, Any]
+_TYPES = {"count": int, "text": str}
+_METAVARS = {"count": "N", "text": "UNIT", "load": "Q", "cost": "COST"}
 
 
 def _flag(kind: Any, about: str, metavar: str, *names: str) -> Any:
     return Annotated[kind | None, option(about, *names, metavar=metavar)]
 
 
-LIMITS = {
-    "max_route_length": _flag(float, "The longest that a route may be.", "X"),
-    "max_route_duration": _flag(float, "The most time that a route may take.", "X"),
-    "speed": _flag(float, "Distance per unit of time.  [default: 1]", "X"),
-    "service_time": _flag(float, "The time spent at each customer.", "X"),
-    "max_vehicles": _flag(int, "The most routes, over all depots.", "N"),
-    "min_depots": _flag(int, "The fewest open depots.", "N"),
-    "max_depots": _flag(int, "The most open depots.", "N"),
+def _flags_of(*owners: str) -> Flags:
+    return {
+        field.key: _flag(_TYPES.get(field.kind, float), field.flag, _METAVARS.get(field.kind, "X"))
+        for field in fields_of(*owners)
+        if field.flag
+    }
+
+
+VEHICLE = _flags_of("vehicle")
+LIMITS = _flags_of("limits", "customer", "depot") | {
     "open_depots": _flag(list[str], "This depot must be open. Repeat it for more.", "ID", "--open"),
     "close_depots": _flag(list[str], "This depot must stay closed.", "ID", "--close"),
 }
@@ -33,10 +38,7 @@ READING = {
     "mirror_matrix": Annotated[
         bool | None, option("Half the matrix is zero; let costs hold both ways.", "--mirror-matrix")
     ],
-    "distance_unit": _flag(str, "km, m or mi, so that a plan can give km.", "UNIT"),
-    "vehicle_capacity": VehicleCapacity,
-    "vehicle_cost": VehicleCost,
-    "cost_per_distance": _flag(float, "The cost of a unit of distance.", "COST"),
+    **_flags_of("instance", "vehicle"),
     "decimal": DecimalMark,
     "encoding": _flag(str, "A text file's encoding, such as cp1252.", "NAME"),
 } | LIMITS

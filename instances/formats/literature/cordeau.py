@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from ...errors import InputError, NoInstanceError, located
+from ...fields import MOST_COUNTED
 from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
-from ...limits import MOST_COUNTED, Limits
+from ...limits import Limits
 from ...solution import Route, Solution
 from ..text import NUMBER
 from .number_lines import NumberLines

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, NoInstanceError, brief
+from ...fields import MOST_COUNTED
 from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
-from ...limits import MOST_COUNTED, Limits
+from ...limits import Limits
 from ...problem_data.arrays import Floats
 from . import tsplib_weights as weights
 from .number_lines import NumberLines

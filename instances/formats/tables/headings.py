@@ -8,11 +8,16 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from ...errors import InputError, brief
-from ...limits import NAMES
+from ...fields import FIELDS, SETTING_FIELDS, SITE_FIELDS, Field
 
 
 def _synonyms(**meanings: str) -> dict[str, str]:
     return {word: meaning for meaning, words in meanings.items() for word in words.split()}
+
+
+def _headings(fields: Sequence[Field]) -> dict[str, str]:
+    words = {f.key: f"{(f.column or f.key).replace('_', '')} {f.headings}" for f in fields}
+    return _synonyms(**words)
 
 
 COLUMNS = _synonyms(
@@ -23,13 +28,7 @@ COLUMNS = _synonyms(
     y="y coordy ycoord coordenaday ycoordinate",
     lat="lat latitude latitud",
     lon="lon lng long longitude longitud",
-    demand="demand demanda",
-    capacity="capacity capacidad",
-    opening_cost="openingcost fixedcost costoapertura costeapertura costofijo costefijo",
-    service_time="servicetime tiemposervicio",
-    max_vehicles="maxvehicles maxvehiculos",
-    must_open="mustopen debeabrir",
-)
+) | _headings(SITE_FIELDS)
 ROLES = _synonyms(
     depot="depot depots warehouse warehouses deposito depositos almacen almacenes bodega bodegas",
     customer="customer customers client clients cliente clientes",
@@ -71,24 +70,16 @@ SETTING_COLUMNS = _synonyms(
     format="lrpbenchformat",
     name="instancename",
     distance="distancerule",
-    distance_unit="distanceunit",
-    vehicle_capacity="vehiclecapacity capacidadvehiculo",
-    vehicle_cost="vehiclecost vehiclefixedcost costovehiculo costevehiculo",
-    cost_per_distance="costperdistance costperunitdistance costperkm costodistancia costedistancia "
-    "costokm costekm",
-    max_route_length="maxroutelength",
-    max_route_duration="maxrouteduration",
-    speed="vehiclespeed",
-    max_vehicles="totalmaxvehicles",
-    min_depots="mindepots",
-    max_depots="maxdepots",
-)
-SETTINGS = SETTING_COLUMNS | _synonyms(
-    format="format",
-    name="name nombre",
-    distance="distance distancia",
-    speed="speed velocidad",
-    max_vehicles="maxvehicles",
+) | _headings(SETTING_FIELDS)
+SETTINGS = (
+    SETTING_COLUMNS
+    | _synonyms(
+        format="format",
+        name="name nombre",
+        distance="distance distancia",
+        speed="velocidad",
+    )
+    | {field.key.replace("_", ""): field.key for field in SETTING_FIELDS}
 )
 RECORDS = _synonyms(
     instance="instance instances instancename name problem file instancia nombre",
@@ -112,7 +103,9 @@ FIGURES = _synonyms(
     other="gap sd std n m customers depots set bks bestknown bestknowncost lb source note notes",
 )
 _LIMITS = {
-    name.replace("_", ""): name for name in (*NAMES, "service_time", "must_open") if name != "speed"
+    field.name.replace("_", ""): field.name
+    for field in FIELDS
+    if field.version > 1 and field.kind not in ("speed", "text")
 }
 _ALIKE = 0.85  # a slip of a letter or two, but not `service_type`
 Meaning = TypeVar("Meaning")

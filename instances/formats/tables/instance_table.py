@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...errors import InputError, NoInstanceError, brief
+from ...fields import fields_of
 from ...instance import Customer, Depot, Instance, Vehicle
-from ...limits import NAMES, Limits
+from ...limits import Limits
 from ..json_values import require_format
 from .cells import Sheet
 from .headings import COLUMNS, SHEETS, is_header, meaning
@@ -103,18 +104,22 @@ def instance_from(
         raise InputError(
             f"the distance {brief(distance)} does not suit the columns {', '.join(axes)}"
         )
+    own = _values(settings, "instance")
     return Instance(
         settings.get("name", name),
         contents.of_kind(Depot),
         contents.of_kind(Customer),
         distance,
-        vehicle_from(settings.get("vehicle_capacity"), settings.get("vehicle_cost")),
+        vehicle_from(**_values(settings, "vehicle")),
         matrix.costs if matrix else None,
-        settings.get("cost_per_distance", 1),
-        "lat" in axes,
-        Limits(**{name: settings[name] for name in NAMES if name in settings}),
-        (matrix.unit if matrix else "") or settings.get("distance_unit", ""),
+        geographic="lat" in axes,
+        limits=Limits(**_values(settings, "limits")),
+        **own | {"distance_unit": matrix.unit} if matrix and matrix.unit else own,
     )
+
+
+def _values(settings: dict[str, Any], owner: str) -> dict[str, Any]:
+    return {field.name: settings[field.key] for field in fields_of(owner) if field.key in settings}
 
 
 def require_both_roles(contents: Contents) -> None:
@@ -123,7 +128,7 @@ def require_both_roles(contents: Contents) -> None:
             raise NoInstanceError(f"there is no {kind.__name__.lower()}; {advice}")
 
 
-def vehicle_from(capacity: float | None, fixed_cost: float | None) -> Vehicle | None:
+def vehicle_from(capacity: float | None = None, fixed_cost: float | None = None) -> Vehicle | None:
     if capacity is None and fixed_cost is not None:
         raise InputError("a vehicle cost needs a vehicle capacity")
     return None if capacity is None else Vehicle(capacity, fixed_cost or 0)

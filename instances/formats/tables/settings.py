@@ -3,14 +3,20 @@
 from typing import Any
 
 from ...errors import InputError, brief, located
-from ...limits import NAMES, Limits
+from ...fields import SETTING_FIELDS, fields_of
+from ...limits import Limits
 from ...validation import finite
 from .cells import Numbers, Sheet, cell_at, is_blank
 from .headings import SETTING_COLUMNS, SETTINGS, meaning, refuse_misspelt_limit
 from .sites import header_position, identifier
 
 Settings = dict[str, Any]
-_TEXT_SETTINGS = ("format", "name", "distance", "distance_unit")
+_TEXT_SETTINGS = (
+    "format",
+    "name",
+    "distance",
+    *(f.key for f in SETTING_FIELDS if f.kind == "text"),
+)
 
 
 def add_setting_rows(settings: Settings, sheet: Sheet, decimal: str | None) -> None:
@@ -57,7 +63,7 @@ def _set(settings: Settings, key: str, cell: Any, sheet: Sheet, numbers: Numbers
     value: Any = (
         identifier(cell, sheet) if key in _TEXT_SETTINGS else finite(numbers.read(cell, key), key)
     )
-    if key in NAMES:
+    if key in (field.key for field in fields_of("limits")):
         Limits(**{key: value})  # so that a fault is named in its place
     if settings.setdefault(key, value) != value:
         both = f"{brief(settings[key])} and {brief(value)}"

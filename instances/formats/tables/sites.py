@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from ...errors import InputError, NoInstanceError, brief, located
+from ...fields import REQUIRED, SITE_FIELDS
 from ...instance import UNLIMITED, Customer, Depot, check_node_count, check_position
 from ...validation import plain, printable
 from .cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
@@ -20,9 +21,8 @@ from .columns import (
 from .headings import ROLES, SETTING_COLUMNS, is_header, meaning
 
 HEADER_WITHIN = 50  # rows that are not empty
-_AMOUNTS = {"depot": ("capacity", "opening_cost"), "customer": ("demand",)}
-_OPTIONAL = {"depot": ("max_vehicles", "must_open"), "customer": ("service_time",)}
-_ALL_AMOUNTS = ("capacity", "opening_cost", "demand", "max_vehicles", "service_time")
+_FIELDS = {field.name: field for field in SITE_FIELDS}
+_NUMERIC = [field.name for field in SITE_FIELDS if field.kind != "switch"]
 _DEFAULTS = {"capacity": UNLIMITED, "opening_cost": 0.0}
 _SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "x", "si", "sí", "verdadero"), True)
 _SWITCHES |= dict.fromkeys(("no", "n", "false", "0", "falso"), False)
@@ -70,9 +70,7 @@ class SiteTable:
         self.defaulted: set[str] = set()  # the amounts that no column gives
         with located(sheet.place(number)):
             self._find_columns(header, role, likely_role)
-        numeric = [
-            self._columns[key] for key in (*self.axes, *_ALL_AMOUNTS) if key in self._columns
-        ]
+        numeric = [self._columns[key] for key in (*self.axes, *_NUMERIC) if key in self._columns]
         cells = (cell_at(row, column) for _, row in self._rows for column in numeric)
         self._numbers = Numbers(sheet, chain(cells, self._proofs_by_degrees()), decimal)
         self._warn_of_unused(header, position, source)
@@ -94,7 +92,7 @@ class SiteTable:
         name_is_id = not likely and "id" not in columns and self._are_distinct(columns.get("name"))
         loose = {key: k for key, k in loose.items() if key != "id" or not name_is_id}
         self._notes += [
-            f"{brief(header[loose[key]])} is read as {key}" for key in _ALL_AMOUNTS if key in loose
+            f"{brief(header[loose[key]])} is read as {key}" for key in _NUMERIC if key in loose
         ]
         self._columns = with_id(columns | loose, name_is_id)
         self.axes = axes_of(self._columns)
@@ -128,19 +126,18 @@ class SiteTable:
 
     def _site(self, number: int, cells: Sequence[Any]) -> Depot | Customer:
         role = self._role or self._read(number, cells, "type")
-        values = [self._read(number, cells, key) for key in ("id", *_AMOUNTS[role], *self.axes)]
-        given = {
+        name = self._read(number, cells, "id")
+        values = {
             key: self._read(number, cells, key)
-            for key in (*_ALL_AMOUNTS, "must_open")
-            if key not in _AMOUNTS[role] and self._is_filled(cells, key)
+            for key, field in _FIELDS.items()
+            if (field.owner == role and field.default is REQUIRED) or self._is_filled(cells, key)
         }
-        for key in given:
-            if given[key] and key not in _OPTIONAL[role]:
+        for key in [key for key in values if _FIELDS[key].owner != role]:
+            if values.pop(key):
                 raise InputError(f"{self._sheet.place(number)}: a {role} cannot have a {key}")
-        optional = {key: given[key] for key in _OPTIONAL[role] if key in given}
-        optional["name"] = self._name(cells)
+        values |= zip("xy", (self._read(number, cells, axis) for axis in self.axes), strict=False)
         with located(self._sheet.place(number)):
-            site = Depot(*values, **optional) if role == "depot" else Customer(*values, **optional)
+            site = (Depot if role == "depot" else Customer)(name, name=self._name(cells), **values)
             if self.axes == ("lon", "lat"):
                 check_position(site, geographic=True)
             return site
@@ -164,8 +161,8 @@ class SiteTable:
         try:
             if key == "type":
                 return _role_in(cell)
-            if key == "must_open":
-                return _switch_in(cell)
+            if key in _FIELDS and _FIELDS[key].kind == "switch":
+                return _switch_in(cell, key)
             return identifier(cell, self._sheet) if key == "id" else self._numbers.read(cell, key)
         except InputError as error:
             raise InputError(f"{self._sheet.place(number, self._columns[key])}: {error}") from None
@@ -195,8 +192,8 @@ def _role_in(cell: Any) -> str:
     return role
 
 
-def _switch_in(cell: Any) -> bool:
+def _switch_in(cell: Any, key: str) -> bool:
     word = str(plain(cell) if isinstance(cell, float) else cell).strip().casefold()
     if word not in _SWITCHES:
-        raise InputError(f"must_open must be yes or no, not {brief(getattr(cell, 'cause', cell))}")
+        raise InputError(f"{key} must be yes or no, not {brief(getattr(cell, 'cause', cell))}")
     return _SWITCHES[word]

@@ -6,40 +6,34 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...instance import Customer, Depot, Instance, optional_values
+from ...fields import REQUIRED, SETTING_FIELDS, SITE_FIELDS, fields_of, given, owner_of
+from ...instance import Customer, Depot, Instance
 from ...validation import plain
-from ..native import needs_version_2
 from .instance_table import FORMATS
 from .matrix.legs import NO_ROAD
 from .workbook import Table
 
-_AS_COLUMN = {
-    "format": "lrpbench_format",
-    "name": "instance_name",
-    "distance": "distance_rule",
-    "speed": "vehicle_speed",
-    "max_vehicles": "total_max_vehicles",
-}
+_AS_COLUMN = {"format": "lrpbench_format", "name": "instance_name", "distance": "distance_rule"}
+_AS_COLUMN |= {field.key: field.column for field in SETTING_FIELDS if field.column}
 
 
 def as_tables(instance: Instance) -> dict[str, Table]:
     """The sheets `sites`, `settings` and, if there is one, `matrix`."""
     if losses := list(_losses(instance)):
         raise InputError(f"a table would lose {'; '.join(losses)}. Use .json")
+    version = FORMATS[instance.format_version - 1]
     settings: dict[str, Any] = {
-        "format": FORMATS[needs_version_2(instance)],
+        "format": version,
         "name": instance.name,
         "distance": instance.distance,
     }
+    for part in (instance, instance.vehicle, instance.limits):
+        shown = (f for f in fields_of(owner_of(part)) if f.version == 1 or f in given(part))
+        settings |= {field.key: getattr(part, field.name) for field in shown}
     settings["cost_per_distance"] = plain(instance.cost_per_distance)
-    if instance.distance_unit:
-        settings["distance_unit"] = instance.distance_unit
-    if instance.vehicle:
-        settings["vehicle_capacity"] = instance.vehicle.capacity
-        settings["vehicle_cost"] = instance.vehicle.fixed_cost
     tables: dict[str, Table] = {
         "sites": _site_table(instance),
-        "settings": [("setting", "value"), *(settings | instance.limits.given()).items()],
+        "settings": [("setting", "value"), *settings.items()],
     }
     if instance.matrix is not None:
         ids = [site.id for site in instance.sites]
@@ -52,17 +46,17 @@ def as_tables(instance: Instance) -> dict[str, Table]:
 
 def _site_table(instance: Instance) -> Table:
     axes = (("lon", "lat") if instance.geographic else ("x", "y"))[: 2 * instance.has_coordinates]
-    amounts = "demand", "capacity", "opening_cost"
-    optional = list(dict.fromkeys(key for site in instance.sites for key in optional_values(site)))
-    optional += ["name"] * any(site.name for site in instance.sites)
+    required = (field for field in SITE_FIELDS if field.default is REQUIRED)
+    fields = dict.fromkeys((*required, *(f for site in instance.sites for f in given(site))))
+    named = any(site.name for site in instance.sites)
 
     def row(site: Depot | Customer) -> Sequence[Any]:
-        given = {key: "yes" if v is True else v for key, v in optional_values(site).items()}
-        given["name"] = site.name or None
-        numbers = *(site.x, site.y)[: len(axes)], *(getattr(site, key, None) for key in amounts)
-        return type(site).__name__.lower(), site.id, *numbers, *map(given.get, optional)
+        values = ("yes" if value is True else value for value in map(given(site).get, fields))
+        place = (site.x, site.y)[: len(axes)]
+        return owner_of(site), site.id, *place, *values, *[site.name or None] * named
 
-    return [("type", "id", *axes, *amounts, *optional), *map(row, instance.sites)]
+    header = "type", "id", *axes, *(field.name for field in fields), *["name"] * named
+    return [header, *map(row, instance.sites)]
 
 
 def as_one_table(instance: Instance) -> Table:

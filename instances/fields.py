@@ -1,0 +1,116 @@
+"""The table of an instance's fields.
+
+It drives their checks, the fingerprint, the features, the JSON, the tables and the flags. Ids,
+names, coordinates and the matrix are not in it, since each file lays them out in its own way.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+import numpy as np
+
+from .errors import InputError, brief
+from .validation import finite, whole
+
+Owner = Literal["instance", "vehicle", "limits", "customer", "depot"]
+Kind = Literal["load", "cost", "length", "time", "speed", "count", "switch", "text"]
+REQUIRED: Any = object()  # in place of a default
+MOST_COUNTED = 10**9
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """Text is for people, and is no part of the problem."""
+
+    owner: Owner
+    name: str
+    kind: Kind
+    default: Any = REQUIRED
+    headings: str = ""  # of its column, besides its own name
+    version: int = 1  # of the formats, from which they have it
+    feature: str = ""  # which an instance uses if this field is not at its default
+    flag: str = ""  # its help, if the commands that read an instance have a flag for it
+    setting: str = ""  # its name as a flag and in a table's settings, if that differs
+    column: str = ""  # the heading that a setting needs beside the columns of sites
+    least: int = 0  # of a count
+
+    @property
+    def key(self) -> str:
+        return self.setting or self.name
+
+    def checked(self, value: Any) -> Any:
+        what = f"vehicle {self.name}" if self.owner == "vehicle" else self.name
+        if self.kind == "text" or (value is None and self.default is None):
+            return value
+        if self.kind == "count":  # a spreadsheet gives whole numbers as floats
+            is_whole = isinstance(value, float) and value.is_integer()
+            return whole(int(value) if is_whole else value, what, self.least, MOST_COUNTED)
+        if self.kind != "switch":
+            return finite(value, what)
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(f"{what} must be true or false, not {brief(value)}")
+        return bool(value)
+
+
+# Stored fingerprints depend on the order within each owner, so new fields come last.
+# fmt: off
+FIELDS = (
+    Field("instance", "cost_per_distance", "cost", 1.0,
+          "costperunitdistance costperkm costodistancia costedistancia costokm costekm",
+          flag="The cost of a unit of distance."),
+    Field("instance", "distance_unit", "text", "", version=2,
+          flag="km, m or mi, so that a plan can give km."),
+    Field("vehicle", "capacity", "load", REQUIRED, "capacidadvehiculo", feature="fleet",
+          flag="Plan a fleet of vehicles of this capacity.", setting="vehicle_capacity"),
+    Field("vehicle", "fixed_cost", "cost", 0.0, "vehiclefixedcost costovehiculo costevehiculo",
+          flag="The fixed cost of each route.", setting="vehicle_cost"),
+    Field("limits", "max_route_length", "length", None, version=2, feature="route length",
+          flag="The longest that a route may be."),
+    Field("limits", "max_route_duration", "time", None, version=2, feature="route duration",
+          flag="The most time that a route may take."),
+    Field("limits", "speed", "speed", 1.0, version=2, column="vehicle_speed",
+          flag="Distance per unit of time.  [default: 1]"),
+    Field("limits", "max_vehicles", "count", None, version=2, feature="vehicle counts", least=1,
+          flag="The most routes, over all depots.", column="total_max_vehicles"),
+    Field("limits", "min_depots", "count", None, version=2, feature="depot counts",
+          flag="The fewest open depots."),
+    Field("limits", "max_depots", "count", None, version=2, feature="depot counts", least=1,
+          flag="The most open depots."),
+    Field("customer", "demand", "load", REQUIRED, "demanda"),
+    Field("customer", "service_time", "time", 0.0, "tiemposervicio", version=2,
+          flag="The time spent at each customer."),
+    Field("depot", "capacity", "load", REQUIRED, "capacidad"),
+    Field("depot", "opening_cost", "cost", REQUIRED,
+          "fixedcost costoapertura costeapertura costofijo costefijo"),
+    Field("depot", "max_vehicles", "count", None, "maxvehiculos", 2, "vehicle counts"),
+    Field("depot", "must_open", "switch", False, "debeabrir", 2, "forced depots"),
+)
+# fmt: on
+
+
+@cache
+def fields_of(*owners: str) -> tuple[Field, ...]:
+    return tuple(field for field in FIELDS if field.owner in owners)
+
+
+SITE_FIELDS, SETTING_FIELDS = (
+    fields_of("customer", "depot"),
+    fields_of("instance", "vehicle", "limits"),
+)
+
+
+def owner_of(part: object) -> str:
+    return str(getattr(part, "_OWNER", ""))
+
+
+def validate(part: object) -> None:
+    """Check each field of a frozen part of an instance, and give it its usual type."""
+    for field in fields_of(owner_of(part)):
+        object.__setattr__(part, field.name, field.checked(getattr(part, field.name)))
+
+
+def given(part: object) -> dict[Field, Any]:
+    """Its values that differ from their defaults."""
+    values = ((field, getattr(part, field.name)) for field in fields_of(owner_of(part)))
+    return {field: value for field, value in values if value != field.default}
