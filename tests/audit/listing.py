@@ -14,6 +14,11 @@ from scipy import optimize, sparse
 from limited import LOAD_ROOM, ROOM, leg, length
 
 _FIRST_CHOICE = 150  # routes; each further try has three times as many
+_MOST_NODES, _MOST_OVERLOADS = 1000, 10  # of one try
+
+
+class UndecidedError(Exception):
+    """Picking would take minutes, as it can where the depots hold the demand almost exactly."""
 
 
 class Listed(NamedTuple):
@@ -173,15 +178,16 @@ class _Picker:
             optimize.LinearConstraint(self._rows[:, columns], ub=self._highs),
             optimize.LinearConstraint(self._reduced[columns], ub=ceiling - self.bound),
         ]
-        while True:
+        for _ in range(_MOST_OVERLOADS):
             found = optimize.milp(
                 self._costs[columns],
                 constraints=rows,
                 integrality=1,
                 bounds=(0, 1),
-                options={"mip_rel_gap": 0, "presolve": False},
+                options={"mip_rel_gap": 0, "presolve": False, "node_limit": _MOST_NODES},
             )
-            assert found.status in (0, 2), found.message
+            if found.status not in (0, 2):
+                break
             if found.status == 2:
                 return math.inf, []
             routes = self._routes[columns[found.x > 0.5]].tolist()
@@ -191,6 +197,7 @@ class _Picker:
             own = self._listed.depots[self._routes[columns]] == depot
             visits = self._visits[served][:, columns].sum(axis=0)
             rows.append(optimize.LinearConstraint(own * visits, ub=len(served) - 1))
+        raise UndecidedError
 
     def _overload(self, routes):
         """A depot and its customers, if they are too many by less than the solver can see."""

@@ -167,9 +167,15 @@ def _neighbours(routes):
         yield from (moved, swapped)
 
 
+def with_truth(seed):
+    """The rare instance that the listing cannot decide gives way to another."""
+    for instance in map(middle_instance, itertools.count(seed, 10**7)):
+        with contextlib.suppress(listing.UndecidedError):
+            return instance, *listing.optimum(instance)
+
+
 def trials(seed, methods=METHODS, time_limit=None):
-    instance = middle_instance(seed)
-    truth, routes = listing.optimum(instance)
+    instance, truth, routes = with_truth(seed)
     near = None
     if truth is not None:
         verdict = check(instance, as_solution(instance, routes))
