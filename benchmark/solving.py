@@ -1,6 +1,7 @@
 """One run of one method: timed here, and believed only as far as the checker confirms it."""
 
 import contextlib
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -15,6 +16,7 @@ from ..instances.problem_data.infeasibility import InfeasibleError, plain_infeas
 from ..instances.runtime.run import Outcome, Run, SolverError, overrun
 from ..instances.solution import Status, as_solution
 from ..instances.validation import finite, whole
+from ..models.proof import PRECISION
 from ..models.solvers.answer import SOLVERS
 from .interrupts import first_ctrl_c_calls
 from .methods import BUILTIN, Builtin, Method, Settings, checked_cost
@@ -106,7 +108,9 @@ def export_model(instance: Source, path: PathLike, method: str = "milp") -> None
     require_writable(Path(path), MODEL_SUFFIXES)
     if method not in BUILTIN or not BUILTIN[method].uses_solver:
         raise InputError(f"{path}: only milp and milp-tight have a model to export, not {method}")
-    write_problem(BUILTIN[method].module.build(Arrays.of(load_instance(instance))), path)
+    arrays = Arrays.of(load_instance(instance))
+    BUILTIN[method].resolved(arrays)  # a model without one of the rules would be of another problem
+    write_problem(BUILTIN[method].module.build(arrays), path)
 
 
 def check_limits(time_limit: float | None, iterations: int | None, solver: str) -> None:
@@ -164,6 +168,8 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
     status: Status = "infeasible" if outcome.proven else "no-solution"
     if outcome.solution is not None:
         cost = checked_cost(instance, outcome.solution)
+        if outcome.proven:
+            _require_agreement(instance, outcome.objective + run.sunk_cost, cost)
         solution = Solution([r for r in outcome.solution.routes if r.customers], cost)
         status = "optimal" if outcome.proven else "feasible"
         bound = cost if outcome.proven else bound and min(bound, cost)
@@ -185,3 +191,12 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
         run.trace,
         stopped,
     )
+
+
+def _require_agreement(instance: Instance, objective: float, cost: float) -> None:
+    """A method that overlooks or invents a cost has proven another problem."""
+    noise = 1e-9 * instance.cost_per_distance * (instance.distance == "great-circle")
+    if not math.isclose(objective, cost, rel_tol=PRECISION, abs_tol=noise):
+        raise SolverError(
+            f"the proof is of the cost {objective:.15g}, but its solution costs {cost:.15g}"
+        )

@@ -9,7 +9,7 @@ class InputError(ValueError):
 
 
 class TooLargeError(InputError):
-    """The instance is beyond the reach of the chosen method."""
+    """The instance is too large for the chosen method, or has a feature that this lacks."""
 
 
 class NoInstanceError(InputError):

@@ -1,6 +1,7 @@
 """`dp`: an optimum by dynamic programming over subsets of customers, with no solver."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -47,7 +48,8 @@ def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
         return incumbent.outcome()
     if tables.optimum() > incumbent.cost * (1 + PRECISION):
         raise SolverError("dp claims an optimum that a checked solution refutes")
-    return incumbent.outcome(proven=True, message="" if incumbent.tours else NO_ROUTES)
+    outcome = incumbent.outcome(proven=True, message="" if incumbent.tours else NO_ROUTES)
+    return replace(outcome, objective=tables.optimum())
 
 
 class _Tables:

@@ -69,7 +69,7 @@ class Incumbent:
         """`bound` need only hold for solutions that are better than this one."""
         solution = self._arrays.solution(self.tours) if self.tours else None
         if proven:
-            return Outcome(solution, None, True, message)
+            return Outcome(solution, None, True, message, objective=self.cost)
         return Outcome(
             solution, min(max(bound, simple_bound(self._arrays)), self.cost), False, message
         )

@@ -72,7 +72,7 @@ def convert(
 
 def list_shipped(
     method: Annotated[
-        str | None, argument("Show this method's parameters instead.", "[METHOD]")
+        str | None, argument("Show this method's parameters and features instead.", "[METHOD]")
     ] = None,
 ) -> None:
     """Show methods, shipped instances and parameters."""
@@ -116,6 +116,7 @@ def _public_sets() -> Table:
 def _parameters(name: str) -> Table:
     method = find_method(name)
     specs = fields(method.parameters) if isinstance(method, Builtin) else ()
+    supported = "any instance" if method.features is None else ", ".join(sorted(method.features))
     rows = [
         [
             s.name,
@@ -129,6 +130,6 @@ def _parameters(name: str) -> Table:
         f"Parameters of {name}",
         ["name", "default", "allowed", "meaning"],
         rows,
-        [] if rows else ["None."],
+        ["None."] * (not rows) + [f"It supports: {supported}."],
         4,
     )

@@ -10,6 +10,7 @@ from typing import Any
 
 from ...heuristics.classic.parameters import ClassicParameters, ColonyParameters
 from ...heuristics.tuned.parameters import TunedParameters
+from ...instances import Instance, TooLargeError
 from ...instances.problem_data.arrays import Arrays
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
@@ -23,11 +24,12 @@ from .starting import held_against, packing, warm_start_run
 
 @dataclass(frozen=True)
 class Builtin(Method):
-    name: str = ""
-    about: str = ""
-    module_name: str = ""
+    name: str
+    about: str
+    module_name: str
     parameters: type[Parameters] = Parameters
     _: KW_ONLY
+    features: frozenset[str] = frozenset()
     exact: bool = False
     uses_solver: bool = False
     kernels: tuple[str, ...] = ()  # the methods whose compiled code it runs
@@ -46,9 +48,20 @@ class Builtin(Method):
         packages = {"instances", "heuristics", "benchmark.methods", self.module_name.split(".")[0]}
         return _source_version(*sorted(packages))
 
+    def lacks(self, instance: Instance) -> list[str]:
+        return sorted(instance.features - self.features)
+
     def resolved(self, arrays: Arrays) -> Method:
+        instance = arrays.instance
+        if lacking := self.lacks(instance):
+            able = ", ".join(name for name, other in BUILTIN.items() if not other.lacks(instance))
+            raise TooLargeError(
+                f"{self.name} does not support {' and '.join(lacking)}, which {instance.name} has. "
+                + (f"Use {able}" if able else "No other method does")
+            )
         if self.name == "exact":
-            return BUILTIN[fastest_first(arrays)[0]].resolved(arrays)
+            choices = [BUILTIN[name] for name in fastest_first(arrays)]
+            return min(choices, key=lambda method: bool(method.lacks(instance))).resolved(arrays)
         if self.exact:
             self.module.require_size(arrays)
         return self
@@ -74,77 +87,39 @@ class Builtin(Method):
         return held_against(outcome, packed, arrays) if packed else outcome
 
 
-_EXACT: dict[str, Any] = {"exact": True}
-_WARM: dict[str, Any] = _EXACT | {
-    "parameters": WarmParameters,
-    "kernels": ("aco-ils", "branch-cut"),
+# They are spelt out, so that no method is taken to support a feature that is added later.
+_CAPACITATED = frozenset({"fleet", "missing roads"})
+_LIMITED = _CAPACITATED | {
+    *("route length", "route duration", "vehicle counts", "depot counts", "forced depots")
 }
-BUILTIN = {
-    method.name: method
-    for method in (
-        Builtin(
-            "aco-ils",
-            "the tuned hybrid; the default",
-            "heuristics.tuned.search",
-            TunedParameters,
-            kernels=("aco-ils",),
-        ),
-        Builtin(
-            "aco",
-            "the thesis's three colonies",
-            "heuristics.classic.search",
-            ColonyParameters,
-            kernels=("aco",),
-        ),
-        Builtin(
-            "aco-ils-classic",
-            "the thesis's colonies with its local search",
-            "heuristics.classic.search",
-            ClassicParameters,
-            kernels=("aco-ils-classic",),
-        ),
-        Builtin(
-            "two-stage", "facility location, then PyVRP: a baseline", "heuristics.two_stage.search"
-        ),
-        Builtin(
-            "exact",
-            "dp, branch-cut or branch-price, whichever suits the instance",
-            "models.branch_cut.search",
-            PriceParameters,
-            exact=True,
-        ),
-        Builtin(
-            "dp",
-            "dynamic programming, up to 20 customers",
-            "models.dynamic_programming",
-            **_EXACT,
-            kernels=("dp",),
-        ),
-        Builtin("branch-cut", "branch-and-cut in SCIP", "models.branch_cut.search", **_WARM),
-        Builtin(
-            "branch-price",
-            "branch-cut-and-price, for routes of up to about 20 customers",
-            "models.branch_price.search",
-            PriceParameters,
-            exact=True,
-            kernels=("aco-ils", "branch-price"),
-        ),
-        Builtin(
-            "milp-tight",
-            "a strengthened MTZ model in PuLP",
-            "models.milp.tight",
-            **_WARM,
-            uses_solver=True,
-        ),
-        Builtin(
-            "milp",
-            "the Wu/Yu model with MTZ in PuLP, as printed",
-            "models.milp.wu_yu",
-            **_EXACT,
-            uses_solver=True,
-        ),
-    )
-}
+# fmt: off
+BUILTIN = {method.name: method for method in (
+    Builtin("aco-ils", "the tuned hybrid; the default",
+            "heuristics.tuned.search", TunedParameters, features=_LIMITED, kernels=("aco-ils",)),
+    Builtin("aco", "the thesis's three colonies",
+            "heuristics.classic.search", ColonyParameters, features=_LIMITED, kernels=("aco",)),
+    Builtin("aco-ils-classic", "the thesis's colonies with its local search",
+            "heuristics.classic.search", ClassicParameters, features=_LIMITED,
+            kernels=("aco-ils-classic",)),
+    Builtin("two-stage", "facility location, then PyVRP: a baseline",
+            "heuristics.two_stage.search", features=_LIMITED),
+    Builtin("exact", "dp, branch-cut or branch-price, whichever suits the instance",
+            "models.branch_cut.search", PriceParameters, features=_LIMITED, exact=True),
+    Builtin("dp", "dynamic programming, up to 20 customers",
+            "models.dynamic_programming", features=_LIMITED, exact=True, kernels=("dp",)),
+    Builtin("branch-cut", "branch-and-cut in SCIP",
+            "models.branch_cut.search", WarmParameters, features=_LIMITED, exact=True,
+            kernels=("aco-ils", "branch-cut")),
+    Builtin("branch-price", "branch-cut-and-price, for routes of up to about 20 customers",
+            "models.branch_price.search", PriceParameters, features=_LIMITED, exact=True,
+            kernels=("aco-ils", "branch-price")),
+    Builtin("milp-tight", "a strengthened MTZ model in PuLP",
+            "models.milp.tight", WarmParameters, features=_LIMITED, exact=True, uses_solver=True,
+            kernels=("aco-ils", "branch-cut")),
+    Builtin("milp", "the Wu/Yu model with MTZ in PuLP, as printed",
+            "models.milp.wu_yu", features=_LIMITED, exact=True, uses_solver=True),
+)}
+# fmt: on
 
 
 @cache

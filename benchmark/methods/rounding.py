@@ -53,7 +53,7 @@ def _with_bound_of(relaxed: Outcome, solution: Solution | None, arrays: Arrays) 
     assert relaxed.solution
     lowest = _cost(arrays, relaxed.solution)
     if relaxed.proven and solution and _cost(arrays, solution) <= lowest * (1 + 1e-12):
-        return Outcome(solution, proven=True)
+        return replace(relaxed, solution=solution)
     bound = lowest * (1 - PRECISION) if relaxed.proven else relaxed.bound
     return Outcome(solution, bound, message=_TOO_CLOSE * (bound is not None or not solution))
 

@@ -30,6 +30,7 @@ class Outcome:
     proven: bool = False
     message: str = ""
     seconds: float | None = None  # the method's own time, where checks followed it
+    objective: float = math.nan  # the optimum that is proven, by the method's own reckoning
 
 
 class SolverError(RuntimeError):
