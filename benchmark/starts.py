@@ -4,21 +4,19 @@ import logging
 
 from ..heuristics.completion import completed
 from ..instances import InputError, Instance, Solution, check
-from ..instances.checker import Audit
 from ..instances.problem_data.arrays import Arrays
+
+# Further customers can mend a missing road or too few depots, but not these.
+_BEYOND_MENDING = ("unknown", "repeated", "vehicle_capacity", "capacity", "vehicle")
 
 
 def usable_start(instance: Instance, start: Solution) -> Solution | None:
     """A feasible solution. One that only leaves customers out is completed, if that can be done."""
-    start, audit = Solution(start.routes), Audit(instance)
-    violations = check(instance, start).violations
-    missing = {c.id for c in instance.customers} - {c for r in start.routes for c in r.customers}
-    if missing:
-        # Further customers can mend a missing road or too few depots, but not these.
-        faults = (*audit.visit_violations(start), *audit.capacity_violations(start))
-        violations = tuple(fault for fault in faults if not fault.endswith("no route visits it"))
-    if violations:
-        raise InputError(f"the starting solution is not feasible: {violations[0]}")
+    start = Solution(start.routes)
+    violations = check(instance, start).details
+    missing = {str(violation.place) for violation in violations if violation.rule == "missing"}
+    if faults := [v.text for v in violations if v.rule in _BEYOND_MENDING or not missing]:
+        raise InputError(f"the starting solution is not feasible: {faults[0]}")
     if not missing:
         return start
     arrays, log = Arrays.of(instance), logging.getLogger("lrpbench")

@@ -4,7 +4,7 @@ from .catalog.fetching import fetch
 from .catalog.generator import generate
 from .catalog.known_costs import Reference, known_cost
 from .catalog.sources import load_instance, load_instances, shipped_sets
-from .checker import Verdict, check
+from .checker import Verdict, Violation, check
 from .errors import InputError, TooLargeError
 from .formats.instance_file import read_instance, write_instance
 from .formats.plan_file import write_plan
@@ -28,6 +28,7 @@ __all__ = [
     "TooLargeError",
     "Vehicle",
     "Verdict",
+    "Violation",
     "check",
     "fetch",
     "generate",

@@ -7,10 +7,11 @@ numbers as written, and it never sees the solvers' cost matrix.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
+from typing import NamedTuple
 
 from .instance import Customer, Depot, Instance
 from .limits import TOLERANCE
@@ -22,17 +23,30 @@ _EARTH_RADIUS_KM = 6371.0088
 _LOAD_SLACK = 1 + Fraction(1, 10**12)
 
 
+class Violation(NamedTuple):
+    """`rule` is a field's name, or one of `unknown`, `missing`, `repeated`, `road` and `cost`.
+
+    `place` is a route's number from 1, or a site's id, and is None for the whole solution.
+    """
+
+    rule: str
+    place: int | str | None
+    excess: float
+    text: str
+
+
 @dataclass(frozen=True)
 class Verdict:
     """A solution's violations, and its cost as far as its ids are known.
 
-    A leg on which there is no road makes the cost infinite.
+    A leg on which there is no road makes the cost infinite. `details` has a record of each violation.
     """
 
     violations: tuple[str, ...]
     opening_cost: float
     vehicle_cost: float
     travel_cost: float
+    details: tuple[Violation, ...] = field(default=(), compare=False)
 
     @property
     def ok(self) -> bool:
@@ -48,154 +62,184 @@ class Verdict:
         return f"<Verdict: {len(self.violations)} violation(s), the first: {self.violations[0]}>"
 
 
+class Schedule(NamedTuple):
+    """One route as it is driven. The way home is its last leg, and a missing road is infinite."""
+
+    depot: Depot
+    customers: list[Customer]
+    distances: list[float]
+    travel_costs: list[float]
+    length: float
+    duration: float
+
+
 def check(instance: Instance, solution: Solution | Result) -> Verdict:
     """Cost `solution` from its routes and name every rule that it breaks."""
-    audit, solution = Audit(instance), as_solution(solution)
-    routes = [route for route in solution.routes if route.customers and audit.knows(route)]
-    costs = (
-        math.fsum(audit.depot(depot).opening_cost for depot in audit.open_depots(solution)),
-        len(routes) * instance.vehicle.fixed_cost if instance.vehicle else 0.0,
-        math.fsum(leg for route in routes for leg in audit.legs(route)),
-    )
-    rules = (
-        audit.visit_violations,
-        audit.capacity_violations,
-        audit.road_violations,
-        audit.route_violations,
-        audit.count_violations,
-    )
-    violations = [violation for rule in rules for violation in rule(solution)]
-    cost = math.fsum(costs)
-    costable = cost < math.inf and all(map(audit.knows, solution.routes))
-    if costable and solution.cost is not None and not _agrees(solution.cost, cost):
-        violations.append(f"stated cost is {plain(solution.cost)}, but routes cost {plain(cost)}")
-    return Verdict(tuple(violations), *costs)
+    return Checker(instance, as_solution(solution)).verdict()
 
 
-class Audit:
-    """Loads and leg costs of routes, looked up by id."""
+def load_of(customers: Iterable[Customer]) -> Fraction:
+    return Fraction(sum(_exact(customer.demand) for customer in customers))
 
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+
+class Checker:
+    """Each route that has customers, and no unknown id, has a schedule under its number."""
+
+    def __init__(self, instance: Instance, solution: Solution) -> None:
+        self._instance, self._solution = instance, solution
         self._depots = {depot.id: k for k, depot in enumerate(instance.depots)}
-        self._customers = {customer.id: k for k, customer in enumerate(instance.customers)}
+        self._customers = {c.id: k for k, c in enumerate(instance.customers)}
+        self._routes = dict(enumerate(solution.routes, 1))
+        self.schedules = {
+            number: self._schedule(route)
+            for number, route in self._routes.items()
+            if route.customers and self._knows(route)
+        }
+        used = (schedule.depot for schedule in self.schedules.values())
+        self.open_depots = list(
+            dict.fromkeys((*used, *(d for d in instance.depots if d.must_open)))
+        )
 
-    def depot(self, name: str) -> Depot:
-        return self._instance.depots[self._depots[name]]
+    def verdict(self) -> Verdict:
+        vehicle, schedules = self._instance.vehicle, self.schedules.values()
+        costs = (
+            math.fsum(depot.opening_cost for depot in self.open_depots),
+            len(schedules) * vehicle.fixed_cost if vehicle else 0.0,
+            math.fsum(cost for schedule in schedules for cost in schedule.travel_costs),
+        )
+        found = (
+            *self._visits(),
+            *self._capacities(),
+            *self._roads(),
+            *self._route_limits(),
+            *self._counts(),
+            *self._stated_cost(math.fsum(costs)),
+        )
+        return Verdict(tuple(violation.text for violation in found), *costs, found)
 
-    def customer(self, name: str) -> Customer:
-        return self._instance.customers[self._customers[name]]
-
-    def knows(self, route: Route) -> bool:
+    def _knows(self, route: Route) -> bool:
         return route.depot in self._depots and all(c in self._customers for c in route.customers)
 
-    def load(self, customers: Iterable[str]) -> Fraction:
-        known = (name for name in customers if name in self._customers)
-        return Fraction(sum(_exact(self.customer(name).demand) for name in known))
+    def _known_customers(self, route: Route) -> list[Customer]:
+        known = (name for name in route.customers if name in self._customers)
+        return [self._instance.customers[self._customers[name]] for name in known]
 
-    def distances(self, route: Route) -> list[float]:
-        """The length of each leg, the way home last. It is infinite where there is no road."""
-        home = self._depots[route.depot]
+    def _schedule(self, route: Route) -> Schedule:
+        instance, home = self._instance, self._depots[route.depot]
         stops = [len(self._depots) + self._customers[name] for name in route.customers]
-        return [_distance(self._instance, a, b) for a, b in pairwise([home, *stops, home])]
+        distances = [_distance(instance, a, b) for a, b in pairwise([home, *stops, home])]
+        costs = [d if d == math.inf else instance.cost_per_distance * d for d in distances]
+        customers, length = self._known_customers(route), math.fsum(distances)
+        duration = length / instance.limits.speed + math.fsum(c.service_time for c in customers)
+        return Schedule(instance.depots[home], customers, distances, costs, length, duration)
 
-    def legs(self, route: Route) -> list[float]:
-        """The travel cost of each leg."""
-        rate = self._instance.cost_per_distance
-        return [leg if leg == math.inf else rate * leg for leg in self.distances(route)]
-
-    def length(self, route: Route) -> float:
-        return math.fsum(self.distances(route))
-
-    def duration(self, route: Route) -> float:
-        service = math.fsum(self.customer(name).service_time for name in route.customers)
-        return self.length(route) / self._instance.limits.speed + service
-
-    def open_depots(self, solution: Solution) -> list[str]:
-        """Those that run a route, and then those that must be open and run none."""
-        used = (route.depot for route in solution.routes if route.customers and self.knows(route))
-        forced = (depot.id for depot in self._instance.depots if depot.must_open)
-        return list(dict.fromkeys((*used, *forced)))
-
-    def visit_violations(self, solution: Solution) -> Iterator[str]:
-        for number, route in enumerate(solution.routes, 1):
-            if route.depot not in self._depots:
-                yield f"route {number} starts at unknown depot {route.depot!r}"
-            for name in route.customers:
-                if name not in self._customers:
-                    yield f"route {number} visits unknown customer {name!r}"
-        visits = Counter(name for route in solution.routes for name in route.customers)
+    def _visits(self) -> Iterator[Violation]:
+        for number, route in self._routes.items():
+            unknown = [f"starts at unknown depot {route.depot!r}"] * (
+                route.depot not in self._depots
+            )
+            unknown += [
+                f"visits unknown customer {c!r}"
+                for c in route.customers
+                if c not in self._customers
+            ]
+            yield from (Violation("unknown", number, 1, f"route {number} {u}") for u in unknown)
+        visits = Counter(name for route in self._routes.values() for name in route.customers)
         for name in self._customers:
-            if visits[name] == 0:
-                yield f"customer {name!r} is missing: no route visits it"
-            elif visits[name] > 1:
-                yield f"customer {name!r} is visited {visits[name]} times"
+            if (times := visits[name]) == 0:
+                yield Violation(
+                    "missing", name, 1, f"customer {name!r} is missing: no route visits it"
+                )
+            elif times > 1:
+                yield Violation(
+                    "repeated", name, times - 1, f"customer {name!r} is visited {times} times"
+                )
 
-    def capacity_violations(self, solution: Solution) -> Iterator[str]:
+    def _capacities(self) -> Iterator[Violation]:
         vehicle = self._instance.vehicle
         loads: dict[str, list[Fraction]] = defaultdict(list)
-        for number, route in enumerate(solution.routes, 1):
-            load = self.load(route.customers)
+        for number, route in self._routes.items():
+            load = load_of(self._known_customers(route))
             if route.customers and route.depot in self._depots:
                 loads[route.depot].append(load)
             if vehicle:
-                yield from _overload(f"the vehicle of route {number}", load, vehicle.capacity)
+                whose = f"the vehicle of route {number}"
+                yield from _overload("vehicle_capacity", number, whose, load, vehicle.capacity)
         for name, carried in loads.items():
+            capacity = self._instance.depots[self._depots[name]].capacity
             yield from _overload(
-                f"depot {name!r}", Fraction(sum(carried)), self.depot(name).capacity
+                "capacity", name, f"depot {name!r}", Fraction(sum(carried)), capacity
             )
             if vehicle is None and len(carried) > 1:
-                yield f"depot {name!r} runs {len(carried)} routes, but has one vehicle"
+                text = f"depot {name!r} runs {len(carried)} routes, but has one vehicle"
+                yield Violation("vehicle", name, len(carried) - 1, text)
 
-    def road_violations(self, solution: Solution) -> Iterator[str]:
-        for number, route in enumerate(solution.routes if self._instance.lacks_roads else (), 1):
-            if route.customers and self.knows(route):
-                home = f"depot {route.depot!r}"
-                places = pairwise([home, *(f"customer {c!r}" for c in route.customers), home])
-                for (start, end), distance in zip(places, self.distances(route), strict=True):
+    def _roads(self) -> Iterator[Violation]:
+        for number, schedule in self.schedules.items():
+            if schedule.length == math.inf:
+                home = f"depot {schedule.depot.id!r}"
+                places = pairwise([home, *(f"customer {c.id!r}" for c in schedule.customers), home])
+                for (start, end), distance in zip(places, schedule.distances, strict=True):
                     if distance == math.inf:
-                        yield f"route {number} drives from {start} to {end}, where there is no road"
+                        text = (
+                            f"route {number} drives from {start} to {end}, where there is no road"
+                        )
+                        yield Violation("road", number, 1, text)
 
-    def route_violations(self, solution: Solution) -> Iterator[str]:
-        limits = self._instance.limits
-        for what, measure, limit in (
-            ("length", self.length, limits.max_route_length),
-            ("duration", self.duration, limits.max_route_duration),
-        ):
-            for number, route in enumerate(solution.routes if limit is not None else (), 1):
-                value = measure(route) if route.customers and self.knows(route) else 0.0
-                if limit is not None and limit * (1 + TOLERANCE) < value < math.inf:
-                    yield (
-                        f"route {number} has {what} {value:.12g}, which exceeds "
-                        f"max_route_{what} {limit:.12g} by {value - limit:.6g}"
-                    )
+    def _route_limits(self) -> Iterator[Violation]:
+        for what, (number, schedule) in product(("length", "duration"), self.schedules.items()):
+            value, limit = (
+                getattr(schedule, what),
+                getattr(self._instance.limits, f"max_route_{what}"),
+            )
+            if limit is not None and limit * (1 + TOLERANCE) < value < math.inf:
+                text = (
+                    f"route {number} has {what} {value:.12g}, which exceeds "
+                    f"max_route_{what} {limit:.12g} by {value - limit:.6g}"
+                )
+                yield Violation(f"max_route_{what}", number, value - limit, text)
 
-    def count_violations(self, solution: Solution) -> Iterator[str]:
-        limits, opened = self._instance.limits, len(self.open_depots(solution))
-        routes = Counter(route.depot for route in solution.routes if route.customers)
+    def _counts(self) -> Iterator[Violation]:
+        limits, opened = self._instance.limits, len(self.open_depots)
+        routes = Counter(route.depot for route in self._routes.values() if route.customers)
         for depot in self._instance.depots:
             runs = f"depot {depot.id!r} runs {routes[depot.id]} route(s)"
-            yield from _above(runs, routes[depot.id], "its max_vehicles", depot.max_vehicles)
+            yield from _above("max_vehicles", depot.id, runs, routes[depot.id], depot.max_vehicles)
+        total = routes.total()
         yield from _above(
-            f"there are {routes.total()} routes",
-            routes.total(),
-            "max_vehicles",
-            limits.max_vehicles,
+            "max_vehicles", None, f"there are {total} routes", total, limits.max_vehicles
         )
-        yield from _above(f"{opened} depots are open", opened, "max_depots", limits.max_depots)
-        if opened < (least := limits.min_depots or 0):
-            short = f"{least - opened} short of min_depots {least}"
-            yield f"{opened} depot(s) are open, which is {short}"
+        yield from _above(
+            "max_depots", None, f"{opened} depots are open", opened, limits.max_depots
+        )
+        if (short := (limits.min_depots or 0) - opened) > 0:
+            text = f"{opened} depot(s) are open, which is {short} short of min_depots {limits.min_depots}"
+            yield Violation("min_depots", None, short, text)
+
+    def _stated_cost(self, cost: float) -> Iterator[Violation]:
+        stated = self._solution.cost
+        costable = cost < math.inf and all(map(self._knows, self._routes.values()))
+        if costable and stated is not None and not _agrees(stated, cost):
+            text = f"stated cost is {plain(stated)}, but routes cost {plain(cost)}"
+            yield Violation("cost", None, abs(stated - cost), text)
 
 
-def _above(fact: str, number: int, name: str, limit: int | None) -> Iterator[str]:
+def _above(
+    rule: str, depot: str | None, fact: str, number: int, limit: int | None
+) -> Iterator[Violation]:
     if limit is not None and number > limit:
-        yield f"{fact}, which exceeds {name} {limit} by {number - limit}"
+        text = f"{fact}, which exceeds {'its ' * bool(depot)}{rule} {limit} by {number - limit}"
+        yield Violation(rule, depot, number - limit, text)
 
 
-def _overload(what: str, load: Fraction, capacity: float) -> Iterator[str]:
+def _overload(
+    rule: str, place: int | str, whose: str, load: Fraction, capacity: float
+) -> Iterator[Violation]:
     if load > _exact(capacity) * _LOAD_SLACK:
-        yield f"{what} is overloaded: load {plain(float(load))} exceeds capacity {plain(capacity)}"
+        text = (
+            f"{whose} is overloaded: load {plain(float(load))} exceeds capacity {plain(capacity)}"
+        )
+        yield Violation(rule, place, float(load - _exact(capacity)), text)
 
 
 def _exact(number: float) -> Fraction | int:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from itertools import starmap
 from typing import Any
 
-from .checker import Audit, check
+from .checker import Checker, Schedule, load_of
 from .errors import InputError
 from .instance import UNLIMITED, Customer, Depot, Instance
-from .solution import Route, Solution
+from .solution import Solution
 
 Record = dict[str, Any]
 
@@ -16,29 +17,34 @@ def _percent(part: float, whole: float) -> float | None:
     return 100 * part / whole if 0 < whole < UNLIMITED else None
 
 
+def _name(site: Depot | Customer) -> str:
+    return site.name or site.id
+
+
 class Plan:
     """The facts of a feasible solution, as a record for each cost, depot, route and stop."""
 
     def __init__(self, instance: Instance, solution: Solution) -> None:
-        self.instance, self._audit = instance, Audit(instance)
-        self.verdict = check(instance, solution)
+        checker = Checker(instance, solution)
+        self.instance, self.verdict, self._open = instance, checker.verdict(), checker.open_depots
         if not self.verdict.ok:
             raise InputError(f"the solution is not feasible: {self.verdict.violations[0]}")
-        self.open = self._audit.open_depots(solution)
-        self._routes = list(enumerate((route for route in solution.routes if route.customers), 1))
+        self._routes = list(enumerate(checker.schedules.values(), 1))
 
     def parts(self) -> dict[str, list[Record]]:
-        depots = [self._depot(self._audit.depot(name)) for name in self.open]
-        routes = [self._route(number, route) for number, route in self._routes]
+        depots, routes = (
+            list(map(self._depot, self._open)),
+            list(starmap(self._route, self._routes)),
+        )
         return {"costs": self._costs(), "depots": depots, "routes": routes, "stops": self._stops()}
 
     def closed_depots(self) -> list[Record]:
         return [
             {"depot": depot.id, "capacity": self._capacity(depot)}
             | self._position(depot)
-            | {"depot_name": depot.name or depot.id}
+            | {"depot_name": _name(depot)}
             for depot in self.instance.depots
-            if depot.id not in self.open
+            if depot not in self._open
         ]
 
     def features(self) -> Iterator[Record]:
@@ -49,19 +55,13 @@ class Plan:
             return {"type": "Feature", "geometry": geometry, "properties": {"kind": kind} | record}
 
         for depot in self.instance.depots:
-            record = self._depot(depot) | {"open": depot.id in self.open}
+            record = self._depot(depot) | {"open": depot in self._open}
             yield feature("depot", "Point", [depot.x, depot.y], record)
-        for stop in self._stops():
-            customer = self._audit.customer(stop["customer"])
+        customers = (customer for _, route in self._routes for customer in route.customers)
+        for customer, stop in zip(customers, self._stops(), strict=True):
             yield feature("customer", "Point", [customer.x, customer.y], stop)
         for number, route in self._routes:
-            home = self._audit.depot(route.depot)
-            sites: list[Depot | Customer] = [
-                home,
-                *map(self._audit.customer, route.customers),
-                home,
-            ]
-            line = [[site.x, site.y] for site in sites]
+            line = [[site.x, site.y] for site in (route.depot, *route.customers, route.depot)]
             yield feature("route", "LineString", line, self._route(number, route))
 
     def _costs(self) -> list[Record]:
@@ -78,27 +78,20 @@ class Plan:
 
     def _stops(self) -> list[Record]:
         """`travel_cost` is that of the leg to the stop; the way home is in the route's."""
-        records = []
-        for number, route in self._routes:
-            legs = zip(
-                route.customers, self._audit.legs(route), self._audit.distances(route), strict=False
-            )
-            for stop, (name, cost, length) in enumerate(legs, 1):
-                customer = self._audit.customer(name)
-                record = {"depot": route.depot, "route": number, "stop": stop, "customer": name}
-                record |= {"demand": customer.demand, "travel_cost": cost} | self._position(
-                    customer
-                )
-                record |= {"depot_name": self._name(route), "customer_name": customer.name or name}
-                records.append(record | self._km(length))
-        return records
+        return [
+            {"depot": route.depot.id, "route": number, "stop": stop + 1, "customer": customer.id}
+            | {"demand": customer.demand, "travel_cost": route.travel_costs[stop]}
+            | self._position(customer)
+            | {"depot_name": _name(route.depot), "customer_name": _name(customer)}
+            | self._km(route.distances[stop])
+            for number, route in self._routes
+            for stop, customer in enumerate(route.customers)
+        ]
 
     def _depot(self, depot: Depot) -> Record:
-        routes = [self._route(*entry) for entry in self._routes if entry[1].depot == depot.id]
-        served = [
-            c for _, route in self._routes if route.depot == depot.id for c in route.customers
-        ]
-        load, paid = float(self._audit.load(served)), depot.opening_cost * (depot.id in self.open)
+        own = [(number, route) for number, route in self._routes if route.depot is depot]
+        routes, served = list(starmap(self._route, own)), [c for _, r in own for c in r.customers]
+        load, paid = float(load_of(served)), depot.opening_cost * (depot in self._open)
         return {
             "depot": depot.id,
             "routes": len(routes),
@@ -107,34 +100,30 @@ class Plan:
             "capacity": self._capacity(depot),
             "opening_cost": depot.opening_cost,
             **self._position(depot),
-            "depot_name": depot.name or depot.id,
+            "depot_name": _name(depot),
             **self._km(math.fsum(route["length"] for route in routes)),
             "fill_percent": _percent(load, depot.capacity),
             "total_cost": math.fsum([paid, *(route["total_cost"] for route in routes)]),
         }
 
-    def _route(self, number: int, route: Route) -> Record:
+    def _route(self, number: int, route: Schedule) -> Record:
         """Without a fleet, the one vehicle carries what its depot holds."""
-        vehicle, load = self.instance.vehicle, float(self._audit.load(route.customers))
-        travel, fixed = math.fsum(self._audit.legs(route)), vehicle.fixed_cost if vehicle else 0.0
-        length = self._audit.length(route)
+        vehicle, load = self.instance.vehicle, float(load_of(route.customers))
+        travel, fixed = math.fsum(route.travel_costs), vehicle.fixed_cost if vehicle else 0.0
         return {
-            "depot": route.depot,
+            "depot": route.depot.id,
             "route": number,
             "customers": len(route.customers),
             "load": load,
             "travel_cost": travel,
-            "length": length,
-            "duration": self._audit.duration(route),
-            "depot_name": self._name(route),
-            **self._km(length),
-            "fill_percent": _percent(load, (vehicle or self._audit.depot(route.depot)).capacity),
+            "length": route.length,
+            "duration": route.duration,
+            "depot_name": _name(route.depot),
+            **self._km(route.length),
+            "fill_percent": _percent(load, (vehicle or route.depot).capacity),
             "vehicle_cost": fixed,
             "total_cost": fixed + travel,
         }
-
-    def _name(self, route: Route) -> str:
-        return self._audit.depot(route.depot).name or route.depot
 
     def _capacity(self, depot: Depot) -> float | None:
         return depot.capacity if depot.capacity < UNLIMITED else None

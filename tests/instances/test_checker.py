@@ -10,6 +10,7 @@ from lrpbench.instances import (
     Depot,
     InputError,
     Instance,
+    Limits,
     Result,
     Route,
     Solution,
@@ -50,6 +51,26 @@ def test_the_thesis_example_costs_317():
 )
 def test_each_violation_is_named(routes, cost, words):
     assert words in " ".join(check(load_instance("prototype-2"), Solution(routes, cost)).violations)
+
+
+def test_each_violation_is_a_record_of_its_rule_place_and_excess():
+    depots = [Depot("D", 4, 0, 0, 0, max_vehicles=1), Depot("E", 4, 0, 0, 0)]
+    customers = [Customer(name, 3, x, 0, service_time=1) for x, name in enumerate("abc", 1)]
+    limits = Limits(3.5, 3, speed=2, min_depots=2)
+    instance = Instance("x", depots, customers, vehicle=Vehicle(5), limits=limits)
+    verdict = check(instance, Solution([Route("D", ["a"]), Route("D", ["a", "b"])], cost=7))
+    assert [violation[:3] for violation in verdict.details] == [
+        ("repeated", "a", 1),
+        ("missing", "c", 1),
+        ("vehicle_capacity", 2, 1),
+        ("capacity", "D", 5),
+        ("max_route_length", 2, 0.5),
+        ("max_route_duration", 2, 1),
+        ("max_vehicles", "D", 1),
+        ("min_depots", None, 1),
+        ("cost", None, 1),
+    ]
+    assert verdict.violations == tuple(violation.text for violation in verdict.details)
 
 
 @pytest.mark.parametrize(("capacity", "fits"), [(0.3, True), (0.2999999, False)])
