@@ -6,6 +6,7 @@ import re
 import secrets
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from ..instances import (
@@ -50,7 +51,7 @@ def keep_if_new_best(
 def rescue(instance: Instance, result: Result) -> str:
     """Write a copy wherever that can be done, and say where. Else the sentence holds the copy."""
     name = f"{_stem(instance)}-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}.json"
-    places = (
+    places: tuple[Callable[[], Path], ...] = (
         lambda: _data_folder() / "rescued" / name,
         lambda: Path(tempfile.gettempdir(), f"lrpbench-rescued-{name}"),
         lambda: Path.cwd() / f"lrpbench-rescued-{name}",

@@ -1,17 +1,10 @@
 """Mends what the heuristics construct, so that it is near to keeping an instance's limits."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from ..instances.problem_data.arrays import Arrays, Flags, Floats, Ints, Tour
-from ..instances.problem_data.reach import fit_alone
-
-
-def out_of_reach(arrays: Arrays) -> Flags:
-    """Customer × depot: where the depot has no vehicle, or the direct round trip is too long."""
-    barred = np.broadcast_to(arrays.rules.vehicles == 0, (arrays.n, arrays.m))
-    return barred | ~fit_alone(arrays) if arrays.rules.limits_routes else barred
 
 
 def allowed_set(arrays: Arrays, chosen: Flags, scores: Floats) -> Flags:
@@ -56,17 +49,21 @@ def use_enough_depots(arrays: Arrays, depot_of: Ints, depots: Iterable[int]) -> 
 
 def cut_to_length(arrays: Arrays, tours: Iterable[Tour]) -> Iterator[Tour]:
     """A vehicle goes home before it would pass a limit, if its depot has a fleet."""
-    rules = arrays.rules
-    if not (rules.limits_routes and arrays.fleet):
-        yield from tours
-        return
     for depot, stops in tours:
-        home, route, length, service = arrays.n + depot, list[int](), 0.0, 0.0
-        for stop in stops:
-            length += arrays.length[route[-1] if route else home, stop]
-            service += rules.service[stop]
-            if route and not rules.allows(length + arrays.length[stop, home], service):
-                yield depot, route
-                route, length, service = [], arrays.length[home, stop], rules.service[stop]
-            route.append(stop)
-        yield depot, route
+        while (
+            arrays.fleet
+            and len(stops) > 1
+            and (kept := _stops_within(arrays, depot, stops)) < len(stops)
+        ):
+            yield depot, stops[:kept]
+            stops = stops[kept:]
+        yield depot, stops
+
+
+def _stops_within(arrays: Arrays, depot: int, stops: Sequence[int]) -> int:
+    """How many of them a route can serve, in their order. The first it must."""
+    fits = np.ones(len(stops) + 1, np.bool_)
+    for resource in arrays.resources.values():
+        fits[:-1] &= resource.turning_back(arrays.path((depot, stops))) <= resource.limit
+    fits[0], fits[-1] = True, False
+    return int(fits.argmin())

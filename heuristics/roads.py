@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from ..instances.problem_data.arrays import Arrays, Flags, Floats, Ints, Tour
-from ..instances.problem_data.infeasibility import reached_from
 from ..instances.runtime.run import Outcome
 
 _BIN_SHIFT = 50  # leaves a double's exponent and two more bits: four bins for each doubling
@@ -106,7 +106,8 @@ def _longest(arrays: Arrays) -> float:
 
 def _connected(roads: Flags, n: int) -> bool:
     roads[n:, n:] = False
-    reached = reached_from(np.array([0]), roads | roads.T)
+    _, part = csgraph.connected_components(csr_array(roads), directed=False)
+    reached = part == part[0]
     np.fill_diagonal(roads, False)
     passable = roads[:n].any(axis=1) & roads[:, :n].any(axis=0)
     return bool((reached[:n] & passable).all() and reached[n:].any())
@@ -114,8 +115,6 @@ def _connected(roads: Flags, n: int) -> bool:
 
 def _shortest_paths(cost: Floats, n: int, longest: float) -> Floats:
     """From each depot to each customer, on open legs and through no other depot."""
-    from scipy.sparse import csgraph, csr_array
-
     count = min(n, _PATH_NEIGHBOURS)
     heads = [_cheapest(row[:n], count if tail < n else n, longest) for tail, row in enumerate(cost)]
     tail, head = np.repeat(np.arange(len(cost)), list(map(len, heads))), np.concatenate(heads)

@@ -39,7 +39,7 @@ class Violation(NamedTuple):
 class Verdict:
     """A solution's violations, and its cost as far as its ids are known.
 
-    A leg on which there is no road makes the cost infinite. `details` has a record of each violation.
+    A leg on which there is no road makes the cost infinite. `details` has the violations as records.
     """
 
     violations: tuple[str, ...]
@@ -213,8 +213,10 @@ class Checker:
             "max_depots", None, f"{opened} depots are open", opened, limits.max_depots
         )
         if (short := (limits.min_depots or 0) - opened) > 0:
-            text = f"{opened} depot(s) are open, which is {short} short of min_depots {limits.min_depots}"
-            yield Violation("min_depots", None, short, text)
+            lack = f"{short} short of min_depots {limits.min_depots}"
+            yield Violation(
+                "min_depots", None, short, f"{opened} depot(s) are open, which is {lack}"
+            )
 
     def _stated_cost(self, cost: float) -> Iterator[Violation]:
         stated = self._solution.cost

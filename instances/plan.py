@@ -61,7 +61,8 @@ class Plan:
         for customer, stop in zip(customers, self._stops(), strict=True):
             yield feature("customer", "Point", [customer.x, customer.y], stop)
         for number, route in self._routes:
-            line = [[site.x, site.y] for site in (route.depot, *route.customers, route.depot)]
+            sites: list[Depot | Customer] = [route.depot, *route.customers, route.depot]
+            line = [[site.x, site.y] for site in sites]
             yield feature("route", "LineString", line, self._route(number, route))
 
     def _costs(self) -> list[Record]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..instances.problem_data.arrays import Arrays
+from ..instances.problem_data.reach import sparse_graph
 
 
 def simple_bound(arrays: Arrays) -> float:
@@ -11,15 +12,13 @@ def simple_bound(arrays: Arrays) -> float:
 
 def routing_bound(arrays: Arrays) -> float:
     """Routes without their last legs form a tree, if all depots are taken as one node."""
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
     n, cost = arrays.n, arrays.cost
-    nearest, reached = cost[n:, :n].min(axis=0), np.zeros(n, np.bool_)
-    total = arrays.fewest_vehicles * (arrays.vehicle_cost + cost[:n, n:].min())
-    for _ in range(n):
-        waiting = np.flatnonzero(~reached)
-        customer = waiting[nearest[waiting].argmin()]
-        total, reached[customer] = total + nearest[customer], True
-        nearest = np.minimum(nearest, np.minimum(cost[customer, :n], cost[:n, customer]))
-    return float(total)
+    weights = np.minimum(cost[: n + 1, : n + 1], cost[: n + 1, : n + 1].T)
+    weights[:n, n] = cost[n:, :n].min(axis=0)
+    tree = minimum_spanning_tree(sparse_graph(weights, np.triu(weights < np.inf, 1)))
+    return float(arrays.fewest_vehicles * (arrays.vehicle_cost + cost[:n, n:].min()) + tree.sum())
 
 
 def opening_bound(arrays: Arrays) -> float:

@@ -60,7 +60,7 @@ class _Tables:
 
     def __init__(self, arrays: Arrays, run: Run) -> None:
         self._arrays, self._run = arrays, run
-        self._load, self._service = _sums(arrays.demand), _sums(arrays.rules.service)
+        self._load = _sums(arrays.demand)
         self._route: list[Floats] = []  # per depot: served by one route
         self._fleets: list[dict[int, Floats]] = []  # per depot: by at most so many routes
         nobody = np.r_[0.0, np.full(len(self._load) - 1, np.inf)]
@@ -102,12 +102,15 @@ class _Tables:
         return min((end for end in ends if end[1][1] >= least), default=(np.inf, (0, 0)))
 
     def _single_routes(self, depot: int) -> Floats:
-        arrays, rules, route = self._arrays, self._arrays.rules, np.full(len(self._load), np.inf)
+        arrays, route = self._arrays, np.full(len(self._load), np.inf)
         fits = self._load <= min(arrays.capacity[depot], arrays.vehicle_capacity)
         nodes, paths = [*range(arrays.n), arrays.n + depot], np.empty((len(route), arrays.n))
         self._fill(_extend_paths, _legs(arrays)[np.ix_(nodes, nodes)], fits, paths, route)
-        if rules.limits_routes:
-            short = (route <= rules.longest) & (route + self._service <= rules.longest_day)
+        if arrays.resources:
+            short = route < np.inf
+            for what, resource in arrays.resources.items():
+                speed = arrays.instance.limits.speed if what == "duration" else 1
+                short &= route / speed + _sums(resource.service[: arrays.n]) <= resource.limit
             route[short] *= arrays.instance.cost_per_distance
             route[~short] = np.inf
         return np.asarray(route + arrays.vehicle_cost)
@@ -164,8 +167,8 @@ def _sums(amounts: np.ndarray) -> np.ndarray:
 
 
 def _legs(arrays: Arrays) -> Floats:
-    """The shortest order of a subset is also its cheapest, even where distance costs nothing."""
-    return arrays.length if arrays.rules.limits_routes else arrays.cost
+    """The shortest order of a subset is its quickest and cheapest, even if distance is free."""
+    return arrays.lengths() if arrays.rules.limits_routes else arrays.cost
 
 
 def _best_part(subset: int, part_cost: Floats, rest_cost: Floats) -> tuple[float, int]:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..instances.problem_data.arrays import Arrays, Floats, Ints
-from ..instances.problem_data.reach import spent_on_legs
 
 BUDGET = 10_000
 _MOST_UNITS = 20_000  # of one demand: a solver's tolerances then stay far below one unit
@@ -41,7 +40,8 @@ def route_budgets(arrays: Arrays, coarse: bool) -> dict[str, Floats]:
     `coarse` rounds down, so what fits still fits; `Arrays.too_long` finds what slips in.
     """
     budgets = {}
-    for what, (spent, limit) in spent_on_legs(arrays).items():
+    for what, resource in arrays.resources.items():
+        spent, limit = resource.on_legs(), resource.limit
         shares = np.where(spent > limit, 2, np.minimum(spent, limit) / (limit or 1)) * BUDGET
         budgets[what] = np.floor(shares) if coarse else shares
     return budgets

@@ -1,7 +1,7 @@
 """Runs the main commands on the oldest and on the newest versions that lrpbench claims to support.
 
-The oldest are the floors in pyproject.toml, on the oldest Python. The newest are the latest releases,
-on the newest Python on the path that has them all. `make versions` runs this file.
+The oldest are the floors in pyproject.toml, on the oldest Python. The newest are the latest
+releases, on the newest Python on the path that has them all. `make versions` runs this file.
 """
 
 import json

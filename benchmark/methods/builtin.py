@@ -67,9 +67,9 @@ class Builtin(Method):
         return self
 
     def warm_up(self, limited: bool = False) -> None:
-        _ = self.module
+        _ = self.module, importlib.import_module("scipy.sparse.csgraph")
         for method in map(BUILTIN.__getitem__, self.kernels):
-            compile_kernels(method.module, method.parameters, limited)
+            compile_kernels(method.module, method.parameters(), limited)
 
     def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
         parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})

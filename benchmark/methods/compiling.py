@@ -13,7 +13,7 @@ _ONE_THREAD = threading.Lock()
 
 
 @cache
-def compile_kernels(module: ModuleType, parameters: type[Parameters], limited: bool) -> None:
+def compile_kernels(module: ModuleType, parameters: Parameters, limited: bool) -> None:
     """A module whose search of a toy would not reach every kernel has a function that does."""
     from ...instances.kernels.compiled import compiling_alone
 
@@ -25,4 +25,4 @@ def compile_kernels(module: ModuleType, parameters: type[Parameters], limited: b
         if hasattr(module, "reach_every_kernel"):
             module.reach_every_kernel(arrays)
         else:
-            module.solve(arrays, parameters(), Run(iterations=2))
+            module.solve(arrays, parameters, Run(iterations=2))

@@ -27,15 +27,17 @@ class Limited(NamedTuple):
 
     @classmethod
     def of(cls, arrays: Arrays) -> "Limited":
-        rules = arrays.rules
-        length = arrays.length if rules.limits_routes else np.zeros((1, 1))
+        """Times are counted as the length that could be driven in them."""
+        rules, speed = arrays.rules, arrays.instance.limits.speed
+        length = arrays.lengths() if rules.limits_routes else np.zeros((1, 1))
+        limits = {what: resource.limit for what, resource in arrays.resources.items()}
         return cls(
             rules.limits_routes,
             rules.limits_counts,
             length,
-            rules.service,
-            rules.longest,
-            rules.longest_day,
+            np.array([customer.service_time for customer in arrays.instance.customers]) * speed,
+            limits.get("length", np.inf),
+            limits.get("duration", np.inf) * speed,
             rules.vehicles,
             rules.most_routes,
             rules.counted,

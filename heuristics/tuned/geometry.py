@@ -1,6 +1,7 @@
 """What is worked out once per instance: neighbour lists, and the scales of cost."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -57,13 +58,14 @@ class Geometry:
         routes = max(len(depots), arrays.total_demand / self.vehicle_load)
         return float(local + tuning.TRIP_WEIGHT * trips * routes / arrays.n) or 1.0
 
-    def edge_length(self) -> float:
-        """About what a visit adds to a route, as far as its limits go."""
-        arrays, rules = self.arrays, self.arrays.rules
-        legs = arrays.length[np.arange(arrays.n)[:, None], self.near[:, 1 : tuning.SHORT_EDGES + 1]]
-        longest = min(rules.longest, rules.longest_day) or 1.0
-        typical = np.minimum(legs, longest).sum() / max(1, legs.size)
-        return float(max(typical, tuning.SHORTEST_EDGE * longest))
+    @cached_property
+    def edge_share(self) -> float:
+        """About what the way to a customer takes of a route's limit."""
+        close = np.arange(self.arrays.n)[:, None], self.near[:, 1 : tuning.SHORT_EDGES + 1]
+        shares = (
+            np.minimum(r.travel[close] / (r.limit or 1), 1) for r in self.arrays.resources.values()
+        )
+        return float(max(tuning.SHORTEST_EDGE, *(s.sum() / max(1, s.size) for s in shares)))
 
 
 def _nearest(arrays: Arrays, first: int) -> NDArray[np.intp]:

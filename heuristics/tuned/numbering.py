@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from ...instances.problem_data.arrays import Arrays, Floats, Ints
+from ...instances.problem_data.arrays import Arrays
 from . import tuning
 
 _CACHE_LINE = 8  # costs
@@ -16,15 +17,6 @@ def renumbered(arrays: Arrays) -> Arrays:
     if arrays.n < tuning.RENUMBERED or instance.matrix is not None:
         return arrays
     points = np.array([(customer.x, customer.y) for customer in instance.customers])
-    order = _halved(points, np.arange(arrays.n))
+    order = KDTree(points, leafsize=_CACHE_LINE).indices
     customers = [instance.customers[i] for i in order]
     return Arrays.of(replace(instance, customers=customers), arrays.restricted)
-
-
-def _halved(points: Floats, group: Ints) -> Ints:
-    """In the order of a k-d tree's leaves."""
-    if len(group) <= _CACHE_LINE:
-        return group
-    longer_side = np.ptp(points[group], axis=0).argmax()
-    halves = np.array_split(group[np.argsort(points[group, longer_side], kind="stable")], 2)
-    return np.concatenate([_halved(points, half) for half in halves])

@@ -61,6 +61,7 @@ LEAST_LENGTH_FINE, FIRST_LENGTH_FINE = 1, 3  # for a short edge's length too muc
 HARD_LENGTH_FINE = 100  # times as much, where overloads are not allowed either
 LEAST_OVERLENGTH = 1e-4  # of a short edge; the fine can rise until this outweighs any saving
 SHORTEST_EDGE = 1e-4  # of a route's limit, for instances whose customers lie on top of each other
+NEAR_THE_LIMIT = 0.8  # the share of it that a route must use for every change to be measured
 LEAST_COUNT_FINE = 10  # a route or depot too many is hard to get rid of again
 MOST_COUNT_FINE = 100  # times the highest penalty, which such a route could save many times
 OUT_OF_REACH = 2  # times the dearest depot and trip, that an ant adds for a depot beyond the limit

@@ -4,9 +4,10 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ...instances.problem_data.arrays import Arrays, Floats, Ints
+from ...instances.problem_data.reach import fit_alone
 from ...instances.problem_data.rules import Rules
 from ...instances.runtime.run import Run, SolverError
-from ..limited import out_of_reach, use_enough_depots
+from ..limited import use_enough_depots
 from ..roads import Roads
 
 _MOST_PAIRS = 6000  # of customer and depot in one MILP; beyond, customers are grouped to locate
@@ -20,7 +21,7 @@ def assignment(roads: Roads, run: Run) -> Ints | None:
     load = np.maximum(1, np.minimum(capacity, arrays.vehicle_capacity))
     cost = roads.round_trips() * demand[:, None] / load
     if arrays.rules.limits_anything:
-        cost += out_of_reach(arrays) * (1 + cost.max(axis=1).sum() + arrays.opening_cost.sum())
+        cost += ~fit_alone(arrays) * (1 + cost.max(axis=1).sum() + arrays.opening_cost.sum())
     if n * arrays.m <= _MOST_PAIRS:
         shares = _locate(cost, demand, capacity, arrays, True, run)
         return None if shares is None else shares.argmax(axis=1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...instances.errors import InputError
 from ...instances.problem_data.arrays import Arrays, Ints, Tour
+from ...instances.problem_data.resources import Resource
 from ...instances.runtime.run import Run
 from ..packing import filled_vehicles
 from ..roads import Roads
@@ -101,12 +102,15 @@ def _problem_data(
     roads: Roads, nodes: Ints, depots: list[int], fleet: Sequence[tuple[int, int, int]]
 ) -> Any:
     arrays, customers = roads.arrays, nodes[len(depots) :]
-    distance, fixed, limits, service = _whole_numbers(roads, nodes, len(depots))
+    distance, fixed, limits = _whole_distances(roads, nodes, len(depots))
+    duration = np.zeros_like(distance)
+    if resource := arrays.resources.get("duration"):
+        duration, limits["shift_duration"] = _in_units(resource, nodes)
     unit = 1 + int(arrays.demand.max()) // 10**6
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in nodes],
         [
-            pyvrp.Client(k, [-(-int(arrays.demand[i]) // unit)], service_duration=int(service[i]))
+            pyvrp.Client(k, [-(-int(arrays.demand[i]) // unit)])
             for k, i in enumerate(customers, len(depots))
         ],
         [pyvrp.Depot(k) for k in range(len(depots))],
@@ -115,38 +119,26 @@ def _problem_data(
             for j, c, size in fleet
         ],
         [distance],
-        [distance * ("shift_duration" in limits)],
+        [duration],
     )
 
 
-def _whole_numbers(
-    roads: Roads, nodes: Ints, depots: int
-) -> tuple[Ints, int, dict[str, int], Ints]:
-    """PyVRP's distances, a vehicle's cost, its limits and the service times, all in one unit.
-
-    Under a limit they are lengths and are rounded up, so that what fits there really does.
-    """
-    arrays, rules, legs = roads.arrays, roads.arrays.rules, np.ix_(nodes, nodes)
-    if not rules.limits_routes:
-        cost = np.minimum(arrays.cost[legs], roads.prohibitive)
+def _whole_distances(roads: Roads, nodes: Ints, depots: int) -> tuple[Ints, int, dict[str, int]]:
+    """PyVRP's distances, a vehicle's cost in their unit, and any limit on them."""
+    arrays, limits = roads.arrays, {}
+    if resource := arrays.resources.get("length"):
+        distance, limits["max_distance"] = _in_units(resource, nodes)
+        scale = _WHOLE_LIMIT / (resource.limit or 1) / (arrays.instance.cost_per_distance or 1e-9)
+    else:
+        cost = np.minimum(arrays.cost[np.ix_(nodes, nodes)], roads.prohibitive)
         scale = _WHOLE_COST / (min(np.median(cost[0, depots:]), roads.longest) or 1)
         distance = np.minimum(cost * scale, _LARGEST).round().astype(np.int64)
-        return (
-            distance,
-            round(min(arrays.vehicle_cost * scale, _LARGEST)),
-            {},
-            np.zeros(arrays.n, np.int64),
-        )
-    scale = _WHOLE_LIMIT / (min(rules.longest, rules.longest_day) or 1)
-    distance, service = (
-        np.ceil(np.minimum(x * scale, _LARGEST)).astype(np.int64)
-        for x in (arrays.length[legs], rules.service)
-    )
-    limits = {"max_distance": rules.longest * scale, "shift_duration": rules.longest_day * scale}
-    fixed = arrays.vehicle_cost * scale / (arrays.instance.cost_per_distance or 1e-9)
-    return (
-        distance,
-        round(min(fixed, _LARGEST)),
-        {k: int(v) for k, v in limits.items() if v < _LARGEST},
-        service,
-    )
+    return distance, round(min(arrays.vehicle_cost * scale, _LARGEST)), limits
+
+
+def _in_units(resource: Resource, nodes: Ints) -> tuple[Ints, int]:
+    """Its legs and its limit. They are rounded up, so that what fits there really does."""
+    own = Resource(resource.travel[np.ix_(nodes, nodes)], resource.service[nodes], resource.limit)
+    legs, limit = own.in_units(_WHOLE_LIMIT, _LARGEST)
+    np.fill_diagonal(legs, 0)
+    return legs, limit

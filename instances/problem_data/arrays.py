@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ..instance import Instance
 from ..solution import Route, Solution
 from .distances import distances
+from .resources import Resource, resources_of
 from .rules import Rules
 
 Floats = NDArray[np.float64]
@@ -49,7 +50,7 @@ class Arrays:
 
     @classmethod
     def of(cls, instance: Instance, restricted: bool = False) -> "Arrays":
-        vehicle, rules = instance.vehicle, Rules.of(instance, restricted)
+        vehicle, rules = instance.vehicle, Rules.of(instance)
         demand, rounded, units = _whole_loads([c.demand for c in instance.customers], restricted)
         room = units(vehicle.capacity) if vehicle else int(demand.sum())
         capacities = [
@@ -74,8 +75,8 @@ class Arrays:
         """The same loads at other costs, which must be symmetric if these are."""
         other = replace(self, opening_cost=opening, vehicle_cost=vehicle)
         vars(other)["cost"] = travel  # where `cached_property` looks first
-        if "length" in vars(self):
-            vars(other)["length"] = self.length
+        if "resources" in vars(self):
+            vars(other)["resources"] = self.resources
         return other
 
     @property
@@ -102,15 +103,18 @@ class Arrays:
     def cost(self) -> Floats:
         """Of each leg; infinite where there is no road."""
         # No road stays no road even if distance costs nothing.
-        cost, rate = self._lengths(), self.instance.cost_per_distance
+        cost, rate = self.lengths(), self.instance.cost_per_distance
         return np.multiply(cost, rate, out=cost, where=rate > 0 or np.isfinite(cost))
 
     @cached_property
-    def length(self) -> Floats:
-        """Of each leg. Only a limit on routes needs it."""
-        return self._lengths()
+    def resources(self) -> dict[str, Resource]:
+        """Those that are limited, by name."""
+        if not self.rules.limits_routes:
+            return {}
+        return resources_of(self.instance, self.lengths(), self.restricted)
 
-    def _lengths(self) -> Floats:
+    def lengths(self) -> Floats:
+        """Of each leg, in a new matrix."""
         order = np.roll(np.arange(self.n + self.m), -self.m)
         if self.instance.matrix is not None:
             length = self.instance.matrix[np.ix_(order, order)]
@@ -126,17 +130,15 @@ class Arrays:
         """Whether a route is as good in either direction."""
         if self.instance.matrix is None:
             return True
-        matrices = [self.cost, self.length] if self.rules.limits_routes else [self.cost]
+        matrices = self.cost, *(resource.travel for resource in self.resources.values())
         return all((matrix == matrix.T).all() for matrix in matrices)
 
     def path(self, tour: Tour) -> list[int]:
         return [self.n + tour[0], *tour[1], self.n + tour[0]]
 
     def too_long(self, tour: Tour) -> bool:
-        if not self.rules.limits_routes:
-            return False
-        length = math.fsum(self.length[leg] for leg in pairwise(self.path(tour)))
-        return not self.rules.allows(length, self.rules.service[list(tour[1])].sum())
+        resources = self.resources.values() if len(tour[1]) else ()
+        return any(r.turning_back(self.path(tour))[-1] > r.limit for r in resources)
 
     def overloads(self, tours: Sequence[Tour]) -> Iterator[tuple[int | None, list[int]]]:
         """The customers of each overloaded vehicle (with None) and depot (with its index)."""

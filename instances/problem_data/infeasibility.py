@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..validation import plain
-from .arrays import Arrays, Flags, Ints
-from .reach import fit_alone, shortest_ways, spent_on_legs
+from .arrays import Arrays, Flags
+from .reach import fit_alone, shortest_ways
+from .resources import route_limits
 
 UNPACKABLE = "the demands cannot be packed into the depots"
 
@@ -67,22 +69,17 @@ def _total_demand(arrays: Arrays) -> str:
 
 
 def _out_of_reach(arrays: Arrays) -> str:
-    rules, limits = arrays.rules, arrays.instance.limits
-    if not rules.limits_routes or fit_alone(arrays)[:, rules.vehicles > 0].any(axis=1).all():
-        return ""
-    for what, (spent, limit) in spent_on_legs(arrays).items():
-        trips = np.add(*shortest_ways(arrays, spent))[: arrays.n]
-        if trips.max() > limit:
-            name, others = (
+    for what, resource in () if fit_alone(arrays).any(axis=1).all() else arrays.resources.items():
+        trips = np.add(*shortest_ways(arrays, resource.on_legs()))[: arrays.n]
+        if beyond := int((trips > resource.limit).sum()):
+            name, stated = (
                 arrays.instance.customers[int(trips.argmax())].id,
-                (trips > limit).sum() - 1,
+                route_limits(arrays.instance),
             )
-            least = trips.max() / (limits.speed if what == "duration" else 1)
             return (
                 f"customer {name!r} is out of reach: a route to it has a {what} of at least "
-                f"{least:.12g}, "
-                f"but max_route_{what} is {getattr(limits, f'max_route_{what}'):.12g}"
-            ) + f" (and {others} more like it)" * bool(others)
+                f"{trips.max():.12g}, but max_route_{what} is {stated[what]:.12g}"
+            ) + f" (and {beyond - 1} more like it)" * (beyond > 1)
     return ""
 
 
@@ -133,17 +130,9 @@ def _on_a_round_trip(roads: Flags, n: int) -> Flags:
     count, group = csgraph.connected_components(csr_array(roads[:n, :n]), connection="strong")
     members = np.equal.outer(np.arange(count), group)
     leads = np.array([np.bincount(group, roads[:n][own, :n].any(axis=0)) > 0 for own in members])
-    served = np.zeros(count, np.bool_)
+    graph, served = csr_array(leads), np.zeros(count, np.bool_)
+    reach = partial(csgraph.dijkstra, unweighted=True, min_only=True)
     for depot in range(n, len(roads)):
-        onward = reached_from(group[roads[depot, :n]], leads)
-        served |= onward & reached_from(group[roads[:n, depot]], leads.T)
+        first, last = (np.unique(group[ends]) for ends in (roads[depot, :n], roads[:n, depot]))
+        served |= reach(graph, indices=first) + reach(graph.T, indices=last) < math.inf
     return np.asarray(served[group])
-
-
-def reached_from(starts: Ints, leads: Flags) -> Flags:
-    """The nodes that can be reached, where `leads[a, b]` is a road from a to b."""
-    reached = frontier = np.isin(np.arange(len(leads)), starts)
-    while frontier.any():
-        frontier = leads[frontier].any(axis=0) & ~reached
-        reached = reached | frontier
-    return reached

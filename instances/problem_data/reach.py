@@ -3,32 +3,19 @@
 Costs need not be metric, so the shortest way to a customer may lead through others.
 """
 
+from typing import Any
+
 import numpy as np
 
 from .arrays import Arrays, Flags, Floats
 
 
 def fit_alone(arrays: Arrays) -> Flags:
-    """Customer × depot: whether the direct round trip keeps the limits."""
-    n, rules = arrays.n, arrays.rules
-    trips = arrays.length[:n, n:] + arrays.length[n:, :n].T
-    return np.asarray(
-        (trips <= rules.longest) & (trips + rules.service[:, None] <= rules.longest_day)
-    )
-
-
-def spent_on_legs(arrays: Arrays) -> dict[str, tuple[Floats, float]]:
-    """For each limit on a route: what each leg uses of it, and the limit.
-
-    A leg is charged half the service at either end, which keeps symmetric lengths symmetric.
-    """
-    rules, spent = arrays.rules, {}
-    if rules.longest < np.inf:
-        spent["length"] = arrays.length, rules.longest
-    if rules.longest_day < np.inf:
-        half = np.append(rules.service / 2, np.zeros(arrays.m))
-        spent["duration"] = arrays.length + (half[:, None] + half), rules.longest_day
-    return spent
+    """Customer × depot: whether it has a vehicle, whose direct round trip keeps the limits."""
+    fit = np.tile(arrays.rules.vehicles > 0, (arrays.n, 1))
+    for resource in arrays.resources.values():
+        fit &= resource.round_trips(arrays.n) <= resource.limit
+    return fit
 
 
 def shortest_ways(arrays: Arrays, spent: Floats) -> tuple[Floats, Floats]:
@@ -37,15 +24,21 @@ def shortest_ways(arrays: Arrays, spent: Floats) -> tuple[Floats, Floats]:
 
 
 def _from_depots(arrays: Arrays, spent: Floats) -> Floats:
-    """Dijkstra's algorithm. A route passes through no depot."""
-    n, waiting = arrays.n, np.ones(arrays.n, np.bool_)
-    homes = np.where(arrays.rules.vehicles > 0, 0, np.inf)
-    way = (homes[:, None] + spent[n:, :n]).min(axis=0)
-    for _ in range(n):
-        nearest = np.where(waiting, way, np.inf).argmin()
-        waiting[nearest] = False
-        way = np.minimum(way, way[nearest] + spent[nearest, :n])
-    return np.append(way, homes)
+    from scipy.sparse import csgraph
+
+    n, depots = arrays.n, arrays.n + np.flatnonzero(arrays.rules.vehicles > 0)
+    # A route passes through no depot, and needs no leg that is longer than the direct way.
+    direct = np.append(spent[depots, :n].min(axis=0, initial=np.inf), np.full(arrays.m, -1))
+    graph = sparse_graph(spent, (spent <= direct) & (spent < np.inf))
+    return np.asarray(csgraph.dijkstra(graph, indices=depots, min_only=True))
+
+
+def sparse_graph(weights: Floats, kept: Flags) -> Any:
+    """For `scipy.sparse.csgraph`, to which a 0 in a dense matrix would be no edge."""
+    from scipy.sparse import csr_array
+
+    tails, heads = (ends.astype(np.int32) for ends in np.nonzero(kept))
+    return csr_array((weights[kept], (tails, heads)), weights.shape)
 
 
 def within_reach(arrays: Arrays) -> Arrays:
@@ -54,9 +47,9 @@ def within_reach(arrays: Arrays) -> Arrays:
         return arrays
     barred = np.append(np.zeros(arrays.n, np.bool_), arrays.rules.vehicles == 0)
     useless = barred[:, None] | barred
-    for spent, limit in spent_on_legs(arrays).values():
-        out, home = shortest_ways(arrays, spent)
-        useless |= (out[:, None] + home) + spent > limit
+    for resource in arrays.resources.values():
+        out, home = shortest_ways(arrays, spent := resource.on_legs())
+        useless |= (out[:, None] + home) + spent > resource.limit
     useless[arrays.n :, arrays.n :] = False
     np.fill_diagonal(useless, False)
     return arrays.with_costs(

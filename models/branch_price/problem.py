@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from ...instances.problem_data.arrays import Arrays, Flags, Floats, Ints
-from ..loads import route_budgets
 from . import tuning
 
 
@@ -70,8 +69,9 @@ class Problem:
         return self.arrays.rules.most_routes
 
     @cached_property
-    def budgets(self) -> dict[str, Floats]:
-        return route_budgets(self.arrays, coarse=False)
+    def spent(self) -> dict[str, Floats]:
+        """Of each resource, on each leg."""
+        return {what: resource.on_legs() for what, resource in self.arrays.resources.items()}
 
     @cached_property
     def dearest(self) -> float:

@@ -1,4 +1,4 @@
-"""Every field of an instance is in the table, and so in the fingerprint, the files and the flags."""
+"""Every field is in the table, and so in the fingerprint, the files and the flags."""
 
 import dataclasses
 from dataclasses import replace

@@ -6,9 +6,10 @@ import numpy as np
 
 from ....instances.kernels.records import Records, column
 from ....instances.problem_data.arrays import Flags, Floats, Ints
+from ....instances.problem_data.reach import fit_alone
 from ... import giant_tour
 from ...chance import stream
-from ...limited import allowed_set, cut_to_length, out_of_reach, use_enough_depots
+from ...limited import allowed_set, cut_to_length, use_enough_depots
 from .. import tuning
 from ..geometry import Geometry
 from ..parameters import TunedParameters
@@ -30,7 +31,7 @@ class Colonies:
         self._reach = geometry.round_trip / geometry.vehicle_load
         if arrays.rules.limits_anything:
             fine = tuning.OUT_OF_REACH * (arrays.opening_cost.max() + geometry.round_trip.max())
-            self._reach += out_of_reach(arrays) * (fine / np.maximum(1, arrays.demand))[:, None]
+            self._reach += ~fit_alone(arrays) * (fine / np.maximum(1, arrays.demand))[:, None]
         self._estimator = new_estimator(arrays, self._reach, generator)
         self._set_steps = arrays.m * (tuning.SET_STEPS + arrays.n // tuning.CUSTOMERS_PER_SET_STEP)
         self._tried: set[int] = set()

@@ -14,9 +14,9 @@ from ....instances.problem_data.arrays import Ints
 from ...chance import Stream, below, uniform
 from ...giant_tour import NOWHERE
 from .. import tuning
+from ..ils.moves.strings import recreate
 from ..ils.records import Search
 from ..ils.solution import load_tour
-from ..ils.strings import recreate
 
 
 class Part(Record):

@@ -2,17 +2,18 @@
 
 import math
 
-from ....instances.kernels.compiled import as_int, entry, inline
+from ....instances.kernels.compiled import as_bool, as_int, entry, inline
 from ...chance import below, uniform
 from .. import tuning
 from .closed_legs import adapt_ceiling, true_cost
-from .depot_moves import change_depots
-from .limits import adapt_fines, is_within, miscount, usually_fined
-from .rebalance import rebalance
+from .limits import adapt_fines, fined, is_within, miscount
+from .moves.depot_moves import change_depots
+from .moves.rebalance import rebalance
+from .moves.route_moves import join_neighbour, reroot
+from .moves.strings import recreate, ruin
 from .records import Search
-from .route_moves import join_neighbour, reroot
 from .solution import mark, objective, undo, write_tour
-from .strings import recreate, ruin
+from .watching import review
 
 
 @entry
@@ -22,6 +23,7 @@ def anneal(search: Search, iterations: int, hot: float, cold: float, agility: fl
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, steps))
     rise = math.exp(agility * (1 - tuning.OVERLOADED_SHARE))
     fall = math.exp(-agility * tuning.OVERLOADED_SHARE)
+    review(search.limited, search, as_bool(False))
     _keep_if_best(search, as_int(0))
     for _ in range(iterations):
         for _ in range(tuning.PERTURBATIONS):
@@ -107,15 +109,14 @@ def _keep_if_best(search: Search, pause: int) -> None:
     if search.penalties.ceiling < math.inf and cost < max(search.best.cost, search.best.potential):
         cost = true_cost(search)
     if totals.depots_key == search.best.first_depots_key:
-        search.best.potential = min(
-            search.best.potential,
-            usually_fined(
-                search.limited, cost + search.penalties.overload_price * excess, totals.routes
-            ),
-        )
+        paid = cost + search.penalties.overload_price * excess
+        paid = fined(search.limited, paid, totals.routes, as_bool(True))
+        search.best.potential = min(search.best.potential, paid)
     rested = search.counters.clock >= search.best.saved_at + pause
-    feasible = excess == 0 and is_within(search.limited, totals.routes)
-    if feasible and cost < search.best.cost * (1 - 1e-12) and rested:
+    if excess or cost >= search.best.cost * (1 - 1e-12) or not rested:
+        return
+    review(search.limited, search, as_bool(True))
+    if is_within(search.limited, totals.routes):
         search.best.cost, search.best.saved_at = cost, search.counters.clock
         search.best.length = write_tour(search, search.best_tour)
 

@@ -10,16 +10,9 @@ import numpy as np
 
 from ....instances.kernels.compiled import inline
 from ....instances.kernels.records import Record, Records, at, column
-from ....instances.problem_data.arrays import Arrays, Floats, Ints
+from ....instances.problem_data.arrays import Arrays, Ints
 
-_UNITS = 2**46  # of length in the longest day. Whole numbers keep running totals exact
-
-
-class Trip(Record):
-    """Of a route, or only the service of a customer."""
-
-    length: int
-    service: int
+UNITS = 2**46  # of a resource in a route's limit. Whole numbers keep running totals exact
 
 
 class Standing(Record):
@@ -28,16 +21,15 @@ class Standing(Record):
 
 
 class Bounds(Record):
-    on_routes: bool
-    longest: int
-    longest_day: int
+    on_counts: bool
     routes: int
     least_depots: int
     most_depots: int
 
 
 class Breaches(Record):
-    overlength: int  # over all routes
+    watched: bool  # whether routes' resources are kept up to date; if not, they are all 0
+    overlength: int  # over all routes and resources
     depots: int  # the counted ones that are open
     barred_stops: int
 
@@ -50,8 +42,9 @@ class Fine(Record):
 
 
 class Limited(NamedTuple):
-    length: Ints
-    trips: Records[Trip]
+    legs: Ints  # resource × site × site
+    limits: Ints  # of each resource
+    used: Ints  # route's head × resource
     standings: Records[Standing]
     bounds: Bounds
     breaches: Breaches
@@ -59,53 +52,42 @@ class Limited(NamedTuple):
     count_fine: Fine  # for a route or a depot too many or too few
 
 
-def units_per_length(arrays: Arrays) -> float:
-    rules = arrays.rules
-    return _UNITS / (min(rules.longest_day, rules.longest + rules.service.sum()) or 1.0)
+def whole_resources(arrays: Arrays) -> tuple[Ints, Ints]:
+    """The `legs` and the `limits`, which all searches can share."""
+    whole = [resource.in_units(UNITS, 2 * UNITS) for resource in arrays.resources.values()]
+    legs = np.array([legs for legs, _ in whole]) if whole else np.zeros((0, 1, 1), np.int64)
+    return legs, np.array([limit for _, limit in whole], np.int64)
 
 
-def whole_lengths(arrays: Arrays) -> Ints:
-    """Rounded up, so that what fits here keeps the limits. All searches can share them."""
-    return (
-        _in_units(arrays, arrays.length)
-        if arrays.rules.limits_routes
-        else np.zeros((1, 1), np.int64)
-    )
-
-
-def new_limited(arrays: Arrays, lengths: Ints, nodes: int) -> Limited | None:
-    rules, bounds = arrays.rules, Bounds.zero()
+def new_limited(arrays: Arrays, resources: tuple[Ints, Ints], nodes: int) -> Limited | None:
+    rules, bounds, standings = arrays.rules, Bounds.zero(), Standing.zeros(arrays.m)
     if not rules.limits_anything:
         return None
-    trips, standings = Trip.zeros(nodes), Standing.zeros(arrays.m)
     column(standings, Standing.counted)[:] = rules.counted
     column(standings, Standing.barred)[:] = rules.vehicles == 0
-    bounds.on_routes, bounds.routes = rules.limits_routes, rules.most_routes
+    bounds.on_counts, bounds.routes = rules.limits_counts, rules.most_routes
     bounds.least_depots, bounds.most_depots = rules.least_depots, rules.most_depots
-    if rules.limits_routes:
-        scale = units_per_length(arrays)
-        bounds.longest, bounds.longest_day = (
-            int(min(limit * scale, 2 * _UNITS - 1)) for limit in (rules.longest, rules.longest_day)
-        )
-        column(trips, Trip.service)[: arrays.n] = _in_units(arrays, rules.service)
-    return Limited(lengths, trips, standings, bounds, Breaches.zero(), Fine.zero(), Fine.zero())
-
-
-def _in_units(arrays: Arrays, lengths: Floats) -> Ints:
-    return np.ceil(np.minimum(lengths * units_per_length(arrays), 2 * _UNITS)).astype(np.int64)
+    used = np.zeros((nodes, len(arrays.resources)), np.int64)
+    return Limited(*resources, used, standings, bounds, Breaches.zero(), Fine.zero(), Fine.zero())
 
 
 @inline
-def _overlength(bounds: Bounds, length: int, service: int) -> int:
-    return max(0, length - min(bounds.longest, bounds.longest_day - service))
+def _added_overlength(limited: Limited, head: int, resource: int, added: int) -> int:
+    over = limited.used[np.uint64(head), np.uint64(resource)] - limited.limits[np.uint64(resource)]
+    return int(max(0, over + added) - max(0, over))
 
 
 @inline
-def _detour(limited: Limited, start: int, customer: int, end: int) -> int:
-    start_, via, end_ = np.uint64(start), np.uint64(customer), np.uint64(end)
-    return int(
-        limited.length[start_, via] + limited.length[via, end_] - limited.length[start_, end_]
-    )
+def _detour(limited: Limited, resource: int, start: int, customer: int, end: int) -> int:
+    legs, own = limited.legs, np.uint64(resource)
+    tail, via, head = np.uint64(start), np.uint64(customer), np.uint64(end)
+    return int(legs[own, tail, via] + legs[own, via, head] - legs[own, tail, head])
+
+
+@inline
+def book(limited: Limited, head: int, resource: int, added: int) -> None:
+    limited.breaches.overlength += _added_overlength(limited, head, resource, added)
+    limited.used[np.uint64(head), np.uint64(resource)] += added
 
 
 @inline
@@ -115,12 +97,9 @@ def book_visit(
     """A customer comes between two sites of a route (sign 1), or leaves from there (sign -1)."""
     if limited is None:
         return
-    if limited.bounds.on_routes:
-        trip = at(limited.trips, head)
-        limited.breaches.overlength -= _overlength(limited.bounds, trip.length, trip.service)
-        trip.length += sign * _detour(limited, start, customer, end)
-        trip.service += sign * at(limited.trips, customer).service
-        limited.breaches.overlength += _overlength(limited.bounds, trip.length, trip.service)
+    if limited.breaches.watched:
+        for resource in range(len(limited.limits)):
+            book(limited, head, resource, sign * _detour(limited, resource, start, customer, end))
 
 
 @inline
@@ -128,10 +107,10 @@ def book_depot(limited: Limited | None, depot: int, stops: int, sign: int) -> No
     """A depot that has `stops` gains or loses one."""
     if limited is None:
         return
-    standing = at(limited.standings, depot)
-    limited.breaches.barred_stops += sign * standing.barred
-    if stops == 0 or stops + sign == 0:
-        limited.breaches.depots += sign * standing.counted
+    if limited.bounds.on_counts:
+        standing = at(limited.standings, depot)
+        limited.breaches.barred_stops += sign * standing.barred
+        limited.breaches.depots += sign * standing.counted * (stops == 0 or stops + sign == 0)
 
 
 @inline
@@ -146,7 +125,7 @@ def miscount(limited: Limited | None, routes: int) -> int:
     """By how many routes and depots the solution is outside the limits."""
     if limited is None:
         return 0
-    return _miscount(limited, routes, limited.breaches.depots)
+    return _miscount(limited, routes, limited.breaches.depots) if limited.bounds.on_counts else 0
 
 
 @inline
@@ -157,19 +136,13 @@ def is_within(limited: Limited | None, routes: int) -> bool:
 
 
 @inline
-def fined(limited: Limited | None, cost: float, routes: int) -> float:
+def fined(limited: Limited | None, cost: float, routes: int, usual: bool) -> float:
+    """At the current prices, or at the `usual` ones."""
     if limited is None:
         return cost
-    cost += limited.length_fine.price * limited.breaches.overlength
-    return cost + limited.count_fine.price * miscount(limited, routes)
-
-
-@inline
-def usually_fined(limited: Limited | None, cost: float, routes: int) -> float:
-    if limited is None:
-        return cost
-    cost += limited.length_fine.usual * limited.breaches.overlength
-    return cost + limited.count_fine.usual * miscount(limited, routes)
+    length, count = limited.length_fine, limited.count_fine
+    cost += (length.usual if usual else length.price) * limited.breaches.overlength
+    return cost + (count.usual if usual else count.price) * miscount(limited, routes)
 
 
 @inline
@@ -185,14 +158,11 @@ def with_visit_fine(
     """`price`, plus what this visit would add to the fine for its route's length."""
     if limited is None:
         return price
-    if not limited.bounds.on_routes or price >= rival:
-        return price
-    trip, bounds = at(limited.trips, head), limited.bounds
-    length = trip.length + _detour(limited, start, customer, end)
-    after = _overlength(bounds, length, trip.service + at(limited.trips, customer).service)
-    return price + limited.length_fine.price * (
-        after - _overlength(bounds, trip.length, trip.service)
-    )
+    if limited.breaches.watched and price < rival:
+        for resource in range(len(limited.limits)):
+            detour = _detour(limited, resource, start, customer, end)
+            price += limited.length_fine.price * _added_overlength(limited, head, resource, detour)
+    return price
 
 
 @inline
@@ -206,6 +176,8 @@ def with_count_fine(
 ) -> float:
     """`price`, plus what one more stop at this route and depot would add to the fine for counts."""
     if limited is None:
+        return price
+    if not limited.bounds.on_counts:
         return price
     standing, depots = at(limited.standings, depot), limited.breaches.depots
     added = standing.barred

@@ -15,7 +15,7 @@ from ..budget import Effort
 from ..geometry import Geometry, Terrain
 from ..parameters import TunedParameters
 from .annealing import anneal
-from .limits import Fine, Limited, units_per_length, whole_lengths
+from .limits import UNITS, Fine, Limited, whole_resources
 from .records import Depot, Mix, Search, new_search
 from .solution import load_tour, write_tour
 
@@ -62,7 +62,7 @@ class LocalSearch:
         self, geometry: Geometry, parameters: TunedParameters, run: Run, routes_per_depot: int = 0
     ) -> None:
         self._geometry, self._parameters, self._run = geometry, parameters, run
-        self._routes_per_depot, self._lengths = routes_per_depot, whole_lengths(geometry.arrays)
+        self._routes_per_depot, self._resources = routes_per_depot, whole_resources(geometry.arrays)
         self._local, self._lock = threading.local(), threading.Lock()
         self.mean_demand = max(1.0, float(geometry.arrays.demand.mean()))
         self._terrains = lru_cache(tuning.KEPT_TERRAINS)(geometry.terrain)
@@ -99,7 +99,7 @@ class LocalSearch:
         geometry, arrays = self._geometry, self._geometry.arrays
         if not hasattr(self._local, "search"):
             self._local.search = new_search(
-                arrays, geometry.near, self._lengths, self._routes_per_depot
+                arrays, geometry.near, self._resources, self._routes_per_depot
             )
         search: Search = self._local.search
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
@@ -158,7 +158,7 @@ class LocalSearch:
             tuning.MOST_COUNT_FINE * most,
         )
         if arrays.rules.limits_routes:
-            short_edge = self._geometry.edge_length() * units_per_length(arrays)
+            short_edge = self._geometry.edge_share * UNITS
             unit = edge / short_edge * (1 if soft else tuning.HARD_LENGTH_FINE)
             least, usual = tuning.LEAST_LENGTH_FINE * unit, tuning.FIRST_LENGTH_FINE * unit
             _set_fine(

@@ -144,7 +144,7 @@ class Search(NamedTuple):
 
 
 def new_search(
-    arrays: Arrays, near: NDArray[np.int32], lengths: Ints, routes_per_depot: int = 0
+    arrays: Arrays, near: NDArray[np.int32], resources: tuple[Ints, Ints], routes_per_depot: int = 0
 ) -> Search:
     n, slots, vehicle = arrays.n, _route_slots(arrays, routes_per_depot), Vehicle.zero()
     vehicle.capacity, vehicle.cost = arrays.vehicle_capacity, arrays.vehicle_cost
@@ -171,7 +171,7 @@ def new_search(
         best_tour=np.zeros(2 * n, np.int64),
         transfers=Transfer.zeros(tuning.MOST_TRANSFERS),
         random=np.zeros(1, np.uint64),
-        limited=new_limited(arrays, lengths, n + int(slots.sum())),
+        limited=new_limited(arrays, resources, n + int(slots.sum())),
     )
 
 

@@ -6,12 +6,13 @@ so that a move's cost change is known once it is made, and any move can be undon
 
 import numpy as np
 
-from ....instances.kernels.compiled import as_int, entry, inline, kernel
+from ....instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
 from ....instances.kernels.records import at
 from ....instances.problem_data.arrays import Ints
 from ...giant_tour import NOWHERE
 from .limits import book_depot, book_visit, fined
 from .records import Change, Depot, Search, Totals
+from .watching import review
 
 
 @inline
@@ -36,9 +37,8 @@ def added_spread(search: Search, load: int, added: int) -> float:
 def objective(search: Search) -> float:
     totals, penalties = search.totals, search.penalties
     penalty = penalties.vehicle * totals.vehicle_excess + penalties.spread * totals.spread
-    return fined(
-        search.limited, totals.cost + penalty + penalties.depot * totals.depot_excess, totals.routes
-    )
+    cost = totals.cost + penalty + penalties.depot * totals.depot_excess
+    return fined(search.limited, cost, totals.routes, as_bool(False))
 
 
 @inline
@@ -204,6 +204,7 @@ def load_tour(search: Search, giant: Ints) -> None:
             place = empty_route(search, node - n)
             if place == NOWHERE:
                 place = search.node[search.depot[node - n].first].prev
+    review(search.limited, search, as_bool(False))
     search.best.first_depots_key = search.totals.depots_key
 
 

@@ -1,5 +1,6 @@
 """One depot's pricing problem, and the steps that a path takes in it."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -27,14 +28,15 @@ class Graph(NamedTuple):
     """For paths in one direction. Its matrices are head × tail, as the labelling reads them."""
 
     cost: Floats  # reduced; infinite for an arc that may not be used
-    length: Floats  # this and the next are shares of `longest`, and 0 without a limit
+    length: Floats  # this and the next are 0 without a limit
     duration: Floats
     tails: Ints  # of each head: the depot, and then the others from the cheapest on
     degree: Ints  # how many of them to use
     demand: Ints
     weight: Ints
     capacity: int
-    longest: float
+    max_length: float
+    max_duration: float
     top_level: int
     level_prices: Floats  # of a whole route, from the knapsack rows; they never fall
     unit: int  # a path of distinct customers carries at least (level − light_customers) × unit
@@ -91,16 +93,31 @@ def carry(subsets: SubsetPrices, state: Ints, tail: int, head: int, moved: Ints)
 def serve(graph: Graph, head: int, label: Label, state: Ints) -> bool:
     """Serve the customer that a path has driven to, and say whether that is allowed."""
     label.load += graph.demand[head]
-    if (
-        label.memory & 1
-        or label.load > graph.capacity
-        or max(label.length, label.duration) > graph.longest
-    ):
+    if label.memory & 1 or not _within(graph, label.load, label.length, label.duration):
         return False
     label.memory |= 1
     label.level += graph.weight[head]
     label.cost += visit_price(graph.subsets, head, state)
     return True
+
+
+@inline
+def fit_together(graph: Graph, path: Label, rest: Label) -> bool:
+    """Whether a path and a way back from its end make a route."""
+    if path.memory & rest.memory:
+        return False
+    length, duration = path.length + rest.length, path.duration + rest.duration
+    return _within(graph, path.load + rest.load, length, duration)
+
+
+@inline
+def _within(graph: Graph, load: int, length: float, duration: float) -> bool:
+    return load <= graph.capacity and length <= graph.max_length and duration <= graph.max_duration
+
+
+@inline
+def has_only_load(graph: Graph) -> bool:
+    return min(graph.max_length, graph.max_duration) == math.inf
 
 
 @inline

@@ -8,7 +8,7 @@ from ....instances.kernels.compiled import as_bool, entry, inline, kernel
 from ....instances.kernels.records import at
 from ....instances.problem_data.arrays import Flags, Floats, Ints
 from ..routes import Stops
-from .graph import Graph, Label, carry, drive, price_of
+from .graph import Graph, Label, carry, drive, fit_together, price_of
 from .labels import Cursor, Labels
 
 
@@ -115,7 +115,7 @@ def way_home(
             if so_far + rest.cost >= limit:
                 break
             work += 2
-            if _fit_together(graph, path, rest):
+            if fit_together(graph, path, rest):
                 cost = so_far + rest.cost
                 for word in range(len(state)):
                     cost += price_of(
@@ -126,13 +126,6 @@ def way_home(
         level, work = -1 if any_will_do and found >= 0 else level - 1, work + 1
     cursor.work += work
     return limit, found
-
-
-@inline
-def _fit_together(graph: Graph, path: Label, rest: Label) -> bool:
-    if path.memory & rest.memory or path.load + rest.load > graph.capacity:
-        return False
-    return max(path.length + rest.length, path.duration + rest.duration) <= graph.longest
 
 
 @entry

@@ -7,7 +7,7 @@ import numpy as np
 from ....instances.kernels.compiled import entry, inline, kernel
 from ....instances.kernels.records import at
 from ....instances.problem_data.arrays import Floats
-from .graph import Graph, carry, drive, no_longer, price_of, serve, start
+from .graph import Graph, carry, drive, has_only_load, no_longer, price_of, serve, start
 from .labels import Cursor, Labels
 
 
@@ -189,7 +189,7 @@ def _store(graph: Graph, labels: Labels, candidate: int, place: int, vertex: int
         at_worst += price_of(graph.subsets, word, labels.states[place, word])
     # A path that remembers nothing dominates all dearer ones, from the level that has its load.
     level = max(item.level + 1, -(-item.load // graph.unit) + graph.light_customers)
-    if item.memory == 1 and graph.longest == np.inf and level <= graph.top_level:
+    if item.memory == 1 and has_only_load(graph) and level <= graph.top_level:
         labels.ceilings[level, vertex] = min(labels.ceilings[level, vertex], at_worst)
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from ....instances.kernels.records import column
 from ....instances.problem_data.arrays import Flags, Floats, Ints
 from ....instances.runtime.run import Run
-from ...loads import BUDGET
 from .. import tuning
 from ..problem import Problem
 from ..routes import Routes
@@ -136,9 +135,8 @@ class Pricer:
         def facing(matrix: Floats) -> Floats:
             return matrix if homeward or problem.arrays.symmetric else matrix.T.copy()
 
-        spent = {
-            what: facing(problem.around(depot, legs)) for what, legs in problem.budgets.items()
-        }
+        spent = {what: facing(problem.around(depot, legs)) for what, legs in problem.spent.items()}
+        limits = {what: resource.limit for what, resource in problem.arrays.resources.items()}
         cost = facing(prices.arcs[depot])
         return Graph(
             cost,
@@ -148,7 +146,8 @@ class Pricer:
             problem.demand,
             problem.weight,
             capacity,
-            float(BUDGET) if spent else math.inf,
+            limits.get("length", math.inf),
+            limits.get("duration", math.inf),
             problem.most_levels(capacity),
             prices.levels[depot],
             problem.unit,

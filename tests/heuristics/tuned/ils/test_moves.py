@@ -12,13 +12,14 @@ from hypothesis import strategies as st
 from limited import with_random_limits
 from lrpbench.heuristics import giant_tour
 from lrpbench.heuristics.tuned.geometry import Geometry
-from lrpbench.heuristics.tuned.ils.depot_moves import change_depots
 from lrpbench.heuristics.tuned.ils.limits import is_within
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
-from lrpbench.heuristics.tuned.ils.rebalance import rebalance
-from lrpbench.heuristics.tuned.ils.route_moves import join_neighbour, reroot
+from lrpbench.heuristics.tuned.ils.moves.depot_moves import change_depots
+from lrpbench.heuristics.tuned.ils.moves.rebalance import rebalance
+from lrpbench.heuristics.tuned.ils.moves.route_moves import join_neighbour, reroot
+from lrpbench.heuristics.tuned.ils.moves.strings import recreate, ruin
 from lrpbench.heuristics.tuned.ils.solution import mark, undo
-from lrpbench.heuristics.tuned.ils.strings import recreate, ruin
+from lrpbench.heuristics.tuned.ils.watching import review
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import check, generate, load_instance
 from lrpbench.instances.problem_data.arrays import Arrays
@@ -49,6 +50,7 @@ def make(search, move, customer, depot):
 
 @numba.njit
 def keeps_limits(search):
+    review(search.limited, search, True)
     return is_within(search.limited, search.totals.routes)
 
 

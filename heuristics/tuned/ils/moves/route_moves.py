@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ....instances.kernels.compiled import as_bool, as_int, inline, kernel
-from ....instances.kernels.records import at
-from ...chance import below, uniform
-from ...giant_tour import NOWHERE
-from .. import tuning
-from .records import Search
-from .solution import empty_route, insert, leg_cost, remove
+from .....instances.kernels.compiled import as_bool, as_int, inline, kernel
+from .....instances.kernels.records import at
+from ....chance import below, uniform
+from ....giant_tour import NOWHERE
+from ... import tuning
+from ..records import Search
+from ..solution import empty_route, insert, leg_cost, remove
 
 
 @kernel

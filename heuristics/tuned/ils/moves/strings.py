@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ....instances.kernels.compiled import as_int, inline, kernel
-from ....instances.kernels.records import at
-from ...chance import below, uniform
-from ...giant_tour import NOWHERE
-from .. import tuning
-from .limits import with_count_fine, with_visit_fine
-from .records import Search
-from .solution import (
+from .....instances.kernels.compiled import as_int, inline, kernel
+from .....instances.kernels.records import at
+from ....chance import below, uniform
+from ....giant_tour import NOWHERE
+from ... import tuning
+from ..limits import with_count_fine, with_visit_fine
+from ..records import Search
+from ..solution import (
     added_excess,
     added_spread,
     depot_of,

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ....instances.kernels.compiled import inline, kernel
-from ....instances.kernels.records import at
-from ...chance import below, uniform
-from ...giant_tour import NOWHERE
-from .. import tuning
-from .records import Search
+from .....instances.kernels.compiled import inline, kernel
+from .....instances.kernels.records import at
+from ....chance import below, uniform
+from ....giant_tour import NOWHERE
+from ... import tuning
+from ..records import Search
+from ..solution import added_excess, depot_of, empty_route, leg_cost, leg_cost_to
 from .route_moves import exchange_routes
-from .solution import added_excess, depot_of, empty_route, leg_cost, leg_cost_to
 
 
 @kernel

@@ -3,13 +3,13 @@
 Where depots hold the demand almost exactly, greedy reinsertion hardly ever meets such a sum.
 """
 
-from ....instances.kernels.compiled import as_int, inline, kernel
-from ....instances.kernels.records import Records, at
-from ...chance import below
-from ...giant_tour import NOWHERE
-from .. import tuning
-from .records import Search, Transfer
-from .solution import insert, leg_cost, leg_cost_to, remove
+from .....instances.kernels.compiled import as_int, inline, kernel
+from .....instances.kernels.records import Records, at
+from ....chance import below
+from ....giant_tour import NOWHERE
+from ... import tuning
+from ..records import Search, Transfer
+from ..solution import insert, leg_cost, leg_cost_to, remove
 
 
 @kernel

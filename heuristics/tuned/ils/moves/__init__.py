@@ -1,0 +1,1 @@
+"""The perturbations, each of which changes the solution by removals and insertions."""

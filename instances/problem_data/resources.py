@@ -1,0 +1,73 @@
+"""What a route uses up as it goes, and may use only so much of: its length and its duration."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..instance import Instance
+from ..limits import TOLERANCE
+from .distances import Floats
+
+# How far our measure of a route can lie from the checker's, which adds and rounds in other ways.
+_DRIFT, _DRIFT_PER_LEG = 1e-13, 3e-16  # shares of the route
+_KM_PER_LEG = 2e-11  # on a sphere, where the error comes from the angles
+_KM_AT_THE_ANTIPODE, _ROUND_THE_EARTH_KM = 1e-3, 39_000
+
+
+class Resource(NamedTuple):
+    """Each is in its own unit, so a duration is a time."""
+
+    travel: Floats  # on each leg
+    service: Floats  # at each site, and 0 at the depots
+    limit: float
+
+    def turning_back(self, path: Sequence[int]) -> Floats:
+        """What a route uses if it goes home after each stop of a path from a depot and back."""
+        sites = np.array(path)
+        tails, stops = sites[:-2], sites[1:-1]
+        so_far = np.cumsum(self.travel[tails, stops] + self.service[stops])
+        return np.asarray(so_far + self.travel[stops, sites[0]])
+
+    def on_legs(self) -> Floats:
+        """A leg is charged half the service at either end, which keeps a symmetric matrix so."""
+        half = self.service / 2
+        return self.travel + (half[:, None] + half) if half.any() else self.travel
+
+    def in_units(self, units: int, most: float) -> tuple[NDArray[np.int64], int]:
+        """The legs, rounded up, and the limit, which is `units` unless it is 0."""
+        legs = np.minimum(self.on_legs() * (units / (self.limit or 1)), most)
+        return np.ceil(legs, out=legs).astype(np.int64), units * (self.limit > 0)
+
+    def round_trips(self, n: int) -> Floats:
+        """Customer × depot, with no other stop."""
+        return self.travel[:n, n:] + self.travel[n:, :n].T + self.service[:n, None]
+
+
+def route_limits(instance: Instance) -> dict[str, float]:
+    limits = instance.limits
+    given = {"length": limits.max_route_length, "duration": limits.max_route_duration}
+    return {name: limit for name, limit in given.items() if limit is not None}
+
+
+def resources_of(instance: Instance, length: Floats, restricted: bool) -> dict[str, Resource]:
+    """Each limit lies just past the most that the checker allows, or else just short of it."""
+    resources, times = {}, [customer.service_time for customer in instance.customers]
+    for name, stated in route_limits(instance).items():
+        service, speed = np.zeros(len(length)), 1.0
+        if name == "duration":
+            service[: len(times)], speed = times, instance.limits.speed
+        limit = stated * (1 + TOLERANCE)
+        drift = _drift(instance, limit * speed) / speed
+        limit = max(0.0, limit - drift) if restricted else limit + drift
+        resources[name] = Resource(length if speed == 1 else length / speed, service, limit)
+    return resources
+
+
+def _drift(instance: Instance, length: float) -> float:
+    legs = len(instance.customers) + 1
+    drift = length * (_DRIFT + _DRIFT_PER_LEG * legs)
+    if instance.distance == "great-circle":
+        drift += _KM_PER_LEG * legs + _KM_AT_THE_ANTIPODE * (length > _ROUND_THE_EARTH_KM)
+    return drift
