@@ -129,6 +129,14 @@ def miscount(limited: Limited | None, routes: int) -> int:
 
 
 @inline
+def is_idle(limited: Limited | None) -> bool:
+    """Whether no insertion can cost a fine at present."""
+    if limited is None:
+        return True
+    return not (limited.breaches.watched or limited.bounds.on_counts)
+
+
+@inline
 def is_within(limited: Limited | None, routes: int) -> bool:
     if limited is None:
         return True

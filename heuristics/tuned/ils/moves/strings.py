@@ -7,7 +7,7 @@ from .....instances.kernels.records import at
 from ....chance import below, uniform
 from ....giant_tour import NOWHERE
 from ... import tuning
-from ..limits import with_count_fine, with_visit_fine
+from ..limits import Limited, is_idle, with_count_fine, with_visit_fine
 from ..records import Search
 from ..solution import (
     added_excess,
@@ -88,13 +88,22 @@ def recreate(search: Search, limit: float) -> bool:
     thorough = uniform(search.random) < tuning.THOROUGH_REPAIRS
     for position in range(search.counters.removed):
         customer = search.removed[position]
-        best = _at_gaps(search, customer, (np.inf, as_int(NOWHERE)))
-        best = _at_neighbours(search, customer, best)
-        best = _at_homes(search, customer, thorough, best)
+        # Asking once here, and not at each place, leaves a search with idle limits as fast as any.
+        if is_idle(search.limited):
+            best = _best_place(search, None, customer, thorough)
+        else:
+            best = _best_place(search, search.limited, customer, thorough)
         if objective(search) + best[0] > limit:
             return False
         insert(search, customer, best[1])
     return True
+
+
+@inline
+def _best_place(search: Search, limited: Limited | None, customer: int, thorough: bool) -> Choice:
+    best = _at_gaps(search, limited, customer, (np.inf, as_int(NOWHERE)))
+    best = _at_neighbours(search, limited, customer, best)
+    return _at_homes(search, limited, customer, thorough, best)
 
 
 @inline
@@ -122,7 +131,7 @@ def _urgency(search: Search, customer: int, rule: int) -> float:
 
 
 @inline
-def _surcharge(search: Search, customer: int, head: int) -> float:
+def _surcharge(search: Search, limited: Limited | None, customer: int, head: int) -> float:
     """What joining a route costs besides the detour. Opening a depot is left to the acceptance."""
     demand = at(search.node, customer).load
     route, depot = at(search.node, head), depot_of(search, head)
@@ -131,45 +140,58 @@ def _surcharge(search: Search, customer: int, head: int) -> float:
     charge += search.vehicle.cost * (route.stops == 0)
     charge += search.penalties.spread * added_spread(search, route.load, demand)
     index = route.site - len(search.near)
-    return with_count_fine(
-        search.limited, charge, search.totals.routes, index, route.stops, depot.stops
-    )
+    return with_count_fine(limited, charge, search.totals.routes, index, route.stops, depot.stops)
 
 
 @inline
-def _better(search: Search, customer: int, place: int, surcharge: float, best: Choice) -> Choice:
+def _better(
+    search: Search,
+    limited: Limited | None,
+    customer: int,
+    place: int,
+    surcharge: float,
+    best: Choice,
+) -> Choice:
     """It has no branch that the processor could mispredict, which would cost more than all else."""
     before = at(search.node, place)
     end = at(search.node, before.next).site
     price = surcharge - before.leg + leg_cost_to(search, customer, before.site)
     price += leg_cost(search, customer, end)
-    price = with_visit_fine(
-        search.limited, price, best[0], before.route, before.site, customer, end
-    )
+    price = with_visit_fine(limited, price, best[0], before.route, before.site, customer, end)
     return min(price, best[0]), best[1] + (place - best[1]) * (price < best[0])
 
 
 @inline
 def _on_either_side(
-    search: Search, customer: int, node: int, surcharge: float, best: Choice
+    search: Search,
+    limited: Limited | None,
+    customer: int,
+    node: int,
+    surcharge: float,
+    best: Choice,
 ) -> Choice:
-    best = _better(search, customer, node, surcharge, best)
-    return _better(search, customer, at(search.node, node).prev, surcharge, best)
+    best = _better(search, limited, customer, node, surcharge, best)
+    return _better(search, limited, customer, at(search.node, node).prev, surcharge, best)
 
 
 @inline
-def _at_gaps(search: Search, customer: int, best: Choice) -> Choice:
+def _at_gaps(search: Search, limited: Limited | None, customer: int, best: Choice) -> Choice:
     for gap in range(search.counters.gaps):
         place = search.gaps[np.uint64(gap)]
-        best = _better(search, customer, place, _surcharge_at(search, customer, place), best)
+        best = _better(
+            search, limited, customer, place, _surcharge_at(search, limited, customer, place), best
+        )
     return best
 
 
 @inline
-def _surcharge_at(search: Search, customer: int, node: int) -> float:
+def _surcharge_at(search: Search, limited: Limited | None, customer: int, node: int) -> float:
     """Infinite beside a customer that is removed."""
     head = at(search.node, node).route
-    return _surcharge(search, customer, max(head, len(search.near))) + (head == NOWHERE) * _NEVER
+    return (
+        _surcharge(search, limited, customer, max(head, len(search.near)))
+        + (head == NOWHERE) * _NEVER
+    )
 
 
 @inline
@@ -178,30 +200,34 @@ def _apart(search: Search, customer: int, other: int) -> float:
 
 
 @inline
-def _at_neighbours(search: Search, customer: int, best: Choice) -> Choice:
+def _at_neighbours(search: Search, limited: Limited | None, customer: int, best: Choice) -> Choice:
     near = search.near[np.uint64(customer)]
     close = _apart(search, customer, near[min(tuning.CLOSE_NEIGHBOURS, len(near) - 1)])
     for rank in range(1, search.mix.neighbours):
         neighbour = as_int(near[np.uint64(rank)])
         if _apart(search, customer, neighbour) - close > tuning.DETOUR_REACH * max(best[0], 0.0):
             break
-        surcharge = _surcharge_at(search, customer, neighbour)
-        best = _on_either_side(search, customer, neighbour, surcharge, best)
+        surcharge = _surcharge_at(search, limited, customer, neighbour)
+        best = _on_either_side(search, limited, customer, neighbour, surcharge, best)
     return best
 
 
 @inline
-def _at_homes(search: Search, customer: int, thorough: bool, best: Choice) -> Choice:
+def _at_homes(
+    search: Search, limited: Limited | None, customer: int, thorough: bool, best: Choice
+) -> Choice:
     """A depot has many routes to try, which seldom pays if it is far and a good place is near."""
     for rank in range(1 + (search.homes[customer, 0] != search.homes[customer, 1])):
         home = as_int(search.homes[customer, rank])
         if thorough or best[0] > leg_cost(search, customer, len(search.near) + home):
-            best = _at_depot(search, customer, home, best)
+            best = _at_depot(search, limited, customer, home, best)
     return best
 
 
 @inline
-def _at_depot(search: Search, customer: int, index: int, best: Choice) -> Choice:
+def _at_depot(
+    search: Search, limited: Limited | None, customer: int, index: int, best: Choice
+) -> Choice:
     """First or last on a route of this depot, or alone on a new one."""
     depot = at(search.depot, index)
     demand = at(search.node, customer).load
@@ -210,6 +236,11 @@ def _at_depot(search: Search, customer: int, index: int, best: Choice) -> Choice
             excess = at(search.node, head).load + demand - search.vehicle.capacity
             if search.penalties.vehicle * min(excess, demand) < best[0]:
                 best = _on_either_side(
-                    search, customer, head, _surcharge(search, customer, head), best
+                    search,
+                    limited,
+                    customer,
+                    head,
+                    _surcharge(search, limited, customer, head),
+                    best,
                 )
     return best
