@@ -11,7 +11,7 @@ from ..instances import InputError, Instance, Result, Solution, load_instance
 from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located
 from ..instances.formats.files import PathLike, require_writable
-from ..instances.problem_data.arrays import Arrays
+from ..instances.problem_data.data import ProblemData
 from ..instances.problem_data.infeasibility import InfeasibleError, plain_infeasibility
 from ..instances.runtime.run import Outcome, Run, SolverError, overrun
 from ..instances.solution import Status, as_solution
@@ -108,9 +108,9 @@ def export_model(instance: Source, path: PathLike, method: str = "milp") -> None
     require_writable(Path(path), MODEL_SUFFIXES)
     if method not in BUILTIN or not BUILTIN[method].uses_solver:
         raise InputError(f"{path}: only milp and milp-tight have a model to export, not {method}")
-    arrays = Arrays.of(load_instance(instance))
-    BUILTIN[method].resolved(arrays)  # a model without one of the rules would be of another problem
-    write_problem(BUILTIN[method].module.build(arrays), path)
+    data = ProblemData.of(load_instance(instance))
+    BUILTIN[method].resolved(data)  # a model without one of the rules would be of another problem
+    write_problem(BUILTIN[method].module.build(data), path)
 
 
 def check_limits(time_limit: float | None, iterations: int | None, solver: str) -> None:
@@ -131,19 +131,19 @@ def execute(
     on_end: Callable[[], None] = lambda: None,
 ) -> Result:
     """The clock restarts once the method is imported and compiled."""
-    arrays = Arrays.of(instance)
-    if not run.start and (reason := plain_infeasibility(arrays)):
+    data = ProblemData.of(instance)
+    if not run.start and (reason := plain_infeasibility(data)):
         return Result(instance.name, method.name, "infeasible", seed=run.seed, message=reason)
-    actual = method.resolved(arrays)
-    actual.warm_up(arrays.rules.limits_anything)
+    actual = method.resolved(data)
+    actual.warm_up(data.rules.limits_anything)
     on_start()
-    run = replace(run, sunk_cost=arrays.rules.sunk_cost).restarted()
+    run = replace(run, sunk_cost=data.rules.sunk_cost).restarted()
     try:
         # A user's function never looks at the flag, so Ctrl-C must stay an exception for it.
         gently = partial(first_ctrl_c_calls, run.interrupt.set)
         with contextlib.nullcontext() if isinstance(actual, Function) else gently():
-            # Fresh arrays, so that no set-up done for the checks above escapes the clock.
-            outcome = actual.run(Arrays.of(instance), settings, run)
+            # Fresh data, so that no set-up done for the checks above escapes the clock.
+            outcome = actual.run(ProblemData.of(instance), settings, run)
             on_end()
         with gently():
             result = _certified(instance, method.name, outcome, run)

@@ -4,7 +4,7 @@ import logging
 
 from ..heuristics.completion import completed
 from ..instances import InputError, Instance, Solution, check
-from ..instances.problem_data.arrays import Arrays
+from ..instances.problem_data.data import ProblemData
 
 # Further customers can mend a missing road or too few depots, but not these.
 _BEYOND_MENDING = ("unknown", "repeated", "vehicle_capacity", "capacity", "vehicle")
@@ -19,9 +19,9 @@ def usable_start(instance: Instance, start: Solution) -> Solution | None:
         raise InputError(f"the starting solution is not feasible: {faults[0]}")
     if not missing:
         return start
-    arrays, log = Arrays.of(instance), logging.getLogger("lrpbench")
-    tours = completed(arrays, arrays.tours(start))
-    if tours is None or not check(instance, arrays.solution(tours)).ok:
+    data, log = ProblemData.of(instance), logging.getLogger("lrpbench")
+    tours = completed(data, data.tours(start))
+    if tours is None or not check(instance, data.solution(tours)).ok:
         log.warning(
             "the start has no room for its %d missing customer(s); the search begins without it",
             len(missing),
@@ -29,4 +29,4 @@ def usable_start(instance: Instance, start: Solution) -> Solution | None:
         return None
     named = ", ".join(map(repr, sorted(missing)[:5])) + ", …" * (len(missing) > 5)
     log.info("The start is completed with %d missing customer(s): %s.", len(missing), named)
-    return arrays.solution(tours)
+    return data.solution(tours)

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..instances.kernels.compiled import inline, kernel
-from ..instances.problem_data.arrays import Floats
+from ..instances.problem_data.data import Floats
 
 Stream = NDArray[np.uint64]
 

@@ -5,28 +5,28 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..instances.problem_data.arrays import Arrays, Tour
+from ..instances.problem_data.data import ProblemData, Tour
 
 _MOST_TRIES = 200  # places for one customer, of those that its demand fits
 
 
-def completed(arrays: Arrays, tours: list[Tour]) -> list[Tour] | None:
+def completed(data: ProblemData, tours: list[Tour]) -> list[Tour] | None:
     """The given customers keep their routes and their order. None if one finds no place."""
-    growing = _Growing(arrays, tours)
-    missing = np.setdiff1d(np.arange(arrays.n), [stop for _, stops in tours for stop in stops])
-    largest_first = missing[np.argsort(-arrays.demand[missing], kind="stable")]
+    growing = _Growing(data, tours)
+    missing = np.setdiff1d(np.arange(data.n), [stop for _, stops in tours for stop in stops])
+    largest_first = missing[np.argsort(-data.demand[missing], kind="stable")]
     return list(growing.tours) if all(map(growing.insert, largest_first.tolist())) else None
 
 
 class _Growing:
     """Routes, and a list of all their legs, each as its start, its end and its route."""
 
-    def __init__(self, arrays: Arrays, tours: list[Tour]) -> None:
-        self._arrays, self.tours = arrays, [(depot, list(stops)) for depot, stops in tours]
-        paths = [arrays.path(tour) for tour in tours]
+    def __init__(self, data: ProblemData, tours: list[Tour]) -> None:
+        self._data, self.tours = data, [(depot, list(stops)) for depot, stops in tours]
+        paths = [data.path(tour) for tour in tours]
         legs = [(p[k], p[k + 1], route) for route, p in enumerate(paths) for k in range(len(p) - 1)]
         self._legs = np.array(legs, np.int64).reshape(-1, 3)
-        self._loads = [int(arrays.demand[stops].sum()) for _, stops in self.tours]
+        self._loads = [int(data.demand[stops].sum()) for _, stops in self.tours]
 
     def insert(self, customer: int) -> bool:
         for leg, route, depot in self._places(customer):
@@ -34,23 +34,23 @@ class _Growing:
             start = int(self._legs[leg, 0]) if stops else -1
             position = stops.index(start) + 1 if start in stops else 0
             tour = depot, [*stops[:position], customer, *stops[position:]]
-            if not self._arrays.too_long(tour):
+            if not self._data.too_long(tour):
                 self._commit(customer, leg, route, tour)
                 return True
         return False
 
     def _places(self, customer: int) -> Iterator[tuple[int, int, int]]:
         """The cheapest first: a leg, its route and its depot. A new route has no such leg yet."""
-        arrays, (starts, ends, routes) = self._arrays, self._legs.T
-        cost, demand = arrays.cost, arrays.demand[customer]
+        data, (starts, ends, routes) = self._data, self._legs.T
+        cost, demand = data.cost, data.demand[customer]
         homes, loads = np.array([depot for depot, _ in self.tours], np.int64), np.array(self._loads)
-        roomy = np.bincount(homes, loads, arrays.m) + demand <= arrays.capacity
-        fits = roomy[homes] & (loads + demand <= arrays.vehicle_capacity)
+        roomy = np.bincount(homes, loads, data.m) + demand <= data.capacity
+        fits = roomy[homes] & (loads + demand <= data.vehicle_capacity)
         detours = cost[starts, customer] + cost[customer, ends] - np.nan_to_num(cost[starts, ends])
-        counts = np.bincount(homes, minlength=arrays.m)
-        trips = cost[arrays.n :, customer] + cost[customer, arrays.n :] + arrays.vehicle_cost
-        trips += arrays.opening_cost * (counts == 0)
-        may_start = roomy & np.array([self._may_start(j, counts.tolist()) for j in range(arrays.m)])
+        counts = np.bincount(homes, minlength=data.m)
+        trips = cost[data.n :, customer] + cost[customer, data.n :] + data.vehicle_cost
+        trips += data.opening_cost * (counts == 0)
+        may_start = roomy & np.array([self._may_start(j, counts.tolist()) for j in range(data.m)])
         added = np.r_[
             np.where(fits[routes], detours, math.inf), np.where(may_start, trips, math.inf)
         ]
@@ -61,7 +61,7 @@ class _Growing:
                 yield leg, len(self.tours), leg - len(routes)
 
     def _may_start(self, depot: int, counts: list[int]) -> bool:
-        instance = self._arrays.instance
+        instance = self._data.instance
         own, limits = instance.depots[depot].max_vehicles, instance.limits
         most = min(math.inf if own is None else own, math.inf if instance.vehicle else 1)
         if counts[depot] >= most or len(self.tours) == limits.max_vehicles:
@@ -71,10 +71,10 @@ class _Growing:
 
     def _commit(self, customer: int, leg: int, route: int, tour: tuple[int, list[int]]) -> None:
         if route == len(self.tours):
-            home, leg = self._arrays.n + tour[0], len(self._legs)
+            home, leg = self._data.n + tour[0], len(self._legs)
             self._legs = np.vstack([self._legs, [home, home, route]])
             self.tours.append(tour)
             self._loads.append(0)
         self._legs = np.vstack([self._legs, [customer, self._legs[leg, 1], route]])
         self._legs[leg, 1], self.tours[route] = customer, tour
-        self._loads[route] += int(self._arrays.demand[customer])
+        self._loads[route] += int(self._data.demand[customer])

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..instances.problem_data.arrays import Ints, Tour
+from ..instances.problem_data.data import Ints, Tour
 
 NOWHERE = -1  # in place of a node
 

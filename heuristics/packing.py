@@ -4,65 +4,65 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..instances.problem_data.arrays import Arrays, Ints, Tour
+from ..instances.problem_data.data import Ints, ProblemData, Tour
 from ..instances.problem_data.infeasibility import UNPACKABLE, InfeasibleError
 from .limited import cut_to_length
 
 _SPARE_STEPS = 20_000  # packing is NP-hard; past this the search proper has the better chance
 
 
-def pack(arrays: Arrays) -> list[Tour] | None:
+def pack(data: ProblemData) -> list[Tour] | None:
     """Routes within all capacities, or None if it gives up. Every demand must fit a vehicle.
 
-    They may still break a limit or leave the roads, which `Arrays.cost_of` tells.
+    They may still break a limit or leave the roads, which `ProblemData.cost_of` tells.
     Raises `InfeasibleError` if it has tried every way.
     """
-    order = np.argsort(-arrays.demand, kind="stable").tolist()
-    room, depot_of = arrays.capacity.copy(), np.full(arrays.n, -1)
-    stack = [_depots_to_try(arrays, order[0], room)]
-    for _ in range(arrays.n + _SPARE_STEPS):
+    order = np.argsort(-data.demand, kind="stable").tolist()
+    room, depot_of = data.capacity.copy(), np.full(data.n, -1)
+    stack = [_depots_to_try(data, order[0], room)]
+    for _ in range(data.n + _SPARE_STEPS):
         customer = order[len(stack) - 1]
         if depot_of[customer] >= 0:
-            room[depot_of[customer]] += arrays.demand[customer]
+            room[depot_of[customer]] += data.demand[customer]
         depot_of[customer] = depot = next(stack[-1], -1)
         if depot < 0:
             stack.pop()
             if not stack:
                 raise InfeasibleError(UNPACKABLE)
             continue
-        room[depot] -= arrays.demand[customer]
-        if len(stack) == arrays.n:
+        room[depot] -= data.demand[customer]
+        if len(stack) == data.n:
             served = {
                 j: np.flatnonzero(depot_of == j).tolist() for j in np.unique(depot_of).tolist()
             }
-            return [tour for j in served for tour in filled_vehicles(arrays, j, served[j])]
-        stack.append(_depots_to_try(arrays, order[len(stack)], room))
+            return [tour for j in served for tour in filled_vehicles(data, j, served[j])]
+        stack.append(_depots_to_try(data, order[len(stack)], room))
     return None
 
 
-def _depots_to_try(arrays: Arrays, customer: int, room: Ints) -> Iterator[int]:
+def _depots_to_try(data: ProblemData, customer: int, room: Ints) -> Iterator[int]:
     """Nearest first. Depots with equal room are alike to a packing, so one stands for all."""
-    fitting = np.flatnonzero(room >= arrays.demand[customer])
+    fitting = np.flatnonzero(room >= data.demand[customer])
     tried = set()
-    for depot in fitting[np.argsort(arrays.cost[customer, arrays.n + fitting], kind="stable")]:
+    for depot in fitting[np.argsort(data.cost[customer, data.n + fitting], kind="stable")]:
         if room[depot] not in tried:
             tried.add(room[depot])
             yield int(depot)
 
 
-def filled_vehicles(arrays: Arrays, depot: int, customers: list[int]) -> Iterator[Tour]:
-    return cut_to_length(arrays, _cut_to_load(arrays, depot, customers))
+def filled_vehicles(data: ProblemData, depot: int, customers: list[int]) -> Iterator[Tour]:
+    return cut_to_length(data, _cut_to_load(data, depot, customers))
 
 
-def _cut_to_load(arrays: Arrays, depot: int, customers: list[int]) -> Iterator[Tour]:
+def _cut_to_load(data: ProblemData, depot: int, customers: list[int]) -> Iterator[Tour]:
     stops: list[int] = []
     load = 0
     for customer in customers:
-        if load + arrays.demand[customer] > arrays.vehicle_capacity:
+        if load + data.demand[customer] > data.vehicle_capacity:
             yield depot, stops
             stops, load = [], 0
         stops.append(customer)
-        load += arrays.demand[customer]
+        load += data.demand[customer]
     yield depot, stops
 
 

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from ..instances.problem_data.arrays import Arrays, Flags, Floats, Ints, Tour
+from ..instances.problem_data.data import Flags, Floats, Ints, ProblemData, Tour
 from ..instances.runtime.run import Outcome
 
 _BIN_SHIFT = 50  # leaves a double's exponent and two more bits: four bins for each doubling
@@ -23,12 +23,12 @@ _PATH_NEIGHBOURS = 32  # shortest paths need only each site's cheapest roads
 class Roads:
     """A leg above `longest` is closed. `longest` is infinite if no leg looks like a marker."""
 
-    arrays: Arrays
+    data: ProblemData
     longest: float
 
     @classmethod
-    def of(cls, arrays: Arrays) -> "Roads":
-        return cls(arrays, math.inf if arrays.instance.matrix is None else _longest(arrays))
+    def of(cls, data: ProblemData) -> "Roads":
+        return cls(data, math.inf if data.instance.matrix is None else _longest(data))
 
     @property
     def any_closed(self) -> bool:
@@ -49,23 +49,23 @@ class Roads:
         """More than any solution costs: a finite number to stand for a missing road."""
         if not self.any_closed:
             return math.inf
-        cost = self.arrays.cost
+        cost = self.data.cost
         return self._above_solutions(cost.max(where=cost < math.inf, initial=self.longest))
 
-    def capped(self, ceiling: float) -> Arrays:
-        arrays = self.arrays
+    def capped(self, ceiling: float) -> ProblemData:
+        data = self.data
         if not self.any_closed:
-            return arrays
-        travel = np.minimum(arrays.cost, ceiling)
-        return arrays.with_costs(travel, arrays.opening_cost, arrays.vehicle_cost)
+            return data
+        travel = np.minimum(data.cost, ceiling)
+        return data.with_costs(travel, data.opening_cost, data.vehicle_cost)
 
     def round_trips(self) -> Floats:
         """Customer × depot. In place of a closed leg it counts the way through other customers."""
-        cost = self.arrays.cost
+        cost = self.data.cost
         return np.ascontiguousarray((self._from_depots(cost.T) + self._from_depots(cost)).T)
 
     def _from_depots(self, cost: Floats) -> Floats:
-        n = self.arrays.n
+        n = self.data.n
         direct = cost[n:, :n]
         if not self.any_closed or direct.max() <= self.longest:
             return direct
@@ -74,22 +74,22 @@ class Roads:
         return np.where(direct <= self.longest, direct, np.minimum(paths, out_of_reach))
 
     def _above_solutions(self, leg: float) -> float:
-        arrays = self.arrays
-        fixed = arrays.opening_cost.sum() + arrays.n * arrays.vehicle_cost
-        return float((2 * arrays.n + 1) * leg + fixed)
+        data = self.data
+        fixed = data.opening_cost.sum() + data.n * data.vehicle_cost
+        return float((2 * data.n + 1) * leg + fixed)
 
 
-def best_of(arrays: Arrays, found: Iterable[Sequence[Tour]]) -> Outcome:
+def best_of(data: ProblemData, found: Iterable[Sequence[Tour]]) -> Outcome:
     """The cheapest at true costs, if there is one that keeps every rule."""
-    best = next(filter(arrays.admits, sorted(found, key=arrays.cost_of)), None)
+    best = next(filter(data.admits, sorted(found, key=data.cost_of)), None)
     if best is None:
         return Outcome(message="no feasible solution was found")
-    return Outcome(arrays.solution(best))
+    return Outcome(data.solution(best))
 
 
-def _longest(arrays: Arrays) -> float:
+def _longest(data: ProblemData) -> float:
     """The lowest wide gap in the costs below which all customers are still connected."""
-    cost = arrays.cost
+    cost = data.cost
     infinite = int(np.float64(math.inf).view(np.int64)) >> _BIN_SHIFT
     counts = np.zeros(infinite + 1, np.int64)
     for rows in np.array_split(cost, 1 + cost.size // 2**18):
@@ -97,7 +97,7 @@ def _longest(arrays: Arrays) -> float:
     filled = 1 + np.flatnonzero(counts[1:])
     tops, empty = ((filled + 1) << _BIN_SHIFT).view(np.float64), np.diff(filled) - 1
     for top in tops[:-1][empty >= _DOUBLING]:
-        if _connected(cost <= top, arrays.n):
+        if _connected(cost <= top, data.n):
             return float(top)
     # Some closed leg is needed, or there is no solution.
     gaps = tops[:-1][empty >= _HUNDREDFOLD]

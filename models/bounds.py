@@ -2,30 +2,30 @@
 
 import numpy as np
 
-from ..instances.problem_data.arrays import Arrays
+from ..instances.problem_data.data import ProblemData
 from ..instances.problem_data.reach import sparse_graph
 
 
-def simple_bound(arrays: Arrays) -> float:
-    return opening_bound(arrays) + routing_bound(arrays)
+def simple_bound(data: ProblemData) -> float:
+    return opening_bound(data) + routing_bound(data)
 
 
-def routing_bound(arrays: Arrays) -> float:
+def routing_bound(data: ProblemData) -> float:
     """Routes without their last legs form a tree, if all depots are taken as one node."""
     from scipy.sparse.csgraph import minimum_spanning_tree
 
-    n, cost = arrays.n, arrays.cost
+    n, cost = data.n, data.cost
     weights = np.minimum(cost[: n + 1, : n + 1], cost[: n + 1, : n + 1].T)
     weights[:n, n] = cost[n:, :n].min(axis=0)
     tree = minimum_spanning_tree(sparse_graph(weights, np.triu(weights < np.inf, 1)))
-    return float(arrays.fewest_vehicles * (arrays.vehicle_cost + cost[:n, n:].min()) + tree.sum())
+    return float(data.fewest_vehicles * (data.vehicle_cost + cost[:n, n:].min()) + tree.sum())
 
 
-def opening_bound(arrays: Arrays) -> float:
+def opening_bound(data: ProblemData) -> float:
     """The cheapest way to buy capacity for all demand, if parts of depots could be bought."""
-    unit_cost = arrays.opening_cost / np.maximum(1, arrays.capacity)
+    unit_cost = data.opening_cost / np.maximum(1, data.capacity)
     order = np.argsort(unit_cost)
     # In whole units: a rounding error in the demand that is left could buy a small, dear depot.
-    held = np.cumsum([0, *arrays.capacity[order].tolist()], dtype=object)
-    bought = np.diff(np.minimum(held, arrays.total_demand)).astype(float)
-    return float(max(bought @ unit_cost[order], arrays.opening_cost.min()))
+    held = np.cumsum([0, *data.capacity[order].tolist()], dtype=object)
+    bought = np.diff(np.minimum(held, data.total_demand)).astype(float)
+    return float(max(bought @ unit_cost[order], data.opening_cost.min()))

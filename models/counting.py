@@ -1,26 +1,26 @@
 """Which numbers of routes and depots `dp` must keep apart, because a limit is on their sum."""
 
-from ..instances.problem_data.arrays import Arrays
+from ..instances.problem_data.data import ProblemData
 
 
-def counts_routes(arrays: Arrays) -> bool:
-    return arrays.rules.most_routes < min(arrays.n, arrays.rules.vehicles.sum())
+def counts_routes(data: ProblemData) -> bool:
+    return data.rules.most_routes < min(data.n, data.rules.vehicles.sum())
 
 
-def counts_depots(arrays: Arrays) -> bool:
-    rules = arrays.rules
+def counts_depots(data: ProblemData) -> bool:
+    rules = data.rules
     return rules.least_depots > 0 or rules.most_depots < rules.counted.sum()
 
 
-def table_count(arrays: Arrays) -> int:
+def table_count(data: ProblemData) -> int:
     """About how many tables over all subsets it combines."""
     rules, fleet = (
-        arrays.rules,
-        int(arrays.rules.vehicles.max(where=arrays.rules.vehicles < arrays.n, initial=1)),
+        data.rules,
+        int(data.rules.vehicles.max(where=data.rules.vehicles < data.n, initial=1)),
     )
     routes = (
-        rules.most_routes * (1 + arrays.fleet * rules.most_routes // 2)
-        if counts_routes(arrays)
+        rules.most_routes * (1 + data.fleet * rules.most_routes // 2)
+        if counts_routes(data)
         else fleet
     )
-    return arrays.m * routes * (1 + max(0, rules.most_depots) * counts_depots(arrays))
+    return data.m * routes * (1 + max(0, rules.most_depots) * counts_depots(data))

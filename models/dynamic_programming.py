@@ -8,7 +8,7 @@ import numpy as np
 
 from ..instances.errors import TooLargeError
 from ..instances.kernels.compiled import entry
-from ..instances.problem_data.arrays import Arrays, Flags, Floats, Tour
+from ..instances.problem_data.data import Flags, Floats, ProblemData, Tour
 from ..instances.runtime.parameters import Parameters
 from ..instances.runtime.run import Outcome, Run, SolverError
 from .counting import counts_depots, counts_routes, table_count
@@ -27,20 +27,20 @@ class _StoppedError(Exception):
     pass
 
 
-def require_size(arrays: Arrays) -> None:
-    if arrays.n > MOST_CUSTOMERS or table_count(arrays) * 2**arrays.n > _MOST_ENTRIES:
+def require_size(data: ProblemData) -> None:
+    if data.n > MOST_CUSTOMERS or table_count(data) * 2**data.n > _MOST_ENTRIES:
         raise TooLargeError(
             f"dp holds up to {MOST_CUSTOMERS} customers, and fewer beyond 32 depots or with limits "
-            f"on vehicles or depots; this instance has {arrays.n} and {arrays.m}. "
+            f"on vehicles or depots; this instance has {data.n} and {data.m}. "
             "Use branch-cut for a proof, or aco-ils"
         )
 
 
-def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
-    require_size(arrays)
-    incumbent, tables = Incumbent.of_run(arrays, run), _Tables(arrays, run)
+def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
+    require_size(data)
+    incumbent, tables = Incumbent.of_run(data, run), _Tables(data, run)
     try:
-        for depot in range(arrays.m):
+        for depot in range(data.m):
             tables.add_depot(depot)
             if tables.optimum() < incumbent.cost:
                 incumbent.offer(list(tables.best_tours()))
@@ -58,23 +58,23 @@ class _Tables:
     Tables are kept apart by their numbers of routes and depots, where a limit needs that.
     """
 
-    def __init__(self, arrays: Arrays, run: Run) -> None:
-        self._arrays, self._run = arrays, run
-        self._load = _sums(arrays.demand)
+    def __init__(self, data: ProblemData, run: Run) -> None:
+        self._data, self._run = data, run
+        self._load = _sums(data.demand)
         self._route: list[Floats] = []  # per depot: served by one route
         self._fleets: list[dict[int, Floats]] = []  # per depot: by at most so many routes
         nobody = np.r_[0.0, np.full(len(self._load) - 1, np.inf)]
         self._served: list[dict[Counts, Floats]] = [{(0, 0): nobody}]  # by the first k depots
 
     def add_depot(self, depot: int) -> None:
-        arrays, size = self._arrays, len(self._load)
+        data, size = self._data, len(self._load)
         self._route.append(self._single_routes(depot))
         self._fleets.append(self._fleets_of(depot))
         served = {counts: table.copy() for counts, table in self._served[-1].items()}
         # Of the last tables, only the entry for all customers is ever read.
-        first = size - 1 if depot == arrays.m - 1 else 1
+        first = size - 1 if depot == data.m - 1 else 1
         for before, routes, after in self._steps(depot):
-            own = self._fleets[depot][routes] + arrays.opening_cost[depot]
+            own = self._fleets[depot][routes] + data.opening_cost[depot]
             table = served.setdefault(after, np.full(size, np.inf))
             self._fill(_combine, self._served[depot][before], own, table, first=first)
         self._served.append(served)
@@ -97,31 +97,31 @@ class _Tables:
             yield from self._tours_of(depot, share, routes)
 
     def _best(self) -> tuple[float, Counts]:
-        least = self._arrays.rules.least_depots
+        least = self._data.rules.least_depots
         ends = ((table[-1], counts) for counts, table in self._served[-1].items())
         return min((end for end in ends if end[1][1] >= least), default=(np.inf, (0, 0)))
 
     def _single_routes(self, depot: int) -> Floats:
-        arrays, route = self._arrays, np.full(len(self._load), np.inf)
-        fits = self._load <= min(arrays.capacity[depot], arrays.vehicle_capacity)
-        nodes, paths = [*range(arrays.n), arrays.n + depot], np.empty((len(route), arrays.n))
-        self._fill(_extend_paths, _legs(arrays)[np.ix_(nodes, nodes)], fits, paths, route)
-        if arrays.resources:
+        data, route = self._data, np.full(len(self._load), np.inf)
+        fits = self._load <= min(data.capacity[depot], data.vehicle_capacity)
+        nodes, paths = [*range(data.n), data.n + depot], np.empty((len(route), data.n))
+        self._fill(_extend_paths, _legs(data)[np.ix_(nodes, nodes)], fits, paths, route)
+        if data.resources:
             short = route < np.inf
-            for what, resource in arrays.resources.items():
-                speed = arrays.instance.limits.speed if what == "duration" else 1
-                short &= route / speed + _sums(resource.service[: arrays.n]) <= resource.limit
-            route[short] *= arrays.instance.cost_per_distance
+            for what, resource in data.resources.items():
+                speed = data.instance.limits.speed if what == "duration" else 1
+                short &= route / speed + _sums(resource.service[: data.n]) <= resource.limit
+            route[short] *= data.instance.cost_per_distance
             route[~short] = np.inf
-        return np.asarray(route + arrays.vehicle_cost)
+        return np.asarray(route + data.vehicle_cost)
 
     def _fleets_of(self, depot: int) -> dict[int, Floats]:
-        arrays, route = self._arrays, self._route[depot]
+        data, route = self._data, self._route[depot]
         fits, most = (
-            self._load <= arrays.capacity[depot],
-            min(arrays.rules.vehicles[depot], arrays.rules.most_routes),
+            self._load <= data.capacity[depot],
+            min(data.rules.vehicles[depot], data.rules.most_routes),
         )
-        if most >= arrays.n:
+        if most >= data.n:
             self._fill(_partition, route, fits, whole := route.copy(), whole)
             return {_ANY: whole}
         fleets = {1: route} if most else {}
@@ -132,12 +132,12 @@ class _Tables:
 
     def _steps(self, depot: int) -> Iterator[tuple[Counts, int, Counts]]:
         """The ways to use a depot: the counts before, its most routes, and the counts after."""
-        arrays, rules, fleets = self._arrays, self._arrays.rules, list(self._fleets[depot])
-        opened = int(counts_depots(arrays) and rules.counted[depot])
+        data, rules, fleets = self._data, self._data.rules, list(self._fleets[depot])
+        opened = int(counts_depots(data) and rules.counted[depot])
         for before, routes in product(
-            self._served[depot], fleets if counts_routes(arrays) else fleets[-1:]
+            self._served[depot], fleets if counts_routes(data) else fleets[-1:]
         ):
-            after = before[0] + routes * counts_routes(arrays), before[1] + opened
+            after = before[0] + routes * counts_routes(data), before[1] + opened
             if after[0] <= rules.most_routes and after[1] <= rules.most_depots:
                 yield before, routes, after
 
@@ -149,7 +149,7 @@ class _Tables:
                 routes -= routes != _ANY
                 part = _best_part(share, route, fleets[routes])[1]
             share ^= part
-            yield depot, _best_order(self._arrays, depot, part)
+            yield depot, _best_order(self._data, depot, part)
 
     def _fill(self, step: Callable[..., None], *tables: np.ndarray, first: int = 1) -> None:
         for start in range(first, len(self._load), _CHUNK):
@@ -166,9 +166,9 @@ def _sums(amounts: np.ndarray) -> np.ndarray:
     return sums
 
 
-def _legs(arrays: Arrays) -> Floats:
+def _legs(data: ProblemData) -> Floats:
     """The shortest order of a subset is its quickest and cheapest, even if distance is free."""
-    return arrays.lengths() if arrays.rules.limits_routes else arrays.cost
+    return data.lengths() if data.rules.limits_routes else data.cost
 
 
 def _best_part(subset: int, part_cost: Floats, rest_cost: Floats) -> tuple[float, int]:
@@ -178,11 +178,11 @@ def _best_part(subset: int, part_cost: Floats, rest_cost: Floats) -> tuple[float
     return float(costs.min()), int(parts[costs.argmin()])
 
 
-def _best_order(arrays: Arrays, depot: int, subset: int) -> list[int]:
+def _best_order(data: ProblemData, depot: int, subset: int) -> list[int]:
     """Keeping every depot's paths would take most of the memory, so they are found again."""
-    members = [customer for customer in range(arrays.n) if subset >> customer & 1]
-    nodes, size = [*members, arrays.n + depot], 2 ** len(members)
-    cost, paths = _legs(arrays)[np.ix_(nodes, nodes)], np.empty((size, len(members)))
+    members = [customer for customer in range(data.n) if subset >> customer & 1]
+    nodes, size = [*members, data.n + depot], 2 ** len(members)
+    cost, paths = _legs(data)[np.ix_(nodes, nodes)], np.empty((size, len(members)))
     _extend_paths(1, size, cost, np.ones(size, np.bool_), paths, np.full(size, np.inf))
     order, left, following = [], size - 1, len(members)
     while left:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..instances.problem_data.arrays import Arrays, Tour
+from ..instances.problem_data.data import ProblemData, Tour
 from ..instances.runtime.run import Outcome, Run
 from .bounds import simple_bound
 
@@ -15,29 +15,31 @@ CUTOFF_SHARE = 1e-7  # of the cost; a search does not look for a smaller gain
 
 
 class Incumbent:
-    def __init__(self, arrays: Arrays, on_gain: Callable[[Sequence[Tour], float], object]) -> None:
-        self._arrays, self._on_gain = arrays, on_gain
+    def __init__(
+        self, data: ProblemData, on_gain: Callable[[Sequence[Tour], float], object]
+    ) -> None:
+        self._data, self._on_gain = data, on_gain
         self.tours: Sequence[Tour] = ()
         self.cost, self._lock = math.inf, threading.Lock()
         self.least_trusted = 0.0
 
     @classmethod
-    def of_run(cls, arrays: Arrays, run: Run) -> "Incumbent":
+    def of_run(cls, data: ProblemData, run: Run) -> "Incumbent":
         """It begins with the run's start, and notes each gain in the run's trace."""
-        incumbent = cls(arrays, lambda _, cost: run.record(cost))
+        incumbent = cls(data, lambda _, cost: run.record(cost))
         if run.start:
-            incumbent.offer(arrays.tours(run.start))
+            incumbent.offer(data.tours(run.start))
         return incumbent
 
-    def at_costs_of(self, arrays: Arrays) -> "Incumbent":
+    def at_costs_of(self, data: ProblemData) -> "Incumbent":
         """A copy for a search that works with other costs. What it gains is offered here too."""
-        copy = Incumbent(arrays, lambda tours, _: self.offer(tours))
+        copy = Incumbent(data, lambda tours, _: self.offer(tours))
         if self.tours:
             copy.offer(self.tours)
         return copy
 
     def offer(self, tours: Sequence[Tour]) -> None:
-        cost = self._arrays.cost_of(tours)
+        cost = self._data.cost_of(tours)
         with self._lock:
             if cost < self.cost:
                 self.tours, self.cost = tours, cost
@@ -58,18 +60,16 @@ class Incumbent:
     @cached_property
     def _step(self) -> int:
         """If all costs are whole numbers, two solutions differ by a multiple of this; else 0."""
-        arrays = self._arrays
-        costs = np.r_[
-            arrays.cost[np.isfinite(arrays.cost)], arrays.opening_cost, arrays.vehicle_cost
-        ]
+        data = self._data
+        costs = np.r_[data.cost[np.isfinite(data.cost)], data.opening_cost, data.vehicle_cost]
         whole = costs.max() < 2**53 and (costs == costs.round()).all()
         return int(np.gcd.reduce(costs.astype(np.int64))) if whole else 0
 
     def outcome(self, bound: float = 0.0, proven: bool = False, message: str = "") -> Outcome:
         """`bound` need only hold for solutions that are better than this one."""
-        solution = self._arrays.solution(self.tours) if self.tours else None
+        solution = self._data.solution(self.tours) if self.tours else None
         if proven:
             return Outcome(solution, None, True, message, objective=self.cost)
         return Outcome(
-            solution, min(max(bound, simple_bound(self._arrays)), self.cost), False, message
+            solution, min(max(bound, simple_bound(self._data)), self.cost), False, message
         )

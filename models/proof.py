@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..instances.errors import TooLargeError
-from ..instances.problem_data.arrays import Arrays
+from ..instances.problem_data.data import ProblemData
 from ..instances.problem_data.reach import within_reach
 from ..instances.runtime.run import Outcome, Run, SolverError
 from .incumbent import Incumbent
@@ -29,29 +29,29 @@ class Finding(NamedTuple):
 
 # It gets scaled costs, and offers every solution that it finds to the incumbent. It may finish at
 # once if that is off scale.
-Search = Callable[[Arrays, Incumbent, Run], Finding]
+Search = Callable[[ProblemData, Incumbent, Run], Finding]
 
 
-def require_few_arcs(arrays: Arrays, method: str) -> None:
+def require_few_arcs(data: ProblemData, method: str) -> None:
     """For the searches that hold a copy of the arcs for each depot."""
-    if arrays.m * arrays.n**2 // (2 if arrays.instance.matrix is None else 1) > _MOST_EDGES:
+    if data.m * data.n**2 // (2 if data.instance.matrix is None else 1) > _MOST_EDGES:
         raise TooLargeError(
-            f"the {method} model of {arrays.m} depots and {arrays.n} customers is too large to "
+            f"the {method} model of {data.m} depots and {data.n} customers is too large to "
             "build. Use aco-ils"
         )
 
 
-def prove(arrays: Arrays, search: Search, run: Run) -> Outcome:
+def prove(data: ProblemData, search: Search, run: Run) -> Outcome:
     """Search, and search again whenever the answer turns out far below the scale that was used."""
-    best, bound, arrays = Incumbent.of_run(arrays, run), 0.0, within_reach(arrays)
+    best, bound, data = Incumbent.of_run(data, run), 0.0, within_reach(data)
     while best.cost > 0:
-        scaled = Scaled.of(arrays, best.tours)
-        incumbent = best.at_costs_of(scaled.arrays)
+        scaled = Scaled.of(data, best.tours)
+        incumbent = best.at_costs_of(scaled.data)
         # No finer scale exists for the solution that this one was made from.
         incumbent.least_trusted = min(scaled.least_trusted, incumbent.cost)
-        finding = search(scaled.arrays, incumbent, _reporting(run, scaled, incumbent))
+        finding = search(scaled.data, incumbent, _reporting(run, scaled, incumbent))
         if finding.finished and not best.tours:
-            return _confirmed_infeasible(arrays, search, best, run)
+            return _confirmed_infeasible(data, search, best, run)
         bound = max(bound, scaled.true_bound(min(finding.bound, incumbent.cutoff)))
         if not finding.finished:
             return best.outcome(bound, False, finding.message)
@@ -76,9 +76,9 @@ def _judged(finding: Finding, incumbent: Incumbent, best: Incumbent, bound: floa
     return best.outcome(bound, False, "the solver's tolerances cannot tell the last costs apart")
 
 
-def _confirmed_infeasible(arrays: Arrays, search: Search, best: Incumbent, run: Run) -> Outcome:
+def _confirmed_infeasible(data: ProblemData, search: Search, best: Incumbent, run: Run) -> Outcome:
     """Whether there is a solution does not depend on costs, so a model without any must agree."""
-    free = without_costs(arrays)
+    free = without_costs(data)
     finding = search(free, best.at_costs_of(free), replace(run, on_bound=None))
     if best.cost < math.inf:
         raise SolverError(

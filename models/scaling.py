@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.problem_data.arrays import Arrays, Floats, Tour
+from ..instances.problem_data.data import Floats, ProblemData, Tour
 from .bounds import opening_bound, simple_bound
 
 # Solvers' absolute tolerances reach 1e-5, and their doubles lose digits on large objectives.
@@ -29,29 +29,29 @@ class _Tier(NamedTuple):
 
 @dataclass(frozen=True)
 class Scaled:
-    """`arrays` ranks the solutions that are cheaper than the incumbent as the true costs do."""
+    """`data` ranks the solutions that are cheaper than the incumbent as the true costs do."""
 
-    arrays: Arrays
+    data: ProblemData
     factor: float
     objective: float  # the scaled cost that no solution of interest exceeds
     tiers: Sequence[_Tier]
 
     @classmethod
-    def of(cls, arrays: Arrays, incumbent: Sequence[Tour]) -> "Scaled":
-        costs = _affordable(arrays, arrays.cost_of(incumbent) if incumbent else math.inf)
-        tiers, terms = [], 3 * arrays.n + arrays.m  # a solution has no more legs and fixed costs
+    def of(cls, data: ProblemData, incumbent: Sequence[Tour]) -> "Scaled":
+        costs = _affordable(data, data.cost_of(incumbent) if incumbent else math.inf)
+        tiers, terms = [], 3 * data.n + data.m  # a solution has no more legs and fixed costs
         while tier := _top_tier(costs, terms):
             tiers.append(tier)
             costs = _lowered(costs, tier)
-        lowered = _with_all_costs(arrays, costs)
+        lowered = _with_all_costs(data, costs)
         objective = lowered.cost_of(incumbent) if incumbent else terms * _largest(costs)
         factor = _factor(simple_bound(lowered), objective)
-        return cls(_with_all_costs(arrays, costs * factor), factor, objective * factor, tiers)
+        return cls(_with_all_costs(data, costs * factor), factor, objective * factor, tiers)
 
     @property
     def least_trusted(self) -> float:
         """The lowest scaled cost of an answer on which a solver can be trusted."""
-        return max(_LEAST_OBJECTIVE, _largest(_all_costs(self.arrays)) / _MOST_SPREAD)
+        return max(_LEAST_OBJECTIVE, _largest(_all_costs(self.data)) / _MOST_SPREAD)
 
     def true_bound(self, bound: float) -> float:
         """A solver's bound in true costs, less the error that it may have."""
@@ -62,35 +62,33 @@ class Scaled:
         return bound
 
 
-def without_costs(arrays: Arrays) -> Arrays:
+def without_costs(data: ProblemData) -> ProblemData:
     """Only the roads and the loads are left."""
-    return _with_all_costs(arrays, np.where(np.isinf(_all_costs(arrays)), math.inf, 0.0))
+    return _with_all_costs(data, np.where(np.isinf(_all_costs(data)), math.inf, 0.0))
 
 
-def _all_costs(arrays: Arrays) -> Floats:
-    return np.concatenate([arrays.cost.ravel(), arrays.opening_cost, [arrays.vehicle_cost]])
+def _all_costs(data: ProblemData) -> Floats:
+    return np.concatenate([data.cost.ravel(), data.opening_cost, [data.vehicle_cost]])
 
 
-def _with_all_costs(arrays: Arrays, costs: Floats) -> Arrays:
-    travel, opening = np.split(costs[:-1], [arrays.cost.size])
-    return arrays.with_costs(travel.reshape(arrays.cost.shape), opening, float(costs[-1]))
+def _with_all_costs(data: ProblemData, costs: Floats) -> ProblemData:
+    travel, opening = np.split(costs[:-1], [data.cost.size])
+    return data.with_costs(travel.reshape(data.cost.shape), opening, float(costs[-1]))
 
 
 def _largest(costs: Floats) -> float:
     return float(costs[np.isfinite(costs)].max())
 
 
-def _affordable(arrays: Arrays, limit: float) -> Floats:
+def _affordable(data: ProblemData, limit: float) -> Floats:
     """All costs, without the legs of those arcs and depots that alone would pass `limit`."""
-    n, limit = arrays.n, limit * (1 + 1e-9)  # rounding must not drop the incumbent's own
-    spare = limit - arrays.fewest_vehicles * arrays.vehicle_cost
-    travel = np.where(arrays.cost <= spare - opening_bound(arrays), arrays.cost, math.inf)
-    dear = n + np.flatnonzero(arrays.opening_cost > spare)
+    n, limit = data.n, limit * (1 + 1e-9)  # rounding must not drop the incumbent's own
+    spare = limit - data.fewest_vehicles * data.vehicle_cost
+    travel = np.where(data.cost <= spare - opening_bound(data), data.cost, math.inf)
+    dear = n + np.flatnonzero(data.opening_cost > spare)
     travel[dear, :n] = travel[:n, dear] = math.inf
-    opening = np.minimum(
-        arrays.opening_cost, arrays.opening_cost[arrays.opening_cost <= spare].max()
-    )
-    return _all_costs(arrays.with_costs(travel, opening, arrays.vehicle_cost))
+    opening = np.minimum(data.opening_cost, data.opening_cost[data.opening_cost <= spare].max())
+    return _all_costs(data.with_costs(travel, opening, data.vehicle_cost))
 
 
 def _top_tier(costs: Floats, terms: int) -> _Tier | None:

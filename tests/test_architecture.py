@@ -116,6 +116,12 @@ def test_no_folder_is_crowded():
     assert max(files.values()) <= 10, files.most_common(1)
 
 
+def test_no_two_classes_share_a_name():
+    nodes = (node for path in SOURCES for node in ast.walk(ast.parse(path.read_text())))
+    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, times in names.items() if times > 1] == []
+
+
 def test_no_kernel_takes_an_untyped_value():
     for path in SOURCES:
         for node in ast.walk(ast.parse(path.read_text())):

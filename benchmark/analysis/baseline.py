@@ -12,7 +12,7 @@ from ...instances.errors import located
 from ...instances.formats.files import PathLike, read_bytes, write_file
 from ...instances.formats.json_values import require_format
 from ...instances.formats.tables.cells import csv_text
-from ...instances.formats.tables.records import Record, read_records
+from ...instances.formats.tables.records import TableRecord, read_records
 from ...instances.solution import STATUSES
 from .results import load_results
 from .summaries import FAILED
@@ -84,7 +84,7 @@ def _read_table(path: Path, decimal: str | None) -> list[GatedRun]:
                 totals.append(row)
                 continue
             run = _run_in(
-                Record(row.place, {_key(k): v for k, v in row.cells.items()}, row.readers)
+                TableRecord(row.place, {_key(k): v for k, v in row.cells.items()}, row.readers)
             )
             if runs.setdefault((run[:3], run.fingerprint), run) is not run:
                 raise InputError(f"{run} is repeated")
@@ -98,7 +98,7 @@ def _key(heading: str) -> str:
     return heading.lower().replace(" ", "_")
 
 
-def _run_in(row: Record) -> GatedRun:
+def _run_in(row: TableRecord) -> GatedRun:
     require_format({"format": row.text("format")} if "format" in row.cells else {}, FORMAT)
     status = row.text("status") if "status" in row.cells else "feasible"
     if status not in STATUSES or not row.number("seed").is_integer():

@@ -11,7 +11,7 @@ from ...instances.catalog.references import matching, warn_of_unmatched
 from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike
 from ...instances.formats.tables.headings import FIGURES, RECORDS, meaning
-from ...instances.formats.tables.records import Record, read_records
+from ...instances.formats.tables.records import TableRecord, read_records
 from ...instances.validation import label
 
 _METHOD_AND_FIGURE = re.compile(r"(.+?)[\s_:.-]+((?:[^\W_]+|[^\W_]+\s*\(.*\)|time s|gap %))", re.I)
@@ -45,7 +45,7 @@ def read_literature(
     return pd.DataFrame(listed, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[2:], float))
 
 
-def _headings(records: list[Record]) -> list[str]:
+def _headings(records: list[TableRecord]) -> list[str]:
     """A column without a single digit holds remarks, unless it names the methods."""
     return [
         heading
@@ -55,7 +55,9 @@ def _headings(records: list[Record]) -> list[str]:
     ]
 
 
-def _figures(record: Record, headings: list[str], paper: str) -> Iterator[tuple[str, str, float]]:
+def _figures(
+    record: TableRecord, headings: list[str], paper: str
+) -> Iterator[tuple[str, str, float]]:
     named = next((h for h in headings if meaning(h, RECORDS) == "method"), None)
     for heading in headings:
         method, figure = record.text(named) if named else paper, meaning(heading, FIGURES)

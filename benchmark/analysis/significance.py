@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ...instances.problem_data.arrays import Floats
+from ...instances.problem_data.data import Floats
 from .summaries import common_instances
 
 # With fewer, not even a method that wins everywhere reaches p < 0.05 in a two-sided test.

@@ -11,7 +11,7 @@ from typing import Any
 from ...heuristics.classic.parameters import ClassicParameters, ColonyParameters
 from ...heuristics.tuned.parameters import TunedParameters
 from ...instances import Instance, TooLargeError
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ...models.parameters import PriceParameters, WarmParameters
@@ -51,8 +51,8 @@ class Builtin(Method):
     def lacks(self, instance: Instance) -> list[str]:
         return sorted(instance.features - self.features)
 
-    def resolved(self, arrays: Arrays) -> Method:
-        instance = arrays.instance
+    def resolved(self, data: ProblemData) -> Method:
+        instance = data.instance
         if lacking := self.lacks(instance):
             able = ", ".join(name for name, other in BUILTIN.items() if not other.lacks(instance))
             raise TooLargeError(
@@ -60,10 +60,10 @@ class Builtin(Method):
                 + (f"Use {able}" if able else "No other method does")
             )
         if self.name == "exact":
-            choices = [BUILTIN[name] for name in fastest_first(arrays)]
-            return min(choices, key=lambda method: bool(method.lacks(instance))).resolved(arrays)
+            choices = [BUILTIN[name] for name in fastest_first(data)]
+            return min(choices, key=lambda method: bool(method.lacks(instance))).resolved(data)
         if self.exact:
-            self.module.require_size(arrays)
+            self.module.require_size(data)
         return self
 
     def warm_up(self, limited: bool = False) -> None:
@@ -71,20 +71,20 @@ class Builtin(Method):
         for method in map(BUILTIN.__getitem__, self.kernels):
             compile_kernels(method.module, method.parameters(), limited)
 
-    def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
+    def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome:
         parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})
         notes = []
         if isinstance(parameters, WarmParameters) and parameters.warm_start and not run.start:
-            short = warm_start_run(arrays.n, run, thorough=self.name == "branch-price")
-            run = replace(run, start=BUILTIN["aco-ils"].run(arrays, {}, short).solution)
+            short = warm_start_run(data.n, run, thorough=self.name == "branch-price")
+            run = replace(run, start=BUILTIN["aco-ils"].run(data, {}, short).solution)
             notes = ["started from aco-ils"] if run.start else []
-        outcome = relaxed_first(partial(self._search, parameters), arrays, run, self.exact)
+        outcome = relaxed_first(partial(self._search, parameters), data, run, self.exact)
         return replace(outcome, message="; ".join(filter(None, [*notes, outcome.message])))
 
-    def _search(self, parameters: Parameters, arrays: Arrays, run: Run) -> Outcome:
-        packed = packing(arrays) if self.exact and not run.start else None
-        outcome: Outcome = self.module.solve(arrays, parameters, run)
-        return held_against(outcome, packed, arrays) if packed else outcome
+    def _search(self, parameters: Parameters, data: ProblemData, run: Run) -> Outcome:
+        packed = packing(data) if self.exact and not run.start else None
+        outcome: Outcome = self.module.solve(data, parameters, run)
+        return held_against(outcome, packed, data) if packed else outcome
 
 
 # They are spelt out, so that no method is taken to support a feature that is added later.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from ...models.counting import table_count
 
 _DP_STEPS = 1.5e9  # about two seconds; beyond, a search is usually faster
@@ -10,9 +10,9 @@ _DP_STEPS = 1.5e9  # about two seconds; beyond, a search is usually faster
 _LONGEST_PRICED_ROUTE = {True: 20, False: 14}
 
 
-def fastest_first(arrays: Arrays) -> list[str]:
-    small = arrays.n <= 20 and table_count(arrays) * 3**arrays.n <= _DP_STEPS and arrays.m <= 500
-    held = np.cumsum(np.sort(arrays.capacity)[::-1].astype(float))
-    routes = max(arrays.fewest_vehicles, 1 + int(np.searchsorted(held, arrays.total_demand)))
-    long = arrays.n > _LONGEST_PRICED_ROUTE[arrays.fleet] * routes
+def fastest_first(data: ProblemData) -> list[str]:
+    small = data.n <= 20 and table_count(data) * 3**data.n <= _DP_STEPS and data.m <= 500
+    held = np.cumsum(np.sort(data.capacity)[::-1].astype(float))
+    routes = max(data.fewest_vehicles, 1 + int(np.searchsorted(held, data.total_demand)))
+    long = data.n > _LONGEST_PRICED_ROUTE[data.fleet] * routes
     return [*["dp"] * small, *["branch-cut"] * long, "branch-price"]

@@ -5,7 +5,7 @@ from functools import cache
 from types import ModuleType
 
 from ...instances import Customer, Depot, Instance, Limits, Vehicle
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Run
 
@@ -20,9 +20,9 @@ def compile_kernels(module: ModuleType, parameters: Parameters, limited: bool) -
     depots = [Depot(f"D{j}", 9, 5, 9 * j, 0) for j in range(3)]
     customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]
     limits = Limits(max_route_length=99, max_vehicles=5) if limited else Limits()
-    arrays = Arrays.of(Instance("toy", depots, customers, vehicle=Vehicle(5, 1), limits=limits))
+    data = ProblemData.of(Instance("toy", depots, customers, vehicle=Vehicle(5, 1), limits=limits))
     with _ONE_THREAD, compiling_alone():
         if hasattr(module, "reach_every_kernel"):
-            module.reach_every_kernel(arrays)
+            module.reach_every_kernel(data)
         else:
-            module.solve(arrays, parameters, Run(iterations=2))
+            module.solve(data, parameters, Run(iterations=2))

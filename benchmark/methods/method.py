@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...instances import Instance, Solution, check
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Outcome, Run, SolverError
 
 Settings = Mapping[str, Any]
@@ -37,9 +37,9 @@ class Method(ABC):
         """Changes whenever the method's code does."""
 
     @abstractmethod
-    def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome: ...
+    def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome: ...
 
-    def resolved(self, arrays: Arrays) -> "Method":
+    def resolved(self, data: ProblemData) -> "Method":
         """The method that will run on this instance. Raises `TooLargeError` if none can."""
         return self
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from ...heuristics.packing import pack
-from ...instances.problem_data.arrays import Arrays, Tour
+from ...instances.problem_data.data import ProblemData, Tour
 from ...instances.problem_data.infeasibility import InfeasibleError
 from ...instances.runtime.run import Outcome, Run, SolverError
 from ...models.proof import PRECISION
@@ -16,22 +16,22 @@ def warm_start_run(n: int, run: Run, thorough: bool) -> Run:
     return replace(run.for_at_most(run.remaining / 5), iterations=iterations)
 
 
-def packing(arrays: Arrays) -> list[Tour] | None:
+def packing(data: ProblemData) -> list[Tour] | None:
     try:
-        return pack(arrays)
+        return pack(data)
     except InfeasibleError:
         return None  # the method is to prove that by itself
 
 
-def held_against(outcome: Outcome, packed: list[Tour], arrays: Arrays) -> Outcome:
+def held_against(outcome: Outcome, packed: list[Tour], data: ProblemData) -> Outcome:
     """A plain packing stands in where a search was stopped early, and refutes a false claim.
 
     It is not given to the search as a start, so that a cold run measures the solver alone.
     """
-    cost = arrays.cost_of(arrays.tours(outcome.solution)) if outcome.solution else math.inf
-    ceiling = arrays.cost_of(packed)
+    cost = data.cost_of(data.tours(outcome.solution)) if outcome.solution else math.inf
+    ceiling = data.cost_of(packed)
     if (cost if outcome.proven else outcome.bound or 0) > ceiling * (1 + PRECISION):
         raise SolverError(f"the search's claim is refuted by a solution that costs {ceiling:.15g}")
     if outcome.proven or cost <= ceiling:
         return outcome
-    return replace(outcome, solution=arrays.solution(packed))
+    return replace(outcome, solution=data.solution(packed))

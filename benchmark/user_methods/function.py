@@ -13,7 +13,7 @@ import numpy as np
 
 from ...instances import InputError, Solution
 from ...instances.errors import brief
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Outcome, Run, SolverError
 from ..methods import Method, Settings
 from .answers import Answers, Ending
@@ -65,8 +65,8 @@ class Function(Method):
             digest.update(source.read_bytes())
         return digest.hexdigest()[:12]
 
-    def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
-        answers, call = Answers(arrays.instance, run), partial(self._call, arrays, settings, run)
+    def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome:
+        answers, call = Answers(data.instance, run), partial(self._call, data, settings, run)
         with answers.named_in_errors():
             ending = (call_apart if self.apart else _call_here)(call, answers, run)
         outcome = answers.outcome(ending, "method")
@@ -75,16 +75,16 @@ class Function(Method):
         return outcome
 
     def _call(
-        self, arrays: Arrays, settings: Settings, run: Run, report: Report
+        self, data: ProblemData, settings: Settings, run: Run, report: Report
     ) -> Solution | None:
         given = self._limits(run)
         if "cost_matrix" in self._names:
-            given["cost_matrix"] = cost_matrix(arrays)
+            given["cost_matrix"] = cost_matrix(data)
         if "on_improvement" in self._names:
             given["on_improvement"] = lambda found: report(_solution(found, "reported"))
         try:
             with seeded(run.seed):
-                answer = self.function(arrays.instance, **(given | dict(settings)))
+                answer = self.function(data.instance, **(given | dict(settings)))
         except (Exception, SystemExit) as error:  # whatever the user's code raises
             raise SolverError(described(error)) from None
         return _solution(answer, "returned")

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from ...instances import InputError
-from ...instances.problem_data.arrays import Arrays, Floats
+from ...instances.problem_data.data import Floats, ProblemData
 from ..methods import Settings
 
 LIMITS = ("seed", "time_limit", "iterations")
 
 
-def cost_matrix(arrays: Arrays) -> Floats:
+def cost_matrix(data: ProblemData) -> Floats:
     """The cost of each leg in the order of `Instance.sites`, depots first."""
-    return np.roll(arrays.cost, arrays.m, axis=(0, 1))
+    return np.roll(data.cost, data.m, axis=(0, 1))
 
 
 def storable(settings: Settings) -> dict[str, Any]:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...instances import InputError, Instance, Solution, read_solution, write_instance
 from ...instances.errors import brief
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from ...instances.processes.programs import Exit, run_program
 from ...instances.processes.scratch import new_scratch
 from ...instances.runtime.run import Outcome, Run, SolverError
@@ -66,22 +66,22 @@ class Program(Method):
                 digest.update(hashlib.file_digest(file, "sha256").digest())
         return digest.hexdigest()[:12]
 
-    def run(self, arrays: Arrays, settings: Settings, run: Run) -> Outcome:
-        answers = Answers(arrays.instance, run)
+    def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome:
+        answers = Answers(data.instance, run)
         with answers.named_in_errors(), new_scratch() as scratch:
-            files = self._inputs(arrays, scratch.folder)
+            files = self._inputs(data, scratch.folder)
             values = {name: getattr(run, name) for name in LIMITS} | dict(settings)
             watch = _Watch(files["solution"], answers, run)
             ended = run_program(self._command(values | files), scratch, run, grace(run), watch)
             ending = _ending(ended, files["solution"], run)
         return answers.outcome(ending, "program")
 
-    def _inputs(self, arrays: Arrays, folder: Path) -> dict[str, Path]:
+    def _inputs(self, data: ProblemData, folder: Path) -> dict[str, Path]:
         files = {name: folder / f"{name}.json" for name in ("instance", "solution")}
-        write_instance(_bare(arrays.instance), files["instance"])
+        write_instance(_bare(data.instance), files["instance"])
         if self.accepts("cost_matrix"):
             files["cost_matrix"] = folder / "cost_matrix.txt"
-            np.savetxt(files["cost_matrix"], cost_matrix(arrays), "%.17g")
+            np.savetxt(files["cost_matrix"], cost_matrix(data), "%.17g")
         return files
 
     def _command(self, values: dict[str, Any]) -> list[str]:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.kernels.compiled import entry, inline
-from ...instances.problem_data.arrays import Floats, Ints
+from ...instances.problem_data.data import Floats, Ints
 from ..chance import Stream, choose
-from .limits import Limited, breach, can_go_on
+from .limits import ClassicLimits, breach, can_go_on
 from .parameters import Rule
 from .rules import FIRST_PHEROMONE, score, updated_locally
 
 
-class Problem(NamedTuple):
+class ColonyData(NamedTuple):
     cost: Floats
     demand: Ints
     capacity: Ints
@@ -22,7 +22,7 @@ class Problem(NamedTuple):
     least_cost: float
     fleet: bool
     closed_cost: float  # what a leg costs in place of a missing road or its marker
-    limited: Limited
+    limited: ClassicLimits
     fine: float  # for a breach of the limits
 
 
@@ -42,7 +42,7 @@ def select_depot(
 
 @entry
 def assign_customers(
-    problem: Problem,
+    problem: ColonyData,
     pheromone: Floats,
     rule: Rule,
     room: Ints,
@@ -72,7 +72,12 @@ def assign_customers(
 
 @entry
 def assignment_scores(
-    problem: Problem, pheromone: Floats, rule: Rule, depot_of: Ints, customer: int, scores: Floats
+    problem: ColonyData,
+    pheromone: Floats,
+    rule: Rule,
+    depot_of: Ints,
+    customer: int,
+    scores: Floats,
 ) -> None:
     """A depot is as near as the nearest of itself and its customers so far (equation 34)."""
     costs = problem.cost[customer]
@@ -90,7 +95,7 @@ def assignment_scores(
 
 
 @entry
-def total_cost(problem: Problem, giant: Ints, loads: Ints) -> float:
+def total_cost(problem: ColonyData, giant: Ints, loads: Ints) -> float:
     """Equation 46 plus travel, or infinity if a capacity is exceeded. `loads` is scratch space."""
     n, total, load, home = len(problem.demand), 0.0, 0, giant[0]
     for depot in range(len(loads)):

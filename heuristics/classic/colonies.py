@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Arrays, Ints
+from ...instances.problem_data.data import Ints, ProblemData
 from ...instances.runtime.run import Run
 from .. import giant_tour
 from ..chance import stream
 from ..limited import use_enough_depots
 from ..roads import Roads
-from .ant import Problem, assign_customers, select_depot, total_cost
-from .limits import Limited
+from .ant import ColonyData, assign_customers, select_depot, total_cost
+from .limits import ClassicLimits
 from .parameters import ColonyParameters
 from .routing import RoutingColony
 from .rules import FIRST_PHEROMONE, deposit, depots_to_select, least_cost, update_globally
@@ -26,73 +26,69 @@ def cheapest(solutions: list[Costed]) -> Costed:
     return min(solutions, key=lambda solution: solution.cost)
 
 
-def problem_of(arrays: Arrays) -> Problem:
-    sites = arrays.demand, arrays.capacity, arrays.opening_cost
-    vehicle = arrays.vehicle_capacity, arrays.vehicle_cost
-    roads = Roads.of(arrays)
+def problem_of(data: ProblemData) -> ColonyData:
+    sites = data.demand, data.capacity, data.opening_cost
+    vehicle = data.vehicle_capacity, data.vehicle_cost
+    roads = Roads.of(data)
     capped = roads.capped(roads.prohibitive)
-    fine = (
-        1
-        + (2 * arrays.n + 1) * (capped.cost.max() + arrays.vehicle_cost)
-        + arrays.opening_cost.sum()
-    )
-    limits = Limited.of(arrays), float(fine)
-    return Problem(
-        capped.cost, *sites, *vehicle, least_cost(capped), arrays.fleet, roads.prohibitive, *limits
+    fine = 1 + (2 * data.n + 1) * (capped.cost.max() + data.vehicle_cost) + data.opening_cost.sum()
+    limits = ClassicLimits.of(data), float(fine)
+    return ColonyData(
+        capped.cost, *sites, *vehicle, least_cost(capped), data.fleet, roads.prohibitive, *limits
     )
 
 
-class Colonies:
-    def __init__(self, arrays: Arrays, parameters: ColonyParameters, run: Run) -> None:
-        self._arrays, self._parameters, self._run = arrays, parameters, run
+class ClassicColonies:
+    def __init__(self, data: ProblemData, parameters: ColonyParameters, run: Run) -> None:
+        self._data, self._parameters, self._run = data, parameters, run
         self._generator = np.random.default_rng(run.seed)
-        self.problem, self.random = problem_of(arrays), stream(self._generator)
+        self.problem, self.random = problem_of(data), stream(self._generator)
         self._rules = {name: parameters.rule(name) for name in ("selection", "assignment")}
-        opening_cost = np.maximum(arrays.opening_cost, self.problem.least_cost)
-        self.appeal = np.array([depot.capacity for depot in arrays.instance.depots]) / opening_cost
+        opening_cost = np.maximum(data.opening_cost, self.problem.least_cost)
+        self.appeal = np.array([depot.capacity for depot in data.instance.depots]) / opening_cost
         self._first_selection = 1 / opening_cost
-        self._needed = depots_to_select(arrays, 0)
-        self._most_depots = arrays.rules.most_routes if arrays.rules.limits_counts else arrays.m
+        self._needed = depots_to_select(data, 0)
+        self._most_depots = data.rules.most_routes if data.rules.limits_counts else data.m
         self.selection = self._first_selection.copy()
-        self.assignment = np.full((arrays.n, arrays.m), FIRST_PHEROMONE)
+        self.assignment = np.full((data.n, data.m), FIRST_PHEROMONE)
         iterations = parameters.routing_iterations or parameters.iterations
         ants = parameters.routing_ants or parameters.ants
         self._routing = RoutingColony(self.problem, parameters.rule("routing"), iterations, ants)
-        self._loads = np.empty(arrays.m, np.int64)
+        self._loads = np.empty(data.m, np.int64)
 
     def costed(self, giant: Ints) -> Costed:
         return Costed(total_cost(self.problem, giant, self._loads), giant)
 
     def select_and_assign(self) -> tuple[list[int], Ints | None]:
         """The depots in the order drawn, and each customer's, unless one fits nowhere."""
-        arrays, rules = self._arrays, self._arrays.rules
+        data, rules = self._data, self._data.rules
         unselected = ((rules.vehicles > 0) & (~rules.counted | (rules.most_depots > 0))).astype(
             float
         )
         extra = int(self._generator.integers(self._parameters.extra_depots)) + 1
         count = min(self._needed + extra, int(unselected.sum()), self._most_depots)
         selected: list[int] = []
-        room, depot_of, placed = np.full(arrays.m, -1), np.zeros(arrays.n, np.int64), 0
+        room, depot_of, placed = np.full(data.m, -1), np.zeros(data.n, np.int64), 0
         # One more depot is drawn while capacity is short, and whenever a customer finds no room.
         while unselected.any():
             trails = self.selection, self._first_selection, self.appeal
             selected.append(
                 select_depot(*trails, self._rules["selection"], unselected, self.random)
             )
-            room[selected[-1]] = arrays.capacity[selected[-1]]
+            room[selected[-1]] = data.capacity[selected[-1]]
             counted = rules.counted[selected].sum()
             if counted >= rules.most_depots:
                 unselected[rules.counted] = 0
             enough = (
                 len(selected) >= count or not unselected.any()
             ) and counted >= rules.least_depots
-            if enough and sum(arrays.capacity[selected].tolist()) >= arrays.total_demand:
+            if enough and sum(data.capacity[selected].tolist()) >= data.total_demand:
                 colony = self.problem, self.assignment, self._rules["assignment"]
                 placed = assign_customers(
-                    *colony, room, depot_of, np.empty(arrays.m), placed, self.random
+                    *colony, room, depot_of, np.empty(data.m), placed, self.random
                 )
-                if placed == arrays.n:
-                    use_enough_depots(arrays, depot_of, selected)
+                if placed == data.n:
+                    use_enough_depots(data, depot_of, selected)
                     return selected, depot_of
         return selected, None
 
@@ -105,7 +101,7 @@ class Colonies:
 
     def reinforce(self, worst: float, best: Costed, iteration_best: Costed) -> None:
         """The global updates of selection and assignment."""
-        n, used = self._arrays.n, np.zeros((2, *self.assignment.shape))
+        n, used = self._data.n, np.zeros((2, *self.assignment.shape))
         for marks, (_, giant) in zip(used, (best, iteration_best), strict=True):
             marks[giant[giant < n], giant_tour.homes(giant, n)[giant < n] - n] = 1
         amount = deposit(worst, best.cost, iteration_best.cost)

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.kernels.compiled import inline, kernel
-from ...instances.problem_data.arrays import Arrays, Flags, Floats, Ints
+from ...instances.problem_data.data import Flags, Floats, Ints, ProblemData
 
 
-class Limited(NamedTuple):
+class ClassicLimits(NamedTuple):
     on_routes: bool
     on_counts: bool
     length: Floats
@@ -26,16 +26,16 @@ class Limited(NamedTuple):
     runs: Ints  # scratch space
 
     @classmethod
-    def of(cls, arrays: Arrays) -> "Limited":
+    def of(cls, data: ProblemData) -> "Limited":
         """Times are counted as the length that could be driven in them."""
-        rules, speed = arrays.rules, arrays.instance.limits.speed
-        length = arrays.lengths() if rules.limits_routes else np.zeros((1, 1))
-        limits = {what: resource.limit for what, resource in arrays.resources.items()}
+        rules, speed = data.rules, data.instance.limits.speed
+        length = data.lengths() if rules.limits_routes else np.zeros((1, 1))
+        limits = {what: resource.limit for what, resource in data.resources.items()}
         return cls(
             rules.limits_routes,
             rules.limits_counts,
             length,
-            np.array([customer.service_time for customer in arrays.instance.customers]) * speed,
+            np.array([customer.service_time for customer in data.instance.customers]) * speed,
             limits.get("length", np.inf),
             limits.get("duration", np.inf) * speed,
             rules.vehicles,
@@ -43,18 +43,18 @@ class Limited(NamedTuple):
             rules.counted,
             rules.least_depots,
             rules.most_depots,
-            np.empty(arrays.m, np.int64),
+            np.empty(data.m, np.int64),
         )
 
 
 @inline
-def overlength(limited: Limited, length: float, service: float) -> float:
+def overlength(limited: ClassicLimits, length: float, service: float) -> float:
     return max(0.0, length - limited.longest, length + service - limited.longest_day)
 
 
 @inline
 def can_go_on(
-    limited: Limited, home: int, here: int, there: int, length: float, service: float
+    limited: ClassicLimits, home: int, here: int, there: int, length: float, service: float
 ) -> bool:
     """Whether a vehicle that has come so far could serve `there` and then go home."""
     if not limited.on_routes:
@@ -64,7 +64,7 @@ def can_go_on(
 
 
 @kernel
-def breach(limited: Limited, giant: Ints) -> float:
+def breach(limited: ClassicLimits, giant: Ints) -> float:
     """0, or at least 1. `giant` may be one depot's routes only, which no count can judge."""
     total = _overlong_routes(limited, giant) if limited.on_routes else 0.0
     total += _miscount(limited, giant) if limited.on_counts else 0
@@ -72,7 +72,7 @@ def breach(limited: Limited, giant: Ints) -> float:
 
 
 @inline
-def _overlong_routes(limited: Limited, giant: Ints) -> float:
+def _overlong_routes(limited: ClassicLimits, giant: Ints) -> float:
     n, home, length, service, total = len(limited.service), giant[0], 0.0, 0.0, 0.0
     for position, node in enumerate(giant):
         if node >= n:
@@ -88,7 +88,7 @@ def _overlong_routes(limited: Limited, giant: Ints) -> float:
 
 
 @inline
-def _miscount(limited: Limited, giant: Ints) -> int:
+def _miscount(limited: ClassicLimits, giant: Ints) -> int:
     n, runs, visits, routes, depots, off = len(limited.service), limited.runs, 0, 0, 0, 0
     for depot in range(len(runs)):
         runs[depot] = 0

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
-from ...instances.problem_data.arrays import Ints
+from ...instances.problem_data.data import Ints
 from ...instances.runtime.run import Run
 from ..chance import Stream, below, uniform
-from .ant import Problem, copy_into, total_cost
+from .ant import ColonyData, copy_into, total_cost
 from .colonies import Costed
 
 SWAP_BETWEEN, MOVE_BETWEEN, SWAP_WITHIN, MOVE_WITHIN, PERTURBATION = range(5)
@@ -20,7 +20,7 @@ _ROUND = (*_NEIGHBOURHOODS, PERTURBATION, *_NEIGHBOURHOODS)
 _DRAWS_AT_ONCE = 200
 
 
-class Scratch(NamedTuple):
+class Buffers(NamedTuple):
     trial: Ints
     home: Ints  # of each position
     route: Ints  # the position at which each position's route starts
@@ -33,10 +33,10 @@ class Scratch(NamedTuple):
 
 
 def improve(
-    problem: Problem, solution: Costed, rounds: int, draws: int, random: Stream, run: Run
+    problem: ColonyData, solution: Costed, rounds: int, draws: int, random: Stream, run: Run
 ) -> Costed:
     cost, giant = solution.cost, solution.giant.copy()
-    scratch = Scratch.for_tour(giant, len(problem.capacity))
+    scratch = Buffers.for_tour(giant, len(problem.capacity))
     for _ in range(rounds if draws else 0):
         for move in _ROUND:
             for done in range(0, draws, _DRAWS_AT_ONCE):
@@ -49,12 +49,12 @@ def improve(
 
 @entry
 def draw_moves(
-    problem: Problem,
+    problem: ColonyData,
     giant: Ints,
     cost: float,
     move: int,
     draws: int,
-    scratch: Scratch,
+    scratch: Buffers,
     random: Stream,
 ) -> float:
     n = len(problem.demand)
@@ -73,7 +73,7 @@ def draw_moves(
 
 
 @inline
-def _label(giant: Ints, n: int, scratch: Scratch) -> None:
+def _label(giant: Ints, n: int, scratch: Buffers) -> None:
     """Note each position's route and depot, and in `loads` each depot's number of customers."""
     for depot in range(len(scratch.loads)):
         scratch.loads[depot] = 0
@@ -85,7 +85,7 @@ def _label(giant: Ints, n: int, scratch: Scratch) -> None:
 
 
 @kernel
-def _neighbour(n: int, move: int, scratch: Scratch, random: Stream) -> None:
+def _neighbour(n: int, move: int, scratch: Buffers, random: Stream) -> None:
     """N1 to N4: draw a customer, and then a partner or a place that suits the move."""
     trial, first = scratch.trial, below(random, len(scratch.trial))
     while trial[first] >= n:
@@ -102,7 +102,7 @@ def _neighbour(n: int, move: int, scratch: Scratch, random: Stream) -> None:
 
 
 @inline
-def _suits(n: int, move: int, scratch: Scratch, first: int, other: int) -> bool:
+def _suits(n: int, move: int, scratch: Buffers, first: int, other: int) -> bool:
     if move == MOVE_WITHIN:
         return bool(
             scratch.route[other] == scratch.route[first] and not first - 1 <= other <= first
@@ -128,7 +128,7 @@ def _move_behind(giant: Ints, source: int, place: int) -> None:
 
 
 @kernel
-def _perturb(problem: Problem, scratch: Scratch, random: Stream) -> None:
+def _perturb(problem: ColonyData, scratch: Buffers, random: Stream) -> None:
     source = _random_depot(scratch.loads, as_bool(True), as_int(-1), random)
     target = _random_depot(scratch.loads, uniform(random) < 0.5, source, random)
     if target >= 0:
@@ -146,7 +146,7 @@ def _random_depot(customers: Ints, is_open: bool, other_than: int, random: Strea
 
 
 @entry
-def hand_over(problem: Problem, giant: Ints, source: int, target: int) -> None:
+def hand_over(problem: ColonyData, giant: Ints, source: int, target: int) -> None:
     """Give all customers of `source` to `target`: as routes, or at the end of its only one."""
     n, start, end = len(problem.demand), -1, -1
     for position in range(len(giant)):

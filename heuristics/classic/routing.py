@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.kernels.compiled import entry, inline, kernel
-from ...instances.problem_data.arrays import Floats, Ints
+from ...instances.problem_data.data import Floats, Ints
 from ...instances.runtime.run import Run
 from ..chance import Stream, below, choose
-from .ant import Problem, copy_into, total_cost
+from .ant import ColonyData, copy_into, total_cost
 from .limits import can_go_on
 from .parameters import Rule
 from .rules import FIRST_PHEROMONE, deposit, score, updated_locally
@@ -33,7 +33,7 @@ class Routings(NamedTuple):
 
 
 class RoutingColony:
-    def __init__(self, problem: Problem, rule: Rule, iterations: int, ants: int) -> None:
+    def __init__(self, problem: ColonyData, rule: Rule, iterations: int, ants: int) -> None:
         n = len(problem.demand)
         self._problem, self._rule, self._iterations, self._ants = problem, rule, iterations, ants
         self._routings = Routings.empty(n, len(problem.capacity))
@@ -60,7 +60,7 @@ class RoutingColony:
 
 @entry
 def _iterate(
-    problem: Problem,
+    problem: ColonyData,
     pheromone: Floats,
     rule: Rule,
     home: int,
@@ -111,7 +111,7 @@ def reinforce_routes(
 
 @kernel
 def route_customers(
-    problem: Problem,
+    problem: ColonyData,
     pheromone: Floats,
     rule: Rule,
     home: int,
@@ -158,7 +158,7 @@ def route_customers(
 
 @inline
 def _saving_score(
-    problem: Problem, pheromone: Floats, rule: Rule, home: int, here: int, there: int
+    problem: ColonyData, pheromone: Floats, rule: Rule, home: int, here: int, there: int
 ) -> float:
     saving = problem.cost[here, home] + problem.cost[home, there] - problem.cost[here, there]
     if problem.cost[here, there] >= problem.closed_cost:

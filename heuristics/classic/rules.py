@@ -3,24 +3,24 @@
 import numpy as np
 
 from ...instances.kernels.compiled import entry, inline
-from ...instances.problem_data.arrays import Arrays, Floats
+from ...instances.problem_data.data import Floats, ProblemData
 from .parameters import Rule
 
 FIRST_PHEROMONE = 0.01
 _LEAST_SCORE = 1e-300  # an allowed option must keep a chance when its score underflows
 
 
-def least_cost(arrays: Arrays) -> float:
+def least_cost(data: ProblemData) -> float:
     """Stands in for a cost or saving of 0 or less, which the thesis's formulas cannot take."""
-    return 1e-9 * float(max(arrays.cost.max(), arrays.opening_cost.max())) or 1.0
+    return 1e-9 * float(max(data.cost.max(), data.opening_cost.max())) or 1.0
 
 
-def depots_to_select(arrays: Arrays, extra: int) -> int:
+def depots_to_select(data: ProblemData, extra: int) -> int:
     """Equation 26, with the mean capacity where the thesis prints the total."""
-    total = sum(map(float, (depot.capacity for depot in arrays.instance.depots)))
-    demand = sum(customer.demand for customer in arrays.instance.customers)
-    needed = int(np.ceil(round(demand * arrays.m / total, 9))) if total else 0
-    return min(arrays.m, needed + extra)
+    total = sum(map(float, (depot.capacity for depot in data.instance.depots)))
+    demand = sum(customer.demand for customer in data.instance.customers)
+    needed = int(np.ceil(round(demand * data.m / total, 9))) if total else 0
+    return min(data.m, needed + extra)
 
 
 @entry

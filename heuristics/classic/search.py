@@ -1,39 +1,39 @@
 """The outer loop of `aco` and `aco-ils-classic` (the thesis's table 6)."""
 
-from ...instances.problem_data.arrays import Arrays, Tour
+from ...instances.problem_data.data import ProblemData, Tour
 from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import depots_in, pack
 from ..roads import best_of
-from .colonies import Colonies, Costed, cheapest
+from .colonies import ClassicColonies, Costed, cheapest
 from .local_search import improve
 from .parameters import ClassicParameters, ColonyParameters
 
 
-def solve(arrays: Arrays, parameters: ColonyParameters, run: Run) -> Outcome:
+def solve(data: ProblemData, parameters: ColonyParameters, run: Run) -> Outcome:
     """With `ClassicParameters` the local search runs too."""
-    packed = pack(arrays)
-    colonies, best = Colonies(arrays, parameters, run), None
-    found = [arrays.tours(run.start)] if run.start else []
+    packed = pack(data)
+    colonies, best = ClassicColonies(data, parameters, run), None
+    found = [data.tours(run.start)] if run.start else []
     if found:
-        best = colonies.costed(giant_tour.joined(found[0], arrays.n))
-        run.record(arrays.cost_of(found[0]))
+        best = colonies.costed(giant_tour.joined(found[0], data.n))
+        run.record(data.cost_of(found[0]))
     for _ in range(parameters.iterations if run.iterations is None else run.iterations):
         ants = _ants(colonies, parameters, packed, run)
         if ants:
             ants = _improved(ants, colonies, parameters, run)
             if best is None or cheapest(ants).cost < best.cost:
                 best = cheapest(ants)
-                found.append(giant_tour.split(best.giant, arrays.n))
-                run.record(arrays.cost_of(found[-1]))
+                found.append(giant_tour.split(best.giant, data.n))
+                run.record(data.cost_of(found[-1]))
             colonies.reinforce(max(ant.cost for ant in ants), best, cheapest(ants))
         if run.over:
             break
-    return best_of(arrays, reversed(found))
+    return best_of(data, reversed(found))
 
 
 def _ants(
-    colonies: Colonies, parameters: ColonyParameters, packed: list[Tour] | None, run: Run
+    colonies: ClassicColonies, parameters: ColonyParameters, packed: list[Tour] | None, run: Run
 ) -> list[Costed]:
     """Ants that cannot place a customer are dropped. If all are, one routes a known packing."""
     ants: list[Costed] = []
@@ -49,7 +49,7 @@ def _ants(
 
 
 def _improved(
-    ants: list[Costed], colonies: Colonies, parameters: ColonyParameters, run: Run
+    ants: list[Costed], colonies: ClassicColonies, parameters: ColonyParameters, run: Run
 ) -> list[Costed]:
     if not isinstance(parameters, ClassicParameters):
         return ants

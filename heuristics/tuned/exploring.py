@@ -9,7 +9,7 @@ from .ils.local_search import Schedule
 
 
 def explore(hybrid: Hybrid) -> None:
-    if hybrid.arrays.m == 1:
+    if hybrid.data.m == 1:
         scout(hybrid, min(hybrid.parameters.scouting * hybrid.ease, tuning.LONE_SCOUTING))
     else:
         scout(hybrid, hybrid.parameters.scouting * hybrid.ease)
@@ -24,7 +24,7 @@ def scout(hybrid: Hybrid, share: float) -> None:
     each = min(hybrid.ant_iterations, math.ceil(iterations / ants)) * parameters.local_search
     schedule = Schedule(Effort(each), heat=tuning.SCOUT_HEAT * hybrid.ease, depots_fixed_until=1.0)
     # With few depots, every set has soon been tried several times.
-    for _ in range(math.ceil(tuning.ANTS_PER_DEPOT_SET * 2 ** min(hybrid.arrays.m, 40) / ants)):
+    for _ in range(math.ceil(tuning.ANTS_PER_DEPOT_SET * 2 ** min(hybrid.data.m, 40) / ants)):
         hybrid.improve([hybrid.colonies.propose() for _ in range(ants)], schedule)
         budget.spent += 0 if each else ants
         hybrid.colonies.reinforce([leader.giant for leader in hybrid.ranking(tuning.ELITE)])

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.problem_data.arrays import Arrays, Floats, Ints
+from ...instances.problem_data.data import Floats, Ints, ProblemData
 from ..roads import Roads
 from . import tuning
 
@@ -24,17 +24,17 @@ class Terrain(NamedTuple):
 
 @dataclass(frozen=True)
 class Geometry:
-    arrays: Arrays
+    data: ProblemData
     roads: Roads
     near: NDArray[np.int32]  # each customer's nearest customers, itself first
     round_trip: Floats  # customer × depot
     vehicle_load: float  # what a typical route carries
 
     @classmethod
-    def of(cls, arrays: Arrays) -> "Geometry":
-        roads, blocks = Roads.of(arrays), [_nearest(arrays, i) for i in range(0, arrays.n, _BLOCK)]
-        load = max(1.0, min(arrays.vehicle_capacity, float(arrays.capacity.mean())))
-        return cls(arrays, roads, np.vstack(blocks).astype(np.int32), roads.round_trips(), load)
+    def of(cls, data: ProblemData) -> "Geometry":
+        roads, blocks = Roads.of(data), [_nearest(data, i) for i in range(0, data.n, _BLOCK)]
+        load = max(1.0, min(data.vehicle_capacity, float(data.capacity.mean())))
+        return cls(data, roads, np.vstack(blocks).astype(np.int32), roads.round_trips(), load)
 
     def with_roads(self, roads: Roads) -> "Geometry":
         return replace(self, roads=roads, round_trip=roads.round_trips())
@@ -50,32 +50,32 @@ class Geometry:
 
     def edge_cost(self, depots: Ints) -> float:
         """About what a small change to a good solution costs: the unit of temperature."""
-        arrays, close = self.arrays, self.near[:, 1 : tuning.SHORT_EDGES + 1]
-        legs = arrays.cost[np.arange(arrays.n)[:, None], close]
+        data, close = self.data, self.near[:, 1 : tuning.SHORT_EDGES + 1]
+        legs = data.cost[np.arange(data.n)[:, None], close]
         usable = legs <= self.roads.longest
         local = np.where(usable, legs, 0).sum() / max(1, usable.sum())
         trips = self.round_trip[:, depots].min(axis=1).mean()
-        routes = max(len(depots), arrays.total_demand / self.vehicle_load)
-        return float(local + tuning.TRIP_WEIGHT * trips * routes / arrays.n) or 1.0
+        routes = max(len(depots), data.total_demand / self.vehicle_load)
+        return float(local + tuning.TRIP_WEIGHT * trips * routes / data.n) or 1.0
 
     @cached_property
     def edge_share(self) -> float:
         """About what the way to a customer takes of a route's limit."""
-        close = np.arange(self.arrays.n)[:, None], self.near[:, 1 : tuning.SHORT_EDGES + 1]
+        close = np.arange(self.data.n)[:, None], self.near[:, 1 : tuning.SHORT_EDGES + 1]
         shares = (
-            np.minimum(r.travel[close] / (r.limit or 1), 1) for r in self.arrays.resources.values()
+            np.minimum(r.travel[close] / (r.limit or 1), 1) for r in self.data.resources.values()
         )
         return float(max(tuning.SHORTEST_EDGE, *(s.sum() / max(1, s.size) for s in shares)))
 
 
-def _nearest(arrays: Arrays, first: int) -> NDArray[np.intp]:
-    rows = np.arange(first, min(first + _BLOCK, arrays.n))
-    apart = arrays.cost[rows, : arrays.n]
-    if not arrays.symmetric:
-        apart = np.minimum(apart, arrays.cost[: arrays.n, rows].T)
+def _nearest(data: ProblemData, first: int) -> NDArray[np.intp]:
+    rows = np.arange(first, min(first + _BLOCK, data.n))
+    apart = data.cost[rows, : data.n]
+    if not data.symmetric:
+        apart = np.minimum(apart, data.cost[: data.n, rows].T)
     apart[rows - first, rows] = -1
     # Ties go by index, so that a seed gives the same run whichever sort this CPU gets.
-    count = min(tuning.LISTED_NEIGHBOURS, arrays.n)
+    count = min(tuning.LISTED_NEIGHBOURS, data.n)
     reach = np.partition(apart, count - 1, axis=1)[:, count - 1]
     within = (np.flatnonzero(row <= limit) for row, limit in zip(apart, reach, strict=True))
     return np.array(

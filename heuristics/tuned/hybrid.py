@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Arrays, Ints, Tour
+from ...instances.problem_data.data import Ints, ProblemData, Tour
 from ...instances.runtime.run import Run
 from .. import giant_tour
 from ..roads import Roads
@@ -25,41 +25,41 @@ from .parameters import TunedParameters
 class Hybrid:
     def __init__(
         self,
-        arrays: Arrays,
+        data: ProblemData,
         parameters: TunedParameters,
         run: Run,
         threads: Executor,
         first: list[Tour] | None,
     ) -> None:
-        self.geometry = geometry = Geometry.of(arrays)
-        self.arrays, self.parameters = arrays, parameters
+        self.geometry = geometry = Geometry.of(data)
+        self.data, self.parameters = data, parameters
         self.apply: Mapper = threads.map if run.jobs > 1 else map
         self.generator = np.random.default_rng(run.seed)
         self.colonies = Colonies(geometry, parameters, self.generator)
         most_routes = max(Counter(depot for depot, _ in first or ()).values(), default=0)
         self.local_search = LocalSearch(geometry, parameters, run, most_routes)
         self.budget = Budget(run)
-        self.ant_iterations = math.ceil(parameters.ant_effort * arrays.n / tuning.PERTURBATIONS)
+        self.ant_iterations = math.ceil(parameters.ant_effort * data.n / tuning.PERTURBATIONS)
         # Below 1 if the run is short for the instance; it then explores less, and cooler.
-        effort = self.budget.planned_iterations * tuning.PERTURBATIONS / arrays.n
+        effort = self.budget.planned_iterations * tuning.PERTURBATIONS / data.n
         self.ease = math.sqrt(min(1.0, effort / tuning.AMPLE_EFFORT))
         self._leaders: dict[tuple[int, ...], Candidate] = {}  # the best of each depot set
         self.best: Candidate | None = None
         if first:
-            self.improve([giant_tour.joined(first, arrays.n)], Schedule(Effort(0)))
+            self.improve([giant_tour.joined(first, data.n)], Schedule(Effort(0)))
 
     def needed_leg(self) -> float:
         """The dearest leg of the best solution, if that keeps to the roads; else 0."""
         if self.best is None:
             return 0.0
         giant = self.best.giant
-        dearest = self.arrays.cost[giant, giant_tour.successors(giant, self.arrays.n)].max()
+        dearest = self.data.cost[giant, giant_tour.successors(giant, self.data.n)].max()
         return float(dearest) if dearest < math.inf else 0.0
 
     def open_needed_legs(self) -> None:
         """A leg that long searches could not do without was no marker, and so sets the scales."""
         if self.needed_leg() > self.geometry.roads.longest:
-            self.geometry = self.geometry.with_roads(Roads(self.arrays, self.needed_leg()))
+            self.geometry = self.geometry.with_roads(Roads(self.data, self.needed_leg()))
             self.local_search = self.local_search.on(self.geometry)
 
     def improve(

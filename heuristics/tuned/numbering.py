@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from . import tuning
 
 _CACHE_LINE = 8  # costs
 
 
-def renumbered(arrays: Arrays) -> Arrays:
+def renumbered(data: ProblemData) -> ProblemData:
     """The same instance with the same ids. One with a matrix stays, since a copy would be large."""
-    instance = arrays.instance
-    if arrays.n < tuning.RENUMBERED or instance.matrix is not None:
-        return arrays
+    instance = data.instance
+    if data.n < tuning.RENUMBERED or instance.matrix is not None:
+        return data
     points = np.array([(customer.x, customer.y) for customer in instance.customers])
     order = KDTree(points, leafsize=_CACHE_LINE).indices
     customers = [instance.customers[i] for i in order]
-    return Arrays.of(replace(instance, customers=customers), arrays.restricted)
+    return ProblemData.of(replace(instance, customers=customers), data.restricted)

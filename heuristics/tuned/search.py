@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import pack
@@ -21,11 +21,11 @@ from .numbering import renumbered
 from .parameters import TunedParameters
 
 
-def solve(arrays: Arrays, parameters: TunedParameters, run: Run) -> Outcome:
-    arrays, run = renumbered(arrays), run.limited_for(arrays.n)
-    first = arrays.tours(run.start) if run.start else pack(arrays)
+def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
+    data, run = renumbered(data), run.limited_for(data.n)
+    first = data.tours(run.start) if run.start else pack(data)
     with ThreadPoolExecutor(run.jobs) as threads:
-        hybrid = Hybrid(arrays, parameters, run, threads, first)
+        hybrid = Hybrid(data, parameters, run, threads, first)
         if parameters.local_search:
             explore(hybrid)
             if hybrid.needed_leg() > hybrid.geometry.roads.longest:
@@ -34,10 +34,10 @@ def solve(arrays: Arrays, parameters: TunedParameters, run: Run) -> Outcome:
             exploit(hybrid, 1.0)
         else:
             scout(hybrid, 1.0)
-    return best_of(arrays, [giant_tour.split(hybrid.best.giant, arrays.n)] if hybrid.best else [])
+    return best_of(data, [giant_tour.split(hybrid.best.giant, data.n)] if hybrid.best else [])
 
 
-def reach_every_kernel(toy: Arrays) -> None:
+def reach_every_kernel(toy: ProblemData) -> None:
     """A toy is too small for a run on it to breed, to have long routes, or to end overloaded."""
     run, parameters, geometry = Run(iterations=2), TunedParameters(), Geometry.of(toy)
     outcome = solve(toy, parameters, run)

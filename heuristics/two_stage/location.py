@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize, sparse
 
-from ...instances.problem_data.arrays import Arrays, Floats, Ints
+from ...instances.problem_data.data import Floats, Ints, ProblemData
 from ...instances.problem_data.reach import fit_alone
 from ...instances.problem_data.rules import Rules
 from ...instances.runtime.run import Run, SolverError
@@ -16,24 +16,24 @@ _SOLVED, _OUT_OF_TIME, _INFEASIBLE = range(3)  # SciPy's statuses
 
 
 def assignment(roads: Roads, run: Run) -> Ints | None:
-    arrays = roads.arrays
-    n, demand, capacity = arrays.n, arrays.demand.astype(float), arrays.capacity.astype(float)
-    load = np.maximum(1, np.minimum(capacity, arrays.vehicle_capacity))
+    data = roads.data
+    n, demand, capacity = data.n, data.demand.astype(float), data.capacity.astype(float)
+    load = np.maximum(1, np.minimum(capacity, data.vehicle_capacity))
     cost = roads.round_trips() * demand[:, None] / load
-    if arrays.rules.limits_anything:
-        cost += ~fit_alone(arrays) * (1 + cost.max(axis=1).sum() + arrays.opening_cost.sum())
-    if n * arrays.m <= _MOST_PAIRS:
-        shares = _locate(cost, demand, capacity, arrays, True, run)
+    if data.rules.limits_anything:
+        cost += ~fit_alone(data) * (1 + cost.max(axis=1).sum() + data.opening_cost.sum())
+    if n * data.m <= _MOST_PAIRS:
+        shares = _locate(cost, demand, capacity, data, True, run)
         return None if shares is None else shares.argmax(axis=1)
     centres = np.random.default_rng(run.seed).permutation(n)[:_GROUPS]
-    members = sparse.csr_array((np.ones(n), (arrays.cost[centres, :n].argmin(axis=0), range(n))))
+    members = sparse.csr_array((np.ones(n), (data.cost[centres, :n].argmin(axis=0), range(n))))
     # Groups may be split; the reserve lets whole customers fit afterwards.
     room = capacity - demand.mean() / 2
     shares = _locate(
         members @ cost,
         members @ demand,
         room,
-        arrays,
+        data,
         False,
         run.for_at_most(0.7 * run.remaining),
     )
@@ -42,11 +42,16 @@ def assignment(roads: Roads, run: Run) -> Ints | None:
     depots = np.flatnonzero(shares.sum(axis=0) > 1e-6)
     split = _locate(cost[:, depots], demand, room[depots], None, False, run)
     preference = (members.T @ shares)[:, depots] if split is None else split
-    return _rounded(arrays, depots, preference, cost)
+    return _rounded(data, depots, preference, cost)
 
 
 def _locate(
-    cost: Floats, demand: Floats, capacity: Floats, choosing: Arrays | None, whole: bool, run: Run
+    cost: Floats,
+    demand: Floats,
+    capacity: Floats,
+    choosing: ProblemData | None,
+    whole: bool,
+    run: Run,
 ) -> Floats | None:
     """Each customer's share at each depot. Without the instance to choose for, all are open."""
     opening = None if choosing is None else choosing.opening_cost
@@ -96,17 +101,17 @@ def _limit_rows(rules: Rules, depot_of_pair: Ints) -> list[optimize.LinearConstr
     ]
 
 
-def _rounded(arrays: Arrays, depots: Ints, preference: Floats, cost: Floats) -> Ints | None:
+def _rounded(data: ProblemData, depots: Ints, preference: Floats, cost: Floats) -> Ints | None:
     """Whole assignments first; a split customer goes wherever there is room, open depots first."""
-    room, depot_of = arrays.capacity.copy(), np.empty(arrays.n, np.int64)
+    room, depot_of = data.capacity.copy(), np.empty(data.n, np.int64)
     liking = np.full(cost.shape, -1.0)
     liking[:, depots] = preference
     for customer in np.argsort(-liking.max(axis=1), kind="stable"):
         order = np.lexsort((cost[customer], -liking[customer]))
-        fitting = order[room[order] >= arrays.demand[customer]]
+        fitting = order[room[order] >= data.demand[customer]]
         if not len(fitting):
             return None
         depot_of[customer] = fitting[0]
-        room[fitting[0]] -= arrays.demand[customer]
-    use_enough_depots(arrays, depot_of, depots)
+        room[fitting[0]] -= data.demand[customer]
+    use_enough_depots(data, depot_of, depots)
     return depot_of

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...instances.errors import InputError
-from ...instances.problem_data.arrays import Arrays, Ints, Tour
+from ...instances.problem_data.data import Ints, ProblemData, Tour
 from ...instances.problem_data.resources import Resource
 from ...instances.runtime.run import Run
 from ..packing import filled_vehicles
@@ -26,51 +26,49 @@ _LARGEST = 1e11
 
 def routings(roads: Roads, depot_of: Ints, run: Run) -> list[list[Tour]]:
     """Each depot routed alone, which is always feasible; then all together, which may be better."""
-    arrays, depots = roads.arrays, np.unique(depot_of).tolist()
-    jointly = len(depots) > 1 and arrays.n <= _MOST_JOINT_CUSTOMERS
-    alone, left = run.for_at_most(run.remaining * (0.4 if jointly else 1)), arrays.n
-    vehicles = _shared_vehicles(arrays, depot_of)
+    data, depots = roads.data, np.unique(depot_of).tolist()
+    jointly = len(depots) > 1 and data.n <= _MOST_JOINT_CUSTOMERS
+    alone, left = run.for_at_most(run.remaining * (0.4 if jointly else 1)), data.n
+    vehicles = _shared_vehicles(data, depot_of)
     tours: list[Tour] = []
     for depot in depots:
         customers = np.flatnonzero(depot_of == depot)
-        fleet = [(depot, max(1, min(len(customers), vehicles[depot])), arrays.vehicle_capacity)]
+        fleet = [(depot, max(1, min(len(customers), vehicles[depot])), data.vehicle_capacity)]
         routed = _route(
             roads, customers, fleet, alone.for_at_most(alone.remaining * len(customers) / left)
         )
-        tours += routed or filled_vehicles(arrays, depot, customers.tolist())
+        tours += routed or filled_vehicles(data, depot, customers.tolist())
         left -= len(customers)
-    run.record(arrays.cost_of(tours))
+    run.record(data.cost_of(tours))
     if not jointly or run.over:
         return [tours]
-    joint = _route(
-        roads, np.arange(arrays.n), _fleet_within_capacity(arrays, depots, vehicles), run
-    )
+    joint = _route(roads, np.arange(data.n), _fleet_within_capacity(data, depots, vehicles), run)
     return [tours, joint] if joint else [tours]
 
 
-def _shared_vehicles(arrays: Arrays, depot_of: Ints) -> list[int]:
+def _shared_vehicles(data: ProblemData, depot_of: Ints) -> list[int]:
     """PyVRP knows no limit over all depots, so each next vehicle goes where they are fullest."""
-    rules, served = arrays.rules, np.bincount(depot_of, minlength=arrays.m)
+    rules, served = data.rules, np.bincount(depot_of, minlength=data.m)
     most = np.minimum(rules.vehicles, served)
     if most.sum() <= rules.most_routes:
         return list(map(int, rules.vehicles))
-    load, vehicles = np.bincount(depot_of, arrays.demand + 1e-9, arrays.m), np.minimum(most, 1)
+    load, vehicles = np.bincount(depot_of, data.demand + 1e-9, data.m), np.minimum(most, 1)
     for _ in range(rules.most_routes - vehicles.sum()):
         vehicles[np.where(vehicles < most, load / vehicles.clip(1), -1).argmax()] += 1
     return list(map(int, vehicles))
 
 
 def _fleet_within_capacity(
-    arrays: Arrays, depots: list[int], vehicles: list[int]
+    data: ProblemData, depots: list[int], vehicles: list[int]
 ) -> list[tuple[int, int, int]]:
     """PyVRP knows no depot capacity, so each depot gets vehicles that together hold no more."""
-    if not arrays.fleet:
-        return [(depot, 1, int(arrays.capacity[depot])) for depot in depots]
-    fleet, size = [], max(1, arrays.vehicle_capacity)
+    if not data.fleet:
+        return [(depot, 1, int(data.capacity[depot])) for depot in depots]
+    fleet, size = [], max(1, data.vehicle_capacity)
     for depot in depots:
-        full, rest = divmod(int(arrays.capacity[depot]), size)
-        unlimited = arrays.capacity[depot] >= arrays.total_demand
-        enough = arrays.n if arrays.rules.limits_routes else 2 * full + 2
+        full, rest = divmod(int(data.capacity[depot]), size)
+        unlimited = data.capacity[depot] >= data.total_demand
+        enough = data.n if data.rules.limits_routes else 2 * full + 2
         full = min(enough if unlimited else full, vehicles[depot])
         fleet += [(depot, full, size), (depot, int(not unlimited and full < vehicles[depot]), rest)]
     return [kind for kind in fleet if kind[1] and kind[2]]
@@ -80,16 +78,16 @@ def _route(
     roads: Roads, customers: Ints, fleet: Sequence[tuple[int, int, int]], run: Run
 ) -> list[Tour] | None:
     """`fleet` holds a depot, a number of vehicles and their capacity for each kind."""
-    arrays, depots = roads.arrays, list(dict.fromkeys(depot for depot, _, _ in fleet))
+    data, depots = roads.data, list(dict.fromkeys(depot for depot, _, _ in fleet))
     if not depots:
         return None
-    nodes = np.r_[arrays.n + np.array(depots), customers]
-    data = _problem_data(roads, nodes, depots, fleet)
+    nodes = np.r_[data.n + np.array(depots), customers]
+    model = _pyvrp_model(roads, nodes, depots, fleet)
     steps = iter(range(run.iterations or 10**18))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # PyVRP warns when it finds nothing feasible
         best: Any = pyvrp.solve(
-            data, lambda _: run.over or next(steps, None) is None, run.seed % 2**32, False
+            model, lambda _: run.over or next(steps, None) is None, run.seed % 2**32, False
         ).best
     routes = best.routes() if best.is_feasible() else ()
     return [
@@ -98,19 +96,19 @@ def _route(
     ] or None
 
 
-def _problem_data(
+def _pyvrp_model(
     roads: Roads, nodes: Ints, depots: list[int], fleet: Sequence[tuple[int, int, int]]
 ) -> Any:
-    arrays, customers = roads.arrays, nodes[len(depots) :]
+    data, customers = roads.data, nodes[len(depots) :]
     distance, fixed, limits = _whole_distances(roads, nodes, len(depots))
     duration = np.zeros_like(distance)
-    if resource := arrays.resources.get("duration"):
+    if resource := data.resources.get("duration"):
         duration, limits["shift_duration"] = _in_units(resource, nodes)
-    unit = 1 + int(arrays.demand.max()) // 10**6
+    unit = 1 + int(data.demand.max()) // 10**6
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in nodes],
         [
-            pyvrp.Client(k, [-(-int(arrays.demand[i]) // unit)])
+            pyvrp.Client(k, [-(-int(data.demand[i]) // unit)])
             for k, i in enumerate(customers, len(depots))
         ],
         [pyvrp.Depot(k) for k in range(len(depots))],
@@ -125,15 +123,15 @@ def _problem_data(
 
 def _whole_distances(roads: Roads, nodes: Ints, depots: int) -> tuple[Ints, int, dict[str, int]]:
     """PyVRP's distances, a vehicle's cost in their unit, and any limit on them."""
-    arrays, limits = roads.arrays, {}
-    if resource := arrays.resources.get("length"):
+    data, limits = roads.data, {}
+    if resource := data.resources.get("length"):
         distance, limits["max_distance"] = _in_units(resource, nodes)
-        scale = _WHOLE_LIMIT / (resource.limit or 1) / (arrays.instance.cost_per_distance or 1e-9)
+        scale = _WHOLE_LIMIT / (resource.limit or 1) / (data.instance.cost_per_distance or 1e-9)
     else:
-        cost = np.minimum(arrays.cost[np.ix_(nodes, nodes)], roads.prohibitive)
+        cost = np.minimum(data.cost[np.ix_(nodes, nodes)], roads.prohibitive)
         scale = _WHOLE_COST / (min(np.median(cost[0, depots:]), roads.longest) or 1)
         distance = np.minimum(cost * scale, _LARGEST).round().astype(np.int64)
-    return distance, round(min(arrays.vehicle_cost * scale, _LARGEST)), limits
+    return distance, round(min(data.vehicle_cost * scale, _LARGEST)), limits
 
 
 def _in_units(resource: Resource, nodes: Ints) -> tuple[Ints, int]:

@@ -4,7 +4,7 @@ To be fair to it, the MILP prices an assignment as its share of a full vehicle's
 PyVRP may afterwards move customers between the open depots.
 """
 
-from ...instances.problem_data.arrays import Arrays, Ints
+from ...instances.problem_data.data import Ints, ProblemData
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..packing import depots_in, pack
@@ -13,21 +13,21 @@ from .location import assignment
 from .routing import routings
 
 
-def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
-    run = run.limited_for(arrays.n)
-    packed = pack(arrays)
-    roads = Roads.of(arrays)
+def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
+    run = run.limited_for(data.n)
+    packed = pack(data)
+    roads = Roads.of(data)
     depot_of = assignment(roads, run.for_at_most(0.4 * run.remaining))
-    if depot_of is not None and _overloads(arrays, depot_of):
+    if depot_of is not None and _overloads(data, depot_of):
         depot_of = None
     if depot_of is None and packed:
-        depot_of = depots_in(packed, arrays.n)
-    found = [arrays.tours(run.start)] if run.start else []
+        depot_of = depots_in(packed, data.n)
+    found = [data.tours(run.start)] if run.start else []
     if depot_of is not None:
         found += routings(roads, depot_of, run)
-    return best_of(arrays, found)
+    return best_of(data, found)
 
 
-def _overloads(arrays: Arrays, depot_of: Ints) -> bool:
+def _overloads(data: ProblemData, depot_of: Ints) -> bool:
     """The MILP's solver overlooks what lies within its tolerances."""
-    return any(arrays.demand[depot_of == j].sum() > room for j, room in enumerate(arrays.capacity))
+    return any(data.demand[depot_of == j].sum() > room for j, room in enumerate(data.capacity))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError, brief
 from ..instance import MAX_NODES, Customer, Depot, Instance, Vehicle
-from ..problem_data.arrays import Floats
+from ..problem_data.data import Floats
 from ..scenario import with_limits
 from ..validation import whole
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..errors import InputError, brief, located
 from ..formats.files import PathLike
-from ..formats.tables.records import Record, read_records
+from ..formats.tables.records import TableRecord, read_records
 from .known_costs import Reference, shipped_rows
 
 _FILE_ENDINGS = (".json", ".dat", ".csv", ".tsv", ".txt", ".xlsx", ".vrp", ".tsp", ".atsp")
@@ -24,7 +24,7 @@ def read_references(
     if path == "published" and not os.path.lexists(path):
         rows = [row for row in shipped_rows("best-known") if row["cost"]]
         return {row["instance"]: Reference(float(row["cost"]), "published") for row in rows}
-    records: dict[str, Record] = {}
+    records: dict[str, TableRecord] = {}
     costs = {}
     with located(path):
         for record in read_records(Path(path), ("instance", "cost"), "cost".__eq__, decimal):
@@ -55,7 +55,7 @@ def matching(written: Iterable[str], names: Collection[str]) -> dict[str, str]:
     return matches
 
 
-def warn_of_unmatched(path: PathLike, records: Collection[Record]) -> None:
+def warn_of_unmatched(path: PathLike, records: Collection[TableRecord]) -> None:
     rows = [f"{brief(record.text('instance'))} ({record.place})" for record in records]
     if len(rows) > _MOST_LISTED:
         rows[_MOST_LISTED:] = [f"and {len(rows) - _MOST_LISTED} more"]

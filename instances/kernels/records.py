@@ -49,7 +49,7 @@ class Record:
 
 
 def column(records: Records[Item], field: float) -> NDArray[Any]:
-    """One field of all records, as a view for Python code: `column(nodes, Node.load)`."""
+    """One field of all records, as a view for Python code: `column(nodes, ListNode.load)`."""
     return cast(NDArray[Any], cast(Any, records)[field])
 
 

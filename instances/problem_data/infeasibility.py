@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..validation import plain
-from .arrays import Arrays, Flags
+from .data import Flags, ProblemData
 from .reach import fit_alone, shortest_ways
 from .resources import route_limits
 
@@ -18,15 +18,15 @@ class InfeasibleError(Exception):
     """A method has proven that there is no solution. The message says why."""
 
 
-def plain_infeasibility(arrays: Arrays) -> str:
+def plain_infeasibility(data: ProblemData) -> str:
     """Empty if no simple reason shows, which does not mean that there is a solution."""
     tests = _wrong_number_of_depots, _too_few_vehicles, _too_much_demand, _too_large_customer
-    reasons = (test(arrays) for test in (*tests, _cut_off_customer, _out_of_reach))
+    reasons = (test(data) for test in (*tests, _cut_off_customer, _out_of_reach))
     return next(filter(None, reasons), "")
 
 
-def _wrong_number_of_depots(arrays: Arrays) -> str:
-    rules, limits = arrays.rules, arrays.instance.limits
+def _wrong_number_of_depots(data: ProblemData) -> str:
+    rules, limits = data.rules, data.instance.limits
     forced = int((~rules.counted).sum())
     if rules.most_depots < 0:
         return f"{forced} depots must be open, but max_depots is {limits.max_depots}"
@@ -37,44 +37,44 @@ def _wrong_number_of_depots(arrays: Arrays) -> str:
             "open, "
             "since each needs a vehicle and a customer"
         )
-    largest = sorted(arrays.capacity[rules.counted].tolist(), reverse=True)
-    free = sum(arrays.capacity[~rules.counted].tolist())
-    if free + sum(largest[: rules.most_depots]) < arrays.total_demand <= free + sum(largest):
+    largest = sorted(data.capacity[rules.counted].tolist(), reverse=True)
+    free = sum(data.capacity[~rules.counted].tolist())
+    if free + sum(largest[: rules.most_depots]) < data.total_demand <= free + sum(largest):
         return (
-            f"max_depots is {limits.max_depots}, but so few cannot hold the {_total_demand(arrays)}"
+            f"max_depots is {limits.max_depots}, but so few cannot hold the {_total_demand(data)}"
         )
     return ""
 
 
-def _too_few_vehicles(arrays: Arrays) -> str:
-    rules, instance, routes = arrays.rules, arrays.instance, arrays.rules.most_routes
+def _too_few_vehicles(data: ProblemData) -> str:
+    rules, instance, routes = data.rules, data.instance, data.rules.most_routes
     if not routes:
         return "no depot has a vehicle"
     if not rules.limits_counts:
         return ""
-    capacities = sorted(arrays.capacity.tolist(), reverse=True)
-    carried = routes * arrays.vehicle_capacity if arrays.fleet else sum(capacities[:routes])
-    if carried < arrays.total_demand and routes == instance.limits.max_vehicles:
+    capacities = sorted(data.capacity.tolist(), reverse=True)
+    carried = routes * data.vehicle_capacity if data.fleet else sum(capacities[:routes])
+    if carried < data.total_demand and routes == instance.limits.max_vehicles:
         return (
-            f"max_vehicles allows {routes} route(s), which cannot carry the {_total_demand(arrays)}"
+            f"max_vehicles allows {routes} route(s), which cannot carry the {_total_demand(data)}"
         )
     free = replace(instance, depots=[replace(d, max_vehicles=None) for d in instance.depots])
-    if sum(capacities) < arrays.total_demand <= sum(Arrays.of(free).capacity.tolist()):
-        return f"within their max_vehicles, the depots cannot deliver the {_total_demand(arrays)}"
+    if sum(capacities) < data.total_demand <= sum(ProblemData.of(free).capacity.tolist()):
+        return f"within their max_vehicles, the depots cannot deliver the {_total_demand(data)}"
     return ""
 
 
-def _total_demand(arrays: Arrays) -> str:
-    return f"total demand {math.fsum(c.demand for c in arrays.instance.customers):.15g}"
+def _total_demand(data: ProblemData) -> str:
+    return f"total demand {math.fsum(c.demand for c in data.instance.customers):.15g}"
 
 
-def _out_of_reach(arrays: Arrays) -> str:
-    for what, resource in () if fit_alone(arrays).any(axis=1).all() else arrays.resources.items():
-        trips = np.add(*shortest_ways(arrays, resource.on_legs()))[: arrays.n]
+def _out_of_reach(data: ProblemData) -> str:
+    for what, resource in () if fit_alone(data).any(axis=1).all() else data.resources.items():
+        trips = np.add(*shortest_ways(data, resource.on_legs()))[: data.n]
         if beyond := int((trips > resource.limit).sum()):
             name, stated = (
-                arrays.instance.customers[int(trips.argmax())].id,
-                route_limits(arrays.instance),
+                data.instance.customers[int(trips.argmax())].id,
+                route_limits(data.instance),
             )
             return (
                 f"customer {name!r} is out of reach: a route to it has a {what} of at least "
@@ -83,30 +83,30 @@ def _out_of_reach(arrays: Arrays) -> str:
     return ""
 
 
-def _too_much_demand(arrays: Arrays) -> str:
-    if sum(arrays.capacity.tolist()) >= arrays.total_demand:
+def _too_much_demand(data: ProblemData) -> str:
+    if sum(data.capacity.tolist()) >= data.total_demand:
         return ""
-    demand = math.fsum(customer.demand for customer in arrays.instance.customers)
-    capacity = math.fsum(depot.capacity for depot in arrays.instance.depots)
+    demand = math.fsum(customer.demand for customer in data.instance.customers)
+    capacity = math.fsum(depot.capacity for depot in data.instance.depots)
     if demand <= capacity:  # whole units also drop the room that no demand could use
         return UNPACKABLE
     return f"total demand {demand:.15g} exceeds total depot capacity {capacity:.15g}"
 
 
-def _too_large_customer(arrays: Arrays) -> str:
-    largest = arrays.instance.customers[int(arrays.demand.argmax())]
-    rooms = {"any depot": arrays.capacity.max(), "a vehicle": arrays.vehicle_capacity}
+def _too_large_customer(data: ProblemData) -> str:
+    largest = data.instance.customers[int(data.demand.argmax())]
+    rooms = {"any depot": data.capacity.max(), "a vehicle": data.vehicle_capacity}
     for what, room in rooms.items():
-        if arrays.demand.max() > room:
+        if data.demand.max() > room:
             demand = plain(largest.demand)
             return f"customer {largest.id!r} demands {demand}, more than {what} holds"
     return ""
 
 
-def _cut_off_customer(arrays: Arrays) -> str:
-    if not arrays.instance.lacks_roads:
+def _cut_off_customer(data: ProblemData) -> str:
+    if not data.instance.lacks_roads:
         return ""
-    n, roads = arrays.n, np.isfinite(arrays.cost)
+    n, roads = data.n, np.isfinite(data.cost)
     np.fill_diagonal(roads, False)
     into, out_of = roads[:, :n].T, roads[:n]
     one_neighbour = ((into | out_of).sum(axis=1) == 1) & ~(into | out_of)[:, n:].any(axis=1)
@@ -117,7 +117,7 @@ def _cut_off_customer(arrays: Arrays) -> str:
         (one_neighbour, "its only roads join it to one customer, who cannot be visited twice"),
     ):
         if cut_off.any():
-            first, others = arrays.instance.customers[int(cut_off.argmax())], cut_off.sum() - 1
+            first, others = data.instance.customers[int(cut_off.argmax())], cut_off.sum() - 1
             more = f" (and {others} more like it)" if others else ""
             return f"customer {first.id!r} is cut off: {reason}{more}"
     return ""

@@ -7,28 +7,28 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Arrays, Flags, Floats
+from .data import Flags, Floats, ProblemData
 
 
-def fit_alone(arrays: Arrays) -> Flags:
+def fit_alone(data: ProblemData) -> Flags:
     """Customer × depot: whether it has a vehicle, whose direct round trip keeps the limits."""
-    fit = np.tile(arrays.rules.vehicles > 0, (arrays.n, 1))
-    for resource in arrays.resources.values():
-        fit &= resource.round_trips(arrays.n) <= resource.limit
+    fit = np.tile(data.rules.vehicles > 0, (data.n, 1))
+    for resource in data.resources.values():
+        fit &= resource.round_trips(data.n) <= resource.limit
     return fit
 
 
-def shortest_ways(arrays: Arrays, spent: Floats) -> tuple[Floats, Floats]:
+def shortest_ways(data: ProblemData, spent: Floats) -> tuple[Floats, Floats]:
     """For each site, from any depot that has a vehicle, and to any such depot."""
-    return _from_depots(arrays, spent), _from_depots(arrays, spent.T)
+    return _from_depots(data, spent), _from_depots(data, spent.T)
 
 
-def _from_depots(arrays: Arrays, spent: Floats) -> Floats:
+def _from_depots(data: ProblemData, spent: Floats) -> Floats:
     from scipy.sparse import csgraph
 
-    n, depots = arrays.n, arrays.n + np.flatnonzero(arrays.rules.vehicles > 0)
+    n, depots = data.n, data.n + np.flatnonzero(data.rules.vehicles > 0)
     # A route passes through no depot, and needs no leg that is longer than the direct way.
-    direct = np.append(spent[depots, :n].min(axis=0, initial=np.inf), np.full(arrays.m, -1))
+    direct = np.append(spent[depots, :n].min(axis=0, initial=np.inf), np.full(data.m, -1))
     graph = sparse_graph(spent, (spent <= direct) & (spent < np.inf))
     return np.asarray(csgraph.dijkstra(graph, indices=depots, min_only=True))
 
@@ -41,17 +41,17 @@ def sparse_graph(weights: Floats, kept: Flags) -> Any:
     return csr_array((weights[kept], (tails, heads)), weights.shape)
 
 
-def within_reach(arrays: Arrays) -> Arrays:
+def within_reach(data: ProblemData) -> ProblemData:
     """The same, with no road where no route within the limits could drive."""
-    if not arrays.rules.limits_anything:
-        return arrays
-    barred = np.append(np.zeros(arrays.n, np.bool_), arrays.rules.vehicles == 0)
+    if not data.rules.limits_anything:
+        return data
+    barred = np.append(np.zeros(data.n, np.bool_), data.rules.vehicles == 0)
     useless = barred[:, None] | barred
-    for resource in arrays.resources.values():
-        out, home = shortest_ways(arrays, spent := resource.on_legs())
+    for resource in data.resources.values():
+        out, home = shortest_ways(data, spent := resource.on_legs())
         useless |= (out[:, None] + home) + spent > resource.limit
-    useless[arrays.n :, arrays.n :] = False
+    useless[data.n :, data.n :] = False
     np.fill_diagonal(useless, False)
-    return arrays.with_costs(
-        np.where(useless, np.inf, arrays.cost), arrays.opening_cost, arrays.vehicle_cost
+    return data.with_costs(
+        np.where(useless, np.inf, data.cost), data.opening_cost, data.vehicle_cost
     )

@@ -9,24 +9,24 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from ...instances.problem_data.arrays import Floats
+from ...instances.problem_data.data import Floats
 from ...instances.runtime.run import Run
 from ..incumbent import Incumbent
 from ..layered.cuts import as_row
-from ..layered.formulation import Layered, Row
+from ..layered.formulation import Layered, LinearRow
 from ..layered.separator import Separator
 from ..layered.whole_values import routes_and_faults
 
 Reply = dict[str, Any]
 
 
-def add_constraint(scip: Any, variables: list[Any], row: Row, **flags: bool) -> None:
+def add_constraint(scip: Any, variables: list[Any], row: LinearRow, **flags: bool) -> None:
     terms = zip(row.columns.tolist(), row.weights.tolist(), strict=True)
     total = pyscipopt.quicksum(weight * variables[column] for column, weight in terms)
     scip.addCons(pyscipopt.ExprCons(total, *_sides(row)), **flags)
 
 
-def _sides(row: Row) -> list[float | None]:
+def _sides(row: LinearRow) -> list[float | None]:
     return [None if math.isinf(side) else float(side) for side in (row.low, row.high)]
 
 
@@ -48,7 +48,7 @@ def _guarded(result: int) -> Callable[[Callable[..., Reply]], Callable[..., Repl
     return decorate
 
 
-class Routes(pyscipopt.Conshdlr):  # type: ignore[misc]
+class RouteConstraint(pyscipopt.Conshdlr):  # type: ignore[misc]
     """The constraint that the edges form routes within capacity."""
 
     def __init__(
@@ -89,12 +89,12 @@ class Routes(pyscipopt.Conshdlr):  # type: ignore[misc]
             return {"result": SCIP_RESULT.CUTOFF}
         return {"result": SCIP_RESULT.SEPARATED if cuts else SCIP_RESULT.DIDNOTFIND}
 
-    def _faults(self, solution: Any) -> list[Row]:
+    def _faults(self, solution: Any) -> list[LinearRow]:
         """Sound routes go straight to the incumbent, which all depot sets share."""
         values = np.array([self.model.getSolVal(solution, variable) for variable in self.variables])
         tours, faults = routes_and_faults(self.layered, self._separator, values)
         complete = sorted(c for _, stops in tours for c in stops) == list(
-            range(self.layered.arrays.n)
+            range(self.layered.data.n)
         )
         if (
             complete
@@ -104,7 +104,7 @@ class Routes(pyscipopt.Conshdlr):  # type: ignore[misc]
             self._incumbent.offer(tours)
         return faults
 
-    def _cuts_off(self, row: Row) -> bool:
+    def _cuts_off(self, row: LinearRow) -> bool:
         """Add a cut, and say whether it shows the node to be infeasible."""
         scip = self.model
         cut = scip.createEmptyRowUnspec(row.family, *_sides(row), local=False)
@@ -124,7 +124,7 @@ class RemoteCustomerFirst(pyscipopt.Branchrule):  # type: ignore[misc]
     Either branch then forces a long detour. SCIP's strong branching picks no better, and slowly.
     """
 
-    def __init__(self, routes: Routes) -> None:
+    def __init__(self, routes: RouteConstraint) -> None:
         self._routes, self.failures = routes, routes.failures
 
     @_guarded(SCIP_RESULT.DIDNOTRUN)
@@ -145,7 +145,7 @@ class RemoteCustomerFirst(pyscipopt.Branchrule):  # type: ignore[misc]
 
 def _expected_gains(model: Layered, assigned: Floats) -> Floats:
     """For each assignment, the product of the detours that fixing it to 1 and to 0 would add."""
-    n, cost = model.arrays.n, model.arrays.cost
+    n, cost = model.data.n, model.data.cost
     sure = (
         np.r_[n + j, np.flatnonzero(z > 0.9)] for j, z in zip(model.depots, assigned, strict=True)
     )

@@ -10,7 +10,7 @@ from ...instances.runtime.run import Run, SolverError
 from ..incumbent import Incumbent
 from ..layered.cuts import Cut, as_row
 from ..layered.formulation import Layered
-from .callbacks import RemoteCustomerFirst, Routes, add_constraint
+from .callbacks import RemoteCustomerFirst, RouteConstraint, add_constraint
 
 _MOST_ROUNDING = 1e-3  # the share of a cost that values which are nearly whole can explain
 _SETTINGS = {
@@ -53,7 +53,7 @@ class LazySearch:
             add_constraint(scip, variables, row)
         for cut in cuts:
             add_constraint(scip, variables, as_row(model, cut), removable=True, dynamic=True)
-        routes = Routes(model, variables, incumbent, run)
+        routes = RouteConstraint(model, variables, incumbent, run)
         self._failures = routes.failures
         # Its priorities are below those of integrality and of linear rows, which it relies on.
         scip.includeConshdlr(

@@ -8,7 +8,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..bounds import opening_bound, routing_bound
@@ -32,18 +32,18 @@ class _Subproblem:
     search: LazySearch | None = field(default=None, compare=False)
 
 
-def require_size(arrays: Arrays) -> None:
-    require_few_arcs(arrays, "branch-cut")
+def require_size(data: ProblemData) -> None:
+    require_few_arcs(data, "branch-cut")
 
 
-def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
-    require_size(arrays)
-    return prove(arrays, _search, run)
+def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
+    require_size(data)
+    return prove(data, _search, run)
 
 
-def _search(arrays: Arrays, incumbent: Incumbent, run: Run) -> Finding:
+def _search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
     """The lowest bound of all open subproblems is a bound for the whole problem at every moment."""
-    waiting, finished_at = sorted(_subproblems(arrays)), math.inf
+    waiting, finished_at = sorted(_subproblems(data)), math.inf
     try:
         while waiting and waiting[0].bound < incumbent.cutoff:
             if run.over:
@@ -52,7 +52,7 @@ def _search(arrays: Arrays, incumbent: Incumbent, run: Run) -> Finding:
                 min(waiting[0].bound, finished_at), sum(s.bound < incumbent.cutoff for s in waiting)
             )
             lowest = heapq.heappop(waiting)
-            lowest.bound = max(lowest.bound, _advance(lowest, arrays, incumbent, run))
+            lowest.bound = max(lowest.bound, _advance(lowest, data, incumbent, run))
             if lowest.bound < incumbent.cutoff and not (lowest.search and lowest.search.finished):
                 heapq.heappush(waiting, lowest)
                 continue
@@ -66,23 +66,23 @@ def _search(arrays: Arrays, incumbent: Incumbent, run: Run) -> Finding:
                 subproblem.search.close()
 
 
-def _subproblems(arrays: Arrays) -> Iterator[_Subproblem]:
-    routing, capacity = routing_bound(arrays), arrays.capacity.tolist()
-    usable = np.flatnonzero(np.isfinite(arrays.cost[arrays.n :, : arrays.n]).any(axis=1)).tolist()
+def _subproblems(data: ProblemData) -> Iterator[_Subproblem]:
+    routing, capacity = routing_bound(data), data.capacity.tolist()
+    usable = np.flatnonzero(np.isfinite(data.cost[data.n :, : data.n]).any(axis=1)).tolist()
     if len(usable) > MOST_LISTED_DEPOTS:
-        yield _Subproblem(routing + opening_bound(arrays), tuple(usable), False)
+        yield _Subproblem(routing + opening_bound(data), tuple(usable), False)
         return
-    for size in range(1, min(len(usable), arrays.n) + 1):
+    for size in range(1, min(len(usable), data.n) + 1):
         for depots in combinations(usable, size):
-            roomy = sum(capacity[depot] for depot in depots) >= arrays.total_demand
-            if roomy and arrays.rules.allows_depots(np.array(depots)):
-                yield _Subproblem(routing + arrays.opening_cost[list(depots)].sum(), depots, True)
+            roomy = sum(capacity[depot] for depot in depots) >= data.total_demand
+            if roomy and data.rules.allows_depots(np.array(depots)):
+                yield _Subproblem(routing + data.opening_cost[list(depots)].sum(), depots, True)
 
 
-def _advance(subproblem: _Subproblem, arrays: Arrays, incumbent: Incumbent, run: Run) -> float:
+def _advance(subproblem: _Subproblem, data: ProblemData, incumbent: Incumbent, run: Run) -> float:
     """Take the next step on a subproblem, and return its new bound."""
     if subproblem.relaxation is None:
-        model = Layered.of(arrays, subproblem.depots, subproblem.all_open, not arrays.symmetric)
+        model = Layered.of(data, subproblem.depots, subproblem.all_open, not data.symmetric)
         subproblem.relaxation = Relaxation(model)
     relaxation = subproblem.relaxation
     if not relaxation.exhausted:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Flags, Floats
+from ...instances.problem_data.data import Flags, Floats
 from . import tuning
 from .master.point import Point
 from .master.program import Master
@@ -59,7 +59,7 @@ def on_depots(point: Point) -> Branch | None:
         count, live = math.floor(openings.sum()), point.live.astype(float)
         return Side(Row("depot_count", -count, -live)), Side(Row("depot_count", count + 1, live))
     if (doubtful := _fractions(openings) > _NEARLY_WHOLE).any():
-        cost = point.problem.arrays.opening_cost
+        cost = point.problem.data.opening_cost
         depot = np.argmax(
             doubtful * np.minimum(openings, 1.5 - openings) * (cost + cost.mean() + 1)
         )
@@ -116,7 +116,7 @@ def _on_assignment(point: Point, depot: int, customer: int) -> Branch:
 
 def on_edges(point: Point) -> Iterator[Branch]:
     """Whether two customers follow each other: a pair is entered once if they do, else twice."""
-    n, cost = point.problem.n, point.problem.arrays.cost
+    n, cost = point.problem.n, point.problem.data.cost
     fractions = np.triu(_fractions(point.flow()[:n, :n]))
     length = np.where(fractions > _WHOLE, np.minimum(cost[:n, :n], cost[:n, :n].T), 0)
     scores = fractions * (

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Flags, Floats
+from ...instances.problem_data.data import Flags, Floats
 from ...instances.runtime.run import Run
 from ..incumbent import Incumbent
 from ..solvers.linear_program import Optimum
@@ -13,12 +13,12 @@ from .master.duals import prices_of
 from .master.point import is_solution
 from .master.program import Master
 from .node import Node, live_depots
-from .pricing.pricer import EXACT, Effort, Pricer
+from .pricing.pricer import EXACT, Pricer, PricingEffort
 from .pricing.prices import Prices
 from .problem import Problem
 from .routes import Routes
 
-_EFFORTS = (*(Effort(*effort) for effort in tuning.HEURISTIC_EFFORTS), EXACT)
+_EFFORTS = (*(PricingEffort(*effort) for effort in tuning.HEURISTIC_EFFORTS), EXACT)
 
 
 class Generation:
@@ -97,7 +97,7 @@ class Generation:
                 self._note_bound(prices, costs)
                 self.exact_work = self.pricer.work
             if everywhere and self._effort and self.exact_work:
-                promise = -self.problem.arrays.fewest_vehicles * costs.min(initial=0)
+                promise = -self.problem.data.fewest_vehicles * costs.min(initial=0)
                 self._near = promise < tuning.ROUGH_GAIN * self.likely_gap
             added = self._add(routes, costs)
             self._promising = (
@@ -111,7 +111,9 @@ class Generation:
             if len(added) or complete:
                 return len(added) > 0
 
-    def _cheapest(self, prices: Prices, effort: Effort, depots: Flags) -> tuple[Routes, Floats]:
+    def _cheapest(
+        self, prices: Prices, effort: PricingEffort, depots: Flags
+    ) -> tuple[Routes, Floats]:
         # Without subset rows nothing could make the labelling easier, so it may take its time.
         self.pricer.allow(tuning.MOST_WORK if len(prices.subsets.prices) else math.inf)
         found = [self.pricer.cheapest(prices, j, effort) for j in np.flatnonzero(depots).tolist()]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.problem_data.arrays import Flags, Tour
+from ...instances.problem_data.data import Flags, Tour
 from .master.formulation import first_rows
 from .master.rows import Row
 from .pricing.neighbourhoods import Neighbourhoods
@@ -37,7 +37,7 @@ class Node:
     @classmethod
     def root(cls, problem: Problem, bound: float, start: Sequence[Tour]) -> "Node":
         opened, arcs = np.zeros(problem.m, np.bool_), np.packbits(problem.all_arcs(), axis=2)
-        routes, neighbourhoods = Routes.of(problem.n, start), Neighbourhoods.nearest(problem.arrays)
+        routes, neighbourhoods = Routes.of(problem.n, start), Neighbourhoods.nearest(problem.data)
         return cls(bound, opened, first_rows(problem), [], arcs, routes, neighbourhoods)
 
     def arcs(self) -> Flags:

@@ -6,29 +6,29 @@ from functools import cached_property
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Arrays, Flags, Floats, Ints
+from ...instances.problem_data.data import Flags, Floats, Ints, ProblemData
 from . import tuning
 
 
 @dataclass(frozen=True)
 class Problem:
-    arrays: Arrays
+    data: ProblemData
 
     @property
     def n(self) -> int:
-        return self.arrays.n
+        return self.data.n
 
     @property
     def m(self) -> int:
-        return self.arrays.m
+        return self.data.m
 
     @cached_property
     def demand(self) -> Ints:
-        return np.append(self.arrays.demand, 0)
+        return np.append(self.data.demand, 0)
 
     @cached_property
     def route_capacity(self) -> Ints:
-        return np.minimum(self.arrays.capacity, self.arrays.vehicle_capacity)
+        return np.minimum(self.data.capacity, self.data.vehicle_capacity)
 
     @cached_property
     def largest_load(self) -> int:
@@ -40,7 +40,7 @@ class Problem:
 
         Levels order the labelling, and end a path that cycles among customers without demand.
         """
-        return np.append(np.maximum(1, self.arrays.demand // self.unit), 0)
+        return np.append(np.maximum(1, self.data.demand // self.unit), 0)
 
     def most_levels(self, capacity: int) -> int:
         """Of any distinct customers whose demands fit into `capacity`."""
@@ -53,38 +53,38 @@ class Problem:
     @cached_property
     def light_customers(self) -> int:
         """Those whose weight is rounded up."""
-        return int((self.arrays.demand < self.unit).sum())
+        return int((self.data.demand < self.unit).sum())
 
     @cached_property
     def unit(self) -> int:
         if self.largest_load <= tuning.MOST_LEVELS:
             return 1
-        stops = self.n * self.largest_load // max(1, self.arrays.total_demand)
+        stops = self.n * self.largest_load // max(1, self.data.total_demand)
         return -(
             -self.largest_load // min(tuning.MOST_LEVELS, tuning.LEVELS_PER_STOP * max(8, stops))
         )
 
     @cached_property
     def most_routes(self) -> int:
-        return self.arrays.rules.most_routes
+        return self.data.rules.most_routes
 
     @cached_property
     def spent(self) -> dict[str, Floats]:
         """Of each resource, on each leg."""
-        return {what: resource.on_legs() for what, resource in self.arrays.resources.items()}
+        return {what: resource.on_legs() for what, resource in self.data.resources.items()}
 
     @cached_property
     def dearest(self) -> float:
         """More than any solution costs."""
-        arrays = self.arrays
-        leg = arrays.cost.max(where=arrays.cost < math.inf, initial=0)
-        fixed = arrays.opening_cost.sum() + self.n * arrays.vehicle_cost
+        data = self.data
+        leg = data.cost.max(where=data.cost < math.inf, initial=0)
+        fixed = data.opening_cost.sum() + self.n * data.vehicle_cost
         return float(1 + 1.01 * (2 * self.n * leg + fixed))
 
     def indispensable(self, live: Flags) -> Flags:
         """The live depots without which the others could not hold the demand."""
-        spare = sum(self.arrays.capacity[live].tolist()) - self.arrays.total_demand
-        return np.asarray(live & [room > spare for room in self.arrays.capacity.tolist()])
+        spare = sum(self.data.capacity[live].tolist()) - self.data.total_demand
+        return np.asarray(live & [room > spare for room in self.data.capacity.tolist()])
 
     def around(self, depot: int, matrix: Floats) -> Floats:
         """The part of a matrix over all sites that a depot's graph has."""
@@ -93,6 +93,6 @@ class Problem:
 
     def all_arcs(self) -> Flags:
         """Depot × tail × head: the roads whose two ends fit on one route."""
-        roads = np.array([self.around(j, self.arrays.cost) < math.inf for j in range(self.m)])
+        roads = np.array([self.around(j, self.data.cost) < math.inf for j in range(self.m)])
         fitting = self.demand[:, None] + self.demand <= self.route_capacity[:, None, None]
         return np.asarray(roads & fitting & ~np.eye(self.n + 1, dtype=np.bool_))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.problem_data.arrays import Arrays, Flags, Floats, Ints, Tour
+from ...instances.problem_data.data import Flags, Floats, Ints, ProblemData, Tour
 
 Stops = NDArray[np.int16]
 
@@ -60,10 +60,10 @@ class Routes:
         """The vertex before each stop."""
         return np.roll(self.stops, 1, axis=1)
 
-    def costs(self, arrays: Arrays) -> Floats:
+    def costs(self, data: ProblemData) -> Floats:
         sites = np.where(self.stops == self.n, self.n + self.depots[:, None], self.stops)
-        legs = arrays.cost[np.roll(sites, 1, axis=1), sites]
-        return np.asarray(legs.sum(axis=1) + arrays.vehicle_cost)
+        legs = data.cost[np.roll(sites, 1, axis=1), sites]
+        return np.asarray(legs.sum(axis=1) + data.vehicle_cost)
 
     def totals(self, amounts: Ints) -> Ints:
         return np.asarray(amounts[self.stops].sum(axis=1))

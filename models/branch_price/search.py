@@ -6,7 +6,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from functools import partial
 from itertools import count
 
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Outcome, Run
 from ..bounds import simple_bound
 from ..incumbent import Incumbent
@@ -25,19 +25,19 @@ _REPORT_SECONDS = 0.5
 _POOL_SHARE = 0.5  # of the tree's memory, past which nodes are split and no longer enumerated
 
 
-def require_size(arrays: Arrays) -> None:
-    require_few_arcs(arrays, "branch-price")
+def require_size(data: ProblemData) -> None:
+    require_few_arcs(data, "branch-price")
 
 
-def solve(arrays: Arrays, parameters: PriceParameters, run: Run) -> Outcome:
-    require_size(arrays)
-    return prove(arrays, partial(_search, memory=parameters.memory * 1e6), run)
+def solve(data: ProblemData, parameters: PriceParameters, run: Run) -> Outcome:
+    require_size(data)
+    return prove(data, partial(_search, memory=parameters.memory * 1e6), run)
 
 
-def _search(arrays: Arrays, incumbent: Incumbent, run: Run, memory: float) -> Finding:
+def _search(data: ProblemData, incumbent: Incumbent, run: Run, memory: float) -> Finding:
     with ThreadPoolExecutor(run.jobs) as threads:
         try:
-            return _Tree(Problem(arrays), incumbent, run, memory).explore(threads)
+            return _Tree(Problem(data), incumbent, run, memory).explore(threads)
         except BaseException:
             run.interrupt.set()  # or the other threads would finish their nodes first
             raise
@@ -53,7 +53,7 @@ class _Tree:
         self._waiting: list[tuple[float, int, int, Node]] = []  # with its order and its bytes
         self._order, self._bytes, self._closed_at = count(), 0, math.inf
         self._given_up: list[tuple[float, str]] = []  # each node's bound, and why
-        self._push(Node.root(problem, simple_bound(problem.arrays), incumbent.tours))
+        self._push(Node.root(problem, simple_bound(problem.data), incumbent.tours))
 
     def explore(self, threads: Executor) -> Finding:
         while self._busy or self._may_go_on():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Arrays
+from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Run
 from ..incumbent import Incumbent
 from .cuts.capacity import rounded_capacity
@@ -15,14 +15,14 @@ from .problem import Problem
 from .shrinking import fix_arcs
 
 
-def reach_every_kernel(arrays: Arrays) -> None:
-    problem, run = Problem(arrays), Run()
+def reach_every_kernel(data: ProblemData) -> None:
+    problem, run = Problem(data), Run()
     node, pricer = Node.root(problem, 0.0, []), Pricer(problem, 1e7, run)
-    generation = Generation(problem, node, pricer, Incumbent.of_run(arrays, run), run)
+    generation = Generation(problem, node, pricer, Incumbent.of_run(data, run), run)
     generation.converge()
     point = generation.master.point()
     _ = *rounded_capacity(point), *subset_rows(point, "all", 1)
-    row = SubsetRow("subset_row", -1, np.zeros(arrays.m), np.arange(3), None)
+    row = SubsetRow("subset_row", -1, np.zeros(data.m), np.arange(3), None)
     RowTable(problem, [row]).subset_prices(np.ones(1))
     generation.prices.reduced_costs(point.routes, problem.weight)
-    fix_arcs(generation, np.ones(arrays.m), enumerating=True)
+    fix_arcs(generation, np.ones(data.m), enumerating=True)

@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...instances.problem_data.arrays import Arrays, Flags, Floats, Ints, Tour
+from ...instances.problem_data.data import Flags, Floats, Ints, ProblemData, Tour
 from ..loads import BUDGET, Loads
 
 
-class Row(NamedTuple):
+class LinearRow(NamedTuple):
     family: str
     columns: Ints
     weights: Floats
@@ -25,18 +25,18 @@ class Row(NamedTuple):
     high: float
 
 
-def row(family: str, low: float, high: float, *terms: tuple[Ints | int, ArrayLike]) -> Row:
+def row(family: str, low: float, high: float, *terms: tuple[Ints | int, ArrayLike]) -> LinearRow:
     """`low` ≤ the sum of the terms ≤ `high`; a term is some columns and their weights."""
     columns = np.concatenate([np.atleast_1d(part) for part, _ in terms])
     weights = np.concatenate([np.full(np.size(part), weight, float) for part, weight in terms])
-    return Row(family, columns[weights != 0], weights[weights != 0], low, high)
+    return LinearRow(family, columns[weights != 0], weights[weights != 0], low, high)
 
 
 @dataclass(frozen=True)
 class Layered:
     """If `all_open`, every one of `depots` must be used; otherwise the model chooses."""
 
-    arrays: Arrays
+    data: ProblemData
     loads: Loads
     depots: Ints
     all_open: bool
@@ -46,23 +46,25 @@ class Layered:
     head: Ints
 
     @classmethod
-    def of(cls, arrays: Arrays, depots: Sequence[int], all_open: bool, directed: bool) -> "Layered":
+    def of(
+        cls, data: ProblemData, depots: Sequence[int], all_open: bool, directed: bool
+    ) -> "Layered":
         """With every road whose two ends fit on one route."""
-        nodes = (np.r_[: arrays.n, arrays.n + depot] for depot in depots)
-        roads = np.array([np.isfinite(arrays.cost[np.ix_(own, own)]) for own in nodes])
-        ends = ~np.eye(arrays.n + 1, dtype=np.bool_)
-        demand = np.r_[arrays.demand, 0]
-        room = np.minimum(arrays.capacity[list(depots)], arrays.vehicle_capacity)
+        nodes = (np.r_[: data.n, data.n + depot] for depot in depots)
+        roads = np.array([np.isfinite(data.cost[np.ix_(own, own)]) for own in nodes])
+        ends = ~np.eye(data.n + 1, dtype=np.bool_)
+        demand = np.r_[data.demand, 0]
+        room = np.minimum(data.capacity[list(depots)], data.vehicle_capacity)
         fitting = demand[:, None] + demand <= room[:, None, None]
         edges = np.nonzero(roads & fitting & (ends if directed else np.triu(ends)))
-        return cls(arrays, Loads.coarse(arrays), np.array(depots), all_open, directed, *edges)
+        return cls(data, Loads.coarse(data), np.array(depots), all_open, directed, *edges)
 
     def with_edges(self, kept: Flags) -> "Layered":
         return replace(self, layer=self.layer[kept], tail=self.tail[kept], head=self.head[kept])
 
     def shared_with(self, other: "Layered") -> Flags:
         """Which edges a thinned copy of this model still has."""
-        present = np.zeros((len(self.depots), self.arrays.n + 1, self.arrays.n + 1), np.bool_)
+        present = np.zeros((len(self.depots), self.data.n + 1, self.data.n + 1), np.bool_)
         present[other.layer, other.tail, other.head] = True
         return np.asarray(present[self.layer, self.tail, self.head])
 
@@ -77,7 +79,7 @@ class Layered:
     @cached_property
     def z(self) -> Ints:
         count = len(self.depots)
-        return 2 * count + np.arange(count * self.arrays.n).reshape(count, -1)
+        return 2 * count + np.arange(count * self.data.n).reshape(count, -1)
 
     @cached_property
     def x(self) -> Ints:
@@ -86,45 +88,45 @@ class Layered:
     @cached_property
     def ends(self) -> tuple[Ints, Ints]:
         """Each edge's tail and head as nodes of the instance."""
-        n, home = self.arrays.n, self.arrays.n + self.depots[self.layer]
+        n, home = self.data.n, self.data.n + self.depots[self.layer]
         return np.where(self.tail < n, self.tail, home), np.where(self.head < n, self.head, home)
 
     @cached_property
     def route_capacity(self) -> Ints:
-        return np.minimum(self.arrays.capacity[self.depots], self.arrays.vehicle_capacity)
+        return np.minimum(self.data.capacity[self.depots], self.data.vehicle_capacity)
 
     @cached_property
     def costs(self) -> Floats:
-        arrays, vehicles = self.arrays, np.full(len(self.t), self.arrays.vehicle_cost)
-        parts = arrays.opening_cost[self.depots], vehicles, np.zeros(self.z.size)
-        return np.concatenate([*parts, arrays.cost[self.ends]])
+        data, vehicles = self.data, np.full(len(self.t), self.data.vehicle_cost)
+        parts = data.opening_cost[self.depots], vehicles, np.zeros(self.z.size)
+        return np.concatenate([*parts, data.cost[self.ends]])
 
     @cached_property
     def limits(self) -> tuple[Floats, Floats]:
         low, high = np.zeros(len(self.costs)), np.ones(len(self.costs))
         low[self.y] = low[self.t] = self.all_open
-        high[self.t] = self.arrays.rules.vehicles[self.depots]
+        high[self.t] = self.data.rules.vehicles[self.depots]
         if not self.directed:  # a route with one customer uses its edge twice
-            high[self.x[self.head == self.arrays.n]] = 2
+            high[self.x[self.head == self.data.n]] = 2
         return low, high
 
-    def rows(self) -> Iterator[Row]:
+    def rows(self) -> Iterator[LinearRow]:
         yield from self.assigned_once()
         yield from self.degrees()
         yield from self.capacities()
         yield from self.enough_routes()
         yield from self.route_budgets()
-        if self.arrays.rules.limits_counts:
+        if self.data.rules.limits_counts:
             yield from self.counts()
         if not self.all_open:
             yield from self.only_open_depots()
             yield from self.depot_cover()
 
-    def assigned_once(self) -> Iterator[Row]:
-        for i in range(self.arrays.n):
+    def assigned_once(self) -> Iterator[LinearRow]:
+        for i in range(self.data.n):
             yield row("assigned", 1, 1, (self.z[:, i], 1))
 
-    def degrees(self) -> Iterator[Row]:
+    def degrees(self) -> Iterator[LinearRow]:
         """A customer is entered and left once in its depot's layer; a depot once per route."""
         for k in range(len(self.depots)):
             own = self.layer == k
@@ -137,18 +139,18 @@ class Layered:
                 else:
                     yield row("degree", 0, 0, (leaving, 1), (entering, 1), (visits, -2))
 
-    def capacities(self) -> Iterator[Row]:
+    def capacities(self) -> Iterator[LinearRow]:
         for k, room in enumerate(self.loads.capacity[self.depots]):
             load = (self.z[k], self.loads.demand)
             yield row("depot_load", -np.inf, 0, load, (k, -room))
-            if self.arrays.fleet:
+            if self.data.fleet:
                 vehicle = min(room, self.loads.vehicle_capacity)
                 yield row("fleet_load", -np.inf, 0, load, (self.t[k], -vehicle))
 
-    def enough_routes(self) -> Iterator[Row]:
-        yield row("enough_routes", self.arrays.fewest_vehicles, np.inf, (self.t, 1))
+    def enough_routes(self) -> Iterator[LinearRow]:
+        yield row("enough_routes", self.data.fewest_vehicles, np.inf, (self.t, 1))
 
-    def route_budgets(self) -> Iterator[Row]:
+    def route_budgets(self) -> Iterator[LinearRow]:
         """Together, a depot's routes are no longer than each of them may be."""
         for what, spent in self.loads.budgets.items():
             for k, own in enumerate(self.layer == self.y[:, None]):
@@ -156,30 +158,30 @@ class Layered:
                     what, -np.inf, 0, (self.x[own], spent[self.ends][own]), (self.t[k], -BUDGET)
                 )
 
-    def counts(self) -> Iterator[Row]:
-        rules = self.arrays.rules
+    def counts(self) -> Iterator[LinearRow]:
+        rules = self.data.rules
         yield row("most_routes", -np.inf, rules.most_routes, (self.t, 1))
         yield row("least_depots", rules.least_depots, np.inf, (self.y, rules.counted[self.depots]))
         yield row("most_depots", -np.inf, rules.most_depots, (self.y, rules.counted[self.depots]))
 
-    def only_open_depots(self) -> Iterator[Row]:
+    def only_open_depots(self) -> Iterator[LinearRow]:
         for k in range(len(self.depots)):
-            yield row("used", 0, np.inf if self.arrays.fleet else 0, (self.t[k], 1), (k, -1))
+            yield row("used", 0, np.inf if self.data.fleet else 0, (self.t[k], 1), (k, -1))
             for assigned in self.z[k]:
                 yield row("open", -np.inf, 0, (assigned, 1), (k, -1))
 
-    def depot_cover(self) -> Iterator[Row]:
+    def depot_cover(self) -> Iterator[LinearRow]:
         """Even with the few largest depots open, so many of the others are needed."""
-        order = np.argsort(-self.arrays.capacity[self.depots], kind="stable")
-        held = np.cumsum(self.arrays.capacity[self.depots][order].astype(object))
-        needed = int((held < self.arrays.total_demand).sum()) + 1
+        order = np.argsort(-self.data.capacity[self.depots], kind="stable")
+        held = np.cumsum(self.data.capacity[self.depots][order].astype(object))
+        needed = int((held < self.data.total_demand).sum()) + 1
         for largest in range(min(needed, len(order))):
             yield row("cover", needed - largest, np.inf, (order[largest:], 1))
         room = self.loads.capacity[self.depots]
         yield row("cover", float(self.loads.demand.sum()), np.inf, (self.y, room))
 
     def values_of(self, tours: Sequence[Tour]) -> Floats:
-        n, values = self.arrays.n, np.zeros(len(self.costs))
+        n, values = self.data.n, np.zeros(len(self.costs))
         driven = np.zeros((len(self.depots), n + 1, n + 1))
         for depot, stops in tours:
             k = self.depots.tolist().index(depot)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Flags, Floats, Ints
+from ...instances.problem_data.data import Flags, Floats, Ints
 from ...instances.runtime.run import Run
 from ..solvers.linear_program import LinearProgram, Optimum
 from .cuts import Cut, as_row

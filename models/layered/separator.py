@@ -9,7 +9,7 @@ from itertools import accumulate, product
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ...instances.problem_data.arrays import Flags, Floats, Ints
+from ...instances.problem_data.data import Flags, Floats, Ints
 from .cuts import ALL_LAYERS, Cut
 from .formulation import Layered
 from .set_search import cheapest_set, overfull_sets
@@ -21,20 +21,20 @@ _CERTAINTIES = (0.95, 0.8, 0.65, 0.5, 0.35, 0.2)
 
 class Separator:
     def __init__(self, model: Layered) -> None:
-        arrays, n = model.arrays, model.arrays.n
-        self._model, self._demand = model, arrays.demand
+        data, n = model.data, model.data.n
+        self._model, self._demand = model, data.demand
         self._spare, self._trail = np.empty((n + 1, n + 1)), np.empty((2, n + 1), np.int64)
         self._routes = sorted(model.route_capacity.tolist(), reverse=True)
-        self._held = self._cumulated(self._routes[:1] * n if arrays.fleet else self._routes)
+        self._held = self._cumulated(self._routes[:1] * n if data.fleet else self._routes)
 
     def violated(self, values: Floats) -> list[Cut]:
-        model, n = self._model, self._model.arrays.n
+        model, n = self._model, self._model.data.n
         flows = np.zeros((len(model.depots), n + 1, n + 1))
         flows[model.layer, model.tail, model.head] = values[model.x]
         flows, assigned = flows + flows.transpose(0, 2, 1), values[model.z]
         cuts = list(self.rounded_capacity(flows.sum(axis=0)))
         families = [self.edge_link, self.connectivity, self.least_load]
-        if model.arrays.fleet:
+        if model.data.fleet:
             families.append(self.multistar)
         else:
             families.append(self.load)
@@ -116,8 +116,8 @@ class Separator:
 
     def least_load(self, layer: int, flow: Floats, assigned: Floats) -> Iterator[Cut]:
         """A depot that stays out of a set must find elsewhere what the others cannot hold."""
-        capacity = self._model.arrays.capacity[self._model.depots].tolist()
-        least = self._model.arrays.total_demand - sum(capacity) + capacity[layer]
+        capacity = self._model.data.capacity[self._model.depots].tolist()
+        least = self._model.data.total_demand - sum(capacity) + capacity[layer]
         pulls = product((1.2, 2, 4), (0.01, 0.3, 0.6)) if least > 0 else ()
         needs = (pull / least * self._demand * assigned * (assigned > low) for pull, low in pulls)
         sets = (self._least_entered(flow, need)[0] for need in needs)
@@ -146,7 +146,7 @@ class Separator:
 
     def _cumulated(self, capacities: Sequence[int]) -> Ints:
         return np.array(
-            [min(held, self._model.arrays.total_demand) for held in accumulate(capacities)]
+            [min(held, self._model.data.total_demand) for held in accumulate(capacities)]
         )
 
 

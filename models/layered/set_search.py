@@ -6,7 +6,7 @@
 import numpy as np
 
 from ...instances.kernels.compiled import entry, inline, kernel
-from ...instances.problem_data.arrays import Flags, Floats, Ints
+from ...instances.problem_data.data import Flags, Floats, Ints
 
 _ZERO = 1e-7
 

@@ -2,43 +2,43 @@
 
 import numpy as np
 
-from ...instances.problem_data.arrays import Floats, Tour
+from ...instances.problem_data.data import Floats, Tour
 from .cuts import as_row
-from .formulation import Layered, Row, row
+from .formulation import Layered, LinearRow, row
 from .separator import Separator
 
 
 def routes_and_faults(
     model: Layered, separator: Separator, values: Floats
-) -> tuple[list[Tour], list[Row]]:
+) -> tuple[list[Tour], list[LinearRow]]:
     """The routes in `values`, and a row against each subtour, overload and overlong route."""
-    arrays, (tours, subtours) = model.arrays, _walks(model, values)
+    data, (tours, subtours) = model.data, _walks(model, values)
     faults = []
-    for depot, stops in [*((None, cycle) for cycle in subtours), *arrays.overloads(tours)]:
+    for depot, stops in [*((None, cycle) for cycle in subtours), *data.overloads(tours)]:
         if depot is None:
-            cut = separator.capacity_cut(np.isin(np.arange(arrays.n), stops))
+            cut = separator.capacity_cut(np.isin(np.arange(data.n), stops))
             faults.append(as_row(model, cut))
         else:
             assigned = model.z[model.depots.tolist().index(depot), stops]
             faults.append(row("overload", -np.inf, len(stops) - 1, (assigned, 1)))
-    return tours, [*faults, *(_row_against(model, tour) for tour in tours if arrays.too_long(tour))]
+    return tours, [*faults, *(_row_against(model, tour) for tour in tours if data.too_long(tour))]
 
 
-def _row_against(model: Layered, tour: Tour) -> Row:
+def _row_against(model: Layered, tour: Tour) -> LinearRow:
     """Not all of a route's edges are used.
 
     Shorter routes may use an undirected edge at the depot twice, so the other edges weigh 3.
     """
     times = model.values_of([tour])[model.x]
-    inner = np.maximum(model.tail, model.head) < model.arrays.n
+    inner = np.maximum(model.tail, model.head) < model.data.n
     weights = (times > 0) * np.where(inner & (not model.directed), 3, 1)
     return row("too_long", -np.inf, float(weights @ times) - 1, (model.x, weights))
 
 
 def _walks(model: Layered, values: Floats) -> tuple[list[Tour], list[list[int]]]:
     """Split the edges into routes, and cycles that miss the depots."""
-    n, times = model.arrays.n, np.round(values[model.x]).astype(np.int64).clip(0)
-    onward: list[list[int]] = [[] for _ in range(n + model.arrays.m)]
+    n, times = model.data.n, np.round(values[model.x]).astype(np.int64).clip(0)
+    onward: list[list[int]] = [[] for _ in range(n + model.data.m)]
     for tail, head in zip(*(np.repeat(end, times).tolist() for end in model.ends), strict=True):
         onward[tail].append(head)
         if not model.directed:

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import pulp
 
-from ...instances.problem_data.arrays import Arrays, Tour
+from ...instances.problem_data.data import ProblemData, Tour
 from ...instances.runtime.run import Run, SolverError
 from ..incumbent import Incumbent
 from ..proof import PRECISION, Finding
@@ -27,20 +27,20 @@ class Compact(Protocol):
     def driven(self, tail: int, head: int) -> Any: ...
 
 
-def solve_compact(model: Compact, arrays: Arrays, incumbent: Incumbent, run: Run) -> Finding:
+def solve_compact(model: Compact, data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
     """The incumbent must be a solution of the model, so the solver must not contradict it."""
     bound = 0.0
     while True:
         answer = solve_problem(model.problem, model.values_of(incumbent.tours), run)
         bound = max(bound, answer.bound or 0)
-        tours = tours_along(model.arcs_in(answer.values), arrays.n) if answer.values else []
-        faults = [_row_against(model, *overload) for overload in arrays.overloads(tours)]
-        faults += [_row_against_path(model, arrays.path(t)) for t in tours if arrays.too_long(t)]
+        tours = tours_along(model.arcs_in(answer.values), data.n) if answer.values else []
+        faults = [_row_against(model, *overload) for overload in data.overloads(tours)]
+        faults += [_row_against_path(model, data.path(t)) for t in tours if data.too_long(t)]
         if not faults:
             break
         for fault in faults:
             model.problem += fault
-    claimed = (arrays.cost_of(tours) if tours else math.inf) if answer.finished else bound
+    claimed = (data.cost_of(tours) if tours else math.inf) if answer.finished else bound
     if claimed > incumbent.cost * (1 + PRECISION):
         claim = "a bound" if not answer.finished else "an optimum" if tours else "infeasibility"
         raise SolverError(f"{run.solver} claims {claim} that a checked solution refutes")

@@ -10,7 +10,7 @@ from typing import Any
 import pulp
 
 from ...instances.errors import TooLargeError
-from ...instances.problem_data.arrays import Arrays, Tour
+from ...instances.problem_data.data import ProblemData, Tour
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..incumbent import Incumbent
@@ -27,28 +27,28 @@ _MOST_ARCS = 250_000
 _CUT_ROUNDS = 200
 
 
-def require_size(arrays: Arrays) -> None:
-    if arrays.m * arrays.n**2 > _MOST_ARCS:
+def require_size(data: ProblemData) -> None:
+    if data.m * data.n**2 > _MOST_ARCS:
         raise TooLargeError(
-            f"the milp-tight model of {arrays.m} depots and {arrays.n} customers is too large to "
+            f"the milp-tight model of {data.m} depots and {data.n} customers is too large to "
             "build. Use branch-cut for a bound, or aco-ils for a solution"
         )
 
 
-def build(arrays: Arrays) -> Any:
+def build(data: ProblemData) -> Any:
     """The whole model: no arc is eliminated, and no cut added."""
-    require_size(arrays)
-    whole = Layered.of(arrays, range(arrays.m), all_open=False, directed=True)
-    return Tight(replace(whole, loads=Loads.exact(arrays)), [], Run()).problem
+    require_size(data)
+    whole = Layered.of(data, range(data.m), all_open=False, directed=True)
+    return Tight(replace(whole, loads=Loads.exact(data)), [], Run()).problem
 
 
-def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
-    require_size(arrays)
-    return prove(arrays, _search, run)
+def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
+    require_size(data)
+    return prove(data, _search, run)
 
 
-def _search(arrays: Arrays, incumbent: Incumbent, run: Run) -> Finding:
-    whole = Layered.of(arrays, range(arrays.m), all_open=False, directed=True)
+def _search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
+    whole = Layered.of(data, range(data.m), all_open=False, directed=True)
     root = Relaxation(whole)
     root.tighten(incumbent.cutoff, _CUT_ROUNDS, run.for_at_most(run.remaining / 2))
     if root.bound >= incumbent.cutoff:
@@ -57,36 +57,36 @@ def _search(arrays: Arrays, incumbent: Incumbent, run: Run) -> Finding:
     model = whole.with_edges(
         whole.shared_with(root.model) | (whole.values_of(incumbent.tours)[whole.x] > 0)
     )
-    finding = solve_compact(Tight(model, root.cuts, run), arrays, incumbent, run)
+    finding = solve_compact(Tight(model, root.cuts, run), data, incumbent, run)
     return finding._replace(bound=max(finding.bound, root.bound))
 
 
 class Tight:
     def __init__(self, model: Layered, cuts: Sequence[Cut], run: Run) -> None:
         self.model, self.problem = model, pulp.LpProblem("tight")
-        arrays, add = model.arrays, self.problem.add_variable
+        data, add = model.data, self.problem.add_variable
         limits = zip(_names(model), *(side.tolist() for side in model.limits), strict=True)
         self.columns = [add(name, low, high, "Integer") for name, low, high in limits]
         self.demand = model.loads.demand.tolist()
         self.room = model.loads.vehicle_capacity
-        self.position = [add(f"u_{i}", 1, arrays.n) for i in range(arrays.n)]
-        self.load = [add(f"l_{i}", 0, self.room) for i in range(arrays.n if arrays.fleet else 0)]
+        self.position = [add(f"u_{i}", 1, data.n) for i in range(data.n)]
+        self.load = [add(f"l_{i}", 0, self.room) for i in range(data.n if data.fleet else 0)]
         self.arcs: dict[tuple[int, int], list[Any]] = defaultdict(list)  # each in all its layers
         for column, i, j in zip(model.x, *(end.tolist() for end in model.ends), strict=True):
             self.arcs[i, j].append(self.columns[column])
-        self.inner = [arc for arc in self.arcs if max(arc) < arrays.n]
+        self.inner = [arc for arc in self.arcs if max(arc) < data.n]
         self.spent = {
-            what: [add(f"{what}_{i}", 0, BUDGET) for i in range(arrays.n)]
+            what: [add(f"{what}_{i}", 0, BUDGET) for i in range(data.n)]
             for what in model.loads.budgets
         }
         self.problem += weighted_sum(zip(model.costs, self.columns, strict=True))
         add_rows(self.problem, self.linear([*model.rows(), *(as_row(model, c) for c in cuts)]), run)
         add_rows(self.problem, self.lifted_order(), run)
-        if arrays.fleet:
+        if data.fleet:
             add_rows(self.problem, self.lifted_load(), run)
         add_rows(self.problem, self.spent_so_far(), run)
 
-    def linear(self, rows: Iterable[formulation.Row]) -> Iterator[Row]:
+    def linear(self, rows: Iterable[formulation.LinearRow]) -> Iterator[Row]:
         for number, row in enumerate(rows):
             total = weighted_sum(
                 zip(row.weights, (self.columns[c] for c in row.columns), strict=True)
@@ -100,7 +100,7 @@ class Tight:
 
     def lifted_order(self) -> Iterator[Row]:
         """MTZ as lifted by Desrochers and Laporte (1991), on arcs summed over the depots."""
-        n, u = self.model.arrays.n, self.position
+        n, u = self.model.data.n, self.position
         for i, j in self.inner:
             arcs = n * self.driven(i, j) + (n - 2) * self.driven(j, i)
             yield f"order_{i}_{j}", u[i] - u[j] + arcs <= n - 1
@@ -116,7 +116,7 @@ class Tight:
 
     def spent_so_far(self) -> Iterator[Row]:
         """The same on a route's length and duration, which are 0 and `BUDGET` at its two ends."""
-        n = self.model.arrays.n
+        n = self.model.data.n
         for what, spent in self.spent.items():
             for i, j in self.arcs:
                 before, after = spent[i] if i < n else 0, spent[j] if j < n else BUDGET
@@ -129,7 +129,7 @@ class Tight:
             return {}
         values = dict(zip(_names(self.model), self.model.values_of(tours).tolist(), strict=True))
         for depot, stops in tours:
-            path = self.model.arrays.path((depot, stops))
+            path = self.model.data.path((depot, stops))
             for what, legs in self.model.loads.budgets.items():
                 so_far = accumulate(legs[path[:-2], stops].tolist())
                 values |= {f"{what}_{i}": spent for i, spent in zip(stops, so_far, strict=True)}
@@ -152,6 +152,6 @@ class Tight:
 def _names(model: Layered) -> list[str]:
     layers = range(len(model.depots))
     names = [f"{letter}_{k}" for letter in "yt" for k in layers]
-    names += [f"z_{k}_{i}" for k in layers for i in range(model.arrays.n)]
+    names += [f"z_{k}_{i}" for k in layers for i in range(model.data.n)]
     arcs = zip(model.layer, model.tail, model.head, strict=True)
     return names + [f"x_{k}_{i}_{j}" for k, i, j in arcs]

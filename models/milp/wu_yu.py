@@ -9,7 +9,7 @@ import numpy as np
 import pulp
 
 from ...instances.errors import TooLargeError
-from ...instances.problem_data.arrays import Arrays, Tour
+from ...instances.problem_data.data import ProblemData, Tour
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..incumbent import Incumbent
@@ -21,57 +21,57 @@ from .compact import solve_compact
 _MOST_ENTRIES = 6_000_000  # of the matrix; PuLP needs about 1 GB for these
 
 
-def require_size(arrays: Arrays) -> None:
-    per_route = arrays.n * (arrays.n + 2 * arrays.m) * 7 + 2 * arrays.n**2 * arrays.m
-    fewest = arrays.fewest_vehicles if arrays.fleet else arrays.m
-    if per_route * fewest > _MOST_ENTRIES or per_route * enough_routes(arrays) > _MOST_ENTRIES:
+def require_size(data: ProblemData) -> None:
+    per_route = data.n * (data.n + 2 * data.m) * 7 + 2 * data.n**2 * data.m
+    fewest = data.fewest_vehicles if data.fleet else data.m
+    if per_route * fewest > _MOST_ENTRIES or per_route * enough_routes(data) > _MOST_ENTRIES:
         raise TooLargeError(
-            f"the milp model of {arrays.m} depots and {arrays.n} customers is too large to build. "
+            f"the milp model of {data.m} depots and {data.n} customers is too large to build. "
             "Use branch-cut for a bound, or aco-ils for a solution"
         )
 
 
-def enough_routes(arrays: Arrays) -> int:
+def enough_routes(data: ProblemData) -> int:
     """A number of routes that some optimum does not exceed."""
-    if not arrays.fleet:
-        return arrays.m
-    if arrays.rules.limits_routes:
-        return arrays.rules.most_routes
-    n, cost = arrays.n, arrays.cost
+    if not data.fleet:
+        return data.m
+    if data.rules.limits_routes:
+        return data.rules.most_routes
+    n, cost = data.n, data.cost
     via_depot = np.min([cost[:n, j, None] + cost[j, :n] for j in range(n, len(cost))], axis=0)
-    if (cost[:n, :n] > (via_depot + arrays.vehicle_cost) * (1 + 1e-12)).any():
+    if (cost[:n, :n] > (via_depot + data.vehicle_cost) * (1 + 1e-12)).any():
         return n
     # Joining two routes never costs more, so each depot needs at most one that is half empty.
-    return min(n, arrays.m + 2 * arrays.total_demand // max(1, arrays.vehicle_capacity))
+    return min(n, data.m + 2 * data.total_demand // max(1, data.vehicle_capacity))
 
 
-def build(arrays: Arrays) -> Any:
-    require_size(arrays)
-    return WuYu(arrays, Loads.exact(arrays), enough_routes(arrays), Run()).problem
+def build(data: ProblemData) -> Any:
+    require_size(data)
+    return WuYu(data, Loads.exact(data), enough_routes(data), Run()).problem
 
 
-def solve(arrays: Arrays, _: Parameters, run: Run) -> Outcome:
-    require_size(arrays)
-    routes = enough_routes(arrays)
+def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
+    require_size(data)
+    routes = enough_routes(data)
 
-    def search(scaled: Arrays, incumbent: Incumbent, run: Run) -> Finding:
+    def search(scaled: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
         model = WuYu(scaled, Loads.coarse(scaled), max(routes, len(incumbent.tours)), run)
         return solve_compact(model, scaled, incumbent, run)
 
-    return prove(arrays, search, run)
+    return prove(data, search, run)
 
 
 class WuYu:
     """Variables are named by index, so that no two ids can collapse into one name."""
 
-    def __init__(self, arrays: Arrays, loads: Loads, routes: int, run: Run) -> None:
-        self.arrays, self.problem = arrays, pulp.LpProblem("wu_yu")
-        self.customers, self.routes = range(arrays.n), range(routes)
-        self.depots, self.nodes = range(arrays.n, arrays.n + arrays.m), range(arrays.n + arrays.m)
+    def __init__(self, data: ProblemData, loads: Loads, routes: int, run: Run) -> None:
+        self.data, self.problem = data, pulp.LpProblem("wu_yu")
+        self.customers, self.routes = range(data.n), range(routes)
+        self.depots, self.nodes = range(data.n, data.n + data.m), range(data.n + data.m)
         self.loads = loads
         # The first repair: there are no arcs between depots.
-        ends = (arc for arc in permutations(self.nodes, 2) if min(arc) < arrays.n)
-        self.arcs = dict.fromkeys(arc for arc in ends if arrays.cost[arc] < np.inf)
+        ends = (arc for arc in permutations(self.nodes, 2) if min(arc) < data.n)
+        self.arcs = dict.fromkeys(arc for arc in ends if data.cost[arc] < np.inf)
         self.x = {(i, j, k): self._binary("x", i, j, k) for i, j in self.arcs for k in self.routes}
         self.y = {j: self._binary("y", j) for j in self.depots}
         self.z = {(j, i): self._binary("z", j, i) for j, i in product(self.depots, self.customers)}
@@ -88,19 +88,18 @@ class WuYu:
             self.one_departure,
             self.depot_capacity,
             self.route_implies_assignment,
-            *(fleet if arrays.fleet else (self.one_route_per_open_depot,)),
+            *(fleet if data.fleet else (self.one_route_per_open_depot,)),
             self.route_limits,
-            *((self.vehicle_limits, self.depot_limits) if arrays.rules.limits_counts else ()),
+            *((self.vehicle_limits, self.depot_limits) if data.rules.limits_counts else ()),
         ):
             add_rows(self.problem, family(), run)
 
     def total_cost(self) -> Any:
         """Equation 12, and in the fleet variant a fixed cost for each departure."""
-        arrays, n = self.arrays, self.arrays.n
-        opening = weighted_sum((arrays.opening_cost[j - n], y) for j, y in self.y.items())
+        data, n = self.data, self.data.n
+        opening = weighted_sum((data.opening_cost[j - n], y) for j, y in self.y.items())
         return opening + weighted_sum(
-            (arrays.cost[i, j] + arrays.vehicle_cost * (i >= n), x)
-            for (i, j, _), x in self.x.items()
+            (data.cost[i, j] + data.vehicle_cost * (i >= n), x) for (i, j, _), x in self.x.items()
         )
 
     def visit_once(self) -> Iterator[Row]:
@@ -110,7 +109,7 @@ class WuYu:
 
     def no_subtours(self) -> Iterator[Row]:
         """Equation 14, by Miller, Tucker and Zemlin."""
-        n = self.arrays.n
+        n = self.data.n
         for (h, i), k in product((arc for arc in self.arcs if max(arc) < n), self.routes):
             yield f"mtz_{h}_{i}_{k}", self.u[h, k] - self.u[i, k] + n * self.x[h, i, k] <= n - 1
 
@@ -164,13 +163,13 @@ class WuYu:
             )
 
     def vehicle_limits(self) -> Iterator[Row]:
-        rules = self.arrays.rules
+        rules = self.data.rules
         for j, most in zip(self.depots, rules.vehicles.tolist(), strict=True):
             yield f"vehicles_{j}", self._departures(j) <= most
         yield "vehicles", pulp.lpSum(map(self._departures, self.depots)) <= rules.most_routes
 
     def depot_limits(self) -> Iterator[Row]:
-        rules = self.arrays.rules
+        rules = self.data.rules
         for j in self.depots:
             yield f"used_{j}", self._departures(j) - self.y[j] >= 0
         opened = pulp.lpSum(
@@ -184,7 +183,7 @@ class WuYu:
         variables = (v for part in (self.x, self.y, self.z, self.u) for v in part.values())
         values = {variable.name: 0.0 for variable in variables} if tours else {}
         for k, (depot, stops) in enumerate(tours):
-            j = self.arrays.n + depot
+            j = self.data.n + depot
             arcs = (self.x[a, b, k] for a, b in pairwise([j, *stops, j]))
             values |= {v.name: 1.0 for v in (self.y[j], *arcs, *(self.z[j, i] for i in stops))}
             values |= {self.u[i, k].name: position for position, i in enumerate(stops)}
@@ -194,7 +193,7 @@ class WuYu:
         return ((i, j) for (i, j, _), x in self.x.items() if values.get(x.name, 0) > 0.5)
 
     def assigned(self, depot: int, customer: int) -> Any:
-        return self.z[self.arrays.n + depot, customer]
+        return self.z[self.data.n + depot, customer]
 
     def driven(self, tail: int, head: int) -> Any:
         return pulp.lpSum(self.x.get((tail, head, k), 0) for k in self.routes)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import highspy
 import numpy as np
 
-from ...instances.problem_data.arrays import Floats, Ints
+from ...instances.problem_data.data import Floats, Ints
 from ...instances.runtime.run import Run, SolverError
 
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}

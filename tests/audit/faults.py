@@ -48,11 +48,11 @@ FAULTS = {
     ),
     "a capacity cut that forbids a full vehicle": Fault(
         _PRICE + "cuts/capacity.py",
-        "-((held - np.cumsum(arrays.demand[order])) // vehicle)",
-        "1 + (np.cumsum(arrays.demand[order]) - held) // vehicle",
+        "-((held - np.cumsum(data.demand[order])) // vehicle)",
+        "1 + (np.cumsum(data.demand[order]) - held) // vehicle",
     ),
     "demands that are rounded up": Fault(
-        "instances/problem_data/arrays.py", "math.ceil if up else math.floor", "math.ceil"
+        "instances/problem_data/data.py", "math.ceil if up else math.floor", "math.ceil"
     ),
     "dominance that ignores the load": Fault(
         _PRICE + "pricing/labelling.py", "rival.load <= item.load and ", "", True

@@ -7,7 +7,7 @@ import pytest
 from lrpbench.benchmark import export_model, solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Instance, TooLargeError, load_instance, with_limits
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.models import dynamic_programming
 from support import single_depot
 
@@ -44,9 +44,9 @@ def test_a_method_refuses_by_name_and_says_which_would_do(without_durations, tmp
 
 
 def test_exact_chooses_among_those_that_support_the_instance(without_durations):
-    assert BUILTIN["exact"].resolved(Arrays.of(TIMED)).name == "dp"
+    assert BUILTIN["exact"].resolved(ProblemData.of(TIMED)).name == "dp"
     without_durations("dp")
-    assert BUILTIN["exact"].resolved(Arrays.of(TIMED)).name == "branch-price"
+    assert BUILTIN["exact"].resolved(ProblemData.of(TIMED)).name == "branch-price"
 
 
 def test_a_new_feature_is_refused_by_all_of_ours_and_given_to_a_users_method(monkeypatch):
@@ -63,12 +63,12 @@ def test_list_shows_the_features(cli):
 
 @pytest.mark.parametrize("method", ["dp", "branch-cut", "branch-price", "milp-tight"])
 def test_a_proof_that_overlooks_a_cost_is_an_error(method, monkeypatch):
-    usual = Arrays.of
-    monkeypatch.setattr(Arrays, "of", lambda *given: replace(usual(*given), vehicle_cost=0.0))
+    usual = ProblemData.of
+    monkeypatch.setattr(ProblemData, "of", lambda *given: replace(usual(*given), vehicle_cost=0.0))
     result = solve("fleet-3x12", method)
     assert result.status == "error" and "the proof is of the cost" in result.message
 
 
 def test_so_is_one_whose_own_tables_overlook_it(monkeypatch):
-    monkeypatch.setattr(dynamic_programming, "_legs", lambda arrays: 0.99 * arrays.cost)
+    monkeypatch.setattr(dynamic_programming, "_legs", lambda data: 0.99 * data.cost)
     assert "the proof is of the cost" in solve("fleet-3x12", "dp").message

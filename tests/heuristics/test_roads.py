@@ -10,7 +10,7 @@ from audit.small import hostile_instance
 from lrpbench.benchmark import solve
 from lrpbench.heuristics.roads import Roads
 from lrpbench.instances import Customer, Depot, Instance, load_instance, read_instance
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from support import SAMPLES
 
 METHODS = ["aco-ils", "aco", "aco-ils-classic", "two-stage"]
@@ -64,7 +64,7 @@ def test_a_closed_leg_from_a_depot_counts_as_the_way_round(marker):
     matrix = [[0, 3, marker], [3, 0, 4], [5, 4, 0]]
     customers = [Customer("a", 1), Customer("b", 1)]
     roads = Roads.of(
-        Arrays.of(Instance("t", [Depot("D", 9, 0)], customers, "matrix", None, matrix))
+        ProblemData.of(Instance("t", [Depot("D", 9, 0)], customers, "matrix", None, matrix))
     )
     assert 5 <= roads.longest < 10 and roads.round_trips().tolist() == [[6], [12]]
 
@@ -73,7 +73,7 @@ def test_distant_clusters_are_not_taken_for_markers():
     matrix = [[0, 1, 1, 50], [1, 0, 1, 50], [1, 1, 0, 50], [50, 50, 50, 0]]
     customers = [Customer(name, 1) for name in "abc"]
     instance = Instance("t", [Depot("D", 9, 0)], customers, "matrix", None, matrix)
-    assert not Roads.of(Arrays.of(instance)).any_closed
+    assert not Roads.of(ProblemData.of(instance)).any_closed
 
 
 @pytest.mark.parametrize("seed", [110, 233, 307, 320, 333])

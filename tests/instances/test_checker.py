@@ -22,7 +22,7 @@ from lrpbench.instances import (
     read_solution,
 )
 from lrpbench.instances.catalog.known_costs import beats
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from support import ROOT, feasible_groupings, instances
 
 WORKED = [Route("D4", ["2", "3"]), Route("D2", ["5", "4", "6", "1", "7"])]
@@ -78,7 +78,7 @@ def test_decimal_loads_are_exact(capacity, fits):
     customers = [Customer("a", 0.1, 0, 0), Customer("b", 0.2, 0, 0)]
     instance = Instance("x", [Depot("D", 1, 0, 0, 0)], customers, vehicle=Vehicle(capacity))
     assert check(instance, Solution([Route("D", ["a", "b"])])).ok == fits
-    assert (Arrays.of(instance).fewest_vehicles == 1) == fits
+    assert (ProblemData.of(instance).fewest_vehicles == 1) == fits
 
 
 @pytest.mark.parametrize(
@@ -95,14 +95,14 @@ def test_decimal_loads_are_exact(capacity, fits):
 )
 def test_distances_by_hand(instance, leg):
     assert check(instance, Solution([Route("D", ["c"])])).cost / 2 == pytest.approx(leg, abs=1e-3)
-    assert Arrays.of(instance).cost[0, 1] == pytest.approx(leg, abs=1e-3)
+    assert ProblemData.of(instance).cost[0, 1] == pytest.approx(leg, abs=1e-3)
 
 
 @given(instances(most_customers=4))
 def test_checker_and_solvers_agree_on_every_feasible_solution(instance):
-    arrays = Arrays.of(instance)
+    data = ProblemData.of(instance)
     for tours in feasible_groupings(instance):
-        assert check(instance, Solution(arrays.solution(tours).routes, arrays.cost_of(tours))).ok
+        assert check(instance, Solution(data.solution(tours).routes, data.cost_of(tours))).ok
 
 
 def test_published_solutions_cost_what_is_published(public):

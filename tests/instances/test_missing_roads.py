@@ -22,7 +22,7 @@ from lrpbench.instances import (
     read_instance,
     write_instance,
 )
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.problem_data.infeasibility import plain_infeasibility
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import dynamic_programming
@@ -39,7 +39,7 @@ def test_the_checker_names_a_leg_without_a_road(rate):
         "route 1 drives from customer 'a' to customer 'b', where there is no road",
     )
     assert check(instance, Solution([Route("D", ["b", "a"])], 10 + 11 * rate)).ok
-    assert Arrays.of(instance).cost[:2, :2].tolist() == [[0, math.inf], [6 * rate, 0]]
+    assert ProblemData.of(instance).cost[:2, :2].tolist() == [[0, math.inf], [6 * rate, 0]]
 
 
 def test_in_json_it_is_null_and_makes_version_2(tmp_path):
@@ -137,6 +137,6 @@ def test_a_customer_who_is_cut_off_is_named(matrix, reason, method):
 def test_no_plain_reason_is_given_where_there_is_a_solution(seed):
     instance = hostile_instance(seed)
     instance = replace(instance, matrix=np.where(instance.matrix > 999, X, instance.matrix))
-    arrays = Arrays.of(instance)
-    if plain_infeasibility(arrays):
-        assert dynamic_programming.solve(arrays, None, Run()).solution is None
+    data = ProblemData.of(instance)
+    if plain_infeasibility(data):
+        assert dynamic_programming.solve(data, None, Run()).solution is None

@@ -16,7 +16,7 @@ from lrpbench.instances import (
     generate,
     load_instance,
 )
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import dynamic_programming
 from lrpbench.models.bounds import opening_bound, routing_bound
@@ -33,9 +33,9 @@ def assert_proves(result, optimum):
 
 def some_start(instance, rank):
     """None, or the solution of that rank in cost: the best ones and the worst."""
-    arrays = Arrays.of(instance)
-    ranked = sorted(feasible_groupings(instance), key=arrays.cost_of)
-    return arrays.solution(ranked[rank % len(ranked)]) if ranked and rank is not None else None
+    data = ProblemData.of(instance)
+    ranked = sorted(feasible_groupings(instance), key=data.cost_of)
+    return data.solution(ranked[rank % len(ranked)]) if ranked and rank is not None else None
 
 
 STARTS = st.sampled_from([None, None, -1, 0, 1, 3])
@@ -45,8 +45,8 @@ STARTS = st.sampled_from([None, None, -1, 0, 1, 3])
 def test_dp(instance):
     optimum = brute_force(instance)
     assert_proves(solve(instance, "dp"), optimum)
-    arrays = Arrays.of(instance)
-    assert optimum is None or opening_bound(arrays) + routing_bound(arrays) <= optimum + 1e-9
+    data = ProblemData.of(instance)
+    assert optimum is None or opening_bound(data) + routing_bound(data) <= optimum + 1e-9
 
 
 @given(instances(most_customers=4, most_depots=2), STARTS)
@@ -130,7 +130,7 @@ def test_stopped_at_any_moment_the_bound_holds_for_the_whole_problem(method, loo
     class Impatient(Run):
         over = property(lambda _: next(answers, True))
 
-    outcome = method.solve(Arrays.of(load_instance("small-10x15")), None, Impatient())
+    outcome = method.solve(ProblemData.of(load_instance("small-10x15")), None, Impatient())
     assert not outcome.proven and 0 < outcome.bound <= COSTS["small-10x15"]
 
 

@@ -20,7 +20,7 @@ from lrpbench.instances import (
     read_solution,
 )
 from lrpbench.instances.checker import _distance
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.models.bounds import opening_bound
 from support import SAMPLES
 
@@ -114,7 +114,7 @@ def test_the_solvers_distances_are_the_checkers(rule, kind):
     instance = Instance("x", [Depot("D", 99, 0, *points[0])], customers, rule)
     theirs = np.array([[_distance(instance, a, b) for b in range(1, 71)] for a in range(1, 71)])
     error = 1e-15 * theirs * (rule == "euclidean")
-    assert (abs(Arrays.of(instance).cost[:70, :70] - theirs) <= error).all()
+    assert (abs(ProblemData.of(instance).cost[:70, :70] - theirs) <= error).all()
 
 
 @pytest.mark.parametrize("spread", [1e-5, 1, 80])
@@ -127,7 +127,9 @@ def test_on_a_sphere_the_two_roundings_of_a_limit_enclose_the_checkers(spread):
         edge = 2 * _distance(instance, 0, 1) / (1 + 1e-9)
         for limit in (edge * (1 - 1e-15), edge * (1 + 1e-15)):
             limited = replace(instance, limits=Limits(limit))
-            loose, tight = (Arrays.of(limited, side).admits([(0, [0])]) for side in (False, True))
+            loose, tight = (
+                ProblemData.of(limited, side).admits([(0, [0])]) for side in (False, True)
+            )
             assert tight <= check(limited, Solution([Route("D", ["c"])])).ok <= loose
 
 
@@ -137,7 +139,7 @@ def test_the_bound_on_opening_costs_buys_no_depot_for_a_rounding_error():
         demands = [draw.uniform(1, 9) * 1e13, draw.uniform(1, 9) * 1e13, 1e-3 / 3]
         depots = [Depot(str(j), demand, 1, 0, 0) for j, demand in enumerate(demands[:2])]
         customers = [Customer(str(i), demand, 0, 0) for i, demand in enumerate(demands)]
-        arrays = Arrays.of(Instance("x", [*depots, Depot("dear", 1e-2, 1000, 0, 0)], customers))
+        data = ProblemData.of(Instance("x", [*depots, Depot("dear", 1e-2, 1000, 0, 0)], customers))
         # The checker's slack is taken away, so that the two depots hold the demand to the unit.
-        exact = replace(arrays, capacity=np.array([arrays.demand[0], arrays.demand[1:].sum(), 5]))
+        exact = replace(data, capacity=np.array([data.demand[0], data.demand[1:].sum(), 5]))
         assert opening_bound(exact) == pytest.approx(2)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....instances.formats.files import PathLike, write_file
 from ....instances.plan import Record
-from ....instances.problem_data.arrays import Floats
+from ....instances.problem_data.data import Floats
 from ..tables import amount
 from .scene import Scene, Shape
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....instances import Instance
 from ....instances.plan import Plan, Record
-from ....instances.problem_data.arrays import Floats
+from ....instances.problem_data.data import Floats
 from ..figures import colour
 from ..tables import amount
 

@@ -2,7 +2,7 @@
 
 from ....instances.kernels.compiled import entry, inline
 from ....instances.kernels.records import Record, Records
-from ....instances.problem_data.arrays import Flags, Floats, Ints
+from ....instances.problem_data.data import Flags, Floats, Ints
 from ...chance import Stream, choose
 from ...giant_tour import NOWHERE
 

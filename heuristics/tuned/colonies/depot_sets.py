@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ....instances.kernels.compiled import entry, inline, kernel
 from ....instances.kernels.records import Record, Records, column
-from ....instances.problem_data.arrays import Arrays, Flags, Floats, Ints
+from ....instances.problem_data.data import Flags, Floats, Ints, ProblemData
 from ...chance import Stream, below, uniform
 from .. import tuning
 
@@ -49,31 +49,31 @@ class Estimator(NamedTuple):
     most_routes: int
 
 
-def new_estimator(arrays: Arrays, reach: Floats, generator: np.random.Generator) -> Estimator:
+def new_estimator(data: ProblemData, reach: Floats, generator: np.random.Generator) -> Estimator:
     """`reach` is the cost of a unit of each customer's demand, from each depot."""
-    centres = np.sort(generator.permutation(arrays.n)[: tuning.MOST_GROUPS])
-    group = arrays.cost[centres, : arrays.n].argmin(axis=0)
+    centres = np.sort(generator.permutation(data.n)[: tuning.MOST_GROUPS])
+    group = data.cost[centres, : data.n].argmin(axis=0)
     group[centres] = np.arange(len(centres))
-    weight = arrays.demand + 1e-9
-    demand, summed = np.bincount(group, weight).astype(float), np.zeros((len(centres), arrays.m))
+    weight = data.demand + 1e-9
+    demand, summed = np.bincount(group, weight).astype(float), np.zeros((len(centres), data.m))
     np.add.at(summed, group, reach * weight[:, None])
     grouped = np.ascontiguousarray((summed / demand[:, None]).T, np.float32)
-    site = Site.zeros(arrays.m)
-    column(site, Site.key)[:] = generator.integers(1, 2**62, arrays.m)
-    column(site, Site.capacity)[:] = arrays.capacity
-    column(site, Site.opening_cost)[:] = arrays.opening_cost
-    rules = arrays.rules
+    site = Site.zeros(data.m)
+    column(site, Site.key)[:] = generator.integers(1, 2**62, data.m)
+    column(site, Site.capacity)[:] = data.capacity
+    column(site, Site.opening_cost)[:] = data.opening_cost
+    rules = data.rules
     column(site, Site.counted)[:], column(site, Site.barred)[:] = rules.counted, rules.vehicles == 0
     counts = (
         rules.least_depots,
         rules.most_depots,
-        rules.most_routes if rules.limits_counts else arrays.m,
+        rules.most_routes if rules.limits_counts else data.m,
     )
     rivals = np.array([np.abs(grouped - row).sum(axis=1).argsort(kind="stable") for row in grouped])
     scratch = np.zeros(len(centres), np.float32), np.zeros(len(centres), np.int32)
     step = tuning.FIRST_PRICE_STEP * float(reach.mean())
     return Estimator(
-        site, grouped, demand, *scratch, rivals, float(arrays.total_demand), step, *counts
+        site, grouped, demand, *scratch, rivals, float(data.total_demand), step, *counts
     )
 
 

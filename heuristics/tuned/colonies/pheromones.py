@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....instances.kernels.records import Records, column
-from ....instances.problem_data.arrays import Flags, Floats, Ints
+from ....instances.problem_data.data import Flags, Floats, Ints
 from ....instances.problem_data.reach import fit_alone
 from ... import giant_tour
 from ...chance import stream
@@ -26,27 +26,27 @@ class Colonies:
         self, geometry: Geometry, parameters: TunedParameters, generator: np.random.Generator
     ) -> None:
         self._geometry, self._parameters, self._generator = geometry, parameters, generator
-        self._arrays = arrays = geometry.arrays
+        self._data = data = geometry.data
         self._random = stream(generator)
         self._reach = geometry.round_trip / geometry.vehicle_load
-        if arrays.rules.limits_anything:
-            fine = tuning.OUT_OF_REACH * (arrays.opening_cost.max() + geometry.round_trip.max())
-            self._reach += ~fit_alone(arrays) * (fine / np.maximum(1, arrays.demand))[:, None]
-        self._estimator = new_estimator(arrays, self._reach, generator)
-        self._set_steps = arrays.m * (tuning.SET_STEPS + arrays.n // tuning.CUSTOMERS_PER_SET_STEP)
+        if data.rules.limits_anything:
+            fine = tuning.OUT_OF_REACH * (data.opening_cost.max() + geometry.round_trip.max())
+            self._reach += ~fit_alone(data) * (fine / np.maximum(1, data.demand))[:, None]
+        self._estimator = new_estimator(data, self._reach, generator)
+        self._set_steps = data.m * (tuning.SET_STEPS + data.n // tuning.CUSTOMERS_PER_SET_STEP)
         self._tried: set[int] = set()
         others = geometry.near[:, 1 : tuning.PHEROMONE_EDGES + 1]
-        pairs = np.sort([np.repeat(np.arange(arrays.n), others.shape[1]), others.ravel()], axis=0)
-        self._starts, self._ends = np.divmod(np.unique(pairs[0] * arrays.n + pairs[1]), arrays.n)
-        both_ways = arrays.cost[self._starts, self._ends], arrays.cost[self._ends, self._starts]
+        pairs = np.sort([np.repeat(np.arange(data.n), others.shape[1]), others.ravel()], axis=0)
+        self._starts, self._ends = np.divmod(np.unique(pairs[0] * data.n + pairs[1]), data.n)
+        both_ways = data.cost[self._starts, self._ends], data.cost[self._ends, self._starts]
         self._lengths = np.minimum(both_ways, geometry.roads.lowest_ceiling).sum(axis=0)
-        self.selection = np.zeros(arrays.m)
-        self.assignment = np.zeros((arrays.n, arrays.m))
+        self.selection = np.zeros(data.m)
+        self.assignment = np.zeros((data.n, data.m))
         self.routing = np.zeros(len(self._starts))
 
     def propose(self) -> Ints:
         """One ant's solution, on a depot set that is new if possible."""
-        chosen, prices = self._select(), np.zeros(self._arrays.m)
+        chosen, prices = self._select(), np.zeros(self._data.m)
         if self._parameters.estimate:
             tried = np.array(sorted(self._tried), np.int64)
             # The estimate's error is unknown, so each ant trusts its travel part differently.
@@ -62,24 +62,24 @@ class Colonies:
         return self._build(np.flatnonzero(chosen), prices)
 
     def propose_on(self, depots: Sequence[int]) -> Ints:
-        return self._build(np.array(depots), np.zeros(self._arrays.m))
+        return self._build(np.array(depots), np.zeros(self._data.m))
 
     def _build(self, depots: Ints, prices: Floats) -> Ints:
-        link = Link.zeros(self._arrays.n)
+        link = Link.zeros(self._data.n)
         column(link, Link.one)[:] = column(link, Link.two)[:] = giant_tour.NOWHERE
         column(link, Link.far_end)[:] = np.arange(len(link))
-        column(link, Link.load)[:] = self._arrays.demand
+        column(link, Link.load)[:] = self._data.demand
         self._assign(link, depots, prices)
-        if not self._arrays.rules.limits_anything:
+        if not self._data.rules.limits_anything:
             return self._route(link)
-        use_enough_depots(self._arrays, column(link, Link.depot), depots)
-        tours = cut_to_length(self._arrays, giant_tour.split(self._route(link), self._arrays.n))
-        return giant_tour.joined(tours, self._arrays.n)
+        use_enough_depots(self._data, column(link, Link.depot), depots)
+        tours = cut_to_length(self._data, giant_tour.split(self._route(link), self._data.n))
+        return giant_tour.joined(tours, self._data.n)
 
     def reinforce(self, giants: Sequence[Ints]) -> None:
         if not self._parameters.learning or not giants:
             return
-        n, evaporation = self._arrays.n, self._parameters.evaporation
+        n, evaporation = self._data.n, self._parameters.evaporation
         for trail in (self.selection, self.assignment, self.routing):
             trail *= 1 - evaporation
         for giant in giants:
@@ -93,34 +93,34 @@ class Colonies:
 
     def _select(self) -> Flags:
         """Attractive is a depot whose full capacity is cheap to open and to deliver."""
-        arrays, chosen = self._arrays, np.zeros(self._arrays.m, np.bool_)
-        unit_cost = arrays.opening_cost / np.maximum(1, arrays.capacity) + self._reach.mean(axis=0)
+        data, chosen = self._data, np.zeros(self._data.m, np.bool_)
+        unit_cost = data.opening_cost / np.maximum(1, data.capacity) + self._reach.mean(axis=0)
         scores = (tuning.BASE_PHEROMONE + self.selection) * (
             (unit_cost.min() + _TINY) / (unit_cost + _TINY)
         ) + _TINY
         q0 = self._parameters.q0 / 2  # a greedy choice here would repeat whole depot sets
-        select_depots(scores.copy(), arrays.capacity, arrays.total_demand, q0, self._random, chosen)
+        select_depots(scores.copy(), data.capacity, data.total_demand, q0, self._random, chosen)
         # Capacity alone gives no reason for further depots; short trips may.
-        chosen |= self._generator.random(arrays.m) < self.selection**2 / 2
-        return allowed_set(arrays, chosen, scores) if arrays.rules.limits_counts else chosen
+        chosen |= self._generator.random(data.m) < self.selection**2 / 2
+        return allowed_set(data, chosen, scores) if data.rules.limits_counts else chosen
 
     def _assign(self, link: Records[Link], depots: Ints, prices: Floats) -> None:
-        arrays, q0 = self._arrays, self._parameters.q0
+        data, q0 = self._data, self._parameters.q0
         reach, trail = np.ascontiguousarray(self._reach[:, depots]), self.assignment[:, depots]
         priced, pull = reach + prices[depots] + _TINY, 1 + tuning.ASSIGNMENT_PULL * trail
-        if arrays.n >= tuning.LARGE:
+        if data.n >= tuning.LARGE:
             # Local search cannot pass load along a chain of many full depots, so none may be left.
             reach, pull, q0 = (
                 reach * (1 - trail / tuning.LARGE_PULL_DIVISOR),
                 np.ones(trail.shape),
                 1.0,
             )
-            priced = reach + balancing_prices(reach, arrays.demand, arrays.capacity[depots]) + _TINY
+            priced = reach + balancing_prices(reach, data.demand, data.capacity[depots]) + _TINY
         closeness = (priced.min(axis=1, keepdims=True) / priced) ** tuning.CLOSENESS_POWER
         scores = np.ascontiguousarray(pull * closeness + _TINY)
         # Those with most to lose choose first.
         regret = np.ptp(np.sort(priced, axis=1)[:, :2], axis=1)
-        order, room = np.argsort(-regret, kind="stable"), arrays.capacity[depots]
+        order, room = np.argsort(-regret, kind="stable"), data.capacity[depots]
         assign_customers(scores, order, room, q0, self._random, link)
         column(link, Link.depot)[:] = depots[column(link, Link.depot)]
 
@@ -135,6 +135,6 @@ class Colonies:
             0, (1 - self._parameters.q0) * tuning.SAVINGS_NOISE, len(edges)
         )
         order = np.argsort(-scores, kind="stable")
-        merge_chains(starts[order], ends[order], self._arrays.vehicle_capacity, link)
+        merge_chains(starts[order], ends[order], self._data.vehicle_capacity, link)
         giant = np.empty(2 * n, np.int64)
         return giant[: write_chains(link, giant)]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....instances.kernels.compiled import as_int, entry, inline, kernel
 from ....instances.kernels.records import Record, Records
-from ....instances.problem_data.arrays import Ints
+from ....instances.problem_data.data import Ints
 from ...chance import Stream, below, uniform
 from ...giant_tour import NOWHERE
 from .. import tuning

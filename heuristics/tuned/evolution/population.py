@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....instances.problem_data.arrays import Ints
+from ....instances.problem_data.data import Ints
 from ...giant_tour import successors
 from .. import tuning
 from ..budget import Effort

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....instances.kernels.compiled import inline
 from ....instances.kernels.records import Record, Records, at, column
-from ....instances.problem_data.arrays import Arrays, Ints
+from ....instances.problem_data.data import Ints, ProblemData
 
 UNITS = 2**46  # of a resource in a route's limit. Whole numbers keep running totals exact
 
@@ -52,22 +52,22 @@ class Limited(NamedTuple):
     count_fine: Fine  # for a route or a depot too many or too few
 
 
-def whole_resources(arrays: Arrays) -> tuple[Ints, Ints]:
+def whole_resources(data: ProblemData) -> tuple[Ints, Ints]:
     """The `legs` and the `limits`, which all searches can share."""
-    whole = [resource.in_units(UNITS, 2 * UNITS) for resource in arrays.resources.values()]
+    whole = [resource.in_units(UNITS, 2 * UNITS) for resource in data.resources.values()]
     legs = np.array([legs for legs, _ in whole]) if whole else np.zeros((0, 1, 1), np.int64)
     return legs, np.array([limit for _, limit in whole], np.int64)
 
 
-def new_limited(arrays: Arrays, resources: tuple[Ints, Ints], nodes: int) -> Limited | None:
-    rules, bounds, standings = arrays.rules, Bounds.zero(), Standing.zeros(arrays.m)
+def new_limited(data: ProblemData, resources: tuple[Ints, Ints], nodes: int) -> Limited | None:
+    rules, bounds, standings = data.rules, Bounds.zero(), Standing.zeros(data.m)
     if not rules.limits_anything:
         return None
     column(standings, Standing.counted)[:] = rules.counted
     column(standings, Standing.barred)[:] = rules.vehicles == 0
     bounds.on_counts, bounds.routes = rules.limits_counts, rules.most_routes
     bounds.least_depots, bounds.most_depots = rules.least_depots, rules.most_depots
-    used = np.zeros((nodes, len(arrays.resources)), np.int64)
+    used = np.zeros((nodes, len(data.resources)), np.int64)
     return Limited(*resources, used, standings, bounds, Breaches.zero(), Fine.zero(), Fine.zero())
 
 

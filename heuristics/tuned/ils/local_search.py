@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from ....instances.kernels.records import column
-from ....instances.problem_data.arrays import Ints
+from ....instances.problem_data.data import Ints
 from ....instances.runtime.run import Run
 from .. import tuning
 from ..budget import Effort
@@ -16,7 +16,7 @@ from ..geometry import Geometry, Terrain
 from ..parameters import TunedParameters
 from .annealing import anneal
 from .limits import UNITS, Fine, Limited, whole_resources
-from .records import Depot, Mix, Search, new_search
+from .records import DepotState, Mix, Search, new_search
 from .solution import load_tour, write_tour
 
 
@@ -62,9 +62,9 @@ class LocalSearch:
         self, geometry: Geometry, parameters: TunedParameters, run: Run, routes_per_depot: int = 0
     ) -> None:
         self._geometry, self._parameters, self._run = geometry, parameters, run
-        self._routes_per_depot, self._resources = routes_per_depot, whole_resources(geometry.arrays)
+        self._routes_per_depot, self._resources = routes_per_depot, whole_resources(geometry.data)
         self._local, self._lock = threading.local(), threading.Lock()
-        self.mean_demand = max(1.0, float(geometry.arrays.demand.mean()))
+        self.mean_demand = max(1.0, float(geometry.data.demand.mean()))
         self._terrains = lru_cache(tuning.KEPT_TERRAINS)(geometry.terrain)
 
     def on(self, geometry: Geometry) -> "LocalSearch":
@@ -96,10 +96,10 @@ class LocalSearch:
         return _candidate(search, first.depots, done)
 
     def prepared(self, giant: Ints, seed: int) -> Search:
-        geometry, arrays = self._geometry, self._geometry.arrays
+        geometry, data = self._geometry, self._geometry.data
         if not hasattr(self._local, "search"):
             self._local.search = new_search(
-                arrays, geometry.near, self._resources, self._routes_per_depot
+                data, geometry.near, self._resources, self._routes_per_depot
             )
         search: Search = self._local.search
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
@@ -108,7 +108,7 @@ class LocalSearch:
         search.homes[:], search.random[0] = self.terrain(search).homes, seed
         search.counters.focus = 0
         search.best.cost, search.best.potential, search.best.length = math.inf, math.inf, 0
-        self._reset_mix(search.mix, arrays.n / search.totals.routes)
+        self._reset_mix(search.mix, data.n / search.totals.routes)
         self._reset_penalties(search)
         return search
 
@@ -120,14 +120,14 @@ class LocalSearch:
     def terrain(self, search: Search) -> Terrain:
         """Children ask for it so often that even listing the open depots would show."""
         if getattr(self._local, "key", None) != search.totals.depots_key:
-            depots = np.flatnonzero(column(search.depot, Depot.stops))
+            depots = np.flatnonzero(column(search.depot, DepotState.stops))
             self._local.terrain = self._terrains(tuple(depots.tolist()))
             self._local.key = search.totals.depots_key
         terrain: Terrain = self._local.terrain
         return terrain
 
     def _reset_mix(self, mix: Mix, route_length: float) -> None:
-        parameters, n = self._parameters, self._geometry.arrays.n
+        parameters, n = self._parameters, self._geometry.data.n
         mix.neighbours = min(parameters.neighbours + 1, n)
         fullness = min(1.0, max(tuning.LEAST_REMOVED_SHARE, route_length / tuning.LONGEST_STRING))
         mix.mean_removed = fullness * parameters.removed
@@ -136,12 +136,12 @@ class LocalSearch:
         mix.rebalancing = tuning.REBALANCING * parameters.rebalancing
 
     def _reset_penalties(self, search: Search) -> None:
-        arrays, penalties = self._geometry.arrays, search.penalties
+        data, penalties = self._geometry.data, search.penalties
         edge = self.terrain(search).edge
-        whole_cost = search.totals.cost + arrays.opening_cost.sum() + edge
+        whole_cost = search.totals.cost + data.opening_cost.sum() + edge
         penalties.most = tuning.MOST_PENALTY * whole_cost
         # In a large instance an overload is met again too late for the penalties to settle.
-        soft = self._parameters.soft_capacity and arrays.n < tuning.LARGE
+        soft = self._parameters.soft_capacity and data.n < tuning.LARGE
         unit = edge / self.mean_demand if soft else penalties.most
         penalties.depot_grace = penalties.spread = 0.0
         penalties.least = tuning.LEAST_PENALTY * unit
@@ -150,14 +150,14 @@ class LocalSearch:
             self._reset_fines(search.limited, edge, whole_cost, soft)
 
     def _reset_fines(self, limited: Limited, edge: float, whole_cost: float, soft: bool) -> None:
-        arrays, most = self._geometry.arrays, tuning.MOST_PENALTY * whole_cost
+        data, most = self._geometry.data, tuning.MOST_PENALTY * whole_cost
         _set_fine(
             limited.count_fine,
             tuning.LEAST_COUNT_FINE * edge,
             whole_cost,
             tuning.MOST_COUNT_FINE * most,
         )
-        if arrays.rules.limits_routes:
+        if data.rules.limits_routes:
             short_edge = self._geometry.edge_share * UNITS
             unit = edge / short_edge * (1 if soft else tuning.HARD_LENGTH_FINE)
             least, usual = tuning.LEAST_LENGTH_FINE * unit, tuning.FIRST_LENGTH_FINE * unit

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....instances.kernels.records import Record, Records, column
-from ....instances.problem_data.arrays import Arrays, Floats, Ints
+from ....instances.problem_data.data import Floats, Ints, ProblemData
 from ...chance import Stream
 from ...giant_tour import NOWHERE
 from .. import tuning
 from .limits import Limited, new_limited
 
 
-class Node(Record):
+class ListNode(Record):
     """A customer, or the head of a route. A route is a circular list through its head."""
 
     next: int
@@ -26,7 +26,7 @@ class Node(Record):
     leg: float  # the cost of going on to `next`
 
 
-class Depot(Record):
+class DepotState(Record):
     """It owns the route heads from `first` to `end`, of which those before `top` have been used."""
 
     capacity: int
@@ -39,7 +39,7 @@ class Depot(Record):
     opening_cost: float
 
 
-class Vehicle(Record):
+class VehicleState(Record):
     capacity: int
     per_load: float  # one over the capacity
     cost: float
@@ -120,9 +120,9 @@ class Transfer(Record):
 
 
 class Search(NamedTuple):
-    node: Records[Node]
-    depot: Records[Depot]
-    vehicle: Vehicle
+    node: Records[ListNode]
+    depot: Records[DepotState]
+    vehicle: VehicleState
     totals: Totals
     marked: Totals  # as they were before the current perturbation
     penalties: Penalties
@@ -144,15 +144,18 @@ class Search(NamedTuple):
 
 
 def new_search(
-    arrays: Arrays, near: NDArray[np.int32], resources: tuple[Ints, Ints], routes_per_depot: int = 0
+    data: ProblemData,
+    near: NDArray[np.int32],
+    resources: tuple[Ints, Ints],
+    routes_per_depot: int = 0,
 ) -> Search:
-    n, slots, vehicle = arrays.n, _route_slots(arrays, routes_per_depot), Vehicle.zero()
-    vehicle.capacity, vehicle.cost = arrays.vehicle_capacity, arrays.vehicle_cost
+    n, slots, vehicle = data.n, _route_slots(data, routes_per_depot), VehicleState.zero()
+    vehicle.capacity, vehicle.cost = data.vehicle_capacity, data.vehicle_cost
     vehicle.per_load = 1 / max(1, vehicle.capacity)
     steps = 6 * n + 4  # no perturbation takes a customer out and in more than three times
     return Search(
-        node=_nodes(arrays, slots),
-        depot=_depots(arrays, slots),
+        node=_nodes(data, slots),
+        depot=_depots(data, slots),
         vehicle=vehicle,
         totals=Totals.zero(),
         marked=Totals.zero(),
@@ -160,8 +163,8 @@ def new_search(
         mix=Mix.zero(),
         counters=Counters.zero(),
         best=Best.zero(),
-        cost=arrays.cost,
-        cost_to=arrays.cost if arrays.symmetric else arrays.cost.T.copy(),
+        cost=data.cost,
+        cost_to=data.cost if data.symmetric else data.cost.T.copy(),
         near=near,
         homes=np.zeros((n, 2), np.int32),
         log=Change.zeros(steps),
@@ -171,36 +174,34 @@ def new_search(
         best_tour=np.zeros(2 * n, np.int64),
         transfers=Transfer.zeros(tuning.MOST_TRANSFERS),
         random=np.zeros(1, np.uint64),
-        limited=new_limited(arrays, resources, n + int(slots.sum())),
+        limited=new_limited(data, resources, n + int(slots.sum())),
     )
 
 
-def _route_slots(arrays: Arrays, at_least: int) -> Ints:
+def _route_slots(data: ProblemData, at_least: int) -> Ints:
     """In a good solution no two routes of a depot are half empty, unless they cannot be joined.
 
     A depot without vehicles has a slot too, whose use is fined.
     """
-    half_full = 2 * (arrays.capacity // max(1, arrays.vehicle_capacity))
-    enough = (
-        arrays.n if arrays.rules.limits_routes else half_full + max(tuning.SPARE_ROUTES, at_least)
-    )
-    return np.asarray(np.minimum(arrays.rules.vehicles, enough).clip(1))
+    half_full = 2 * (data.capacity // max(1, data.vehicle_capacity))
+    enough = data.n if data.rules.limits_routes else half_full + max(tuning.SPARE_ROUTES, at_least)
+    return np.asarray(np.minimum(data.rules.vehicles, enough).clip(1))
 
 
-def _nodes(arrays: Arrays, slots: Ints) -> Records[Node]:
-    n, nodes = arrays.n, Node.zeros(arrays.n + slots.sum())
-    for link in (Node.next, Node.prev, Node.route):
+def _nodes(data: ProblemData, slots: Ints) -> Records[ListNode]:
+    n, nodes = data.n, ListNode.zeros(data.n + slots.sum())
+    for link in (ListNode.next, ListNode.prev, ListNode.route):
         column(nodes, link)[:] = np.arange(len(nodes))
-    column(nodes, Node.site)[:] = np.r_[np.arange(n), n + np.repeat(np.arange(arrays.m), slots)]
-    column(nodes, Node.load)[:n], column(nodes, Node.route)[:n] = arrays.demand, NOWHERE
+    column(nodes, ListNode.site)[:] = np.r_[np.arange(n), n + np.repeat(np.arange(data.m), slots)]
+    column(nodes, ListNode.load)[:n], column(nodes, ListNode.route)[:n] = data.demand, NOWHERE
     return nodes
 
 
-def _depots(arrays: Arrays, slots: Ints) -> Records[Depot]:
-    depots, ends = Depot.zeros(arrays.m), arrays.n + np.cumsum(slots)
-    column(depots, Depot.capacity)[:] = arrays.capacity
-    column(depots, Depot.opening_cost)[:] = arrays.opening_cost
-    column(depots, Depot.first)[:] = column(depots, Depot.top)[:] = ends - slots
-    column(depots, Depot.end)[:] = ends
-    column(depots, Depot.key)[:] = np.random.default_rng(0).integers(2**63, size=arrays.m)
+def _depots(data: ProblemData, slots: Ints) -> Records[DepotState]:
+    depots, ends = DepotState.zeros(data.m), data.n + np.cumsum(slots)
+    column(depots, DepotState.capacity)[:] = data.capacity
+    column(depots, DepotState.opening_cost)[:] = data.opening_cost
+    column(depots, DepotState.first)[:] = column(depots, DepotState.top)[:] = ends - slots
+    column(depots, DepotState.end)[:] = ends
+    column(depots, DepotState.key)[:] = np.random.default_rng(0).integers(2**63, size=data.m)
     return depots

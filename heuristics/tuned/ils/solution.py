@@ -8,15 +8,15 @@ import numpy as np
 
 from ....instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
 from ....instances.kernels.records import at
-from ....instances.problem_data.arrays import Ints
+from ....instances.problem_data.data import Ints
 from ...giant_tour import NOWHERE
 from .limits import book_depot, book_visit, fined
-from .records import Change, Depot, Search, Totals
+from .records import Change, DepotState, Search, Totals
 from .watching import review
 
 
 @inline
-def depot_of(search: Search, head: int) -> Depot:
+def depot_of(search: Search, head: int) -> DepotState:
     return at(search.depot, at(search.node, head).site - len(search.near))
 
 

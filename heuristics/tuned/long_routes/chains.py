@@ -20,34 +20,34 @@ _FLIPS_IN_A_CHAIN = 3 * tuning.CHAIN_DEPTH + 4
 @entry
 def iterate(ring: Ring, steps: int, temperature: float) -> None:
     """Look at about `steps` sites. When none is awake, keep or undo the kick, and kick again."""
-    tally = ring.tally
+    state = ring.state
     for step in range(steps * tuning.MOST_OVERTIME):
-        if step >= steps and (tally.waiting == 0 or tally.flips == 0):
+        if step >= steps and (state.waiting == 0 or state.flips == 0):
             break
-        full = tally.flips + _FLIPS_IN_A_CHAIN > len(ring.log)
-        if tally.waiting == 0 or full:
+        full = state.flips + _FLIPS_IN_A_CHAIN > len(ring.log)
+        if state.waiting == 0 or full:
             _settle(ring, -temperature * math.log(1 - uniform(ring.random)))
-        if tally.waiting == 0:
+        if state.waiting == 0:
             _kick(ring)
         else:
             _improve_at(ring, next_awake(ring))
-        if tally.change < 0:
+        if state.change < 0:
             _settle(ring, 0.0)
     _settle(ring, 0.0)
 
 
 @kernel
 def _settle(ring: Ring, slack: float) -> None:
-    if ring.tally.change > slack + ring.tally.noise:
+    if ring.state.change > slack + ring.state.noise:
         take_back(ring, as_int(0))
     else:
-        ring.tally.total += ring.tally.change
-    ring.tally.flips, ring.tally.change = 0, 0.0
+        ring.state.total += ring.state.change
+    ring.state.flips, ring.state.change = 0, 0.0
 
 
 @kernel
 def _improve_at(ring: Ring, t1: int) -> None:
-    kept = ring.tally.flips
+    kept = ring.state.flips
     for side in range(2):
         t2 = beside(ring, t1, side == 0)
         gain = leg(ring, t1, t2)
@@ -56,8 +56,8 @@ def _improve_at(ring: Ring, t1: int) -> None:
             if t3 == NOWHERE:
                 break
             _make(ring, t1, t2, t3, t4, t5, t6)
-            if gain - leg(ring, t6, t1) > ring.tally.noise:
-                ring.tally.change -= gain - leg(ring, t6, t1)
+            if gain - leg(ring, t6, t1) > ring.state.noise:
+                ring.state.change -= gain - leg(ring, t6, t1)
                 _wake_since(ring, kept)
                 return
             t2 = t6
@@ -71,16 +71,16 @@ def _best_move(ring: Ring, t1: int, t2: int, gain: float, kept: int) -> Move:
     best, following = (0.0, none, none, none, none), beside(ring, t2, forward)
     for index in range(ring.first_option[t2], ring.first_option[t2 + 1]):
         t3, left = at(ring.options, index).site, gain - at(ring.options, index).cost
-        if left <= ring.tally.noise:
+        if left <= ring.state.noise:
             break
         for side in range(2 if t3 != t1 and t3 != following else 0):
             t4 = beside(ring, t3, forward == (side == 1))
             freed = left + leg(ring, t3, t4)
-            if side == 0 and freed - leg(ring, t4, t1) > ring.tally.noise:
+            if side == 0 and freed - leg(ring, t4, t1) > ring.state.noise:
                 return freed, t3, t4, none, t4
             if t4 != t1:
                 best = _best_ending(ring, t1, t2, (freed, t3, t4, none, none), best, kept)
-                if best[1] == t3 and best[0] - leg(ring, best[4], t1) > ring.tally.noise:
+                if best[1] == t3 and best[0] - leg(ring, best[4], t1) > ring.state.noise:
                     return best
     return best
 
@@ -93,14 +93,14 @@ def _best_ending(ring: Ring, t1: int, t2: int, begun: Move, best: Move, kept: in
     looped = beside(ring, t3, forward) == t4
     for index in range(ring.first_option[t4], ring.first_option[t4 + 1]):
         t5, left = at(ring.options, index).site, gain - at(ring.options, index).cost
-        if left <= ring.tally.noise:
+        if left <= ring.state.noise:
             break
         inside = lies_between(ring, t2, t5, t3, forward)
         usable = t5 != t3 and t5 != t1 and (inside or not looped)
         for side in range(usable * (1 + (looped and t5 != t2))):
             t6 = beside(ring, t5, forward == (inside and side == 0))
             freed = left + leg(ring, t5, t6)
-            if t6 != t4 and freed - leg(ring, t6, t1) > ring.tally.noise:
+            if t6 != t4 and freed - leg(ring, t6, t1) > ring.state.noise:
                 return freed, t3, t4, t5, t6
             if t6 != t4 and freed > best[0] and not _is_new(ring, t5, t6, kept):
                 best = freed, t3, t4, t5, t6
@@ -110,7 +110,7 @@ def _best_ending(ring: Ring, t1: int, t2: int, begun: Move, best: Move, kept: in
 @inline
 def _is_new(ring: Ring, one: int, other: int, kept: int) -> bool:
     """A chain that dropped a leg of its own would go in circles."""
-    for logged in ring.log[kept : ring.tally.flips]:
+    for logged in ring.log[kept : ring.state.flips]:
         if (logged.b == one and logged.c == other) or (logged.b == other and logged.c == one):
             return True
     return False
@@ -134,7 +134,7 @@ def _make(ring: Ring, t1: int, t2: int, t3: int, t4: int, t5: int, t6: int) -> N
 
 @kernel
 def _wake_since(ring: Ring, kept: int) -> None:
-    for logged in ring.log[kept : ring.tally.flips]:
+    for logged in ring.log[kept : ring.state.flips]:
         for site in (logged.a, logged.b, logged.c, logged.d):
             wake(ring, site)
 
@@ -154,8 +154,8 @@ def _kick(ring: Ring) -> None:
         return
     a2, b2 = beside(ring, a, forward), beside(ring, b, forward)
     c2, d2 = beside(ring, c, forward), beside(ring, d, forward)
-    ring.tally.change += leg(ring, a, c2) + leg(ring, d, b2) + leg(ring, c, a2) + leg(ring, b, d2)
-    ring.tally.change -= leg(ring, a, a2) + leg(ring, b, b2) + leg(ring, c, c2) + leg(ring, d, d2)
+    ring.state.change += leg(ring, a, c2) + leg(ring, d, b2) + leg(ring, c, a2) + leg(ring, b, d2)
+    ring.state.change -= leg(ring, a, a2) + leg(ring, b, b2) + leg(ring, c, c2) + leg(ring, d, d2)
     flip(ring, a, a2, d2, d)
     flip(ring, a, d, c, c2)
     flip(ring, d, c, b, b2)

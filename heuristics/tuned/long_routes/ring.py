@@ -6,7 +6,7 @@ import numpy as np
 
 from ....instances.kernels.compiled import as_bool, inline, kernel
 from ....instances.kernels.records import Record, Records, at
-from ....instances.problem_data.arrays import Flags, Floats, Ints
+from ....instances.problem_data.data import Flags, Floats, Ints
 from ...chance import Stream
 
 
@@ -26,7 +26,7 @@ class Option(Record):
     cost: float
 
 
-class Tally(Record):
+class TourState(Record):
     flips: int  # in the log
     change: float  # of the cost, by those flips
     total: float  # of the changes that were kept
@@ -45,13 +45,13 @@ class Ring(NamedTuple):
     log: Records[Flip]
     queue: Ints  # the sites whose legs have changed since they were last looked at
     queued: Flags
-    tally: Tally
+    state: TourState
     random: Stream
 
 
 @inline
 def leg(ring: Ring, start: int, end: int) -> float:
-    return float(min(ring.cost[np.uint64(start), np.uint64(end)], ring.tally.ceiling))
+    return float(min(ring.cost[np.uint64(start), np.uint64(end)], ring.state.ceiling))
 
 
 @inline
@@ -71,18 +71,18 @@ def lies_between(ring: Ring, start: int, site: int, end: int, forward: bool) -> 
 
 @kernel
 def flip(ring: Ring, a: int, b: int, c: int, d: int) -> None:
-    logged = at(ring.log, ring.tally.flips)
+    logged = at(ring.log, ring.state.flips)
     logged.a, logged.b, logged.c, logged.d = a, b, c, d
-    ring.tally.flips += 1
+    ring.state.flips += 1
     _reverse(ring, a, b, d)
 
 
 @kernel
 def take_back(ring: Ring, kept: int) -> None:
     """Undo all flips but the first `kept`."""
-    while ring.tally.flips > kept:
-        ring.tally.flips -= 1
-        logged = at(ring.log, ring.tally.flips)
+    while ring.state.flips > kept:
+        ring.state.flips -= 1
+        logged = at(ring.log, ring.state.flips)
         _reverse(ring, logged.a, logged.d, logged.b)
 
 
@@ -108,13 +108,13 @@ def _reverse(ring: Ring, before: int, first: int, last: int) -> None:
 def wake(ring: Ring, site: int) -> None:
     if not ring.queued[site]:
         ring.queued[site] = True
-        ring.queue[(ring.tally.first + ring.tally.waiting) % len(ring.queue)] = site
-        ring.tally.waiting += 1
+        ring.queue[(ring.state.first + ring.state.waiting) % len(ring.queue)] = site
+        ring.state.waiting += 1
 
 
 @inline
 def next_awake(ring: Ring) -> int:
-    site = ring.queue[ring.tally.first]
-    ring.queued[site], ring.tally.first = False, (ring.tally.first + 1) % len(ring.queue)
-    ring.tally.waiting -= 1
+    site = ring.queue[ring.state.first]
+    ring.queued[site], ring.state.first = False, (ring.state.first + 1) % len(ring.queue)
+    ring.state.waiting -= 1
     return int(site)

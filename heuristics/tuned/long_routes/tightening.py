@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....instances.kernels.records import column
-from ....instances.problem_data.arrays import Arrays, Floats, Ints
+from ....instances.problem_data.data import Floats, Ints, ProblemData
 from ....instances.runtime.run import Run
 from ...chance import Stream
 from ...giant_tour import NOWHERE
@@ -16,7 +16,7 @@ from ..geometry import Geometry
 from ..ils.local_search import Candidate, LocalSearch, Schedule
 from .chains import iterate
 from .options import list_options
-from .ring import Flip, Option, Ring, Tally
+from .ring import Flip, Option, Ring, TourState
 
 
 class Tightening:
@@ -41,12 +41,12 @@ class Tightening:
 
     def share(self, giant: Ints) -> float:
         """Of a search, for the chains. It grows with the length of a typical customer's route."""
-        arrays = self._geometry.arrays
-        lengths = np.diff(np.flatnonzero(giant >= arrays.n), append=len(giant))
+        data = self._geometry.data
+        lengths = np.diff(np.flatnonzero(giant >= data.n), append=len(giant))
         typical = float((lengths**2).sum() / lengths.sum())
-        if typical <= tuning.LONG_ROUTE or not arrays.symmetric:
+        if typical <= tuning.LONG_ROUTE or not data.symmetric:
             return 0.0
-        if is_one_tour(arrays):
+        if is_one_tour(data):
             return 1.0
         return min(
             tuning.MOST_CHAIN_SHARE, tuning.CHAIN_SHARE * math.log2(typical / tuning.LONG_ROUTE)
@@ -54,13 +54,13 @@ class Tightening:
 
     def _tightened(self, start: Candidate, effort: Effort, seed: int) -> tuple[Ints, int]:
         giant, run, cost = start.giant.copy(), self._run, start.cost
-        routes = np.split(giant, np.flatnonzero(giant >= self._geometry.arrays.n)[1:])
+        routes = np.split(giant, np.flatnonzero(giant >= self._geometry.data.n)[1:])
         routes = [route for route in routes if len(route) > tuning.LONG_ROUTE]
         random, began, done = np.array([seed], np.uint64), run.elapsed, 0
         for route, end in zip(routes, np.cumsum([len(route) for route in routes]), strict=True):
             until = effort.part(end / sum(map(len, routes)))
             if until.iterations > done and began + until.seconds > run.elapsed and not run.over:
-                stops = _addresses(self._geometry.arrays.cost, route)
+                stops = _addresses(self._geometry.data.cost, route)
                 order = np.array(list(stops))
                 ring = new_ring(self._geometry, order.copy(), random, run)
                 left = Effort(
@@ -78,8 +78,8 @@ class Tightening:
         while progress < 1 and not run.over:
             step = math.ceil(min(tuning.SLICE, effort.iterations - done))
             iterate(ring, step * tuning.CHAINS, hot * (1 - progress))
-            if ring.tally.total < lowest - ring.tally.noise:
-                best[:], lowest = ring.order, float(ring.tally.total)
+            if ring.state.total < lowest - ring.state.noise:
+                best[:], lowest = ring.order, float(ring.state.total)
                 if cost < self._geometry.roads.prohibitive:
                     self._local_search.record(cost + lowest)
             done += step
@@ -87,9 +87,9 @@ class Tightening:
         return cost + lowest, done
 
 
-def is_one_tour(arrays: Arrays) -> bool:
+def is_one_tour(data: ProblemData) -> bool:
     """Then nothing is to be decided but the order of the visits."""
-    return arrays.m == 1 and (not arrays.fleet or arrays.rules.most_routes == 1)
+    return data.m == 1 and (not data.fleet or data.rules.most_routes == 1)
 
 
 def _addresses(cost: Floats, route: Ints) -> dict[int, list[int]]:
@@ -110,23 +110,23 @@ def _typical_leg(ring: Ring) -> float:
 
 def new_ring(geometry: Geometry, route: Ints, random: Stream, run: Run) -> Ring:
     """It changes `route` in place."""
-    cost, tally = geometry.arrays.cost, Tally.zero()
+    cost, state = geometry.data.cost, TourState.zero()
     starts, ends = _legs_to_try(geometry, np.sort(route), run)
     costs = np.minimum(cost[starts, ends], geometry.roads.no_road)
     order, options = np.lexsort((costs, starts)), Option.zeros(len(starts))
     column(options, Option.site)[:], column(options, Option.cost)[:] = ends[order], costs[order]
     position, queued = np.zeros(len(cost), np.int64), np.zeros(len(cost), np.bool_)
     position[route], queued[route] = np.arange(len(route)), True
-    tally.waiting, tally.ceiling = len(route), geometry.roads.no_road
-    tally.noise = 1e-12 * np.minimum(cost[route, np.roll(route, 1)], tally.ceiling).sum()
+    state.waiting, state.ceiling = len(route), geometry.roads.no_road
+    state.noise = 1e-12 * np.minimum(cost[route, np.roll(route, 1)], state.ceiling).sum()
     first = np.searchsorted(starts, np.arange(len(cost) + 1))
     log = Flip.zeros(tuning.MOST_FLIPS)
-    return Ring(route, position, cost, options, first, log, route.copy(), queued, tally, random)
+    return Ring(route, position, cost, options, first, log, route.copy(), queued, state, random)
 
 
 def _legs_to_try(geometry: Geometry, sites: Ints, run: Run) -> tuple[Ints, Ints]:
     """Sorted by their starts."""
-    cost, spare = geometry.arrays.cost, np.empty_like(sites)
+    cost, spare = geometry.data.cost, np.empty_like(sites)
     width = tuning.NEAREST_OPTIONS + tuning.DIRECTIONS
     found = np.repeat(sites, width).reshape(-1, width)
     for first in range(0, len(sites), tuning.OPTION_ROWS):

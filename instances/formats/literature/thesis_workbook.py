@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...instance import Customer, Depot, Instance
-from ...problem_data.arrays import Floats
+from ...problem_data.data import Floats
 from ...validation import finite
 from ..tables.cells import Numbers, Sheet, cell_at
 

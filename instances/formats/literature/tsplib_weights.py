@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...problem_data.arrays import Floats
+from ...problem_data.data import Floats
 from .number_lines import NumberLines
 
 OWN_RULES = {"EUC_2D": "euclidean-round", "CEIL_2D": "euclidean-ceil", "FLOAT_2D": "euclidean"}

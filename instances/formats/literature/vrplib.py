@@ -14,7 +14,7 @@ from ...errors import InputError, NoInstanceError, brief
 from ...fields import MOST_COUNTED
 from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from ...limits import Limits
-from ...problem_data.arrays import Floats
+from ...problem_data.data import Floats
 from . import tsplib_weights as weights
 from .number_lines import NumberLines
 

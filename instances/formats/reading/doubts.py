@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError, brief
 from ...instance import Customer, Depot, Instance
-from ...problem_data.arrays import Flags, Floats
+from ...problem_data.data import Flags, Floats
 
 _FAR = 10  # times the usual distance from the middle of all sites
 _FAR_KM = 100.0  # and at least this, since a depot may well stand outside the town that it serves

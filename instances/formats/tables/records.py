@@ -27,7 +27,7 @@ _TOTALS = frozenset(["total", "totals", "sum", "average", "averages", "avg", "me
 
 
 @dataclass(frozen=True)
-class Record:
+class TableRecord:
     """A row's cells by column name. `readers` go by the file's decimal mark, then the user's."""
 
     place: str
@@ -61,7 +61,7 @@ def read_records(
     required: Sequence[str] = (),
     holds_numbers: Callable[[str], bool] = lambda _: True,
     decimal: str | None = None,
-) -> list[Record]:
+) -> list[TableRecord]:
     """From a CSV file or a workbook. A column that is not `required` keeps its heading."""
     if decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be '.' or ',', not {brief(decimal)}")
@@ -79,7 +79,7 @@ def read_records(
     named = [(n, {name: cell_at(c, k) for k, name in enumerate(names) if name}) for n, c in rows]
     figures = [cell for _, row in named for name, cell in row.items() if holds_numbers(name)]
     readers = [Numbers(sheet, figures, mark) for mark in dict.fromkeys([None, decimal])]
-    return [Record(sheet.place(number), cells, readers) for number, cells in named]
+    return [TableRecord(sheet.place(number), cells, readers) for number, cells in named]
 
 
 def _require_width(row: int, cells: Sequence[str], names: Sequence[str]) -> None:

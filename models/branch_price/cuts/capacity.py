@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ....instances.problem_data.arrays import Flags, Floats
+from ....instances.problem_data.data import Flags, Floats
 from ...layered.set_search import overfull_sets
 from .. import tuning
 from ..master.point import Point
@@ -14,16 +14,16 @@ from ..master.rows import Row, entry_row
 
 def rounded_capacity(point: Point) -> Iterator[Row]:
     """A set is entered by as many routes as its demand needs."""
-    problem, arrays, n = point.problem, point.problem.arrays, point.problem.n
+    problem, data, n = point.problem, point.problem.data, point.problem.n
     routes = sorted(problem.route_capacity[point.live].tolist(), reverse=True)
     held = np.array(
         [
-            min(load, arrays.total_demand)
-            for load in accumulate(routes[:1] * n if arrays.fleet else routes)
+            min(load, data.total_demand)
+            for load in accumulate(routes[:1] * n if data.fleet else routes)
         ]
     )
     sets, violations = np.zeros((3 * n, n), np.bool_), np.zeros(3 * n)
-    overfull_sets(point.flow(), arrays.demand, held, np.empty((3, n)), sets, violations)
+    overfull_sets(point.flow(), data.demand, held, np.empty((3, n)), sets, violations)
     chosen: list[Flags] = []
     for index in np.lexsort((sets.sum(axis=1), -violations.round(3))):
         members = sets[index]
@@ -31,22 +31,22 @@ def rounded_capacity(point: Point) -> Iterator[Row]:
             return
         if not any((members != other).sum() <= members.sum() // 10 for other in chosen):
             chosen.append(members)
-            needed = np.searchsorted(held, arrays.demand[members].sum()) + 1
+            needed = np.searchsorted(held, data.demand[members].sum()) + 1
             yield entry_row(problem, "rounded_capacity", int(needed), members)
 
 
 def beyond_depots(point: Point) -> Iterator[Row]:
     """What some depots cannot hold of a set's demand, the routes of the others must fetch."""
-    problem, arrays = point.problem, point.problem.arrays
+    problem, data = point.problem, point.problem.data
     for group in _groups(point):
-        held, others = sum(arrays.capacity[group].tolist()), point.live & ~group
-        if held >= arrays.total_demand or not others.any():
+        held, others = sum(data.capacity[group].tolist()), point.live & ~group
+        if held >= data.total_demand or not others.any():
             continue
         order, entries = _least_entered_first(
-            point.flow(others), arrays.demand / problem.largest_load
+            point.flow(others), data.demand / problem.largest_load
         )
         vehicle = max(1, problem.route_capacity[others].max())
-        needed = -((held - np.cumsum(arrays.demand[order])) // vehicle)
+        needed = -((held - np.cumsum(data.demand[order])) // vehicle)
         for last in {int((needed - entries).argmax()), problem.n - 1}:
             if needed[last] - entries[last] > tuning.LEAST_VIOLATION:
                 yield entry_row(problem, "beyond_depots", needed[last], order[: last + 1], others)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....instances.problem_data.arrays import Floats
+from ....instances.problem_data.data import Floats
 from ....instances.runtime.run import Run
 from ...solvers.linear_program import LinearProgram
 from .. import tuning
@@ -27,31 +27,31 @@ def only_open_depots(point: Point) -> Iterator[Row]:
 
 def depot_cover(point: Point) -> Iterator[Row]:
     """Even if some depots are open, so many of the others are needed to hold the demand."""
-    arrays, live = point.problem.arrays, np.flatnonzero(point.live)
-    for order in (-arrays.capacity[live], -point.openings[live]):
+    data, live = point.problem.data, np.flatnonzero(point.live)
+    for order in (-data.capacity[live], -point.openings[live]):
         ranked = live[np.argsort(order, kind="stable")].tolist()
         for count in range(len(ranked)):
             short, others = (
-                arrays.total_demand - sum(arrays.capacity[ranked[:count]].tolist()),
+                data.total_demand - sum(data.capacity[ranked[:count]].tolist()),
                 ranked[count:],
             )
             if count and short <= 0:
                 break
-            held = np.cumsum(sorted(arrays.capacity[others].tolist(), reverse=True), dtype=object)
+            held = np.cumsum(sorted(data.capacity[others].tolist(), reverse=True), dtype=object)
             needed = int((held < short).sum()) + 1
             if point.openings[others].sum() < needed - tuning.LEAST_VIOLATION:
-                yield Row("depot_cover", needed, np.isin(np.arange(arrays.m), others).astype(float))
+                yield Row("depot_cover", needed, np.isin(np.arange(data.m), others).astype(float))
 
 
 def depot_hull(point: Point) -> Iterator[Row]:
     """The most violated row that holds for every set of depots with room for the demand."""
-    arrays, live = point.problem.arrays, np.flatnonzero(point.live)
+    data, live = point.problem.data, np.flatnonzero(point.live)
     if len(live) > _MOST_LISTED_DEPOTS or np.allclose(point.openings, point.openings.round()):
         return
     sets = np.arange(1, 2 ** len(live))[:, None] >> np.arange(len(live)) & 1
-    sets = sets[sets @ arrays.capacity[live] >= arrays.total_demand]
+    sets = sets[sets @ data.capacity[live] >= data.total_demand]
     if len(sets):
-        weights = np.zeros(arrays.m)
+        weights = np.zeros(data.m)
         weights[live] = _lightest_weights(sets.astype(float), point.openings[live])
         low = (sets @ weights[live]).min()  # by our own sum, so the solver's error cannot matter
         if weights @ point.openings < low - tuning.LEAST_VIOLATION / 10:

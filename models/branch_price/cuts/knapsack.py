@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....instances.problem_data.arrays import Floats, Ints
+from ....instances.problem_data.data import Floats, Ints
 from .. import tuning
 from ..master.point import Point
 from ..master.rows import KnapsackRow, Row, only
@@ -18,10 +18,10 @@ _MULTIPLIERS = np.arange(1, 7)
 def route_load_knapsack(point: Point) -> Iterator[Row]:
     problem, levels = point.problem, point.routes.totals(point.problem.weight)
     for depot in np.flatnonzero(point.route_counts).tolist():
-        if problem.arrays.capacity[depot] >= problem.arrays.total_demand:
+        if problem.data.capacity[depot] >= problem.data.total_demand:
             continue
         room, own = (
-            problem.most_levels(problem.arrays.capacity[depot]),
+            problem.most_levels(problem.data.capacity[depot]),
             point.routes.depots == depot,
         )
         times, divisors = (

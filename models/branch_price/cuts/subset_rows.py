@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 
 from ....instances.kernels.compiled import entry, inline, kernel
-from ....instances.problem_data.arrays import Flags, Floats, Ints
+from ....instances.problem_data.data import Flags, Floats, Ints
 from .. import tuning
 from ..master.point import Point
 from ..master.rows import SubsetRow
@@ -58,7 +58,7 @@ def _violated_sets(point: Point) -> list[tuple[int, ...]]:
 
 def _partners(point: Point) -> Ints:
     """For each customer, those who share fractional routes with it, and then the nearest."""
-    n, cost = point.problem.n, point.problem.arrays.cost
+    n, cost = point.problem.n, point.problem.data.cost
     together = np.einsum("ri,rj->ij", point.visits * point.shares[:, None], point.visits)
     doubt = np.minimum(together, 1 - together).round(3)
     np.fill_diagonal(doubt, -1)

@@ -7,7 +7,7 @@ depend on how accurately the solver has found them.
 import numpy as np
 
 from ....instances.kernels.compiled import entry, inline
-from ....instances.problem_data.arrays import Flags, Floats, Ints
+from ....instances.problem_data.data import Flags, Floats, Ints
 from ..pricing.prices import Prices
 from .formulation import depot_room
 from .program import Master
@@ -20,7 +20,7 @@ def prices_of(master: Master, arcs: Flags) -> Prices:
     problem, table, optional = master.problem, master.table, master.live & ~master.opened
     visits, signed = np.split(master.optimum.duals, [problem.n])
     room, rows = np.split(np.where(signed > _NOISE, signed, 0), [problem.m])
-    openings = problem.arrays.opening_cost - room * depot_room(problem) - rows @ table.openings
+    openings = problem.data.opening_cost - room * depot_room(problem) - rows @ table.openings
     # A depot that is too dear to open can charge its routes the difference, at no loss of bound.
     raised = optional * openings.clip(0) / np.maximum(depot_room(problem), 1)
     room, openings = room + raised, openings - raised * depot_room(problem)
@@ -33,11 +33,11 @@ def prices_of(master: Master, arcs: Flags) -> Prices:
     levels = np.zeros((problem.m, problem.top_level + 1))
     for price, row in zip(rows[table.knapsack_places], table.knapsacks, strict=True):
         levels[row.depot] += price * row.shares
-    rewards = np.append(visits, -problem.arrays.vehicle_cost)
+    rewards = np.append(visits, -problem.data.vehicle_cost)
     rewards = rewards - room[:, None] * (problem.demand / problem.largest_load)
     entries = np.ascontiguousarray(rows[table.entry_places, None] * table.weights * master.live)
     reduced, scratch = np.empty(arcs.shape), np.empty(problem.n + 1, np.int64)
-    _price_arcs(problem.arrays.cost, rewards, table.members, entries, arcs, scratch, reduced)
+    _price_arcs(problem.data.cost, rewards, table.members, entries, arcs, scratch, reduced)
     return Prices(
         float(base), openings.clip(0) * optional, reduced, levels, table.subset_prices(rows)
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....instances.problem_data.arrays import Floats
+from ....instances.problem_data.data import Floats
 from ..problem import Problem
 from ..routes import Routes
 from .rows import Row, entry_row, only
@@ -32,7 +32,7 @@ def depot_capacity(problem: Problem, routes: Routes) -> Floats:
 
 
 def depot_room(problem: Problem) -> Floats:
-    return problem.arrays.capacity / problem.largest_load
+    return problem.data.capacity / problem.largest_load
 
 
 def first_rows(problem: Problem) -> list[Row]:
@@ -45,7 +45,7 @@ def first_rows(problem: Problem) -> list[Row]:
 
 
 def enough_routes(problem: Problem) -> Row:
-    return entry_row(problem, "enough_routes", problem.arrays.fewest_vehicles)
+    return entry_row(problem, "enough_routes", problem.data.fewest_vehicles)
 
 
 def open_means_used(problem: Problem) -> Iterator[Row]:
@@ -55,14 +55,14 @@ def open_means_used(problem: Problem) -> Iterator[Row]:
 
 def depot_vehicles(problem: Problem) -> Iterator[Row]:
     """Also the one vehicle of each depot, where there is no fleet."""
-    for depot, most in enumerate(problem.arrays.rules.vehicles.tolist()):
+    for depot, most in enumerate(problem.data.rules.vehicles.tolist()):
         if most < problem.n:
             own = only(problem, depot)
             yield entry_row(problem, "depot_vehicles", 0, weights=-own, openings=most * own)
 
 
 def counts(problem: Problem) -> Iterator[Row]:
-    rules = problem.arrays.rules
+    rules = problem.data.rules
     if rules.limits_counts:
         yield entry_row(problem, "most_routes", -rules.most_routes, weights=-1.0)
         yield Row("least_depots", rules.least_depots, rules.counted.astype(float))

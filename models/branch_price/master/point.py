@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....instances.problem_data.arrays import Flags, Floats, Tour
+from ....instances.problem_data.data import Flags, Floats, Tour
 from ..problem import Problem
 from ..routes import Routes
 
@@ -46,7 +46,7 @@ class Point:
     def rounded(self) -> list[Tour]:
         """The routes with the largest shares that do not overlap, each in its cheapest form."""
         routes = self.routes[self.routes.elementary()]
-        tours, costs = routes.tours(), routes.costs(self.problem.arrays)
+        tours, costs = routes.tours(), routes.costs(self.problem.data)
         shares = self.shares[self.routes.elementary()]
         served: dict[tuple[int, frozenset[int]], tuple[float, Tour]] = {}
         for index in np.argsort(-costs):
@@ -58,7 +58,7 @@ class Point:
 
 def is_solution(problem: Problem, tours: list[Tour]) -> bool:
     """In whole units, which a floating-point solver cannot be trusted with."""
-    arrays, depots = problem.arrays, [depot for depot, _ in tours]
+    data, depots = problem.data, [depot for depot, _ in tours]
     complete = sorted(stop for _, stops in tours for stop in stops) == list(range(problem.n))
-    enough_vehicles = arrays.fleet or len(set(depots)) == len(depots)
-    return complete and enough_vehicles and not any(arrays.overloads(tours))
+    enough_vehicles = data.fleet or len(set(depots)) == len(depots)
+    return complete and enough_vehicles and not any(data.overloads(tours))

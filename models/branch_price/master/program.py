@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....instances.problem_data.arrays import Flags, Floats
+from ....instances.problem_data.data import Flags, Floats
 from ....instances.runtime.run import Run, SolverError
 from ...solvers.linear_program import LinearProgram, Optimum
 from ..pricing.pricer import OutOfTimeError
@@ -37,7 +37,7 @@ class Master:
         )
         n, m = problem.n, problem.m
         self._fixed_rows, self._fixed_columns = n + m, 1 + m
-        costs = np.r_[penalty, problem.arrays.opening_cost]
+        costs = np.r_[penalty, problem.data.opening_cost]
         self.program = LinearProgram(costs, np.r_[0.0, opened], np.r_[math.inf, live])
         table = np.zeros((n + m, 1 + m))
         table[:n, 0], table[n:, 1:] = 1, np.diag(formulation.depot_room(problem))
@@ -101,7 +101,7 @@ class Master:
         if new:
             fixed = formulation.visit_once(routes), formulation.depot_capacity(problem, routes)
             table = np.hstack([*fixed, self.table.coefficients(routes)])
-            self.program.add_columns(table, routes.costs(problem.arrays))
+            self.program.add_columns(table, routes.costs(problem.data))
             self.program.prefer_primal(True)
             self.routes, self._solved = Routes.joined([self.routes, routes]), None
         return routes

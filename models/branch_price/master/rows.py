@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....instances.kernels.compiled import entry
-from ....instances.problem_data.arrays import Flags, Floats, Ints
+from ....instances.problem_data.data import Flags, Floats, Ints
 from ..pricing.graph import SubsetPrices, lowest_bit
 from ..problem import Problem
 from ..routes import Routes, Stops

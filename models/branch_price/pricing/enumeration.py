@@ -10,7 +10,7 @@ import numpy as np
 
 from ....instances.kernels.compiled import as_bool, entry, inline, kernel
 from ....instances.kernels.records import Record, Records, at
-from ....instances.problem_data.arrays import Floats, Ints
+from ....instances.problem_data.data import Floats, Ints
 from ..routes import Stops
 from .graph import Label, carry, drive, no_longer, serve, start
 from .joining import Halves, way_home
@@ -25,7 +25,7 @@ class End(Record):
     stops: int
 
 
-class Tally(Record):
+class PathCounts(Record):
     extended: int
     paths: int
     routes: int
@@ -39,7 +39,7 @@ class Paths(NamedTuple):
     states: Ints
     served: Ints  # a bit for each customer, and for each marked edge
     table: Ints  # open hashing: a path's place, or 0
-    tally: Tally
+    tally: PathCounts
 
     @staticmethod
     def bytes_each(words: int, bits: int) -> int:
@@ -49,7 +49,7 @@ class Paths(NamedTuple):
     def empty(cls, room: int, words: int, bits: int) -> "Paths":
         states, served = (np.zeros((room, k), np.int64) for k in (words, bits // 64 + 1))
         table = np.zeros(2 << room.bit_length(), np.int64)
-        return cls(Label.zeros(room), End.zeros(room), states, served, table, Tally.zero())
+        return cls(Label.zeros(room), End.zeros(room), states, served, table, PathCounts.zero())
 
 
 class Listing(NamedTuple):

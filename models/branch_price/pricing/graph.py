@@ -8,7 +8,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ....instances.kernels.compiled import inline
 from ....instances.kernels.records import Record
-from ....instances.problem_data.arrays import Floats, Ints
+from ....instances.problem_data.data import Floats, Ints
 
 lowest_bit: Callable[[int], int] = trailing_zeros
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....instances.kernels.compiled import as_bool, entry, inline, kernel
 from ....instances.kernels.records import at
-from ....instances.problem_data.arrays import Flags, Floats, Ints
+from ....instances.problem_data.data import Flags, Floats, Ints
 from ..routes import Stops
 from .graph import Graph, Label, carry, drive, fit_together, price_of
 from .labels import Cursor, Labels

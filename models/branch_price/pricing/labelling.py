@@ -6,7 +6,7 @@ import numpy as np
 
 from ....instances.kernels.compiled import entry, inline, kernel
 from ....instances.kernels.records import at
-from ....instances.problem_data.arrays import Floats
+from ....instances.problem_data.data import Floats
 from .graph import Graph, carry, drive, has_only_load, no_longer, price_of, serve, start
 from .labels import Cursor, Labels
 

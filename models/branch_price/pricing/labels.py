@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....instances.kernels.records import Record, Records
-from ....instances.problem_data.arrays import Floats, Ints
+from ....instances.problem_data.data import Floats, Ints
 from .graph import Label
 
 

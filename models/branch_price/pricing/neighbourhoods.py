@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....instances.problem_data.arrays import Arrays, Flags, Ints
+from ....instances.problem_data.data import Flags, Ints, ProblemData
 from .. import tuning
 from ..routes import Routes
 
@@ -23,9 +23,9 @@ class Neighbourhoods:
     members: Ints
 
     @classmethod
-    def nearest(cls, arrays: Arrays) -> "Neighbourhoods":
-        n, count = arrays.n, min(arrays.n, tuning.FIRST_NEIGHBOURS)
-        distance = np.minimum(arrays.cost[:n, :n], arrays.cost[:n, :n].T)
+    def nearest(cls, data: ProblemData) -> "Neighbourhoods":
+        n, count = data.n, min(data.n, tuning.FIRST_NEIGHBOURS)
+        distance = np.minimum(data.cost[:n, :n], data.cost[:n, :n].T)
         np.fill_diagonal(distance, -1)
         members = np.full((n + 1, count), -1)
         members[:n] = np.argsort(distance, axis=1, kind="stable")[:, :count]

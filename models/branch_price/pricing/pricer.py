@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....instances.kernels.records import column
-from ....instances.problem_data.arrays import Flags, Floats, Ints
+from ....instances.problem_data.data import Flags, Floats, Ints
 from ....instances.runtime.run import Run
 from .. import tuning
 from ..problem import Problem
@@ -35,12 +35,12 @@ class TooHardError(Exception):
     """
 
 
-class Effort(NamedTuple):
+class PricingEffort(NamedTuple):
     width: int = _ALL  # labels in a bucket
     degree: int = _ALL  # arcs into a vertex
 
 
-EXACT = Effort()
+EXACT = PricingEffort()
 
 
 class Pricer:
@@ -48,7 +48,7 @@ class Pricer:
 
     def __init__(self, problem: Problem, memory: float, run: Run) -> None:
         self._problem, self._run, self._memory = problem, run, memory / 2
-        directions = 1 if problem.arrays.symmetric else 2
+        directions = 1 if problem.data.symmetric else 2
         room = self._memory / directions / (problem.n + 2) / Labels.bytes_each(_WORDS)
         self._lack_of_room = (
             "the labelling ran out of memory; --set memory=MB allows more"
@@ -61,7 +61,7 @@ class Pricer:
         ]
         self._nothing = np.zeros((problem.n + 1,) * 2)
         self.allow(math.inf)
-        self.remember(Neighbourhoods.nearest(problem.arrays))
+        self.remember(Neighbourhoods.nearest(problem.data))
 
     def allow(self, work: float) -> None:
         """Count the work anew, and give up past this much."""
@@ -70,7 +70,7 @@ class Pricer:
     def remember(self, neighbourhoods: Neighbourhoods) -> None:
         self._neighbours = neighbourhoods.members, neighbourhoods.bits()
 
-    def cheapest(self, prices: Prices, depot: int, effort: Effort) -> tuple[Routes, Floats]:
+    def cheapest(self, prices: Prices, depot: int, effort: PricingEffort) -> tuple[Routes, Floats]:
         """Some routes of negative reduced cost. With `EXACT`, no elementary route is cheaper."""
         n, halves = self._problem.n, self._labelled(prices, depot, effort, None)
         joins = Joins(np.zeros(n), np.zeros(n, np.int64), np.zeros(n, np.int64))
@@ -102,7 +102,7 @@ class Pricer:
         )
         sizes = halves.outward.states.shape[1], n + 1 + len(marked)
         paths = Paths.empty(max(1, min(room, int(self._memory / Paths.bytes_each(*sizes)))), *sizes)
-        listing = Listing(limit, problem.around(depot, problem.arrays.cost), marks)
+        listing = Listing(limit, problem.around(depot, problem.data.cost), marks)
         self._finish(lambda cursor: enumerate_routes(halves, listing, paths, cursor))
         ends = paths.ends[: paths.tally.paths]
         found = np.flatnonzero(column(ends, End.vertex) == n)[1:]
@@ -110,7 +110,9 @@ class Pricer:
         write_listed(paths, found, stops)
         return Routes(n, np.full(len(found), depot), stops)
 
-    def _labelled(self, prices: Prices, depot: int, effort: Effort, limit: float | None) -> Halves:
+    def _labelled(
+        self, prices: Prices, depot: int, effort: PricingEffort, limit: float | None
+    ) -> Halves:
         symmetric, words = len(self._stores) == 1, prices.subsets.members.shape[1]
         graphs = [self._graph(prices, depot, effort, way) for way in range(len(self._stores))]
         stores = [store.with_words(words) for store in self._stores]
@@ -129,14 +131,14 @@ class Pricer:
     def _label(self, graph: Graph, labels: Labels, reach: Reach) -> None:
         self._finish(lambda cursor: extend(graph, labels, reach, cursor))
 
-    def _graph(self, prices: Prices, depot: int, effort: Effort, homeward: int) -> Graph:
+    def _graph(self, prices: Prices, depot: int, effort: PricingEffort, homeward: int) -> Graph:
         problem, capacity = self._problem, int(self._problem.route_capacity[depot])
 
         def facing(matrix: Floats) -> Floats:
-            return matrix if homeward or problem.arrays.symmetric else matrix.T.copy()
+            return matrix if homeward or problem.data.symmetric else matrix.T.copy()
 
         spent = {what: facing(problem.around(depot, legs)) for what, legs in problem.spent.items()}
-        limits = {what: resource.limit for what, resource in problem.arrays.resources.items()}
+        limits = {what: resource.limit for what, resource in problem.data.resources.items()}
         cost = facing(prices.arcs[depot])
         return Graph(
             cost,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....instances.kernels.compiled import entry
-from ....instances.problem_data.arrays import Floats, Ints
+from ....instances.problem_data.data import Floats, Ints
 from ..routes import Routes, Stops
 from .graph import SubsetPrices, carry, visit_price
 

@@ -10,13 +10,13 @@ from lrpbench.heuristics import giant_tour
 from lrpbench.heuristics.chance import stream
 from lrpbench.heuristics.classic import local_search
 from lrpbench.heuristics.classic.ant import assignment_scores, select_depot
-from lrpbench.heuristics.classic.colonies import Colonies, Costed
+from lrpbench.heuristics.classic.colonies import ClassicColonies, Costed
 from lrpbench.heuristics.classic.parameters import ClassicParameters, Rule
 from lrpbench.heuristics.classic.routing import reinforce_routes
 from lrpbench.heuristics.classic.rules import deposit, depots_to_select, score
 from lrpbench.heuristics.packing import pack
 from lrpbench.instances import Customer, Depot, Instance, Solution, check, load_instance
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from support import brute_force, instances, with_legs_capped
 
@@ -24,11 +24,13 @@ PLAIN = Rule(q0=0.0, exponent=1.0, evaporation=0.0)
 
 
 def colonies_on(instance, **settings):
-    return Colonies(Arrays.of(load_instance(instance)), ClassicParameters(**settings), Run())
+    return ClassicColonies(
+        ProblemData.of(load_instance(instance)), ClassicParameters(**settings), Run()
+    )
 
 
 def test_one_greedy_ant_on_the_first_example():
-    assert depots_to_select(Arrays.of(load_instance("prototype-1")), 1) == 4
+    assert depots_to_select(ProblemData.of(load_instance("prototype-1")), 1) == 4
     selected, depot_of = colonies_on(
         "prototype-1", q0=1, exponent=1, extra_depots=1
     ).select_and_assign()
@@ -105,20 +107,20 @@ def test_a_parameter_is_set_for_all_colonies_or_for_one():
 
 @given(instances(most_customers=8, roomy=True), st.integers(0, 99))
 def test_every_draw_keeps_the_solution_feasible_and_costed(instance, seed):
-    arrays, colonies, random = (
-        Arrays.of(instance),
+    data, colonies, random = (
+        ProblemData.of(instance),
         colonies_on(instance),
         stream(np.random.default_rng(seed)),
     )
-    cost, giant = colonies.costed(giant_tour.joined(pack(arrays), arrays.n))
-    scratch = local_search.Scratch.for_tour(giant, arrays.m)
+    cost, giant = colonies.costed(giant_tour.joined(pack(data), data.n))
+    scratch = local_search.Buffers.for_tour(giant, data.m)
     capped = with_legs_capped(instance, colonies.problem.closed_cost)
     for move in [*range(5)] * 8:
         before, cost = (
             cost,
             local_search.draw_moves(colonies.problem, giant, cost, move, 1, scratch, random),
         )
-        routes = arrays.solution(giant_tour.split(giant, arrays.n)).routes
+        routes = data.solution(giant_tour.split(giant, data.n)).routes
         assert cost <= before and check(capped, Solution(routes, cost)).ok
 
 

@@ -16,46 +16,46 @@ from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import Vehicle, check, generate
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from support import instances, with_legs_capped
 
 FLEET = generate(4, 30, seed=1, vehicle=Vehicle(2500, 100))
 
 
-def child_of(arrays, host, donor, seed, steps):
-    host, donor = (giant_tour.joined(tours, arrays.n) for tours in (host, donor))
-    search = LocalSearch(Geometry.of(arrays), TunedParameters(), Run()).prepared(host, seed)
-    crossed = cross(search, new_graft(arrays.n), host, donor, steps, 99)
-    return crossed, search, giant_tour.split(current_tour(search), arrays.n)
+def child_of(data, host, donor, seed, steps):
+    host, donor = (giant_tour.joined(tours, data.n) for tours in (host, donor))
+    search = LocalSearch(Geometry.of(data), TunedParameters(), Run()).prepared(host, seed)
+    crossed = cross(search, new_graft(data.n), host, donor, steps, 99)
+    return crossed, search, giant_tour.split(current_tour(search), data.n)
 
 
 @given(instances(most_customers=14, most_depots=4), st.integers(0, 2**32), st.integers(2, 20))
 def test_a_child_visits_everyone_once_and_knows_its_cost(instance, seed, steps):
     instance = with_random_limits(instance, random.Random(seed)) if seed % 2 else instance
-    arrays, chance = Arrays.of(instance), np.random.default_rng(seed)
+    data, chance = ProblemData.of(instance), np.random.default_rng(seed)
 
     def parent():
-        parts = np.array_split(chance.permutation(arrays.n), chance.integers(1, arrays.n + 1))
-        return [(chance.integers(arrays.m), part.tolist()) for part in parts]
+        parts = np.array_split(chance.permutation(data.n), chance.integers(1, data.n + 1))
+        return [(chance.integers(data.m), part.tolist()) for part in parts]
 
-    _, search, tours = child_of(arrays, parent(), parent(), seed, steps)
-    assert sorted(stop for _, stops in tours for stop in stops) == list(range(arrays.n))
-    true = check(with_legs_capped(instance, search.penalties.ceiling), arrays.solution(tours)).cost
-    assert search.totals.cost + arrays.rules.sunk_cost == pytest.approx(true, abs=1e-6)
+    _, search, tours = child_of(data, parent(), parent(), seed, steps)
+    assert sorted(stop for _, stops in tours for stop in stops) == list(range(data.n))
+    true = check(with_legs_capped(instance, search.penalties.ceiling), data.solution(tours)).cost
+    assert search.totals.cost + data.rules.sunk_cost == pytest.approx(true, abs=1e-6)
 
 
 def test_routes_that_serve_the_same_customers_are_exchanged_without_a_seam():
-    arrays = Arrays.of(generate(2, 8, vehicle=Vehicle(10**6)))
+    data = ProblemData.of(generate(2, 8, vehicle=Vehicle(10**6)))
     host = [(0, [0, 1]), (0, [2, 3]), (1, [4, 5]), (1, [6, 7])]
     donor = [(0, [0, 2]), (0, [1, 3]), (1, [4, 6]), (1, [5, 7])]
-    children = [child_of(arrays, host, donor, seed, 8) for seed in range(12)]
+    children = [child_of(data, host, donor, seed, 8) for seed in range(12)]
     assert all(search.counters.focus == 0 for _, search, _ in children)
     assert {str(sorted(c[2])) for c in children} == {
         str(donor[:2] + host[2:]),
         str(host[:2] + donor[2:]),
     }
-    assert not child_of(arrays, host, host, 0, 8)[0]
+    assert not child_of(data, host, host, 0, 8)[0]
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

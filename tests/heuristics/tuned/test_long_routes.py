@@ -12,7 +12,7 @@ from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.long_routes.chains import iterate
 from lrpbench.heuristics.tuned.long_routes.tightening import new_ring
 from lrpbench.instances import Customer, Depot, Instance, generate, with_limits
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 
 
@@ -22,12 +22,12 @@ def tour_of(points):
 
 
 def ring_on(instance, seed):
-    arrays, order = (
-        Arrays.of(instance),
+    data, order = (
+        ProblemData.of(instance),
         np.random.default_rng(seed).permutation(len(instance.sites)),
     )
-    ring = new_ring(Geometry.of(arrays), order, np.array([seed], np.uint64), Run())
-    return ring, lambda order: arrays.cost[order, np.roll(order, 1)].sum()
+    ring = new_ring(Geometry.of(data), order, np.array([seed], np.uint64), Run())
+    return ring, lambda order: data.cost[order, np.roll(order, 1)].sum()
 
 
 @given(st.integers(4, 60), st.integers(0, 2**32), st.booleans())
@@ -42,7 +42,7 @@ def test_the_running_change_is_that_of_a_full_costing(size, seed, metric):
     for temperature in (0.0, 9.0, 1e9, 0.0):
         iterate(ring, 60, temperature)
         assert (ring.order[ring.position] == np.arange(size)).all()
-        assert length(ring.order) == pytest.approx(first + ring.tally.total, abs=1e-6)
+        assert length(ring.order) == pytest.approx(first + ring.state.total, abs=1e-6)
 
 
 @given(st.integers(0, 2**32))

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.models.branch_price import branching
 from lrpbench.models.branch_price.cuts import capacity, depots, knapsack
 from lrpbench.models.branch_price.cuts.subset_rows import subset_rows
@@ -67,7 +67,7 @@ def breaks(point, cuts):
 
 def solutions(problem, draw):
     """Every grouping, with the stops of each route in a random order."""
-    for tours in feasible_groupings(problem.arrays.instance):
+    for tours in feasible_groupings(problem.data.instance):
         routes = Routes.of(problem.n, [(depot, draw.permutation(stops)) for depot, stops in tours])
         yield routes, np.isin(np.arange(problem.m), routes.depots)
 
@@ -82,7 +82,7 @@ def test_cuts_are_broken_by_their_point_and_kept_by_every_solution():
     @settings(max_examples=120)
     @given(instances(most_customers=5, fewest_customers=3, roomy=True), st.integers(0, 2**32))
     def on_random_instances(instance, seed):
-        problem, draw = Problem(Arrays.of(instance)), np.random.default_rng(seed)
+        problem, draw = Problem(ProblemData.of(instance)), np.random.default_rng(seed)
         point = mixed_point(problem, draw)
         cuts = [cut for family in FAMILIES for cut in family(point)]
         ring = ring_point(problem, draw)
@@ -100,7 +100,7 @@ def test_cuts_are_broken_by_their_point_and_kept_by_every_solution():
 
 @given(instances(most_customers=5, fewest_customers=3, roomy=True), st.integers(0, 2**32))
 def test_each_solution_lies_on_exactly_one_side_of_a_branch(instance, seed):
-    problem, draw = Problem(Arrays.of(instance)), np.random.default_rng(seed)
+    problem, draw = Problem(ProblemData.of(instance)), np.random.default_rng(seed)
     point, root = mixed_point(problem, draw), Node.root(problem, 0, [])
     kinds = branching.on_route_counts, branching.on_assignments, branching.on_edges
     every = list(solutions(problem, draw))[:60]
@@ -117,7 +117,7 @@ def test_each_solution_lies_on_exactly_one_side_of_a_branch(instance, seed):
 def test_three_half_routes_over_pairs_break_the_textbook_subset_row():
     customers = [Customer(str(i), 1, i, 1) for i in range(3)]
     problem = Problem(
-        Arrays.of(Instance("x", [Depot("D", 9, 0, 0, 0)], customers, vehicle=Vehicle(2)))
+        ProblemData.of(Instance("x", [Depot("D", 9, 0, 0, 0)], customers, vehicle=Vehicle(2)))
     )
     routes, one = Routes.of(3, [(0, [0, 1]), (0, [1, 2]), (0, [0, 2])]), np.ones(1, bool)
     (cut,) = subset_rows(Point(problem, one, one, np.ones(1), routes, np.full(3, 0.5)), "edges", 9)

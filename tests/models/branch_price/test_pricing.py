@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrpbench.instances import Limits, load_instance
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
 from lrpbench.models.branch_price.master.duals import prices_of
@@ -24,7 +24,7 @@ from lrpbench.models.branch_price.master.rows import (
     entry_row,
 )
 from lrpbench.models.branch_price.pricing.neighbourhoods import Neighbourhoods
-from lrpbench.models.branch_price.pricing.pricer import EXACT, Effort, Pricer, TooHardError
+from lrpbench.models.branch_price.pricing.pricer import EXACT, Pricer, PricingEffort, TooHardError
 from lrpbench.models.branch_price.problem import Problem
 from lrpbench.models.branch_price.routes import Routes
 from support import instances
@@ -56,16 +56,16 @@ class Case:
             served = [replace(c, service_time=draw.choice([0, 5, 15])) for c in instance.customers]
             limits = Limits(draw.choice([None, 30, 70]), draw.choice([None, 25, 50]), speed=2)
             instance = replace(instance, customers=served, limits=limits)
-        self.problem = Problem(arrays := Arrays.of(instance))
+        self.problem = Problem(data := ProblemData.of(instance))
         few = {"MOST_LEVELS": draw.choice([2, 5, 512]), "FIRST_NEIGHBOURS": draw.choice([1, 3, 8])}
         with patch.multiple(tuning, **few):
             self.pricer = Pricer(self.problem, 1e8, Run())
-            self.neighbourhoods = Neighbourhoods.nearest(arrays)
-        roads = self._like_costs(arrays, draw.random((arrays.n + 1,) * 2) < 0.9)
+            self.neighbourhoods = Neighbourhoods.nearest(data)
+        roads = self._like_costs(data, draw.random((data.n + 1,) * 2) < 0.9)
         self.arcs, self.rows = self.problem.all_arcs() & roads, self._rows()
-        signed = draw.uniform(0, 12, arrays.m + len(self.rows))
-        self.duals = np.r_[draw.uniform(-5, 50, arrays.n), signed * (signed > 3)]
-        everywhere = np.ones(arrays.m, bool)
+        signed = draw.uniform(0, 12, data.m + len(self.rows))
+        self.duals = np.r_[draw.uniform(-5, 50, data.n), signed * (signed > 3)]
+        everywhere = np.ones(data.m, bool)
         master = SimpleNamespace(
             problem=self.problem,
             table=RowTable(self.problem, self.rows),
@@ -76,8 +76,8 @@ class Case:
         self.prices = prices_of(master, self.arcs)
 
     @staticmethod
-    def _like_costs(arrays, matrix):
-        return np.minimum(matrix, matrix.T) if arrays.symmetric else matrix
+    def _like_costs(data, matrix):
+        return np.minimum(matrix, matrix.T) if data.symmetric else matrix
 
     def _rows(self):
         problem, draw, none = self.problem, self.draw, np.zeros(self.problem.m)
@@ -94,10 +94,10 @@ class Case:
         return rows
 
     def reduced_cost(self, depot, stops):
-        problem, arrays = self.problem, self.problem.arrays
+        problem, data = self.problem, self.problem.data
         visits, room, rows = np.split(self.duals, [problem.n, problem.n + problem.m])
-        cost = arrays.cost_of([(depot, stops)]) - arrays.opening_cost[depot]
-        cost += room[depot] * arrays.demand[list(stops)].sum() / problem.largest_load
+        cost = data.cost_of([(depot, stops)]) - data.opening_cost[depot]
+        cost += room[depot] * data.demand[list(stops)].sum() / problem.largest_load
         paid = [coefficient(problem, row, depot, stops) for row in self.rows]
         return cost - visits[list(stops)].sum() - rows @ paid
 
@@ -107,7 +107,7 @@ class Case:
         within = problem.demand[list(stops)].sum() <= problem.route_capacity[depot]
         return (
             within
-            and not problem.arrays.too_long((depot, stops))
+            and not problem.data.too_long((depot, stops))
             and all(self.arcs[depot][leg] for leg in legs)
         )
 
@@ -120,7 +120,7 @@ class Case:
 @given(*CASES)
 def test_no_elementary_route_is_cheaper_than_exact_pricing_finds(instance, seed):
     case = Case(instance, seed)
-    for effort in (Effort(1, 2), Effort(2, 3), EXACT):
+    for effort in (PricingEffort(1, 2), PricingEffort(2, 3), EXACT):
         routes, costs = case.pricer.cheapest(case.prices, 0, effort)
         assert all(case.fits(*tour) for tour in routes.tours())
         assert case.neighbourhoods.allow(routes).all()
@@ -135,7 +135,7 @@ def test_no_elementary_route_is_cheaper_than_exact_pricing_finds(instance, seed)
 @given(*CASES)
 def test_fixing_and_enumeration_lose_no_route_under_the_limit(instance, seed):
     case = Case(instance, seed)
-    arrays, n, depot = case.problem.arrays, case.problem.n, case.problem.m - 1
+    data, n, depot = case.problem.data, case.problem.n, case.problem.m - 1
     routes = case.elementary_routes(depot)
     limit = float(np.quantile([0, *routes.values()], case.draw.choice([0.1, 0.5]))) + 1e-4
     halves = case.pricer.whole_labelling(case.prices, depot, limit)
@@ -159,8 +159,8 @@ def test_fixing_and_enumeration_lose_no_route_under_the_limit(instance, seed):
         orders.setdefault(kind(stops), []).append(stops)
     for group, rivals in orders.items():
         if all(routes[stops] < limit for stops in rivals):
-            found = [arrays.cost_of([tour]) for tour in listed if kind(tour[1]) == group]
-            assert min(found) == pytest.approx(min(arrays.cost_of([(depot, s)]) for s in rivals))
+            found = [data.cost_of([tour]) for tour in listed if kind(tour[1]) == group]
+            assert min(found) == pytest.approx(min(data.cost_of([(depot, s)]) for s in rivals))
 
 
 @given(*CASES)

@@ -21,7 +21,7 @@ from lrpbench.instances import (
     known_cost,
     load_instance,
 )
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import branch_price
 from lrpbench.models.branch_price import tuning
@@ -150,5 +150,5 @@ def test_the_status_line_has_cost_bound_gap_and_open_nodes():
     ],
 )
 def test_exact_chooses_by_the_length_of_the_routes(depots, customers, vehicle, method):
-    arrays = Arrays.of(generate(depots, customers, vehicle=vehicle))
-    assert BUILTIN["exact"].resolved(arrays).name == method
+    data = ProblemData.of(generate(depots, customers, vehicle=vehicle))
+    assert BUILTIN["exact"].resolved(data).name == method

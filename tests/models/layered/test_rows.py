@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrpbench.instances import generate, load_instance
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.layered.cuts import as_row
 from lrpbench.models.layered.formulation import Layered
@@ -23,7 +23,7 @@ from support import feasible_groupings, instances
 
 def assert_all_satisfy(model, rows, random):
     points = []
-    for tours in feasible_groupings(model.arrays.instance):
+    for tours in feasible_groupings(model.data.instance):
         points += [
             model.values_of([(j, random.sample(s, len(s))) for j, s in tours]) for _ in range(3)
         ]
@@ -34,12 +34,12 @@ def assert_all_satisfy(model, rows, random):
 
 @given(instances(fewest_customers=4, roomy=True), st.booleans(), st.randoms(use_true_random=True))
 def test_cuts_found_at_arbitrary_points_are_valid(instance, directed, random):
-    arrays, generator = Arrays.of(instance), np.random.default_rng(random.getrandbits(32))
-    model = Layered.of(arrays, range(arrays.m), False, directed)
+    data, generator = ProblemData.of(instance), np.random.default_rng(random.getrandbits(32))
+    model = Layered.of(data, range(data.m), False, directed)
     rows, separator = list(model.rows()), Separator(model)
     for _ in range(8):
         values = generator.random(len(model.costs)) ** generator.choice([1, 4, 12])
-        values[model.z] = generator.dirichlet(np.full(arrays.m, 0.3), arrays.n).T
+        values[model.z] = generator.dirichlet(np.full(data.m, 0.3), data.n).T
         rows += [as_row(model, cut) for cut in separator.violated(values)]
     assert_all_satisfy(model, rows, random)
 
@@ -58,7 +58,7 @@ def test_every_family_is_found_and_cuts_off_the_point_it_was_found_at(monkeypatc
 
     monkeypatch.setattr(Separator, "violated", watched)
     for name, depots in (("uniform-5x30", [0, 2, 3]), ("fleet-3x12", [0, 1])):
-        Relaxation(Layered.of(Arrays.of(load_instance(name)), depots, True, False)).tighten(
+        Relaxation(Layered.of(ProblemData.of(load_instance(name)), depots, True, False)).tighten(
             np.inf, 50, Run()
         )
     assert families == {
@@ -75,11 +75,11 @@ def test_every_family_is_found_and_cuts_off_the_point_it_was_found_at(monkeypatc
 @pytest.mark.parametrize("kind", ["milp", "milp-tight"])
 @given(instances(most_customers=4, roomy=True))
 def test_a_start_satisfies_every_row_of_the_written_model(kind, tmp_path_factory, instance):
-    arrays, path = Arrays.of(instance), str(tmp_path_factory.getbasetemp() / "start.mps")
+    data, path = ProblemData.of(instance), str(tmp_path_factory.getbasetemp() / "start.mps")
     if kind == "milp":
-        model = WuYu(arrays, Loads.exact(arrays), max(arrays.n, arrays.m), Run())
+        model = WuYu(data, Loads.exact(data), max(data.n, data.m), Run())
     else:
-        model = Tight(Layered.of(arrays, range(arrays.m), False, True), [], Run())
+        model = Tight(Layered.of(data, range(data.m), False, True), [], Run())
     model.problem.writeMPS(path)
     solver = highspy.Highs()
     solver.silent()
@@ -91,11 +91,11 @@ def test_a_start_satisfies_every_row_of_the_written_model(kind, tmp_path_factory
         solver.changeColsBounds(len(names), np.arange(len(names)), fixed, fixed)
         solver.run()
         assert solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        assert solver.getObjectiveValue() == pytest.approx(arrays.cost_of(tours))
+        assert solver.getObjectiveValue() == pytest.approx(data.cost_of(tours))
 
 
 def test_the_printed_model_has_the_printed_number_of_rows():
     n, m = 4, 3
-    arrays = Arrays.of(generate(m, n))
-    problem = WuYu(arrays, Loads.exact(arrays), m, Run()).problem
+    data = ProblemData.of(generate(m, n))
+    problem = WuYu(data, Loads.exact(data), m, Run()).problem
     assert problem.numConstraints() == n + n * (n - 1) * m + (n + m) * m + m + m + m * n * m + m

@@ -14,7 +14,7 @@ import pytest
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import load_instance
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_cut import callbacks
 from lrpbench.models.layered.formulation import Layered
@@ -169,7 +169,7 @@ def run_highs_on(threads):
 
 def test_the_callers_own_use_of_highs_changes_nothing():
     def root_bound():
-        model = Layered.of(Arrays.of(load_instance("small-10x15")), range(10), False, False)
+        model = Layered.of(ProblemData.of(load_instance("small-10x15")), range(10), False, False)
         relaxation = Relaxation(model)
         relaxation.tighten(math.inf, 5, Run())
         return relaxation.bound

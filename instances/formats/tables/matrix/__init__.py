@@ -6,7 +6,7 @@ from ....errors import InputError
 from ...text import decode
 from ..cells import Sheet, csv_sheet
 from . import many_pairs, pairs, replies, square
-from .labels import Labels, Site
+from .labels import Site, SiteLabels
 from .legs import Matrix, finished
 
 
@@ -14,7 +14,7 @@ def read_matrix(
     content: bytes | Sheet, sites: Sequence[Site], decimal: str | None, source: object
 ) -> Matrix:
     """`content` is a sheet, or text in UTF-8. A matrix without labels follows `sites`."""
-    labels = Labels(sites)
+    labels = SiteLabels(sites)
     if isinstance(content, bytes):
         if legs := many_pairs.read(content, labels, decimal):
             return finished(legs, labels, source)

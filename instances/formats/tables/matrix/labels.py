@@ -14,7 +14,7 @@ _PREFIXES = {Depot: ("d", "w", "depot", "warehouse"), Customer: ("c", "customer"
 _NUMBER = re.compile(r"0*([0-9]+?)(?:\.0+)?")
 
 
-class Labels:
+class SiteLabels:
     """A label is an id, or else a site's name, or an id as programs alter it: 7 for 007, X7, C7."""
 
     def __init__(self, sites: Sequence[Site]) -> None:

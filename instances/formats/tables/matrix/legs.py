@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....problem_data.arrays import Flags, Floats
+from ....problem_data.data import Flags, Floats
 from ....validation import finite
 from ..cells import Numbers, is_blank
-from .labels import Labels
+from .labels import SiteLabels
 
 NO_ROAD = "inf"
 INFINITE = frozenset([NO_ROAD, "+inf", "infinity", "∞"])
@@ -48,7 +48,7 @@ def drivable(is_depot: Flags) -> Flags:
     return ~(is_depot[:, None] & is_depot) & ~np.eye(len(is_depot), dtype=np.bool_)
 
 
-def finished(legs: Legs, labels: Labels, where: object) -> Matrix:
+def finished(legs: Legs, labels: SiteLabels, where: object) -> Matrix:
     costs, used = legs.costs, drivable(labels.is_depot)
     unknown, empty = np.isnan(costs), legs.empty & used
     costs[unknown] = np.where(used[unknown], math.inf, 0)

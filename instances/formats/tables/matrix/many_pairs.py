@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ....problem_data.arrays import Floats, Ints
+from ....problem_data.data import Floats, Ints
 from ....validation import LARGEST_NUMBER
 from ..cells import Numbers, Sheet, cell_at, csv_sheet, delimiter_among, is_blank, require_few_cells
 from ..sites import HEADER_WITHIN, identifier
-from .labels import Labels
+from .labels import SiteLabels
 from .legs import NOT_GIVEN, Legs
 from .pairs import EMPTY, Ends, Header, header_of, is_header, legs_of
 
@@ -21,7 +21,7 @@ _WHOLE = re.compile("0|[1-9][0-9]{0,17}")
 _WORDS = ["", "NaN", *(form(word) for word in NOT_GIVEN for form in (str, str.upper, str.title))]
 
 
-def read(data: bytes, labels: Labels, decimal: str | None) -> Legs | None:
+def read(data: bytes, labels: SiteLabels, decimal: str | None) -> Legs | None:
     """`data` is in UTF-8."""
     sample = data[:_SAMPLE_BYTES].rpartition(b"\n")[0].decode()
     delimiter = delimiter_among(sample.split("\n", HEADER_WITHIN)[:HEADER_WITHIN], is_header)
@@ -43,7 +43,7 @@ class _Table:
     """Raises `ValueError` wherever the careful reader might judge a cell otherwise."""
 
     def __init__(
-        self, data: bytes, sample: Sheet, header: Header, decimal: str | None, labels: Labels
+        self, data: bytes, sample: Sheet, header: Header, decimal: str | None, labels: SiteLabels
     ) -> None:
         rows = [cells for _, cells in sample.rows[header.position + 1 :]]
         mark = Numbers(sample, (cell_at(cells, header.cost) for cells in rows), decimal).mark

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....errors import InputError, brief, located
-from ....problem_data.arrays import Floats, Ints
+from ....problem_data.data import Floats, Ints
 from ..cells import Numbers, Sheet, cell_at, is_blank
 from ..headings import LEGS, meaning
 from ..sites import HEADER_WITHIN, identifier
-from .labels import Labels, extra_note
+from .labels import SiteLabels, extra_note
 from .legs import Legs, cost_in, drivable
 
 _UNITS = {"km": "km|kms|kilomet(?:er|re|ro)s?", "mi": "mi|miles?", "m": "m|met(?:er|re|ro)s?"}
@@ -40,7 +40,7 @@ class Ends(NamedTuple):
         return by_code.take(self.codes, mode="clip")
 
 
-def read(sheet: Sheet, labels: Labels, decimal: str | None) -> Legs | None:
+def read(sheet: Sheet, labels: SiteLabels, decimal: str | None) -> Legs | None:
     """None if the sheet is no long table."""
     if (header := header_of(sheet)) is None:
         return None
@@ -95,7 +95,7 @@ def legs_of(
     ends: Ends,
     costs: Floats,
     header: Header,
-    labels: Labels,
+    labels: SiteLabels,
     place: Callable[[int], str],
 ) -> Legs:
     texts, size = sorted({*starts.labels.values(), *ends.labels.values()}), len(labels)
@@ -115,7 +115,7 @@ def _filled(
     ends: Ends,
     costs: Floats,
     sites: dict[str, int],
-    labels: Labels,
+    labels: SiteLabels,
     place: Callable[[int], str],
 ) -> Floats:
     """NaN where there is no row. Legs of unknown sites go to a spare last row and column."""
@@ -135,7 +135,7 @@ def _filled(
     return matrix[:-1, :-1]
 
 
-def _both_ways(matrix: Floats, labels: Labels) -> list[str]:
+def _both_ways(matrix: Floats, labels: SiteLabels) -> list[str]:
     absent = np.isnan(matrix)
     if not absent.any():
         return []

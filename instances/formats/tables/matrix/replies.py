@@ -8,7 +8,7 @@ from ....errors import InputError, brief
 from ....instance import square_matrix
 from ... import json_values
 from ..cells import require_few_cells
-from .labels import Labels
+from .labels import SiteLabels
 from .legs import Legs
 
 _UNITS = {"kilometers": "km", "km": "km", "miles": "mi", "mi": "mi", "m": "m"}
@@ -16,7 +16,7 @@ _WORDS = {"km": "kilometres", "mi": "miles", "m": "metres", "": "the unit that i
 _CELL_KEYS = {"distances": "distance", "durations": "time"}  # in Valhalla's longer form
 
 
-def read(text: str, labels: Labels) -> Legs:
+def read(text: str, labels: SiteLabels) -> Legs:
     require_few_cells(text, ",")
     bare = text.lstrip().startswith("[")
     reply = json_values.parse(f'{{"distances": {text}}}' if bare else text)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError, brief, located
-from ....problem_data.arrays import Flags
+from ....problem_data.data import Flags
 from ..cells import Numbers, Sheet, cell_at, is_blank
 from ..sites import HEADER_WITHIN, identifier
-from .labels import Labels, extra_note
+from .labels import SiteLabels, extra_note
 from .legs import INFINITE, NOT_GIVEN, Legs, cost_in, drivable
 
 Row = tuple[int, Sequence[Any]]
@@ -28,7 +28,7 @@ class _Layout:
     beside: list[str] | None = None
 
 
-def read(sheet: Sheet, labels: Labels, decimal: str | None) -> Legs:
+def read(sheet: Sheet, labels: SiteLabels, decimal: str | None) -> Legs:
     layout, size = _layout(sheet, labels), len(labels)
     legs = Legs(np.zeros((size, size)), np.zeros((size, size), np.bool_))
     targets = _sites(layout.above or layout.beside, labels, "column", legs.notes)
@@ -60,7 +60,7 @@ def _fill(
                 raise InputError(f"{sheet.place(row[0], column)}: {error}") from None
 
 
-def _layout(sheet: Sheet, labels: Labels) -> _Layout:
+def _layout(sheet: Sheet, labels: SiteLabels) -> _Layout:
     rows = sheet.rows[_first_position(sheet) :]
     (top, header), body, size = rows[0], rows[1:], len(labels)
     width, widest = _width(header), max(_width(cells) for _, cells in rows)
@@ -113,7 +113,7 @@ def _are_costs(cells: Sequence[Any]) -> bool:
     return all(not w or w in NOT_GIVEN | INFINITE or _FIGURE.fullmatch(w) for w in words)
 
 
-def _lacks_a_site(header: Sequence[Any], above: list[str], labels: Labels) -> bool:
+def _lacks_a_site(header: Sequence[Any], above: list[str], labels: SiteLabels) -> bool:
     """With one site too few, a matrix with labels has the shape of one without."""
     ids = {site.id for site in labels.sites}
     return is_blank(header[0]) and len(set(above)) == len(above) and set(above) <= ids
@@ -124,7 +124,7 @@ def _label(sheet: Sheet, row: int, cells: Sequence[Any], column: int) -> str:
         return str(identifier("" if is_blank(cells[column]) else cells[column], sheet))
 
 
-def _sites(texts: list[str] | None, labels: Labels, what: str, notes: list[str]) -> list[int]:
+def _sites(texts: list[str] | None, labels: SiteLabels, what: str, notes: list[str]) -> list[int]:
     """The site of each row or column, or -1 for one that is not needed."""
     if texts is None or (not labels.covers(texts) and _only_count(texts, len(labels))):
         notes.append(labels.order_note())

@@ -22,7 +22,7 @@ from lrpbench.heuristics.tuned.ils.solution import mark, undo
 from lrpbench.heuristics.tuned.ils.watching import review
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import check, generate, load_instance
-from lrpbench.instances.problem_data.arrays import Arrays
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from support import instances, with_legs_capped
 
@@ -54,37 +54,35 @@ def keeps_limits(search):
     return is_within(search.limited, search.totals.routes)
 
 
-def assert_totals_are_true(arrays, search):
-    tours = giant_tour.split(current_tour(search), arrays.n)
-    capped = with_legs_capped(arrays.instance, search.penalties.ceiling)
-    verdict = check(capped, arrays.solution(tours))
+def assert_totals_are_true(data, search):
+    tours = giant_tour.split(current_tour(search), data.n)
+    capped = with_legs_capped(data.instance, search.penalties.ceiling)
+    verdict = check(capped, data.solution(tours))
     breaches = [violation for violation in verdict.violations if "overloaded" not in violation]
     assert all(re.search("max_|min_depots", violation) for violation in breaches)
-    assert search.totals.cost + arrays.rules.sunk_cost == pytest.approx(verdict.cost, abs=1e-6)
-    if arrays.instance.matrix is None:  # capped legs would be shorter too
+    assert search.totals.cost + data.rules.sunk_cost == pytest.approx(verdict.cost, abs=1e-6)
+    if data.instance.matrix is None:  # capped legs would be shorter too
         assert keeps_limits(search) == (not breaches)
-    loads = [arrays.demand[stops].sum() for _, stops in tours]
-    carried = np.bincount([depot for depot, _ in tours], loads, arrays.m)
-    assert search.totals.vehicle_excess == sum(max(0, w - arrays.vehicle_capacity) for w in loads)
-    assert search.totals.depot_excess == (carried - arrays.capacity).clip(0).sum()
+    loads = [data.demand[stops].sum() for _, stops in tours]
+    carried = np.bincount([depot for depot, _ in tours], loads, data.m)
+    assert search.totals.vehicle_excess == sum(max(0, w - data.vehicle_capacity) for w in loads)
+    assert search.totals.depot_excess == (carried - data.capacity).clip(0).sum()
     return tours
 
 
 def walk(instance, seed):
     """Returns the kinds of move that changed the solution."""
-    arrays, generator, changed = Arrays.of(instance), np.random.default_rng(seed), set()
-    start = giant_tour.joined(
-        [(generator.integers(arrays.m), [i]) for i in range(arrays.n)], arrays.n
-    )
-    search = LocalSearch(Geometry.of(arrays), TunedParameters(), Run()).prepared(start, seed)
-    before = assert_totals_are_true(arrays, search)
+    data, generator, changed = ProblemData.of(instance), np.random.default_rng(seed), set()
+    start = giant_tour.joined([(generator.integers(data.m), [i]) for i in range(data.n)], data.n)
+    search = LocalSearch(Geometry.of(data), TunedParameters(), Run()).prepared(start, seed)
+    before = assert_totals_are_true(data, search)
     for move in generator.integers(UNDO, size=80):
-        make(search, move, generator.integers(arrays.n), generator.integers(arrays.m))
-        after = assert_totals_are_true(arrays, search)
+        make(search, move, generator.integers(data.n), generator.integers(data.m))
+        after = assert_totals_are_true(data, search)
         changed |= {move} if after != before else set()
         if generator.random() < 0.4:
             make(search, UNDO, 0, 0)
-            assert assert_totals_are_true(arrays, search) == before
+            assert assert_totals_are_true(data, search) == before
         else:
             before = after
     return changed
@@ -105,8 +103,8 @@ def test_every_kind_of_move_on_any_instance():
 
 
 def test_no_two_sets_of_depots_share_a_key():
-    arrays = Arrays.of(generate(12, 12))
-    local_search, keys = LocalSearch(Geometry.of(arrays), TunedParameters(), Run()), set()
+    data = ProblemData.of(generate(12, 12))
+    local_search, keys = LocalSearch(Geometry.of(data), TunedParameters(), Run()), set()
     for mask in range(1, 2**12):
         depots = [j for j in range(12) if mask >> j & 1]
         tours = [(depots[i % len(depots)], [i]) for i in range(12)]

@@ -26,7 +26,7 @@ _LOAD_ROOM = Fraction("1.000000000001")  # the same as the checker's
 
 
 @dataclass(frozen=True)
-class Arrays:
+class ProblemData:
     """Node i < n is a customer and node n + j is depot j.
 
     Whole-number loads make 0.1 + 0.2 fit 0.3 in every method. Without a fleet,
