@@ -19,29 +19,29 @@ def completed(data: ProblemData, tours: list[Tour]) -> list[Tour] | None:
 
 
 class _Growing:
-    """Routes, and a list of all their legs, each as its start, its end and its route."""
+    """Routes, and a list of all their arcs, each as its start, its end and its route."""
 
     def __init__(self, data: ProblemData, tours: list[Tour]) -> None:
         self._data, self.tours = data, [(depot, list(stops)) for depot, stops in tours]
         paths = [data.path(tour) for tour in tours]
-        legs = [(p[k], p[k + 1], route) for route, p in enumerate(paths) for k in range(len(p) - 1)]
-        self._legs = np.array(legs, np.int64).reshape(-1, 3)
+        arcs = [(p[k], p[k + 1], route) for route, p in enumerate(paths) for k in range(len(p) - 1)]
+        self._arcs = np.array(arcs, np.int64).reshape(-1, 3)
         self._loads = [int(data.demand[stops].sum()) for _, stops in self.tours]
 
     def insert(self, customer: int) -> bool:
-        for leg, route, depot in self._places(customer):
+        for arc, route, depot in self._places(customer):
             stops = self.tours[route][1] if route < len(self.tours) else []
-            start = int(self._legs[leg, 0]) if stops else -1
+            start = int(self._arcs[arc, 0]) if stops else -1
             position = stops.index(start) + 1 if start in stops else 0
             tour = depot, [*stops[:position], customer, *stops[position:]]
             if not self._data.too_long(tour):
-                self._commit(customer, leg, route, tour)
+                self._commit(customer, arc, route, tour)
                 return True
         return False
 
     def _places(self, customer: int) -> Iterator[tuple[int, int, int]]:
-        """The cheapest first: a leg, its route and its depot. A new route has no such leg yet."""
-        data, (starts, ends, routes) = self._data, self._legs.T
+        """The cheapest first: an arc, its route and its depot. A new route has no such arc yet."""
+        data, (starts, ends, routes) = self._data, self._arcs.T
         cost, demand = data.cost, data.demand[customer]
         homes, loads = np.array([depot for depot, _ in self.tours], np.int64), np.array(self._loads)
         roomy = np.bincount(homes, loads, data.m) + demand <= data.capacity
@@ -54,11 +54,11 @@ class _Growing:
         added = np.r_[
             np.where(fits[routes], detours, math.inf), np.where(may_start, trips, math.inf)
         ]
-        for leg in np.argsort(added, kind="stable")[:_MOST_TRIES].tolist():
-            if added[leg] < math.inf and leg < len(routes):
-                yield leg, int(routes[leg]), int(homes[routes[leg]])
-            elif added[leg] < math.inf:
-                yield leg, len(self.tours), leg - len(routes)
+        for arc in np.argsort(added, kind="stable")[:_MOST_TRIES].tolist():
+            if added[arc] < math.inf and arc < len(routes):
+                yield arc, int(routes[arc]), int(homes[routes[arc]])
+            elif added[arc] < math.inf:
+                yield arc, len(self.tours), arc - len(routes)
 
     def _may_start(self, depot: int, counts: list[int]) -> bool:
         instance = self._data.instance
@@ -69,12 +69,12 @@ class _Growing:
         opened = (k == depot or counts[k] or d.must_open for k, d in enumerate(instance.depots))
         return limits.max_depots is None or sum(map(bool, opened)) <= limits.max_depots
 
-    def _commit(self, customer: int, leg: int, route: int, tour: tuple[int, list[int]]) -> None:
+    def _commit(self, customer: int, arc: int, route: int, tour: tuple[int, list[int]]) -> None:
         if route == len(self.tours):
-            home, leg = self._data.n + tour[0], len(self._legs)
-            self._legs = np.vstack([self._legs, [home, home, route]])
+            home, arc = self._data.n + tour[0], len(self._arcs)
+            self._arcs = np.vstack([self._arcs, [home, home, route]])
             self.tours.append(tour)
             self._loads.append(0)
-        self._legs = np.vstack([self._legs, [customer, self._legs[leg, 1], route]])
-        self._legs[leg, 1], self.tours[route] = customer, tour
+        self._arcs = np.vstack([self._arcs, [customer, self._arcs[arc, 1], route]])
+        self._arcs[arc, 1], self.tours[route] = customer, tour
         self._loads[route] += int(self._data.demand[customer])

@@ -1,6 +1,6 @@
-"""Tells the legs that solutions use from missing roads, and from huge numbers that mark them.
+"""Tells the arcs that solutions use from missing roads, and from huge numbers that mark them.
 
-Heuristics take their scales from the first kind, so that the size of a marker changes nothing.
+Heuristics take their scales from the first kind, so that the size of a big-M changes nothing.
 """
 
 import math
@@ -21,7 +21,7 @@ _PATH_NEIGHBOURS = 32  # shortest paths need only each site's cheapest roads
 
 @dataclass(frozen=True)
 class Roads:
-    """A leg above `longest` is closed. `longest` is infinite if no leg looks like a marker."""
+    """An arc above `longest` is forbidden. `longest` is infinite if no cost looks like a big-M."""
 
     data: ProblemData
     longest: float
@@ -31,52 +31,52 @@ class Roads:
         return cls(data, math.inf if data.instance.matrix is None else _longest(data))
 
     @property
-    def any_closed(self) -> bool:
+    def any_forbidden(self) -> bool:
         return self.longest < math.inf
 
     @property
     def lowest_ceiling(self) -> float:
-        """What a search first charges for a closed leg."""
+        """What a search first charges for a forbidden arc."""
         return 2 * self.longest
 
     @property
     def prohibitive(self) -> float:
-        """More than any solution without closed legs costs."""
+        """More than any solution without forbidden arcs costs."""
         return self._above_solutions(self.longest)
 
     @cached_property
     def no_road(self) -> float:
         """More than any solution costs: a finite number to stand for a missing road."""
-        if not self.any_closed:
+        if not self.any_forbidden:
             return math.inf
         cost = self.data.cost
         return self._above_solutions(cost.max(where=cost < math.inf, initial=self.longest))
 
     def capped(self, ceiling: float) -> ProblemData:
         data = self.data
-        if not self.any_closed:
+        if not self.any_forbidden:
             return data
         travel = np.minimum(data.cost, ceiling)
         return data.with_costs(travel, data.opening_cost, data.vehicle_cost)
 
     def round_trips(self) -> Floats:
-        """Customer × depot. In place of a closed leg it counts the way through other customers."""
+        """Customer × depot. In place of a forbidden arc it counts the way through others."""
         cost = self.data.cost
         return np.ascontiguousarray((self._from_depots(cost.T) + self._from_depots(cost)).T)
 
     def _from_depots(self, cost: Floats) -> Floats:
         n = self.data.n
         direct = cost[n:, :n]
-        if not self.any_closed or direct.max() <= self.longest:
+        if not self.any_forbidden or direct.max() <= self.longest:
             return direct
         paths = _shortest_paths(cost, n, self.longest)
         out_of_reach = paths.max(where=paths < math.inf, initial=0) + self.lowest_ceiling
         return np.where(direct <= self.longest, direct, np.minimum(paths, out_of_reach))
 
-    def _above_solutions(self, leg: float) -> float:
+    def _above_solutions(self, arc: float) -> float:
         data = self.data
         fixed = data.opening_cost.sum() + data.n * data.vehicle_cost
-        return float((2 * data.n + 1) * leg + fixed)
+        return float((2 * data.n + 1) * arc + fixed)
 
 
 def best_of(data: ProblemData, found: Iterable[Sequence[Tour]]) -> Outcome:
@@ -99,7 +99,7 @@ def _longest(data: ProblemData) -> float:
     for top in tops[:-1][empty >= _DOUBLING]:
         if _connected(cost <= top, data.n):
             return float(top)
-    # Some closed leg is needed, or there is no solution.
+    # Some forbidden arc is needed, or there is no solution.
     gaps = tops[:-1][empty >= _HUNDREDFOLD]
     return float(gaps[0]) if len(gaps) else 1.0 if counts[infinite] else math.inf
 
@@ -114,7 +114,7 @@ def _connected(roads: Flags, n: int) -> bool:
 
 
 def _shortest_paths(cost: Floats, n: int, longest: float) -> Floats:
-    """From each depot to each customer, on open legs and through no other depot."""
+    """From each depot to each customer, on open arcs and through no other depot."""
     count = min(n, _PATH_NEIGHBOURS)
     heads = [_cheapest(row[:n], count if tail < n else n, longest) for tail, row in enumerate(cost)]
     tail, head = np.repeat(np.arange(len(cost)), list(map(len, heads))), np.concatenate(heads)

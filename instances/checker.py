@@ -39,7 +39,8 @@ class Violation(NamedTuple):
 class Verdict:
     """A solution's violations, and its cost as far as its ids are known.
 
-    A leg on which there is no road makes the cost infinite. `details` has the violations as records.
+    A leg on which there is no road makes the cost infinite.
+    `details` has the violations as records.
     """
 
     violations: tuple[str, ...]

@@ -11,7 +11,7 @@ def simple_bound(data: ProblemData) -> float:
 
 
 def routing_bound(data: ProblemData) -> float:
-    """Routes without their last legs form a tree, if all depots are taken as one node."""
+    """Routes without their last arcs form a tree, if all depots are taken as one node."""
     from scipy.sparse.csgraph import minimum_spanning_tree
 
     n, cost = data.n, data.cost
@@ -25,7 +25,7 @@ def opening_bound(data: ProblemData) -> float:
     """The cheapest way to buy capacity for all demand, if parts of depots could be bought."""
     unit_cost = data.opening_cost / np.maximum(1, data.capacity)
     order = np.argsort(unit_cost)
-    # In whole units: a rounding error in the demand that is left could buy a small, dear depot.
+    # In integers: a rounding error in the demand that is left could buy a small, dear depot.
     held = np.cumsum([0, *data.capacity[order].tolist()], dtype=object)
     bought = np.diff(np.minimum(held, data.total_demand)).astype(float)
     return float(max(bought @ unit_cost[order], data.opening_cost.min()))

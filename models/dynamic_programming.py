@@ -105,7 +105,7 @@ class _Tables:
         data, route = self._data, np.full(len(self._load), np.inf)
         fits = self._load <= min(data.capacity[depot], data.vehicle_capacity)
         nodes, paths = [*range(data.n), data.n + depot], np.empty((len(route), data.n))
-        self._fill(_extend_paths, _legs(data)[np.ix_(nodes, nodes)], fits, paths, route)
+        self._fill(_extend_paths, _arcs(data)[np.ix_(nodes, nodes)], fits, paths, route)
         if data.resources:
             short = route < np.inf
             for what, resource in data.resources.items():
@@ -166,7 +166,7 @@ def _sums(amounts: np.ndarray) -> np.ndarray:
     return sums
 
 
-def _legs(data: ProblemData) -> Floats:
+def _arcs(data: ProblemData) -> Floats:
     """The shortest order of a subset is its quickest and cheapest, even if distance is free."""
     return data.lengths() if data.rules.limits_routes else data.cost
 
@@ -182,7 +182,7 @@ def _best_order(data: ProblemData, depot: int, subset: int) -> list[int]:
     """Keeping every depot's paths would take most of the memory, so they are found again."""
     members = [customer for customer in range(data.n) if subset >> customer & 1]
     nodes, size = [*members, data.n + depot], 2 ** len(members)
-    cost, paths = _legs(data)[np.ix_(nodes, nodes)], np.empty((size, len(members)))
+    cost, paths = _arcs(data)[np.ix_(nodes, nodes)], np.empty((size, len(members)))
     _extend_paths(1, size, cost, np.ones(size, np.bool_), paths, np.full(size, np.inf))
     order, left, following = [], size - 1, len(members)
     while left:

@@ -59,11 +59,11 @@ class Incumbent:
 
     @cached_property
     def _step(self) -> int:
-        """If all costs are whole numbers, two solutions differ by a multiple of this; else 0."""
+        """If all costs are integers, two solutions differ by a multiple of this; else 0."""
         data = self._data
         costs = np.r_[data.cost[np.isfinite(data.cost)], data.opening_cost, data.vehicle_cost]
-        whole = costs.max() < 2**53 and (costs == costs.round()).all()
-        return int(np.gcd.reduce(costs.astype(np.int64))) if whole else 0
+        integer = costs.max() < 2**53 and (costs == costs.round()).all()
+        return int(np.gcd.reduce(costs.astype(np.int64))) if integer else 0
 
     def outcome(self, bound: float = 0.0, proven: bool = False, message: str = "") -> Outcome:
         """`bound` need only hold for solutions that are better than this one."""

@@ -33,13 +33,13 @@ class Loads(NamedTuple):
 
 
 def route_budgets(data: ProblemData, coarse: bool) -> dict[str, Floats]:
-    """For each limit on a route, what each leg uses of a `BUDGET` that stands for the limit.
+    """For each limit on a route, what each arc uses of a `BUDGET` that stands for the limit.
 
     `coarse` rounds down, so what fits still fits; `ProblemData.too_long` finds what slips in.
     """
     budgets = {}
     for what, resource in data.resources.items():
-        spent, limit = resource.on_legs(), resource.limit
+        spent, limit = resource.on_arcs(), resource.limit
         shares = np.where(spent > limit, 2, np.minimum(spent, limit) / (limit or 1)) * BUDGET
         budgets[what] = np.floor(shares) if coarse else shares
     return budgets

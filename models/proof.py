@@ -70,7 +70,7 @@ def _reporting(run: Run, scaled: Scaled, incumbent: Incumbent) -> Run:
 
 
 def _judged(finding: Finding, incumbent: Incumbent, best: Incumbent, bound: float) -> Outcome:
-    """A solver may take values for whole that are not quite, and so believe in too low a cost."""
+    """A solver may take nearly integral values for integral, and so believe in too low a cost."""
     if finding.bound >= min(incumbent.cutoff, incumbent.cost * (1 - PRECISION / 2)):
         return best.outcome(proven=True, message=finding.message)
     return best.outcome(bound, False, "the solver's tolerances cannot tell the last costs apart")

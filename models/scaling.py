@@ -39,7 +39,7 @@ class Scaled:
     @classmethod
     def of(cls, data: ProblemData, incumbent: Sequence[Tour]) -> "Scaled":
         costs = _affordable(data, data.cost_of(incumbent) if incumbent else math.inf)
-        tiers, terms = [], 3 * data.n + data.m  # a solution has no more legs and fixed costs
+        tiers, terms = [], 3 * data.n + data.m  # a solution has no more arcs and fixed costs
         while tier := _top_tier(costs, terms):
             tiers.append(tier)
             costs = _lowered(costs, tier)
@@ -81,7 +81,7 @@ def _largest(costs: Floats) -> float:
 
 
 def _affordable(data: ProblemData, limit: float) -> Floats:
-    """All costs, without the legs of those arcs and depots that alone would pass `limit`."""
+    """All costs, without the arcs of those arcs and depots that alone would pass `limit`."""
     n, limit = data.n, limit * (1 + 1e-9)  # rounding must not drop the incumbent's own
     spare = limit - data.fewest_vehicles * data.vehicle_cost
     travel = np.where(data.cost <= spare - opening_bound(data), data.cost, math.inf)

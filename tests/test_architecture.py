@@ -35,7 +35,7 @@ LAYERS = {
         "bounds counting loads parameters solvers",
         "incumbent scaling",
         "proof",
-        "layered dynamic_programming",
+        "depot_indexed dynamic_programming",
         "milp branch_cut branch_price",
     ],
     "models/branch_price": [
@@ -50,7 +50,7 @@ LAYERS = {
         "search",
     ],
     "heuristics": [
-        "chance completion giant_tour limited roads",
+        "random_numbers completion giant_tour limited roads",
         "packing",
         "classic tuned two_stage",
     ],

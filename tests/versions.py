@@ -79,7 +79,7 @@ from lrpbench.instances.runtime.run import Run
 from lrpbench.models.solvers.linear_program import LinearProgram
 program = LinearProgram(np.ones(2), np.zeros(2), np.ones(2))
 program.add_dense_rows(np.ones((1, 2)), np.array([1.5]), np.array([9.0]))
-assert program.solve_whole(9.0, 100, Run())[0] == 2
+assert program.solve_integer(9.0, 100, Run())[0] == 2
 """,
 }
 

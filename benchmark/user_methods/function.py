@@ -19,7 +19,7 @@ from ..methods import Method, Settings
 from .answers import Answers, Ending
 from .apart import Call, Report, call_apart
 from .crashes import described
-from .offers import LIMITS, cost_matrix, storable
+from .offers import RUN_OPTIONS, cost_matrix, storable
 from .sources import function_files
 
 _ON_REQUEST = ("cost_matrix", "on_improvement")  # `**options` alone does not ask for these
@@ -50,7 +50,8 @@ class Function(Method):
         for name in given:
             if not self.accepts(name):
                 allowed = (
-                    ", ".join(n for n in self._names if n not in LIMITS + _ON_REQUEST) or "none"
+                    ", ".join(n for n in self._names if n not in RUN_OPTIONS + _ON_REQUEST)
+                    or "none"
                 )
                 raise InputError(f"unknown parameter {brief(name)}; allowed: {allowed}")
         return storable(given)
@@ -77,7 +78,7 @@ class Function(Method):
     def _call(
         self, data: ProblemData, settings: Settings, run: Run, report: Report
     ) -> Solution | None:
-        given = self._limits(run)
+        given = self._run_options(run)
         if "cost_matrix" in self._names:
             given["cost_matrix"] = cost_matrix(data)
         if "on_improvement" in self._names:
@@ -89,8 +90,8 @@ class Function(Method):
             raise SolverError(described(error)) from None
         return _solution(answer, "returned")
 
-    def _limits(self, run: Run) -> dict[str, Any]:
-        offered = {name: getattr(run, name) for name in LIMITS if self.accepts(name)}
+    def _run_options(self, run: Run) -> dict[str, Any]:
+        offered = {name: getattr(run, name) for name in RUN_OPTIONS if self.accepts(name)}
         offered |= {"start": run.start} if run.start and self.accepts("start") else {}
         parameters = inspect.signature(self.function).parameters.values()
         required = {p.name for p in parameters if p.default is p.empty}

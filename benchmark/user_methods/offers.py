@@ -9,7 +9,7 @@ from ...instances import InputError
 from ...instances.problem_data.data import Floats, ProblemData
 from ..methods import Settings
 
-LIMITS = ("seed", "time_limit", "iterations")
+RUN_OPTIONS = ("seed", "time_limit", "iterations")
 
 
 def cost_matrix(data: ProblemData) -> Floats:

@@ -21,7 +21,7 @@ from ...instances.processes.scratch import new_scratch
 from ...instances.runtime.run import Outcome, Run, SolverError
 from ..methods import Method, Settings
 from .answers import Answers, Ending, grace, interruption
-from .offers import LIMITS, cost_matrix, storable
+from .offers import RUN_OPTIONS, cost_matrix, storable
 from .sources import helper_files
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -70,7 +70,7 @@ class Program(Method):
         answers = Answers(data.instance, run)
         with answers.named_in_errors(), new_scratch() as scratch:
             files = self._inputs(data, scratch.folder)
-            values = {name: getattr(run, name) for name in LIMITS} | dict(settings)
+            values = {name: getattr(run, name) for name in RUN_OPTIONS} | dict(settings)
             watch = _Watch(files["solution"], answers, run)
             ended = run_program(self._command(values | files), scratch, run, grace(run), watch)
             ending = _ending(ended, files["solution"], run)

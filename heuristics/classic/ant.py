@@ -6,8 +6,8 @@ import numpy as np
 
 from ...instances.kernels.compiled import entry, inline
 from ...instances.problem_data.data import Floats, Ints
-from ..chance import Stream, choose
-from .limits import ClassicLimits, breach, can_go_on
+from ..random_numbers import Stream, choose
+from .limits import ClassicLimits, can_go_on, violation
 from .parameters import Rule
 from .rules import FIRST_PHEROMONE, score, updated_locally
 
@@ -21,9 +21,9 @@ class ColonyData(NamedTuple):
     vehicle_cost: float
     least_cost: float
     fleet: bool
-    closed_cost: float  # what a leg costs in place of a missing road or its marker
+    forbidden_cost: float  # what an arc costs in place of a missing road or its big-M
     limited: ClassicLimits
-    fine: float  # for a breach of the limits
+    penalty: float  # for a violation of the limits
 
 
 @entry
@@ -90,7 +90,7 @@ def assignment_scores(
         if not can_go_on(
             problem.limited, len(depot_of) + depot, len(depot_of) + depot, customer, 0.0, 0.0
         ):
-            nearness = 1 / problem.fine**2  # it may yet be reached by way of others
+            nearness = 1 / problem.penalty**2  # it may yet be reached by way of others
         scores[depot] = score(pheromone[customer, depot], nearness, rule)
 
 
@@ -110,7 +110,7 @@ def total_cost(problem: ColonyData, giant: Ints, loads: Ints) -> float:
             loads[home - n] = max(0, loads[home - n]) + load
             if load > problem.vehicle_capacity or loads[home - n] > problem.capacity[home - n]:
                 return np.inf
-    return total + problem.fine * breach(problem.limited, giant)
+    return total + problem.penalty * violation(problem.limited, giant)
 
 
 @inline

@@ -7,8 +7,8 @@ import numpy as np
 from ...instances.problem_data.data import Ints, ProblemData
 from ...instances.runtime.run import Run
 from .. import giant_tour
-from ..chance import stream
 from ..limited import use_enough_depots
+from ..random_numbers import stream
 from ..roads import Roads
 from .ant import ColonyData, assign_customers, select_depot, total_cost
 from .limits import ClassicLimits
@@ -31,8 +31,10 @@ def problem_of(data: ProblemData) -> ColonyData:
     vehicle = data.vehicle_capacity, data.vehicle_cost
     roads = Roads.of(data)
     capped = roads.capped(roads.prohibitive)
-    fine = 1 + (2 * data.n + 1) * (capped.cost.max() + data.vehicle_cost) + data.opening_cost.sum()
-    limits = ClassicLimits.of(data), float(fine)
+    penalty = (
+        1 + (2 * data.n + 1) * (capped.cost.max() + data.vehicle_cost) + data.opening_cost.sum()
+    )
+    limits = ClassicLimits.of(data), float(penalty)
     return ColonyData(
         capped.cost, *sites, *vehicle, least_cost(capped), data.fleet, roads.prohibitive, *limits
     )

@@ -16,8 +16,8 @@ class ClassicLimits(NamedTuple):
     on_counts: bool
     length: Floats
     service: Floats
-    longest: float
-    longest_day: float
+    max_length: float
+    max_duration: float
     vehicles: Ints
     most_routes: int
     counted: Flags
@@ -26,7 +26,7 @@ class ClassicLimits(NamedTuple):
     runs: Ints  # scratch space
 
     @classmethod
-    def of(cls, data: ProblemData) -> "Limited":
+    def of(cls, data: ProblemData) -> "ClassicLimits":
         """Times are counted as the length that could be driven in them."""
         rules, speed = data.rules, data.instance.limits.speed
         length = data.lengths() if rules.limits_routes else np.zeros((1, 1))
@@ -48,8 +48,8 @@ class ClassicLimits(NamedTuple):
 
 
 @inline
-def overlength(limited: ClassicLimits, length: float, service: float) -> float:
-    return max(0.0, length - limited.longest, length + service - limited.longest_day)
+def excess(limited: ClassicLimits, length: float, service: float) -> float:
+    return max(0.0, length - limited.max_length, length + service - limited.max_duration)
 
 
 @inline
@@ -60,11 +60,11 @@ def can_go_on(
     if not limited.on_routes:
         return True
     length += limited.length[here, there] + limited.length[there, home]
-    return length < np.inf and overlength(limited, length, service + limited.service[there]) == 0
+    return length < np.inf and excess(limited, length, service + limited.service[there]) == 0
 
 
 @kernel
-def breach(limited: ClassicLimits, giant: Ints) -> float:
+def violation(limited: ClassicLimits, giant: Ints) -> float:
     """0, or at least 1. `giant` may be one depot's routes only, which no count can judge."""
     total = _overlong_routes(limited, giant) if limited.on_routes else 0.0
     total += _miscount(limited, giant) if limited.on_counts else 0
@@ -82,8 +82,8 @@ def _overlong_routes(limited: ClassicLimits, giant: Ints) -> float:
         service += limited.service[node] if node < n else 0.0
         if last and length == np.inf:
             total += 1
-        elif last and overlength(limited, length, service):
-            total += overlength(limited, length, service) / (length + service)
+        elif last and excess(limited, length, service):
+            total += excess(limited, length, service) / (length + service)
     return total
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
 from ...instances.problem_data.data import Ints
 from ...instances.runtime.run import Run
-from ..chance import Stream, below, uniform
+from ..random_numbers import Stream, below, uniform
 from .ant import ColonyData, copy_into, total_cost
 from .colonies import Costed
 
@@ -27,7 +27,7 @@ class Buffers(NamedTuple):
     loads: Ints
 
     @classmethod
-    def for_tour(cls, giant: Ints, depots: int) -> "Scratch":
+    def for_tour(cls, giant: Ints, depots: int) -> "Buffers":
         trial, home, route = np.empty((3, len(giant)), np.int64)
         return cls(trial, home, route, np.empty(depots, np.int64))
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...instances.kernels.compiled import entry, inline, kernel
 from ...instances.problem_data.data import Floats, Ints
 from ...instances.runtime.run import Run
-from ..chance import Stream, below, choose
+from ..random_numbers import Stream, below, choose
 from .ant import ColonyData, copy_into, total_cost
 from .limits import can_go_on
 from .parameters import Rule
@@ -161,8 +161,8 @@ def _saving_score(
     problem: ColonyData, pheromone: Floats, rule: Rule, home: int, here: int, there: int
 ) -> float:
     saving = problem.cost[here, home] + problem.cost[home, there] - problem.cost[here, there]
-    if problem.cost[here, there] >= problem.closed_cost:
-        saving = 0.0  # even if it stands in for two closed legs
+    if problem.cost[here, there] >= problem.forbidden_cost:
+        saving = 0.0  # even if it stands in for two forbidden arcs
     return score(pheromone[here, there], max(saving, problem.least_cost), rule)
 
 

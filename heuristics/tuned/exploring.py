@@ -10,19 +10,21 @@ from .ils.local_search import Schedule
 
 def explore(hybrid: Hybrid) -> None:
     if hybrid.data.m == 1:
-        scout(hybrid, min(hybrid.parameters.scouting * hybrid.ease, tuning.LONE_SCOUTING))
+        sample(hybrid, min(hybrid.parameters.scouting * hybrid.ease, tuning.LONE_SAMPLING))
     else:
-        scout(hybrid, hybrid.parameters.scouting * hybrid.ease)
-        _race(hybrid, hybrid.parameters.racing * hybrid.ease)
+        sample(hybrid, hybrid.parameters.scouting * hybrid.ease)
+        _halve(hybrid, hybrid.parameters.racing * hybrid.ease)
 
 
-def scout(hybrid: Hybrid, share: float) -> None:
+def sample(hybrid: Hybrid, share: float) -> None:
     """Ants propose solutions, a short search improves each, and the best lay pheromone."""
     budget, parameters = hybrid.budget, hybrid.parameters
     iterations = max(1.0, share * budget.planned_iterations)
     ants = int(max(budget.run.jobs, min(parameters.ants, iterations / hybrid.ant_iterations / 2)))
     each = min(hybrid.ant_iterations, math.ceil(iterations / ants)) * parameters.local_search
-    schedule = Schedule(Effort(each), heat=tuning.SCOUT_HEAT * hybrid.ease, depots_fixed_until=1.0)
+    schedule = Schedule(
+        Effort(each), temperature=tuning.SAMPLING_TEMPERATURE * hybrid.ease, depots_fixed_until=1.0
+    )
     # With few depots, every set has soon been tried several times.
     for _ in range(math.ceil(tuning.ANTS_PER_DEPOT_SET * 2 ** min(hybrid.data.m, 40) / ants)):
         hybrid.improve([hybrid.colonies.propose() for _ in range(ants)], schedule)
@@ -32,16 +34,16 @@ def scout(hybrid: Hybrid, share: float) -> None:
             return
 
 
-def _race(hybrid: Hybrid, share: float) -> None:
+def _halve(hybrid: Hybrid, share: float) -> None:
     """Ever fewer depot sets get ever longer searches."""
-    share = min(share, 1 - hybrid.budget.used) / len(tuning.RACE_WIDTHS)
+    share = min(share, 1 - hybrid.budget.used) / len(tuning.HALVING_WIDTHS)
     width = (
         share
         * hybrid.budget.planned_iterations
-        / (tuning.LEAST_RACE_EFFORT * hybrid.ant_iterations)
+        / (tuning.LEAST_HALVING_EFFORT * hybrid.ant_iterations)
     )
-    for widest in tuning.RACE_WIDTHS:
-        rivals = hybrid.ranking(int(max(1, min(widest, width))), tuning.RACE_MARGIN)
+    for widest in tuning.HALVING_WIDTHS:
+        rivals = hybrid.ranking(int(max(1, min(widest, width))), tuning.HALVING_MARGIN)
         if len(rivals) < 2 or hybrid.budget.over:
             return
         hybrid.improve(

@@ -14,11 +14,11 @@ from . import tuning
 _BLOCK = 256
 
 
-class Terrain(NamedTuple):
+class OpenDepots(NamedTuple):
     """What depends on the open depots."""
 
     depots: tuple[int, ...]
-    homes: Ints
+    nearest_depots: Ints
     edge: float
 
 
@@ -39,9 +39,9 @@ class Geometry:
     def with_roads(self, roads: Roads) -> "Geometry":
         return replace(self, roads=roads, round_trip=roads.round_trips())
 
-    def terrain(self, depots: tuple[int, ...]) -> Terrain:
+    def open_depots(self, depots: tuple[int, ...]) -> OpenDepots:
         chosen = np.array(depots)
-        return Terrain(depots, self.nearest_depots(chosen), self.edge_cost(chosen))
+        return OpenDepots(depots, self.nearest_depots(chosen), self.edge_cost(chosen))
 
     def nearest_depots(self, depots: Ints) -> Ints:
         """Each customer's two nearest of `depots`; the same one twice if there is only one."""
@@ -51,9 +51,9 @@ class Geometry:
     def edge_cost(self, depots: Ints) -> float:
         """About what a small change to a good solution costs: the unit of temperature."""
         data, close = self.data, self.near[:, 1 : tuning.SHORT_EDGES + 1]
-        legs = data.cost[np.arange(data.n)[:, None], close]
-        usable = legs <= self.roads.longest
-        local = np.where(usable, legs, 0).sum() / max(1, usable.sum())
+        arcs = data.cost[np.arange(data.n)[:, None], close]
+        usable = arcs <= self.roads.longest
+        local = np.where(usable, arcs, 0).sum() / max(1, usable.sum())
         trips = self.round_trip[:, depots].min(axis=1).mean()
         routes = max(len(depots), data.total_demand / self.vehicle_load)
         return float(local + tuning.TRIP_WEIGHT * trips * routes / data.n) or 1.0

@@ -18,7 +18,7 @@ from .colonies.pheromones import Colonies
 from .evolution.population import Mapper
 from .geometry import Geometry
 from .ils.local_search import Candidate, LocalSearch, Schedule
-from .long_routes.tightening import Tightening
+from .long_routes.intra_route import IntraRouteSearch
 from .parameters import TunedParameters
 
 
@@ -48,18 +48,18 @@ class Hybrid:
         if first:
             self.improve([giant_tour.joined(first, data.n)], Schedule(Effort(0)))
 
-    def needed_leg(self) -> float:
-        """The dearest leg of the best solution, if that keeps to the roads; else 0."""
+    def needed_arc(self) -> float:
+        """The dearest arc of the best solution, if that keeps to the roads; else 0."""
         if self.best is None:
             return 0.0
         giant = self.best.giant
         dearest = self.data.cost[giant, giant_tour.successors(giant, self.data.n)].max()
         return float(dearest) if dearest < math.inf else 0.0
 
-    def open_needed_legs(self) -> None:
-        """A leg that long searches could not do without was no marker, and so sets the scales."""
-        if self.needed_leg() > self.geometry.roads.longest:
-            self.geometry = self.geometry.with_roads(Roads(self.data, self.needed_leg()))
+    def allow_needed_arcs(self) -> None:
+        """An arc that long searches could not do without was no big-M, and so sets the scales."""
+        if self.needed_arc() > self.geometry.roads.longest:
+            self.geometry = self.geometry.with_roads(Roads(self.data, self.needed_arc()))
             self.local_search = self.local_search.on(self.geometry)
 
     def improve(
@@ -67,7 +67,7 @@ class Hybrid:
     ) -> list[Candidate]:
         seeds = self.generator.integers(0, 2**63, len(giants)).tolist()
         schedules = schedule if isinstance(schedule, list) else [schedule] * len(giants)
-        improver = self.tightening if self.parameters.chains else self.local_search
+        improver = self.intra_route if self.parameters.chains else self.local_search
         found = list(self.apply(improver.improve, giants, schedules, seeds))
         for candidate in found:
             self.note(candidate)
@@ -76,22 +76,27 @@ class Hybrid:
     def note(self, found: Candidate) -> None:
         self.budget.spent += found.iterations
         rivals = (found, self._leaders.get(found.depots, found))
-        better = min(rivals, key=lambda rival: (rival.cost, rival.potential))
-        self._leaders[found.depots] = replace(better, potential=min(r.potential for r in rivals))
+        better = min(rivals, key=lambda rival: (rival.cost, rival.penalised_cost))
+        self._leaders[found.depots] = replace(
+            better, penalised_cost=min(r.penalised_cost for r in rivals)
+        )
         if found.cost < (self.best.cost if self.best else math.inf):
             self.best = found
 
     @property
-    def tightening(self) -> Tightening:
-        return Tightening(self.geometry, self.local_search, self.budget.run)
+    def intra_route(self) -> IntraRouteSearch:
+        return IntraRouteSearch(self.geometry, self.local_search, self.budget.run)
 
     def ranking(self, count: int, margin: float = math.inf) -> list[Candidate]:
         first, *others = sorted(self._leaders.values(), key=_merit)[:count]
-        return [first, *(r for r in others if r.potential <= first.potential * (1 + margin))]
+        return [
+            first,
+            *(r for r in others if r.penalised_cost <= first.penalised_cost * (1 + margin)),
+        ]
 
 
 def _merit(candidate: Candidate) -> float:
-    """Mostly the potential, but a depot set that has shown a good feasible solution is safer."""
-    return candidate.potential + tuning.SAFETY_WEIGHT * min(
-        tuning.MOST_SAFETY_GAP * candidate.potential, candidate.cost - candidate.potential
+    """Mostly the penalised cost, but a depot set with a good feasible solution is safer."""
+    return candidate.penalised_cost + tuning.SAFETY_WEIGHT * min(
+        tuning.MOST_SAFETY_GAP * candidate.penalised_cost, candidate.cost - candidate.penalised_cost
     )

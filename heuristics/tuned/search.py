@@ -1,4 +1,4 @@
-"""The tuned ACO+ILS from start to end: scout depot sets, race the best, and improve the winners."""
+"""The tuned ACO+ILS: sample depot sets, narrow them by successive halving, and improve the best."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,14 +9,14 @@ from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import pack
 from ..roads import best_of
-from .evolution.crossover import cross, new_graft
+from .evolution.crossover import cross, new_crossover
 from .exploiting import exploit
-from .exploring import explore, scout
+from .exploring import explore, sample
 from .geometry import Geometry
 from .hybrid import Hybrid
 from .ils.local_search import LocalSearch, current_tour
-from .long_routes.chains import iterate
-from .long_routes.tightening import new_ring
+from .long_routes.intra_route import new_tour
+from .long_routes.lin_kernighan import iterate
 from .numbering import renumbered
 from .parameters import TunedParameters
 
@@ -28,22 +28,22 @@ def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
         hybrid = Hybrid(data, parameters, run, threads, first)
         if parameters.local_search:
             explore(hybrid)
-            if hybrid.needed_leg() > hybrid.geometry.roads.longest:
+            if hybrid.needed_arc() > hybrid.geometry.roads.longest:
                 exploit(hybrid, (1 + hybrid.budget.used) / 2)
-                hybrid.open_needed_legs()
+                hybrid.allow_needed_arcs()
             exploit(hybrid, 1.0)
         else:
-            scout(hybrid, 1.0)
+            sample(hybrid, 1.0)
     return best_of(data, [giant_tour.split(hybrid.best.giant, data.n)] if hybrid.best else [])
 
 
 def reach_every_kernel(toy: ProblemData) -> None:
-    """A toy is too small for a run on it to breed, to have long routes, or to end overloaded."""
+    """A toy is too small for crossover or long routes, or for a run on it to end overloaded."""
     run, parameters, geometry = Run(iterations=2), TunedParameters(), Geometry.of(toy)
     outcome = solve(toy, parameters, run)
     assert outcome.solution
     giant = giant_tour.joined(toy.tours(outcome.solution), toy.n)
     search = LocalSearch(geometry, parameters, run).prepared(giant, 0)
-    cross(search, new_graft(toy.n), giant, giant, 2, 0)
+    cross(search, new_crossover(toy.n), giant, giant, 2, 0)
     current_tour(search)
-    iterate(new_ring(geometry, np.arange(toy.n), search.random, run), 1, 0.0)
+    iterate(new_tour(geometry, np.arange(toy.n), search.random, run), 1, 0.0)

@@ -14,13 +14,13 @@ FIRST_SLICE = 2  # short, since the speed is not yet known
 
 # The stages of a run
 AMPLE_EFFORT = 5000  # perturbations per customer; a run with fewer explores less, and cooler
-LONE_SCOUTING = 0.01  # of the run, if there is only one depot
+LONE_SAMPLING = 0.01  # of the run, if there is only one depot
 ELITE = 3  # depot sets whose best solutions lay pheromone
-SCOUT_HEAT = 0.5  # an ant's search is too short to cool from the full temperature
-ANTS_PER_DEPOT_SET = 3  # with few depots, scouting ends once each set could have had so many
-RACE_WIDTHS = (24, 10, 4)  # depot sets in each round of the race
-RACE_MARGIN = 0.04  # behind the leader, within which a short search cannot rule a set out
-LEAST_RACE_EFFORT = 3  # times an ant's; a search no longer than the last tells nothing new
+SAMPLING_TEMPERATURE = 0.5  # an ant's search is too short to cool from the full temperature
+ANTS_PER_DEPOT_SET = 3  # with few depots, sampling ends once each set could have had so many
+HALVING_WIDTHS = (24, 10, 4)  # depot sets in each round of successive halving
+HALVING_MARGIN = 0.04  # behind the leader, within which a short search cannot rule a set out
+LEAST_HALVING_EFFORT = 3  # times an ant's; a search no longer than the last tells nothing new
 FINAL_MARGIN = 0.003  # behind the leader, within which the second set is refined too
 # Perturbations per customer, past which a new search pays more than a longer one.
 FINAL_EFFORT = 1500
@@ -31,8 +31,9 @@ LEAST_ROUND_SHARE = 0.01  # of the run, so that a round that starts late still c
 COOL_ROUND_EVERY = 4  # one round in so many, and the last, cools fully despite a wide gap
 POLISH_SHARE = 0.03  # of the run, for a last search from the best solution
 LEAST_POLISH_SHARE = 1e-3  # if the rounds before have overrun
-POLISH_HEAT = 0.25  # cool enough to keep the solution's structure
-SAFETY_WEIGHT = 0.3  # in a depot set's rank, of how far its feasible cost lies above its potential
+POLISH_TEMPERATURE = 0.25  # cool enough to keep the solution's structure
+# In a depot set's rank, of how far its feasible cost lies above its penalised cost.
+SAFETY_WEIGHT = 0.3
 # The most that counts of that, so that a set with no feasible solution stays in.
 MOST_SAFETY_GAP = 0.05
 
@@ -50,29 +51,32 @@ DEPOTS_FIXED_SHARE = 0.2
 # Penalties
 OVERLOADED_SHARE = 0.6  # of the time; good solutions lie at the edge of what fits
 LEAST_PENALTY = 1.5  # in short edges for a mean demand; below it, loads drift too far
-FIRST_PENALTY = 6  # in the same unit; also the price at which a potential is judged
+FIRST_PENALTY = 6  # in the same unit; also the price at which a penalised cost is judged
 MOST_PENALTY = 10  # times the whole cost, so that one unit of overload outweighs any saving
 PENALTY_SWING = 30  # the logarithm of the factor by which a penalty can move in one search
-LEAST_AGILITY, MOST_AGILITY = 0.0005, 0.03  # the same for one perturbation; more would be noise
-PENALTY_PER_CEILING = 4  # one insertion can save no more closed legs than this
+LEAST_ADAPTATION_RATE, MOST_ADAPTATION_RATE = (
+    0.0005,
+    0.03,
+)  # the same for one perturbation; more would be noise
+PENALTY_PER_CEILING = 4  # one insertion can save no more forbidden arcs than this
 
-# Fines for breaking a limit, in costs of a short edge
-LEAST_LENGTH_FINE, FIRST_LENGTH_FINE = 1, 3  # for a short edge's length too much
-HARD_LENGTH_FINE = 100  # times as much, where overloads are not allowed either
-LEAST_OVERLENGTH = 1e-4  # of a short edge; the fine can rise until this outweighs any saving
+# Penalties for breaking a limit, in costs of a short edge
+LEAST_EXCESS_PENALTY, FIRST_EXCESS_PENALTY = 1, 3  # for a short edge's length too much
+HARD_EXCESS_PENALTY = 100  # times as much, where overloads are not allowed either
+LEAST_EXCESS = 1e-4  # of a short edge; the penalty can rise until this outweighs any saving
 SHORTEST_EDGE = 1e-4  # of a route's limit, for instances whose customers lie on top of each other
 NEAR_THE_LIMIT = 0.8  # the share of it that a route must use for every change to be measured
-LEAST_COUNT_FINE = 10  # a route or depot too many is hard to get rid of again
-MOST_COUNT_FINE = 100  # times the highest penalty, which such a route could save many times
+LEAST_COUNT_PENALTY = 10  # a route or depot too many is hard to get rid of again
+MOST_COUNT_PENALTY = 100  # times the highest penalty, which such a route could save many times
 OUT_OF_REACH = 2  # times the dearest depot and trip, that an ant adds for a depot beyond the limit
 
 # Perturbations
 ROUTE_MOVES = 0.2  # their share of all perturbations
-JOIN_SHARE = 0.75  # of route moves that are 2-opt or 2-opt*; the rest re-root a route
+JOIN_SHARE = 0.75  # of route moves that are 2-opt or 2-opt*; the rest relocate a route
 JOIN_SLACK = 0.1  # of the cost per customer, which the reinsertion after a join may win back
 BARE_ROUTE_MOVES = 0.5  # of them; after the others, reinsertion mends the loads
-NEAR_REROOTS = 0.8  # of re-rootings go to a near open depot, and the rest to any
-ROUTE_EXCHANGES = 0.5  # of re-rootings take a route back, which keeps the depots' loads
+NEAR_RELOCATIONS = 0.8  # of relocations go to a near open depot, and the rest to any
+ROUTE_EXCHANGES = 0.5  # of relocations take a route back, which keeps the depots' loads
 MOST_DEPOT_MOVES = 0.01  # their share; it is 1 / n if that is less, since each touches many routes
 DEPOT_SWAPS = 0.5  # of openings also close a depot that has lost a route
 REBALANCING = 0.01  # its share while a depot is overloaded; it is slow
@@ -97,45 +101,58 @@ THOROUGH_REPAIRS = 0.1  # the share that try a depot's routes however far off it
 
 # The population
 # Perturbations per customer and per stop of a route, below which one long search is better.
-LEAST_BREEDING_EFFORT = 500
-LEAST_BREEDING_ROUTES = 6  # with fewer, a child is little else than one of its parents
+LEAST_CROSSOVER_EFFORT = 500
+LEAST_CROSSOVER_ROUTES = 6  # with fewer, a child is little else than one of its parents
 EPOCH_EFFORT = 150  # times the square of the customers; a population has no use for more
 # The members are the root of the effort over this many times the customers (at least SMALL),
-# since the larger an instance is, the more it gains by good founders.
+# since the larger an instance is, the more it gains by good initial members.
 MEMBER_EFFORT, SMALL = 0.4, 200
 FEWEST_MEMBERS, MOST_MEMBERS = 3, 80
-FOUNDING_SHARE = 0.4  # of an epoch, for the first members
-FOUNDING_SETS, FOUNDING_MARGIN = 5, 0.005  # depot sets among them, and how far behind the leader
+INITIAL_SHARE = 0.4  # of an epoch, for the first members
+INITIAL_SETS, INITIAL_MARGIN = 5, 0.005  # depot sets among them, and how far behind the leader
 GRACE = 1.0  # mean demands by which a hot search may overload the depots
-GATHERING = 6.0  # the most, in first temperatures; every other founder has a random part of it
+# The most, in first temperatures; every other initial member has a random part of it.
+GATHERING = 6.0
 FADED = 0.7  # the share of a search after which those two are gone
-OUTSIDERS = 0.15  # the share of donors that may have other depots than their hosts
+OUTSIDERS = 0.15  # the share of mates that may have other depots than their parents
 SURVIVORS = 0.3  # the share of members that stay to the end
-KEPT_DISTANCE = 0.3  # between members at first, as a share of the founders' mean distance
-FREE_END = 0.1  # the share of the breeding in which none is kept
-LONGEST_SEAM, GRAFT_TRIES = 4, 6  # times the root of a route's length; and tries to keep within it
-MENDABLE, OVERLOADING_TRIES = 1.5, 6  # mean demands by which a graft may overload depots; and tries
-TRIAL_EFFORT, TRIAL_HEAT = 15, 0.1  # perturbations for each customer on a seam, to mend it roughly
-TRIAL_MARGIN = 6.0  # short edges behind its host, past which a child then gets no more
+KEPT_DISTANCE = 0.3  # between members at first, as a share of the initial members' mean distance
+FREE_END = 0.1  # the share of the evolution in which none is kept
+LONGEST_SEAM, CROSSOVER_TRIES = (
+    4,
+    6,
+)  # times the root of a route's length; and tries to keep within it
+MENDABLE, OVERLOADING_TRIES = (
+    1.5,
+    6,
+)  # mean demands by which a crossover may overload depots; and tries
+TRIAL_EFFORT, TRIAL_TEMPERATURE = (
+    15,
+    0.1,
+)  # perturbations for each customer on a seam, to mend it roughly
+TRIAL_MARGIN = 6.0  # short edges behind its parent, past which a child then gets no more
 SEAM_EFFORT = 120  # perturbations for each customer on the seam of a child that does
-SEAM_HEAT = 0.2  # cool enough to keep what the child has inherited
+SEAM_TEMPERATURE = 0.2  # cool enough to keep what the child has inherited
 FOCUS_REACH = 20  # neighbours of such a customer, among whom a perturbation begins
 MUTATION = 0.02  # the share of children that have one parent, as do those of two that are alike
 REGION, REGION_EFFORT = 30, 100  # customers of theirs that are annealed afresh; perturbations each
-KEPT_TERRAINS = 32  # depot sets whose nearest depots are remembered
+KEPT_DEPOT_SETS = 32  # depot sets whose nearest depots are remembered
 
 # Long routes
 LONG_ROUTE = 30  # stops, past which a route gets a search of its own
-CHAIN_SHARE, MOST_CHAIN_SHARE = 0.15, 0.8  # of a search, for each doubling of the routes past that
-CHAINS = 250  # sites from which chains are tried in one iteration, which then takes the usual time
+INTRA_ROUTE_SHARE, MOST_INTRA_ROUTE_SHARE = (
+    0.15,
+    0.8,
+)  # of a search, for each doubling of the routes past that
+LIN_KERNIGHAN_STEPS = 250  # in one iteration, which then takes the usual time
 MOST_OVERTIME = 3  # times its steps, that a slice may take to see its last kick repaired
-CHAIN_DEPTH = 5  # 3-opt moves; longer chains seldom close with a gain
-NEAREST_OPTIONS, DIRECTIONS = 4, 6  # legs that are tried from each site
+LIN_KERNIGHAN_DEPTH = 5  # 3-opt moves; deeper steps seldom close with a gain
+NEAREST_OPTIONS, DIRECTIONS = 4, 6  # arcs that are tried from each site
 DIRECTION_SLACK = 1.2  # so that a far site lies behind a near one only if plainly so
 KICK_STEPS = 50  # at most, of the random walk between two ends of a kick
-KICK_HEAT = 1.0  # the first temperature, in costs of a typical leg to try
+KICK_TEMPERATURE = 1.0  # the first temperature, in costs of a typical arc to try
 MOST_FLIPS = 4000  # in the repair of one kick
-OPTION_ROWS = 256  # sites whose legs are listed between two looks at the clock
+OPTION_ROWS = 256  # sites whose arcs are listed between two looks at the clock
 
 # Ants
 PHEROMONE_EDGES = 24  # of each customer; longer edges hardly occur in good routes
@@ -157,7 +174,7 @@ FIRST_PRICE_STEP = 0.03  # of the mean cost of a unit of demand
 FIRST_BALANCING_STEP = 0.05  # of the same from the nearest depot
 STEP_GROWTH, STEP_DECAY = 1.3, 0.5  # while a price keeps its direction, and when it turns
 BALANCING_STEP_CHANGES = (1.2, 0.7)  # the same; gentler, since these prices must settle
-SET_HEAT = 0.02  # the share of the estimate by which a worse set may first be accepted
+SET_TEMPERATURE = 0.02  # the share of the estimate by which a worse set may first be accepted
 ONLY_OPEN = 0.1  # the share of steps that close no depot
 CLOSE_AT_MOST_ONE = 0.7  # the rest close two, which a larger one can replace
 REPLACE = 0.7  # the chance that a similar depot opens for a closed one

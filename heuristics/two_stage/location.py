@@ -50,14 +50,14 @@ def _locate(
     demand: Floats,
     capacity: Floats,
     choosing: ProblemData | None,
-    whole: bool,
+    integer: bool,
     run: Run,
 ) -> Floats | None:
     """Each customer's share at each depot. Without the instance to choose for, all are open."""
     opening = None if choosing is None else choosing.opening_cost
     (n, m), unit = cost.shape, max(1.0, demand.mean())
     rank = np.argsort(np.argsort(cost, axis=1, kind="stable"), axis=1)
-    i, j = np.nonzero(rank < (m if whole else 6 if opening is None else 25))
+    i, j = np.nonzero(rank < (m if integer else 6 if opening is None else 25))
     pairs, count = np.arange(len(i)), len(i)
     served = sparse.csr_array((np.ones(count), (i, pairs)), (n, count + m))
     loads = sparse.hstack(
@@ -77,7 +77,7 @@ def _locate(
     answer = optimize.milp(
         np.r_[cost[i, j], np.zeros(m) if opening is None else opening],
         constraints=rows,
-        integrality=np.r_[np.full(count, whole), np.full(m, opening is not None)],
+        integrality=np.r_[np.full(count, integer), np.full(m, opening is not None)],
         bounds=optimize.Bounds(0, 1),
         options={"time_limit": max(0.01, min(run.remaining, 60)), "mip_rel_gap": 1e-3},
     )

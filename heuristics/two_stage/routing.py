@@ -19,8 +19,8 @@ except ImportError:
     raise InputError("two-stage needs PyVRP: install lrpbench with the extra [peers]") from None
 
 _MOST_JOINT_CUSTOMERS = 1000
-_WHOLE_COST = 1000  # PyVRP counts in whole numbers; this is the mean trip to a depot
-_WHOLE_LIMIT = 20_000  # and this is a route's limit, where there is one
+_INTEGER_COST = 1000  # PyVRP counts in integers; this is the mean trip to a depot
+_INTEGER_LIMIT = 20_000  # and this is a route's limit, where there is one
 _LARGEST = 1e11
 
 
@@ -100,7 +100,7 @@ def _pyvrp_model(
     roads: Roads, nodes: Ints, depots: list[int], fleet: Sequence[tuple[int, int, int]]
 ) -> Any:
     data, customers = roads.data, nodes[len(depots) :]
-    distance, fixed, limits = _whole_distances(roads, nodes, len(depots))
+    distance, fixed, limits = _integer_distances(roads, nodes, len(depots))
     duration = np.zeros_like(distance)
     if resource := data.resources.get("duration"):
         duration, limits["shift_duration"] = _in_units(resource, nodes)
@@ -121,22 +121,22 @@ def _pyvrp_model(
     )
 
 
-def _whole_distances(roads: Roads, nodes: Ints, depots: int) -> tuple[Ints, int, dict[str, int]]:
+def _integer_distances(roads: Roads, nodes: Ints, depots: int) -> tuple[Ints, int, dict[str, int]]:
     """PyVRP's distances, a vehicle's cost in their unit, and any limit on them."""
     data, limits = roads.data, {}
     if resource := data.resources.get("length"):
         distance, limits["max_distance"] = _in_units(resource, nodes)
-        scale = _WHOLE_LIMIT / (resource.limit or 1) / (data.instance.cost_per_distance or 1e-9)
+        scale = _INTEGER_LIMIT / (resource.limit or 1) / (data.instance.cost_per_distance or 1e-9)
     else:
         cost = np.minimum(data.cost[np.ix_(nodes, nodes)], roads.prohibitive)
-        scale = _WHOLE_COST / (min(np.median(cost[0, depots:]), roads.longest) or 1)
+        scale = _INTEGER_COST / (min(np.median(cost[0, depots:]), roads.longest) or 1)
         distance = np.minimum(cost * scale, _LARGEST).round().astype(np.int64)
     return distance, round(min(data.vehicle_cost * scale, _LARGEST)), limits
 
 
 def _in_units(resource: Resource, nodes: Ints) -> tuple[Ints, int]:
-    """Its legs and its limit. They are rounded up, so that what fits there really does."""
+    """Its arcs and its limit. They are rounded up, so that what fits there really does."""
     own = Resource(resource.travel[np.ix_(nodes, nodes)], resource.service[nodes], resource.limit)
-    legs, limit = own.in_units(_WHOLE_LIMIT, _LARGEST)
-    np.fill_diagonal(legs, 0)
-    return legs, limit
+    arcs, limit = own.in_units(_INTEGER_LIMIT, _LARGEST)
+    np.fill_diagonal(arcs, 0)
+    return arcs, limit

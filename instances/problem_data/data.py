@@ -1,4 +1,4 @@
-"""An instance as the solvers see it: a cost matrix, and loads in whole units."""
+"""An instance as the solvers see it: a cost matrix, and loads in integers."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -29,7 +29,7 @@ _LOAD_ROOM = Fraction("1.000000000001")  # the same as the checker's
 class ProblemData:
     """Node i < n is a customer and node n + j is depot j.
 
-    Whole-number loads make 0.1 + 0.2 fit 0.3 in every method. Without a fleet,
+    Integer loads make 0.1 + 0.2 fit 0.3 in every method. Without a fleet,
     `vehicle_capacity` is the total demand, so that it never binds. A depot's `capacity` is no more
     than its vehicles carry. No cost here includes `rules.sunk_cost`.
 
@@ -49,9 +49,9 @@ class ProblemData:
     restricted: bool
 
     @classmethod
-    def of(cls, instance: Instance, restricted: bool = False) -> "Arrays":
+    def of(cls, instance: Instance, restricted: bool = False) -> "ProblemData":
         vehicle, rules = instance.vehicle, Rules.of(instance)
-        demand, rounded, units = _whole_loads([c.demand for c in instance.customers], restricted)
+        demand, rounded, units = _integer_loads([c.demand for c in instance.customers], restricted)
         room = units(vehicle.capacity) if vehicle else int(demand.sum())
         capacities = [
             units(d.capacity)
@@ -71,7 +71,7 @@ class ProblemData:
             restricted,
         )
 
-    def with_costs(self, travel: Floats, opening: Floats, vehicle: float) -> "Arrays":
+    def with_costs(self, travel: Floats, opening: Floats, vehicle: float) -> "ProblemData":
         """The same loads at other costs, which must be symmetric if these are."""
         other = replace(self, opening_cost=opening, vehicle_cost=vehicle)
         vars(other)["cost"] = travel  # where `cached_property` looks first
@@ -101,7 +101,7 @@ class ProblemData:
 
     @cached_property
     def cost(self) -> Floats:
-        """Of each leg; infinite where there is no road."""
+        """Of each arc; infinite where there is no road."""
         # No road stays no road even if distance costs nothing.
         cost, rate = self.lengths(), self.instance.cost_per_distance
         return np.multiply(cost, rate, out=cost, where=rate > 0 or np.isfinite(cost))
@@ -114,7 +114,7 @@ class ProblemData:
         return resources_of(self.instance, self.lengths(), self.restricted)
 
     def lengths(self) -> Floats:
-        """Of each leg, in a new matrix."""
+        """Of each arc, in a new matrix."""
         order = np.roll(np.arange(self.n + self.m), -self.m)
         if self.instance.matrix is not None:
             length = self.instance.matrix[np.ix_(order, order)]
@@ -162,7 +162,7 @@ class ProblemData:
             return math.inf
         if any(map(self.too_long, used)):
             return math.inf
-        travel = sum(self.cost[leg] for tour in used for leg in pairwise(self.path(tour)))
+        travel = sum(self.cost[arc] for tour in used for arc in pairwise(self.path(tour)))
         opening = sum(self.opening_cost[depot] for depot in {depot for depot, _ in used})
         return float(travel + opening + self.vehicle_cost * len(used))
 
@@ -178,7 +178,7 @@ class ProblemData:
         return [(depots[route.depot], [customers[c] for c in route.customers]) for route in used]
 
 
-def _whole_loads(amounts: list[float], up: bool) -> tuple[Ints, Flags, Callable[[float], int]]:
+def _integer_loads(amounts: list[float], up: bool) -> tuple[Ints, Flags, Callable[[float], int]]:
     """Demands in their largest common unit, which of them are rounded, and a capacity's units."""
     exact = [Fraction(repr(amount)) for amount in amounts]
     scale, total = Fraction(math.lcm(*(amount.denominator for amount in exact))), sum(exact)

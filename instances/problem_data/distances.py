@@ -19,7 +19,7 @@ _BLOCK = 64  # rows at a time, so that temporaries stay in cache
 _MEAN_EARTH_DIAMETER_KM = 12742.0176
 _ERROR = 1e-15  # the most of a computed distance, as a share of it
 _MOST_DIGITS = 1e15  # up to which a double stands for only one decimal
-# The root of a whole number up to this size is whole, or further from that than twice the error.
+# The root of an integer up to this size is whole, or further from that than twice the error.
 _SAFE_ROOT = 1e7
 
 
@@ -91,7 +91,7 @@ class _Plane:
 
 
 def _on_grid(points: Floats) -> tuple[Floats, float] | None:
-    """Decimal coordinates as whole numbers, so that their differences are exact."""
+    """Decimal coordinates as integers, so that their differences are exact."""
     for decimals in range(10):
         grid = np.round(points * 10.0**decimals)
         if (grid / 10.0**decimals == points).all() and np.abs(grid).max() <= _MOST_DIGITS:

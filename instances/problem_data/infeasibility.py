@@ -70,7 +70,7 @@ def _total_demand(data: ProblemData) -> str:
 
 def _out_of_reach(data: ProblemData) -> str:
     for what, resource in () if fit_alone(data).any(axis=1).all() else data.resources.items():
-        trips = np.add(*shortest_ways(data, resource.on_legs()))[: data.n]
+        trips = np.add(*shortest_ways(data, resource.on_arcs()))[: data.n]
         if beyond := int((trips > resource.limit).sum()):
             name, stated = (
                 data.instance.customers[int(trips.argmax())].id,

@@ -1,4 +1,4 @@
-"""How far a route that passes a customer, or drives a leg, must go at the least.
+"""How far a route that passes a customer, or drives an arc, must go at the least.
 
 Costs need not be metric, so the shortest way to a customer may lead through others.
 """
@@ -27,7 +27,7 @@ def _from_depots(data: ProblemData, spent: Floats) -> Floats:
     from scipy.sparse import csgraph
 
     n, depots = data.n, data.n + np.flatnonzero(data.rules.vehicles > 0)
-    # A route passes through no depot, and needs no leg that is longer than the direct way.
+    # A route passes through no depot, and needs no arc that is longer than the direct way.
     direct = np.append(spent[depots, :n].min(axis=0, initial=np.inf), np.full(data.m, -1))
     graph = sparse_graph(spent, (spent <= direct) & (spent < np.inf))
     return np.asarray(csgraph.dijkstra(graph, indices=depots, min_only=True))
@@ -48,7 +48,7 @@ def within_reach(data: ProblemData) -> ProblemData:
     barred = np.append(np.zeros(data.n, np.bool_), data.rules.vehicles == 0)
     useless = barred[:, None] | barred
     for resource in data.resources.values():
-        out, home = shortest_ways(data, spent := resource.on_legs())
+        out, home = shortest_ways(data, spent := resource.on_arcs())
         useless |= (out[:, None] + home) + spent > resource.limit
     useless[data.n :, data.n :] = False
     np.fill_diagonal(useless, False)

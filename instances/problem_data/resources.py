@@ -11,15 +11,15 @@ from ..limits import TOLERANCE
 from .distances import Floats
 
 # How far our measure of a route can lie from the checker's, which adds and rounds in other ways.
-_DRIFT, _DRIFT_PER_LEG = 1e-13, 3e-16  # shares of the route
-_KM_PER_LEG = 2e-11  # on a sphere, where the error comes from the angles
+_DRIFT, _DRIFT_PER_ARC = 1e-13, 3e-16  # shares of the route
+_KM_PER_ARC = 2e-11  # on a sphere, where the error comes from the angles
 _KM_AT_THE_ANTIPODE, _ROUND_THE_EARTH_KM = 1e-3, 39_000
 
 
 class Resource(NamedTuple):
     """Each is in its own unit, so a duration is a time."""
 
-    travel: Floats  # on each leg
+    travel: Floats  # on each arc
     service: Floats  # at each site, and 0 at the depots
     limit: float
 
@@ -30,15 +30,15 @@ class Resource(NamedTuple):
         so_far = np.cumsum(self.travel[tails, stops] + self.service[stops])
         return np.asarray(so_far + self.travel[stops, sites[0]])
 
-    def on_legs(self) -> Floats:
-        """A leg is charged half the service at either end, which keeps a symmetric matrix so."""
+    def on_arcs(self) -> Floats:
+        """An arc is charged half the service at either end, which keeps a symmetric matrix so."""
         half = self.service / 2
         return self.travel + (half[:, None] + half) if half.any() else self.travel
 
     def in_units(self, units: int, most: float) -> tuple[NDArray[np.int64], int]:
-        """The legs, rounded up, and the limit, which is `units` unless it is 0."""
-        legs = np.minimum(self.on_legs() * (units / (self.limit or 1)), most)
-        return np.ceil(legs, out=legs).astype(np.int64), units * (self.limit > 0)
+        """The arcs, rounded up, and the limit, which is `units` unless it is 0."""
+        arcs = np.minimum(self.on_arcs() * (units / (self.limit or 1)), most)
+        return np.ceil(arcs, out=arcs).astype(np.int64), units * (self.limit > 0)
 
     def round_trips(self, n: int) -> Floats:
         """Customer × depot, with no other stop."""
@@ -66,8 +66,8 @@ def resources_of(instance: Instance, length: Floats, restricted: bool) -> dict[s
 
 
 def _drift(instance: Instance, length: float) -> float:
-    legs = len(instance.customers) + 1
-    drift = length * (_DRIFT + _DRIFT_PER_LEG * legs)
+    arcs = len(instance.customers) + 1
+    drift = length * (_DRIFT + _DRIFT_PER_ARC * arcs)
     if instance.distance == "great-circle":
-        drift += _KM_PER_LEG * legs + _KM_AT_THE_ANTIPODE * (length > _ROUND_THE_EARTH_KM)
+        drift += _KM_PER_ARC * arcs + _KM_AT_THE_ANTIPODE * (length > _ROUND_THE_EARTH_KM)
     return drift

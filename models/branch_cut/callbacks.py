@@ -11,11 +11,11 @@ from pyscipopt import SCIP_RESULT
 
 from ...instances.problem_data.data import Floats
 from ...instances.runtime.run import Run
+from ..depot_indexed.cuts import as_row
+from ..depot_indexed.formulation import DepotIndexed, LinearRow
+from ..depot_indexed.integer_values import routes_and_faults
+from ..depot_indexed.separator import Separator
 from ..incumbent import Incumbent
-from ..layered.cuts import as_row
-from ..layered.formulation import Layered, LinearRow
-from ..layered.separator import Separator
-from ..layered.whole_values import routes_and_faults
 
 Reply = dict[str, Any]
 
@@ -52,9 +52,14 @@ class RouteConstraint(pyscipopt.Conshdlr):  # type: ignore[misc]
     """The constraint that the edges form routes within capacity."""
 
     def __init__(
-        self, model: Layered, variables: list[Any], incumbent: Incumbent, run: Run
+        self, model: DepotIndexed, variables: list[Any], incumbent: Incumbent, run: Run
     ) -> None:
-        self.layered, self.variables, self._incumbent, self._run = model, variables, incumbent, run
+        self.formulation, self.variables, self._incumbent, self._run = (
+            model,
+            variables,
+            incumbent,
+            run,
+        )
         self._separator, self.failures = Separator(model), list[BaseException]()
 
     def consinitsol(self, constraints: Any) -> None:
@@ -85,21 +90,21 @@ class RouteConstraint(pyscipopt.Conshdlr):  # type: ignore[misc]
         if self._run.interrupt.is_set():
             self.model.interruptSolve()
         cuts = self._separator.violated(_relaxed(self.variables))
-        if any(self._cuts_off(as_row(self.layered, cut)) for cut in cuts):
+        if any(self._cuts_off(as_row(self.formulation, cut)) for cut in cuts):
             return {"result": SCIP_RESULT.CUTOFF}
         return {"result": SCIP_RESULT.SEPARATED if cuts else SCIP_RESULT.DIDNOTFIND}
 
     def _faults(self, solution: Any) -> list[LinearRow]:
         """Sound routes go straight to the incumbent, which all depot sets share."""
         values = np.array([self.model.getSolVal(solution, variable) for variable in self.variables])
-        tours, faults = routes_and_faults(self.layered, self._separator, values)
+        tours, faults = routes_and_faults(self.formulation, self._separator, values)
         complete = sorted(c for _, stops in tours for c in stops) == list(
-            range(self.layered.data.n)
+            range(self.formulation.data.n)
         )
         if (
             complete
             and not faults
-            and np.array_equal(self.layered.values_of(tours), values.round())
+            and np.array_equal(self.formulation.values_of(tours), values.round())
         ):
             self._incumbent.offer(tours)
         return faults
@@ -129,7 +134,7 @@ class RemoteCustomerFirst(pyscipopt.Branchrule):  # type: ignore[misc]
 
     @_guarded(SCIP_RESULT.DIDNOTRUN)
     def branchexeclp(self, *_: Any) -> Reply:
-        model, variables = self._routes.layered, self._routes.variables
+        model, variables = self._routes.formulation, self._routes.variables
         values = _relaxed(variables[: model.z.max() + 1])
         undecided = np.abs(values - values.round()) > 0.02
         # Depots and numbers of routes come first, by SCIP's own rule.
@@ -143,7 +148,7 @@ class RemoteCustomerFirst(pyscipopt.Branchrule):  # type: ignore[misc]
         return {"result": SCIP_RESULT.DIDNOTRUN}
 
 
-def _expected_gains(model: Layered, assigned: Floats) -> Floats:
+def _expected_gains(model: DepotIndexed, assigned: Floats) -> Floats:
     """For each assignment, the product of the detours that fixing it to 1 and to 0 would add."""
     n, cost = model.data.n, model.data.cost
     sure = (

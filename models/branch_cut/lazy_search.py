@@ -1,4 +1,4 @@
-"""SCIP's branch-and-cut on one layered model, with its cuts added as they are violated."""
+"""SCIP's branch-and-cut on one depot-indexed model, with its cuts added as they are violated."""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +7,12 @@ import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING
 
 from ...instances.runtime.run import Run, SolverError
+from ..depot_indexed.cuts import Cut, as_row
+from ..depot_indexed.formulation import DepotIndexed
 from ..incumbent import Incumbent
-from ..layered.cuts import Cut, as_row
-from ..layered.formulation import Layered
 from .callbacks import RemoteCustomerFirst, RouteConstraint, add_constraint
 
-_MOST_ROUNDING = 1e-3  # the share of a cost that values which are nearly whole can explain
+_MOST_ROUNDING = 1e-3  # the share of a cost that values which are nearly integral can explain
 _SETTINGS = {
     # These reductions would take the rows that SCIP has seen for the whole model.
     "misc/allowstrongdualreds": False,
@@ -34,7 +34,9 @@ _SETTINGS = {
 class LazySearch:
     """A search that can be paused, so that the depot set with the lowest bound always runs."""
 
-    def __init__(self, model: Layered, cuts: Sequence[Cut], incumbent: Incumbent, run: Run) -> None:
+    def __init__(
+        self, model: DepotIndexed, cuts: Sequence[Cut], incumbent: Incumbent, run: Run
+    ) -> None:
         self._incumbent, self._run, self.finished = incumbent, run, False
         self._scip = scip = pyscipopt.Model()
         scip.hideOutput()
@@ -42,7 +44,7 @@ class LazySearch:
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)
         scip.setSeparating(SCIP_PARAMSETTING.OFF)
         scip.setParams(_SETTINGS)
-        columns = zip(*model.limits, model.costs, strict=True)
+        columns = zip(*model.bounds, model.costs, strict=True)
         variables = [
             scip.addVar(vtype="I", lb=low, ub=high, obj=cost) for low, high, cost in columns
         ]

@@ -12,9 +12,9 @@ from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..bounds import opening_bound, routing_bound
+from ..depot_indexed.formulation import DepotIndexed
+from ..depot_indexed.relaxation import Relaxation
 from ..incumbent import Incumbent
-from ..layered.formulation import Layered
-from ..layered.relaxation import Relaxation
 from ..proof import Finding, prove, require_few_arcs
 from .lazy_search import LazySearch
 
@@ -82,7 +82,7 @@ def _subproblems(data: ProblemData) -> Iterator[_Subproblem]:
 def _advance(subproblem: _Subproblem, data: ProblemData, incumbent: Incumbent, run: Run) -> float:
     """Take the next step on a subproblem, and return its new bound."""
     if subproblem.relaxation is None:
-        model = Layered.of(data, subproblem.depots, subproblem.all_open, not data.symmetric)
+        model = DepotIndexed.of(data, subproblem.depots, subproblem.all_open, not data.symmetric)
         subproblem.relaxation = Relaxation(model)
     relaxation = subproblem.relaxation
     if not relaxation.exhausted:

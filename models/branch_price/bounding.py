@@ -10,9 +10,9 @@ from .cuts.depots import depot_cover, depot_hull, only_open_depots
 from .cuts.knapsack import route_load_knapsack
 from .cuts.subset_rows import Memory, subset_rows
 from .generation import Generation
+from .master.integer import integer_bound
 from .master.point import Point
 from .master.rows import Row
-from .master.whole import bound_in_whole_numbers
 from .node import Node
 from .pricing.neighbourhoods import MOST_NEIGHBOURS
 from .pricing.pricer import TooHardError
@@ -99,7 +99,7 @@ class Bounding:
             return True, None
         if branch := self._any_branch():
             return False, branch
-        # Depots and edges are whole, so only a cycle or a cut that was too weak is left.
+        # Depots and edges are integral, so only a cycle or a cut that was too weak is left.
         return self._round(_cheap_cuts(self._master.point()), last_resort=True), None
 
     def _converge(self, roughly: bool = False) -> None:
@@ -151,9 +151,7 @@ class Bounding:
         if node.pool is None or len(node.pool) >= min(tuning.MIP_ROUTES, node.failed_pool / 2):
             return False
         generation.tidy()
-        bound = bound_in_whole_numbers(
-            self._master, node.pool, generation.incumbent, generation.cutoff
-        )
+        bound = integer_bound(self._master, node.pool, generation.incumbent, generation.cutoff)
         node.bound, node.failed_pool = max(node.bound, bound), len(node.pool)
         return generation.ruled_out
 

@@ -14,8 +14,8 @@ from .master.program import Master
 from .master.rows import EntryRow, Row, entry_row, only
 from .node import Node, live_depots
 
-_NEARLY_WHOLE = 0.1
-_WHOLE = 1e-5  # a value this close to a whole number counts as one
+_NEARLY_INTEGRAL = 0.1
+_INTEGRAL = 1e-5  # a value this close to an integer counts as one
 Arcs = tuple[Flags | int | slice | Sequence[int], ...]  # an index into depot × tail × head
 
 
@@ -55,10 +55,10 @@ def _reachable(arcs: Flags) -> Flags:
 def on_depots(point: Point) -> Branch | None:
     """On how many are open, on one that is in doubt, or on a group that is all but decided."""
     openings, undecided = point.openings, point.live & ~point.opened
-    if _fractions(openings.sum()) > _NEARLY_WHOLE:
+    if _fractions(openings.sum()) > _NEARLY_INTEGRAL:
         count, live = math.floor(openings.sum()), point.live.astype(float)
         return Side(Row("depot_count", -count, -live)), Side(Row("depot_count", count + 1, live))
-    if (doubtful := _fractions(openings) > _NEARLY_WHOLE).any():
+    if (doubtful := _fractions(openings) > _NEARLY_INTEGRAL).any():
         cost = point.problem.data.opening_cost
         depot = np.argmax(
             doubtful * np.minimum(openings, 1.5 - openings) * (cost + cost.mean() + 1)
@@ -67,7 +67,7 @@ def on_depots(point: Point) -> Branch | None:
     idle = undecided & (openings < 0.5)
     if idle.any():
         # Their sum must be under 1, or the second side would not change the master.
-        return _none_or_some(idle & (np.cumsum(idle * openings) < 1 - _NEARLY_WHOLE))
+        return _none_or_some(idle & (np.cumsum(idle * openings) < 1 - _NEARLY_INTEGRAL))
     return _all_or_fewer(undecided) if undecided.any() else None
 
 
@@ -93,7 +93,7 @@ def on_route_counts(point: Point) -> Iterator[Branch]:
     )
     for weights in groups:
         count = weights @ point.route_counts
-        if _fractions(count) > _WHOLE:
+        if _fractions(count) > _INTEGRAL:
             more = entry_row(point.problem, "route_count", math.ceil(count), weights=weights)
             yield Side(more.negated(-math.floor(count))), Side(more)
 
@@ -118,9 +118,11 @@ def on_edges(point: Point) -> Iterator[Branch]:
     """Whether two customers follow each other: a pair is entered once if they do, else twice."""
     n, cost = point.problem.n, point.problem.data.cost
     fractions = np.triu(_fractions(point.flow()[:n, :n]))
-    length = np.where(fractions > _WHOLE, np.minimum(cost[:n, :n], cost[:n, :n].T), 0)
+    length = np.where(fractions > _INTEGRAL, np.minimum(cost[:n, :n], cost[:n, :n].T), 0)
     scores = fractions * (
-        1 + length / (length[fractions > _WHOLE].sum() / max(1, (fractions > _WHOLE).sum()) or 1)
+        1
+        + length
+        / (length[fractions > _INTEGRAL].sum() / max(1, (fractions > _INTEGRAL).sum()) or 1)
     )
     for place in _best(scores.ravel(), tuning.EDGE_CANDIDATES):
         one, other = divmod(place, n)
@@ -149,7 +151,7 @@ def strongest(
 
 
 def _best(scores: Floats, count: int) -> list[int]:
-    return [int(k) for k in np.argsort(-scores, kind="stable")[:count] if scores[k] > 2 * _WHOLE]
+    return [int(k) for k in np.argsort(-scores, kind="stable")[:count] if scores[k] > 2 * _INTEGRAL]
 
 
 def _fractions(values: Floats) -> Floats:

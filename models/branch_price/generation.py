@@ -9,12 +9,12 @@ from ...instances.runtime.run import Run
 from ..incumbent import Incumbent
 from ..solvers.linear_program import Optimum
 from . import tuning
-from .master.duals import prices_of
+from .master.duals import reduced_costs_of
 from .master.point import is_solution
 from .master.program import Master
 from .node import Node, live_depots
 from .pricing.pricer import EXACT, Pricer, PricingEffort
-from .pricing.prices import Prices
+from .pricing.reduced_costs import ReducedCosts
 from .problem import Problem
 from .routes import Routes
 
@@ -22,7 +22,7 @@ _EFFORTS = (*(PricingEffort(*effort) for effort in tuning.HEURISTIC_EFFORTS), EX
 
 
 class Generation:
-    prices: Prices  # the last ones under which every route was priced exactly
+    prices: ReducedCosts  # the last ones under which every route was priced exactly
 
     def __init__(
         self, problem: Problem, node: Node, pricer: Pricer, incumbent: Incumbent, run: Run
@@ -73,7 +73,7 @@ class Generation:
         while not (self.ruled_out or (roughly and self._near)):
             if len(master.routes) > tuning.MOST_ROUTES:
                 master.keep_cheapest_routes(tuning.KEPT_ROUTES)
-            prices, pool = prices_of(master, self.arcs), self.node.pool
+            prices, pool = reduced_costs_of(master, self.arcs), self.node.pool
             if self._label(prices) if pool is None else self._inspect(prices, pool):
                 continue
             if not master.needs_stand_in or master.penalty >= tuning.MOST_PENALTY * self._scale:
@@ -83,12 +83,12 @@ class Generation:
                 return
             master.set_penalty(master.penalty * tuning.PENALTY_GROWTH)
 
-    def _inspect(self, prices: Prices, pool: Routes) -> bool:
+    def _inspect(self, prices: ReducedCosts, pool: Routes) -> bool:
         costs = prices.reduced_costs(pool, self.problem.weight)
         self._note_bound(prices, costs)
         return len(self._add(pool, costs)) > 0
 
-    def _label(self, prices: Prices) -> bool:
+    def _label(self, prices: ReducedCosts) -> bool:
         """Add routes, at the least effort and the fewest depots that still give enough of them."""
         while True:
             effort, everywhere = _EFFORTS[self._effort], (self._promising == self.master.live).all()
@@ -112,7 +112,7 @@ class Generation:
                 return len(added) > 0
 
     def _cheapest(
-        self, prices: Prices, effort: PricingEffort, depots: Flags
+        self, prices: ReducedCosts, effort: PricingEffort, depots: Flags
     ) -> tuple[Routes, Floats]:
         # Without subset rows nothing could make the labelling easier, so it may take its time.
         self.pricer.allow(tuning.MOST_WORK if len(prices.subsets.prices) else math.inf)
@@ -128,7 +128,7 @@ class Generation:
         rarest = np.where(visits > 0, visits.cumsum(axis=0), math.inf).min(axis=1)
         return self.master.add_routes(routes[np.argsort(rarest, kind="stable")], tuning.NEW_ROUTES)
 
-    def _note_bound(self, prices: Prices, costs: Floats) -> None:
+    def _note_bound(self, prices: ReducedCosts, costs: Floats) -> None:
         """No solution has more than `most_routes`, and none of those is under the cheapest."""
         self.prices = prices
         self._priced_bound = prices.base + self.problem.most_routes * float(costs.min(initial=0))

@@ -36,19 +36,19 @@ class Problem:
 
     @cached_property
     def weight(self) -> Ints:
-        """Demands in a coarse unit, and at least 1. A path's level is the sum of its weights.
+        """Demands in a coarse unit, and at least 1. A path's load bucket is their sum.
 
-        Levels order the labelling, and end a path that cycles among customers without demand.
+        Buckets order the labelling, and end a path that cycles among customers without demand.
         """
         return np.append(np.maximum(1, self.data.demand // self.unit), 0)
 
-    def most_levels(self, capacity: int) -> int:
+    def last_bucket(self, capacity: int) -> int:
         """Of any distinct customers whose demands fit into `capacity`."""
         return int(capacity) // self.unit + self.light_customers
 
     @cached_property
-    def top_level(self) -> int:
-        return self.most_levels(self.largest_load)
+    def top_bucket(self) -> int:
+        return self.last_bucket(self.largest_load)
 
     @cached_property
     def light_customers(self) -> int:
@@ -57,11 +57,11 @@ class Problem:
 
     @cached_property
     def unit(self) -> int:
-        if self.largest_load <= tuning.MOST_LEVELS:
+        if self.largest_load <= tuning.MOST_BUCKETS:
             return 1
         stops = self.n * self.largest_load // max(1, self.data.total_demand)
         return -(
-            -self.largest_load // min(tuning.MOST_LEVELS, tuning.LEVELS_PER_STOP * max(8, stops))
+            -self.largest_load // min(tuning.MOST_BUCKETS, tuning.BUCKETS_PER_STOP * max(8, stops))
         )
 
     @cached_property
@@ -70,16 +70,16 @@ class Problem:
 
     @cached_property
     def spent(self) -> dict[str, Floats]:
-        """Of each resource, on each leg."""
-        return {what: resource.on_legs() for what, resource in self.data.resources.items()}
+        """Of each resource, on each arc."""
+        return {what: resource.on_arcs() for what, resource in self.data.resources.items()}
 
     @cached_property
     def dearest(self) -> float:
         """More than any solution costs."""
         data = self.data
-        leg = data.cost.max(where=data.cost < math.inf, initial=0)
+        arc = data.cost.max(where=data.cost < math.inf, initial=0)
         fixed = data.opening_cost.sum() + self.n * data.vehicle_cost
-        return float(1 + 1.01 * (2 * self.n * leg + fixed))
+        return float(1 + 1.01 * (2 * self.n * arc + fixed))
 
     def indispensable(self, live: Flags) -> Flags:
         """The live depots without which the others could not hold the demand."""

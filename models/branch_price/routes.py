@@ -62,8 +62,8 @@ class Routes:
 
     def costs(self, data: ProblemData) -> Floats:
         sites = np.where(self.stops == self.n, self.n + self.depots[:, None], self.stops)
-        legs = data.cost[np.roll(sites, 1, axis=1), sites]
-        return np.asarray(legs.sum(axis=1) + data.vehicle_cost)
+        arcs = data.cost[np.roll(sites, 1, axis=1), sites]
+        return np.asarray(arcs.sum(axis=1) + data.vehicle_cost)
 
     def totals(self, amounts: Ints) -> Ints:
         return np.asarray(amounts[self.stops].sum(axis=1))

@@ -48,7 +48,7 @@ def fix_arcs(generation: Generation, limits: Floats, enumerating: bool) -> Route
     for depot in np.flatnonzero(generation.master.live).tolist():
         pricer.allow(tuning.MOST_WORK)
         try:
-            halves = pricer.whole_labelling(generation.prices, depot, float(limits[depot]))
+            halves = pricer.complete_labelling(generation.prices, depot, float(limits[depot]))
             generation.arcs[depot] = pricer.useful_arcs(halves, float(limits[depot]))
             if enumerating:
                 pool.append(_enumerated(generation, halves, depot, float(limits[depot])))

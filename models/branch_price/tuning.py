@@ -1,13 +1,12 @@
 """Every constant of `branch-price`, with its reason. None of them affects what a proof means."""
 
 # Labelling. Work is counted in labels looked at, of which a core manages some 200 million a second.
-MOST_LEVELS = 512  # above this capacity, loads are bucketed in a coarser unit
-LEVELS_PER_STOP = 10  # of a full vehicle, in that case; more would only add empty buckets
+MOST_BUCKETS = 512  # above this capacity, loads are bucketed in a coarser unit
+BUCKETS_PER_STOP = 10  # of a full vehicle, in that case; more would only add empty buckets
 FIRST_NEIGHBOURS = 8  # of a customer, itself included; each more can double the labels
 USUAL_NEIGHBOURS = 16  # to which they grow against the cycles that the master uses
-MOST_LABELS_AT_A_VERTEX = (
-    30_011  # more would take minutes; odd, so that vertices share no cache line
-)
+# More would take minutes; odd, so that vertices share no cache line.
+MOST_LABELS_AT_A_VERTEX = 30_011
 WORK_SLICE = 2_000_000  # between two looks at the clock
 HEURISTIC_EFFORTS = (
     (1, 12),

@@ -1,4 +1,4 @@
-"""`milp-tight`: the layered model on arcs, with lifted MTZ rows and root cuts, in PuLP."""
+"""`milp-tight`: the depot-indexed model on arcs, with lifted MTZ rows and root cuts, in PuLP."""
 
 import math
 from collections import defaultdict
@@ -13,11 +13,11 @@ from ...instances.errors import TooLargeError
 from ...instances.problem_data.data import ProblemData, Tour
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
+from ..depot_indexed import formulation
+from ..depot_indexed.cuts import Cut, as_row
+from ..depot_indexed.formulation import DepotIndexed
+from ..depot_indexed.relaxation import Relaxation
 from ..incumbent import Incumbent
-from ..layered import formulation
-from ..layered.cuts import Cut, as_row
-from ..layered.formulation import Layered
-from ..layered.relaxation import Relaxation
 from ..loads import BUDGET, Loads
 from ..proof import Finding, prove
 from ..solvers.adapter import Row, add_rows, weighted_sum
@@ -38,7 +38,7 @@ def require_size(data: ProblemData) -> None:
 def build(data: ProblemData) -> Any:
     """The whole model: no arc is eliminated, and no cut added."""
     require_size(data)
-    whole = Layered.of(data, range(data.m), all_open=False, directed=True)
+    whole = DepotIndexed.of(data, range(data.m), all_open=False, directed=True)
     return Tight(replace(whole, loads=Loads.exact(data)), [], Run()).problem
 
 
@@ -48,7 +48,7 @@ def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
 
 
 def _search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
-    whole = Layered.of(data, range(data.m), all_open=False, directed=True)
+    whole = DepotIndexed.of(data, range(data.m), all_open=False, directed=True)
     root = Relaxation(whole)
     root.tighten(incumbent.cutoff, _CUT_ROUNDS, run.for_at_most(run.remaining / 2))
     if root.bound >= incumbent.cutoff:
@@ -62,10 +62,10 @@ def _search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
 
 
 class Tight:
-    def __init__(self, model: Layered, cuts: Sequence[Cut], run: Run) -> None:
+    def __init__(self, model: DepotIndexed, cuts: Sequence[Cut], run: Run) -> None:
         self.model, self.problem = model, pulp.LpProblem("tight")
         data, add = model.data, self.problem.add_variable
-        limits = zip(_names(model), *(side.tolist() for side in model.limits), strict=True)
+        limits = zip(_names(model), *(side.tolist() for side in model.bounds), strict=True)
         self.columns = [add(name, low, high, "Integer") for name, low, high in limits]
         self.demand = model.loads.demand.tolist()
         self.room = model.loads.vehicle_capacity
@@ -130,8 +130,8 @@ class Tight:
         values = dict(zip(_names(self.model), self.model.values_of(tours).tolist(), strict=True))
         for depot, stops in tours:
             path = self.model.data.path((depot, stops))
-            for what, legs in self.model.loads.budgets.items():
-                so_far = accumulate(legs[path[:-2], stops].tolist())
+            for what, arcs in self.model.loads.budgets.items():
+                so_far = accumulate(arcs[path[:-2], stops].tolist())
                 values |= {f"{what}_{i}": spent for i, spent in zip(stops, so_far, strict=True)}
             values |= {f"u_{i}": position for position, i in enumerate(stops, 1)}
             loads = accumulate(self.demand[i] for i in stops)
@@ -149,7 +149,7 @@ class Tight:
         return pulp.lpSum(self.arcs.get((tail, head), []))
 
 
-def _names(model: Layered) -> list[str]:
+def _names(model: DepotIndexed) -> list[str]:
     layers = range(len(model.depots))
     names = [f"{letter}_{k}" for letter in "yt" for k in layers]
     names += [f"z_{k}_{i}" for k in layers for i in range(model.data.n)]

@@ -11,7 +11,7 @@ from ...instances.problem_data.data import Floats, Ints
 from ...instances.runtime.run import Run, SolverError
 
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}
-_WHOLE_OPTIONS = {
+_MIP_OPTIONS = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "simplex_strategy": 1,
@@ -79,7 +79,7 @@ class LinearProgram:
     def set_cost(self, column: int, cost: float) -> None:
         self._call("changeColCost", column, cost)
 
-    def set_limits(self, columns: Ints, lows: Floats, highs: Floats) -> None:
+    def set_bounds(self, columns: Ints, lows: Floats, highs: Floats) -> None:
         self._call("changeColsBounds", len(columns), columns, lows, highs)
 
     def prefer_primal(self, primal: bool) -> None:
@@ -121,12 +121,12 @@ class LinearProgram:
             raise SolverError(f"HiGHS ended a relaxation with the status {status.name}")
         return math.inf if status == _Status.kInfeasible else None
 
-    def solve_whole(self, cutoff: float, nodes: int, run: Run) -> tuple[float, Floats | None]:
-        """With all columns whole: a bound for the solutions under `cutoff`, and the best one."""
+    def solve_integer(self, cutoff: float, nodes: int, run: Run) -> tuple[float, Floats | None]:
+        """With all columns integer: a bound for the solutions under `cutoff`, and the best one."""
         highs, columns = self._highs, np.arange(self._highs.getNumCol())
         self._call("changeColsIntegrality", len(columns), columns, np.ones(len(columns), np.uint8))
         limits = {"objective_bound": cutoff, "mip_max_nodes": nodes, "time_limit": run.remaining}
-        for name, value in (_WHOLE_OPTIONS | limits).items():
+        for name, value in (_MIP_OPTIONS | limits).items():
             self._call("setOptionValue", name, value)
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(run.interrupt.is_set()))
         run_alone(highs)

@@ -36,8 +36,8 @@ FAULTS = {
         "2 * costs < limits[node.pool.depots]",
     ),
     "a MIP that never finds anything": Fault(
-        _PRICE + "master/whole.py",
-        "whole.program.solve_whole(cutoff, tuning.MIP_NODES, master.run)",
+        _PRICE + "master/integer.py",
+        "integer.program.solve_integer(cutoff, tuning.MIP_NODES, master.run)",
         "cutoff, None",
     ),
     "a branch that loses one side": Fault(

@@ -80,7 +80,7 @@ def _branch(call, note, _node, branch):
 
 _WATCHED = {
     (shrinking, "fix_arcs"): _fixing,
-    (bounding, "bound_in_whole_numbers"): _mip,
+    (bounding, "integer_bound"): _mip,
     (Generation, "forbid_cycles"): _growth,
     (Pricer, "_label"): _labelling,
     (Master, "add_rows"): _cuts,

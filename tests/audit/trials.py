@@ -46,7 +46,7 @@ def cramped(seed):
     choices = {
         "FIRST_NEIGHBOURS": [1, 2, 3],
         "USUAL_NEIGHBOURS": [1, 3, 4],
-        "MOST_LEVELS": [1, 4, 512],
+        "MOST_BUCKETS": [1, 4, 512],
         "MOST_POOL": [-1, 10, 1000],
         "MIP_ROUTES": [0, 0, 10],
         "PATIENCE": [0, 2],

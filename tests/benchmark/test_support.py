@@ -70,5 +70,5 @@ def test_a_proof_that_overlooks_a_cost_is_an_error(method, monkeypatch):
 
 
 def test_so_is_one_whose_own_tables_overlook_it(monkeypatch):
-    monkeypatch.setattr(dynamic_programming, "_legs", lambda data: 0.99 * data.cost)
+    monkeypatch.setattr(dynamic_programming, "_arcs", lambda data: 0.99 * data.cost)
     assert "the proof is of the cost" in solve("fleet-3x12", "dp").message

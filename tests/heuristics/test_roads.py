@@ -16,25 +16,23 @@ from support import SAMPLES
 METHODS = ["aco-ils", "aco", "aco-ils-classic", "two-stage"]
 
 
-def marked(marker, share=0.3):
+def marked(big_m, share=0.3):
     """`fleet-3x12` as a matrix, without that share of its roads."""
     usual = load_instance("fleet-3x12")
     points = np.array([(site.x, site.y) for site in usual.sites])
     matrix = np.linalg.norm(points[:, None] - points, axis=2)
-    matrix[np.random.default_rng(1).random(matrix.shape) < share] = marker
+    matrix[np.random.default_rng(1).random(matrix.shape) < share] = big_m
     return replace(usual, distance="matrix", matrix=matrix)
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_the_size_of_a_marker_changes_nothing(method):
-    results = [
-        solve(marked(marker, 0.2), method, iterations=60) for marker in (1e6, 1e15, math.inf)
-    ]
+def test_the_size_of_a_big_m_changes_nothing(method):
+    results = [solve(marked(big_m, 0.2), method, iterations=60) for big_m in (1e6, 1e15, math.inf)]
     assert results[0].cost < 1e6
     assert results[0].solution == results[1].solution == results[2].solution
 
 
-def test_on_the_files_that_differ_only_in_their_marker():
+def test_on_the_files_that_differ_only_in_their_big_m():
     def cost(name):
         files = SAMPLES / "proofs" / "noroad-sites.csv", SAMPLES / "proofs" / f"noroad-{name}.csv"
         instance = read_instance(files[0], matrix=files[1], vehicle_capacity=30)
@@ -43,9 +41,9 @@ def test_on_the_files_that_differ_only_in_their_marker():
     assert cost("intmax") == pytest.approx(cost("100"), rel=2e-3)
 
 
-@pytest.mark.parametrize("marker", [1e9, math.inf])
-def test_the_optimum_is_reached_on_few_roads(marker):
-    instance = marked(marker, 0.6)
+@pytest.mark.parametrize("big_m", [1e9, math.inf])
+def test_the_optimum_is_reached_on_few_roads(big_m):
+    instance = marked(big_m, 0.6)
     assert solve(instance, iterations=1000).cost == pytest.approx(solve(instance, "dp").cost)
 
 
@@ -59,9 +57,9 @@ def test_no_missing_road_is_used_and_no_false_claim_is_made(method):
         assert all(cost >= optimum * (1 - 1e-6) for _, cost in result.trace)
 
 
-@pytest.mark.parametrize("marker", [1e4, math.inf])
-def test_a_closed_leg_from_a_depot_counts_as_the_way_round(marker):
-    matrix = [[0, 3, marker], [3, 0, 4], [5, 4, 0]]
+@pytest.mark.parametrize("big_m", [1e4, math.inf])
+def test_a_forbidden_arc_from_a_depot_counts_as_the_way_round(big_m):
+    matrix = [[0, 3, big_m], [3, 0, 4], [5, 4, 0]]
     customers = [Customer("a", 1), Customer("b", 1)]
     roads = Roads.of(
         ProblemData.of(Instance("t", [Depot("D", 9, 0)], customers, "matrix", None, matrix))
@@ -69,14 +67,14 @@ def test_a_closed_leg_from_a_depot_counts_as_the_way_round(marker):
     assert 5 <= roads.longest < 10 and roads.round_trips().tolist() == [[6], [12]]
 
 
-def test_distant_clusters_are_not_taken_for_markers():
+def test_distant_clusters_are_not_taken_for_big_ms():
     matrix = [[0, 1, 1, 50], [1, 0, 1, 50], [1, 1, 0, 50], [50, 50, 50, 0]]
     customers = [Customer(name, 1) for name in "abc"]
     instance = Instance("t", [Depot("D", 9, 0)], customers, "matrix", None, matrix)
-    assert not Roads.of(ProblemData.of(instance)).any_closed
+    assert not Roads.of(ProblemData.of(instance)).any_forbidden
 
 
 @pytest.mark.parametrize("seed", [110, 233, 307, 320, 333])
-def test_dear_legs_that_every_good_solution_needs_are_no_markers(seed):
+def test_dear_arcs_that_every_good_solution_needs_are_no_big_ms(seed):
     instance = hostile_instance(seed)
     assert solve(instance, iterations=2000).cost == pytest.approx(solve(instance, "dp").cost)

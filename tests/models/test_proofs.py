@@ -23,7 +23,7 @@ RUNS = [
 @pytest.mark.parametrize("warm", [True, False])
 @pytest.mark.parametrize(("method", "solver"), RUNS)
 @pytest.mark.parametrize("name", OPTIMA)
-def test_markers_do_not_set_the_scale(name, method, solver, warm):
+def test_big_ms_do_not_set_the_scale(name, method, solver, warm):
     result = solve(PROOFS / f"{name}.json", method, solver=solver, settings={"warm_start": warm})
     assert (result.status, result.cost) == ("optimal", pytest.approx(OPTIMA[name], rel=1e-6))
 

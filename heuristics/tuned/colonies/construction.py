@@ -3,8 +3,8 @@
 from ....instances.kernels.compiled import entry, inline
 from ....instances.kernels.records import Record, Records
 from ....instances.problem_data.data import Flags, Floats, Ints
-from ...chance import Stream, choose
 from ...giant_tour import NOWHERE
+from ...random_numbers import Stream, choose
 
 
 class Link(Record):
@@ -46,7 +46,7 @@ def assign_customers(
 
 
 @entry
-def merge_chains(starts: Ints, ends: Ints, capacity: int, link: Records[Link]) -> None:
+def merge_routes(starts: Ints, ends: Ints, capacity: int, link: Records[Link]) -> None:
     """Clarke and Wright's merging, over edges in the order that the ant has drawn."""
     for edge in range(len(starts)):
         start, end = link[starts[edge]], link[ends[edge]]
@@ -65,7 +65,7 @@ def _attach(customer: Link, other: int) -> None:
 
 
 @entry
-def write_chains(link: Records[Link], giant: Ints) -> int:
+def write_routes(link: Records[Link], giant: Ints) -> int:
     length = 0
     for first in range(len(link)):
         if link[first].two == NOWHERE and first <= link[first].far_end:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ....instances.kernels.compiled import entry, inline, kernel
 from ....instances.kernels.records import Record, Records, column
 from ....instances.problem_data.data import Flags, Floats, Ints, ProblemData
-from ...chance import Stream, below, uniform
+from ...random_numbers import Stream, below, uniform
 from .. import tuning
 
 Singles = NDArray[np.float32]  # half the width of doubles, so that twice as many go at once
@@ -116,8 +116,8 @@ def improve_set(
     for step in range(steps + 1):
         if step:
             _change_set(estimator, random)
-        heat = tuning.SET_HEAT * (1 - step / (steps + 1)) / math.sqrt(len(site))
-        limit = current * (1 - heat * math.log(1 - uniform(random)))
+        temperature = tuning.SET_TEMPERATURE * (1 - step / (steps + 1)) / math.sqrt(len(site))
+        limit = current * (1 - temperature * math.log(1 - uniform(random)))
         fresh = not _is_tried(site, tried)
         value = np.inf
         if _is_allowed(estimator):

@@ -8,12 +8,12 @@ from ....instances.kernels.records import Records, column
 from ....instances.problem_data.data import Flags, Floats, Ints
 from ....instances.problem_data.reach import fit_alone
 from ... import giant_tour
-from ...chance import stream
 from ...limited import allowed_set, cut_to_length, use_enough_depots
+from ...random_numbers import stream
 from .. import tuning
 from ..geometry import Geometry
 from ..parameters import TunedParameters
-from .construction import Link, assign_customers, merge_chains, select_depots, write_chains
+from .construction import Link, assign_customers, merge_routes, select_depots, write_routes
 from .depot_sets import balancing_prices, improve_set, key_of, new_estimator
 
 _TINY = 1e-12
@@ -30,8 +30,8 @@ class Colonies:
         self._random = stream(generator)
         self._reach = geometry.round_trip / geometry.vehicle_load
         if data.rules.limits_anything:
-            fine = tuning.OUT_OF_REACH * (data.opening_cost.max() + geometry.round_trip.max())
-            self._reach += ~fit_alone(data) * (fine / np.maximum(1, data.demand))[:, None]
+            penalty = tuning.OUT_OF_REACH * (data.opening_cost.max() + geometry.round_trip.max())
+            self._reach += ~fit_alone(data) * (penalty / np.maximum(1, data.demand))[:, None]
         self._estimator = new_estimator(data, self._reach, generator)
         self._set_steps = data.m * (tuning.SET_STEPS + data.n // tuning.CUSTOMERS_PER_SET_STEP)
         self._tried: set[int] = set()
@@ -135,6 +135,6 @@ class Colonies:
             0, (1 - self._parameters.q0) * tuning.SAVINGS_NOISE, len(edges)
         )
         order = np.argsort(-scores, kind="stable")
-        merge_chains(starts[order], ends[order], self._data.vehicle_capacity, link)
+        merge_routes(starts[order], ends[order], self._data.vehicle_capacity, link)
         giant = np.empty(2 * n, np.int64)
-        return giant[: write_chains(link, giant)]
+        return giant[: write_routes(link, giant)]

@@ -1,4 +1,4 @@
-"""Grafts some routes of one solution into another, in place of those that serve the same customers.
+"""Gives a parent some routes of its mate, in place of those that serve the same customers.
 
 This is the selective route exchange of Nagata and Kobayashi (2010), with the two groups of routes
 grown until they serve nearly the same customers.
@@ -11,8 +11,8 @@ import numpy as np
 from ....instances.kernels.compiled import as_int, entry, inline, kernel
 from ....instances.kernels.records import Record, Records
 from ....instances.problem_data.data import Ints
-from ...chance import Stream, below, uniform
 from ...giant_tour import NOWHERE
+from ...random_numbers import Stream, below, uniform
 from .. import tuning
 from ..ils.moves.strings import recreate
 from ..ils.records import Search
@@ -28,15 +28,15 @@ class Part(Record):
     step: int  # at which it joined its own group, or NOWHERE
 
 
-class Graft(NamedTuple):
-    both: Ints  # the host's giant tour, and then the donor's
+class Crossover(NamedTuple):
+    both: Ints  # the parent's giant tour, and then the mate's
     parts: Records[Part]
-    part_of: Ints  # each customer's route in the host, and in the donor
+    part_of: Ints  # each customer's route in the parent, and in the mate
     child: Ints
 
 
-def new_graft(n: int) -> Graft:
-    return Graft(
+def new_crossover(n: int) -> Crossover:
+    return Crossover(
         np.zeros(4 * n, np.int64),
         Part.zeros(2 * n),
         np.zeros((2, n), np.int64),
@@ -46,28 +46,28 @@ def new_graft(n: int) -> Graft:
 
 @entry
 def cross(
-    search: Search, graft: Graft, host: Ints, donor: Ints, steps: int, longest_seam: int
+    search: Search, crossover: Crossover, parent: Ints, mate: Ints, steps: int, longest_seam: int
 ) -> bool:
     """Load a child, and focus the search on its seam. False if the parents do not differ."""
-    hosts = _index(graft, host, as_int(0), as_int(0), as_int(0))
-    count = _index(graft, donor, as_int(1), len(host), hosts)
+    own = _index(crossover, parent, as_int(0), as_int(0), as_int(0))
+    count = _index(crossover, mate, as_int(1), len(parent), own)
     last = NOWHERE
-    for _ in range(tuning.GRAFT_TRIES):
-        seed = _differing_route(graft, hosts, count, search.random)
+    for _ in range(tuning.CROSSOVER_TRIES):
+        seed = _differing_route(crossover, own, count, search.random)
         if seed == NOWHERE:
             return False
-        for part in graft.parts[:count]:
+        for part in crossover.parts[:count]:
             part.shared, part.step = 0, NOWHERE
-        seam, last = _grow(graft, hosts, count, seed, steps, search.random)
+        seam, last = _grow(crossover, own, count, seed, steps, search.random)
         if seam <= longest_seam:
             break
         steps = 2 + below(search.random, steps)
-    load_tour(search, graft.child[: _write_child(graft, hosts, count, last)])
+    load_tour(search, crossover.child[: _write_child(crossover, own, count, last)])
     counters = search.counters
     counters.logged = counters.removed = counters.gaps = counters.focus = 0
     for customer in range(len(search.near)):
-        dropped = _is_in(graft.parts[graft.part_of[0, customer]], last)
-        if dropped != _is_in(graft.parts[graft.part_of[1, customer]], last):
+        dropped = _is_in(crossover.parts[crossover.part_of[0, customer]], last)
+        if dropped != _is_in(crossover.parts[crossover.part_of[1, customer]], last):
             search.focus[counters.focus] = customer
             counters.focus += 1
         if search.node[customer].route == NOWHERE:
@@ -77,32 +77,32 @@ def cross(
 
 
 @kernel
-def _index(graft: Graft, giant: Ints, side: int, offset: int, count: int) -> int:
+def _index(crossover: Crossover, giant: Ints, side: int, offset: int, count: int) -> int:
     for place in range(len(giant)):
-        node = graft.both[offset + place] = giant[place]
-        if node >= graft.part_of.shape[1]:
-            part = graft.parts[count]
+        node = crossover.both[offset + place] = giant[place]
+        if node >= crossover.part_of.shape[1]:
+            part = crossover.parts[count]
             part.first = offset + place + 1
             count += 1
         else:
-            graft.part_of[side, node] = count - 1
-        graft.parts[count - 1].end = offset + place + 1
+            crossover.part_of[side, node] = count - 1
+        crossover.parts[count - 1].end = offset + place + 1
     return count
 
 
 @kernel
-def _differing_route(graft: Graft, hosts: int, count: int, random: Stream) -> int:
-    """One of the donor's that the host lacks."""
-    start = below(random, count - hosts)
-    for turn in range(count - hosts):
-        index = hosts + (start + turn) % (count - hosts)
-        part = graft.parts[index]
-        home = graft.part_of[0, graft.both[part.first]]
-        twin = graft.parts[home]
+def _differing_route(crossover: Crossover, own: int, count: int, random: Stream) -> int:
+    """One of the mate's that the parent lacks."""
+    start = below(random, count - own)
+    for turn in range(count - own):
+        index = own + (start + turn) % (count - own)
+        part = crossover.parts[index]
+        home = crossover.part_of[0, crossover.both[part.first]]
+        twin = crossover.parts[home]
         same = twin.end - twin.first == part.end - part.first
-        same &= graft.both[twin.first - 1] == graft.both[part.first - 1]
+        same &= crossover.both[twin.first - 1] == crossover.both[part.first - 1]
         for place in range(part.first, part.end):
-            same &= graft.part_of[0, graft.both[place]] == home
+            same &= crossover.part_of[0, crossover.both[place]] == home
         if not same:
             return index
     return NOWHERE
@@ -110,20 +110,22 @@ def _differing_route(graft: Graft, hosts: int, count: int, random: Stream) -> in
 
 @kernel
 def _grow(
-    graft: Graft, hosts: int, count: int, index: int, steps: int, random: Stream
+    crossover: Crossover, own: int, count: int, index: int, steps: int, random: Stream
 ) -> tuple[int, int]:
     """Add routes to the two groups. Returns the shortest seam of the later steps, and its step."""
-    seam, shortest, last = 0, graft.part_of.shape[1] + 1, 0
+    seam, shortest, last = 0, crossover.part_of.shape[1] + 1, 0
     for step in range(steps):
-        part = graft.parts[index]
+        part = crossover.parts[index]
         part.step, seam = step, seam + part.end - part.first - 2 * part.shared
         for place in range(part.first, part.end):
-            graft.parts[graft.part_of[as_int(index < hosts), graft.both[place]]].shared += 1
+            crossover.parts[
+                crossover.part_of[as_int(index < own), crossover.both[place]]
+            ].shared += 1
         if seam == 0:
             return seam, step
         if 2 * step >= steps - 1 and seam < shortest:
             shortest, last = seam, step
-        index = _best_covered(graft.parts[:count], random)
+        index = _best_covered(crossover.parts[:count], random)
     return shortest, last
 
 
@@ -145,16 +147,18 @@ def _is_in(part: Part, last: int) -> bool:
 
 
 @kernel
-def _write_child(graft: Graft, hosts: int, count: int, last: int) -> int:
-    """The host's routes outside its group, less the customers of the donor's group; and that."""
+def _write_child(crossover: Crossover, own: int, count: int, last: int) -> int:
+    """The parent's routes outside its group, less the customers of the mate's group; and that."""
     length = 0
     for index in range(count):
-        part, start = graft.parts[index], length
-        if _is_in(part, last) == (index >= hosts):
+        part, start = crossover.parts[index], length
+        if _is_in(part, last) == (index >= own):
             for place in range(part.first, part.end):
-                customer = graft.both[place]
-                if index >= hosts or not _is_in(graft.parts[graft.part_of[1, customer]], last):
+                customer = crossover.both[place]
+                if index >= own or not _is_in(
+                    crossover.parts[crossover.part_of[1, customer]], last
+                ):
                     if length == start:
-                        graft.child[length], length = graft.both[part.first - 1], length + 1
-                    graft.child[length], length = customer, length + 1
+                        crossover.child[length], length = crossover.both[part.first - 1], length + 1
+                    crossover.child[length], length = customer, length + 1
     return length

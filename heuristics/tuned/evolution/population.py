@@ -13,7 +13,7 @@ from .. import tuning
 from ..budget import Effort
 from ..ils.local_search import Candidate, LocalSearch, Schedule
 from ..ils.records import Search
-from .crossover import cross, new_graft
+from .crossover import cross, new_crossover
 
 Mapper = Callable[..., Iterable[Candidate]]
 
@@ -35,22 +35,24 @@ class Population:
         self._local_search, self._generator = local_search, generator
         self._local = threading.local()
         self._links = np.array([self._links_of(member) for member in members])
-        self._founders = len(members)
+        self._initial_size = len(members)
         self._first_distance = float(np.mean([self._distances(links) for links in self._links]))
 
     def join(self, member: Candidate) -> None:
         self._members.append(member)
         self._links = np.concatenate([self._links, [self._links_of(member)]])
 
-    def breed(self, apply: Mapper, left: float, most_iterations: float) -> list[Candidate]:
+    def next_generation(
+        self, apply: Mapper, left: float, most_iterations: float
+    ) -> list[Candidate]:
         """One child for each member, all of which are returned. `left` falls from 1 to 0."""
         self._shrink(
-            max(2, round(self._founders * (tuning.SURVIVORS + (1 - tuning.SURVIVORS) * left)))
+            max(2, round(self._initial_size * (tuning.SURVIVORS + (1 - tuning.SURVIVORS) * left)))
         )
-        hosts, each = list(self._members), most_iterations / len(self._members)
-        donors = [self._donor(host) for host in hosts]
-        seeds = self._generator.integers(0, 2**63, len(hosts)).tolist()
-        children = list(apply(self._child, hosts, donors, seeds, [each] * len(hosts)))
+        parents, each = list(self._members), most_iterations / len(self._members)
+        mates = [self._mate(parent) for parent in parents]
+        seeds = self._generator.integers(0, 2**63, len(parents)).tolist()
+        children = list(apply(self._child, parents, mates, seeds, [each] * len(parents)))
         kept = max(0, left - tuning.FREE_END) / (1 - tuning.FREE_END)
         distance = kept * tuning.KEPT_DISTANCE * self._first_distance
         for place, child in enumerate(children):
@@ -82,46 +84,51 @@ class Population:
         """To each member: the number of customers that have other neighbours there."""
         return np.asarray((self._links != links).any(axis=1).sum(axis=1))
 
-    def _donor(self, host: Candidate) -> Candidate:
-        others = [member for member in self._members if member is not host] or [host]
-        kin = [member for member in others if member.depots == host.depots]
+    def _mate(self, parent: Candidate) -> Candidate:
+        others = [member for member in self._members if member is not parent] or [parent]
+        kin = [member for member in others if member.depots == parent.depots]
         choice = kin if kin and self._generator.random() > tuning.OUTSIDERS else others
         return choice[self._generator.integers(len(choice))]
 
     def _child(
-        self, host: Candidate, donor: Candidate, seed: int, most_iterations: float
+        self, parent: Candidate, mate: Candidate, seed: int, most_iterations: float
     ) -> Candidate:
-        search, chance = self._local_search.prepared(host.giant, seed), np.random.default_rng(seed)
-        search.penalties.vehicle, search.penalties.depot = host.penalties
+        search, generator = (
+            self._local_search.prepared(parent.giant, seed),
+            np.random.default_rng(seed),
+        )
+        search.penalties.vehicle, search.penalties.depot = parent.penalties
 
-        def cooled(effort: float, heat: float, spent: int = 0) -> Candidate:
+        def cooled(effort: float, temperature: float, spent: int = 0) -> Candidate:
             iterations = 1 + effort * search.counters.focus / tuning.PERTURBATIONS
             allowed = Effort(math.ceil(min(iterations, most_iterations - spent)))
-            found = self._local_search.cool(search, Schedule(allowed, heat, depots_fixed_until=0.0))
+            found = self._local_search.cool(
+                search, Schedule(allowed, temperature, depots_fixed_until=0.0)
+            )
             return replace(found, iterations=found.iterations + spent)
 
-        if chance.random() < tuning.MUTATION or not self._cross(search, host, donor, chance):
-            region = search.near[chance.integers(self._n), : tuning.REGION]
+        if generator.random() < tuning.MUTATION or not self._cross(search, parent, mate, generator):
+            region = search.near[generator.integers(self._n), : tuning.REGION]
             search.focus[: len(region)], search.counters.focus = region, len(region)
             return cooled(tuning.REGION_EFFORT, 1.0)
-        first = cooled(tuning.TRIAL_EFFORT, tuning.TRIAL_HEAT)
-        behind = min(first.cost, search.best.potential) - host.cost
-        hopeless = behind > tuning.TRIAL_MARGIN * self._local_search.terrain(search).edge
-        if hopeless or math.isclose(first.cost, host.cost) or first.iterations >= most_iterations:
+        first = cooled(tuning.TRIAL_EFFORT, tuning.TRIAL_TEMPERATURE)
+        behind = min(first.cost, search.best.penalised_cost) - parent.cost
+        hopeless = behind > tuning.TRIAL_MARGIN * self._local_search.open_depots(search).edge
+        if hopeless or math.isclose(first.cost, parent.cost) or first.iterations >= most_iterations:
             return first
-        return cooled(tuning.SEAM_EFFORT, tuning.SEAM_HEAT, first.iterations)
+        return cooled(tuning.SEAM_EFFORT, tuning.SEAM_TEMPERATURE, first.iterations)
 
     def _cross(
-        self, search: Search, host: Candidate, donor: Candidate, chance: np.random.Generator
+        self, search: Search, parent: Candidate, mate: Candidate, generator: np.random.Generator
     ) -> bool:
-        if not hasattr(self._local, "graft"):
-            self._local.graft = new_graft(self._n)
-        routes = len(host.giant) - self._n
-        seam = int(tuning.LONGEST_SEAM * math.sqrt(len(host.giant) / routes))
+        if not hasattr(self._local, "crossover"):
+            self._local.crossover = new_crossover(self._n)
+        routes = len(parent.giant) - self._n
+        seam = int(tuning.LONGEST_SEAM * math.sqrt(len(parent.giant) / routes))
         for _ in range(tuning.OVERLOADING_TRIES):
-            # Small grafts are mended fastest, and gain the most for their time.
-            steps = 2 + int(chance.random() ** 2 * routes)
-            if not cross(search, self._local.graft, host.giant, donor.giant, steps, seam):
+            # Small exchanges are mended fastest, and gain the most for their time.
+            steps = 2 + int(generator.random() ** 2 * routes)
+            if not cross(search, self._local.crossover, parent.giant, mate.giant, steps, seam):
                 return False
             if search.totals.depot_excess <= tuning.MENDABLE * self._local_search.mean_demand:
                 break

@@ -3,13 +3,13 @@
 import math
 
 from ....instances.kernels.compiled import as_bool, as_int, entry, inline
-from ...chance import below, uniform
+from ...random_numbers import below, uniform
 from .. import tuning
-from .closed_legs import adapt_ceiling, true_cost
-from .limits import adapt_fines, fined, is_within, miscount
+from .forbidden_arcs import adapt_ceiling, true_cost
+from .limits import adapt_limit_penalties, is_within, miscount, penalised
 from .moves.depot_moves import change_depots
 from .moves.rebalance import rebalance
-from .moves.route_moves import join_neighbour, reroot
+from .moves.route_moves import join_neighbour, relocate_route
 from .moves.strings import recreate, ruin
 from .records import Search
 from .solution import mark, objective, undo, write_tour
@@ -17,19 +17,21 @@ from .watching import review
 
 
 @entry
-def anneal(search: Search, iterations: int, hot: float, cold: float, agility: float) -> None:
-    """Cool from `hot` to `cold`. `agility` is how fast the penalties adapt, per perturbation."""
+def anneal(
+    search: Search, iterations: int, hot: float, cold: float, adaptation_rate: float
+) -> None:
+    """Cool from `hot` to `cold`. The penalties' `adaptation_rate` is per perturbation."""
     steps = iterations * tuning.PERTURBATIONS
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, steps))
-    rise = math.exp(agility * (1 - tuning.OVERLOADED_SHARE))
-    fall = math.exp(-agility * tuning.OVERLOADED_SHARE)
+    rise = math.exp(adaptation_rate * (1 - tuning.OVERLOADED_SHARE))
+    fall = math.exp(-adaptation_rate * tuning.OVERLOADED_SHARE)
     review(search.limited, search, as_bool(False))
     _keep_if_best(search, as_int(0))
     for _ in range(iterations):
         for _ in range(tuning.PERTURBATIONS):
             _try_perturbation(search, -temperature * math.log(1 - uniform(search.random)))
             _adapt_penalties(search, rise, fall)
-            adapt_fines(search.limited, search.totals.routes, rise, fall)
+            adapt_limit_penalties(search.limited, search.totals.routes, rise, fall)
             temperature *= cooling
         if search.penalties.ceiling < math.inf:
             adapt_ceiling(search, rise**tuning.PERTURBATIONS, fall**tuning.PERTURBATIONS)
@@ -74,7 +76,7 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
         if draw < tuning.JOIN_SHARE * search.mix.route_moves:
             join_neighbour(search, seed, slack + tuning.JOIN_SLACK * totals.cost / len(search.near))
         else:
-            reroot(search, seed, _some_depot(search, seed))
+            relocate_route(search, seed, _some_depot(search, seed))
         if search.counters.logged == 0 or uniform(search.random) < tuning.BARE_ROUTE_MOVES:
             return True
     ruin(search, seed)
@@ -97,8 +99,10 @@ def _next_seed(search: Search) -> int:
 
 @inline
 def _some_depot(search: Search, customer: int) -> int:
-    if uniform(search.random) < tuning.NEAR_REROOTS:
-        return int(search.homes[customer, below(search.random, search.homes.shape[1])])
+    if uniform(search.random) < tuning.NEAR_RELOCATIONS:
+        return int(
+            search.nearest_depots[customer, below(search.random, search.nearest_depots.shape[1])]
+        )
     return below(search.random, len(search.depot))
 
 
@@ -106,12 +110,14 @@ def _some_depot(search: Search, customer: int) -> int:
 def _keep_if_best(search: Search, pause: int) -> None:
     totals = search.totals
     cost, excess = totals.cost, totals.vehicle_excess + totals.depot_excess
-    if search.penalties.ceiling < math.inf and cost < max(search.best.cost, search.best.potential):
+    if search.penalties.ceiling < math.inf and cost < max(
+        search.best.cost, search.best.penalised_cost
+    ):
         cost = true_cost(search)
     if totals.depots_key == search.best.first_depots_key:
         paid = cost + search.penalties.overload_price * excess
-        paid = fined(search.limited, paid, totals.routes, as_bool(True))
-        search.best.potential = min(search.best.potential, paid)
+        paid = penalised(search.limited, paid, totals.routes, as_bool(True))
+        search.best.penalised_cost = min(search.best.penalised_cost, paid)
     rested = search.counters.clock >= search.best.saved_at + pause
     if excess or cost >= search.best.cost * (1 - 1e-12) or not rested:
         return

@@ -12,10 +12,10 @@ from ....instances.problem_data.data import Ints
 from ....instances.runtime.run import Run
 from .. import tuning
 from ..budget import Effort
-from ..geometry import Geometry, Terrain
+from ..geometry import Geometry, OpenDepots
 from ..parameters import TunedParameters
 from .annealing import anneal
-from .limits import UNITS, Fine, Limited, whole_resources
+from .limits import UNITS, LimitState, Penalty, integer_resources
 from .records import DepotState, Mix, Search, new_search
 from .solution import load_tour, write_tour
 
@@ -24,21 +24,21 @@ from .solution import load_tour, write_tour
 class Candidate:
     """Where a search ended. `cost` is infinite if it saw no feasible solution.
 
-    `potential` forgives small overloads. It ranks fairly the depot sets that hold the demand
+    `penalised_cost` forgives small overloads. It ranks fairly the depot sets that hold the demand
     almost exactly, for which a short search finds only poor feasible solutions.
     """
 
     giant: Ints
     depots: tuple[int, ...]
     cost: float
-    potential: float
+    penalised_cost: float
     iterations: int
     penalties: tuple[float, float]  # for overloading a vehicle and a depot, as they ended
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """How to anneal: from `heat` times the first temperature, at first on unchanged depots.
+    """How to anneal: from `temperature` times the first temperature, at first on unchanged depots.
 
     `gap` is how far the best feasible solution lies above the slightly overloaded ones. If that is
     wide, cooling would leave it out of reach, so the search stays warm and rebalances often.
@@ -48,7 +48,7 @@ class Schedule:
     """
 
     effort: Effort
-    heat: float = 1.0
+    temperature: float = 1.0
     depots_fixed_until: float = tuning.DEPOTS_FIXED_SHARE
     gap: float = 0.0
     grace: float = 0.0  # in mean demands
@@ -62,10 +62,10 @@ class LocalSearch:
         self, geometry: Geometry, parameters: TunedParameters, run: Run, routes_per_depot: int = 0
     ) -> None:
         self._geometry, self._parameters, self._run = geometry, parameters, run
-        self._routes_per_depot, self._resources = routes_per_depot, whole_resources(geometry.data)
+        self._routes_per_depot, self._resources = routes_per_depot, integer_resources(geometry.data)
         self._local, self._lock = threading.local(), threading.Lock()
         self.mean_demand = max(1.0, float(geometry.data.demand.mean()))
-        self._terrains = lru_cache(tuning.KEPT_TERRAINS)(geometry.terrain)
+        self._open_depots = lru_cache(tuning.KEPT_DEPOT_SETS)(geometry.open_depots)
 
     def on(self, geometry: Geometry) -> "LocalSearch":
         return LocalSearch(geometry, self._parameters, self._run, self._routes_per_depot)
@@ -75,8 +75,8 @@ class LocalSearch:
 
     def cool(self, search: Search, schedule: Schedule) -> Candidate:
         effort, began = schedule.effort, self._run.elapsed
-        first, (hot, cold) = self.terrain(search), self._temperatures(search, schedule)
-        search.homes[:], done, progress = first.homes, 0, 0.0
+        first, (hot, cold) = self.open_depots(search), self._temperatures(search, schedule)
+        search.nearest_depots[:], done, progress = first.nearest_depots, 0, 0.0
         self._advance(search, 0, hot, hot, 0.0)
         while progress < 1 and effort.iterations and not self._run.over:
             step = math.ceil(
@@ -90,7 +90,7 @@ class LocalSearch:
             fading = max(0.0, 1 - progress / tuning.FADED)
             search.penalties.depot_grace = fading * schedule.grace * self.mean_demand
             search.penalties.spread = fading * schedule.gathering * hot
-            self._advance(search, step, start, end, _agility(pace))
+            self._advance(search, step, start, end, _adaptation_rate(pace))
             done += step
             progress = max(done / effort.iterations, (self._run.elapsed - began) / effort.seconds)
         return _candidate(search, first.depots, done)
@@ -105,9 +105,9 @@ class LocalSearch:
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
         search.penalties.no_road = geometry.roads.no_road
         load_tour(search, giant)
-        search.homes[:], search.random[0] = self.terrain(search).homes, seed
+        search.nearest_depots[:], search.random[0] = self.open_depots(search).nearest_depots, seed
         search.counters.focus = 0
-        search.best.cost, search.best.potential, search.best.length = math.inf, math.inf, 0
+        search.best.cost, search.best.penalised_cost, search.best.length = math.inf, math.inf, 0
         self._reset_mix(search.mix, data.n / search.totals.routes)
         self._reset_penalties(search)
         return search
@@ -117,14 +117,14 @@ class LocalSearch:
             with self._lock:
                 self._run.record(cost)
 
-    def terrain(self, search: Search) -> Terrain:
+    def open_depots(self, search: Search) -> OpenDepots:
         """Children ask for it so often that even listing the open depots would show."""
         if getattr(self._local, "key", None) != search.totals.depots_key:
             depots = np.flatnonzero(column(search.depot, DepotState.stops))
-            self._local.terrain = self._terrains(tuple(depots.tolist()))
+            self._local.open_depots = self._open_depots(tuple(depots.tolist()))
             self._local.key = search.totals.depots_key
-        terrain: Terrain = self._local.terrain
-        return terrain
+        open_depots: OpenDepots = self._local.open_depots
+        return open_depots
 
     def _reset_mix(self, mix: Mix, route_length: float) -> None:
         parameters, n = self._parameters, self._geometry.data.n
@@ -137,7 +137,7 @@ class LocalSearch:
 
     def _reset_penalties(self, search: Search) -> None:
         data, penalties = self._geometry.data, search.penalties
-        edge = self.terrain(search).edge
+        edge = self.open_depots(search).edge
         whole_cost = search.totals.cost + data.opening_cost.sum() + edge
         penalties.most = tuning.MOST_PENALTY * whole_cost
         # In a large instance an overload is met again too late for the penalties to settle.
@@ -147,54 +147,56 @@ class LocalSearch:
         penalties.least = tuning.LEAST_PENALTY * unit
         penalties.vehicle = penalties.depot = penalties.overload_price = tuning.FIRST_PENALTY * unit
         if search.limited is not None:
-            self._reset_fines(search.limited, edge, whole_cost, soft)
+            self._reset_limit_penalties(search.limited, edge, whole_cost, soft)
 
-    def _reset_fines(self, limited: Limited, edge: float, whole_cost: float, soft: bool) -> None:
+    def _reset_limit_penalties(
+        self, limited: LimitState, edge: float, whole_cost: float, soft: bool
+    ) -> None:
         data, most = self._geometry.data, tuning.MOST_PENALTY * whole_cost
-        _set_fine(
-            limited.count_fine,
-            tuning.LEAST_COUNT_FINE * edge,
+        _set_penalty(
+            limited.count_penalty,
+            tuning.LEAST_COUNT_PENALTY * edge,
             whole_cost,
-            tuning.MOST_COUNT_FINE * most,
+            tuning.MOST_COUNT_PENALTY * most,
         )
         if data.rules.limits_routes:
             short_edge = self._geometry.edge_share * UNITS
-            unit = edge / short_edge * (1 if soft else tuning.HARD_LENGTH_FINE)
-            least, usual = tuning.LEAST_LENGTH_FINE * unit, tuning.FIRST_LENGTH_FINE * unit
-            _set_fine(
-                limited.length_fine,
+            unit = edge / short_edge * (1 if soft else tuning.HARD_EXCESS_PENALTY)
+            least, usual = tuning.LEAST_EXCESS_PENALTY * unit, tuning.FIRST_EXCESS_PENALTY * unit
+            _set_penalty(
+                limited.excess_penalty,
                 least,
                 usual,
-                max(usual, most / (tuning.LEAST_OVERLENGTH * short_edge)),
+                max(usual, most / (tuning.LEAST_EXCESS * short_edge)),
             )
 
     def _temperatures(self, search: Search, schedule: Schedule) -> tuple[float, float]:
-        edge = self.terrain(search).edge
+        edge = self.open_depots(search).edge
         wide = max(tuning.WIDE_GAP * edge, tuning.WIDE_GAP_SHARE * search.totals.cost)
         if wide < schedule.gap < self._geometry.roads.prohibitive / 2:
             search.mix.rebalancing *= tuning.WIDE_GAP_REBALANCING
             return schedule.gap / tuning.GAP_PER_HOT, schedule.gap / tuning.GAP_PER_COLD
-        hot = max(tuning.COLD, schedule.heat * self._parameters.temperature)
+        hot = max(tuning.COLD, schedule.temperature * self._parameters.temperature)
         return edge * hot, edge * tuning.COLD
 
     def _advance(
-        self, search: Search, iterations: int, hot: float, cold: float, agility: float
+        self, search: Search, iterations: int, hot: float, cold: float, adaptation_rate: float
     ) -> None:
         depots_before = search.totals.depots_key
-        anneal(search, iterations, hot, cold, agility)
+        anneal(search, iterations, hot, cold, adaptation_rate)
         if search.totals.depots_key != depots_before:
-            search.homes[:] = self.terrain(search).homes
+            search.nearest_depots[:] = self.open_depots(search).nearest_depots
         self.record(search.best.cost)
 
 
-def _set_fine(fine: Fine, least: float, usual: float, most: float) -> None:
-    fine.least, fine.price, fine.usual, fine.most = least, usual, usual, most
+def _set_penalty(penalty: Penalty, least: float, usual: float, most: float) -> None:
+    penalty.least, penalty.price, penalty.usual, penalty.most = least, usual, usual, most
 
 
-def _agility(pace: float) -> float:
+def _adaptation_rate(pace: float) -> float:
     """The shorter the search, the faster its penalties must find their level."""
-    agility = tuning.PENALTY_SWING * pace / tuning.PERTURBATIONS
-    return min(tuning.MOST_AGILITY, max(tuning.LEAST_AGILITY, agility))
+    adaptation_rate = tuning.PENALTY_SWING * pace / tuning.PERTURBATIONS
+    return min(tuning.MOST_ADAPTATION_RATE, max(tuning.LEAST_ADAPTATION_RATE, adaptation_rate))
 
 
 def current_tour(search: Search) -> Ints:
@@ -208,7 +210,7 @@ def _candidate(search: Search, first_depots: tuple[int, ...], iterations: int) -
     length, cost = search.best.length, float(search.best.cost)
     giant = search.best_tour[:length].copy() if length else current_tour(search)
     depots = tuple(sorted(set((giant[giant >= n] - n).tolist())))
-    # The potential is that of the depots that the search began with.
-    potential = min(cost, search.best.potential) if depots == first_depots else cost
+    # The penalised cost is that of the depots that the search began with.
+    penalised_cost = min(cost, search.best.penalised_cost) if depots == first_depots else cost
     penalties = float(search.penalties.vehicle), float(search.penalties.depot)
-    return Candidate(giant, depots, cost, float(potential), iterations, penalties)
+    return Candidate(giant, depots, cost, float(penalised_cost), iterations, penalties)

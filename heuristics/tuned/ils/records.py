@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from ....instances.kernels.records import Record, Records, column
 from ....instances.problem_data.data import Floats, Ints, ProblemData
-from ...chance import Stream
 from ...giant_tour import NOWHERE
+from ...random_numbers import Stream
 from .. import tuning
-from .limits import Limited, new_limited
+from .limits import LimitState, new_limited
 
 
 class ListNode(Record):
@@ -23,7 +23,7 @@ class ListNode(Record):
     load: int  # a customer's demand, or a route's load
     stops: int  # of a route
     ruined_at: int  # the last perturbation that took a string from a route
-    leg: float  # the cost of going on to `next`
+    arc: float  # the cost of going on to `next`
 
 
 class DepotState(Record):
@@ -63,8 +63,8 @@ class Penalties(Record):
     spread: float  # for a unit of `Totals.spread`
     least: float
     most: float
-    overload_price: float  # the fixed penalty by which `Best.potential` is judged
-    ceiling: float  # for a closed leg; infinite if the instance has none
+    overload_price: float  # the fixed penalty by which `Best.penalised_cost` is judged
+    ceiling: float  # for a forbidden arc; infinite if the instance has none
     lowest_ceiling: float
     no_road: float
 
@@ -95,7 +95,7 @@ class Best(Record):
     cost: float
     length: int
     saved_at: int
-    potential: float  # the lowest cost on the first depots, if overloads are paid for
+    penalised_cost: float  # the lowest cost on the first depots, if overloads are paid for
     first_depots_key: int
 
 
@@ -104,8 +104,8 @@ class Change(Record):
 
     customer: int
     place: int
-    leg: float  # this and the next are the legs from the place and the customer, as they were
-    own_leg: float
+    arc: float  # this and the next are the arcs from the place and the customer, as they were
+    own_arc: float
 
 
 class Transfer(Record):
@@ -132,7 +132,7 @@ class Search(NamedTuple):
     cost: Floats
     cost_to: Floats  # the transpose: all that an insertion reads lies in its customer's two rows
     near: NDArray[np.int32]  # each customer's nearest customers, itself first
-    homes: NDArray[np.int32]  # each customer's nearest usable depots
+    nearest_depots: NDArray[np.int32]  # each customer's nearest usable depots
     log: Records[Change]
     removed: Ints  # the customers that the current perturbation has taken out
     gaps: Ints  # the nodes behind which they were
@@ -140,7 +140,7 @@ class Search(NamedTuple):
     best_tour: Ints
     transfers: Records[Transfer]
     random: Stream
-    limited: Limited | None
+    limited: LimitState | None
 
 
 def new_search(
@@ -166,7 +166,7 @@ def new_search(
         cost=data.cost,
         cost_to=data.cost if data.symmetric else data.cost.T.copy(),
         near=near,
-        homes=np.zeros((n, 2), np.int32),
+        nearest_depots=np.zeros((n, 2), np.int32),
         log=Change.zeros(steps),
         removed=np.zeros(steps, np.int64),
         gaps=np.zeros(steps, np.int64),
@@ -181,7 +181,7 @@ def new_search(
 def _route_slots(data: ProblemData, at_least: int) -> Ints:
     """In a good solution no two routes of a depot are half empty, unless they cannot be joined.
 
-    A depot without vehicles has a slot too, whose use is fined.
+    A depot without vehicles has a slot too, whose use is penalised.
     """
     half_full = 2 * (data.capacity // max(1, data.vehicle_capacity))
     enough = data.n if data.rules.limits_routes else half_full + max(tuning.SPARE_ROUTES, at_least)

@@ -10,7 +10,7 @@ from ....instances.kernels.compiled import as_bool, as_int, entry, inline, kerne
 from ....instances.kernels.records import at
 from ....instances.problem_data.data import Ints
 from ...giant_tour import NOWHERE
-from .limits import book_depot, book_visit, fined
+from .limits import book_depot, book_visit, penalised
 from .records import Change, DepotState, Search, Totals
 from .watching import review
 
@@ -38,17 +38,17 @@ def objective(search: Search) -> float:
     totals, penalties = search.totals, search.penalties
     penalty = penalties.vehicle * totals.vehicle_excess + penalties.spread * totals.spread
     cost = totals.cost + penalty + penalties.depot * totals.depot_excess
-    return fined(search.limited, cost, totals.routes, as_bool(False))
+    return penalised(search.limited, cost, totals.routes, as_bool(False))
 
 
 @inline
-def leg_cost(search: Search, start: int, end: int) -> float:
-    """Between two sites. A closed leg costs only the ceiling, which is its penalty."""
+def arc_cost(search: Search, start: int, end: int) -> float:
+    """Between two sites. A forbidden arc costs only the ceiling, which is its penalty."""
     return float(min(search.cost[np.uint64(start), np.uint64(end)], search.penalties.ceiling))
 
 
 @inline
-def leg_cost_to(search: Search, end: int, start: int) -> float:
+def arc_cost_to(search: Search, end: int, start: int) -> float:
     """The same, read from the row of `end`."""
     return float(min(search.cost_to[np.uint64(end), np.uint64(start)], search.penalties.ceiling))
 
@@ -57,8 +57,8 @@ def leg_cost_to(search: Search, end: int, start: int) -> float:
 def _connect(search: Search, start: int, end: int) -> float:
     origin, target = at(search.node, start), at(search.node, end)
     origin.next, target.prev = end, start
-    origin.leg = leg_cost(search, origin.site, target.site)
-    return float(origin.leg)
+    origin.arc = arc_cost(search, origin.site, target.site)
+    return float(origin.arc)
 
 
 @inline
@@ -91,7 +91,7 @@ def _count(search: Search, head: int, demand: int, sign: int) -> None:
 @inline
 def _unlink(search: Search, customer: int) -> None:
     node = at(search.node, customer)
-    saved = at(search.node, node.prev).leg + node.leg
+    saved = at(search.node, node.prev).arc + node.arc
     search.totals.cost += _connect(search, node.prev, node.next) - saved
     _account(search, node.route, node.load, as_int(-1))
     start, end = at(search.node, node.prev).site, at(search.node, node.next).site
@@ -102,9 +102,9 @@ def _unlink(search: Search, customer: int) -> None:
 @inline
 def _link(search: Search, customer: int, place: int) -> None:
     node, before = at(search.node, customer), at(search.node, place)
-    after, saved = before.next, before.leg
-    before.next, node.prev, before.leg = customer, place, leg_cost_to(search, customer, before.site)
-    added = before.leg + _connect(search, customer, after)
+    after, saved = before.next, before.arc
+    before.next, node.prev, before.arc = customer, place, arc_cost_to(search, customer, before.site)
+    added = before.arc + _connect(search, customer, after)
     search.totals.cost += added - saved
     node.route = before.route
     _account(search, node.route, node.load, as_int(1))
@@ -114,9 +114,9 @@ def _link(search: Search, customer: int, place: int) -> None:
 
 
 @inline
-def _log(search: Search, customer: int, place: int, leg: float) -> None:
+def _log(search: Search, customer: int, place: int, arc: float) -> None:
     change = at(search.log, search.counters.logged)
-    change.leg, change.own_leg = leg, at(search.node, customer).leg
+    change.arc, change.own_arc = arc, at(search.node, customer).arc
     change.customer, change.place = customer, place
     search.counters.logged += 1
 
@@ -125,7 +125,7 @@ def _log(search: Search, customer: int, place: int, leg: float) -> None:
 def remove(search: Search, customer: int) -> None:
     """Take a customer off its route, and add it to the removed ones."""
     place = at(search.node, customer).prev
-    _log(search, customer, place, at(search.node, place).leg)
+    _log(search, customer, place, at(search.node, place).arc)
     search.removed[search.counters.removed] = customer
     search.counters.removed += 1
     _unlink(search, customer)
@@ -134,7 +134,7 @@ def remove(search: Search, customer: int) -> None:
 @inline
 def insert(search: Search, customer: int, place: int) -> None:
     """Put a customer right after `place`."""
-    _log(search, customer, as_int(NOWHERE), at(search.node, place).leg)
+    _log(search, customer, as_int(NOWHERE), at(search.node, place).arc)
     _link(search, customer, place)
 
 
@@ -173,7 +173,7 @@ def _take_back(search: Search, change: Change) -> None:
         after, sign = at(search.node, before.next), as_int(1)
         node.prev, node.next, node.route = change.place, before.next, before.route
         before.next = after.prev = customer
-    before.leg, node.leg = change.leg, change.own_leg
+    before.arc, node.arc = change.arc, change.own_arc
     _count(search, before.route, node.load, sign)
     book_visit(search.limited, before.route, before.site, customer, after.site, sign)
 

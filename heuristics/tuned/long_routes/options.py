@@ -1,4 +1,4 @@
-"""The legs that a search tries: to a site's nearest ones, and to the nearest in each direction.
+"""The arcs that a search tries: to a site's nearest ones, and to the nearest in each direction.
 
 The latter bridge the gaps between clusters. Directions are told from costs alone: a site lies
 behind a chosen one if it is much nearer to that than to the start.

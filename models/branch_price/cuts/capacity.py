@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from ....instances.problem_data.data import Flags, Floats
-from ...layered.set_search import overfull_sets
+from ...depot_indexed.set_search import overfull_sets
 from .. import tuning
 from ..master.point import Point
 from ..master.rows import Row, entry_row

@@ -16,29 +16,29 @@ _MULTIPLIERS = np.arange(1, 7)
 
 
 def route_load_knapsack(point: Point) -> Iterator[Row]:
-    problem, levels = point.problem, point.routes.totals(point.problem.weight)
+    problem, buckets = point.problem, point.routes.totals(point.problem.weight)
     for depot in np.flatnonzero(point.route_counts).tolist():
         if problem.data.capacity[depot] >= problem.data.total_demand:
             continue
         room, own = (
-            problem.most_levels(problem.data.capacity[depot]),
+            problem.last_bucket(problem.data.capacity[depot]),
             point.routes.depots == depot,
         )
         times, divisors = (
-            grid.reshape(-1, 1) for grid in np.meshgrid(_MULTIPLIERS, np.unique(levels[own]))
+            grid.reshape(-1, 1) for grid in np.meshgrid(_MULTIPLIERS, np.unique(buckets[own]))
         )
         allowed = (times * room // divisors).ravel()
-        used = _rounded(levels[own], room, times, divisors) @ point.shares[own]
+        used = _rounded(buckets[own], room, times, divisors) @ point.shares[own]
         violations = (used - allowed * point.openings[depot]) / times.ravel()
         best = violations.argmax()
         if violations[best] > tuning.LEAST_VIOLATION:
-            shares = _rounded(np.arange(problem.top_level + 1), room, times[best], divisors[best])
+            shares = _rounded(np.arange(problem.top_bucket + 1), room, times[best], divisors[best])
             yield KnapsackRow(
                 "route_load_knapsack", 0, allowed[best] * only(problem, depot), depot, shares
             )
 
 
-def _rounded(levels: Ints, room: int, times: Ints, divisor: Ints) -> Floats:
-    """Mixed-integer rounding of the row × `times` ÷ `divisor`. It rises with the level."""
-    (whole, rest), spare = np.divmod(times * levels, divisor), times * room % divisor
-    return np.asarray(whole + (rest - spare).clip(0) / (divisor - spare))
+def _rounded(buckets: Ints, room: int, times: Ints, divisor: Ints) -> Floats:
+    """Mixed-integer rounding of the row × `times` ÷ `divisor`. It rises with the bucket."""
+    (integer, rest), spare = np.divmod(times * buckets, divisor), times * room % divisor
+    return np.asarray(integer + (rest - spare).clip(0) / (divisor - spare))

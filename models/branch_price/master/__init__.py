@@ -1,1 +1,1 @@
-"""The linear program over routes: its rows, its duals as prices, and its whole-number form."""
+"""The linear program over routes: its rows, its duals as prices, and its integer form."""

@@ -1,4 +1,4 @@
-"""From the master's duals to the prices of routes.
+"""From the master's duals to the reduced costs of routes.
 
 The bound that follows is Lagrangian. It holds for any duals of the right signs, so it does not
 depend on how accurately the solver has found them.
@@ -8,14 +8,14 @@ import numpy as np
 
 from ....instances.kernels.compiled import entry, inline
 from ....instances.problem_data.data import Flags, Floats, Ints
-from ..pricing.prices import Prices
+from ..pricing.reduced_costs import ReducedCosts
 from .formulation import depot_room
 from .program import Master
 
 _NOISE = 1e-9
 
 
-def prices_of(master: Master, arcs: Flags) -> Prices:
+def reduced_costs_of(master: Master, arcs: Flags) -> ReducedCosts:
     """Arcs outside `arcs` get an infinite price."""
     problem, table, optional = master.problem, master.table, master.live & ~master.opened
     visits, signed = np.split(master.optimum.duals, [problem.n])
@@ -30,16 +30,16 @@ def prices_of(master: Master, arcs: Flags) -> Prices:
         + openings @ master.opened
         + openings.clip(max=0) @ optional
     )
-    levels = np.zeros((problem.m, problem.top_level + 1))
+    buckets = np.zeros((problem.m, problem.top_bucket + 1))
     for price, row in zip(rows[table.knapsack_places], table.knapsacks, strict=True):
-        levels[row.depot] += price * row.shares
+        buckets[row.depot] += price * row.shares
     rewards = np.append(visits, -problem.data.vehicle_cost)
     rewards = rewards - room[:, None] * (problem.demand / problem.largest_load)
     entries = np.ascontiguousarray(rows[table.entry_places, None] * table.weights * master.live)
     reduced, scratch = np.empty(arcs.shape), np.empty(problem.n + 1, np.int64)
     _price_arcs(problem.data.cost, rewards, table.members, entries, arcs, scratch, reduced)
-    return Prices(
-        float(base), openings.clip(0) * optional, reduced, levels, table.subset_prices(rows)
+    return ReducedCosts(
+        float(base), openings.clip(0) * optional, reduced, buckets, table.subset_prices(rows)
     )
 
 
@@ -62,8 +62,8 @@ def _price_arcs(
         own, reward = reduced[depot], rewards[depot]
         for tail in range(home + 1):
             for head in range(home + 1):
-                leg = cost[tail + depot * (tail == home), head + depot * (head == home)]
-                own[tail, head] = leg if arcs[depot, tail, head] else np.inf
+                arc = cost[tail + depot * (tail == home), head + depot * (head == home)]
+                own[tail, head] = arc if arcs[depot, tail, head] else np.inf
         for row in range(len(members)):
             if entries[row, depot]:
                 _reward_entries(members[row], entries[row, depot], inside, own, reward)

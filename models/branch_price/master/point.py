@@ -57,7 +57,7 @@ class Point:
 
 
 def is_solution(problem: Problem, tours: list[Tour]) -> bool:
-    """In whole units, which a floating-point solver cannot be trusted with."""
+    """In integers, which a floating-point solver cannot be trusted with."""
     data, depots = problem.data, [depot for depot, _ in tours]
     complete = sorted(stop for _, stops in tours for stop in stops) == list(range(problem.n))
     enough_vehicles = data.fleet or len(set(depots)) == len(depots)

@@ -83,7 +83,7 @@ class Master:
 
     def keep_depots(self, live: Flags) -> None:
         self.live, self._solved = live, None
-        self.program.set_limits(
+        self.program.set_bounds(
             1 + np.arange(len(live)), self.opened.astype(float), live.astype(float)
         )
 

@@ -38,7 +38,7 @@ class EntryRow(Row):
 
 @dataclass(frozen=True, eq=False)
 class KnapsackRow(Row):
-    """Each route of `depot` takes away the share that belongs to its level."""
+    """Each route of `depot` takes away the share that belongs to its bucket."""
 
     depot: int
     shares: Floats
@@ -101,9 +101,9 @@ class RowTable:
         entries = np.zeros((len(routes), len(self.members)), np.int16)
         _count_entries(np.ascontiguousarray(self.members.T), routes.stops, entries)
         table[:, self.entry_places] = entries * self.weights.T[routes.depots]
-        levels = routes.totals(self._problem.weight)
+        buckets = routes.totals(self._problem.weight)
         for place, row in zip(self.knapsack_places, self.knapsacks, strict=True):
-            table[:, place] = -row.shares[levels] * (routes.depots == row.depot)
+            table[:, place] = -row.shares[buckets] * (routes.depots == row.depot)
         pairs = np.zeros((len(routes), len(self._subsets)))
         state = np.zeros(self._all_subsets.members.shape[1], np.int64)
         _count_pairs(self._all_subsets, self._unlimited, routes.stops, state, pairs)

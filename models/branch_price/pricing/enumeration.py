@@ -12,8 +12,8 @@ from ....instances.kernels.compiled import as_bool, entry, inline, kernel
 from ....instances.kernels.records import Record, Records, at
 from ....instances.problem_data.data import Floats, Ints
 from ..routes import Stops
-from .graph import Label, carry, drive, no_longer, serve, start
-from .joining import Halves, way_home
+from .graph import Label, carry, extend_along, extend_to, no_longer, start
+from .joining import Halves, completion
 from .labels import Cursor
 
 _MIXER = 0x2545F4914F6CDD1D  # an odd number with well-spread bits
@@ -61,7 +61,7 @@ class Listing(NamedTuple):
 
 @entry
 def enumerate_routes(halves: Halves, listing: Listing, paths: Paths, cursor: Cursor) -> bool:
-    """Go on with an enumeration, and say whether it has ended. The labellings must be whole."""
+    """Go on with an enumeration, and say whether it has ended. The labellings must be complete."""
     tally, depot = paths.tally, len(halves.degree) - 1
     if tally.paths == 0:
         start(at(paths.items, 0), paths.states[0])
@@ -87,15 +87,15 @@ def _can_go_on(
     """Write the longer path into the first free place, if a route under `limit` begins so."""
     graph, label, tail = halves.graph, at(paths.items, parent), at(paths.ends, parent).vertex
     cursor.work += 2
-    rest = graph.cost[head, tail] + halves.homeward.best[head, graph.top_level - label.level]
+    rest = graph.cost[head, tail] + halves.backward.best[head, graph.top_bucket - label.bucket]
     if label.cost + rest >= limit or paths.served[parent, head >> 6] >> (head & 63) & 1:
         return False
     moved, state = at(paths.items, paths.tally.paths), paths.states[paths.tally.paths]
-    drive(graph, label, tail, head, moved)
+    extend_along(graph, label, tail, head, moved)
     carry(graph.subsets, paths.states[parent], tail, head, state)
     moved.parent = parent
-    _, home = way_home(graph, halves.homeward, moved, state, head, limit, as_bool(True), cursor)
-    return home >= 0 and serve(graph, head, moved, state)
+    _, home = completion(graph, halves.backward, moved, state, head, limit, as_bool(True), cursor)
+    return home >= 0 and extend_to(graph, head, moved, state)
 
 
 @inline

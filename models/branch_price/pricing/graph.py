@@ -37,9 +37,9 @@ class Graph(NamedTuple):
     capacity: int
     max_length: float
     max_duration: float
-    top_level: int
-    level_prices: Floats  # of a whole route, from the knapsack rows; they never fall
-    unit: int  # a path of distinct customers carries at least (level − light_customers) × unit
+    top_bucket: int
+    bucket_prices: Floats  # of a whole route, from the knapsack rows; they never fall
+    unit: int  # a path of distinct customers carries at least (bucket − light_customers) × unit
     light_customers: int
     neighbours: Ints
     neighbour_bits: Ints
@@ -54,7 +54,7 @@ class Label(Record):
     load: int
     length: float
     duration: float
-    level: int
+    bucket: int
     parent: int
 
 
@@ -62,19 +62,19 @@ class Label(Record):
 def start(label: Label, state: Ints) -> None:
     """Make the empty path."""
     label.cost = label.length = label.duration = 0.0
-    label.memory = label.load = label.level = 0
+    label.memory = label.load = label.bucket = 0
     label.parent = -1
     for word in range(len(state)):
         state[word] = 0
 
 
 @inline
-def drive(graph: Graph, label: Label, tail: int, head: int, moved: Label) -> None:
+def extend_along(graph: Graph, label: Label, tail: int, head: int, moved: Label) -> None:
     """`moved` becomes the path at the end of an arc, before it has served the head."""
     moved.cost = label.cost + graph.cost[head, tail]
     moved.length = label.length + graph.length[head, tail]
     moved.duration = label.duration + graph.duration[head, tail]
-    moved.load, moved.level = label.load, label.level
+    moved.load, moved.bucket = label.load, label.bucket
     remembered, memory = label.memory, 0
     while remembered:
         memory |= graph.neighbour_bits[head, graph.neighbours[tail, lowest_bit(remembered)]]
@@ -90,13 +90,13 @@ def carry(subsets: SubsetPrices, state: Ints, tail: int, head: int, moved: Ints)
 
 
 @inline
-def serve(graph: Graph, head: int, label: Label, state: Ints) -> bool:
-    """Serve the customer that a path has driven to, and say whether that is allowed."""
+def extend_to(graph: Graph, head: int, label: Label, state: Ints) -> bool:
+    """Serve the customer at the end of that arc, and say whether that is allowed."""
     label.load += graph.demand[head]
     if label.memory & 1 or not _within(graph, label.load, label.length, label.duration):
         return False
     label.memory |= 1
-    label.level += graph.weight[head]
+    label.bucket += graph.weight[head]
     label.cost += visit_price(graph.subsets, head, state)
     return True
 

@@ -8,7 +8,7 @@ from ....instances.kernels.compiled import as_bool, entry, inline, kernel
 from ....instances.kernels.records import at
 from ....instances.problem_data.data import Flags, Floats, Ints
 from ..routes import Stops
-from .graph import Graph, Label, carry, drive, fit_together, price_of
+from .graph import Graph, Label, carry, extend_along, fit_together, price_of
 from .labels import Cursor, Labels
 
 
@@ -18,17 +18,17 @@ class Halves(NamedTuple):
     graph: Graph
     heads: Ints  # of each tail, as `Graph.tails` is for each head
     degree: Ints
-    outward: Labels
-    homeward: Labels
+    forward: Labels
+    backward: Labels
     symmetric: bool
 
 
 class Joins(NamedTuple):
-    """For each customer, the cheapest route whose outward path ends there."""
+    """For each customer, the cheapest route whose forward path ends there."""
 
     costs: Floats
-    outward: Ints
-    homeward: Ints
+    forward: Ints
+    backward: Ints
 
 
 @entry
@@ -42,14 +42,14 @@ def join_cheapest(halves: Halves, joins: Joins, cursor: Cursor) -> bool:
                     halves, tail, head, joins.costs[tail], as_bool(False), cursor
                 )
                 if out >= 0:
-                    joins.costs[tail], joins.outward[tail], joins.homeward[tail] = cost, out, home
+                    joins.costs[tail], joins.forward[tail], joins.backward[tail] = cost, out, home
         cursor.vertex += 1
     return cursor.vertex == len(joins.costs)
 
 
 @entry
 def mark_useful_arcs(halves: Halves, limit: float, useful: Flags, cursor: Cursor) -> bool:
-    """Mark the arcs of all routes that cost under `limit`. The labellings must be whole."""
+    """Mark the arcs of all routes that cost under `limit`. The labellings must be complete."""
     while cursor.vertex < len(useful) and cursor.work <= cursor.pause:
         tail = cursor.vertex
         for head in halves.heads[tail, : halves.degree[tail]]:
@@ -68,21 +68,21 @@ def _over_arc(
     halves: Halves, tail: int, head: int, limit: float, any_will_do: bool, cursor: Cursor
 ) -> tuple[float, int, int]:
     """The cheapest route under `limit` that uses this arc, as its cost and its two labels."""
-    graph, outward, homeward = halves.graph, halves.outward, halves.homeward
-    spare = len(graph.demand) * outward.room
-    moved, state = at(outward.items, spare), outward.states[spare]
+    graph, forward, backward = halves.graph, halves.forward, halves.backward
+    spare = len(graph.demand) * forward.room
+    moved, state = at(forward.items, spare), forward.states[spare]
     arc, best_out, best_home = graph.cost[head, tail], -1, -1
-    for level in range(graph.weight[tail], halves.outward.last[tail] + 1):
+    for bucket in range(graph.weight[tail], halves.forward.last[tail] + 1):
         cursor.work += 1
-        rest = arc + homeward.best[head, graph.top_level - level] + graph.level_prices[level]
-        if outward.best[tail, level] + rest >= limit:
+        rest = arc + backward.best[head, graph.top_bucket - bucket] + graph.bucket_prices[bucket]
+        if forward.best[tail, bucket] + rest >= limit:
             continue
-        for out in range(outward.starts[level, tail], outward.starts[level + 1, tail]):
-            if at(outward.items, out).cost + rest >= limit:
+        for out in range(forward.starts[bucket, tail], forward.starts[bucket + 1, tail]):
+            if at(forward.items, out).cost + rest >= limit:
                 break
-            drive(graph, at(outward.items, out), tail, head, moved)
-            carry(graph.subsets, outward.states[out], tail, head, state)
-            cost, home = way_home(graph, homeward, moved, state, head, limit, any_will_do, cursor)
+            extend_along(graph, at(forward.items, out), tail, head, moved)
+            carry(graph.subsets, forward.states[out], tail, head, state)
+            cost, home = completion(graph, backward, moved, state, head, limit, any_will_do, cursor)
             if home >= 0:
                 limit, best_out, best_home = cost, out, home
                 if any_will_do:
@@ -91,9 +91,9 @@ def _over_arc(
 
 
 @inline
-def way_home(
+def completion(
     graph: Graph,
-    homeward: Labels,
+    backward: Labels,
     path: Label,
     state: Ints,
     head: int,
@@ -102,16 +102,16 @@ def way_home(
     cursor: Cursor,
 ) -> tuple[float, int]:
     """The label that best completes a path at `head`, or −1 if none ends under `limit`."""
-    level, found, work = graph.top_level - path.level, -1, 10
+    bucket, found, work = graph.top_bucket - path.bucket, -1, 10
     if path.memory & 1:
         return limit, found
     while (
-        level >= 0
-        and path.cost + homeward.best[head, level] + graph.level_prices[path.level] < limit
+        bucket >= 0
+        and path.cost + backward.best[head, bucket] + graph.bucket_prices[path.bucket] < limit
     ):
-        so_far = path.cost + graph.level_prices[path.level + level]
-        for home in range(homeward.starts[level, head], homeward.starts[level + 1, head]):
-            rest = at(homeward.items, home)
+        so_far = path.cost + graph.bucket_prices[path.bucket + bucket]
+        for home in range(backward.starts[bucket, head], backward.starts[bucket + 1, head]):
+            rest = at(backward.items, home)
             if so_far + rest.cost >= limit:
                 break
             work += 2
@@ -119,23 +119,23 @@ def way_home(
                 cost = so_far + rest.cost
                 for word in range(len(state)):
                     cost += price_of(
-                        graph.subsets, word, state[word] & homeward.states[np.uint64(home), word]
+                        graph.subsets, word, state[word] & backward.states[np.uint64(home), word]
                     )
                 if cost < limit:
                     limit, found = cost, home
-        level, work = -1 if any_will_do and found >= 0 else level - 1, work + 1
+        bucket, work = -1 if any_will_do and found >= 0 else bucket - 1, work + 1
     cursor.work += work
     return limit, found
 
 
 @entry
-def write_routes(halves: Halves, outward: Ints, homeward: Ints, stops: Stops) -> None:
+def write_routes(halves: Halves, forward: Ints, backward: Ints, stops: Stops) -> None:
     """A row of `stops` for each pair of labels. With symmetric costs the lower end comes first."""
     for route in range(len(stops)):
         row = stops[route]
-        middle = _write_path(halves.outward, outward[route], row)
+        middle = _write_path(halves.forward, forward[route], row)
         _reverse(row[:middle])
-        end = middle + _write_path(halves.homeward, homeward[route], row[middle:])
+        end = middle + _write_path(halves.backward, backward[route], row[middle:])
         if halves.symmetric and row[0] > row[end - 1]:
             _reverse(row[:end])
 

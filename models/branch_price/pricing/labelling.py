@@ -1,4 +1,4 @@
-"""Finds the paths from a depot that no other path dominates, level by level."""
+"""Finds the paths from a depot that no other path dominates, bucket by bucket."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from ....instances.kernels.compiled import entry, inline, kernel
 from ....instances.kernels.records import at
 from ....instances.problem_data.data import Floats
-from .graph import Graph, carry, drive, has_only_load, no_longer, price_of, serve, start
+from .graph import Graph, carry, extend_along, extend_to, has_only_load, no_longer, price_of, start
 from .labels import Cursor, Labels
 
 
@@ -15,29 +15,29 @@ class Reach(NamedTuple):
     """Which paths a labelling keeps."""
 
     width: int  # the most in one bucket; a labelling that needs more is only a heuristic
-    whole: bool  # also those past half the top level, if they can end at under `limit`
+    complete: bool  # also those past half the top bucket, if they can end at under `limit`
     limit: float
     onward: Floats  # tail × head: the arcs' costs
-    returns: Floats  # vertex × level: the cheapest way home, which is known up to half the top
+    returns: Floats  # vertex × bucket: the cheapest way home, which is known up to half the top
 
 
 @entry
 def extend(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> bool:
     """Go on with a labelling, and say whether it has ended."""
     n = len(graph.demand) - 1
-    if cursor.level == 0:
+    if cursor.bucket == 0:
         _begin(labels, n)
-        cursor.level = 1
-    while cursor.level <= graph.top_level and not cursor.overflow:
+        cursor.bucket = 1
+    while cursor.bucket <= graph.top_bucket and not cursor.overflow:
         if cursor.work > cursor.pause:
             return False
-        level, head = cursor.level, cursor.vertex
-        _leave_empty(labels, level, head)
+        bucket, head = cursor.bucket, cursor.vertex
+        _leave_empty(labels, bucket, head)
         # Any route splits into two paths that pass its middle by at most half a customer.
-        needed = reach.whole or 2 * level - graph.weight[head] <= graph.top_level
-        if head < n and level >= graph.weight[head] and needed:
+        needed = reach.complete or 2 * bucket - graph.weight[head] <= graph.top_bucket
+        if head < n and bucket >= graph.weight[head] and needed:
             _keep_undominated(graph, labels, _gather(graph, labels, reach, cursor), cursor)
-        cursor.level, cursor.vertex = (level, head + 1) if head < n else (level + 1, 0)
+        cursor.bucket, cursor.vertex = (bucket, head + 1) if head < n else (bucket + 1, 0)
     return True
 
 
@@ -47,31 +47,31 @@ def _begin(labels: Labels, n: int) -> None:
         labels.starts[0, vertex] = labels.starts[1, vertex] = vertex * labels.room
         labels.cheapest[0, vertex] = labels.best[vertex, 0] = np.inf
         labels.last[vertex] = 0
-    for level in range(len(labels.ceilings)):
+    for bucket in range(len(labels.ceilings)):
         for vertex in range(n + 1):
-            labels.ceilings[level, vertex] = np.inf
+            labels.ceilings[bucket, vertex] = np.inf
     start(at(labels.items, n * labels.room), labels.states[n * labels.room])
     labels.starts[1, n] += 1
     labels.cheapest[0, n] = labels.best[n, 0] = 0.0
 
 
 @inline
-def _leave_empty(labels: Labels, level: int, vertex: int) -> None:
-    labels.starts[level + 1, vertex] = labels.starts[level, vertex]
-    labels.cheapest[level, vertex] = np.inf
-    labels.best[vertex, level] = labels.best[vertex, level - 1]
-    labels.ceilings[level, vertex] = min(
-        labels.ceilings[level - 1, vertex], labels.ceilings[level, vertex]
+def _leave_empty(labels: Labels, bucket: int, vertex: int) -> None:
+    labels.starts[bucket + 1, vertex] = labels.starts[bucket, vertex]
+    labels.cheapest[bucket, vertex] = np.inf
+    labels.best[vertex, bucket] = labels.best[vertex, bucket - 1]
+    labels.ceilings[bucket, vertex] = min(
+        labels.ceilings[bucket - 1, vertex], labels.ceilings[bucket, vertex]
     )
 
 
 @kernel
 def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
-    """Rank the bucket's candidates that no path of a lower level dominates; returns how many."""
-    level, head = cursor.level, cursor.vertex
-    below, first = level - graph.weight[head], len(graph.demand) * labels.room
-    limit = min(labels.ceilings[level, head], _dearest_useful(graph, reach, level, head))
-    older, newer, count, spare = head * labels.room, labels.starts[level, head], 0, first
+    """Rank the bucket's candidates that no path of a lower bucket dominates; returns how many."""
+    bucket, head = cursor.bucket, cursor.vertex
+    below, first = bucket - graph.weight[head], len(graph.demand) * labels.room
+    limit = min(labels.ceilings[bucket, head], _dearest_useful(graph, reach, bucket, head))
+    older, newer, count, spare = head * labels.room, labels.starts[bucket, head], 0, first
     cursor.work += graph.degree[head]
     for tail in graph.tails[head, : graph.degree[head]]:
         arc = graph.cost[head, tail]
@@ -85,9 +85,9 @@ def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
             )
             if label.cost + arc >= limit:
                 break
-            drive(graph, label, tail, head, moved)
+            extend_along(graph, label, tail, head, moved)
             carry(graph.subsets, labels.states[parent], tail, head, state)
-            if not serve(graph, head, moved, state) or moved.cost >= limit:
+            if not extend_to(graph, head, moved, state) or moved.cost >= limit:
                 continue
             if _dominated(graph, labels, spare, older, newer, cursor):
                 continue
@@ -106,14 +106,14 @@ def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
 
 
 @inline
-def _dearest_useful(graph: Graph, reach: Reach, level: int, vertex: int) -> float:
-    if not reach.whole or 2 * level <= graph.top_level:
+def _dearest_useful(graph: Graph, reach: Reach, bucket: int, vertex: int) -> float:
+    if not reach.complete or 2 * bucket <= graph.top_bucket:
         return np.inf
-    way_home = np.inf
+    completion = np.inf
     for head in range(len(graph.demand)):
-        onward = reach.onward[vertex, head] + reach.returns[head, graph.top_level - level]
-        way_home = min(way_home, onward)
-    return float(reach.limit - way_home - graph.level_prices[level])
+        onward = reach.onward[vertex, head] + reach.returns[head, graph.top_bucket - bucket]
+        completion = min(completion, onward)
+    return float(reach.limit - completion - graph.bucket_prices[bucket])
 
 
 @inline
@@ -162,22 +162,22 @@ def _stays_cheaper(graph: Graph, labels: Labels, rival: int, label: int, lead: f
 @kernel
 def _keep_undominated(graph: Graph, labels: Labels, count: int, cursor: Cursor) -> None:
     """Move the candidates that do not dominate each other into their bucket."""
-    level, vertex = cursor.level, cursor.vertex
-    first, bucket, kept = len(graph.demand) * labels.room, labels.starts[level, vertex], 0
-    if bucket + count > (vertex + 1) * labels.room:
+    bucket, vertex = cursor.bucket, cursor.vertex
+    first, begin, kept = len(graph.demand) * labels.room, labels.starts[bucket, vertex], 0
+    if begin + count > (vertex + 1) * labels.room:
         cursor.overflow = True
         return
     for place in range(first, first + count):
         candidate = at(labels.ranks, place).label
         if not _dominated(graph, labels, candidate, first, first + kept, cursor):
-            _store(graph, labels, candidate, bucket + kept, vertex)
-            _rank(labels, bucket + kept, first, first + kept)
+            _store(graph, labels, candidate, begin + kept, vertex)
+            _rank(labels, begin + kept, first, first + kept)
             kept += 1
     if kept:
-        _merge_ranks(labels, first, kept, vertex * labels.room, bucket)
-        labels.starts[level + 1, vertex], labels.last[vertex] = bucket + kept, level
-        labels.cheapest[level, vertex] = at(labels.items, bucket).cost
-        labels.best[vertex, level] = at(labels.ranks, vertex * labels.room).cost
+        _merge_ranks(labels, first, kept, vertex * labels.room, begin)
+        labels.starts[bucket + 1, vertex], labels.last[vertex] = begin + kept, bucket
+        labels.cheapest[bucket, vertex] = at(labels.items, begin).cost
+        labels.best[vertex, bucket] = at(labels.ranks, vertex * labels.room).cost
 
 
 @inline
@@ -187,10 +187,10 @@ def _store(graph: Graph, labels: Labels, candidate: int, place: int, vertex: int
     for word in range(labels.states.shape[1]):
         labels.states[place, word] = labels.states[candidate, word]
         at_worst += price_of(graph.subsets, word, labels.states[place, word])
-    # A path that remembers nothing dominates all dearer ones, from the level that has its load.
-    level = max(item.level + 1, -(-item.load // graph.unit) + graph.light_customers)
-    if item.memory == 1 and has_only_load(graph) and level <= graph.top_level:
-        labels.ceilings[level, vertex] = min(labels.ceilings[level, vertex], at_worst)
+    # A path that remembers nothing dominates all dearer ones, from the bucket that has its load.
+    bucket = max(item.bucket + 1, -(-item.load // graph.unit) + graph.light_customers)
+    if item.memory == 1 and has_only_load(graph) and bucket <= graph.top_bucket:
+        labels.ceilings[bucket, vertex] = min(labels.ceilings[bucket, vertex], at_worst)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""The store of one labelling: each vertex's paths, in a bucket for each level."""
+"""The store of one labelling: each vertex's paths, in buckets by their load."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ class Rank(Record):
 class Cursor(Record):
     """Where a kernel goes on after it has returned to let Python look at the clock."""
 
-    level: int
+    bucket: int
     vertex: int
     work: int  # labels looked at; a measure of time that is the same on every machine
     pause: int  # the work at which to return
@@ -31,33 +31,33 @@ class Labels(NamedTuple):
     """Vertex v has the places from v × `room` on. The places after the depot's hold candidates."""
 
     room: int
-    items: Records[Label]  # by level, and within a bucket by cost
+    items: Records[Label]  # by bucket, and within a bucket by cost
     states: Ints
     ranks: Records[Rank]  # by cost
-    starts: Ints  # level × vertex: a bucket's first place, and so the end of the one before
-    cheapest: Floats  # level × vertex: in that bucket
-    best: Floats  # vertex × level: up to that level
-    last: Ints  # of each vertex: the highest level that has a label
-    ceilings: Floats  # level × vertex: a cost from which every label is dominated
+    starts: Ints  # bucket × vertex: a bucket's first place, and so the end of the one before
+    cheapest: Floats  # bucket × vertex: in that bucket
+    best: Floats  # vertex × bucket: up to that bucket
+    last: Ints  # of each vertex: the highest bucket that has a label
+    ceilings: Floats  # bucket × vertex: a cost from which every label is dominated
 
     @staticmethod
     def bytes_each(words: int) -> int:
         return Label.layout.itemsize + Rank.layout.itemsize + 8 * words
 
     @classmethod
-    def empty(cls, vertices: int, top_level: int, room: int, words: int) -> "Labels":
+    def empty(cls, vertices: int, top_bucket: int, room: int, words: int) -> "Labels":
         """The system hands out zeroed memory only as it is touched, so spare room costs nothing."""
-        places, levels = (vertices + 1) * room, top_level + 1
+        places, buckets = (vertices + 1) * room, top_bucket + 1
         return cls(
             room,
             Label.zeros(places),
             np.zeros((places, words), np.int64),
             Rank.zeros(places),
-            np.zeros((levels + 1, vertices), np.int64),
-            np.zeros((levels, vertices)),
-            np.zeros((vertices, levels)),
+            np.zeros((buckets + 1, vertices), np.int64),
+            np.zeros((buckets, vertices)),
+            np.zeros((vertices, buckets)),
             np.zeros(vertices, np.int64),
-            np.zeros((levels, vertices)),
+            np.zeros((buckets, vertices)),
         )
 
     def with_words(self, words: int) -> "Labels":

@@ -18,7 +18,7 @@ from .joining import Halves, Joins, join_cheapest, mark_useful_arcs, write_route
 from .labelling import Reach, extend
 from .labels import Cursor, Labels
 from .neighbourhoods import Neighbourhoods
-from .prices import Prices
+from .reduced_costs import ReducedCosts
 
 _ALL = 2**31
 _WORDS = tuning.MOST_SUBSET_ROWS // 64
@@ -57,7 +57,7 @@ class Pricer:
         )
         room = int(min(max(room, 3), tuning.MOST_LABELS_AT_A_VERTEX))
         self._stores = [
-            Labels.empty(problem.n + 1, problem.top_level, room, _WORDS) for _ in range(directions)
+            Labels.empty(problem.n + 1, problem.top_bucket, room, _WORDS) for _ in range(directions)
         ]
         self._nothing = np.zeros((problem.n + 1,) * 2)
         self.allow(math.inf)
@@ -70,19 +70,21 @@ class Pricer:
     def remember(self, neighbourhoods: Neighbourhoods) -> None:
         self._neighbours = neighbourhoods.members, neighbourhoods.bits()
 
-    def cheapest(self, prices: Prices, depot: int, effort: PricingEffort) -> tuple[Routes, Floats]:
+    def cheapest(
+        self, prices: ReducedCosts, depot: int, effort: PricingEffort
+    ) -> tuple[Routes, Floats]:
         """Some routes of negative reduced cost. With `EXACT`, no elementary route is cheaper."""
         n, halves = self._problem.n, self._labelled(prices, depot, effort, None)
         joins = Joins(np.zeros(n), np.zeros(n, np.int64), np.zeros(n, np.int64))
         self._finish(lambda cursor: join_cheapest(halves, joins, cursor))
         found = np.flatnonzero(joins.costs < 0)
-        stops = np.full((len(found), halves.graph.top_level + 1), n, np.int16)
-        write_routes(halves, joins.outward[found], joins.homeward[found], stops)
+        stops = np.full((len(found), halves.graph.top_bucket + 1), n, np.int16)
+        write_routes(halves, joins.forward[found], joins.backward[found], stops)
         return Routes(n, np.full(len(found), depot), stops)[np.arange(len(found))], joins.costs[
             found
         ]
 
-    def whole_labelling(self, prices: Prices, depot: int, limit: float) -> Halves:
+    def complete_labelling(self, prices: ReducedCosts, depot: int, limit: float) -> Halves:
         """It serves the next two methods, until this pricer labels again."""
         return self._labelled(prices, depot, EXACT, limit)
 
@@ -100,7 +102,7 @@ class Pricer:
         marks[marked[:, 0], marked[:, 1]] = marks[marked[:, 1], marked[:, 0]] = (
             n + 1 + np.arange(len(marked))
         )
-        sizes = halves.outward.states.shape[1], n + 1 + len(marked)
+        sizes = halves.forward.states.shape[1], n + 1 + len(marked)
         paths = Paths.empty(max(1, min(room, int(self._memory / Paths.bytes_each(*sizes)))), *sizes)
         listing = Listing(limit, problem.around(depot, problem.data.cost), marks)
         self._finish(lambda cursor: enumerate_routes(halves, listing, paths, cursor))
@@ -111,12 +113,12 @@ class Pricer:
         return Routes(n, np.full(len(found), depot), stops)
 
     def _labelled(
-        self, prices: Prices, depot: int, effort: PricingEffort, limit: float | None
+        self, prices: ReducedCosts, depot: int, effort: PricingEffort, limit: float | None
     ) -> Halves:
         symmetric, words = len(self._stores) == 1, prices.subsets.members.shape[1]
         graphs = [self._graph(prices, depot, effort, way) for way in range(len(self._stores))]
         stores = [store.with_words(words) for store in self._stores]
-        # A whole labelling is pruned by the first half of the other direction's.
+        # A complete labelling is pruned by the first half of the other direction's.
         passes = [(0, limit)] if symmetric else [(1, None), (0, limit), (1, limit)]
         for way, most in passes[: 2 if limit is None else 3]:
             other = way - 1
@@ -131,13 +133,15 @@ class Pricer:
     def _label(self, graph: Graph, labels: Labels, reach: Reach) -> None:
         self._finish(lambda cursor: extend(graph, labels, reach, cursor))
 
-    def _graph(self, prices: Prices, depot: int, effort: PricingEffort, homeward: int) -> Graph:
+    def _graph(
+        self, prices: ReducedCosts, depot: int, effort: PricingEffort, backward: int
+    ) -> Graph:
         problem, capacity = self._problem, int(self._problem.route_capacity[depot])
 
         def facing(matrix: Floats) -> Floats:
-            return matrix if homeward or problem.data.symmetric else matrix.T.copy()
+            return matrix if backward or problem.data.symmetric else matrix.T.copy()
 
-        spent = {what: facing(problem.around(depot, legs)) for what, legs in problem.spent.items()}
+        spent = {what: facing(problem.around(depot, arcs)) for what, arcs in problem.spent.items()}
         limits = {what: resource.limit for what, resource in problem.data.resources.items()}
         cost = facing(prices.arcs[depot])
         return Graph(
@@ -150,8 +154,8 @@ class Pricer:
             capacity,
             limits.get("length", math.inf),
             limits.get("duration", math.inf),
-            problem.most_levels(capacity),
-            prices.levels[depot],
+            problem.last_bucket(capacity),
+            prices.buckets[depot],
             problem.unit,
             problem.light_customers,
             *self._neighbours,

@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from lrpbench.benchmark import solve
 from lrpbench.heuristics import giant_tour
-from lrpbench.heuristics.chance import stream
 from lrpbench.heuristics.classic import local_search
 from lrpbench.heuristics.classic.ant import assignment_scores, select_depot
 from lrpbench.heuristics.classic.colonies import ClassicColonies, Costed
@@ -15,6 +14,7 @@ from lrpbench.heuristics.classic.parameters import ClassicParameters, Rule
 from lrpbench.heuristics.classic.routing import reinforce_routes
 from lrpbench.heuristics.classic.rules import deposit, depots_to_select, score
 from lrpbench.heuristics.packing import pack
+from lrpbench.heuristics.random_numbers import stream
 from lrpbench.instances import Customer, Depot, Instance, Solution, check, load_instance
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run

@@ -10,7 +10,7 @@ from limited import with_random_limits
 from lrpbench.benchmark import solve
 from lrpbench.heuristics import giant_tour
 from lrpbench.heuristics.tuned import tuning
-from lrpbench.heuristics.tuned.evolution.crossover import cross, new_graft
+from lrpbench.heuristics.tuned.evolution.crossover import cross, new_crossover
 from lrpbench.heuristics.tuned.evolution.population import Population
 from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
@@ -23,10 +23,10 @@ from support import instances, with_legs_capped
 FLEET = generate(4, 30, seed=1, vehicle=Vehicle(2500, 100))
 
 
-def child_of(data, host, donor, seed, steps):
-    host, donor = (giant_tour.joined(tours, data.n) for tours in (host, donor))
-    search = LocalSearch(Geometry.of(data), TunedParameters(), Run()).prepared(host, seed)
-    crossed = cross(search, new_graft(data.n), host, donor, steps, 99)
+def child_of(data, parent, mate, seed, steps):
+    parent, mate = (giant_tour.joined(tours, data.n) for tours in (parent, mate))
+    search = LocalSearch(Geometry.of(data), TunedParameters(), Run()).prepared(parent, seed)
+    crossed = cross(search, new_crossover(data.n), parent, mate, steps, 99)
     return crossed, search, giant_tour.split(current_tour(search), data.n)
 
 
@@ -47,22 +47,24 @@ def test_a_child_visits_everyone_once_and_knows_its_cost(instance, seed, steps):
 
 def test_routes_that_serve_the_same_customers_are_exchanged_without_a_seam():
     data = ProblemData.of(generate(2, 8, vehicle=Vehicle(10**6)))
-    host = [(0, [0, 1]), (0, [2, 3]), (1, [4, 5]), (1, [6, 7])]
-    donor = [(0, [0, 2]), (0, [1, 3]), (1, [4, 6]), (1, [5, 7])]
-    children = [child_of(data, host, donor, seed, 8) for seed in range(12)]
+    parent = [(0, [0, 1]), (0, [2, 3]), (1, [4, 5]), (1, [6, 7])]
+    mate = [(0, [0, 2]), (0, [1, 3]), (1, [4, 6]), (1, [5, 7])]
+    children = [child_of(data, parent, mate, seed, 8) for seed in range(12)]
     assert all(search.counters.focus == 0 for _, search, _ in children)
     assert {str(sorted(c[2])) for c in children} == {
-        str(donor[:2] + host[2:]),
-        str(host[:2] + donor[2:]),
+        str(mate[:2] + parent[2:]),
+        str(parent[:2] + mate[2:]),
     }
-    assert not child_of(data, host, host, 0, 8)[0]
+    assert not child_of(data, parent, parent, 0, 8)[0]
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
-def test_a_run_that_breeds_repeats_and_reaches_the_proven_optimum(jobs):
-    with patch.object(Population, "breed", autospec=True, side_effect=Population.breed) as breed:
+def test_a_run_with_crossover_repeats_and_reaches_the_proven_optimum(jobs):
+    with patch.object(
+        Population, "next_generation", autospec=True, side_effect=Population.next_generation
+    ) as next_generation:
         first, again = (solve(FLEET, iterations=2500, jobs=jobs) for _ in range(2))
-    assert breed.called
+    assert next_generation.called
     assert first.solution == again.solution
     assert first.cost == pytest.approx(solve(FLEET, "branch-price").bound)
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from lrpbench.benchmark import solve
 from lrpbench.heuristics.tuned.geometry import Geometry
-from lrpbench.heuristics.tuned.long_routes.chains import iterate
-from lrpbench.heuristics.tuned.long_routes.tightening import new_ring
+from lrpbench.heuristics.tuned.long_routes.intra_route import new_tour
+from lrpbench.heuristics.tuned.long_routes.lin_kernighan import iterate
 from lrpbench.instances import Customer, Depot, Instance, generate, with_limits
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
@@ -21,13 +21,13 @@ def tour_of(points):
     return Instance("tour", [Depot("D", 1, 0, *points[0])], customers)
 
 
-def ring_on(instance, seed):
+def tour_on(instance, seed):
     data, order = (
         ProblemData.of(instance),
         np.random.default_rng(seed).permutation(len(instance.sites)),
     )
-    ring = new_ring(Geometry.of(data), order, np.array([seed], np.uint64), Run())
-    return ring, lambda order: data.cost[order, np.roll(order, 1)].sum()
+    tour = new_tour(Geometry.of(data), order, np.array([seed], np.uint64), Run())
+    return tour, lambda order: data.cost[order, np.roll(order, 1)].sum()
 
 
 @given(st.integers(4, 60), st.integers(0, 2**32), st.booleans())
@@ -37,22 +37,22 @@ def test_the_running_change_is_that_of_a_full_costing(size, seed, metric):
     if not metric:
         half = chance.integers(0, 50, (size, size))
         instance = replace(instance, distance="matrix", matrix=half + half.T)
-    ring, length = ring_on(instance, seed)
-    first = length(ring.order)
+    tour, length = tour_on(instance, seed)
+    first = length(tour.order)
     for temperature in (0.0, 9.0, 1e9, 0.0):
-        iterate(ring, 60, temperature)
-        assert (ring.order[ring.position] == np.arange(size)).all()
-        assert length(ring.order) == pytest.approx(first + ring.state.total, abs=1e-6)
+        iterate(tour, 60, temperature)
+        assert (tour.order[tour.position] == np.arange(size)).all()
+        assert length(tour.order) == pytest.approx(first + tour.state.total, abs=1e-6)
 
 
 @given(st.integers(0, 2**32))
-def test_chains_find_the_best_of_all_orders(seed):
-    ring, length = ring_on(tour_of(np.random.default_rng(seed).random((7, 2)).tolist()), seed)
-    iterate(ring, 500, 0.0)
-    assert length(ring.order) == pytest.approx(min(length([6, *p]) for p in permutations(range(6))))
+def test_lin_kernighan_finds_the_best_of_all_orders(seed):
+    tour, length = tour_on(tour_of(np.random.default_rng(seed).random((7, 2)).tolist()), seed)
+    iterate(tour, 500, 0.0)
+    assert length(tour.order) == pytest.approx(min(length([6, *p]) for p in permutations(range(6))))
 
 
-def test_a_grid_of_nine_hundred_is_toured_by_unit_legs_alone():
+def test_a_grid_of_nine_hundred_is_toured_by_unit_arcs_alone():
     result = solve(tour_of([(x, y) for x in range(30) for y in range(30)]), iterations=1500)
     assert result.cost == 900 == pytest.approx(result.trace[-1][1])
 
@@ -65,7 +65,7 @@ def test_far_clusters_on_a_circle_are_visited_in_turn():
     assert solve(tour_of(shuffled), iterations=100).cost == pytest.approx(best)
 
 
-def test_chains_pay_on_several_long_routes():
+def test_lin_kernighan_pays_on_several_long_routes():
     instance = generate(3, 1500, layout="clustered")
     start = solve(instance, iterations=20, settings={"chains": False})
     with_chains, without = (

@@ -15,7 +15,7 @@ from lrpbench.instances import Limits, load_instance
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
-from lrpbench.models.branch_price.master.duals import prices_of
+from lrpbench.models.branch_price.master.duals import reduced_costs_of
 from lrpbench.models.branch_price.master.rows import (
     EntryRow,
     KnapsackRow,
@@ -34,15 +34,15 @@ CASES = (instances(most_customers=6, most_depots=2, fewest_customers=3), st.inte
 
 def coefficient(problem, row, depot, stops):
     """From the definitions, one stop at a time."""
-    legs = list(pairwise([problem.n, *stops]))
+    arcs = list(pairwise([problem.n, *stops]))
     if isinstance(row, EntryRow):
-        return row.weights[depot] * sum(row.members[b] and not row.members[a] for a, b in legs)
+        return row.weights[depot] * sum(row.members[b] and not row.members[a] for a, b in arcs)
     if isinstance(row, KnapsackRow):
         return -row.shares[problem.weight[list(stops)].sum()] * (depot == row.depot)
     pairs, odd = 0, False
-    for leg in legs:
-        odd &= row.memory is None or set(leg) in map(set, row.memory.tolist())
-        if leg[1] in row.members:
+    for arc in arcs:
+        odd &= row.memory is None or set(arc) in map(set, row.memory.tolist())
+        if arc[1] in row.members:
             pairs, odd = pairs + odd, not odd
     return -pairs
 
@@ -57,7 +57,7 @@ class Case:
             limits = Limits(draw.choice([None, 30, 70]), draw.choice([None, 25, 50]), speed=2)
             instance = replace(instance, customers=served, limits=limits)
         self.problem = Problem(data := ProblemData.of(instance))
-        few = {"MOST_LEVELS": draw.choice([2, 5, 512]), "FIRST_NEIGHBOURS": draw.choice([1, 3, 8])}
+        few = {"MOST_BUCKETS": draw.choice([2, 5, 512]), "FIRST_NEIGHBOURS": draw.choice([1, 3, 8])}
         with patch.multiple(tuning, **few):
             self.pricer = Pricer(self.problem, 1e8, Run())
             self.neighbourhoods = Neighbourhoods.nearest(data)
@@ -73,7 +73,7 @@ class Case:
             opened=everywhere,
             optimum=SimpleNamespace(duals=self.duals),
         )
-        self.prices = prices_of(master, self.arcs)
+        self.prices = reduced_costs_of(master, self.arcs)
 
     @staticmethod
     def _like_costs(data, matrix):
@@ -85,7 +85,7 @@ class Case:
             entry_row(problem, "", 1, draw.random(problem.n) < 0.5, draw.integers(-1, 2, problem.m))
             for _ in range(4)
         ]
-        shares = np.sort(draw.random(problem.top_level + 1))
+        shares = np.sort(draw.random(problem.top_bucket + 1))
         rows.append(KnapsackRow("", 0, none, 0, shares))
         for _ in range(draw.choice([0, 4, 90])):  # more than one word of bits
             members = draw.choice(problem.n, draw.choice([1, 3, 3]), replace=False)
@@ -103,12 +103,12 @@ class Case:
 
     def fits(self, depot, stops):
         problem, n = self.problem, self.problem.n
-        legs = list(pairwise([n, *stops, n]))
+        arcs = list(pairwise([n, *stops, n]))
         within = problem.demand[list(stops)].sum() <= problem.route_capacity[depot]
         return (
             within
             and not problem.data.too_long((depot, stops))
-            and all(self.arcs[depot][leg] for leg in legs)
+            and all(self.arcs[depot][arc] for arc in arcs)
         )
 
     def elementary_routes(self, depot):
@@ -138,7 +138,7 @@ def test_fixing_and_enumeration_lose_no_route_under_the_limit(instance, seed):
     data, n, depot = case.problem.data, case.problem.n, case.problem.m - 1
     routes = case.elementary_routes(depot)
     limit = float(np.quantile([0, *routes.values()], case.draw.choice([0.1, 0.5]))) + 1e-4
-    halves = case.pricer.whole_labelling(case.prices, depot, limit)
+    halves = case.pricer.complete_labelling(case.prices, depot, limit)
     useful = case.pricer.useful_arcs(halves, limit)
     needed = np.zeros_like(useful)
     for stops in (stops for stops, cost in routes.items() if cost < limit):
@@ -177,7 +177,7 @@ def test_a_labelling_that_runs_out_of_memory_or_work_gives_no_answer():
     case = Case(load_instance("uniform-5x20"), 2)
     with pytest.raises(TooHardError):
         Pricer(case.problem, 1, Run()).cheapest(case.prices, 0, EXACT)
-    halves = case.pricer.whole_labelling(case.prices, 0, math.inf)
+    halves = case.pricer.complete_labelling(case.prices, 0, math.inf)
     with pytest.raises(TooHardError):
         case.pricer.all_routes(halves, 0, math.inf, np.empty((0, 2), int), 30)
     case.pricer.allow(100)

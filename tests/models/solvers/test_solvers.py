@@ -17,8 +17,8 @@ from lrpbench.instances import load_instance
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_cut import callbacks
-from lrpbench.models.layered.formulation import Layered
-from lrpbench.models.layered.relaxation import Relaxation
+from lrpbench.models.depot_indexed.formulation import DepotIndexed
+from lrpbench.models.depot_indexed.relaxation import Relaxation
 from lrpbench.models.milp import compact
 from lrpbench.models.solvers import adapter
 from lrpbench.models.solvers.answer import Answer
@@ -169,7 +169,9 @@ def run_highs_on(threads):
 
 def test_the_callers_own_use_of_highs_changes_nothing():
     def root_bound():
-        model = Layered.of(ProblemData.of(load_instance("small-10x15")), range(10), False, False)
+        model = DepotIndexed.of(
+            ProblemData.of(load_instance("small-10x15")), range(10), False, False
+        )
         relaxation = Relaxation(model)
         relaxation.tighten(math.inf, 5, Run())
         return relaxation.bound

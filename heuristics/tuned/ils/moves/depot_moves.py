@@ -1,14 +1,14 @@
-"""Opening, closing and swapping depots in one move, by re-rooting whole routes."""
+"""Opening, closing and swapping depots in one move, by relocating whole routes."""
 
 import numpy as np
 
 from .....instances.kernels.compiled import inline, kernel
 from .....instances.kernels.records import at
-from ....chance import below, uniform
 from ....giant_tour import NOWHERE
+from ....random_numbers import below, uniform
 from ... import tuning
 from ..records import Search
-from ..solution import added_excess, depot_of, empty_route, leg_cost, leg_cost_to
+from ..solution import added_excess, arc_cost, arc_cost_to, depot_of, empty_route
 from .route_moves import exchange_routes
 
 
@@ -67,5 +67,5 @@ def _change(search: Search, head: int, depot: int) -> float:
 
 @inline
 def _detour(search: Search, before: int, site: int, after: int) -> float:
-    by_site = leg_cost_to(search, site, before) + leg_cost(search, site, after)
-    return by_site - leg_cost(search, before, after)
+    by_site = arc_cost_to(search, site, before) + arc_cost(search, site, after)
+    return by_site - arc_cost(search, before, after)

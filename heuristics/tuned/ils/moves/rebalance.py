@@ -5,11 +5,11 @@ Where depots hold the demand almost exactly, greedy reinsertion hardly ever meet
 
 from .....instances.kernels.compiled import as_int, inline, kernel
 from .....instances.kernels.records import Records, at
-from ....chance import below
 from ....giant_tour import NOWHERE
+from ....random_numbers import below
 from ... import tuning
 from ..records import Search, Transfer
-from ..solution import insert, leg_cost, leg_cost_to, remove
+from ..solution import arc_cost, arc_cost_to, insert, remove
 
 
 @kernel
@@ -55,7 +55,7 @@ def _list_transfers(search: Search, source: int, target: int, count: int) -> int
         while customer != head:
             node = search.node[customer]
             before, after = search.node[node.prev], search.node[node.next]
-            saved = before.leg + node.leg - leg_cost(search, before.site, after.site)
+            saved = before.arc + node.arc - arc_cost(search, before.site, after.site)
             cost = _cheapest_place(search, customer, target)[0] - saved
             if count < len(transfers) or cost < transfers[count - 1].cost:
                 count = min(count + 1, len(transfers))
@@ -91,8 +91,8 @@ def _cheapest_place(search: Search, customer: int, depot: int) -> tuple[float, i
 @inline
 def _detour(search: Search, customer: int, place: int) -> float:
     before = at(search.node, place)
-    onward = leg_cost(search, customer, at(search.node, before.next).site)
-    return float(leg_cost_to(search, customer, before.site) + onward - before.leg)
+    onward = arc_cost(search, customer, at(search.node, before.next).site)
+    return float(arc_cost_to(search, customer, before.site) + onward - before.arc)
 
 
 @kernel

@@ -4,11 +4,11 @@ import numpy as np
 
 from .....instances.kernels.compiled import as_bool, as_int, inline, kernel
 from .....instances.kernels.records import at
-from ....chance import below, uniform
 from ....giant_tour import NOWHERE
+from ....random_numbers import below, uniform
 from ... import tuning
 from ..records import Search
-from ..solution import empty_route, insert, leg_cost, remove
+from ..solution import arc_cost, empty_route, insert, remove
 
 
 @kernel
@@ -35,7 +35,7 @@ def join_neighbour(search: Search, customer: int, slack: float) -> None:
 
 
 @kernel
-def reroot(search: Search, customer: int, depot: int) -> None:
+def relocate_route(search: Search, customer: int, depot: int) -> None:
     """Move a route to `depot`, half the time in exchange for one of that depot's routes."""
     head, owner = at(search.node, customer).route, search.depot[depot]
     target = empty_route(search, depot)
@@ -61,7 +61,7 @@ def _step(search: Search, node: int, forward: bool) -> int:
 
 @inline
 def _edge(search: Search, start: int, end: int) -> float:
-    return leg_cost(search, at(search.node, start).site, at(search.node, end).site)
+    return arc_cost(search, at(search.node, start).site, at(search.node, end).site)
 
 
 @kernel

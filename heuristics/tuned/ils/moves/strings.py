@@ -4,18 +4,18 @@ import numpy as np
 
 from .....instances.kernels.compiled import as_int, inline, kernel
 from .....instances.kernels.records import at
-from ....chance import below, uniform
 from ....giant_tour import NOWHERE
+from ....random_numbers import below, uniform
 from ... import tuning
-from ..limits import Limited, is_idle, with_count_fine, with_visit_fine
+from ..limits import LimitState, is_idle, with_count_penalty, with_excess_penalty
 from ..records import Search
 from ..solution import (
     added_excess,
     added_spread,
+    arc_cost,
+    arc_cost_to,
     depot_of,
     insert,
-    leg_cost,
-    leg_cost_to,
     objective,
     remove,
 )
@@ -84,7 +84,7 @@ def recreate(search: Search, limit: float) -> bool:
     """Reinsert the removed customers, or give up once the objective is sure to pass `limit`."""
     _order_removed(search)
     if search.penalties.ceiling < np.inf:
-        limit = np.inf  # a later insertion may take the place of a closed leg
+        limit = np.inf  # a later insertion may take the place of a forbidden arc
     thorough = uniform(search.random) < tuning.THOROUGH_REPAIRS
     for position in range(search.counters.removed):
         customer = search.removed[position]
@@ -100,10 +100,12 @@ def recreate(search: Search, limit: float) -> bool:
 
 
 @inline
-def _best_place(search: Search, limited: Limited | None, customer: int, thorough: bool) -> Choice:
+def _best_place(
+    search: Search, limited: LimitState | None, customer: int, thorough: bool
+) -> Choice:
     best = _at_gaps(search, limited, customer, (np.inf, as_int(NOWHERE)))
     best = _at_neighbours(search, limited, customer, best)
-    return _at_homes(search, limited, customer, thorough, best)
+    return _at_nearest_depots(search, limited, customer, thorough, best)
 
 
 @inline
@@ -126,12 +128,12 @@ def _order_removed(search: Search) -> None:
 def _urgency(search: Search, customer: int, rule: int) -> float:
     if rule < tuning.BY_DEMAND:
         return float(at(search.node, customer).load)
-    distance = search.cost[customer, len(search.near) + search.homes[customer, 0]]
+    distance = search.cost[customer, len(search.near) + search.nearest_depots[customer, 0]]
     return float(distance if rule < tuning.FAR_FIRST else -distance)
 
 
 @inline
-def _surcharge(search: Search, limited: Limited | None, customer: int, head: int) -> float:
+def _surcharge(search: Search, limited: LimitState | None, customer: int, head: int) -> float:
     """What joining a route costs besides the detour. Opening a depot is left to the acceptance."""
     demand = at(search.node, customer).load
     route, depot = at(search.node, head), depot_of(search, head)
@@ -140,13 +142,15 @@ def _surcharge(search: Search, limited: Limited | None, customer: int, head: int
     charge += search.vehicle.cost * (route.stops == 0)
     charge += search.penalties.spread * added_spread(search, route.load, demand)
     index = route.site - len(search.near)
-    return with_count_fine(limited, charge, search.totals.routes, index, route.stops, depot.stops)
+    return with_count_penalty(
+        limited, charge, search.totals.routes, index, route.stops, depot.stops
+    )
 
 
 @inline
 def _better(
     search: Search,
-    limited: Limited | None,
+    limited: LimitState | None,
     customer: int,
     place: int,
     surcharge: float,
@@ -155,16 +159,16 @@ def _better(
     """It has no branch that the processor could mispredict, which would cost more than all else."""
     before = at(search.node, place)
     end = at(search.node, before.next).site
-    price = surcharge - before.leg + leg_cost_to(search, customer, before.site)
-    price += leg_cost(search, customer, end)
-    price = with_visit_fine(limited, price, best[0], before.route, before.site, customer, end)
+    price = surcharge - before.arc + arc_cost_to(search, customer, before.site)
+    price += arc_cost(search, customer, end)
+    price = with_excess_penalty(limited, price, best[0], before.route, before.site, customer, end)
     return min(price, best[0]), best[1] + (place - best[1]) * (price < best[0])
 
 
 @inline
 def _on_either_side(
     search: Search,
-    limited: Limited | None,
+    limited: LimitState | None,
     customer: int,
     node: int,
     surcharge: float,
@@ -175,7 +179,7 @@ def _on_either_side(
 
 
 @inline
-def _at_gaps(search: Search, limited: Limited | None, customer: int, best: Choice) -> Choice:
+def _at_gaps(search: Search, limited: LimitState | None, customer: int, best: Choice) -> Choice:
     for gap in range(search.counters.gaps):
         place = search.gaps[np.uint64(gap)]
         best = _better(
@@ -185,7 +189,7 @@ def _at_gaps(search: Search, limited: Limited | None, customer: int, best: Choic
 
 
 @inline
-def _surcharge_at(search: Search, limited: Limited | None, customer: int, node: int) -> float:
+def _surcharge_at(search: Search, limited: LimitState | None, customer: int, node: int) -> float:
     """Infinite beside a customer that is removed."""
     head = at(search.node, node).route
     return (
@@ -196,11 +200,13 @@ def _surcharge_at(search: Search, limited: Limited | None, customer: int, node: 
 
 @inline
 def _apart(search: Search, customer: int, other: int) -> float:
-    return min(leg_cost(search, customer, other), leg_cost_to(search, customer, other))
+    return min(arc_cost(search, customer, other), arc_cost_to(search, customer, other))
 
 
 @inline
-def _at_neighbours(search: Search, limited: Limited | None, customer: int, best: Choice) -> Choice:
+def _at_neighbours(
+    search: Search, limited: LimitState | None, customer: int, best: Choice
+) -> Choice:
     near = search.near[np.uint64(customer)]
     close = _apart(search, customer, near[min(tuning.CLOSE_NEIGHBOURS, len(near) - 1)])
     for rank in range(1, search.mix.neighbours):
@@ -213,20 +219,22 @@ def _at_neighbours(search: Search, limited: Limited | None, customer: int, best:
 
 
 @inline
-def _at_homes(
-    search: Search, limited: Limited | None, customer: int, thorough: bool, best: Choice
+def _at_nearest_depots(
+    search: Search, limited: LimitState | None, customer: int, thorough: bool, best: Choice
 ) -> Choice:
     """A depot has many routes to try, which seldom pays if it is far and a good place is near."""
-    for rank in range(1 + (search.homes[customer, 0] != search.homes[customer, 1])):
-        home = as_int(search.homes[customer, rank])
-        if thorough or best[0] > leg_cost(search, customer, len(search.near) + home):
+    for rank in range(
+        1 + (search.nearest_depots[customer, 0] != search.nearest_depots[customer, 1])
+    ):
+        home = as_int(search.nearest_depots[customer, rank])
+        if thorough or best[0] > arc_cost(search, customer, len(search.near) + home):
             best = _at_depot(search, limited, customer, home, best)
     return best
 
 
 @inline
 def _at_depot(
-    search: Search, limited: Limited | None, customer: int, index: int, best: Choice
+    search: Search, limited: LimitState | None, customer: int, index: int, best: Choice
 ) -> Choice:
     """First or last on a route of this depot, or alone on a new one."""
     depot = at(search.depot, index)

@@ -16,7 +16,7 @@ from lrpbench.heuristics.tuned.ils.limits import is_within
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
 from lrpbench.heuristics.tuned.ils.moves.depot_moves import change_depots
 from lrpbench.heuristics.tuned.ils.moves.rebalance import rebalance
-from lrpbench.heuristics.tuned.ils.moves.route_moves import join_neighbour, reroot
+from lrpbench.heuristics.tuned.ils.moves.route_moves import join_neighbour, relocate_route
 from lrpbench.heuristics.tuned.ils.moves.strings import recreate, ruin
 from lrpbench.heuristics.tuned.ils.solution import mark, undo
 from lrpbench.heuristics.tuned.ils.watching import review
@@ -26,7 +26,7 @@ from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from support import instances, with_legs_capped
 
-STRINGS, JOIN, REROOT, DEPOTS, REBALANCE, UNDO = range(6)
+STRINGS, JOIN, RELOCATE, DEPOTS, REBALANCE, UNDO = range(6)
 
 
 @numba.njit
@@ -40,8 +40,8 @@ def make(search, move, customer, depot):
         recreate(search, np.inf)
     elif move == JOIN:
         join_neighbour(search, customer, np.inf)
-    elif move == REROOT:
-        reroot(search, customer, depot)
+    elif move == RELOCATE:
+        relocate_route(search, customer, depot)
     elif move == DEPOTS:
         change_depots(search)
     else:
@@ -58,11 +58,11 @@ def assert_totals_are_true(data, search):
     tours = giant_tour.split(current_tour(search), data.n)
     capped = with_legs_capped(data.instance, search.penalties.ceiling)
     verdict = check(capped, data.solution(tours))
-    breaches = [violation for violation in verdict.violations if "overloaded" not in violation]
-    assert all(re.search("max_|min_depots", violation) for violation in breaches)
+    violations = [violation for violation in verdict.violations if "overloaded" not in violation]
+    assert all(re.search("max_|min_depots", violation) for violation in violations)
     assert search.totals.cost + data.rules.sunk_cost == pytest.approx(verdict.cost, abs=1e-6)
-    if data.instance.matrix is None:  # capped legs would be shorter too
-        assert keeps_limits(search) == (not breaches)
+    if data.instance.matrix is None:  # capped arcs would be shorter too
+        assert keeps_limits(search) == (not violations)
     loads = [data.demand[stops].sum() for _, stops in tours]
     carried = np.bincount([depot for depot, _ in tours], loads, data.m)
     assert search.totals.vehicle_excess == sum(max(0, w - data.vehicle_capacity) for w in loads)

@@ -1,4 +1,4 @@
-"""The linear relaxation of a layered model in HiGHS, tightened by cuts and thinned by bounds."""
+"""The linear relaxation of the formulation in HiGHS, tightened by cuts and thinned by bounds."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from ...instances.problem_data.data import Flags, Floats, Ints
 from ...instances.runtime.run import Run
 from ..solvers.linear_program import LinearProgram, Optimum
 from .cuts import Cut, as_row
-from .formulation import Layered
+from .formulation import DepotIndexed
 from .separator import Separator
 
 _PATIENCE = 8  # rounds that must together close a share of the gap, or the cutting stops
@@ -19,7 +19,7 @@ _SAFETY = 1e-7  # relative, against the error in an LP's value
 class Relaxation:
     """No solution that is cheaper than the cutoff costs under `bound` or leaves `model`'s edges."""
 
-    def __init__(self, model: Layered) -> None:
+    def __init__(self, model: DepotIndexed) -> None:
         self.model = model
         self.bound, self.cuts = 0.0, list[Cut]()
         self.exhausted = False  # more rounds of cuts would gain next to nothing
@@ -27,7 +27,7 @@ class Relaxation:
     def tighten(self, cutoff: float, rounds: int, run: Run) -> None:
         """Run up to `rounds` rounds of cuts, and then drop the edges shown to be useless."""
         model, separator = self.model, Separator(self.model)
-        program = LinearProgram(model.costs, *model.limits)
+        program = LinearProgram(model.costs, *model.bounds)
         program.add_rows(list(model.rows()))
         fixed_rows, useful = program.row_count, np.ones(len(model.x), np.bool_)
         found, self.cuts, bounds = self.cuts, [], list[float]()

@@ -11,19 +11,19 @@ from .graph import SubsetPrices, carry, visit_price
 
 
 @dataclass(frozen=True)
-class Prices:
+class ReducedCosts:
     """Any solution costs at least `base` plus its routes' reduced costs plus its `openings`."""
 
     base: float
     openings: Floats  # of each depot, and not negative
     arcs: Floats  # depot × tail × head
-    levels: Floats  # depot × a route's level
+    buckets: Floats  # depot × a route's bucket
     subsets: SubsetPrices
 
     def reduced_costs(self, routes: Routes, weight: Ints) -> Floats:
         costs, state = np.empty(len(routes)), np.empty(self.subsets.members.shape[1], np.int64)
         _add_up(
-            self.arcs, self.levels, self.subsets, weight, routes.depots, routes.stops, state, costs
+            self.arcs, self.buckets, self.subsets, weight, routes.depots, routes.stops, state, costs
         )
         return costs
 
@@ -31,7 +31,7 @@ class Prices:
 @entry
 def _add_up(
     arcs: Floats,
-    levels: Floats,
+    buckets: Floats,
     subsets: SubsetPrices,
     weight: Ints,
     depots: Ints,
@@ -41,13 +41,13 @@ def _add_up(
 ) -> None:
     home = len(weight) - 1
     for route, depot in enumerate(depots):
-        tail, cost, level = home, 0.0, 0
+        tail, cost, bucket = home, 0.0, 0
         for word in range(len(state)):
             state[word] = 0
         for head in stops[route]:
             carry(subsets, state, tail, head, state)
             cost += arcs[depot, tail, head] + visit_price(subsets, head, state)
-            tail, level = head, level + weight[head]
+            tail, bucket = head, bucket + weight[head]
             if head == home:
                 break
-        costs[route] = cost + levels[depot, level]
+        costs[route] = cost + buckets[depot, bucket]

@@ -1,15 +1,15 @@
-"""The exact test of whole-number values of the layered formulation."""
+"""The exact test of integer values of the depot-indexed formulation."""
 
 import numpy as np
 
 from ...instances.problem_data.data import Floats, Tour
 from .cuts import as_row
-from .formulation import Layered, LinearRow, row
+from .formulation import DepotIndexed, LinearRow, row
 from .separator import Separator
 
 
 def routes_and_faults(
-    model: Layered, separator: Separator, values: Floats
+    model: DepotIndexed, separator: Separator, values: Floats
 ) -> tuple[list[Tour], list[LinearRow]]:
     """The routes in `values`, and a row against each subtour, overload and overlong route."""
     data, (tours, subtours) = model.data, _walks(model, values)
@@ -24,7 +24,7 @@ def routes_and_faults(
     return tours, [*faults, *(_row_against(model, tour) for tour in tours if data.too_long(tour))]
 
 
-def _row_against(model: Layered, tour: Tour) -> LinearRow:
+def _row_against(model: DepotIndexed, tour: Tour) -> LinearRow:
     """Not all of a route's edges are used.
 
     Shorter routes may use an undirected edge at the depot twice, so the other edges weigh 3.
@@ -35,7 +35,7 @@ def _row_against(model: Layered, tour: Tour) -> LinearRow:
     return row("too_long", -np.inf, float(weights @ times) - 1, (model.x, weights))
 
 
-def _walks(model: Layered, values: Floats) -> tuple[list[Tour], list[list[int]]]:
+def _walks(model: DepotIndexed, values: Floats) -> tuple[list[Tour], list[list[int]]]:
     """Split the edges into routes, and cycles that miss the depots."""
     n, times = model.data.n, np.round(values[model.x]).astype(np.int64).clip(0)
     onward: list[list[int]] = [[] for _ in range(n + model.data.m)]

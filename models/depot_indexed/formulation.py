@@ -33,7 +33,7 @@ def row(family: str, low: float, high: float, *terms: tuple[Ints | int, ArrayLik
 
 
 @dataclass(frozen=True)
-class Layered:
+class DepotIndexed:
     """If `all_open`, every one of `depots` must be used; otherwise the model chooses."""
 
     data: ProblemData
@@ -48,7 +48,7 @@ class Layered:
     @classmethod
     def of(
         cls, data: ProblemData, depots: Sequence[int], all_open: bool, directed: bool
-    ) -> "Layered":
+    ) -> "DepotIndexed":
         """With every road whose two ends fit on one route."""
         nodes = (np.r_[: data.n, data.n + depot] for depot in depots)
         roads = np.array([np.isfinite(data.cost[np.ix_(own, own)]) for own in nodes])
@@ -59,10 +59,10 @@ class Layered:
         edges = np.nonzero(roads & fitting & (ends if directed else np.triu(ends)))
         return cls(data, Loads.coarse(data), np.array(depots), all_open, directed, *edges)
 
-    def with_edges(self, kept: Flags) -> "Layered":
+    def with_edges(self, kept: Flags) -> "DepotIndexed":
         return replace(self, layer=self.layer[kept], tail=self.tail[kept], head=self.head[kept])
 
-    def shared_with(self, other: "Layered") -> Flags:
+    def shared_with(self, other: "DepotIndexed") -> Flags:
         """Which edges a thinned copy of this model still has."""
         present = np.zeros((len(self.depots), self.data.n + 1, self.data.n + 1), np.bool_)
         present[other.layer, other.tail, other.head] = True
@@ -102,7 +102,7 @@ class Layered:
         return np.concatenate([*parts, data.cost[self.ends]])
 
     @cached_property
-    def limits(self) -> tuple[Floats, Floats]:
+    def bounds(self) -> tuple[Floats, Floats]:
         low, high = np.zeros(len(self.costs)), np.ones(len(self.costs))
         low[self.y] = low[self.t] = self.all_open
         high[self.t] = self.data.rules.vehicles[self.depots]

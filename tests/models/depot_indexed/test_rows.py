@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from lrpbench.instances import generate, load_instance
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
-from lrpbench.models.layered.cuts import as_row
-from lrpbench.models.layered.formulation import Layered
-from lrpbench.models.layered.relaxation import Relaxation
-from lrpbench.models.layered.separator import Separator
+from lrpbench.models.depot_indexed.cuts import as_row
+from lrpbench.models.depot_indexed.formulation import DepotIndexed
+from lrpbench.models.depot_indexed.relaxation import Relaxation
+from lrpbench.models.depot_indexed.separator import Separator
 from lrpbench.models.loads import Loads
 from lrpbench.models.milp.tight import Tight
 from lrpbench.models.milp.wu_yu import WuYu
@@ -35,7 +35,7 @@ def assert_all_satisfy(model, rows, random):
 @given(instances(fewest_customers=4, roomy=True), st.booleans(), st.randoms(use_true_random=True))
 def test_cuts_found_at_arbitrary_points_are_valid(instance, directed, random):
     data, generator = ProblemData.of(instance), np.random.default_rng(random.getrandbits(32))
-    model = Layered.of(data, range(data.m), False, directed)
+    model = DepotIndexed.of(data, range(data.m), False, directed)
     rows, separator = list(model.rows()), Separator(model)
     for _ in range(8):
         values = generator.random(len(model.costs)) ** generator.choice([1, 4, 12])
@@ -58,9 +58,9 @@ def test_every_family_is_found_and_cuts_off_the_point_it_was_found_at(monkeypatc
 
     monkeypatch.setattr(Separator, "violated", watched)
     for name, depots in (("uniform-5x30", [0, 2, 3]), ("fleet-3x12", [0, 1])):
-        Relaxation(Layered.of(ProblemData.of(load_instance(name)), depots, True, False)).tighten(
-            np.inf, 50, Run()
-        )
+        Relaxation(
+            DepotIndexed.of(ProblemData.of(load_instance(name)), depots, True, False)
+        ).tighten(np.inf, 50, Run())
     assert families == {
         "connectivity",
         "edge_link",
@@ -79,7 +79,7 @@ def test_a_start_satisfies_every_row_of_the_written_model(kind, tmp_path_factory
     if kind == "milp":
         model = WuYu(data, Loads.exact(data), max(data.n, data.m), Run())
     else:
-        model = Tight(Layered.of(data, range(data.m), False, True), [], Run())
+        model = Tight(DepotIndexed.of(data, range(data.m), False, True), [], Run())
     model.problem.writeMPS(path)
     solver = highspy.Highs()
     solver.silent()

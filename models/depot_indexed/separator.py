@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ...instances.problem_data.data import Flags, Floats, Ints
 from .cuts import ALL_LAYERS, Cut
-from .formulation import Layered
+from .formulation import DepotIndexed
 from .set_search import cheapest_set, overfull_sets
 
 _LEAST_VIOLATION = 0.02
@@ -20,7 +20,7 @@ _CERTAINTIES = (0.95, 0.8, 0.65, 0.5, 0.35, 0.2)
 
 
 class Separator:
-    def __init__(self, model: Layered) -> None:
+    def __init__(self, model: DepotIndexed) -> None:
         data, n = model.data, model.data.n
         self._model, self._demand = model, data.demand
         self._spare, self._trail = np.empty((n + 1, n + 1)), np.empty((2, n + 1), np.int64)

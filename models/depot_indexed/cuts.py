@@ -1,11 +1,11 @@
-"""Every cut of the layered formulation says how often routes must enter a set of customers."""
+"""Every cut of this formulation says how often routes must enter a set of customers."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...instances.problem_data.data import Flags, Floats
-from .formulation import Layered, LinearRow, row
+from .formulation import DepotIndexed, LinearRow, row
 
 ALL_LAYERS = -1
 
@@ -24,7 +24,7 @@ class Cut(NamedTuple):
     constant: float = 0
 
 
-def as_row(model: Layered, cut: Cut) -> LinearRow:
+def as_row(model: DepotIndexed, cut: Cut) -> LinearRow:
     """Over the edges that cross the set's boundary or those inside it, whichever are fewer."""
     members, shares, everywhere = np.append(cut.members, False), np.ravel(cut.shares), cut.layer < 0
     tail, head = members[model.tail], members[model.head]

@@ -8,19 +8,19 @@ import numpy as np
 from ....instances.kernels.records import column
 from ....instances.problem_data.data import Floats, Ints, ProblemData
 from ....instances.runtime.run import Run
-from ...chance import Stream
 from ...giant_tour import NOWHERE
+from ...random_numbers import Stream
 from .. import tuning
 from ..budget import Effort
 from ..geometry import Geometry
 from ..ils.local_search import Candidate, LocalSearch, Schedule
-from .chains import iterate
+from .array_tour import ArrayTour, Flip, Option, TourState
+from .lin_kernighan import iterate
 from .options import list_options
-from .ring import Flip, Option, Ring, TourState
 
 
-class Tightening:
-    """The local search, followed by chains in each long route, with the effort shared out."""
+class IntraRouteSearch:
+    """The local search, and then Lin-Kernighan in each long route, with the effort shared out."""
 
     def __init__(self, geometry: Geometry, local_search: LocalSearch, run: Run) -> None:
         self._geometry, self._local_search, self._run = geometry, local_search, run
@@ -32,15 +32,15 @@ class Tightening:
         first = self._local_search.improve(
             giant, replace(schedule, effort=effort.part(1 - share)), seed
         )
-        giant, done = self._tightened(first, effort.part(share), seed)
+        giant, done = self._improved(first, effort.part(share), seed)
         last = self._local_search.improve(giant, Schedule(Effort(0)), seed)
         better = last if last.cost <= first.cost else first
         saved = first.cost - better.cost if first.cost < math.inf else 0.0
-        potential = min(last.potential, first.potential - saved)
-        return replace(better, potential=potential, iterations=first.iterations + done)
+        penalised_cost = min(last.penalised_cost, first.penalised_cost - saved)
+        return replace(better, penalised_cost=penalised_cost, iterations=first.iterations + done)
 
     def share(self, giant: Ints) -> float:
-        """Of a search, for the chains. It grows with the length of a typical customer's route."""
+        """Of a search, for Lin-Kernighan. It grows with the length of a typical route."""
         data = self._geometry.data
         lengths = np.diff(np.flatnonzero(giant >= data.n), append=len(giant))
         typical = float((lengths**2).sum() / lengths.sum())
@@ -49,10 +49,11 @@ class Tightening:
         if is_one_tour(data):
             return 1.0
         return min(
-            tuning.MOST_CHAIN_SHARE, tuning.CHAIN_SHARE * math.log2(typical / tuning.LONG_ROUTE)
+            tuning.MOST_INTRA_ROUTE_SHARE,
+            tuning.INTRA_ROUTE_SHARE * math.log2(typical / tuning.LONG_ROUTE),
         )
 
-    def _tightened(self, start: Candidate, effort: Effort, seed: int) -> tuple[Ints, int]:
+    def _improved(self, start: Candidate, effort: Effort, seed: int) -> tuple[Ints, int]:
         giant, run, cost = start.giant.copy(), self._run, start.cost
         routes = np.split(giant, np.flatnonzero(giant >= self._geometry.data.n)[1:])
         routes = [route for route in routes if len(route) > tuning.LONG_ROUTE]
@@ -62,24 +63,26 @@ class Tightening:
             if until.iterations > done and began + until.seconds > run.elapsed and not run.over:
                 stops = _addresses(self._geometry.data.cost, route)
                 order = np.array(list(stops))
-                ring = new_ring(self._geometry, order.copy(), random, run)
+                tour = new_tour(self._geometry, order.copy(), random, run)
                 left = Effort(
                     until.iterations - done, max(1e-9, began + until.seconds - run.elapsed)
                 )
-                cost, iterations = self._search(ring, left, order, cost)
+                cost, iterations = self._search(tour, left, order, cost)
                 route[:] = [site for first in order.tolist() for site in stops[first]]
                 route[:], done = np.roll(route, -int(route.argmax())), done + iterations
         return giant, done
 
-    def _search(self, ring: Ring, effort: Effort, best: Ints, cost: float) -> tuple[float, int]:
+    def _search(
+        self, tour: ArrayTour, effort: Effort, best: Ints, cost: float
+    ) -> tuple[float, int]:
         """Keeps the best order in `best`. `cost` is the whole solution's, before and after."""
         run, began, done, progress, lowest = self._run, self._run.elapsed, 0, 0.0, 0.0
-        hot = tuning.KICK_HEAT * _typical_leg(ring)
+        hot = tuning.KICK_TEMPERATURE * _typical_arc(tour)
         while progress < 1 and not run.over:
             step = math.ceil(min(tuning.SLICE, effort.iterations - done))
-            iterate(ring, step * tuning.CHAINS, hot * (1 - progress))
-            if ring.state.total < lowest - ring.state.noise:
-                best[:], lowest = ring.order, float(ring.state.total)
+            iterate(tour, step * tuning.LIN_KERNIGHAN_STEPS, hot * (1 - progress))
+            if tour.state.total < lowest - tour.state.noise:
+                best[:], lowest = tour.order, float(tour.state.total)
                 if cost < self._geometry.roads.prohibitive:
                     self._local_search.record(cost + lowest)
             done += step
@@ -103,15 +106,15 @@ def _addresses(cost: Floats, route: Ints) -> dict[int, list[int]]:
     return stops
 
 
-def _typical_leg(ring: Ring) -> float:
-    costs = column(ring.options, Option.cost)
+def _typical_arc(tour: ArrayTour) -> float:
+    costs = column(tour.options, Option.cost)
     return float(np.median(costs)) if len(costs) else 0.0
 
 
-def new_ring(geometry: Geometry, route: Ints, random: Stream, run: Run) -> Ring:
+def new_tour(geometry: Geometry, route: Ints, random: Stream, run: Run) -> ArrayTour:
     """It changes `route` in place."""
     cost, state = geometry.data.cost, TourState.zero()
-    starts, ends = _legs_to_try(geometry, np.sort(route), run)
+    starts, ends = _candidate_arcs(geometry, np.sort(route), run)
     costs = np.minimum(cost[starts, ends], geometry.roads.no_road)
     order, options = np.lexsort((costs, starts)), Option.zeros(len(starts))
     column(options, Option.site)[:], column(options, Option.cost)[:] = ends[order], costs[order]
@@ -121,10 +124,12 @@ def new_ring(geometry: Geometry, route: Ints, random: Stream, run: Run) -> Ring:
     state.noise = 1e-12 * np.minimum(cost[route, np.roll(route, 1)], state.ceiling).sum()
     first = np.searchsorted(starts, np.arange(len(cost) + 1))
     log = Flip.zeros(tuning.MOST_FLIPS)
-    return Ring(route, position, cost, options, first, log, route.copy(), queued, state, random)
+    return ArrayTour(
+        route, position, cost, options, first, log, route.copy(), queued, state, random
+    )
 
 
-def _legs_to_try(geometry: Geometry, sites: Ints, run: Run) -> tuple[Ints, Ints]:
+def _candidate_arcs(geometry: Geometry, sites: Ints, run: Run) -> tuple[Ints, Ints]:
     """Sorted by their starts."""
     cost, spare = geometry.data.cost, np.empty_like(sites)
     width = tuning.NEAREST_OPTIONS + tuning.DIRECTIONS

@@ -1,12 +1,12 @@
-"""A closed leg is a missing road or its marker. The search may use one, at a ceiling that adapts.
+"""A forbidden arc is a missing road or its big-M. The search may use one, at a ceiling that adapts.
 
-So it can cross solutions that have such legs, and the marker's own size plays no part.
+So it can cross solutions that have such arcs, and the big-M's own size plays no part.
 """
 
 from ....instances.kernels.compiled import kernel
 from .. import tuning
 from .records import Search
-from .solution import leg_cost
+from .solution import arc_cost
 
 
 @kernel
@@ -17,19 +17,19 @@ def true_cost(search: Search) -> float:
 
 @kernel
 def adapt_ceiling(search: Search, rise: float, fall: float) -> None:
-    """Raise it while it makes a leg of the solution cheaper, and lower it otherwise."""
+    """Raise it while it makes an arc of the solution cheaper, and lower it otherwise."""
     totals = search.totals
     binds = _travel(search, search.penalties.ceiling) < _travel(search, search.penalties.no_road)
     ceiling = search.penalties.ceiling * (rise if binds else fall)
     search.penalties.ceiling = min(
         max(ceiling, search.penalties.lowest_ceiling), search.penalties.no_road
     )
-    # An overload must not become the cheap way round a closed leg for good.
+    # An overload must not become the cheap way round a forbidden arc for good.
     search.penalties.most = max(
         search.penalties.most, tuning.PENALTY_PER_CEILING * search.penalties.ceiling
     )
     for node in search.node:
-        node.leg = leg_cost(search, node.site, search.node[node.next].site)
+        node.arc = arc_cost(search, node.site, search.node[node.next].site)
     totals.cost = _fixed_costs(search) + _travel(search, search.penalties.ceiling)
 
 
@@ -45,8 +45,8 @@ def _fixed_costs(search: Search) -> float:
 def _travel(search: Search, ceiling: float) -> float:
     total = 0.0
     for node in search.node:
-        leg = node.leg
-        if leg >= search.penalties.lowest_ceiling:
-            leg = min(search.cost[node.site, search.node[node.next].site], ceiling)
-        total += leg
+        arc = node.arc
+        if arc >= search.penalties.lowest_ceiling:
+            arc = min(search.cost[node.site, search.node[node.next].site], ceiling)
+        total += arc
     return total
