@@ -5,7 +5,7 @@ import math
 from . import tuning
 from .budget import Effort
 from .hybrid import Hybrid
-from .ils.local_search import Schedule
+from .ils.local_search import Cooling
 
 
 def explore(hybrid: Hybrid) -> None:
@@ -22,12 +22,12 @@ def sample(hybrid: Hybrid, share: float) -> None:
     iterations = max(1.0, share * budget.planned_iterations)
     ants = int(max(budget.run.jobs, min(parameters.ants, iterations / hybrid.ant_iterations / 2)))
     each = min(hybrid.ant_iterations, math.ceil(iterations / ants)) * parameters.local_search
-    schedule = Schedule(
+    cooling = Cooling(
         Effort(each), temperature=tuning.SAMPLING_TEMPERATURE * hybrid.ease, depots_fixed_until=1.0
     )
     # With few depots, every set has soon been tried several times.
     for _ in range(math.ceil(tuning.ANTS_PER_DEPOT_SET * 2 ** min(hybrid.data.m, 40) / ants)):
-        hybrid.improve([hybrid.colonies.propose() for _ in range(ants)], schedule)
+        hybrid.improve([hybrid.colonies.propose() for _ in range(ants)], cooling)
         budget.spent += 0 if each else ants
         hybrid.colonies.reinforce([leader.giant for leader in hybrid.ranking(tuning.ELITE)])
         if budget.over or budget.used >= share:
@@ -46,7 +46,5 @@ def _halve(hybrid: Hybrid, share: float) -> None:
         rivals = hybrid.ranking(int(max(1, min(widest, width))), tuning.HALVING_MARGIN)
         if len(rivals) < 2 or hybrid.budget.over:
             return
-        hybrid.improve(
-            [r.giant for r in rivals], Schedule(hybrid.budget.effort(share, len(rivals)))
-        )
+        hybrid.improve([r.giant for r in rivals], Cooling(hybrid.budget.effort(share, len(rivals))))
         width = len(rivals) / 2

@@ -17,7 +17,7 @@ from .budget import Budget, Effort
 from .colonies.pheromones import Colonies
 from .evolution.population import Mapper
 from .geometry import Geometry
-from .ils.local_search import Candidate, LocalSearch, Schedule
+from .ils.local_search import Candidate, Cooling, LocalSearch
 from .long_routes.intra_route import IntraRouteSearch
 from .parameters import TunedParameters
 
@@ -46,7 +46,7 @@ class Hybrid:
         self._leaders: dict[tuple[int, ...], Candidate] = {}  # the best of each depot set
         self.best: Candidate | None = None
         if first:
-            self.improve([giant_tour.joined(first, data.n)], Schedule(Effort(0)))
+            self.improve([giant_tour.joined(first, data.n)], Cooling(Effort(0)))
 
     def needed_arc(self) -> float:
         """The dearest arc of the best solution, if that keeps to the roads; else 0."""
@@ -62,13 +62,11 @@ class Hybrid:
             self.geometry = self.geometry.with_roads(Roads(self.data, self.needed_arc()))
             self.local_search = self.local_search.on(self.geometry)
 
-    def improve(
-        self, giants: Sequence[Ints], schedule: Schedule | list[Schedule]
-    ) -> list[Candidate]:
+    def improve(self, giants: Sequence[Ints], cooling: Cooling | list[Cooling]) -> list[Candidate]:
         seeds = self.generator.integers(0, 2**63, len(giants)).tolist()
-        schedules = schedule if isinstance(schedule, list) else [schedule] * len(giants)
+        coolings = cooling if isinstance(cooling, list) else [cooling] * len(giants)
         improver = self.intra_route if self.parameters.chains else self.local_search
-        found = list(self.apply(improver.improve, giants, schedules, seeds))
+        found = list(self.apply(improver.improve, giants, coolings, seeds))
         for candidate in found:
             self.note(candidate)
         return found

@@ -11,7 +11,7 @@ from ....instances.problem_data.data import Ints
 from ...giant_tour import successors
 from .. import tuning
 from ..budget import Effort
-from ..ils.local_search import Candidate, LocalSearch, Schedule
+from ..ils.local_search import Candidate, Cooling, LocalSearch
 from ..ils.records import Search
 from .crossover import cross, new_crossover
 
@@ -103,7 +103,7 @@ class Population:
             iterations = 1 + effort * search.counters.focus / tuning.PERTURBATIONS
             allowed = Effort(math.ceil(min(iterations, most_iterations - spent)))
             found = self._local_search.cool(
-                search, Schedule(allowed, temperature, depots_fixed_until=0.0)
+                search, Cooling(allowed, temperature, depots_fixed_until=0.0)
             )
             return replace(found, iterations=found.iterations + spent)
 

@@ -37,7 +37,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Schedule:
+class Cooling:
     """How to anneal: from `temperature` times the first temperature, at first on unchanged depots.
 
     `gap` is how far the best feasible solution lies above the slightly overloaded ones. If that is
@@ -70,12 +70,12 @@ class LocalSearch:
     def on(self, geometry: Geometry) -> "LocalSearch":
         return LocalSearch(geometry, self._parameters, self._run, self._routes_per_depot)
 
-    def improve(self, giant: Ints, schedule: Schedule, seed: int) -> Candidate:
-        return self.cool(self.prepared(giant, seed), schedule)
+    def improve(self, giant: Ints, cooling: Cooling, seed: int) -> Candidate:
+        return self.cool(self.prepared(giant, seed), cooling)
 
-    def cool(self, search: Search, schedule: Schedule) -> Candidate:
-        effort, began = schedule.effort, self._run.elapsed
-        first, (hot, cold) = self.open_depots(search), self._temperatures(search, schedule)
+    def cool(self, search: Search, cooling: Cooling) -> Candidate:
+        effort, began = cooling.effort, self._run.elapsed
+        first, (hot, cold) = self.open_depots(search), self._temperatures(search, cooling)
         search.nearest_depots[:], done, progress = first.nearest_depots, 0, 0.0
         self._advance(search, 0, hot, hot, 0.0)
         while progress < 1 and effort.iterations and not self._run.over:
@@ -86,10 +86,10 @@ class LocalSearch:
             start, end = (
                 hot * (cold / hot) ** p for p in (progress, min(1, progress + pace * step))
             )
-            search.mix.depots_fixed = progress < schedule.depots_fixed_until
+            search.mix.depots_fixed = progress < cooling.depots_fixed_until
             fading = max(0.0, 1 - progress / tuning.FADED)
-            search.penalties.depot_grace = fading * schedule.grace * self.mean_demand
-            search.penalties.spread = fading * schedule.gathering * hot
+            search.penalties.depot_grace = fading * cooling.grace * self.mean_demand
+            search.penalties.spread = fading * cooling.gathering * hot
             self._advance(search, step, start, end, _adaptation_rate(pace))
             done += step
             progress = max(done / effort.iterations, (self._run.elapsed - began) / effort.seconds)
@@ -170,13 +170,13 @@ class LocalSearch:
                 max(usual, most / (tuning.LEAST_EXCESS * short_edge)),
             )
 
-    def _temperatures(self, search: Search, schedule: Schedule) -> tuple[float, float]:
+    def _temperatures(self, search: Search, cooling: Cooling) -> tuple[float, float]:
         edge = self.open_depots(search).edge
         wide = max(tuning.WIDE_GAP * edge, tuning.WIDE_GAP_SHARE * search.totals.cost)
-        if wide < schedule.gap < self._geometry.roads.prohibitive / 2:
+        if wide < cooling.gap < self._geometry.roads.prohibitive / 2:
             search.mix.rebalancing *= tuning.WIDE_GAP_REBALANCING
-            return schedule.gap / tuning.GAP_PER_HOT, schedule.gap / tuning.GAP_PER_COLD
-        hot = max(tuning.COLD, schedule.temperature * self._parameters.temperature)
+            return cooling.gap / tuning.GAP_PER_HOT, cooling.gap / tuning.GAP_PER_COLD
+        hot = max(tuning.COLD, cooling.temperature * self._parameters.temperature)
         return edge * hot, edge * tuning.COLD
 
     def _advance(

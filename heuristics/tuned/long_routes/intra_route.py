@@ -13,7 +13,7 @@ from ...random_numbers import Stream
 from .. import tuning
 from ..budget import Effort
 from ..geometry import Geometry
-from ..ils.local_search import Candidate, LocalSearch, Schedule
+from ..ils.local_search import Candidate, Cooling, LocalSearch
 from .array_tour import ArrayTour, Flip, Option, TourState
 from .lin_kernighan import iterate
 from .options import list_options
@@ -25,15 +25,15 @@ class IntraRouteSearch:
     def __init__(self, geometry: Geometry, local_search: LocalSearch, run: Run) -> None:
         self._geometry, self._local_search, self._run = geometry, local_search, run
 
-    def improve(self, giant: Ints, schedule: Schedule, seed: int) -> Candidate:
-        share, effort = self.share(giant), schedule.effort
+    def improve(self, giant: Ints, cooling: Cooling, seed: int) -> Candidate:
+        share, effort = self.share(giant), cooling.effort
         if share == 0 or not effort.iterations:
-            return self._local_search.improve(giant, schedule, seed)
+            return self._local_search.improve(giant, cooling, seed)
         first = self._local_search.improve(
-            giant, replace(schedule, effort=effort.part(1 - share)), seed
+            giant, replace(cooling, effort=effort.part(1 - share)), seed
         )
         giant, done = self._improved(first, effort.part(share), seed)
-        last = self._local_search.improve(giant, Schedule(Effort(0)), seed)
+        last = self._local_search.improve(giant, Cooling(Effort(0)), seed)
         better = last if last.cost <= first.cost else first
         saved = first.cost - better.cost if first.cost < math.inf else 0.0
         penalised_cost = min(last.penalised_cost, first.penalised_cost - saved)

@@ -114,7 +114,7 @@ def test_every_draw_keeps_the_solution_feasible_and_costed(instance, seed):
     )
     cost, giant = colonies.costed(giant_tour.joined(pack(data), data.n))
     scratch = local_search.Buffers.for_tour(giant, data.m)
-    capped = with_legs_capped(instance, colonies.problem.closed_cost)
+    capped = with_legs_capped(instance, colonies.problem.forbidden_cost)
     for move in [*range(5)] * 8:
         before, cost = (
             cost,
