@@ -15,6 +15,7 @@ from ...instances import InputError, Solution
 from ...instances.errors import brief
 from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Outcome, Run, SolverError
+from ..interrupts import first_ctrl_c_calls
 from ..methods import Method, Settings
 from .answers import Answers, Ending
 from .apart import Call, Report, call_apart
@@ -70,7 +71,8 @@ class Function(Method):
         answers, call = Answers(data.instance, run), partial(self._call, data, settings, run)
         with answers.named_in_errors():
             ending = (call_apart if self.apart else _call_here)(call, answers, run)
-        outcome = answers.outcome(ending, "method")
+        with first_ctrl_c_calls(run.interrupt.set):  # checking its reports can take a while
+            outcome = answers.outcome(ending, "method")
         if run.interrupt.is_set() and outcome.solution is None:
             raise KeyboardInterrupt
         return outcome

@@ -1,6 +1,7 @@
 import math
 import random
 import shutil
+import signal
 import sys
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from late_method import ANSWERS, SILENT, STOPS, STUBBORN, overrun
 
 from lrpbench.benchmark import bench, load_results, solve
 from lrpbench.benchmark.cli.options import method_names
+from lrpbench.benchmark.user_methods import answers
 from lrpbench.benchmark.user_methods.function import Function
 from lrpbench.instances import Route, load_instance, write_instance
 from support import ROOT, launch, single_depot
@@ -115,6 +117,17 @@ def test_ctrl_c_keeps_what_a_function_has_reported():
         raise KeyboardInterrupt
 
     assert (solve(ZIGZAG, stopped).cost, solve(ZIGZAG, stopped).interrupted) == (16, True)
+
+
+def test_ctrl_c_while_its_reports_are_checked_keeps_them(monkeypatch):
+    def check(*given):
+        monkeypatch.setattr(answers, "check", usual)
+        signal.raise_signal(signal.SIGINT)
+        return usual(*given)
+
+    usual = answers.check
+    monkeypatch.setattr(answers, "check", check)
+    assert solve(ZIGZAG, lambda _, on_improvement: on_improvement(CHEAP)).cost == 16
 
 
 def test_a_crash_after_a_report_is_an_error_that_names_the_reported_cost():
