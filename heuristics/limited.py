@@ -64,6 +64,6 @@ def _stops_within(data: ProblemData, depot: int, stops: Sequence[int]) -> int:
     """How many of them a route can serve, in their order. The first it must."""
     fits = np.ones(len(stops) + 1, np.bool_)
     for resource in data.resources.values():
-        fits[:-1] &= resource.turning_back(data.path((depot, stops))) <= resource.limit
+        fits[:-1] &= resource.allows_return(data.path((depot, stops)))
     fits[0], fits[-1] = True, False
     return int(fits.argmin())

@@ -138,7 +138,7 @@ class ProblemData:
 
     def too_long(self, tour: Tour) -> bool:
         resources = self.resources.values() if len(tour[1]) else ()
-        return any(r.turning_back(self.path(tour))[-1] > r.limit for r in resources)
+        return not all(resource.allows_return(self.path(tour))[-1] for resource in resources)
 
     def overloads(self, tours: Sequence[Tour]) -> Iterator[tuple[int | None, list[int]]]:
         """The customers of each overloaded vehicle (with None) and depot (with its index)."""

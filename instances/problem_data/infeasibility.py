@@ -8,8 +8,7 @@ import numpy as np
 
 from ..validation import plain
 from .data import Flags, ProblemData
-from .reach import fit_alone, shortest_ways
-from .resources import route_limits
+from .reach import out_of_reach
 
 UNPACKABLE = "the demands cannot be packed into the depots"
 
@@ -21,7 +20,7 @@ class InfeasibleError(Exception):
 def plain_infeasibility(data: ProblemData) -> str:
     """Empty if no simple reason shows, which does not mean that there is a solution."""
     tests = _wrong_number_of_depots, _too_few_vehicles, _too_much_demand, _too_large_customer
-    reasons = (test(data) for test in (*tests, _cut_off_customer, _out_of_reach))
+    reasons = (test(data) for test in (*tests, _cut_off_customer, out_of_reach))
     return next(filter(None, reasons), "")
 
 
@@ -66,21 +65,6 @@ def _too_few_vehicles(data: ProblemData) -> str:
 
 def _total_demand(data: ProblemData) -> str:
     return f"total demand {math.fsum(c.demand for c in data.instance.customers):.15g}"
-
-
-def _out_of_reach(data: ProblemData) -> str:
-    for what, resource in () if fit_alone(data).any(axis=1).all() else data.resources.items():
-        trips = np.add(*shortest_ways(data, resource.on_arcs()))[: data.n]
-        if beyond := int((trips > resource.limit).sum()):
-            name, stated = (
-                data.instance.customers[int(trips.argmax())].id,
-                route_limits(data.instance),
-            )
-            return (
-                f"customer {name!r} is out of reach: a route to it has a {what} of at least "
-                f"{trips.max():.12g}, but max_route_{what} is {stated[what]:.12g}"
-            ) + f" (and {beyond - 1} more like it)" * (beyond > 1)
-    return ""
 
 
 def _too_much_demand(data: ProblemData) -> str:

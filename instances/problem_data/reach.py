@@ -8,14 +8,31 @@ from typing import Any
 import numpy as np
 
 from .data import Flags, Floats, ProblemData
+from .resources import route_limits
 
 
 def fit_alone(data: ProblemData) -> Flags:
     """Customer × depot: whether it has a vehicle, whose direct round trip keeps the limits."""
     fit = np.tile(data.rules.vehicles > 0, (data.n, 1))
     for resource in data.resources.values():
-        fit &= resource.round_trips(data.n) <= resource.limit
+        fit &= resource.allows_round_trips(data.n)
     return fit
+
+
+def out_of_reach(data: ProblemData) -> str:
+    """Why some customer cannot be served within the limits, if that is so."""
+    for what, resource in () if fit_alone(data).any(axis=1).all() else data.resources.items():
+        trips = np.add(*shortest_ways(data, resource.on_arcs()))[: data.n]
+        if beyond := int((trips > resource.limit).sum()):
+            name, stated = (
+                data.instance.customers[int(trips.argmax())].id,
+                route_limits(data.instance),
+            )
+            return (
+                f"customer {name!r} is out of reach: a route to it has a {what} of at least "
+                f"{trips.max():.12g}, but max_route_{what} is {stated[what]:.12g}"
+            ) + f" (and {beyond - 1} more like it)" * (beyond > 1)
+    return ""
 
 
 def shortest_ways(data: ProblemData, spent: Floats) -> tuple[Floats, Floats]:

@@ -23,12 +23,12 @@ class Resource(NamedTuple):
     service: Floats  # at each site, and 0 at the depots
     limit: float
 
-    def turning_back(self, path: Sequence[int]) -> Floats:
-        """What a route uses if it goes home after each stop of a path from a depot and back."""
+    def allows_return(self, path: Sequence[int]) -> NDArray[np.bool_]:
+        """Whether a route may go home after each stop of a path from a depot and back."""
         sites = np.array(path)
         tails, stops = sites[:-2], sites[1:-1]
         so_far = np.cumsum(self.travel[tails, stops] + self.service[stops])
-        return np.asarray(so_far + self.travel[stops, sites[0]])
+        return np.asarray(so_far + self.travel[stops, sites[0]] <= self.limit)
 
     def on_arcs(self) -> Floats:
         """An arc is charged half the service at either end, which keeps a symmetric matrix so."""
@@ -40,9 +40,9 @@ class Resource(NamedTuple):
         arcs = np.minimum(self.on_arcs() * (units / (self.limit or 1)), most)
         return np.ceil(arcs, out=arcs).astype(np.int64), units * (self.limit > 0)
 
-    def round_trips(self, n: int) -> Floats:
+    def allows_round_trips(self, n: int) -> NDArray[np.bool_]:
         """Customer × depot, with no other stop."""
-        return self.travel[:n, n:] + self.travel[n:, :n].T + self.service[:n, None]
+        return self.travel[:n, n:] + self.travel[n:, :n].T + self.service[:n, None] <= self.limit
 
 
 def route_limits(instance: Instance) -> dict[str, float]:
