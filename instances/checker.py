@@ -189,10 +189,8 @@ class Checker:
 
     def _route_limits(self) -> Iterator[Violation]:
         for what, (number, schedule) in product(("length", "duration"), self.schedules.items()):
-            value, limit = (
-                getattr(schedule, what),
-                getattr(self._instance.limits, f"max_route_{what}"),
-            )
+            value = getattr(schedule, what)
+            limit = getattr(self._instance.limits, f"max_route_{what}")
             if limit is not None and limit * (1 + TOLERANCE) < value < math.inf:
                 text = (
                     f"route {number} has {what} {value:.12g}, which exceeds "

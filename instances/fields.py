@@ -94,10 +94,8 @@ def fields_of(*owners: str) -> tuple[Field, ...]:
     return tuple(field for field in FIELDS if field.owner in owners)
 
 
-SITE_FIELDS, SETTING_FIELDS = (
-    fields_of("customer", "depot"),
-    fields_of("instance", "vehicle", "limits"),
-)
+SITE_FIELDS = fields_of("customer", "depot")
+SETTING_FIELDS = fields_of("instance", "vehicle", "limits")
 
 
 def owner_of(part: object) -> str:

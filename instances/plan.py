@@ -32,10 +32,8 @@ class Plan:
         self._routes = list(enumerate(checker.schedules.values(), 1))
 
     def parts(self) -> dict[str, list[Record]]:
-        depots, routes = (
-            list(map(self._depot, self._open)),
-            list(starmap(self._route, self._routes)),
-        )
+        depots = list(map(self._depot, self._open))
+        routes = list(starmap(self._route, self._routes))
         return {"costs": self._costs(), "depots": depots, "routes": routes, "stops": self._stops()}
 
     def closed_depots(self) -> list[Record]:

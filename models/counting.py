@@ -14,10 +14,8 @@ def counts_depots(data: ProblemData) -> bool:
 
 def table_count(data: ProblemData) -> int:
     """About how many tables over all subsets it combines."""
-    rules, fleet = (
-        data.rules,
-        int(data.rules.vehicles.max(where=data.rules.vehicles < data.n, initial=1)),
-    )
+    rules = data.rules
+    fleet = int(data.rules.vehicles.max(where=data.rules.vehicles < data.n, initial=1))
     routes = (
         rules.most_routes * (1 + data.fleet * rules.most_routes // 2)
         if counts_routes(data)

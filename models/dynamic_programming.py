@@ -117,10 +117,8 @@ class _Tables:
 
     def _fleets_of(self, depot: int) -> dict[int, Floats]:
         data, route = self._data, self._route[depot]
-        fits, most = (
-            self._load <= data.capacity[depot],
-            min(data.rules.vehicles[depot], data.rules.most_routes),
-        )
+        fits = self._load <= data.capacity[depot]
+        most = min(data.rules.vehicles[depot], data.rules.most_routes)
         if most >= data.n:
             self._fill(_partition, route, fits, whole := route.copy(), whole)
             return {_ANY: whole}

@@ -114,10 +114,8 @@ def _gaps_at(times: Floats, trace: list[list[float]], reference: float) -> Float
 def _exact_time(axes: Any, rows: pd.DataFrame, style: dict[str, Any]) -> Any:
     axes.set(xlabel="customers", ylabel="seconds")
     axes.xaxis.get_major_locator().set_params(integer=True)
-    proven, seconds = (
-        rows["status"].isin(["optimal", "infeasible"]),
-        rows["seconds"].clip(_SHORTEST),
-    )
+    proven = rows["status"].isin(["optimal", "infeasible"])
+    seconds = rows["seconds"].clip(_SHORTEST)
     axes.plot(
         rows["customers"][~proven], seconds[~proven], linestyle="", markerfacecolor="none", **style
     )

@@ -126,12 +126,10 @@ def route_customers(
     route becomes. `waiting` is only reordered.
     """
     length, room, here = 0, 0, home
-    limited, driven, service, spare = (
-        problem.limited,
-        0.0,
-        0.0,
-        problem.limited.vehicles[home - len(pheromone)],
-    )
+    limited = problem.limited
+    driven = 0.0
+    service = 0.0
+    spare = problem.limited.vehicles[home - len(pheromone)]
     for left in range(len(waiting), 0, -1):
         for option in range(left):
             fits = here != home and problem.demand[waiting[option]] <= room

@@ -30,12 +30,7 @@ def assignment(roads: Roads, run: Run) -> Ints | None:
     # Groups may be split; the reserve lets whole customers fit afterwards.
     room = capacity - demand.mean() / 2
     shares = _locate(
-        members @ cost,
-        members @ demand,
-        room,
-        data,
-        False,
-        run.for_at_most(0.7 * run.remaining),
+        members @ cost, members @ demand, room, data, False, run.for_at_most(0.7 * run.remaining)
     )
     if shares is None:
         return None

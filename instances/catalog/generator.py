@@ -27,10 +27,8 @@ def generate(
     **limits: Any,
 ) -> Instance:
     """The same arguments always give the same instance. `limits` go to `with_limits`."""
-    m, n = (
-        whole(depots, "depots", 1, MAX_NODES // 2),
-        whole(customers, "customers", 1, MAX_NODES - depots),
-    )
+    m = whole(depots, "depots", 1, MAX_NODES // 2)
+    n = whole(customers, "customers", 1, MAX_NODES - depots)
     if layout not in LAYOUTS:
         raise InputError(f"layout {brief(layout)} is none of {', '.join(LAYOUTS)}")
     if vehicle and vehicle.capacity < _DEMANDS[1]:
@@ -62,11 +60,9 @@ def typical_depot_arc(depot_points: Floats, points: Floats) -> float:
     for point in points:
         arcs = np.hypot(*(everyone - point).T)
         short = arcs[:m][arcs[:m] <= np.partition(arcs, kept)[kept]]  # the customer itself is 0th
-        total, count, shortest = (
-            total + short.sum(),
-            count + len(short),
-            min(shortest, arcs[:m].min()),
-        )
+        total += short.sum()
+        count += len(short)
+        shortest = min(shortest, arcs[:m].min())
     return float(total / count if count else shortest)
 
 

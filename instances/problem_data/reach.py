@@ -24,10 +24,8 @@ def out_of_reach(data: ProblemData) -> str:
     for what, resource in () if fit_alone(data).any(axis=1).all() else data.resources.items():
         trips = np.add(*shortest_ways(data, resource.on_arcs()))[: data.n]
         if beyond := int((trips > resource.limit).sum()):
-            name, stated = (
-                data.instance.customers[int(trips.argmax())].id,
-                route_limits(data.instance),
-            )
+            name = data.instance.customers[int(trips.argmax())].id
+            stated = route_limits(data.instance)
             return (
                 f"customer {name!r} is out of reach: a route to it has a {what} of at least "
                 f"{trips.max():.12g}, but max_route_{what} is {stated[what]:.12g}"

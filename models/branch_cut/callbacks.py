@@ -54,12 +54,10 @@ class RouteConstraint(pyscipopt.Conshdlr):  # type: ignore[misc]
     def __init__(
         self, model: DepotIndexed, variables: list[Any], incumbent: Incumbent, run: Run
     ) -> None:
-        self.formulation, self.variables, self._incumbent, self._run = (
-            model,
-            variables,
-            incumbent,
-            run,
-        )
+        self.formulation = model
+        self.variables = variables
+        self._incumbent = incumbent
+        self._run = run
         self._separator, self.failures = Separator(model), list[BaseException]()
 
     def consinitsol(self, constraints: Any) -> None:

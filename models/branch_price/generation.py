@@ -156,7 +156,5 @@ class Generation:
     def save(self) -> None:
         """Leave in the node what a new master needs to go on from here."""
         self.tidy()
-        self.node.routes, self.node.cuts = (
-            self.master.routes,
-            self.master.rows[len(self.node.rules) :],
-        )
+        self.node.routes = self.master.routes
+        self.node.cuts = self.master.rows[len(self.node.rules) :]

@@ -110,11 +110,9 @@ class Colonies:
         priced, pull = reach + prices[depots] + _TINY, 1 + tuning.ASSIGNMENT_PULL * trail
         if data.n >= tuning.LARGE:
             # Local search cannot pass load along a chain of many full depots, so none may be left.
-            reach, pull, q0 = (
-                reach * (1 - trail / tuning.LARGE_PULL_DIVISOR),
-                np.ones(trail.shape),
-                1.0,
-            )
+            reach = reach * (1 - trail / tuning.LARGE_PULL_DIVISOR)
+            pull = np.ones(trail.shape)
+            q0 = 1.0
             priced = reach + balancing_prices(reach, data.demand, data.capacity[depots]) + _TINY
         closeness = (priced.min(axis=1, keepdims=True) / priced) ** tuning.CLOSENESS_POWER
         scores = np.ascontiguousarray(pull * closeness + _TINY)

@@ -93,10 +93,8 @@ class Population:
     def _child(
         self, parent: Candidate, mate: Candidate, seed: int, most_iterations: float
     ) -> Candidate:
-        search, generator = (
-            self._local_search.prepared(parent.giant, seed),
-            np.random.default_rng(seed),
-        )
+        search = self._local_search.prepared(parent.giant, seed)
+        generator = np.random.default_rng(seed)
         search.penalties.vehicle, search.penalties.depot = parent.penalties
 
         def cooled(effort: float, temperature: float, spent: int = 0) -> Candidate:

@@ -34,10 +34,8 @@ def instance_from_frames(
     """
     # As with two files, any column of ids comes before the names.
     sheets = [_sites(depots, "depots"), _sites(customers, "customers")]
-    contents, hints = (
-        read_contents(sheets, decimal, name, "customer"),
-        Hints(decimal, None, options.get("vehicle_capacity")),
-    )
+    contents = read_contents(sheets, decimal, name, "customer")
+    hints = Hints(decimal, None, options.get("vehicle_capacity"))
     if matrix is None or hasattr(matrix, "columns"):
         table = None if matrix is None else (name, _matrix_sheet(matrix))
         return adjusted(assembled(contents, name, name, hints, table), name, **options)

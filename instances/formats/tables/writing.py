@@ -64,10 +64,8 @@ def as_one_table(instance: Instance) -> Table:
     sheets = as_tables(instance)
     if "matrix" in sheets:
         raise InputError("a .csv file would lose the cost matrix. Use .xlsx or .json")
-    (header, first, *rest), (keys, values) = (
-        sheets["sites"],
-        zip(*sheets["settings"][1:], strict=True),
-    )
+    header, first, *rest = sheets["sites"]
+    keys, values = zip(*sheets["settings"][1:], strict=True)
     headings = [_AS_COLUMN.get(key, key) for key in keys]
     return [(*header, *headings), (*first, *values), *((*row, *[None] * len(keys)) for row in rest)]
 

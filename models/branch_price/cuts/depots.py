@@ -31,10 +31,8 @@ def depot_cover(point: Point) -> Iterator[Row]:
     for order in (-data.capacity[live], -point.openings[live]):
         ranked = live[np.argsort(order, kind="stable")].tolist()
         for count in range(len(ranked)):
-            short, others = (
-                data.total_demand - sum(data.capacity[ranked[:count]].tolist()),
-                ranked[count:],
-            )
+            short = data.total_demand - sum(data.capacity[ranked[:count]].tolist())
+            others = ranked[count:]
             if count and short <= 0:
                 break
             held = np.cumsum(sorted(data.capacity[others].tolist(), reverse=True), dtype=object)

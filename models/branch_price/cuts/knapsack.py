@@ -20,10 +20,8 @@ def route_load_knapsack(point: Point) -> Iterator[Row]:
     for depot in np.flatnonzero(point.route_counts).tolist():
         if problem.data.capacity[depot] >= problem.data.total_demand:
             continue
-        room, own = (
-            problem.last_bucket(problem.data.capacity[depot]),
-            point.routes.depots == depot,
-        )
+        room = problem.last_bucket(problem.data.capacity[depot])
+        own = point.routes.depots == depot
         times, divisors = (
             grid.reshape(-1, 1) for grid in np.meshgrid(_MULTIPLIERS, np.unique(buckets[own]))
         )

@@ -8,7 +8,7 @@ do not.
 from collections import Counter
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,14 @@ from ..pricing.graph import lowest_bit
 Memory = Literal["edges", "vertices", "all"]
 _PARTNERS = 16  # the nearest customers, among which a set is sought
 _GROWN = 3  # sets for each customer that are grown by two more
+
+
+class _SetSearch(NamedTuple):
+    partners: Ints
+    routes_of: Ints  # customer × word: a bit for each route that visits it an odd number of times
+    shares: Floats
+    odd: Ints  # the same bits for the set at hand
+    taken: Flags  # its members
 
 
 def subset_rows(point: Point, memory: Memory, most: int) -> Iterator[SubsetRow]:
@@ -45,11 +53,12 @@ def _violated_sets(point: Point) -> list[tuple[int, ...]]:
     padded = np.zeros((n, -(-odd.shape[1] // 64) * 64), np.bool_)
     padded[:, : odd.shape[1]] = odd
     routes_of = np.packbits(padded, axis=1, bitorder="little").view(np.int64)
-    partners, scratch = _partners(point), np.empty(routes_of.shape[1], np.int64)
+    odd_routes, taken = np.empty(routes_of.shape[1], np.int64), np.zeros(n, np.bool_)
+    search = _SetSearch(_partners(point), routes_of, point.shares, odd_routes, taken)
     sets = np.arange(n)[:, None]
     found: dict[tuple[int, ...], float] = {(i,): point.shares[odd[i]].sum() for i in range(n)}
-    for copies in (partners.shape[1], 3, 1) if n > 2 else ():
-        sets, weights = _grown(sets, copies, partners, routes_of, point.shares, scratch)
+    for copies in (search.partners.shape[1], 3, 1) if n > 2 else ():
+        sets, weights = _grown(search, sets, copies)
         found.update(zip(map(tuple, sets.tolist()), weights.tolist(), strict=True))
         sets = sets[np.argsort(weights, kind="stable")[: _GROWN * n]]
     violated = [s for s in found if found[s] < 1 - 2 * tuning.LEAST_SUBSET_VIOLATION]
@@ -65,96 +74,58 @@ def _partners(point: Point) -> Ints:
     return np.ascontiguousarray(np.lexsort((cost[:n, :n], -doubt))[:, : min(_PARTNERS, n - 1)])
 
 
-def _grown(
-    sets: Ints, copies: int, partners: Ints, routes_of: Ints, shares: Floats, scratch: Ints
-) -> tuple[Ints, Floats]:
+def _grown(search: _SetSearch, sets: Ints, copies: int) -> tuple[Ints, Floats]:
     """Each set with two more members, in its `copies` best ways, and the weight of each."""
     pairs, weights = np.zeros((len(sets), copies, 2), np.int64), np.full((len(sets), copies), 2.0)
-    taken = np.zeros(len(partners), np.bool_)
-    _best_pairs(
-        np.ascontiguousarray(sets), partners, routes_of, shares, scratch, taken, pairs, weights
-    )
+    _best_pairs(search, np.ascontiguousarray(sets), pairs, weights)
     larger = np.hstack([sets.repeat(copies, axis=0), pairs.reshape(-1, 2)])[weights.ravel() < 2]
     larger, first = np.unique(np.sort(larger, axis=1), axis=0, return_index=True)
     return larger, weights[weights < 2][first]
 
 
 @entry
-def _best_pairs(
-    sets: Ints,
-    partners: Ints,
-    routes_of: Ints,
-    shares: Floats,
-    odd: Ints,
-    taken: Flags,
-    pairs: Ints,
-    weights: Floats,
-) -> None:
+def _best_pairs(search: _SetSearch, sets: Ints, pairs: Ints, weights: Floats) -> None:
     for index in range(len(sets)):
         members = sets[index]
-        for word in range(len(odd)):
-            odd[word] = 0
+        for word in range(len(search.odd)):
+            search.odd[word] = 0
         for member in members:
-            _toggle(member, routes_of, odd, taken)
+            _toggle(search, member)
         for member in members:
-            for first in partners[member]:
-                if not taken[first]:
-                    _toggle(first, routes_of, odd, taken)
+            for first in search.partners[member]:
+                if not search.taken[first]:
+                    _toggle(search, first)
                     for source in (member, first):
-                        _try_seconds(
-                            first,
-                            partners[source],
-                            routes_of,
-                            shares,
-                            odd,
-                            taken,
-                            pairs[index],
-                            weights[index],
-                        )
-                    _toggle(first, routes_of, odd, taken)
+                        _try_seconds(search, first, source, pairs[index], weights[index])
+                    _toggle(search, first)
         for member in members:
-            taken[member] = False
+            search.taken[member] = False
 
 
 @inline
-def _toggle(customer: int, routes_of: Ints, odd: Ints, taken: Flags) -> None:
-    taken[customer] = not taken[customer]
-    for word in range(len(odd)):
-        odd[word] ^= routes_of[customer, word]
+def _toggle(search: _SetSearch, customer: int) -> None:
+    search.taken[customer] = not search.taken[customer]
+    for word in range(len(search.odd)):
+        search.odd[word] ^= search.routes_of[customer, word]
 
 
 @kernel
-def _try_seconds(
-    first: int,
-    seconds: Ints,
-    routes_of: Ints,
-    shares: Floats,
-    odd: Ints,
-    taken: Flags,
-    pairs: Ints,
-    weights: Floats,
-) -> None:
+def _try_seconds(search: _SetSearch, first: int, source: int, pairs: Ints, weights: Floats) -> None:
     """Keep the lightest pairs in order. Equal weights mostly mean the same set."""
-    for second in seconds:
+    for second in search.partners[source]:
         weight, place = 0.0, len(weights)
-        for word in range(len(odd)):
-            routes = odd[word] ^ routes_of[second, word]
+        for word in range(len(search.odd)):
+            routes = search.odd[word] ^ search.routes_of[second, word]
             while routes and weight < weights[-1]:
-                weight += shares[64 * word + lowest_bit(routes)]
+                weight += search.shares[64 * word + lowest_bit(routes)]
                 routes &= routes - 1
         while place and weights[place - 1] > weight:
             place -= 1
-        if (
-            place < len(weights)
-            and not taken[second]
-            and not (place and weights[place - 1] == weight)
-        ):
+        repeated = place > 0 and weights[place - 1] == weight
+        if place < len(weights) and not (search.taken[second] or repeated):
             for later in range(len(weights) - 1, place, -1):
-                weights[later], pairs[later, 0], pairs[later, 1] = (
-                    weights[later - 1],
-                    pairs[later - 1, 0],
-                    pairs[later - 1, 1],
-                )
+                weights[later] = weights[later - 1]
+                pairs[later, 0], pairs[later, 1] = pairs[later - 1, 0], pairs[later - 1, 1]
             weights[place], pairs[place, 0], pairs[place, 1] = weight, first, second
 
 

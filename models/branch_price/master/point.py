@@ -45,9 +45,9 @@ class Point:
 
     def rounded(self) -> list[Tour]:
         """The routes with the largest shares that do not overlap, each in its cheapest form."""
-        routes = self.routes[self.routes.elementary()]
+        routes = self.routes[elementary := self.routes.elementary()]
         tours, costs = routes.tours(), routes.costs(self.problem.data)
-        shares = self.shares[self.routes.elementary()]
+        shares = self.shares[elementary]
         served: dict[tuple[int, frozenset[int]], tuple[float, Tour]] = {}
         for index in np.argsort(-costs):
             depot, stops = tours[index]

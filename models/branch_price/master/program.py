@@ -28,13 +28,11 @@ class Master:
     def __init__(
         self, problem: Problem, opened: Flags, live: Flags, penalty: float, run: Run
     ) -> None:
-        self.problem, self.opened, self.live, self.penalty, self.run = (
-            problem,
-            opened,
-            live,
-            penalty,
-            run,
-        )
+        self.problem = problem
+        self.opened = opened
+        self.live = live
+        self.penalty = penalty
+        self.run = run
         n, m = problem.n, problem.m
         self._fixed_rows, self._fixed_columns = n + m, 1 + m
         costs = np.r_[penalty, problem.data.opening_cost]
@@ -109,10 +107,8 @@ class Master:
     def keep_routes(self, kept: Flags) -> None:
         if not kept.all():
             self.program.delete_columns(self._fixed_columns + np.flatnonzero(~kept))
-            self.routes, self._keys = (
-                self.routes[kept],
-                [self._keys[k] for k in np.flatnonzero(kept)],
-            )
+            self.routes = self.routes[kept]
+            self._keys = [self._keys[k] for k in np.flatnonzero(kept)]
             self._solved = None
 
     def keep_cheapest_routes(self, count: int) -> None:

@@ -117,10 +117,8 @@ class RowTable:
         bits, vertices = self._all_subsets, self._problem.n + 1
         words, places = -(-len(priced) // 64), np.full(len(self._subsets), -1)
         places[priced] = np.arange(len(priced))
-        members, memory = (
-            np.zeros((vertices, words), np.int64),
-            np.zeros((vertices, vertices, words), np.int64),
-        )
+        members = np.zeros((vertices, words), np.int64)
+        memory = np.zeros((vertices, vertices, words), np.int64)
         if words:
             _move_bits(bits.members, places, members)
             _move_bits(bits.memory.reshape(vertices**2, -1), places, memory.reshape(-1, words))
@@ -129,10 +127,8 @@ class RowTable:
 
     def _as_bits(self, rows: Sequence[SubsetRow]) -> SubsetPrices:
         vertices, words = self._problem.n + 1, -(-len(rows) // 64)
-        members, memory = (
-            np.zeros((vertices, words), np.int64),
-            np.zeros((vertices, vertices, words), np.int64),
-        )
+        members = np.zeros((vertices, words), np.int64)
+        memory = np.zeros((vertices, vertices, words), np.int64)
         for place, row in enumerate(rows):
             word, bit = place // 64, np.int64(1) << (place % 64)
             members[row.members, word] |= bit

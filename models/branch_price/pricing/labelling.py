@@ -78,11 +78,9 @@ def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
         if labels.cheapest[below, tail] + arc >= limit:
             continue
         for parent in range(labels.starts[below, tail], labels.starts[below + 1, tail]):
-            label, moved, state = (
-                at(labels.items, parent),
-                at(labels.items, spare),
-                labels.states[spare],
-            )
+            label = at(labels.items, parent)
+            moved = at(labels.items, spare)
+            state = labels.states[spare]
             if label.cost + arc >= limit:
                 break
             extend_along(graph, label, tail, head, moved)

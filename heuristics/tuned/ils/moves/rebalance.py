@@ -109,11 +109,9 @@ def _cheapest_subset(transfers: Records[Transfer], least: int, most: int, budget
             and cost + transfers[item].cost < budget
         ):
             transfers[depth].trail = item
-            depth, cost, shift = (
-                depth + 1,
-                cost + transfers[item].cost,
-                shift + transfers[item].shift,
-            )
+            depth += 1
+            cost += transfers[item].cost
+            shift += transfers[item].shift
             if least <= shift <= most:
                 size, budget = depth, cost
                 for transfer in transfers[:depth]:
@@ -122,10 +120,8 @@ def _cheapest_subset(transfers: Records[Transfer], least: int, most: int, budget
             break
         else:
             item = transfers[depth - 1].trail
-            depth, cost, shift = (
-                depth - 1,
-                cost - transfers[item].cost,
-                shift - transfers[item].shift,
-            )
+            depth -= 1
+            cost -= transfers[item].cost
+            shift -= transfers[item].shift
         item += 1
     return size
