@@ -215,6 +215,14 @@ def test_a_bad_store_is_left_untouched(damage, words, tmp_path):
     assert (tmp_path / "results.sqlite").read_bytes() == data
 
 
+def test_a_store_opens_where_sqlite_takes_its_options_only_by_name(tmp_path, monkeypatch):
+    """As from Python 3.15 on. `make versions` tries the real one."""
+    connect = sqlite3.connect
+    monkeypatch.setattr(sqlite3, "connect", lambda path, /, **options: connect(path, **options))
+    bench(single_depot(), QUICK, out=tmp_path)
+    assert set(load_results(tmp_path)["status"]) == {"feasible"}
+
+
 def test_a_store_of_format_1_still_opens_and_grows(tmp_path):
     shutil.copy(SAMPLES / "format-1" / "results.sqlite", tmp_path)
     bench(single_depot(), QUICK, out=tmp_path)
