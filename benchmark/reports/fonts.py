@@ -52,7 +52,7 @@ def without_font_warnings() -> Iterator[None]:
 
 
 def _has(family: str, character: str) -> bool:
-    path = font_manager.findfont(font_manager.FontProperties([family]))
+    path = font_manager.findfont(font_manager.FontProperties(family=[family]))
     return bool(font_manager.get_font(path).get_char_index(ord(character)))
 
 
