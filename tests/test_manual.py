@@ -51,7 +51,7 @@ def printed_by(language, code, cli, names, capsys):
 )
 def test_examples(page, cli, tmp_path, capsys, ticking):
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
-    ticking(1e-4)
+    ticking(1e-3)
     names = {}
     for language, code, shown in examples(page):
         printed = list(timeless(printed_by(language, code, cli, names, capsys), code))
