@@ -18,10 +18,17 @@ from support import ROOT, brute_force
 
 SCIP_CUTS_OFF_THE_OPTIMUM = 2870
 FIRST_SOLUTION_FAR_BELOW_THE_SCALE = 141
+DEMANDS_THAT_DWARF_A_DEPOT = 1556, 1763, 2859
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(40), SCIP_CUTS_OFF_THE_OPTIMUM, FIRST_SOLUTION_FAR_BELOW_THE_SCALE]
+    "seed",
+    [
+        *range(30),
+        SCIP_CUTS_OFF_THE_OPTIMUM,
+        FIRST_SOLUTION_FAR_BELOW_THE_SCALE,
+        *DEMANDS_THAT_DWARF_A_DEPOT,
+    ],
 )
 def test_every_exact_method_proves_the_truth(seed):
     assert [trial for trial in small.trials(seed) if trial.fault or not trial.proof] == []

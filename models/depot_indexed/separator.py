@@ -94,7 +94,7 @@ class Separator:
         cores = (assigned > certainty for certainty in (2, *_CERTAINTIES))
         for taken, core in {int(self._demand[core].sum()): core for core in cores}.items():
             if taken < 0.98 * capacity:
-                shares = self._demand / (capacity - taken)
+                shares = self._carried(layer) / (capacity - taken)
                 members, shortfall = self._least_entered(flow, shares * assigned * ~core)
                 if shortfall > _LEAST_VIOLATION + shares[core] @ (1 - assigned[core]):
                     shares *= members | core
@@ -102,7 +102,10 @@ class Separator:
 
     def multistar(self, layer: int, flow: Floats, assigned: Floats) -> Iterator[Cut]:
         """The load cut of a fleet (Letchford, Eglese and Lysgaard, 2002)."""
-        shares, inner = self._demand / max(1, self._model.route_capacity[layer]), flow[:-1, :-1]
+        shares, inner = (
+            self._carried(layer) / max(1, self._model.route_capacity[layer]),
+            flow[:-1, :-1],
+        )
         # Each edge's one-sided weight is split into a symmetric part and a term at its two ends.
         weighted = flow.copy()
         weighted[:-1, :-1] *= 1 - shares[:, None] - shares
@@ -129,6 +132,10 @@ class Separator:
                 shares = -np.minimum(1, self._demand / short) * doubtful
                 if entries < 1 + shares @ assigned - _LEAST_VIOLATION:
                     yield Cut("least_load", layer, members, shares, 1)
+
+    def _carried(self, layer: int) -> Ints:
+        """A customer who does not fit has no edge in the layer, and must get no huge weight."""
+        return np.minimum(self._demand, self._model.route_capacity[layer])
 
     def _least_entered(self, flow: Floats, needs: Floats) -> tuple[Flags, float]:
         """The set whose `needs` most exceed how often it is entered, and by how much."""
