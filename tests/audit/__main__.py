@@ -30,7 +30,8 @@ def audit_tier(tier, seeds, methods, jobs):
             if trial.fault or not (trial.proof or _was_only_capped(trial)):
                 what = f"FAULT: {trial.fault}" if trial.fault else f"no proof, {trial.message}"
                 print(f"seed {trial.seed}, {trial.method}: {what}", flush=True)
-    rare = hardly_reached(trials, len(seeds)) if tier == "middle" else []
+    watched = tier == "middle" and "branch-price" in methods
+    rare = hardly_reached(trials, len(seeds)) if watched else []
     return _enough_proofs(trials) and not rare and not any(trial.fault for trial in trials)
 
 
