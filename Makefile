@@ -21,7 +21,7 @@ check: $(VENV)/.installed-dev
 	MYPYPATH=build/typing $(BIN)/mypy --strict -p lrpbench
 	$(BIN)/pytest -q tests/test_architecture.py
 
-# Every exact method against the truth, and then planted faults. It takes about 40 minutes on two cores.
+# Every exact method against the truth, and then planted faults. It takes about 50 minutes on two cores.
 audit: export PYTHONPATH = tests
 audit: export OPENBLAS_NUM_THREADS = 1
 audit: $(VENV)/.installed-dev
