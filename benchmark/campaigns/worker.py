@@ -13,6 +13,7 @@ import sys
 import tempfile
 import threading
 import time
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 import cloudpickle
@@ -122,7 +123,7 @@ class _Server:
         # The files and the processes that a killed run leaves go with this folder.
         scratch = self._resources.enter_context(new_scratch())
         variables = _VARIABLES | scratch.environment
-        variables |= {"PYTHONPATH": os.pathsep.join(p or "." for p in sys.path)}
+        variables |= {"PYTHONPATH": _import_path()}
         command = [sys.executable, "-P", "-c", f"import {__name__} as w; w.serve()"]
         command.append(str(scratch.folder))
         started = child(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=variables)
@@ -131,6 +132,13 @@ class _Server:
         # Its own copy of the pipe, so that closing the process never waits for the reader.
         pipe = os.fdopen(os.dup(self._process.stdout.fileno()), "rb")
         threading.Thread(target=_relay, args=(pipe, self._replies), daemon=True).start()
+
+
+def _import_path() -> str:
+    """Ours, less the standard library, which would break a program on another Python."""
+    standard = Path(os.__file__).parent
+    own = (p or "." for p in sys.path if Path(p) not in (standard, standard / "lib-dynload"))
+    return os.pathsep.join(own)
 
 
 def _relay(pipe: IO[bytes], replies: queue.SimpleQueue[tuple[str, Any]]) -> None:

@@ -96,6 +96,12 @@ def test_functions_and_programs_get_the_cost_matrix(tmp_path):
     assert seen[0] == pytest.approx(expected) and (np.loadtxt(tmp_path / "m") == seen[0]).all()
 
 
+def test_a_program_on_another_python_is_not_handed_our_standard_library(tmp_path):
+    bench(ZIGZAG, [["sh", "-c", 'echo "$PYTHONPATH" > "$0"', str(tmp_path / "path")]])
+    folders = (tmp_path / "path").read_text().strip().split(":")
+    assert str(ROOT / "tests") in folders and str(Path(random.__file__).parent) not in folders
+
+
 def test_a_function_that_takes_any_option_gets_nothing_new():
     seen = {}
     solve(ZIGZAG, lambda _, **options: seen.update(options), seed=3)
