@@ -135,7 +135,7 @@ class Separator:
 
     def _carried(self, layer: int) -> Ints:
         """A customer who does not fit has no edge in the layer, and must get no huge weight."""
-        return np.minimum(self._demand, self._model.route_capacity[layer])
+        return np.asarray(np.minimum(self._demand, self._model.route_capacity[layer]))
 
     def _least_entered(self, flow: Floats, needs: Floats) -> tuple[Flags, float]:
         """The set whose `needs` most exceed how often it is entered, and by how much."""
