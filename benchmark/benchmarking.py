@@ -1,11 +1,11 @@
 """A campaign from start to end: make the runs that are missing, and return all its results."""
 
 import contextlib
-import logging
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ..instances.catalog.sources import Source
+from ..instances.errors import log
 from ..instances.formats.files import PathLike
 from .campaigns.campaign import Campaign, Variant
 from .campaigns.runner import run_missing
@@ -55,5 +55,5 @@ def run_campaign(
 
     results = results_from(runs, keys)
     for doubt in doubtful_references(results) if campaign.references else ():
-        logging.getLogger("lrpbench").warning("%s", doubt)
+        log.warning("%s", doubt)
     return results

@@ -1,7 +1,6 @@
 """Keeps the solutions that must not be lost: new best ones, and those whose own file has failed."""
 
 import contextlib
-import logging
 import re
 import secrets
 import tempfile
@@ -20,6 +19,7 @@ from ..instances import (
     write_solution,
 )
 from ..instances.catalog.known_costs import beats
+from ..instances.errors import log
 from ..instances.formats.files import PathLike
 from ..instances.formats.solution_file import solution_text
 
@@ -34,7 +34,6 @@ def keep_if_new_best(
     if result.cost is None or not known or not beats(result.cost, min(known)):
         return
     path = Path(out or _data_folder(), FOLDER, f"{_stem(instance)}.json")
-    log = logging.getLogger("lrpbench")
     with contextlib.suppress(InputError):
         kept = check(instance, read_solution(path))
         if kept.ok and kept.cost <= result.cost:

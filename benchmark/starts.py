@@ -1,9 +1,9 @@
 """The solution that a user gives a run to begin from."""
 
-import logging
-
 from ..heuristics.completion import completed
 from ..instances import InputError, Instance, Solution, check
+from ..instances.display import listed
+from ..instances.errors import log
 from ..instances.problem_data.data import ProblemData
 
 # Further customers can mend a missing road or too few depots, but not these.
@@ -19,7 +19,7 @@ def usable_start(instance: Instance, start: Solution) -> Solution | None:
         raise InputError(f"the starting solution is not feasible: {faults[0]}")
     if not missing:
         return start
-    data, log = ProblemData.of(instance), logging.getLogger("lrpbench")
+    data = ProblemData.of(instance)
     tours = completed(data, data.tours(start))
     if tours is None or not check(instance, data.solution(tours)).ok:
         log.warning(
@@ -27,6 +27,6 @@ def usable_start(instance: Instance, start: Solution) -> Solution | None:
             len(missing),
         )
         return None
-    named = ", ".join(map(repr, sorted(missing)[:5])) + ", …" * (len(missing) > 5)
+    named = listed(map(repr, sorted(missing)), 5)
     log.info("The start is completed with %d missing customer(s): %s.", len(missing), named)
     return data.solution(tours)

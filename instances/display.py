@@ -1,7 +1,8 @@
-"""Short forms of long things, for a prompt or a notebook."""
+"""Short forms of long things, for a message, a prompt or a notebook."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import islice
 
 _MOST_ITEMS, _MOST_ROWS = 12, 30
 
@@ -12,8 +13,13 @@ def shortened(items: Sequence[str]) -> str:
     return f"({', '.join(map(repr, items[:_MOST_ITEMS]))}, … {len(items) - _MOST_ITEMS} more)"
 
 
-def listed(items: Sequence[str]) -> str:
-    return ", ".join(items[:_MOST_ITEMS]) + ", …" * (len(items) > _MOST_ITEMS)
+def listed(items: Iterable[str], most: int = _MOST_ITEMS) -> str:
+    first = list(islice(items, most + 1))
+    return ", ".join(first[:most]) + ", …" * (len(first) > most)
+
+
+def at_most(most: int, items: Sequence[str], rest: str = "and {} more") -> list[str]:
+    return [*items[:most], *[rest.format(len(items) - most)] * (len(items) > most)]
 
 
 def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:

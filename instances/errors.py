@@ -1,7 +1,10 @@
-"""The errors that a user can cause and mend."""
+"""The errors that a user can cause and mend, and the log that warns of doubts."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+log = logging.getLogger("lrpbench")
 
 
 class InputError(ValueError):

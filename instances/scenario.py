@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
+from .display import listed
 from .errors import InputError, brief
 from .fields import fields_of
 from .instance import Depot, Instance
@@ -41,7 +42,7 @@ def _depots(instance: Instance, opened: list[str], closed: list[str]) -> list[De
     depots = {depot.id: depot for depot in instance.depots}
     for name in (*opened, *closed):
         if name not in depots:
-            known = ", ".join(map(brief, list(depots)[:12])) + ", …" * (len(depots) > 12)
+            known = listed(map(brief, depots))
             raise InputError(f"{instance.name} has no depot {brief(name)}; its depots are {known}")
         if name in opened and name in closed:
             raise InputError(f"depot {brief(name)} cannot be both opened and closed")

@@ -1,6 +1,5 @@
 """The runs that the gate compares, from a store, a DataFrame or a baseline's file."""
 
-import logging
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -8,7 +7,8 @@ import pandas as pd
 
 from ...instances import InputError
 from ...instances.catalog.references import warn_of_unmatched
-from ...instances.errors import located
+from ...instances.display import at_most
+from ...instances.errors import located, log
 from ...instances.formats.files import PathLike, read_bytes, write_file
 from ...instances.formats.json_values import require_format
 from ...instances.formats.tables.cells import csv_text
@@ -20,7 +20,6 @@ from .summaries import FAILED
 FORMAT = "lrpbench-baseline/1"
 Runs: TypeAlias = pd.DataFrame | PathLike
 _FIGURES = ("cost", "time_limit", "iterations")
-_MOST_NAMED = 10
 
 
 class GatedRun(NamedTuple):
@@ -43,18 +42,14 @@ def save_baseline(results: Runs, path: PathLike) -> None:
     runs = sorted(runs_of(results), key=lambda run: run[:3])
     write_file(path, csv_text([(*GatedRun._fields, "format"), *((*run, FORMAT) for run in runs)]))
     if warning := failures_among(runs):
-        logging.getLogger("lrpbench").warning("%s: %s", path, warning)
+        log.warning("%s: %s", path, warning)
 
 
 def failures_among(baseline: list[GatedRun]) -> str:
     """A warning, or nothing."""
     failed = [f"{run} ({run.status})" for run in baseline if run.status in FAILED]
-    more = [f"and {len(failed) - _MOST_NAMED} more"] * (len(failed) > _MOST_NAMED)
-    named = "; ".join(failed[:_MOST_NAMED] + more)
-    return (
-        named
-        and f"the baseline holds failed runs, which guard no cost and excuse no failure: {named}"
-    )
+    warning = "the baseline holds failed runs, which guard no cost and excuse no failure: "
+    return warning + "; ".join(at_most(10, failed)) if failed else ""
 
 
 def runs_of(source: Runs, decimal: str | None = None) -> list[GatedRun]:

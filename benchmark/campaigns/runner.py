@@ -1,7 +1,6 @@
 """Runs what is missing of a campaign."""
 
 import contextlib
-import logging
 import sqlite3
 from dataclasses import replace
 from typing import Any
@@ -10,6 +9,7 @@ from ...instances import InputError, Instance, Reference, Result, known_cost
 from ...instances.catalog.known_costs import warn_of_borrowed_name
 from ...instances.catalog.references import read_references
 from ...instances.catalog.sources import load_sets
+from ...instances.errors import log
 from ...instances.formats.files import PathLike
 from ...instances.validation import whole
 from ..interrupts import ctrl_c_put_off
@@ -42,9 +42,7 @@ def run_missing(
         missing = [task for task in tasks if task.key not in stored]
         done, progress = len(tasks) - len(missing), progress or (lambda *_: None)
         if done:
-            logging.getLogger("lrpbench").info(
-                "%d of %d runs are already stored.", done, len(tasks)
-            )
+            log.info("%d of %d runs are already stored.", done, len(tasks))
         progress(done, len(tasks), None)
         pool = run_on_cluster(missing, scheduler) if scheduler else run_locally(missing, jobs)
         with contextlib.closing(pool):
@@ -64,7 +62,7 @@ def _add(store: Store, task: Task, result: Result, environment: str) -> None:
         if result.solution:
             run = f"{result.method} on {result.instance} with the seed {task.seed}"
             kept = rescue(task.instance, result)
-            logging.getLogger("lrpbench").warning("the run of %s is not stored. %s", run, kept)
+            log.warning("the run of %s is not stored. %s", run, kept)
         raise
 
 

@@ -19,6 +19,7 @@ from typing import IO, Any, NamedTuple
 import cloudpickle
 
 from ...instances import InputError, Result
+from ...instances.errors import log
 from ...instances.processes.children import cause_of_death, child
 from ...instances.processes.scratch import new_scratch
 from ...instances.runtime.run import Run
@@ -98,7 +99,7 @@ class _Server:
                 if kind == "started":
                     began, allowed = time.monotonic(), task.setup.timeout
                 elif kind == "log":
-                    logging.getLogger("lrpbench").log(*content)
+                    log.log(*content)
                 else:
                     return self._lost(task, content or self._cause_of_death(), began)
         return self._lost(task, f"no answer within {allowed:g} s; the run was killed", began)
@@ -167,8 +168,8 @@ def serve() -> None:
     # What a method prints or reads must not touch the pipes.
     os.dup2(2, 1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    logging.getLogger("lrpbench").addHandler(replies)
-    logging.getLogger("lrpbench").setLevel(logging.INFO)
+    log.addHandler(replies)
+    log.setLevel(logging.INFO)
     with contextlib.suppress(EOFError, BrokenPipeError):
         while True:
             _serve_one(pickle.load(tasks), replies)

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from ...instances import InputError
+from ...instances.errors import log
 from ..interrupts import end_as_on_ctrl_c
 from . import campaigns, experiments, files, solving
 from .console import Messages, messages_never_fail
@@ -46,8 +47,8 @@ def _before_any_command(
 
 def main() -> None:
     """Exit status: 0 for success, 1 for a negative answer, 2 for bad input or usage."""
-    logging.getLogger("lrpbench").addHandler(Messages())
-    logging.getLogger("lrpbench").setLevel(logging.INFO)
+    log.addHandler(Messages())
+    log.setLevel(logging.INFO)
     end_as_on_ctrl_c()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")

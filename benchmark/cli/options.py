@@ -1,7 +1,6 @@
 """Options that several commands share."""
 
 import json
-import logging
 import os
 import re
 import shlex
@@ -14,7 +13,7 @@ import typer
 from typer.core import TyperCommand
 
 from ...instances import InputError
-from ...instances.errors import brief
+from ...instances.errors import brief, log
 from ..methods import BUILTIN
 
 
@@ -24,7 +23,7 @@ class Command(TyperCommand):
         given = Counter(self.make_parser(ctx).parse_args(list(args))[2])
         for parameter, times in given.items():
             if times > 1 and not (parameter.multiple or getattr(parameter, "is_flag", False)):
-                logging.getLogger("lrpbench").warning(
+                log.warning(
                     "%s is given %d times, and only the last counts", parameter.opts[0], times
                 )
         return super().parse_args(ctx, args)

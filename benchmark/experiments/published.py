@@ -1,6 +1,5 @@
 """The comparison of `aco-ils` with the best-known costs, and with HGAMP at equal time."""
 
-import logging
 import math
 from collections.abc import Sequence
 from statistics import fmean
@@ -10,6 +9,7 @@ import pandas as pd
 from ...instances import InputError, load_instances
 from ...instances.catalog.known_costs import public_records, shipped_rows
 from ...instances.catalog.sources import Source
+from ...instances.errors import log
 from ...instances.formats.files import PathLike
 from ..analysis.summaries import FAILED
 from ..benchmarking import run_campaign
@@ -43,7 +43,7 @@ def published_experiment(
         instance for instance in instances if records.get(instance.fingerprint, {}).get("cost")
     ]
     if len(known) < len(instances):
-        logging.getLogger("lrpbench").warning(
+        log.warning(
             "%d instance(s) are not on record, and are left out", len(instances) - len(known)
         )
     for name, seconds, seeds in PROTOCOL:

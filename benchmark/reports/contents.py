@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...instances.display import at_most
 from ..analysis.results import alerts
 from ..analysis.side_by_side import SideBySide
 from ..analysis.summaries import FAILED, per_instance, per_set
@@ -119,11 +120,7 @@ def _failure_table(results: pd.DataFrame) -> Iterator[Table]:
         + f": {message}" * bool(message)
         for (instance, method, status, message), count in causes.items()
     ]
-    if len(notes) > _MOST_FAILURES:
-        notes[_MOST_FAILURES:] = [
-            f"and {len(notes) - _MOST_FAILURES} more, which the CSV report lists"
-        ]
-    if notes:
+    if notes := at_most(_MOST_FAILURES, notes, "and {} more, which the CSV report lists"):
         yield Table("Runs without a solution", notes=notes)
 
 

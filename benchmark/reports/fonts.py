@@ -11,6 +11,8 @@ from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.text import Text
 
+from ...instances.errors import log
+
 _MOST_NAMED = 8  # characters in the warning
 
 
@@ -30,7 +32,7 @@ def add_fonts(artist: Artist) -> set[str]:
 @cache
 def warn_of_boxes(characters: str) -> None:
     """Once, however many pictures have them."""
-    logging.getLogger("lrpbench").warning(
+    log.warning(
         "no installed font has the character(s) %s, so pictures show boxes for them. "
         "Install one that does, such as Noto Sans CJK for Chinese",
         " ".join(characters[:_MOST_NAMED]) + " …" * (len(characters) > _MOST_NAMED),
@@ -40,15 +42,15 @@ def warn_of_boxes(characters: str) -> None:
 @contextlib.contextmanager
 def without_font_warnings() -> Iterator[None]:
     """Matplotlib has one for each glyph, and for each font that has no bold form."""
-    log = logging.getLogger(font_manager.__name__)
-    level = log.level
-    log.setLevel(logging.ERROR)
+    theirs = logging.getLogger(font_manager.__name__)
+    level = theirs.level
+    theirs.setLevel(logging.ERROR)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
             yield
     finally:
-        log.setLevel(level)
+        theirs.setLevel(level)
 
 
 def _has(family: str, character: str) -> bool:

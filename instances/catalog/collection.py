@@ -1,12 +1,11 @@
 """The literature's sets: what they hold, and where the user's copy of them is."""
 
 import hashlib
-import logging
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path, PurePosixPath
 
-from ..errors import InputError, located
+from ..errors import InputError, located, log
 from ..formats.files import read_bytes
 from .known_costs import shipped_rows
 
@@ -65,7 +64,7 @@ def fetched_names(set_name: str) -> list[str]:
     if not names:
         raise InputError(f"the set {set_name} is not fetched yet; run `lrpbench fetch {set_name}`")
     if len(names) < len(files):
-        logging.getLogger("lrpbench").warning(
+        log.warning(
             "only %d of the %d instances of %s are fetched", len(names), len(files), set_name
         )
     return names

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from ..display import at_most
 from ..errors import InputError, brief
 from ..formats.files import PathLike
 from .collection import AUTHORS, PublicFile, cache_folder, files_of
@@ -40,9 +41,8 @@ def fetch(name: str, source: PathLike | None = None) -> Path:
         except _RefusedError as cause:
             faults.append(f"{file.path}: {cause}")
     if faults:
-        more = [f"and {len(faults) - _MOST_NAMED} more"] * (len(faults) > _MOST_NAMED)
         summary = f"{root}: {len(faults)} of the {len(files)} files of {name} are not fetched"
-        raise InputError("\n  ".join([summary, *faults[:_MOST_NAMED], *more]))
+        raise InputError("\n  ".join([summary, *at_most(_MOST_NAMED, faults)]))
     return cache_folder(name)
 
 

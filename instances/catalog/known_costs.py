@@ -1,13 +1,13 @@
 """The costs that ship with the package: optima of its own instances, and the literature's best."""
 
 import csv
-import logging
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
+from ..errors import log
 from ..instance import Instance
 
 DATA = Path(__file__).parent.with_name("data")
@@ -28,7 +28,7 @@ def known_cost(instance: Instance) -> Reference | None:
 
 def warn_of_borrowed_name(instance: Instance) -> None:
     if instance.name in _known()[1] and not known_cost(instance):
-        logging.getLogger("lrpbench").warning(
+        log.warning(
             "%s has the name of an instance with a known cost, but its data are not on record as "
             "that instance's, so the cost is not used. --references gives costs by name.",
             instance.name,

@@ -1,17 +1,16 @@
 """Users' files of costs by instance name."""
 
-import logging
 import os
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from ..errors import InputError, brief, located
+from ..display import at_most
+from ..errors import InputError, brief, located, log
 from ..formats.files import PathLike
 from ..formats.tables.records import TableRecord, read_records
 from .known_costs import Reference, shipped_rows
 
 _FILE_ENDINGS = (".json", ".dat", ".csv", ".tsv", ".txt", ".xlsx", ".vrp", ".tsp", ".atsp")
-_MOST_LISTED = 10
 
 
 def read_references(
@@ -57,12 +56,8 @@ def matching(written: Iterable[str], names: Collection[str]) -> dict[str, str]:
 
 def warn_of_unmatched(path: PathLike, records: Collection[TableRecord]) -> None:
     rows = [f"{brief(record.text('instance'))} ({record.place})" for record in records]
-    if len(rows) > _MOST_LISTED:
-        rows[_MOST_LISTED:] = [f"and {len(rows) - _MOST_LISTED} more"]
-    if rows:
-        logging.getLogger("lrpbench").warning(
-            "%s: these rows match no instance, and are not used: %s", path, ", ".join(rows)
-        )
+    if named := ", ".join(at_most(10, rows)):
+        log.warning("%s: these rows match no instance, and are not used: %s", path, named)
 
 
 def _stem(text: str) -> str:

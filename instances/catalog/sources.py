@@ -1,12 +1,11 @@
 """Instances from files, from folders and by name, and the sets that they belong to."""
 
-import logging
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, NoInstanceError
+from ..errors import InputError, NoInstanceError, log
 from ..formats.files import PathLike
 from ..formats.instance_file import read_instance
 from ..instance import Instance
@@ -71,7 +70,7 @@ def load_sets(sources: Source | Iterable[Source], **options: Any) -> dict[Instan
             except NoInstanceError as reason:
                 if single is source:
                     raise
-                logging.getLogger("lrpbench").warning("%s. The file is skipped", reason)
+                log.warning("%s. The file is skipped", reason)
     names = _folder_names({origin for origin in sets.values() if isinstance(origin, Path)})
     return {i: names[origin] if isinstance(origin, Path) else origin for i, origin in sets.items()}
 

@@ -2,11 +2,10 @@
 
 import codecs
 import io
-import logging
 import re
 from itertools import islice
 
-from ..errors import InputError, NoInstanceError
+from ..errors import InputError, NoInstanceError, log
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -87,7 +86,7 @@ def _legacy_encoding(data: bytes, source: object) -> str:
 
         sample = b"".join(names)
         encoding = chardet.detect(sample, include_encodings=_CODE_PAGES)["encoding"] or encoding
-    logging.getLogger("lrpbench").warning(
+    log.warning(
         "%s is not UTF-8 and is read as %s; if names look wrong, give --encoding", source, encoding
     )
     return encoding

@@ -6,7 +6,6 @@ files, and those of `instances`.
 """
 
 import hashlib
-import logging
 import os
 import sys
 import tempfile
@@ -20,6 +19,8 @@ import numba
 import numpy as np
 from filelock import FileLock
 from numba.core import event
+
+from ..errors import log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -102,7 +103,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, happening: Any) -> None:
         if not self.told and happening.data["dispatcher"].__module__.startswith("lrpbench."):
             self.told = True
-            logging.getLogger("lrpbench").info(
+            log.info(
                 "Compiling the inner loops. This takes up to half a minute, once per install, "
                 "and is not counted in any time."
             )

@@ -1,10 +1,9 @@
 """VRPLIB's `.sol` files. They name no depot, and number the customers from 1 in their order."""
 
-import logging
 import re
 
 from ...checker import check
-from ...errors import InputError, brief, located
+from ...errors import InputError, brief, located, log
 from ...instance import Instance
 from ...solution import Route, Solution
 from ...validation import plain
@@ -51,9 +50,7 @@ def _is_rounded(cost: float | None, routes: list[Route], instance: Instance) -> 
     true = check(instance, Solution(routes)).cost
     if cost is None or not cost.is_integer() or not 0.005 < abs(true - cost) <= 0.5:
         return False
-    logging.getLogger("lrpbench").warning(
-        "the stated cost %d is taken as %.10g, rounded", cost, true
-    )
+    log.warning("the stated cost %d is taken as %.10g, rounded", cost, true)
     return True
 
 

@@ -1,10 +1,10 @@
 """One instance from its parts: sites in one or two tables, a matrix, and the user's own values."""
 
-import logging
 from dataclasses import replace
 from typing import Any
 
-from ...errors import InputError, brief, located
+from ...display import at_most
+from ...errors import InputError, brief, located, log
 from ...instance import Customer, Depot, Instance
 from ...scenario import with_limits
 from ..tables.cells import Sheet
@@ -15,7 +15,6 @@ from .doubts import mirrored, misplaced, zero_triangle
 from .recognition import Hints
 
 Part = Instance | Contents
-_MOST_DOUBTS = 10
 
 
 def joined(main: Part, depots: Part, source: object) -> Part:
@@ -26,9 +25,7 @@ def joined(main: Part, depots: Part, source: object) -> Part:
     if not given:
         raise InputError(f"{source} holds no depot")
     if own and own != given:
-        logging.getLogger("lrpbench").warning(
-            "the depots of %s take the place of all others", source
-        )
+        log.warning("the depots of %s take the place of all others", source)
     if isinstance(main, Contents) and isinstance(depots, Contents):
         return main.with_depots_of(depots)
     if isinstance(main, Contents) or (main.matrix is not None and own != given):
@@ -80,7 +77,7 @@ def adjusted(
     if mirror_matrix:
         instance = mirrored(instance)
     elif zero_triangle(instance) is not None:
-        logging.getLogger("lrpbench").warning(
+        log.warning(
             "%s: half the matrix is zero, so every leg is free in one direction. To let each cost "
             "hold both ways, give --mirror-matrix or leave those cells empty",
             source,
@@ -102,10 +99,8 @@ def _warn_of_misplaced(contents: Contents, geographic: bool) -> None:
         f"{places[k]}: {type(sites[k]).__name__.lower()} {brief(sites[k].id)} {doubt}"
         for k, doubt in sorted(misplaced(sites, geographic))
     ]
-    if len(doubts) > _MOST_DOUBTS:
-        doubts[_MOST_DOUBTS:] = [f"{len(doubts) - _MOST_DOUBTS} more positions are suspect"]
-    for doubt in doubts:
-        logging.getLogger("lrpbench").warning("%s", doubt)
+    for doubt in at_most(10, doubts, "{} more positions are suspect"):
+        log.warning("%s", doubt)
 
 
 def _with_costs(

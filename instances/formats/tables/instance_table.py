@@ -1,11 +1,10 @@
 """An instance from a user's tables: sites, settings and perhaps a matrix."""
 
-import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...errors import InputError, NoInstanceError, brief
+from ...errors import InputError, NoInstanceError, brief, log
 from ...fields import fields_of
 from ...instance import Customer, Depot, Instance, Vehicle
 from ...limits import Limits
@@ -64,7 +63,7 @@ def read_contents(
             bare = take_settings(contents.settings, sheet, decimal)
             _add_sites(contents, SiteTable(bare, kind, decimal, source, likely_role))
         else:
-            logging.getLogger("lrpbench").warning("%s: %s is not used", source, sheet.place())
+            log.warning("%s: %s is not used", source, sheet.place())
     if not contents.axes:
         raise NoInstanceError("no sheet has a header such as type, id, x, y, demand, capacity")
     if len(contents.axes) > 1:
@@ -72,9 +71,7 @@ def read_contents(
     if contents.defaulted:
         keys = [key for key in _DEFAULTS if key in contents.defaulted]
         absent, meant = " or ".join(keys), " and ".join(_DEFAULTS[key] for key in keys)
-        logging.getLogger("lrpbench").warning(
-            "%s: there is no column %s, so each depot %s", source, absent, meant
-        )
+        log.warning("%s: there is no column %s, so each depot %s", source, absent, meant)
     return contents
 
 

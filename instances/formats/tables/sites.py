@@ -1,11 +1,10 @@
 """Depots and customers from the rows of one sheet."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any
 
-from ...errors import InputError, NoInstanceError, brief, located
+from ...errors import InputError, NoInstanceError, brief, located, log
 from ...fields import REQUIRED, SITE_FIELDS
 from ...instance import UNLIMITED, Customer, Depot, check_node_count, check_position
 from ...validation import plain, printable
@@ -181,7 +180,7 @@ class SiteTable:
             )
         for note in notes:
             where = ": ".join(filter(None, [str(source), self._sheet.place()]))
-            logging.getLogger("lrpbench").warning("%s: %s", where, note)
+            log.warning("%s: %s", where, note)
 
 
 def _role_in(cell: Any) -> str:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ....display import listed
 from ....errors import InputError, brief
 from ....instance import Customer, Depot
 
@@ -63,12 +64,12 @@ class SiteLabels:
             return False
 
     def order_note(self) -> str:
-        first = ", ".join(self.name(k) for k in range(min(4, len(self)))) + ", …" * (len(self) > 4)
+        first = listed(map(self.name, range(len(self))), 4)
         return f"the matrix does not name the sites, so it is read in their order: {first}"
 
 
 def extra_note(extra: Sequence[str]) -> str:
-    named = ", ".join(map(brief, extra[:5])) + ", …" * (len(extra) > 5)
+    named = listed(map(brief, extra), 5)
     return f"{len(extra)} site(s) of the matrix are no depot or customer, and are left out: {named}"
 
 

@@ -1,12 +1,12 @@
 """What all forms of matrix share: the meaning of a cell, and of the cells that are left out."""
 
-import logging
 import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ....errors import log
 from ....problem_data.data import Flags, Floats
 from ....validation import finite
 from ..cells import Numbers, is_blank
@@ -59,6 +59,6 @@ def finished(legs: Legs, labels: SiteLabels, where: object) -> Matrix:
             "write inf where that is meant"
         )
     for note in legs.notes:
-        logging.getLogger("lrpbench").warning("%s: %s", where, note)
+        log.warning("%s: %s", where, note)
     order = np.argsort(~labels.is_depot, kind="stable")
     return Matrix(costs if (np.diff(order) == 1).all() else costs[np.ix_(order, order)], legs.unit)
