@@ -135,7 +135,7 @@ def execute(
     if not run.start and (reason := plain_infeasibility(data)):
         return Result(instance.name, method.name, "infeasible", seed=run.seed, message=reason)
     actual = method.resolved(data)
-    actual.warm_up(data.rules.limits_anything)
+    actual.warm_up(data)
     on_start()
     run = replace(run, sunk_cost=data.rules.sunk_cost).restarted()
     try:

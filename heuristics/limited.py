@@ -12,16 +12,14 @@ def allowed_set(data: ProblemData, chosen: Flags, scores: Floats) -> Flags:
     rules, usable = data.rules, data.rules.vehicles > 0
     chosen = chosen & usable
     for depot in np.argsort(-scores, kind="stable"):
-        if not chosen.any() or (
-            rules.counted[depot] and (chosen & rules.counted).sum() < rules.least_depots
-        ):
+        needed = rules.counted[depot] and (chosen & rules.counted).sum() < rules.least_depots
+        if needed or not chosen.any():
             chosen[depot] = usable[depot] and (rules.most_depots > 0 or not rules.counted[depot])
     for depot in np.lexsort((scores, data.capacity)):
         counted = int((chosen & rules.counted).sum())
-        too_many = chosen.sum() > rules.most_routes and (
-            counted > rules.least_depots or not rules.counted[depot]
-        )
-        if too_many or (rules.counted[depot] and counted > rules.most_depots):
+        spare = counted > rules.least_depots or not rules.counted[depot]
+        too_many = rules.counted[depot] and counted > rules.most_depots
+        if too_many or (spare and chosen.sum() > rules.most_routes):
             chosen[depot] = False
     if not chosen.any():
         chosen[np.where(usable, scores, -np.inf).argmax()] = True
@@ -33,28 +31,18 @@ def use_enough_depots(data: ProblemData, depot_of: Ints, depots: Iterable[int]) 
     rules = data.rules
     for depot in depots if rules.least_depots else ():
         served = np.bincount(depot_of, minlength=data.m)
-        if (
-            rules.counted[depot]
-            and not served[depot]
-            and (served[rules.counted] > 0).sum() < rules.least_depots
-        ):
-            spare = (served[depot_of] > rules.counted[depot_of]) & (
-                data.demand <= data.capacity[depot]
-            )
-            if spare.any():
-                depot_of[
-                    np.flatnonzero(spare)[data.cost[data.n + depot, : data.n][spare].argmin()]
-                ] = depot
+        too_few = (served[rules.counted] > 0).sum() < rules.least_depots
+        spare = (served[depot_of] > rules.counted[depot_of]) & (data.demand <= data.capacity[depot])
+        if too_few and rules.counted[depot] and not served[depot] and spare.any():
+            nearest = data.cost[data.n + depot, : data.n][spare].argmin()
+            depot_of[np.flatnonzero(spare)[nearest]] = depot
 
 
 def cut_to_length(data: ProblemData, tours: Iterable[Tour]) -> Iterator[Tour]:
     """A vehicle goes home before it would pass a limit, if its depot has a fleet."""
+    may_cut = data.fleet and data.rules.limits_routes
     for depot, stops in tours:
-        while (
-            data.fleet
-            and len(stops) > 1
-            and (kept := _stops_within(data, depot, stops)) < len(stops)
-        ):
+        while may_cut and (kept := _stops_within(data, depot, stops)) < len(stops):
             yield depot, stops[:kept]
             stops = stops[kept:]
         yield depot, stops
@@ -62,6 +50,8 @@ def cut_to_length(data: ProblemData, tours: Iterable[Tour]) -> Iterator[Tour]:
 
 def _stops_within(data: ProblemData, depot: int, stops: Sequence[int]) -> int:
     """How many of them a route can serve, in their order. The first it must."""
+    if len(stops) < 2:
+        return len(stops)
     fits = np.ones(len(stops) + 1, np.bool_)
     for resource in data.resources.values():
         fits[:-1] &= resource.allows_return(data.path((depot, stops)))

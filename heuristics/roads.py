@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
-from ..instances.problem_data.data import Flags, Floats, Ints, ProblemData, Tour
+from ..instances.problem_data.data import Flags, Floats, ProblemData, Tour
+from ..instances.problem_data.reach import sparse_graph
 from ..instances.runtime.run import Outcome
 
 _BIN_SHIFT = 50  # leaves a double's exponent and two more bits: four bins for each doubling
@@ -105,6 +105,8 @@ def _longest(data: ProblemData) -> float:
 
 
 def _connected(roads: Flags, n: int) -> bool:
+    from scipy.sparse import csgraph, csr_array
+
     roads[n:, n:] = False
     _, part = csgraph.connected_components(csr_array(roads), directed=False)
     reached = part == part[0]
@@ -115,14 +117,11 @@ def _connected(roads: Flags, n: int) -> bool:
 
 def _shortest_paths(cost: Floats, n: int, longest: float) -> Floats:
     """From each depot to each customer, on open arcs and through no other depot."""
-    count = min(n, _PATH_NEIGHBOURS)
-    heads = [_cheapest(row[:n], count if tail < n else n, longest) for tail, row in enumerate(cost)]
-    tail, head = np.repeat(np.arange(len(cost)), list(map(len, heads))), np.concatenate(heads)
-    graph = csr_array(
-        (cost[tail, head], (tail.astype(np.int32), head.astype(np.int32))), cost.shape
-    )
-    return np.asarray(csgraph.dijkstra(graph, indices=np.arange(n, len(cost)))[:, :n])
+    from scipy.sparse import csgraph
 
-
-def _cheapest(costs: Floats, count: int, longest: float) -> Ints:
-    return np.flatnonzero(costs <= min(longest, np.partition(costs, count - 1)[count - 1]))
+    kept, count = np.zeros(cost.shape, np.bool_), min(n, _PATH_NEIGHBOURS)
+    for tail, row in enumerate(cost[:, :n]):
+        dearest = np.partition(row, count - 1)[count - 1] if tail < n else math.inf
+        kept[tail, :n] = row <= min(longest, dearest)
+    paths = csgraph.dijkstra(sparse_graph(cost, kept), indices=np.arange(n, len(cost)))
+    return np.asarray(paths[:, :n])

@@ -152,15 +152,11 @@ class Instance:
     def lacks_roads(self) -> bool:
         return self.matrix is not None and bool(np.isinf(self.matrix).any())
 
-    @property
-    def _parts(self) -> tuple[object, ...]:
-        """All that has fields."""
-        return self, self.vehicle, self.limits, *self.sites
-
     @cached_property
     def _fields_in_use(self) -> frozenset[Field]:
         """Those that differ from their defaults somewhere."""
-        return frozenset(field for part in self._parts for field in given(part))
+        parts = self, self.vehicle, self.limits, *self.sites
+        return frozenset(field for part in parts for field in given(part))
 
     @cached_property
     def features(self) -> frozenset[str]:
@@ -176,7 +172,7 @@ class Instance:
     @cached_property
     def has_limits(self) -> bool:
         """Whether it uses any limit, speed, service time or rule for a depot."""
-        return any(map(_later_values, self._parts))
+        return any(map(_is_later, self._fields_in_use))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -223,7 +219,11 @@ def _first_values(part: object) -> list[Any]:
 
 def _later_values(part: object) -> dict[str, Any]:
     """Defaults are left out, so that a new field changes no older instance's fingerprint."""
-    return {f.key: value for f, value in given(part).items() if f.version > 1 and f.kind != "text"}
+    return {f.key: value for f, value in given(part).items() if _is_later(f)}
+
+
+def _is_later(field: Field) -> bool:
+    return field.version > 1 and field.kind != "text"
 
 
 def check_node_count(nodes: int) -> None:

@@ -61,6 +61,8 @@ class _Tables:
     def __init__(self, data: ProblemData, run: Run) -> None:
         self._data, self._run = data, run
         self._load = _sums(data.demand)
+        # The shortest order of a subset is its quickest and cheapest, even if distance is free.
+        self._arcs = data.lengths() if data.resources else data.cost
         self._route: list[Floats] = []  # per depot: served by one route
         self._fleets: list[dict[int, Floats]] = []  # per depot: by at most so many routes
         nobody = np.r_[0.0, np.full(len(self._load) - 1, np.inf)]
@@ -105,12 +107,11 @@ class _Tables:
         data, route = self._data, np.full(len(self._load), np.inf)
         fits = self._load <= min(data.capacity[depot], data.vehicle_capacity)
         nodes, paths = [*range(data.n), data.n + depot], np.empty((len(route), data.n))
-        self._fill(_extend_paths, _arcs(data)[np.ix_(nodes, nodes)], fits, paths, route)
+        self._fill(_extend_paths, self._arcs[np.ix_(nodes, nodes)], fits, paths, route)
         if data.resources:
             short = route < np.inf
-            for what, resource in data.resources.items():
-                speed = data.instance.limits.speed if what == "duration" else 1
-                short &= route / speed + _sums(resource.service[: data.n]) <= resource.limit
+            for resource in data.resources.values():
+                short &= resource.allows(route, _sums(resource.service[: data.n]))
             route[short] *= data.instance.cost_per_distance
             route[~short] = np.inf
         return np.asarray(route + data.vehicle_cost)
@@ -132,9 +133,8 @@ class _Tables:
         """The ways to use a depot: the counts before, its most routes, and the counts after."""
         data, rules, fleets = self._data, self._data.rules, list(self._fleets[depot])
         opened = int(counts_depots(data) and rules.counted[depot])
-        for before, routes in product(
-            self._served[depot], fleets if counts_routes(data) else fleets[-1:]
-        ):
+        fleets = fleets if counts_routes(data) else fleets[-1:]
+        for before, routes in product(self._served[depot], fleets):
             after = before[0] + routes * counts_routes(data), before[1] + opened
             if after[0] <= rules.most_routes and after[1] <= rules.most_depots:
                 yield before, routes, after
@@ -147,7 +147,7 @@ class _Tables:
                 routes -= routes != _ANY
                 part = _best_part(share, route, fleets[routes])[1]
             share ^= part
-            yield depot, _best_order(self._data, depot, part)
+            yield depot, _best_order(self._arcs, self._data.n, depot, part)
 
     def _fill(self, step: Callable[..., None], *tables: np.ndarray, first: int = 1) -> None:
         for start in range(first, len(self._load), _CHUNK):
@@ -164,11 +164,6 @@ def _sums(amounts: np.ndarray) -> np.ndarray:
     return sums
 
 
-def _arcs(data: ProblemData) -> Floats:
-    """The shortest order of a subset is its quickest and cheapest, even if distance is free."""
-    return data.lengths() if data.rules.limits_routes else data.cost
-
-
 def _best_part(subset: int, part_cost: Floats, rest_cost: Floats) -> tuple[float, int]:
     masks = np.arange(1, subset + 1)
     parts = masks[masks & subset == masks]
@@ -176,11 +171,11 @@ def _best_part(subset: int, part_cost: Floats, rest_cost: Floats) -> tuple[float
     return float(costs.min()), int(parts[costs.argmin()])
 
 
-def _best_order(data: ProblemData, depot: int, subset: int) -> list[int]:
+def _best_order(arcs: Floats, n: int, depot: int, subset: int) -> list[int]:
     """Keeping every depot's paths would take most of the memory, so they are found again."""
-    members = [customer for customer in range(data.n) if subset >> customer & 1]
-    nodes, size = [*members, data.n + depot], 2 ** len(members)
-    cost, paths = _arcs(data)[np.ix_(nodes, nodes)], np.empty((size, len(members)))
+    members = [customer for customer in range(n) if subset >> customer & 1]
+    nodes, size = [*members, n + depot], 2 ** len(members)
+    cost, paths = arcs[np.ix_(nodes, nodes)], np.empty((size, len(members)))
     _extend_paths(1, size, cost, np.ones(size, np.bool_), paths, np.full(size, np.inf))
     order, left, following = [], size - 1, len(members)
     while left:

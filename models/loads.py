@@ -14,32 +14,17 @@ class Loads(NamedTuple):
     demand: Ints
     capacity: Ints
     vehicle_capacity: int
-    budgets: dict[str, Floats]
+    budgets: dict[str, Floats]  # of each resource: what each arc uses of `BUDGET`, the limit
 
     @classmethod
     def exact(cls, data: ProblemData) -> "Loads":
-        return cls(data.demand, data.capacity, data.vehicle_capacity, route_budgets(data, False))
+        budgets = {what: resource.shares() * BUDGET for what, resource in data.resources.items()}
+        return cls(data.demand, data.capacity, data.vehicle_capacity, budgets)
 
     @classmethod
     def coarse(cls, data: ProblemData) -> "Loads":
-        """Rounded down to a few digits. `ProblemData.overloads` finds what fits only for that."""
+        """Rounded down to a few digits. `overloads` and `too_long` find what fits only for that."""
         unit = 1 + int(data.demand.max()) // _MOST_UNITS
-        return cls(
-            data.demand // unit,
-            data.capacity // unit,
-            data.vehicle_capacity // unit,
-            route_budgets(data, True),
-        )
-
-
-def route_budgets(data: ProblemData, coarse: bool) -> dict[str, Floats]:
-    """For each limit on a route, what each arc uses of a `BUDGET` that stands for the limit.
-
-    `coarse` rounds down, so what fits still fits; `ProblemData.too_long` finds what slips in.
-    """
-    budgets = {}
-    for what, resource in data.resources.items():
-        spent, limit = resource.on_arcs(), resource.limit
-        shares = np.where(spent > limit, 2, np.minimum(spent, limit) / (limit or 1)) * BUDGET
-        budgets[what] = np.floor(shares) if coarse else shares
-    return budgets
+        budgets = {what: np.floor(arcs) for what, arcs in cls.exact(data).budgets.items()}
+        vehicle = data.vehicle_capacity // unit
+        return cls(data.demand // unit, data.capacity // unit, vehicle, budgets)

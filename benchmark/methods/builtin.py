@@ -10,6 +10,7 @@ from typing import Any
 
 from ...heuristics.classic.parameters import ClassicParameters, ColonyParameters
 from ...heuristics.tuned.parameters import TunedParameters
+from ...heuristics.tuned.tuning import RENUMBERED
 from ...instances import Instance, TooLargeError
 from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.parameters import Parameters
@@ -66,8 +67,12 @@ class Builtin(Method):
             self.module.require_size(data)
         return self
 
-    def warm_up(self, limited: bool = False) -> None:
-        _ = self.module, importlib.import_module("scipy.sparse.csgraph")
+    def warm_up(self, data: ProblemData) -> None:
+        _, limited = self.module, data.rules.limits_anything
+        # SciPy takes long to import, and a heuristic on a small, plain instance needs none of it.
+        if self.exact or limited or data.instance.matrix is not None or data.n >= RENUMBERED:
+            from scipy import spatial  # noqa: F401
+            from scipy.sparse import csgraph  # noqa: F401
         for method in map(BUILTIN.__getitem__, self.kernels):
             compile_kernels(method.module, method.parameters(), limited)
 
@@ -88,11 +93,9 @@ class Builtin(Method):
 
 
 # They are spelt out, so that no method is taken to support a feature that is added later.
-_CAPACITATED = frozenset({"fleet", "missing roads"})
-_LIMITED = _CAPACITATED | {
-    *("route length", "route duration", "vehicle counts", "depot counts", "forced depots")
-}
 # fmt: off
+_LIMITED = frozenset({"fleet", "missing roads", "route length", "route duration", "vehicle counts",
+                      "depot counts", "forced depots"})
 BUILTIN = {method.name: method for method in (
     Builtin("aco-ils", "the tuned hybrid; the default",
             "heuristics.tuned.search", TunedParameters, features=_LIMITED, kernels=("aco-ils",)),

@@ -43,5 +43,5 @@ class Method(ABC):
         """The method that will run on this instance. Raises `TooLargeError` if none can."""
         return self
 
-    def warm_up(self, limited: bool = False) -> None:  # noqa: B027
-        """Import and compile, off the clock. `limited` is for an instance with limits."""
+    def warm_up(self, data: ProblemData) -> None:  # noqa: B027
+        """Import and compile, off the clock."""

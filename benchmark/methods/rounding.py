@@ -7,6 +7,7 @@ too. If not, a restriction is searched for one that does.
 import contextlib
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from ...instances import Solution, check
 from ...instances.problem_data.data import ProblemData
@@ -25,28 +26,23 @@ def relaxed_first(search: Search, data: ProblemData, run: Run, exact: bool) -> O
         return search(data, run)
     halved = not exact and run.time_limit and (data.demand[data.rounded] < _FEW_UNITS).any()
     first = search(data, run.for_at_most(run.remaining / 2) if halved else run)
-    if first.solution is None or not _fits_only_by_rounding(data, first.solution):
+    doubtful = data.rounded.any() or data.rules.limits_routes
+    if first.solution is None or not doubtful or check(data.instance, first.solution).ok:
         return first
+    restriction, tours = ProblemData.of(data.instance, restricted=True), data.tours(first.solution)
+    if restriction.admits(tours) or not data.admits(tours):
+        return first  # rounding is not to blame, so this is the method's error
     run.trace.clear()
-    return _with_bound_of(first, _restricted_solution(search, data, run), data)
+    found = filter(None, [run.start, _restricted_solution(search, restriction, run)])
+    return _with_bound_of(first, min(found, key=partial(_cost, data), default=None), data)
 
 
-def _fits_only_by_rounding(data: ProblemData, solution: Solution) -> bool:
-    """Any other solution that fails the check is its method's error."""
-    instance = data.instance
-    if not (data.rounded.any() or data.rules.limits_routes) or check(instance, solution).ok:
-        return False
-    tours = data.tours(solution)
-    return data.admits(tours) and not ProblemData.of(instance, restricted=True).admits(tours)
-
-
-def _restricted_solution(search: Search, data: ProblemData, run: Run) -> Solution | None:
-    restriction, found = ProblemData.of(data.instance, restricted=True), [run.start]
-    start = run.start if run.start and restriction.admits(data.tours(run.start)) else None
+def _restricted_solution(search: Search, restriction: ProblemData, run: Run) -> Solution | None:
+    start = run.start if run.start and restriction.admits(restriction.tours(run.start)) else None
     with contextlib.suppress(InfeasibleError):
         if not plain_infeasibility(restriction):
-            found.append(search(restriction, replace(run, start=start, on_bound=None)).solution)
-    return min(filter(None, found), key=lambda solution: _cost(data, solution), default=None)
+            return search(restriction, replace(run, start=start, on_bound=None)).solution
+    return None
 
 
 def _with_bound_of(relaxed: Outcome, solution: Solution | None, data: ProblemData) -> Outcome:

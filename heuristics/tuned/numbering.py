@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...instances.problem_data.data import ProblemData
 from . import tuning
@@ -16,6 +15,8 @@ def renumbered(data: ProblemData) -> ProblemData:
     instance = data.instance
     if data.n < tuning.RENUMBERED or instance.matrix is not None:
         return data
+    from scipy.spatial import KDTree
+
     points = np.array([(customer.x, customer.y) for customer in instance.customers])
     order = KDTree(points, leafsize=_CACHE_LINE).indices
     customers = [instance.customers[i] for i in order]

@@ -33,15 +33,12 @@ def _wrong_number_of_depots(data: ProblemData) -> str:
     if rules.least_depots > possible:
         return (
             f"min_depots is {limits.min_depots}, but only {forced + possible} depot(s) can be "
-            "open, "
-            "since each needs a vehicle and a customer"
+            "open, since each needs a vehicle and a customer"
         )
     largest = sorted(data.capacity[rules.counted].tolist(), reverse=True)
     free = sum(data.capacity[~rules.counted].tolist())
     if free + sum(largest[: rules.most_depots]) < data.total_demand <= free + sum(largest):
-        return (
-            f"max_depots is {limits.max_depots}, but so few cannot hold the {_total_demand(data)}"
-        )
+        return f"max_depots is {limits.max_depots}, but so few cannot hold the {_demand(data)}"
     return ""
 
 
@@ -54,16 +51,16 @@ def _too_few_vehicles(data: ProblemData) -> str:
     capacities = sorted(data.capacity.tolist(), reverse=True)
     carried = routes * data.vehicle_capacity if data.fleet else sum(capacities[:routes])
     if carried < data.total_demand and routes == instance.limits.max_vehicles:
-        return (
-            f"max_vehicles allows {routes} route(s), which cannot carry the {_total_demand(data)}"
-        )
+        return f"max_vehicles allows {routes} route(s), which cannot carry the {_demand(data)}"
+    if sum(capacities) >= data.total_demand:
+        return ""
     free = replace(instance, depots=[replace(d, max_vehicles=None) for d in instance.depots])
-    if sum(capacities) < data.total_demand <= sum(ProblemData.of(free).capacity.tolist()):
-        return f"within their max_vehicles, the depots cannot deliver the {_total_demand(data)}"
+    if data.total_demand <= sum(ProblemData.of(free).capacity.tolist()):
+        return f"within their max_vehicles, the depots cannot deliver the {_demand(data)}"
     return ""
 
 
-def _total_demand(data: ProblemData) -> str:
+def _demand(data: ProblemData) -> str:
     return f"total demand {math.fsum(c.demand for c in data.instance.customers):.15g}"
 
 

@@ -22,6 +22,11 @@ class Resource(NamedTuple):
     travel: Floats  # on each arc
     service: Floats  # at each site, and 0 at the depots
     limit: float
+    speed: float = 1.0  # the length that one unit of `travel` covers
+
+    def allows(self, lengths: Floats, services: Floats) -> NDArray[np.bool_]:
+        """Which routes fit, given the sums of their arcs' lengths and of their stops' service."""
+        return lengths / self.speed + services <= self.limit
 
     def allows_return(self, path: Sequence[int]) -> NDArray[np.bool_]:
         """Whether a route may go home after each stop of a path from a depot and back."""
@@ -39,6 +44,11 @@ class Resource(NamedTuple):
         """The arcs, rounded up, and the limit, which is `units` unless it is 0."""
         arcs = np.minimum(self.on_arcs() * (units / (self.limit or 1)), most)
         return np.ceil(arcs, out=arcs).astype(np.int64), units * (self.limit > 0)
+
+    def shares(self) -> Floats:
+        """Each arc's share of the limit; 2 for one that passes it alone."""
+        spent, limit = self.on_arcs(), self.limit
+        return np.where(spent > limit, 2, np.minimum(spent, limit) / (limit or 1))
 
     def allows_round_trips(self, n: int) -> NDArray[np.bool_]:
         """Customer × depot, with no other stop."""
@@ -61,7 +71,7 @@ def resources_of(instance: Instance, length: Floats, restricted: bool) -> dict[s
         limit = stated * (1 + TOLERANCE)
         drift = _drift(instance, limit * speed) / speed
         limit = max(0.0, limit - drift) if restricted else limit + drift
-        resources[name] = Resource(length if speed == 1 else length / speed, service, limit)
+        resources[name] = Resource(length if speed == 1 else length / speed, service, limit, speed)
     return resources
 
 
