@@ -51,9 +51,7 @@ class _Growing:
         trips = cost[data.n :, customer] + cost[customer, data.n :] + data.vehicle_cost
         trips += data.opening_cost * (counts == 0)
         may_start = roomy & np.array([self._may_start(j, counts.tolist()) for j in range(data.m)])
-        added = np.r_[
-            np.where(fits[routes], detours, math.inf), np.where(may_start, trips, math.inf)
-        ]
+        added = np.where(np.r_[fits[routes], may_start], np.r_[detours, trips], math.inf)
         for arc in np.argsort(added, kind="stable")[:_MOST_TRIES].tolist():
             if added[arc] < math.inf and arc < len(routes):
                 yield arc, int(routes[arc]), int(homes[routes[arc]])

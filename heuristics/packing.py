@@ -32,10 +32,8 @@ def pack(data: ProblemData) -> list[Tour] | None:
             continue
         room[depot] -= data.demand[customer]
         if len(stack) == data.n:
-            served = {
-                j: np.flatnonzero(depot_of == j).tolist() for j in np.unique(depot_of).tolist()
-            }
-            return [tour for j in served for tour in filled_vehicles(data, j, served[j])]
+            served = ((j, np.flatnonzero(depot_of == j).tolist()) for j in range(data.m))
+            return [tour for j, own in served if own for tour in filled_vehicles(data, j, own)]
         stack.append(_depots_to_try(data, order[len(stack)], room))
     return None
 

@@ -16,9 +16,6 @@ def table_count(data: ProblemData) -> int:
     """About how many tables over all subsets it combines."""
     rules = data.rules
     fleet = int(data.rules.vehicles.max(where=data.rules.vehicles < data.n, initial=1))
-    routes = (
-        rules.most_routes * (1 + data.fleet * rules.most_routes // 2)
-        if counts_routes(data)
-        else fleet
-    )
+    totals = rules.most_routes * (1 + data.fleet * rules.most_routes // 2)
+    routes = totals if counts_routes(data) else fleet
     return data.m * routes * (1 + max(0, rules.most_depots) * counts_depots(data))

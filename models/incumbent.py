@@ -70,6 +70,5 @@ class Incumbent:
         solution = self._data.solution(self.tours) if self.tours else None
         if proven:
             return Outcome(solution, None, True, message, objective=self.cost)
-        return Outcome(
-            solution, min(max(bound, simple_bound(self._data)), self.cost), False, message
-        )
+        bound = min(max(bound, simple_bound(self._data)), self.cost)
+        return Outcome(solution, bound, False, message)

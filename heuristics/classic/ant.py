@@ -64,9 +64,8 @@ def assign_customers(
             return customer
         depot_of[customer] = depot
         room[depot] -= problem.demand[customer]
-        pheromone[customer, depot] = updated_locally(
-            pheromone[customer, depot], FIRST_PHEROMONE, rule
-        )
+        trail = pheromone[customer, depot]
+        pheromone[customer, depot] = updated_locally(trail, FIRST_PHEROMONE, rule)
     return len(depot_of)
 
 
@@ -87,9 +86,8 @@ def assignment_scores(
         scores[depot_of[earlier]] = min(scores[depot_of[earlier]], costs[earlier])
     for depot in range(len(scores)):
         nearness = 1 / max(scores[depot], problem.least_cost)
-        if not can_go_on(
-            problem.limited, len(depot_of) + depot, len(depot_of) + depot, customer, 0.0, 0.0
-        ):
+        home = len(depot_of) + depot
+        if not can_go_on(problem.limited, home, home, customer, 0.0, 0.0):
             nearness = 1 / problem.penalty**2  # it may yet be reached by way of others
         scores[depot] = score(pheromone[customer, depot], nearness, rule)
 

@@ -31,9 +31,8 @@ def problem_of(data: ProblemData) -> ColonyData:
     vehicle = data.vehicle_capacity, data.vehicle_cost
     roads = Roads.of(data)
     capped = roads.capped(roads.prohibitive)
-    penalty = (
-        1 + (2 * data.n + 1) * (capped.cost.max() + data.vehicle_cost) + data.opening_cost.sum()
-    )
+    dearest_arc = capped.cost.max() + data.vehicle_cost
+    penalty = 1 + (2 * data.n + 1) * dearest_arc + data.opening_cost.sum()
     limits = ClassicLimits.of(data), float(penalty)
     return ColonyData(
         capped.cost, *sites, *vehicle, least_cost(capped), data.fleet, roads.prohibitive, *limits
@@ -64,9 +63,7 @@ class ClassicColonies:
     def select_and_assign(self) -> tuple[list[int], Ints | None]:
         """The depots in the order drawn, and each customer's, unless one fits nowhere."""
         data, rules = self._data, self._data.rules
-        unselected = ((rules.vehicles > 0) & (~rules.counted | (rules.most_depots > 0))).astype(
-            float
-        )
+        unselected = 1.0 * ((rules.vehicles > 0) & (~rules.counted | (rules.most_depots > 0)))
         extra = int(self._generator.integers(self._parameters.extra_depots)) + 1
         count = min(self._needed + extra, int(unselected.sum()), self._most_depots)
         selected: list[int] = []
@@ -81,9 +78,8 @@ class ClassicColonies:
             counted = rules.counted[selected].sum()
             if counted >= rules.most_depots:
                 unselected[rules.counted] = 0
-            enough = (
-                len(selected) >= count or not unselected.any()
-            ) and counted >= rules.least_depots
+            enough = len(selected) >= count or not unselected.any()
+            enough &= counted >= rules.least_depots
             if enough and sum(data.capacity[selected].tolist()) >= data.total_demand:
                 colony = self.problem, self.assignment, self._rules["assignment"]
                 placed = assign_customers(

@@ -104,9 +104,8 @@ def _neighbour(n: int, move: int, scratch: Buffers, random: Stream) -> None:
 @inline
 def _suits(n: int, move: int, scratch: Buffers, first: int, other: int) -> bool:
     if move == MOVE_WITHIN:
-        return bool(
-            scratch.route[other] == scratch.route[first] and not first - 1 <= other <= first
-        )
+        same_route = scratch.route[other] == scratch.route[first]
+        return bool(same_route and not first - 1 <= other <= first)
     if move == SWAP_WITHIN:
         return bool(
             scratch.route[other] == scratch.route[first]
@@ -115,9 +114,8 @@ def _suits(n: int, move: int, scratch: Buffers, first: int, other: int) -> bool:
         )
     if move == SWAP_BETWEEN and scratch.trial[other] >= n:
         return False
-    return bool(
-        scratch.home[other] != scratch.home[first] and scratch.loads[scratch.home[other]] > 0
-    )
+    target = scratch.home[other]
+    return bool(target != scratch.home[first] and scratch.loads[target] > 0)
 
 
 @inline

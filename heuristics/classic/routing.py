@@ -42,17 +42,9 @@ class RoutingColony:
     def route(self, depot: int, customers: Ints, random: Stream, run: Run) -> Ints:
         routings, home = self._routings, len(self.pheromone) + depot
         routings.costs[BEST] = np.inf
+        colony = self._problem, self.pheromone, self._rule
         for _ in range(self._iterations):
-            _iterate(
-                self._problem,
-                self.pheromone,
-                self._rule,
-                home,
-                customers,
-                self._ants,
-                routings,
-                random,
-            )
+            _iterate(*colony, home, customers, self._ants, routings, random)
             if run.over:
                 break
         return routings.giants[BEST, : routings.lengths[BEST]].copy()

@@ -17,10 +17,7 @@ class Effort:
     def part(self, share: float) -> "Effort":
         if share == 0:
             return Effort(0)
-        iterations = share * self.iterations
-        return Effort(
-            iterations if math.isinf(iterations) else round(iterations), share * self.seconds
-        )
+        return Effort(round(share * self.iterations, 0), share * self.seconds)
 
 
 class Budget:

@@ -22,9 +22,7 @@ def sample(hybrid: Hybrid, share: float) -> None:
     iterations = max(1.0, share * budget.planned_iterations)
     ants = int(max(budget.run.jobs, min(parameters.ants, iterations / hybrid.ant_iterations / 2)))
     each = min(hybrid.ant_iterations, math.ceil(iterations / ants)) * parameters.local_search
-    cooling = Cooling(
-        Effort(each), temperature=tuning.SAMPLING_TEMPERATURE * hybrid.ease, depots_fixed_until=1.0
-    )
+    cooling = Cooling(Effort(each), tuning.SAMPLING_TEMPERATURE * hybrid.ease, depots_fixed_until=1)
     # With few depots, every set has soon been tried several times.
     for _ in range(math.ceil(tuning.ANTS_PER_DEPOT_SET * 2 ** min(hybrid.data.m, 40) / ants)):
         hybrid.improve([hybrid.colonies.propose() for _ in range(ants)], cooling)
@@ -37,11 +35,8 @@ def sample(hybrid: Hybrid, share: float) -> None:
 def _halve(hybrid: Hybrid, share: float) -> None:
     """Ever fewer depot sets get ever longer searches."""
     share = min(share, 1 - hybrid.budget.used) / len(tuning.HALVING_WIDTHS)
-    width = (
-        share
-        * hybrid.budget.planned_iterations
-        / (tuning.LEAST_HALVING_EFFORT * hybrid.ant_iterations)
-    )
+    least = tuning.LEAST_HALVING_EFFORT * hybrid.ant_iterations
+    width = share * hybrid.budget.planned_iterations / least
     for widest in tuning.HALVING_WIDTHS:
         rivals = hybrid.ranking(int(max(1, min(widest, width))), tuning.HALVING_MARGIN)
         if len(rivals) < 2 or hybrid.budget.over:

@@ -78,6 +78,5 @@ def _nearest(data: ProblemData, first: int) -> NDArray[np.intp]:
     count = min(tuning.LISTED_NEIGHBOURS, data.n)
     reach = np.partition(apart, count - 1, axis=1)[:, count - 1]
     within = (np.flatnonzero(row <= limit) for row, limit in zip(apart, reach, strict=True))
-    return np.array(
-        [c[np.argsort(apart[k, c], kind="stable")[:count]] for k, c in enumerate(within)]
-    )
+    ranked = (c[np.argsort(apart[k, c], kind="stable")[:count]] for k, c in enumerate(within))
+    return np.array(list(ranked))

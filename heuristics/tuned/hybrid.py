@@ -75,9 +75,8 @@ class Hybrid:
         self.budget.spent += found.iterations
         rivals = (found, self._leaders.get(found.depots, found))
         better = min(rivals, key=lambda rival: (rival.cost, rival.penalised_cost))
-        self._leaders[found.depots] = replace(
-            better, penalised_cost=min(r.penalised_cost for r in rivals)
-        )
+        lowest = min(rival.penalised_cost for rival in rivals)
+        self._leaders[found.depots] = replace(better, penalised_cost=lowest)
         if found.cost < (self.best.cost if self.best else math.inf):
             self.best = found
 
@@ -87,14 +86,11 @@ class Hybrid:
 
     def ranking(self, count: int, margin: float = math.inf) -> list[Candidate]:
         first, *others = sorted(self._leaders.values(), key=_merit)[:count]
-        return [
-            first,
-            *(r for r in others if r.penalised_cost <= first.penalised_cost * (1 + margin)),
-        ]
+        most = first.penalised_cost * (1 + margin)
+        return [first, *(other for other in others if other.penalised_cost <= most)]
 
 
 def _merit(candidate: Candidate) -> float:
     """Mostly the penalised cost, but a depot set with a good feasible solution is safer."""
-    return candidate.penalised_cost + tuning.SAFETY_WEIGHT * min(
-        tuning.MOST_SAFETY_GAP * candidate.penalised_cost, candidate.cost - candidate.penalised_cost
-    )
+    low = candidate.penalised_cost
+    return low + tuning.SAFETY_WEIGHT * min(tuning.MOST_SAFETY_GAP * low, candidate.cost - low)

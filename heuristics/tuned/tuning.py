@@ -54,10 +54,7 @@ LEAST_PENALTY = 1.5  # in short edges for a mean demand; below it, loads drift t
 FIRST_PENALTY = 6  # in the same unit; also the price at which a penalised cost is judged
 MOST_PENALTY = 10  # times the whole cost, so that one unit of overload outweighs any saving
 PENALTY_SWING = 30  # the logarithm of the factor by which a penalty can move in one search
-LEAST_ADAPTATION_RATE, MOST_ADAPTATION_RATE = (
-    0.0005,
-    0.03,
-)  # the same for one perturbation; more would be noise
+LEAST_ADAPTATION_RATE, MOST_ADAPTATION_RATE = 0.0005, 0.03  # the same for one perturbation
 PENALTY_PER_CEILING = 4  # one insertion can save no more forbidden arcs than this
 
 # Penalties for breaking a limit, in costs of a short edge
@@ -118,18 +115,10 @@ OUTSIDERS = 0.15  # the share of mates that may have other depots than their par
 SURVIVORS = 0.3  # the share of members that stay to the end
 KEPT_DISTANCE = 0.3  # between members at first, as a share of the initial members' mean distance
 FREE_END = 0.1  # the share of the evolution in which none is kept
-LONGEST_SEAM, CROSSOVER_TRIES = (
-    4,
-    6,
-)  # times the root of a route's length; and tries to keep within it
-MENDABLE, OVERLOADING_TRIES = (
-    1.5,
-    6,
-)  # mean demands by which a crossover may overload depots; and tries
-TRIAL_EFFORT, TRIAL_TEMPERATURE = (
-    15,
-    0.1,
-)  # perturbations for each customer on a seam, to mend it roughly
+LONGEST_SEAM = 4  # times the root of a route's length
+MENDABLE = 1.5  # mean demands by which a crossover may overload depots
+CROSSOVER_TRIES = 6  # to keep within each of those two
+TRIAL_EFFORT, TRIAL_TEMPERATURE = 15, 0.1  # for each customer on a seam, to mend it roughly
 TRIAL_MARGIN = 6.0  # short edges behind its parent, past which a child then gets no more
 SEAM_EFFORT = 120  # perturbations for each customer on the seam of a child that does
 SEAM_TEMPERATURE = 0.2  # cool enough to keep what the child has inherited
@@ -140,10 +129,7 @@ KEPT_DEPOT_SETS = 32  # depot sets whose nearest depots are remembered
 
 # Long routes
 LONG_ROUTE = 30  # stops, past which a route gets a search of its own
-INTRA_ROUTE_SHARE, MOST_INTRA_ROUTE_SHARE = (
-    0.15,
-    0.8,
-)  # of a search, for each doubling of the routes past that
+INTRA_ROUTE_SHARE, MOST_INTRA_ROUTE_SHARE = 0.15, 0.8  # of a search, for each doubling past that
 LIN_KERNIGHAN_STEPS = 250  # in one iteration, which then takes the usual time
 MOST_OVERTIME = 3  # times its steps, that a slice may take to see its last kick repaired
 LIN_KERNIGHAN_DEPTH = 5  # 3-opt moves; deeper steps seldom close with a gain

@@ -29,9 +29,8 @@ def assignment(roads: Roads, run: Run) -> Ints | None:
     members = sparse.csr_array((np.ones(n), (data.cost[centres, :n].argmin(axis=0), range(n))))
     # Groups may be split; the reserve lets whole customers fit afterwards.
     room = capacity - demand.mean() / 2
-    shares = _locate(
-        members @ cost, members @ demand, room, data, False, run.for_at_most(0.7 * run.remaining)
-    )
+    part = run.for_at_most(0.7 * run.remaining)
+    shares = _locate(members @ cost, members @ demand, room, data, False, part)
     if shares is None:
         return None
     depots = np.flatnonzero(shares.sum(axis=0) > 1e-6)
@@ -55,18 +54,16 @@ def _locate(
     i, j = np.nonzero(rank < (m if integer else 6 if opening is None else 25))
     pairs, count = np.arange(len(i)), len(i)
     served = sparse.csr_array((np.ones(count), (i, pairs)), (n, count + m))
-    loads = sparse.hstack(
-        [sparse.csr_array((demand[i], (j, pairs)), (m, count)), -sparse.diags_array(capacity)]
-    )
+    served = sparse.csr_array((demand[i], (j, pairs)), (m, count))
+    loads = sparse.hstack([served, -sparse.diags_array(capacity)])
     rows = [optimize.LinearConstraint(served, 1, 1), optimize.LinearConstraint(loads / unit, ub=0)]
     if opening is not None:
         only_if_open = sparse.hstack(
             [sparse.eye_array(count), -sparse.eye_array(m, format="csr")[j]]
         )
         rows.append(optimize.LinearConstraint(only_if_open, ub=0))
-        rows.append(
-            optimize.LinearConstraint(np.r_[np.zeros(count), capacity / unit], demand.sum() / unit)
-        )
+        cover = np.r_[np.zeros(count), capacity / unit]
+        rows.append(optimize.LinearConstraint(cover, demand.sum() / unit))
     if choosing is not None and choosing.rules.limits_counts:
         rows += _limit_rows(choosing.rules, j)
     answer = optimize.milp(

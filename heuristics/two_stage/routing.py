@@ -34,9 +34,8 @@ def routings(roads: Roads, depot_of: Ints, run: Run) -> list[list[Tour]]:
     for depot in depots:
         customers = np.flatnonzero(depot_of == depot)
         fleet = [(depot, max(1, min(len(customers), vehicles[depot])), data.vehicle_capacity)]
-        routed = _route(
-            roads, customers, fleet, alone.for_at_most(alone.remaining * len(customers) / left)
-        )
+        part = alone.for_at_most(alone.remaining * len(customers) / left)
+        routed = _route(roads, customers, fleet, part)
         tours += routed or filled_vehicles(data, depot, customers.tolist())
         left -= len(customers)
     run.record(data.cost_of(tours))

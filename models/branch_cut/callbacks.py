@@ -96,9 +96,8 @@ class RouteConstraint(pyscipopt.Conshdlr):  # type: ignore[misc]
         """Sound routes go straight to the incumbent, which all depot sets share."""
         values = np.array([self.model.getSolVal(solution, variable) for variable in self.variables])
         tours, faults = routes_and_faults(self.formulation, self._separator, values)
-        complete = sorted(c for _, stops in tours for c in stops) == list(
-            range(self.formulation.data.n)
-        )
+        visited = sorted(customer for _, stops in tours for customer in stops)
+        complete = visited == list(range(self.formulation.data.n))
         if (
             complete
             and not faults

@@ -48,9 +48,8 @@ def _search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
         while waiting and waiting[0].bound < incumbent.cutoff:
             if run.over:
                 return Finding(min(waiting[0].bound, finished_at))
-            run.report(
-                min(waiting[0].bound, finished_at), sum(s.bound < incumbent.cutoff for s in waiting)
-            )
+            still_open = sum(s.bound < incumbent.cutoff for s in waiting)
+            run.report(min(waiting[0].bound, finished_at), still_open)
             lowest = heapq.heappop(waiting)
             lowest.bound = max(lowest.bound, _advance(lowest, data, incumbent, run))
             if lowest.bound < incumbent.cutoff and not (lowest.search and lowest.search.finished):

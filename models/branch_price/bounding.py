@@ -19,14 +19,8 @@ from .pricing.pricer import TooHardError
 from .shrinking import shrink
 
 # They leave the labelling as easy as it was.
-_CHEAP_CUTS = (
-    only_open_depots,
-    depot_cover,
-    depot_hull,
-    rounded_capacity,
-    beyond_depots,
-    route_load_knapsack,
-)
+_DEPOT_CUTS = only_open_depots, depot_cover, depot_hull
+_CHEAP_CUTS = *_DEPOT_CUTS, rounded_capacity, beyond_depots, route_load_knapsack
 
 
 class Bounding:
@@ -161,9 +155,8 @@ class Bounding:
             return None
         gap = self._generation.gap
         self._generation.tidy()
-        branch, gain = branching.strongest(
-            self._master, branching.on_route_counts(self._master.point()), gap
-        )
+        candidates = branching.on_route_counts(self._master.point())
+        branch, gain = branching.strongest(self._master, candidates, gap)
         return branch if gain > tuning.EARLY_BRANCH_GAIN * gap else None
 
     def _any_branch(self) -> Branch | None:
@@ -171,10 +164,8 @@ class Bounding:
         point = self._master.point()
         kinds = branching.on_route_counts, branching.on_assignments, branching.on_edges
         candidates = chain.from_iterable(kind(point) for kind in kinds)
-        return (
-            branching.on_depots(point)
-            or branching.strongest(self._master, candidates, self._generation.gap)[0]
-        )
+        gap = self._generation.gap
+        return branching.on_depots(point) or branching.strongest(self._master, candidates, gap)[0]
 
 
 def _cheap_cuts(point: Point) -> list[Row]:

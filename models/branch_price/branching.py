@@ -60,10 +60,8 @@ def on_depots(point: Point) -> Branch | None:
         return Side(Row("depot_count", -count, -live)), Side(Row("depot_count", count + 1, live))
     if (doubtful := _fractions(openings) > _NEARLY_INTEGRAL).any():
         cost = point.problem.data.opening_cost
-        depot = np.argmax(
-            doubtful * np.minimum(openings, 1.5 - openings) * (cost + cost.mean() + 1)
-        )
-        return _none_or_some(np.arange(len(openings)) == depot)
+        scores = doubtful * np.minimum(openings, 1.5 - openings) * (cost + cost.mean() + 1)
+        return _none_or_some(np.arange(len(openings)) == scores.argmax())
     idle = undecided & (openings < 0.5)
     if idle.any():
         # Their sum must be under 1, or the second side would not change the master.
@@ -72,26 +70,21 @@ def on_depots(point: Point) -> Branch | None:
 
 
 def _none_or_some(depots: Flags) -> Branch:
-    weights = depots.astype(float)
-    return Side(Row("depots", 0, -weights), (depots,)), Side(
-        Row("depots", 1, weights), None, depots & (depots.sum() == 1)
-    )
+    weights, lone = depots.astype(float), depots & (depots.sum() == 1)
+    return Side(Row("depots", 0, -weights), (depots,)), Side(Row("depots", 1, weights), None, lone)
 
 
 def _all_or_fewer(depots: Flags) -> Branch:
     weights, count = depots.astype(float), int(depots.sum())
-    return Side(Row("depots", count, weights), None, depots), Side(
-        Row("depots", 1 - count, -weights), (depots & (count == 1),)
-    )
+    fewer = Side(Row("depots", 1 - count, -weights), (depots & (count == 1),))
+    return Side(Row("depots", count, weights), None, depots), fewer
 
 
 def on_route_counts(point: Point) -> Iterator[Branch]:
     """The routes of one depot, and of all."""
     used = np.flatnonzero(point.route_counts).tolist()
-    groups = [only(point.problem, depot) for depot in used] + [np.ones(point.problem.m)] * (
-        len(used) > 1
-    )
-    for weights in groups:
+    groups = [only(point.problem, depot) for depot in used]
+    for weights in groups + [np.ones(point.problem.m)] * (len(used) > 1):
         count = weights @ point.route_counts
         if _fractions(count) > _INTEGRAL:
             more = entry_row(point.problem, "route_count", math.ceil(count), weights=weights)
@@ -109,21 +102,17 @@ def on_assignments(point: Point) -> Iterator[Branch]:
 def _on_assignment(point: Point, depot: int, customer: int) -> Branch:
     own = only(point.problem, depot)
     served = entry_row(point.problem, "assignment", 1, [customer], own)
-    return Side(served.negated(0), (depot, slice(None), customer)), Side(
-        served, (own == 0, slice(None), customer)
-    )
+    elsewhere = Side(served.negated(0), (depot, slice(None), customer))
+    return elsewhere, Side(served, (own == 0, slice(None), customer))
 
 
 def on_edges(point: Point) -> Iterator[Branch]:
     """Whether two customers follow each other: a pair is entered once if they do, else twice."""
     n, cost = point.problem.n, point.problem.data.cost
     fractions = np.triu(_fractions(point.flow()[:n, :n]))
-    length = np.where(fractions > _INTEGRAL, np.minimum(cost[:n, :n], cost[:n, :n].T), 0)
-    scores = fractions * (
-        1
-        + length
-        / (length[fractions > _INTEGRAL].sum() / max(1, (fractions > _INTEGRAL).sum()) or 1)
-    )
+    doubtful = fractions > _INTEGRAL
+    length = np.where(doubtful, np.minimum(cost[:n, :n], cost[:n, :n].T), 0)
+    scores = fractions * (1 + length / (length[doubtful].sum() / max(1, doubtful.sum()) or 1))
     for place in _best(scores.ravel(), tuning.EDGE_CANDIDATES):
         one, other = divmod(place, n)
         apart: EntryRow = entry_row(point.problem, "no_edge", 2, [one, other])

@@ -100,9 +100,8 @@ class Generation:
                 promise = -self.problem.data.fewest_vehicles * costs.min(initial=0)
                 self._near = promise < tuning.ROUGH_GAIN * self.likely_gap
             added = self._add(routes, costs)
-            self._promising = (
-                np.bincount(added.depots, minlength=self.problem.m) >= tuning.PROMISING
-            )
+            counts = np.bincount(added.depots, minlength=self.problem.m)
+            self._promising = counts >= tuning.PROMISING
             if len(added) < tuning.FEW_ROUTES or not self._promising.any():
                 self._promising = self.master.live
                 self._effort = min(self._effort + everywhere, len(_EFFORTS) - 1)

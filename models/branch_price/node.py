@@ -51,13 +51,8 @@ class Node:
     def bytes(self) -> int:
         pool = 0 if self.pool is None else self.pool.bytes
         rows = _ROW_BYTES * (len(self.rules) + len(self.cuts))
-        return (
-            self.packed_arcs.nbytes
-            + self.routes.bytes
-            + self.neighbourhoods.members.nbytes
-            + pool
-            + rows
-        )
+        arrays = self.packed_arcs.nbytes + self.neighbourhoods.members.nbytes
+        return arrays + self.routes.bytes + pool + rows
 
 
 def live_depots(arcs: Flags) -> Flags:

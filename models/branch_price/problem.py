@@ -60,9 +60,8 @@ class Problem:
         if self.largest_load <= tuning.MOST_BUCKETS:
             return 1
         stops = self.n * self.largest_load // max(1, self.data.total_demand)
-        return -(
-            -self.largest_load // min(tuning.MOST_BUCKETS, tuning.BUCKETS_PER_STOP * max(8, stops))
-        )
+        buckets = min(tuning.MOST_BUCKETS, tuning.BUCKETS_PER_STOP * max(8, stops))
+        return -(-self.largest_load // buckets)
 
     @cached_property
     def most_routes(self) -> int:

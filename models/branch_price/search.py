@@ -72,9 +72,8 @@ class _Tree:
     def _advance(self, node: Node, pricer: Pricer) -> list[Node]:
         try:
             generation = Generation(self._problem, node, pricer, self._incumbent, self._run)
-            return Bounding(generation, self._bytes < _POOL_SHARE * self._room).advance(
-                self._lowest
-            )
+            may_enumerate = self._bytes < _POOL_SHARE * self._room
+            return Bounding(generation, may_enumerate).advance(self._lowest)
         except OutOfTimeError:
             return [node]
         except TooHardError as reason:
@@ -119,9 +118,8 @@ class _Tree:
         return min((bound for bound, *_ in self._waiting[:1]), default=math.inf)
 
     def _bound(self) -> float:
-        return min(
-            self._closed_at, self._lowest(), *(node.bound for node, _ in self._busy.values())
-        )
+        busy = (node.bound for node, _ in self._busy.values())
+        return min(self._closed_at, self._lowest(), *busy)
 
     def _open_nodes(self) -> int:
         cutoff = self._cutoff()

@@ -27,10 +27,8 @@ def shrink(generation: Generation, may_enumerate: bool) -> bool:
         costs = generation.prices.reduced_costs(node.pool, generation.problem.weight)
         node.pool = node.pool[costs < limits[node.pool.depots]]
         return False
-    if (
-        generation.incumbent.cost == math.inf
-        or generation.gap > tuning.FIXING_STEP * node.fixing_gap
-    ):
+    too_soon = generation.gap > tuning.FIXING_STEP * node.fixing_gap
+    if too_soon or generation.incumbent.cost == math.inf:
         return False
     node.fixing_gap = generation.gap
     node.pool = fix_arcs(generation, limits, may_enumerate)

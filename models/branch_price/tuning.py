@@ -8,10 +8,7 @@ USUAL_NEIGHBOURS = 16  # to which they grow against the cycles that the master u
 # More would take minutes; odd, so that vertices share no cache line.
 MOST_LABELS_AT_A_VERTEX = 30_011
 WORK_SLICE = 2_000_000  # between two looks at the clock
-HEURISTIC_EFFORTS = (
-    (1, 12),
-    (6, 40),
-)  # labels in a bucket and arcs into a vertex, before exact pricing
+HEURISTIC_EFFORTS = (1, 12), (6, 40)  # labels in a bucket and arcs into a vertex, before exactness
 HEAVY_WORK = 150e6  # of one exact pricing, past which a branch pays more than more subset rows
 MOST_WORK = 2000e6  # past which subset rows are dropped again, or an arc fixing is given up
 

@@ -36,9 +36,8 @@ def as_row(model: DepotIndexed, cut: Cut) -> LinearRow:
         edges = (model.x[crossing], 1 - 2 * np.append(shares, 0)[outer_end])
         return row(cut.family, 0, np.inf, edges, (assigned, -2 * shares * cut.members))
     if crossing.sum() < len(inside) + size * (not everywhere):
-        return row(
-            cut.family, 2 * cut.constant, np.inf, (model.x[crossing], 1), (assigned, -2 * shares)
-        )
+        terms = (model.x[crossing], 1), (assigned, -2 * shares)
+        return row(cut.family, 2 * cut.constant, np.inf, *terms)
     if everywhere:
         return row(cut.family, -np.inf, size - cut.constant, (inside, 1), (assigned, shares))
     return row(cut.family, -np.inf, -cut.constant, (inside, 1), (assigned, shares - cut.members))

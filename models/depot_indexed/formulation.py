@@ -154,9 +154,8 @@ class DepotIndexed:
         """Together, a depot's routes are no longer than each of them may be."""
         for what, spent in self.loads.budgets.items():
             for k, own in enumerate(self.layer == self.y[:, None]):
-                yield row(
-                    what, -np.inf, 0, (self.x[own], spent[self.ends][own]), (self.t[k], -BUDGET)
-                )
+                used = self.x[own], spent[self.ends][own]
+                yield row(what, -np.inf, 0, used, (self.t[k], -BUDGET))
 
     def counts(self) -> Iterator[LinearRow]:
         rules = self.data.rules

@@ -147,14 +147,12 @@ class Separator:
         sets, violations = np.zeros((passes * n, n), np.bool_), np.zeros(passes * n)
         overfull_sets(flow, self._demand, held, np.empty((3, n)), sets, violations)
         order = np.lexsort((sets.sum(axis=1), -violations.round(3)))
-        return list(
-            {sets[k].tobytes(): sets[k] for k in order if violations[k] > _LEAST_VIOLATION}.values()
-        )
+        distinct = {sets[k].tobytes(): sets[k] for k in order if violations[k] > _LEAST_VIOLATION}
+        return list(distinct.values())
 
     def _cumulated(self, capacities: Sequence[int]) -> Ints:
-        return np.array(
-            [min(held, self._model.data.total_demand) for held in accumulate(capacities)]
-        )
+        demand = self._model.data.total_demand
+        return np.array([min(held, demand) for held in accumulate(capacities)])
 
 
 def _entries(flow: Floats, members: Flags) -> float:

@@ -123,9 +123,8 @@ def _grow(
         crossings += _toggle(flow, customer, inside, attached)
         load += demand[customer]
         # One customer alone is never violated, and would hide a larger set that nearly is.
-        violation = (
-            _routes_needed(held, load) - crossings - 0.3 * (crossings < 1.001 and load <= held[0])
-        )
+        on_one_route = crossings < 1.001 and load <= held[0]
+        violation = _routes_needed(held, load) - crossings - 0.3 * on_one_route
         if violation > best:
             best = violation
             _keep(inside, members)
@@ -157,9 +156,8 @@ def _trade(flow: Floats, demand: Ints, held: Ints, scratch: Floats, members: Fla
                 and size + sign > 1
                 and (sign < 0 or attached[other] > _ZERO)
             ):
-                offer = _routes_needed(held, load + sign * demand[other]) - sign * (
-                    1 - attached[other]
-                )
+                needed = _routes_needed(held, load + sign * demand[other])
+                offer = needed - sign * (1 - attached[other])
                 chosen, gain = (other, offer) if offer > gain else (chosen, gain)
         if chosen < 0:
             break

@@ -54,9 +54,8 @@ def _search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
     if root.bound >= incumbent.cutoff:
         return Finding(root.bound, finished=True)
     # With the start's arcs kept, "nothing better exists" comes back as optimal, not infeasible.
-    model = whole.with_edges(
-        whole.shared_with(root.model) | (whole.values_of(incumbent.tours)[whole.x] > 0)
-    )
+    driven = whole.values_of(incumbent.tours)[whole.x] > 0
+    model = whole.with_edges(whole.shared_with(root.model) | driven)
     finding = solve_compact(Tight(model, root.cuts, run), data, incumbent, run)
     return finding._replace(bound=max(finding.bound, root.bound))
 
@@ -88,9 +87,8 @@ class Tight:
 
     def linear(self, rows: Iterable[formulation.LinearRow]) -> Iterator[Row]:
         for number, row in enumerate(rows):
-            total = weighted_sum(
-                zip(row.weights, (self.columns[c] for c in row.columns), strict=True)
-            )
+            columns = (self.columns[c] for c in row.columns)
+            total = weighted_sum(zip(row.weights, columns, strict=True))
             if row.low == row.high:
                 yield f"{row.family}_{number}", total == float(row.low)
             elif row.high == math.inf:

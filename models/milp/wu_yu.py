@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import pairwise, permutations, product
+from itertools import compress, pairwise, permutations, product
 from typing import Any
 
 import numpy as np
@@ -172,9 +172,7 @@ class WuYu:
         rules = self.data.rules
         for j in self.depots:
             yield f"used_{j}", self._departures(j) - self.y[j] >= 0
-        opened = pulp.lpSum(
-            y for y, counts in zip(self.y.values(), rules.counted, strict=True) if counts
-        )
+        opened = pulp.lpSum(compress(self.y.values(), rules.counted))
         yield "least_depots", opened >= rules.least_depots
         yield "most_depots", opened <= rules.most_depots
 

@@ -5,7 +5,6 @@ time-out, it gives no bound, and its child process can neither be stopped nor di
 """
 
 import json
-import math
 import re
 import subprocess
 import sys
@@ -77,9 +76,7 @@ def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
         if run.solver == "cbc":
             return cbc.read(folder, ended.output, in_time=not run.over)
         values, bound, finished = json.loads((folder / "answer").read_text())
-        return Answer(
-            values, bound if math.isfinite(bound) and 0 < bound < 1e19 else None, finished
-        )
+        return Answer(values, bound if 0 < bound < 1e19 else None, finished)
 
 
 def _command(folder: Path, start: dict[str, float], run: Run) -> list[str]:

@@ -81,16 +81,10 @@ def cplex(model: str, start: Values, deadline: float, gap: float) -> Report:
     solver.solve()
     ended = (codes.MIP_optimal, codes.optimal_tolerance, codes.MIP_infeasible)
     timed_out = (codes.MIP_time_limit_feasible, codes.MIP_time_limit_infeasible)
-    _require(
-        result.get_status(),
-        *ended,
-        *timed_out,
-        codes.MIP_abort_feasible,
-        codes.MIP_abort_infeasible,
-    )
-    found = (
-        dict(zip(names, result.get_values(), strict=True)) if result.is_primal_feasible() else {}
-    )
+    aborted = codes.MIP_abort_feasible, codes.MIP_abort_infeasible
+    _require(result.get_status(), *ended, *timed_out, *aborted)
+    values = result.get_values() if result.is_primal_feasible() else ()
+    found = dict(zip(names, values, strict=False))
     return found, result.MIP.get_best_objective(), result.get_status() in ended
 
 

@@ -64,17 +64,12 @@ def new_estimator(data: ProblemData, reach: Floats, generator: np.random.Generat
     column(site, Site.opening_cost)[:] = data.opening_cost
     rules = data.rules
     column(site, Site.counted)[:], column(site, Site.barred)[:] = rules.counted, rules.vehicles == 0
-    counts = (
-        rules.least_depots,
-        rules.most_depots,
-        rules.most_routes if rules.limits_counts else data.m,
-    )
+    most_routes = rules.most_routes if rules.limits_counts else data.m
+    counts = rules.least_depots, rules.most_depots, most_routes
     rivals = np.array([np.abs(grouped - row).sum(axis=1).argsort(kind="stable") for row in grouped])
     scratch = np.zeros(len(centres), np.float32), np.zeros(len(centres), np.int32)
-    step = tuning.FIRST_PRICE_STEP * float(reach.mean())
-    return Estimator(
-        site, grouped, demand, *scratch, rivals, float(data.total_demand), step, *counts
-    )
+    total, step = float(data.total_demand), tuning.FIRST_PRICE_STEP * float(reach.mean())
+    return Estimator(site, grouped, demand, *scratch, rivals, total, step, *counts)
 
 
 def key_of(estimator: Estimator, chosen: Flags) -> int:
@@ -85,15 +80,13 @@ def balancing_prices(reach: Floats, demand: Ints, capacity: Ints) -> Floats:
     """Prices at which each customer's cheapest depot nearly has room for it, without grouping."""
     prices, before = np.zeros(len(capacity)), np.zeros(len(capacity))
     steps = np.full(len(capacity), tuning.FIRST_BALANCING_STEP * reach.min(axis=1).mean())
-    room = capacity - min(
-        demand.mean(), (capacity.astype(float).sum() - demand.sum()) / len(capacity)
-    )
+    spare = (capacity.astype(float).sum() - demand.sum()) / len(capacity)
+    room = capacity - min(demand.mean(), spare)
     for _ in range(tuning.BALANCING_ROUNDS):
         excess = np.bincount((reach + prices).argmin(axis=1), demand, len(capacity)) - room
         signs = np.sign(excess) * ((excess > 0) | (prices > 0))
-        steps *= np.select(
-            [signs * before > 0, signs * before < 0], tuning.BALANCING_STEP_CHANGES, 1
-        )
+        trend = signs * before
+        steps *= np.select([trend > 0, trend < 0], tuning.BALANCING_STEP_CHANGES, 1)
         prices, before = np.maximum(0, prices + signs * steps), signs
     return prices
 
@@ -248,9 +241,8 @@ def _move_prices(estimator: Estimator) -> bool:
     for depot in estimator.site:
         excess = depot.load - depot.capacity
         if depot.open and (excess > 1e-3 or depot.price > 0):
-            size = abs(depot.step) * (
-                tuning.STEP_GROWTH if depot.step * excess > 0 else tuning.STEP_DECAY
-            )
+            factor = tuning.STEP_GROWTH if depot.step * excess > 0 else tuning.STEP_DECAY
+            size = abs(depot.step) * factor
             depot.step = math.copysign(size if size else estimator.first_step, excess)
             depot.price, moved = max(0.0, depot.price + depot.step), True
     return moved

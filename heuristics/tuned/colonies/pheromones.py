@@ -33,7 +33,7 @@ class Colonies:
             penalty = tuning.OUT_OF_REACH * (data.opening_cost.max() + geometry.round_trip.max())
             self._reach += ~fit_alone(data) * (penalty / np.maximum(1, data.demand))[:, None]
         self._estimator = new_estimator(data, self._reach, generator)
-        self._set_steps = data.m * (tuning.SET_STEPS + data.n // tuning.CUSTOMERS_PER_SET_STEP)
+        self._steps = data.m * (tuning.SET_STEPS + data.n // tuning.CUSTOMERS_PER_SET_STEP)
         self._tried: set[int] = set()
         others = geometry.near[:, 1 : tuning.PHEROMONE_EDGES + 1]
         pairs = np.sort([np.repeat(np.arange(data.n), others.shape[1]), others.ravel()], axis=0)
@@ -50,14 +50,10 @@ class Colonies:
         if self._parameters.estimate:
             tried = np.array(sorted(self._tried), np.int64)
             # The estimate's error is unknown, so each ant trusts its travel part differently.
-            weight = (
-                self._generator.lognormal(*tuning.TRAVEL_WEIGHT)
-                if self._tried
-                else tuning.FIRST_TRAVEL_WEIGHT
-            )
-            improve_set(
-                self._estimator, chosen, prices, tried, self._set_steps, weight, self._random
-            )
+            weight = tuning.FIRST_TRAVEL_WEIGHT
+            if self._tried:
+                weight = self._generator.lognormal(*tuning.TRAVEL_WEIGHT)
+            improve_set(self._estimator, chosen, prices, tried, self._steps, weight, self._random)
         self._tried.add(key_of(self._estimator, chosen))
         return self._build(np.flatnonzero(chosen), prices)
 
@@ -95,9 +91,8 @@ class Colonies:
         """Attractive is a depot whose full capacity is cheap to open and to deliver."""
         data, chosen = self._data, np.zeros(self._data.m, np.bool_)
         unit_cost = data.opening_cost / np.maximum(1, data.capacity) + self._reach.mean(axis=0)
-        scores = (tuning.BASE_PHEROMONE + self.selection) * (
-            (unit_cost.min() + _TINY) / (unit_cost + _TINY)
-        ) + _TINY
+        cheapness = (unit_cost.min() + _TINY) / (unit_cost + _TINY)
+        scores = (tuning.BASE_PHEROMONE + self.selection) * cheapness + _TINY
         q0 = self._parameters.q0 / 2  # a greedy choice here would repeat whole depot sets
         select_depots(scores.copy(), data.capacity, data.total_demand, q0, self._random, chosen)
         # Capacity alone gives no reason for further depots; short trips may.
@@ -129,9 +124,8 @@ class Colonies:
         trip = self._geometry.round_trip[np.arange(n), depot]
         saving = (trip[starts] + trip[ends] - self._lengths[edges]) / 2
         scores = (tuning.BASE_PHEROMONE + self.routing[edges]) * np.maximum(saving, _TINY)
-        scores *= self._generator.lognormal(
-            0, (1 - self._parameters.q0) * tuning.SAVINGS_NOISE, len(edges)
-        )
+        noise = (1 - self._parameters.q0) * tuning.SAVINGS_NOISE
+        scores *= self._generator.lognormal(0, noise, len(edges))
         order = np.argsort(-scores, kind="stable")
         merge_routes(starts[order], ends[order], self._data.vehicle_capacity, link)
         giant = np.empty(2 * n, np.int64)

@@ -36,12 +36,8 @@ class Crossover(NamedTuple):
 
 
 def new_crossover(n: int) -> Crossover:
-    return Crossover(
-        np.zeros(4 * n, np.int64),
-        Part.zeros(2 * n),
-        np.zeros((2, n), np.int64),
-        np.zeros(2 * n, np.int64),
-    )
+    both, part_of, child = (np.zeros(shape, np.int64) for shape in (4 * n, (2, n), 2 * n))
+    return Crossover(both, Part.zeros(2 * n), part_of, child)
 
 
 @entry
@@ -117,10 +113,8 @@ def _grow(
     for step in range(steps):
         part = crossover.parts[index]
         part.step, seam = step, seam + part.end - part.first - 2 * part.shared
-        for place in range(part.first, part.end):
-            crossover.parts[
-                crossover.part_of[as_int(index < own), crossover.both[place]]
-            ].shared += 1
+        for customer in crossover.both[part.first : part.end]:
+            crossover.parts[crossover.part_of[as_int(index < own), customer]].shared += 1
         if seam == 0:
             return seam, step
         if 2 * step >= steps - 1 and seam < shortest:
@@ -153,11 +147,9 @@ def _write_child(crossover: Crossover, own: int, count: int, last: int) -> int:
     for index in range(count):
         part, start = crossover.parts[index], length
         if _is_in(part, last) == (index >= own):
-            for place in range(part.first, part.end):
-                customer = crossover.both[place]
-                if index >= own or not _is_in(
-                    crossover.parts[crossover.part_of[1, customer]], last
-                ):
+            for customer in crossover.both[part.first : part.end]:
+                mates = crossover.parts[crossover.part_of[1, customer]]
+                if index >= own or not _is_in(mates, last):
                     if length == start:
                         crossover.child[length], length = crossover.both[part.first - 1], length + 1
                     crossover.child[length], length = customer, length + 1

@@ -46,9 +46,8 @@ class Population:
         self, apply: Mapper, left: float, most_iterations: float
     ) -> list[Candidate]:
         """One child for each member, all of which are returned. `left` falls from 1 to 0."""
-        self._shrink(
-            max(2, round(self._initial_size * (tuning.SURVIVORS + (1 - tuning.SURVIVORS) * left)))
-        )
+        staying = tuning.SURVIVORS + (1 - tuning.SURVIVORS) * left
+        self._shrink(max(2, round(self._initial_size * staying)))
         parents, each = list(self._members), most_iterations / len(self._members)
         mates = [self._mate(parent) for parent in parents]
         seeds = self._generator.integers(0, 2**63, len(parents)).tolist()
@@ -100,9 +99,8 @@ class Population:
         def cooled(effort: float, temperature: float, spent: int = 0) -> Candidate:
             iterations = 1 + effort * search.counters.focus / tuning.PERTURBATIONS
             allowed = Effort(math.ceil(min(iterations, most_iterations - spent)))
-            found = self._local_search.cool(
-                search, Cooling(allowed, temperature, depots_fixed_until=0.0)
-            )
+            cooling = Cooling(allowed, temperature, depots_fixed_until=0.0)
+            found = self._local_search.cool(search, cooling)
             return replace(found, iterations=found.iterations + spent)
 
         if generator.random() < tuning.MUTATION or not self._cross(search, parent, mate, generator):
@@ -123,7 +121,7 @@ class Population:
             self._local.crossover = new_crossover(self._n)
         routes = len(parent.giant) - self._n
         seam = int(tuning.LONGEST_SEAM * math.sqrt(len(parent.giant) / routes))
-        for _ in range(tuning.OVERLOADING_TRIES):
+        for _ in range(tuning.CROSSOVER_TRIES):
             # Small exchanges are mended fastest, and gain the most for their time.
             steps = 2 + int(generator.random() ** 2 * routes)
             if not cross(search, self._local.crossover, parent.giant, mate.giant, steps, seam):

@@ -64,10 +64,8 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
     totals = search.totals
     seed, draw = _next_seed(search), uniform(search.random)
     if totals.depot_excess and draw > 1 - search.mix.rebalancing:
-        rebalance(
-            search,
-            max(limit - totals.cost, tuning.REBALANCING_BUDGET * (search.best.cost - totals.cost)),
-        )
+        to_best = tuning.REBALANCING_BUDGET * (search.best.cost - totals.cost)
+        rebalance(search, max(limit - totals.cost, to_best))
         return True
     if not search.mix.depots_fixed and uniform(search.random) < search.mix.depot_moves:
         change_depots(search)
@@ -100,9 +98,7 @@ def _next_seed(search: Search) -> int:
 @inline
 def _some_depot(search: Search, customer: int) -> int:
     if uniform(search.random) < tuning.NEAR_RELOCATIONS:
-        return int(
-            search.nearest_depots[customer, below(search.random, search.nearest_depots.shape[1])]
-        )
+        return int(search.nearest_depots[customer, below(search.random, as_int(2))])
     return below(search.random, len(search.depot))
 
 
@@ -110,9 +106,8 @@ def _some_depot(search: Search, customer: int) -> int:
 def _keep_if_best(search: Search, pause: int) -> None:
     totals = search.totals
     cost, excess = totals.cost, totals.vehicle_excess + totals.depot_excess
-    if search.penalties.ceiling < math.inf and cost < max(
-        search.best.cost, search.best.penalised_cost
-    ):
+    promising = cost < max(search.best.cost, search.best.penalised_cost)
+    if search.penalties.ceiling < math.inf and promising:
         cost = true_cost(search)
     if totals.depots_key == search.best.first_depots_key:
         paid = cost + search.penalties.overload_price * excess

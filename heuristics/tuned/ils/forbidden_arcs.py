@@ -18,19 +18,15 @@ def true_cost(search: Search) -> float:
 @kernel
 def adapt_ceiling(search: Search, rise: float, fall: float) -> None:
     """Raise it while it makes an arc of the solution cheaper, and lower it otherwise."""
-    totals = search.totals
-    binds = _travel(search, search.penalties.ceiling) < _travel(search, search.penalties.no_road)
-    ceiling = search.penalties.ceiling * (rise if binds else fall)
-    search.penalties.ceiling = min(
-        max(ceiling, search.penalties.lowest_ceiling), search.penalties.no_road
-    )
+    penalties = search.penalties
+    binds = _travel(search, penalties.ceiling) < _travel(search, penalties.no_road)
+    ceiling = penalties.ceiling * (rise if binds else fall)
+    penalties.ceiling = min(max(ceiling, penalties.lowest_ceiling), penalties.no_road)
     # An overload must not become the cheap way round a forbidden arc for good.
-    search.penalties.most = max(
-        search.penalties.most, tuning.PENALTY_PER_CEILING * search.penalties.ceiling
-    )
+    penalties.most = max(penalties.most, tuning.PENALTY_PER_CEILING * penalties.ceiling)
     for node in search.node:
         node.arc = arc_cost(search, node.site, search.node[node.next].site)
-    totals.cost = _fixed_costs(search) + _travel(search, search.penalties.ceiling)
+    search.totals.cost = _fixed_costs(search) + _travel(search, penalties.ceiling)
 
 
 @kernel

@@ -62,13 +62,13 @@ class LocalSearch:
         self, geometry: Geometry, parameters: TunedParameters, run: Run, routes_per_depot: int = 0
     ) -> None:
         self._geometry, self._parameters, self._run = geometry, parameters, run
-        self._routes_per_depot, self._resources = routes_per_depot, integer_resources(geometry.data)
+        self._slots, self._resources = routes_per_depot, integer_resources(geometry.data)
         self._local, self._lock = threading.local(), threading.Lock()
         self.mean_demand = max(1.0, float(geometry.data.demand.mean()))
         self._open_depots = lru_cache(tuning.KEPT_DEPOT_SETS)(geometry.open_depots)
 
     def on(self, geometry: Geometry) -> "LocalSearch":
-        return LocalSearch(geometry, self._parameters, self._run, self._routes_per_depot)
+        return LocalSearch(geometry, self._parameters, self._run, self._slots)
 
     def improve(self, giant: Ints, cooling: Cooling, seed: int) -> Candidate:
         return self.cool(self.prepared(giant, seed), cooling)
@@ -79,13 +79,11 @@ class LocalSearch:
         search.nearest_depots[:], done, progress = first.nearest_depots, 0, 0.0
         self._advance(search, 0, hot, hot, 0.0)
         while progress < 1 and effort.iterations and not self._run.over:
-            step = math.ceil(
-                min(tuning.SLICE if done else tuning.FIRST_SLICE, effort.iterations - done)
-            )
+            longest = tuning.SLICE if done else tuning.FIRST_SLICE
+            step = math.ceil(min(longest, effort.iterations - done))
             pace = progress / done if done else 1 / effort.iterations
-            start, end = (
-                hot * (cold / hot) ** p for p in (progress, min(1, progress + pace * step))
-            )
+            after = min(1, progress + pace * step)
+            start, end = hot * (cold / hot) ** progress, hot * (cold / hot) ** after
             search.mix.depots_fixed = progress < cooling.depots_fixed_until
             fading = max(0.0, 1 - progress / tuning.FADED)
             search.penalties.depot_grace = fading * cooling.grace * self.mean_demand
@@ -98,9 +96,7 @@ class LocalSearch:
     def prepared(self, giant: Ints, seed: int) -> Search:
         geometry, data = self._geometry, self._geometry.data
         if not hasattr(self._local, "search"):
-            self._local.search = new_search(
-                data, geometry.near, self._resources, self._routes_per_depot
-            )
+            self._local.search = new_search(data, geometry.near, self._resources, self._slots)
         search: Search = self._local.search
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
         search.penalties.no_road = geometry.roads.no_road
@@ -152,23 +148,14 @@ class LocalSearch:
     def _reset_limit_penalties(
         self, limited: LimitState, edge: float, whole_cost: float, soft: bool
     ) -> None:
-        data, most = self._geometry.data, tuning.MOST_PENALTY * whole_cost
-        _set_penalty(
-            limited.count_penalty,
-            tuning.LEAST_COUNT_PENALTY * edge,
-            whole_cost,
-            tuning.MOST_COUNT_PENALTY * most,
-        )
-        if data.rules.limits_routes:
+        least, most = tuning.LEAST_COUNT_PENALTY * edge, tuning.MOST_PENALTY * whole_cost
+        _set_penalty(limited.count_penalty, least, whole_cost, tuning.MOST_COUNT_PENALTY * most)
+        if self._geometry.data.rules.limits_routes:
             short_edge = self._geometry.edge_share * UNITS
             unit = edge / short_edge * (1 if soft else tuning.HARD_EXCESS_PENALTY)
             least, usual = tuning.LEAST_EXCESS_PENALTY * unit, tuning.FIRST_EXCESS_PENALTY * unit
-            _set_penalty(
-                limited.excess_penalty,
-                least,
-                usual,
-                max(usual, most / (tuning.LEAST_EXCESS * short_edge)),
-            )
+            most = max(usual, most / (tuning.LEAST_EXCESS * short_edge))
+            _set_penalty(limited.excess_penalty, least, usual, most)
 
     def _temperatures(self, search: Search, cooling: Cooling) -> tuple[float, float]:
         edge = self.open_depots(search).edge

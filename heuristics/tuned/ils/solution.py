@@ -108,9 +108,8 @@ def _link(search: Search, customer: int, place: int) -> None:
     search.totals.cost += added - saved
     node.route = before.route
     _account(search, node.route, node.load, as_int(1))
-    book_visit(
-        search.limited, node.route, before.site, customer, at(search.node, after).site, as_int(1)
-    )
+    end = at(search.node, after).site
+    book_visit(search.limited, node.route, before.site, customer, end, as_int(1))
 
 
 @inline

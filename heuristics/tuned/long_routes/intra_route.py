@@ -29,9 +29,8 @@ class IntraRouteSearch:
         share, effort = self.share(giant), cooling.effort
         if share == 0 or not effort.iterations:
             return self._local_search.improve(giant, cooling, seed)
-        first = self._local_search.improve(
-            giant, replace(cooling, effort=effort.part(1 - share)), seed
-        )
+        shorter = replace(cooling, effort=effort.part(1 - share))
+        first = self._local_search.improve(giant, shorter, seed)
         giant, done = self._improved(first, effort.part(share), seed)
         last = self._local_search.improve(giant, Cooling(Effort(0)), seed)
         better = last if last.cost <= first.cost else first
@@ -48,10 +47,8 @@ class IntraRouteSearch:
             return 0.0
         if is_one_tour(data):
             return 1.0
-        return min(
-            tuning.MOST_INTRA_ROUTE_SHARE,
-            tuning.INTRA_ROUTE_SHARE * math.log2(typical / tuning.LONG_ROUTE),
-        )
+        doublings = math.log2(typical / tuning.LONG_ROUTE)
+        return min(tuning.MOST_INTRA_ROUTE_SHARE, tuning.INTRA_ROUTE_SHARE * doublings)
 
     def _improved(self, start: Candidate, effort: Effort, seed: int) -> tuple[Ints, int]:
         giant, run, cost = start.giant.copy(), self._run, start.cost
@@ -64,9 +61,8 @@ class IntraRouteSearch:
                 stops = _addresses(self._geometry.data.cost, route)
                 order = np.array(list(stops))
                 tour = new_tour(self._geometry, order.copy(), random, run)
-                left = Effort(
-                    until.iterations - done, max(1e-9, began + until.seconds - run.elapsed)
-                )
+                seconds = max(1e-9, began + until.seconds - run.elapsed)
+                left = Effort(until.iterations - done, seconds)
                 cost, iterations = self._search(tour, left, order, cost)
                 route[:] = [site for first in order.tolist() for site in stops[first]]
                 route[:], done = np.roll(route, -int(route.argmax())), done + iterations
@@ -123,10 +119,8 @@ def new_tour(geometry: Geometry, route: Ints, random: Stream, run: Run) -> Array
     state.waiting, state.ceiling = len(route), geometry.roads.no_road
     state.noise = 1e-12 * np.minimum(cost[route, np.roll(route, 1)], state.ceiling).sum()
     first = np.searchsorted(starts, np.arange(len(cost) + 1))
-    log = Flip.zeros(tuning.MOST_FLIPS)
-    return ArrayTour(
-        route, position, cost, options, first, log, route.copy(), queued, state, random
-    )
+    log, queue = Flip.zeros(tuning.MOST_FLIPS), route.copy()
+    return ArrayTour(route, position, cost, options, first, log, queue, queued, state, random)
 
 
 def _candidate_arcs(geometry: Geometry, sites: Ints, run: Run) -> tuple[Ints, Ints]:

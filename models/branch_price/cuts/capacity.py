@@ -16,12 +16,8 @@ def rounded_capacity(point: Point) -> Iterator[Row]:
     """A set is entered by as many routes as its demand needs."""
     problem, data, n = point.problem, point.problem.data, point.problem.n
     routes = sorted(problem.route_capacity[point.live].tolist(), reverse=True)
-    held = np.array(
-        [
-            min(load, data.total_demand)
-            for load in accumulate(routes[:1] * n if data.fleet else routes)
-        ]
-    )
+    loads = accumulate(routes[:1] * n if data.fleet else routes)
+    held = np.array([min(load, data.total_demand) for load in loads])
     sets, violations = np.zeros((3 * n, n), np.bool_), np.zeros(3 * n)
     overfull_sets(point.flow(), data.demand, held, np.empty((3, n)), sets, violations)
     chosen: list[Flags] = []
@@ -42,9 +38,8 @@ def beyond_depots(point: Point) -> Iterator[Row]:
         held, others = sum(data.capacity[group].tolist()), point.live & ~group
         if held >= data.total_demand or not others.any():
             continue
-        order, entries = _least_entered_first(
-            point.flow(others), data.demand / problem.largest_load
-        )
+        loads = data.demand / problem.largest_load
+        order, entries = _least_entered_first(point.flow(others), loads)
         vehicle = max(1, problem.route_capacity[others].max())
         needed = -((held - np.cumsum(data.demand[order])) // vehicle)
         for last in {int((needed - entries).argmax()), problem.n - 1}:

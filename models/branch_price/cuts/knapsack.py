@@ -22,18 +22,15 @@ def route_load_knapsack(point: Point) -> Iterator[Row]:
             continue
         room = problem.last_bucket(problem.data.capacity[depot])
         own = point.routes.depots == depot
-        times, divisors = (
-            grid.reshape(-1, 1) for grid in np.meshgrid(_MULTIPLIERS, np.unique(buckets[own]))
-        )
+        times, divisors = np.reshape(np.meshgrid(_MULTIPLIERS, np.unique(buckets[own])), (2, -1, 1))
         allowed = (times * room // divisors).ravel()
         used = _rounded(buckets[own], room, times, divisors) @ point.shares[own]
         violations = (used - allowed * point.openings[depot]) / times.ravel()
         best = violations.argmax()
         if violations[best] > tuning.LEAST_VIOLATION:
             shares = _rounded(np.arange(problem.top_bucket + 1), room, times[best], divisors[best])
-            yield KnapsackRow(
-                "route_load_knapsack", 0, allowed[best] * only(problem, depot), depot, shares
-            )
+            openings = allowed[best] * only(problem, depot)
+            yield KnapsackRow("route_load_knapsack", 0, openings, depot, shares)
 
 
 def _rounded(buckets: Ints, room: int, times: Ints, divisor: Ints) -> Floats:

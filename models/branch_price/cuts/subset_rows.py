@@ -39,13 +39,8 @@ def subset_rows(point: Point, memory: Memory, most: int) -> Iterator[SubsetRow]:
             uses.update(members)
             chosen += 1
             edges = None if memory == "all" else _memory(point, members, memory == "vertices")
-            yield SubsetRow(
-                "subset_row",
-                -(len(members) // 2),
-                np.zeros(point.problem.m),
-                np.array(members),
-                edges,
-            )
+            low, openings = -(len(members) // 2), np.zeros(point.problem.m)
+            yield SubsetRow("subset_row", low, openings, np.array(members), edges)
 
 
 def _violated_sets(point: Point) -> list[tuple[int, ...]]:

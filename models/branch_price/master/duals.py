@@ -24,12 +24,8 @@ def reduced_costs_of(master: Master, arcs: Flags) -> ReducedCosts:
     # A depot that is too dear to open can charge its routes the difference, at no loss of bound.
     raised = optional * openings.clip(0) / np.maximum(depot_room(problem), 1)
     room, openings = room + raised, openings - raised * depot_room(problem)
-    base = (
-        visits.sum()
-        + rows @ table.lows
-        + openings @ master.opened
-        + openings.clip(max=0) @ optional
-    )
+    base = visits.sum() + rows @ table.lows + openings @ master.opened
+    base += openings.clip(max=0) @ optional
     buckets = np.zeros((problem.m, problem.top_bucket + 1))
     for price, row in zip(rows[table.knapsack_places], table.knapsacks, strict=True):
         buckets[row.depot] += price * row.shares
@@ -38,9 +34,8 @@ def reduced_costs_of(master: Master, arcs: Flags) -> ReducedCosts:
     entries = np.ascontiguousarray(rows[table.entry_places, None] * table.weights * master.live)
     reduced, scratch = np.empty(arcs.shape), np.empty(problem.n + 1, np.int64)
     _price_arcs(problem.data.cost, rewards, table.members, entries, arcs, scratch, reduced)
-    return ReducedCosts(
-        float(base), openings.clip(0) * optional, reduced, buckets, table.subset_prices(rows)
-    )
+    subsets = table.subset_prices(rows)
+    return ReducedCosts(float(base), openings.clip(0) * optional, reduced, buckets, subsets)
 
 
 @entry

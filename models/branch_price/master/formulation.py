@@ -25,10 +25,8 @@ def visit_once(routes: Routes) -> Floats:
 def depot_capacity(problem: Problem, routes: Routes) -> Floats:
     """A route takes its load from `depot_room`, both counted in full vehicles."""
     table = np.zeros((len(routes), problem.m))
-    table[np.arange(len(routes)), routes.depots] = (
-        -routes.totals(problem.demand) / problem.largest_load
-    )
-    return table
+    table[np.arange(len(routes)), routes.depots] = -routes.totals(problem.demand)
+    return table / problem.largest_load
 
 
 def depot_room(problem: Problem) -> Floats:
@@ -36,12 +34,8 @@ def depot_room(problem: Problem) -> Floats:
 
 
 def first_rows(problem: Problem) -> list[Row]:
-    return [
-        enough_routes(problem),
-        *open_means_used(problem),
-        *depot_vehicles(problem),
-        *counts(problem),
-    ]
+    families = open_means_used, depot_vehicles, counts
+    return [enough_routes(problem), *(row for family in families for row in family(problem))]
 
 
 def enough_routes(problem: Problem) -> Row:

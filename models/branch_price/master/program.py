@@ -28,11 +28,8 @@ class Master:
     def __init__(
         self, problem: Problem, opened: Flags, live: Flags, penalty: float, run: Run
     ) -> None:
-        self.problem = problem
-        self.opened = opened
-        self.live = live
-        self.penalty = penalty
-        self.run = run
+        self.problem, self.run = problem, run
+        self.opened, self.live, self.penalty = opened, live, penalty
         n, m = problem.n, problem.m
         self._fixed_rows, self._fixed_columns = n + m, 1 + m
         costs = np.r_[penalty, problem.data.opening_cost]
@@ -65,10 +62,8 @@ class Master:
 
     def point(self) -> Point:
         _, openings, shares = np.split(self.optimum.values, [1, self._fixed_columns])
-        used = shares > _ZERO
-        return Point(
-            self.problem, self.opened, self.live, openings, self.routes[used], shares[used]
-        )
+        routes, shares = self.routes[shares > _ZERO], shares[shares > _ZERO]
+        return Point(self.problem, self.opened, self.live, openings, routes, shares)
 
     @property
     def needs_stand_in(self) -> bool:
@@ -81,9 +76,7 @@ class Master:
 
     def keep_depots(self, live: Flags) -> None:
         self.live, self._solved = live, None
-        self.program.set_bounds(
-            1 + np.arange(len(live)), self.opened.astype(float), live.astype(float)
-        )
+        self.program.set_bounds(1 + np.arange(len(live)), 1.0 * self.opened, 1.0 * live)
 
     def add_routes(self, routes: Routes, most: int | None = None) -> Routes:
         """Add the first `most` that are new, and return them."""
@@ -119,10 +112,8 @@ class Master:
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         if rows:
-            table = RowTable(self.problem, rows)
-            self.program.add_dense_rows(
-                self._lines(table), table.lows, np.full(len(rows), math.inf)
-            )
+            table, highs = RowTable(self.problem, rows), np.full(len(rows), math.inf)
+            self.program.add_dense_rows(self._lines(table), table.lows, highs)
             self.program.prefer_primal(False)
             self._set_rows([*self.rows, *rows])
 
@@ -133,9 +124,8 @@ class Master:
 
     def binding(self) -> Flags:
         """Which rows hold with equality."""
-        return np.asarray(
-            self.optimum.activities[self._fixed_rows :] - self.table.lows < _LEAST_SLACK
-        )
+        slack = self.optimum.activities[self._fixed_rows :] - self.table.lows
+        return np.asarray(slack < _LEAST_SLACK)
 
     def drop_weaker_subset_rows(self) -> bool:
         """The half with the lower duals. Returns whether there were any."""

@@ -86,9 +86,7 @@ class RowTable:
             for kind in (EntryRow, KnapsackRow, SubsetRow)
         )
         entries = [row for row in rows if isinstance(row, EntryRow)]
-        self.members = np.array([row.members for row in entries], np.bool_).reshape(
-            -1, problem.n + 1
-        )
+        self.members = np.reshape([row.members for row in entries], (-1, problem.n + 1)) > 0
         self.weights = np.reshape([row.weights for row in entries], (-1, problem.m))
         self.knapsacks = [row for row in rows if isinstance(row, KnapsackRow)]
         self._subsets = [row for row in rows if isinstance(row, SubsetRow)]

@@ -38,9 +38,8 @@ def join_cheapest(halves: Halves, joins: Joins, cursor: Cursor) -> bool:
         tail = cursor.vertex
         for head in halves.heads[tail, : halves.degree[tail]]:
             if head > tail or not halves.symmetric:
-                cost, out, home = _over_arc(
-                    halves, tail, head, joins.costs[tail], as_bool(False), cursor
-                )
+                limit = joins.costs[tail]
+                cost, out, home = _over_arc(halves, tail, head, limit, as_bool(False), cursor)
                 if out >= 0:
                     joins.costs[tail], joins.forward[tail], joins.backward[tail] = cost, out, home
         cursor.vertex += 1
@@ -56,9 +55,8 @@ def mark_useful_arcs(halves: Halves, limit: float, useful: Flags, cursor: Cursor
             if halves.symmetric and head < tail:
                 useful[tail, head] = useful[head, tail]
             elif head != tail:
-                useful[tail, head] = (
-                    _over_arc(halves, tail, head, limit, as_bool(True), cursor)[1] >= 0
-                )
+                _, out, _ = _over_arc(halves, tail, head, limit, as_bool(True), cursor)
+                useful[tail, head] = out >= 0
         cursor.vertex += 1
     return cursor.vertex == len(useful)
 
@@ -105,10 +103,8 @@ def completion(
     bucket, found, work = graph.top_bucket - path.bucket, -1, 10
     if path.memory & 1:
         return limit, found
-    while (
-        bucket >= 0
-        and path.cost + backward.best[head, bucket] + graph.bucket_prices[path.bucket] < limit
-    ):
+    least_price = graph.bucket_prices[path.bucket]
+    while bucket >= 0 and path.cost + backward.best[head, bucket] + least_price < limit:
         so_far = path.cost + graph.bucket_prices[path.bucket + bucket]
         for home in range(backward.starts[bucket, head], backward.starts[bucket + 1, head]):
             rest = at(backward.items, home)
@@ -118,9 +114,8 @@ def completion(
             if fit_together(graph, path, rest):
                 cost = so_far + rest.cost
                 for word in range(len(state)):
-                    cost += price_of(
-                        graph.subsets, word, state[word] & backward.states[np.uint64(home), word]
-                    )
+                    both = state[word] & backward.states[np.uint64(home), word]
+                    cost += price_of(graph.subsets, word, both)
                 if cost < limit:
                     limit, found = cost, home
         bucket, work = -1 if any_will_do and found >= 0 else bucket - 1, work + 1

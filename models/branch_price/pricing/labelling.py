@@ -60,9 +60,8 @@ def _leave_empty(labels: Labels, bucket: int, vertex: int) -> None:
     labels.starts[bucket + 1, vertex] = labels.starts[bucket, vertex]
     labels.cheapest[bucket, vertex] = np.inf
     labels.best[vertex, bucket] = labels.best[vertex, bucket - 1]
-    labels.ceilings[bucket, vertex] = min(
-        labels.ceilings[bucket - 1, vertex], labels.ceilings[bucket, vertex]
-    )
+    below = labels.ceilings[bucket - 1, vertex]
+    labels.ceilings[bucket, vertex] = min(below, labels.ceilings[bucket, vertex])
 
 
 @kernel
@@ -136,9 +135,8 @@ def _dominated(
         rank = at(labels.ranks, place)
         if rank.cost > cost:
             break
-        if rank.memory & forgotten == 0 and _stays_cheaper(
-            graph, labels, rank.label, label, cost - rank.cost
-        ):
+        lead = cost - rank.cost
+        if rank.memory & forgotten == 0 and _stays_cheaper(graph, labels, rank.label, label, lead):
             rival = at(labels.items, rank.label)
             found = rival.load <= item.load and no_longer(rival, item)
         place += 1

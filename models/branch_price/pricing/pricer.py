@@ -80,9 +80,8 @@ class Pricer:
         found = np.flatnonzero(joins.costs < 0)
         stops = np.full((len(found), halves.graph.top_bucket + 1), n, np.int16)
         write_routes(halves, joins.forward[found], joins.backward[found], stops)
-        return Routes(n, np.full(len(found), depot), stops)[np.arange(len(found))], joins.costs[
-            found
-        ]
+        routes = Routes(n, np.full(len(found), depot), stops)
+        return routes[np.arange(len(found))], joins.costs[found]
 
     def complete_labelling(self, prices: ReducedCosts, depot: int, limit: float) -> Halves:
         """It serves the next two methods, until this pricer labels again."""
@@ -99,9 +98,8 @@ class Pricer:
         """Those under `limit`. Paths that differ in the `marked` edges are no rivals."""
         problem, n = self._problem, self._problem.n
         marks = np.full((n + 1, n + 1), -1)
-        marks[marked[:, 0], marked[:, 1]] = marks[marked[:, 1], marked[:, 0]] = (
-            n + 1 + np.arange(len(marked))
-        )
+        one, other = marked.T
+        marks[one, other] = marks[other, one] = n + 1 + np.arange(len(marked))
         sizes = halves.forward.states.shape[1], n + 1 + len(marked)
         paths = Paths.empty(max(1, min(room, int(self._memory / Paths.bytes_each(*sizes)))), *sizes)
         listing = Listing(limit, problem.around(depot, problem.data.cost), marks)
@@ -121,14 +119,11 @@ class Pricer:
         # A complete labelling is pruned by the first half of the other direction's.
         passes = [(0, limit)] if symmetric else [(1, None), (0, limit), (1, limit)]
         for way, most in passes[: 2 if limit is None else 3]:
-            other = way - 1
-            reach = Reach(
-                effort.width, most is not None, most or 0.0, graphs[other].cost, stores[other].best
-            )
+            opposite = graphs[way - 1].cost, stores[way - 1].best
+            reach = Reach(effort.width, most is not None, most or 0.0, *opposite)
             self._label(graphs[way], stores[way], reach)
-        return Halves(
-            graphs[0], graphs[-1].tails, graphs[-1].degree, stores[0], stores[-1], symmetric
-        )
+        back = graphs[-1]
+        return Halves(graphs[0], back.tails, back.degree, stores[0], stores[-1], symmetric)
 
     def _label(self, graph: Graph, labels: Labels, reach: Reach) -> None:
         self._finish(lambda cursor: extend(graph, labels, reach, cursor))

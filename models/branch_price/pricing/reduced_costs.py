@@ -22,9 +22,8 @@ class ReducedCosts:
 
     def reduced_costs(self, routes: Routes, weight: Ints) -> Floats:
         costs, state = np.empty(len(routes)), np.empty(self.subsets.members.shape[1], np.int64)
-        _add_up(
-            self.arcs, self.buckets, self.subsets, weight, routes.depots, routes.stops, state, costs
-        )
+        prices = self.arcs, self.buckets, self.subsets
+        _add_up(*prices, weight, routes.depots, routes.stops, state, costs)
         return costs
 
 

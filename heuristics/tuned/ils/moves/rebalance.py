@@ -23,9 +23,8 @@ def rebalance(search: Search, budget: float) -> None:
     count = _list_transfers(search, full, roomy, _list_transfers(search, roomy, full, as_int(0)))
     transfers = search.transfers[:count]
     for transfer in transfers:
-        transfer.shift = at(search.node, transfer.customer).load * (
-            1 if transfer.target == roomy else -1
-        )
+        demand = at(search.node, transfer.customer).load
+        transfer.shift = demand if transfer.target == roomy else -demand
     chosen = _cheapest_subset(transfers, min(excess, room), room, budget)
     for transfer in transfers[:chosen]:
         remove(search, transfers[transfer.chosen].customer)
@@ -103,11 +102,8 @@ def _cheapest_subset(transfers: Records[Transfer], least: int, most: int, budget
     """
     size, depth, item, cost, shift = 0, 0, 0, 0.0, 0
     for _ in range(tuning.MOST_SUBSET_STEPS):
-        if (
-            item < len(transfers)
-            and depth < tuning.MOST_EXCHANGED
-            and cost + transfers[item].cost < budget
-        ):
+        may_grow = item < len(transfers) and depth < tuning.MOST_EXCHANGED
+        if may_grow and cost + transfers[item].cost < budget:
             transfers[depth].trail = item
             depth += 1
             cost += transfers[item].cost

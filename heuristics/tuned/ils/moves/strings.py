@@ -53,11 +53,8 @@ def _remove_string(search: Search, customer: int, length: int) -> None:
     """Remove `length` customers in a row around `customer`; half the time, spare some within."""
     head = at(search.node, customer).route
     spare = min(at(search.node, head).stops - length, tuning.MOST_SPARED)
-    spared = (
-        1 + below(search.random, spare)
-        if spare and uniform(search.random) < tuning.SPLIT_STRINGS
-        else 0
-    )
+    splits = spare > 0 and uniform(search.random) < tuning.SPLIT_STRINGS
+    spared = 1 + below(search.random, spare) if splits else 0
     first_spared = 1 + below(search.random, length)
     for _ in range(below(search.random, length + spared)):
         if at(search.node, customer).prev != head:
@@ -141,10 +138,8 @@ def _surcharge(search: Search, limited: LimitState | None, customer: int, head: 
     charge += search.penalties.depot * added_excess(depot.load, demand, depot.capacity)
     charge += search.vehicle.cost * (route.stops == 0)
     charge += search.penalties.spread * added_spread(search, route.load, demand)
-    index = route.site - len(search.near)
-    return with_count_penalty(
-        limited, charge, search.totals.routes, index, route.stops, depot.stops
-    )
+    index, routes = route.site - len(search.near), search.totals.routes
+    return with_count_penalty(limited, charge, routes, index, route.stops, depot.stops)
 
 
 @inline
@@ -182,9 +177,8 @@ def _on_either_side(
 def _at_gaps(search: Search, limited: LimitState | None, customer: int, best: Choice) -> Choice:
     for gap in range(search.counters.gaps):
         place = search.gaps[np.uint64(gap)]
-        best = _better(
-            search, limited, customer, place, _surcharge_at(search, limited, customer, place), best
-        )
+        surcharge = _surcharge_at(search, limited, customer, place)
+        best = _better(search, limited, customer, place, surcharge, best)
     return best
 
 
@@ -192,10 +186,8 @@ def _at_gaps(search: Search, limited: LimitState | None, customer: int, best: Ch
 def _surcharge_at(search: Search, limited: LimitState | None, customer: int, node: int) -> float:
     """Infinite beside a customer that is removed."""
     head = at(search.node, node).route
-    return (
-        _surcharge(search, limited, customer, max(head, len(search.near)))
-        + (head == NOWHERE) * _NEVER
-    )
+    surcharge = _surcharge(search, limited, customer, max(head, len(search.near)))
+    return surcharge + (head == NOWHERE) * _NEVER
 
 
 @inline
@@ -223,9 +215,8 @@ def _at_nearest_depots(
     search: Search, limited: LimitState | None, customer: int, thorough: bool, best: Choice
 ) -> Choice:
     """A depot has many routes to try, which seldom pays if it is far and a good place is near."""
-    for rank in range(
-        1 + (search.nearest_depots[customer, 0] != search.nearest_depots[customer, 1])
-    ):
+    two = search.nearest_depots[customer, 0] != search.nearest_depots[customer, 1]
+    for rank in range(1 + two):
         home = as_int(search.nearest_depots[customer, rank])
         if thorough or best[0] > arc_cost(search, customer, len(search.near) + home):
             best = _at_depot(search, limited, customer, home, best)
@@ -243,12 +234,6 @@ def _at_depot(
         for head in range(depot.first, min(depot.top + 1, depot.end)):
             excess = at(search.node, head).load + demand - search.vehicle.capacity
             if search.penalties.vehicle * min(excess, demand) < best[0]:
-                best = _on_either_side(
-                    search,
-                    limited,
-                    customer,
-                    head,
-                    _surcharge(search, limited, customer, head),
-                    best,
-                )
+                surcharge = _surcharge(search, limited, customer, head)
+                best = _on_either_side(search, limited, customer, head, surcharge, best)
     return best
