@@ -18,14 +18,8 @@ def _display(*columns: Any) -> Any:
     from rich.progress import TextColumn, TimeElapsedColumn
 
     text = TextColumn("{task.description}", markup=False)
-    return Display(
-        *columns,
-        TimeElapsedColumn(),
-        text,
-        console=Console(stderr=True),
-        transient=True,
-        redirect_stdout=False,
-    )
+    columns, console = (*columns, TimeElapsedColumn(), text), Console(stderr=True)
+    return Display(*columns, console=console, transient=True, redirect_stdout=False)
 
 
 class SearchStatus:
@@ -55,10 +49,8 @@ def live_status() -> Iterator[SearchStatus]:
     from rich.progress import SpinnerColumn
 
     with _display(SpinnerColumn()) as display:
-        task = display.add_task("searching")
-        yield SearchStatus(
-            lambda line: display.update(task, description=f"{line}; Ctrl-C stops and keeps it")
-        )
+        task, hint = display.add_task("searching"), "; Ctrl-C stops and keeps it"
+        yield SearchStatus(lambda line: display.update(task, description=line + hint))
 
 
 @contextlib.contextmanager
@@ -66,11 +58,7 @@ def progress_bar() -> Iterator[Progress]:
     """A bar in a terminal; in a log, a line now and then."""
     if not sys.stderr.isatty():
         with _plain_lines() as say:
-            yield (
-                lambda done, total, result: (
-                    say(f"{done}/{total} runs", done == total) if result else None
-                )
-            )
+            yield lambda k, total, result: say(f"{k}/{total} runs", k == total) if result else None
         return
     from rich.progress import BarColumn, MofNCompleteColumn
 

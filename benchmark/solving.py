@@ -152,13 +152,10 @@ def execute(
     except (Exception, SystemExit) as error:
         known = isinstance(error, SolverError | InputError)
         message = str(error) if known else f"{type(error).__name__}: {error}"
-        return Result(
-            instance.name, method.name, "error", None, None, run.elapsed, run.seed, message
-        )
+        failed = Result(instance.name, method.name, "error", seed=run.seed, message=message)
+        return replace(failed, seconds=run.elapsed)
     if isinstance(method, Builtin) and actual is not method:
-        return replace(
-            result, message="; ".join(filter(None, [f"by {actual.name}", result.message]))
-        )
+        return replace(result, message=f"by {actual.name}; {result.message}".removesuffix("; "))
     return result
 
 
@@ -179,18 +176,8 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
     late = overrun(seconds, run.time_limit)
     notes = [outcome.message, "interrupted" * stopped, f"overran by {late:.1f} s" * bool(late)]
     message = "; ".join(filter(None, notes))
-    return Result(
-        instance.name,
-        method,
-        status,
-        solution,
-        bound,
-        seconds,
-        run.seed,
-        message,
-        run.trace,
-        stopped,
-    )
+    result = Result(instance.name, method, status, solution, bound, seconds, run.seed, message)
+    return replace(result, trace=run.trace, interrupted=stopped)
 
 
 def _require_agreement(instance: Instance, objective: float, cost: float) -> None:

@@ -96,10 +96,8 @@ class Checker:
             for number, route in self._routes.items()
             if route.customers and self._knows(route)
         }
-        used = (schedule.depot for schedule in self.schedules.values())
-        self.open_depots = list(
-            dict.fromkeys((*used, *(d for d in instance.depots if d.must_open)))
-        )
+        used = [schedule.depot for schedule in self.schedules.values()]
+        self.open_depots = list(dict.fromkeys(used + [d for d in instance.depots if d.must_open]))
 
     def verdict(self) -> Verdict:
         vehicle, schedules = self._instance.vehicle, self.schedules.values()
@@ -136,25 +134,18 @@ class Checker:
 
     def _visits(self) -> Iterator[Violation]:
         for number, route in self._routes.items():
-            unknown = [f"starts at unknown depot {route.depot!r}"] * (
-                route.depot not in self._depots
-            )
-            unknown += [
-                f"visits unknown customer {c!r}"
-                for c in route.customers
-                if c not in self._customers
-            ]
+            strangers = (name for name in route.customers if name not in self._customers)
+            unknown = [f"visits unknown customer {name!r}" for name in strangers]
+            if route.depot not in self._depots:
+                unknown.insert(0, f"starts at unknown depot {route.depot!r}")
             yield from (Violation("unknown", number, 1, f"route {number} {u}") for u in unknown)
         visits = Counter(name for route in self._routes.values() for name in route.customers)
         for name in self._customers:
+            who = f"customer {name!r}"
             if (times := visits[name]) == 0:
-                yield Violation(
-                    "missing", name, 1, f"customer {name!r} is missing: no route visits it"
-                )
+                yield Violation("missing", name, 1, f"{who} is missing: no route visits it")
             elif times > 1:
-                yield Violation(
-                    "repeated", name, times - 1, f"customer {name!r} is visited {times} times"
-                )
+                yield Violation("repeated", name, times - 1, f"{who} is visited {times} times")
 
     def _capacities(self) -> Iterator[Violation]:
         vehicle = self._instance.vehicle
@@ -167,10 +158,8 @@ class Checker:
                 whose = f"the vehicle of route {number}"
                 yield from _overload("vehicle_capacity", number, whose, load, vehicle.capacity)
         for name, carried in loads.items():
-            capacity = self._instance.depots[self._depots[name]].capacity
-            yield from _overload(
-                "capacity", name, f"depot {name!r}", Fraction(sum(carried)), capacity
-            )
+            depot, load = self._instance.depots[self._depots[name]], Fraction(sum(carried))
+            yield from _overload("capacity", name, f"depot {name!r}", load, depot.capacity)
             if vehicle is None and len(carried) > 1:
                 text = f"depot {name!r} runs {len(carried)} routes, but has one vehicle"
                 yield Violation("vehicle", name, len(carried) - 1, text)
@@ -182,10 +171,8 @@ class Checker:
                 places = pairwise([home, *(f"customer {c.id!r}" for c in schedule.customers), home])
                 for (start, end), distance in zip(places, schedule.distances, strict=True):
                     if distance == math.inf:
-                        text = (
-                            f"route {number} drives from {start} to {end}, where there is no road"
-                        )
-                        yield Violation("road", number, 1, text)
+                        leg = f"route {number} drives from {start} to {end}"
+                        yield Violation("road", number, 1, f"{leg}, where there is no road")
 
     def _route_limits(self) -> Iterator[Violation]:
         for what, (number, schedule) in product(("length", "duration"), self.schedules.items()):
@@ -204,18 +191,13 @@ class Checker:
         for depot in self._instance.depots:
             runs = f"depot {depot.id!r} runs {routes[depot.id]} route(s)"
             yield from _above("max_vehicles", depot.id, runs, routes[depot.id], depot.max_vehicles)
-        total = routes.total()
-        yield from _above(
-            "max_vehicles", None, f"there are {total} routes", total, limits.max_vehicles
-        )
-        yield from _above(
-            "max_depots", None, f"{opened} depots are open", opened, limits.max_depots
-        )
-        if (short := (limits.min_depots or 0) - opened) > 0:
-            lack = f"{short} short of min_depots {limits.min_depots}"
-            yield Violation(
-                "min_depots", None, short, f"{opened} depot(s) are open, which is {lack}"
-            )
+        total, most = routes.total(), limits.max_vehicles
+        yield from _above("max_vehicles", None, f"there are {total} routes", total, most)
+        most, least = limits.max_depots, limits.min_depots or 0
+        yield from _above("max_depots", None, f"{opened} depots are open", opened, most)
+        if (short := least - opened) > 0:
+            text = f"{opened} depot(s) are open, which is {short} short of min_depots {least}"
+            yield Violation("min_depots", None, short, text)
 
     def _stated_cost(self, cost: float) -> Iterator[Violation]:
         stated = self._solution.cost
@@ -272,8 +254,7 @@ def _distance(instance: Instance, start: int, end: int) -> float:
 def _great_circle(lat_a: float, lat_b: float, lon_apart: float) -> float:
     """The spherical case of Vincenty's formula; the solvers use the haversine."""
     sin_a, cos_a, sin_b, cos_b = math.sin(lat_a), math.cos(lat_a), math.sin(lat_b), math.cos(lat_b)
-    across = math.hypot(
-        cos_b * math.sin(lon_apart), cos_a * sin_b - sin_a * cos_b * math.cos(lon_apart)
-    )
+    north = cos_a * sin_b - sin_a * cos_b * math.cos(lon_apart)
+    across = math.hypot(cos_b * math.sin(lon_apart), north)
     along = sin_a * sin_b + cos_a * cos_b * math.cos(lon_apart)
     return _EARTH_RADIUS_KM * math.atan2(across, along)

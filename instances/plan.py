@@ -132,10 +132,6 @@ class Plan:
         return {"distance_km": length * factor} if factor else {}
 
     def _position(self, site: Depot | Customer) -> Record:
-        if site.x is None:
-            return {}
-        return (
-            {"lat": site.y, "lon": site.x}
-            if self.instance.geographic
-            else {"x": site.x, "y": site.y}
-        )
+        if self.instance.geographic:
+            return {"lat": site.y, "lon": site.x}
+        return {} if site.x is None else {"x": site.x, "y": site.y}

@@ -32,6 +32,7 @@ from lrpbench.instances import (
     Vehicle,
     load_instance,
 )
+from lrpbench.instances.problem_data.data import ProblemData
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
@@ -44,6 +45,10 @@ with (SAMPLES / "reference-costs.csv").open() as file:
     COSTS = {
         row["instance"]: float(row["cost"]) if row["cost"] else None for row in csv.DictReader(file)
     }
+
+
+def warm_up(method):
+    BUILTIN[method].warm_up(ProblemData.of(single_depot()))
 
 
 def up_to(customers):

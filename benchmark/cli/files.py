@@ -95,13 +95,8 @@ def _instances() -> Table:
         cost = [amount(known.cost), known.kind] if known else ["", ""]
         rows.append([name, member, "fleet" if instance.vehicle else "one vehicle", *size, *cost])
     note = "The set `thesis` follows the thesis's recipe; it is not the thesis's unpublished files."
-    return Table(
-        "Instances",
-        ["instance", "sets", "variant", "depots", "customers", "cost", "kind"],
-        rows,
-        [note],
-        3,
-    )
+    header = ["instance", "sets", "variant", "depots", "customers", "cost", "kind"]
+    return Table("Instances", header, rows, [note], 3)
 
 
 def _public_sets() -> Table:
@@ -117,19 +112,7 @@ def _parameters(name: str) -> Table:
     method = find_method(name)
     specs = fields(method.parameters) if isinstance(method, Builtin) else ()
     supported = "any instance" if method.features is None else ", ".join(sorted(method.features))
-    rows = [
-        [
-            s.name,
-            "" if s.default is None else str(s.default).lower(),
-            allowed_values(s),
-            s.metadata["about"],
-        ]
-        for s in specs
-    ]
-    return Table(
-        f"Parameters of {name}",
-        ["name", "default", "allowed", "meaning"],
-        rows,
-        ["None."] * (not rows) + [f"It supports: {supported}."],
-        4,
-    )
+    defaults = {s.name: "" if s.default is None else str(s.default).lower() for s in specs}
+    rows = [[s.name, defaults[s.name], allowed_values(s), s.metadata["about"]] for s in specs]
+    notes = ["None."] * (not rows) + [f"It supports: {supported}."]
+    return Table(f"Parameters of {name}", ["name", "default", "allowed", "meaning"], rows, notes, 4)

@@ -98,14 +98,8 @@ def check(
     if verdict.ok:
         typer.echo(f"OK: feasible, cost {_cost_parts(verdict)}")
         return
-    typer.echo(
-        "\n".join(
-            [
-                f"FAILED: {len(verdict.violations)} violation(s)",
-                *(f"- {v}" for v in verdict.violations),
-            ]
-        )
-    )
+    heading = f"FAILED: {len(verdict.violations)} violation(s)"
+    typer.echo("\n- ".join([heading, *verdict.violations]))
     raise typer.Exit(1)
 
 

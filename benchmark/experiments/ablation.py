@@ -31,9 +31,8 @@ def ablation_experiment(
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """A row for each instance. Gains, extra time and gaps are in percent, of means over seeds."""
-    campaign = Campaign(
-        sources, (_PLAIN, _HYBRID), seeds=whole(replicates, "replicates", 1, 10_000)
-    )
+    seeds = whole(replicates, "replicates", 1, 10_000)
+    campaign = Campaign(sources, (_PLAIN, _HYBRID), seeds=seeds)
     results = run_campaign(campaign, out=out, jobs=jobs, progress=progress)
     summary = per_instance(results).set_index("instance")
     plain, hybrid = (summary[summary["method"] == method] for method in (_PLAIN, _HYBRID))
@@ -58,13 +57,9 @@ def ablation_experiment(
 
 def ablation_table(found: pd.DataFrame) -> Table:
     percents = ["gain", "thesis_gain", "extra_time", "thesis_extra_time", "aco_gap", "aco_ils_gap"]
+    costs = ["reference", "aco", "aco_ils"]
     rows = [
-        [
-            name,
-            row["reference_kind"],
-            *map(amount, row[["reference", "aco", "aco_ils"]]),
-            *map(number, row[percents]),
-        ]
+        [name, row["reference_kind"], *map(amount, row[costs]), *map(number, row[percents])]
         for name, row in found.iterrows()
     ]
     rows.append(["mean", *[""] * 4, *map(number, found[percents].mean())])
@@ -78,29 +73,16 @@ def ablation_table(found: pd.DataFrame) -> Table:
 def save_ablation_plot(found: pd.DataFrame, path: Path) -> None:
     from ..reports.figures import add_legend, colour, new_figure, save_figure
 
-    panels = {
-        "Cost saved by ILS (%)": {"gain": 2, "thesis_gain": 4},
-        "Gap to the optimum (%)" if set(found["reference_kind"]) == {"optimum"} else "Gap (%)": {
-            "aco_gap": 1,
-            "aco_ils_gap": 0,
-        },
-    }
+    gap = "Gap to the optimum (%)" if set(found["reference_kind"]) == {"optimum"} else "Gap (%)"
+    panels = {"Cost saved by ILS (%)": {"gain": 2, "thesis_gain": 4}}
+    panels[gap] = {"aco_gap": 1, "aco_ils_gap": 0}
     with new_figure(10, 1.5 + 0.42 * len(found)) as figure:
-        bars = []
-        for axes, (title, series) in zip(
-            figure.subplots(1, 2, sharey=True), panels.items(), strict=True
-        ):
-            for shift, (column, shade) in zip((-0.2, 0.2), series.items(), strict=True):
-                bars.append(
-                    axes.barh(
-                        np.arange(len(found)) + shift, found[column], 0.38, color=colour(shade)
-                    )
-                )
+        bars, rows = [], np.arange(len(found))
+        for axes, title in zip(figure.subplots(1, 2, sharey=True), panels, strict=True):
+            for shift, (column, shade) in zip((-0.2, 0.2), panels[title].items(), strict=True):
+                bars.append(axes.barh(rows + shift, found[column], 0.38, color=colour(shade)))
             axes.set(
-                title=title,
-                yticks=range(len(found)),
-                yticklabels=found.index,
-                ylim=(len(found) - 0.4, -0.6),
+                title=title, yticks=rows, yticklabels=found.index, ylim=(len(rows) - 0.4, -0.6)
             )
             axes.yaxis.grid(False)
         add_legend(figure, bars, ["here", "in the thesis", "ACO", "ACO+ILS"])

@@ -57,10 +57,8 @@ class Factorial:
     @property
     def effects(self) -> pd.DataFrame:
         """Main effects, factors × instances: mean cost at the high level less at the low."""
-        found = {
-            name: a.terms["effect"][: len(self.levels)].tolist()
-            for name, a in self.analyses.items()
-        }
+        count = len(self.levels)
+        found = {name: a.terms["effect"][:count].tolist() for name, a in self.analyses.items()}
         return pd.DataFrame(found, index=list(self.levels))
 
     @property
@@ -70,25 +68,18 @@ class Factorial:
 
     def __str__(self) -> str:
         *_, (name, overall) = self.analyses.items()
-        return terminal(
-            [self._effect_table(), _anova_table(name, overall), self._level_table(overall)]
-        )
+        anova = _anova_table(name, overall)
+        return terminal([self._effect_table(), anova, self._level_table(overall)])
 
     def save(self, folder: PathLike, *, plots: bool = True) -> None:
         """Write the responses, every instance's ANOVA and the plots into a folder."""
-        signs = np.where(self.signs > 0, 1, -1).tolist()
-        rows = [
-            [*s, *costs] for s, costs in zip(signs, self.responses.to_numpy().tolist(), strict=True)
-        ]
-        write_file(
-            Path(folder, "responses.csv"), csv_text([[*self.levels, *self.responses], *rows])
-        )
+        header = [*self.levels, *self.responses]
+        rows = np.hstack([np.where(self.signs > 0, 1.0, -1.0), self.responses]).tolist()
+        write_file(Path(folder, "responses.csv"), csv_text([header, *rows]))
         *_, overall = (analyses := self.analyses).values()
         anovas = [_anova_table(name, analysis) for name, analysis in analyses.items()]
-        write_file(
-            Path(folder, "factorial.md"),
-            markdown([self._effect_table(), self._level_table(overall), *anovas]),
-        )
+        tables = [self._effect_table(), self._level_table(overall), *anovas]
+        write_file(Path(folder, "factorial.md"), markdown(tables))
         if plots:
             from .factorial_plots import save_plots
 
@@ -96,17 +87,10 @@ class Factorial:
 
     def _effect_table(self) -> Table:
         def cells(analysis: Analysis) -> list[str]:
-            main = analysis.terms.iloc[: len(self.levels)]
-            return [
-                amount(e) + ("*" if p < SIGNIFICANCE else " ")
-                for e, p in zip(main["effect"], main["p"], strict=True)
-            ]
+            main = analysis.terms.iloc[: len(self.levels)].itertuples()
+            return [amount(t.effect) + ("*" if t.p < SIGNIFICANCE else " ") for t in main]
 
-        header = [
-            "instance",
-            "mean",
-            *(f"{c} {n}" for c, n in zip(ascii_uppercase, self.levels, strict=False)),
-        ]
+        header = ["instance", "mean", *map("{} {}".format, ascii_uppercase, self.levels)]
         rows = [[name, amount(a.mean), *cells(a)] for name, a in self.analyses.items()]
         note = f"The mean cost at the high level less that at the low one. * p < {SIGNIFICANCE}."
         return Table("Main effects", header, rows, [note])
@@ -117,9 +101,8 @@ class Factorial:
             [name, *map(str, (*pair, advised[name])), "yes" if significant[k] else "no"]
             for k, (name, pair) in enumerate(self.levels.items())
         ]
-        return Table(
-            "Recommended levels", ["factor", "low", "high", "recommended", "significant"], rows
-        )
+        header = ["factor", "low", "high", "recommended", "significant"]
+        return Table("Recommended levels", header, rows)
 
 
 def factorial_experiment(
@@ -165,9 +148,7 @@ def read_factorial(path: PathLike) -> Factorial:
     with located(path):
         records = read_records(Path(path))
         columns = [name for name in records[0].cells if name.lower() not in _BOOKKEEPING]
-        factors = [
-            name for name in columns if any(_SIGNS.get(row.text(name)) == -1 for row in records)
-        ]
+        factors = [c for c in columns if any(_SIGNS.get(row.text(c)) == -1 for row in records)]
         responses = [name for name in columns if name not in factors]
         if not 1 <= len(factors) <= MOST_FACTORS or not responses:
             raise InputError(
@@ -182,11 +163,8 @@ def read_factorial(path: PathLike) -> Factorial:
                     )
                 signs.append([_SIGNS[row.text(name)] for name in factors])
                 costs.append([row.number(name, signed=True) for name in responses])
-        experiment = Factorial(
-            dict.fromkeys(factors, ("low", "high")),
-            np.array(signs),
-            pd.DataFrame(costs, columns=responses),
-        )
+        levels = dict.fromkeys(factors, ("low", "high"))
+        experiment = Factorial(levels, np.array(signs), pd.DataFrame(costs, columns=responses))
         _ = experiment.analyses  # an unbalanced design is this file's fault
     return experiment
 
@@ -195,14 +173,11 @@ def _checked(factors: Levels | None, spec: MethodSpec, iterations: int | None) -
     method = find_method(spec)
     if factors is None and method.name not in ("aco", "aco-ils-classic"):
         raise InputError(f"the thesis's factors are not those of {method.name}; give your own")
-    levels = factors or {
-        name: pair for name, pair in THESIS_FACTORS.items() if method.accepts(name)
-    }
+    levels = factors or {name: v for name, v in THESIS_FACTORS.items() if method.accepts(name)}
     for name, pair in levels.items():
         with located(f"factor {brief(name)}"):
-            if len(pair) != 2 or method.settings({name: pair[0]}) == method.settings(
-                {name: pair[1]}
-            ):
+            settings = [method.settings({name: level}) for level in pair] if len(pair) == 2 else []
+            if not settings or settings[0] == settings[1]:
                 raise InputError("a factor needs two different levels")
             if name == "iterations" and iterations is not None:
                 raise InputError("an iteration limit would override it")
@@ -215,13 +190,12 @@ def _anova_table(name: str, analysis: Analysis) -> Table:
             t.term,
             amount(t.effect),
             amount(t.sum_of_squares),
-            str(int(t.df)),
+            f"{t.df:.0f}",
             number(t.F),
             p_value(t.p),
         ]
         for t in analysis.terms.itertuples()
     ]
     note = f"Terms joined by = are aliased. The error is estimated from {analysis.error_source}."
-    return Table(
-        f"ANOVA, {name}", ["term", "effect", "sum of squares", "df", "F", "p"], rows, [note]
-    )
+    header = ["term", "effect", "sum of squares", "df", "F", "p"]
+    return Table(f"ANOVA, {name}", header, rows, [note])

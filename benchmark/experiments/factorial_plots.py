@@ -13,9 +13,7 @@ from .design import Analysis
 def save_plots(levels: Mapping[str, Any], analyses: dict[str, Analysis], folder: Path) -> None:
     columns = min(3, len(analyses))
     rows = math.ceil(len(analyses) / columns)
-    key = "   ".join(
-        f"{letter}: {name}" for letter, name in zip(ascii_uppercase, levels, strict=False)
-    )
+    key = "   ".join(map("{}: {}".format, ascii_uppercase, levels))
     for name, title, draw in (
         ("main-effects", "Mean cost at each factor's low and high level", _main_effects),
         ("pareto", "Effects on cost, by size", _pareto),
@@ -44,9 +42,8 @@ def _main_effects(axes: Any, levels: Mapping[str, Any], analysis: Analysis) -> d
 
 def _pareto(axes: Any, _: Mapping[str, Any], analysis: Analysis) -> dict[str, Any]:
     terms = analysis.terms.dropna(subset="effect").sort_values("effect", key=abs).tail(15)
-    axes.barh(
-        terms["term"], terms["effect"].abs(), color=[colour(int(e > 0)) for e in terms["effect"]]
-    )
+    colours = [colour(int(effect > 0)) for effect in terms["effect"]]
+    axes.barh(terms["term"], terms["effect"].abs(), color=colours)
     axes.tick_params(axis="y", labelsize=7.5)
     axes.yaxis.grid(False)
     lowers, raises = (axes.plot([], [], "s", color=colour(k))[0] for k in (0, 1))

@@ -39,9 +39,7 @@ def published_experiment(
 ) -> Table:
     """Instances are recognised by their data. `time_share` scales every limit."""
     records, instances, rows = public_records(), load_instances(sources), []
-    known = [
-        instance for instance in instances if records.get(instance.fingerprint, {}).get("cost")
-    ]
+    known = [one for one in instances if records.get(one.fingerprint, {}).get("cost")]
     if len(known) < len(instances):
         log.warning(
             "%d instance(s) are not on record, and are left out", len(instances) - len(known)
@@ -73,18 +71,12 @@ def published_experiment(
 
 def _hgamp_gap(records: list[dict[str, str]]) -> str:
     """Empty unless HGAMP was run on all of these."""
-    costs = {
-        row["instance"]: float(row["cost"]) for row in shipped_rows("hgamp-30s") if row["cost"]
-    }
+    costs = {row["instance"]: float(row["cost"] or "nan") for row in shipped_rows("hgamp-30s")}
     ratios = [costs.get(row["instance"], math.nan) / float(row["cost"]) for row in records]
     return number(100 * (fmean(ratios) - 1), 3)
 
 
 def _figures(runs: pd.DataFrame) -> list[str]:
-    gaps, below = runs["gap_percent"], runs["below_best_known"]
-    return [
-        number(gaps.mean(), 3),
-        number(gaps.max()),
-        str(below.sum()),
-        str(runs["status"].isin(FAILED).sum() or ""),
-    ]
+    gaps, below = runs["gap_percent"], runs["below_best_known"].sum()
+    failed = runs["status"].isin(FAILED).sum()
+    return [number(gaps.mean(), 3), number(gaps.max()), str(below), str(failed or "")]

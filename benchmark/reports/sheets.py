@@ -1,5 +1,6 @@
 """A report as numbers: a CSV file, or a workbook."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
@@ -14,18 +15,12 @@ from .contents import setup_table, test_tables
 from .wide import wide_sheet
 
 _COSTS = ("cost", "bound", "reference", "best_bound", "best", "mean", "spread")
-_SMALL = (
-    "gap_percent",
-    "bound_gap_percent",
-    "gap",
-    "best_gap",
-    "gap_spread",
-    "bound_gap",
-    "seconds",
-    "seconds_to_best",
-)
+_GAPS = ("gap_percent", "bound_gap_percent", "gap", "best_gap", "gap_spread", "bound_gap")
+_SMALL = (*_GAPS, "seconds", "seconds_to_best")
 _NUMBER_FORMATS = dict.fromkeys(_COSTS, "#,##0.00") | dict.fromkeys(_SMALL, "0.000")
 _BULKY = ["routes", "trace", "exact", "latest"]
+# What is the same in most rows is in the sheets `settings` and `notes`, once.
+_REPEATED = ["label", "algorithm", "machine", "software", "settings", "version", "finished"]
 
 
 def as_csv(results: pd.DataFrame, wide: SideBySide | None) -> str:
@@ -43,19 +38,7 @@ def as_workbook(results: pd.DataFrame, wide: SideBySide | None) -> bytes:
     notes: list[str] = []
     if wide:
         sheets["table"], notes = wide_sheet(wide, True)
-    # What is the same in most rows is in the sheets `settings` and `notes`, once.
-    runs = results.drop(
-        columns=[
-            *_BULKY,
-            "label",
-            "algorithm",
-            "machine",
-            "software",
-            "settings",
-            "version",
-            "finished",
-        ]
-    )
+    runs = results.drop(columns=_BULKY + _REPEATED)
     sheets |= {"summary": _cells(summary), "sets": _cells(per_set(summary)), "runs": _cells(runs)}
     sheets["routes"] = [
         ("instance", "method", "seed", "route", "depot", "stops", "customers"),
@@ -69,20 +52,11 @@ def as_workbook(results: pd.DataFrame, wide: SideBySide | None) -> bytes:
     return workbook_bytes(sheets, _NUMBER_FORMATS)
 
 
-def _best_routes(results: pd.DataFrame) -> list[tuple[Any, ...]]:
+def _best_routes(results: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     """Of each method's best run on each instance; the store has those of every run."""
     solved = results.dropna(subset="cost")
     best = solved.loc[solved.groupby(["instance", "method"], sort=False)["cost"].idxmin()]
-    return [
-        (
-            run.instance,
-            run.method,
-            run.seed,
-            k,
-            route["depot"],
-            len(route["customers"]),
-            ", ".join(route["customers"]),
-        )
-        for run in best.itertuples()
-        for k, route in enumerate(run.routes, 1)
-    ]
+    for run in best.itertuples():
+        for number, route in enumerate(run.routes, 1):
+            stops = len(route["customers"]), ", ".join(route["customers"])
+            yield run.instance, run.method, run.seed, number, route["depot"], *stops

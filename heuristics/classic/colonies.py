@@ -63,7 +63,8 @@ class ClassicColonies:
     def select_and_assign(self) -> tuple[list[int], Ints | None]:
         """The depots in the order drawn, and each customer's, unless one fits nowhere."""
         data, rules = self._data, self._data.rules
-        unselected = 1.0 * ((rules.vehicles > 0) & (~rules.counted | (rules.most_depots > 0)))
+        usable = (rules.vehicles > 0) & (~rules.counted | (rules.most_depots > 0))
+        unselected = usable.astype(float)
         extra = int(self._generator.integers(self._parameters.extra_depots)) + 1
         count = min(self._needed + extra, int(unselected.sum()), self._most_depots)
         selected: list[int] = []

@@ -25,9 +25,8 @@ def read(record: dict[str, Any], name: str) -> Instance:
     def site(kind: Any, entry: Any, _: int) -> Any:
         values = _values(entry, owner_of(kind), _PLACE)
         key, (x, y) = identifier(member(entry, "id")), _position(entry, distance)
-        return kind(
-            key, x=x, y=y, name="" if entry.get("name") is None else entry["name"], **values
-        )
+        name = "" if entry.get("name") is None else entry["name"]
+        return kind(key, x=x, y=y, name=name, **values)
 
     return Instance(
         record.get("name", name),

@@ -67,6 +67,5 @@ def within_reach(data: ProblemData) -> ProblemData:
         useless |= (out[:, None] + home) + spent > resource.limit
     useless[data.n :, data.n :] = False
     np.fill_diagonal(useless, False)
-    return data.with_costs(
-        np.where(useless, np.inf, data.cost), data.opening_cost, data.vehicle_cost
-    )
+    travel = np.where(useless, np.inf, data.cost)
+    return data.with_costs(travel, data.opening_cost, data.vehicle_cost)

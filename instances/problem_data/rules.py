@@ -31,25 +31,17 @@ class Rules:
     def of(cls, instance: Instance) -> "Rules":
         limits, depots, n = instance.limits, instance.depots, len(instance.customers)
         usual = n if instance.vehicle else 1
-        vehicles = np.array(
-            [usual if d.max_vehicles is None else min(usual, d.max_vehicles) for d in depots]
-        )
+        own = (usual if depot.max_vehicles is None else depot.max_vehicles for depot in depots)
+        vehicles = np.minimum(usual, list(own))
         counted = np.array([not depot.must_open for depot in depots])
         forced, unlimited = int((~counted).sum()), min(n, int(vehicles.sum()))
         least, most = (limits.min_depots or 0) - forced, (limits.max_depots or len(depots)) - forced
         routes = min(unlimited, limits.max_vehicles or n)
-        return cls(
-            vehicles,
-            routes,
-            counted,
-            max(0, least),
-            min(most, int(counted.sum())),
-            math.fsum(depot.opening_cost for depot in depots if depot.must_open),
-            bool(
-                (vehicles < usual).any() or routes < unlimited or least > 0 or most < counted.sum()
-            ),
-            bool(route_limits(instance)),
-        )
+        binds = (vehicles < usual).any() or routes < unlimited or least > 0 or most < counted.sum()
+        least, most = max(0, least), min(most, int(counted.sum()))
+        sunk = math.fsum(depot.opening_cost for depot in depots if depot.must_open)
+        limits_routes = bool(route_limits(instance))
+        return cls(vehicles, routes, counted, least, most, sunk, bool(binds), limits_routes)
 
     @property
     def limits_anything(self) -> bool:

@@ -83,7 +83,7 @@ def cplex(model: str, start: Values, deadline: float, gap: float) -> Report:
     timed_out = (codes.MIP_time_limit_feasible, codes.MIP_time_limit_infeasible)
     aborted = codes.MIP_abort_feasible, codes.MIP_abort_infeasible
     _require(result.get_status(), *ended, *timed_out, *aborted)
-    values = result.get_values() if result.is_primal_feasible() else ()
+    values = result.get_values() if result.is_primal_feasible() else []
     found = dict(zip(names, values, strict=False))
     return found, result.MIP.get_best_objective(), result.get_status() in ended
 

@@ -18,6 +18,7 @@ from limited import leg, length
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Route, Solution, Vehicle, check
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
 
@@ -185,7 +186,7 @@ def trials(seed, methods=METHODS, time_limit=None):
     for name, start, circumstances in _runs(seed, instance, near):
         method = name.partition("/")[0]
         if method in methods:
-            BUILTIN[method].warm_up(instance.has_limits)
+            BUILTIN[method].warm_up(ProblemData.of(instance))
             cold = {} if method == "dp" else {"warm_start": False}
             with circumstances, watching() as parts:
                 result = solve(instance, method, settings=cold, start=start, time_limit=time_limit)

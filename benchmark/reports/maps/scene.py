@@ -45,14 +45,8 @@ class Scene:
             f"{len(opened)} open depot(s), {len(shapes['route'])} route(s)"
         )
         geographic = plan.instance.geographic
-        return cls(
-            title,
-            geographic,
-            shapes["depot"],
-            shapes["customer"],
-            shapes["route"],
-            _colours(opened),
-        )
+        drawn = shapes["depot"], shapes["customer"], shapes["route"]
+        return cls(title, geographic, *drawn, _colours(opened))
 
     @property
     def points(self) -> Floats:

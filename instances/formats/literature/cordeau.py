@@ -1,5 +1,7 @@
 """Cordeau's files of the multi-depot vehicle routing problem, and their `.res` solutions."""
 
+import re
+import string
 from collections.abc import Sequence
 
 from ...errors import InputError, NoInstanceError, located
@@ -24,9 +26,7 @@ _OTHER_TYPES = {
 
 def is_cordeau(rows: Sequence[Sequence[str]]) -> bool:
     """`rows` are the words of a file's first lines."""
-    return (
-        [len(row) for row in rows[:2]] == [4, 2] and rows[0][0].isdecimal() and len(rows[0][0]) == 1
-    )
+    return [len(row) for row in rows[:2]] == [4, 2] and rows[0][0] in set(string.digits)
 
 
 def read(text: str, name: str) -> Instance:
@@ -43,17 +43,9 @@ def read(text: str, name: str) -> Instance:
     customers = [_customer(lines, number) for number in range(1, n + 1)]
     points = [_site(lines, n + j, f"depot {j}", 0)[0] for j in range(1, m + 1)]
     lines.finish()
-    depots = [
-        Depot(f"D{j}", vehicles * capacity, 0, *point, vehicles)
-        for j, point in enumerate(points, 1)
-    ]
-    return Instance(
-        name,
-        depots,
-        customers,
-        vehicle=Vehicle(capacity),
-        limits=Limits(max_route_duration=duration or None),
-    )
+    room, limits = vehicles * capacity, Limits(max_route_duration=duration or None)
+    depots = [Depot(f"D{j}", room, 0, *point, vehicles) for j, point in enumerate(points, 1)]
+    return Instance(name, depots, customers, vehicle=Vehicle(capacity), limits=limits)
 
 
 def _fleet(lines: NumberLines, depots: int) -> tuple[float, float]:
@@ -88,16 +80,13 @@ def is_solution(text: str) -> bool:
 
 def read_solution(text: str) -> Solution:
     """The cost; then for each route its depot, vehicle, duration and load, and its stops."""
-    (_, (cost,)), *rows = (
-        (k, line.split()) for k, line in enumerate(text.split("\n"), 1) if line.strip()
-    )
+    lines = enumerate(text.split("\n"), 1)
+    (_, (cost,)), *rows = ((k, line.split()) for k, line in lines if line.strip())
     routes = []
     for number, words in rows:
         with located(f"line {number}"):
             stops = words[4:]
-            whole = all(
-                word.isascii() and word.isdecimal() and len(word) < 9 for word in (words[0], *stops)
-            )
+            whole = all(re.fullmatch("[0-9]{1,8}", word) for word in (words[0], *stops))
             if len(stops) < 2 or stops[0] != stops[-1] or not whole:
                 raise InputError(
                     "a route needs its depot, vehicle, duration and load, and then whole "

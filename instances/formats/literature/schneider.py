@@ -10,12 +10,7 @@ def read(record: dict[str, Any], name: str) -> Instance:
     def values(entry: Any, *keys: str) -> list[Any]:
         return [member(mapping(entry), key) for key in (*keys, "x", "y")]
 
-    return Instance(
-        name,
-        each(
-            record, "depots", lambda entry, k: Depot(f"D{k}", *values(entry, "capacity", "costs"))
-        ),
-        each(record, "customers", lambda entry, k: Customer(str(k), *values(entry, "demand"))),
-        "euclidean-ceil100",
-        Vehicle(member(record, "vehicle_capacity"), member(record, "vehicle_costs")),
-    )
+    depots = each(record, "depots", lambda e, k: Depot(f"D{k}", *values(e, "capacity", "costs")))
+    customers = each(record, "customers", lambda e, k: Customer(str(k), *values(e, "demand")))
+    vehicle = Vehicle(member(record, "vehicle_capacity"), member(record, "vehicle_costs"))
+    return Instance(name, depots, customers, "euclidean-ceil100", vehicle)

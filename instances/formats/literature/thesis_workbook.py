@@ -53,9 +53,8 @@ def _column(sheet: Sheet, what: str, decimal: str | None) -> list[float]:
 
 def _matrix(sheet: Sheet, n: int, m: int, decimal: str | None) -> Floats:
     rows, matrix = dict(sheet.rows), np.zeros((m + n, m + n))
-    numbers = Numbers(
-        sheet, (cell for k, cells in sheet.rows if k > 1 for cell in cells[1:]), decimal
-    )
+    figures = (cell for k, cells in sheet.rows if k > 1 for cell in cells[1:])
+    numbers = Numbers(sheet, figures, decimal)
     for number, cells in sheet.rows:
         beyond = cells[1:] if number > n + 1 else cells[_FIRST_DEPOT_COLUMN + m :]
         if number > 1 and any(beyond):

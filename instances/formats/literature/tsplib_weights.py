@@ -48,9 +48,8 @@ def _pseudo_euclidean(points: Floats) -> Floats:
 def _geographical(points: Floats) -> Floats:
     """The decimals of a coordinate are minutes. The constants are the format's own."""
     lat, lon = (3.141592 * (np.trunc(points) + 5 * (points - np.trunc(points)) / 3) / 180).T
-    across, apart, together = (
-        np.cos(a[:, None] + b) for a, b in ((lon, -lon), (lat, -lat), (lat, lat))
-    )
+    pairs = (lon, -lon), (lat, -lat), (lat, lat)
+    across, apart, together = (np.cos(a[:, None] + b) for a, b in pairs)
     angle = np.arccos((((1 + across) * apart - (1 - across) * together) / 2).clip(-1, 1))
     return np.asarray(np.floor(6378.388 * angle + 1))
 

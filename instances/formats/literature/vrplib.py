@@ -36,9 +36,8 @@ def is_vrplib(first_lines: str) -> bool:
 def read(text: str, name: str) -> Instance:
     file = _File(text)
     size = file.numbers("DIMENSION").whole("DIMENSION", 2, MAX_NODES)
-    fleet = (
-        file.choice("TYPE", (*_TOURS, *_FLEETS), "CVRP" if "CAPACITY" in file else "TSP") in _FLEETS
-    )
+    usual = "CVRP" if "CAPACITY" in file else "TSP"
+    fleet = file.choice("TYPE", (*_TOURS, *_FLEETS), usual) in _FLEETS
     home = _depot(file, size)
     order = [home, *(node for node in range(size) if node != home)]
     rule, points, matrix = _geometry(file, size)
@@ -132,9 +131,8 @@ def _depot(file: _File, size: int) -> int:
 
 def _geometry(file: _File, size: int) -> tuple[str, Floats | None, Floats | None]:
     """The distance rule, the nodes' positions and the matrix."""
-    rule = file.choice(
-        "EDGE_WEIGHT_TYPE", (*weights.OWN_RULES, *weights.COMPUTED_RULES, "EXPLICIT")
-    )
+    rules = *weights.OWN_RULES, *weights.COMPUTED_RULES, "EXPLICIT"
+    rule = file.choice("EDGE_WEIGHT_TYPE", rules)
     if rule == "EXPLICIT":
         layout = file.choice("EDGE_WEIGHT_FORMAT", ("FULL_MATRIX", *weights.TRIANGLES))
         shown = [key for key in ("NODE_COORD_SECTION", "DISPLAY_DATA_SECTION") if key in file]
@@ -170,10 +168,8 @@ def _of_customers(file: _File, keyword: str, size: int, home: int) -> Floats:
 def _limits(file: _File, fleet: bool, with_service: bool) -> Limits:
     """DISTANCE counts the service times too."""
     most = (file.amount("DISTANCE") or None) if "DISTANCE" in file else None
-    vehicles = (
-        file.numbers("VEHICLES").whole("VEHICLES", 1, MOST_COUNTED if fleet else 1)
-        if "VEHICLES" in file
-        else None
-    )
+    vehicles = None
+    if "VEHICLES" in file:
+        vehicles = file.numbers("VEHICLES").whole("VEHICLES", 1, MOST_COUNTED if fleet else 1)
     length, duration = (None, most) if with_service else (most, None)
     return Limits(length, duration, max_vehicles=vehicles if fleet else None)

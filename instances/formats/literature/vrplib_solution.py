@@ -33,9 +33,8 @@ def read(text: str, instance: Instance | None) -> Solution:
     for number, line in enumerate(text.split("\n"), 1):
         with located(f"line {number}"):
             if route := _ROUTE.fullmatch(line):
-                routes.append(
-                    Route(depot, [_customer(word, instance) for word in route[1].split()])
-                )
+                stops = [_customer(word, instance) for word in route[1].split()]
+                routes.append(Route(depot, stops))
             elif stated := _COST.fullmatch(line):
                 if not NUMBER.fullmatch(stated[1]):
                     raise InputError(f"the cost must be a number, not {brief(stated[1])}")
@@ -69,11 +68,6 @@ def write(solution: Solution, instance: Instance) -> str:
     routes = [route.customers for route in solution.routes if route.customers]
     if unknown := [name for stops in routes for name in stops if name not in numbers]:
         raise InputError(f"{instance.name} has no customer {brief(unknown[0])}")
-    lines = [
-        f"Route #{k}: {' '.join(numbers[name] for name in stops)}"
-        for k, stops in enumerate(routes, 1)
-    ]
-    return (
-        "\n".join(lines + ([] if solution.cost is None else [f"Cost {plain(solution.cost)}"]))
-        + "\n"
-    )
+    written = (" ".join(numbers[name] for name in stops) for stops in routes)
+    text = "".join(f"Route #{k}: {stops}\n" for k, stops in enumerate(written, 1))
+    return text + ("" if solution.cost is None else f"Cost {plain(solution.cost)}\n")

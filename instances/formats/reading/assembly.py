@@ -84,9 +84,8 @@ def adjusted(
         )
     if distance_unit is not None:
         instance = replace(instance, distance_unit=distance_unit)
-    return with_limits(
-        _with_costs(instance, vehicle_capacity, vehicle_cost, cost_per_distance), **limits
-    )
+    instance = _with_costs(instance, vehicle_capacity, vehicle_cost, cost_per_distance)
+    return with_limits(instance, **limits)
 
 
 def _depots_of(part: Part) -> list[Depot]:

@@ -44,9 +44,8 @@ class Sheet:
         parts = [] if self.name is None else [f"sheet {brief(self.name)}"]
         parts += [] if row is None else [f"row {row}"]
         if column is not None:
-            parts.append(
-                f"column {column + 1}" if self.name is None else f"cell {_letters(column)}{row}"
-            )
+            cell = f"cell {_letters(column)}{row}"
+            parts.append(f"column {column + 1}" if self.name is None else cell)
         return ", ".join(parts)
 
 
@@ -155,11 +154,7 @@ class Numbers:
             mixed = " and ".join(map(brief, sorted(self._proofs.values())))
             raise InputError(f"{what} {brief(text)}: decimal marks are mixed, as in {mixed}")
         # Even among decimal points, 1,250 may be one stray decimal comma.
-        if (
-            len(marks) == 2
-            and not self._given
-            and (self._mark or ("." if self._plain_csv else "?")) not in text
-        ):
+        if len(marks) == 2 and not self._given and (self.mark or "?") not in text:
             whole, fraction = re.split("[.,]", text)
             raise InputError(
                 f"{what} {brief(text)} is ambiguous: {whole}{fraction} or "

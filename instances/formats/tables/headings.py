@@ -66,21 +66,11 @@ SHEETS = ROLES | _synonyms(
     settings="settings parameters ajustes parametros configuracion",
 )
 # In a table of sites, a column `name` or `distance` would mean something else.
-SETTING_COLUMNS = _synonyms(
-    format="lrpbenchformat",
-    name="instancename",
-    distance="distancerule",
-) | _headings(SETTING_FIELDS)
-SETTINGS = (
-    SETTING_COLUMNS
-    | _synonyms(
-        format="format",
-        name="name nombre",
-        distance="distance distancia",
-        speed="velocidad",
-    )
-    | {field.key.replace("_", ""): field.key for field in SETTING_FIELDS}
-)
+SETTING_COLUMNS = _synonyms(format="lrpbenchformat", name="instancename", distance="distancerule")
+SETTING_COLUMNS |= _headings(SETTING_FIELDS)
+SETTINGS = SETTING_COLUMNS | _synonyms(format="format", name="name nombre")
+SETTINGS |= _synonyms(distance="distance distancia", speed="velocidad")
+SETTINGS |= {field.key.replace("_", ""): field.key for field in SETTING_FIELDS}
 RECORDS = _synonyms(
     instance="instance instances instancename name problem file instancia nombre",
     cost="cost bks bestknown bestknowncost best optimum objective ub upperbound costo coste",
@@ -126,9 +116,8 @@ def refuse_misspelt_limit(cell: Any) -> None:
 def resembles(cell: Any, key: str) -> bool:
     """Whether a heading may be that column's, misspelt or among other words."""
     words, bare = [word for word, meant in COLUMNS.items() if meant == key], _bare(cell)
-    return any(word in bare for word in words) or bool(
-        difflib.get_close_matches(bare, words, 1, 0.8)
-    )
+    close = difflib.get_close_matches(bare, words, 1, 0.8)
+    return any(word in bare for word in words) or bool(close)
 
 
 def _bare(cell: Any) -> str:

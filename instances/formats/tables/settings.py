@@ -11,12 +11,7 @@ from .headings import SETTING_COLUMNS, SETTINGS, meaning, refuse_misspelt_limit
 from .sites import header_position, identifier
 
 Settings = dict[str, Any]
-_TEXT_SETTINGS = (
-    "format",
-    "name",
-    "distance",
-    *(f.key for f in SETTING_FIELDS if f.kind == "text"),
-)
+_TEXTS = ("format", "name", "distance", *(f.key for f in SETTING_FIELDS if f.kind == "text"))
 
 
 def add_setting_rows(settings: Settings, sheet: Sheet, decimal: str | None) -> None:
@@ -45,9 +40,7 @@ def take_settings(settings: Settings, sheet: Sheet, decimal: str | None) -> Shee
     (_, header), *rows = sheet.rows[position:]
     for column, heading in enumerate(header):
         if key := meaning(heading, SETTING_COLUMNS):
-            filled = [
-                (k, cells[column]) for k, cells in rows if not is_blank(cell_at(cells, column))
-            ]
+            filled = [(k, row[column]) for k, row in rows if not is_blank(cell_at(row, column))]
             numbers = Numbers(sheet, (cell for _, cell in filled), decimal)
             for number, cell in filled:
                 with located(sheet.place(number, column)):
@@ -60,9 +53,7 @@ def take_settings(settings: Settings, sheet: Sheet, decimal: str | None) -> Shee
 
 
 def _set(settings: Settings, key: str, cell: Any, sheet: Sheet, numbers: Numbers) -> None:
-    value: Any = (
-        identifier(cell, sheet) if key in _TEXT_SETTINGS else finite(numbers.read(cell, key), key)
-    )
+    value: Any = identifier(cell, sheet) if key in _TEXTS else finite(numbers.read(cell, key), key)
     if key in (field.key for field in fields_of("limits")):
         Limits(**{key: value})  # so that a fault is named in its place
     if settings.setdefault(key, value) != value:

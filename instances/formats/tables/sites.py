@@ -29,9 +29,7 @@ _SWITCHES |= dict.fromkeys(("no", "n", "false", "0", "falso"), False)
 
 def header_position(sheet: Sheet) -> int | None:
     rows = list(enumerate(sheet.rows[:HEADER_WITHIN]))
-    fitting = (
-        k for loosely in (False, True) for k, (_, cells) in rows if is_header(cells, loosely)
-    )
+    fitting = (k for loosely in (False, True) for k, (_, row) in rows if is_header(row, loosely))
     return next(fitting, None)
 
 
@@ -76,11 +74,8 @@ class SiteTable:
 
     def _find_columns(self, header: Sequence[Any], role: str | None, likely: str | None) -> None:
         columns = plain_columns(header)
-        if (
-            likely
-            and "type" in columns
-            and not any(meaning(c, ROLES) for c in self._cells(columns["type"]))
-        ):
+        kinds = self._cells(columns["type"]) if likely and "type" in columns else None
+        if kinds is not None and not any(meaning(kind, ROLES) for kind in kinds):
             del columns["type"]  # the kind of shop, say
         self._role = None if "type" in columns else role or evident_role(header, columns) or likely
         if "type" not in columns and self._role is None:
@@ -101,9 +96,8 @@ class SiteTable:
     def _proofs_by_degrees(self) -> Iterator[str]:
         """No latitude is in the thousands, so 7.155 proves the decimal point as 7.1550 does."""
         for key in {"lat", "lon"} & set(self.axes):
-            yield from (
-                f"{c.strip()}0" for c in self._cells(self._columns[key]) if isinstance(c, str)
-            )
+            cells = self._cells(self._columns[key])
+            yield from (f"{cell.strip()}0" for cell in cells if isinstance(cell, str))
 
     def _cells(self, column: int) -> list[Any]:
         return [cell_at(cells, column) for _, cells in self._rows]
@@ -175,9 +169,8 @@ class SiteTable:
         ]
         notes = self._notes + [f"columns not used: {', '.join(unused)}"] * bool(unused)
         if position:
-            notes.append(
-                f"rows above the header in row {self._sheet.rows[position][0]} are skipped"
-            )
+            top = self._sheet.rows[position][0]
+            notes.append(f"rows above the header in row {top} are skipped")
         for note in notes:
             where = ": ".join(filter(None, [str(source), self._sheet.place()]))
             log.warning("%s: %s", where, note)

@@ -22,11 +22,8 @@ def as_tables(instance: Instance) -> dict[str, Table]:
     if losses := list(_losses(instance)):
         raise InputError(f"a table would lose {'; '.join(losses)}. Use .json")
     version = FORMATS[instance.format_version - 1]
-    settings: dict[str, Any] = {
-        "format": version,
-        "name": instance.name,
-        "distance": instance.distance,
-    }
+    settings: dict[str, Any] = {"format": version, "name": instance.name}
+    settings["distance"] = instance.distance
     for part in (instance, instance.vehicle, instance.limits):
         shown = (f for f in fields_of(owner_of(part)) if f.version == 1 or f in given(part))
         settings |= {field.key: getattr(part, field.name) for field in shown}

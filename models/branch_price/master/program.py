@@ -76,7 +76,7 @@ class Master:
 
     def keep_depots(self, live: Flags) -> None:
         self.live, self._solved = live, None
-        self.program.set_bounds(1 + np.arange(len(live)), 1.0 * self.opened, 1.0 * live)
+        self.program.set_bounds(1 + np.arange(len(live)), *np.array([self.opened, live], float))
 
     def add_routes(self, routes: Routes, most: int | None = None) -> Routes:
         """Add the first `most` that are new, and return them."""

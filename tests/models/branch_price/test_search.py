@@ -25,7 +25,7 @@ from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import branch_price
 from lrpbench.models.branch_price import tuning
-from support import SAMPLES
+from support import SAMPLES, warm_up
 
 
 def tight_fleet(seed):
@@ -79,7 +79,7 @@ def test_published_optima(public, name, cost):
 def test_stopped_at_any_moment_it_has_a_solution_and_a_valid_bound(looks, monkeypatch):
     instance, clock = tight_fleet(4), iter(range(10**9))
     optimum = solve(instance, "dp").cost
-    BUILTIN["branch-price"].warm_up()
+    warm_up("branch-price")
     monkeypatch.setattr(Run, "over", property(lambda _: next(clock) >= looks))
     result = solve(instance, "branch-price", settings={"warm_start": False})
     assert result.status in ("feasible", "optimal") and not false_claim(result, optimum)
@@ -122,7 +122,7 @@ def test_the_warm_up_compiles_all_that_a_run_needs():
     modules = pkgutil.walk_packages(branch_price.__path__, f"{branch_price.__name__}.")
     members = (m for found in modules for m in vars(importlib.import_module(found.name)).values())
     entries = {m for m in members if getattr(m, "targetoptions", {}).get("nogil")}
-    BUILTIN["branch-price"].warm_up()
+    warm_up("branch-price")
     assert all(entry.signatures for entry in entries)
     for instance in (*map(tight_fleet, range(4)), *map(hostile_instance, range(10))):
         solve(instance, "branch-price")

@@ -12,7 +12,6 @@ import psutil
 import pytest
 
 from lrpbench.benchmark import solve
-from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import load_instance
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
@@ -22,7 +21,7 @@ from lrpbench.models.depot_indexed.relaxation import Relaxation
 from lrpbench.models.milp import compact
 from lrpbench.models.solvers import adapter
 from lrpbench.models.solvers.answer import Answer
-from support import COSTS, has_ended, launch, wait_for
+from support import COSTS, has_ended, launch, wait_for, warm_up
 
 
 @pytest.fixture
@@ -186,7 +185,7 @@ def test_the_callers_own_use_of_highs_changes_nothing():
 @pytest.mark.parametrize("method", ["milp-tight", "branch-cut"])
 @pytest.mark.parametrize("call", ["run", "addRows"])
 def test_a_refusal_of_highs_is_an_error_not_a_lack_of_cuts(method, call, monkeypatch):
-    BUILTIN[method].warm_up()
+    warm_up(method)
     monkeypatch.setattr(highspy.Highs, call, lambda *_: highspy.HighsStatus.kError)
     result = solve("small-5x10", method)
     assert result.status == "error" and "HiGHS" in result.message
@@ -196,7 +195,7 @@ def test_a_failure_inside_scips_search_is_an_error_with_its_cause(monkeypatch):
     def broken(*_):
         raise ZeroDivisionError("in a callback")
 
-    BUILTIN["branch-cut"].warm_up()
+    warm_up("branch-cut")
     monkeypatch.setattr(callbacks, "routes_and_faults", broken)
     result = solve("small-5x10", "branch-cut", settings={"warm_start": False})
     assert result.status == "error" and "in a callback" in result.message

@@ -96,9 +96,7 @@ class _Table:
         if (costs < 0).any() or (costs[costs > LARGEST_NUMBER] < math.inf).any():
             raise ValueError
         if len(unknown := np.flatnonzero(np.isnan(costs))):
-            costs[unknown] = [
-                EMPTY if is_blank(cell) else math.nan for cell in self._cells(unknown)
-            ]
+            costs[unknown] = [EMPTY if is_blank(c) else math.nan for c in self._cells(unknown)]
         return costs
 
     def _cells(self, rows: Ints) -> list[Any]:

@@ -70,9 +70,8 @@ def header_of(sheet: Sheet) -> Header | None:
             known = [keys.index(key) for key in ("distance", "cost", "time") if key in keys]
             if not known and len(others) != 1:
                 raise InputError(f"{sheet.place(number)}: head the column of distances 'distance'")
-            return Header(
-                position, cells, keys.index("from"), keys.index("to"), (known or others)[0]
-            )
+            ends = keys.index("from"), keys.index("to")
+            return Header(position, cells, *ends, (known or others)[0])
     return None
 
 
@@ -84,10 +83,8 @@ def _ends(sheet: Sheet, rows: Sequence[tuple[int, Sequence[Any]]], column: int) 
             with located(sheet.place(number, column)):
                 texts.append(str(identifier(None if is_blank(cell) else cell, sheet)))
             known[cell] = len(known)
-    return Ends(
-        dict(enumerate(texts)),
-        np.array([known[cell_at(cells, column)] for _, cells in rows], np.int64),
-    )
+    codes = np.array([known[cell_at(cells, column)] for _, cells in rows], np.int64)
+    return Ends(dict(enumerate(texts)), codes)
 
 
 def legs_of(
@@ -152,6 +149,5 @@ def _choice(header: Header) -> list[str]:
 
 def _unit(heading: Any) -> str:
     words = re.findall("[a-z]+", str(heading).lower())
-    return next(
-        (unit for unit, forms in _UNITS.items() if any(re.fullmatch(forms, w) for w in words)), ""
-    )
+    named = (unit for unit, forms in _UNITS.items() if any(re.fullmatch(forms, w) for w in words))
+    return next(named, "")

@@ -42,10 +42,9 @@ def _rows(reply: dict[str, Any], key: str) -> Any:
     if isinstance(table, dict):
         return table.get(key)
     try:
-        rows = [[cell[_CELL_KEYS[key]] for cell in row] for row in table]
+        return [[cell[_CELL_KEYS[key]] for cell in row] for row in table]
     except (KeyError, TypeError):
         return None
-    return rows
 
 
 def _unit(reply: dict[str, Any]) -> str:

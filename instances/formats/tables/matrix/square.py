@@ -72,11 +72,8 @@ def _layout(sheet: Sheet, labels: SiteLabels) -> _Layout:
             above, shift = [_label(sheet, top, header, 0), *above], int(widest > width)
             beside = [_label(sheet, *row, 0) for row in body] if shift else None
             return _Layout(body, range(shift, width + shift), above, beside)
-        if (
-            len(rows) == size >= widest
-            and _are_costs(header)
-            and not _lacks_a_site(header, above, labels)
-        ):
+        unlabelled = len(rows) == size >= widest and _are_costs(header)
+        if unlabelled and not _lacks_a_site(header, above, labels):
             return _Layout(rows, range(size))
         if len(rows) == size == widest - 1 and _are_costs(header[1:]) and not is_blank(header[0]):
             beside = [_label(sheet, *row, 0) for row in rows]
@@ -93,9 +90,8 @@ def _layout(sheet: Sheet, labels: SiteLabels) -> _Layout:
 def _first_position(sheet: Sheet) -> int:
     """A title has few cells, and so has the first row of a lower triangle, but that is a number."""
     for position, (_, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
-        if sum(not is_blank(cell) for cell in cells[1:]) > 1 or (
-            _are_costs(cells) and _is_zero(cells[0])
-        ):
+        filled = sum(not is_blank(cell) for cell in cells[1:])
+        if filled > 1 or (_are_costs(cells) and _is_zero(cells[0])):
             return position
     return 0
 
@@ -144,11 +140,8 @@ def _sites(texts: list[str] | None, labels: SiteLabels, what: str, notes: list[s
 
 def _only_count(texts: list[str], size: int) -> bool:
     """Where the user gave no labels, pandas writes 0, 1, 2 and R writes V1, V2, V3."""
-    counts = [
-        [f"{mark}{k}" for k in range(first, first + size)]
-        for mark, first in (("", 0), ("", 1), ("V", 1), ("X", 1))
-    ]
-    return texts in counts
+    styles = ("", 0), ("", 1), ("V", 1), ("X", 1)
+    return texts in ([f"{mark}{first + k}" for k in range(size)] for mark, first in styles)
 
 
 def _mirrored(legs: Legs, used: Flags, orders: Sequence[list[int]]) -> bool:
