@@ -54,8 +54,8 @@ def _locate(
     i, j = np.nonzero(rank < (m if integer else 6 if opening is None else 25))
     pairs, count = np.arange(len(i)), len(i)
     served = sparse.csr_array((np.ones(count), (i, pairs)), (n, count + m))
-    served = sparse.csr_array((demand[i], (j, pairs)), (m, count))
-    loads = sparse.hstack([served, -sparse.diags_array(capacity)])
+    assigned = sparse.csr_array((demand[i], (j, pairs)), (m, count))
+    loads = sparse.hstack([assigned, -sparse.diags_array(capacity)])
     rows = [optimize.LinearConstraint(served, 1, 1), optimize.LinearConstraint(loads / unit, ub=0)]
     if opening is not None:
         only_if_open = sparse.hstack(

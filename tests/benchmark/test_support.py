@@ -70,5 +70,7 @@ def test_a_proof_that_overlooks_a_cost_is_an_error(method, monkeypatch):
 
 
 def test_so_is_one_whose_own_tables_overlook_it(monkeypatch):
-    monkeypatch.setattr(dynamic_programming, "_arcs", lambda data: 0.99 * data.cost)
+    tables = dynamic_programming._Tables
+    right = tables._single_routes
+    monkeypatch.setattr(tables, "_single_routes", lambda *args: 0.99 * right(*args))
     assert "the proof is of the cost" in solve("fleet-3x12", "dp").message
