@@ -9,11 +9,11 @@ from .reports.maps import plot_solution
 from .solving import export_model, solve
 
 if TYPE_CHECKING:
-    from .analysis.baseline import save_baseline
-    from .analysis.regression import Comparison, assert_no_regression, regress
     from .analysis.results import load_results
     from .experiments.ablation import ablation_experiment
     from .experiments.factorial import Factorial, factorial_experiment, read_factorial
+    from .gate.baseline import save_baseline
+    from .gate.regression import Comparison, assert_no_regression, regress
     from .reports.formats import report, write_plots, write_report
 
 __all__ = [
@@ -40,8 +40,8 @@ __all__ = [
 ]
 _NEED_PANDAS = (
     "analysis.results",
-    "analysis.baseline",
-    "analysis.regression",
+    "gate.baseline",
+    "gate.regression",
     "reports.formats",
     "experiments.ablation",
     "experiments.factorial",

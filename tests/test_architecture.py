@@ -71,7 +71,7 @@ LAYERS = {
         "solving keeping",
         "campaigns",
         "analysis",
-        "reports benchmarking",
+        "gate reports benchmarking",
         "experiments",
         "cli",
     ],

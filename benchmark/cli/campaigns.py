@@ -171,8 +171,8 @@ def regress(
     decimal: o.DecimalMark = None,
 ) -> None:
     """Fail if runs are worse than a baseline's, or missing."""
-    from ..analysis import regression
-    from ..analysis.baseline import save_baseline as save
+    from ..gate import regression
+    from ..gate.baseline import save_baseline as save
 
     if not baseline and not save_baseline:
         raise InputError("give --baseline to compare with, or --save-baseline to make one")

@@ -71,7 +71,7 @@ def ablation_table(found: pd.DataFrame) -> Table:
 
 
 def save_ablation_plot(found: pd.DataFrame, path: Path) -> None:
-    from ..reports.figures import add_legend, colour, new_figure, save_figure
+    from ..reports.drawing.figures import add_legend, colour, new_figure, save_figure
 
     gap = "Gap to the optimum (%)" if set(found["reference_kind"]) == {"optimum"} else "Gap (%)"
     panels = {"Cost saved by ILS (%)": {"gain": 2, "thesis_gain": 4}}

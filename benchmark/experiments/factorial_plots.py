@@ -6,7 +6,7 @@ from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
 
-from ..reports.figures import add_legend, colour, new_figure, save_figure
+from ..reports.drawing.figures import add_legend, colour, new_figure, save_figure
 from .design import Analysis
 
 

@@ -14,7 +14,7 @@ from ..analysis.results import as_results
 from ..analysis.side_by_side import SideBySide, chosen_runs, side_by_side
 from . import sheets, tables
 from .contents import full_tables, page_tables
-from .latex import latex
+from .latex.document import latex
 
 _SUFFIXES = {
     ".txt": "terminal",
@@ -72,8 +72,8 @@ def write_report(
 
 def write_plots(results: pd.DataFrame | PathLike, folder: PathLike) -> None:
     """Write the report's plots, each as PNG and as PDF."""
-    from .figures import save_figure
-    from .plots import report_plots
+    from .drawing.figures import save_figure
+    from .drawing.plots import report_plots
 
     for name, _, figure in report_plots(as_results(results)):
         for suffix in ("png", "pdf"):
@@ -123,8 +123,8 @@ def _renderer(format: str) -> Renderer:
 def _page(results: pd.DataFrame, wide: SideBySide | None) -> str:
     import jinja2
 
-    from .figures import picture
-    from .plots import report_plots
+    from .drawing.figures import picture
+    from .drawing.plots import report_plots
 
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     plots = [

@@ -8,8 +8,8 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from ....instances.formats.files import PathLike
-from ..figures import add_legend, new_figure, save_figure
-from ..fonts import add_fonts
+from ..drawing.figures import add_legend, new_figure, save_figure
+from ..drawing.fonts import add_fonts
 from .scene import Scene, Shape
 
 _MOST_LABELS = 60  # with more depots, the closed ones have none

@@ -7,7 +7,7 @@ import numpy as np
 from ....instances import Instance
 from ....instances.plan import Plan, Record
 from ....instances.problem_data.data import Floats
-from ..figures import colour
+from ..drawing.figures import colour
 from ..tables import amount
 
 _SAFE_COLOURS = 6  # of the figures' own; the seventh is black

@@ -8,7 +8,7 @@ from fontTools.pens.ttGlyphPen import TTGlyphPen
 from matplotlib.image import imread
 from scipy.ndimage import binary_erosion
 
-from lrpbench.benchmark.reports import fonts
+from lrpbench.benchmark.reports.drawing import fonts
 from lrpbench.instances import write_instance
 from support import single_depot
 

@@ -9,10 +9,10 @@ from statistics import fmean
 from ...instances import InputError
 from ...instances.catalog.references import matching
 from ...instances.validation import finite
+from ..analysis.contradictions import IMPLAUSIBLE
+from ..analysis.summaries import FAILED
 from .baseline import GatedRun, Runs, failures_among, runs_of
-from .contradictions import IMPLAUSIBLE
 from .noisy_gate import Findings, compare_samples, rise_percent
-from .summaries import FAILED
 
 Pairs = list[tuple[GatedRun, GatedRun]]
 

@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from ...instances.formats.files import PathLike, write_file
+from ....instances.formats.files import PathLike, write_file
 from .fonts import add_fonts, warn_of_boxes, without_font_warnings
 
 # Okabe and Ito's colours, which people with colour blindness can tell apart.

@@ -4,8 +4,8 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-from .latex_text import escaped
-from .tables import Bold, Table
+from ..tables import Bold, Table
+from .text import escaped
 
 _MOST_ROWS = 42  # which fit one page of the standard classes, at any of their sizes
 _MOST_GROUPED_COLUMNS = 12  # more would have to shrink too far

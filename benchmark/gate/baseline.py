@@ -14,8 +14,8 @@ from ...instances.formats.json_values import require_format
 from ...instances.formats.tables.cells import csv_text
 from ...instances.formats.tables.records import TableRecord, read_records
 from ...instances.solution import STATUSES
-from .results import load_results
-from .summaries import FAILED
+from ..analysis.results import load_results
+from ..analysis.summaries import FAILED
 
 FORMAT = "lrpbench-baseline/1"
 Runs: TypeAlias = pd.DataFrame | PathLike

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from ..analysis.summaries import FAILED
 from .baseline import GatedRun
 from .permutation import Sample, least_p, p_of_rise
-from .summaries import FAILED
 
 Group = tuple[list[GatedRun], list[GatedRun]]  # the old and the new runs on one instance
 

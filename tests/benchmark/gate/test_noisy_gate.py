@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from lrpbench.benchmark import assert_no_regression, regress
-from lrpbench.benchmark.analysis.permutation import Sample, p_of_rise
+from lrpbench.benchmark.gate.permutation import Sample, p_of_rise
 from support import store_of
 
 

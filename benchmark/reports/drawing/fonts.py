@@ -11,7 +11,7 @@ from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.text import Text
 
-from ...instances.errors import log
+from ....instances.errors import log
 
 _MOST_NAMED = 8  # characters in the warning
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ...instances.problem_data.data import Floats
-from ..analysis.summaries import common_instances, per_instance
+from ....instances.problem_data.data import Floats
+from ...analysis.summaries import common_instances, per_instance
 from .figures import add_legend, look, new_figure, use_log_scale
 
 _SHORTEST = 1e-3  # seconds; a log axis cannot show 0

@@ -1,0 +1,1 @@
+"""The cost gate: it holds runs against a baseline."""

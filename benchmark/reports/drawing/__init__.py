@@ -1,0 +1,1 @@
+"""Figures: their style, their fonts, and the plots of a report."""
