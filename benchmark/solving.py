@@ -13,13 +13,14 @@ from ..instances.errors import brief, located
 from ..instances.formats.files import PathLike, require_writable
 from ..instances.problem_data.data import ProblemData
 from ..instances.problem_data.infeasibility import InfeasibleError, plain_infeasibility
+from ..instances.processes.children import processor_seconds
 from ..instances.runtime.run import Outcome, Run, SolverError, overrun
 from ..instances.solution import Status, as_solution
 from ..instances.validation import finite, whole
 from ..models.proof import PRECISION
 from ..models.solvers.answer import SOLVERS
 from .interrupts import first_ctrl_c_calls
-from .methods import BUILTIN, Builtin, Method, Settings, checked_cost
+from .methods import BUILTIN, Method, Settings, checked_cost
 from .progress import live_status
 from .starts import usable_start
 from .user_methods import MethodSpec, find_method
@@ -133,17 +134,31 @@ def execute(
     """The clock restarts once the method is imported and compiled."""
     data = ProblemData.of(instance)
     if not run.start and (reason := plain_infeasibility(data)):
-        return Result(instance.name, method.name, "infeasible", seed=run.seed, message=reason)
+        result = Result(instance.name, method.name, "infeasible", seed=run.seed, message=reason)
+        return replace(result, cpu_seconds=0.0)
     actual = method.resolved(data)
     actual.warm_up(data)
     on_start()
     run = replace(run, sunk_cost=data.rules.sunk_cost).restarted()
+    result = _result_of(instance, actual, settings, run, on_end)
+    if actual is not method and result.status != "error":
+        result = replace(result, message=f"by {actual.name}; {result.message}".removesuffix("; "))
+    return replace(result, method=method.name)
+
+
+def _result_of(
+    instance: Instance, method: Method, settings: Settings, run: Run, on_end: Callable[[], None]
+) -> Result:
+    began, cpu = processor_seconds(own=not method.apart), None
+    gently = partial(first_ctrl_c_calls, run.interrupt.set)
     try:
         # A user's function never looks at the flag, so Ctrl-C must stay an exception for it.
-        gently = partial(first_ctrl_c_calls, run.interrupt.set)
-        with contextlib.nullcontext() if isinstance(actual, Function) else gently():
-            # Fresh data, so that no set-up done for the checks above escapes the clock.
-            outcome = actual.run(ProblemData.of(instance), settings, run)
+        with contextlib.nullcontext() if isinstance(method, Function) else gently():
+            try:
+                # Fresh data, so that no set-up done for earlier checks escapes the clock.
+                outcome = method.run(ProblemData.of(instance), settings, run)
+            finally:
+                cpu = max(0.0, processor_seconds(own=not method.apart) - began)
             on_end()
         with gently():
             result = _certified(instance, method.name, outcome, run)
@@ -152,11 +167,9 @@ def execute(
     except (Exception, SystemExit) as error:
         known = isinstance(error, SolverError | InputError)
         message = str(error) if known else f"{type(error).__name__}: {error}"
-        failed = Result(instance.name, method.name, "error", seed=run.seed, message=message)
-        return replace(failed, seconds=run.elapsed)
-    if isinstance(method, Builtin) and actual is not method:
-        return replace(result, message=f"by {actual.name}; {result.message}".removesuffix("; "))
-    return result
+        result = Result(instance.name, method.name, "error", None, None, run.elapsed, run.seed)
+        result = replace(result, message=message)
+    return replace(result, cpu_seconds=cpu)
 
 
 def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> Result:
@@ -170,6 +183,8 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
         solution = Solution([r for r in outcome.solution.routes if r.customers], cost)
         status = "optimal" if outcome.proven else "feasible"
         bound = cost if outcome.proven else bound and min(bound, cost)
+        # A trace may tell of no cost that the checked solution does not bear out.
+        run.trace[:] = [point for point in run.trace if point[1] >= cost * (1 - PRECISION)]
         if not run.trace or cost < run.trace[-1][1] * (1 - 1e-10):
             run.trace.append((seconds, cost))
     stopped = run.interrupt.is_set() and not outcome.proven
@@ -177,7 +192,9 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
     notes = [outcome.message, "interrupted" * stopped, f"overran by {late:.1f} s" * bool(late)]
     message = "; ".join(filter(None, notes))
     result = Result(instance.name, method, status, solution, bound, seconds, run.seed, message)
-    return replace(result, trace=run.trace, interrupted=stopped)
+    claim = outcome.claim
+    result = replace(result, claimed_bound=claim.bound, claimed_status=claim.status)
+    return replace(result, trace=run.trace, interrupted=stopped, figures=dict(claim.figures))
 
 
 def _require_agreement(instance: Instance, objective: float, cost: float) -> None:

@@ -1,8 +1,8 @@
 """Solutions, and the checked result of a run."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from . import display
@@ -80,7 +80,11 @@ class Solution:
 
 @dataclass(frozen=True)
 class Result:
-    """What one run gave. `trace` holds (seconds, cost) for each improvement."""
+    """What one run gave. `trace` holds (seconds, cost) for each improvement.
+
+    `cpu_seconds` is processor time, with that of child processes. The last three fields are what a
+    user's method says of itself, and are not checked.
+    """
 
     instance: str
     method: str
@@ -92,6 +96,10 @@ class Result:
     message: str = ""
     trace: Sequence[tuple[float, float]] = ()
     interrupted: bool = False
+    cpu_seconds: float | None = None
+    claimed_bound: float | None = None
+    claimed_status: str = ""  # `optimal` or `infeasible`
+    figures: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if self.status not in STATUSES:
@@ -128,6 +136,7 @@ class Result:
 
     def _facts(self) -> dict[str, Any]:
         costs = {"cost": self.cost, "bound": None if self.status == "optimal" else self.bound}
+        costs["claimed bound"] = self.claimed_bound
         return {
             "instance": self.instance,
             "method": self.method,

@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ..user_methods.statements import false_claim
+
 SAME = 1e-6  # costs that differ by a smaller share are equal
 IMPLAUSIBLE = 10  # costs that differ by a larger factor are hardly of one instance
 
@@ -29,7 +31,10 @@ def contradictions(results: pd.DataFrame) -> pd.Series:
         ),
     ):
         found[wrong] = [text.format(**run) for run in results[wrong].to_dict("records")]
-    return found
+    proven = results["known_cost"].where(results["known_kind"] == "optimum")
+    cheapest = np.fmin(results["cost"], proven).groupby(results["fingerprint"]).transform("min")
+    claims = map(false_claim, results["claimed_status"], results["claimed_bound"], cheapest)
+    return found.where(found != "", list(claims))
 
 
 def overruled(results: pd.DataFrame) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from ...instances.formats.files import PathLike
 from ...instances.runtime.run import overrun
 from ...instances.solution import STATUSES
 from ..campaigns.store import reading
+from .anytime import primal_integrals
 from .contradictions import contradictions, overruled
 
 COLUMNS = [
@@ -22,6 +23,7 @@ COLUMNS = [
     *("label", "algorithm", "settings", "solver", "time_limit", "iterations", "version"),
     *("fingerprint", "machine", "software", "finished", "exact", "latest", "routes", "trace"),
     *("best_known", "below_best_known", "overrun_seconds"),
+    *("cpu_seconds", "primal_integral", "claimed_bound", "claimed_status", "figures"),
 ]
 _CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings", "version")
 
@@ -39,7 +41,9 @@ def as_results(results: pd.DataFrame | PathLike) -> pd.DataFrame:
     if not isinstance(results, pd.DataFrame):
         return load_results(results)
     # A DataFrame that an earlier release made lacks the newer columns.
-    newer = {"best_known": np.nan, "below_best_known": False, "overrun_seconds": 0.0}
+    newer: dict[str, Any] = dict.fromkeys(("best_known", "cpu_seconds", "claimed_bound"), np.nan)
+    newer |= {"below_best_known": False, "overrun_seconds": 0.0, "claimed_status": ""}
+    newer |= {"figures": "{}", "primal_integral": primal_integrals}
     return results.assign(**{name: value for name, value in newer.items() if name not in results})
 
 
@@ -51,6 +55,7 @@ def results_from(runs: list[dict[str, Any]], keys: Collection[str] | None = None
         if keys is not None:
             frame = frame[frame["key"].isin(keys)].reset_index(drop=True)
         frame = _with_marks(frame).assign(method=_distinct_labels(frame))
+        frame["primal_integral"] = primal_integrals(frame)
     except (ValueError, TypeError, KeyError, IndexError) as error:
         raise InputError(f"the store is corrupt, and is left as it is: {error}") from None
     # An edited file may keep its name, but its runs must not be averaged with the original's.
@@ -74,6 +79,7 @@ def alerts(results: pd.DataFrame) -> list[str]:
 def _decoded(runs: list[dict[str, Any]]) -> pd.DataFrame:
     frame = pd.DataFrame(runs).rename(columns={"method": "algorithm", "collection": "set"})
     numbers = ["cost", "bound", "known_cost", "time_limit", "seconds"]
+    numbers += ["cpu_seconds", "claimed_bound"]
     frame[numbers] = frame[numbers].astype(float)
     if not frame["status"].isin(STATUSES).all():
         raise ValueError("a run has an unknown status")

@@ -1,4 +1,4 @@
-"""Runs summed up per instance and per set. A failed run is counted, and enters no mean."""
+"""Runs summed up per instance and per set. A failed run enters no mean but the primal integral."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -24,6 +24,7 @@ def per_instance(results: pd.DataFrame) -> pd.DataFrame:
         failed=failed,
         hit=hit,
         seconds=results["seconds"].mask(failed),
+        cpu_seconds=results["cpu_seconds"].mask(failed),
         solved=solved,
         late=results["overrun_seconds"] > 0,
     )
@@ -48,6 +49,11 @@ def per_instance(results: pd.DataFrame) -> pd.DataFrame:
         seconds_to_best=("seconds_to_best", "mean"),
         below_best_known=("below_best_known", "sum"),
         overran=("late", "sum"),
+        cpu_seconds=("cpu_seconds", "mean"),
+        primal_integral=("primal_integral", "mean"),
+        claimed_bound=("claimed_bound", "max"),
+        claimed_status=("claimed_status", lambda claims: _statuses(claims[claims != ""])),
+        best_known=("best_known", "first"),
     )
     return summary.reset_index()
 
@@ -78,6 +84,8 @@ def _set_rows(name: str, summary: pd.DataFrame) -> Iterator[dict[str, Any]]:
             **solved[_AVERAGED].mean(),
             **solved[["hits", "solved"]].sum(),
             **own[["failed", "below_best_known", "overran"]].sum(),
+            "cpu_seconds": solved["cpu_seconds"].mean(),
+            "primal_integral": own["primal_integral"].mean(),
         }
 
 

@@ -16,7 +16,7 @@ from ...instances.validation import printable
 from .campaign import Task
 
 FILE_NAME = "results.sqlite"
-VERSION = 1
+VERSION = 2
 _APPLICATION = 0x4C525042  # "LRPB"
 _SCHEMA = f"""
 BEGIN;
@@ -34,7 +34,20 @@ CREATE TABLE plan (
     position INTEGER PRIMARY KEY, instance TEXT, fingerprint TEXT, label TEXT, seed INTEGER,
     key TEXT, UNIQUE (instance, fingerprint, label, seed));
 PRAGMA application_id = {_APPLICATION};
-PRAGMA user_version = {VERSION};
+PRAGMA user_version = 1;
+COMMIT;
+"""
+_TO_VERSION_2 = """
+BEGIN;
+ALTER TABLE runs ADD COLUMN cpu_seconds REAL;
+ALTER TABLE runs ADD COLUMN claimed_bound REAL;
+ALTER TABLE runs ADD COLUMN claimed_status TEXT DEFAULT '';
+ALTER TABLE runs ADD COLUMN figures TEXT DEFAULT '{}';
+-- How to name each version of a user's method, and the files that it consisted of.
+CREATE TABLE methods (method TEXT, version TEXT, target TEXT, PRIMARY KEY (method, version));
+CREATE TABLE sources (
+    method TEXT, version TEXT, path TEXT, content BLOB, PRIMARY KEY (method, version, path));
+PRAGMA user_version = 2;
 COMMIT;
 """
 _DAMAGED_RUNS = """
@@ -97,6 +110,10 @@ class Store:
             "message": printable(result.message[:1000]),
             "routes": json.dumps(route_records(result.solution)),
             "trace": json.dumps(result.trace),
+            "cpu_seconds": result.cpu_seconds,
+            "claimed_bound": result.claimed_bound,
+            "claimed_status": result.claimed_status,
+            "figures": json.dumps(dict(result.figures)),
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         }
         with self._connection as database:
@@ -131,12 +148,14 @@ def writing(folder: PathLike | None) -> Iterator[Store]:
         connection.execute("PRAGMA page_count").fetchone()
         if folder is None or Path(path).stat().st_size == 0:
             connection.executescript(_SCHEMA)
-        _verify(connection, path)
+        if _version(connection, path) == 1:
+            connection.executescript(_TO_VERSION_2)
         yield Store(connection)
 
 
 @contextlib.contextmanager
 def reading(folder: PathLike) -> Iterator[Store]:
+    """An older store is brought up to date in a copy, so reading changes no file."""
     path = Path(folder) if Path(folder).is_file() else Path(folder, FILE_NAME)
     if not path.is_file():
         raise InputError(f"{folder}: there is no result store; `lrpbench bench --out` makes one")
@@ -145,24 +164,29 @@ def reading(folder: PathLike) -> Iterator[Store]:
     with (
         _explained(folder),
         contextlib.closing(sqlite3.connect(address, timeout=60, uri=True)) as connection,
+        contextlib.closing(sqlite3.connect(":memory:")) as copy,
     ):
-        _verify(connection, path)
-        yield Store(connection)
+        if old := _version(connection, path) == 1:
+            connection.backup(copy)
+            copy.executescript(_TO_VERSION_2)
+        yield Store(copy if old else connection)
 
 
-def _verify(connection: sqlite3.Connection, path: object) -> None:
+def _version(connection: sqlite3.Connection, path: object) -> int:
+    """Of a store that is whole."""
     application, version, health = (
         connection.execute(f"PRAGMA {name}").fetchone()[0]
         for name in ("application_id", "user_version", "quick_check(1)")
     )
     if application != _APPLICATION:
         raise InputError(f"{path}: this is not a result store of lrpbench, and is left as it is")
-    if version != VERSION:
+    if not 1 <= version <= VERSION:
         raise InputError(f"{path}: the store has version {version}; a newer lrpbench may read it")
     if health != "ok":
         raise sqlite3.DatabaseError(" ".join(health.split()))
     for (key,) in connection.execute(_DAMAGED_RUNS):
         raise sqlite3.DatabaseError(f"run {key} cannot be read")
+    return int(version)
 
 
 @contextlib.contextmanager

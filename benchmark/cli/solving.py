@@ -1,5 +1,6 @@
 """`solve` and `check`."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from ... import instances
 from ...instances import (
     InputError,
     Instance,
+    Reference,
     Result,
     Verdict,
     known_cost,
@@ -23,6 +25,7 @@ from ...instances.runtime.run import Run
 from .. import solving
 from ..interrupts import shield
 from ..reports.tables import amount, number
+from ..user_methods.statements import false_claim
 from . import options as o
 from .console import output_kept_clean
 from .options import argument, option
@@ -137,11 +140,13 @@ def _described(instance: Instance, result: Result) -> Iterator[str]:
     bound = result.bound if result.status != "optimal" else None
     for label, cost, kind in (
         ("bound", bound, "lower bound"),
+        ("claimed", result.claimed_bound, "the method's own bound, not checked"),
         ("reference", known and known.cost, known and known.kind),
     ):
         if cost:
             gap = f"; gap {number(100 * (result.cost / cost - 1))} %" if result.cost else ""
             yield f"{label:<9} {amount(cost)} ({kind}{gap})"
+    yield from _claims(result, known)
     if known and result.cost is not None and beats(result.cost, known.cost):
         yield "new best  this cost is below the best-known one"
     routes = result.solution.routes if result.solution else ()
@@ -150,3 +155,14 @@ def _described(instance: Instance, result: Result) -> Iterator[str]:
         yield f"route     {depots[route.depot]}: {', '.join(route.customers)}"
     if len(routes) > _MOST_ROUTES_SHOWN:
         yield f"and {len(routes) - _MOST_ROUTES_SHOWN} more routes, which --json and --out give"
+
+
+def _claims(result: Result, known: Reference | None) -> Iterator[str]:
+    if result.claimed_status:
+        yield f"claimed   {result.claimed_status} (not checked)"
+    if result.figures:
+        yield "figures   " + ", ".join(f"{k} {value:.10g}" for k, value in result.figures.items())
+    costs = result.cost, known.cost if known and known.kind == "optimum" else None
+    cheapest = min((cost for cost in costs if cost is not None), default=math.nan)
+    if alert := false_claim(result.claimed_status, result.claimed_bound, cheapest):
+        yield f"ALERT     {result.method} {alert}"

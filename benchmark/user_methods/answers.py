@@ -6,11 +6,12 @@ Halfway through the grace a method is interrupted, and at its end it is killed.
 import contextlib
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...instances import InputError, Instance, Solution, check
-from ...instances.runtime.run import Outcome, Run, SolverError
+from ...instances.runtime.run import Claim, Outcome, Run, SolverError
 from ..methods import checked_cost
+from .statements import Statement, joined
 
 _LEAST_GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2
 # Of the reports within this factor of time only the last is checked, since checks are slow.
@@ -34,20 +35,23 @@ class Ending:
     """`stopped` says that the method was interrupted or killed before it gave its answer."""
 
     seconds: float
-    answer: Solution | None = None
+    answer: Statement = field(default_factory=Statement)
     stopped: bool = False
 
 
 class Answers:
-    """The solutions that a method reports as it goes. They are checked off its clock."""
+    """What a method reports as it goes. Its solutions are checked off its clock."""
 
     def __init__(self, instance: Instance, run: Run) -> None:
         self._instance, self._run = instance, run
         self._waiting: dict[int, tuple[float, Solution]] = {}
         self._best: Solution | None = None
-        self._violation = ""
+        self._violation, self._claim, self._doubt = "", Claim(), ""
+        self._called_optimal: Solution | None = None
 
-    def add(self, seconds: float, solution: Solution | None) -> None:
+    def add(self, seconds: float, statement: Statement) -> None:
+        self._note_claim(seconds, statement)
+        solution = statement.solution
         if solution is None or not solution.routes or seconds > deadline(self._run):
             return
         moment = int(math.log(max(1, seconds / _FIRST_MOMENT_SECONDS), _MOMENT))
@@ -69,10 +73,11 @@ class Answers:
 
     def outcome(self, ending: Ending, kind: str) -> Outcome:
         self._check_waiting()
-        best, answer, run = self._best, ending.answer, self._run
+        self._note_claim(ending.seconds, ending.answer)
+        best, answer, run = self._best, ending.answer.solution, self._run
         notes = [f"a reported solution fails the check: {self._violation}"] * bool(self._violation)
         if ending.stopped and not run.interrupt.is_set():
-            if best is None:
+            if best is None and self._claim.bound is None:
                 raise SolverError(
                     "; ".join([f"the {kind} overran its time limit and was killed", *notes])
                 )
@@ -81,7 +86,24 @@ class Answers:
             best = answer
         elif best is None:
             notes.insert(0, f"the {kind} returned no solution")
-        return Outcome(best, message="; ".join(notes), seconds=ending.seconds)
+        message, claim = "; ".join(filter(None, [*notes, self._doubt])), self._final_claim(best)
+        return Outcome(best, message=message, seconds=ending.seconds, claim=claim)
+
+    def _note_claim(self, seconds: float, statement: Statement) -> None:
+        if seconds > deadline(self._run):
+            return
+        self._claim = joined(self._claim, statement.claim)
+        self._doubt = self._doubt or statement.doubt
+        if statement.claim.status == "optimal":
+            self._called_optimal = statement.solution
+
+    def _final_claim(self, best: Solution | None) -> Claim:
+        """To call a solution optimal is to claim its cost as a bound."""
+        solution = self._called_optimal or best
+        if self._claim.status != "optimal" or solution is None:
+            return self._claim
+        verdict = check(self._instance, solution)
+        return joined(self._claim, Claim(verdict.cost if verdict.ok else None))
 
     def _prevails(self, answer: Solution, best: Solution, seconds: float) -> bool:
         """A broken answer is the method's error, and must show."""

@@ -16,14 +16,14 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import IO, Any
 
-from ...instances import Solution
 from ...instances.processes.children import cause_of_death, die_with_parent, kill_family
 from ...instances.runtime.run import Run, SolverError
 from .answers import Answers, Ending, deadline, interruption
 from .crashes import place_in_dump
+from .statements import Statement
 
-Report = Callable[[Solution | None], None]
-Call = Callable[[Report], Solution | None]
+Report = Callable[[Statement], None]
+Call = Callable[[Report], Statement]
 CAN_FORK = hasattr(os, "fork")
 _POLL_SECONDS = 0.02
 _DYING_SECONDS = 10  # from closing its pipe to having an exit status, on a busy machine
@@ -92,7 +92,7 @@ def _in_copy(call: Call, sender: Connection, dump: IO[str], run: Run) -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)
     faulthandler.enable(dump, all_threads=False)
     try:
-        ending: tuple[str, Any] = "answer", call(lambda solution: send("report", solution))
+        ending: tuple[str, Any] = "answer", call(lambda statement: send("report", statement))
     except SolverError as error:
         ending = "crash", str(error)
     except KeyboardInterrupt:

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ...instances import InputError, Solution
+from ...instances import InputError
 from ...instances.errors import brief
 from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Outcome, Run, SolverError
@@ -22,14 +22,17 @@ from .apart import Call, Report, call_apart
 from .crashes import described
 from .offers import RUN_OPTIONS, cost_matrix, storable
 from .sources import function_files
+from .statements import Statement, statement_of
 
-_ON_REQUEST = ("cost_matrix", "on_improvement")  # `**options` alone does not ask for these
+_ON_REQUEST = (
+    "cost_matrix",
+    "on_improvement",
+    "on_bound",
+)  # `**options` alone does not ask for these
 
 
 class Function(Method):
     """Called with the instance, and with each limit and setting that it has a parameter for."""
-
-    apart = False  # each run is made in a process of its own
 
     def __init__(self, name: str, function: Callable[..., Any]) -> None:
         self.name, self.function = name, function
@@ -77,20 +80,22 @@ class Function(Method):
             raise KeyboardInterrupt
         return outcome
 
-    def _call(
-        self, data: ProblemData, settings: Settings, run: Run, report: Report
-    ) -> Solution | None:
+    def _call(self, data: ProblemData, settings: Settings, run: Run, report: Report) -> Statement:
         given = self._run_options(run)
         if "cost_matrix" in self._names:
             given["cost_matrix"] = cost_matrix(data)
         if "on_improvement" in self._names:
-            given["on_improvement"] = lambda found: report(_solution(found, "reported"))
+            given["on_improvement"] = lambda found: report(statement_of(found, "reported"))
+        if "on_bound" in self._names:
+            given["on_bound"] = lambda bound, **figures: report(
+                statement_of({"bound": bound, "figures": figures}, "reported")
+            )
         try:
             with seeded(run.seed):
                 answer = self.function(data.instance, **(given | dict(settings)))
         except (Exception, SystemExit) as error:  # whatever the user's code raises
             raise SolverError(described(error)) from None
-        return _solution(answer, "returned")
+        return statement_of(answer, "returned")
 
     def _run_options(self, run: Run) -> dict[str, Any]:
         offered = {name: getattr(run, name) for name in RUN_OPTIONS if self.accepts(name)}
@@ -126,20 +131,8 @@ def seeded(seed: int) -> Iterator[None]:
 
 def _call_here(call: Call, answers: Answers, run: Run) -> Ending:
     try:
-        answer = call(lambda solution: answers.add(run.elapsed, solution))
+        answer = call(lambda statement: answers.add(run.elapsed, statement))
     except KeyboardInterrupt:
         run.interrupt.set()
         return Ending(run.elapsed, stopped=True)
     return Ending(run.elapsed, answer)
-
-
-def _solution(answer: Any, how: str) -> Solution | None:
-    answer = getattr(answer, "solution", answer)
-    if answer is None:
-        return None
-    if not isinstance(answer, Solution | list | tuple):
-        raise SolverError(f"the method {how} {brief(answer)}, not a Solution")
-    try:
-        return Solution(answer.routes if isinstance(answer, Solution) else answer)
-    except InputError as error:
-        raise SolverError(str(error)) from None

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ...instances import InputError, Instance, Solution, read_solution, write_instance
+from ...instances import InputError, Instance, write_instance
 from ...instances.errors import brief
 from ...instances.problem_data.data import ProblemData
 from ...instances.processes.programs import Exit, run_program
@@ -23,12 +23,15 @@ from ..methods import Method, Settings
 from .answers import Answers, Ending, grace, interruption
 from .offers import RUN_OPTIONS, cost_matrix, storable
 from .sources import helper_files
+from .statements import read_statement
 
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
 class Program(Method):
     """Started without a shell. Lacking placeholders, it gets the two files as last arguments."""
+
+    apart = True
 
     def __init__(self, words: Sequence[str]) -> None:
         if (
@@ -94,8 +97,7 @@ class Program(Method):
 
 def _ending(ended: Exit, solution: Path, run: Run) -> Ending:
     if ended.status == 0 and solution.exists():
-        routes = read_solution(solution).routes
-        return Ending(ended.seconds, Solution(routes) if routes else None)
+        return Ending(ended.seconds, read_statement(solution))
     if ended.status is None or ended.seconds >= interruption(run) or run.interrupt.is_set():
         return Ending(ended.seconds, stopped=True)
     fault = f"ended with exit status {ended.status}" if ended.status else "wrote no solution file"
@@ -124,4 +126,4 @@ class _Watch:
             state = (status.st_mtime_ns, status.st_size, status.st_ino)
             if state != self._seen:
                 self._seen = state
-                self._answers.add(seconds, Solution(read_solution(self._path).routes))
+                self._answers.add(seconds, read_statement(self._path))

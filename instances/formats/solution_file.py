@@ -76,5 +76,9 @@ def solution_text(answer: Solution | Result) -> str:
             "message": answer.message,
             "routes": route_records(answer.solution),
             "trace": [[round(seconds, 4), plain(cost)] for seconds, cost in answer.trace],
+            "cpu_seconds": answer.cpu_seconds and round(answer.cpu_seconds, 4),
+            "claimed_bound": answer.claimed_bound,
+            "claimed_status": answer.claimed_status,
+            "figures": dict(answer.figures),
         }
     )

@@ -6,7 +6,9 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import psutil
@@ -50,11 +52,41 @@ def child(command: Sequence[str], **options: Any) -> Iterator[subprocess.Popen[b
 
 def kill_family(pid: int, alive: bool) -> None:
     """Kill a process that leads a group, and all that it has started."""
+    _signal_group(pid, "SIGSTOP")  # so that none is both counted here and waited for
+    leader, others = [], set(filter(partial(_is_in_group, pid), psutil.process_iter()))
     with contextlib.suppress(psutil.Error):
         leader = [psutil.Process(pid)] if alive else []
-        for member in (*(c for one in leader for c in one.children(recursive=True)), *leader):
-            with contextlib.suppress(psutil.Error):
-                member.kill()
+        others.update(*(one.children(recursive=True) for one in leader))
+    for member in (*leader, *others):
+        with contextlib.suppress(psutil.Error):
+            _Unwaited.seconds += sum(member.cpu_times()[:4]) * (member.pid != pid)
+            member.kill()
+    _signal_group(pid, "SIGKILL")
+
+
+def processor_seconds(own: bool) -> float:
+    """Of all child processes that have ended, and with `own` of this process too."""
+    children = _Unwaited.seconds
+    if os.name == "posix":
+        import resource
+
+        children += sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    return children + time.process_time() * own
+
+
+class _Unwaited:
+    """The system adds a process's time to its parent's only if that waits for it."""
+
+    seconds = 0.0
+
+
+def _is_in_group(leader: int, process: psutil.Process) -> bool:
+    with contextlib.suppress(OSError):
+        return os.name == "posix" and process.pid != leader == os.getpgid(process.pid)
+    return False
+
+
+def _signal_group(leader: int, name: str) -> None:
     if os.name == "posix":
         with contextlib.suppress(OSError):
-            os.killpg(pid, signal.SIGKILL)
+            os.killpg(leader, getattr(signal, name))

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from ..solution import Solution
@@ -19,6 +19,15 @@ def overrun(seconds: float, limit: float | None) -> float:
 
 
 @dataclass(frozen=True)
+class Claim:
+    """What a user's method says of its own search. Nobody can check it, so nothing rests on it."""
+
+    bound: float | None = None
+    status: str = ""  # `optimal` or `infeasible`
+    figures: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Outcome:
     """A method's unchecked claim.
 
@@ -31,6 +40,7 @@ class Outcome:
     message: str = ""
     seconds: float | None = None  # the method's own time, where checks followed it
     objective: float = math.nan  # the optimum that is proven, by the method's own reckoning
+    claim: Claim = field(default_factory=Claim)
 
 
 class SolverError(RuntimeError):
