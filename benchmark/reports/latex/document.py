@@ -1,64 +1,90 @@
-"""Tables as a LaTeX file that compiles alone, and can also be read into a paper with \\input."""
+"""Tables in LaTeX: as a file that compiles alone and can be read into a paper, or as floats."""
 
 import itertools
-import math
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..tables import Bold, Table
+from .pieces import COLUMN_WIDTH, lines_of, pieces_of
 from .text import escaped
 
-_MOST_ROWS = 42  # which fit one page of the standard classes, at any of their sizes
-_MOST_GROUPED_COLUMNS = 12  # more would have to shrink too far
+_MOST_WAITING = 12  # floats; LaTeX gives up if too many wait for a page
+_MACROS = r"""% Needs \usepackage{booktabs,graphicx}.
+% \lrpfit sets a table at 8 points if it fits, else at 7, and else turns it.
+\providecommand{\lrpchar}[2]{\ifdefined\Umathcode#2\else{[}U+#1{]}\fi}
+\providecommand{\lrpfit}[1]{{\setlength{\tabcolsep}{3pt}\sbox0{\fontsize{8}{9.5}\selectfont#1}%
+\ifdim\wd0>\linewidth\sbox0{\fontsize{7}{8}\selectfont#1}\fi
+\ifdim\wd0>\linewidth\ifdefined\rotatebox\sbox0{\rotatebox{90}{\usebox0}}\fi\fi
+\par\smallskip\noindent\makebox[\linewidth]{\usebox0}\par}}
+\providecommand{\lrpnotes}[1]{{\smallskip\noindent\fontsize{7}{8}\selectfont\sloppy#1\par}}"""
 # The commands that make a document are spelt indirectly, or editors take this for the main file.
-_OPENING = r"""% Needs \usepackage{booktabs}, and \usepackage{graphicx} to shrink a wide table.
-% Compile this file alone, or read it into a document with \input.
+_OPENING = r"""% Compile this file alone, or read it into a document with \input.
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\lrpend{}\else
 \csname documentclass\endcsname{article}
 \RequirePackage{booktabs,graphicx}\RequirePackage[margin=2cm]{geometry}
 \def\lrpbody{document}\expandafter\begin\expandafter{\lrpbody}
 \def\lrpend{\expandafter\end\expandafter{\lrpbody}}\fi
-\providecommand{\lrpchar}[2]{\ifdefined\Umathcode#2\else{[}U+#1{]}\fi}
 \providecommand{\lrpcaption}[1]{\expandafter\def\csname @captype\endcsname{table}\caption{#1}}
-\providecommand{\lrpfit}[1]{\sbox0{\scriptsize\setlength{\tabcolsep}{3pt}#1}%
-\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi
-\makebox[\linewidth]{\usebox0}}"""
+\providecommand{\lrppiece}[1]{\ifdim\columnwidth<\textwidth\begin{table*}[tp]#1\end{table*}\else
+\par\medskip\noindent\begin{minipage}{\linewidth}#1\end{minipage}\par\fi}
+\providecommand{\lrpflush}{\ifdim\columnwidth<\textwidth\clearpage\fi}"""
 
 
 def latex(tables: Sequence[Table]) -> str:
-    return "\n\n".join([_OPENING, *map(_table, tables), r"\lrpend"]) + "\n"
+    """In one column the pieces do not float, so any number of them keeps its order."""
+    parts = _in_batches((part for table in tables for part in _in_place(table)), r"\lrpflush")
+    return "\n\n".join([_OPENING, _MACROS, *parts, r"\lrpend"]) + "\n"
 
 
-def _table(table: Table) -> str:
-    """In pieces that each fit a page. They do not float, so any number of them keeps its order."""
-    title, notes = escaped(table.title), " ".join(map(escaped, table.notes))
+def floats(tables: Sequence[Table]) -> str:
+    labels = Counter[str]()
+    parts = (part for table in tables for part in _floating(table, labels))
+    return "\n\n".join([_MACROS, *_in_batches(parts, r"\clearpage")]) + "\n"
+
+
+def _in_batches(parts: Iterator[str], flush: str) -> Iterator[str]:
+    for number, part in enumerate(parts):
+        yield from [flush] * (number > 0 and number % _MOST_WAITING == 0)
+        yield part
+
+
+def _in_place(table: Table) -> Iterator[str]:
+    title = escaped(table.title)
+    for number, (body, _) in enumerate(_bodies(table)):
+        caption = (
+            rf"{{\centering {title} (continued)\par}}" if number else rf"\lrpcaption{{{title}}}"
+        )
+        yield "\n".join([r"\lrppiece{%", caption, body + "}"])
+    yield from _paragraph(table)
+
+
+def _floating(table: Table, labels: Counter[str]) -> Iterator[str]:
+    name = "-".join(re.findall("[a-z0-9]+", table.title.lower()))[:40].strip("-")
+    for number, (body, width) in enumerate(_bodies(table)):
+        labels[name] += 1
+        kind = "table" if width <= COLUMN_WIDTH else "table*"
+        caption = rf"\caption{{{escaped(table.title)}{' (continued)' * bool(number)}}}"
+        label = rf"\label{{tab:{name}{f':{labels[name]}' * (labels[name] > 1)}}}"
+        yield "\n".join([rf"\begin{{{kind}}}[tp]", caption, label, body, rf"\end{{{kind}}}"])
+    yield from _paragraph(table)
+
+
+def _paragraph(table: Table) -> Iterator[str]:
+    """For a table that is only its notes."""
     if not table.rows:
-        return rf"{{\sloppy\paragraph{{{title}}} {notes}\par}}"
-    pieces: list[str] = []
-    for columns, rows in itertools.product(_column_blocks(table), _row_blocks(len(table.rows))):
-        caption = rf"\centering {title} (continued)" if pieces else rf"\lrpcaption{{{title}}}"
-        lines = [r"\par\medskip\noindent\begin{minipage}{\linewidth}", caption + r"\par\smallskip"]
-        lines += [r"\lrpfit{%", *_tabular(table, columns, rows), r"\end{minipage}\par"]
-        pieces.append("\n".join(lines))
-    return "\n".join([*pieces, rf"\smallskip{{\noindent\scriptsize\sloppy {notes}\par}}\medskip"])
+        notes = " ".join(map(escaped, table.notes))
+        yield rf"{{\sloppy\paragraph{{{escaped(table.title)}}} {notes}\par}}"
 
 
-def _row_blocks(count: int) -> Iterator[range]:
-    size = math.ceil(count / math.ceil(count / _MOST_ROWS))
-    return (range(first, min(count, first + size)) for first in range(0, count, size))
-
-
-def _column_blocks(table: Table) -> list[list[int]]:
-    """Each block repeats the first group, which says what a row is."""
-    if not table.groups:
-        return [list(range(len(table.header)))]
-    edges = [0, *itertools.accumulate(span for _, span in table.groups)]
-    first, *groups = (list(range(*pair)) for pair in itertools.pairwise(edges))
-    blocks: list[list[int]] = [[]]
-    for group in groups:
-        if len(blocks[-1]) + len(group) > _MOST_GROUPED_COLUMNS:
-            blocks.append([])
-        blocks[-1] += group
-    return [first + block for block in blocks]
+def _bodies(table: Table) -> Iterator[tuple[str, float]]:
+    """Each piece with its width. The notes follow the last."""
+    pieces = pieces_of(table) if table.rows else []
+    for piece in pieces:
+        lines = [r"\lrpfit{%", *_tabular(table, piece.columns, piece.rows)]
+        if table.notes and piece is pieces[-1]:
+            lines.append(rf"\lrpnotes{{{' '.join(map(escaped, table.notes))}}}")
+        yield "\n".join(lines), piece.width
 
 
 def _tabular(table: Table, columns: list[int], rows: range) -> Iterator[str]:
@@ -81,10 +107,12 @@ def _group_lines(names: list[str]) -> Iterator[str]:
     cells, rules, last = [], [], 0
     for name, members in itertools.groupby(names):
         first, last = last + 1, last + len(list(members))
-        cells.append(rf"\multicolumn{{{last - first + 1}}}{{c}}{{{escaped(name)}}}")
+        cells.append(rf"\multicolumn{{{last - first + 1}}}{{c}}{{{_cell(name)}}}")
         rules += [rf"\cmidrule(lr){{{first}-{last}}}"] * bool(name)
     yield from (" & ".join(cells) + r" \\", "".join(rules))
 
 
 def _cell(text: str) -> str:
-    return rf"\textbf{{{escaped(text)}}}" if isinstance(text, Bold) else escaped(text)
+    lines = list(map(escaped, lines_of(text)))
+    body = lines[0] if len(lines) == 1 else r"\shortstack[l]{" + r"\\".join(lines) + "}"
+    return rf"\textbf{{{body}}}" if isinstance(text, Bold) else body
