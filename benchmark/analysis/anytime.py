@@ -9,6 +9,7 @@ import pandas as pd
 from ...instances.catalog.known_costs import reaches
 from ...instances.problem_data.data import Floats
 from .contradictions import SAME
+from .summaries import solvable
 
 SHORTEST = 1e-3  # seconds; a log axis cannot show 0
 _CAP = 1.1  # times the reference, as in the twelfth DIMACS challenge
@@ -24,14 +25,14 @@ def convergence(results: pd.DataFrame) -> pd.DataFrame:
     """Each method's mean gap over time. It ends at the tables' mean, over the same runs."""
     columns = ["method", "seconds", "gap_percent", "runs", "failed_runs"]
     rows = (
-        row for _, own in _solvable(results).groupby("method", sort=False) for row in _curve(own)
+        row for _, own in solvable(results).groupby("method", sort=False) for row in _curve(own)
     )
     return pd.DataFrame(rows, columns=columns)
 
 
 def time_to_target(results: pd.DataFrame, gaps: Sequence[float]) -> pd.DataFrame:
     """The share of each method's runs, failed ones included, that had reached a gap by a time."""
-    rows, runs = [], _solvable(results)
+    rows, runs = [], solvable(results)
     end = max(SHORTEST, runs["seconds"].max(), runs["seconds_to_best"].max())
     for gap in gaps:
         for method, own in runs.groupby("method", sort=False):
@@ -40,12 +41,6 @@ def time_to_target(results: pd.DataFrame, gaps: Sequence[float]) -> pd.DataFrame
             shares = np.searchsorted(reached, times, side="right") / len(own)
             rows += [(method, gap, *point) for point in zip(times, shares, strict=True)]
     return pd.DataFrame(rows, columns=["method", "gap_percent", "seconds", "share"])
-
-
-def _solvable(results: pd.DataFrame) -> pd.DataFrame:
-    """Where there is no solution, it is no failure to find none."""
-    infeasible = results.loc[results["status"] == "infeasible", "instance"]
-    return results[~results["instance"].isin(infeasible)]
 
 
 def _steps(run: Any) -> tuple[Floats, Floats]:

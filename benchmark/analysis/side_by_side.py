@@ -13,6 +13,8 @@ from .results import gap_percent
 from .summaries import per_instance
 
 REPORTED = " (reported)"
+_ONLY_OF_RUNS = ["status", "spread", "bound", "claimed_bound", "claimed_status"]
+_ONLY_OF_RUNS += ["cpu_seconds", "primal_integral"]
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,10 @@ def _figures(rows: pd.DataFrame, instances: pd.DataFrame) -> pd.DataFrame:
     own = rows.set_index("instance").reindex(instances.index)
     for mark in ("proven", "failed", "overran", "below_best_known", "reported"):
         own[mark] = own[mark].astype(float) > 0 if mark in own else False
+    own = own.reindex(columns=own.columns.union(_ONLY_OF_RUNS, sort=False))
+    own["bound_claimed"] = own["bound"].isna() & own["claimed_bound"].notna()
+    own["bound"] = own["bound"].fillna(own["claimed_bound"])
+    own["best_gap"] = gap_percent(own["best"], instances["best_known"])
     own["gap"] = gap_percent(own["mean"].fillna(own["best"]), instances["best_known"])
     own["reached"] = _reaching(own["best"].fillna(own["mean"]), instances["best_known"])
     return own

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...instances.catalog.known_costs import reaches
@@ -58,11 +59,31 @@ def per_instance(results: pd.DataFrame) -> pd.DataFrame:
     return summary.reset_index()
 
 
-def common_instances(summary: pd.DataFrame) -> pd.DataFrame:
-    """The rows of those instances on which every method has a gap, but for methods with none."""
-    solved = summary.dropna(subset="gap")
-    methods = solved.groupby("instance")["method"].transform("size")
-    return solved[methods == solved["method"].nunique()]
+def solvable(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of runs or of their summary. Where there is no solution, it is no failure to find none."""
+    infeasible = rows.loc[rows["status"].str.contains("infeasible"), "instance"]
+    return rows[~rows["instance"].isin(infeasible)]
+
+
+def performance_profiles(summary: pd.DataFrame) -> pd.DataFrame:
+    """The share of all instances on which a method's mean is within a gap of the best method's.
+
+    A failed run, or an instance that was not run, is an infinite gap (Dolan and Moré, 2002).
+    """
+    rows = solvable(summary)
+    costs = rows["mean"].where(rows["failed"] == 0)
+    lowest = costs.groupby(rows["instance"]).transform("min")
+    behind = (100 * (costs / lowest - 1)).mask(costs == lowest, 0).round(6).fillna(np.inf)
+    end, count = (
+        max(0.1, 1.05 * max(behind[behind < np.inf], default=0)),
+        rows["instance"].nunique(),
+    )
+    points = []
+    for method, own in behind.groupby(rows["method"], sort=False):
+        gaps = np.unique(np.r_[0, own[own < np.inf], end])
+        shares = np.searchsorted(np.sort(own), gaps, side="right") / count
+        points += [(method, *point) for point in zip(gaps, shares, strict=True)]
+    return pd.DataFrame(points, columns=["method", "gap_percent", "share"])
 
 
 def per_set(summary: pd.DataFrame) -> pd.DataFrame:

@@ -115,7 +115,7 @@ def report(
     ] = None,
     out: Annotated[Path | None, option("Write the report here.", metavar="FILE")] = None,
     plots: Annotated[
-        Path | None, option("Also write the plots here, as PNG and PDF.", metavar="DIR")
+        Path | None, option("Also write the plots here, with their data.", metavar="DIR")
     ] = None,
     layout: Annotated[
         str | None,
@@ -128,6 +128,23 @@ def report(
         Path | None, option("Other papers' figures, for the wide table.", metavar="FILE")
     ] = None,
     decimal: o.DecimalMark = None,
+    columns: Annotated[
+        list[str] | None,
+        option(
+            "Any of best, mean, sd, gap, best-gap, bound, time, cpu and primal-integral.",
+            metavar="A,B",
+        ),
+    ] = None,
+    control: Annotated[
+        str | None, option("Compare each method with this one.", metavar="METHOD")
+    ] = None,
+    tables_only: Annotated[
+        bool, option("Leave out all else; in LaTeX, give floats for a paper.", "--tables-only")
+    ] = False,
+    target_gap: Annotated[
+        list[float] | None,
+        option("For the plot of the time to a target.  [default: 0, 1 and 5]", metavar="PERCENT"),
+    ] = None,
 ) -> None:
     """Make tables, tests and plots from stored runs."""
     from ..analysis.results import load_results
@@ -138,19 +155,17 @@ def report(
     results = load_results(folder)
     stored = {*results["method"], *results["label"]}
     names = o.labels(methods or [], stored)
-    choices: Flags = {
-        "layout": layout,
-        "methods": names,
-        "literature": literature,
-        "decimal": decimal,
-    }
+    choices: Flags = {"layout": layout, "methods": names, "literature": literature}
+    choices |= {"decimal": decimal, "columns": columns or (), "control": control}
+    choices |= {"tables_only": tables_only}
     if out:
         formats.write_report(results, out, format, **choices)
     else:
         typer.echo(formats.report(results, format or "terminal", **choices), nl=False)
     if plots:
         own = [name for name in names if name in stored]
-        formats.write_plots(chosen_runs(results, own) if own else results, plots)
+        shown = chosen_runs(results, own) if own else results
+        formats.write_plots(shown, plots, target_gaps=target_gap or ())
     _sound_alerts(results)
 
 

@@ -9,12 +9,11 @@ import pandas as pd
 from ...instances import InputError
 from ...instances.errors import brief
 from ...instances.formats.files import PathLike, write_file
-from ..analysis.literature import read_literature
 from ..analysis.results import as_results
-from ..analysis.side_by_side import SideBySide, chosen_runs, side_by_side
 from . import sheets, tables
 from .contents import full_tables, page_tables
-from .latex.document import latex
+from .latex.document import floats, latex
+from .subject import TARGET_GAPS, Subject, checked_gaps, subject_of
 
 _SUFFIXES = {
     ".txt": "terminal",
@@ -24,7 +23,7 @@ _SUFFIXES = {
     ".xlsx": "xlsx",
     ".html": "html",
 }
-Renderer = Callable[[pd.DataFrame, SideBySide | None], str | bytes]
+Renderer = Callable[[Subject], str | bytes]
 
 
 def report(
@@ -35,14 +34,21 @@ def report(
     methods: Sequence[str] = (),
     literature: PathLike | None = None,
     decimal: str | None = None,
+    columns: Sequence[str] = (),
+    control: str | None = None,
+    tables_only: bool = False,
 ) -> str:
     """A store's folder, or a DataFrame of results, as terminal, markdown, latex, csv or html.
 
     The layout `long` has a row for each instance and method, and `wide` one for each instance.
     `methods` picks and orders them. `literature` is a table of other papers' figures, with the
     decimal mark `decimal` where its numbers leave that open; it makes the layout wide.
+
+    `columns` picks the figures, and each method is tested against `control`. `tables_only` leaves
+    out all else, and in LaTeX makes each table a float for a paper.
     """
-    content = _renderer(format)(*_subject(results, layout, methods, literature, decimal))
+    choices = layout, methods, literature, decimal, columns, control, tables_only
+    content = _renderer(format)(subject_of(results, *choices))
     if isinstance(content, bytes):
         raise InputError("an xlsx report needs a file to be written to")
     return content
@@ -57,6 +63,9 @@ def write_report(
     methods: Sequence[str] = (),
     literature: PathLike | None = None,
     decimal: str | None = None,
+    columns: Sequence[str] = (),
+    control: str | None = None,
+    tables_only: bool = False,
 ) -> None:
     """Write any format of `report`, or xlsx. The file's name says which, unless `format` does."""
     if format is None and Path(path).suffix.lower() not in _SUFFIXES:
@@ -64,53 +73,37 @@ def write_report(
             f"{path}: give a format, or a name that ends in one of {', '.join(_SUFFIXES)}"
         )
     format = format or _SUFFIXES[Path(path).suffix.lower()]
-    content = _renderer(format)(*_subject(results, layout, methods, literature, decimal))
-    if format == "csv" and isinstance(content, str) and not content.isascii():
-        content = "\ufeff" + content  # or Excel takes it for a legacy code page
-    write_file(path, content)
+    choices = layout, methods, literature, decimal, columns, control, tables_only
+    content = _renderer(format)(subject_of(results, *choices))
+    write_file(path, _marked(str(content)) if format == "csv" else content)
 
 
-def write_plots(results: pd.DataFrame | PathLike, folder: PathLike) -> None:
-    """Write the report's plots, each as PNG and as PDF."""
+def write_plots(
+    results: pd.DataFrame | PathLike, folder: PathLike, *, target_gaps: Sequence[float] = ()
+) -> None:
+    """Write the report's plots, each as PNG and as PDF, and its data as CSV.
+
+    `target_gaps` are those of the plot of the time to a target, in percent: by default 0, 1 and 5.
+    """
     from .drawing.figures import save_figure
     from .drawing.plots import report_plots
 
-    for name, _, figure in report_plots(as_results(results)):
+    for plot in report_plots(as_results(results), checked_gaps(target_gaps)):
+        write_file(Path(folder, f"{plot.name}.csv"), _marked(sheets.frame_as_csv(plot.data)))
         for suffix in ("png", "pdf"):
-            save_figure(figure, Path(folder, f"{name}.{suffix}"))
+            save_figure(plot.figure, Path(folder, f"{plot.name}.{suffix}"))
 
 
-def _subject(
-    source: pd.DataFrame | PathLike,
-    layout: str | None,
-    methods: Sequence[str],
-    literature: PathLike | None,
-    decimal: str | None,
-) -> tuple[pd.DataFrame, SideBySide | None]:
-    """The runs to report on, and their wide table if that is asked for."""
-    if layout not in (None, "long", "wide"):
-        raise InputError(f"unknown layout {brief(layout)}; allowed: long, wide")
-    if layout == "long" and literature:
-        raise InputError("the literature's figures are columns of the layout wide, not long")
-    results, reported = as_results(source), None
-    methods = own = [methods] if isinstance(methods, str) else methods
-    if literature:
-        reported = read_literature(literature, set(results["instance"]), decimal)
-        if (named := reported["method"].isin(methods)).any():
-            reported, others = reported[named], set(reported["method"]) - set(results["label"])
-            own = [name for name in methods if name not in others]
-    if methods and not own:
-        raise InputError("name at least one of the methods that were run")
-    results = chosen_runs(results, own) if own else results
-    wide = layout == "wide" or literature
-    return results, side_by_side(results, reported, methods) if wide else None
+def _marked(csv: str) -> str:
+    """Without the mark, Excel takes other characters than ASCII for a legacy code page."""
+    return csv if csv.isascii() else "\ufeff" + csv
 
 
 def _renderer(format: str) -> Renderer:
     renderers: dict[str, Renderer] = {
-        "terminal": lambda *subject: tables.terminal(full_tables(*subject)),
-        "markdown": lambda *subject: tables.markdown(full_tables(*subject)),
-        "latex": lambda *subject: latex(full_tables(*subject)),
+        "terminal": lambda subject: tables.terminal(full_tables(subject)),
+        "markdown": lambda subject: tables.markdown(full_tables(subject)),
+        "latex": lambda subject: (floats if subject.tables_only else latex)(full_tables(subject)),
         "csv": sheets.as_csv,
         "xlsx": sheets.as_workbook,
         "html": _page,
@@ -120,16 +113,17 @@ def _renderer(format: str) -> Renderer:
     return renderers[format]
 
 
-def _page(results: pd.DataFrame, wide: SideBySide | None) -> str:
+def _page(subject: Subject) -> str:
     import jinja2
 
     from .drawing.figures import picture
     from .drawing.plots import report_plots
 
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    results = subject.results
     plots = [
-        (caption, base64.b64encode(picture(figure, "svg")).decode())
-        for _, caption, figure in report_plots(results)
+        (plot.caption, base64.b64encode(picture(plot.figure, "svg")).decode())
+        for plot in (() if subject.tables_only else report_plots(results, TARGET_GAPS))
     ]
     counts = {
         "runs": len(results),
@@ -137,7 +131,7 @@ def _page(results: pd.DataFrame, wide: SideBySide | None) -> str:
         "instances": results["instance"].nunique(),
     }
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
-    summary, details = page_tables(results, wide)
+    summary, details = page_tables(subject)
     return template.render(
         summary=summary,
         details=details,

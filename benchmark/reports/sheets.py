@@ -5,26 +5,46 @@ from typing import Any
 
 import pandas as pd
 
+from ...instances.errors import log
 from ...instances.formats.tables.cells import csv_text
 from ...instances.formats.tables.workbook import workbook_bytes
 from ..analysis.results import alerts
-from ..analysis.side_by_side import SideBySide
 from ..analysis.summaries import per_instance, per_set
 from . import tables
-from .contents import setup_table, test_tables
+from .comparisons import test_tables, time_table
+from .contents import setup_table
+from .subject import Subject
 from .wide import wide_sheet
 
-_COSTS = ("cost", "bound", "reference", "best_bound", "best", "mean", "spread")
+_COSTS = ("cost", "bound", "reference", "best_bound", "best", "mean", "spread", "claimed_bound")
 _GAPS = ("gap_percent", "bound_gap_percent", "gap", "best_gap", "gap_spread", "bound_gap")
-_SMALL = (*_GAPS, "seconds", "seconds_to_best")
+_SMALL = (*_GAPS, "seconds", "seconds_to_best", "cpu_seconds", "primal_integral")
 _NUMBER_FORMATS = dict.fromkeys(_COSTS, "#,##0.00") | dict.fromkeys(_SMALL, "0.000")
 _BULKY = ["routes", "trace", "exact", "latest"]
 # What is the same in most rows is in the sheets `settings` and `notes`, once.
 _REPEATED = ["label", "algorithm", "machine", "software", "settings", "version", "finished"]
 
 
-def as_csv(results: pd.DataFrame, wide: SideBySide | None) -> str:
-    return csv_text(wide_sheet(wide, False)[0] if wide else _cells(results.drop(columns=_BULKY)))
+def as_csv(subject: Subject) -> str:
+    if subject.control:
+        log.warning("a CSV file holds one table, so the comparison with the control is left out")
+    if subject.wide or subject.columns:
+        return csv_text(_main_sheet(subject, False)[0])
+    return frame_as_csv(subject.results.drop(columns=_BULKY))
+
+
+def frame_as_csv(frame: pd.DataFrame) -> str:
+    return csv_text(_cells(frame))
+
+
+def _main_sheet(subject: Subject, styled: bool) -> tuple[list[Any], list[str]]:
+    """The table with the user's columns, and its notes."""
+    if subject.wide:
+        return wide_sheet(subject.wide, subject.columns, styled)
+    figures = [column.figure for column in subject.columns]
+    figures += ["claimed_bound"] * ("bound" in figures)
+    summary = per_instance(subject.results)
+    return _cells(summary[["set", "instance", "method", "status", *figures, "runs", "failed"]]), []
 
 
 def _cells(frame: pd.DataFrame) -> list[Any]:
@@ -32,12 +52,12 @@ def _cells(frame: pd.DataFrame) -> list[Any]:
     return [list(frame.columns), *values.itertuples(index=False, name=None)]
 
 
-def as_workbook(results: pd.DataFrame, wide: SideBySide | None) -> bytes:
+def as_workbook(subject: Subject) -> bytes:
+    results, notes = subject.results, list[str]()
     summary, found = per_instance(results), alerts(results)
     sheets: dict[str, Any] = {"ALERTS": [["alert"], *([line] for line in found)]} if found else {}
-    notes: list[str] = []
-    if wide:
-        sheets["table"], notes = wide_sheet(wide, True)
+    if subject.wide or subject.columns:
+        sheets["table"], notes = _main_sheet(subject, True)
     runs = results.drop(columns=_BULKY + _REPEATED)
     sheets |= {"summary": _cells(summary), "sets": _cells(per_set(summary)), "runs": _cells(runs)}
     sheets["routes"] = [
@@ -47,7 +67,8 @@ def as_workbook(results: pd.DataFrame, wide: SideBySide | None) -> bytes:
     sheets["settings"] = _cells(
         results[["method", "algorithm", "version", "settings"]].drop_duplicates()
     )
-    notes += tables.terminal([*test_tables(summary), setup_table(results)]).splitlines()
+    closing = *test_tables(summary, subject.control), time_table(results), setup_table(results)
+    notes += tables.terminal(closing).splitlines()
     sheets["notes"] = [["notes"], *([line] for line in notes)]
     return workbook_bytes(sheets, _NUMBER_FORMATS)
 

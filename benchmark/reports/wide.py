@@ -1,21 +1,25 @@
 """The table that papers print: a row for each instance, and the methods side by side."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ...instances.formats.tables.workbook import Styled
 from ..analysis.side_by_side import SideBySide
+from .subject import COLUMNS, Column
 from .tables import Bold, Table, amount, number
 
 _LEADING = ("instance", "customers", "depots", "best known")
-_HEADINGS = {"best": "best", "mean": "mean", "gap": "gap %", "seconds": "time s"}
+_USUAL = [COLUMNS[name] for name in ("best", "mean", "gap", "time")]
+_DECIMALS = {"gap": 2, "best_gap": 2, "seconds": 1, "cpu_seconds": 1, "primal_integral": 3}
+Columns = dict[str, list[Column]]  # by method
 _MEANINGS = {
     "*": "* A proven optimum; in a method's column, proven by that method.",
     "†": "† Below the best-known cost.",
     "‡": "‡ Some runs failed or are missing, and the figure is over the rest.",
     "!": "! A run went past its time limit.",
+    "§": "§ Claimed by the method, as an optimum or a bound, and not checked.",
     "?": "? No cost is on record, so this is the best that these runs found.",
 }
 _GENERAL = "Gaps are of the mean cost to the best-known one. The lowest cost of a row stands out."
@@ -35,23 +39,26 @@ class _Figure(NamedTuple):
         return (Bold if self.bold else str)(self.shown + self.marks)
 
 
-def wide_tables(compared: SideBySide) -> Iterator[Table]:
+def wide_tables(compared: SideBySide, picked: Sequence[Column]) -> Iterator[Table]:
     """One for each set."""
-    columns = _columns(compared)
-    header = [*_LEADING, *(_HEADINGS[figure] for own in columns.values() for figure in own)]
+    columns = _columns(compared, picked)
+    header = [*_LEADING, *(column.heading for own in columns.values() for column in own)]
     groups = [("", len(_LEADING)), *((method, len(own)) for method, own in columns.items())]
     for name, instances in compared.instances.groupby("set", sort=False):
-        rows = _rows(instances, compared)
+        rows = _rows(instances, compared, columns)
         texts = [[figure.text() for figure in row] for row in rows]
         yield Table(f"Results on {name}", header, texts, _notes(rows, compared), 1, groups, 2)
 
 
-def wide_sheet(compared: SideBySide, styled: bool) -> tuple[list[list[Any]], list[str]]:
+def wide_sheet(
+    compared: SideBySide, picked: Sequence[Column], styled: bool
+) -> tuple[list[list[Any]], list[str]]:
     """All sets as numbers, and the notes. A last column has the marks, so that numbers stay so."""
-    named = (f"{m} {_HEADINGS[figure]}" for m, own in _columns(compared).items() for figure in own)
+    columns = _columns(compared, picked)
+    named = (f"{method} {column.heading}" for method, own in columns.items() for column in own)
     header, sheet, every = [*_LEADING, *named], [], []
     for name, instances in compared.instances.groupby("set", sort=False):
-        for row in _rows(instances, compared):
+        for row in _rows(instances, compared, columns):
             marks = (f"{h} {f.marks}" for h, f in zip(header, row, strict=True) if f.marks)
             cells = map(_styled, row) if styled else (figure.value for figure in row)
             sheet.append([name, *cells, "; ".join(marks)])
@@ -70,17 +77,21 @@ def _styled(figure: _Figure) -> Any:
     )
 
 
-def _columns(compared: SideBySide) -> dict[str, list[str]]:
-    """A paper may not give every figure."""
-    return {
-        method: [
-            f for f in _HEADINGS if f == "gap" or own[f].notna().any() or not own["reported"].any()
-        ]
+def _columns(compared: SideBySide, picked: Sequence[Column]) -> Columns:
+    """A paper may not give every figure, and a heuristic has no bound."""
+
+    def has(own: pd.DataFrame, figure: str) -> bool:
+        optional = figure == "bound" or (own["reported"].any() and figure != "gap")
+        return bool(own[figure].notna().any() or not optional)
+
+    columns = {
+        method: [column for column in picked or _USUAL if has(own, column.figure)]
         for method, own in compared.figures.items()
     }
+    return {method: own for method, own in columns.items() if own}
 
 
-def _rows(instances: pd.DataFrame, compared: SideBySide) -> list[list[_Figure]]:
+def _rows(instances: pd.DataFrame, compared: SideBySide, columns: Columns) -> list[list[_Figure]]:
     figures = {method: own.loc[instances.index] for method, own in compared.figures.items()}
     costs = pd.concat([instances["best_known"], *(own["best"] for own in figures.values())])
     whole = bool((costs.dropna() % 1 == 0).all())
@@ -89,10 +100,10 @@ def _rows(instances: pd.DataFrame, compared: SideBySide) -> list[list[_Figure]]:
         [_word("average"), _Figure(), _Figure(), _average(instances["best_known"], "best")],
         [_word("best known reached"), *[_Figure()] * 3],
     ]
-    for method, names in _columns(compared).items():
-        own = figures[method]
-        lines = [_method_figures(row, whole) for row in own.itertuples()]
-        lines.append({name: _average(own[name], name) for name in names})
+    for method, shown in columns.items():
+        own, names = figures[method], [column.figure for column in shown]
+        lines = [_method_figures(row, names, whole) for row in own.itertuples()]
+        lines.append({name: _average(own[name], name, own["failed"].any()) for name in names})
         reached = int(own["reached"].sum())
         lines.append({names[0]: _Figure(reached, f"{reached}/{len(own)}")})
         for row, line in zip(rows, lines, strict=True):
@@ -106,22 +117,33 @@ def _leading(row: Any, whole: bool) -> list[_Figure]:
     return [_word(row.Index), *sizes, _cost(row.best_known, whole, marks)]
 
 
-def _method_figures(row: Any, whole: bool) -> dict[str, _Figure]:
-    best = _cost(row.best, whole, "*" * row.proven + "†" * row.below_best_known, row.lowest)
-    if best.value is None and not row.reported and pd.notna(row.status):
-        best = _word("failed" if row.failed else row.status)
-    return {
-        "best": best,
-        "mean": _cost(row.mean, False, "‡" * row.failed),
-        "gap": _number(row.gap, number(row.gap)),
-        "seconds": _number(row.seconds, number(row.seconds, 1), "!" * row.overran),
-    }
+def _method_figures(row: Any, names: list[str], whole: bool) -> dict[str, _Figure]:
+    """Whichever columns are shown, one of them says that runs failed or overran."""
+    claimed = row.claimed_status == "optimal"
+    marks = "*" * row.proven + "§" * claimed + "†" * row.below_best_known
+    figures = {
+        "best": _cost(row.best, whole, marks, row.lowest),
+        "mean": _cost(row.mean, False, ""),
+        "spread": _cost(row.spread, False, ""),
+        "bound": _cost(row.bound, False, "§" * row.bound_claimed),
+    } | {name: _number(v := getattr(row, name), number(v, k)) for name, k in _DECIMALS.items()}
+    for mark, due, homes in (
+        ("‡", row.failed, ("mean", "gap")),
+        ("!", row.overran, ("seconds", "cpu_seconds")),
+    ):
+        home = next(name for name in (*homes, *names) if name in names)
+        if due and figures[home].value is not None:
+            figures[home] = figures[home]._replace(marks=figures[home].marks + mark)
+    if figures[names[0]].value is None and pd.isna(row.best) and pd.notna(row.status):
+        figures[names[0]] = _word("failed" if row.failed else row.status)
+    return figures
 
 
-def _average(values: pd.Series, name: str) -> _Figure:
+def _average(values: pd.Series, name: str, failures: bool = False) -> _Figure:
     mean = values.mean()
-    shown = {"gap": number(mean), "seconds": number(mean, 1)}.get(name, amount(mean))
-    return _number(mean, shown, "‡" * bool(values.isna().any()))
+    shown = number(mean, _DECIMALS[name]) if name in _DECIMALS else amount(mean)
+    partial = values.isna().any() or (failures and name in ("mean", "gap"))
+    return _number(mean, shown, "‡" * bool(partial))
 
 
 def _cost(value: float, whole: bool, marks: str, bold: bool = False) -> _Figure:

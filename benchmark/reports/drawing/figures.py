@@ -2,7 +2,7 @@
 
 import contextlib
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from .fonts import add_fonts, warn_of_boxes, without_font_warnings
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _MARKERS = "os^Dv<P"
+_CHARACTERS_PER_INCH = 14
 _STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -48,21 +49,32 @@ def look(index: int) -> dict[str, Any]:
     }
 
 
-def add_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
+def add_legend(
+    figure: Figure,
+    handles: Sequence[Any],
+    labels: Sequence[str],
+    remarks: Mapping[str, str] | None = None,
+) -> None:
+    """A label's remark is never cut short."""
     # The space keeps Matplotlib from hiding a label that begins with an underscore.
-    shown = [f" {label if len(label) <= 40 else label[:37] + '...'}" for label in labels]
-    figure.legend(
-        handles, shown, loc="outside lower center", ncols=min(4, len(shown)), frameon=False
-    )
+    shown = [
+        f" {label if len(label) <= 40 else label[:37] + '...'}{(remarks or {}).get(label, '')}"
+        for label in labels
+    ]
+    fitting = int(_CHARACTERS_PER_INCH * figure.get_figwidth()) // (8 + max(map(len, shown)))
+    columns = max(1, min(4, len(shown), fitting))
+    figure.legend(handles, shown, loc="outside lower center", ncols=columns, frameon=False)
 
 
-def use_log_scale(axis: Any) -> None:
+def use_log_scale(axis: Any, sparse: bool = False) -> None:
     """With plain numbers: the usual tick labels are mathematics, which is switched off."""
     from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
     getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_locator(
+        LogLocator(subs=(1, 2, 5) if high < (10 if sparse else 300) * low else (1,))
+    )
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
 

@@ -1,67 +1,78 @@
-"""The four plots of a report."""
+"""The plots of a report, each drawn from a table of its data."""
 
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ....instances.problem_data.data import Floats
-from ...analysis.summaries import common_instances, per_instance
+from ...analysis.anytime import SHORTEST, convergence, time_to_target
+from ...analysis.summaries import FAILED, per_instance, performance_profiles
 from .figures import add_legend, look, new_figure, use_log_scale
 
-_SHORTEST = 1e-3  # seconds; a log axis cannot show 0
 Draw = Callable[[Any, pd.DataFrame, dict[str, Any]], Any]
+_CAPTIONS = {
+    "gap-time": "Gap against time. Each point is one instance's mean.",
+    "profile": "Performance profiles: how often each method is near the best one. A failure is "
+    "never near.",
+    "convergence": "Convergence: the mean gap of the runs that end with a solution, from the time "
+    "when all of them have one. A dashed line leaves failed runs out, and so does not compare.",
+    "time-to-target": "The share of all runs that have reached a gap by each time.",
+    "exact-time": "Exact methods' time against size. Hollow points ended without a proof.",
+}
 
 
-def report_plots(results: pd.DataFrame) -> Iterator[tuple[str, str, Figure]]:
-    """The name, the caption and the figure of each plot for which there are data."""
-    summary, methods = per_instance(results), list(results["method"].unique())
-    common = common_instances(summary)
-    shared = results[results["instance"].isin(common["instance"]) & results["gap_percent"].notna()]
-    lowest = common.groupby("instance")["mean"].transform("min")
-    behind = (100 * (common["mean"] / lowest - 1)).fillna(0)
-    for name, caption, data, draw in (
-        (
-            "gap-time",
-            "Gap against time. Each point is one instance's mean.",
-            summary.dropna(subset="gap"),
-            _gap_against_time,
-        ),
-        (
-            "profile",
-            "Performance profiles: how often each method is near the best one.",
-            common.assign(behind=behind, widest=behind.max()),
-            _profile,
-        ),
-        (
-            "convergence",
-            "Convergence: the mean gap, from the time when all of a method's runs have a solution.",
-            shared,
-            _convergence,
-        ),
-        (
-            "exact-time",
-            "Exact methods' time against size. Hollow points ended without a proof.",
-            results[results["exact"] & (results["status"] != "error")],
+class Plot(NamedTuple):
+    name: str
+    caption: str
+    data: pd.DataFrame
+    figure: Figure
+
+
+def report_plots(results: pd.DataFrame, target_gaps: Sequence[float]) -> Iterator[Plot]:
+    """Those for which there are data."""
+    summary, remarks = per_instance(results), _remarks(results)
+    means = summary.dropna(subset="gap").rename(columns={"gap": "gap_percent"})
+    exact = results[results["exact"] & (results["status"] != "error")]
+    plots: dict[str, tuple[pd.DataFrame, Draw]] = {
+        "gap-time": (means[["method", "instance", "seconds", "gap_percent"]], _gap_against_time),
+        "profile": (performance_profiles(summary), _profile),
+        "convergence": (convergence(results), _convergence),
+        "time-to-target": (time_to_target(results, target_gaps), _time_to_target),
+        "exact-time": (
+            exact[["method", "instance", "customers", "seconds", "status"]],
             _exact_time,
         ),
-    ):
-        if len(data):
-            yield name, caption, _by_method(data, methods, draw)
+    }
+    for name, (data, draw) in plots.items():
+        if len(data) and (len(means) or draw is _exact_time):
+            by_gap = draw is _time_to_target
+            panels = [part for _, part in data.groupby("gap_percent")] if by_gap else [data]
+            yield Plot(name, _CAPTIONS[name], data, _figure(panels, remarks, draw))
 
 
-def _by_method(data: pd.DataFrame, methods: list[str], draw: Draw) -> Figure:
-    with new_figure() as figure:
-        axes, groups = figure.add_subplot(), list(data.groupby("method", sort=False))
-        handles = [draw(axes, rows, look(methods.index(method))) for method, rows in groups]
-        for axis in (axes.xaxis, axes.yaxis):
-            if axis.get_label_text() == "seconds":
-                use_log_scale(axis)
-        if axes.get_ylabel().endswith("gap (%)"):
-            _fit_gaps(axes)
-        add_legend(figure, handles, [method for method, _ in groups])
+def _remarks(results: pd.DataFrame) -> dict[str, str]:
+    """What the legend says of each method's failures."""
+    failed = results["status"].isin(FAILED).groupby(results["method"], sort=False)
+    return {
+        method: f" ({own.sum()} of {len(own)} runs failed)" * bool(own.any())
+        for method, own in failed
+    }
+
+
+def _figure(panels: list[pd.DataFrame], remarks: dict[str, str], draw: Draw) -> Figure:
+    with new_figure(7.0, 4.2 if len(panels) == 1 else 3.2) as figure:
+        row, handles = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0], {}
+        for axes, data in zip(row, panels, strict=True):
+            for method, rows in data.groupby("method", sort=False):
+                handles[method] = draw(axes, rows, look(list(remarks).index(method)))
+            for axis in (axes.xaxis, axes.yaxis):
+                if axis.get_label_text() == "seconds":
+                    use_log_scale(axis, sparse=len(panels) > 1)
+            if axes.get_ylabel().endswith("gap (%)"):
+                _fit_gaps(axes)
+            axes.label_outer()
+        add_legend(figure, list(handles.values()), list(handles), remarks)
         return figure
 
 
@@ -83,42 +94,37 @@ def _fit_gaps(axes: Any) -> None:
 
 def _gap_against_time(axes: Any, rows: pd.DataFrame, style: dict[str, Any]) -> Any:
     axes.set(xlabel="seconds", ylabel="gap (%)")
-    return axes.plot(
-        rows["seconds"].clip(_SHORTEST), rows["gap"], linestyle="", alpha=0.7, **style
-    )[0]
+    seconds = rows["seconds"].clip(SHORTEST)
+    return axes.plot(seconds, rows["gap_percent"], linestyle="", alpha=0.7, **style)[0]
 
 
 def _profile(axes: Any, rows: pd.DataFrame, style: dict[str, Any]) -> Any:
-    axes.set(xlabel="cost above the best method's (%)", ylabel="share of instances", ylim=(0, 1.04))
-    behind, end = np.sort(rows["behind"]), max(0.1, 1.05 * rows["widest"].iloc[0])
-    steps = np.unique(np.r_[0, behind.round(6), end])
-    shares = np.searchsorted(behind, steps + 1e-6) / len(behind)
-    return axes.step(steps, shares, where="post", markevery=[0], alpha=0.85, **style)[0]
+    axes.set(xlabel="cost above the best method's (%)", ylabel="share of instances")
+    return _shares(axes, rows["gap_percent"], rows["share"], style | {"markevery": [0]})
+
+
+def _time_to_target(axes: Any, rows: pd.DataFrame, style: dict[str, Any]) -> Any:
+    gap = rows["gap_percent"].iloc[0]
+    title = f"within {gap:g} %" if gap else "at the reference"
+    axes.set(xlabel="seconds", ylabel="share of runs", title=title)
+    return _shares(axes, rows["seconds"], rows["share"], style | {"markevery": [-1]})
+
+
+def _shares(axes: Any, steps: pd.Series, shares: pd.Series, style: dict[str, Any]) -> Any:
+    axes.set_ylim(-0.02, 1.04)
+    return axes.step(steps, shares, where="post", alpha=0.85, **style)[0]
 
 
 def _convergence(axes: Any, rows: pd.DataFrame, style: dict[str, Any]) -> Any:
     axes.set(xlabel="seconds", ylabel="mean gap (%)")
-    first = max(_SHORTEST, *(trace[0][0] for trace in rows["trace"]))
-    times = np.geomspace(first, max(first, rows["seconds"].max()), 120) * (1 + 1e-9)
-    gaps = [_gaps_at(times, *run) for run in zip(rows["trace"], rows["reference"], strict=True)]
-    mean = pd.DataFrame(gaps).groupby(rows["instance"].to_numpy()).mean().mean()
-    return axes.step(times, mean, where="post", markevery=[-1], **style)[0]
-
-
-def _gaps_at(times: Floats, trace: list[list[float]], reference: float) -> Floats:
-    seconds, costs = np.array(trace).T
-    reached = costs[np.searchsorted(seconds, times, side="right") - 1]
-    return np.asarray(100 * (reached / reference - 1) if reference else 0 * reached)
+    style = style | {"linestyle": "--" if rows["failed_runs"].any() else "-", "markevery": [-1]}
+    return axes.step(rows["seconds"], rows["gap_percent"], where="post", **style)[0]
 
 
 def _exact_time(axes: Any, rows: pd.DataFrame, style: dict[str, Any]) -> Any:
     axes.set(xlabel="customers", ylabel="seconds")
     axes.xaxis.get_major_locator().set_params(integer=True)
-    proven = rows["status"].isin(["optimal", "infeasible"])
-    seconds = rows["seconds"].clip(_SHORTEST)
-    axes.plot(
-        rows["customers"][~proven], seconds[~proven], linestyle="", markerfacecolor="none", **style
-    )
-    return axes.plot(rows["customers"][proven], seconds[proven], linestyle="", alpha=0.8, **style)[
-        0
-    ]
+    proven, style = rows["status"].isin(["optimal", "infeasible"]), style | {"linestyle": ""}
+    sizes, seconds = rows["customers"], rows["seconds"].clip(SHORTEST)
+    axes.plot(sizes[~proven], seconds[~proven], markerfacecolor="none", **style)
+    return axes.plot(sizes[proven], seconds[proven], alpha=0.8, **style)[0]

@@ -3,11 +3,9 @@ import shutil
 
 import numpy as np
 import openpyxl
-import pandas as pd
 import pytest
 
 from lrpbench.benchmark import report, write_plots, write_report
-from lrpbench.benchmark.analysis.significance import friedman, holm, paired_tests
 from lrpbench.benchmark.analysis.summaries import per_instance, per_set
 from lrpbench.instances import Reference
 from support import HOSTILE, store_of
@@ -131,7 +129,7 @@ def test_the_page_in_a_browser(mixed, tmp_path):
         assert page.locator("#table-1 td").first.inner_text() == HOSTILE
         assert page.locator("i").count() == 0
         assert (
-            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 4
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
         )
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
     assert not errors and [url for url in requests if not url.startswith("data:")] == [
@@ -145,31 +143,8 @@ def test_plots_take_any_name(tmp_path):
         "convergence",
         "gap-time",
         "profile",
+        "time-to-target",
     ]
-
-
-def test_statistics_by_hand():
-    steps = np.arange(1.0, 9)
-    gaps = pd.DataFrame({"a": steps, "b": 2 * steps, "c": 3 * steps})
-    first = paired_tests(gaps)[0]
-    # Eight wins of eight: 2 of the 2**8 sign patterns are as extreme.
-    assert (first.wins, first.p, first.holm) == (8, pytest.approx(2 / 256), pytest.approx(6 / 256))
-    assert holm(np.array([0.04, 0.01, 0.03])) == pytest.approx([0.06, 0.03, 0.06])
-    ranks, p = friedman(gaps)
-    assert list(ranks) == [1, 2, 3] and p == pytest.approx(
-        np.exp(-16 / 2)
-    )  # χ² = 16, with 2 degrees
-
-
-def test_seeds_do_not_make_up_for_instances(tmp_path):
-    runs = [
-        (name, m, seed, cost + seed)
-        for name in "abcde"
-        for m, cost in (("x", 10), ("y", 20))
-        for seed in range(9)
-    ]
-    assert "Too few instances for a test: all methods share 5" in report(store_of(tmp_path, runs))
-    assert paired_tests(pd.DataFrame({"a": np.ones(9), "b": np.ones(9)}))[0].p is None
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import pytest
 
 from lrpbench.benchmark import load_results, report, write_plots, write_report
 from lrpbench.benchmark.analysis.side_by_side import natural
+from lrpbench.benchmark.reports.subject import COLUMNS
 from lrpbench.instances import InputError, Reference
 from support import HOSTILE, store_of
 
@@ -39,7 +40,7 @@ def test_the_table_by_hand(results):
         "p3 2 1 50? **50** 50.00 0.00 2.0 failed",
         "p20 2 1 100* 110 110.00‡ 10.00 2.0 **100*** 100.00 0.00 2.0",
         "p100 2 1 200 **198†** 202.00 1.00 2.0 200 200.00 0.00 2.0",
-        "average 116.67 119.33 120.67 3.67 2.0 150.00‡ 150.00‡ 0.00‡ 2.0‡",
+        "average 116.67 119.33 120.67‡ 3.67‡ 2.0 150.00‡ 150.00‡ 0.00‡ 2.0‡",
         "best known reached 2/3 2/3",
     ]
 
@@ -155,3 +156,50 @@ def test_figures_embed_no_type_3_font(results, tmp_path):
     write_plots(results, tmp_path)
     fonts = run("pdffonts", tmp_path / "profile.pdf")
     assert "TrueType" in fonts and "Type 3" not in fonts
+
+
+def test_the_user_picks_the_columns(results, cli):
+    words = ["report", "runs", "--format", "markdown", "--columns", "best-gap,sd,bound"]
+    header, _, *rows = cells(cli(*words, "--layout", "wide").out)
+    assert header[4:] == ["mine best gap %", "mine sd", "a, b best gap %", "a, b sd", "a, b bound"]
+    assert [row[4:] for row in rows[:3]] == [
+        ["0.00", "0.00", "failed", "", ""],
+        ["10.00‡", "", "0.00", "", "100.00"],
+        ["-1.00", "5.66", "0.00", "", ""],
+    ]
+    assert cells(cli(*words).out)[0][3:] == ["best gap %", "sd", "failed", "new best"]
+    assert report(results, "csv", columns=["cpu"]).startswith("set,instance,method,status,cpu_")
+    assert (
+        "unknown column 'worst'; allowed: best," in cli("report", "runs", "--columns", "worst").err
+    )
+
+
+def test_a_claim_is_marked_in_both_layouts(results):
+    mine = results["method"] == "mine"
+    results.loc[mine, ["claimed_bound", "claimed_status"]] = 50.0, "optimal"
+    row = cells(report(results, "markdown", layout="wide", columns="best,bound"))[2]
+    assert row[3:6] == ["50?", "**50§**", "50.00§"]
+    assert "feasible, claimed optimal" in report(results)
+
+
+@needs_latex
+@pytest.mark.parametrize("options", ["twocolumn", "12pt"])
+@pytest.mark.parametrize("only", [True, False])
+def test_a_wide_table_fits_a_paper_at_seven_points(options, only, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    methods = ["a", "b", "c", "Müller's method with a very long name, " * 2]
+    runs = [(f"row{k}x", m, 0, 1e6 + k * len(m)) for k in range(40) for m in methods]
+    choices = {"columns": list(COLUMNS), "control": "a", "tables_only": only}
+    write_report(store_of("runs", runs), "tables.tex", layout="wide", **choices)
+    Path("paper.tex").write_text(
+        rf"\documentclass[{options}]{{article}}\usepackage{{booktabs,graphicx}}"
+        r"\begin{document}The text.\input{tables}\end{document}"
+    )
+    log = run("pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper")
+    assert "Overfull" not in log and "too large" not in log
+    assert len(set(re.findall(r"row\d+x", run("pdftotext", "paper.pdf", "-")))) == 40
+    source = Path("tables.tex").read_text()
+    assert "resizebox" not in source and not re.search("CM[A-Z]+[56]", run("pdffonts", "paper.pdf"))
+    labels = re.findall(r"\\begin\{table\*?\}\[tp\]\n\\caption\{.*\}\n\\label\{(.*)\}", source)
+    assert len(set(labels)) == (source.count(r"\toprule") if only else 0)
+    assert ("Set-up" in source) != only

@@ -1,0 +1,124 @@
+"""The tables with a row for each instance and method, and for each set and method."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from ..analysis.summaries import per_set
+from .subject import Column
+from .tables import Table, amount, number
+
+Cells = dict[str, str]
+_MARKS = {"optimum": "opt", "published": "pub", "best-found": "best"}
+_MEANINGS = {
+    "optimum": "opt = to a proven optimum",
+    "published": "pub = to a published cost",
+    "best-found": "best = to the best cost found, not proven",
+}
+_NOTES = {
+    "hits": "Hits are runs that reach that cost. Times include set-up, but not compilation.",
+    "overran": "Overran counts the runs that went past their time limit.",
+    "new best": "New best counts the runs below the best-known cost; the folder new-best has the "
+    "cheapest.",
+    "claimed bound": "What a user's method claims is not checked, and is never a reference.",
+}
+# Whatever columns are picked, these stay, so that no table hides what went wrong.
+_COUNTS = {"failed": "failed", "overran": "overran", "new best": "below_best_known"}
+_ON_REQUEST = ("best gap %", "cpu s", "primal int.")
+
+
+def instance_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Table:
+    rows = [_instance_cells(row) for row in summary.itertuples()]
+    headings = [heading for heading in rows[0] if heading not in _ON_REQUEST]
+    if columns:
+        picked = [column.heading for column in columns]
+        claimed = ["claimed bound"] * ("bound" in picked)
+        headings = ["instance", "method", "status", *picked, *claimed, *_COUNTS]
+    shown = [heading for heading in headings if any(row[heading] for row in rows)]
+    kinds = [text for kind, text in _MEANINGS.items() if (summary["reference_kind"] == kind).any()]
+    notes = [f"Gap of the mean cost: {'; '.join(kinds)}."] * bool(kinds and "gap %" in shown)
+    notes += [note for heading, note in _NOTES.items() if heading in shown]
+    return Table("Per instance", shown, [[row[h] for h in shown] for row in rows], notes, 3)
+
+
+def set_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Table:
+    sets = list(per_set(summary).itertuples())
+    rows = list(map(_set_cells, sets))
+    headings = [heading for heading in rows[0] if heading not in _ON_REQUEST[1:]]
+    if columns:
+        picked = ({"sd": "gap sd"}.get(column.heading, column.heading) for column in columns)
+        headings = ["set", "method", "instances", *picked, *_COUNTS]
+    shown = [heading for heading in headings if any(row.get(heading) for row in rows)]
+    notes = [
+        f"{row.set}: the means of {row.method} are over only {row.instances} of {row.of} instances."
+        for row in sets
+        if 0 < row.instances < row.of
+    ]
+    notes += ["Means over different instances do not compare."] * bool(notes)
+    return Table("Per set", shown, [[row[h] for h in shown] for row in rows], notes, 2)
+
+
+def figure_tables(results: pd.DataFrame) -> Iterator[Table]:
+    """The figures that users' methods give of their own, such as nodes."""
+    runs = results[results["figures"] != "{}"]
+    if len(runs):
+        figures = pd.DataFrame(list(map(json.loads, runs["figures"])), runs.index)
+        means = figures.groupby([runs["instance"], runs["method"]], sort=False).mean()
+        rows = [[*key, *map(_figure, values)] for key, values in means.iterrows()]
+        note = "They are means over the seeds, as the methods gave them, and are not checked."
+        yield Table("The methods' own figures", ["instance", "method", *means], rows, [note], 2)
+
+
+def _instance_cells(row: Any) -> Cells:
+    return {
+        "instance": row.instance,
+        "method": row.method,
+        "status": row.status + f", claimed {row.claimed_status}" * bool(row.claimed_status),
+        "best": amount(row.best),
+        "mean": amount(row.mean),
+        "sd": amount(row.spread),
+        "gap %": _gap(row.gap, row.reference_kind),
+        "best gap %": number(row.best_gap),
+        "gap to bound %": "" if row.reference_kind == "optimum" else number(row.bound_gap),
+        "bound": "" if row.status == "optimal" else amount(row.bound),
+        "claimed bound": amount(row.claimed_bound),
+        "hits": f"{row.hits}/{row.runs}" if row.solved else "",
+        **_times(row),
+        **{h: f"{getattr(row, k)}/{row.runs}" * bool(getattr(row, k)) for h, k in _COUNTS.items()},
+    }
+
+
+def _set_cells(row: Any) -> Cells:
+    return {
+        "set": row.set,
+        "method": row.method,
+        "instances": f"{row.instances}/{row.of}",
+        "best": amount(row.best),
+        "mean": amount(row.mean),
+        "gap %": _gap(row.gap, row.reference_kind),
+        "best gap %": number(row.best_gap),
+        "gap sd": number(row.gap_spread),
+        "hits": f"{row.hits}/{row.solved}",
+        **_times(row),
+        **{heading: str(getattr(row, key) or "") for heading, key in _COUNTS.items()},
+    }
+
+
+def _times(row: Any) -> Cells:
+    return {
+        "time s": number(row.seconds),
+        "to best s": number(row.seconds_to_best),
+        "cpu s": number(row.cpu_seconds),
+        "primal int.": number(row.primal_integral, 3),
+    }
+
+
+def _gap(gap: float, kinds: str) -> str:
+    marks = "+".join(_MARKS.get(kind, "") for kind in kinds.split("+"))
+    return f"{number(gap)} {marks}" if gap == gap else ""
+
+
+def _figure(value: float) -> str:
+    return number(value, 0) if value % 1 == 0 else amount(value)
