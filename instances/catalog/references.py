@@ -1,6 +1,7 @@
 """Users' files of costs by instance name."""
 
 import os
+import re
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
@@ -10,6 +11,13 @@ from ..formats.files import PathLike
 from ..formats.tables.records import TableRecord, read_records
 from .known_costs import Reference, shipped_rows
 
+# Papers call Barreto's instances by their authors and sizes, and differ on the two of one size.
+_BARRETO = {"gaspelle": "gas21x5", "gaspelle2": "gas22x5", "gaspelle3": "gas29x5"}
+_BARRETO |= {"gaspelle4": "gas32x5", "gaspelle5": "gas32x5b", "gaspelle6": "gas36x5"}
+_BARRETO |= {"christ50": "ch50x5", "christ75": "ch75x10", "christ100": "ch100x10"}
+_BARRETO |= {"das88": "das88x8", "das150": "das150x10", "min27": "min27x5", "min134": "min134x8"}
+_BARRETO |= {"or117": "or117x14"}
+_BY_AUTHOR = re.compile(r"(gas|ch|das|min|or)[a-z]*(?:\d\d)?[ _-]+(\d+)[x×-](\d+)[ _-]?([12ab]?)")
 _FILE_ENDINGS = (".json", ".dat", ".csv", ".tsv", ".txt", ".xlsx", ".vrp", ".tsp", ".atsp")
 
 
@@ -42,9 +50,9 @@ def read_references(
 
 
 def matching(written: Iterable[str], names: Collection[str]) -> dict[str, str]:
-    """The instance that each written name means: as it is, as a file's name, or in other case."""
+    """The instance that each written name means: as it is, as a file's, or as papers have it."""
     written, matches = list(written), dict[str, str]()
-    for form in (str, _stem, lambda name: _stem(name).casefold()):
+    for form in (str, _stem, lambda name: _stem(name).casefold(), _as_in_papers):
         free: dict[str, list[str]] = {}
         for name in set(names) - set(matches.values()):
             free.setdefault(form(name), []).append(name)
@@ -58,6 +66,19 @@ def warn_of_unmatched(path: PathLike, records: Collection[TableRecord]) -> None:
     rows = [f"{brief(record.text('instance'))} ({record.place})" for record in records]
     if named := ", ".join(at_most(10, rows)):
         log.warning("%s: these rows match no instance, and are not used: %s", path, named)
+
+
+def _as_in_papers(text: str) -> str:
+    """One form for `coord20-5-1` and `20-5-1a`, or `coordGaspelle` and `Gaskell67-21x5`."""
+    name = _stem(text).casefold()
+    if found := _BY_AUTHOR.fullmatch(name):
+        return f"{found[1]}{found[2]}x{found[3]}" + "b" * (found[4] in ("2", "b"))
+    bare = name.removeprefix("coord")
+    if tuzun := re.fullmatch(r"p?(\d{6})", bare):
+        return tuzun[1]
+    if prins := re.fullmatch(r"(?:ppw-?)?(\d+-\d+-\d)(a?|b)-?(bis)?", bare):
+        return prins[1] + (prins[2] or "a") + (prins[3] or "")
+    return _BARRETO.get(bare, name)
 
 
 def _stem(text: str) -> str:

@@ -5,6 +5,7 @@ import pytest
 
 from lrpbench.benchmark import load_results
 from lrpbench.instances import InputError
+from lrpbench.instances.catalog.collection import public_files
 from lrpbench.instances.catalog.references import matching, read_references
 from support import FILES
 
@@ -83,3 +84,19 @@ def test_a_bad_table_is_explained(text, words, tmp_path):
 
 def test_a_name_that_could_mean_two_instances_means_neither():
     assert matching(["ab", "c.dat", "c"], ["Ab", "aB", "c"]) == {"c": "c"}
+
+
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [
+        *[("20-5-1a", "coord20-5-1"), ("20-5-1b", "coord20-5-1b"), ("50-5-2", "coord50-5-2")],
+        *[("50-5-2BIS", "coord50-5-2BIS"), ("50-5-2bBIS", "coord50-5-2bBIS")],
+        *[("111112", "coordP111112"), ("P133222", "coordP133222")],
+        *[("Gaskell67-21x5", "coordGaspelle"), ("Gaskell67-32x5", "coordGaspelle4")],
+        *[("Gaskell67-32x5-2", "coordGaspelle5"), ("Christofides69-100x10", "coordChrist100")],
+        *[("Daskin95-88x8", "coordDas88"), ("Min92-134x8", "coordMin134")],
+        *[("200-10-1a", "coord200-10-1"), ("200-10-1c", "200-10-1c")],
+    ],
+)
+def test_the_names_that_papers_use(written, name):
+    assert matching([written], public_files()) == {written: name}

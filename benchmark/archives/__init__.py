@@ -1,0 +1,1 @@
+"""Packing a store into one file for a referee, and checking one again."""

@@ -1,0 +1,1 @@
+"""Searching a method's parameters, and testing the best on other instances."""
