@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..instances import InputError, Instance, Result, Solution, load_instance
 from ..instances.catalog.sources import Source
-from ..instances.errors import brief, located
+from ..instances.errors import brief, located, log
 from ..instances.formats.files import PathLike, require_writable
 from ..instances.problem_data.data import ProblemData
 from ..instances.problem_data.infeasibility import InfeasibleError, plain_infeasibility
@@ -73,6 +73,8 @@ def solve_within(
     chosen = find_method(method)
     with located(chosen.name):
         values = chosen.settings(settings)
+    for doubt in chosen.doubts(values):
+        log.warning("%s", doubt)
     check_limits(run.time_limit, run.iterations, run.solver)
     run = replace(run, seed=whole(run.seed, "seed", 0), jobs=whole(run.jobs, "jobs", 1, 1024))
     instance = load_instance(instance)

@@ -1,5 +1,7 @@
 """`fetch`, `generate`, `convert` and `list`."""
 
+import inspect
+from collections.abc import Iterator
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
@@ -10,12 +12,15 @@ from ... import instances
 from ...instances import known_cost, load_instance, shipped_sets, write_instance
 from ...instances.catalog.collection import AUTHORS, files_of
 from ...instances.catalog.fetching import COLLECTION
+from ...instances.errors import brief
 from ...instances.formats import native
 from ...instances.formats.tables.instance_table import vehicle_from
 from ...instances.runtime.parameters import allowed_values
-from ..methods import BUILTIN, Builtin
+from ..methods import BUILTIN, Builtin, Method
 from ..reports.tables import Table, amount, terminal
 from ..user_methods import find_method, installed_methods
+from ..user_methods.function import Function
+from ..user_methods.program import Program
 from . import options as o
 from .options import argument, option
 from .reading import LIMITS, READING, VEHICLE, Flags, with_flags
@@ -110,9 +115,23 @@ def _public_sets() -> Table:
 
 def _parameters(name: str) -> Table:
     method = find_method(name)
-    specs = fields(method.parameters) if isinstance(method, Builtin) else ()
     supported = "any instance" if method.features is None else ", ".join(sorted(method.features))
-    defaults = {s.name: "" if s.default is None else str(s.default).lower() for s in specs}
-    rows = [[s.name, defaults[s.name], allowed_values(s), s.metadata["about"]] for s in specs]
+    rows = list(_parameter_rows(method))
     notes = ["None."] * (not rows) + [f"It supports: {supported}."]
-    return Table(f"Parameters of {name}", ["name", "default", "allowed", "meaning"], rows, notes, 4)
+    header = ["name", "default", "allowed", "meaning"]
+    return Table(f"Parameters of {name}", header, rows, notes, 4).without_empty_columns()
+
+
+def _parameter_rows(method: Method) -> Iterator[list[str]]:
+    if isinstance(method, Builtin):
+        for spec in fields(method.parameters):
+            default = "" if spec.default is None else str(spec.default).lower()
+            yield [spec.name, default, allowed_values(spec), spec.metadata["about"]]
+    elif isinstance(method, Function):
+        for own in method.parameters():
+            kind = "" if own.annotation is own.empty else inspect.formatannotation(own.annotation)
+            default = "(required)" if own.default is own.empty else brief(own.default)
+            named = own.kind is not own.VAR_KEYWORD
+            yield [own.name, default, kind, ""] if named else ["any other", "", "", ""]
+    elif isinstance(method, Program):
+        yield from ([name, "(required)", "", ""] for name in method.parameters())

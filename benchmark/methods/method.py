@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...instances import Instance, Solution, check
 from ...instances.problem_data.data import ProblemData
@@ -17,6 +17,13 @@ def checked_cost(instance: Instance, solution: Solution) -> float:
     if not verdict.ok:
         raise SolverError(f"the solution fails the check: {'; '.join(verdict.violations[:3])}")
     return verdict.cost
+
+
+class Sources(NamedTuple):
+    """How a campaign's file names a method, and the user's files that it consists of."""
+
+    target: str | list[str]
+    files: Mapping[str, bytes] = {}
 
 
 class Method(ABC):
@@ -39,6 +46,13 @@ class Method(ABC):
 
     @abstractmethod
     def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome: ...
+
+    def sources(self) -> Sources:
+        return Sources(self.name)
+
+    def doubts(self, settings: Settings) -> list[str]:
+        """Warnings for the user, before any run."""
+        return []
 
     def resolved(self, data: ProblemData) -> "Method":
         """The method that will run on this instance. Raises `TooLargeError` if none can."""

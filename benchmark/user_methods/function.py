@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import inspect
 import random
+import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -16,12 +17,12 @@ from ...instances.errors import brief
 from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Outcome, Run, SolverError
 from ..interrupts import first_ctrl_c_calls
-from ..methods import Method, Settings
+from ..methods import Method, Settings, Sources
 from .answers import Answers, Ending
 from .apart import Call, Report, call_apart
 from .crashes import described
 from .offers import RUN_OPTIONS, cost_matrix, storable
-from .sources import function_files
+from .sources import contents, function_files, is_lrpbench, relative_names
 from .statements import Statement, statement_of
 
 _ON_REQUEST = (
@@ -53,10 +54,7 @@ class Function(Method):
     def settings(self, given: Settings) -> dict[str, Any]:
         for name in given:
             if not self.accepts(name):
-                allowed = (
-                    ", ".join(n for n in self._names if n not in RUN_OPTIONS + _ON_REQUEST)
-                    or "none"
-                )
+                allowed = ", ".join(parameter.name for parameter in self.parameters()) or "none"
                 raise InputError(f"unknown parameter {brief(name)}; allowed: {allowed}")
         return storable(given)
 
@@ -69,6 +67,25 @@ class Function(Method):
         for source in self.files():
             digest.update(source.read_bytes())
         return digest.hexdigest()[:12]
+
+    def sources(self) -> Sources:
+        function = getattr(self.function, "func", self.function)
+        own = [file for file in self.files() if not is_lrpbench(file)]
+        files, module = contents(relative_names(own)), self.module_name
+        file = getattr(sys.modules.get(module), "__file__", None)
+        if file is None:  # as in a notebook
+            with contextlib.suppress(OSError, TypeError):
+                files["notebook.py"], module = inspect.getsource(function).encode(), "notebook"
+        elif module == "__main__":
+            module = Path(file).stem
+        target = f"{module}:{getattr(function, '__qualname__', self.name)}"
+        return Sources(self.name if ":" in self.name else target, files)
+
+    def parameters(self) -> list[inspect.Parameter]:
+        """Those that settings fill."""
+        _, *own = inspect.signature(self.function).parameters.values()
+        given = *RUN_OPTIONS, *_ON_REQUEST, "start"
+        return [p for p in own if p.name not in given and p.kind is not p.VAR_POSITIONAL]
 
     def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome:
         answers, call = Answers(data.instance, run), partial(self._call, data, settings, run)

@@ -2,17 +2,21 @@
 
 import ast
 import contextlib
+import hashlib
 import inspect
+import os
 import pickletools
 import site
 import sys
 import sysconfig
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
+
+_MOST_BYTES = 20 * 2**20
 
 
 def is_library(path: Path) -> bool:
@@ -44,6 +48,29 @@ def helper_files(files: Iterable[Path], folder: Path | None = None) -> list[Path
             found |= new
             waiting += new
     return sorted(found - given)
+
+
+def relative_names(files: Iterable[Path]) -> dict[Path, str]:
+    """Below the folder from which they are all imported, so that no name tells of the machine."""
+    paths = {file: Path(os.path.abspath(file)) for file in files}  # noqa: PTH100
+    if not paths:
+        return {}
+    root = Path(os.path.commonpath([path.parent for path in paths.values()]))
+    while (root / "__init__.py").exists() and root != root.parent:
+        root = root.parent
+    return {file: path.relative_to(root).as_posix() for file, path in paths.items()}
+
+
+def contents(names: Mapping[Path, str]) -> dict[str, bytes]:
+    """A file that is too large to keep leaves its hash."""
+    kept = {}
+    for path, name in names.items():
+        with path.open("rb") as file:
+            if path.stat().st_size <= _MOST_BYTES:
+                kept[name] = file.read()
+            else:
+                kept[f"{name}.sha256"] = hashlib.file_digest(file, "sha256").hexdigest().encode()
+    return kept
 
 
 def _own_files(function: Any) -> Iterator[Path]:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, brief, located
+from ..fields import FIELDS
 from ..instance import Instance
 from . import native
 from .files import PathLike, read_bytes, require_writable, write_file
@@ -16,6 +17,11 @@ from .tables.instance_table import Contents
 from .tables.workbook import workbook_bytes
 from .tables.writing import as_one_table, as_tables
 from .text import as_ascii
+
+# What `read_instance` takes besides its path, each with its type.
+READING_OPTIONS: dict[str, type] = {"depots": Path, "matrix": Path, "mirror_matrix": bool}
+READING_OPTIONS |= {f.key: str if f.kind == "text" else float for f in FIELDS if f.flag}
+READING_OPTIONS |= {"decimal": str, "encoding": str, "open_depots": list, "close_depots": list}
 
 
 def read_instance(

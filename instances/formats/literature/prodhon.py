@@ -1,6 +1,7 @@
 """Prodhon's `.dat` format, used by the Prins, Tuzun and Barreto sets."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...errors import InputError
 from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
@@ -57,6 +58,13 @@ def write(instance: Instance) -> str:
     )
 
 
+def numbered(instance: Instance) -> Instance:
+    """With the ids that this format gives its sites."""
+    depots = [replace(depot, id=f"D{j}") for j, depot in enumerate(instance.depots, 1)]
+    customers = [replace(one, id=str(i)) for i, one in enumerate(instance.customers, 1)]
+    return replace(instance, depots=depots, customers=customers)
+
+
 def _point(lines: NumberLines, whose: str) -> tuple[float, float]:
     point = lines.point(whose)
     # coordOr117.dat pads its depot lines with zeros. Anything else there would be data.
@@ -66,13 +74,11 @@ def _point(lines: NumberLines, whose: str) -> tuple[float, float]:
 
 
 def _losses(instance: Instance) -> list[str]:
-    numbered = [f"D{j + 1}" for j in range(len(instance.depots))]
-    numbered += [str(i + 1) for i in range(len(instance.customers))]
     lost = {
         "the rule of one vehicle per depot": instance.vehicle is None,
         f"the distance '{instance.distance}'": instance.distance not in _DISTANCES,
         "the cost per unit of distance": instance.cost_per_distance != 1,
         "the limits": instance.has_limits,
-        "the ids": [site.id for site in instance.sites] != numbered,
+        "the ids": instance.sites != numbered(instance).sites,
     }
     return [what for what, is_lost in lost.items() if is_lost]
