@@ -1,33 +1,31 @@
-"""What a campaign runs: instances × variants × seeds, given in Python or in a TOML file."""
+"""What a campaign runs: instances × variants × seeds, with everything checked."""
 
 import hashlib
 import json
-import sys
-import tomllib
+import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
+from itertools import product
 from typing import Any
 
 from ...instances import InputError, Instance
-from ...instances.catalog.collection import AUTHORS
-from ...instances.catalog.sources import Source, is_known_name
+from ...instances.catalog.sources import Source
 from ...instances.errors import brief, located
-from ...instances.formats.files import PathLike, read_bytes
-from ...instances.formats.json_values import require_format
-from ...instances.formats.text import decode
+from ...instances.formats.files import PathLike
 from ...instances.validation import finite, label, whole
 from ..methods import Method, Settings
 from ..solving import check_limits
 from ..user_methods import MethodSpec, find_method
 from ..user_methods.program import Program
 
-FORMAT = "lrpbench-campaign/1"
 # For an exact method that is given no limit: one hard case must not hold up all.
 EXACT_SECONDS = 60.0
 _HUNG_SECONDS = 3600.0
+_MOST_COMBINATIONS = 10_000
+IDENTITY = ("label", "method", "version", "time_limit", "iterations", "solver", "settings")
+Grid = Mapping[str, Sequence[Any]]
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,7 @@ class Variant:
     """A method under a label, with its own settings and limits; the campaign's fill the rest.
 
     After `timeout` seconds a run counts as hung and is killed. A new `version` forces new runs.
+    A `grid` has values for some settings, and stands for a variant with each combination of them.
     """
 
     method: MethodSpec
@@ -47,6 +46,7 @@ class Variant:
     timeout: float | None = None
     seeds: int | Sequence[int] | None = None
     version: str = ""
+    grid: Grid = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ class Campaign:
     """`seeds` is a count or a list. `references` names a CSV file of costs by instance name.
 
     `reading` has options of `read_instance`, for the sources that are files or names.
+    Each setting of `grid` is for the methods that have such a parameter.
     """
 
     sources: Source | Sequence[Source]
@@ -66,6 +67,7 @@ class Campaign:
     timeout: float | None = None
     references: PathLike | None = None
     reading: Mapping[str, Any] = field(default_factory=dict)
+    grid: Grid = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -102,14 +104,21 @@ class Task:
 
     @cached_property
     def key(self) -> str:
-        parts = [self.instance.fingerprint, self.instance.name, self.setup.identity, self.seed]
-        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+        return key_of(self.instance.fingerprint, self.instance.name, self.setup.identity, self.seed)
+
+
+def key_of(fingerprint: str, name: str, identity: Mapping[str, Any], seed: int) -> str:
+    parts = [fingerprint, name, {key: identity[key] for key in IDENTITY}, seed]
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
 
 def setups_of(campaign: Campaign) -> list[Setup]:
     methods = campaign.methods
     listed = [methods] if isinstance(methods, str | Variant) or callable(methods) else methods
-    setups = [_setup(v if isinstance(v, Variant) else Variant(v), campaign) for v in listed]
+    variants = [v if isinstance(v, Variant) else Variant(v) for v in listed]
+    grids = _shared_out(_grid(campaign.grid), variants)
+    points = (p for v, grid in zip(variants, grids, strict=True) for p in _combinations(v, grid))
+    setups = [_setup(point, campaign) for point in points]
     if not setups:
         raise InputError("no method is given")
     labels = Counter(setup.label for setup in setups)
@@ -171,73 +180,39 @@ def _setup(variant: Variant, campaign: Campaign) -> Setup:
         )
 
 
-def read_campaign(path: PathLike) -> Campaign:
-    """Read a TOML file. Paths and modules in it are found from the file's own folder."""
-    folder = Path(path).absolute().parent
-    with located(path):
-        try:
-            record = tomllib.loads(decode(read_bytes(Path(path)), path))
-        except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-            raise InputError(str(error)) from None
-        require_format(record, FORMAT)
-        record.pop("format", None)
-        _require_keys(record, Campaign, "sources")
-        sys.path.append(str(folder))
-        record["sources"] = [_beside(folder, source) for source in _listed(record, "sources")]
-        methods = enumerate(_listed(record, "methods") if "methods" in record else ["aco-ils"], 1)
-        record["methods"] = [_variant(entry, number, folder) for number, entry in methods]
-        if "references" in record:
-            record["references"] = _beside(folder, record["references"])
-        campaign = Campaign(**record)
-        setups_of(campaign)
-    return campaign
-
-
 def with_settings(campaign: Campaign, settings: Settings) -> Campaign:
     """Give each setting to those of the campaign's methods that have such a parameter."""
     variants = [v if isinstance(v, Variant) else Variant(v) for v in campaign.methods]
-    methods = [find_method(variant.method) for variant in variants]
-    unknown = {name for name in settings if not any(method.accepts(name) for method in methods)}
-    own = ({k: v for k, v in settings.items() if m.accepts(k) or k in unknown} for m in methods)
+    own = _shared_out(settings, variants)
     changed = [replace(v, settings={**v.settings, **s}) for v, s in zip(variants, own, strict=True)]
     return replace(campaign, methods=changed)
 
 
-def _variant(entry: Any, number: int, folder: Path) -> Variant:
-    with located(f"methods, entry {number}"):
-        entry = dict(entry) if isinstance(entry, dict) else {"method": entry}
-        if "command" in entry and "method" not in entry:
-            words = [label(word, "a word of the command") for word in _listed(entry, "command")]
-            entry["method"] = [str(folder / w) if _is_file(folder / w) else w for w in words]
-            del entry["command"]
-        _require_keys(entry, Variant, "method")
-        return Variant(**entry)
+def _shared_out(values: Mapping[str, Any], variants: list[Variant]) -> list[dict[str, Any]]:
+    """A name that no method has goes to all, so that the first refuses it."""
+    methods = [find_method(variant.method) for variant in variants]
+    unknown = {name for name in values if not any(method.accepts(name) for method in methods)}
+    return [{k: v for k, v in values.items() if m.accepts(k) or k in unknown} for m in methods]
 
 
-def _is_file(path: Path) -> bool:
-    return len(path.name) < 255 and path.is_file()
+def _grid(given: Any) -> Grid:
+    lists = given.values() if isinstance(given, Mapping) else [None]
+    if not all(isinstance(values, list | tuple | range) and values for values in lists):
+        raise InputError(f"a grid must be a table of names and lists of values, not {brief(given)}")
+    return dict(given)
 
 
-def _require_keys(record: dict[str, Any], kind: Any, required: str) -> None:
-    allowed = [spec.name for spec in fields(kind) if spec.name != "reading"]  # it comes from flags
-    for key in record:
-        if key not in allowed:
-            raise InputError(f"unknown key {brief(key)}; allowed: {', '.join(allowed)}")
-    if required not in record:
-        raise InputError(f"'{required}' is missing")
-
-
-def _listed(record: dict[str, Any], key: str) -> list[Any]:
-    if not isinstance(record[key], list) or not record[key]:
-        raise InputError(
-            f"'{key}' must be a list with at least one entry, not {brief(record[key])}"
-        )
-    return list(record[key])
-
-
-def _beside(folder: Path, source: Any) -> PathLike:
-    text = label(source, "a path")
-    named = text == "published" or is_known_name(text)
-    # A folder of the user's own may be called `prins`.
-    own = _is_file(folder / text) or (text in AUTHORS and (folder / text).is_dir())
-    return text if named and not own else folder / text
+def _combinations(variant: Variant, shared: Grid) -> Iterator[Variant]:
+    grid = {**shared, **_grid(variant.grid)}
+    if not grid or not isinstance(variant.settings, Mapping):
+        yield variant
+        return
+    for name in grid.keys() & variant.settings.keys():
+        raise InputError(f"{brief(name)} is both set and in the grid")
+    if math.prod(map(len, grid.values())) > _MOST_COMBINATIONS:
+        raise InputError(f"the grid has more than {_MOST_COMBINATIONS:,} combinations")
+    base = find_method(variant.method).name if variant.label is None else variant.label
+    for values in product(*grid.values()):
+        point = dict(zip(grid, values, strict=True))
+        name = f"{base} [{', '.join(f'{key}={value}' for key, value in point.items())}]"
+        yield replace(variant, label=name, settings={**variant.settings, **point}, grid={})
