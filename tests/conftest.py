@@ -12,6 +12,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
+from lrpbench.benchmark.campaigns.rechecking import Rechecker
 from lrpbench.benchmark.cli import main
 from lrpbench.instances.runtime.run import Run
 
@@ -64,6 +65,12 @@ def user_folders(monkeypatch, tmp_path_factory):
     monkeypatch.setenv("XDG_CACHE_HOME", str(home / "cache"))
     monkeypatch.setenv("XDG_DATA_HOME", str(home / "data"))
     return home
+
+
+@pytest.fixture
+def believed(monkeypatch):
+    """For `support.store_of`, whose made-up costs no routes bear out."""
+    monkeypatch.setattr(Rechecker, "fault_of", lambda *_: "")
 
 
 @pytest.fixture

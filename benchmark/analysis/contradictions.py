@@ -9,13 +9,22 @@ SAME = 1e-6  # costs that differ by a smaller share are equal
 IMPLAUSIBLE = 10  # costs that differ by a larger factor are hardly of one instance
 
 
+def without_faulty(results: pd.DataFrame) -> pd.DataFrame:
+    """A run that has failed its second check becomes an error, so that nothing rests on it."""
+    faulty, results = results["fault"] != "", results.copy()
+    results.loc[faulty, "fault"] = "does not hold, so the store was changed: " + results["fault"]
+    results.loc[faulty, "message"] = results["fault"]
+    results.loc[faulty, ["status", "cost", "bound"]] = "error", np.nan, np.nan
+    return results
+
+
 def contradictions(results: pd.DataFrame) -> pd.Series:
     """For each run, how it contradicts a reference or another run; empty if it does not."""
 
     def exceeds(larger: str, smaller: str) -> pd.Series:
         return results[larger] > results[smaller] * (1 + SAME)
 
-    found, status = pd.Series("", results.index, object), results["status"]
+    found, status = results["fault"].astype(object), results["status"]
     for wrong, text in (
         (
             exceeds("best_bound", "cost"),

@@ -12,9 +12,10 @@ from ...instances.catalog.known_costs import beats, public_records
 from ...instances.formats.files import PathLike
 from ...instances.runtime.run import overrun
 from ...instances.solution import STATUSES
-from ..campaigns.store import reading
+from ..campaigns.archive_file import opened
+from ..campaigns.rechecking import rechecked_runs
 from .anytime import primal_integrals
-from .contradictions import contradictions, overruled
+from .contradictions import contradictions, overruled, without_faulty
 
 COLUMNS = [
     *("instance", "method", "seed", "status", "cost", "bound", "seconds"),
@@ -29,9 +30,9 @@ _CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings",
 
 
 def load_results(folder: PathLike) -> pd.DataFrame:
-    """A row for each run in a store. docs/formats.md explains the columns."""
-    with reading(folder) as store:
-        runs = store.runs()
+    """A row for each run in a store or an archive. docs/formats.md explains the columns."""
+    with opened(folder) as store:
+        runs = rechecked_runs(store)
     if not runs:
         raise InputError(f"{folder}: the store holds no run yet")
     return results_from(runs)
@@ -50,13 +51,13 @@ def as_results(results: pd.DataFrame | PathLike) -> pd.DataFrame:
 def results_from(runs: list[dict[str, Any]], keys: Collection[str] | None = None) -> pd.DataFrame:
     """References come from all of `runs`; with `keys`, only those runs are returned."""
     try:
-        claimed = _with_references(_decoded(runs))
+        claimed = _with_references(without_faulty(_decoded(runs)))
         frame = _with_references(overruled(claimed.assign(alert=contradictions(claimed))))
         if keys is not None:
             frame = frame[frame["key"].isin(keys)].reset_index(drop=True)
         frame = _with_marks(frame).assign(method=_distinct_labels(frame))
         frame["primal_integral"] = primal_integrals(frame)
-    except (ValueError, TypeError, KeyError, IndexError) as error:
+    except (ValueError, TypeError, KeyError, IndexError, AttributeError) as error:
         raise InputError(f"the store is corrupt, and is left as it is: {error}") from None
     # An edited file may keep its name, but its runs must not be averaged with the original's.
     shared = frame.groupby("instance")["fingerprint"].transform("nunique") > 1
@@ -87,11 +88,17 @@ def _decoded(runs: list[dict[str, Any]]) -> pd.DataFrame:
     for column in ("routes", "trace"):
         frame[column] = [json.loads(text) for text in frame[column]]
     frame["seconds_to_best"] = [trace[-1][0] if trace else np.nan for trace in frame["trace"]]
+    frame["figures"] = [json.dumps(_numbers(text), ensure_ascii=False) for text in frame["figures"]]
+    frame[["message", "claimed_status"]] = frame[["message", "claimed_status"]].fillna("")
     places = {text: json.loads(text) for text in frame["description"].unique()}
     frame["machine"] = frame["description"].map({k: v["machine"] for k, v in places.items()})
     software = {k: ", ".join(map(" ".join, v["versions"].items())) for k, v in places.items()}
     frame["software"] = frame["description"].map(software)
     return frame.assign(exact=frame["exact"] == 1, latest=frame["position"].notna())
+
+
+def _numbers(text: str) -> dict[str, float]:
+    return {name: float(value) for name, value in dict(json.loads(text)).items()}
 
 
 def _with_references(frame: pd.DataFrame) -> pd.DataFrame:

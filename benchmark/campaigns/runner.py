@@ -3,7 +3,6 @@
 import contextlib
 import sqlite3
 from dataclasses import replace
-from typing import Any
 
 from ...instances import InputError, Instance, Reference, Result, known_cost
 from ...instances.catalog.known_costs import warn_of_borrowed_name
@@ -16,7 +15,10 @@ from ..interrupts import ctrl_c_put_off
 from ..keeping import keep_if_new_best, rescue
 from ..progress import Progress
 from .campaign import Campaign, Task, setups_of, tasks_of
-from .store import Store, writing
+from .rechecking import rechecked_runs
+from .store import Row, Store, writing
+
+Known = dict[Instance, tuple[str, Reference | None]]  # each with its set and its cost on record
 
 
 def run_missing(
@@ -26,16 +28,24 @@ def run_missing(
     scheduler: str | None,
     retry_errors: bool,
     progress: Progress | None,
-) -> tuple[list[dict[str, Any]], set[str]]:
-    """Returns all runs in the store, and the keys of those that belong to this campaign."""
+    known: Known | None = None,
+) -> tuple[list[Row], set[str]]:
+    """Returns all runs in the store, and the keys of those that belong to this campaign.
+
+    `known` has the campaign's instances, if they are read already.
+    """
     from .cluster import run_on_cluster
     from .pool import run_locally
 
     whole(jobs, "jobs", 1, 1024)
-    setups, known = setups_of(campaign), _instances(campaign)
+    setups, known = setups_of(campaign), known or instances_of(campaign)
+    for doubt in dict.fromkeys(text for s in setups for text in s.method.doubts(s.settings)):
+        log.warning("%s", doubt)
     tasks = tasks_of(known, setups)
     with writing(out) as store:
         store.plan(tasks, known)
+        for setup in setups:
+            store.keep_sources(setup)
         stored = {
             key for key, status in store.statuses().items() if status != "error" or not retry_errors
         }
@@ -52,7 +62,7 @@ def run_missing(
                     _add(store, task, result, finished.environment)
                     keep_if_new_best(task.instance, result, known[task.instance][1], out)
                 progress(count, len(tasks), finished.result)
-        return store.runs(), {task.key for task in tasks}
+        return rechecked_runs(store), {task.key for task in tasks}
 
 
 def _add(store: Store, task: Task, result: Result, environment: str) -> None:
@@ -66,7 +76,7 @@ def _add(store: Store, task: Task, result: Result, environment: str) -> None:
         raise
 
 
-def _instances(campaign: Campaign) -> dict[Instance, tuple[str, Reference | None]]:
+def instances_of(campaign: Campaign) -> Known:
     sets, named, known = load_sets(campaign.sources, **campaign.reading), {}, {}
     if campaign.references:
         names = {instance.name for instance in sets}

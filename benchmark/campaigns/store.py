@@ -13,10 +13,12 @@ from ...instances.formats import native
 from ...instances.formats.files import PathLike
 from ...instances.formats.solution_file import route_records
 from ...instances.validation import printable
-from .campaign import Task
+from .campaign import Setup, Task
 
 FILE_NAME = "results.sqlite"
 VERSION = 2
+TABLES = ("instances", "environments", "runs", "plan", "methods", "sources")
+Row = dict[str, Any]
 _APPLICATION = 0x4C525042  # "LRPB"
 _SCHEMA = f"""
 BEGIN;
@@ -93,6 +95,17 @@ class Store:
                 ],
             )
 
+    def keep_sources(self, setup: Setup) -> None:
+        """As they are now, since a file may be edited before the store is archived."""
+        key = setup.method.name, setup.version
+        if self._rows("SELECT 1 FROM methods WHERE method = ? AND version = ?", key):
+            return
+        target, files = setup.method.sources()
+        with self._connection as database:
+            database.execute("INSERT INTO methods VALUES (?, ?, ?)", [*key, json.dumps(target)])
+            rows = [(*key, path, content) for path, content in files.items()]
+            database.executemany("INSERT OR REPLACE INTO sources VALUES (?, ?, ?, ?)", rows)
+
     def statuses(self) -> dict[str, str]:
         return dict(self._connection.execute("SELECT key, status FROM runs"))
 
@@ -124,8 +137,19 @@ class Store:
                 [*row.values(), environment],
             )
 
-    def runs(self) -> list[dict[str, Any]]:
-        cursor = self._connection.execute(_ALL_RUNS)
+    def runs(self) -> list[Row]:
+        """Each with the facts of its instance and its environment."""
+        return self._rows(_ALL_RUNS)
+
+    def instance_data(self, fingerprint: str, name: str) -> Any:
+        query = "SELECT data FROM instances WHERE fingerprint = ? AND instance = ?"
+        return next((row["data"] for row in self._rows(query, (fingerprint, name))), None)
+
+    def tables(self) -> dict[str, list[Row]]:
+        return {table: self._rows(f"SELECT * FROM {table} ORDER BY rowid") for table in TABLES}
+
+    def _rows(self, query: str, values: Sequence[Any] = ()) -> list[Row]:
+        cursor = self._connection.execute(query, values)
         names = [column[0] for column in cursor.description]
         return [dict(zip(names, row, strict=True)) for row in cursor]
 
@@ -154,8 +178,11 @@ def writing(folder: PathLike | None) -> Iterator[Store]:
 
 
 @contextlib.contextmanager
-def reading(folder: PathLike) -> Iterator[Store]:
-    """An older store is brought up to date in a copy, so reading changes no file."""
+def reading(folder: PathLike, strict: bool = True) -> Iterator[Store]:
+    """An older store is brought up to date in a copy, so reading changes no file.
+
+    Unless it is `strict`, it leaves a damaged run to the caller.
+    """
     path = Path(folder) if Path(folder).is_file() else Path(folder, FILE_NAME)
     if not path.is_file():
         raise InputError(f"{folder}: there is no result store; `lrpbench bench --out` makes one")
@@ -166,13 +193,26 @@ def reading(folder: PathLike) -> Iterator[Store]:
         contextlib.closing(sqlite3.connect(address, timeout=60, uri=True)) as connection,
         contextlib.closing(sqlite3.connect(":memory:")) as copy,
     ):
-        if old := _version(connection, path) == 1:
+        if old := _version(connection, path, strict) == 1:
             connection.backup(copy)
             copy.executescript(_TO_VERSION_2)
         yield Store(copy if old else connection)
 
 
-def _version(connection: sqlite3.Connection, path: object) -> int:
+@contextlib.contextmanager
+def in_memory(tables: Mapping[str, Sequence[Row]]) -> Iterator[Store]:
+    """A store with these rows. Raises `sqlite3.Error` if they do not fit its tables."""
+    with contextlib.closing(sqlite3.connect(":memory:")) as connection:
+        connection.executescript(_SCHEMA + _TO_VERSION_2)
+        for table in TABLES:
+            names = [column[1] for column in connection.execute(f"PRAGMA table_info({table})")]
+            rows = ([row.get(name) for name in names] for row in tables.get(table, ()))
+            places = ", ".join("?" * len(names))
+            connection.executemany(f"INSERT INTO {table} VALUES ({places})", rows)
+        yield Store(connection)
+
+
+def _version(connection: sqlite3.Connection, path: object, strict: bool = True) -> int:
     """Of a store that is whole."""
     application, version, health = (
         connection.execute(f"PRAGMA {name}").fetchone()[0]
@@ -184,7 +224,7 @@ def _version(connection: sqlite3.Connection, path: object) -> int:
         raise InputError(f"{path}: the store has version {version}; a newer lrpbench may read it")
     if health != "ok":
         raise sqlite3.DatabaseError(" ".join(health.split()))
-    for (key,) in connection.execute(_DAMAGED_RUNS):
+    for (key,) in connection.execute(_DAMAGED_RUNS) if strict else ():
         raise sqlite3.DatabaseError(f"run {key} cannot be read")
     return int(version)
 

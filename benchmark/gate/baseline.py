@@ -16,6 +16,7 @@ from ...instances.formats.tables.records import TableRecord, read_records
 from ...instances.solution import STATUSES
 from ..analysis.results import load_results
 from ..analysis.summaries import FAILED
+from ..campaigns.archive_file import is_archive
 
 FORMAT = "lrpbench-baseline/1"
 Runs: TypeAlias = pd.DataFrame | PathLike
@@ -55,7 +56,8 @@ def failures_among(baseline: list[GatedRun]) -> str:
 def runs_of(source: Runs, decimal: str | None = None) -> list[GatedRun]:
     if not isinstance(source, pd.DataFrame):
         with located(source):
-            if Path(source).is_file() and not read_bytes(Path(source)).startswith(b"SQLite"):
+            table = Path(source).is_file() and not is_archive(source)
+            if table and not read_bytes(Path(source)).startswith(b"SQLite"):
                 return _read_table(Path(source), decimal)
         source = load_results(source)
     # A store keeps the runs of earlier code and limits too. Only the last asked for count, under

@@ -8,6 +8,8 @@ from lrpbench.benchmark import assert_no_regression, regress
 from lrpbench.benchmark.gate.permutation import Sample, p_of_rise
 from support import store_of
 
+pytestmark = pytest.mark.usefixtures("believed")
+
 
 def frame(costs, first_seed=0, method="m", status="feasible"):
     """Results with a row of `costs` for each instance."""

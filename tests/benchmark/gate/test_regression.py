@@ -3,6 +3,8 @@ import pytest
 from lrpbench.benchmark import assert_no_regression, regress, save_baseline, write_report
 from support import FILES, HOSTILE, SAMPLES, store_of
 
+pytestmark = pytest.mark.usefixtures("believed")
+
 BEFORE = [(HOSTILE, "m", 0, 100), (HOSTILE, "m", 1, 100)]
 
 

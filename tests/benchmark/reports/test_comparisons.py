@@ -16,6 +16,8 @@ from lrpbench.benchmark.analysis.summaries import per_instance, per_set, perform
 from lrpbench.instances import InputError, Reference
 from support import store_of
 
+pytestmark = pytest.mark.usefixtures("believed")
+
 
 def table(folder, known=None, **costs):
     """Each method's costs by instance; a list stands for several seeds, and ... for no run."""

@@ -10,6 +10,8 @@ from lrpbench.benchmark.analysis.summaries import per_instance, per_set
 from lrpbench.instances import Reference
 from support import HOSTILE, store_of
 
+pytestmark = pytest.mark.usefixtures("believed")
+
 
 @pytest.fixture
 def mixed(tmp_path):

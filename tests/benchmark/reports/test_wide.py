@@ -13,6 +13,8 @@ from lrpbench.benchmark.reports.subject import COLUMNS
 from lrpbench.instances import InputError, Reference
 from support import HOSTILE, store_of
 
+pytestmark = pytest.mark.usefixtures("believed")
+
 RUNS = [
     *[("p100", "mine", 0, 198), ("p100", "mine", 1, 206), ("p100", "a, b", 0, 200)],
     *[("p20", "mine", 0, 110), ("p20", "mine", 1, None), ("p20", "a, b", 0, 100, "optimal", 100)],

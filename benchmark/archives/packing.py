@@ -1,0 +1,108 @@
+"""Makes an archive: a store's data, and what a reader needs to understand and repeat them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from ...instances import InputError
+from ...instances.errors import log
+from ...instances.formats.files import PathLike, require_writable
+from ..analysis.results import load_results
+from ..campaigns.archive_file import Tables, data_files, is_archive, source_folder, write_archive
+from ..campaigns.campaign import IDENTITY
+from ..campaigns.campaign_file import FORMATS, entry_text
+from ..campaigns.store import Row, reading
+from ..methods import BUILTIN
+from ..reports.formats import report
+from .verifying import verified
+
+_README = """# An archive of lrpbench
+
+It holds {runs} run(s) of {methods} method(s) on {instances} instance(s) of the
+location-routing problem, and was packed by lrpbench {version}.
+
+    lrpbench verify THIS.zip    # checks every hash, route and cost, and runs no code from here
+    lrpbench report THIS.zip    # makes the tables again
+
+`verify` cannot check a time or a proof. Only new runs can.
+
+| File | What it holds |
+| --- | --- |
+| `runs.jsonl` | A line for each run, with its settings, routes and trace |
+| `instances/` | The instances, as they were solved |
+| `archive.json` | The known costs, the machines and software, and the runs that were asked for |
+| `campaign*.toml` | The campaign, for `lrpbench bench` in the unpacked folder |
+| `sources/` | The authors' own methods, as they were when they ran |
+| `tables/` | The tables, and a row for each run |
+| `SHA256SUMS` | The hash of every other file, for `sha256sum -c` |
+
+**A campaign runs code, so read the sources first.** A function's folder in `sources/` must be on
+the `PYTHONPATH`, and a compiled program must be made executable.
+"""
+_NO_SOURCES = "\nSome sources are not here, since an earlier release did not keep them.\n"
+_TABLES: dict[str, dict[str, Any]] = {
+    "report.md": {"format": "markdown"},
+    "wide.md": {"format": "markdown", "layout": "wide", "tables_only": True},
+    "wide.tex": {"format": "latex", "layout": "wide"},
+    "runs.csv": {"format": "csv"},
+}
+
+
+def archive(folder: PathLike, path: PathLike) -> None:
+    """Pack the store in `folder` into one zip file, which `verify` and `report` read."""
+    require_writable(Path(path), (".zip",))
+    if is_archive(folder):
+        raise InputError(f"{folder}: this is an archive already")
+    with reading(folder) as store:
+        tables, verification = store.tables(), verified(store)
+    results = load_results(folder)
+    if not verification.ok:
+        first, count = verification.faults[0], len(verification.faults)
+        log.warning("%s: `verify` will find %d fault(s), the first: %s", path, count, first)
+    try:
+        data, texts = data_files(tables), dict(_campaigns(tables))
+    except (ValueError, TypeError, AttributeError) as error:
+        raise InputError(f"{folder}: the store is corrupt, and is left as it is: {error}") from None
+    texts |= {f"tables/{name}": report(results, **how) for name, how in _TABLES.items()}
+    counts = {f"{name}s": results[name].nunique() for name in ("method", "instance")}
+    readme = _README.format(runs=len(results), version=metadata.version("lrpbench"), **counts)
+    kept = {*BUILTIN, *(row["method"] for row in tables["methods"])}
+    if lacking := sorted(set(results["algorithm"]) - kept):
+        log.warning("%s: the store has no sources of %s", folder, ", ".join(lacking))
+    files = {"README.md": (readme + _NO_SOURCES * bool(lacking)).encode(), **data}
+    write_archive(files | {name: text.encode() for name, text in texts.items()}, path)
+
+
+def _campaigns(tables: Tables) -> Iterator[tuple[str, str]]:
+    """The runs last asked for. Methods that ran on the same instances share a file."""
+    import tomli_w
+
+    asked, by_setup = {row["key"] for row in tables["plan"]}, defaultdict(list)
+    for run in (run for run in tables["runs"] if run["key"] in asked):
+        by_setup[tuple(run[key] for key in IDENTITY)].append(run)
+    entries = defaultdict(list)
+    for runs in by_setup.values():
+        used = {(run["fingerprint"], run["instance"]) for run in runs}
+        rows = (row for row in tables["instances"] if (row["fingerprint"], row["instance"]) in used)
+        entries[tuple(row["file"] for row in rows)].append(_entry(runs, tables))
+    for number, (sources, methods) in enumerate(entries.items(), 1):
+        top = tomli_w.dumps({"format": FORMATS[0], "sources": sources})
+        yield f"campaign{f'-{number}' * (number > 1)}.toml", "\n".join([top, *methods])
+
+
+def _entry(runs: list[Row], tables: Tables) -> str:
+    run = runs[0]
+    methods, sources = (
+        [r for r in tables[name] if (r["method"], r["version"]) == (run["method"], run["version"])]
+        for name in ("methods", "sources")
+    )
+    target = json.loads(methods[0]["target"]) if methods else run["method"]
+    paths = {row["path"] for row in sources}
+    if not isinstance(target, str):
+        target = [f"{source_folder(run)}/{word}" if word in paths else word for word in target]
+    keys = {key: run[key] for key in ("label", "time_limit", "iterations", "solver")}
+    seeds = sorted({run["seed"] for run in runs})
+    return entry_text(target, keys | {"seeds": seeds, "settings": json.loads(run["settings"])})

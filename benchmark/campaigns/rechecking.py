@@ -1,0 +1,108 @@
+"""Checks a stored run again, since a store is a file that anyone can edit."""
+
+import json
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+from ...instances import InputError, Instance, check
+from ...instances.catalog.known_costs import public_records
+from ...instances.formats import json_values, native
+from ...instances.formats.solution_file import solution_from
+from ...instances.solution import STATUSES
+from ...instances.validation import finite
+from ...models.proof import PRECISION
+from ..methods import BUILTIN
+from .store import Row, Store
+
+_SAME = 1e-9  # the checker adds in the same way each time, but a sphere's functions may differ
+
+
+def rechecked_runs(store: Store) -> list[Row]:
+    """All runs. Those that set a reference or beat a known cost have any `fault` of theirs."""
+    runs, by_instance = store.runs(), defaultdict(list)
+    for run in runs:
+        run["fault"] = ""
+        if isinstance(run["cost"], float):
+            by_instance[run["fingerprint"]].append(run)
+    for fingerprint, own in by_instance.items():
+        shipped = float(public_records().get(fingerprint, {}).get("cost") or 0)
+        judge, settled = Rechecker(store.instance_data), False
+        for run in sorted(own, key=lambda run: run["cost"]):
+            known = max(shipped, run["known_cost"] if isinstance(run["known_cost"], float) else 0)
+            if not settled or run["status"] == "optimal" or run["cost"] < known:
+                run["fault"] = judge.fault_of(run)
+                settled |= not run["fault"]
+    return runs
+
+
+def stored_instance(data: Any, fingerprint: str) -> Instance:
+    """Raises `InputError` unless these are the data that the fingerprint stands for."""
+    if not isinstance(data, str):
+        raise InputError("its data are missing")
+    instance = native.read(json_values.parse(data), "instance")
+    if instance.fingerprint != fingerprint:
+        raise InputError("its data have changed, and no longer have its fingerprint")
+    return instance
+
+
+class Rechecker:
+    """For the runs of one instance, whose data it asks for by fingerprint and name."""
+
+    def __init__(self, data_of: Callable[[str, str], Any]) -> None:
+        self._data_of = data_of
+        self._instance, self._cost_of = cache(self._read), cache(self._checked_cost)
+
+    def fault_of(self, run: Row) -> str:
+        """Empty if the run holds. A proof cannot be checked, but only whether it is possible."""
+        try:
+            return next(self._faults(run), "")
+        except InputError as error:
+            return str(error)
+        except (ValueError, TypeError, RecursionError):
+            return "its record cannot be read"
+
+    def _faults(self, run: Row) -> Iterator[str]:
+        instance = self._instance(run["fingerprint"], run["instance"])
+        if isinstance(instance, str):
+            yield f"the instance does not hold: {instance}"
+        yield from _impossible_claims(run)
+        if run["cost"] is not None:
+            stated, cost = float(run["cost"]), self._cost_of(instance, run["routes"])
+            if not math.isclose(stated, cost, rel_tol=_SAME):
+                yield f"its cost is stored as {stated:.15g}, but its routes cost {cost:.15g}"
+            yield from _false_trace(json.loads(run["trace"]), cost)
+
+    def _read(self, fingerprint: str, name: str) -> Instance | str:
+        try:
+            return stored_instance(self._data_of(fingerprint, name), fingerprint)
+        except InputError as error:
+            return str(error)
+
+    def _checked_cost(self, instance: Instance, routes: str) -> float:
+        verdict = check(instance, solution_from({"routes": json.loads(routes)}))
+        if not verdict.ok:
+            raise InputError(f"its routes fail the check: {verdict.violations[0]}")
+        return verdict.cost
+
+
+def _impossible_claims(run: Row) -> Iterator[str]:
+    status, cost, bound = run["status"], run["cost"], run["bound"]
+    proves = run["method"] in BUILTIN and BUILTIN[run["method"]].exact
+    if status not in STATUSES or (status in ("optimal", "feasible")) != (cost is not None):
+        yield f"its status {status!r} does not fit its cost"
+    if not proves and (status == "optimal" or bound is not None):
+        yield "it has a proof or a bound, which only lrpbench's exact methods give"
+    if (status == "optimal" and bound != cost) or (None not in (bound, cost) and bound > cost):
+        yield "its bound does not fit its cost"
+    finite(run["seconds"], "its time")
+
+
+def _false_trace(trace: list[list[float]], cost: float) -> Iterator[str]:
+    if not trace or not math.isclose(trace[-1][1], cost, rel_tol=PRECISION, abs_tol=_SAME):
+        yield "its trace does not end at its cost"
+    if any(early[0] > late[0] or early[1] < late[1] for early, late in pairwise(trace)):
+        yield "its trace does not fall as time goes on"
