@@ -4,24 +4,31 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from .benchmarking import bench, run_campaign
-from .campaigns.campaign import Campaign, Variant, read_campaign
+from .campaigns.campaign import Campaign, Variant
+from .campaigns.campaign_file import read_campaign
 from .reports.maps import plot_solution
 from .solving import export_model, solve
 
 if TYPE_CHECKING:
     from .analysis.results import load_results
+    from .archives.packing import archive
+    from .archives.verifying import Verification, verify
     from .experiments.ablation import ablation_experiment
     from .experiments.factorial import Factorial, factorial_experiment, read_factorial
     from .gate.baseline import save_baseline
     from .gate.regression import Comparison, assert_no_regression, regress
     from .reports.formats import report, write_plots, write_report
+    from .tuning.search import Tuning, tune
 
 __all__ = [
     "Campaign",
     "Comparison",
     "Factorial",
+    "Tuning",
     "Variant",
+    "Verification",
     "ablation_experiment",
+    "archive",
     "assert_no_regression",
     "bench",
     "export_model",
@@ -35,6 +42,8 @@ __all__ = [
     "run_campaign",
     "save_baseline",
     "solve",
+    "tune",
+    "verify",
     "write_plots",
     "write_report",
 ]
@@ -45,6 +54,9 @@ _NEED_PANDAS = (
     "reports.formats",
     "experiments.ablation",
     "experiments.factorial",
+    "archives.verifying",
+    "archives.packing",
+    "tuning.search",
 )
 
 

@@ -72,7 +72,7 @@ LAYERS = {
         "campaigns",
         "analysis",
         "gate reports benchmarking",
-        "experiments",
+        "archives experiments tuning",
         "cli",
     ],
 }

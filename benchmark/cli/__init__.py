@@ -11,7 +11,7 @@ import typer
 from ...instances import InputError
 from ...instances.errors import log
 from ..interrupts import end_as_on_ctrl_c
-from . import campaigns, experiments, files, solving
+from . import campaigns, experiments, files, papers, solving
 from .console import Messages, messages_never_fail
 from .options import Command
 
@@ -23,6 +23,9 @@ app = typer.Typer(
 )
 for command in (solving.solve, solving.check, campaigns.bench, campaigns.report, campaigns.regress):
     app.command(cls=Command)(command)
+app.command(cls=papers.TuneCommand)(papers.tune)
+app.command(cls=Command)(papers.archive)
+app.command(cls=Command)(papers.verify)
 app.add_typer(experiments.app, name="experiment")
 app.command(cls=Command)(files.fetch)
 app.command(cls=Command)(files.generate)

@@ -1,5 +1,7 @@
 """`bench`, `report` and `regress`."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,14 +10,17 @@ import typer
 
 from ...instances import InputError
 from ..benchmarking import run_campaign
-from ..campaigns.campaign import Campaign, read_campaign, with_settings
+from ..campaigns.campaign import Campaign, with_settings
+from ..campaigns.campaign_file import read_campaign
 from ..campaigns.store import FILE_NAME
 from ..progress import progress_bar
 from . import options as o
 from .options import argument, option
 from .reading import READING, Flags, with_flags
 
-StoreArgument = Annotated[Path, argument("A folder written by `bench --out`.", "DIR")]
+StoreArgument = Annotated[
+    Path, argument("A folder written by `bench --out`, or an archive.", "DIR")
+]
 
 
 @with_flags(READING)
@@ -44,9 +49,7 @@ def bench(
     assignments: o.Assignments = None,
     jobs: o.Workers = 1,
     out: o.StoreFolder = None,
-    scheduler: Annotated[
-        str | None, option("Run on this Dask scheduler's workers.", metavar="ADDRESS")
-    ] = None,
+    scheduler: o.Scheduler = None,
     timeout: Annotated[
         float | None, option("Kill a run that hangs for this long.", metavar="S")
     ] = None,
@@ -66,7 +69,6 @@ def bench(
         for name, value in locals().items()
         if name in Campaign.__dataclass_fields__ and value is not None
     }
-    given |= {"reading": flags} if flags else {}
     given |= {"methods": o.method_names(methods)} if methods else {}
     if any(source.lower().endswith(".toml") for source in sources):
         if len(given.pop("sources")) > 1:
@@ -74,31 +76,17 @@ def bench(
         campaign = replace(read_campaign(sources[0]), **given)
     else:
         campaign = Campaign(**given)
+    campaign = replace(campaign, reading={**campaign.reading, **flags})
     campaign = with_settings(campaign, o.typed_settings(assignments))
-    try:
-        with progress_bar() as progress:
-            results = run_campaign(
-                campaign,
-                out=out,
-                jobs=jobs,
-                scheduler=scheduler,
-                retry_errors=retry_errors,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        kept = (
-            f"The finished runs are in {out}; the same command goes on."
-            if out
-            else "--out keeps finished runs."
-        )
-        typer.echo(f"Interrupted. {kept}", err=True)
-        raise typer.Exit(130) from None
+    where: Flags = {"out": out, "jobs": jobs, "scheduler": scheduler, "retry_errors": retry_errors}
+    with resumable(out), progress_bar() as progress:
+        results = run_campaign(campaign, progress=progress, **where)
     from ..analysis.summaries import FAILED
     from ..reports.contents import brief_tables
     from ..reports.tables import terminal
 
     typer.echo(terminal(brief_tables(results)), nl=False)
-    _sound_alerts(results)
+    sound_alerts(results)
     if strict and (failed := results["status"].isin(FAILED).sum()):
         typer.echo(f"{failed} of {len(results)} run(s) failed.", err=True)
         raise typer.Exit(1)
@@ -166,7 +154,7 @@ def report(
         own = [name for name in names if name in stored]
         shown = chosen_runs(results, own) if own else results
         formats.write_plots(shown, plots, target_gaps=target_gap or ())
-    _sound_alerts(results)
+    sound_alerts(results)
 
 
 def regress(
@@ -210,7 +198,17 @@ def regress(
         save(folder, save_baseline)
 
 
-def _sound_alerts(results: Any) -> None:
+@contextlib.contextmanager
+def resumable(out: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        kept = f"The finished runs are in {out}; the same command goes on."
+        typer.echo(f"Interrupted. {kept if out else '--out keeps finished runs.'}", err=True)
+        raise typer.Exit(130) from None
+
+
+def sound_alerts(results: Any) -> None:
     from ..analysis.results import alerts
 
     for line in alerts(results):

@@ -49,6 +49,9 @@ Assignments = Annotated[
     option("A method's parameter; see `list METHOD`.", "--set", metavar="NAME=VALUE"),
 ]
 Workers = Annotated[int, option("Runs at a time, each in its own process.", metavar="N")]
+Scheduler = Annotated[
+    str | None, option("Run on this Dask scheduler's workers.", metavar="ADDRESS")
+]
 StoreFolder = Annotated[
     Path | None, option("Keep the runs here, and make only missing ones.", metavar="DIR")
 ]
