@@ -11,6 +11,7 @@ from ...analysis.summaries import FAILED, per_instance, performance_profiles
 from .figures import add_legend, look, new_figure, use_log_scale
 
 Draw = Callable[[Any, pd.DataFrame, dict[str, Any]], Any]
+_GAP_TICKS = (-10, -1, 0, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000, 10_000)
 _CAPTIONS = {
     "gap-time": "Gap against time. Each point is one instance's mean.",
     "profile": "Performance profiles: how often each method is near the best one. A failure is "
@@ -81,11 +82,7 @@ def _fit_gaps(axes: Any) -> None:
     low, high = axes.dataLim.intervaly
     if high > 5:
         axes.set_yscale("symlog", linthresh=1)
-        ticks = [
-            t
-            for t in (-10, -1, 0, 0.5, 1, 2, 5, 10, 20, 50, 100, 1000, 10_000)
-            if low - 0.1 <= t <= 2 * high
-        ]
+        ticks = [tick for tick in _GAP_TICKS if min(0, low) - 0.1 <= tick <= 2 * high]
         axes.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
     axes.set_ylim(
         min(0, low) - 0.05 * min(1, max(0.1, high)), max(0.1, high * (1.5 if high > 5 else 1.08))

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from ..tables import Bold, Table
-from .pieces import COLUMN_WIDTH, lines_of, pieces_of
+from .pieces import COLUMN_WIDTH, label_span, lines_of, narrowed, pieces_of
 from .text import escaped
 
 _MOST_WAITING = 12  # floats; LaTeX gives up if too many wait for a page
@@ -79,6 +79,7 @@ def _paragraph(table: Table) -> Iterator[str]:
 
 def _bodies(table: Table) -> Iterator[tuple[str, float]]:
     """Each piece with its width. The notes follow the last."""
+    table = narrowed(table)
     pieces = pieces_of(table) if table.rows else []
     for piece in pieces:
         lines = [r"\lrpfit{%", *_tabular(table, piece.columns, piece.rows)]
@@ -88,8 +89,10 @@ def _bodies(table: Table) -> Iterator[tuple[str, float]]:
 
 
 def _tabular(table: Table, columns: list[int], rows: range) -> Iterator[str]:
-    def line(cells: Sequence[str]) -> str:
-        return " & ".join(_cell(cells[k]) for k in columns) + r" \\"
+    def line(cells: Sequence[str], span: int = 1) -> str:
+        label = _cell(cells[0])
+        label = rf"\multicolumn{{{span}}}{{l}}{{{label}}}" if span > 1 else label
+        return " & ".join([label, *(_cell(cells[k]) for k in columns[span:])]) + r" \\"
 
     sides = "".join("l" if k < table.text_columns else "r" for k in columns)
     yield from (rf"\begin{{tabular}}{{{sides}}}", r"\toprule")
@@ -99,7 +102,7 @@ def _tabular(table: Table, columns: list[int], rows: range) -> Iterator[str]:
     for row in rows:
         if row == len(table.rows) - table.summary_rows:
             yield r"\midrule"
-        yield line(table.rows[row])
+        yield line(table.rows[row], label_span(table, row))
     yield from (r"\bottomrule", r"\end{tabular}}")
 
 

@@ -4,6 +4,7 @@ import itertools
 import math
 import textwrap
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from .text import escaped
 COLUMN_WIDTH, _PAGE_WIDTH = 225, 460
 _MOST_LINES = 38  # turned, so many still fit the width of a page of one column
 _WIDEST_CELL = 150  # a longer text gets several lines
+_LETTERS, _KEY = {"customers": "n", "depots": "m"}, "An instance has n customers and m depots."
 _PADDING, _BOLDER = 6, 1.15
 _WIDTHS = dict.fromkeys("0123456789acegorsz-/*()", 4.0) | dict.fromkeys(" .,:;!fijlt[]", 2.8)
 _WIDTHS |= dict.fromkeys("bdhknpquvxy", 4.5)
@@ -31,6 +33,22 @@ def lines_of(cell: str) -> list[str]:
     if width <= _WIDEST_CELL:
         return [cell]
     return textwrap.wrap(cell, int(len(cell) * _WIDEST_CELL / width))
+
+
+def label_span(table: Table, row: int) -> int:
+    """The label of a row that sums up the others runs on into the empty cells beside it."""
+    if not table.groups or row < len(table.rows) - table.summary_rows:
+        return 1
+    beside = table.rows[row][1 : table.groups[0][1]]
+    return 1 + len(list(itertools.takewhile(lambda cell: not cell, beside)))
+
+
+def narrowed(table: Table) -> Table:
+    """With the letters that papers use for an instance's size."""
+    if not table.groups:
+        return table
+    header = [_LETTERS.get(heading, heading) for heading in table.header]
+    return replace(table, header=header, notes=[_KEY, *table.notes])
 
 
 def pieces_of(table: Table) -> list[Piece]:
@@ -58,7 +76,8 @@ def _column_blocks(table: Table) -> list[tuple[list[int], float]]:
 
 def _groups(table: Table) -> list[tuple[list[int], float]]:
     """The columns that stay together, and their width. A group too wide for a page falls apart."""
-    widths = [max(map(_width, cells)) for cells in zip(table.header, *table.rows, strict=True)]
+    rows = (("", *row[1:]) if label_span(table, k) > 1 else row for k, row in enumerate(table.rows))
+    widths = [max(map(_width, cells)) for cells in zip(table.header, *rows, strict=True)]
     others = [("", 1)] * (len(widths) - table.text_columns)
     groups: list[tuple[list[int], float]] = []
     for name, span in table.groups or [("", min(table.text_columns, len(widths))), *others]:
