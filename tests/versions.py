@@ -20,7 +20,7 @@ from packaging.version import Version
 ROOT = Path(__file__).parent.parent
 BUILD = ROOT / "build" / "versions"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-EXTRAS = ("cluster", "peers")
+EXTRAS = ("cluster", "peers", "tune")
 FLEET = "--vehicle-capacity 60 --vehicle-cost 25"
 PLANS = (
     "--out p.xlsx --out p.csv --out p.geojson --out p.json --plot p.html --plot p.png --plot p.pdf"
@@ -49,6 +49,10 @@ COMMANDS = [
     ("bench campaign.toml --jobs 2 --out runs --strict", "first fit"),
     *((f"report runs --out report.{kind}", "") for kind in ("md", "tex", "csv", "xlsx", "html")),
     ("report runs --layout wide --plots plots", "aco-ils"),
+    ("report runs --control aco-ils --columns gap,cpu --tables-only --format latex", "caption"),
+    ("archive runs --out paper.zip", ""),
+    ("verify paper.zip", "OK"),
+    ("tune tiny-3x5 --method aco --param q0=0.1:0.9 --trials 12 --test decimal-2x4", "q0 ="),
     ("regress runs --save-baseline baseline.csv", ""),
     ("regress runs --baseline baseline.csv --significance 0.05", "passed"),
     ("experiment factorial tiny-3x5 --factor q0=0.1,0.9 --out factorial", "q0"),
