@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Mapping
 from numbers import Real
 from pathlib import Path
@@ -18,6 +19,7 @@ from ...instances.validation import printable
 from ...models.proof import PRECISION
 
 _CLAIMS = ("optimal", "infeasible")
+_STATUSES = ("status", "claimed_status")
 _BOUNDS = ("bound", "claimed_bound", "lower_bound")
 # The other numbers of a solution file are measured here, and are no figures of the method's own.
 _NO_FIGURES = frozenset([*_BOUNDS, "cost", "seconds", "cpu_seconds", "seed"])
@@ -37,7 +39,7 @@ def statement_of(answer: Any, how: str) -> Statement:
         if not facts.keys() & {"solution", "routes", "status", "figures", *_BOUNDS}:
             found = answer
     else:
-        names = "status", "claimed_status", "figures", *_BOUNDS
+        names = *_STATUSES, "figures", *_BOUNDS
         facts = {name: getattr(answer, name, None) for name in names}
         found = getattr(answer, "solution", answer)
     if found is not None and not isinstance(found, Solution | list | tuple):
@@ -64,7 +66,8 @@ def read_statement(path: Path) -> Statement:
 def _with_claim(solution: Solution | None, facts: Mapping[str, Any]) -> Statement:
     bound = next((facts[key] for key in _BOUNDS if facts.get(key) is not None), math.nan)
     doubt = "" if _is_number(bound) else f"its bound {brief(bound)} is no number, and is not kept"
-    said = (str(facts.get(key)).lower() for key in ("status", "claimed_status"))
+    # By its first word, as in a solver's "Optimal solution found".
+    said = (re.findall("[a-z]+", str(facts.get(key)).lower())[:1] for key in _STATUSES)
     own = facts.get("figures") if isinstance(facts.get("figures"), Mapping) else {}
     named = {key: value for key, value in facts.items() if key not in _NO_FIGURES} | dict(own or {})
     figures = [
@@ -72,7 +75,7 @@ def _with_claim(solution: Solution | None, facts: Mapping[str, Any]) -> Statemen
         for name, value in named.items()
         if (number := _finite(value)) is not None
     ]
-    status = next((word for word in said if word in _CLAIMS), "")
+    status = next((word for words in said for word in words if word in _CLAIMS), "")
     return Statement(solution, Claim(_finite(bound), status, dict(figures[:_MOST_FIGURES])), doubt)
 
 

@@ -19,7 +19,7 @@ RECORDS = [{"depot": "D", "customers": ["a", "b"]}]
     [
         (as_it_goes, (12, "", {"nodes": 7, "cuts": 2})),
         (lambda _: {"routes": BEST, "bound": 15, "nodes": 4}, (15, "", {"nodes": 4})),
-        (lambda _: {"routes": RECORDS, "status": "optimal"}, (16, "optimal", {})),
+        (lambda _: {"routes": RECORDS, "status": " Optimal."}, (16, "optimal", {})),
         (lambda _: Result("x", "m", "feasible", Solution(BEST, 16), 14), (14, "", {})),
         (lambda instance: solve(instance, "dp"), (16, "optimal", {})),
         (lambda _: BEST, (None, "", {})),
