@@ -16,7 +16,7 @@ from ..instances.problem_data.infeasibility import InfeasibleError, plain_infeas
 from ..instances.processes.children import processor_seconds
 from ..instances.runtime.run import Outcome, Run, SolverError, overrun
 from ..instances.solution import Status, as_solution
-from ..instances.validation import finite, whole
+from ..instances.values.validation import finite, whole
 from ..models.proof import PRECISION
 from ..models.solvers.answer import SOLVERS
 from .interrupts import first_ctrl_c_calls

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from .instance import Customer, Depot, Instance
 from .limits import TOLERANCE
 from .solution import Result, Route, Solution, as_solution
-from .validation import plain
+from .values.validation import plain
 
 _EARTH_RADIUS_KM = 6371.0088
 # Forgives the last binary digit of a computed demand such as 0.30000000000000004.

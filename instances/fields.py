@@ -11,7 +11,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .errors import InputError, brief
-from .validation import finite, whole
+from .values.validation import finite, whole
 
 Owner = Literal["instance", "vehicle", "limits", "customer", "depot"]
 Kind = Literal["load", "cost", "length", "time", "speed", "count", "switch", "text"]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from . import display
 from .errors import InputError, brief
-from .validation import finite, label
+from .values.validation import finite, label
 
 if TYPE_CHECKING:
     from pandas import DataFrame

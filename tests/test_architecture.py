@@ -14,7 +14,7 @@ LAYERS = {
     "": ["instances", "models heuristics", "benchmark"],
     "instances": [
         "errors display",
-        "validation",
+        "values",
         "fields",
         "limits",
         "instance solution",
@@ -139,7 +139,7 @@ def test_every_folder_is_installed():
 
 def test_the_checker_shares_no_arithmetic_with_the_solvers():
     modules = {names[1] for names in imported(ROOT / "instances" / "checker.py")}
-    assert modules == {"instance", "limits", "solution", "validation"}
+    assert modules == {"instance", "limits", "solution", "values"}
 
 
 @pytest.mark.parametrize("package", PACKAGES)

@@ -12,7 +12,7 @@ from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike
 from ...instances.formats.tables.headings import FIGURES, RECORDS, meaning
 from ...instances.formats.tables.records import TableRecord, read_records
-from ...instances.validation import label
+from ...instances.values.validation import label
 
 _METHOD_AND_FIGURE = re.compile(r"(.+?)[\s_:.-]+((?:[^\W_]+|[^\W_]+\s*\(.*\)|time s|gap %))", re.I)
 _COLUMNS = ["instance", "method", "best", "mean", "seconds"]

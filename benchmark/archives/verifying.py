@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ...instances import InputError, known_cost
 from ...instances.errors import located
 from ...instances.formats.files import PathLike
-from ...instances.validation import printable
+from ...instances.values.validation import printable
 from ..analysis.results import alerts, results_from
 from ..campaigns.archive_file import Tables, is_archive, store_in, unpacked
 from ..campaigns.campaign import key_of

@@ -14,7 +14,7 @@ from ...instances import InputError, Instance
 from ...instances.catalog.sources import Source
 from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike
-from ...instances.validation import finite, label, whole
+from ...instances.values.validation import finite, label, whole
 from ..methods import Method, Settings
 from ..solving import check_limits
 from ..user_methods import MethodSpec, find_method

@@ -15,7 +15,7 @@ from ...instances.formats.files import PathLike, read_bytes
 from ...instances.formats.instance_file import READING_OPTIONS
 from ...instances.formats.json_values import identifier, require_format
 from ...instances.formats.text import decode
-from ...instances.validation import label
+from ...instances.values.validation import label
 from .campaign import Campaign, Variant, setups_of
 
 FORMATS = ("lrpbench-campaign/1", "lrpbench-campaign/2")

@@ -13,7 +13,7 @@ from ...instances.catalog.known_costs import public_records
 from ...instances.formats import json_values, native
 from ...instances.formats.solution_file import solution_from
 from ...instances.solution import STATUSES
-from ...instances.validation import finite
+from ...instances.values.validation import finite
 from ...models.proof import PRECISION
 from ..methods import BUILTIN
 from .store import Row, Store

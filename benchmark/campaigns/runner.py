@@ -10,7 +10,7 @@ from ...instances.catalog.references import read_references
 from ...instances.catalog.sources import load_sets
 from ...instances.errors import log
 from ...instances.formats.files import PathLike
-from ...instances.validation import whole
+from ...instances.values.validation import whole
 from ..interrupts import ctrl_c_put_off
 from ..keeping import keep_if_new_best, rescue
 from ..progress import Progress

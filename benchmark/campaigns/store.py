@@ -12,7 +12,7 @@ from ...instances import InputError, Instance, Reference, Result
 from ...instances.formats import native
 from ...instances.formats.files import PathLike
 from ...instances.formats.solution_file import route_records
-from ...instances.validation import printable
+from ...instances.values.validation import printable
 from .campaign import Setup, Task
 
 FILE_NAME = "results.sqlite"

@@ -9,7 +9,7 @@ import pandas as pd
 from ...instances import load_instances
 from ...instances.catalog.sources import Source
 from ...instances.formats.files import PathLike
-from ...instances.validation import whole
+from ...instances.values.validation import whole
 from ..analysis.summaries import per_instance
 from ..benchmarking import run_campaign
 from ..campaigns.campaign import Campaign

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from ...instances import InputError
 from ...instances.catalog.references import matching
-from ...instances.validation import finite
+from ...instances.values.validation import finite
 from ..analysis.contradictions import IMPLAUSIBLE
 from ..analysis.summaries import FAILED
 from .baseline import GatedRun, Runs, failures_among, runs_of

@@ -9,7 +9,7 @@ import pandas as pd
 from ...instances import InputError
 from ...instances.errors import brief
 from ...instances.formats.files import PathLike
-from ...instances.validation import finite
+from ...instances.values.validation import finite
 from ..analysis.literature import read_literature
 from ..analysis.results import as_results
 from ..analysis.side_by_side import SideBySide, chosen_runs, side_by_side

@@ -19,7 +19,7 @@ from ...instances.catalog.sources import Source
 from ...instances.display import listed
 from ...instances.errors import log
 from ...instances.formats.files import PathLike
-from ...instances.validation import whole
+from ...instances.values.validation import whole
 from ..analysis.results import results_from
 from ..campaigns.campaign import Campaign, Variant, setups_of
 from ..campaigns.campaign_file import entry_text

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...instances import InputError
 from ...instances.errors import brief, located
-from ...instances.validation import finite
+from ...instances.values.validation import finite
 from ..methods import Method, Settings
 
 Space = Mapping[str, Sequence[Any]]

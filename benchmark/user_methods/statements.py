@@ -15,7 +15,7 @@ from ...instances.formats.files import read_bytes
 from ...instances.formats.solution_file import solution_from
 from ...instances.formats.text import decode
 from ...instances.runtime.run import Claim, SolverError
-from ...instances.validation import printable
+from ...instances.values.validation import printable
 from ...models.proof import PRECISION
 
 _CLAIMS = ("optimal", "infeasible")

@@ -8,7 +8,7 @@ from ..errors import InputError, brief
 from ..instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from ..problem_data.data import Floats
 from ..scenario import with_limits
-from ..validation import whole
+from ..values.validation import whole
 
 LAYOUTS = ("uniform", "clustered")
 _SIDE = 1000

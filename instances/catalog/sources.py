@@ -9,7 +9,7 @@ from ..errors import InputError, NoInstanceError, log
 from ..formats.files import PathLike
 from ..formats.instance_file import read_instance
 from ..instance import Instance
-from ..validation import printable
+from ..values.validation import printable
 from .collection import AUTHORS, fetched_names, public_files
 from .known_costs import DATA, public_records
 

@@ -9,7 +9,7 @@ from ..errors import InputError, located
 from ..fields import REQUIRED, fields_of, given, owner_of
 from ..instance import Customer, Depot, Instance, Vehicle
 from ..limits import Limits
-from ..validation import plain
+from ..values.validation import plain
 from .json_values import dump, each, identifier, mapping, member, require_format
 
 FORMATS = ("lrpbench-instance/1", "lrpbench-instance/2")

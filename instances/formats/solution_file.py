@@ -6,7 +6,7 @@ from typing import Any
 from ..errors import InputError, located
 from ..instance import Instance
 from ..solution import Result, Route, Solution
-from ..validation import plain
+from ..values.validation import plain
 from .files import PathLike, read_bytes, write_file
 from .json_values import dump, each, identifier, mapping, member, parse, require_format
 from .literature import cordeau, vrplib_solution

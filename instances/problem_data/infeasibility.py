@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ..validation import plain
+from ..values.validation import plain
 from .data import Flags, ProblemData
 from .reach import out_of_reach
 

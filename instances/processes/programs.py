@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from ..runtime.run import Run
-from ..validation import printable
+from ..values.validation import printable
 from .children import child
 from .scratch import Scratch
 

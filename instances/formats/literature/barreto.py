@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...errors import InputError, located
 from ...instance import Customer, Depot, Instance, Vehicle, check_node_count
-from ...validation import printable
+from ...values.validation import printable
 from ..files import read_bytes
 from ..text import decode
 from .number_lines import NumberLines

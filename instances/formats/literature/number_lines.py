@@ -3,7 +3,7 @@
 from collections import deque
 
 from ...errors import InputError, brief, located
-from ...validation import finite
+from ...values.validation import finite
 from ..text import NUMBER
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...errors import InputError
 from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
-from ...validation import plain
+from ...values.validation import plain
 from .number_lines import NumberLines
 
 # The format's note says that integer costs are truncated, but every published cost rounds up.

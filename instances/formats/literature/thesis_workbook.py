@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...instance import Customer, Depot, Instance
 from ...problem_data.data import Floats
-from ...validation import finite
+from ...values.validation import finite
 from ..tables.cells import Numbers, Sheet, cell_at
 
 _REQUIRED = ("demanda", "Capacidad depositos", "Costo deposito", "Matriz costo cliente")

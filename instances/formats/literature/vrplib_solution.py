@@ -6,7 +6,7 @@ from ...checker import check
 from ...errors import InputError, brief, located, log
 from ...instance import Instance
 from ...solution import Route, Solution
-from ...validation import plain
+from ...values.validation import plain
 from ..text import NUMBER
 
 _ROUTE = re.compile(r"\s*Route\s*#?\s*\d+\s*:(.*)", re.IGNORECASE)

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...errors import InputError, brief, located
-from ...instance import Instance, square_matrix
+from ...instance import Instance
+from ...values.matrices import square_matrix
 from ..tables.cells import Sheet
 from ..tables.headings import COLUMNS, LOOSE_COLUMNS, meaning
 from ..tables.instance_table import read_contents

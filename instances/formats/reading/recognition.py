@@ -8,7 +8,7 @@ from typing import Any, cast
 
 from ...errors import InputError, NoInstanceError, brief
 from ...instance import Instance
-from ...validation import printable
+from ...values.validation import printable
 from .. import json_values, native
 from ..files import PathLike, read_bytes
 from ..literature import (

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import InputError, brief
-from ...validation import plain
+from ...values.validation import plain
 from ..text import NUMBER
 
 MAX_CELLS = 20_000_000

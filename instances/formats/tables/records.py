@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError, brief
-from ...validation import finite, plain
+from ...values.validation import finite, plain
 from ..files import read_bytes
 from ..text import decode
 from .cells import (

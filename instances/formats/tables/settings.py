@@ -5,7 +5,7 @@ from typing import Any
 from ...errors import InputError, brief, located
 from ...fields import SETTING_FIELDS, fields_of
 from ...limits import Limits
-from ...validation import finite
+from ...values.validation import finite
 from .cells import Numbers, Sheet, cell_at, is_blank
 from .headings import SETTING_COLUMNS, SETTINGS, meaning, refuse_misspelt_limit
 from .sites import header_position, identifier

@@ -7,7 +7,7 @@ from typing import Any
 from ...errors import InputError, NoInstanceError, brief, located, log
 from ...fields import REQUIRED, SITE_FIELDS
 from ...instance import UNLIMITED, Customer, Depot, check_node_count, check_position
-from ...validation import plain, printable
+from ...values.validation import plain, printable
 from .cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
 from .columns import (
     axes_of,

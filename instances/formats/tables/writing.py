@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...fields import REQUIRED, SETTING_FIELDS, SITE_FIELDS, fields_of, given, owner_of
 from ...instance import Customer, Depot, Instance
-from ...validation import plain
+from ...values.validation import plain
 from .instance_table import FORMATS
 from .matrix.legs import NO_ROAD
 from .workbook import Table

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....errors import log
 from ....problem_data.data import Flags, Floats
-from ....validation import finite
+from ....values.validation import finite
 from ..cells import Numbers, is_blank
 from .labels import SiteLabels
 

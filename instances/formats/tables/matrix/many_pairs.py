@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ....problem_data.data import Floats, Ints
-from ....validation import LARGEST_NUMBER
+from ....values.validation import LARGEST_NUMBER
 from ..cells import Numbers, Sheet, cell_at, csv_sheet, delimiter_among, is_blank, require_few_cells
 from ..sites import HEADER_WITHIN, identifier
 from .labels import SiteLabels

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError, brief
-from ....instance import square_matrix
+from ....values.matrices import square_matrix
 from ... import json_values
 from ..cells import require_few_cells
 from .labels import SiteLabels

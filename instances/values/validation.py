@@ -3,7 +3,7 @@
 import math
 from numbers import Integral, Real
 
-from .errors import InputError, brief
+from ..errors import InputError, brief
 
 # Sums of thousands of such values still hold whole numbers nearly exactly and never overflow.
 LARGEST_NUMBER = 1e15
