@@ -16,6 +16,7 @@ from typing import NamedTuple
 from .instance import Customer, Depot, Instance
 from .limits import TOLERANCE
 from .solution import Result, Route, Solution, as_solution
+from .values.times import clock_text
 from .values.validation import plain
 
 _EARTH_RADIUS_KM = 6371.0088
@@ -64,7 +65,11 @@ class Verdict:
 
 
 class Schedule(NamedTuple):
-    """One route as it is driven. The way home is its last leg, and a missing road is infinite."""
+    """One route as it is driven. The way home is its last leg, and a missing road is infinite.
+
+    It leaves at the earliest of the times that make it shortest. `arrivals` and `starts` have an
+    entry for each customer, and one for the return.
+    """
 
     depot: Depot
     customers: list[Customer]
@@ -72,6 +77,10 @@ class Schedule(NamedTuple):
     travel_costs: list[float]
     length: float
     duration: float
+    departure: float
+    arrivals: list[float]
+    starts: list[float]
+    least_duration: float  # if it also uses the tolerance of each window
 
 
 def check(instance: Instance, solution: Solution | Result) -> Verdict:
@@ -110,6 +119,7 @@ class Checker:
             *self._visits(),
             *self._capacities(),
             *self._roads(),
+            *self._windows(),
             *self._route_limits(),
             *self._counts(),
             *self._stated_cost(math.fsum(costs)),
@@ -126,11 +136,22 @@ class Checker:
     def _schedule(self, route: Route) -> Schedule:
         instance, home = self._instance, self._depots[route.depot]
         stops = [len(self._depots) + self._customers[name] for name in route.customers]
-        distances = [_distance(instance, a, b) for a, b in pairwise([home, *stops, home])]
+        legs, depot = list(pairwise([home, *stops, home])), instance.depots[home]
+        distances = [_distance(instance, *leg) for leg in legs]
         costs = [d if d == math.inf else instance.cost_per_distance * d for d in distances]
         customers, length = self._known_customers(route), math.fsum(distances)
-        duration = length / instance.limits.speed + math.fsum(c.service_time for c in customers)
-        return Schedule(instance.depots[home], customers, distances, costs, length, duration)
+        if instance.time_matrix is None:
+            speed = instance.limits.speed
+            times, driving = [distance / speed for distance in distances], length / speed
+        else:
+            times = [float(instance.time_matrix[leg]) for leg in legs]
+            driving = math.fsum(times)
+        busy = driving + math.fsum(customer.service_time for customer in customers)
+        delay, waiting = _best_delay(depot, customers, times, 0)
+        departure = (depot.earliest or 0) + delay
+        timing = departure, *_drive(departure, customers, times)
+        least = busy + _best_delay(depot, customers, times, TOLERANCE)[1]
+        return Schedule(depot, customers, distances, costs, length, busy + waiting, *timing, least)
 
     def _visits(self) -> Iterator[Violation]:
         for number, route in self._routes.items():
@@ -174,11 +195,31 @@ class Checker:
                         leg = f"route {number} drives from {start} to {end}"
                         yield Violation("road", number, 1, f"{leg}, where there is no road")
 
+    def _windows(self) -> Iterator[Violation]:
+        for number, schedule in self.schedules.items():
+            sites: list[Depot | Customer] = [*schedule.customers, schedule.depot]
+            for site, start in zip(sites, schedule.starts, strict=True):
+                if site.latest is not None and site.latest * (1 + TOLERANCE) < start < math.inf:
+                    yield self._lateness(number, site, start, site.latest)
+
+    def _lateness(
+        self, route: int, site: Depot | Customer, time: float, latest: float
+    ) -> Violation:
+        def when(moment: float) -> str:
+            return clock_text(moment, unit, exact=True) if clock else f"{moment:.12g}"
+
+        unit, clock = self._instance.time_unit, self._instance.clock_times
+        what = "is back at depot" if isinstance(site, Depot) else "reaches customer"
+        late = f"{time - latest:.6g}{f' {unit}' * bool(unit)} after its latest time {when(latest)}"
+        text = f"route {route} {what} {site.id!r} late: at {when(time)}, which is {late}"
+        return Violation("latest", site.id, time - latest, text)
+
     def _route_limits(self) -> Iterator[Violation]:
         for what, (number, schedule) in product(("length", "duration"), self.schedules.items()):
             value = getattr(schedule, what)
             limit = getattr(self._instance.limits, f"max_route_{what}")
-            if limit is not None and limit * (1 + TOLERANCE) < value < math.inf:
+            least = schedule.least_duration if what == "duration" else value
+            if limit is not None and limit * (1 + TOLERANCE) < least and schedule.length < math.inf:
                 text = (
                     f"route {number} has {what} {value:.12g}, which exceeds "
                     f"max_route_{what} {limit:.12g} by {value - limit:.6g}"
@@ -205,6 +246,37 @@ class Checker:
         if costable and stated is not None and not _agrees(stated, cost):
             text = f"stated cost is {plain(stated)}, but routes cost {plain(cost)}"
             yield Violation("cost", None, abs(stated - cost), text)
+
+
+def _drive(
+    departure: float, customers: list[Customer], times: list[float]
+) -> tuple[list[float], list[float]]:
+    """The arrivals, and the starts of service. The last of each is the return."""
+    arrivals, starts = [departure + times[0]], []
+    for customer, onward in zip(customers, times[1:], strict=True):
+        starts.append(max(arrivals[-1], customer.earliest or 0))
+        arrivals.append(starts[-1] + customer.service_time + onward)
+    return arrivals, [*starts, arrivals[-1]]
+
+
+def _best_delay(
+    depot: Depot, customers: list[Customer], times: list[float], tolerance: float
+) -> tuple[float, float]:
+    """How much later than its depot opens a route should leave, and how long it then still waits.
+
+    Leaving later saves waiting, until some stop would be late (Savelsbergh, 1992).
+    """
+    if math.inf in times:
+        return 0.0, 0.0
+    sites: list[Depot | Customer] = [*customers, depot]
+    waited, slack = 0.0, math.inf
+    arrivals, starts = _drive(depot.earliest or 0, customers, times)
+    for site, arrival, start in zip(sites, arrivals, starts, strict=True):
+        waited += start - arrival
+        if site.latest is not None:
+            slack = min(slack, waited + site.latest * (1 + tolerance) - start)
+    delay = max(0.0, min(slack, waited))
+    return delay, waited - delay
 
 
 def _above(
@@ -247,6 +319,10 @@ def _distance(instance: Instance, start: int, end: int) -> float:
         return math.sqrt(square)
     if instance.distance == "euclidean-round":
         return (math.isqrt(math.floor(4 * square)) + 1) // 2  # halves go up
+    if instance.distance == "euclidean-round1":
+        return (math.isqrt(math.floor(400 * square)) + 1) // 2 / 10
+    if instance.distance == "euclidean-trunc1":
+        return math.isqrt(math.floor(100 * square)) / 10
     whole = math.ceil(square * (10_000 if instance.distance == "euclidean-ceil100" else 1))
     return math.isqrt(whole - 1) + 1 if whole else 0
 

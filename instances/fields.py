@@ -1,7 +1,7 @@
 """The table of an instance's fields.
 
 It drives their checks, the fingerprint, the features, the JSON, the tables and the flags. Ids,
-names, coordinates and the matrix are not in it, since each file lays them out in its own way.
+names, coordinates and the matrices are not in it, since each file lays them out in its own way.
 """
 
 from dataclasses import dataclass
@@ -53,6 +53,12 @@ class Field:
         return bool(value)
 
 
+_EARLIEST = """earliesttime earlieststart earliestarrival ready readytime timewindowstart
+windowstart twstart twearly windowopen windowfrom opens opensat openfrom opentime openingtime
+deliveryfrom deliverywindowstart horainicio horaapertura inicioventana"""
+_LATEST = """latesttime lateststart latestarrival due duetime duedate timewindowend windowend twend
+twlate windowclose windowto closes closesat openuntil closetime closingtime deliveryuntil
+deliverywindowend horafin horacierre finventana"""
 # Stored fingerprints depend on the order within each owner, so new fields come last.
 # fmt: off
 FIELDS = (
@@ -61,6 +67,8 @@ FIELDS = (
           flag="The cost of a unit of distance."),
     Field("instance", "distance_unit", "text", "", version=2,
           flag="km, m or mi, so that a plan can give km."),
+    Field("instance", "time_unit", "text", "", "unidadtiempo", version=3,
+          flag="s, min, h or d: the unit of all times."),
     Field("vehicle", "capacity", "load", REQUIRED, "capacidadvehiculo", feature="fleet",
           flag="Plan a fleet of vehicles of this capacity.", setting="vehicle_capacity"),
     Field("vehicle", "fixed_cost", "cost", 0.0, "vehiclefixedcost costovehiculo costevehiculo",
@@ -80,11 +88,15 @@ FIELDS = (
     Field("customer", "demand", "load", REQUIRED, "demanda"),
     Field("customer", "service_time", "time", 0.0, "tiemposervicio", version=2,
           flag="The time spent at each customer."),
+    Field("customer", "earliest", "time", None, _EARLIEST, 3, "time windows"),
+    Field("customer", "latest", "time", None, _LATEST, 3, "time windows"),
     Field("depot", "capacity", "load", REQUIRED, "capacidad"),
     Field("depot", "opening_cost", "cost", REQUIRED,
           "fixedcost costoapertura costeapertura costofijo costefijo"),
     Field("depot", "max_vehicles", "count", None, "maxvehiculos", 2, "vehicle counts"),
     Field("depot", "must_open", "switch", False, "debeabrir", 2, "forced depots"),
+    Field("depot", "earliest", "time", None, _EARLIEST, 3, "time windows"),
+    Field("depot", "latest", "time", None, _LATEST, 3, "time windows"),
 )
 # fmt: on
 

@@ -15,8 +15,10 @@ from .errors import InputError, brief, located
 from .fields import Field, fields_of, given, owner_of, validate
 from .limits import Limits
 from .values.matrices import frozen_matrix
+from .values.times import unit_named
 from .values.validation import LARGEST_NUMBER, finite, label
 
+_AT_ONE_DECIMAL = ("euclidean-trunc1", "euclidean-round1")
 DISTANCES = (
     "euclidean",
     "euclidean-ceil100",
@@ -24,6 +26,7 @@ DISTANCES = (
     "euclidean-round",
     "great-circle",
     "matrix",
+    *_AT_ONE_DECIMAL,
 )
 KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 UNLIMITED = LARGEST_NUMBER  # as a depot's capacity
@@ -34,7 +37,8 @@ MAX_NODES = 20_000  # every method holds a full cost matrix: 3.2 GB at this size
 class Depot:
     """A candidate depot. Under great-circle costs `x` is the longitude and `y` the latitude.
 
-    It is open, and pays its opening cost, if it runs a route or has `must_open`.
+    It is open, and pays its opening cost, if it runs a route or has `must_open`. Its vehicles leave
+    no earlier than `earliest`, or 0, and are back by `latest`.
     """
 
     _OWNER = "depot"
@@ -47,6 +51,8 @@ class Depot:
     max_vehicles: int | None = None
     must_open: bool = False
     name: str = field(default="", compare=False)  # for people; it is no part of the problem
+    earliest: float | None = None
+    latest: float | None = None
 
     def __post_init__(self) -> None:
         _validate_site(self)
@@ -54,7 +60,10 @@ class Depot:
 
 @dataclass(frozen=True)
 class Customer:
-    """A customer. Under great-circle costs `x` is the longitude and `y` the latitude."""
+    """A customer. Under great-circle costs `x` is the longitude and `y` the latitude.
+
+    Its service begins from `earliest` to `latest`, and a vehicle that is early waits.
+    """
 
     _OWNER = "customer"
 
@@ -64,6 +73,8 @@ class Customer:
     y: float | None = None
     service_time: float = 0.0
     name: str = field(default="", compare=False)
+    earliest: float | None = None
+    latest: float | None = None
 
     def __post_init__(self) -> None:
         _validate_site(self)
@@ -93,6 +104,10 @@ class Instance:
     `cost_per_distance` times the distance. `geographic` says that coordinates are degrees: always
     under great-circle costs, and by choice beside a matrix. `distance_unit` is km, m or mi if it
     is known; it lets a plan give kilometres, and changes no cost.
+
+    A leg's time is its entry in `time_matrix`, which is laid out like `matrix`, or else its length
+    over the speed. `time_unit` is s, min, h or d if it is known, and with `clock_times` a plan
+    gives times of day. Neither changes a cost.
     """
 
     _OWNER = "instance"
@@ -107,6 +122,9 @@ class Instance:
     geographic: bool = False
     limits: Limits = field(default_factory=Limits)
     distance_unit: str = ""
+    time_matrix: NDArray[np.float64] | None = field(default=None, repr=False)
+    time_unit: str = ""
+    clock_times: bool = False
 
     def __post_init__(self) -> None:
         label(self.name, "name")
@@ -133,6 +151,23 @@ class Instance:
         for site in self.sites if self.distance != "matrix" or self.geographic else ():
             with located(f"{type(site).__name__.lower()} {brief(site.id)}"):
                 check_position(site, self.geographic)
+        self._validate_times()
+
+    def _validate_times(self) -> None:
+        object.__setattr__(self, "time_unit", unit_named(self.time_unit))
+        if not isinstance(self.clock_times, bool) or (self.clock_times and not self.time_unit):
+            raise InputError("clock_times must be true or false, and needs a time_unit")
+        if self.time_matrix is None:
+            return
+        with located("time_matrix"):
+            if not isinstance(self.time_matrix, list | tuple | np.ndarray):
+                raise InputError(f"it must be a list of rows, not {brief(self.time_matrix)}")
+            times = frozen_matrix(self.time_matrix, len(self.sites), len(self.depots))
+            roads = True if self.matrix is None else np.isfinite(self.matrix)
+            for leg in np.argwhere(np.isinf(times) & roads)[:1]:
+                start, end = (brief(self.sites[k].id) for k in leg)
+                raise InputError(f"the leg from {start} to {end} has a road, but no time")
+        object.__setattr__(self, "time_matrix", times)
 
     @cached_property
     def sites(self) -> tuple[Depot | Customer, ...]:
@@ -161,17 +196,25 @@ class Instance:
     def features(self) -> frozenset[str]:
         """The names of the rules that a method must know in order to solve it."""
         used = {field.feature for field in self._fields_in_use if field.feature}
+        if self.time_matrix is not None and used & {"time windows", "route duration"}:
+            used.add("travel times")
         return frozenset(used | {"missing roads"} if self.lacks_roads else used)
+
+    @property
+    def has_windows(self) -> bool:
+        return "time windows" in self.features
 
     @property
     def format_version(self) -> int:
         """The first that can hold its fields and its roads."""
+        if self.time_matrix is not None or self.distance in _AT_ONE_DECIMAL:
+            return 3
         return max(1 + self.lacks_roads, *(field.version for field in self._fields_in_use))
 
     @cached_property
     def has_limits(self) -> bool:
-        """Whether it uses any limit, speed, service time or rule for a depot."""
-        return any(map(_is_later, self._fields_in_use))
+        """Whether it uses any limit, speed, time or rule for a depot."""
+        return any(map(_is_later, self._fields_in_use)) or self.time_matrix is not None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -191,6 +234,8 @@ class Instance:
         digest = hashlib.sha256(json.dumps(data).encode())
         if self.matrix is not None:
             digest.update(self.matrix.astype("<f8").tobytes())
+        if self.time_matrix is not None:
+            digest.update(b"times" + self.time_matrix.astype("<f8").tobytes())
         return digest.hexdigest()[:32]
 
     def __repr__(self) -> str:
@@ -245,6 +290,8 @@ def _validate_site(site: Depot | Customer) -> None:
     if site.name != "":
         label(site.name, "name")
     validate(site)
+    if site.latest is not None and (site.earliest or 0) > site.latest:
+        raise InputError("latest is before earliest; after midnight, count the hours on past 24")
     if (site.x is None) != (site.y is None):
         raise InputError("one coordinate is given without the other")
     if site.x is not None:

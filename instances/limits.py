@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from .errors import InputError
 from .fields import given, validate
 
-TOLERANCE = 1e-9  # the share by which a route may pass a limit, for rounding in real distances
+TOLERANCE = 1e-9  # the share by which a route may pass a limit or a window, for rounding
 
 
 @dataclass(frozen=True)
 class Limits:
     """None stands for no limit, and a limit that is met exactly is met.
 
-    A route's length is the sum of its legs, before `cost_per_distance`. Its duration is its length
-    over `speed`, plus its customers' service times. `max_vehicles` counts the routes of all depots.
+    A route's length is the sum of its legs, before `cost_per_distance`. Its duration is the time
+    that it drives, serves and waits, if it leaves when that is shortest. Without a matrix of times,
+    a leg takes its length over `speed`. `max_vehicles` counts the routes of all depots.
     """
 
     _OWNER = "limits"

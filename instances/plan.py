@@ -9,12 +9,18 @@ from .checker import Checker, Schedule, load_of
 from .errors import InputError
 from .instance import UNLIMITED, Customer, Depot, Instance
 from .solution import Solution
+from .values.times import clock_text
 
 Record = dict[str, Any]
 
 
 def _percent(part: float, whole: float) -> float | None:
     return 100 * part / whole if 0 < whole < UNLIMITED else None
+
+
+def _cleaned(wait: float, route: Schedule) -> float:
+    """What is left of a wait that a later departure has saved may be the last binary digit."""
+    return wait if wait > 1e-12 * route.starts[-1] else 0.0
 
 
 def _name(site: Depot | Customer) -> str:
@@ -29,6 +35,7 @@ class Plan:
         self.instance, self.verdict, self._open = instance, checker.verdict(), checker.open_depots
         if not self.verdict.ok:
             raise InputError(f"the solution is not feasible: {self.verdict.violations[0]}")
+        self._timed = instance.has_windows or instance.time_matrix is not None
         self._routes = list(enumerate(checker.schedules.values(), 1))
 
     def parts(self) -> dict[str, list[Record]]:
@@ -83,6 +90,7 @@ class Plan:
             | self._position(customer)
             | {"depot_name": _name(route.depot), "customer_name": _name(customer)}
             | self._km(route.distances[stop])
+            | self._visit(route, stop)
             for number, route in self._routes
             for stop, customer in enumerate(route.customers)
         ]
@@ -122,7 +130,23 @@ class Plan:
             "fill_percent": _percent(load, (vehicle or route.depot).capacity),
             "vehicle_cost": fixed,
             "total_cost": fixed + travel,
+            **self._day(route),
         }
+
+    def _day(self, route: Schedule) -> Record:
+        wait = math.fsum(route.starts) - math.fsum(route.arrivals)
+        times = {"departure": self._when(route.departure), "return": self._when(route.starts[-1])}
+        return times | {"wait": _cleaned(wait, route)} if self._timed else {}
+
+    def _visit(self, route: Schedule, stop: int) -> Record:
+        arrival, start, customer = route.arrivals[stop], route.starts[stop], route.customers[stop]
+        times = {"arrival": self._when(arrival), "wait": _cleaned(start - arrival, route)}
+        moments = {"start": start, "earliest": customer.earliest, "latest": customer.latest}
+        return times | {key: self._when(v) for key, v in moments.items()} if self._timed else {}
+
+    def _when(self, time: float | None) -> float | str | None:
+        clock = self.instance.clock_times and time is not None
+        return clock_text(time or 0, self.instance.time_unit) if clock else time
 
     def _capacity(self, depot: Depot) -> float | None:
         return depot.capacity if depot.capacity < UNLIMITED else None

@@ -23,7 +23,7 @@ from ..user_methods.function import Function
 from ..user_methods.program import Program
 from . import options as o
 from .options import argument, option
-from .reading import LIMITS, READING, VEHICLE, Flags, with_flags
+from .reading import LIMITS, READING, VEHICLE, Flags, files_in, with_flags
 
 
 def fetch(
@@ -71,7 +71,7 @@ def convert(
     flags: Flags,
 ) -> None:
     """Write an instance in another format, losing nothing."""
-    o.spare_inputs([target], [source, flags.get("matrix"), flags.get("depots")])
+    o.spare_inputs([target], [source, *files_in(flags)])
     write_instance(load_instance(source, **flags), target)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from ...instances.fields import fields_of
+from ...instances.formats.instance_file import READING_OPTIONS
 from .options import DecimalMark, option
 
 Command = Callable[..., None]
@@ -35,6 +36,8 @@ LIMITS = _flags_of("limits", "customer", "depot") | {
 READING = {
     "depots": _flag(Path, "The depots, if they have a table of their own.", "FILE"),
     "matrix": _flag(Path, "Distances: a square, a long table or a router's reply.", "FILE"),
+    "time_matrix": _flag(Path, "Travel times, in any form that --matrix takes.", "FILE"),
+    "distance": _flag(str, "A rule in place of the file's, such as euclidean-trunc1.", "RULE"),
     "mirror_matrix": Annotated[
         bool | None, option("Half the matrix is zero; let costs hold both ways.", "--mirror-matrix")
     ],
@@ -42,6 +45,10 @@ READING = {
     "decimal": DecimalMark,
     "encoding": _flag(str, "A text file's encoding, such as cp1252.", "NAME"),
 } | LIMITS
+
+
+def files_in(flags: Flags) -> list[Any]:
+    return [flags.get(name) for name, kind in READING_OPTIONS.items() if kind is Path]
 
 
 def with_flags(flags: Flags) -> Callable[[Command], Command]:

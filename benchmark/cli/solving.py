@@ -29,7 +29,7 @@ from ..user_methods.statements import false_claim
 from . import options as o
 from .console import output_kept_clean
 from .options import argument, option
-from .reading import READING, Flags, with_flags
+from .reading import READING, Flags, files_in, with_flags
 from .saving import Outputs
 
 _MOST_ROUTES_SHOWN = 60
@@ -73,7 +73,7 @@ def solve(
     if customers:
         instance, flags = customers, flags | {"depots": instance}
     problem, files, plots = load_instance(instance, **flags), out or [], plot or []
-    o.spare_inputs([*files, *plots], [instance, flags.get("matrix"), flags.get("depots")])
+    o.spare_inputs([*files, *plots], [instance, *files_in(flags)])
     outputs = Outputs(problem, files, plots, tiles)
     for path in outputs.models:
         solving.export_model(problem, path, method)

@@ -149,11 +149,12 @@ def _ending(ended: Exit, solution: Path, read: Reader, run: Run) -> Ending:
 
 def _bare(instance: Instance) -> Instance:
     """Without what is only for people, so that a program that reads version 1 still gets that."""
-    if not instance.distance_unit and not any(site.name for site in instance.sites):
+    if not (instance.distance_unit or instance.time_unit or any(s.name for s in instance.sites)):
         return instance
     depots = [replace(depot, name="") for depot in instance.depots]
     customers = [replace(customer, name="") for customer in instance.customers]
-    return replace(instance, depots=depots, customers=customers, distance_unit="")
+    units: dict[str, Any] = {"distance_unit": "", "time_unit": "", "clock_times": False}
+    return replace(instance, depots=depots, customers=customers, **units)
 
 
 class _Watch:

@@ -10,7 +10,7 @@ from ..instance import Instance
 from . import native
 from .files import PathLike, read_bytes, require_writable, write_file
 from .literature import prodhon
-from .reading.assembly import adjusted, assembled, joined
+from .reading.assembly import adjusted, assembled, joined, with_times
 from .reading.recognition import Hints, content_of, name_of, parsed
 from .tables.cells import Sheet, csv_text
 from .tables.instance_table import Contents
@@ -22,6 +22,7 @@ from .text import as_ascii
 READING_OPTIONS: dict[str, type] = {"depots": Path, "matrix": Path, "mirror_matrix": bool}
 READING_OPTIONS |= {f.key: str if f.kind == "text" else float for f in FIELDS if f.flag}
 READING_OPTIONS |= {"decimal": str, "encoding": str, "open_depots": list, "close_depots": list}
+READING_OPTIONS |= {"distance": str, "time_matrix": Path}
 
 
 def read_instance(
@@ -36,16 +37,20 @@ def read_instance(
     depots: PathLike | None = None,
     distance_unit: str | None = None,
     mirror_matrix: bool = False,
+    distance: str | None = None,
+    time_matrix: PathLike | None = None,
+    time_unit: str | None = None,
     **limits: Any,
 ) -> Instance:
     """Read any supported format. What is given here takes the place of what the file says.
 
     `depots` is a table of depots, and `matrix` a file of distances, which `mirror_matrix` completes
-    if half of it is zero. `decimal` is "." or ",". `limits` are those that `with_limits` takes.
+    if half of it is zero. `decimal` is "." or ",". `time_matrix` is a file of travel times, and
+    all times are brought into `time_unit`. `limits` are those that `with_limits` takes.
     """
     if decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be '.' or ',', not {brief(decimal)}")
-    hints = Hints(decimal, encoding, vehicle_capacity)
+    hints = Hints(decimal, encoding, vehicle_capacity, time_unit or "")
     with located(path):
         found = parsed(Path(path), hints, "customer" if depots else None)
     if depots:
@@ -54,15 +59,19 @@ def read_instance(
         with located(path):
             found = joined(found, other, depots)
     main = Path(str(found.source)) if isinstance(found, Contents) and depots else path
-    distances = None if matrix is None else (matrix, _matrix_content(matrix, encoding))
+    if matrix is not None and distance not in (None, "matrix"):
+        raise InputError(f"give a matrix or the distance {brief(distance)}, but not both")
+    distances, times = (_matrix_file(file, encoding) for file in (matrix, time_matrix))
+    instance = assembled(found, name_of(main), main, hints, distances)
     return adjusted(
-        assembled(found, name_of(main), main, hints, distances),
+        with_times(instance, found, main, hints, times),
         matrix or path,
         vehicle_capacity=vehicle_capacity,
         vehicle_cost=vehicle_cost,
         cost_per_distance=cost_per_distance,
         distance_unit=distance_unit,
         mirror_matrix=mirror_matrix,
+        distance=distance,
         **limits,
     )
 
@@ -73,6 +82,12 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     with located(path):
         content = _WRITERS[Path(path).suffix.lower()](instance)
     write_file(path, content)
+
+
+def _matrix_file(
+    path: PathLike | None, encoding: str | None
+) -> tuple[object, bytes | Sheet] | None:
+    return None if path is None else (path, _matrix_content(path, encoding))
 
 
 def _matrix_content(path: PathLike, encoding: str | None) -> bytes | Sheet:

@@ -9,21 +9,27 @@ from ..errors import InputError, located
 from ..fields import REQUIRED, fields_of, given, owner_of
 from ..instance import Customer, Depot, Instance, Vehicle
 from ..limits import Limits
+from ..values.times import clock_seconds, converted, unit_named
 from ..values.validation import plain
 from .json_values import dump, each, identifier, mapping, member, require_format
 
-FORMATS = ("lrpbench-instance/1", "lrpbench-instance/2")
+FORMATS = ("lrpbench-instance/1", "lrpbench-instance/2", "lrpbench-instance/3")
 _KEYS = ("format", "name", "distance", "vehicle", "depots", "customers", "limits", "matrix")
+_TIME_KEYS = ("time_matrix", "clock_times")
 _PLACE = ("id", "name", "x", "y", "lat", "lon")
 
 
 def read(record: dict[str, Any], name: str) -> Instance:
     require_format(record, *FORMATS)
-    own = _values(record, "instance", (*_KEYS, "comment"))
-    distance = member(record, "distance")
+    own = _values(record, "instance", (*_KEYS, *_TIME_KEYS, "comment"))
+    distance, clocked = member(record, "distance"), list[str]()
 
     def site(kind: Any, entry: Any, _: int) -> Any:
         values = _values(entry, owner_of(kind), _PLACE)
+        for end in ("earliest", "latest"):
+            if (seconds := clock_seconds(values.get(end))) is not None:
+                clocked.append(own.setdefault("time_unit", "h"))
+                values[end] = converted(seconds, "s", unit_named(clocked[-1]) or "h")
         key, (x, y) = identifier(member(entry, "id")), _position(entry, distance)
         name = "" if entry.get("name") is None else entry["name"]
         return kind(key, x=x, y=y, name=name, **values)
@@ -37,6 +43,8 @@ def read(record: dict[str, Any], name: str) -> Instance:
         record.get("matrix"),
         geographic=any("lat" in entry for entry in record["depots"]),
         limits=_part(record, Limits) or Limits(),
+        time_matrix=record.get("time_matrix"),
+        clock_times=record.get("clock_times", bool(clocked)),
         **own,
     )
 
@@ -53,15 +61,18 @@ def write(instance: Instance) -> str:
     version = max(instance.format_version, 1 + any(site.name for site in instance.sites))
     record: dict[str, Any] = {"format": FORMATS[version - 1], "name": instance.name}
     record |= {"distance": instance.distance} | dict(reversed(_written(instance).items()))
+    if instance.clock_times:
+        record["clock_times"] = True
     if instance.vehicle:
         record["vehicle"] = {key: plain(value) for key, value in vars(instance.vehicle).items()}
     if limits := _written(instance.limits):
         record["limits"] = limits
     record["depots"] = list(map(entry, instance.depots))
     record["customers"] = list(map(entry, instance.customers))
-    if instance.matrix is not None:
-        rows = instance.matrix.tolist()
-        record["matrix"] = [[None if c == math.inf else plain(c) for c in row] for row in rows]
+    for key, matrix in (("matrix", instance.matrix), ("time_matrix", instance.time_matrix)):
+        if matrix is not None:
+            rows = matrix.tolist()
+            record[key] = [[None if c == math.inf else plain(c) for c in row] for row in rows]
     return dump(record)
 
 

@@ -14,13 +14,15 @@ from .tables.workbook import Table, workbook_bytes
 
 FORMAT = "lrpbench-plan/1"
 PLAN_SUFFIXES = (".xlsx", ".csv", ".geojson")
+_TIMES = ("departure", "return", "arrival", "wait", "start", "earliest", "latest")
 # They stand after the columns of the first release, in this order.
 _LATER_COLUMNS = (
     *("length", "duration", "depot_name", "customer_name", "distance_km", "fill_percent"),
     *("vehicle_cost", "total_cost", "share_percent"),
+    *_TIMES,
 )
 _AMOUNTS = ("cost", "opening_cost", "travel_cost", "vehicle_cost", "total_cost")
-_NUMBER_FORMATS = dict.fromkeys((*_AMOUNTS, "length", "duration"), "#,##0.00")
+_NUMBER_FORMATS = dict.fromkeys((*_AMOUNTS, "length", "duration", *_TIMES), "#,##0.00")
 _NUMBER_FORMATS |= dict.fromkeys(("distance_km", "fill_percent", "share_percent"), "#,##0.0")
 
 

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,27 +24,32 @@ _SAFE_ROOT = 1e7
 
 
 class _Rounding(NamedTuple):
-    """The distance times `factor` is rounded up, or else to the nearest, with halves going up."""
+    """The distance times `factor` is rounded, with halves going up, and then divided."""
 
     factor: int
-    up: bool
+    way: Literal["up", "down", "nearest"]
+    divisor: int = 1
 
     def of(self, distance: Floats, error: float) -> Floats:
         """It is right if the true distance is on a step, or further from one than the error."""
-        if self.up:
+        if self.way == "up":
             return np.ceil(distance * (self.factor * (1 - error)))
-        return np.floor(distance * (self.factor * (1 + error)) + 0.5)
+        return np.floor(distance * (self.factor * (1 + error)) + 0.5 * (self.way == "nearest"))
 
     def of_root(self, square: Fraction) -> int:
         square *= self.factor**2
         root = math.isqrt(math.floor(square))
-        return root + (square > root**2 if self.up else 4 * square >= (2 * root + 1) ** 2)
+        if self.way == "nearest":
+            return root + (4 * square >= (2 * root + 1) ** 2)
+        return root + (self.way == "up" and square > root**2)
 
 
 _ROUNDINGS = {
-    "euclidean-round": _Rounding(1, False),
-    "euclidean-ceil": _Rounding(1, True),
-    "euclidean-ceil100": _Rounding(100, True),
+    "euclidean-round": _Rounding(1, "nearest"),
+    "euclidean-ceil": _Rounding(1, "up"),
+    "euclidean-ceil100": _Rounding(100, "up"),
+    "euclidean-round1": _Rounding(10, "nearest", 10),
+    "euclidean-trunc1": _Rounding(10, "down", 10),
 }
 
 
@@ -77,7 +82,7 @@ class _Plane:
         if self._rests is not None or 2 * rounding.factor * self._span > _SAFE_ROOT:
             for row, column in np.argwhere(whole != rounding.of(distance, -_ERROR)).tolist():
                 whole[row, column] = rounding.of_root(self._square(rows.start + row, column))
-        return whole
+        return whole / rounding.divisor
 
     def _apart(self, rows: slice, axis: int) -> Floats:
         apart = self._grid[rows, axis, None] - self._grid[:, axis]

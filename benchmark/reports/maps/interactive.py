@@ -138,9 +138,17 @@ def _route_tip(facts: Record) -> list[str]:
         + (f"length {amount(facts['length'])}" if km is None else f"{km:.1f} km"),
         _load(facts),
         f"cost {amount(facts['total_cost'])}",
+        *_times(facts, "departure", "return"),
     ]
 
 
 def _customer_tip(facts: Record) -> list[str]:
     visit = f"stop {facts['stop']} of route {facts['route']} from {_named(facts, 'depot')}"
-    return [_named(facts, "customer"), f"demand {facts['demand']:.10g}", visit]
+    times = _times(facts, "earliest", "latest", "start")
+    return [_named(facts, "customer"), f"demand {facts['demand']:.10g}", visit, *times]
+
+
+def _times(facts: Record, *keys: str) -> list[str]:
+    known = ((key, facts[key]) for key in keys if facts.get(key) is not None)
+    line = ", ".join(f"{key} {t if isinstance(t, str) else amount(t)}" for key, t in known)
+    return [line] * bool(line)

@@ -7,14 +7,17 @@ from ...display import at_most
 from ...errors import InputError, brief, located, log
 from ...instance import Customer, Depot, Instance
 from ...scenario import with_limits
+from ...values.times import converted
 from ..tables.cells import Sheet
 from ..tables.instance_table import Contents, instance_from, require_both_roles, vehicle_from
 from ..tables.matrix import read_matrix
 from ..tables.matrix.legs import Matrix
 from .doubts import mirrored, misplaced, zero_triangle
 from .recognition import Hints
+from .time_units import in_one_unit
 
 Part = Instance | Contents
+_SLOWEST, _FASTEST = 3, 150  # km/h
 
 
 def joined(main: Part, depots: Part, source: object) -> Part:
@@ -28,7 +31,7 @@ def joined(main: Part, depots: Part, source: object) -> Part:
         log.warning("the depots of %s take the place of all others", source)
     if isinstance(main, Contents) and isinstance(depots, Contents):
         return main.with_depots_of(depots)
-    if isinstance(main, Contents) or (main.matrix is not None and own != given):
+    if isinstance(main, Contents) or (own != given and _has_a_matrix(main)):
         raise InputError(f"it cannot take the depots of {source}; give both as tables")
     return replace(main, depots=given)
 
@@ -62,6 +65,26 @@ def assembled(
     return instance
 
 
+def with_times(
+    instance: Instance,
+    found: Part,
+    source: object,
+    hints: Hints,
+    given: Matrix | tuple[object, bytes | Sheet] | None,
+) -> Instance:
+    """`given` takes the place of the file's own matrix of times."""
+    tables = found if isinstance(found, Contents) else None
+    if given is None and tables and tables.time_matrix:
+        given = tables.source, tables.time_matrix
+    if given is not None and not isinstance(given, Matrix):
+        sites = tables.of_kind(object) if tables else instance.sites
+        with located(given[0]):
+            given = read_matrix(given[1], sites, hints.decimal, given[0], times=True)
+    with located(source):
+        columns = tables.time_units if tables else {}
+        return in_one_unit(instance, columns, given, hints.time_unit, source)
+
+
 def adjusted(
     instance: Instance,
     source: object,
@@ -71,9 +94,13 @@ def adjusted(
     cost_per_distance: float | None = None,
     distance_unit: str | None = None,
     mirror_matrix: bool = False,
+    distance: str | None = None,
     **limits: Any,
 ) -> Instance:
     """With what the user gives in the place of what the data say. `source` is the distances'."""
+    if distance not in (None, instance.distance):
+        with located(source):
+            instance = _with_rule(instance, str(distance))
     if mirror_matrix:
         instance = mirrored(instance)
     elif zero_triangle(instance) is not None:
@@ -85,7 +112,30 @@ def adjusted(
     if distance_unit is not None:
         instance = replace(instance, distance_unit=distance_unit)
     instance = _with_costs(instance, vehicle_capacity, vehicle_cost, cost_per_distance)
-    return with_limits(instance, **limits)
+    instance = with_limits(instance, **limits)
+    _warn_of_speed(instance, source)
+    return instance
+
+
+def _with_rule(instance: Instance, rule: str) -> Instance:
+    if instance.geographic and rule.startswith("euclidean"):
+        raise InputError(f"the distance {brief(rule)} does not suit latitudes and longitudes")
+    return replace(instance, distance=rule, matrix=None)
+
+
+def _warn_of_speed(instance: Instance, source: object) -> None:
+    speed, km = instance.limits.speed, instance.km_per_unit
+    if instance.time_matrix is not None and speed != 1:
+        log.warning("%s: the speed is not used, since there is a matrix of times", source)
+    elif instance.time_matrix is None and instance.has_windows and km and instance.time_unit:
+        per_hour = converted(speed * km, "h", instance.time_unit)
+        if not _SLOWEST <= per_hour <= _FASTEST:
+            advice = "give --speed or --time-matrix"
+            log.warning("%s: vehicles drive at %.4g km/h; %s", source, per_hour, advice)
+
+
+def _has_a_matrix(instance: Instance) -> bool:
+    return instance.matrix is not None or instance.time_matrix is not None
 
 
 def _depots_of(part: Part) -> list[Depot]:

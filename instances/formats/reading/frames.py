@@ -12,7 +12,7 @@ from ..tables.headings import COLUMNS, LOOSE_COLUMNS, meaning
 from ..tables.instance_table import read_contents
 from ..tables.matrix.legs import Matrix
 from ..tables.matrix.pairs import is_header
-from .assembly import adjusted, assembled
+from .assembly import adjusted, assembled, with_times
 from .recognition import Hints
 
 if TYPE_CHECKING:
@@ -26,29 +26,35 @@ def instance_from_frames(
     *,
     name: str = "instance",
     decimal: str | None = None,
+    time_matrix: Any = None,
     **options: Any,
 ) -> Instance:
     """The columns are those of a table of sites; without an id or a name, the index gives the ids.
 
     `matrix` is an array with the depots first, in which NaN or infinity means no road; or a
-    DataFrame, square or long, that goes by id. `options` are those of `read_instance`.
+    DataFrame, square or long, that goes by id. So is `time_matrix`.
+    `options` are those of `read_instance`.
     """
     # As with two files, any column of ids comes before the names.
     sheets = [_sites(depots, "depots"), _sites(customers, "customers")]
     contents = read_contents(sheets, decimal, name, "customer")
-    hints = Hints(decimal, None, options.get("vehicle_capacity"))
-    if matrix is None or hasattr(matrix, "columns"):
-        table = None if matrix is None else (name, _matrix_sheet(matrix))
-        return adjusted(assembled(contents, name, name, hints, table), name, **options)
+    hints = Hints(
+        decimal, None, options.get("vehicle_capacity"), options.pop("time_unit", "") or ""
+    )
     with located(name):
-        try:
-            costs = np.array(matrix, np.float64)
-        except (TypeError, ValueError):
-            raise InputError(
-                f"the matrix must be a square of numbers, not {brief(matrix)}"
-            ) from None
-        given = Matrix(square_matrix(np.where(np.isnan(costs), np.inf, costs), len(contents.sites)))
-    return adjusted(assembled(contents, name, name, hints, given), name, **options)
+        distances, times = (_given(one, name, len(contents.sites)) for one in (matrix, time_matrix))
+    instance = assembled(contents, name, name, hints, distances)
+    return adjusted(with_times(instance, contents, name, hints, times), name, **options)
+
+
+def _given(matrix: Any, name: str, size: int) -> Matrix | tuple[object, Sheet] | None:
+    if matrix is None or hasattr(matrix, "columns"):
+        return None if matrix is None else (name, _matrix_sheet(matrix))
+    try:
+        costs = np.array(matrix, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"the matrix must be a square of numbers, not {brief(matrix)}") from None
+    return Matrix(square_matrix(np.where(np.isnan(costs), np.inf, costs), size))
 
 
 def _sites(frame: "DataFrame", role: str) -> Sheet:

@@ -17,6 +17,7 @@ from ..literature import (
     cordeau,
     prodhon,
     schneider,
+    solomon,
     thesis_workbook,
     vrplib,
     vrplib_solution,
@@ -46,6 +47,7 @@ class Hints:
     decimal: str | None = None
     encoding: str | None = None
     vehicle_capacity: float | None = None
+    time_unit: str = ""
 
 
 def parsed(path: Path, hints: Hints, likely_role: str | None = None) -> Instance | Contents:
@@ -61,6 +63,8 @@ def parsed(path: Path, hints: Hints, likely_role: str | None = None) -> Instance
         return _from_json(content, name)
     if vrplib.is_vrplib("\n".join(lines)):
         return vrplib.read(content, name)
+    if solomon.is_solomon("\n".join(lines)):
+        return solomon.read(content, name)
     if vrplib_solution.is_solution(content):
         raise NoInstanceError("this is a solution, not an instance")
     _refuse_own_output("".join(lines[:2]))

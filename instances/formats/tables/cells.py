@@ -30,6 +30,7 @@ class Unreadable:
     """A workbook's cell that has no value to use. It is an error only if the value is needed."""
 
     cause: str
+    seconds: float | None = None  # of a time of day or a duration, which only some columns take
 
 
 @dataclass(frozen=True)

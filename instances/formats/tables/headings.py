@@ -28,6 +28,7 @@ COLUMNS = _synonyms(
     y="y coordy ycoord coordenaday ycoordinate",
     lat="lat latitude latitud",
     lon="lon lng long longitude longitud",
+    window="window timewindow deliverywindow openinghours horario ventana ventanahoraria",
 ) | _headings(SITE_FIELDS)
 ROLES = _synonyms(
     depot="depot depots warehouse warehouses deposito depositos almacen almacenes bodega bodegas",
@@ -63,6 +64,7 @@ LOOSE_COLUMNS = {
 SHEETS = ROLES | _synonyms(
     matrix="matrix costmatrix costs distances distancematrix matriz matrizcostos matrizcostes "
     "matrizdistancias costos costes distancias",
+    time_matrix="timematrix times traveltimes durations matriztiempos tiempos",
     settings="settings parameters ajustes parametros configuracion",
 )
 # In a table of sites, a column `name` or `distance` would mean something else.
@@ -82,7 +84,8 @@ LEGS = _synonyms(
     distance="distance distances dist distancekm distancem distancemeters distancemetres "
     "distancemi distancemiles distkm km meters metres miles length distancia distanciakm",
     cost="cost value costo coste",
-    time="time duration minutes seconds traveltime tiempo",
+    time="time duration minutes seconds hours traveltime drivetime drivingtime timemin timeh "
+    "durationmin durations tiempo",
     **{"from": "from fromid fromnode origin originid source sourceid inputid start i origen desde"},
 )
 # In a paper's table. What `other` heads is known already, or follows from the rest.

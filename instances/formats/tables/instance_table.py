@@ -1,7 +1,7 @@
 """An instance from a user's tables: sites, settings and perhaps a matrix."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...errors import InputError, NoInstanceError, brief, log
@@ -16,7 +16,7 @@ from .matrix.legs import Matrix
 from .settings import add_setting_rows, take_settings
 from .sites import HEADER_WITHIN, SiteTable, header_position
 
-FORMATS = ("lrpbench-table/1", "lrpbench-table/2")
+FORMATS = ("lrpbench-table/1", "lrpbench-table/2", "lrpbench-table/3")
 _DEFAULTS = {"capacity": "has no limit", "opening_cost": "costs nothing to open"}
 
 
@@ -30,6 +30,8 @@ class Contents:
     settings: dict[str, Any] = field(default_factory=dict)
     matrix: Sheet | None = None
     defaulted: set[str] = field(default_factory=set)
+    time_matrix: Sheet | None = None
+    time_units: dict[tuple[type, str], dict[str, str]] = field(default_factory=dict)  # as `sites`
 
     def of_kind(self, kind: Any) -> list[Any]:
         return [site for _, site in self.sites.values() if isinstance(site, kind)]
@@ -44,7 +46,13 @@ class Contents:
         depots = {key: entry for key, entry in other.sites.items() if key[0] is Depot}
         sites = depots | {key: entry for key, entry in self.sites.items() if key[0] is Customer}
         settings = other.settings | self.settings
-        return Contents(self.source, sites, self.axes, settings, self.matrix, other.defaulted)
+        units = {key: (other if key[0] is Depot else self).time_units[key] for key in sites}
+        changes: dict[str, Any] = {
+            "settings": settings,
+            "defaulted": other.defaulted,
+            "time_units": units,
+        }
+        return replace(self, sites=sites, **changes)
 
 
 def read_contents(
@@ -53,10 +61,10 @@ def read_contents(
     contents = Contents(source)
     for sheet in filter(lambda sheet: sheet.rows, sheets):
         kind, position = meaning(sheet.name, SHEETS), header_position(sheet)
-        if kind == "matrix":
-            if contents.matrix:
-                raise InputError(f"{contents.matrix.place()} and {sheet.place()} are both matrices")
-            contents.matrix = sheet
+        if kind in ("matrix", "time_matrix"):
+            if earlier := getattr(contents, kind):
+                raise InputError(f"{earlier.place()} and {sheet.place()} are both matrices")
+            setattr(contents, kind, sheet)
         elif kind == "settings":
             add_setting_rows(contents.settings, sheet, decimal)
         elif kind or (position is not None and not _is_aside(sheet, position, sheets)):
@@ -138,4 +146,5 @@ def _add_sites(contents: Contents, table: SiteTable) -> None:
             also = earlier[0].removeprefix(f"{contents.source}: ")
             raise InputError(f"{place}: id {brief(site.id)} is repeated; it is also in {also}")
         contents.sites[type(site), site.id] = f"{contents.source}: {place}", site
+        contents.time_units[type(site), site.id] = table.times.units
     contents.defaulted |= table.defaulted

@@ -5,7 +5,7 @@ from itertools import chain
 from typing import Any
 
 from ...errors import InputError, NoInstanceError, brief, located, log
-from ...fields import REQUIRED, SITE_FIELDS
+from ...fields import REQUIRED, SITE_FIELDS, fields_of
 from ...instance import UNLIMITED, Customer, Depot, check_node_count, check_position
 from ...values.validation import plain, printable
 from .cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
@@ -18,10 +18,11 @@ from .columns import (
     with_id,
 )
 from .headings import ROLES, SETTING_COLUMNS, is_header, meaning
+from .time_columns import TimeColumns, window_columns
 
 HEADER_WITHIN = 50  # rows that are not empty
-_FIELDS = {field.name: field for field in SITE_FIELDS}
-_NUMERIC = [field.name for field in SITE_FIELDS if field.kind != "switch"]
+_KINDS = {field.name: field.kind for field in SITE_FIELDS}
+_NUMERIC = [name for name, kind in _KINDS.items() if kind != "switch"]
 _DEFAULTS = {"capacity": UNLIMITED, "opening_cost": 0.0}
 _SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "x", "si", "sí", "verdadero"), True)
 _SWITCHES |= dict.fromkeys(("no", "n", "false", "0", "falso"), False)
@@ -67,13 +68,14 @@ class SiteTable:
         self.defaulted: set[str] = set()  # the amounts that no column gives
         with located(sheet.place(number)):
             self._find_columns(header, role, likely_role)
+        self.times = TimeColumns(header, self._columns, [cells for _, cells in self._rows])
         numeric = [self._columns[key] for key in (*self.axes, *_NUMERIC) if key in self._columns]
         cells = (cell_at(row, column) for _, row in self._rows for column in numeric)
         self._numbers = Numbers(sheet, chain(cells, self._proofs_by_degrees()), decimal)
         self._warn_of_unused(header, position, source)
 
     def _find_columns(self, header: Sequence[Any], role: str | None, likely: str | None) -> None:
-        columns = plain_columns(header)
+        columns = window_columns(header, plain_columns(header), [row for _, row in self._rows])
         kinds = self._cells(columns["type"]) if likely and "type" in columns else None
         if kinds is not None and not any(meaning(kind, ROLES) for kind in kinds):
             del columns["type"]  # the kind of shop, say
@@ -120,12 +122,10 @@ class SiteTable:
     def _site(self, number: int, cells: Sequence[Any]) -> Depot | Customer:
         role = self._role or self._read(number, cells, "type")
         name = self._read(number, cells, "id")
-        values = {
-            key: self._read(number, cells, key)
-            for key, field in _FIELDS.items()
-            if (field.owner == role and field.default is REQUIRED) or self._is_filled(cells, key)
-        }
-        for key in [key for key in values if _FIELDS[key].owner != role]:
+        own = {field.name: field.default is REQUIRED for field in fields_of(role)}
+        keys = (key for key in _KINDS if own.get(key) or self._is_filled(cells, key))
+        values = {key: self._read(number, cells, key) for key in keys}
+        for key in [key for key in values if key not in own]:
             if values.pop(key):
                 raise InputError(f"{self._sheet.place(number)}: a {role} cannot have a {key}")
         values |= zip("xy", (self._read(number, cells, axis) for axis in self.axes), strict=False)
@@ -154,8 +154,10 @@ class SiteTable:
         try:
             if key == "type":
                 return _role_in(cell)
-            if key in _FIELDS and _FIELDS[key].kind == "switch":
+            if _KINDS.get(key) == "switch":
                 return _switch_in(cell, key)
+            if _KINDS.get(key) == "time":
+                return self.times.read(cell, key, self._numbers)
             return identifier(cell, self._sheet) if key == "id" else self._numbers.read(cell, key)
         except InputError as error:
             raise InputError(f"{self._sheet.place(number, self._columns[key])}: {error}") from None

@@ -1,5 +1,6 @@
 """From an .xlsx file to sheets of cells, and back."""
 
+import datetime
 import io
 import warnings
 import zipfile
@@ -8,6 +9,7 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from ...errors import InputError
+from ...values.times import clock_seconds
 from .cells import MAX_CELLS, Sheet, Unreadable, is_blank
 
 MAX_UNPACKED_BYTES = 512 * 2**20
@@ -80,10 +82,19 @@ def _value(shown: Any, typed: Any) -> Any:
     if shown.data_type == "e":
         return Unreadable(f"holds the error {value}")
     if shown.is_date:
-        return Unreadable("is a date; format the column as text or as a number, and enter it again")
+        advice = "format the column as text or as a number, and enter it again"
+        return Unreadable(f"is a date; {advice}", _seconds(value))
     if type(value) is int and set(shown.number_format) == {"0"} and len(shown.number_format) > 1:
         return str(value).zfill(len(shown.number_format))  # 7 shown as 007
     return value
+
+
+def _seconds(moment: Any) -> float | None:
+    """A spreadsheet keeps a time of 24:00 or more as one on its first days."""
+    if isinstance(moment, datetime.datetime) and moment < datetime.datetime(1900, 2, 1):
+        moment -= datetime.datetime(1899, 12, 31)
+    seconds = clock_seconds(moment)
+    return seconds and round(seconds, 3)
 
 
 def workbook_bytes(tables: Mapping[str, Table], formats: Mapping[str, str] | None = None) -> bytes:

@@ -8,9 +8,11 @@ import numpy as np
 from ...errors import InputError
 from ...fields import REQUIRED, SETTING_FIELDS, SITE_FIELDS, fields_of, given, owner_of
 from ...instance import Customer, Depot, Instance
+from ...values.times import clock_seconds, clock_text, converted
 from ...values.validation import plain
 from .instance_table import FORMATS
 from .matrix.legs import NO_ROAD
+from .time_columns import ENDS
 from .workbook import Table
 
 _AS_COLUMN = {"format": "lrpbench_format", "name": "instance_name", "distance": "distance_rule"}
@@ -18,7 +20,7 @@ _AS_COLUMN |= {field.key: field.column for field in SETTING_FIELDS if field.colu
 
 
 def as_tables(instance: Instance) -> dict[str, Table]:
-    """The sheets `sites`, `settings` and, if there is one, `matrix`."""
+    """The sheets `sites`, `settings` and, if it has them, `matrix` and `time_matrix`."""
     if losses := list(_losses(instance)):
         raise InputError(f"a table would lose {'; '.join(losses)}. Use .json")
     version = FORMATS[instance.format_version - 1]
@@ -32,35 +34,49 @@ def as_tables(instance: Instance) -> dict[str, Table]:
         "sites": _site_table(instance),
         "settings": [("setting", "value"), *settings.items()],
     }
-    if instance.matrix is not None:
-        ids = [site.id for site in instance.sites]
-        costs = instance.matrix.astype(object)
-        costs[np.isinf(instance.matrix)] = NO_ROAD
-        rows = zip(ids, costs.tolist(), strict=True)
-        tables["matrix"] = [("from \\ to", *ids), *((name, *costs) for name, costs in rows)]
+    ids = [site.id for site in instance.sites]
+    for key, matrix in (("matrix", instance.matrix), ("time_matrix", instance.time_matrix)):
+        if matrix is not None:
+            costs = matrix.astype(object)
+            costs[np.isinf(matrix)] = NO_ROAD
+            rows = zip(ids, costs.tolist(), strict=True)
+            tables[key] = [("from \\ to", *ids), *((name, *costs) for name, costs in rows)]
     return tables
 
 
 def _site_table(instance: Instance) -> Table:
     axes = (("lon", "lat") if instance.geographic else ("x", "y"))[: 2 * instance.has_coordinates]
     required = (field for field in SITE_FIELDS if field.default is REQUIRED)
-    fields = dict.fromkeys((*required, *(f for site in instance.sites for f in given(site))))
+    used = (*required, *(field for site in instance.sites for field in given(site)))
+    names, clock = dict.fromkeys(field.name for field in used), _clock_texts(instance)
     named = any(site.name for site in instance.sites)
 
     def row(site: Depot | Customer) -> Sequence[Any]:
-        values = ("yes" if value is True else value for value in map(given(site).get, fields))
+        own = {f.name: clock.get(v, v) if f.name in ENDS else v for f, v in given(site).items()}
+        values = ("yes" if value is True else value for value in map(own.get, names))
         place = (site.x, site.y)[: len(axes)]
         return owner_of(site), site.id, *place, *values, *[site.name or None] * named
 
-    header = "type", "id", *axes, *(field.name for field in fields), *["name"] * named
+    header = "type", "id", *axes, *names, *["name"] * named
     return [header, *map(row, instance.sites)]
+
+
+def _clock_texts(instance: Instance) -> dict[float, str]:
+    """For the ends of all windows, if the instance has clock times and they would lose nothing."""
+    ends = {getattr(site, end) for site in instance.sites for end in ENDS} - {None}
+    unit = instance.time_unit
+    texts = {time: clock_text(time, unit, exact=True) for time in ends if instance.clock_times}
+    seconds = {time: clock_seconds(text) for time, text in texts.items()}
+    exact = all(s is not None and converted(s, "s", unit) == t for t, s in seconds.items())
+    return texts if exact else {}
 
 
 def as_one_table(instance: Instance) -> Table:
     """For CSV: the settings are further columns, filled in the first row."""
     sheets = as_tables(instance)
-    if "matrix" in sheets:
-        raise InputError("a .csv file would lose the cost matrix. Use .xlsx or .json")
+    for key, what in (("matrix", "cost matrix"), ("time_matrix", "time matrix")):
+        if key in sheets:
+            raise InputError(f"a .csv file would lose the {what}. Use .xlsx or .json")
     header, first, *rest = sheets["sites"]
     keys, values = zip(*sheets["settings"][1:], strict=True)
     headings = [_AS_COLUMN.get(key, key) for key in keys]
@@ -73,5 +89,6 @@ def _losses(instance: Instance) -> Iterator[str]:
         yield "the spaces around an id or the name"
     if not instance.has_coordinates and any(site.x is not None for site in instance.sites):
         yield "coordinates that only some sites have"
-    if instance.matrix is not None and len(set(ids)) < len(ids):
+    matrices = instance.matrix is not None or instance.time_matrix is not None
+    if matrices and len(set(ids)) < len(ids):
         yield "which row of the matrix is whose, since a depot and a customer share an id"

@@ -21,7 +21,7 @@ _WHOLE = re.compile("0|[1-9][0-9]{0,17}")
 _WORDS = ["", "NaN", *(form(word) for word in NOT_GIVEN for form in (str, str.upper, str.title))]
 
 
-def read(data: bytes, labels: SiteLabels, decimal: str | None) -> Legs | None:
+def read(data: bytes, labels: SiteLabels, decimal: str | None, times: bool) -> Legs | None:
     """`data` is in UTF-8."""
     sample = data[:_SAMPLE_BYTES].rpartition(b"\n")[0].decode()
     delimiter = delimiter_among(sample.split("\n", HEADER_WITHIN)[:HEADER_WITHIN], is_header)
@@ -30,7 +30,7 @@ def read(data: bytes, labels: SiteLabels, decimal: str | None) -> Legs | None:
     require_few_cells(data, delimiter)
     try:
         sheet = csv_sheet(sample, delimiter)
-        if (header := header_of(sheet)) is None:
+        if (header := header_of(sheet, times)) is None:
             return None
         table = _Table(data, sheet, header, decimal, labels)
         starts, ends, costs = table.ends(header.start), table.ends(header.end), table.costs()

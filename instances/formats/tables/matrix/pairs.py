@@ -9,6 +9,7 @@ import numpy as np
 
 from ....errors import InputError, brief, located
 from ....problem_data.data import Floats, Ints
+from ....values.times import unit_in
 from ..cells import Numbers, Sheet, cell_at, is_blank
 from ..headings import LEGS, meaning
 from ..sites import HEADER_WITHIN, identifier
@@ -25,6 +26,7 @@ class Header(NamedTuple):
     start: int
     end: int
     cost: int
+    times: bool  # whether that column is read as times, and not as distances
 
 
 class Ends(NamedTuple):
@@ -40,9 +42,9 @@ class Ends(NamedTuple):
         return by_code.take(self.codes, mode="clip")
 
 
-def read(sheet: Sheet, labels: SiteLabels, decimal: str | None) -> Legs | None:
+def read(sheet: Sheet, labels: SiteLabels, decimal: str | None, times: bool) -> Legs | None:
     """None if the sheet is no long table."""
-    if (header := header_of(sheet)) is None:
+    if (header := header_of(sheet, times)) is None:
         return None
     rows, costs = sheet.rows[header.position + 1 :], []
     numbers = Numbers(sheet, (cell_at(cells, header.cost) for _, cells in rows), decimal)
@@ -62,16 +64,18 @@ def is_header(cells: Sequence[Any]) -> bool:
     return {"from", "to"} <= {meaning(cell, LEGS) for cell in cells[:50]}
 
 
-def header_of(sheet: Sheet) -> Header | None:
+def header_of(sheet: Sheet, times: bool) -> Header | None:
+    wanted = ("time", "cost") if times else ("distance", "cost", "time")
     for position, (number, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
         if is_header(cells):
             keys = [meaning(cell, LEGS) for cell in cells]
             others = [k for k, key in enumerate(keys) if key is None and not is_blank(cells[k])]
-            known = [keys.index(key) for key in ("distance", "cost", "time") if key in keys]
+            known = [keys.index(key) for key in wanted if key in keys]
             if not known and len(others) != 1:
-                raise InputError(f"{sheet.place(number)}: head the column of distances 'distance'")
+                what = wanted[0]
+                raise InputError(f"{sheet.place(number)}: head the column of {what}s '{what}'")
             ends = keys.index("from"), keys.index("to")
-            return Header(position, cells, *ends, (known or others)[0])
+            return Header(position, cells, *ends, (known or others)[0], times)
     return None
 
 
@@ -104,7 +108,8 @@ def legs_of(
     matrix = _filled(starts, ends, costs, sites, labels, place)
     notes = [*_both_ways(matrix, labels), *[extra_note(extra)] * bool(extra), *_choice(header)]
     matrix[matrix == EMPTY] = math.nan
-    return Legs(matrix, np.isnan(matrix), notes, _unit(header.cells[header.cost]))
+    unit = (unit_in if header.times else _unit)(header.cells[header.cost])
+    return Legs(matrix, np.isnan(matrix), notes, unit)
 
 
 def _filled(
@@ -144,7 +149,8 @@ def _both_ways(matrix: Floats, labels: SiteLabels) -> list[str]:
 
 def _choice(header: Header) -> list[str]:
     named = sum(not is_blank(cell) for cell in header.cells)
-    return [f"the column {brief(header.cells[header.cost])} gives the distances"] * (named > 3)
+    what = "times" if header.times else "distances"
+    return [f"the column {brief(header.cells[header.cost])} gives the {what}"] * (named > 3)
 
 
 def _unit(heading: Any) -> str:

@@ -16,22 +16,23 @@ _WORDS = {"km": "kilometres", "mi": "miles", "m": "metres", "": "the unit that i
 _CELL_KEYS = {"distances": "distance", "durations": "time"}  # in Valhalla's longer form
 
 
-def read(text: str, labels: SiteLabels) -> Legs:
+def read(text: str, labels: SiteLabels, times: bool) -> Legs:
     require_few_cells(text, ",")
     bare = text.lstrip().startswith("[")
     reply = json_values.parse(f'{{"distances": {text}}}' if bare else text)
     if reply.get("code", "Ok") != "Ok" or "error" in reply:
         cause = reply.get("message") or reply.get("error") or reply["code"]
         raise InputError(f"the routing engine answered with an error: {brief(cause)}")
-    for key in _CELL_KEYS:
+    keys = ["durations"] if times and not bare else list(_CELL_KEYS)
+    for key in keys:
         if rows := _rows(reply, key):
             break
     else:
-        raise InputError(
-            "there are no 'distances' or 'durations', as a routing engine's matrix has"
-        )
+        named = " or ".join(map(repr, keys))
+        raise InputError(f"there are no {named}, as a routing engine's matrix has")
     unit = "" if bare or key == "durations" else _unit(reply)
     said = f"its {key} are used, in {'seconds' if key == 'durations' else _WORDS[unit]}"
+    unit = "s" if times and not bare else unit
     costs = square_matrix(rows, len(labels))
     costs[np.isinf(costs)] = np.nan
     return Legs(costs, np.zeros(costs.shape, np.bool_), [said, labels.order_note()], unit)
