@@ -11,7 +11,7 @@ import typer
 from ...instances import InputError, Instance, Result, write_plan, write_solution
 from ...instances.errors import located
 from ...instances.formats.files import require_writable
-from ...instances.formats.literature.vrplib_solution import require_one_depot
+from ...instances.formats.literature.routing.vrplib_solution import require_known_depots
 from ...instances.formats.plan_file import PLAN_SUFFIXES, require_plannable
 from ..keeping import keep_if_new_best, rescue
 from ..reports.maps import plot_solution, require_drawable
@@ -109,6 +109,6 @@ def _require_output(instance: Instance, path: Path) -> None:
     require_writable(path, (*_SOLUTION_SUFFIXES, *PLAN_SUFFIXES, *MODEL_SUFFIXES))
     if path.suffix.lower() == ".sol":
         with located(path):
-            require_one_depot(instance)
+            require_known_depots(instance)
     if path.suffix.lower() in PLAN_SUFFIXES:
         require_plannable(instance, path)

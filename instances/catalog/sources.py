@@ -1,5 +1,6 @@
 """Instances from files, from folders and by name, and the sets that they belong to."""
 
+import contextlib
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from ..errors import InputError, NoInstanceError, log
 from ..formats.files import PathLike
 from ..formats.instance_file import read_instance
+from ..formats.literature.routing.solomon import is_solomon
 from ..instance import Instance
 from ..values.validation import printable
 from .collection import AUTHORS, fetched_names, public_files
@@ -28,6 +30,7 @@ def shipped_sets() -> dict[str, list[str]]:
         "thesis": thesis,
         "reference": _names("reference"),
         "limits": _names("limits"),
+        "windows": _names("windows"),
     }
 
 
@@ -42,7 +45,7 @@ def load_instance(source: Source, **options: Any) -> Instance:
     if isinstance(source, Instance):
         return source
     if not os.path.lexists(source):
-        for folder in ("reference", "thesis", "limits"):
+        for folder in ("reference", "thesis", "limits", "windows"):
             if source in _names(folder):
                 return read_instance(DATA / folder / f"{source}.json", **options)
         if source in public_files():
@@ -120,8 +123,17 @@ def _files_in(folder: Path) -> Iterator[Path]:
     for path in sorted(folder.rglob("*")):
         hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
         prose = path.stem.upper() in ("README", "LICENSE", "LICENCE")
-        if path.is_file() and path.suffix.lower() in _SUFFIXES and not hidden and not prose:
+        if path.is_file() and not hidden and not prose and _may_be_an_instance(path):
             yield path
+
+
+def _may_be_an_instance(path: Path) -> bool:
+    """Of text files, which are mostly notes, only Solomon's count."""
+    if path.suffix.lower() != ".txt":
+        return path.suffix.lower() in _SUFFIXES
+    with contextlib.suppress(OSError), path.open(encoding="latin-1") as file:
+        return is_solomon(file.read(1000))
+    return False
 
 
 def _names(folder: str) -> list[str]:

@@ -9,7 +9,7 @@ from ..solution import Result, Route, Solution
 from ..values.validation import plain
 from .files import PathLike, read_bytes, write_file
 from .json_values import dump, each, identifier, mapping, member, parse, require_format
-from .literature import cordeau, vrplib_solution
+from .literature.routing import cordeau, vrplib_solution
 from .text import decode
 
 FORMAT = "lrpbench-solution/1"

@@ -19,7 +19,7 @@ class NumberLines:
         if not self._fill():
             raise InputError(f"line {self._line}: {self._whole} ends before {what} (truncated?)")
         token = self._tokens.popleft()
-        with located(f"line {self._line}"):
+        with located(self.place):
             return finite(float(token) if NUMBER.fullmatch(token) else token, what, signed=signed)
 
     def whole(self, what: str, low: int, high: int) -> int:
@@ -45,8 +45,12 @@ class NumberLines:
         if self._fill():
             raise self.error(f"{brief(self._tokens[0])} follows the end; are the counts right?")
 
+    @property
+    def place(self) -> str:
+        return f"line {self._line}"
+
     def error(self, cause: str) -> InputError:
-        return InputError(f"line {self._line}: {cause}")
+        return InputError(f"{self.place}: {cause}")
 
     def _fill(self) -> bool:
         while not self._tokens:

@@ -11,17 +11,8 @@ from ...instance import Instance
 from ...values.validation import printable
 from .. import json_values, native
 from ..files import PathLike, read_bytes
-from ..literature import (
-    akca,
-    barreto,
-    cordeau,
-    prodhon,
-    schneider,
-    solomon,
-    thesis_workbook,
-    vrplib,
-    vrplib_solution,
-)
+from ..literature import akca, barreto, prodhon, schneider, thesis_workbook
+from ..literature.routing import cordeau, solomon, vrplib, vrplib_solution
 from ..tables.cells import Sheet, csv_sheet, delimiter_among
 from ..tables.headings import is_header
 from ..tables.instance_table import Contents, read_contents

@@ -8,7 +8,6 @@ from ...errors import NoInstanceError
 _SAMPLE_CHARACTERS = 2_000_000
 _BY_WORDS = {
     r"^\s*Nodes\s*=.*^\s*Arcs\s*=": "a road-graph instance",
-    r"^\s*VEHICLE\s+NUMBER\s+CAPACITY": "an instance with time windows, in Solomon's format",
 }
 
 

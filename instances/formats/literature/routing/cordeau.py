@@ -3,23 +3,23 @@
 import re
 import string
 from collections.abc import Sequence
+from typing import Any
 
-from ...errors import InputError, NoInstanceError, located
-from ...fields import MOST_COUNTED
-from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
-from ...limits import Limits
-from ...solution import Route, Solution
-from ..text import NUMBER
-from .number_lines import NumberLines
+from ....errors import InputError, NoInstanceError, located
+from ....fields import MOST_COUNTED
+from ....instance import MAX_NODES, Customer, Depot, Instance, Vehicle
+from ....limits import Limits
+from ....solution import Route, Solution
+from ...text import NUMBER
+from ..number_lines import NumberLines
 
-_MULTI_DEPOT = 2
+_MULTI_DEPOT, _WITH_WINDOWS = 2, 6
 _OTHER_TYPES = {
     0: "a single depot in another layout",
     1: "periods",
     3: "vehicles that depend on the site",
-    4: "time windows",
+    4: "time windows and a single depot in another layout",
     5: "periods and time windows",
-    6: "time windows",
     7: "time windows and vehicles that depend on the site",
 }
 
@@ -32,7 +32,7 @@ def is_cordeau(rows: Sequence[Sequence[str]]) -> bool:
 def read(text: str, name: str) -> Instance:
     lines = NumberLines(text)
     kind = lines.whole("the type of problem", 0, max(_OTHER_TYPES))
-    if kind != _MULTI_DEPOT:
+    if kind not in (_MULTI_DEPOT, _WITH_WINDOWS):
         raise NoInstanceError(
             f"line 1: Cordeau's type {kind} has {_OTHER_TYPES[kind]}, which lrpbench does not solve"
         )
@@ -40,11 +40,14 @@ def read(text: str, name: str) -> Instance:
     n = lines.whole("the number of customers", 1, MAX_NODES)
     m = lines.whole("the number of depots", 1, MAX_NODES)
     duration, capacity = _fleet(lines, m)
-    customers = [_customer(lines, number) for number in range(1, n + 1)]
-    points = [_site(lines, n + j, f"depot {j}", 0)[0] for j in range(1, m + 1)]
-    lines.finish()
     room, limits = vehicles * capacity, Limits(max_route_duration=duration or None)
-    depots = [Depot(f"D{j}", room, 0, *point, vehicles) for j, point in enumerate(points, 1)]
+    customers = [_customer(lines, number, kind) for number in range(1, n + 1)]
+    depots = []
+    for j in range(1, m + 1):
+        point, rest = _site(lines, n + j, f"depot {j}")
+        with located(lines.place):
+            depots.append(Depot(f"D{j}", room, 0, *point, vehicles, **_window(rest, kind)))
+    lines.finish()
     return Instance(name, depots, customers, vehicle=Vehicle(capacity), limits=limits)
 
 
@@ -58,20 +61,29 @@ def _fleet(lines: NumberLines, depots: int) -> tuple[float, float]:
     return first
 
 
-def _customer(lines: NumberLines, number: int) -> Customer:
-    point, (service, demand) = _site(lines, number, f"customer {number}", 2)
-    return Customer(str(number), demand, *point, service)
+def _customer(lines: NumberLines, number: int, kind: int) -> Customer:
+    point, rest = _site(lines, number, f"customer {number}")
+    if len(rest) < 2 or min(rest[:2]) < 0:
+        raise lines.error(
+            f"customer {number} needs a service time and a demand, neither of them negative"
+        )
+    with located(lines.place):
+        return Customer(str(number), rest[1], *point, rest[0], **_window(rest, kind))
 
 
-def _site(
-    lines: NumberLines, number: int, whose: str, amounts: int
-) -> tuple[tuple[float, float], list[float]]:
+def _site(lines: NumberLines, number: int, whose: str) -> tuple[tuple[float, float], list[float]]:
     if lines.number(f"the number of {whose}") != number:
         raise lines.error(f"{whose} must have the number {number}; are the counts right?")
-    point, rest = lines.point(whose), lines.rest_of_line()
-    if len(rest) < amounts or min(rest[:amounts], default=0) < 0:
-        raise lines.error(f"{whose} needs a service time and a demand, neither of them negative")
-    return point, rest[:amounts]
+    return lines.point(whose), lines.rest_of_line()
+
+
+def _window(rest: list[float], kind: int) -> dict[str, Any]:
+    """It follows the service time, the demand, the frequency, and a list with its length."""
+    if kind != _WITH_WINDOWS:
+        return {}
+    if len(rest) < 6 or len(rest) != 6 + rest[3]:
+        raise InputError("the line must end with its list of combinations, and then a time window")
+    return {"earliest": rest[-2], "latest": rest[-1]}
 
 
 def is_solution(text: str) -> bool:
@@ -80,7 +92,8 @@ def is_solution(text: str) -> bool:
 
 def read_solution(text: str) -> Solution:
     """The cost; then for each route its depot, vehicle, duration and load, and its stops."""
-    lines = enumerate(text.split("\n"), 1)
+    # With time windows, each stop is followed by its time in brackets.
+    lines = enumerate(re.sub(r"\([^()\n]*\)", " ", text).split("\n"), 1)
     (_, (cost,)), *rows = ((k, line.split()) for k, line in lines if line.strip())
     routes = []
     for number, words in rows:

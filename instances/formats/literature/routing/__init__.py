@@ -1,0 +1,1 @@
+"""The routing literature's formats, in which depots are free."""

@@ -1,0 +1,110 @@
+"""VRPLIB's `.sol` files. A stop is its node's number less 1, with the depots as the first nodes.
+
+They name no depot. Where there are several, route k is vehicle k, counted depot by depot.
+"""
+
+import re
+from bisect import bisect_left
+from itertools import accumulate
+
+from ....checker import check
+from ....errors import InputError, brief, located, log
+from ....instance import Instance
+from ....solution import Route, Solution
+from ....values.validation import plain
+from ...text import NUMBER
+
+_ROUTE = re.compile(r"\s*Route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
+_COST = re.compile(r"\s*Cost\b\s*:?\s*(.*?)\s*", re.IGNORECASE)
+_OTHER_KEY = re.compile(r"\s*(?!Route)[A-Za-z].*|\s*", re.IGNORECASE)
+_SCALE = 1000  # of the published costs of instances with real distances, whose legs are rounded
+
+
+def is_solution(text: str) -> bool:
+    return any(map(_ROUTE.match, text.split("\n", 20)[:20]))
+
+
+def require_known_depots(instance: Instance) -> None:
+    if len(instance.depots) > 1 and any(depot.max_vehicles is None for depot in instance.depots):
+        raise InputError(
+            f"a .sol file names no depot, but {instance.name} has {len(instance.depots)}; use .json"
+        )
+
+
+def read(text: str, instance: Instance | None) -> Solution:
+    """Without an instance, the ids are those that the literature's readers give."""
+    if instance:
+        require_known_depots(instance)
+    routes, cost = [], None
+    for number, line in enumerate(text.split("\n"), 1):
+        with located(f"line {number}"):
+            if route := _ROUTE.fullmatch(line):
+                stops = [_customer(word, instance) for word in route[2].split()]
+                routes.append(Route(_depot(int(route[1]), instance), stops))
+            elif stated := _COST.fullmatch(line):
+                if not NUMBER.fullmatch(stated[1]):
+                    raise InputError(f"the cost must be a number, not {brief(stated[1])}")
+                cost = float(stated[1])
+            elif not _OTHER_KEY.fullmatch(line):
+                raise InputError(f"{brief(line)} is not of the form 'Route #1: 3 1 2'")
+    return Solution(routes, None if instance and _is_rounded(cost, routes, instance) else cost)
+
+
+def write(solution: Solution, instance: Instance) -> str:
+    require_known_depots(instance)
+    first = len(instance.depots)
+    numbers = {customer.id: str(k) for k, customer in enumerate(instance.customers, first)}
+    routes = [route for route in solution.routes if route.customers]
+    if unknown := [name for route in routes for name in route.customers if name not in numbers]:
+        raise InputError(f"{instance.name} has no customer {brief(unknown[0])}")
+    by_vehicle = dict(enumerate(routes, 1)) if first == 1 else _by_vehicle(routes, instance)
+    text = "".join(
+        f"Route #{vehicle}: {' '.join(numbers[name] for name in route.customers)}\n"
+        for vehicle, route in by_vehicle.items()
+    )
+    return text + ("" if solution.cost is None else f"Cost {plain(solution.cost)}\n")
+
+
+def _last_vehicles(instance: Instance) -> list[int]:
+    return list(accumulate(depot.max_vehicles or 0 for depot in instance.depots))
+
+
+def _by_vehicle(routes: list[Route], instance: Instance) -> dict[int, Route]:
+    found: dict[int, Route] = {}
+    for depot, last in zip(instance.depots, _last_vehicles(instance), strict=True):
+        own = (route for route in routes if route.depot == depot.id)
+        found |= zip(range(1 + last - (depot.max_vehicles or 0), 1 + last), own, strict=False)
+    if len(found) < len(routes):
+        raise InputError(f"the depots of {instance.name} lack the vehicles for these routes")
+    return found
+
+
+def _depot(vehicle: int, instance: Instance | None) -> str:
+    if instance is None or len(instance.depots) == 1:
+        return instance.depots[0].id if instance else "D1"
+    lasts = _last_vehicles(instance)
+    if not 1 <= vehicle <= lasts[-1]:
+        raise InputError(f"route {vehicle} stands for no vehicle, from 1 to {lasts[-1]}")
+    return instance.depots[bisect_left(lasts, vehicle)].id
+
+
+def _customer(word: str, instance: Instance | None) -> str:
+    least, most = (len(instance.depots), len(instance.sites) - 1) if instance else (1, 10**8)
+    if not re.fullmatch(r"[0-9]{1,9}", word) or not least <= int(word) <= most:
+        span = f"from {least}" + f" to {most}" * bool(instance)
+        raise InputError(f"{brief(word)} is no customer's number, {span}")
+    return instance.sites[int(word)].id if instance else str(int(word))
+
+
+def _is_rounded(cost: float | None, routes: list[Route], instance: Instance) -> bool:
+    """This format's costs are whole numbers by custom, even where the distances are not."""
+    true = check(instance, Solution(routes)).cost
+    if cost is None or not cost.is_integer() or abs(true - cost) <= 0.005:
+        return False
+    if abs(true - cost) <= 0.5:
+        log.warning("the stated cost %d is taken as %.10g, rounded", cost, true)
+        return True
+    legs = sum(len(route.customers) + 1 for route in routes if route.customers)
+    if scaled := abs(_SCALE * true - cost) <= legs / 2:
+        log.warning("the stated cost %d is taken as %d times %.10g, rounded", cost, _SCALE, true)
+    return scaled
