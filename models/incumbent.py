@@ -58,12 +58,15 @@ class Incumbent:
         return self.cost < self.least_trusted
 
     @cached_property
-    def _step(self) -> int:
-        """If all costs are integers, two solutions differ by a multiple of this; else 0."""
+    def _step(self) -> float:
+        """If all costs are whole tenths, two solutions differ by a multiple of this; else 0."""
         data = self._data
         costs = np.r_[data.cost[np.isfinite(data.cost)], data.opening_cost, data.vehicle_cost]
-        integer = costs.max() < 2**53 and (costs == costs.round()).all()
-        return int(np.gcd.reduce(costs.astype(np.int64))) if integer else 0
+        if costs.max() < 2**53 and (costs == costs.round()).all():
+            return float(np.gcd.reduce(costs.astype(np.int64)))
+        tenths = (10 * costs).round()
+        exact = tenths.max() < 1e9 and np.allclose(10 * costs, tenths, rtol=1e-15, atol=0)
+        return float(np.gcd.reduce(tenths.astype(np.int64))) / 10 if exact else 0.0
 
     def outcome(self, bound: float = 0.0, proven: bool = False, message: str = "") -> Outcome:
         """`bound` need only hold for solutions that are better than this one."""

@@ -13,7 +13,11 @@ _CACHE_LINE = 8  # costs
 def renumbered(data: ProblemData) -> ProblemData:
     """The same instance with the same ids. One with a matrix stays, since a copy would be large."""
     instance = data.instance
-    if data.n < tuning.RENUMBERED or instance.matrix is not None:
+    if (
+        data.n < tuning.RENUMBERED
+        or instance.matrix is not None
+        or instance.time_matrix is not None
+    ):
         return data
     from scipy.spatial import KDTree
 

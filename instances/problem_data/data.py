@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from ..instance import Instance
 from ..solution import Route, Solution
 from .distances import distances
-from .resources import Resource, resources_of
+from .resources import Resource, resources_of, route_limits
 from .rules import Rules
+from .windows import Windows
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -75,8 +76,7 @@ class ProblemData:
         """The same loads at other costs, which must be symmetric if these are."""
         other = replace(self, opening_cost=opening, vehicle_cost=vehicle)
         vars(other)["cost"] = travel  # where `cached_property` looks first
-        if "resources" in vars(self):
-            vars(other)["resources"] = self.resources
+        vars(other).update({k: v for k, v in vars(self).items() if k in ("resources", "windows")})
         return other
 
     @property
@@ -109,36 +109,65 @@ class ProblemData:
     @cached_property
     def resources(self) -> dict[str, Resource]:
         """Those that are limited, by name."""
-        if not self.rules.limits_routes:
+        if not route_limits(self.instance):
             return {}
-        return resources_of(self.instance, self.lengths(), self.restricted)
+        length = self.lengths()
+        time = self.windows.travel if self.windows else self._times(length)
+        return resources_of(self.instance, length, time, self.restricted)
+
+    @cached_property
+    def windows(self) -> Windows | None:
+        if not self.instance.has_windows:
+            return None
+        return Windows.of(self.instance, self._times(self.lengths()), self.restricted)
+
+    @property
+    def route_rules(self) -> list[Resource | Windows]:
+        """All that a route must keep to, besides its load."""
+        return [*self.resources.values(), *filter(None, [self.windows])]
+
+    def _times(self, length: Floats) -> Floats:
+        if self.instance.time_matrix is not None:
+            return np.where(length < math.inf, self._in_order(self.instance.time_matrix), math.inf)
+        return length if self.instance.limits.speed == 1 else length / self.instance.limits.speed
+
+    def _in_order(self, matrix: Floats) -> Floats:
+        order = np.roll(np.arange(self.n + self.m), -self.m)
+        return self._drivable(matrix[np.ix_(order, order)])
+
+    def _drivable(self, matrix: Floats) -> Floats:
+        matrix[self.n :, self.n :] = 0
+        np.fill_diagonal(matrix, 0)
+        return matrix
 
     def lengths(self) -> Floats:
         """Of each arc, in a new matrix."""
-        order = np.roll(np.arange(self.n + self.m), -self.m)
-        if self.instance.matrix is not None:
-            length = self.instance.matrix[np.ix_(order, order)]
-        else:
-            points = np.array([(site.x, site.y) for site in self.instance.sites])[order]
-            length = distances(points, self.instance.distance)
-        length[self.n :, self.n :] = 0
-        np.fill_diagonal(length, 0)
-        return length
+        instance = self.instance
+        if instance.matrix is not None:
+            return self._in_order(instance.matrix)
+        points = np.array([(site.x, site.y) for site in (*instance.customers, *instance.depots)])
+        return self._drivable(distances(points, instance.distance))
 
     @cached_property
     def symmetric(self) -> bool:
+        """Whether an arc costs the same in either direction."""
+        return self.instance.matrix is None or bool((self.cost == self.cost.T).all())
+
+    @cached_property
+    def reversible(self) -> bool:
         """Whether a route is as good in either direction."""
-        if self.instance.matrix is None:
-            return True
-        matrices = self.cost, *(resource.travel for resource in self.resources.values())
-        return all((matrix == matrix.T).all() for matrix in matrices)
+        if self.instance.has_windows or not self.symmetric:
+            return False
+        given = self.instance.matrix is not None or self.instance.time_matrix is not None
+        return not given or all((r.travel == r.travel.T).all() for r in self.resources.values())
 
     def path(self, tour: Tour) -> list[int]:
         return [self.n + tour[0], *tour[1], self.n + tour[0]]
 
     def too_long(self, tour: Tour) -> bool:
-        resources = self.resources.values() if len(tour[1]) else ()
-        return not all(resource.allows_return(self.path(tour))[-1] for resource in resources)
+        """Or too late."""
+        rules = self.route_rules if len(tour[1]) else ()
+        return not all(rule.allows_return(self.path(tour))[-1] for rule in rules)
 
     def overloads(self, tours: Sequence[Tour]) -> Iterator[tuple[int | None, list[int]]]:
         """The customers of each overloaded vehicle (with None) and depot (with its index)."""

@@ -7,21 +7,25 @@ from typing import Any
 
 import numpy as np
 
+from ..values.times import clock_text
 from .data import Flags, Floats, ProblemData
 from .resources import route_limits
+from .windows import Windows
 
 
 def fit_alone(data: ProblemData) -> Flags:
     """Customer × depot: whether it has a vehicle, whose direct round trip keeps the limits."""
     fit = np.tile(data.rules.vehicles > 0, (data.n, 1))
-    for resource in data.resources.values():
-        fit &= resource.allows_round_trips(data.n)
+    for rule in data.route_rules:
+        fit &= rule.allows_round_trips(data.n)
     return fit
 
 
 def out_of_reach(data: ProblemData) -> str:
     """Why some customer cannot be served within the limits, if that is so."""
-    for what, resource in () if fit_alone(data).any(axis=1).all() else data.resources.items():
+    if not data.rules.limits_routes or fit_alone(data).any(axis=1).all():
+        return ""
+    for what, resource in data.resources.items():
         trips = np.add(*shortest_ways(data, resource.on_arcs()))[: data.n]
         if beyond := int((trips > resource.limit).sum()):
             name = data.instance.customers[int(trips.argmax())].id
@@ -30,7 +34,30 @@ def out_of_reach(data: ProblemData) -> str:
                 f"customer {name!r} is out of reach: a route to it has a {what} of at least "
                 f"{trips.max():.12g}, but max_route_{what} is {stated[what]:.12g}"
             ) + f" (and {beyond - 1} more like it)" * (beyond > 1)
-    return ""
+    return _out_of_time(data, data.windows) if data.windows else ""
+
+
+def _out_of_time(data: ProblemData, windows: Windows) -> str:
+    def when(time: float) -> str:
+        instance = data.instance
+        return clock_text(time, instance.time_unit) if instance.clock_times else f"{time:.8g}"
+
+    first, last = windows.narrowed(data.n, np.flatnonzero(data.rules.vehicles).tolist())
+    missed = np.flatnonzero(first > last)
+    if not len(missed):
+        return ""
+    # One that only lies behind another that is missed is not the cause.
+    index = missed[first[missed].argmin()]
+    customer, start = data.instance.customers[index], float(first[index])
+    if start == np.inf:
+        reason = "no vehicle can reach it by way of customers that are served in time"
+    elif customer.latest is not None and start > windows.latest[index]:
+        latest = when(customer.latest)
+        reason = f"no vehicle is there before {when(start)}, but its latest time is {latest}"
+    else:
+        reason = f"a vehicle that serves it at {when(start)} cannot be back at a depot in time"
+    more = f" (and {len(missed) - 1} more like it)" * (len(missed) > 1)
+    return f"customer {customer.id!r} cannot be served in time: {reason}{more}"
 
 
 def shortest_ways(data: ProblemData, spent: Floats) -> tuple[Floats, Floats]:
@@ -65,6 +92,9 @@ def within_reach(data: ProblemData) -> ProblemData:
     for resource in data.resources.values():
         out, home = shortest_ways(data, spent := resource.on_arcs())
         useless |= (out[:, None] + home) + spent > resource.limit
+    if data.windows:
+        narrowed = data.windows.narrowed(data.n, np.flatnonzero(data.rules.vehicles).tolist())
+        useless[: data.n, : data.n] |= ~data.windows.possible_arcs(*narrowed)
     useless[data.n :, data.n :] = False
     np.fill_diagonal(useless, False)
     travel = np.where(useless, np.inf, data.cost)

@@ -1,7 +1,7 @@
 """What a route uses up as it goes, and may use only so much of: its length and its duration."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,7 @@ class Resource(NamedTuple):
     travel: Floats  # on each arc
     service: Floats  # at each site, and 0 at the depots
     limit: float
-    speed: float = 1.0  # the length that one unit of `travel` covers
+    speed: float = 1.0  # the length that one unit of `travel` covers, unless times have a matrix
 
     def allows(self, lengths: Floats, services: Floats) -> NDArray[np.bool_]:
         """Which routes fit, given the sums of their arcs' lengths and of their stops' service."""
@@ -61,23 +61,32 @@ def route_limits(instance: Instance) -> dict[str, float]:
     return {name: limit for name, limit in given.items() if limit is not None}
 
 
-def resources_of(instance: Instance, length: Floats, restricted: bool) -> dict[str, Resource]:
-    """Each limit lies just past the most that the checker allows, or else just short of it."""
-    resources, times = {}, [customer.service_time for customer in instance.customers]
+def resources_of(
+    instance: Instance, length: Floats, time: Floats, restricted: bool
+) -> dict[str, Resource]:
+    """With time windows, `duration` leaves out the waiting, and so is only a relaxation."""
+    resources = {}
     for name, stated in route_limits(instance).items():
-        service, speed = np.zeros(len(length)), 1.0
+        travel, service, speed = length, np.zeros(len(length)), 1.0
         if name == "duration":
-            service[: len(times)], speed = times, instance.limits.speed
-        limit = stated * (1 + TOLERANCE)
-        drift = _drift(instance, limit * speed) / speed
-        limit = max(0.0, limit - drift) if restricted else limit + drift
-        resources[name] = Resource(length if speed == 1 else length / speed, service, limit, speed)
+            travel, service, speed = time, service_times(instance), instance.limits.speed
+        limit = float(shifted(instance, stated, stated * speed, restricted, speed))
+        resources[name] = Resource(travel, service, limit, speed)
     return resources
 
 
-def _drift(instance: Instance, length: float) -> float:
-    arcs = len(instance.customers) + 1
+def service_times(instance: Instance) -> Floats:
+    return np.r_[[c.service_time for c in instance.customers], np.zeros(len(instance.depots))]
+
+
+def shifted(instance: Instance, stated: Any, length: Any, restricted: bool, speed: float) -> Any:
+    """A limit just past the most that the checker allows, or else just short of it.
+
+    `length` is the size of the sums that are held against it, as a distance.
+    """
+    arcs, length = len(instance.customers) + 1, length * (1 + TOLERANCE)
     drift = length * (_DRIFT + _DRIFT_PER_ARC * arcs)
     if instance.distance == "great-circle":
         drift += _KM_PER_ARC * arcs + _KM_AT_THE_ANTIPODE * (length > _ROUND_THE_EARTH_KM)
-    return drift
+    limit = stated * (1 + TOLERANCE)
+    return np.maximum(0.0, limit - drift / speed) if restricted else limit + drift / speed

@@ -25,7 +25,7 @@ class Rules:
     most_depots: int
     sunk_cost: float
     limits_counts: bool  # whether any number of routes or depots is limited, beyond the variant
-    limits_routes: bool  # whether there is any `Resource`
+    limits_routes: bool  # whether there are windows, or any `Resource`
 
     @classmethod
     def of(cls, instance: Instance) -> "Rules":
@@ -40,7 +40,7 @@ class Rules:
         binds = (vehicles < usual).any() or routes < unlimited or least > 0 or most < counted.sum()
         least, most = max(0, least), min(most, int(counted.sum()))
         sunk = math.fsum(depot.opening_cost for depot in depots if depot.must_open)
-        limits_routes = bool(route_limits(instance))
+        limits_routes = bool(route_limits(instance)) or instance.has_windows
         return cls(vehicles, routes, counted, least, most, sunk, bool(binds), limits_routes)
 
     @property

@@ -81,7 +81,7 @@ def _subproblems(data: ProblemData) -> Iterator[_Subproblem]:
 def _advance(subproblem: _Subproblem, data: ProblemData, incumbent: Incumbent, run: Run) -> float:
     """Take the next step on a subproblem, and return its new bound."""
     if subproblem.relaxation is None:
-        model = DepotIndexed.of(data, subproblem.depots, subproblem.all_open, not data.symmetric)
+        model = DepotIndexed.of(data, subproblem.depots, subproblem.all_open, not data.reversible)
         subproblem.relaxation = Relaxation(model)
     relaxation = subproblem.relaxation
     if not relaxation.exhausted:

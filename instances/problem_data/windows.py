@@ -1,0 +1,106 @@
+"""Time windows as the solvers see them: what they allow of a route, and which arcs they rule out.
+
+A route that leaves at time d starts its k-th service at max(d + busy, ready). Here `busy` is its
+driving and serving until then, and `ready` the start if it leaves as early as it can.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..instance import Instance
+from .distances import Floats
+from .resources import service_times, shifted
+
+Flags = NDArray[np.bool_]
+
+
+class Windows(NamedTuple):
+    travel: Floats  # the time of each arc
+    service: Floats
+    earliest: Floats
+    latest: Floats  # this and the next are infinite if there is none
+    max_duration: float
+
+    @classmethod
+    def of(cls, instance: Instance, travel: Floats, restricted: bool) -> "Windows":
+        sites, limits = (*instance.customers, *instance.depots), instance.limits
+        earliest = np.array([site.earliest or 0.0 for site in sites])
+        stated = np.array([site.latest or 0.0 for site in sites])
+        latest = shifted(instance, stated, stated * limits.speed, restricted, limits.speed)
+        latest[[site.latest is None for site in sites]] = longest = math.inf
+        if (limit := limits.max_route_duration) is not None:
+            # A duration is the difference of two times, and so has the errors of those.
+            size = 4 * (earliest.max() + limit) * limits.speed
+            longest = float(shifted(instance, limit, size, restricted, limits.speed))
+        return cls(travel, service_times(instance), earliest, latest, longest)
+
+    def allows_return(self, path: Sequence[int]) -> Flags:
+        """Whether a route may go home after each stop of a path from a depot and back."""
+        home, stops = path[0], np.array(path[1:-1])
+        onward = self.service[stops] + self.travel[stops, home]
+        with np.errstate(invalid="ignore"):  # a missing road gives NaN, which fits nothing
+            busy, ready, leave = self._along(path[:-1])
+            on_time = np.logical_and.accumulate(ready <= self.latest[stops])
+            busy, back = busy + onward, ready + onward
+            duration = np.maximum(busy, back - np.minimum(leave, self.latest[home] - busy))
+        return np.asarray(on_time & (back <= self.latest[home]) & (duration <= self.max_duration))
+
+    def schedule(self, path: Sequence[int]) -> tuple[float, Floats]:
+        """A departure that makes a feasible route shortest, and each customer's start."""
+        busy, ready, leave = self._along(path)
+        departure = max(self.earliest[path[0]], min(leave[-1], ready[-1] - busy[-1]))
+        return float(departure), np.maximum(departure + busy, ready)[:-1]
+
+    def allows_round_trips(self, n: int) -> Flags:
+        """Customer × depot, with no other stop."""
+        out, home = self.travel[n:, :n].T, self.service[:n, None] + self.travel[:n, n:]
+        earliest, latest = self.earliest[:n, None], self.latest[:n, None]
+        start = np.maximum(self.earliest[n:] + out, earliest)
+        on_time = (start <= latest) & (start + home <= self.latest[n:])
+        return np.asarray(on_time & (out + home <= self.max_duration))
+
+    def narrowed(self, n: int, depots: Sequence[int]) -> tuple[Floats, Floats]:
+        """The earliest and latest start of each customer on any route of these depots.
+
+        Times need not be metric, so the quickest way may lead through other customers.
+        """
+        homes, steps = n + np.array(depots, np.int64), self.service[:n, None] + self.travel[:n]
+        earliest, latest = self.earliest[:n], self.latest[:n]
+        out = (self.earliest[homes, None] + self.travel[homes, :n]).min(axis=0, initial=math.inf)
+        first = _earliest_starts(out, steps[:, :n], earliest, latest)
+        # Backwards it is the same search, in negative time.
+        back = steps[:, homes] - np.where(steps[:, homes] < math.inf, self.latest[homes], 0)
+        back = back.min(axis=1, initial=math.inf)
+        return first, -_earliest_starts(back, steps[:, :n].T, -latest, -earliest)
+
+    def possible_arcs(self, first: Floats, last: Floats) -> Flags:
+        """Between customers whose services start from `first` to `last`."""
+        n, served = len(first), first <= last
+        first, last = np.where(served, first, 0), np.where(served, last, 0)
+        steps = self.service[:n, None] + self.travel[:n, :n]
+        shortest = np.maximum(steps, first - last[:, None]) + self.service[:n]
+        fitting = (first[:, None] + steps <= last) & (shortest <= self.max_duration)
+        return np.asarray(fitting & served & served[:, None])
+
+    def _along(self, path: Sequence[int]) -> tuple[Floats, Floats, Floats]:
+        """At each site after the first: `busy`, `ready`, and the latest departure so far."""
+        tails, heads = np.array(path[:-1]), np.array(path[1:])
+        busy = np.cumsum(self.service[tails] + self.travel[tails, heads])
+        unhindered = np.maximum(self.earliest[heads] - busy, self.earliest[path[0]])
+        ready = np.maximum(busy + np.maximum.accumulate(unhindered), self.earliest[heads])
+        return busy, ready, np.minimum.accumulate(self.latest[heads] - busy)
+
+
+def _earliest_starts(arrivals: Floats, steps: Floats, earliest: Floats, latest: Floats) -> Floats:
+    """Dijkstra's method with waiting, which SciPy's lacks. A late customer leads nowhere."""
+    starts, waiting = np.maximum(arrivals, earliest), np.ones(len(arrivals), np.bool_)
+    while (open_ := waiting & (starts <= latest) & (starts < math.inf)).any():
+        site = np.flatnonzero(open_)[starts[open_].argmin()]
+        waiting[site], roads = False, steps[site] < math.inf
+        onward = np.maximum(starts[site] + steps[site, roads], earliest[roads])
+        starts[roads] = np.minimum(starts[roads], onward)
+    return starts
