@@ -22,6 +22,7 @@ from ..loads import BUDGET, Loads
 from ..proof import Finding, prove
 from ..solvers.adapter import Row, add_rows, weighted_sum
 from .compact import solve_compact
+from .schedule import ScheduleRows
 
 _MOST_ARCS = 250_000
 _CUT_ROUNDS = 200
@@ -39,7 +40,7 @@ def build(data: ProblemData) -> Any:
     """The whole model: no arc is eliminated, and no cut added."""
     require_size(data)
     whole = DepotIndexed.of(data, range(data.m), all_open=False, directed=True)
-    return Tight(replace(whole, loads=Loads.exact(data)), [], Run()).problem
+    return Tight(replace(whole, loads=Loads.exact(data)), [], Run(), coarse=False).problem
 
 
 def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
@@ -61,7 +62,9 @@ def _search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
 
 
 class Tight:
-    def __init__(self, model: DepotIndexed, cuts: Sequence[Cut], run: Run) -> None:
+    def __init__(
+        self, model: DepotIndexed, cuts: Sequence[Cut], run: Run, coarse: bool = True
+    ) -> None:
         self.model, self.problem = model, pulp.LpProblem("tight")
         data, add = model.data, self.problem.add_variable
         limits = zip(_names(model), *(side.tolist() for side in model.bounds), strict=True)
@@ -84,6 +87,11 @@ class Tight:
         if data.fleet:
             add_rows(self.problem, self.lifted_load(), run)
         add_rows(self.problem, self.spent_so_far(), run)
+        self.schedule = (
+            ScheduleRows(data, data.windows, self.problem, coarse) if data.windows else None
+        )
+        if self.schedule:
+            add_rows(self.problem, self.schedule.rows(list(self.arcs), self.driven), run)
 
     def linear(self, rows: Iterable[formulation.LinearRow]) -> Iterator[Row]:
         for number, row in enumerate(rows):
@@ -134,7 +142,7 @@ class Tight:
             values |= {f"u_{i}": position for position, i in enumerate(stops, 1)}
             loads = accumulate(self.demand[i] for i in stops)
             values |= {f"l_{i}": load for i, load in zip(stops, loads, strict=True) if self.load}
-        return values
+        return values | dict(self.schedule.values_of(tours) if self.schedule else ())
 
     def arcs_in(self, values: dict[str, float]) -> Iterator[tuple[int, int]]:
         arcs = zip(self.model.x, *(end.tolist() for end in self.model.ends), strict=True)

@@ -1,0 +1,68 @@
+"""The rows of `milp-tight` for time windows: each customer's start, and its route's departure."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...instances.problem_data.data import ProblemData, Tour
+from ...instances.problem_data.windows import Windows
+from ..loads import BUDGET
+from ..solvers.adapter import Row
+
+
+class ScheduleRows:
+    """The day is scaled to `BUDGET`. `coarse` rounds outwards; `too_long` finds what slips in."""
+
+    def __init__(self, data: ProblemData, windows: Windows, problem: Any, coarse: bool) -> None:
+        self._data, self._windows, n = data, windows, data.n
+        steps = windows.service[:, None] + windows.travel
+        longest = steps.max(axis=1, where=data.cost < math.inf, initial=0)
+        # No route needs to leave after the last window has opened.
+        end = windows.earliest.max() + min(windows.max_duration, longest[:n].sum() + longest.max())
+        latest = np.minimum(windows.latest, end * (1 + 1e-9))
+        self._scale = BUDGET / (max(latest.max(), windows.earliest.max()) or 1)
+        down, up = (np.floor, np.ceil) if coarse else (np.asarray, np.asarray)
+        self._steps = down(np.minimum(steps * self._scale, 2 * BUDGET)).tolist()
+        self._earliest = down(windows.earliest * self._scale).tolist()
+        self._latest = np.maximum(up(latest * self._scale), self._earliest).tolist()
+        self._longest = float(up(windows.max_duration * self._scale))
+        add, limited = problem.add_variable, self._longest < BUDGET
+        self._start = [add(f"s_{i}", self._earliest[i], self._latest[i]) for i in range(n)]
+        self._departure = [add(f"d_{i}", 0, self._latest[i]) for i in range(n * limited)]
+
+    def rows(
+        self, arcs: Iterable[tuple[int, int]], driven: Callable[[int, int], Any]
+    ) -> Iterator[Row]:
+        for i, j in arcs:
+            for name, excess, most in (*self._precedence(i, j), *self._duration(i, j)):
+                if most > 0:
+                    yield f"{name}_{i}_{j}", excess + most * driven(i, j) <= most
+
+    def values_of(self, tours: Sequence[Tour]) -> Iterator[tuple[str, float]]:
+        for depot, stops in tours:
+            departure, starts = self._windows.schedule(self._data.path((depot, stops)))
+            for i, start in zip(stops, starts.tolist(), strict=True):
+                yield f"s_{i}", min(start * self._scale, self._latest[i])
+                if self._departure:
+                    yield f"d_{i}", min(departure * self._scale, self._latest[i])
+
+    def _precedence(self, i: int, j: int) -> Iterator[tuple[str, Any, float]]:
+        """Each has a name, a term that a driven arc keeps at 0 or less, and that term's most."""
+        n, step, earliest, latest = self._data.n, self._steps[i][j], self._earliest, self._latest
+        before, top = (self._start[i], latest[i]) if i < n else (earliest[i], earliest[i])
+        after, bottom = (self._start[j], earliest[j]) if j < n else (latest[j], latest[j])
+        yield "start", before + step - after, top + step - bottom
+
+    def _duration(self, i: int, j: int) -> Iterator[tuple[str, Any, float]]:
+        """A customer's departure is no later than that of the customer before it."""
+        n, step, start, departure = self._data.n, self._steps[i][j], self._start, self._departure
+        if departure and i >= n:
+            most = self._latest[j] + step - self._earliest[j]
+            yield "leave", departure[j] + step - start[j], most
+        elif departure and j < n:
+            yield "same_route", departure[j] - departure[i], self._latest[j]
+        elif departure:
+            most = self._latest[i] + step - self._longest
+            yield "back", start[i] + step - departure[i] - self._longest, most
