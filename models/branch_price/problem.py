@@ -3,11 +3,21 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ...instances.problem_data.data import Flags, Floats, Ints, ProblemData
 from . import tuning
+
+
+class Day(NamedTuple):
+    """The times of one depot's graph, which are those of the middle of each service."""
+
+    travel: Floats
+    earliest: Floats
+    latest: Floats
+    middle: float
 
 
 @dataclass(frozen=True)
@@ -73,6 +83,36 @@ class Problem:
         return {what: resource.on_arcs() for what, resource in self.data.resources.items()}
 
     @cached_property
+    def days(self) -> list[Day]:
+        windows, days = self.data.windows, []
+        assert windows
+        half = np.append(windows.service[: self.n], 0) / 2
+        for depot, (first, last) in enumerate(self._narrowed):
+            earliest = np.append(first, windows.earliest[self.n + depot]) + half
+            latest = np.append(last, windows.latest[self.n + depot]) + half
+            usable = (earliest <= latest) & (latest < math.inf)
+            middle = (
+                float(np.median(earliest[usable] + latest[usable])) / 2 if usable.any() else 0.0
+            )
+            travel = self.around(depot, windows.travel) + (half[:, None] + half)
+            days.append(Day(travel, earliest, latest, middle))
+        return days
+
+    @cached_property
+    def windows_bind(self) -> bool:
+        """Whether a route's time tells more of how far it has come than its load does."""
+        first, last = np.hstack(self._narrowed)
+        first, last = first[first <= last], last[first <= last]
+        if not len(last) or last.max() == math.inf:
+            return False
+        return bool(np.mean(last - first) < tuning.NARROW_WINDOWS * (last.max() - first.min()))
+
+    @cached_property
+    def _narrowed(self) -> list[tuple[Floats, Floats]]:
+        windows = self.data.windows
+        return [windows.narrowed(self.n, [depot]) for depot in range(self.m)] if windows else []
+
+    @cached_property
     def dearest(self) -> float:
         """More than any solution costs."""
         data = self.data
@@ -94,4 +134,9 @@ class Problem:
         """Depot × tail × head: the roads whose two ends fit on one route."""
         roads = np.array([self.around(j, self.data.cost) < math.inf for j in range(self.m)])
         fitting = self.demand[:, None] + self.demand <= self.route_capacity[:, None, None]
+        for own, (first, last) in zip(roads, self._narrowed, strict=False):
+            assert self.data.windows
+            own[:-1, :-1] &= self.data.windows.possible_arcs(first, last)
+            own[-1, :-1] &= first <= last
+            own[:-1, -1] &= first <= last
         return np.asarray(roads & fitting & ~np.eye(self.n + 1, dtype=np.bool_))

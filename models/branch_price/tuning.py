@@ -7,6 +7,7 @@ FIRST_NEIGHBOURS = 8  # of a customer, itself included; each more can double the
 USUAL_NEIGHBOURS = 16  # to which they grow against the cycles that the master uses
 # More would take minutes; odd, so that vertices share no cache line.
 MOST_LABELS_AT_A_VERTEX = 30_011
+NARROW_WINDOWS = 0.8  # of the day, on average, below which a route is split by time and not by load
 WORK_SLICE = 2_000_000  # between two looks at the clock
 HEURISTIC_EFFORTS = (1, 12), (6, 40)  # labels in a bucket and arcs into a vertex, before exactness
 HEAVY_WORK = 150e6  # of one exact pricing, past which a branch pays more than more subset rows

@@ -64,7 +64,7 @@ def enumerate_routes(halves: Halves, listing: Listing, paths: Paths, cursor: Cur
     """Go on with an enumeration, and say whether it has ended. The labellings must be complete."""
     tally, depot = paths.tally, len(halves.degree) - 1
     if tally.paths == 0:
-        start(at(paths.items, 0), paths.states[0])
+        start(halves.graph, at(paths.items, 0), paths.states[0])
         at(paths.ends, 0).vertex, tally.paths = depot, 1
     while tally.extended < tally.paths and cursor.work <= cursor.pause:
         parent, tail = tally.extended, at(paths.ends, tally.extended).vertex
@@ -122,9 +122,9 @@ def _file(paths: Paths, is_route: bool) -> None:
     while paths.table[slot]:
         rival = paths.table[slot]
         if _serve_the_same(paths, rival, new):
-            if _no_worse(paths, rival, new):
+            if _no_worse(paths, rival, new, is_route):
                 return
-            if _no_worse(paths, new, rival):
+            if _no_worse(paths, new, rival, is_route):
                 paths.items[rival], paths.ends[rival] = at(paths.items, new), at(paths.ends, new)
                 for word in range(paths.states.shape[1]):
                     paths.states[rival, word] = paths.states[new, word]
@@ -144,8 +144,8 @@ def _serve_the_same(paths: Paths, one: int, other: int) -> bool:
 
 
 @inline
-def _no_worse(paths: Paths, one: int, other: int) -> bool:
-    shorter = no_longer(at(paths.items, one), at(paths.items, other))
+def _no_worse(paths: Paths, one: int, other: int, is_route: bool) -> bool:
+    shorter = is_route or no_longer(at(paths.items, one), at(paths.items, other))
     return shorter and at(paths.ends, one).true_cost <= at(paths.ends, other).true_cost
 
 

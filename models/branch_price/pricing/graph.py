@@ -24,6 +24,20 @@ class SubsetPrices(NamedTuple):
     prices: Floats
 
 
+class Timing(NamedTuple):
+    """Time windows, for paths in one direction. Backwards, time is negative.
+
+    A vertex's time is the middle of its service, so that an arc takes the same in both directions.
+    """
+
+    windowed: bool  # if not, no other field is read
+    by_time: bool  # whether the two halves of a route meet at `middle`, and not at half its load
+    middle: float
+    travel: Floats
+    earliest: Floats
+    latest: Floats
+
+
 class Graph(NamedTuple):
     """For paths in one direction. Its matrices are head × tail, as the labelling reads them."""
 
@@ -44,6 +58,7 @@ class Graph(NamedTuple):
     neighbours: Ints
     neighbour_bits: Ints
     subsets: SubsetPrices
+    timing: Timing
 
 
 class Label(Record):
@@ -53,15 +68,20 @@ class Label(Record):
     memory: int  # the neighbours of its last vertex that it may not visit; bit 0 is that vertex
     load: int
     length: float
-    duration: float
+    duration: float  # without waiting
+    time: float  # at its last vertex, if it leaves the depot as early as it can
+    departure: float  # the latest that keeps its windows; 0 if durations are not limited
     bucket: int
     parent: int
 
 
 @inline
-def start(label: Label, state: Ints) -> None:
+def start(graph: Graph, label: Label, state: Ints) -> None:
     """Make the empty path."""
-    label.cost = label.length = label.duration = 0.0
+    label.cost = label.length = label.duration = label.time = label.departure = 0.0
+    if graph.timing.windowed:
+        label.time = graph.timing.earliest[-1]
+        label.departure = graph.timing.latest[-1] if graph.max_duration < math.inf else 0.0
     label.memory = label.load = label.bucket = 0
     label.parent = -1
     for word in range(len(state)):
@@ -75,6 +95,8 @@ def extend_along(graph: Graph, label: Label, tail: int, head: int, moved: Label)
     moved.length = label.length + graph.length[head, tail]
     moved.duration = label.duration + graph.duration[head, tail]
     moved.load, moved.bucket = label.load, label.bucket
+    if graph.timing.windowed:
+        moved.time, moved.departure = label.time + graph.timing.travel[head, tail], label.departure
     remembered, memory = label.memory, 0
     while remembered:
         memory |= graph.neighbour_bits[head, graph.neighbours[tail, lowest_bit(remembered)]]
@@ -95,6 +117,8 @@ def extend_to(graph: Graph, head: int, label: Label, state: Ints) -> bool:
     label.load += graph.demand[head]
     if label.memory & 1 or not _within(graph, label.load, label.length, label.duration):
         return False
+    if graph.timing.windowed and not _keeps_window(graph, head, label):
+        return False
     label.memory |= 1
     label.bucket += graph.weight[head]
     label.cost += visit_price(graph.subsets, head, state)
@@ -107,7 +131,28 @@ def fit_together(graph: Graph, path: Label, rest: Label) -> bool:
     if path.memory & rest.memory:
         return False
     length, duration = path.length + rest.length, path.duration + rest.duration
+    if graph.timing.windowed and not _meet_in_time(graph, path, rest):
+        return False
     return _within(graph, path.load + rest.load, length, duration)
+
+
+@inline
+def _keeps_window(graph: Graph, vertex: int, label: Label) -> bool:
+    """A path is shortest if it leaves as late as it can, and then lasts until its `time`."""
+    latest = graph.timing.latest[vertex]
+    label.time = max(label.time, graph.timing.earliest[vertex])
+    if graph.max_duration < math.inf:
+        label.departure = min(label.departure, latest - label.duration)
+    return bool(label.time <= latest and label.time - label.departure <= graph.max_duration)
+
+
+@inline
+def _meet_in_time(graph: Graph, path: Label, rest: Label) -> bool:
+    """Backwards, `time` is minus the latest start, and `departure` minus the earliest return."""
+    if path.time + rest.time > 0:
+        return False
+    back = max(path.time + rest.duration, -rest.departure)
+    return back - min(path.departure, -rest.time - path.duration) <= graph.max_duration
 
 
 @inline
@@ -117,12 +162,13 @@ def _within(graph: Graph, load: int, length: float, duration: float) -> bool:
 
 @inline
 def has_only_load(graph: Graph) -> bool:
-    return min(graph.max_length, graph.max_duration) == math.inf
+    return min(graph.max_length, graph.max_duration) == math.inf and not graph.timing.windowed
 
 
 @inline
 def no_longer(one: Label, other: Label) -> bool:
-    return one.length <= other.length and one.duration <= other.duration
+    in_time = one.time <= other.time and one.departure >= other.departure
+    return in_time and one.length <= other.length and one.duration <= other.duration
 
 
 @inline

@@ -15,10 +15,10 @@ class Reach(NamedTuple):
     """Which paths a labelling keeps."""
 
     width: int  # the most in one bucket; a labelling that needs more is only a heuristic
-    complete: bool  # also those past half the top bucket, if they can end at under `limit`
+    complete: bool  # also those past the middle, if they can end at under `limit`
     limit: float
     onward: Floats  # tail × head: the arcs' costs
-    returns: Floats  # vertex × bucket: the cheapest way home, which is known up to half the top
+    returns: Floats  # vertex × bucket: the cheapest way home, which is known up to the middle
 
 
 @entry
@@ -26,7 +26,7 @@ def extend(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> bool:
     """Go on with a labelling, and say whether it has ended."""
     n = len(graph.demand) - 1
     if cursor.bucket == 0:
-        _begin(labels, n)
+        _begin(graph, labels, n)
         cursor.bucket = 1
     while cursor.bucket <= graph.top_bucket and not cursor.overflow:
         if cursor.work > cursor.pause:
@@ -35,6 +35,7 @@ def extend(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> bool:
         _leave_empty(labels, bucket, head)
         # Any route splits into two paths that pass its middle by at most half a customer.
         needed = reach.complete or 2 * bucket - graph.weight[head] <= graph.top_bucket
+        needed |= graph.timing.by_time
         if head < n and bucket >= graph.weight[head] and needed:
             _keep_undominated(graph, labels, _gather(graph, labels, reach, cursor), cursor)
         cursor.bucket, cursor.vertex = (bucket, head + 1) if head < n else (bucket + 1, 0)
@@ -42,7 +43,7 @@ def extend(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> bool:
 
 
 @inline
-def _begin(labels: Labels, n: int) -> None:
+def _begin(graph: Graph, labels: Labels, n: int) -> None:
     for vertex in range(n + 1):
         labels.starts[0, vertex] = labels.starts[1, vertex] = vertex * labels.room
         labels.cheapest[0, vertex] = labels.best[vertex, 0] = np.inf
@@ -50,7 +51,7 @@ def _begin(labels: Labels, n: int) -> None:
     for bucket in range(len(labels.ceilings)):
         for vertex in range(n + 1):
             labels.ceilings[bucket, vertex] = np.inf
-    start(at(labels.items, n * labels.room), labels.states[n * labels.room])
+    start(graph, at(labels.items, n * labels.room), labels.states[n * labels.room])
     labels.starts[1, n] += 1
     labels.cheapest[0, n] = labels.best[n, 0] = 0.0
 
@@ -69,7 +70,8 @@ def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
     """Rank the bucket's candidates that no path of a lower bucket dominates; returns how many."""
     bucket, head = cursor.bucket, cursor.vertex
     below, first = bucket - graph.weight[head], len(graph.demand) * labels.room
-    limit = min(labels.ceilings[bucket, head], _dearest_useful(graph, reach, bucket, head))
+    limit, late_limit = _limits(graph, reach, bucket, head)
+    limit = min(limit, labels.ceilings[bucket, head])
     older, newer, count, spare = head * labels.room, labels.starts[bucket, head], 0, first
     cursor.work += graph.degree[head]
     for tail in graph.tails[head, : graph.degree[head]]:
@@ -86,7 +88,8 @@ def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
             carry(graph.subsets, labels.states[parent], tail, head, state)
             if not extend_to(graph, head, moved, state) or moved.cost >= limit:
                 continue
-            if _dominated(graph, labels, spare, older, newer, cursor):
+            useless = moved.cost >= late_limit and moved.time > graph.timing.middle
+            if useless or _dominated(graph, labels, spare, older, newer, cursor):
                 continue
             moved.parent = parent
             _rank(labels, spare, first, first + count)
@@ -103,9 +106,19 @@ def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
 
 
 @inline
+def _limits(graph: Graph, reach: Reach, bucket: int, vertex: int) -> tuple[float, float]:
+    """The costs from which a path is of no use: any path, and one past the middle of the day."""
+    if not graph.timing.by_time:
+        past = reach.complete and 2 * bucket > graph.top_bucket
+        return _dearest_useful(graph, reach, bucket, vertex) if past else np.inf, np.inf
+    if bucket == graph.weight[vertex] or graph.timing.latest[vertex] <= graph.timing.middle:
+        return np.inf, np.inf  # a route's first customer always ends a first half
+    late = _dearest_useful(graph, reach, bucket, vertex) if reach.complete else -np.inf
+    return late if graph.timing.earliest[vertex] > graph.timing.middle else np.inf, late
+
+
+@inline
 def _dearest_useful(graph: Graph, reach: Reach, bucket: int, vertex: int) -> float:
-    if not reach.complete or 2 * bucket <= graph.top_bucket:
-        return np.inf
     completion = np.inf
     for head in range(len(graph.demand)):
         onward = reach.onward[vertex, head] + reach.returns[head, graph.top_bucket - bucket]

@@ -13,7 +13,7 @@ from .. import tuning
 from ..problem import Problem
 from ..routes import Routes
 from .enumeration import End, Listing, Paths, enumerate_routes, write_listed
-from .graph import Graph
+from .graph import Graph, Timing
 from .joining import Halves, Joins, join_cheapest, mark_useful_arcs, write_routes
 from .labelling import Reach, extend
 from .labels import Cursor, Labels
@@ -48,7 +48,7 @@ class Pricer:
 
     def __init__(self, problem: Problem, memory: float, run: Run) -> None:
         self._problem, self._run, self._memory = problem, run, memory / 2
-        directions = 1 if problem.data.symmetric else 2
+        directions = 1 if problem.data.reversible else 2
         room = self._memory / directions / (problem.n + 2) / Labels.bytes_each(_WORDS)
         self._lack_of_room = (
             "the labelling ran out of memory; --set memory=MB allows more"
@@ -134,11 +134,11 @@ class Pricer:
         problem, capacity = self._problem, int(self._problem.route_capacity[depot])
 
         def facing(matrix: Floats) -> Floats:
-            return matrix if backward or problem.data.symmetric else matrix.T.copy()
+            return matrix if backward or problem.data.reversible else matrix.T.copy()
 
         spent = {what: facing(problem.around(depot, arcs)) for what, arcs in problem.spent.items()}
         limits = {what: resource.limit for what, resource in problem.data.resources.items()}
-        cost = facing(prices.arcs[depot])
+        cost, windows = facing(prices.arcs[depot]), problem.data.windows
         return Graph(
             cost,
             spent.get("length", self._nothing),
@@ -148,14 +148,24 @@ class Pricer:
             problem.weight,
             capacity,
             limits.get("length", math.inf),
-            limits.get("duration", math.inf),
+            windows.max_duration if windows else limits.get("duration", math.inf),
             problem.last_bucket(capacity),
             prices.buckets[depot],
             problem.unit,
             problem.light_customers,
             *self._neighbours,
             prices.subsets,
+            self._timing(depot, backward),
         )
+
+    def _timing(self, depot: int, backward: int) -> Timing:
+        if not self._problem.data.windows:
+            return Timing(False, False, math.inf, self._nothing, *self._nothing[:2])
+        travel, earliest, latest, middle = self._problem.days[depot]
+        by_time = self._problem.windows_bind
+        if backward:
+            return Timing(True, by_time, -middle, travel, -latest, -earliest)
+        return Timing(True, by_time, middle, travel.T.copy(), earliest, latest)
 
     def _finish(self, step: Callable[[Cursor], bool]) -> None:
         cursor, ended = Cursor.zero(), False
