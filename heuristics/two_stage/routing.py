@@ -100,24 +100,41 @@ def _pyvrp_model(
 ) -> Any:
     data, customers = roads.data, nodes[len(depots) :]
     distance, fixed, limits = _integer_distances(roads, nodes, len(depots))
-    duration = np.zeros_like(distance)
-    if resource := data.resources.get("duration"):
-        duration, limits["shift_duration"] = _in_units(resource, nodes)
-    unit = 1 + int(data.demand.max()) // 10**6
+    duration, windows, longest = _integer_times(data, nodes)
+    limits |= {} if longest is None else {"shift_duration": longest}
+    unit, homes = 1 + int(data.demand.max()) // 10**6, [depots.index(j) for j, _, _ in fleet]
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in nodes],
         [
-            pyvrp.Client(k, [-(-int(data.demand[i]) // unit)])
+            pyvrp.Client(k, [-(-int(data.demand[i]) // unit)], **windows[k])
             for k, i in enumerate(customers, len(depots))
         ],
-        [pyvrp.Depot(k) for k in range(len(depots))],
+        [pyvrp.Depot(k, **windows[k]) for k in range(len(depots))],
         [
-            pyvrp.VehicleType(c, [size // unit], depots.index(j), depots.index(j), fixed, **limits)
-            for j, c, size in fleet
+            pyvrp.VehicleType(count, [size // unit], k, k, fixed, **windows[k], **limits)
+            for k, (_, count, size) in zip(homes, fleet, strict=True)
         ],
         [distance],
         [duration],
     )
+
+
+def _integer_times(data: ProblemData, nodes: Ints) -> tuple[Ints, list[dict[str, int]], int | None]:
+    """Each arc's time, each node's window for the middle of its service, and a route's limit."""
+    windows, none = data.windows, [dict[str, int]()] * len(nodes)
+    if windows is None and (resource := data.resources.get("duration")):
+        arcs, longest = _in_units(resource, nodes)
+        return arcs, none, longest
+    if windows is None:
+        return np.zeros((len(nodes),) * 2, np.int64), none, None
+    ends = windows.earliest, windows.latest
+    earliest, latest = (end[nodes] + windows.service[nodes] / 2 for end in ends)
+    day = float(latest.max(where=latest < np.inf, initial=earliest.max())) or 1.0
+    arcs, units = _in_units(Resource(windows.travel, windows.service, day), nodes)
+    late = np.floor(np.minimum(latest * (units / day), _LARGEST)).astype(int).tolist()
+    early = np.minimum(np.ceil(earliest * (units / day)), late).astype(int).tolist()
+    named = [{"tw_early": a, "tw_late": b} for a, b in zip(early, late, strict=True)]
+    return arcs, named, int(min(windows.max_duration * (units / day), _LARGEST))
 
 
 def _integer_distances(roads: Roads, nodes: Ints, depots: int) -> tuple[Ints, int, dict[str, int]]:
