@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances.problem_data.data import Floats, Ints, ProblemData
+from ...instances.problem_data.windows import Windows
 from ..roads import Roads
 from . import tuning
 
 _BLOCK = 256
+_NO_ROAD = 1e200  # a finite time, so that no NaN arises
 
 
 class OpenDepots(NamedTuple):
@@ -67,11 +69,24 @@ class Geometry:
         )
         return float(max(tuning.SHORTEST_EDGE, *(s.sum() / max(1, s.size) for s in shares)))
 
+    @cached_property
+    def edge_time(self) -> float:
+        """About what the way to a customer takes in time, with some of its service."""
+        windows = self.data.windows
+        assert windows
+        close = self.near[:, 1 : tuning.SHORT_EDGES + 1]
+        times = np.take_along_axis(windows.travel[: self.data.n], close, axis=1)
+        typical = np.median(times[times < np.inf]) if (times < np.inf).any() else 0
+        least = tuning.SHORTEST_EDGE * windows.earliest.max()
+        return float(max(least, typical + tuning.SERVICE_WEIGHT * windows.service.mean())) or 1.0
+
 
 def _nearest(data: ProblemData, first: int) -> NDArray[np.intp]:
     rows = np.arange(first, min(first + _BLOCK, data.n))
     apart = data.cost[rows, : data.n]
-    if not data.symmetric:
+    if data.windows and tuning.WAIT_WEIGHT + tuning.WARP_WEIGHT:
+        apart = _proximity(data, data.windows, rows)
+    elif not data.symmetric:
         apart = np.minimum(apart, data.cost[: data.n, rows].T)
     apart[rows - first, rows] = -1
     # Ties go by index, so that a seed gives the same run whichever sort this CPU gets.
@@ -80,3 +95,19 @@ def _nearest(data: ProblemData, first: int) -> NDArray[np.intp]:
     within = (np.flatnonzero(row <= limit) for row, limit in zip(apart, reach, strict=True))
     ranked = (c[np.argsort(apart[k, c], kind="stable")[:count]] for k, c in enumerate(within))
     return np.array(list(ranked))
+
+
+def _proximity(data: ProblemData, windows: Windows, rows: Ints) -> Floats:
+    """The cost of the better order of two customers, with their least waiting and lateness."""
+
+    def one_way(tails: Ints, heads: Ints) -> Floats:
+        step = np.minimum(windows.service[tails] + windows.travel[tails, heads], _NO_ROAD)
+        wait = windows.earliest[heads] - step - windows.latest[tails]
+        warp = windows.earliest[tails] + step - windows.latest[heads]
+        lost = tuning.WAIT_WEIGHT * wait.clip(0) + tuning.WARP_WEIGHT * warp.clip(0)
+        return np.asarray(data.cost[tails, heads] + rate * lost)
+
+    costs, times = data.cost[rows, : data.n], windows.travel[rows, : data.n]
+    roads = costs < np.inf
+    rate, everyone = np.median(costs[roads]) / (np.median(times[roads]) or 1), np.arange(data.n)
+    return np.minimum(one_way(rows[:, None], everyone), one_way(everyone, rows[:, None]))

@@ -35,9 +35,10 @@ class Hybrid:
         self.data, self.parameters = data, parameters
         self.apply: Mapper = threads.map if run.jobs > 1 else map
         self.generator = np.random.default_rng(run.seed)
-        self.colonies = Colonies(geometry, parameters, self.generator)
         most_routes = max(Counter(depot for depot, _ in first or ()).values(), default=0)
         self.local_search = LocalSearch(geometry, parameters, run, most_routes)
+        insertion = self.local_search.by_insertion
+        self.colonies = Colonies(geometry, parameters, self.generator, insertion)
         self.budget = Budget(run)
         self.ant_iterations = math.ceil(parameters.ant_effort * data.n / tuning.PERTURBATIONS)
         # Below 1 if the run is short for the instance; it then explores less, and cooler.

@@ -46,4 +46,5 @@ def reach_every_kernel(toy: ProblemData) -> None:
     search = LocalSearch(geometry, parameters, run).prepared(giant, 0)
     cross(search, new_crossover(toy.n), giant, giant, 2, 0)
     current_tour(search)
-    iterate(new_tour(geometry, np.arange(toy.n), search.random, run), 1, 0.0)
+    if toy.reversible:
+        iterate(new_tour(geometry, np.arange(toy.n), search.random, run), 1, 0.0)

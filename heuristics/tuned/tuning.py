@@ -67,6 +67,12 @@ LEAST_COUNT_PENALTY = 10  # a route or depot too many is hard to get rid of agai
 MOST_COUNT_PENALTY = 100  # times the highest penalty, which such a route could save many times
 OUT_OF_REACH = 2  # times the dearest depot and trip, that an ant adds for a depot beyond the limit
 
+# Time windows
+LEAST_WARP_PENALTY, FIRST_WARP_PENALTY = 1.0, 3.0  # in short edges, for a short edge's time of warp
+SERVICE_WEIGHT = 0.0  # of the mean service, in that time
+WAIT_WEIGHT, WARP_WEIGHT = 0.2, 1.0  # beside travel, in how near two customers are (Vidal et al.)
+TIMED_REACH = 4  # times as many neighbours are tried
+
 # Perturbations
 ROUTE_MOVES = 0.2  # their share of all perturbations
 JOIN_SHARE = 0.75  # of route moves that are 2-opt or 2-opt*; the rest relocate a route

@@ -1,6 +1,6 @@
 """The three colonies: their pheromones, and the solutions that their ants propose."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -23,8 +23,13 @@ class Colonies:
     """Pheromone lies between 0 and 1: a fading share of the good solutions with that choice."""
 
     def __init__(
-        self, geometry: Geometry, parameters: TunedParameters, generator: np.random.Generator
+        self,
+        geometry: Geometry,
+        parameters: TunedParameters,
+        generator: np.random.Generator,
+        by_insertion: Callable[[Ints, int], Ints],
     ) -> None:
+        self._by_insertion = by_insertion
         self._geometry, self._parameters, self._generator = geometry, parameters, generator
         self._data = data = geometry.data
         self._random = stream(generator)
@@ -69,6 +74,8 @@ class Colonies:
         if not self._data.rules.limits_anything:
             return self._route(link)
         use_enough_depots(self._data, column(link, Link.depot), depots)
+        if self._data.windows:  # savings are blind to time
+            return self._by_insertion(self._route(link), int(self._generator.integers(2**63)))
         tours = cut_to_length(self._data, giant_tour.split(self._route(link), self._data.n))
         return giant_tour.joined(tours, self._data.n)
 

@@ -13,6 +13,7 @@ from .moves.route_moves import join_neighbour, relocate_route
 from .moves.strings import recreate, ruin
 from .records import Search
 from .solution import mark, objective, undo, write_tour
+from .time_warp import adapt_warp_penalty, is_on_time, warp_penalty
 from .watching import review
 
 
@@ -32,6 +33,7 @@ def anneal(
             _try_perturbation(search, -temperature * math.log(1 - uniform(search.random)))
             _adapt_penalties(search, rise, fall)
             adapt_limit_penalties(search.limited, search.totals.routes, rise, fall)
+            adapt_warp_penalty(search.timed, search.node, rise, fall)
             temperature *= cooling
         if search.penalties.ceiling < math.inf:
             adapt_ceiling(search, rise**tuning.PERTURBATIONS, fall**tuning.PERTURBATIONS)
@@ -112,12 +114,13 @@ def _keep_if_best(search: Search, pause: int) -> None:
     if totals.depots_key == search.best.first_depots_key:
         paid = cost + search.penalties.overload_price * excess
         paid = penalised(search.limited, paid, totals.routes, as_bool(True))
+        paid += warp_penalty(search.timed, search.node, as_bool(True))
         search.best.penalised_cost = min(search.best.penalised_cost, paid)
     rested = search.counters.clock >= search.best.saved_at + pause
     if excess or cost >= search.best.cost * (1 - 1e-12) or not rested:
         return
     review(search.limited, search, as_bool(True))
-    if is_within(search.limited, totals.routes):
+    if is_within(search.limited, totals.routes) and is_on_time(search.timed, search.node):
         search.best.cost, search.best.saved_at = cost, search.counters.clock
         search.best.length = write_tour(search, search.best_tour)
 

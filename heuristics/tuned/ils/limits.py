@@ -11,6 +11,7 @@ import numpy as np
 from ....instances.kernels.compiled import inline
 from ....instances.kernels.records import Record, Records, at, column
 from ....instances.problem_data.data import Ints, ProblemData
+from ....instances.problem_data.resources import Resource
 
 UNITS = 2**46  # of a resource in a route's limit. Integers keep running totals exact
 
@@ -52,9 +53,14 @@ class LimitState(NamedTuple):
     count_penalty: Penalty  # for a route or a depot too many or too few
 
 
+def summed_resources(data: ProblemData) -> list[Resource]:
+    """With time windows, too long a duration is time warp."""
+    return [r for name, r in data.resources.items() if name == "length" or not data.windows]
+
+
 def integer_resources(data: ProblemData) -> tuple[Ints, Ints]:
     """The `arcs` and the `limits`, which all searches can share."""
-    scaled = [resource.in_units(UNITS, 2 * UNITS) for resource in data.resources.values()]
+    scaled = [resource.in_units(UNITS, 2 * UNITS) for resource in summed_resources(data)]
     arcs = np.array([own for own, _ in scaled]) if scaled else np.zeros((0, 1, 1), np.int64)
     return arcs, np.array([limit for _, limit in scaled], np.int64)
 
@@ -67,7 +73,7 @@ def new_limited(data: ProblemData, resources: tuple[Ints, Ints], nodes: int) -> 
     column(standings, Standing.barred)[:] = rules.vehicles == 0
     bounds.on_counts, bounds.routes = rules.limits_counts, rules.most_routes
     bounds.least_depots, bounds.most_depots = rules.least_depots, rules.most_depots
-    used = np.zeros((nodes, len(data.resources)), np.int64)
+    used = np.zeros((nodes, len(resources[1])), np.int64)
     return LimitState(
         *resources, used, standings, bounds, Violations.zero(), Penalty.zero(), Penalty.zero()
     )
@@ -203,10 +209,10 @@ def adapt_limit_penalties(
 ) -> None:
     if limited is None:
         return
-    _adapt(limited.excess_penalty, rise if limited.violations.excess else fall)
-    _adapt(limited.count_penalty, rise if miscount(limited, routes) else fall)
+    adapt(limited.excess_penalty, rise if limited.violations.excess else fall)
+    adapt(limited.count_penalty, rise if miscount(limited, routes) else fall)
 
 
 @inline
-def _adapt(penalty: Penalty, factor: float) -> None:
+def adapt(penalty: Penalty, factor: float) -> None:
     penalty.price = min(max(penalty.price * factor, penalty.least), penalty.most)

@@ -10,14 +10,17 @@ import numpy as np
 from ....instances.kernels.records import column
 from ....instances.problem_data.data import Ints
 from ....instances.runtime.run import Run
+from ...giant_tour import homes
 from .. import tuning
 from ..budget import Effort
 from ..geometry import Geometry, OpenDepots
 from ..parameters import TunedParameters
 from .annealing import anneal
 from .limits import UNITS, LimitState, Penalty, integer_resources
+from .moves.strings import reinsert_all
 from .records import DepotState, Mix, Search, new_search
 from .solution import load_tour, write_tour
+from .time_warp import times_of
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,7 @@ class LocalSearch:
     ) -> None:
         self._geometry, self._parameters, self._run = geometry, parameters, run
         self._slots, self._resources = routes_per_depot, integer_resources(geometry.data)
+        self._times = times_of(geometry.data)
         self._local, self._lock = threading.local(), threading.Lock()
         self.mean_demand = max(1.0, float(geometry.data.demand.mean()))
         self._open_depots = lru_cache(tuning.KEPT_DEPOT_SETS)(geometry.open_depots)
@@ -96,7 +100,8 @@ class LocalSearch:
     def prepared(self, giant: Ints, seed: int) -> Search:
         geometry, data = self._geometry, self._geometry.data
         if not hasattr(self._local, "search"):
-            self._local.search = new_search(data, geometry.near, self._resources, self._slots)
+            shared = self._resources, self._times
+            self._local.search = new_search(data, geometry.near, *shared, self._slots)
         search: Search = self._local.search
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
         search.penalties.no_road = geometry.roads.no_road
@@ -107,6 +112,13 @@ class LocalSearch:
         self._reset_mix(search.mix, data.n / search.totals.routes)
         self._reset_penalties(search)
         return search
+
+    def by_insertion(self, giant: Ints, seed: int) -> Ints:
+        """New routes, for which each customer first tries the depot that it has in `giant`."""
+        search, n = self.prepared(giant, seed), self._geometry.data.n
+        search.nearest_depots[giant[giant < n]] = homes(giant, n)[giant < n, None] - n
+        reinsert_all(search)
+        return current_tour(search)
 
     def record(self, cost: float) -> None:
         if cost < self._geometry.roads.no_road:
@@ -124,7 +136,11 @@ class LocalSearch:
 
     def _reset_mix(self, mix: Mix, route_length: float) -> None:
         parameters, n = self._parameters, self._geometry.data.n
-        mix.neighbours = min(parameters.neighbours + 1, n)
+        mix.neighbours = mix.partners = min(parameters.neighbours + 1, n)
+        if self._times:
+            # Few places fit in time, and the search stops anyway once it has a near one.
+            mix.neighbours = min(tuning.TIMED_REACH * mix.neighbours, self._geometry.near.shape[1])
+            mix.keeps_order = True
         fullness = min(1.0, max(tuning.LEAST_REMOVED_SHARE, route_length / tuning.LONGEST_STRING))
         mix.mean_removed = fullness * parameters.removed
         mix.route_moves = tuning.ROUTE_MOVES * parameters.route_moves
@@ -144,13 +160,18 @@ class LocalSearch:
         penalties.vehicle = penalties.depot = penalties.overload_price = tuning.FIRST_PENALTY * unit
         if search.limited is not None:
             self._reset_limit_penalties(search.limited, edge, whole_cost, soft)
+        if search.timed is not None:
+            short_edge = self._geometry.edge_time
+            unit, most = edge / short_edge, penalties.most / (tuning.LEAST_EXCESS * short_edge)
+            least, usual = tuning.LEAST_WARP_PENALTY * unit, tuning.FIRST_WARP_PENALTY * unit
+            _set_penalty(search.timed.penalty, least, usual, max(usual, most))
 
     def _reset_limit_penalties(
         self, limited: LimitState, edge: float, whole_cost: float, soft: bool
     ) -> None:
         least, most = tuning.LEAST_COUNT_PENALTY * edge, tuning.MOST_PENALTY * whole_cost
         _set_penalty(limited.count_penalty, least, whole_cost, tuning.MOST_COUNT_PENALTY * most)
-        if self._geometry.data.rules.limits_routes:
+        if len(limited.limits):
             short_edge = self._geometry.edge_share * UNITS
             unit = edge / short_edge * (1 if soft else tuning.HARD_EXCESS_PENALTY)
             least, usual = tuning.LEAST_EXCESS_PENALTY * unit, tuning.FIRST_EXCESS_PENALTY * unit

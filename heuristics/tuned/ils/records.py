@@ -11,19 +11,8 @@ from ...giant_tour import NOWHERE
 from ...random_numbers import Stream
 from .. import tuning
 from .limits import LimitState, new_limited
-
-
-class ListNode(Record):
-    """A customer, or the head of a route. A route is a circular list through its head."""
-
-    next: int
-    prev: int
-    route: int  # the head of its route; NOWHERE while a customer is removed
-    site: int  # its row of the cost matrix
-    load: int  # a customer's demand, or a route's load
-    stops: int  # of a route
-    ruined_at: int  # the last perturbation that took a string from a route
-    arc: float  # the cost of going on to `next`
+from .nodes import ListNode
+from .time_warp import Times, TimeState, new_timed
 
 
 class DepotState(Record):
@@ -72,12 +61,14 @@ class Penalties(Record):
 class Mix(Record):
     """Which perturbations are drawn, and how large they are."""
 
-    neighbours: int
+    neighbours: int  # beside which a customer may be reinserted
+    partners: int  # and to which it may be joined
     mean_removed: float
     route_moves: float  # this and the next two are chances
     depot_moves: float
     rebalancing: float
     depots_fixed: bool
+    keeps_order: bool  # whether no move turns or rotates stops, as under time windows
 
 
 class Counters(Record):
@@ -141,20 +132,23 @@ class Search(NamedTuple):
     transfers: Records[Transfer]
     random: Stream
     limited: LimitState | None
+    timed: TimeState | None
 
 
 def new_search(
     data: ProblemData,
     near: NDArray[np.int32],
     resources: tuple[Ints, Ints],
+    times: Times | None,
     routes_per_depot: int = 0,
 ) -> Search:
     n, slots, vehicle = data.n, _route_slots(data, routes_per_depot), VehicleState.zero()
     vehicle.capacity, vehicle.cost = data.vehicle_capacity, data.vehicle_cost
     vehicle.per_load = 1 / max(1, vehicle.capacity)
     steps = 6 * n + 4  # no perturbation takes a customer out and in more than three times
+    nodes = _nodes(data, slots)
     return Search(
-        node=_nodes(data, slots),
+        node=nodes,
         depot=_depots(data, slots),
         vehicle=vehicle,
         totals=Totals.zero(),
@@ -174,7 +168,8 @@ def new_search(
         best_tour=np.zeros(2 * n, np.int64),
         transfers=Transfer.zeros(tuning.MOST_TRANSFERS),
         random=np.zeros(1, np.uint64),
-        limited=new_limited(data, resources, n + int(slots.sum())),
+        limited=new_limited(data, resources, len(nodes)),
+        timed=new_timed(times, nodes),
     )
 
 

@@ -12,6 +12,7 @@ from ....instances.problem_data.data import Ints
 from ...giant_tour import NOWHERE
 from .limits import book_depot, book_visit, penalised
 from .records import Change, DepotState, Search, Totals
+from .time_warp import touch, warp_penalty
 from .watching import review
 
 
@@ -38,6 +39,7 @@ def objective(search: Search) -> float:
     totals, penalties = search.totals, search.penalties
     penalty = penalties.vehicle * totals.vehicle_excess + penalties.spread * totals.spread
     cost = totals.cost + penalty + penalties.depot * totals.depot_excess
+    cost += warp_penalty(search.timed, search.node, as_bool(False))
     return penalised(search.limited, cost, totals.routes, as_bool(False))
 
 
@@ -96,6 +98,7 @@ def _unlink(search: Search, customer: int) -> None:
     _account(search, node.route, node.load, as_int(-1))
     start, end = at(search.node, node.prev).site, at(search.node, node.next).site
     book_visit(search.limited, node.route, start, customer, end, as_int(-1))
+    touch(search.timed, node.route, node.route)
     node.route = NOWHERE
 
 
@@ -110,6 +113,7 @@ def _link(search: Search, customer: int, place: int) -> None:
     _account(search, node.route, node.load, as_int(1))
     end = at(search.node, after).site
     book_visit(search.limited, node.route, before.site, customer, end, as_int(1))
+    touch(search.timed, node.route, customer)
 
 
 @inline
@@ -175,6 +179,7 @@ def _take_back(search: Search, change: Change) -> None:
     before.arc, node.arc = change.arc, change.own_arc
     _count(search, before.route, node.load, sign)
     book_visit(search.limited, before.route, before.site, customer, after.site, sign)
+    touch(search.timed, before.route, before.route)
 
 
 @inline

@@ -17,10 +17,12 @@ def join_neighbour(search: Search, customer: int, slack: float) -> None:
 
     Nothing is done if the two new edges alone cost over `slack` more than the old ones.
     """
-    other = as_int(search.near[customer, below(search.random, search.mix.neighbours)])
+    other = as_int(search.near[customer, below(search.random, search.mix.partners)])
     same_route = at(search.node, customer).route == at(search.node, other).route
     forward = uniform(search.random) < 0.5
     onward = not forward if same_route else uniform(search.random) < 0.5
+    if search.mix.keeps_order:
+        onward, slack = forward, -np.inf if same_route else slack
     tail, stump = _step(search, customer, forward), _step(search, other, not onward)
     change = _edge(search, customer, other) + _edge(search, stump, tail)
     change -= _edge(search, customer, tail) + _edge(search, stump, other)
@@ -86,7 +88,7 @@ def _paste(search: Search, anchor: int, forward: bool, first: int, last: int) ->
 def _paste_cycle(search: Search, head: int, first: int, last: int) -> None:
     """Fill an empty route with a cycle of removed customers, opened at its cheapest edge."""
     cheapest, start = np.inf, first
-    for position in range(first, last):
+    for position in range(first, first if search.mix.keeps_order else last):
         end = search.removed[position - 1 if position > first else last - 1]
         begin = search.removed[position]
         detour = _edge(search, end, head) + _edge(search, head, begin) - _edge(search, end, begin)

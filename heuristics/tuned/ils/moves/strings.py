@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .....instances.kernels.compiled import as_int, inline, kernel
+from .....instances.kernels.compiled import as_int, entry, inline, kernel
 from .....instances.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
@@ -16,9 +16,11 @@ from ..solution import (
     arc_cost_to,
     depot_of,
     insert,
+    mark,
     objective,
     remove,
 )
+from ..time_warp import TimeState, by_window, refresh, with_warp_penalty
 
 _NEVER = 1e300
 Choice = tuple[float, int]  # what an insertion costs, and the node that it follows
@@ -85,15 +87,33 @@ def recreate(search: Search, limit: float) -> bool:
     thorough = uniform(search.random) < tuning.THOROUGH_REPAIRS
     for position in range(search.counters.removed):
         customer = search.removed[position]
-        # Asking once here, and not at each place, leaves a search with idle limits as fast as any.
-        if is_idle(search.limited):
-            best = _best_place(search, None, customer, thorough)
-        else:
-            best = _best_place(search, search.limited, customer, thorough)
+        best = _cheapest_place(search, search.timed, customer, thorough)
         if objective(search) + best[0] > limit:
             return False
         insert(search, customer, best[1])
     return True
+
+
+@entry
+def reinsert_all(search: Search) -> None:
+    """Build the routes anew, by insertion."""
+    mark(search)
+    search.counters.gaps = 0
+    for customer in range(len(search.near)):
+        remove(search, customer)
+    recreate(search, np.inf)
+
+
+@inline
+def _cheapest_place(
+    search: Search, timed: TimeState | None, customer: int, thorough: bool
+) -> Choice:
+    # Asking once here, and not at each place, leaves a search with idle limits as fast as any.
+    if timed is None:  # noqa: SIM102  Numba drops a branch only on such a test alone
+        if is_idle(search.limited):
+            return _best_place(search, None, customer, thorough)
+    refresh(timed, search.node)
+    return _best_place(search, search.limited, customer, thorough)
 
 
 @inline
@@ -124,7 +144,8 @@ def _order_removed(search: Search) -> None:
 @inline
 def _urgency(search: Search, customer: int, rule: int) -> float:
     if rule < tuning.BY_DEMAND:
-        return float(at(search.node, customer).load)
+        demand = float(at(search.node, customer).load)
+        return by_window(search.timed, customer, demand, rule - tuning.AT_RANDOM)
     distance = search.cost[customer, len(search.near) + search.nearest_depots[customer, 0]]
     return float(distance if rule < tuning.FAR_FIRST else -distance)
 
@@ -157,6 +178,7 @@ def _better(
     price = surcharge - before.arc + arc_cost_to(search, customer, before.site)
     price += arc_cost(search, customer, end)
     price = with_excess_penalty(limited, price, best[0], before.route, before.site, customer, end)
+    price = with_warp_penalty(search.timed, price, best[0], place, before, customer, end)
     return min(price, best[0]), best[1] + (place - best[1]) * (price < best[0])
 
 

@@ -1,0 +1,240 @@
+"""Time windows inside the local search (Vidal, Crainic, Gendreau and Prins, 2013).
+
+A vehicle that is late goes back in time, and pays for that time warp. So does one that takes too
+long. Each node knows its route up to itself and from itself on, so an insertion is two merges.
+Without windows a search has None in their place, and Numba compiles all this to nothing.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....instances.kernels.compiled import inline, kernel
+from ....instances.kernels.records import Record, Records, at, column
+from ....instances.problem_data.data import Floats, Ints, ProblemData
+from .limits import Penalty, adapt
+from .nodes import ListNode
+
+# Sums of times differ by their order. This is well above that, and well within the tolerance.
+_CAUTION = 1 - 1e-10
+Span = tuple[float, float, float, float]  # a `Segment` as a value
+
+
+class Segment(Record):
+    """Stops in a row. It is shortest, and has the least warp, if it starts within its window."""
+
+    duration: float
+    warp: float
+    earliest: float
+    latest: float
+
+
+class RouteTime(Record):
+    warp: float
+    stale: bool
+    changed: int  # the node from which its segments are stale; its head if all are
+
+
+class Warp(Record):
+    total: float
+    late_routes: int
+    stale_routes: int
+    max_duration: float
+
+
+class Times(NamedTuple):
+    """What all searches can share."""
+
+    travel: Floats
+    travel_to: Floats  # the transpose
+    own: Records[Segment]  # of each site alone
+    max_duration: float
+
+
+class TimeState(NamedTuple):
+    travel: Floats
+    travel_to: Floats
+    own: Records[Segment]
+    prefix: Records[Segment]  # of each node: from the depot through it
+    suffix: Records[Segment]  # from it to the depot; a head's are the depot alone
+    route: Records[RouteTime]  # by head
+    stale: Ints  # the heads of the routes that have changed
+    warp: Warp
+    penalty: Penalty
+
+
+def times_of(data: ProblemData) -> Times | None:
+    """Infinite times become ones that no route could meet, so that no NaN arises."""
+    if (windows := data.windows) is None:
+        return None
+    travel, latest = windows.travel, windows.latest * _CAUTION
+    if data.instance.lacks_roads:
+        longest = travel.max(where=travel < math.inf, initial=0)
+        travel = np.minimum(travel, longest)  # a missing road has its own penalty
+    never = 2 * (windows.earliest.max() + (data.n + 1) * (travel.max() + windows.service.max()))
+    own = Segment.zeros(len(travel))
+    column(own, Segment.duration)[:] = windows.service
+    column(own, Segment.earliest)[:] = windows.earliest
+    column(own, Segment.latest)[:] = np.clip(latest, windows.earliest, max(never, 1.0))
+    plain = data.instance.matrix is None and data.instance.time_matrix is None
+    return Times(travel, travel if plain else travel.T.copy(), own, windows.max_duration * _CAUTION)
+
+
+def new_timed(times: Times | None, nodes: Records[ListNode]) -> TimeState | None:
+    if times is None:
+        return None
+    sites, warp = column(nodes, ListNode.site), Warp.zero()
+    prefix, suffix = times.own[sites], times.own[sites]  # type: ignore[call-overload]
+    warp.max_duration, stale = times.max_duration, np.zeros(len(nodes), np.int64)
+    routes = RouteTime.zeros(len(nodes))
+    return TimeState(*times[:3], prefix, suffix, routes, stale, warp, Penalty.zero())
+
+
+@inline
+def _span(segment: Segment) -> Span:
+    return segment.duration, segment.warp, segment.earliest, segment.latest
+
+
+@inline
+def _store(segment: Segment, span: Span) -> None:
+    segment.duration, segment.warp, segment.earliest, segment.latest = span
+
+
+@inline
+def _merged(first: Span, travel: float, second: Span) -> Span:
+    delay = first[0] - first[1] + travel
+    wait, warp = max(0.0, second[2] - delay - first[3]), max(0.0, first[2] + delay - second[3])
+    return (
+        first[0] + travel + wait + second[0],
+        first[1] + warp + second[1],
+        max(second[2] - delay, first[2]) - wait,
+        min(second[3] - delay, first[3]) + warp,
+    )
+
+
+@inline
+def _warp_of(timed: TimeState, route: Span) -> float:
+    return max(route[1], route[0] - timed.warp.max_duration)
+
+
+@inline
+def touch(timed: TimeState | None, head: int, changed: int) -> None:
+    """Note that a customer has joined a route; or, with its head, any other change."""
+    if timed is None:
+        return
+    route = at(timed.route, head)
+    route.changed = head if route.stale else changed
+    if not route.stale:
+        route.stale, timed.stale[timed.warp.stale_routes] = True, head
+        timed.warp.stale_routes += 1
+
+
+@inline
+def refresh(timed: TimeState | None, nodes: Records[ListNode]) -> None:
+    """Only when the segments are needed, so that moving many customers takes one pass."""
+    if timed is None:
+        return
+    if timed.warp.stale_routes:
+        _refresh(timed, nodes)
+
+
+@kernel
+def _refresh(timed: TimeState, nodes: Records[ListNode]) -> None:
+    warp = timed.warp
+    for head in timed.stale[: warp.stale_routes]:
+        route, depot = at(timed.route, head), at(nodes, head)
+        whole = route.changed == head
+        _extend_prefixes(timed, nodes, depot.next if whole else route.changed, head)
+        _extend_suffixes(timed, nodes, depot.prev if whole else route.changed, head)
+        home = timed.travel_to[np.uint64(depot.site), np.uint64(at(nodes, depot.prev).site)]
+        trip = _merged(_span(at(timed.prefix, depot.prev)), home, _span(at(timed.suffix, head)))
+        now = _warp_of(timed, trip)
+        warp.total += now - route.warp
+        warp.late_routes += int(now > 0) - int(route.warp > 0)
+        route.warp, route.stale = now, False
+    warp.stale_routes, warp.total = 0, warp.total if warp.late_routes else 0.0
+
+
+@inline
+def _extend_prefixes(timed: TimeState, nodes: Records[ListNode], node: int, head: int) -> None:
+    before = at(nodes, node).prev
+    span, site = _span(at(timed.prefix, before)), at(nodes, before).site
+    while node != head:
+        travel = timed.travel[np.uint64(site), np.uint64(node)]
+        span = _merged(span, travel, _span(at(timed.own, node)))
+        _store(at(timed.prefix, node), span)
+        site, node = node, at(nodes, node).next
+
+
+@inline
+def _extend_suffixes(timed: TimeState, nodes: Records[ListNode], node: int, head: int) -> None:
+    after = at(nodes, node).next
+    span, site = _span(at(timed.suffix, after)), at(nodes, after).site
+    while node != head:
+        travel = timed.travel[np.uint64(node), np.uint64(site)]
+        span = _merged(_span(at(timed.own, node)), travel, span)
+        _store(at(timed.suffix, node), span)
+        site, node = node, at(nodes, node).prev
+
+
+@inline
+def with_warp_penalty(
+    timed: TimeState | None,
+    price: float,
+    rival: float,
+    place: int,
+    before: ListNode,
+    customer: int,
+    end: int,
+) -> float:
+    """`price`, plus what a visit after the node `place` would add to the penalty."""
+    if timed is None:
+        return price
+    if price < rival:
+        own = np.uint64(customer)
+        there = timed.travel_to[own, np.uint64(before.site)]
+        span = _merged(_span(at(timed.prefix, place)), there, _span(at(timed.own, customer)))
+        span = _merged(
+            span, timed.travel[own, np.uint64(end)], _span(at(timed.suffix, before.next))
+        )
+        added = _warp_of(timed, span) - at(timed.route, max(0, before.route)).warp
+        price += timed.penalty.price * added
+    return price
+
+
+@inline
+def warp_penalty(timed: TimeState | None, nodes: Records[ListNode], usual: bool) -> float:
+    """At the current price, or at the `usual` one."""
+    if timed is None:
+        return 0.0
+    refresh(timed, nodes)
+    return (timed.penalty.usual if usual else timed.penalty.price) * timed.warp.total
+
+
+@inline
+def is_on_time(timed: TimeState | None, nodes: Records[ListNode]) -> bool:
+    if timed is None:
+        return True
+    refresh(timed, nodes)
+    return timed.warp.late_routes == 0
+
+
+@inline
+def adapt_warp_penalty(
+    timed: TimeState | None, nodes: Records[ListNode], rise: float, fall: float
+) -> None:
+    if timed is None:
+        return
+    adapt(timed.penalty, fall if is_on_time(timed, nodes) else rise)
+
+
+@inline
+def by_window(timed: TimeState | None, customer: int, otherwise: float, rule: int) -> float:
+    """How urgent a customer's reinsertion is: the narrowest first, the earliest, or the latest."""
+    if timed is None:
+        return otherwise
+    own = at(timed.own, customer)
+    if rule == 0:
+        return otherwise
+    return own.earliest - own.latest if rule == 1 else -own.earliest if rule == 2 else own.latest
