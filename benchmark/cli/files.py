@@ -46,6 +46,9 @@ def generate(
     layout: Annotated[str, option("uniform or clustered.", metavar="NAME")] = "uniform",
     seed: Annotated[int, option("The same seed gives the same instance.", metavar="N")] = 0,
     name: Annotated[str | None, option("The instance's name.", metavar="TEXT")] = None,
+    windows: Annotated[
+        float | None, option("Time windows, this share of the day wide.", metavar="SHARE")
+    ] = None,
     out: Annotated[
         Path | None, option("A .json, .csv or .xlsx file; else JSON is printed.", metavar="FILE")
     ] = None,
@@ -55,7 +58,14 @@ def generate(
     """Make a random instance, or a workbook as a template."""
     vehicle = vehicle_from(*(flags.pop(name, None) for name in VEHICLE))
     instance = instances.generate(
-        depots, customers, layout=layout, seed=seed, vehicle=vehicle, name=name, **flags
+        depots,
+        customers,
+        layout=layout,
+        seed=seed,
+        vehicle=vehicle,
+        name=name,
+        windows=windows,
+        **flags,
     )
     if out:
         write_instance(instance, out)

@@ -9,6 +9,7 @@ from ..instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from ..problem_data.data import Floats
 from ..scenario import with_limits
 from ..values.validation import whole
+from .random_windows import with_windows
 
 LAYOUTS = ("uniform", "clustered")
 _SIDE = 1000
@@ -24,9 +25,13 @@ def generate(
     seed: int = 0,
     vehicle: Vehicle | None = None,
     name: str | None = None,
+    windows: float | None = None,
     **limits: Any,
 ) -> Instance:
-    """The same arguments always give the same instance. `limits` go to `with_limits`."""
+    """The same arguments always give the same instance. `limits` go to `with_limits`.
+
+    `windows` gives the customers time windows, whose mean width is that share of the day.
+    """
     m = whole(depots, "depots", 1, MAX_NODES // 2)
     n = whole(customers, "customers", 1, MAX_NODES - depots)
     if layout not in LAYOUTS:
@@ -49,7 +54,10 @@ def generate(
         [Customer(str(i + 1), demands[i], *points[i]) for i in range(n)],
         vehicle=vehicle,
     )
-    return with_limits(instance, **limits)
+    if windows is None:
+        return with_limits(instance, **limits)
+    service = limits.pop("service_time", None)
+    return with_windows(with_limits(instance, **limits), windows, service, random)
 
 
 def typical_depot_arc(depot_points: Floats, points: Floats) -> float:
