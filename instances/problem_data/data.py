@@ -145,7 +145,7 @@ class ProblemData:
         instance = self.instance
         if instance.matrix is not None:
             return self._in_order(instance.matrix)
-        points = np.array([(site.x, site.y) for site in (*instance.customers, *instance.depots)])
+        points = np.roll([(site.x, site.y) for site in instance.sites], -self.m, axis=0)
         return self._drivable(distances(points, instance.distance))
 
     @cached_property

@@ -76,7 +76,7 @@ def resources_of(
 
 
 def service_times(instance: Instance) -> Floats:
-    return np.r_[[c.service_time for c in instance.customers], np.zeros(len(instance.depots))]
+    return np.array([c.service_time for c in instance.customers] + [0.0] * len(instance.depots))
 
 
 def shifted(instance: Instance, stated: Any, length: Any, restricted: bool, speed: float) -> Any:

@@ -27,7 +27,8 @@ class Windows(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance, travel: Floats, restricted: bool) -> "Windows":
-        sites, limits = (*instance.customers, *instance.depots), instance.limits
+        m, limits = len(instance.depots), instance.limits
+        sites = instance.sites[m:] + instance.sites[:m]
         earliest = np.array([site.earliest or 0.0 for site in sites])
         stated = np.array([site.latest or 0.0 for site in sites])
         latest = shifted(instance, stated, stated * limits.speed, restricted, limits.speed)
