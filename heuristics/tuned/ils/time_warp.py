@@ -78,6 +78,8 @@ def times_of(data: ProblemData) -> Times | None:
     column(own, Segment.earliest)[:] = windows.earliest
     column(own, Segment.latest)[:] = np.clip(latest, windows.earliest, max(never, 1.0))
     plain = data.instance.matrix is None and data.instance.time_matrix is None
+    if plain and np.array_equal(travel, data.cost):
+        travel = data.cost  # one matrix takes less of the processor's cache than two
     return Times(travel, travel if plain else travel.T.copy(), own, windows.max_duration * _CAUTION)
 
 
@@ -191,16 +193,19 @@ def with_warp_penalty(
     """`price`, plus what a visit after the node `place` would add to the penalty."""
     if timed is None:
         return price
-    if price < rival:
-        own = np.uint64(customer)
-        there = timed.travel_to[own, np.uint64(before.site)]
-        span = _merged(_span(at(timed.prefix, place)), there, _span(at(timed.own, customer)))
-        span = _merged(
-            span, timed.travel[own, np.uint64(end)], _span(at(timed.suffix, before.next))
-        )
-        added = _warp_of(timed, span) - at(timed.route, max(0, before.route)).warp
-        price += timed.penalty.price * added
-    return price
+    own, first = _span(at(timed.own, customer)), _span(at(timed.prefix, place))
+    last, had = _span(at(timed.suffix, before.next)), at(timed.route, max(0, before.route)).warp
+    there = timed.travel_to[np.uint64(customer), np.uint64(before.site)]
+    onward = timed.travel[np.uint64(customer), np.uint64(end)]
+    # The windows' part of the two merges needs no branch, and rules out most places.
+    arrival = first[2] + first[0] - first[1] + there
+    leaving = min(max(arrival, own[2]), own[3]) + own[0]
+    warp = first[1] + max(0.0, arrival - own[3]) + max(0.0, leaving + onward - last[3]) + last[1]
+    paid = price + timed.penalty.price * (warp - had)
+    if timed.warp.max_duration < math.inf and paid < rival:
+        warp = _warp_of(timed, _merged(_merged(first, there, own), onward, last))
+        paid = price + timed.penalty.price * (warp - had)
+    return float(paid)
 
 
 @inline
