@@ -71,20 +71,20 @@ class Geometry:
 
     @cached_property
     def edge_time(self) -> float:
-        """About what the way to a customer takes in time, with some of its service."""
+        """About what the way to a customer takes in time."""
         windows = self.data.windows
         assert windows
         close = self.near[:, 1 : tuning.SHORT_EDGES + 1]
         times = np.take_along_axis(windows.travel[: self.data.n], close, axis=1)
         typical = np.median(times[times < np.inf]) if (times < np.inf).any() else 0
         least = tuning.SHORTEST_EDGE * windows.earliest.max()
-        return float(max(least, typical + tuning.SERVICE_WEIGHT * windows.service.mean())) or 1.0
+        return float(max(least, typical)) or 1.0
 
 
 def _nearest(data: ProblemData, first: int) -> NDArray[np.intp]:
     rows = np.arange(first, min(first + _BLOCK, data.n))
     apart = data.cost[rows, : data.n]
-    if data.windows and tuning.WAIT_WEIGHT + tuning.WARP_WEIGHT:
+    if data.windows:
         apart = _proximity(data, data.windows, rows)
     elif not data.symmetric:
         apart = np.minimum(apart, data.cost[: data.n, rows].T)

@@ -69,9 +69,10 @@ OUT_OF_REACH = 2  # times the dearest depot and trip, that an ant adds for a dep
 
 # Time windows
 LEAST_WARP_PENALTY, FIRST_WARP_PENALTY = 1.0, 3.0  # in short edges, for a short edge's time of warp
-SERVICE_WEIGHT = 0.0  # of the mean service, in that time
 WAIT_WEIGHT, WARP_WEIGHT = 0.2, 1.0  # beside travel, in how near two customers are (Vidal et al.)
-TIMED_REACH = 4  # times as many neighbours are tried
+TIMED_REACH = 2  # times as many neighbours are tried
+TIMED_HEAT = 2  # times the temperature, since fewer places are in time and each costs more
+TIMED_ROUTE_MOVES = 0.35  # their share of all perturbations
 
 # Perturbations
 ROUTE_MOVES = 0.2  # their share of all perturbations

@@ -143,7 +143,8 @@ class LocalSearch:
             mix.keeps_order = True
         fullness = min(1.0, max(tuning.LEAST_REMOVED_SHARE, route_length / tuning.LONGEST_STRING))
         mix.mean_removed = fullness * parameters.removed
-        mix.route_moves = tuning.ROUTE_MOVES * parameters.route_moves
+        route_moves = tuning.TIMED_ROUTE_MOVES if self._times else tuning.ROUTE_MOVES
+        mix.route_moves = route_moves * parameters.route_moves
         mix.depot_moves = min(tuning.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
         mix.rebalancing = tuning.REBALANCING * parameters.rebalancing
 
@@ -184,7 +185,8 @@ class LocalSearch:
         if wide < cooling.gap < self._geometry.roads.prohibitive / 2:
             search.mix.rebalancing *= tuning.WIDE_GAP_REBALANCING
             return cooling.gap / tuning.GAP_PER_HOT, cooling.gap / tuning.GAP_PER_COLD
-        hot = max(tuning.COLD, cooling.temperature * self._parameters.temperature)
+        temperature = self._parameters.temperature * (tuning.TIMED_HEAT if self._times else 1)
+        hot = max(tuning.COLD, cooling.temperature * temperature)
         return edge * hot, edge * tuning.COLD
 
     def _advance(
