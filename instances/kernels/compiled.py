@@ -104,7 +104,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         if not self.told and happening.data["dispatcher"].__module__.startswith("lrpbench."):
             self.told = True
             log.info(
-                "Compiling the inner loops. This takes up to half a minute, once per install, "
+                "Compiling the inner loops. This takes under a minute, once per install, "
                 "and is not counted in any time."
             )
 
