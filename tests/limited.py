@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, pairwise, permutations
+from itertools import accumulate, combinations, pairwise, permutations
 
 from lrpbench.instances import Limits
 
@@ -20,6 +20,74 @@ def leg(instance, a, b):
 def length(instance, depot, order):
     path = [depot, *(len(instance.depots) + i for i in order), depot]
     return math.fsum(leg(instance, a, b) for a, b in pairwise(path))
+
+
+def leg_time(instance, a, b):
+    if instance.time_matrix is None:
+        return leg(instance, a, b) / instance.limits.speed
+    return float(instance.time_matrix[a][b])
+
+
+def duration(instance, depot, order):
+    """The shortest over all departures, or infinity if the route is late whenever it leaves.
+
+    The best departure is the depot's opening, or one that reaches some stop, without waiting, just
+    as its window opens or closes. Each is tried, in exact fractions.
+    """
+    path = [depot, *(len(instance.depots) + i for i in order), depot]
+    sites = [instance.sites[k] for k in path]
+    times = [leg_time(instance, a, b) for a, b in pairwise(path)]
+    if math.inf in times:
+        return math.inf
+    services = [getattr(site, "service_time", 0) for site in sites[:-1]]
+    steps = [Fraction(t) + Fraction(s) for t, s in zip(times, services, strict=True)]
+    ends = [(Fraction(s.earliest or 0), s.latest is not None and s.latest * ROOM) for s in sites]
+
+    def lasts(departure):
+        clock = departure
+        for step, (earliest, latest) in zip(steps, ends[1:], strict=True):
+            clock = max(clock + step, earliest)
+            if latest is not False and clock > latest:
+                return math.inf
+        return clock - departure
+
+    opening, busy = ends[0][0], accumulate(steps)
+    if not instance.has_windows or lasts(opening) == math.inf:
+        return float(lasts(opening))
+    reached = zip(busy, ends[1:], strict=True)
+    tried = {Fraction(end) - so_far for so_far, own in reached for end in own}
+    return float(min(lasts(departure) for departure in {opening, *tried} if departure >= opening))
+
+
+def with_random_windows(instance, draw):
+    """Windows near, or exactly at, the times of some random routes. Times may be anything."""
+    m, n, nodes = len(instance.depots), len(instance.customers), range(len(instance.sites))
+    legs = [x for a in nodes for b in nodes if 0 < (x := leg_time(instance, a, b)) < 1e13]
+    unit = min(1e12, draw.choice(legs or [1.0]))
+    if draw.random() < 0.5:
+        times = [[unit * draw.choice([0, 1, 1, 3, draw.random()]) for _ in nodes] for _ in nodes]
+        instance = replace(instance, time_matrix=times)
+    depots = [replace(d, earliest=draw.choice([None, 0, unit])) for d in instance.depots]
+    customers, clock, place, longest = list(instance.customers), None, 0, 0
+    for i in draw.sample(range(n), n):
+        if clock is None or draw.random() < 0.4:
+            place = draw.randrange(m)
+            clock = (depots[place].earliest or 0) + draw.choice([0, 0, 2 * unit])
+        clock += min(leg_time(instance, place, m + i), 30 * unit) + draw.choice([0, 0, unit])
+        before, after = (draw.choice([None, 0, 0, unit, 3 * unit * draw.random()]) for _ in "ab")
+        earliest = None if before is None else max(0, clock - before)
+        latest = None if after is None else (clock + after) * draw.choice([1] * 9 + [1 - 1e-6])
+        service = draw.choice([0, unit / 3])
+        earliest = earliest and min(earliest, clock if latest is None else latest)
+        customers[i] = replace(customers[i], earliest=earliest, latest=latest, service_time=service)
+        clock, place, longest = clock + service, m + i, max(longest, clock + service)
+    closing = [None, None, longest + unit, 2 * longest + 9 * unit]
+    depots = [replace(d, earliest=d.earliest or 0, latest=draw.choice(closing)) for d in depots]
+    instance = replace(instance, depots=depots, customers=customers)
+    order = sorted(draw.sample(range(n), min(n, 2)), key=lambda i: customers[i].earliest or 0)
+    sample = duration(instance, draw.randrange(m), order) * draw.choice([1, 1, 1.3, 2])
+    day = sample if sample < 1e14 and draw.random() < 0.6 else None
+    return replace(instance, limits=replace(instance.limits, max_route_duration=day))
 
 
 def with_random_limits(instance, draw):
@@ -99,23 +167,21 @@ def _routes(instance):
         math.inf if x is None else x * ROOM
         for x in (limits.max_route_length, limits.max_route_duration)
     )
-    routes = [[] for _ in range(n)]
+    routes, timed = [[] for _ in range(n)], instance.features & {"time windows", "travel times"}
+
+    def on_time(depot, order):
+        return (time := duration(instance, depot, order)) <= day and time < math.inf
+
     for group in (group for size in range(n) for group in combinations(range(n), size + 1)):
         load = sum(Fraction(str(instance.customers[i].demand)) for i in group)
-        service = sum(instance.customers[i].service_time for i in group)
-        for j in (
-            range(len(instance.depots))
-            if not vehicle or load <= Fraction(str(vehicle.capacity)) * LOAD_ROOM
-            else ()
-        ):
-            shortest = min(length(instance, j, order) for order in permutations(group))
-            if (
-                shortest < math.inf
-                and shortest <= longest
-                and shortest / limits.speed + service <= day
-            ):
-                price = shortest * instance.cost_per_distance + (
-                    vehicle.fixed_cost if vehicle else 0
-                )
-                routes[group[0]].append((price, j, frozenset(group), load))
+        if vehicle and load > Fraction(str(vehicle.capacity)) * LOAD_ROOM:
+            continue
+        for j in range(len(instance.depots)):
+            orders = sorted((length(instance, j, order), order) for order in permutations(group))
+            for shortest, order in orders if timed else orders[:1]:
+                if shortest < math.inf and shortest <= longest and on_time(j, order):
+                    fixed = vehicle.fixed_cost if vehicle else 0
+                    price = shortest * instance.cost_per_distance + fixed
+                    routes[group[0]].append((price, j, frozenset(group), load))
+                    break
     return [sorted(own, key=lambda route: route[0]) for own in routes]

@@ -51,8 +51,8 @@ def test_dp_which_is_its_truth_agrees_with_enumeration():
 def test_the_listing_of_routes_agrees_with_brute_force(seed):
     whole = middle.middle_instance(seed)
     sites = slice(len(whole.depots) + 7)
-    matrix = None if whole.matrix is None else whole.matrix[sites, sites]
-    instance = replace(whole, customers=whole.customers[:7], matrix=matrix)
+    matrix, times = (m if m is None else m[sites, sites] for m in (whole.matrix, whole.time_matrix))
+    instance = replace(whole, customers=whole.customers[:7], matrix=matrix, time_matrix=times)
     optimum = limited.optimum(instance)
     assert listing.optimum(instance)[0] == (optimum and pytest.approx(optimum, rel=1e-12))
 

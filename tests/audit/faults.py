@@ -60,6 +60,15 @@ FAULTS = {
     "dominance that ignores the duration": Fault(
         _PRICE + "pricing/graph.py", " and one.duration <= other.duration", "", True
     ),
+    "dominance that ignores the time": Fault(
+        _PRICE + "pricing/graph.py", "one.time <= other.time and ", "", True
+    ),
+    "windows that are narrowed by direct times": Fault(
+        "instances/problem_data/windows.py", "np.minimum(starts[roads], onward)", "starts[roads]"
+    ),
+    "halves that do not meet": Fault(
+        _PRICE + "pricing/pricer.py", "by_time, -middle, travel", "by_time, -1.3 * middle, travel"
+    ),
     "dominance that ignores the subset rows": Fault(
         _PRICE + "pricing/labelling.py", "if lead < 0:", "if False:", True, 140
     ),

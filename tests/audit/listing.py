@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from limited import LOAD_ROOM, ROOM, leg, length
+from limited import LOAD_ROOM, ROOM, duration, leg, leg_time, length
 
 _FIRST_CHOICE = 150  # routes; each further try has three times as many
 _MOST_NODES, _MOST_OVERLOADS = 1000, 10  # of one try
@@ -71,14 +71,15 @@ def _held(capacity, unit):
 
 def _all_routes(instance):
     sizes, limits, n = groups_by_size(instance), instance.limits, len(instance.customers)
-    groups, lengths = [g for size in sizes for g in size], np.vstack([*_shortest(instance, sizes)])
+    shortest = _shortest_on_time if instance.has_windows else _shortest
+    groups, lengths = [g for size in sizes for g in size], np.vstack([*shortest(instance, sizes)])
     places = [(i, k) for k, group in enumerate(groups) for i in group]
     visits = sparse.csc_array((np.ones(len(places)), np.array(places).T), (n, len(groups)))
     service = np.array([customer.service_time for customer in instance.customers]) @ visits
     allowed = lengths < math.inf
     if limits.max_route_length is not None:
         allowed &= lengths <= limits.max_route_length * ROOM
-    if limits.max_route_duration is not None:
+    if limits.max_route_duration is not None and not instance.has_windows:
         allowed &= lengths / limits.speed + service[:, None] <= limits.max_route_duration * ROOM
     demands, unit = _whole_demands(instance)
     loads = np.array([sum(demands[i] for i in group) for group in groups], object)
@@ -104,8 +105,46 @@ def _shortest(instance, sizes):
         yield (paths + legs[members, :m]).min(axis=1)
 
 
+def _shortest_on_time(instance, sizes):
+    """The same, from every order of every group."""
+    m, nodes = len(instance.depots), range(len(instance.sites))
+    legs, times = (
+        np.array([[f(instance, a, b) for b in nodes] for a in nodes]) for f in (leg, leg_time)
+    )
+    for groups in sizes:
+        orders = m + np.array(groups)[:, list(permutations(range(len(groups[0]))))]
+        columns = []
+        for depot in range(m):
+            home = np.full(orders.shape[:2], depot)
+            path = [home, *np.moveaxis(orders, 2, 0), home]
+            travel = sum(legs[a, b] for a, b in pairwise(path))
+            columns.append(np.where(_on_time(instance, times, path), travel, math.inf).min(axis=1))
+        yield np.array(columns).T
+
+
+def _on_time(instance, times, path):
+    """It finds the latest departure by driving backwards, and then drives forwards from that."""
+    sites, day = instance.sites, instance.limits.max_route_duration
+    earliest, service = (
+        np.array([getattr(s, key, 0) or 0 for s in sites]) for key in ("earliest", "service_time")
+    )
+    # A day's end that binds nothing, but keeps the latest departure finite.
+    end = 10 * (earliest.max() + len(path) * (times[times < math.inf].max() + service.max()))
+    latest = np.array([end if site.latest is None else site.latest * ROOM for site in sites])
+    steps, departure = np.minimum(service[:, None] + times, end), latest[path[-1]]
+    for a, b in reversed(list(pairwise(path))):
+        departure = np.minimum(departure - steps[a, b], latest[a])
+    clock, fits = departure, departure >= earliest[path[0]]
+    for a, b in pairwise(path):
+        fits = fits & (np.maximum(clock + steps[a, b], earliest[b]) <= latest[b] * (1 + 1e-13))
+        clock = np.maximum(clock + steps[a, b], earliest[b])
+    return fits if day is None else fits & (clock - departure <= day * ROOM)
+
+
 def _in_order(instance, depot, group):
-    return depot, min(permutations(group), key=lambda order: length(instance, depot, order))
+    day = (instance.limits.max_route_duration or 1e300) * ROOM
+    orders = sorted(permutations(group), key=lambda order: length(instance, depot, order))
+    return depot, next(o for o in orders if duration(instance, depot, o) <= day)
 
 
 def _depot_sets(instance):

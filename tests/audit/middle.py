@@ -14,7 +14,7 @@ from unittest.mock import patch
 from audit import listing
 from audit.parts import watching
 from audit.trials import Trial, cramped
-from limited import leg, length
+from limited import leg, leg_time, length
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Route, Solution, Vehicle, check
@@ -36,7 +36,8 @@ def middle_instance(seed):
     for stops in itertools.count(draw.choice([-5, -4, -4, -3]) if fleet else -6):
         instance = _with_costs(_with_capacities(draw, demands, m, -stops, fleet), draw)
         if listing.groups_by_size(instance, _MOST_GROUPS):
-            return replace(_with_limits(instance, draw), name=f"middle-{seed}")
+            instance = replace(_with_limits(instance, draw), name=f"middle-{seed}")
+            return _with_windows(instance, draw) if seed % 3 == 1 else instance
 
 
 def _demands(draw, n):
@@ -137,6 +138,32 @@ def _with_counts(instance, draw):
     return replace(instance, depots=depots, limits=replace(instance.limits, **{name: value}))
 
 
+def _with_windows(instance, draw):
+    """Narrow, wide or one-sided, on times that may have nothing to do with the distances."""
+    m, nodes, speed = len(instance.depots), range(len(instance.sites)), instance.limits.speed
+    if draw.random() < 0.5:
+        spread = draw.choice([(0.8, 1.3), (0.2, 2.5)])
+        times = [[leg_time(instance, a, b) * draw.uniform(*spread) for b in nodes] for a in nodes]
+        instance = replace(instance, time_matrix=times)
+    day, share = 700 / speed, draw.choice([0.05, 0.2, 0.6] if instance.vehicle else [0.4, 0.7])
+
+    def with_window(k, customer):
+        way = min(min(leg_time(instance, j, k) for j in range(m)), day / 3)
+        centre, half = draw.uniform(way, day - way), share * day * draw.random()
+        ends = (draw.choice([end] * 5 + [None]) for end in (max(0, centre - half), centre + half))
+        service = customer.service_time or draw.choice([0, 10, 30]) / speed
+        return replace(customer, service_time=service, earliest=next(ends), latest=next(ends))
+
+    customers = [with_window(k, customer) for k, customer in enumerate(instance.customers, m)]
+    closing = draw.choice([None, 1.2 * day, 1.2 * day])
+    depots = [
+        replace(d, earliest=draw.choice([0, day / 20]), latest=closing) for d in instance.depots
+    ]
+    longest = draw.choice([None, None, 0.45 * day, 0.7 * day]) if instance.vehicle else None
+    limits = replace(instance.limits, max_route_duration=longest)
+    return replace(instance, depots=depots, customers=customers, limits=limits)
+
+
 def as_solution(instance, routes):
     depots, customers = instance.depots, instance.customers
     return Solution([Route(depots[j].id, [customers[i].id for i in s]) for j, s in routes if s])
@@ -185,7 +212,7 @@ def trials(seed, methods=METHODS, time_limit=None):
     found = []
     for name, start, circumstances in _runs(seed, instance, near):
         method = name.partition("/")[0]
-        if method in methods:
+        if method in methods and not BUILTIN[method].lacks(instance):
             BUILTIN[method].warm_up(ProblemData.of(instance))
             cold = {} if method == "dp" else {"warm_start": False}
             with circumstances, watching() as parts:

@@ -13,9 +13,10 @@ from pathlib import Path
 from unittest.mock import patch
 
 from audit.trials import Trial, cramped
-from limited import optimum, with_random_limits
+from limited import optimum, with_random_limits, with_random_windows
 from lrpbench.benchmark import solve
-from lrpbench.instances import Customer, Depot, Instance, Vehicle
+from lrpbench.benchmark.methods import BUILTIN
+from lrpbench.instances import Customer, Depot, Instance, Limits, Vehicle
 from lrpbench.instances.processes.programs import Exit
 from lrpbench.models.solvers import adapter, libraries
 
@@ -50,6 +51,18 @@ def limited_instance(seed):
     rate = draw.choice([1, 1, 1, 1, 0, 0.3])
     instance = with_random_limits(replace(instance, cost_per_distance=rate), draw)
     return _with_many_digits(instance, draw) if draw.random() < 0.4 else instance
+
+
+def timed_instance(seed):
+    """With windows, or at times only a matrix of times and a limit; half have other limits too."""
+    draw, instance = random.Random(f"windows {seed}"), limited_instance(seed)
+    if draw.random() < 0.5:
+        depots = [replace(d, max_vehicles=None, must_open=False) for d in instance.depots]
+        instance = replace(instance, depots=depots, limits=Limits(speed=instance.limits.speed))
+    timed = with_random_windows(instance, draw)
+    if draw.random() < 0.1:
+        return replace(instance, time_matrix=timed.time_matrix, limits=timed.limits)
+    return timed
 
 
 def _with_many_digits(instance, draw):
@@ -111,10 +124,15 @@ def _loads(draw, n, m):
     return [demand / unit for demand in demands], capacities, room / unit
 
 
+_KINDS = [limited_instance, timed_instance, hostile_instance, limited_instance]
+_KINDS += [timed_instance, hostile_instance, timed_instance, limited_instance]
+_KINDS += [limited_instance, hostile_instance, timed_instance, limited_instance]
+
+
 def trials(seed, methods=METHODS, time_limit=None):
     """One run of each method and solver, half of them without the heuristic's start."""
-    draw, has_limits = random.Random(-seed), seed % 4 in (0, 3)
-    instance = limited_instance(seed) if has_limits else hostile_instance(seed)
+    draw, kind = random.Random(-seed), _KINDS[seed % len(_KINDS)]
+    instance, has_limits = kind(seed), kind is not hostile_instance
     truth = optimum(instance) if has_limits else _by_dp(instance)
     runs = [("branch-cut", "scip"), *(("milp-tight", solver) for solver in SOLVERS)]
     if len(instance.customers) <= MOST_CUSTOMERS_OF_MILP and len(instance.depots) <= 4:
@@ -127,7 +145,7 @@ def trials(seed, methods=METHODS, time_limit=None):
     found = []
     for method, variant in runs:
         settings = {} if method in ("milp", "dp") else {"warm_start": draw.random() < 0.5}
-        if method not in methods:
+        if method not in methods or BUILTIN[method].lacks(instance):
             continue
         solver = variant if variant in SOLVERS else "highs"
         with cramped(seed) if variant == "cramped" else _without_new_interpreters():
