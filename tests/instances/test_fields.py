@@ -21,12 +21,23 @@ from support import SAMPLES, single_depot
 
 PLAIN = replace(single_depot(), vehicle=Vehicle(4))
 EACH = pytest.mark.parametrize("field", FIELDS, ids=lambda field: f"{field.owner}.{field.name}")
-LAID_OUT = {"id", "name", "x", "y", "distance", "matrix", "geographic"}
+LAID_OUT = {
+    "id",
+    "name",
+    "x",
+    "y",
+    "distance",
+    "matrix",
+    "geographic",
+    "time_matrix",
+    "clock_times",
+}
 PARTS = {"depots", "customers", "vehicle", "limits"}
 
 
 def other_value(field):
-    return {"text": "km", "switch": True, "count": 3}.get(field.kind, 2.5)
+    text = "min" if field.name == "time_unit" else "km"
+    return {"text": text, "switch": True, "count": 3}.get(field.kind, 2.5)
 
 
 def changed(field):

@@ -1,6 +1,7 @@
 """Labelling, arc fixing and enumeration against all elementary routes, under arbitrary duals."""
 
 import math
+import random
 from dataclasses import replace
 from itertools import pairwise, permutations
 from types import SimpleNamespace
@@ -11,6 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from limited import with_random_windows
 from lrpbench.instances import Limits, load_instance
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
@@ -48,7 +50,7 @@ def coefficient(problem, row, depot, stops):
 
 
 class Case:
-    """Random rows, duals, arcs and neighbourhoods; half the time with limits on routes too."""
+    """Random rows, duals, arcs and neighbourhoods; often with limits or windows too."""
 
     def __init__(self, instance, seed):
         self.draw = draw = np.random.default_rng(seed)
@@ -56,6 +58,8 @@ class Case:
             served = [replace(c, service_time=draw.choice([0, 5, 15])) for c in instance.customers]
             limits = Limits(draw.choice([None, 30, 70]), draw.choice([None, 25, 50]), speed=2)
             instance = replace(instance, customers=served, limits=limits)
+        if seed % 3 == 0 or seed % 5 == 0:
+            instance = with_random_windows(instance, random.Random(seed))
         self.problem = Problem(data := ProblemData.of(instance))
         few = {"MOST_BUCKETS": draw.choice([2, 5, 512]), "FIRST_NEIGHBOURS": draw.choice([1, 3, 8])}
         with patch.multiple(tuning, **few):
@@ -77,7 +81,7 @@ class Case:
 
     @staticmethod
     def _like_costs(data, matrix):
-        return np.minimum(matrix, matrix.T) if data.symmetric else matrix
+        return np.minimum(matrix, matrix.T) if data.reversible else matrix
 
     def _rows(self):
         problem, draw, none = self.problem, self.draw, np.zeros(self.problem.m)

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from limited import with_random_limits
+from limited import with_random_limits, with_random_windows
 from lrpbench.heuristics import giant_tour
 from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.limits import is_within
@@ -19,6 +19,7 @@ from lrpbench.heuristics.tuned.ils.moves.rebalance import rebalance
 from lrpbench.heuristics.tuned.ils.moves.route_moves import join_neighbour, relocate_route
 from lrpbench.heuristics.tuned.ils.moves.strings import recreate, ruin
 from lrpbench.heuristics.tuned.ils.solution import mark, undo
+from lrpbench.heuristics.tuned.ils.time_warp import is_on_time
 from lrpbench.heuristics.tuned.ils.watching import review
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import check, generate, load_instance
@@ -51,7 +52,8 @@ def make(search, move, customer, depot):
 @numba.njit
 def keeps_limits(search):
     review(search.limited, search, True)
-    return is_within(search.limited, search.totals.routes)
+    within = is_within(search.limited, search.totals.routes)
+    return is_on_time(search.timed, search.node) and within
 
 
 def assert_totals_are_true(data, search):
@@ -59,7 +61,7 @@ def assert_totals_are_true(data, search):
     capped = with_legs_capped(data.instance, search.penalties.ceiling)
     verdict = check(capped, data.solution(tours))
     violations = [violation for violation in verdict.violations if "overloaded" not in violation]
-    assert all(re.search("max_|min_depots", violation) for violation in violations)
+    assert all(re.search("max_|min_depots| late", violation) for violation in violations)
     assert search.totals.cost + data.rules.sunk_cost == pytest.approx(verdict.cost, abs=1e-6)
     if data.instance.matrix is None:  # capped arcs would be shorter too
         assert keeps_limits(search) == (not violations)
@@ -97,7 +99,8 @@ def test_every_kind_of_move_on_any_instance():
     @given(instances(most_customers=14, most_depots=4), st.integers(0, 2**32))
     def on_random_instances(instance, seed):
         walk(instance, seed)
-        walk(with_random_limits(instance, random.Random(seed)), seed)
+        walk(limited := with_random_limits(instance, random.Random(seed)), seed)
+        walk(with_random_windows(limited, random.Random(seed)), seed)
 
     on_random_instances()
 

@@ -141,8 +141,8 @@ def test_tsplibs_other_rules(file, rule, points, length):
     ("text", "message"),
     [
         (
-            CVRP.replace("DEPOT_SECTION", "TIME_WINDOW_SECTION"),
-            "line 17: 'TIME_WINDOW_SECTION' is a feature",
+            CVRP.replace("DEPOT_SECTION", "BACKHAUL_SECTION"),
+            "line 17: 'BACKHAUL_SECTION' is a feature",
         ),
         (CVRP.replace(": CVRP", ": VRPB"), "line 3: lrpbench does not solve the TYPE 'VRPB'"),
         (CVRP.replace("EUC_2D", "EUC_3D"), "EDGE_WEIGHT_TYPE 'EUC_3D'"),
@@ -151,7 +151,7 @@ def test_tsplibs_other_rules(file, rule, points, length):
         (CVRP.replace("4 3\nDEPOT", "4 -3\nDEPOT"), "line 16: node 4 needs exactly 1 value"),
         (CVRP.replace("2 0\n3", "2 1\n3"), "the depot .node 2. must have 0"),
         (CVRP[: CVRP.index("DEMAND")], "DEMAND_SECTION is missing"),
-        (CORDEAU.replace("2 1 3", "6 1 3"), "line 1: Cordeau's type 6 has time windows"),
+        (CORDEAU.replace("2 1 3", "5 1 3"), "line 1: Cordeau's type 5"),
         (CORDEAU.replace("14 8\r\n 1", "14 9\r\n 1"), "line 3: the depots have different vehicles"),
         (CORDEAU.replace("2 1 3 2", "2 1 4 2"), "ends before the number of depot 2"),
         ("Route #1: 1 2\nCost 5\n", "this is a solution"),
