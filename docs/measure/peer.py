@@ -10,7 +10,7 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import MaxRuntime
 
-from lrpbench.instances import Instance, Route
+from lrpbench.instances import Customer, Depot, Instance, Route
 
 
 def solve(instance: Instance, cost_matrix: Any, seed: int, time_limit: float) -> list[Route] | None:
@@ -30,21 +30,29 @@ def _model(instance: Instance, cost: Any) -> Any:
     scale = 1 if (cost == cost.round()).all() else 1000
     m, limits, duration = len(instance.depots), instance.limits, instance.limits.max_route_duration
     assert instance.vehicle
+
+    def up(time: float) -> int:
+        return math.ceil(round(scale * time, 6))
+
+    def window(site: Customer | Depot) -> dict[str, Any]:
+        late = {} if site.latest is None else {"tw_late": int(round(scale * site.latest, 6))}
+        return {"tw_early": up(site.earliest or 0), **late}
+
     clients = [
-        pyvrp.Client(k, [round(c.demand)], service_duration=math.ceil(scale * c.service_time))
+        pyvrp.Client(k, [round(c.demand)], service_duration=up(c.service_time), **window(c))
         for k, c in enumerate(instance.customers, m)
     ]
     shift = {} if duration is None else {"shift_duration": int(scale * duration)}
     counts = (d.max_vehicles or limits.max_vehicles or len(clients) for d in instance.depots)
     fleet = [
-        pyvrp.VehicleType(count, [round(instance.vehicle.capacity)], j, j, **shift)
-        for j, count in enumerate(counts)
+        pyvrp.VehicleType(count, [round(instance.vehicle.capacity)], j, j, **shift, **window(d))
+        for j, (count, d) in enumerate(zip(counts, instance.depots, strict=True))
     ]
     return pyvrp.ProblemData(
         [pyvrp.Location(site.x, site.y) for site in instance.sites],
         clients,
-        [pyvrp.Depot(j) for j in range(m)],
+        [pyvrp.Depot(j, **window(d)) for j, d in enumerate(instance.depots)],
         fleet,
         [(scale * cost).round().astype(np.int64)],
-        [np.ceil(scale * cost).astype(np.int64)],
+        [np.ceil((scale * cost).round(6)).astype(np.int64)],
     )
