@@ -56,6 +56,12 @@ def test_the_listed_optima(name):
     assert solve(instance, iterations=1000, seed=1).cost == cost
 
 
+def test_a_model_on_which_cbc_crashes_is_proven_infeasible():
+    instance = listed("infeasible-2x5")
+    assert optimum(instance) is None
+    assert solve(instance, "milp-tight", settings={"warm_start": False}).status == "infeasible"
+
+
 def test_two_stage_passes_the_windows_on():
     found = solve(listed("roads-shift-3x9"), "two-stage", iterations=100)
     assert found.cost == pytest.approx(LISTED["roads-shift-3x9"])

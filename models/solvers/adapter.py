@@ -6,6 +6,7 @@ time-out, it gives no bound, and its child process can neither be stopped nor di
 
 import json
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -17,7 +18,7 @@ import pulp
 
 from ...instances.formats.files import PathLike, replacing
 from ...instances.processes.programs import run_program
-from ...instances.processes.scratch import new_scratch
+from ...instances.processes.scratch import Scratch, new_scratch
 from ...instances.runtime.run import Run, SolverError
 from . import cbc, libraries
 from .answer import RELATIVE_GAP, Answer
@@ -70,6 +71,8 @@ def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
         if ended.status is None or (ended.status != 0 and run.over):
             bound = cbc.logged_bound(ended.output) if run.solver == "cbc" else None
             return Answer(bound=bound, message=f"{run.solver} did not stop in time and was killed")
+        if run.solver == "cbc" and ended.status == -signal.SIGSEGV and _is_infeasible(scratch, run):
+            return Answer(finished=True)
         if ended.status != 0 or not (folder / "answer").exists():
             cause = f"exit status {ended.status}: {ended.last_words}"
             raise SolverError(f"{run.solver} failed with {cause}")
@@ -77,6 +80,16 @@ def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
             return cbc.read(folder, ended.output, in_time=not run.over)
         values, bound, finished = json.loads((folder / "answer").read_text())
         return Answer(values, bound if 0 < bound < 1e19 else None, finished)
+
+
+def _is_infeasible(scratch: Scratch, run: Run) -> bool:
+    """Without its preprocessing, CBC crashes where the variables' bounds alone show that."""
+    command = cbc.command(cbc_program(), scratch.folder, max(0.01, run.remaining), {}, True)
+    ended = run_program(command, scratch, run, _GRACE_SECONDS)
+    if ended.status != 0 or not (scratch.folder / "answer").exists():
+        return False
+    answer = cbc.read(scratch.folder, ended.output, in_time=not run.over)
+    return answer.finished and not answer.values
 
 
 def _command(folder: Path, start: dict[str, float], run: Run) -> list[str]:

@@ -13,11 +13,13 @@ _BOUNDS = re.compile(
 )
 
 
-def command(program: str, folder: Path, seconds: float, start: dict[str, float]) -> list[str]:
+def command(
+    program: str, folder: Path, seconds: float, start: dict[str, float], preprocess: bool = False
+) -> list[str]:
     words = [program, str(folder / "model.mps"), "-timeMode", "elapsed"]
     words += ["-seconds", f"{min(seconds, 1e8):.3f}", "-ratioGap", f"{RELATIVE_GAP}"]
     # CBC's preprocessing can drop a start, and can call a model infeasible when time runs out.
-    words += ["-preprocess", "off"]
+    words += ["-preprocess", "on" if preprocess else "off"]
     if start:
         lines = (f"{k} {name} {value} 0\n" for k, (name, value) in enumerate(start.items()))
         (folder / "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))
