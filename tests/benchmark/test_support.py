@@ -30,7 +30,8 @@ def test_an_instance_names_the_features_that_it_uses():
     rules = with_limits(
         TIMED, max_route_length=9, max_depots=2, open_depots="D1", close_depots="D2"
     )
-    assert rules.features | {"missing roads"} == BUILTIN["exact"].features
+    assert rules.features | {"missing roads"} == BUILTIN["dp"].features
+    assert BUILTIN["exact"].features - BUILTIN["dp"].features == {"time windows", "travel times"}
 
 
 def test_a_method_refuses_by_name_and_says_which_would_do(without_durations, tmp_path):
