@@ -7,6 +7,7 @@ the same ones, finds their runs in the store, and goes on where it was stopped.
 import json
 import math
 import shlex
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import fmean
@@ -156,7 +157,11 @@ def _study(seed: int) -> Any:
     except ImportError:
         raise InputError("tune needs Optuna: install lrpbench with the extra [tune]") from None
     optuna.logging.set_verbosity(optuna.logging.WARNING)
-    return optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed, constant_liar=True))
+    with warnings.catch_warnings():
+        # Its older releases call the constant liar experimental.
+        warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+        sampler = optuna.samplers.TPESampler(seed=seed, constant_liar=True)
+    return optuna.create_study(sampler=sampler)
 
 
 def _judged(runs: list[Row]) -> dict[str, Any]:
