@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ....instances.kernels.by_reference import by_reference
 from ....instances.kernels.compiled import entry, inline, kernel
 from ....instances.kernels.records import Record, Records, column
 from ....instances.problem_data.data import Flags, Floats, Ints, ProblemData
@@ -35,6 +36,7 @@ class Site(Record):
     load: float
 
 
+@by_reference
 class Estimator(NamedTuple):
     site: Records[Site]
     reach: Singles  # depot × group of customers: the cost of a unit of demand

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....instances.kernels.by_reference import by_reference
 from ....instances.kernels.compiled import as_int, entry, inline, kernel
 from ....instances.kernels.records import Record, Records
 from ....instances.problem_data.data import Ints
@@ -28,6 +29,7 @@ class Part(Record):
     step: int  # at which it joined its own group, or NOWHERE
 
 
+@by_reference
 class Crossover(NamedTuple):
     both: Ints  # the parent's giant tour, and then the mate's
     parts: Records[Part]

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....instances.kernels.by_reference import by_reference
 from ....instances.kernels.compiled import inline
 from ....instances.kernels.records import Record, Records, at, column
 from ....instances.problem_data.data import Ints, ProblemData
@@ -42,6 +43,7 @@ class Penalty(Record):
     usual: float  # by which a penalised cost is judged
 
 
+@by_reference
 class LimitState(NamedTuple):
     arcs: Ints  # resource × site × site
     limits: Ints  # of each resource

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ....instances.kernels.by_reference import by_reference
 from ....instances.kernels.records import Record, Records, column
 from ....instances.problem_data.data import Floats, Ints, ProblemData
 from ...giant_tour import NOWHERE
@@ -110,6 +111,7 @@ class Transfer(Record):
     chosen: int
 
 
+@by_reference
 class Search(NamedTuple):
     node: Records[ListNode]
     depot: Records[DepotState]

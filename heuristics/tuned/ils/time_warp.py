@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....instances.kernels.by_reference import by_reference
 from ....instances.kernels.compiled import inline, kernel
 from ....instances.kernels.records import Record, Records, at, column
 from ....instances.problem_data.data import Floats, Ints, ProblemData
@@ -52,6 +53,7 @@ class Times(NamedTuple):
     max_duration: float
 
 
+@by_reference
 class TimeState(NamedTuple):
     travel: Floats
     travel_to: Floats

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....instances.kernels.by_reference import by_reference
 from ....instances.kernels.compiled import as_bool, inline, kernel
 from ....instances.kernels.records import Record, Records, at
 from ....instances.problem_data.data import Flags, Floats, Ints
@@ -36,6 +37,7 @@ class TourState(Record):
     noise: float  # a gain no larger than this is a rounding error
 
 
+@by_reference
 class ArrayTour(NamedTuple):
     order: Ints
     position: Ints  # of each site in `order`

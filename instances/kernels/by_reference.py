@@ -1,0 +1,79 @@
+"""Named tuples that kernels hand to each other as one pointer.
+
+Numba would pass every field of every array in them as an argument of its own. For the state of a
+search those are hundreds, and compiling the calls takes longer than compiling the work.
+"""
+
+import hashlib
+from typing import Any, TypeVar
+
+from numba import types
+from numba.core import cgutils
+from numba.core.imputils import lower_getattr_generic
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import NativeValue, infer_getattr, models, register_model, typeof_impl, unbox
+
+Class = TypeVar("Class", bound=type)
+
+
+def by_reference(named_tuple: Class) -> Class:
+    """Kernels can read the fields of such a tuple by name, but cannot make or return one."""
+
+    @typeof_impl.register(named_tuple)  # type: ignore[untyped-decorator]
+    def type_of(value: Any, context: Any) -> "_Reference":
+        return _Reference(types.NamedTuple([typeof_impl(v, context) for v in value], named_tuple))
+
+    return named_tuple
+
+
+class _Reference(types.Type):  # type: ignore[misc]
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"reference to {target}")
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        digest = hashlib.sha256(self.name.encode()).hexdigest()[:16]
+        return self.target.instance_class.__name__ + digest, ()
+
+
+@register_model(_Reference)
+class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: _Reference) -> None:
+        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+
+
+@unbox(_Reference)  # type: ignore[untyped-decorator]
+def _from_python(kind: _Reference, value: Any, context: Any) -> Any:
+    """The tuple lies on the stack for as long as the call from Python lasts."""
+    native = context.unbox(kind.target, value)
+    pointer = cgutils.alloca_once_value(context.builder, native.value)
+    return NativeValue(pointer, native.is_error, native.cleanup)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):  # type: ignore[misc]
+    key = _Reference
+
+    def generic_resolve(self, kind: _Reference, name: str) -> Any:
+        fields = kind.target.fields
+        return kind.target[fields.index(name)] if name in fields else None
+
+
+@lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
+def _field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
+    return _load(builder, cgutils.gep_inbounds(builder, pointer, 0, kind.target.fields.index(name)))
+
+
+def _load(builder: Any, pointer: Any) -> Any:
+    """A tuple never changes. Unless told so, LLVM would read it again after every store."""
+    kind = pointer.type.pointee
+    if not hasattr(kind, "elements"):
+        value = builder.load(pointer)
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return value
+    value = kind(None)  # LLVM forgets that of a load which it splits itself
+    for index in range(len(kind.elements)):
+        part = _load(builder, cgutils.gep_inbounds(builder, pointer, 0, index))
+        value = builder.insert_value(value, part, index)
+    return value
