@@ -21,12 +21,18 @@ from filelock import FileLock
 from numba.core import event
 
 from ..errors import log
+from .linking import LinkedOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED = Path(__file__).parents[1]
 # Only `entry` functions get a Python wrapper, which is most of a small kernel's compile time.
-_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+_INNER = {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "error_model": "numpy",
+    "pipeline_class": LinkedOnly,
+}
 
 # Numba compiles a callee anew for each literal and each width of integer that it is called with.
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
@@ -38,7 +44,8 @@ def kernel(function: Function) -> Function:
 
     Without Numba's runtime it cannot allocate, and it pays for no reference counting.
     """
-    return cast(Function, numba.njit(_nrt=False, **_INNER)(function))
+    # Left unsaid, `forceinline` would be inherited from an `inline` caller.
+    return cast(Function, numba.njit(_nrt=False, forceinline=False, **_INNER)(function))
 
 
 def inline(function: Function) -> Function:
