@@ -7,6 +7,7 @@ search those are hundreds, and compiling the calls takes longer than compiling t
 import hashlib
 from typing import Any, TypeVar
 
+from llvmlite.binding import llvm_version_info
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic
@@ -14,10 +15,13 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, models, register_model, typeof_impl, unbox
 
 Class = TypeVar("Class", bound=type)
+_LEAST_LLVM = (20,)  # Numba 0.61 has LLVM 15, which vectorises these loads into invalid code
 
 
 def by_reference(named_tuple: Class) -> Class:
     """Kernels can read the fields of such a tuple by name, but cannot make or return one."""
+    if llvm_version_info < _LEAST_LLVM:
+        return named_tuple
 
     @typeof_impl.register(named_tuple)  # type: ignore[untyped-decorator]
     def type_of(value: Any, context: Any) -> "_Reference":
