@@ -138,7 +138,8 @@ def test_every_folder_is_installed():
 
 
 def test_the_checker_shares_no_arithmetic_with_the_solvers():
-    modules = {names[1] for names in imported(ROOT / "instances" / "checker.py")}
+    files = (ROOT / "instances" / "checker").glob("*.py")
+    modules = {names[1] for file in files for names in imported(file)} - {"checker"}
     assert modules == {"instance", "limits", "solution", "values"}
 
 

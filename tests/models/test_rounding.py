@@ -19,7 +19,7 @@ from lrpbench.instances import (
     read_instance,
     read_solution,
 )
-from lrpbench.instances.checker import _distance
+from lrpbench.instances.checker.arithmetic import distance_between
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.models.bounds import opening_bound
 from support import SAMPLES
@@ -112,7 +112,9 @@ def test_the_solvers_distances_are_the_checkers(rule, kind):
     points = [(COORDINATES[kind](draw), COORDINATES[kind](draw)) for _ in range(70)]
     customers = [Customer(str(i), 1, *point) for i, point in enumerate(points)]
     instance = Instance("x", [Depot("D", 99, 0, *points[0])], customers, rule)
-    theirs = np.array([[_distance(instance, a, b) for b in range(1, 71)] for a in range(1, 71)])
+    theirs = np.array(
+        [[distance_between(instance, a, b) for b in range(1, 71)] for a in range(1, 71)]
+    )
     error = 1e-15 * theirs * (rule == "euclidean")
     assert (abs(ProblemData.of(instance).cost[:70, :70] - theirs) <= error).all()
 
@@ -124,7 +126,7 @@ def test_on_a_sphere_the_two_roundings_of_a_limit_enclose_the_checkers(spread):
         x, y = draw.uniform(-99, 99), draw.uniform(-9, 9)
         far = x + spread * draw.random(), y + spread * draw.random()
         instance = Instance("x", [Depot("D", 1, 0, x, y)], [Customer("c", 1, *far)], "great-circle")
-        edge = 2 * _distance(instance, 0, 1) / (1 + 1e-9)
+        edge = 2 * distance_between(instance, 0, 1) / (1 + 1e-9)
         for limit in (edge * (1 - 1e-15), edge * (1 + 1e-15)):
             limited = replace(instance, limits=Limits(limit))
             loose, tight = (

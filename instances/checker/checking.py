@@ -1,95 +1,28 @@
-"""The independent checker.
-
-It shares no arithmetic with any solver: loads and rounded distances are exact fractions of the
-numbers as written, and it never sees the solvers' cost matrix.
-"""
+"""Costs a solution from its routes, and finds every rule that it breaks."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise, product
-from typing import NamedTuple
 
-from .instance import Customer, Depot, Instance
-from .limits import TOLERANCE
-from .solution import Result, Route, Solution, as_solution
-from .values.times import clock_text
-from .values.validation import plain
+from ..instance import Customer, Depot, Instance
+from ..limits import TOLERANCE
+from ..solution import Result, Route, Solution, as_solution
+from ..values.times import clock_text
+from ..values.validation import plain
+from .arithmetic import exact
+from .schedule import Schedule, load_of, schedule_of
+from .verdict import Verdict, Violation
 
-_EARTH_RADIUS_KM = 6371.0088
 # Forgives the last binary digit of a computed demand such as 0.30000000000000004.
 _LOAD_SLACK = 1 + Fraction(1, 10**12)
-
-
-class Violation(NamedTuple):
-    """`rule` is a field's name, or one of `unknown`, `missing`, `repeated`, `road` and `cost`.
-
-    `place` is a route's number from 1, or a site's id, and is None for the whole solution.
-    """
-
-    rule: str
-    place: int | str | None
-    excess: float
-    text: str
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """A solution's violations, and its cost as far as its ids are known.
-
-    A leg on which there is no road makes the cost infinite.
-    `details` has the violations as records.
-    """
-
-    violations: tuple[str, ...]
-    opening_cost: float
-    vehicle_cost: float
-    travel_cost: float
-    details: tuple[Violation, ...] = field(default=(), compare=False)
-
-    @property
-    def ok(self) -> bool:
-        return not self.violations
-
-    @property
-    def cost(self) -> float:
-        return math.fsum((self.opening_cost, self.vehicle_cost, self.travel_cost))
-
-    def __repr__(self) -> str:
-        if self.ok:
-            return f"<Verdict: feasible, cost {self.cost:.10g}>"
-        return f"<Verdict: {len(self.violations)} violation(s), the first: {self.violations[0]}>"
-
-
-class Schedule(NamedTuple):
-    """One route as it is driven. The way home is its last leg, and a missing road is infinite.
-
-    It leaves at the earliest of the times that make it shortest. `arrivals` and `starts` have an
-    entry for each customer, and one for the return.
-    """
-
-    depot: Depot
-    customers: list[Customer]
-    distances: list[float]
-    travel_costs: list[float]
-    length: float
-    duration: float
-    departure: float
-    arrivals: list[float]
-    starts: list[float]
-    least_duration: float  # if it also uses the tolerance of each window
 
 
 def check(instance: Instance, solution: Solution | Result) -> Verdict:
     """Cost `solution` from its routes and name every rule that it breaks."""
     return Checker(instance, as_solution(solution)).verdict()
-
-
-def load_of(customers: Iterable[Customer]) -> Fraction:
-    return Fraction(sum(_exact(customer.demand) for customer in customers))
 
 
 class Checker:
@@ -134,24 +67,8 @@ class Checker:
         return [self._instance.customers[self._customers[name]] for name in known]
 
     def _schedule(self, route: Route) -> Schedule:
-        instance, home = self._instance, self._depots[route.depot]
-        stops = [len(self._depots) + self._customers[name] for name in route.customers]
-        legs, depot = list(pairwise([home, *stops, home])), instance.depots[home]
-        distances = [_distance(instance, *leg) for leg in legs]
-        costs = [d if d == math.inf else instance.cost_per_distance * d for d in distances]
-        customers, length = self._known_customers(route), math.fsum(distances)
-        if instance.time_matrix is None:
-            speed = instance.limits.speed
-            times, driving = [distance / speed for distance in distances], length / speed
-        else:
-            times = [float(instance.time_matrix[leg]) for leg in legs]
-            driving = math.fsum(times)
-        busy = driving + math.fsum(customer.service_time for customer in customers)
-        delay, waiting = _best_delay(depot, customers, times, 0)
-        departure = (depot.earliest or 0) + delay
-        timing = departure, *_drive(departure, customers, times)
-        least = busy + _best_delay(depot, customers, times, TOLERANCE)[1]
-        return Schedule(depot, customers, distances, costs, length, busy + waiting, *timing, least)
+        visits = [self._customers[name] for name in route.customers]
+        return schedule_of(self._instance, self._depots[route.depot], visits)
 
     def _visits(self) -> Iterator[Violation]:
         for number, route in self._routes.items():
@@ -248,37 +165,6 @@ class Checker:
             yield Violation("cost", None, abs(stated - cost), text)
 
 
-def _drive(
-    departure: float, customers: list[Customer], times: list[float]
-) -> tuple[list[float], list[float]]:
-    """The arrivals, and the starts of service. The last of each is the return."""
-    arrivals, starts = [departure + times[0]], []
-    for customer, onward in zip(customers, times[1:], strict=True):
-        starts.append(max(arrivals[-1], customer.earliest or 0))
-        arrivals.append(starts[-1] + customer.service_time + onward)
-    return arrivals, [*starts, arrivals[-1]]
-
-
-def _best_delay(
-    depot: Depot, customers: list[Customer], times: list[float], tolerance: float
-) -> tuple[float, float]:
-    """How much later than its depot opens a route should leave, and how long it then still waits.
-
-    Leaving later saves waiting, until some stop would be late (Savelsbergh, 1992).
-    """
-    if math.inf in times:
-        return 0.0, 0.0
-    sites: list[Depot | Customer] = [*customers, depot]
-    waited, slack = 0.0, math.inf
-    arrivals, starts = _drive(depot.earliest or 0, customers, times)
-    for site, arrival, start in zip(sites, arrivals, starts, strict=True):
-        waited += start - arrival
-        if site.latest is not None:
-            slack = min(slack, waited + site.latest * (1 + tolerance) - start)
-    delay = max(0.0, min(slack, waited))
-    return delay, waited - delay
-
-
 def _above(
     rule: str, depot: str | None, fact: str, number: int, limit: int | None
 ) -> Iterator[Violation]:
@@ -290,47 +176,14 @@ def _above(
 def _overload(
     rule: str, place: int | str, whose: str, load: Fraction, capacity: float
 ) -> Iterator[Violation]:
-    if load > _exact(capacity) * _LOAD_SLACK:
+    if load > exact(capacity) * _LOAD_SLACK:
         text = (
             f"{whose} is overloaded: load {plain(float(load))} exceeds capacity {plain(capacity)}"
         )
-        yield Violation(rule, place, float(load - _exact(capacity)), text)
-
-
-def _exact(number: float) -> Fraction | int:
-    return int(number) if number.is_integer() else Fraction(repr(number))
+        yield Violation(rule, place, float(load - exact(capacity)), text)
 
 
 def _agrees(stated: float, cost: float) -> bool:
     """A stated cost may be rounded, to two decimals or more."""
     decimals = max(2, -int(Decimal(repr(stated)).as_tuple().exponent))
     return abs(stated - cost) <= 0.5 * 10.0**-decimals + 1e-10 * cost
-
-
-def _distance(instance: Instance, start: int, end: int) -> float:
-    if instance.matrix is not None:
-        return float(instance.matrix[start, end])
-    a, b = instance.sites[start], instance.sites[end]
-    assert a.x is not None and a.y is not None and b.x is not None and b.y is not None
-    if instance.distance == "great-circle":
-        return _great_circle(*map(math.radians, (a.y, b.y, b.x - a.x)))
-    square = (_exact(a.x) - _exact(b.x)) ** 2 + (_exact(a.y) - _exact(b.y)) ** 2
-    if instance.distance == "euclidean":
-        return math.sqrt(square)
-    if instance.distance == "euclidean-round":
-        return (math.isqrt(math.floor(4 * square)) + 1) // 2  # halves go up
-    if instance.distance == "euclidean-round1":
-        return (math.isqrt(math.floor(400 * square)) + 1) // 2 / 10
-    if instance.distance == "euclidean-trunc1":
-        return math.isqrt(math.floor(100 * square)) / 10
-    whole = math.ceil(square * (10_000 if instance.distance == "euclidean-ceil100" else 1))
-    return math.isqrt(whole - 1) + 1 if whole else 0
-
-
-def _great_circle(lat_a: float, lat_b: float, lon_apart: float) -> float:
-    """The spherical case of Vincenty's formula; the solvers use the haversine."""
-    sin_a, cos_a, sin_b, cos_b = math.sin(lat_a), math.cos(lat_a), math.sin(lat_b), math.cos(lat_b)
-    north = cos_a * sin_b - sin_a * cos_b * math.cos(lon_apart)
-    across = math.hypot(cos_b * math.sin(lon_apart), north)
-    along = sin_a * sin_b + cos_a * cos_b * math.cos(lon_apart)
-    return _EARTH_RADIUS_KM * math.atan2(across, along)

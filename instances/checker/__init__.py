@@ -1,0 +1,11 @@
+"""The independent checker.
+
+It shares no arithmetic with any solver: loads and rounded distances are exact fractions of the
+numbers as written, and it never sees the solvers' cost matrix.
+"""
+
+from .checking import Checker, check
+from .schedule import Schedule, load_of
+from .verdict import Verdict, Violation
+
+__all__ = ["Checker", "Schedule", "Verdict", "Violation", "check", "load_of"]

@@ -1,0 +1,41 @@
+"""Numbers as they are written, and the distance of one leg."""
+
+import math
+from fractions import Fraction
+
+from ..instance import Instance
+
+_EARTH_RADIUS_KM = 6371.0088
+
+
+def exact(number: float) -> Fraction | int:
+    return int(number) if number.is_integer() else Fraction(repr(number))
+
+
+def distance_between(instance: Instance, start: int, end: int) -> float:
+    if instance.matrix is not None:
+        return float(instance.matrix[start, end])
+    a, b = instance.sites[start], instance.sites[end]
+    assert a.x is not None and a.y is not None and b.x is not None and b.y is not None
+    if instance.distance == "great-circle":
+        return _great_circle(*map(math.radians, (a.y, b.y, b.x - a.x)))
+    square = (exact(a.x) - exact(b.x)) ** 2 + (exact(a.y) - exact(b.y)) ** 2
+    if instance.distance == "euclidean":
+        return math.sqrt(square)
+    if instance.distance == "euclidean-round":
+        return (math.isqrt(math.floor(4 * square)) + 1) // 2  # halves go up
+    if instance.distance == "euclidean-round1":
+        return (math.isqrt(math.floor(400 * square)) + 1) // 2 / 10
+    if instance.distance == "euclidean-trunc1":
+        return math.isqrt(math.floor(100 * square)) / 10
+    whole = math.ceil(square * (10_000 if instance.distance == "euclidean-ceil100" else 1))
+    return math.isqrt(whole - 1) + 1 if whole else 0
+
+
+def _great_circle(lat_a: float, lat_b: float, lon_apart: float) -> float:
+    """The spherical case of Vincenty's formula; the solvers use the haversine."""
+    sin_a, cos_a, sin_b, cos_b = math.sin(lat_a), math.cos(lat_a), math.sin(lat_b), math.cos(lat_b)
+    north = cos_a * sin_b - sin_a * cos_b * math.cos(lon_apart)
+    across = math.hypot(cos_b * math.sin(lon_apart), north)
+    along = sin_a * sin_b + cos_a * cos_b * math.cos(lon_apart)
+    return _EARTH_RADIUS_KM * math.atan2(across, along)
