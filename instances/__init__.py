@@ -10,10 +10,11 @@ from .formats.instance_file import read_instance, write_instance
 from .formats.plan_file import write_plan
 from .formats.reading.frames import instance_from_frames
 from .formats.solution_file import read_solution, write_solution
-from .instance import Customer, Depot, Instance, Vehicle
+from .instance import Customer, Depot, Instance
 from .limits import Limits
 from .scenario import with_limits
 from .solution import Result, Route, Solution
+from .vehicles import Vehicle, VehicleType
 
 __all__ = [
     "Customer",
@@ -27,6 +28,7 @@ __all__ = [
     "Solution",
     "TooLargeError",
     "Vehicle",
+    "VehicleType",
     "Verdict",
     "Violation",
     "check",

@@ -11,10 +11,12 @@ from typing import Any, Literal
 import numpy as np
 
 from .errors import InputError, brief
-from .values.validation import finite, whole
+from .values.validation import finite, labels, named_amounts, whole
 
-Owner = Literal["instance", "vehicle", "limits", "customer", "depot"]
-Kind = Literal["load", "cost", "length", "time", "speed", "count", "switch", "text"]
+Owner = Literal["instance", "vehicle", "vehicle_type", "limits", "customer", "depot"]
+Kind = Literal[
+    "load", "cost", "length", "time", "speed", "count", "switch", "text", "factor", "loads", "ids"
+]
 REQUIRED: Any = object()  # in place of a default
 MOST_COUNTED = 10**9
 
@@ -32,7 +34,7 @@ class Field:
     feature: str = ""  # which an instance uses if this field is not at its default
     flag: str = ""  # its help, if the commands that read an instance have a flag for it
     setting: str = ""  # its name as a flag and in a table's settings, if that differs
-    column: str = ""  # the heading that a setting needs beside the columns of sites
+    column: str = ""  # its heading in a table of sites, where its name would mislead
     least: int = 0  # of a count
 
     @property
@@ -43,6 +45,8 @@ class Field:
         what = f"vehicle {self.name}" if self.owner == "vehicle" else self.name
         if self.kind == "text" or (value is None and self.default is None):
             return value
+        if self.kind in ("ids", "loads"):
+            return (labels if self.kind == "ids" else named_amounts)(value, what)
         if self.kind == "count":  # a spreadsheet gives whole numbers as floats
             is_whole = isinstance(value, float) and value.is_integer()
             return whole(int(value) if is_whole else value, what, self.least, MOST_COUNTED)
@@ -69,6 +73,8 @@ FIELDS = (
           flag="km, m or mi, so that a plan can give km."),
     Field("instance", "time_unit", "text", "", "unidadtiempo", version=3,
           flag="s, min, h or d: the unit of all times."),
+    Field("instance", "periods", "factor", 1.0, "periodos", 3, "periods",
+          flag="How often the routes are run for one payment of opening costs."),
     Field("vehicle", "capacity", "load", REQUIRED, "capacidadvehiculo", feature="fleet",
           flag="Plan a fleet of vehicles of this capacity.", setting="vehicle_capacity"),
     Field("vehicle", "fixed_cost", "cost", 0.0, "vehiclefixedcost costovehiculo costevehiculo",
@@ -90,6 +96,12 @@ FIELDS = (
           flag="The time spent at each customer."),
     Field("customer", "earliest", "time", None, _EARLIEST, 3, "time windows"),
     Field("customer", "latest", "time", None, _LATEST, 3, "time windows"),
+    Field("customer", "demands", "loads", {}, version=3),
+    Field("customer", "vehicle_types", "ids", None, "vehicletypes allowedvehicles", 3,
+          "vehicle types", column="allowed_vehicle_types"),
+    Field("customer", "depots", "ids", None, "depositospermitidos", 3, "allowed depots",
+          column="allowed_depots"),
+    Field("customer", "current_depot", "text", "", "currentwarehouse depositoactual", 3),
     Field("depot", "capacity", "load", REQUIRED, "capacidad"),
     Field("depot", "opening_cost", "cost", REQUIRED,
           "fixedcost costoapertura costeapertura costofijo costefijo"),
@@ -97,6 +109,19 @@ FIELDS = (
     Field("depot", "must_open", "switch", False, "debeabrir", 2, "forced depots"),
     Field("depot", "earliest", "time", None, _EARLIEST, 3, "time windows"),
     Field("depot", "latest", "time", None, _LATEST, 3, "time windows"),
+    Field("depot", "handling_cost", "cost", 0.0, "costomanejo costemanipulacion", 3,
+          "handling costs"),
+    Field("depot", "closing_cost", "cost", 0.0, "costocierre costecierre", 3, "closing costs"),
+    Field("vehicle_type", "capacity", "load", REQUIRED, "capacidad", 3, "vehicle types"),
+    Field("vehicle_type", "fixed_cost", "cost", 0.0, "costofijo costefijo", 3),
+    Field("vehicle_type", "cost_per_distance", "cost", None, "costperkm costokm costekm", 3),
+    Field("vehicle_type", "cost_per_time", "cost", 0.0, "costotiempo costetiempo", 3, "time costs"),
+    Field("vehicle_type", "max_vehicles", "count", None, "count available maxvehiculos", 3,
+          "vehicle counts"),
+    Field("vehicle_type", "depots", "ids", None, "alloweddepots depositos", 3),
+    Field("vehicle_type", "max_route_length", "length", None, "", 3, "route length"),
+    Field("vehicle_type", "max_route_duration", "time", None, "", 3, "route duration"),
+    Field("vehicle_type", "capacities", "loads", {}, "", 3, "further loads"),
 )
 # fmt: on
 

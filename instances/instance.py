@@ -3,20 +3,23 @@
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .display import listed
 from .errors import InputError, brief, located
 from .fields import Field, fields_of, given, owner_of, validate
 from .limits import Limits
 from .values.matrices import frozen_matrix
 from .values.times import unit_named
 from .values.validation import LARGEST_NUMBER, finite, label
+from .vehicles import Vehicle as Vehicle
+from .vehicles import VehicleType
 
 _AT_ONE_DECIMAL = ("euclidean-trunc1", "euclidean-round1")
 DISTANCES = (
@@ -38,7 +41,8 @@ class Depot:
     """A candidate depot. Under great-circle costs `x` is the longitude and `y` the latitude.
 
     It is open, and pays its opening cost, if it runs a route or has `must_open`. Its vehicles leave
-    no earlier than `earliest`, or 0, and are back by `latest`.
+    no earlier than `earliest`, or 0, and are back by `latest`. `handling_cost` is paid for each
+    unit of demand that it serves, and `closing_cost` if it is not open.
     """
 
     _OWNER = "depot"
@@ -53,16 +57,23 @@ class Depot:
     name: str = field(default="", compare=False)  # for people; it is no part of the problem
     earliest: float | None = None
     latest: float | None = None
+    handling_cost: float = 0.0
+    closing_cost: float = 0.0
 
     def __post_init__(self) -> None:
         _validate_site(self)
+        if self.closing_cost > self.opening_cost:
+            costs = f"{self.closing_cost:.15g} exceeds opening_cost {self.opening_cost:.15g}"
+            raise InputError(f"closing_cost {costs}; to keep the depot, give it must_open")
 
 
 @dataclass(frozen=True)
 class Customer:
     """A customer. Under great-circle costs `x` is the longitude and `y` the latitude.
 
-    Its service begins from `earliest` to `latest`, and a vehicle that is early waits.
+    Its service begins from `earliest` to `latest`, and a vehicle that is early waits. `demands`
+    are further loads by name, which limit only vehicles. `vehicle_types` and `depots` are the only
+    ones that may serve it. `current_depot` serves it today, which changes no cost.
     """
 
     _OWNER = "customer"
@@ -75,32 +86,27 @@ class Customer:
     name: str = field(default="", compare=False)
     earliest: float | None = None
     latest: float | None = None
+    demands: Mapping[str, float] = field(default_factory=dict, hash=False)
+    vehicle_types: Sequence[str] | None = None
+    depots: Sequence[str] | None = None
+    current_depot: str = ""
 
     def __post_init__(self) -> None:
         _validate_site(self)
+        if self.current_depot != "":
+            label(self.current_depot, "current_depot")
 
 
-@dataclass(frozen=True)
-class Vehicle:
-    """The one vehicle type of the fleet variant; `fixed_cost` is paid per route."""
-
-    _OWNER = "vehicle"
-
-    capacity: float
-    fixed_cost: float = 0.0
-
-    def __post_init__(self) -> None:
-        validate(self)
-        if self.capacity == 0:
-            raise InputError("vehicle capacity must be above 0")
+Part = TypeVar("Part", Depot, Customer, VehicleType)
 
 
 @dataclass(frozen=True, eq=False)
 class Instance:
     """A location-routing problem.
 
-    Without a `vehicle`, each open depot runs one route. `matrix` lists depots first, and a row
-    is where a trip starts; `math.inf` in it means that there is no road. Travel costs
+    Without a `vehicle` or `vehicle_types`, each open depot runs one route. The routes are run
+    `periods` times for one payment of opening and closing costs. `matrix` lists depots first, and a
+    row is where a trip starts; `math.inf` in it means that there is no road. Travel costs
     `cost_per_distance` times the distance. `geographic` says that coordinates are degrees: always
     under great-circle costs, and by choice beside a matrix. `distance_unit` is km, m or mi if it
     is known; it lets a plan give kilometres, and changes no cost.
@@ -125,6 +131,8 @@ class Instance:
     time_matrix: NDArray[np.float64] | None = field(default=None, repr=False)
     time_unit: str = ""
     clock_times: bool = False
+    vehicle_types: Sequence[VehicleType] = ()
+    periods: float = 1.0
 
     def __post_init__(self) -> None:
         label(self.name, "name")
@@ -152,6 +160,22 @@ class Instance:
             with located(f"{type(site).__name__.lower()} {brief(site.id)}"):
                 check_position(site, self.geographic)
         self._validate_times()
+        self._validate_fleet()
+
+    def _validate_fleet(self) -> None:
+        if self.periods == 0:
+            raise InputError("periods must be above 0")
+        types = tuple(self.vehicle_types or ())
+        object.__setattr__(self, "vehicle_types", types and _distinct(types, VehicleType))
+        if types and self.vehicle:
+            raise InputError("vehicle_types stand in place of a vehicle, so give only one of them")
+        depots, kinds = (dict.fromkeys(part.id for part in own) for own in (self.depots, types))
+        for kind in types:
+            _require_known(kind, "depot", kind.depots, depots)
+        for customer in self.customers:
+            today = filter(None, [customer.current_depot])
+            _require_known(customer, "depot", [*(customer.depots or ()), *today], depots)
+            _require_known(customer, "vehicle type", customer.vehicle_types, kinds)
 
     def _validate_times(self) -> None:
         object.__setattr__(self, "time_unit", unit_named(self.time_unit))
@@ -175,6 +199,11 @@ class Instance:
         return (*self.depots, *self.customers)
 
     @property
+    def has_fleet(self) -> bool:
+        """Whether a depot may run several routes."""
+        return self.vehicle is not None or bool(self.vehicle_types)
+
+    @property
     def has_coordinates(self) -> bool:
         return all(site.x is not None for site in self.sites)
 
@@ -189,15 +218,17 @@ class Instance:
     @cached_property
     def _fields_in_use(self) -> frozenset[Field]:
         """Those that differ from their defaults somewhere."""
-        parts = self, self.vehicle, self.limits, *self.sites
+        parts = self, self.vehicle, self.limits, *self.sites, *self.vehicle_types
         return frozenset(field for part in parts for field in given(part))
 
     @cached_property
     def features(self) -> frozenset[str]:
         """The names of the rules that a method must know in order to solve it."""
         used = {field.feature for field in self._fields_in_use if field.feature}
-        if self.time_matrix is not None and used & {"time windows", "route duration"}:
+        if self.time_matrix is not None and used & {"time windows", "route duration", "time costs"}:
             used.add("travel times")
+        if self.has_fleet:
+            used.add("fleet")
         return frozenset(used | {"missing roads"} if self.lacks_roads else used)
 
     @property
@@ -213,7 +244,7 @@ class Instance:
 
     @cached_property
     def has_limits(self) -> bool:
-        """Whether it uses any limit, speed, time or rule for a depot."""
+        """Whether it uses anything that the first version of the formats lacks."""
         return any(map(_is_later, self._fields_in_use)) or self.time_matrix is not None
 
     @cached_property
@@ -231,6 +262,8 @@ class Instance:
         if self.has_limits:
             whole = _later_values(self) | _later_values(self.vehicle) | _later_values(self.limits)
             data += [whole, list(map(_later_values, self.sites))]
+        if self.vehicle_types:
+            data.append([[kind.id, _later_values(kind)] for kind in self.vehicle_types])
         digest = hashlib.sha256(json.dumps(data).encode())
         if self.matrix is not None:
             digest.update(self.matrix.astype("<f8").tobytes())
@@ -240,6 +273,7 @@ class Instance:
 
     def __repr__(self) -> str:
         fleet = f", vehicles of {self.vehicle.capacity:g}" if self.vehicle else ""
+        fleet += f", {len(self.vehicle_types)} vehicle type(s)" * bool(self.vehicle_types)
         limits = ", limits" * self.has_limits
         size = f"{len(self.depots)} depot(s), {len(self.customers)} customer(s)"
         return f"<Instance {brief(self.name)}: {size}, {self.distance}{fleet}{limits}>"
@@ -299,10 +333,19 @@ def _validate_site(site: Depot | Customer) -> None:
             object.__setattr__(site, name, finite(getattr(site, name), name, signed=True))
 
 
-def _distinct(sites: Sequence[Depot | Customer], kind: type) -> tuple[Depot | Customer, ...]:
+def _require_known(
+    part: Customer | VehicleType, what: str, names: Sequence[str] | None, known: Mapping[str, None]
+) -> None:
+    for name in (name for name in names or () if name not in known):
+        whose = f"{owner_of(part).replace('_', ' ')} {brief(part.id)}"
+        others = f"there are {listed(map(brief, known))}" if known else "there is none"
+        raise InputError(f"{whose} names the unknown {what} {brief(name)}; {others}")
+
+
+def _distinct(sites: Sequence[Part], kind: type[Part]) -> tuple[Part, ...]:
     if hasattr(sites, "columns"):
         raise InputError("to build an instance from DataFrames, call instance_from_frames")
-    role, sites = kind.__name__.lower(), tuple(sites)
+    role, sites = owner_of(kind).replace("_", " "), tuple(sites)
     if not sites:
         raise InputError(f"there is no {role}")
     if not all(isinstance(site, kind) for site in sites):

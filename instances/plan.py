@@ -12,6 +12,7 @@ from .solution import Solution
 from .values.times import clock_text
 
 Record = dict[str, Any]
+FURTHER_LOAD = "load:"  # before its name, as a key
 
 
 def _percent(part: float, whole: float) -> float | None:
@@ -36,6 +37,7 @@ class Plan:
         if not self.verdict.ok:
             raise InputError(f"the solution is not feasible: {self.verdict.violations[0]}")
         self._timed = instance.has_windows or instance.time_matrix is not None
+        self._loads = sorted({name for customer in instance.customers for name in customer.demands})
         self._routes = list(enumerate(checker.schedules.values(), 1))
 
     def parts(self) -> dict[str, list[Record]]:
@@ -48,6 +50,7 @@ class Plan:
             {"depot": depot.id, "capacity": self._capacity(depot)}
             | self._position(depot)
             | {"depot_name": _name(depot)}
+            | self._if_used("closing costs", closing_cost=depot.closing_cost)
             for depot in self.instance.depots
             if depot not in self._open
         ]
@@ -71,12 +74,7 @@ class Plan:
             yield feature("route", "LineString", line, self._route(number, route))
 
     def _costs(self) -> list[Record]:
-        parts = {
-            "opening": self.verdict.opening_cost,
-            "vehicles": self.verdict.vehicle_cost,
-            "travel": self.verdict.travel_cost,
-            "total": self.verdict.cost,
-        }
+        parts = self.verdict.parts | {"total": self.verdict.cost}
         return [
             {"item": item, "cost": cost, "share_percent": _percent(cost, self.verdict.cost)}
             for item, cost in parts.items()
@@ -91,6 +89,7 @@ class Plan:
             | {"depot_name": _name(route.depot), "customer_name": _name(customer)}
             | self._km(route.distances[stop])
             | self._visit(route, stop)
+            | self._vehicle(route, [customer])
             for number, route in self._routes
             for stop, customer in enumerate(route.customers)
         ]
@@ -98,7 +97,11 @@ class Plan:
     def _depot(self, depot: Depot) -> Record:
         own = [(number, route) for number, route in self._routes if route.depot is depot]
         routes, served = list(starmap(self._route, own)), [c for _, r in own for c in r.customers]
-        load, paid = float(load_of(served)), depot.opening_cost * (depot in self._open)
+        load, paid = (
+            float(load_of(served)),
+            depot.opening_cost if depot in self._open else depot.closing_cost,
+        )
+        handling = math.fsum(route.handling_cost for _, route in own)
         return {
             "depot": depot.id,
             "routes": len(routes),
@@ -111,12 +114,13 @@ class Plan:
             **self._km(math.fsum(route["length"] for route in routes)),
             "fill_percent": _percent(load, depot.capacity),
             "total_cost": math.fsum([paid, *(route["total_cost"] for route in routes)]),
+            **self._if_used("handling costs", handling_cost=handling),
         }
 
     def _route(self, number: int, route: Schedule) -> Record:
         """Without a fleet, the one vehicle carries what its depot holds."""
-        vehicle, load = self.instance.vehicle, float(load_of(route.customers))
-        travel, fixed = math.fsum(route.travel_costs), vehicle.fixed_cost if vehicle else 0.0
+        vehicle, load = route.vehicle_type or self.instance.vehicle, float(load_of(route.customers))
+        travel, fixed = math.fsum(route.travel_costs), route.vehicle_cost
         return {
             "depot": route.depot.id,
             "route": number,
@@ -129,9 +133,22 @@ class Plan:
             **self._km(route.length),
             "fill_percent": _percent(load, (vehicle or route.depot).capacity),
             "vehicle_cost": fixed,
-            "total_cost": fixed + travel,
+            "total_cost": fixed + travel + route.time_cost + route.handling_cost,
             **self._day(route),
+            **self._vehicle(route, route.customers),
+            **self._if_used("time costs", time_cost=route.time_cost),
+            **self._if_used("handling costs", handling_cost=route.handling_cost),
         }
+
+    def _vehicle(self, route: Schedule, customers: list[Customer]) -> Record:
+        """Its type, and the further loads of these customers."""
+        kind = {"vehicle_type": route.vehicle_type.id} if route.vehicle_type else {}
+        return kind | {
+            f"{FURTHER_LOAD}{name}": float(load_of(customers, name)) for name in self._loads
+        }
+
+    def _if_used(self, feature: str, **facts: float) -> Record:
+        return facts if feature in self.instance.features else {}
 
     def _day(self, route: Schedule) -> Record:
         wait = math.fsum(route.starts) - math.fsum(route.arrivals)

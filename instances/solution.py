@@ -18,20 +18,24 @@ STATUSES = get_args(Status)
 
 @dataclass(frozen=True)
 class Route:
-    """A trip from a depot through customers, in order, and back. Both are given by id."""
+    """A trip from a depot through customers, in order, and back. All are given by id."""
 
     depot: str
     customers: Sequence[str]
+    vehicle_type: str | None = None
 
     def __post_init__(self) -> None:
         label(self.depot, "depot id")
+        if self.vehicle_type is not None:
+            label(self.vehicle_type, "vehicle_type")
         if isinstance(self.customers, str):
             raise InputError(f"customers must be a list of ids, not {brief(self.customers)}")
         stops = tuple(label(customer, "customer id") for customer in self.customers)
         object.__setattr__(self, "customers", stops)
 
     def __repr__(self) -> str:
-        return f"Route(depot={self.depot!r}, customers={display.shortened(self.customers)})"
+        kind = f", vehicle_type={self.vehicle_type!r}" * (self.vehicle_type is not None)
+        return f"Route(depot={self.depot!r}, customers={display.shortened(self.customers)}{kind})"
 
 
 @dataclass(frozen=True)
@@ -52,17 +56,25 @@ class Solution:
     def open_depots(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(route.depot for route in self.routes if route.customers))
 
+    @property
+    def names_types(self) -> bool:
+        return any(route.vehicle_type for route in self.routes)
+
     def to_frame(self) -> "DataFrame":
-        """A row for each visit: its route's number, the depot, the stop's number, the customer."""
+        """A row for each visit: its route's number, the depot, the stop's number, the customer.
+
+        If routes name their vehicle types, those are a last column.
+        """
         import pandas as pd
 
         used = (route for route in self.routes if route.customers)
         visits = [
-            (number, route.depot, stop, customer)
+            (number, route.depot, stop, customer, route.vehicle_type)
             for number, route in enumerate(used, 1)
             for stop, customer in enumerate(route.customers, 1)
         ]
-        return pd.DataFrame(visits, columns=["route", "depot", "stop", "customer"])
+        frame = pd.DataFrame(visits, columns=["route", "depot", "stop", "customer", "vehicle_type"])
+        return frame if self.names_types else frame.drop(columns="vehicle_type")
 
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f", cost {self.cost:.10g}"
@@ -73,9 +85,11 @@ class Solution:
     def _repr_html_(self) -> str:
         rows = [
             (number, route.depot, len(route.customers), display.listed(route.customers))
+            + (route.vehicle_type or "",) * self.names_types
             for number, route in enumerate(self.routes, 1)
         ]
-        return display.html_table(("route", "depot", "stops", "customers"), rows)
+        header = ("route", "depot", "stops", "customers") + ("vehicle type",) * self.names_types
+        return display.html_table(header, rows)
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ LAYERS = {
         "errors display",
         "values",
         "fields",
-        "limits",
+        "limits vehicles",
         "instance solution",
         "checker kernels problem_data runtime scenario",
         "plan processes",
@@ -50,7 +50,7 @@ LAYERS = {
         "search",
     ],
     "heuristics": [
-        "random_numbers completion giant_tour limited roads",
+        "random_numbers completion giant_tour limited roads vehicle_choice",
         "packing",
         "classic tuned two_stage",
     ],
@@ -140,7 +140,7 @@ def test_every_folder_is_installed():
 def test_the_checker_shares_no_arithmetic_with_the_solvers():
     files = (ROOT / "instances" / "checker").glob("*.py")
     modules = {names[1] for file in files for names in imported(file)} - {"checker"}
-    assert modules == {"instance", "limits", "solution", "values"}
+    assert modules == {"instance", "limits", "solution", "values", "vehicles"}
 
 
 @pytest.mark.parametrize("package", PACKAGES)

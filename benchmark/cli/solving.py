@@ -107,12 +107,7 @@ def check(
 
 
 def _cost_parts(verdict: Verdict) -> str:
-    parts = {
-        "opening": verdict.opening_cost,
-        "vehicles": verdict.vehicle_cost,
-        "travel": verdict.travel_cost,
-    }
-    split = " + ".join(f"{name} {amount(cost)}" for name, cost in parts.items() if cost)
+    split = " + ".join(f"{name} {amount(cost)}" for name, cost in verdict.parts.items() if cost)
     return f"{amount(verdict.cost)} ({split})" if split else "0"
 
 
@@ -152,7 +147,8 @@ def _described(instance: Instance, result: Result) -> Iterator[str]:
     routes = result.solution.routes if result.solution else ()
     depots = _depot_labels(instance)
     for route in routes[:_MOST_ROUTES_SHOWN]:
-        yield f"route     {depots[route.depot]}: {', '.join(route.customers)}"
+        kind = f" by {route.vehicle_type}" * bool(route.vehicle_type)
+        yield f"route     {depots[route.depot]}{kind}: {', '.join(route.customers)}"
     if len(routes) > _MOST_ROUTES_SHOWN:
         yield f"and {len(routes) - _MOST_ROUTES_SHOWN} more routes, which --json and --out give"
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise, product
@@ -12,6 +13,7 @@ from ..limits import TOLERANCE
 from ..solution import Result, Route, Solution, as_solution
 from ..values.times import clock_text
 from ..values.validation import plain
+from ..vehicles import VehicleType
 from .arithmetic import exact
 from .schedule import Schedule, load_of, schedule_of
 from .verdict import Verdict, Violation
@@ -32,6 +34,7 @@ class Checker:
         self._instance, self._solution = instance, solution
         self._depots = {depot.id: k for k, depot in enumerate(instance.depots)}
         self._customers = {c.id: k for k, c in enumerate(instance.customers)}
+        self._types = {kind.id: kind for kind in instance.vehicle_types}
         self._routes = dict(enumerate(solution.routes, 1))
         self.schedules = {
             number: self._schedule(route)
@@ -42,25 +45,45 @@ class Checker:
         self.open_depots = list(dict.fromkeys(used + [d for d in instance.depots if d.must_open]))
 
     def verdict(self) -> Verdict:
-        vehicle, schedules = self._instance.vehicle, self.schedules.values()
-        costs = (
-            math.fsum(depot.opening_cost for depot in self.open_depots),
-            len(schedules) * vehicle.fixed_cost if vehicle else 0.0,
-            math.fsum(cost for schedule in schedules for cost in schedule.travel_costs),
-        )
+        costed = self._costs()
         found = (
             *self._visits(),
             *self._capacities(),
+            *self._access(),
             *self._roads(),
             *self._windows(),
             *self._route_limits(),
             *self._counts(),
-            *self._stated_cost(math.fsum(costs)),
+            *self._stated_cost(costed.cost),
         )
-        return Verdict(tuple(violation.text for violation in found), *costs, found)
+        return replace(costed, violations=tuple(one.text for one in found), details=found)
+
+    def _costs(self) -> Verdict:
+        routes, opened = self.schedules.values(), {depot.id for depot in self.open_depots}
+        closed = (depot for depot in self._instance.depots if depot.id not in opened)
+        return Verdict(
+            (),
+            math.fsum(depot.opening_cost for depot in self.open_depots),
+            math.fsum(route.vehicle_cost for route in routes),
+            math.fsum(cost for route in routes for cost in route.travel_costs),
+            time_cost=math.fsum(route.time_cost for route in routes),
+            handling_cost=math.fsum(route.handling_cost for route in routes),
+            closing_cost=math.fsum(depot.closing_cost for depot in closed),
+        )
+
+    def _type_of(self, route: Route) -> VehicleType | None:
+        """Where there is only one, a route need not name it."""
+        if route.vehicle_type is None and len(self._types) == 1:
+            return self._instance.vehicle_types[0]
+        return self._types.get(route.vehicle_type or "")
+
+    def _type_is_clear(self, route: Route) -> bool:
+        needless = route.vehicle_type is None and not (self._types and route.customers)
+        return needless or self._type_of(route) is not None
 
     def _knows(self, route: Route) -> bool:
-        return route.depot in self._depots and all(c in self._customers for c in route.customers)
+        sites = route.depot in self._depots and all(c in self._customers for c in route.customers)
+        return sites and self._type_is_clear(route)
 
     def _known_customers(self, route: Route) -> list[Customer]:
         known = (name for name in route.customers if name in self._customers)
@@ -68,7 +91,7 @@ class Checker:
 
     def _schedule(self, route: Route) -> Schedule:
         visits = [self._customers[name] for name in route.customers]
-        return schedule_of(self._instance, self._depots[route.depot], visits)
+        return schedule_of(self._instance, self._depots[route.depot], visits, self._type_of(route))
 
     def _visits(self) -> Iterator[Violation]:
         for number, route in self._routes.items():
@@ -76,6 +99,11 @@ class Checker:
             unknown = [f"visits unknown customer {name!r}" for name in strangers]
             if route.depot not in self._depots:
                 unknown.insert(0, f"starts at unknown depot {route.depot!r}")
+            if not self._type_is_clear(route):
+                kind = route.vehicle_type
+                unknown.append(
+                    f"has unknown vehicle type {kind!r}" if kind else "names no vehicle type"
+                )
             yield from (Violation("unknown", number, 1, f"route {number} {u}") for u in unknown)
         visits = Counter(name for route in self._routes.values() for name in route.customers)
         for name in self._customers:
@@ -86,21 +114,39 @@ class Checker:
                 yield Violation("repeated", name, times - 1, f"{who} is visited {times} times")
 
     def _capacities(self) -> Iterator[Violation]:
-        vehicle = self._instance.vehicle
         loads: dict[str, list[Fraction]] = defaultdict(list)
         for number, route in self._routes.items():
             load = load_of(self._known_customers(route))
             if route.customers and route.depot in self._depots:
                 loads[route.depot].append(load)
-            if vehicle:
-                whose = f"the vehicle of route {number}"
-                yield from _overload("vehicle_capacity", number, whose, load, vehicle.capacity)
+            yield from self._vehicle_capacities(number, route, load)
         for name, carried in loads.items():
             depot, load = self._instance.depots[self._depots[name]], Fraction(sum(carried))
             yield from _overload("capacity", name, f"depot {name!r}", load, depot.capacity)
-            if vehicle is None and len(carried) > 1:
+            if not self._instance.has_fleet and len(carried) > 1:
                 text = f"depot {name!r} runs {len(carried)} routes, but has one vehicle"
                 yield Violation("vehicle", name, len(carried) - 1, text)
+
+    def _vehicle_capacities(self, number: int, route: Route, load: Fraction) -> Iterator[Violation]:
+        kind, whose = self._type_of(route), f"the vehicle of route {number}"
+        if vehicle := kind or self._instance.vehicle:
+            yield from _overload("vehicle_capacity", number, whose, load, vehicle.capacity)
+        for name, capacity in kind.capacities.items() if kind else ():
+            further = load_of(self._known_customers(route), name)
+            yield from _overload("capacities", number, whose, further, capacity, f" in {name!r}")
+
+    def _access(self) -> Iterator[Violation]:
+        for number, schedule in self.schedules.items():
+            depot, kind = schedule.depot.id, schedule.vehicle_type
+            if kind and kind.depots and depot not in kind.depots:
+                text = f"route {number} starts at depot {depot!r}, which has no type {kind.id!r}"
+                yield Violation("depots", number, 1, text)
+            for customer in schedule.customers:
+                who = f"route {number} serves customer {customer.id!r}, who does not allow the"
+                if customer.depots and depot not in customer.depots:
+                    yield Violation("depots", customer.id, 1, f"{who} depot {depot!r}")
+                if kind and customer.vehicle_types and kind.id not in customer.vehicle_types:
+                    yield Violation("vehicle_types", customer.id, 1, f"{who} type {kind.id!r}")
 
     def _roads(self) -> Iterator[Violation]:
         for number, schedule in self.schedules.items():
@@ -134,7 +180,9 @@ class Checker:
     def _route_limits(self) -> Iterator[Violation]:
         for what, (number, schedule) in product(("length", "duration"), self.schedules.items()):
             value = getattr(schedule, what)
-            limit = getattr(self._instance.limits, f"max_route_{what}")
+            owners = self._instance.limits, schedule.vehicle_type
+            stated = (getattr(owner, f"max_route_{what}", None) for owner in owners)
+            limit = min((own for own in stated if own is not None), default=None)
             least = schedule.least_duration if what == "duration" else value
             if limit is not None and limit * (1 + TOLERANCE) < least and schedule.length < math.inf:
                 text = (
@@ -149,6 +197,10 @@ class Checker:
         for depot in self._instance.depots:
             runs = f"depot {depot.id!r} runs {routes[depot.id]} route(s)"
             yield from _above("max_vehicles", depot.id, runs, routes[depot.id], depot.max_vehicles)
+        types = Counter(self._type_of(route) for route in self._routes.values() if route.customers)
+        for kind in self._types.values():
+            runs = f"vehicle type {kind.id!r} runs {types[kind]} route(s)"
+            yield from _above("max_vehicles", kind.id, runs, types[kind], kind.max_vehicles)
         total, most = routes.total(), limits.max_vehicles
         yield from _above("max_vehicles", None, f"there are {total} routes", total, most)
         most, least = limits.max_depots, limits.min_depots or 0
@@ -166,20 +218,19 @@ class Checker:
 
 
 def _above(
-    rule: str, depot: str | None, fact: str, number: int, limit: int | None
+    rule: str, owner: str | None, fact: str, number: int, limit: int | None
 ) -> Iterator[Violation]:
     if limit is not None and number > limit:
-        text = f"{fact}, which exceeds {'its ' * bool(depot)}{rule} {limit} by {number - limit}"
-        yield Violation(rule, depot, number - limit, text)
+        text = f"{fact}, which exceeds {'its ' * bool(owner)}{rule} {limit} by {number - limit}"
+        yield Violation(rule, owner, number - limit, text)
 
 
 def _overload(
-    rule: str, place: int | str, whose: str, load: Fraction, capacity: float
+    rule: str, place: int | str, whose: str, load: Fraction, capacity: float, unit: str = ""
 ) -> Iterator[Violation]:
     if load > exact(capacity) * _LOAD_SLACK:
-        text = (
-            f"{whose} is overloaded: load {plain(float(load))} exceeds capacity {plain(capacity)}"
-        )
+        amounts = f"load {plain(float(load))} exceeds capacity {plain(capacity)}"
+        text = f"{whose} is overloaded{unit}: {amounts}"
         yield Violation(rule, place, float(load - exact(capacity)), text)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..instance import Customer, Depot, Instance
 from ..limits import TOLERANCE
+from ..vehicles import VehicleType
 from .arithmetic import distance_between, exact
 
 
@@ -15,7 +16,7 @@ class Schedule(NamedTuple):
     """One route as it is driven. The way home is its last leg, and a missing road is infinite.
 
     It leaves at the earliest of the times that make it shortest. `arrivals` and `starts` have an
-    entry for each customer, and one for the return.
+    entry for each customer, and one for the return. Its costs are those of all periods.
     """
 
     depot: Depot
@@ -28,18 +29,28 @@ class Schedule(NamedTuple):
     arrivals: list[float]
     starts: list[float]
     least_duration: float  # if it also uses the tolerance of each window
+    vehicle_type: VehicleType | None
+    vehicle_cost: float
+    time_cost: float
+    handling_cost: float
 
 
-def load_of(customers: Iterable[Customer]) -> Fraction:
-    return Fraction(sum(exact(customer.demand) for customer in customers))
+def load_of(customers: Iterable[Customer], name: str | None = None) -> Fraction:
+    """Their demand, or their further load of that name."""
+    loads = (c.demand if name is None else c.demands.get(name, 0.0) for c in customers)
+    return Fraction(sum(map(exact, loads)))
 
 
-def schedule_of(instance: Instance, home: int, visits: list[int]) -> Schedule:
+def schedule_of(
+    instance: Instance, home: int, visits: list[int], kind: VehicleType | None
+) -> Schedule:
     """The depot and the customers are given by their positions."""
     stops = [len(instance.depots) + visit for visit in visits]
     legs, depot = list(pairwise([home, *stops, home])), instance.depots[home]
     distances = [distance_between(instance, *leg) for leg in legs]
-    costs = [d if d == math.inf else instance.cost_per_distance * d for d in distances]
+    own_rate = kind.cost_per_distance if kind else None
+    rate = instance.periods * (instance.cost_per_distance if own_rate is None else own_rate)
+    costs = [d if d == math.inf else rate * d for d in distances]
     customers, length = [instance.customers[visit] for visit in visits], math.fsum(distances)
     if instance.time_matrix is None:
         speed = instance.limits.speed
@@ -52,7 +63,25 @@ def schedule_of(instance: Instance, home: int, visits: list[int]) -> Schedule:
     departure = (depot.earliest or 0) + delay
     timing = departure, *_drive(departure, customers, times)
     least = busy + _best_delay(depot, customers, times, TOLERANCE)[1]
-    return Schedule(depot, customers, distances, costs, length, busy + waiting, *timing, least)
+    way = depot, customers, distances, costs, length, busy + waiting
+    return Schedule(
+        *way, *timing, least, kind, *_other_costs(instance, kind, depot, customers, busy)
+    )
+
+
+def _other_costs(
+    instance: Instance,
+    kind: VehicleType | None,
+    depot: Depot,
+    customers: list[Customer],
+    busy: float,
+) -> tuple[float, float, float]:
+    """Of the vehicle, its time and the handling."""
+    vehicle, periods = kind or instance.vehicle, instance.periods
+    fixed = vehicle.fixed_cost if vehicle else 0.0
+    time = kind.cost_per_time * busy if kind and busy < math.inf else 0.0
+    handling = depot.handling_cost and depot.handling_cost * float(load_of(customers))
+    return periods * fixed, periods * time, periods * handling
 
 
 def _drive(

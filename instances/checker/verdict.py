@@ -8,7 +8,8 @@ from typing import NamedTuple
 class Violation(NamedTuple):
     """`rule` is a field's name, or one of `unknown`, `missing`, `repeated`, `road` and `cost`.
 
-    `place` is a route's number from 1, or a site's id, and is None for the whole solution.
+    `place` is a route's number from 1, or a site's or a type's id, and is None for the whole
+    solution.
     """
 
     rule: str
@@ -21,8 +22,8 @@ class Violation(NamedTuple):
 class Verdict:
     """A solution's violations, and its cost as far as its ids are known.
 
-    A leg on which there is no road makes the cost infinite.
-    `details` has the violations as records.
+    A leg on which there is no road makes the cost infinite. The costs of vehicles, travel, time and
+    handling are those of all periods. `details` has the violations as records.
     """
 
     violations: tuple[str, ...]
@@ -30,6 +31,9 @@ class Verdict:
     vehicle_cost: float
     travel_cost: float
     details: tuple[Violation, ...] = field(default=(), compare=False)
+    time_cost: float = 0.0
+    handling_cost: float = 0.0
+    closing_cost: float = 0.0
 
     @property
     def ok(self) -> bool:
@@ -37,7 +41,22 @@ class Verdict:
 
     @property
     def cost(self) -> float:
-        return math.fsum((self.opening_cost, self.vehicle_cost, self.travel_cost))
+        return math.fsum(self.parts.values())
+
+    @property
+    def parts(self) -> dict[str, float]:
+        """Of the cost, by name. The last three are there only if they are not 0."""
+        first = {
+            "opening": self.opening_cost,
+            "vehicles": self.vehicle_cost,
+            "travel": self.travel_cost,
+        }
+        later = {
+            "time": self.time_cost,
+            "handling": self.handling_cost,
+            "closing": self.closing_cost,
+        }
+        return first | {name: cost for name, cost in later.items() if cost}
 
     def __repr__(self) -> str:
         if self.ok:

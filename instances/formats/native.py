@@ -6,22 +6,23 @@ from functools import partial
 from typing import Any
 
 from ..errors import InputError, located
-from ..fields import REQUIRED, fields_of, given, owner_of
+from ..fields import REQUIRED, Field, fields_of, given, owner_of
 from ..instance import Customer, Depot, Instance, Vehicle
 from ..limits import Limits
 from ..values.times import clock_seconds, converted, unit_named
 from ..values.validation import plain
+from ..vehicles import VehicleType
 from .json_values import dump, each, identifier, mapping, member, require_format
 
 FORMATS = ("lrpbench-instance/1", "lrpbench-instance/2", "lrpbench-instance/3")
 _KEYS = ("format", "name", "distance", "vehicle", "depots", "customers", "limits", "matrix")
-_TIME_KEYS = ("time_matrix", "clock_times")
+_LATER_KEYS = ("time_matrix", "clock_times", "vehicle_types")
 _PLACE = ("id", "name", "x", "y", "lat", "lon")
 
 
 def read(record: dict[str, Any], name: str) -> Instance:
     require_format(record, *FORMATS)
-    own = _values(record, "instance", (*_KEYS, *_TIME_KEYS, "comment"))
+    own = _values(record, "instance", (*_KEYS, *_LATER_KEYS, "comment"))
     distance, clocked = member(record, "distance"), list[str]()
 
     def site(kind: Any, entry: Any, _: int) -> Any:
@@ -45,6 +46,7 @@ def read(record: dict[str, Any], name: str) -> Instance:
         limits=_part(record, Limits) or Limits(),
         time_matrix=record.get("time_matrix"),
         clock_times=record.get("clock_times", bool(clocked)),
+        vehicle_types=each(record, "vehicle_types", _type) if record.get("vehicle_types") else (),
         **own,
     )
 
@@ -65,6 +67,8 @@ def write(instance: Instance) -> str:
         record["clock_times"] = True
     if instance.vehicle:
         record["vehicle"] = {key: plain(value) for key, value in vars(instance.vehicle).items()}
+    if instance.vehicle_types:
+        record["vehicle_types"] = [{"id": t.id} | _written(t) for t in instance.vehicle_types]
     if limits := _written(instance.limits):
         record["limits"] = limits
     record["depots"] = list(map(entry, instance.depots))
@@ -82,7 +86,19 @@ def _values(entry: Any, owner: str, others: Sequence[str] = ()) -> dict[str, Any
     mapping(entry, (*others, *(field.name for field in own)))
     kept = (key for key, v in entry.items() if v is not None or owner in ("instance", "vehicle"))
     named = {*kept, *(field.name for field in own if field.default is REQUIRED)}
-    return {field.name: member(entry, field.name) for field in own if field.name in named}
+    return {f.name: _as_text(f, member(entry, f.name)) for f in own if f.name in named}
+
+
+def _as_text(field: Field, value: Any) -> Any:
+    """An id may be a whole number, also where it is only referred to."""
+    if field.kind == "ids" and isinstance(value, list):
+        return list(map(identifier, value))
+    return identifier(value) if field.name == "current_depot" else value
+
+
+def _type(entry: Any, _: int) -> VehicleType:
+    values = _values(entry, "vehicle_type", ["id"])
+    return VehicleType(identifier(member(entry, "id")), **values)
 
 
 def _part(record: dict[str, Any], kind: Any) -> Any:
@@ -91,7 +107,13 @@ def _part(record: dict[str, Any], kind: Any) -> Any:
 
 
 def _written(part: object) -> dict[str, Any]:
-    return {f.name: plain(v) if isinstance(v, float) else v for f, v in given(part).items()}
+    return {field.name: _plainly(value) for field, value in given(part).items()}
+
+
+def _plainly(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: plain(amount) for name, amount in value.items()}
+    return plain(value) if isinstance(value, float) else value
 
 
 def _position(entry: dict[str, Any], distance: object) -> tuple[Any, Any]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..instance import Instance
-from ..plan import Plan, Record
+from ..plan import FURTHER_LOAD, Plan, Record
 from ..solution import Result, Solution, as_solution
 from .files import PathLike, require_writable, write_file
 from .tables.cells import csv_text
@@ -15,13 +15,15 @@ from .tables.workbook import Table, workbook_bytes
 FORMAT = "lrpbench-plan/1"
 PLAN_SUFFIXES = (".xlsx", ".csv", ".geojson")
 _TIMES = ("departure", "return", "arrival", "wait", "start", "earliest", "latest")
+_NETWORK_COSTS = ("time_cost", "handling_cost", "closing_cost")
 # They stand after the columns of the first release, in this order.
 _LATER_COLUMNS = (
     *("length", "duration", "depot_name", "customer_name", "distance_km", "fill_percent"),
     *("vehicle_cost", "total_cost", "share_percent"),
     *_TIMES,
+    *("vehicle_type", *_NETWORK_COSTS),
 )
-_AMOUNTS = ("cost", "opening_cost", "travel_cost", "vehicle_cost", "total_cost")
+_AMOUNTS = ("cost", "opening_cost", "travel_cost", "vehicle_cost", "total_cost", *_NETWORK_COSTS)
 _NUMBER_FORMATS = dict.fromkeys((*_AMOUNTS, "length", "duration", *_TIMES), "#,##0.00")
 _NUMBER_FORMATS |= dict.fromkeys(("distance_km", "fill_percent", "share_percent"), "#,##0.0")
 
@@ -75,6 +77,6 @@ def _cell(record: Record, key: str) -> object:
 
 def _table(records: list[Record]) -> Table:
     keys = dict.fromkeys(key for record in records for key in record)
-    header = [key for key in keys if key not in _LATER_COLUMNS]
-    header += [key for key in _LATER_COLUMNS if key in keys]
+    later = [*_LATER_COLUMNS, *(key for key in keys if key.startswith(FURTHER_LOAD))]
+    header = [key for key in keys if key not in later] + [key for key in later if key in keys]
     return [header, *([_cell(record, key) for key in header] for record in records)]

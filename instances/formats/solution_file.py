@@ -12,7 +12,7 @@ from .json_values import dump, each, identifier, mapping, member, parse, require
 from .literature.routing import cordeau, vrplib_solution
 from .text import decode
 
-FORMAT = "lrpbench-solution/1"
+FORMATS = ("lrpbench-solution/1", "lrpbench-solution/2")  # the second has vehicle types
 
 
 def read_solution(path: PathLike, instance: Instance | None = None) -> Solution:
@@ -27,7 +27,7 @@ def read_solution(path: PathLike, instance: Instance | None = None) -> Solution:
         if cordeau.is_solution(text):
             return cordeau.read_solution(text)
         record = parse(text)
-        require_format(record, FORMAT)
+        require_format(record, *FORMATS)
         return solution_from(record)
 
 
@@ -49,23 +49,30 @@ def write_solution(
 def solution_from(record: dict[str, Any]) -> Solution:
     def route(entry: Any, _: int) -> Route:
         stops = each(mapping(entry), "customers", lambda name, _: identifier(name))
-        return Route(identifier(member(entry, "depot")), stops)
+        return Route(
+            identifier(member(entry, "depot")), stops, identifier(entry.get("vehicle_type"))
+        )
 
     return Solution(each(record, "routes", route), record.get("cost"))
 
 
 def route_records(solution: Solution | None) -> list[dict[str, Any]]:
     routes = solution.routes if solution else ()
-    return [{"depot": route.depot, "customers": list(route.customers)} for route in routes]
+    return [
+        {"depot": route.depot, "customers": list(route.customers)}
+        | ({"vehicle_type": route.vehicle_type} if route.vehicle_type else {})
+        for route in routes
+    ]
 
 
 def solution_text(answer: Solution | Result) -> str:
     cost = None if answer.cost is None else plain(answer.cost)
+    version = FORMATS[Solution(answer.routes).names_types]
     if isinstance(answer, Solution):
-        return dump({"format": FORMAT, "cost": cost, "routes": route_records(answer)})
+        return dump({"format": version, "cost": cost, "routes": route_records(answer)})
     return dump(
         {
-            "format": FORMAT,
+            "format": version,
             "instance": answer.instance,
             "method": answer.method,
             "status": answer.status,

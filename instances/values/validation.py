@@ -1,6 +1,7 @@
 """Checks on single values, shared by the self-validating classes."""
 
 import math
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 
 from ..errors import InputError, brief
@@ -44,6 +45,23 @@ def label(value: object, what: str) -> str:
     if not value.isprintable() and any(map(_is_control, value)):
         raise InputError(f"{what} {brief(value)} holds a control character")
     return value
+
+
+def labels(value: object, what: str) -> tuple[str, ...]:
+    """The ids of all that is allowed. None at all is more likely a slip than meant."""
+    if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
+        raise InputError(f"{what} must be a list of ids, not {brief(value)}")
+    names = [label(name, f"an id in {what}") for name in value]
+    if not names:
+        raise InputError(f"{what} is empty; leave it out to allow all")
+    return tuple(sorted(set(names)))
+
+
+def named_amounts(value: object, what: str) -> dict[str, float]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{what} must give a number for each name, not {brief(value)}")
+    names = sorted(label(name, f"a name in {what}") for name in value)
+    return {name: finite(value[name], f"{brief(name)} in {what}") for name in names}
 
 
 def printable(text: str) -> str:

@@ -8,9 +8,11 @@ import pytest
 from lrpbench.instances import (
     Customer,
     Depot,
+    InputError,
     Instance,
     Limits,
     Vehicle,
+    VehicleType,
     load_instances,
     read_instance,
     shipped_sets,
@@ -20,6 +22,7 @@ from lrpbench.instances.fields import FIELDS, REQUIRED, fields_of, owner_of
 from support import SAMPLES, single_depot
 
 PLAIN = replace(single_depot(), vehicle=Vehicle(4))
+TYPED = replace(PLAIN, vehicle=None, vehicle_types=[VehicleType("van", 4)])
 EACH = pytest.mark.parametrize("field", FIELDS, ids=lambda field: f"{field.owner}.{field.name}")
 LAID_OUT = {
     "id",
@@ -32,36 +35,49 @@ LAID_OUT = {
     "time_matrix",
     "clock_times",
 }
-PARTS = {"depots", "customers", "vehicle", "limits"}
+PARTS = {"depots", "customers", "vehicle", "limits", "vehicle_types"}
 
 
 def other_value(field):
-    text = "min" if field.name == "time_unit" else "km"
-    return {"text": text, "switch": True, "count": 3}.get(field.kind, 2.5)
+    depot = PLAIN.depots[0].id
+    named = {
+        "time_unit": "min",
+        "current_depot": depot,
+        "depots": [depot],
+        "vehicle_types": ["van"],
+    }
+    usual = {"text": "km", "switch": True, "count": 3, "loads": {"kg": 2.5}}
+    return named.get(field.name) or usual.get(field.kind, 2.5)
 
 
 def changed(field):
     new = {field.name: other_value(field)}
-    if field.owner in ("depot", "customer"):
-        sites = [replace(site, **new) for site in getattr(PLAIN, f"{field.owner}s")]
-        return replace(PLAIN, **{f"{field.owner}s": sites})
+    if field.owner in ("depot", "customer", "vehicle_type"):
+        usual = TYPED if "vehicle_type" in field.owner + field.name else PLAIN
+        parts = [replace(part, **new) for part in getattr(usual, f"{field.owner}s")]
+        return replace(usual, **{f"{field.owner}s": parts})
     if field.owner == "instance":
         return replace(PLAIN, **new)
     return replace(PLAIN, **{field.owner: replace(getattr(PLAIN, field.owner), **new)})
 
 
-@pytest.mark.parametrize("kind", [Instance, Vehicle, Limits, Customer, Depot])
+def default_of(declared):
+    if declared.default_factory is not dataclasses.MISSING:
+        return declared.default_factory()
+    return REQUIRED if declared.default is dataclasses.MISSING else declared.default
+
+
+@pytest.mark.parametrize("kind", [Instance, Vehicle, VehicleType, Limits, Customer, Depot])
 def test_no_field_of_a_class_is_forgotten(kind):
-    declared = [f for f in dataclasses.fields(kind) if f.name not in LAID_OUT | PARTS]
-    defaults = {
-        f.name: REQUIRED if f.default is dataclasses.MISSING else f.default for f in declared
-    }
+    declared = [f for f in dataclasses.fields(kind) if f.name not in LAID_OUT]
+    declared = [f for f in declared if kind is not Instance or f.name not in PARTS]
+    defaults = {f.name: default_of(f) for f in declared}
     assert defaults == {field.name: field.default for field in fields_of(owner_of(kind))}
 
 
 def test_each_field_of_the_problem_changes_the_fingerprint_in_its_own_way():
     prints = [changed(field).fingerprint for field in FIELDS if field.kind != "text"]
-    assert len({PLAIN.fingerprint, *prints}) == 1 + len(prints)
+    assert len({PLAIN.fingerprint, TYPED.fingerprint, *prints}) == 2 + len(prints)
     assert all(changed(field) == PLAIN for field in FIELDS if field.kind == "text")
 
 
@@ -76,7 +92,12 @@ def test_the_fingerprints_are_those_that_releases_have_stored():
 @EACH
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
 def test_each_field_survives_each_file(field, suffix, tmp_path):
-    write_instance(instance := changed(field), path := tmp_path / f"x.{suffix}")
+    instance, path = changed(field), tmp_path / f"x.{suffix}"
+    if instance.vehicle_types and suffix == "csv":
+        with pytest.raises(InputError, match="would lose the vehicle types"):
+            write_instance(instance, path)
+        return
+    write_instance(instance, path)
     assert dataclasses.astuple(read_instance(path)) == dataclasses.astuple(instance)
     assert suffix == "xlsx" or f"/{field.version}" in path.read_text()
 

@@ -134,6 +134,7 @@ def _route_tip(facts: Record) -> list[str]:
     km = facts.get("distance_km")
     return [
         f"route {facts['route']} from {_named(facts, 'depot')}",
+        f"vehicle type {facts['vehicle_type']}" if "vehicle_type" in facts else "",
         f"{facts['customers']} stop(s), "
         + (f"length {amount(facts['length'])}" if km is None else f"{km:.1f} km"),
         _load(facts),

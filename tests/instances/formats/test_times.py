@@ -1,6 +1,5 @@
 """Time windows and travel times in files."""
 
-import dataclasses
 import datetime
 import json
 import math
@@ -154,7 +153,7 @@ def test_version_3_opens_and_is_written_whole(suffix, tmp_path):
 
 def test_another_unit_converts_every_time_of_a_file():
     hours = read_instance(SAMPLES / "format-3" / "hours.json", time_unit="h")
-    assert dataclasses.astuple(hours.depots[0])[-2:] == (6, 18)
+    assert (hours.depots[0].earliest, hours.depots[0].latest) == (6, 18)
     assert (hours.customers[0].service_time, hours.time_matrix[2, 1]) == (0.25, 0.125)
 
 
