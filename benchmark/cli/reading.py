@@ -13,7 +13,7 @@ from .options import DecimalMark, option
 Command = Callable[..., None]
 Flags = dict[str, Any]
 _TYPES = {"count": int, "text": str}
-_METAVARS = {"count": "N", "text": "UNIT", "load": "Q", "cost": "COST"}
+_METAVARS = {"count": "N", "text": "UNIT", "load": "Q", "cost": "COST", "factor": "N"}
 
 
 def _flag(kind: Any, about: str, metavar: str, *names: str) -> Any:
@@ -37,6 +37,7 @@ READING = {
     "depots": _flag(Path, "The depots, if they have a table of their own.", "FILE"),
     "matrix": _flag(Path, "Distances: a square, a long table or a router's reply.", "FILE"),
     "time_matrix": _flag(Path, "Travel times, in any form that --matrix takes.", "FILE"),
+    "vehicles": _flag(Path, "A table of vehicle types, in place of the file's own.", "FILE"),
     "distance": _flag(str, "A rule in place of the file's, such as euclidean-trunc1.", "RULE"),
     "mirror_matrix": Annotated[
         bool | None, option("Half the matrix is zero; let costs hold both ways.", "--mirror-matrix")

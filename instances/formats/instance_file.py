@@ -7,13 +7,17 @@ from typing import Any
 from ..errors import InputError, brief, located
 from ..fields import FIELDS
 from ..instance import Instance
+from ..vehicles import VehicleType
 from . import native
 from .files import PathLike, read_bytes, require_writable, write_file
 from .literature import prodhon
-from .reading.assembly import adjusted, assembled, joined, with_times
+from .reading.assembly import adjusted, assembled, joined, with_times, with_vehicle_types
 from .reading.recognition import Hints, content_of, name_of, parsed
-from .tables.cells import Sheet, csv_text
+from .tables.cells import Sheet, csv_sheet, csv_text, delimiter_among
+from .tables.headings import SHEETS, meaning
 from .tables.instance_table import Contents
+from .tables.rows.sites import HEADER_WITHIN
+from .tables.rows.vehicle_table import VehicleTable, is_vehicle_header, vehicle_header
 from .tables.workbook import workbook_bytes
 from .tables.writing import as_one_table, as_tables
 from .text import as_ascii
@@ -22,7 +26,7 @@ from .text import as_ascii
 READING_OPTIONS: dict[str, type] = {"depots": Path, "matrix": Path, "mirror_matrix": bool}
 READING_OPTIONS |= {f.key: str if f.kind == "text" else float for f in FIELDS if f.flag}
 READING_OPTIONS |= {"decimal": str, "encoding": str, "open_depots": list, "close_depots": list}
-READING_OPTIONS |= {"distance": str, "time_matrix": Path}
+READING_OPTIONS |= {"distance": str, "time_matrix": Path, "vehicles": Path}
 
 
 def read_instance(
@@ -40,13 +44,16 @@ def read_instance(
     distance: str | None = None,
     time_matrix: PathLike | None = None,
     time_unit: str | None = None,
+    vehicles: PathLike | None = None,
+    periods: float | None = None,
     **limits: Any,
 ) -> Instance:
     """Read any supported format. What is given here takes the place of what the file says.
 
     `depots` is a table of depots, and `matrix` a file of distances, which `mirror_matrix` completes
     if half of it is zero. `decimal` is "." or ",". `time_matrix` is a file of travel times, and
-    all times are brought into `time_unit`. `limits` are those that `with_limits` takes.
+    all times are brought into `time_unit`. `vehicles` is a table of vehicle types. `limits` are
+     those that `with_limits` takes.
     """
     if decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be '.' or ',', not {brief(decimal)}")
@@ -58,6 +65,8 @@ def read_instance(
             other = parsed(Path(depots), hints, "depot")
         with located(path):
             found = joined(found, other, depots)
+    if vehicles:
+        found = with_vehicle_types(found, _vehicle_types(vehicles, hints))
     main = Path(str(found.source)) if isinstance(found, Contents) and depots else path
     if matrix is not None and distance not in (None, "matrix"):
         raise InputError(f"give a matrix or the distance {brief(distance)}, but not both")
@@ -72,6 +81,7 @@ def read_instance(
         distance_unit=distance_unit,
         mirror_matrix=mirror_matrix,
         distance=distance,
+        periods=periods,
         **limits,
     )
 
@@ -82,6 +92,19 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     with located(path):
         content = _WRITERS[Path(path).suffix.lower()](instance)
     write_file(path, content)
+
+
+def _vehicle_types(path: PathLike, hints: Hints) -> list[VehicleType]:
+    with located(path):
+        sheets = content_of(read_bytes(Path(path)), path, hints.encoding)
+        if isinstance(sheets, str):
+            lines = sheets.split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
+            sheets = [csv_sheet(sheets, delimiter_among(lines, is_vehicle_header) or ",")]
+        named = [sheet for sheet in sheets if meaning(sheet.name, SHEETS) == "vehicles"]
+        found = named or [sheet for sheet in sheets if vehicle_header(sheet) is not None] or sheets
+        if len(found) != 1:
+            raise InputError("name the sheet of the vehicle types 'vehicles'")
+        return VehicleTable(found[0], hints.decimal, path).types()
 
 
 def _matrix_file(

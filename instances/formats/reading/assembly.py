@@ -1,13 +1,14 @@
 """One instance from its parts: sites in one or two tables, a matrix, and the user's own values."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from ...display import at_most
 from ...errors import InputError, brief, located, log
 from ...instance import Customer, Depot, Instance
 from ...scenario import with_limits
 from ...values.times import converted
+from ...vehicles import VehicleType
 from ..tables.cells import Sheet
 from ..tables.instance_table import Contents, instance_from, require_both_roles, vehicle_from
 from ..tables.matrix import read_matrix
@@ -17,6 +18,7 @@ from .recognition import Hints
 from .time_units import in_one_unit
 
 Part = Instance | Contents
+Same = TypeVar("Same", bound=Part)
 _SLOWEST, _FASTEST = 3, 150  # km/h
 
 
@@ -34,6 +36,16 @@ def joined(main: Part, depots: Part, source: object) -> Part:
     if isinstance(main, Contents) or (own != given and _has_a_matrix(main)):
         raise InputError(f"it cannot take the depots of {source}; give both as tables")
     return replace(main, depots=given)
+
+
+def with_vehicle_types(found: Same, types: list[VehicleType]) -> Same:
+    """They take the place of its own vehicles."""
+    if isinstance(found, Instance):
+        return replace(found, vehicle=None, vehicle_types=types)
+    settings = {
+        k: v for k, v in found.settings.items() if k not in ("vehicle_capacity", "vehicle_cost")
+    }
+    return replace(found, settings=settings, vehicle_types=types)
 
 
 def assembled(
@@ -95,6 +107,7 @@ def adjusted(
     distance_unit: str | None = None,
     mirror_matrix: bool = False,
     distance: str | None = None,
+    periods: float | None = None,
     **limits: Any,
 ) -> Instance:
     """With what the user gives in the place of what the data say. `source` is the distances'."""
@@ -111,6 +124,8 @@ def adjusted(
         )
     if distance_unit is not None:
         instance = replace(instance, distance_unit=distance_unit)
+    if periods is not None:
+        instance = replace(instance, periods=periods)
     instance = _with_costs(instance, vehicle_capacity, vehicle_cost, cost_per_distance)
     instance = with_limits(instance, **limits)
     _warn_of_speed(instance, source)
@@ -157,6 +172,8 @@ def _with_costs(
 ) -> Instance:
     if capacity is fixed_cost is rate is None:
         return instance
+    if instance.vehicle_types and not (capacity is fixed_cost is None):
+        raise InputError(f"{instance.name} has vehicle types, which --vehicles can replace")
     if own := instance.vehicle:
         capacity = own.capacity if capacity is None else capacity
         fixed_cost = own.fixed_cost if fixed_cost is None else fixed_cost

@@ -12,7 +12,8 @@ from ..tables.headings import COLUMNS, LOOSE_COLUMNS, meaning
 from ..tables.instance_table import read_contents
 from ..tables.matrix.legs import Matrix
 from ..tables.matrix.pairs import is_header
-from .assembly import adjusted, assembled, with_times
+from ..tables.rows.vehicle_table import VehicleTable
+from .assembly import adjusted, assembled, with_times, with_vehicle_types
 from .recognition import Hints
 
 if TYPE_CHECKING:
@@ -27,13 +28,14 @@ def instance_from_frames(
     name: str = "instance",
     decimal: str | None = None,
     time_matrix: Any = None,
+    vehicles: "DataFrame | None" = None,
     **options: Any,
 ) -> Instance:
     """The columns are those of a table of sites; without an id or a name, the index gives the ids.
 
     `matrix` is an array with the depots first, in which NaN or infinity means no road; or a
-    DataFrame, square or long, that goes by id. So is `time_matrix`.
-    `options` are those of `read_instance`.
+    DataFrame, square or long, that goes by id. So is `time_matrix`. `vehicles` has a row for each
+    vehicle type.    `options` are those of `read_instance`.
     """
     # As with two files, any column of ids comes before the names.
     sheets = [_sites(depots, "depots"), _sites(customers, "customers")]
@@ -43,6 +45,9 @@ def instance_from_frames(
     )
     with located(name):
         distances, times = (_given(one, name, len(contents.sites)) for one in (matrix, time_matrix))
+        if vehicles is not None:
+            types = VehicleTable(_sheet(vehicles, "vehicles"), decimal, name).types()
+            contents = with_vehicle_types(contents, types)
     instance = assembled(contents, name, name, hints, distances)
     return adjusted(with_times(instance, contents, name, hints, times), name, **options)
 
@@ -73,6 +78,8 @@ def _matrix_sheet(frame: "DataFrame") -> Sheet:
 
 def _sheet(frame: "DataFrame", name: str) -> Sheet:
     """The header is row 1, as in the file that the frame would make."""
+    if not hasattr(frame, "columns"):
+        raise InputError(f"the {name} must be a DataFrame, not {brief(frame)}")
     values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     rows = (
         [cell.item() if isinstance(cell, np.generic) else cell for cell in row]

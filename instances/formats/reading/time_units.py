@@ -7,8 +7,9 @@ from typing import Any
 from ...errors import log
 from ...instance import Customer, Depot, Instance
 from ...values.times import converted, unit_named
+from ...vehicles import VehicleType
 from ..tables.matrix.legs import Matrix
-from ..tables.time_columns import CLOCK, ENDS
+from ..tables.rows.time_columns import CLOCK, ENDS
 
 ColumnUnits = Mapping[tuple[type, str], Mapping[str, str]]  # of each site's columns
 
@@ -37,6 +38,7 @@ def in_one_unit(
         matrix = converted(matrix, (times and times.unit) or own, unit)
     changes: dict[str, Any] = {"time_matrix": matrix, "time_unit": unit}
     changes |= {"depots": sites[: len(instance.depots)], "customers": sites[len(instance.depots) :]}
+    changes["vehicle_types"] = [_type_in(kind, own, unit) for kind in instance.vehicle_types]
     shown = instance.clock_times or any(u == CLOCK for key, u in named if key in ENDS)
     return replace(instance, limits=_limits_in(instance, own, unit), clock_times=shown, **changes)
 
@@ -48,6 +50,12 @@ def _site_in(site: Depot | Customer, units: Mapping[str, str], own: str, unit: s
     keys = (key for key in ("service_time", *ENDS) if getattr(site, key, 0) and source(key) != unit)
     changes = {key: converted(getattr(site, key), source(key), unit) for key in keys}
     return replace(site, **changes) if changes else site
+
+
+def _type_in(kind: VehicleType, own: str, unit: str) -> VehicleType:
+    longest = kind.max_route_duration and converted(kind.max_route_duration, own, unit)
+    rate = converted(kind.cost_per_time, unit, own)
+    return replace(kind, max_route_duration=longest, cost_per_time=rate)
 
 
 def _limits_in(instance: Instance, own: str, unit: str) -> Any:

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from ...errors import InputError, brief
-from ...fields import FIELDS, SETTING_FIELDS, SITE_FIELDS, Field
+from ...fields import FIELDS, SETTING_FIELDS, SITE_FIELDS, Field, fields_of
 
 
 def _synonyms(**meanings: str) -> dict[str, str]:
@@ -29,7 +29,13 @@ COLUMNS = _synonyms(
     lat="lat latitude latitud",
     lon="lon lng long longitude longitud",
     window="window timewindow deliverywindow openinghours horario ventana ventanahoraria",
-) | _headings(SITE_FIELDS)
+) | _headings([field for field in SITE_FIELDS if field.kind != "loads"])
+VEHICLE_COLUMNS = _synonyms(
+    id="id type name vehicle vehicletype truck trucktype tipo nombre vehiculo"
+)
+VEHICLE_COLUMNS |= _headings(
+    [field for field in fields_of("vehicle_type") if field.kind != "loads"]
+)
 ROLES = _synonyms(
     depot="depot depots warehouse warehouses deposito depositos almacen almacenes bodega bodegas",
     customer="customer customers client clients cliente clientes",
@@ -65,6 +71,7 @@ SHEETS = ROLES | _synonyms(
     matrix="matrix costmatrix costs distances distancematrix matriz matrizcostos matrizcostes "
     "matrizdistancias costos costes distancias",
     time_matrix="timematrix times traveltimes durations matriztiempos tiempos",
+    vehicles="vehicles vehicletypes fleet trucks vehiculos flota",
     settings="settings parameters ajustes parametros configuracion",
 )
 # In a table of sites, a column `name` or `distance` would mean something else.
@@ -98,7 +105,7 @@ FIGURES = _synonyms(
 _LIMITS = {
     field.name.replace("_", ""): field.name
     for field in FIELDS
-    if field.version > 1 and field.kind not in ("speed", "text")
+    if field.version > 1 and field.kind not in ("speed", "text", "factor", "loads", "ids")
 }
 _ALIKE = 0.85  # a slip of a letter or two, but not `service_type`
 Meaning = TypeVar("Meaning")

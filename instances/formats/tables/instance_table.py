@@ -8,13 +8,15 @@ from ...errors import InputError, NoInstanceError, brief, log
 from ...fields import fields_of
 from ...instance import Customer, Depot, Instance, Vehicle
 from ...limits import Limits
+from ...vehicles import VehicleType
 from ..json_values import require_format
 from .cells import Sheet
 from .headings import COLUMNS, SHEETS, is_header, meaning
 from .matrix import read_matrix
 from .matrix.legs import Matrix
+from .rows.sites import HEADER_WITHIN, SiteTable, header_position
+from .rows.vehicle_table import VehicleTable, vehicle_header
 from .settings import add_setting_rows, take_settings
-from .sites import HEADER_WITHIN, SiteTable, header_position
 
 FORMATS = ("lrpbench-table/1", "lrpbench-table/2", "lrpbench-table/3")
 _DEFAULTS = {"capacity": "has no limit", "opening_cost": "costs nothing to open"}
@@ -32,6 +34,7 @@ class Contents:
     defaulted: set[str] = field(default_factory=set)
     time_matrix: Sheet | None = None
     time_units: dict[tuple[type, str], dict[str, str]] = field(default_factory=dict)  # as `sites`
+    vehicle_types: list[VehicleType] = field(default_factory=list)
 
     def of_kind(self, kind: Any) -> list[Any]:
         return [site for _, site in self.sites.values() if isinstance(site, kind)]
@@ -51,6 +54,7 @@ class Contents:
             "settings": settings,
             "defaulted": other.defaulted,
             "time_units": units,
+            "vehicle_types": self.vehicle_types or other.vehicle_types,
         }
         return replace(self, sites=sites, **changes)
 
@@ -61,7 +65,9 @@ def read_contents(
     contents = Contents(source)
     for sheet in filter(lambda sheet: sheet.rows, sheets):
         kind, position = meaning(sheet.name, SHEETS), header_position(sheet)
-        if kind in ("matrix", "time_matrix"):
+        if kind == "vehicles":
+            _add_vehicle_types(contents, sheet, decimal)
+        elif kind in ("matrix", "time_matrix"):
             if earlier := getattr(contents, kind):
                 raise InputError(f"{earlier.place()} and {sheet.place()} are both matrices")
             setattr(contents, kind, sheet)
@@ -81,6 +87,14 @@ def read_contents(
         absent, meant = " or ".join(keys), " and ".join(_DEFAULTS[key] for key in keys)
         log.warning("%s: there is no column %s, so each depot %s", source, absent, meant)
     return contents
+
+
+def _add_vehicle_types(contents: Contents, sheet: Sheet, decimal: str | None) -> None:
+    if vehicle_header(sheet) is None:
+        advice = "vehicle types need the columns id and capacity"
+        log.warning("%s: %s is not used; %s", contents.source, sheet.place(), advice)
+    else:
+        contents.vehicle_types += VehicleTable(sheet, decimal, contents.source).types()
 
 
 def _is_aside(sheet: Sheet, position: int, sheets: Sequence[Sheet]) -> bool:
@@ -113,14 +127,25 @@ def instance_from(
     return Instance(
         settings.get("name", name),
         contents.of_kind(Depot),
-        contents.of_kind(Customer),
+        _customers(contents),
         distance,
         vehicle_from(**_values(settings, "vehicle")),
         matrix.costs if matrix else None,
         geographic="lat" in axes,
         limits=Limits(**_values(settings, "limits")),
+        vehicle_types=contents.vehicle_types,
         **own | {"distance_unit": matrix.unit} if matrix and matrix.unit else own,
     )
+
+
+def _customers(contents: Contents) -> list[Customer]:
+    """A table of customers may serve with and without its file of vehicle types."""
+    customers = contents.of_kind(Customer)
+    if contents.vehicle_types or not any(customer.vehicle_types for customer in customers):
+        return customers
+    advice = "so the plan ignores which of them a customer allows; --vehicles names their file"
+    log.warning("%s: there are no vehicle types, %s", contents.source, advice)
+    return [replace(customer, vehicle_types=None) for customer in customers]
 
 
 def _values(settings: dict[str, Any], owner: str) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from ...limits import Limits
 from ...values.validation import finite
 from .cells import Numbers, Sheet, cell_at, is_blank
 from .headings import SETTING_COLUMNS, SETTINGS, meaning, refuse_misspelt_limit
-from .sites import header_position, identifier
+from .rows.sites import header_position, identifier
 
 Settings = dict[str, Any]
 _TEXTS = ("format", "name", "distance", *(f.key for f in SETTING_FIELDS if f.kind == "text"))

@@ -12,7 +12,8 @@ from ...values.times import clock_seconds, clock_text, converted
 from ...values.validation import plain
 from .instance_table import FORMATS
 from .matrix.legs import NO_ROAD
-from .time_columns import ENDS
+from .rows.several import SEPARATORS, ids_text, load_heading
+from .rows.time_columns import ENDS
 from .workbook import Table
 
 _AS_COLUMN = {"format": "lrpbench_format", "name": "instance_name", "distance": "distance_rule"}
@@ -20,7 +21,7 @@ _AS_COLUMN |= {field.key: field.column for field in SETTING_FIELDS if field.colu
 
 
 def as_tables(instance: Instance) -> dict[str, Table]:
-    """The sheets `sites`, `settings` and, if it has them, `matrix` and `time_matrix`."""
+    """The sheets `sites`, `settings` and any of `vehicles`, `matrix` and `time_matrix`."""
     if losses := list(_losses(instance)):
         raise InputError(f"a table would lose {'; '.join(losses)}. Use .json")
     version = FORMATS[instance.format_version - 1]
@@ -34,6 +35,9 @@ def as_tables(instance: Instance) -> dict[str, Table]:
         "sites": _site_table(instance),
         "settings": [("setting", "value"), *settings.items()],
     }
+    if types := [{"id": kind.id} | _cells(kind) for kind in instance.vehicle_types]:
+        header = list(dict.fromkeys(key for cells in types for key in cells))
+        tables["vehicles"] = [header, *([cells.get(key) for key in header] for cells in types)]
     ids = [site.id for site in instance.sites]
     for key, matrix in (("matrix", instance.matrix), ("time_matrix", instance.time_matrix)):
         if matrix is not None:
@@ -46,19 +50,30 @@ def as_tables(instance: Instance) -> dict[str, Table]:
 
 def _site_table(instance: Instance) -> Table:
     axes = (("lon", "lat") if instance.geographic else ("x", "y"))[: 2 * instance.has_coordinates]
-    required = (field for field in SITE_FIELDS if field.default is REQUIRED)
-    used = (*required, *(field for site in instance.sites for field in given(site)))
-    names, clock = dict.fromkeys(field.name for field in used), _clock_texts(instance)
+    required = (field.name for field in SITE_FIELDS if field.default is REQUIRED)
+    used = (*required, *(key for site in instance.sites for key in _cells(site)))
+    names, clock = dict.fromkeys(used), _clock_texts(instance)
     named = any(site.name for site in instance.sites)
 
     def row(site: Depot | Customer) -> Sequence[Any]:
-        own = {f.name: clock.get(v, v) if f.name in ENDS else v for f, v in given(site).items()}
+        own = {key: clock.get(v, v) if key in ENDS else v for key, v in _cells(site).items()}
         values = ("yes" if value is True else value for value in map(own.get, names))
         place = (site.x, site.y)[: len(axes)]
         return owner_of(site), site.id, *place, *values, *[site.name or None] * named
 
     header = "type", "id", *axes, *names, *["name"] * named
     return [header, *map(row, instance.sites)]
+
+
+def _cells(part: object) -> dict[str, Any]:
+    """By heading."""
+    cells: dict[str, Any] = {}
+    for field, value in given(part).items():
+        if field.kind == "loads":
+            cells |= {load_heading(field.name, name): amount for name, amount in value.items()}
+        else:
+            cells[field.column or field.name] = ids_text(value) if field.kind == "ids" else value
+    return cells
 
 
 def _clock_texts(instance: Instance) -> dict[float, str]:
@@ -74,7 +89,8 @@ def _clock_texts(instance: Instance) -> dict[float, str]:
 def as_one_table(instance: Instance) -> Table:
     """For CSV: the settings are further columns, filled in the first row."""
     sheets = as_tables(instance)
-    for key, what in (("matrix", "cost matrix"), ("time_matrix", "time matrix")):
+    apart = {"matrix": "cost matrix", "time_matrix": "time matrix", "vehicles": "vehicle types"}
+    for key, what in apart.items():
         if key in sheets:
             raise InputError(f"a .csv file would lose the {what}. Use .xlsx or .json")
     header, first, *rest = sheets["sites"]
@@ -85,8 +101,19 @@ def as_one_table(instance: Instance) -> Table:
 
 def _losses(instance: Instance) -> Iterator[str]:
     ids = [site.id for site in instance.sites]
-    if any(text != text.strip() for text in (*ids, instance.name)):
+    values = [
+        (f.kind, v)
+        for p in (*instance.customers, *instance.vehicle_types)
+        for f, v in given(p).items()
+    ]
+    loads, listed = (
+        [name for k, names in values if k == kind for name in names] for kind in ("loads", "ids")
+    )
+    types = [kind.id for kind in instance.vehicle_types]
+    if any(text != text.strip() for text in (*ids, *types, *loads, instance.name)):
         yield "the spaces around an id or the name"
+    if any(name == "-" or set(name) & set(SEPARATORS) for name in listed):
+        yield f"the ids in a list, since one is a dash or holds one of {SEPARATORS}"
     if not instance.has_coordinates and any(site.x is not None for site in instance.sites):
         yield "coordinates that only some sites have"
     matrices = instance.matrix is not None or instance.time_matrix is not None

@@ -11,7 +11,7 @@ import numpy as np
 from ....problem_data.data import Floats, Ints
 from ....values.validation import LARGEST_NUMBER
 from ..cells import Numbers, Sheet, cell_at, csv_sheet, delimiter_among, is_blank, require_few_cells
-from ..sites import HEADER_WITHIN, identifier
+from ..rows.sites import HEADER_WITHIN, identifier
 from .labels import SiteLabels
 from .legs import NOT_GIVEN, Legs
 from .pairs import EMPTY, Ends, Header, header_of, is_header, legs_of

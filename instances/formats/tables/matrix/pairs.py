@@ -12,7 +12,7 @@ from ....problem_data.data import Floats, Ints
 from ....values.times import unit_in
 from ..cells import Numbers, Sheet, cell_at, is_blank
 from ..headings import LEGS, meaning
-from ..sites import HEADER_WITHIN, identifier
+from ..rows.sites import HEADER_WITHIN, identifier
 from .labels import SiteLabels, extra_note
 from .legs import Legs, cost_in, drivable
 

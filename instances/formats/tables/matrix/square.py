@@ -10,7 +10,7 @@ import numpy as np
 from ....errors import InputError, brief, located
 from ....problem_data.data import Flags
 from ..cells import Numbers, Sheet, cell_at, is_blank
-from ..sites import HEADER_WITHIN, identifier
+from ..rows.sites import HEADER_WITHIN, identifier
 from .labels import SiteLabels, extra_note
 from .legs import INFINITE, NOT_GIVEN, Legs, cost_in, drivable
 

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import Any
 
-from ...errors import InputError, NoInstanceError, brief, located, log
-from ...fields import REQUIRED, SITE_FIELDS, fields_of
-from ...instance import UNLIMITED, Customer, Depot, check_node_count, check_position
-from ...values.validation import plain, printable
-from .cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
+from ....errors import InputError, NoInstanceError, brief, located, log
+from ....fields import REQUIRED, SITE_FIELDS, fields_of
+from ....instance import UNLIMITED, Customer, Depot, check_node_count, check_position
+from ....values.validation import plain, printable
+from ..cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
+from ..headings import ROLES, SETTING_COLUMNS, is_header, meaning
 from .columns import (
     axes_of,
     evident_role,
@@ -17,12 +18,12 @@ from .columns import (
     refuse_misspelt_amounts,
     with_id,
 )
-from .headings import ROLES, SETTING_COLUMNS, is_header, meaning
+from .several import ids_in, load_columns
 from .time_columns import TimeColumns, window_columns
 
 HEADER_WITHIN = 50  # rows that are not empty
-_KINDS = {field.name: field.kind for field in SITE_FIELDS}
-_NUMERIC = [name for name, kind in _KINDS.items() if kind != "switch"]
+_KINDS = {field.name: field.kind for field in SITE_FIELDS if field.kind != "loads"}
+_NUMERIC = [name for name, kind in _KINDS.items() if kind not in ("switch", "ids", "text")]
 _DEFAULTS = {"capacity": UNLIMITED, "opening_cost": 0.0}
 _SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "x", "si", "sí", "verdadero"), True)
 _SWITCHES |= dict.fromkeys(("no", "n", "false", "0", "falso"), False)
@@ -67,9 +68,12 @@ class SiteTable:
         self._width, self._notes = len(header), list[str]()
         self.defaulted: set[str] = set()  # the amounts that no column gives
         with located(sheet.place(number)):
-            self._find_columns(header, role, likely_role)
+            self._loads = load_columns(header, "demands")
+            others = [None if k in self._loads.values() else cell for k, cell in enumerate(header)]
+            self._find_columns(others, role, likely_role)
         self.times = TimeColumns(header, self._columns, [cells for _, cells in self._rows])
         numeric = [self._columns[key] for key in (*self.axes, *_NUMERIC) if key in self._columns]
+        numeric += self._loads.values()
         cells = (cell_at(row, column) for _, row in self._rows for column in numeric)
         self._numbers = Numbers(sheet, chain(cells, self._proofs_by_degrees()), decimal)
         self._warn_of_unused(header, position, source)
@@ -125,6 +129,8 @@ class SiteTable:
         own = {field.name: field.default is REQUIRED for field in fields_of(role)}
         keys = (key for key in _KINDS if own.get(key) or self._is_filled(cells, key))
         values = {key: self._read(number, cells, key) for key in keys}
+        if demands := self._further_loads(number, cells):
+            values["demands"] = demands
         for key in [key for key in values if key not in own]:
             if values.pop(key):
                 raise InputError(f"{self._sheet.place(number)}: a {role} cannot have a {key}")
@@ -134,6 +140,14 @@ class SiteTable:
             if self.axes == ("lon", "lat"):
                 check_position(site, geographic=True)
             return site
+
+    def _further_loads(self, number: int, cells: Sequence[Any]) -> dict[str, Any]:
+        loads = {}
+        for name, column in self._loads.items():
+            if not is_blank(cell := cell_at(cells, column)) and cell != "-":
+                with located(self._sheet.place(number, column)):
+                    loads[name] = self._numbers.read(cell, name)
+        return loads
 
     def _name(self, cells: Sequence[Any]) -> str:
         cell = cell_at(cells, self._columns["name"]) if "name" in self._columns else None
@@ -158,12 +172,15 @@ class SiteTable:
                 return _switch_in(cell, key)
             if _KINDS.get(key) == "time":
                 return self.times.read(cell, key, self._numbers)
-            return identifier(cell, self._sheet) if key == "id" else self._numbers.read(cell, key)
+            if _KINDS.get(key) == "ids":
+                return ids_in(cell, key)
+            is_id = key in ("id", "current_depot")
+            return identifier(cell, self._sheet) if is_id else self._numbers.read(cell, key)
         except InputError as error:
             raise InputError(f"{self._sheet.place(number, self._columns[key])}: {error}") from None
 
     def _warn_of_unused(self, header: Sequence[Any], position: int, source: object) -> None:
-        used = self._columns.values()
+        used = {*self._columns.values(), *self._loads.values()}
         unused = [
             brief(c)
             for k, c in enumerate(header)

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ...errors import InputError, brief
-from ...values.times import clock_seconds, converted, unit_in
-from .cells import Numbers, Unreadable, is_blank
+from ....errors import InputError, brief
+from ....values.times import clock_seconds, converted, unit_in
+from ..cells import Numbers, Unreadable, is_blank
 from .columns import Columns
 
 ENDS = ("earliest", "latest")

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...errors import InputError, brief
-from .headings import (
+from ....errors import InputError, brief
+from ..headings import (
     COLUMNS,
     LOOSE_COLUMNS,
     SETTING_COLUMNS,

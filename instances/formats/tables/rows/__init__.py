@@ -1,0 +1,1 @@
+"""Sites and vehicle types from the rows of a sheet."""
