@@ -18,13 +18,12 @@ def read(text: str, name: str) -> Instance:
     n = lines.whole("the number of customers", 1, MAX_NODES)
     m = lines.whole("the number of depots", 1, MAX_NODES)
     vehicle = Vehicle(lines.number("the vehicle capacity"), lines.number("the vehicle cost"))
-    if lines.number("the cost per unit carried"):
-        raise lines.error("a cost per unit carried is not supported; it must be 0")
+    handling = lines.number("the cost per unit carried")  # the same from every depot
     lines.number("the lower bound")
     lines.number("the upper bound")
     distance = _DISTANCES[lines.whole("the rounding rule", 0, 2)]
     customers = [_customer(lines, i + 1) for i in range(n)]
-    depots = [_depot(lines, j + 1) for j in range(m)]
+    depots = [_depot(lines, j + 1, handling) for j in range(m)]
     lines.finish()
     return Instance(name, depots, customers, distance, vehicle)
 
@@ -34,11 +33,11 @@ def _customer(lines: NumberLines, number: int) -> Customer:
     return Customer(str(number), demand, x, y)
 
 
-def _depot(lines: NumberLines, number: int) -> Depot:
+def _depot(lines: NumberLines, number: int, handling: float) -> Depot:
     (x, y), (cost, capacity, _) = _site(
         lines, f"depot {number}", "opening cost", "capacity", "last column"
     )
-    return Depot(f"D{number}", capacity, cost, x, y)
+    return Depot(f"D{number}", capacity, cost, x, y, handling_cost=handling)
 
 
 def _site(lines: NumberLines, whose: str, *columns: str) -> tuple[tuple[float, float], list[float]]:

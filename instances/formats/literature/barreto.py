@@ -41,7 +41,8 @@ def read(path: Path, capacity: float | None, encoding: str | None) -> Instance:
             rows[role] = list(_rows(NumberLines(decode(read_bytes(part), part, encoding)), width))
     customers = [Customer(str(k), demand, x, y) for k, (x, y, demand) in enumerate(rows["Cli"], 1)]
     depots = [
-        Depot(f"D{k}", room, cost, x, y) for k, (x, y, room, cost, _) in enumerate(rows["Dep"], 1)
+        Depot(f"D{k}", room, cost, x, y, handling_cost=unit)
+        for k, (x, y, room, cost, unit) in enumerate(rows["Dep"], 1)
     ]
     return Instance(
         printable(Path(f"{named[1]}-{named[3]}").stem), depots, customers, vehicle=Vehicle(capacity)
@@ -58,6 +59,4 @@ def _rows(lines: NumberLines, width: int) -> Iterator[list[float]]:
         point, amounts = lines.point(f"site {number}"), lines.rest_of_line()
         if len(amounts) != width - 3 or min(amounts) < 0:
             raise lines.error(f"a line needs exactly {width} numbers, and no negative amount")
-        if any(amounts[2:]):
-            raise lines.error("a depot's cost per unit served is not supported; it must be 0")
         yield [*point, *amounts]

@@ -75,9 +75,10 @@ def _point(lines: NumberLines, whose: str) -> tuple[float, float]:
 
 def _losses(instance: Instance) -> list[str]:
     lost = {
-        "the rule of one vehicle per depot": instance.vehicle is None,
+        "the rule of one vehicle per depot": not instance.has_fleet,
         f"the distance '{instance.distance}'": instance.distance not in _DISTANCES,
         "the cost per unit of distance": instance.cost_per_distance != 1,
+        "the vehicle types": bool(instance.vehicle_types),
         "the limits": instance.has_limits,
         "the ids": instance.sites != numbered(instance).sites,
     }

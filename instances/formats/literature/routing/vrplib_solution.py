@@ -1,6 +1,7 @@
 """VRPLIB's `.sol` files. A stop is its node's number less 1, with the depots as the first nodes.
 
-They name no depot. Where there are several, route k is vehicle k, counted depot by depot.
+They name no depot and no vehicle type. Where there are several, route k is vehicle k, counted type
+by type, or else depot by depot.
 """
 
 import re
@@ -18,6 +19,8 @@ _ROUTE = re.compile(r"\s*Route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _COST = re.compile(r"\s*Cost\b\s*:?\s*(.*?)\s*", re.IGNORECASE)
 _OTHER_KEY = re.compile(r"\s*(?!Route)[A-Za-z].*|\s*", re.IGNORECASE)
 _SCALE = 1000  # of the published costs of instances with real distances, whose legs are rounded
+_RATE_SCALE = 100  # and of the costs of their vehicles, in some of them
+Owner = tuple[str, str | None]  # a depot and a vehicle type
 
 
 def is_solution(text: str) -> bool:
@@ -25,10 +28,7 @@ def is_solution(text: str) -> bool:
 
 
 def require_known_depots(instance: Instance) -> None:
-    if len(instance.depots) > 1 and any(depot.max_vehicles is None for depot in instance.depots):
-        raise InputError(
-            f"a .sol file names no depot, but {instance.name} has {len(instance.depots)}; use .json"
-        )
+    _fleets(instance)
 
 
 def read(text: str, instance: Instance | None) -> Solution:
@@ -40,7 +40,8 @@ def read(text: str, instance: Instance | None) -> Solution:
         with located(f"line {number}"):
             if route := _ROUTE.fullmatch(line):
                 stops = [_customer(word, instance) for word in route[2].split()]
-                routes.append(Route(_depot(int(route[1]), instance), stops))
+                depot, kind = _owner(int(route[1]), instance)
+                routes.append(Route(depot, stops, kind))
             elif stated := _COST.fullmatch(line):
                 if not NUMBER.fullmatch(stated[1]):
                     raise InputError(f"the cost must be a number, not {brief(stated[1])}")
@@ -57,7 +58,7 @@ def write(solution: Solution, instance: Instance) -> str:
     routes = [route for route in solution.routes if route.customers]
     if unknown := [name for route in routes for name in route.customers if name not in numbers]:
         raise InputError(f"{instance.name} has no customer {brief(unknown[0])}")
-    by_vehicle = dict(enumerate(routes, 1)) if first == 1 else _by_vehicle(routes, instance)
+    by_vehicle = _by_vehicle(routes, instance)
     text = "".join(
         f"Route #{vehicle}: {' '.join(numbers[name] for name in route.customers)}\n"
         for vehicle, route in by_vehicle.items()
@@ -65,27 +66,40 @@ def write(solution: Solution, instance: Instance) -> str:
     return text + ("" if solution.cost is None else f"Cost {plain(solution.cost)}\n")
 
 
-def _last_vehicles(instance: Instance) -> list[int]:
-    return list(accumulate(depot.max_vehicles or 0 for depot in instance.depots))
+def _fleets(instance: Instance) -> dict[Owner, int]:
+    """How many vehicles each has, in their order. If there is only one, they need no number."""
+    depots, types = [depot.id for depot in instance.depots], instance.vehicle_types
+    counts: dict[Owner, int | None] = {(d.id, None): d.max_vehicles for d in instance.depots}
+    if types:
+        counts = {(d, kind.id): kind.max_vehicles for kind in types for d in kind.depots or depots}
+    if len(counts) == 1:
+        return dict.fromkeys(counts, 0)
+    if None in counts.values() or (types and len(counts) > len(types)):
+        what, count = ("depot", len(depots)) if len(depots) > 1 else ("vehicle type", len(types))
+        raise InputError(f"a .sol file names no {what}, but {instance.name} has {count}; use .json")
+    return {owner: count or 0 for owner, count in counts.items()}
 
 
 def _by_vehicle(routes: list[Route], instance: Instance) -> dict[int, Route]:
-    found: dict[int, Route] = {}
-    for depot, last in zip(instance.depots, _last_vehicles(instance), strict=True):
-        own = (route for route in routes if route.depot == depot.id)
-        found |= zip(range(1 + last - (depot.max_vehicles or 0), 1 + last), own, strict=False)
+    fleets, found = _fleets(instance), dict[int, Route]()
+    if len(fleets) == 1:
+        return dict(enumerate(routes, 1))
+    for (owner, count), last in zip(fleets.items(), accumulate(fleets.values()), strict=True):
+        own = (route for route in routes if (route.depot, route.vehicle_type) == owner)
+        found |= zip(range(1 + last - count, 1 + last), own, strict=False)
     if len(found) < len(routes):
         raise InputError(f"the depots of {instance.name} lack the vehicles for these routes")
     return found
 
 
-def _depot(vehicle: int, instance: Instance | None) -> str:
-    if instance is None or len(instance.depots) == 1:
-        return instance.depots[0].id if instance else "D1"
-    lasts = _last_vehicles(instance)
+def _owner(vehicle: int, instance: Instance | None) -> Owner:
+    fleets: dict[Owner, int] = _fleets(instance) if instance else {("D1", None): 0}
+    owners, lasts = list(fleets), list(accumulate(fleets.values()))
+    if len(owners) == 1:
+        return owners[0]
     if not 1 <= vehicle <= lasts[-1]:
         raise InputError(f"route {vehicle} stands for no vehicle, from 1 to {lasts[-1]}")
-    return instance.depots[bisect_left(lasts, vehicle)].id
+    return owners[bisect_left(lasts, vehicle)]
 
 
 def _customer(word: str, instance: Instance | None) -> str:
@@ -105,6 +119,9 @@ def _is_rounded(cost: float | None, routes: list[Route], instance: Instance) -> 
         log.warning("the stated cost %d is taken as %.10g, rounded", cost, true)
         return True
     legs = sum(len(route.customers) + 1 for route in routes if route.customers)
-    if scaled := abs(_SCALE * true - cost) <= legs / 2:
-        log.warning("the stated cost %d is taken as %d times %.10g, rounded", cost, _SCALE, true)
-    return scaled
+    rates = [kind.cost_per_distance or 1 for kind in instance.vehicle_types]
+    for scale in (_SCALE, _SCALE * _RATE_SCALE) if rates else (_SCALE,):
+        if abs(scale * true - cost) <= legs / 2 * max([1, *rates]) * scale / _SCALE:
+            log.warning("the stated cost %d is taken as %d times %.10g, rounded", cost, scale, true)
+            return True
+    return False

@@ -189,8 +189,8 @@ def test_barretos_pair_from_either_file_and_once_in_a_folder(file, tmp_path):
     file(" 1 0 0 9.0 20.00 0.000\r\n", "Own26Dep2x1")
     (instance,) = load_instances(tmp_path, vehicle_capacity=8)
     assert (instance.name, solve(instance, "dp").cost) == ("Own26-2x1", 32)
-    with pytest.raises(InputError, match="line 1: a depot's cost per unit served"):
-        read_instance(file(" 1 0 0 9.0 20.00 0.74\r\n", "Own26Dep2x1"), vehicle_capacity=8)
+    handled = read_instance(file(" 1 0 0 9.0 20.00 0.75\r\n", "Own26Dep2x1"), vehicle_capacity=8)
+    assert solve(handled, "exact").cost == 32 + 8 * 0.75
 
 
 def test_every_published_solution_passes_at_its_stated_cost(public):
