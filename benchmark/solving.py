@@ -201,7 +201,11 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
 
 def _require_agreement(instance: Instance, objective: float, cost: float) -> None:
     """A method that overlooks or invents a cost has proven another problem."""
-    noise = 1e-9 * instance.cost_per_distance * (instance.distance == "great-circle")
+    rates = [
+        instance.cost_per_distance,
+        *(t.cost_per_distance or 0 for t in instance.vehicle_types),
+    ]
+    noise = 1e-9 * max(rates) * instance.periods * (instance.distance == "great-circle")
     if not math.isclose(objective, cost, rel_tol=PRECISION, abs_tol=noise):
         raise SolverError(
             f"the proof is of the cost {objective:.15g}, but its solution costs {cost:.15g}"

@@ -7,7 +7,8 @@ from ..instances.problem_data.reach import sparse_graph
 
 
 def simple_bound(data: ProblemData) -> float:
-    return opening_bound(data) + routing_bound(data)
+    handling = 0.0 if data.handling is None else float(data.handling.min(axis=0).sum())
+    return opening_bound(data) + routing_bound(data) + (handling if handling < np.inf else 0.0)
 
 
 def routing_bound(data: ProblemData) -> float:

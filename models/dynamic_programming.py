@@ -112,7 +112,7 @@ class _Tables:
             short = route < np.inf
             for resource in data.resources.values():
                 short &= resource.allows(route, _sums(resource.service[: data.n]))
-            route[short] *= data.instance.cost_per_distance
+            route[short] *= data.instance.periods * data.instance.cost_per_distance
             route[~short] = np.inf
         return np.asarray(route + data.vehicle_cost)
 

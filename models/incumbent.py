@@ -60,8 +60,8 @@ class Incumbent:
     @cached_property
     def _step(self) -> float:
         """If all costs are whole tenths, two solutions differ by a multiple of this; else 0."""
-        data = self._data
-        costs = np.r_[data.cost[np.isfinite(data.cost)], data.opening_cost, data.vehicle_cost]
+        costs = self._data.all_costs()
+        costs = costs[np.isfinite(costs)]
         if costs.max() < 2**53 and (costs == costs.round()).all():
             return float(np.gcd.reduce(costs.astype(np.int64)))
         tenths = (10 * costs).round()

@@ -34,7 +34,8 @@ Search = Callable[[ProblemData, Incumbent, Run], Finding]
 
 def require_few_arcs(data: ProblemData, method: str) -> None:
     """For the searches that hold a copy of the arcs for each depot."""
-    if data.m * data.n**2 // (2 if data.instance.matrix is None else 1) > _MOST_EDGES:
+    layers = data.m * max(1, len(data.instance.vehicle_types))
+    if layers * data.n**2 // (2 if data.instance.matrix is None else 1) > _MOST_EDGES:
         raise TooLargeError(
             f"the {method} model of {data.m} depots and {data.n} customers is too large to "
             "build. Use aco-ils"

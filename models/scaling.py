@@ -39,19 +39,22 @@ class Scaled:
     @classmethod
     def of(cls, data: ProblemData, incumbent: Sequence[Tour]) -> "Scaled":
         costs = _affordable(data, data.cost_of(incumbent) if incumbent else math.inf)
-        tiers, terms = [], 3 * data.n + data.m  # a solution has no more arcs and fixed costs
+        tiers, terms = (
+            [],
+            (3 + data.rules.mixed) * data.n + data.m,
+        )  # a solution has no more arcs and fixed costs
         while tier := _top_tier(costs, terms):
             tiers.append(tier)
             costs = _lowered(costs, tier)
-        lowered = _with_all_costs(data, costs)
+        lowered = data.with_all_costs(costs)
         objective = lowered.cost_of(incumbent) if incumbent else terms * _largest(costs)
         factor = _factor(simple_bound(lowered), objective)
-        return cls(_with_all_costs(data, costs * factor), factor, objective * factor, tiers)
+        return cls(data.with_all_costs(costs * factor), factor, objective * factor, tiers)
 
     @property
     def least_trusted(self) -> float:
         """The lowest scaled cost of an answer on which a solver can be trusted."""
-        return max(_LEAST_OBJECTIVE, _largest(_all_costs(self.data)) / _MOST_SPREAD)
+        return max(_LEAST_OBJECTIVE, _largest(self.data.all_costs()) / _MOST_SPREAD)
 
     def true_bound(self, bound: float) -> float:
         """A solver's bound in true costs, less the error that it may have."""
@@ -64,16 +67,7 @@ class Scaled:
 
 def without_costs(data: ProblemData) -> ProblemData:
     """Only the roads and the loads are left."""
-    return _with_all_costs(data, np.where(np.isinf(_all_costs(data)), math.inf, 0.0))
-
-
-def _all_costs(data: ProblemData) -> Floats:
-    return np.concatenate([data.cost.ravel(), data.opening_cost, [data.vehicle_cost]])
-
-
-def _with_all_costs(data: ProblemData, costs: Floats) -> ProblemData:
-    travel, opening = np.split(costs[:-1], [data.cost.size])
-    return data.with_costs(travel.reshape(data.cost.shape), opening, float(costs[-1]))
+    return data.with_all_costs(np.where(np.isinf(data.all_costs()), math.inf, 0.0))
 
 
 def _largest(costs: Floats) -> float:
@@ -81,14 +75,20 @@ def _largest(costs: Floats) -> float:
 
 
 def _affordable(data: ProblemData, limit: float) -> Floats:
-    """All costs, without the arcs of those arcs and depots that alone would pass `limit`."""
+    """All costs, without the arcs, depots, types and assignments that alone would pass `limit`."""
     n, limit = data.n, limit * (1 + 1e-9)  # rounding must not drop the incumbent's own
     spare = limit - data.fewest_vehicles * data.vehicle_cost
-    travel = np.where(data.cost <= spare - opening_bound(data), data.cost, math.inf)
+    types, most = data.types, spare - opening_bound(data)
+    travel = np.array([np.where(kind.cost <= most, kind.cost, math.inf) for kind in types])
     dear = n + np.flatnonzero(data.opening_cost > spare)
-    travel[dear, :n] = travel[:n, dear] = math.inf
+    travel[:, dear, :n] = travel[:, :n, dear] = math.inf
     opening = np.minimum(data.opening_cost, data.opening_cost[data.opening_cost <= spare].max())
-    return _all_costs(data.with_costs(travel, opening, data.vehicle_cost))
+    fixed = np.array([kind.fixed_cost for kind in types])
+    travel[fixed > limit, n:, :n] = travel[fixed > limit, :n, n:] = math.inf
+    fixed[fixed > limit] = data.vehicle_cost
+    handling = np.zeros(0) if data.handling is None else data.handling.ravel()
+    handling = np.where(handling <= most, handling, math.inf)
+    return np.concatenate([travel.ravel(), opening, fixed, handling])
 
 
 def _top_tier(costs: Floats, terms: int) -> _Tier | None:

@@ -7,14 +7,20 @@ import numpy as np
 
 from ...instances import InputError
 from ...instances.problem_data.data import Floats, ProblemData
+from ...instances.problem_data.vehicle_types import priced
 from ..methods import Settings
 
 RUN_OPTIONS = ("seed", "time_limit", "iterations")
 
 
 def cost_matrix(data: ProblemData) -> Floats:
-    """The cost of each leg in the order of `Instance.sites`, depots first."""
-    return np.roll(data.cost, data.m, axis=(0, 1))
+    """The cost of each leg in the order of `Instance.sites`, depots first.
+
+    It is that of all periods, at the instance's own cost per distance.
+    """
+    rate = data.instance.periods * data.instance.cost_per_distance
+    cost = priced(data.lengths(), rate) if data.instance.vehicle_types else data.cost
+    return np.roll(cost, data.m, axis=(0, 1))
 
 
 def storable(settings: Settings) -> dict[str, Any]:

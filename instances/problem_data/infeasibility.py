@@ -8,6 +8,7 @@ import numpy as np
 
 from ..values.validation import plain
 from .data import Flags, ProblemData
+from .fleet_counts import too_small_a_fleet, unservable
 from .reach import out_of_reach
 
 UNPACKABLE = "the demands cannot be packed into the depots"
@@ -19,7 +20,14 @@ class InfeasibleError(Exception):
 
 def plain_infeasibility(data: ProblemData) -> str:
     """Empty if no simple reason shows, which does not mean that there is a solution."""
-    tests = _wrong_number_of_depots, _too_few_vehicles, _too_much_demand, _too_large_customer
+    tests = (
+        unservable,
+        too_small_a_fleet,
+        _wrong_number_of_depots,
+        _too_few_vehicles,
+        _too_much_demand,
+        _too_large_customer,
+    )
     reasons = (test(data) for test in (*tests, _cut_off_customer, out_of_reach))
     return next(filter(None, reasons), "")
 

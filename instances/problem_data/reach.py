@@ -14,11 +14,14 @@ from .windows import Windows
 
 
 def fit_alone(data: ProblemData) -> Flags:
-    """Customer × depot: whether it has a vehicle, whose direct round trip keeps the limits."""
-    fit = np.tile(data.rules.vehicles > 0, (data.n, 1))
-    for rule in data.route_rules:
-        fit &= rule.allows_round_trips(data.n)
-    return fit
+    """Customer × depot: whether it has a vehicle that may make the direct round trip."""
+    fit, n = np.zeros((data.n, data.m), np.bool_), data.n
+    for kind in data.types:
+        own = kind.sites[:n, None] & kind.sites[n:] & (data.rules.vehicles > 0)
+        for rule in kind.route_rules:
+            own &= rule.allows_round_trips(n)
+        fit |= own
+    return fit if data.handling is None else fit & np.isfinite(data.handling.T)
 
 
 def out_of_reach(data: ProblemData) -> str:
@@ -29,7 +32,7 @@ def out_of_reach(data: ProblemData) -> str:
         trips = np.add(*shortest_ways(data, resource.on_arcs()))[: data.n]
         if beyond := int((trips > resource.limit).sum()):
             name = data.instance.customers[int(trips.argmax())].id
-            stated = route_limits(data.instance)
+            stated = route_limits(data.limits)
             return (
                 f"customer {name!r} is out of reach: a route to it has a {what} of at least "
                 f"{trips.max():.12g}, but max_route_{what} is {stated[what]:.12g}"
@@ -97,5 +100,6 @@ def within_reach(data: ProblemData) -> ProblemData:
         useless[: data.n, : data.n] |= ~data.windows.possible_arcs(*narrowed)
     useless[data.n :, data.n :] = False
     np.fill_diagonal(useless, False)
-    travel = np.where(useless, np.inf, data.cost)
-    return data.with_costs(travel, data.opening_cost, data.vehicle_cost)
+    costs = data.all_costs()
+    costs[: len(data.types) * useless.size].reshape(-1, *useless.shape)[:, useless] = np.inf
+    return data.with_all_costs(costs)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..instance import Instance
-from ..limits import TOLERANCE
+from ..limits import TOLERANCE, Limits
 from .distances import Floats
 
 # How far our measure of a route can lie from the checker's, which adds and rounds in other ways.
@@ -55,18 +55,17 @@ class Resource(NamedTuple):
         return self.travel[:n, n:] + self.travel[n:, :n].T + self.service[:n, None] <= self.limit
 
 
-def route_limits(instance: Instance) -> dict[str, float]:
-    limits = instance.limits
+def route_limits(limits: Limits) -> dict[str, float]:
     given = {"length": limits.max_route_length, "duration": limits.max_route_duration}
     return {name: limit for name, limit in given.items() if limit is not None}
 
 
 def resources_of(
-    instance: Instance, length: Floats, time: Floats, restricted: bool
+    instance: Instance, limits: Limits, length: Floats, time: Floats, restricted: bool
 ) -> dict[str, Resource]:
     """With time windows, `duration` leaves out the waiting, and so is only a relaxation."""
     resources = {}
-    for name, stated in route_limits(instance).items():
+    for name, stated in route_limits(limits).items():
         travel, service, speed = length, np.zeros(len(length)), 1.0
         if name == "duration":
             travel, service, speed = time, service_times(instance), instance.limits.speed

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..instance import Instance
-from .resources import route_limits
 
 
 @dataclass(frozen=True)
 class Rules:
     """A depot that must be open is simply free and not `counted`.
 
-    Its cost is sunk, and it is already taken off `least_depots` and `most_depots`. Those count the
+    Its cost is sunk, as are the others' closing costs, which opening them saves. It is already
+    taken off `least_depots` and `most_depots`. Those count the
     other depots that run a route.
     """
 
@@ -26,26 +26,32 @@ class Rules:
     sunk_cost: float
     limits_counts: bool  # whether any number of routes or depots is limited, beyond the variant
     limits_routes: bool  # whether there are windows, or any `Resource`
+    mixed: bool  # whether a route's cost or its customers depend on its vehicle type or its depot
 
     @classmethod
     def of(cls, instance: Instance) -> "Rules":
         limits, depots, n = instance.limits, instance.depots, len(instance.customers)
-        usual = n if instance.vehicle else 1
+        usual, types = n if instance.has_fleet else 1, instance.vehicle_types
         own = (usual if depot.max_vehicles is None else depot.max_vehicles for depot in depots)
         vehicles = np.minimum(usual, list(own))
+        most_of = [n if kind.max_vehicles is None else kind.max_vehicles for kind in types]
+        if types:
+            based = [[not kind.depots or d.id in kind.depots for kind in types] for d in depots]
+            vehicles = np.minimum(vehicles, np.array(based) @ most_of)
         counted = np.array([not depot.must_open for depot in depots])
         forced, unlimited = int((~counted).sum()), min(n, int(vehicles.sum()))
         least, most = (limits.min_depots or 0) - forced, (limits.max_depots or len(depots)) - forced
-        routes = min(unlimited, limits.max_vehicles or n)
+        routes = min(unlimited, limits.max_vehicles or n, sum(most_of) if types else n)
         binds = (vehicles < usual).any() or routes < unlimited or least > 0 or most < counted.sum()
         least, most = max(0, least), min(most, int(counted.sum()))
-        sunk = math.fsum(depot.opening_cost for depot in depots if depot.must_open)
-        limits_routes = bool(route_limits(instance)) or instance.has_windows
-        return cls(vehicles, routes, counted, least, most, sunk, bool(binds), limits_routes)
+        sunk = math.fsum(d.opening_cost if d.must_open else d.closing_cost for d in depots)
+        limits_routes = bool(instance.features & {"route length", "route duration", "time windows"})
+        mixed = bool(instance.features & {"vehicle types", "handling costs", "allowed depots"})
+        return cls(vehicles, routes, counted, least, most, sunk, bool(binds), limits_routes, mixed)
 
     @property
     def limits_anything(self) -> bool:
-        return self.limits_routes or self.limits_counts
+        return self.limits_routes or self.limits_counts or self.mixed
 
     def allows_depots(self, depots: NDArray[np.int64]) -> bool:
         """Whether exactly these depots may run routes."""

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..instance import Instance
+from ..limits import Limits
 from .distances import Floats
 from .resources import service_times, shifted
 
@@ -26,8 +27,8 @@ class Windows(NamedTuple):
     max_duration: float
 
     @classmethod
-    def of(cls, instance: Instance, travel: Floats, restricted: bool) -> "Windows":
-        m, limits = len(instance.depots), instance.limits
+    def of(cls, instance: Instance, limits: Limits, travel: Floats, restricted: bool) -> "Windows":
+        m = len(instance.depots)
         sites = instance.sites[m:] + instance.sites[:m]
         earliest = np.array([site.earliest or 0.0 for site in sites])
         stated = np.array([site.latest or 0.0 for site in sites])
@@ -80,7 +81,7 @@ class Windows(NamedTuple):
 
     def possible_arcs(self, first: Floats, last: Floats) -> Flags:
         """Between customers whose services start from `first` to `last`."""
-        n, served = len(first), first <= last
+        n, served = len(first), (first <= last) & (first < math.inf)
         first, last = np.where(served, first, 0), np.where(served, last, 0)
         steps = self.service[:n, None] + self.travel[:n, :n]
         shortest = np.maximum(steps, first - last[:, None]) + self.service[:n]
