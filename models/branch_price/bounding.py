@@ -47,7 +47,7 @@ class Bounding:
         if generation.ruled_out:
             return []
         generation.save()
-        return branching.children(node, branch) if branch else [node]
+        return branching.children(generation.problem, node, branch) if branch else [node]
 
     def _should_wait(self, rival: float) -> bool:
         leads = self._node.bound - rival > tuning.PAUSE_LEAD * (self._generation.cutoff - rival)
@@ -162,7 +162,12 @@ class Bounding:
     def _any_branch(self) -> Branch | None:
         self._generation.tidy()
         point = self._master.point()
-        kinds = branching.on_route_counts, branching.on_assignments, branching.on_edges
+        kinds = (
+            branching.on_route_counts,
+            branching.on_assignments,
+            branching.on_edges,
+            branching.on_vehicle_types,
+        )
         candidates = chain.from_iterable(kind(point) for kind in kinds)
         gap = self._generation.gap
         return branching.on_depots(point) or branching.strongest(self._master, candidates, gap)[0]

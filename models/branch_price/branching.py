@@ -1,9 +1,9 @@
 """Splits a node in two. Depots come first; then trials on the master choose among the rest."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,12 +11,14 @@ from ...instances.problem_data.data import Flags, Floats
 from . import tuning
 from .master.point import Point
 from .master.program import Master
-from .master.rows import EntryRow, Row, entry_row, only
+from .master.rows import EntryRow, Row, entry_row, of_type, only
 from .node import Node, live_depots
+from .problem import Problem
 
 _NEARLY_INTEGRAL = 0.1
 _INTEGRAL = 1e-5  # a value this close to an integer counts as one
-Arcs = tuple[Flags | int | slice | Sequence[int], ...]  # an index into depot × tail × head
+# Homes, or depots with all their homes; and perhaps an index into tail × head.
+Arcs = tuple[Any, ...]
 
 
 class Side(NamedTuple):
@@ -30,19 +32,21 @@ class Side(NamedTuple):
 Branch = tuple[Side, Side]
 
 
-def children(node: Node, branch: Branch) -> list[Node]:
-    return [_child(node, side) for side in branch]
+def children(problem: Problem, node: Node, branch: Branch) -> list[Node]:
+    return [_child(problem, node, side) for side in branch]
 
 
-def _child(node: Node, side: Side) -> Node:
+def _child(problem: Problem, node: Node, side: Side) -> Node:
     opened, arcs = node.opened | side.opened, node.arcs()
     child = replace(node, opened=opened, rules=[*node.rules, side.row], rounds=0, idle_rounds=0)
     if side.dropped is not None:
-        arcs[side.dropped] = False
+        homes, *ends = side.dropped
+        for home in np.flatnonzero(np.resize(homes, problem.homes)):
+            arcs[(home, *ends)] = False
         child.set_arcs(arcs := arcs & _reachable(arcs))
         child.pool = None if node.pool is None else node.pool[node.pool.keep_to(arcs)]
     # A link to a depot that is decided would stay binding, and so never be dropped.
-    undecided = live_depots(arcs) & ~opened
+    undecided = live_depots(problem, arcs) & ~opened
     child.cuts = [c for c in node.cuts if c.family != "only_open_depots" or c.openings @ undecided]
     return child
 
@@ -81,29 +85,41 @@ def _all_or_fewer(depots: Flags) -> Branch:
 
 
 def on_route_counts(point: Point) -> Iterator[Branch]:
-    """The routes of one depot, and of all."""
-    used = np.flatnonzero(point.route_counts).tolist()
-    groups = [only(point.problem, depot) for depot in used]
-    for weights in groups + [np.ones(point.problem.m)] * (len(used) > 1):
-        count = weights @ point.route_counts
+    """The routes of one depot, of all, of one vehicle type, and of one type at one depot."""
+    problem, used = point.problem, np.flatnonzero(point.route_counts).tolist()
+    groups = [problem.at_homes(only(problem, depot)) for depot in used]
+    groups += [np.ones(problem.homes)] * (len(used) > 1)
+    if problem.homes > problem.m:
+        groups += [of_type(problem, index) for index in range(len(problem.data.types))]
+        groups += list(np.eye(problem.homes)[point.home_counts > 0]) * (len(used) > 1)
+    for weights in groups:
+        count = weights @ point.home_counts
         if _fractions(count) > _INTEGRAL:
-            more = entry_row(point.problem, "route_count", math.ceil(count), weights=weights)
+            more = entry_row(problem, "route_count", math.ceil(count), weights=weights)
             yield Side(more.negated(-math.floor(count))), Side(more)
 
 
 def on_assignments(point: Point) -> Iterator[Branch]:
     """Whether a depot serves a customer."""
-    problem, fractions = point.problem, _fractions(point.assigned)
+    return _on_visits(point, "assignment", point.assigned, only)
+
+
+def on_vehicle_types(point: Point) -> Iterator[Branch]:
+    """Whether a vehicle type serves a customer."""
+    if point.problem.homes > point.problem.m:
+        yield from _on_visits(point, "vehicle_type", point.served.sum(axis=1), of_type)
+
+
+def _on_visits(
+    point: Point, family: str, visits: Floats, weights_of: Callable[[Problem, int], Floats]
+) -> Iterator[Branch]:
+    problem, fractions = point.problem, _fractions(visits)
     scores = fractions.max(axis=0) * (1 + problem.demand[:-1] / problem.largest_load)
     for customer in _best(scores, tuning.ASSIGNMENT_CANDIDATES):
-        yield _on_assignment(point, int(fractions[:, customer].argmax()), customer)
-
-
-def _on_assignment(point: Point, depot: int, customer: int) -> Branch:
-    own = only(point.problem, depot)
-    served = entry_row(point.problem, "assignment", 1, [customer], own)
-    elsewhere = Side(served.negated(0), (depot, slice(None), customer))
-    return elsewhere, Side(served, (own == 0, slice(None), customer))
+        own = weights_of(problem, int(fractions[:, customer].argmax()))
+        served = entry_row(problem, family, 1, [customer], own)
+        elsewhere = Side(served.negated(0), (own > 0, slice(None), customer))
+        yield elsewhere, Side(served, (own == 0, slice(None), customer))
 
 
 def on_edges(point: Point) -> Iterator[Branch]:
@@ -117,7 +133,7 @@ def on_edges(point: Point) -> Iterator[Branch]:
         one, other = divmod(place, n)
         apart: EntryRow = entry_row(point.problem, "no_edge", 2, [one, other])
         joined = replace(apart.negated(-1), family="edge")
-        yield Side(apart, (slice(None), [one, other], [other, one])), Side(joined)
+        yield Side(apart, (True, [one, other], [other, one])), Side(joined)
 
 
 def strongest(

@@ -12,7 +12,7 @@ from . import tuning
 from .master.duals import reduced_costs_of
 from .master.point import is_solution
 from .master.program import Master
-from .node import Node, live_depots
+from .node import Node, live_depots, live_homes
 from .pricing.pricer import EXACT, Pricer, PricingEffort
 from .pricing.reduced_costs import ReducedCosts
 from .problem import Problem
@@ -29,16 +29,22 @@ class Generation:
     ) -> None:
         self.problem, self.node, self.pricer, self.incumbent = problem, node, pricer, incumbent
         self.arcs = node.arcs()
-        live = live_depots(self.arcs) | node.opened
+        live = live_depots(problem, self.arcs) | node.opened
         node.opened = node.opened | problem.indispensable(live)
         self.master = Master(problem, node.opened, live, 2 * self._scale, run)
         self.master.add_routes(node.routes[node.routes.keep_to(self.arcs)])
         self.master.add_rows([*node.rules, *node.cuts])
         self._priced_bound = 0.0  # the one that `prices` give
-        self._effort, self._promising, self._near = 0, live, False
+        self._effort, self._promising, self._near = 0, self.homes, False
         self._final: Optimum | None = None  # the last one that no route could improve
         self.exact_work = 0
         pricer.remember(node.neighbourhoods)
+
+    @property
+    def homes(self) -> Flags:
+        """Those that may still have routes."""
+        live = self.problem.at_homes(self.master.live)
+        return live & live_homes(self.arcs) if len(live) > self.problem.m else live
 
     @property
     def cutoff(self) -> float:
@@ -69,7 +75,7 @@ class Generation:
         master = self.master
         if master.optimum is self._final:
             return
-        self._effort, self._promising, self._near = 0, master.live, False
+        self._effort, self._promising, self._near = 0, self.homes, False
         while not (self.ruled_out or (roughly and self._near)):
             if len(master.routes) > tuning.MOST_ROUTES:
                 master.keep_cheapest_routes(tuning.KEPT_ROUTES)
@@ -89,9 +95,10 @@ class Generation:
         return len(self._add(pool, costs)) > 0
 
     def _label(self, prices: ReducedCosts) -> bool:
-        """Add routes, at the least effort and the fewest depots that still give enough of them."""
+        """Add routes, at the least effort and the fewest homes that still give enough of them."""
+        homes = self.homes
         while True:
-            effort, everywhere = _EFFORTS[self._effort], (self._promising == self.master.live).all()
+            effort, everywhere = _EFFORTS[self._effort], (self._promising == homes).all()
             routes, costs = self._cheapest(prices, effort, self._promising)
             if complete := effort is EXACT and everywhere:
                 self._note_bound(prices, costs)
@@ -100,10 +107,10 @@ class Generation:
                 promise = -self.problem.data.fewest_vehicles * costs.min(initial=0)
                 self._near = promise < tuning.ROUGH_GAIN * self.likely_gap
             added = self._add(routes, costs)
-            counts = np.bincount(added.depots, minlength=self.problem.m)
+            counts = np.bincount(added.homes, minlength=self.problem.homes)
             self._promising = counts >= tuning.PROMISING
             if len(added) < tuning.FEW_ROUTES or not self._promising.any():
-                self._promising = self.master.live
+                self._promising = homes
                 self._effort = min(self._effort + everywhere, len(_EFFORTS) - 1)
             if len(added) >= tuning.MANY_ROUTES and effort is EXACT:
                 self._effort -= 1
@@ -111,11 +118,11 @@ class Generation:
                 return len(added) > 0
 
     def _cheapest(
-        self, prices: ReducedCosts, effort: PricingEffort, depots: Flags
+        self, prices: ReducedCosts, effort: PricingEffort, homes: Flags
     ) -> tuple[Routes, Floats]:
         # Without subset rows nothing could make the labelling easier, so it may take its time.
         self.pricer.allow(tuning.MOST_WORK if len(prices.subsets.prices) else math.inf)
-        found = [self.pricer.cheapest(prices, j, effort) for j in np.flatnonzero(depots).tolist()]
+        found = [self.pricer.cheapest(prices, j, effort) for j in np.flatnonzero(homes).tolist()]
         routes = Routes.joined([Routes.of(self.problem.n, []), *(routes for routes, _ in found)])
         return routes, np.concatenate([[], *(costs for _, costs in found)])
 

@@ -41,7 +41,7 @@ class Node:
         return cls(bound, opened, first_rows(problem), [], arcs, routes, neighbourhoods)
 
     def arcs(self) -> Flags:
-        """Depot × tail × head."""
+        """Home × tail × head."""
         return np.unpackbits(self.packed_arcs, axis=2, count=self.routes.n + 1).view(np.bool_)
 
     def set_arcs(self, arcs: Flags) -> None:
@@ -55,5 +55,9 @@ class Node:
         return arrays + self.routes.bytes + pool + rows
 
 
-def live_depots(arcs: Flags) -> Flags:
+def live_depots(problem: Problem, arcs: Flags) -> Flags:
+    return np.asarray(problem.by_type(live_homes(arcs)).any(axis=0))
+
+
+def live_homes(arcs: Flags) -> Flags:
     return np.asarray(arcs[:, -1].any(axis=1) & arcs[:, :, -1].any(axis=1))

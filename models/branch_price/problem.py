@@ -1,14 +1,18 @@
-"""What all nodes of the search share. In each depot's graph, vertex n is that depot."""
+"""What all nodes of the search share. In each home's graph, vertex n is its depot."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...instances.problem_data.data import Flags, Floats, Ints, ProblemData
 from . import tuning
+from .routes import Routes
+
+Item = TypeVar("Item", bound=np.generic)
 
 
 class Day(NamedTuple):
@@ -33,12 +37,60 @@ class Problem:
         return self.data.m
 
     @cached_property
+    def homes(self) -> int:
+        """Each depot has a graph for each vehicle type."""
+        return self.m * len(self.data.types)
+
+    def at_homes(self, by_depot: NDArray[Item]) -> NDArray[Item]:
+        return np.concatenate([by_depot] * len(self.data.types))
+
+    def by_type(self, by_home: NDArray[Item]) -> NDArray[Item]:
+        """Type × depot × the rest."""
+        return by_home.reshape(-1, self.m, *by_home.shape[1:])
+
+    @cached_property
+    def costs(self) -> Floats:
+        """Type × site × site."""
+        return np.array([kind.cost for kind in self.data.types])
+
+    @cached_property
+    def visit_costs(self) -> Floats:
+        """Home × vertex: handling, and at the depot the vehicle's fixed cost."""
+        data, costs = self.data, np.zeros((self.homes, self.n + 1))
+        costs[:, -1] = np.repeat([kind.fixed_cost for kind in data.types], self.m)
+        if data.handling is not None:  # no arc leads to where it is infinite
+            costs[:, :-1] = self.at_homes(np.where(data.handling < math.inf, data.handling, 0))
+        return costs
+
+    def route_costs(self, routes: Routes) -> Floats:
+        types, depots = np.divmod(routes.homes[:, None], self.m)
+        served = routes.stops < self.n
+        sites = np.where(served, routes.stops, self.n + depots)
+        arcs = self.costs[types, np.roll(sites, 1, axis=1), sites]
+        if self.data.handling is not None:
+            arcs += self.visit_costs[routes.homes[:, None], routes.stops] * served
+        return np.asarray(arcs.sum(axis=1) + self.visit_costs[routes.homes, -1])
+
+    @cached_property
+    def further_demand(self) -> Ints:
+        """Vertex × further load."""
+        return np.pad(self.data.further_demand.T, ((0, 1), (0, 0))).copy()
+
+    @cached_property
     def demand(self) -> Ints:
         return np.append(self.data.demand, 0)
 
     @cached_property
     def route_capacity(self) -> Ints:
-        return np.minimum(self.data.capacity, self.data.vehicle_capacity)
+        """At each depot, of its largest vehicle."""
+        return np.asarray(self.by_type(self.home_capacity).max(axis=0))
+
+    @cached_property
+    def home_capacity(self) -> Ints:
+        data = self.data
+        return np.concatenate(
+            [np.minimum(data.capacity, t.capacity) * t.sites[self.n :] for t in data.types]
+        )
 
     @cached_property
     def largest_load(self) -> int:
@@ -79,8 +131,9 @@ class Problem:
 
     @cached_property
     def spent(self) -> dict[str, Floats]:
-        """Of each resource, on each arc."""
-        return {what: resource.on_arcs() for what, resource in self.data.resources.items()}
+        """Of each resource that some type limits, on each arc."""
+        resources = {what: own for kind in self.data.types for what, own in kind.resources.items()}
+        return {what: resource.on_arcs() for what, resource in resources.items()}
 
     @cached_property
     def days(self) -> list[Day]:
@@ -115,9 +168,11 @@ class Problem:
     @cached_property
     def dearest(self) -> float:
         """More than any solution costs."""
-        data = self.data
-        arc = data.cost.max(where=data.cost < math.inf, initial=0)
-        fixed = data.opening_cost.sum() + self.n * data.vehicle_cost
+        arc, visits = (
+            self.costs.max(where=self.costs < math.inf, initial=0),
+            self.visit_costs.max(axis=0),
+        )
+        fixed = self.data.opening_cost.sum() + self.n * visits[-1] + visits[:-1].sum()
         return float(1 + 1.01 * (2 * self.n * arc + fixed))
 
     def indispensable(self, live: Flags) -> Flags:
@@ -125,18 +180,25 @@ class Problem:
         spare = sum(self.data.capacity[live].tolist()) - self.data.total_demand
         return np.asarray(live & [room > spare for room in self.data.capacity.tolist()])
 
-    def around(self, depot: int, matrix: Floats) -> Floats:
-        """The part of a matrix over all sites that a depot's graph has."""
-        vertices = np.append(np.arange(self.n), self.n + depot)
+    def around(self, home: int, matrix: Floats) -> Floats:
+        """The part of a matrix over all sites that a home's graph has."""
+        vertices = np.append(np.arange(self.n), self.n + home % self.m)
         return np.asarray(matrix[np.ix_(vertices, vertices)])
 
     def all_arcs(self) -> Flags:
-        """Depot × tail × head: the roads whose two ends fit on one route."""
-        roads = np.array([self.around(j, self.data.cost) < math.inf for j in range(self.m)])
-        fitting = self.demand[:, None] + self.demand <= self.route_capacity[:, None, None]
-        for own, (first, last) in zip(roads, self._narrowed, strict=False):
-            assert self.data.windows
-            own[:-1, :-1] &= self.data.windows.possible_arcs(first, last)
-            own[-1, :-1] &= first <= last
-            own[:-1, -1] &= first <= last
-        return np.asarray(roads & fitting & ~np.eye(self.n + 1, dtype=np.bool_))
+        """Home × tail × head: the roads whose two ends fit on one route."""
+        return np.array([self._arcs_of(home) for home in range(self.homes)])
+
+    def _arcs_of(self, home: int) -> Flags:
+        data, depot = self.data, home % self.m
+        arcs = self.around(home, data.type_of(home).cost) < math.inf
+        arcs &= self.demand[:, None] + self.demand <= self.home_capacity[home]
+        if data.handling is not None:
+            served = np.append(data.handling[depot] < math.inf, True)
+            arcs &= served[:, None] & served
+        if windows := data.type_of(home).windows:
+            first, last = self._narrowed[depot]
+            arcs[:-1, :-1] &= windows.possible_arcs(first, last)
+            arcs[-1, :-1] &= first <= last
+            arcs[:-1, -1] &= first <= last
+        return np.asarray(arcs & ~np.eye(self.n + 1, dtype=np.bool_))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.problem_data.data import Flags, Floats, Ints, ProblemData, Tour
+from ...instances.problem_data.data import Flags, Floats, Ints, Tour
 
 Stops = NDArray[np.int16]
 
@@ -19,7 +19,7 @@ class Routes:
     """
 
     n: int
-    depots: Ints
+    homes: Ints
     stops: Stops
 
     @classmethod
@@ -28,42 +28,37 @@ class Routes:
         table = np.full((len(tours), width), n, np.int16)
         for row, (_, stops) in zip(table, tours, strict=True):
             row[: len(stops)] = stops
-        return cls(n, np.array([depot for depot, _ in tours], np.int64), table)
+        return cls(n, np.array([home for home, _ in tours], np.int64), table)
 
     @classmethod
     def joined(cls, parts: Sequence["Routes"]) -> "Routes":
-        n, depots = parts[0].n, np.concatenate([part.depots for part in parts])
-        table = np.full((len(depots), max(part.stops.shape[1] for part in parts)), n, np.int16)
+        n, homes = parts[0].n, np.concatenate([part.homes for part in parts])
+        table = np.full((len(homes), max(part.stops.shape[1] for part in parts)), n, np.int16)
         first = 0
         for part in parts:
             table[first : first + len(part), : part.stops.shape[1]] = part.stops
             first += len(part)
-        return cls(n, depots, table)
+        return cls(n, homes, table)
 
     def __len__(self) -> int:
-        return len(self.depots)
+        return len(self.homes)
 
     def __getitem__(self, chosen: Flags | Ints) -> "Routes":
         stops = self.stops[chosen]
         width = 1 + int((stops < self.n).any(axis=0).sum())
-        return Routes(self.n, self.depots[chosen], np.ascontiguousarray(stops[:, :width]))
+        return Routes(self.n, self.homes[chosen], np.ascontiguousarray(stops[:, :width]))
 
     @property
     def bytes(self) -> int:
-        return self.depots.nbytes + self.stops.nbytes
+        return self.homes.nbytes + self.stops.nbytes
 
     def tours(self) -> list[Tour]:
-        rows = zip(self.depots.tolist(), self.stops.tolist(), strict=True)
-        return [(depot, row[: row.index(self.n)]) for depot, row in rows]
+        rows = zip(self.homes.tolist(), self.stops.tolist(), strict=True)
+        return [(home, row[: row.index(self.n)]) for home, row in rows]
 
     def previous(self) -> Stops:
         """The vertex before each stop."""
         return np.roll(self.stops, 1, axis=1)
-
-    def costs(self, data: ProblemData) -> Floats:
-        sites = np.where(self.stops == self.n, self.n + self.depots[:, None], self.stops)
-        arcs = data.cost[np.roll(sites, 1, axis=1), sites]
-        return np.asarray(arcs.sum(axis=1) + data.vehicle_cost)
 
     def totals(self, amounts: Ints) -> Ints:
         return np.asarray(amounts[self.stops].sum(axis=1))
@@ -81,7 +76,7 @@ class Routes:
         return np.asarray(~repeated.any(axis=1))
 
     def keep_to(self, arcs: Flags) -> Flags:
-        """Which routes use only `arcs`, given as depot × tail × head."""
+        """Which routes use only `arcs`, given as home × tail × head."""
         tails = self.previous()
-        allowed = arcs[self.depots[:, None], tails, self.stops] | (tails == self.stops)
+        allowed = arcs[self.homes[:, None], tails, self.stops] | (tails == self.stops)
         return np.asarray(allowed.all(axis=1))

@@ -22,10 +22,10 @@ from .routes import Routes
 def shrink(generation: Generation, may_enumerate: bool) -> bool:
     """Whether the master has changed."""
     node, master = generation.node, generation.master
-    limits = generation.gap - generation.prices.openings
+    limits = generation.gap - generation.problem.at_homes(generation.prices.openings)
     if node.pool is not None:
         costs = generation.prices.reduced_costs(node.pool, generation.problem.weight)
-        node.pool = node.pool[costs < limits[node.pool.depots]]
+        node.pool = node.pool[costs < limits[node.pool.homes]]
         return False
     too_soon = generation.gap > tuning.FIXING_STEP * node.fixing_gap
     if too_soon or generation.incumbent.cost == math.inf:
@@ -33,7 +33,7 @@ def shrink(generation: Generation, may_enumerate: bool) -> bool:
     node.fixing_gap = generation.gap
     node.pool = fix_arcs(generation, limits, may_enumerate)
     node.set_arcs(generation.arcs)
-    master.keep_depots(live_depots(generation.arcs) | node.opened)
+    master.keep_depots(live_depots(generation.problem, generation.arcs) | node.opened)
     master.keep_routes(master.routes.keep_to(generation.arcs))
     if node.pool is not None:
         _stop_forgetting(generation)
@@ -41,26 +41,26 @@ def shrink(generation: Generation, may_enumerate: bool) -> bool:
 
 
 def fix_arcs(generation: Generation, limits: Floats, enumerating: bool) -> Routes | None:
-    """Keep the arcs of the routes under each depot's limit. Returns those routes if few."""
+    """Keep the arcs of the routes under each home's limit. Returns those routes if few."""
     pricer, pool = generation.pricer, [Routes.of(generation.problem.n, [])]
-    for depot in np.flatnonzero(generation.master.live).tolist():
+    for home in np.flatnonzero(generation.homes).tolist():
         pricer.allow(tuning.MOST_WORK)
         try:
-            halves = pricer.complete_labelling(generation.prices, depot, float(limits[depot]))
-            generation.arcs[depot] = pricer.useful_arcs(halves, float(limits[depot]))
+            halves = pricer.complete_labelling(generation.prices, home, float(limits[home]))
+            generation.arcs[home] = pricer.useful_arcs(halves, float(limits[home]))
             if enumerating:
-                pool.append(_enumerated(generation, halves, depot, float(limits[depot])))
+                pool.append(_enumerated(generation, halves, home, float(limits[home])))
                 enumerating = sum(map(len, pool)) <= tuning.MOST_POOL
         except TooHardError:
             enumerating = False
     return Routes.joined(pool) if enumerating else None
 
 
-def _enumerated(generation: Generation, halves: Halves, depot: int, limit: float) -> Routes:
+def _enumerated(generation: Generation, halves: Halves, home: int, limit: float) -> Routes:
     """Smaller limits come first, since they show at a small part of the cost that it would fail."""
     marked = _insisted_edges(generation.node.rules)
     for share, paths in tuning.ENUMERATION_STEPS:
-        routes = generation.pricer.all_routes(halves, depot, share * limit, marked, paths)
+        routes = generation.pricer.all_routes(halves, home, share * limit, marked, paths)
     return routes
 
 

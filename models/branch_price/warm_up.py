@@ -25,4 +25,4 @@ def reach_every_kernel(data: ProblemData) -> None:
     row = SubsetRow("subset_row", -1, np.zeros(data.m), np.arange(3), None)
     RowTable(problem, [row]).subset_prices(np.ones(1))
     generation.prices.reduced_costs(point.routes, problem.weight)
-    fix_arcs(generation, np.ones(data.m), enumerating=True)
+    fix_arcs(generation, np.ones(problem.homes), enumerating=True)

@@ -21,7 +21,7 @@ def route_load_knapsack(point: Point) -> Iterator[Row]:
         if problem.data.capacity[depot] >= problem.data.total_demand:
             continue
         room = problem.last_bucket(problem.data.capacity[depot])
-        own = point.routes.depots == depot
+        own = point.depots == depot
         times, divisors = np.reshape(np.meshgrid(_MULTIPLIERS, np.unique(buckets[own])), (2, -1, 1))
         allowed = (times * room // divisors).ravel()
         used = _rounded(buckets[own], room, times, divisors) @ point.shares[own]

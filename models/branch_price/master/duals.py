@@ -29,18 +29,19 @@ def reduced_costs_of(master: Master, arcs: Flags) -> ReducedCosts:
     buckets = np.zeros((problem.m, problem.top_bucket + 1))
     for price, row in zip(rows[table.knapsack_places], table.knapsacks, strict=True):
         buckets[row.depot] += price * row.shares
-    rewards = np.append(visits, -problem.data.vehicle_cost)
-    rewards = rewards - room[:, None] * (problem.demand / problem.largest_load)
-    entries = np.ascontiguousarray(rows[table.entry_places, None] * table.weights * master.live)
+    rewards = np.append(visits, 0) - problem.visit_costs
+    rewards -= problem.at_homes(room)[:, None] * (problem.demand / problem.largest_load)
+    buckets, live = problem.at_homes(buckets), problem.at_homes(master.live)
+    entries = np.ascontiguousarray(rows[table.entry_places, None] * table.weights * live)
     reduced, scratch = np.empty(arcs.shape), np.empty(problem.n + 1, np.int64)
-    _price_arcs(problem.data.cost, rewards, table.members, entries, arcs, scratch, reduced)
+    _price_arcs(problem.costs, rewards, table.members, entries, arcs, scratch, reduced)
     subsets = table.subset_prices(rows)
     return ReducedCosts(float(base), openings.clip(0) * optional, reduced, buckets, subsets)
 
 
 @entry
 def _price_arcs(
-    cost: Floats,
+    costs: Floats,
     rewards: Floats,
     members: Flags,
     entries: Floats,
@@ -52,18 +53,18 @@ def _price_arcs(
 
     A route enters a set as often as it visits it, less the arcs that it drives within it.
     """
-    home = len(inside) - 1
-    for depot in range(len(arcs)):
-        own, reward = reduced[depot], rewards[depot]
-        for tail in range(home + 1):
-            for head in range(home + 1):
-                arc = cost[tail + depot * (tail == home), head + depot * (head == home)]
-                own[tail, head] = arc if arcs[depot, tail, head] else np.inf
+    n, m = len(inside) - 1, len(arcs) // len(costs)
+    for home in range(len(arcs)):
+        own, reward, cost, depot = reduced[home], rewards[home], costs[home // m], home % m
+        for tail in range(n + 1):
+            for head in range(n + 1):
+                arc = cost[tail + depot * (tail == n), head + depot * (head == n)]
+                own[tail, head] = arc if arcs[home, tail, head] else np.inf
         for row in range(len(members)):
-            if entries[row, depot]:
-                _reward_entries(members[row], entries[row, depot], inside, own, reward)
-        for tail in range(home + 1):
-            for head in range(home + 1):
+            if entries[row, home]:
+                _reward_entries(members[row], entries[row, home], inside, own, reward)
+        for tail in range(n + 1):
+            for head in range(n + 1):
                 own[tail, head] -= (reward[tail] + reward[head]) / 2
 
 

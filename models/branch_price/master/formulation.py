@@ -8,7 +8,7 @@ import numpy as np
 from ....instances.problem_data.data import Floats
 from ..problem import Problem
 from ..routes import Routes
-from .rows import Row, entry_row, only
+from .rows import Row, entry_row, of_type, only
 
 
 def fixed_sides(problem: Problem) -> tuple[Floats, Floats]:
@@ -25,7 +25,7 @@ def visit_once(routes: Routes) -> Floats:
 def depot_capacity(problem: Problem, routes: Routes) -> Floats:
     """A route takes its load from `depot_room`, both counted in full vehicles."""
     table = np.zeros((len(routes), problem.m))
-    table[np.arange(len(routes)), routes.depots] = -routes.totals(problem.demand)
+    table[np.arange(len(routes)), routes.homes % problem.m] = -routes.totals(problem.demand)
     return table / problem.largest_load
 
 
@@ -34,7 +34,7 @@ def depot_room(problem: Problem) -> Floats:
 
 
 def first_rows(problem: Problem) -> list[Row]:
-    families = open_means_used, depot_vehicles, counts
+    families = open_means_used, depot_vehicles, type_vehicles, counts
     return [enough_routes(problem), *(row for family in families for row in family(problem))]
 
 
@@ -53,6 +53,12 @@ def depot_vehicles(problem: Problem) -> Iterator[Row]:
         if most < problem.n:
             own = only(problem, depot)
             yield entry_row(problem, "depot_vehicles", 0, weights=-own, openings=most * own)
+
+
+def type_vehicles(problem: Problem) -> Iterator[Row]:
+    for index, kind in enumerate(problem.data.types):
+        if kind.most < problem.n:
+            yield entry_row(problem, "type_vehicles", -kind.most, weights=-of_type(problem, index))
 
 
 def counts(problem: Problem) -> Iterator[Row]:

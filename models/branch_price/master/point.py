@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags, Floats, Tour
+from ....instances.problem_data.data import Flags, Floats, Ints, Tour
 from ..problem import Problem
 from ..routes import Routes
 
@@ -24,20 +24,34 @@ class Point:
         return self.routes.visits()
 
     @cached_property
+    def depots(self) -> Ints:
+        """Of each route."""
+        return self.routes.homes % self.problem.m
+
+    @cached_property
+    def served(self) -> Floats:
+        """Type × depot × customer."""
+        served = np.zeros((self.problem.homes, self.problem.n))
+        np.add.at(served, self.routes.homes, self.visits * self.shares[:, None])
+        return self.problem.by_type(served)
+
+    @cached_property
     def assigned(self) -> Floats:
         """Depot × customer."""
-        assigned = np.zeros((self.problem.m, self.problem.n))
-        np.add.at(assigned, self.routes.depots, self.visits * self.shares[:, None])
-        return assigned
+        return np.asarray(self.served.sum(axis=0))
+
+    @cached_property
+    def home_counts(self) -> Floats:
+        return np.bincount(self.routes.homes, self.shares, self.problem.homes).astype(float)
 
     @cached_property
     def route_counts(self) -> Floats:
-        return np.bincount(self.routes.depots, self.shares, self.problem.m).astype(float)
+        return np.bincount(self.depots, self.shares, self.problem.m).astype(float)
 
     def flow(self, depots: Flags | None = None) -> Floats:
         """How much these depots' routes use each edge, with all depots as the vertex n."""
         n, routes = self.problem.n, self.routes
-        shares = self.shares if depots is None else self.shares * depots[routes.depots]
+        shares = self.shares if depots is None else self.shares * depots[self.depots]
         flow = np.zeros((n + 1, n + 1))
         np.add.at(flow, (routes.previous(), routes.stops), shares[:, None])
         flow[n, n] = 0
@@ -46,12 +60,12 @@ class Point:
     def rounded(self) -> list[Tour]:
         """The routes with the largest shares that do not overlap, each in its cheapest form."""
         routes = self.routes[elementary := self.routes.elementary()]
-        tours, costs = routes.tours(), routes.costs(self.problem.data)
+        tours, costs = routes.tours(), self.problem.route_costs(routes)
         shares = self.shares[elementary]
         served: dict[tuple[int, frozenset[int]], tuple[float, Tour]] = {}
         for index in np.argsort(-costs):
-            depot, stops = tours[index]
-            key = depot, frozenset(stops)
+            home, stops = tours[index]
+            key = home, frozenset(stops)
             served[key] = served.get(key, (0.0,))[0] + shares[index], tours[index]
         return [tour for share, tour in served.values() if share > 0.5]
 

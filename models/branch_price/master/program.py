@@ -82,8 +82,8 @@ class Master:
         """Add the first `most` that are new, and return them."""
         known, new = set(self._keys), list[int]()
         ends = (routes.stops < routes.n).sum(axis=1).tolist()
-        for index, depot in enumerate(routes.depots.tolist()):
-            key = depot, routes.stops[index, : ends[index]].tobytes()
+        for index, home in enumerate(routes.homes.tolist()):
+            key = home, routes.stops[index, : ends[index]].tobytes()
             if key not in known and len(new) != most:
                 known.add(key)
                 self._keys.append(key)
@@ -92,7 +92,7 @@ class Master:
         if new:
             fixed = formulation.visit_once(routes), formulation.depot_capacity(problem, routes)
             table = np.hstack([*fixed, self.table.coefficients(routes)])
-            self.program.add_columns(table, routes.costs(problem.data))
+            self.program.add_columns(table, problem.route_costs(routes))
             self.program.prefer_primal(True)
             self.routes, self._solved = Routes.joined([self.routes, routes]), None
         return routes

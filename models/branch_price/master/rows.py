@@ -24,7 +24,7 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class EntryRow(Row):
-    """It counts how often routes enter `members`, with a weight for each depot.
+    """It counts how often routes enter `members`, with a weight for each home.
 
     For one customer that is its visits, and for all customers the number of routes.
     """
@@ -65,13 +65,18 @@ def entry_row(
 ) -> EntryRow:
     members = np.zeros(problem.n + 1, np.bool_)
     members[:-1][customers] = True
-    per_depot = np.zeros(problem.m)
-    return EntryRow(family, float(low), per_depot + openings, members, per_depot + weights)
+    by_home = np.resize(np.asarray(weights, float), problem.homes)  # a depot's hold for each type
+    return EntryRow(family, float(low), np.zeros(problem.m) + openings, members, by_home)
 
 
 def only(problem: Problem, depot: int) -> Floats:
     """The weights that pick out one depot."""
     return np.asarray(np.arange(problem.m) == depot, float)
+
+
+def of_type(problem: Problem, index: int) -> Floats:
+    """The weights that pick out the homes of one vehicle type."""
+    return np.asarray(np.arange(problem.homes) // problem.m == index, float)
 
 
 class RowTable:
@@ -87,7 +92,7 @@ class RowTable:
         )
         entries = [row for row in rows if isinstance(row, EntryRow)]
         self.members = np.reshape([row.members for row in entries], (-1, problem.n + 1)) > 0
-        self.weights = np.reshape([row.weights for row in entries], (-1, problem.m))
+        self.weights = np.reshape([row.weights for row in entries], (-1, problem.homes))
         self.knapsacks = [row for row in rows if isinstance(row, KnapsackRow)]
         self._subsets = [row for row in rows if isinstance(row, SubsetRow)]
         self._all_subsets = self._as_bits(self._subsets)
@@ -98,10 +103,10 @@ class RowTable:
         table = np.zeros((len(routes), self.count))
         entries = np.zeros((len(routes), len(self.members)), np.int16)
         _count_entries(np.ascontiguousarray(self.members.T), routes.stops, entries)
-        table[:, self.entry_places] = entries * self.weights.T[routes.depots]
+        table[:, self.entry_places] = entries * self.weights.T[routes.homes]
         buckets = routes.totals(self._problem.weight)
         for place, row in zip(self.knapsack_places, self.knapsacks, strict=True):
-            table[:, place] = -row.shares[buckets] * (routes.depots == row.depot)
+            table[:, place] = -row.shares[buckets] * (routes.homes % self._problem.m == row.depot)
         pairs = np.zeros((len(routes), len(self._subsets)))
         state = np.zeros(self._all_subsets.members.shape[1], np.int64)
         _count_pairs(self._all_subsets, self._unlimited, routes.stops, state, pairs)

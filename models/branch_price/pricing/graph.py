@@ -1,4 +1,4 @@
-"""One depot's pricing problem, and the steps that a path takes in it."""
+"""One home's pricing problem, and the steps that a path takes in it."""
 
 import math
 from collections.abc import Callable
@@ -49,6 +49,8 @@ class Graph(NamedTuple):
     demand: Ints
     weight: Ints
     capacity: int
+    further_demand: Ints  # vertex × further load
+    further_capacity: Ints
     max_length: float
     max_duration: float
     top_bucket: int
@@ -62,7 +64,7 @@ class Graph(NamedTuple):
 
 
 class Label(Record):
-    """A path from the depot. Its state of the subset rows is kept in an array beside it."""
+    """A path from the depot. Its state, beside it, has its subset rows and its further loads."""
 
     cost: float
     memory: int  # the neighbours of its last vertex that it may not visit; bit 0 is that vertex
@@ -107,8 +109,11 @@ def extend_along(graph: Graph, label: Label, tail: int, head: int, moved: Label)
 @inline
 def carry(subsets: SubsetPrices, state: Ints, tail: int, head: int, moved: Ints) -> None:
     """The same step for a path's state."""
-    for word in range(len(state)):
+    words = subsets.members.shape[1]
+    for word in range(words):
         moved[word] = state[word] & subsets.memory[head, tail, word]
+    for word in range(words, len(state)):
+        moved[word] = state[word]
 
 
 @inline
@@ -119,6 +124,11 @@ def extend_to(graph: Graph, head: int, label: Label, state: Ints) -> bool:
         return False
     if graph.timing.windowed and not _keeps_window(graph, head, label):
         return False
+    words = graph.subsets.members.shape[1]
+    for load in range(len(graph.further_capacity)):
+        state[words + load] += graph.further_demand[head, load]
+        if state[words + load] > graph.further_capacity[load]:
+            return False
     label.memory |= 1
     label.bucket += graph.weight[head]
     label.cost += visit_price(graph.subsets, head, state)
@@ -134,6 +144,24 @@ def fit_together(graph: Graph, path: Label, rest: Label) -> bool:
     if graph.timing.windowed and not _meet_in_time(graph, path, rest):
         return False
     return _within(graph, path.load + rest.load, length, duration)
+
+
+@inline
+def loads_fit_together(graph: Graph, state: Ints, rest: Ints) -> bool:
+    """The same for the further loads in their states."""
+    words = graph.subsets.members.shape[1]
+    for load in range(len(graph.further_capacity)):
+        if state[words + load] + rest[words + load] > graph.further_capacity[load]:
+            return False
+    return True
+
+
+@inline
+def no_heavier(graph: Graph, state: Ints, other: Ints) -> bool:
+    for word in range(graph.subsets.members.shape[1], len(state)):
+        if state[word] > other[word]:
+            return False
+    return True
 
 
 @inline
@@ -162,7 +190,8 @@ def _within(graph: Graph, load: int, length: float, duration: float) -> bool:
 
 @inline
 def has_only_load(graph: Graph) -> bool:
-    return min(graph.max_length, graph.max_duration) == math.inf and not graph.timing.windowed
+    unlimited = min(graph.max_length, graph.max_duration) == math.inf
+    return unlimited and not graph.timing.windowed and len(graph.further_capacity) == 0
 
 
 @inline
@@ -175,7 +204,7 @@ def no_longer(one: Label, other: Label) -> bool:
 def visit_price(subsets: SubsetPrices, vertex: int, state: Ints) -> float:
     """Every second visit to a row's members costs its price. The state is brought up to date."""
     price = 0.0
-    for word in range(len(state)):
+    for word in range(subsets.members.shape[1]):
         members = subsets.members[vertex, word]
         price += price_of(subsets, word, state[word] & members)
         state[word] ^= members

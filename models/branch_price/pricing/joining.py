@@ -8,7 +8,7 @@ from ....instances.kernels.compiled import as_bool, entry, inline, kernel
 from ....instances.kernels.records import at
 from ....instances.problem_data.data import Flags, Floats, Ints
 from ..routes import Stops
-from .graph import Graph, Label, carry, extend_along, fit_together, price_of
+from .graph import Graph, Label, carry, extend_along, fit_together, loads_fit_together, price_of
 from .labels import Cursor, Labels
 
 
@@ -113,10 +113,10 @@ def completion(
             work += 2
             if fit_together(graph, path, rest):
                 cost = so_far + rest.cost
-                for word in range(len(state)):
+                for word in range(graph.subsets.members.shape[1]):
                     both = state[word] & backward.states[np.uint64(home), word]
                     cost += price_of(graph.subsets, word, both)
-                if cost < limit:
+                if cost < limit and loads_fit_together(graph, state, backward.states[home]):
                     limit, found = cost, home
         bucket, work = -1 if any_will_do and found >= 0 else bucket - 1, work + 1
     cursor.work += work

@@ -7,7 +7,17 @@ import numpy as np
 from ....instances.kernels.compiled import entry, inline, kernel
 from ....instances.kernels.records import at
 from ....instances.problem_data.data import Floats
-from .graph import Graph, carry, extend_along, extend_to, has_only_load, no_longer, price_of, start
+from .graph import (
+    Graph,
+    carry,
+    extend_along,
+    extend_to,
+    has_only_load,
+    no_heavier,
+    no_longer,
+    price_of,
+    start,
+)
 from .labels import Cursor, Labels
 
 
@@ -152,6 +162,8 @@ def _dominated(
         if rank.memory & forgotten == 0 and _stays_cheaper(graph, labels, rank.label, label, lead):
             rival = at(labels.items, rank.label)
             found = rival.load <= item.load and no_longer(rival, item)
+            if found and len(graph.further_capacity):
+                found = no_heavier(graph, labels.states[rank.label], labels.states[label])
         place += 1
     cursor.work += 10 + place - first
     return found
@@ -160,7 +172,7 @@ def _dominated(
 @inline
 def _stays_cheaper(graph: Graph, labels: Labels, rival: int, label: int, lead: float) -> bool:
     """The rival may yet pay for each subset row that it has begun and `label` has not."""
-    for word in range(labels.states.shape[1]):
+    for word in range(graph.subsets.members.shape[1]):
         begun = labels.states[np.uint64(rival), word] & ~labels.states[np.uint64(label), word]
         lead -= price_of(graph.subsets, word, begun)
         if lead < 0:
@@ -195,6 +207,7 @@ def _store(graph: Graph, labels: Labels, candidate: int, place: int, vertex: int
     at_worst = item.cost
     for word in range(labels.states.shape[1]):
         labels.states[place, word] = labels.states[candidate, word]
+    for word in range(graph.subsets.members.shape[1]):
         at_worst += price_of(graph.subsets, word, labels.states[place, word])
     # A path that remembers nothing dominates all dearer ones, from the bucket that has its load.
     bucket = max(item.bucket + 1, -(-item.load // graph.unit) + graph.light_customers)

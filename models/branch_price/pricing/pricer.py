@@ -1,4 +1,4 @@
-"""Runs the labelling kernels on one depot at a time, within the limits of time and memory."""
+"""Runs the labelling kernels on one home at a time, within the limits of time and memory."""
 
 import math
 from collections.abc import Callable
@@ -49,7 +49,8 @@ class Pricer:
     def __init__(self, problem: Problem, memory: float, run: Run) -> None:
         self._problem, self._run, self._memory = problem, run, memory / 2
         directions = 1 if problem.data.reversible else 2
-        room = self._memory / directions / (problem.n + 2) / Labels.bytes_each(_WORDS)
+        words = _WORDS + len(problem.data.further_demand)
+        room = self._memory / directions / (problem.n + 2) / Labels.bytes_each(words)
         self._lack_of_room = (
             "the labelling ran out of memory; --set memory=MB allows more"
             if room < tuning.MOST_LABELS_AT_A_VERTEX
@@ -57,7 +58,7 @@ class Pricer:
         )
         room = int(min(max(room, 3), tuning.MOST_LABELS_AT_A_VERTEX))
         self._stores = [
-            Labels.empty(problem.n + 1, problem.top_bucket, room, _WORDS) for _ in range(directions)
+            Labels.empty(problem.n + 1, problem.top_bucket, room, words) for _ in range(directions)
         ]
         self._nothing = np.zeros((problem.n + 1,) * 2)
         self.allow(math.inf)
@@ -71,21 +72,21 @@ class Pricer:
         self._neighbours = neighbourhoods.members, neighbourhoods.bits()
 
     def cheapest(
-        self, prices: ReducedCosts, depot: int, effort: PricingEffort
+        self, prices: ReducedCosts, home: int, effort: PricingEffort
     ) -> tuple[Routes, Floats]:
         """Some routes of negative reduced cost. With `EXACT`, no elementary route is cheaper."""
-        n, halves = self._problem.n, self._labelled(prices, depot, effort, None)
+        n, halves = self._problem.n, self._labelled(prices, home, effort, None)
         joins = Joins(np.zeros(n), np.zeros(n, np.int64), np.zeros(n, np.int64))
         self._finish(lambda cursor: join_cheapest(halves, joins, cursor))
         found = np.flatnonzero(joins.costs < 0)
         stops = np.full((len(found), halves.graph.top_bucket + 1), n, np.int16)
         write_routes(halves, joins.forward[found], joins.backward[found], stops)
-        routes = Routes(n, np.full(len(found), depot), stops)
+        routes = Routes(n, np.full(len(found), home), stops)
         return routes[np.arange(len(found))], joins.costs[found]
 
-    def complete_labelling(self, prices: ReducedCosts, depot: int, limit: float) -> Halves:
+    def complete_labelling(self, prices: ReducedCosts, home: int, limit: float) -> Halves:
         """It serves the next two methods, until this pricer labels again."""
-        return self._labelled(prices, depot, EXACT, limit)
+        return self._labelled(prices, home, EXACT, limit)
 
     def useful_arcs(self, halves: Halves, limit: float) -> Flags:
         useful = np.zeros(halves.graph.cost.shape, np.bool_)
@@ -93,7 +94,7 @@ class Pricer:
         return useful
 
     def all_routes(
-        self, halves: Halves, depot: int, limit: float, marked: Ints, room: int
+        self, halves: Halves, home: int, limit: float, marked: Ints, room: int
     ) -> Routes:
         """Those under `limit`. Paths that differ in the `marked` edges are no rivals."""
         problem, n = self._problem, self._problem.n
@@ -102,19 +103,20 @@ class Pricer:
         marks[one, other] = marks[other, one] = n + 1 + np.arange(len(marked))
         sizes = halves.forward.states.shape[1], n + 1 + len(marked)
         paths = Paths.empty(max(1, min(room, int(self._memory / Paths.bytes_each(*sizes)))), *sizes)
-        listing = Listing(limit, problem.around(depot, problem.data.cost), marks)
+        listing = Listing(limit, problem.around(home, problem.data.type_of(home).cost), marks)
         self._finish(lambda cursor: enumerate_routes(halves, listing, paths, cursor))
         ends = paths.ends[: paths.tally.paths]
         found = np.flatnonzero(column(ends, End.vertex) == n)[1:]
         stops = np.full((len(found), 1 + column(ends, End.stops).max()), n, np.int16)
         write_listed(paths, found, stops)
-        return Routes(n, np.full(len(found), depot), stops)
+        return Routes(n, np.full(len(found), home), stops)
 
     def _labelled(
-        self, prices: ReducedCosts, depot: int, effort: PricingEffort, limit: float | None
+        self, prices: ReducedCosts, home: int, effort: PricingEffort, limit: float | None
     ) -> Halves:
         symmetric, words = len(self._stores) == 1, prices.subsets.members.shape[1]
-        graphs = [self._graph(prices, depot, effort, way) for way in range(len(self._stores))]
+        words += len(self._problem.data.further_demand)
+        graphs = [self._graph(prices, home, effort, way) for way in range(len(self._stores))]
         stores = [store.with_words(words) for store in self._stores]
         # A complete labelling is pruned by the first half of the other direction's.
         passes = [(0, limit)] if symmetric else [(1, None), (0, limit), (1, limit)]
@@ -129,16 +131,17 @@ class Pricer:
         self._finish(lambda cursor: extend(graph, labels, reach, cursor))
 
     def _graph(
-        self, prices: ReducedCosts, depot: int, effort: PricingEffort, backward: int
+        self, prices: ReducedCosts, home: int, effort: PricingEffort, backward: int
     ) -> Graph:
-        problem, capacity = self._problem, int(self._problem.route_capacity[depot])
+        problem, capacity = self._problem, int(self._problem.home_capacity[home])
+        kind = problem.data.type_of(home)
 
         def facing(matrix: Floats) -> Floats:
             return matrix if backward or problem.data.reversible else matrix.T.copy()
 
-        spent = {what: facing(problem.around(depot, arcs)) for what, arcs in problem.spent.items()}
-        limits = {what: resource.limit for what, resource in problem.data.resources.items()}
-        cost, windows = facing(prices.arcs[depot]), problem.data.windows
+        spent = {what: facing(problem.around(home, problem.spent[what])) for what in kind.resources}
+        limits = {what: resource.limit for what, resource in kind.resources.items()}
+        cost, windows = facing(prices.arcs[home]), kind.windows
         return Graph(
             cost,
             spent.get("length", self._nothing),
@@ -147,21 +150,23 @@ class Pricer:
             problem.demand,
             problem.weight,
             capacity,
+            problem.further_demand,
+            kind.capacities.copy(),
             limits.get("length", math.inf),
             windows.max_duration if windows else limits.get("duration", math.inf),
             problem.last_bucket(capacity),
-            prices.buckets[depot],
+            prices.buckets[home],
             problem.unit,
             problem.light_customers,
             *self._neighbours,
             prices.subsets,
-            self._timing(depot, backward),
+            self._timing(home, backward),
         )
 
-    def _timing(self, depot: int, backward: int) -> Timing:
+    def _timing(self, home: int, backward: int) -> Timing:
         if not self._problem.data.windows:
             return Timing(False, False, math.inf, self._nothing, *self._nothing[:2])
-        travel, earliest, latest, middle = self._problem.days[depot]
+        travel, earliest, latest, middle = self._problem.days[home % self._problem.m]
         by_time = self._problem.windows_bind
         if backward:
             return Timing(True, by_time, -middle, travel, -latest, -earliest)

@@ -16,14 +16,14 @@ class ReducedCosts:
 
     base: float
     openings: Floats  # of each depot, and not negative
-    arcs: Floats  # depot × tail × head
-    buckets: Floats  # depot × a route's bucket
+    arcs: Floats  # home × tail × head
+    buckets: Floats  # home × a route's bucket
     subsets: SubsetPrices
 
     def reduced_costs(self, routes: Routes, weight: Ints) -> Floats:
         costs, state = np.empty(len(routes)), np.empty(self.subsets.members.shape[1], np.int64)
         prices = self.arcs, self.buckets, self.subsets
-        _add_up(*prices, weight, routes.depots, routes.stops, state, costs)
+        _add_up(*prices, weight, routes.homes, routes.stops, state, costs)
         return costs
 
 
@@ -33,20 +33,20 @@ def _add_up(
     buckets: Floats,
     subsets: SubsetPrices,
     weight: Ints,
-    depots: Ints,
+    homes: Ints,
     stops: Stops,
     state: Ints,
     costs: Floats,
 ) -> None:
-    home = len(weight) - 1
-    for route, depot in enumerate(depots):
-        tail, cost, bucket = home, 0.0, 0
+    depot = len(weight) - 1
+    for route, home in enumerate(homes):
+        tail, cost, bucket = depot, 0.0, 0
         for word in range(len(state)):
             state[word] = 0
         for head in stops[route]:
             carry(subsets, state, tail, head, state)
-            cost += arcs[depot, tail, head] + visit_price(subsets, head, state)
+            cost += arcs[home, tail, head] + visit_price(subsets, head, state)
             tail, bucket = head, bucket + weight[head]
-            if head == home:
+            if head == depot:
                 break
-        costs[route] = cost + buckets[depot, bucket]
+        costs[route] = cost + buckets[home, bucket]

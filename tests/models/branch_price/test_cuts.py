@@ -69,7 +69,7 @@ def solutions(problem, draw):
     """Every grouping, with the stops of each route in a random order."""
     for tours in feasible_groupings(problem.data.instance):
         routes = Routes.of(problem.n, [(depot, draw.permutation(stops)) for depot, stops in tours])
-        yield routes, np.isin(np.arange(problem.m), routes.depots)
+        yield routes, np.isin(np.arange(problem.m), routes.homes)
 
 
 def surplus(table, routes, shares, openings):
@@ -106,7 +106,7 @@ def test_each_solution_lies_on_exactly_one_side_of_a_branch(instance, seed):
     every = list(solutions(problem, draw))[:60]
     for branch in chain([branching.on_depots(point)], *(kind(point) for kind in kinds)):
         table = RowTable(problem, [side.row for side in branch])
-        children = branching.children(root, branch)
+        children = branching.children(problem, root, branch)
         for routes, opened in every:
             holds = surplus(table, routes, np.ones(len(routes)), opened) > -1e-9
             assert holds.sum() == 1
