@@ -10,6 +10,10 @@ BUDGET = 10_000
 _MOST_UNITS = 20_000  # of one demand: a solver's tolerances then stay far below one unit
 
 
+def coarse_unit(demand: Ints) -> int:
+    return 1 + int(demand.max()) // _MOST_UNITS
+
+
 class Loads(NamedTuple):
     demand: Ints
     capacity: Ints
@@ -24,7 +28,7 @@ class Loads(NamedTuple):
     @classmethod
     def coarse(cls, data: ProblemData) -> "Loads":
         """Rounded down to a few digits. `overloads` and `too_long` find what fits only for that."""
-        unit = 1 + int(data.demand.max()) // _MOST_UNITS
+        unit = coarse_unit(data.demand)
         budgets = {what: np.floor(arcs) for what, arcs in cls.exact(data).budgets.items()}
         vehicle = data.vehicle_capacity // unit
         return cls(data.demand // unit, data.capacity // unit, vehicle, budgets)

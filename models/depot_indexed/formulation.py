@@ -95,10 +95,16 @@ class DepotIndexed:
     def route_capacity(self) -> Ints:
         return np.minimum(self.data.capacity[self.depots], self.data.vehicle_capacity)
 
+    @property
+    def _handling(self) -> Floats:
+        handling = self.data.handling
+        return np.zeros(self.z.shape) if handling is None else handling[self.depots]
+
     @cached_property
     def costs(self) -> Floats:
         data, vehicles = self.data, np.full(len(self.t), self.data.vehicle_cost)
-        parts = data.opening_cost[self.depots], vehicles, np.zeros(self.z.size)
+        handling = np.where(self._handling < np.inf, self._handling, 0).ravel()
+        parts = data.opening_cost[self.depots], vehicles, handling
         return np.concatenate([*parts, data.cost[self.ends]])
 
     @cached_property
@@ -106,6 +112,7 @@ class DepotIndexed:
         low, high = np.zeros(len(self.costs)), np.ones(len(self.costs))
         low[self.y] = low[self.t] = self.all_open
         high[self.t] = self.data.rules.vehicles[self.depots]
+        high[self.z] = self._handling < np.inf
         if not self.directed:  # a route with one customer uses its edge twice
             high[self.x[self.head == self.data.n]] = 2
         return low, high
@@ -182,8 +189,8 @@ class DepotIndexed:
     def values_of(self, tours: Sequence[Tour]) -> Floats:
         n, values = self.data.n, np.zeros(len(self.costs))
         driven = np.zeros((len(self.depots), n + 1, n + 1))
-        for depot, stops in tours:
-            k = self.depots.tolist().index(depot)
+        for home, stops in tours:
+            k = self.depots.tolist().index(home % self.data.m)
             values[k] = values[self.z[k, list(stops)]] = 1
             values[self.t[k]] += 1
             for arc in pairwise([n, *stops, n]):

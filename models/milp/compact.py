@@ -2,8 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import pairwise, permutations
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, permutations, starmap
 from typing import Any, Protocol
 
 import pulp
@@ -13,10 +13,12 @@ from ...instances.runtime.run import Run, SolverError
 from ..incumbent import Incumbent
 from ..proof import PRECISION, Finding
 from ..solvers.adapter import solve_problem
+from .fleet import FleetRows
 
 
 class Compact(Protocol):
     problem: Any
+    fleet: FleetRows | None
 
     def values_of(self, tours: Sequence[Tour]) -> dict[str, float]: ...
 
@@ -34,9 +36,8 @@ def solve_compact(model: Compact, data: ProblemData, incumbent: Incumbent, run: 
         answer = solve_problem(model.problem, model.values_of(incumbent.tours), run)
         bound = max(bound, answer.bound or 0)
         tours = tours_along(model.arcs_in(answer.values), data.n) if answer.values else []
-        faults = [_row_against(model, *overload) for overload in data.overloads(tours)]
-        faults += [_row_against_path(model, data.path(t)) for t in tours if data.too_long(t)]
-        if not faults:
+        tours = model.fleet.with_types(tours, answer.values) if model.fleet else tours
+        if not (faults := list(_rows_against(model, data, tours))):
             break
         for fault in faults:
             model.problem += fault
@@ -49,15 +50,18 @@ def solve_compact(model: Compact, data: ProblemData, incumbent: Incumbent, run: 
     return Finding(bound, answer.finished, answer.message)
 
 
-def _row_against(model: Compact, depot: int | None, customers: list[int]) -> Any:
-    if depot is None:
-        arcs = pulp.lpSum(model.driven(*arc) for arc in permutations(customers, 2))
-        return arcs <= len(customers) - 2
-    return pulp.lpSum(model.assigned(depot, i) for i in customers) <= len(customers) - 1
-
-
-def _row_against_path(model: Compact, path: list[int]) -> Any:
-    return pulp.lpSum(model.driven(*arc) for arc in pairwise(path)) <= len(path) - 2
+def _rows_against(model: Compact, data: ProblemData, tours: Sequence[Tour]) -> Iterator[Any]:
+    """One for each fault that the model's rounded numbers have let through."""
+    for tour in tours:
+        driven = (model.fleet.types[tour[0] // data.m] if model.fleet else model).driven
+        if data.too_heavy(tour):
+            arcs = pulp.lpSum(starmap(driven, permutations(tour[1], 2)))
+            yield arcs <= len(tour[1]) - 2
+        if data.too_long(tour):
+            yield pulp.lpSum(starmap(driven, pairwise(data.path(tour)))) <= len(tour[1])
+    for depot, customers in data.overloads(tours):
+        if depot is not None:
+            yield pulp.lpSum(model.assigned(depot, i) for i in customers) <= len(customers) - 1
 
 
 def tours_along(arcs: Iterable[tuple[int, int]], n: int) -> list[Tour]:

@@ -15,8 +15,10 @@ from ..solvers.adapter import Row
 class ScheduleRows:
     """The day is scaled to `BUDGET`. `coarse` rounds outwards; `too_long` finds what slips in."""
 
-    def __init__(self, data: ProblemData, windows: Windows, problem: Any, coarse: bool) -> None:
-        self._data, self._windows, n = data, windows, data.n
+    def __init__(
+        self, data: ProblemData, windows: Windows, problem: Any, coarse: bool, suffix: str = ""
+    ) -> None:
+        self._data, self._windows, self._suffix, n = data, windows, suffix, data.n
         steps = windows.service[:, None] + windows.travel
         longest = steps.max(axis=1, where=data.cost < math.inf, initial=0)
         # No route needs to leave after the last window has opened.
@@ -29,8 +31,8 @@ class ScheduleRows:
         self._latest = np.maximum(up(latest * self._scale), self._earliest).tolist()
         self._longest = float(up(windows.max_duration * self._scale))
         add, limited = problem.add_variable, self._longest < BUDGET
-        self._start = [add(f"s_{i}", self._earliest[i], self._latest[i]) for i in range(n)]
-        self._departure = [add(f"d_{i}", 0, self._latest[i]) for i in range(n * limited)]
+        self._start = [add(f"s_{i}{suffix}", self._earliest[i], self._latest[i]) for i in range(n)]
+        self._departure = [add(f"d_{i}{suffix}", 0, self._latest[i]) for i in range(n * limited)]
 
     def rows(
         self, arcs: Iterable[tuple[int, int]], driven: Callable[[int, int], Any]
@@ -38,15 +40,17 @@ class ScheduleRows:
         for i, j in arcs:
             for name, excess, most in (*self._precedence(i, j), *self._duration(i, j)):
                 if most > 0:
-                    yield f"{name}_{i}_{j}", excess + most * driven(i, j) <= most
+                    yield f"{name}_{i}_{j}{self._suffix}", excess + most * driven(i, j) <= most
 
     def values_of(self, tours: Sequence[Tour]) -> Iterator[tuple[str, float]]:
-        for depot, stops in tours:
-            departure, starts = self._windows.schedule(self._data.path((depot, stops)))
+        """A customer on none of these routes is served as early as can be."""
+        yield from ((start.name, self._earliest[i]) for i, start in enumerate(self._start))
+        for home, stops in tours:
+            departure, starts = self._windows.schedule(self._data.path((home, stops)))
             for i, start in zip(stops, starts.tolist(), strict=True):
-                yield f"s_{i}", min(start * self._scale, self._latest[i])
+                yield self._start[i].name, min(start * self._scale, self._latest[i])
                 if self._departure:
-                    yield f"d_{i}", min(departure * self._scale, self._latest[i])
+                    yield self._departure[i].name, min(departure * self._scale, self._latest[i])
 
     def _precedence(self, i: int, j: int) -> Iterator[tuple[str, Any, float]]:
         """Each has a name, a term that a driven arc keeps at 0 or less, and that term's most."""

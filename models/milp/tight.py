@@ -22,6 +22,7 @@ from ..loads import BUDGET, Loads
 from ..proof import Finding, prove
 from ..solvers.adapter import Row, add_rows, weighted_sum
 from .compact import solve_compact
+from .fleet import FleetRows
 from .schedule import ScheduleRows
 
 _MOST_ARCS = 250_000
@@ -29,7 +30,7 @@ _CUT_ROUNDS = 200
 
 
 def require_size(data: ProblemData) -> None:
-    if data.m * data.n**2 > _MOST_ARCS:
+    if (data.m + 2 * len(data.instance.vehicle_types)) * data.n**2 > _MOST_ARCS:
         raise TooLargeError(
             f"the milp-tight model of {data.m} depots and {data.n} customers is too large to "
             "build. Use branch-cut for a bound, or aco-ils for a solution"
@@ -81,7 +82,10 @@ class Tight:
             what: [add(f"{what}_{i}", 0, BUDGET) for i in range(data.n)]
             for what in model.loads.budgets
         }
-        self.problem += weighted_sum(zip(model.costs, self.columns, strict=True))
+        typed = data.instance.vehicle_types
+        self.fleet = FleetRows(data, self.arcs, self.problem, coarse) if typed else None
+        costs = weighted_sum(zip(model.costs, self.columns, strict=True))
+        self.problem += costs + self.fleet.surcharge() if self.fleet else costs
         add_rows(self.problem, self.linear([*model.rows(), *(as_row(model, c) for c in cuts)]), run)
         add_rows(self.problem, self.lifted_order(), run)
         if data.fleet:
@@ -92,6 +96,8 @@ class Tight:
         )
         if self.schedule:
             add_rows(self.problem, self.schedule.rows(list(self.arcs), self.driven), run)
+        if self.fleet:
+            add_rows(self.problem, self.fleet.rows(self.driven), run)
 
     def linear(self, rows: Iterable[formulation.LinearRow]) -> Iterator[Row]:
         for number, row in enumerate(rows):
@@ -142,7 +148,9 @@ class Tight:
             values |= {f"u_{i}": position for position, i in enumerate(stops, 1)}
             loads = accumulate(self.demand[i] for i in stops)
             values |= {f"l_{i}": load for i, load in zip(stops, loads, strict=True) if self.load}
-        return values | dict(self.schedule.values_of(tours) if self.schedule else ())
+        for part in filter(None, [self.schedule, self.fleet]):
+            values |= dict(part.values_of(tours))
+        return values
 
     def arcs_in(self, values: dict[str, float]) -> Iterator[tuple[int, int]]:
         arcs = zip(self.model.x, *(end.tolist() for end in self.model.ends), strict=True)

@@ -17,6 +17,7 @@ from ..loads import BUDGET, Loads
 from ..proof import Finding, prove
 from ..solvers.adapter import Row, add_rows, weighted_sum
 from .compact import solve_compact
+from .fleet import FleetRows
 
 _MOST_ENTRIES = 6_000_000  # of the matrix; PuLP needs about 1 GB for these
 
@@ -63,6 +64,8 @@ def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
 
 class WuYu:
     """Variables are named by index, so that no two ids can collapse into one name."""
+
+    fleet: FleetRows | None = None  # the printed model has one vehicle type
 
     def __init__(self, data: ProblemData, loads: Loads, routes: int, run: Run) -> None:
         self.data, self.problem = data, pulp.LpProblem("wu_yu")

@@ -1,0 +1,158 @@
+"""The rows of `milp-tight` for a mixed fleet: each driven arc goes to one vehicle type.
+
+The rest of the model pays and allows what the most lenient type would, and these rows add the rest.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+import pulp
+
+from ...instances.problem_data.data import ProblemData, Tour
+from ..loads import BUDGET, coarse_unit
+from ..solvers.adapter import Row, weighted_sum
+from .schedule import ScheduleRows
+
+Arc = tuple[int, int]
+_Load = tuple[list[int], int, dict[Arc, Any]]  # each site's, the capacity, and that on each arc
+
+
+class FleetRows:
+    def __init__(self, data: ProblemData, arcs: Iterable[Arc], problem: Any, coarse: bool) -> None:
+        self._data, self._arcs = data, list(arcs)
+        self.types = [
+            _TypeRows(data, t, self._arcs, problem, coarse) for t in range(len(data.types))
+        ]
+
+    def surcharge(self) -> Any:
+        return pulp.lpSum(kind.surcharge() for kind in self.types)
+
+    def rows(self, driven: Callable[[int, int], Any]) -> Iterator[Row]:
+        for i, j in self._arcs:
+            yield (
+                f"one_type_{i}_{j}",
+                pulp.lpSum(t.driven(i, j) for t in self.types) == driven(i, j),
+            )
+        for kind in self.types:
+            yield from kind.rows()
+
+    def values_of(self, tours: Sequence[Tour]) -> Iterator[tuple[str, float]]:
+        for index, kind in enumerate(self.types):
+            yield from kind.values_of([tour for tour in tours if tour[0] // self._data.m == index])
+
+    def with_types(self, tours: Sequence[Tour], values: dict[str, float]) -> list[Tour]:
+        def home(depot: int, first: int) -> int:
+            shares = [kind.value((self._data.n + depot, first), values) for kind in self.types]
+            return depot + self._data.m * int(np.argmax(shares))
+
+        return [(home(depot, stops[0]), stops) for depot, stops in tours]
+
+
+class _TypeRows:
+    """Limits are shares of `BUDGET`. `coarse` rounds those and the loads down, as `Loads` does."""
+
+    def __init__(
+        self, data: ProblemData, index: int, arcs: list[Arc], problem: Any, coarse: bool
+    ) -> None:
+        self._data, self._type, self._suffix = data, data.types[index], f"_v{index}"
+        add, own = problem.add_variable, (arc for arc in arcs if self._type.cost[arc] < math.inf)
+        # The other integers would make these whole, but HiGHS's presolve then loses solutions.
+        self._w = {(i, j): add(f"w_{index}_{i}_{j}", 0, 1, "Integer") for i, j in own}
+        self._serves = [add(f"v_{index}_{i}", 0, 1, "Integer") for i in range(data.n)]
+        self._routes = add(f"t{self._suffix}", 0, self._type.most, "Integer")
+        down = np.floor if coarse else np.asarray
+        self._steps = {what: down(BUDGET * r.shares()) for what, r in self._type.resources.items()}
+        self._spent = {
+            what: [add(f"{what}_{i}{self._suffix}", 0, BUDGET) for i in range(data.n)]
+            for what in self._steps
+        }
+        self._loads, loaded = list[_Load](), [arc for arc in self._w if arc[1] < data.n]
+        loads = zip([data.demand, *data.further_demand], data.capacities[index], strict=True)
+        for number, (demand, room) in enumerate(loads):
+            unit = coarse_unit(demand) if coarse else 1
+            flow = {(i, j): add(f"f{number}_{index}_{i}_{j}", 0) for i, j in loaded}
+            self._loads.append(
+                ([*(demand // unit).tolist(), *[0] * data.m], int(room) // unit, flow)
+            )
+        windows, self._schedule = self._type.windows, None
+        if windows and data.windows and windows.max_duration < data.windows.max_duration:
+            self._schedule = ScheduleRows(data, windows, problem, coarse, self._suffix)
+
+    def _carried(self) -> Iterator[Row]:
+        """Each load flows from the depot, and each customer takes its own."""
+        for number, (demand, room, flow) in enumerate(self._loads):
+            taken = defaultdict(list)
+            for (i, j), on_board in flow.items():
+                arc = self._w[i, j]
+                yield f"least_load{number}_{i}_{j}", on_board >= demand[j] * arc
+                yield f"most_load{number}_{i}_{j}", on_board <= (room - demand[i]) * arc
+                taken[j] += [(1, on_board), (-demand[j], arc)]
+                taken[i].append((-1, on_board))
+            customers = (i for i in taken if i < self._data.n)
+            yield from ((f"load{number}_{i}", weighted_sum(taken[i]) == 0) for i in customers)
+
+    def driven(self, tail: int, head: int) -> Any:
+        return pulp.lpSum([self._w[tail, head]] if (tail, head) in self._w else [])
+
+    def value(self, arc: Arc, values: dict[str, float]) -> float:
+        return values.get(self._w[arc].name, 0) if arc in self._w else 0
+
+    def surcharge(self) -> Any:
+        data, kind = self._data, self._type
+        fixed = kind.fixed_cost - data.vehicle_cost
+        extra = (kind.cost[arc] - data.cost[arc] + fixed * (arc[0] >= data.n) for arc in self._w)
+        return weighted_sum(zip(extra, self._w.values(), strict=True))
+
+    def rows(self) -> Iterator[Row]:
+        families = self._flow, self._fleet, self._carried, self._spent_so_far
+        yield from ((name + self._suffix, row) for family in families for name, row in family())
+        if self._schedule:
+            yield from self._schedule.rows(list(self._w), self.driven)
+
+    def _flow(self) -> Iterator[Row]:
+        """The type enters and leaves the customers that it serves, and never turns back at once."""
+        n, leaving, entering = self._data.n, defaultdict(list), defaultdict(list)
+        for (i, j), arc in self._w.items():
+            leaving[i].append(arc)
+            entering[j].append(arc)
+            if max(i, j) < n and (j, i) in self._w:
+                yield f"one_way_{i}_{j}", arc + self._w[j, i] <= self._serves[i]
+        for i, serves in enumerate(self._serves):
+            yield f"type_leaves_{i}", pulp.lpSum(leaving[i]) == serves
+            yield f"type_enters_{i}", pulp.lpSum(entering[i]) == serves
+
+    def _fleet(self) -> Iterator[Row]:
+        """The type's number, and what so many routes can do together."""
+        leaving = pulp.lpSum(arc for (i, _), arc in self._w.items() if i >= self._data.n)
+        yield "type_vehicles", leaving == self._routes
+        for what, steps in self._steps.items() if self._w else ():
+            total = weighted_sum((steps[ends], arc) for ends, arc in self._w.items())
+            yield f"all_{what}", total <= BUDGET * self._routes
+
+    def _spent_so_far(self) -> Iterator[Row]:
+        n = self._data.n
+        for what, spent in self._spent.items():
+            for (i, j), arc in self._w.items():
+                before, after = spent[i] if i < n else 0, spent[j] if j < n else BUDGET
+                step = BUDGET + float(self._steps[what][i, j])
+                yield f"{what}_{i}_{j}", before - after + step * arc <= BUDGET
+
+    def values_of(self, tours: Sequence[Tour]) -> Iterator[tuple[str, float]]:
+        yield self._routes.name, len(tours)
+        for tour in tours:
+            path = self._data.path(tour)
+            yield from ((self._serves[i].name, 1) for i in tour[1])
+            yield from ((self._w[arc].name, 1) for arc in pairwise(path))
+            for demand, _, flow in self._loads:
+                arcs = list(pairwise(path[:-1]))[::-1]
+                left = accumulate(demand[j] for _, j in arcs)
+                yield from zip((flow[arc].name for arc in arcs), left, strict=True)
+            for what, steps in self._steps.items():
+                names = (self._spent[what][i].name for i in tour[1])
+                yield from zip(names, accumulate(steps[path[:-2], tour[1]].tolist()), strict=True)
+        if self._schedule:
+            yield from self._schedule.values_of(tours)
