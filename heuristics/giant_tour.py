@@ -1,4 +1,4 @@
-"""A whole solution in one array: each route is its depot's node followed by its customers."""
+"""A whole solution in one array: each route is n plus its home, followed by its customers."""
 
 from collections.abc import Iterable
 
@@ -16,6 +16,11 @@ def joined(tours: Iterable[Tour], n: int) -> Ints:
 def split(giant: Ints, n: int) -> list[Tour]:
     parts = np.split(giant, np.flatnonzero(giant >= n)[1:])
     return [(int(part[0]) - n, part[1:].tolist()) for part in parts if len(part) > 1]
+
+
+def sites_of(giant: Ints, n: int, m: int) -> Ints:
+    """The same routes without their vehicle types."""
+    return np.where(giant < n, giant, n + (giant - n) % m)
 
 
 def homes(giant: Ints, n: int) -> Ints:

@@ -12,6 +12,8 @@ import numpy as np
 
 from ..instances.problem_data.data import Flags, Floats, ProblemData, Tour
 from ..instances.problem_data.reach import sparse_graph
+from ..instances.problem_data.resources import service_times
+from ..instances.problem_data.vehicle_types import rates_of
 from ..instances.runtime.run import Outcome
 
 _BIN_SHIFT = 50  # leaves a double's exponent and two more bits: four bins for each doubling
@@ -76,7 +78,17 @@ class Roads:
     def _above_solutions(self, arc: float) -> float:
         data = self.data
         fixed = data.opening_cost.sum() + data.n * data.vehicle_cost
+        if data.rules.mixed:
+            # No type pays more for an arc than all do at their mean rates, or saves over a ceiling.
+            arc, fixed = arc * (len(data.types) + 2), fixed + _dearest_visits(data)
         return float((2 * data.n + 1) * arc + fixed)
+
+
+def _dearest_visits(data: ProblemData) -> float:
+    service = rates_of(data.instance)[:, 1].max() * service_times(data.instance).sum()
+    handling = np.zeros((1, 1)) if data.handling is None else data.handling
+    dearest = handling.max(axis=0, where=handling < math.inf, initial=0).sum()
+    return float(service + dearest + data.n * max(kind.fixed_cost for kind in data.types))
 
 
 def best_of(data: ProblemData, found: Iterable[Sequence[Tour]]) -> Outcome:

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...instances.problem_data.data import Floats, Ints, ProblemData
+from ...instances.problem_data.reach import fit_alone
 from ...instances.problem_data.windows import Windows
 from ..roads import Roads
 from . import tuning
@@ -35,7 +37,8 @@ class Geometry:
     @classmethod
     def of(cls, data: ProblemData) -> "Geometry":
         roads, blocks = Roads.of(data), [_nearest(data, i) for i in range(0, data.n, _BLOCK)]
-        load = max(1.0, min(data.vehicle_capacity, float(data.capacity.mean())))
+        usual = fmean([t.capacity for t in data.types], [max(1, t.most) for t in data.types])
+        load = max(1.0, min(usual, float(data.capacity.mean())))
         return cls(data, roads, np.vstack(blocks).astype(np.int32), roads.round_trips(), load)
 
     def with_roads(self, roads: Roads) -> "Geometry":
@@ -45,9 +48,22 @@ class Geometry:
         chosen = np.array(depots)
         return OpenDepots(depots, self.nearest_depots(chosen), self.edge_cost(chosen))
 
+    @cached_property
+    def reach(self) -> Floats:
+        """Customer × depot: about what a unit of demand costs, with a penalty if out of reach."""
+        data, reach = self.data, self.round_trip / self.vehicle_load
+        dearest, units = data.opening_cost.max() + self.round_trip.max(), np.maximum(1, data.demand)
+        if data.handling is not None:
+            extra = np.where(data.handling < np.inf, data.handling - data.handling.min(axis=0), 0)
+            reach, dearest = reach + (extra / units).T, dearest + extra.max()
+        if data.rules.limits_anything:
+            reach += ~fit_alone(data) * (tuning.OUT_OF_REACH * dearest / units)[:, None]
+        return reach
+
     def nearest_depots(self, depots: Ints) -> Ints:
         """Each customer's two nearest of `depots`; the same one twice if there is only one."""
-        order = np.argsort(self.round_trip[:, depots], axis=1, kind="stable")
+        apart = self.reach if self.data.rules.mixed else self.round_trip
+        order = np.argsort(apart[:, depots], axis=1, kind="stable")
         return depots[order[:, [0, min(1, len(depots) - 1)]]]
 
     def edge_cost(self, depots: Ints) -> float:

@@ -35,7 +35,7 @@ class Hybrid:
         self.data, self.parameters = data, parameters
         self.apply: Mapper = threads.map if run.jobs > 1 else map
         self.generator = np.random.default_rng(run.seed)
-        most_routes = max(Counter(depot for depot, _ in first or ()).values(), default=0)
+        most_routes = max(Counter(home % data.m for home, _ in first or ()).values(), default=0)
         self.local_search = LocalSearch(geometry, parameters, run, most_routes)
         insertion = self.local_search.by_insertion
         self.colonies = Colonies(geometry, parameters, self.generator, insertion)
@@ -53,7 +53,7 @@ class Hybrid:
         """The dearest arc of the best solution, if that keeps to the roads; else 0."""
         if self.best is None:
             return 0.0
-        giant = self.best.giant
+        giant = giant_tour.sites_of(self.best.giant, self.data.n, self.data.m)
         dearest = self.data.cost[giant, giant_tour.successors(giant, self.data.n)].max()
         return float(dearest) if dearest < math.inf else 0.0
 

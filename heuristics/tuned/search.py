@@ -9,6 +9,7 @@ from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import pack
 from ..roads import best_of
+from ..vehicle_choice import at_mean_rates
 from .evolution.crossover import cross, new_crossover
 from .exploiting import exploit
 from .exploring import explore, sample
@@ -22,7 +23,7 @@ from .parameters import TunedParameters
 
 
 def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
-    data, run = renumbered(data), run.limited_for(data.n)
+    data, run = at_mean_rates(renumbered(data)), run.limited_for(data.n)
     first = data.tours(run.start) if run.start else pack(data)
     with ThreadPoolExecutor(run.jobs) as threads:
         hybrid = Hybrid(data, parameters, run, threads, first)
@@ -43,7 +44,10 @@ def reach_every_kernel(toy: ProblemData) -> None:
     outcome = solve(toy, parameters, run)
     assert outcome.solution
     giant = giant_tour.joined(toy.tours(outcome.solution), toy.n)
-    search = LocalSearch(geometry, parameters, run).prepared(giant, 0)
+    local_search = LocalSearch(geometry, parameters, run)
+    if toy.rules.mixed:
+        local_search.by_insertion(giant, 0)
+    search = local_search.prepared(giant, 0)
     cross(search, new_crossover(toy.n), giant, giant, 2, 0)
     current_tour(search)
     if toy.reversible:

@@ -74,6 +74,17 @@ TIMED_REACH = 2  # times as many neighbours are tried
 TIMED_HEAT = 2  # times the temperature, since fewer places are in time and each costs more
 TIMED_ROUTE_MOVES = 0.35  # their share of all perturbations
 
+# Mixed fleets
+# Of a customer on a vehicle or at a depot that it does not allow. At a low price one such customer
+# stays for good, since no small step mends that.
+REFUSAL_MISFIT = 30.0
+SURPLUS_PENALTY = 1000  # times the whole cost, for a vehicle that the fleet does not have
+TYPE_MOVES = 0.1  # their share of the string removals
+SPLITS, MERGES = 0.25, 0.25  # of type moves; no single customer is worth a vehicle more or less
+DOWNSIZING = 0.3  # the share after which the ruined routes take their best types at once
+SWAP_PARTNERS = 4  # routes with which a swap of types is priced
+SAVINGS_ANTS = 0.5  # the share that fill vehicles of one type, where the fleet is ample
+
 # Perturbations
 ROUTE_MOVES = 0.2  # their share of all perturbations
 JOIN_SHARE = 0.75  # of route moves that are 2-opt or 2-opt*; the rest relocate a route

@@ -6,7 +6,6 @@ import numpy as np
 
 from ....instances.kernels.records import Records, column
 from ....instances.problem_data.data import Flags, Floats, Ints
-from ....instances.problem_data.reach import fit_alone
 from ... import giant_tour
 from ...limited import allowed_set, cut_to_length, use_enough_depots
 from ...random_numbers import stream
@@ -33,10 +32,7 @@ class Colonies:
         self._geometry, self._parameters, self._generator = geometry, parameters, generator
         self._data = data = geometry.data
         self._random = stream(generator)
-        self._reach = geometry.round_trip / geometry.vehicle_load
-        if data.rules.limits_anything:
-            penalty = tuning.OUT_OF_REACH * (data.opening_cost.max() + geometry.round_trip.max())
-            self._reach += ~fit_alone(data) * (penalty / np.maximum(1, data.demand))[:, None]
+        self._reach = geometry.reach
         self._estimator = new_estimator(data, self._reach, generator)
         self._steps = data.m * (tuning.SET_STEPS + data.n // tuning.CUSTOMERS_PER_SET_STEP)
         self._tried: set[int] = set()
@@ -72,12 +68,23 @@ class Colonies:
         column(link, Link.load)[:] = self._data.demand
         self._assign(link, depots, prices)
         if not self._data.rules.limits_anything:
-            return self._route(link)
+            return self._route(link, 0)
         use_enough_depots(self._data, column(link, Link.depot), depots)
-        if self._data.windows:  # savings are blind to time
-            return self._by_insertion(self._route(link), int(self._generator.integers(2**63)))
-        tours = cut_to_length(self._data, giant_tour.split(self._route(link), self._data.n))
-        return giant_tour.joined(tours, self._data.n)
+        data, kind = self._data, self._vehicle_type()
+        giant = self._route(link, kind or 0)
+        if data.windows or kind is None:  # savings are blind to time and to a mixed fleet's rules
+            return self._by_insertion(giant, int(self._generator.integers(2**63)))
+        tours = cut_to_length(data, giant_tour.split(giant, data.n))
+        return giant_tour.joined(((kind * data.m + j, stops) for j, stops in tours), data.n)
+
+    def _vehicle_type(self) -> int | None:
+        """For all routes of one ant, if it is to use only one."""
+        data, types = self._data, self._data.types
+        if not data.instance.vehicle_types:
+            return 0
+        kind = int(self._generator.integers(len(types)))
+        ample = types[kind].most * types[kind].capacity >= 1.2 * data.total_demand
+        return kind if ample and self._generator.random() < tuning.SAVINGS_ANTS else None
 
     def reinforce(self, giants: Sequence[Ints]) -> None:
         if not self._parameters.learning or not giants:
@@ -85,7 +92,7 @@ class Colonies:
         n, evaporation = self._data.n, self._parameters.evaporation
         for trail in (self.selection, self.assignment, self.routing):
             trail *= 1 - evaporation
-        for giant in giants:
+        for giant in (giant_tour.sites_of(own, n, self._data.m) for own in giants):
             deposit, visits = evaporation / len(giants), giant < n
             self.selection[np.unique(giant[~visits]) - n] += deposit
             self.assignment[giant[visits], giant_tour.homes(giant, n)[visits] - n] += deposit
@@ -124,7 +131,7 @@ class Colonies:
         assign_customers(scores, order, room, q0, self._random, link)
         column(link, Link.depot)[:] = depots[column(link, Link.depot)]
 
-    def _route(self, link: Records[Link]) -> Ints:
+    def _route(self, link: Records[Link], kind: int) -> Ints:
         depot, n = column(link, Link.depot), len(link)
         edges = np.flatnonzero(depot[self._starts] == depot[self._ends])
         starts, ends = self._starts[edges], self._ends[edges]
@@ -134,6 +141,6 @@ class Colonies:
         noise = (1 - self._parameters.q0) * tuning.SAVINGS_NOISE
         scores *= self._generator.lognormal(0, noise, len(edges))
         order = np.argsort(-scores, kind="stable")
-        merge_routes(starts[order], ends[order], self._data.vehicle_capacity, link)
+        merge_routes(starts[order], ends[order], self._data.types[kind].capacity, link)
         giant = np.empty(2 * n, np.int64)
         return giant[: write_routes(link, giant)]

@@ -3,14 +3,19 @@
 import math
 
 from ....instances.kernels.compiled import as_bool, as_int, entry, inline
+from ...giant_tour import NOWHERE
 from ...random_numbers import below, uniform
 from .. import tuning
 from .forbidden_arcs import adapt_ceiling, true_cost
 from .limits import adapt_limit_penalties, is_within, miscount, penalised
+from .mixed.booking import adapt_misfit_penalty, fleet_fits, with_misfit_penalty
+from .mixed.choosing import retype_touched
+from .mixed.state import MixedState
 from .moves.depot_moves import change_depots
 from .moves.rebalance import rebalance
 from .moves.route_moves import join_neighbour, relocate_route
-from .moves.strings import recreate, ruin
+from .moves.strings import recreate, ruin, ruin_more
+from .moves.type_moves import change_type
 from .records import Search
 from .solution import mark, objective, undo, write_tour
 from .time_warp import adapt_warp_penalty, is_on_time, warp_penalty
@@ -34,6 +39,7 @@ def anneal(
             _adapt_penalties(search, rise, fall)
             adapt_limit_penalties(search.limited, search.totals.routes, rise, fall)
             adapt_warp_penalty(search.timed, search.node, rise, fall)
+            adapt_misfit_penalty(search.mixed, rise, fall)
             temperature *= cooling
         if search.penalties.ceiling < math.inf:
             adapt_ceiling(search, rise**tuning.PERTURBATIONS, fall**tuning.PERTURBATIONS)
@@ -49,6 +55,8 @@ def _try_perturbation(search: Search, slack: float) -> None:
     depots, excess = totals.depots_key, totals.depot_excess
     miscounted = miscount(search.limited, totals.routes)
     allowed = _perturb(search, slack, limit)
+    if allowed:
+        retype_touched(search.mixed, search)
     mended = miscounted - miscount(search.limited, totals.routes)
     if totals.depots_key != depots and mended <= 0:
         # A passing low penalty must not buy the closing of a depot that is needed.
@@ -79,8 +87,23 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
             relocate_route(search, seed, _some_depot(search, seed))
         if search.counters.logged == 0 or uniform(search.random) < tuning.BARE_ROUTE_MOVES:
             return True
-    ruin(search, seed)
+    _ruin(search.mixed, search, seed)
     return recreate(search, limit)
+
+
+@inline
+def _ruin(mixed: MixedState | None, search: Search, seed: int) -> None:
+    """With several vehicle types, some route may change its own before or after."""
+    if mixed is None:
+        ruin(search, seed)
+        return
+    draw = uniform(search.random)
+    other = change_type(mixed, search, seed) if draw < search.mix.type_moves else NOWHERE
+    ruin(search, seed)
+    if other != NOWHERE:
+        ruin_more(search, other)
+    if draw > 1 - search.mix.downsizing:
+        retype_touched(mixed, search)
 
 
 @inline
@@ -115,9 +138,15 @@ def _keep_if_best(search: Search, pause: int) -> None:
         paid = cost + search.penalties.overload_price * excess
         paid = penalised(search.limited, paid, totals.routes, as_bool(True))
         paid += warp_penalty(search.timed, search.node, as_bool(True))
+        paid = with_misfit_penalty(search.mixed, paid, as_bool(True))
         search.best.penalised_cost = min(search.best.penalised_cost, paid)
     rested = search.counters.clock >= search.best.saved_at + pause
-    if excess or cost >= search.best.cost * (1 - 1e-12) or not rested:
+    if (
+        excess
+        or cost >= search.best.cost * (1 - 1e-12)
+        or not rested
+        or not fleet_fits(search.mixed)
+    ):
         return
     review(search.limited, search, as_bool(True))
     if is_within(search.limited, totals.routes) and is_on_time(search.timed, search.node):

@@ -5,6 +5,7 @@ So it can cross solutions that have such arcs, and the big-M's own size plays no
 
 from ....instances.kernels.compiled import kernel
 from .. import tuning
+from .mixed.booking import mixed_cost
 from .records import Search
 from .solution import arc_cost
 
@@ -31,7 +32,7 @@ def adapt_ceiling(search: Search, rise: float, fall: float) -> None:
 
 @kernel
 def _fixed_costs(search: Search) -> float:
-    total = search.totals.routes * search.vehicle.cost
+    total = search.totals.routes * search.vehicle.cost + mixed_cost(search.mixed)
     for depot in search.depot:
         total += depot.opening_cost * (depot.stops > 0)
     return float(total)

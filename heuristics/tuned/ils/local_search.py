@@ -17,6 +17,7 @@ from ..geometry import Geometry, OpenDepots
 from ..parameters import TunedParameters
 from .annealing import anneal
 from .limits import UNITS, LimitState, Penalty, integer_resources
+from .mixed.state import fleet_tables
 from .moves.strings import reinsert_all
 from .records import DepotState, Mix, Search, new_search
 from .solution import load_tour, write_tour
@@ -67,7 +68,12 @@ class LocalSearch:
         self._geometry, self._parameters, self._run = geometry, parameters, run
         self._slots, self._resources = routes_per_depot, integer_resources(geometry.data)
         self._times = times_of(geometry.data)
+        self._fleet = fleet_tables(
+            geometry.data, geometry.near[:, 1 : tuning.SHORT_EDGES + 1].astype(np.int64)
+        )
         self._local, self._lock = threading.local(), threading.Lock()
+        fixed = [kind.fixed_cost for kind in geometry.data.types]
+        self._dearest_vehicle = max(fixed) - min(fixed)
         self.mean_demand = max(1.0, float(geometry.data.demand.mean()))
         self._open_depots = lru_cache(tuning.KEPT_DEPOT_SETS)(geometry.open_depots)
 
@@ -100,23 +106,26 @@ class LocalSearch:
     def prepared(self, giant: Ints, seed: int) -> Search:
         geometry, data = self._geometry, self._geometry.data
         if not hasattr(self._local, "search"):
-            shared = self._resources, self._times
+            shared = self._resources, self._times, self._fleet
             self._local.search = new_search(data, geometry.near, *shared, self._slots)
         search: Search = self._local.search
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
         search.penalties.no_road = geometry.roads.no_road
+        if search.mixed is not None:  # loading may change vehicle types, by the penalties
+            edge = self._open_depots(_depots_in(giant, data.n, data.m)).edge
+            self._reset_penalties(search, edge, data.n * edge)
         load_tour(search, giant)
         search.nearest_depots[:], search.random[0] = self.open_depots(search).nearest_depots, seed
         search.counters.focus = 0
         search.best.cost, search.best.penalised_cost, search.best.length = math.inf, math.inf, 0
         self._reset_mix(search.mix, data.n / search.totals.routes)
-        self._reset_penalties(search)
+        self._reset_penalties(search, self.open_depots(search).edge, search.totals.cost)
         return search
 
     def by_insertion(self, giant: Ints, seed: int) -> Ints:
         """New routes, for which each customer first tries the depot that it has in `giant`."""
-        search, n = self.prepared(giant, seed), self._geometry.data.n
-        search.nearest_depots[giant[giant < n]] = homes(giant, n)[giant < n, None] - n
+        search, n, m = self.prepared(giant, seed), self._geometry.data.n, self._geometry.data.m
+        search.nearest_depots[giant[giant < n]] = (homes(giant, n)[giant < n, None] - n) % m
         reinsert_all(search)
         return current_tour(search)
 
@@ -146,12 +155,13 @@ class LocalSearch:
         route_moves = tuning.TIMED_ROUTE_MOVES if self._times else tuning.ROUTE_MOVES
         mix.route_moves = route_moves * parameters.route_moves
         mix.depot_moves = min(tuning.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
+        several = len(self._geometry.data.types) > 1
+        mix.type_moves, mix.downsizing = several * tuning.TYPE_MOVES, several * tuning.DOWNSIZING
         mix.rebalancing = tuning.REBALANCING * parameters.rebalancing
 
-    def _reset_penalties(self, search: Search) -> None:
+    def _reset_penalties(self, search: Search, edge: float, cost: float) -> None:
         data, penalties = self._geometry.data, search.penalties
-        edge = self.open_depots(search).edge
-        whole_cost = search.totals.cost + data.opening_cost.sum() + edge
+        whole_cost = cost + data.opening_cost.sum() + edge + self._dearest_vehicle
         penalties.most = tuning.MOST_PENALTY * whole_cost
         # In a large instance an overload is met again too late for the penalties to settle.
         soft = self._parameters.soft_capacity and data.n < tuning.LARGE
@@ -161,6 +171,11 @@ class LocalSearch:
         penalties.vehicle = penalties.depot = penalties.overload_price = tuning.FIRST_PENALTY * unit
         if search.limited is not None:
             self._reset_limit_penalties(search.limited, edge, whole_cost, soft)
+        if search.mixed is not None:
+            least, usual = penalties.least * self.mean_demand, penalties.vehicle * self.mean_demand
+            most = max(usual, penalties.most / tuning.LEAST_EXCESS)
+            _set_penalty(search.mixed.penalty, least, usual, most)
+            search.mixed.totals.surplus_price = tuning.SURPLUS_PENALTY * whole_cost
         if search.timed is not None:
             short_edge = self._geometry.edge_time
             unit, most = edge / short_edge, penalties.most / (tuning.LEAST_EXCESS * short_edge)
@@ -209,6 +224,10 @@ def _adaptation_rate(pace: float) -> float:
     return min(tuning.MOST_ADAPTATION_RATE, max(tuning.LEAST_ADAPTATION_RATE, adaptation_rate))
 
 
+def _depots_in(giant: Ints, n: int, m: int) -> tuple[int, ...]:
+    return tuple(sorted(set(((giant[giant >= n] - n) % m).tolist())))
+
+
 def current_tour(search: Search) -> Ints:
     giant = np.empty(len(search.near) + search.totals.routes, np.int64)
     write_tour(search, giant)
@@ -219,7 +238,7 @@ def _candidate(search: Search, first_depots: tuple[int, ...], iterations: int) -
     n = len(search.near)
     length, cost = search.best.length, float(search.best.cost)
     giant = search.best_tour[:length].copy() if length else current_tour(search)
-    depots = tuple(sorted(set((giant[giant >= n] - n).tolist())))
+    depots = _depots_in(giant, n, len(search.depot))
     # The penalised cost is that of the depots that the search began with.
     penalised_cost = min(cost, search.best.penalised_cost) if depots == first_depots else cost
     penalties = float(search.penalties.vehicle), float(search.penalties.depot)

@@ -12,6 +12,7 @@ from ...giant_tour import NOWHERE
 from ...random_numbers import Stream
 from .. import tuning
 from .limits import LimitState, new_limited
+from .mixed.state import FleetTables, MixedState, new_mixed
 from .nodes import ListNode
 from .time_warp import Times, TimeState, new_timed
 
@@ -65,7 +66,9 @@ class Mix(Record):
     neighbours: int  # beside which a customer may be reinserted
     partners: int  # and to which it may be joined
     mean_removed: float
-    route_moves: float  # this and the next two are chances
+    route_moves: float  # this and the next four are chances
+    type_moves: float
+    downsizing: float  # that ruined routes change their types before the repair
     depot_moves: float
     rebalancing: float
     depots_fixed: bool
@@ -92,7 +95,10 @@ class Best(Record):
 
 
 class Change(Record):
-    """An entry of the undo log: a removal from behind `place`, or an insertion if NOWHERE."""
+    """An entry of the undo log: a removal from behind `place`, or an insertion if NOWHERE.
+
+    With a route's head for its `customer`, it is a change of the vehicle type, which was `place`.
+    """
 
     customer: int
     place: int
@@ -135,6 +141,7 @@ class Search(NamedTuple):
     random: Stream
     limited: LimitState | None
     timed: TimeState | None
+    mixed: MixedState | None
 
 
 def new_search(
@@ -142,12 +149,14 @@ def new_search(
     near: NDArray[np.int32],
     resources: tuple[Ints, Ints],
     times: Times | None,
+    fleet: FleetTables | None,
     routes_per_depot: int = 0,
 ) -> Search:
     n, slots, vehicle = data.n, _route_slots(data, routes_per_depot), VehicleState.zero()
     vehicle.capacity, vehicle.cost = data.vehicle_capacity, data.vehicle_cost
     vehicle.per_load = 1 / max(1, vehicle.capacity)
     steps = 6 * n + 4  # no perturbation takes a customer out and in more than three times
+    steps *= 3 if fleet else 1  # and each time its route may change its type twice
     nodes = _nodes(data, slots)
     return Search(
         node=nodes,
@@ -172,6 +181,7 @@ def new_search(
         random=np.zeros(1, np.uint64),
         limited=new_limited(data, resources, len(nodes)),
         timed=new_timed(times, nodes),
+        mixed=new_mixed(data, fleet, len(nodes)),
     )
 
 
@@ -181,7 +191,8 @@ def _route_slots(data: ProblemData, at_least: int) -> Ints:
     A depot without vehicles has a slot too, whose use is penalised.
     """
     half_full = 2 * (data.capacity // max(1, data.vehicle_capacity))
-    enough = data.n if data.rules.limits_routes else half_full + max(tuning.SPARE_ROUTES, at_least)
+    unsure = data.rules.limits_routes or data.instance.vehicle_types
+    enough = data.n if unsure else half_full + max(tuning.SPARE_ROUTES, at_least)
     return np.asarray(np.minimum(data.rules.vehicles, enough).clip(1))
 
 

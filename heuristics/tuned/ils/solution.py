@@ -11,6 +11,9 @@ from ....instances.kernels.records import at
 from ....instances.problem_data.data import Ints
 from ...giant_tour import NOWHERE
 from .limits import book_depot, book_visit, penalised
+from .mixed.booking import book_stop, forget_touched, set_type, type_of, with_misfit_penalty
+from .mixed.choosing import shed_surplus
+from .mixed.state import MixedState
 from .records import Change, DepotState, Search, Totals
 from .time_warp import touch, warp_penalty
 from .watching import review
@@ -40,6 +43,7 @@ def objective(search: Search) -> float:
     penalty = penalties.vehicle * totals.vehicle_excess + penalties.spread * totals.spread
     cost = totals.cost + penalty + penalties.depot * totals.depot_excess
     cost += warp_penalty(search.timed, search.node, as_bool(False))
+    cost = with_misfit_penalty(search.mixed, cost, as_bool(False))
     return penalised(search.limited, cost, totals.routes, as_bool(False))
 
 
@@ -99,6 +103,7 @@ def _unlink(search: Search, customer: int) -> None:
     start, end = at(search.node, node.prev).site, at(search.node, node.next).site
     book_visit(search.limited, node.route, start, customer, end, as_int(-1))
     touch(search.timed, node.route, node.route)
+    book_stop(search.mixed, search, node.route, start, customer, end, as_int(-1))
     node.route = NOWHERE
 
 
@@ -114,6 +119,7 @@ def _link(search: Search, customer: int, place: int) -> None:
     end = at(search.node, after).site
     book_visit(search.limited, node.route, before.site, customer, end, as_int(1))
     touch(search.timed, node.route, customer)
+    book_stop(search.mixed, search, node.route, before.site, customer, end, as_int(1))
 
 
 @inline
@@ -153,6 +159,7 @@ def mark(search: Search) -> None:
     """Begin a perturbation: this is the solution that `undo` goes back to."""
     search.counters.clock += 1
     search.counters.logged = search.counters.removed = 0
+    forget_touched(search.mixed)
     _copy(search.totals, search.marked)
 
 
@@ -160,7 +167,8 @@ def mark(search: Search) -> None:
 def undo(search: Search) -> None:
     """Most perturbations end here, so costs are restored from copies, and not worked out."""
     for step in range(search.counters.logged - 1, -1, -1):
-        _take_back(search, at(search.log, step))
+        if not _took_back_type(search.mixed, search, at(search.log, step)):
+            _take_back(search, at(search.log, step))
     search.counters.logged = 0
     _copy(search.marked, search.totals)
 
@@ -180,6 +188,16 @@ def _take_back(search: Search, change: Change) -> None:
     _count(search, before.route, node.load, sign)
     book_visit(search.limited, before.route, before.site, customer, after.site, sign)
     touch(search.timed, before.route, before.route)
+    book_stop(search.mixed, search, before.route, before.site, customer, after.site, sign)
+
+
+@inline
+def _took_back_type(mixed: MixedState | None, search: Search, change: Change) -> bool:
+    if mixed is None:
+        return False
+    if change.customer >= len(search.near):
+        set_type(mixed, search, change.customer, change.place)
+    return change.customer >= len(search.near)
 
 
 @inline
@@ -205,11 +223,21 @@ def load_tour(search: Search, giant: Ints) -> None:
             _link(search, node, place)
             place = node
         else:
-            place = empty_route(search, node - n)
-            if place == NOWHERE:
-                place = search.node[search.depot[node - n].first].prev
+            place = _begin_route(search, node - n)
+    shed_surplus(search.mixed, search)
     review(search.limited, search, as_bool(False))
     search.best.first_depots_key = search.totals.depots_key
+
+
+@inline
+def _begin_route(search: Search, home: int) -> int:
+    """Returns the node that its first customer follows."""
+    kind, depot = divmod(home, len(search.depot))
+    head = empty_route(search, depot)
+    if head == NOWHERE:
+        return int(search.node[search.depot[depot].first].prev)
+    set_type(search.mixed, search, head, kind)
+    return head
 
 
 @entry
@@ -219,7 +247,8 @@ def write_tour(search: Search, giant: Ints) -> int:
     for depot in search.depot:
         for head in range(depot.first, depot.top):
             node, size = head, search.node[head].stops
+            shift = type_of(search.mixed, head) * len(search.depot)
             for _ in range(size + 1 if size else 0):
-                giant[length] = search.node[node].site
+                giant[length], shift = search.node[node].site + shift, 0
                 node, length = search.node[node].next, length + 1
     return length

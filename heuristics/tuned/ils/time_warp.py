@@ -18,7 +18,7 @@ from .limits import Penalty, adapt
 from .nodes import ListNode
 
 # Sums of times differ by their order. This is well above that, and well within the tolerance.
-_CAUTION = 1 - 1e-10
+CAUTION = 1 - 1e-10
 Span = tuple[float, float, float, float]  # a `Segment` as a value
 
 
@@ -33,6 +33,9 @@ class Segment(Record):
 
 class RouteTime(Record):
     warp: float
+    lateness: float  # its warp by the windows alone
+    duration: float
+    max_duration: float  # of its vehicle type
     stale: bool
     changed: int  # the node from which its segments are stale; its head if all are
 
@@ -41,7 +44,7 @@ class Warp(Record):
     total: float
     late_routes: int
     stale_routes: int
-    max_duration: float
+    limited: bool  # whether any route has a `max_duration`
 
 
 class Times(NamedTuple):
@@ -51,6 +54,7 @@ class Times(NamedTuple):
     travel_to: Floats  # the transpose
     own: Records[Segment]  # of each site alone
     max_duration: float
+    limited: bool
 
 
 @by_reference
@@ -70,7 +74,7 @@ def times_of(data: ProblemData) -> Times | None:
     """Infinite times become ones that no route could meet, so that no NaN arises."""
     if (windows := data.windows) is None:
         return None
-    travel, latest = windows.travel, windows.latest * _CAUTION
+    travel, latest = windows.travel, windows.latest * CAUTION
     if data.instance.lacks_roads:
         longest = travel.max(where=travel < math.inf, initial=0)
         travel = np.minimum(travel, longest)  # a missing road has its own penalty
@@ -82,7 +86,8 @@ def times_of(data: ProblemData) -> Times | None:
     plain = data.instance.matrix is None and data.instance.time_matrix is None
     if plain and np.array_equal(travel, data.cost):
         travel = data.cost  # one matrix takes less of the processor's cache than two
-    return Times(travel, travel if plain else travel.T.copy(), own, windows.max_duration * _CAUTION)
+    longest = windows.max_duration * CAUTION, "route duration" in data.instance.features
+    return Times(travel, travel if plain else travel.T.copy(), own, *longest)
 
 
 def new_timed(times: Times | None, nodes: Records[ListNode]) -> TimeState | None:
@@ -90,8 +95,9 @@ def new_timed(times: Times | None, nodes: Records[ListNode]) -> TimeState | None
         return None
     sites, warp = column(nodes, ListNode.site), Warp.zero()
     prefix, suffix = times.own[sites], times.own[sites]  # type: ignore[call-overload]
-    warp.max_duration, stale = times.max_duration, np.zeros(len(nodes), np.int64)
+    warp.limited, stale = times.limited, np.zeros(len(nodes), np.int64)
     routes = RouteTime.zeros(len(nodes))
+    column(routes, RouteTime.max_duration)[:] = times.max_duration
     return TimeState(*times[:3], prefix, suffix, routes, stale, warp, Penalty.zero())
 
 
@@ -118,8 +124,35 @@ def _merged(first: Span, travel: float, second: Span) -> Span:
 
 
 @inline
-def _warp_of(timed: TimeState, route: Span) -> float:
-    return max(route[1], route[0] - timed.warp.max_duration)
+def _warp_of(route: RouteTime, span: Span) -> float:
+    return max(span[1], span[0] - route.max_duration)
+
+
+@inline
+def limit_duration(timed: TimeState | None, head: int, longest: float) -> None:
+    if timed is None:
+        return
+    route = at(timed.route, head)
+    if route.max_duration != longest:
+        route.max_duration = longest
+        if not route.stale:
+            _book_warp(timed.warp, route, max(route.lateness, route.duration - longest))
+
+
+@inline
+def overtime_penalty(timed: TimeState | None, head: int, longest: float) -> float:
+    """What such a limit on its duration adds to the penalty of a route that is not stale."""
+    if timed is None:
+        return 0.0
+    route = at(timed.route, head)
+    return timed.penalty.price * max(0.0, route.duration - longest - route.lateness)
+
+
+@inline
+def _book_warp(warp: Warp, route: RouteTime, now: float) -> None:
+    warp.total += now - route.warp
+    warp.late_routes += int(now > 0) - int(route.warp > 0)
+    route.warp = now
 
 
 @inline
@@ -153,10 +186,8 @@ def _refresh(timed: TimeState, nodes: Records[ListNode]) -> None:
         _extend_suffixes(timed, nodes, depot.prev if whole else route.changed, head)
         home = timed.travel_to[np.uint64(depot.site), np.uint64(at(nodes, depot.prev).site)]
         trip = _merged(_span(at(timed.prefix, depot.prev)), home, _span(at(timed.suffix, head)))
-        now = _warp_of(timed, trip)
-        warp.total += now - route.warp
-        warp.late_routes += int(now > 0) - int(route.warp > 0)
-        route.warp, route.stale = now, False
+        _book_warp(warp, route, _warp_of(route, trip))
+        route.duration, route.lateness, route.stale = trip[0], trip[1], False
     warp.stale_routes, warp.total = 0, warp.total if warp.late_routes else 0.0
 
 
@@ -196,17 +227,17 @@ def with_warp_penalty(
     if timed is None:
         return price
     own, first = _span(at(timed.own, customer)), _span(at(timed.prefix, place))
-    last, had = _span(at(timed.suffix, before.next)), at(timed.route, max(0, before.route)).warp
+    last, route = _span(at(timed.suffix, before.next)), at(timed.route, max(0, before.route))
     there = timed.travel_to[np.uint64(customer), np.uint64(before.site)]
     onward = timed.travel[np.uint64(customer), np.uint64(end)]
     # The windows' part of the two merges needs no branch, and rules out most places.
     arrival = first[2] + first[0] - first[1] + there
     leaving = min(max(arrival, own[2]), own[3]) + own[0]
     warp = first[1] + max(0.0, arrival - own[3]) + max(0.0, leaving + onward - last[3]) + last[1]
-    paid = price + timed.penalty.price * (warp - had)
-    if timed.warp.max_duration < math.inf and paid < rival:
-        warp = _warp_of(timed, _merged(_merged(first, there, own), onward, last))
-        paid = price + timed.penalty.price * (warp - had)
+    paid = price + timed.penalty.price * (warp - route.warp)
+    if timed.warp.limited and paid < rival:
+        warp = _warp_of(route, _merged(_merged(first, there, own), onward, last))
+        paid = price + timed.penalty.price * (warp - route.warp)
     return float(paid)
 
 

@@ -43,7 +43,7 @@ class IntraRouteSearch:
         data = self._geometry.data
         lengths = np.diff(np.flatnonzero(giant >= data.n), append=len(giant))
         typical = float((lengths**2).sum() / lengths.sum())
-        if typical <= tuning.LONG_ROUTE or not data.reversible:
+        if typical <= tuning.LONG_ROUTE or not data.reversible or data.instance.vehicle_types:
             return 0.0
         if is_one_tour(data):
             return 1.0

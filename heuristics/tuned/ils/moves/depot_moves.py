@@ -7,6 +7,7 @@ from .....instances.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning
+from ..mixed.state import MixedState
 from ..records import Search
 from ..solution import added_excess, arc_cost, arc_cost_to, depot_of, empty_route
 from .route_moves import exchange_routes
@@ -62,7 +63,23 @@ def _change(search: Search, head: int, depot: int) -> float:
         previous, customer = customer, at(search.node, customer).next
     excess = added_excess(target.load, route.load, target.capacity)
     excess += added_excess(source.load, -route.load, source.capacity)
-    return float(cheapest - now + search.penalties.depot * excess)
+    change = cheapest - now + search.penalties.depot * excess
+    return _with_handling(search.mixed, search, change, head, depot)
+
+
+@inline
+def _with_handling(
+    mixed: MixedState | None, search: Search, change: float, head: int, depot: int
+) -> float:
+    if mixed is None:
+        return change
+    tables, customer = mixed.tables, at(search.node, head).next
+    refusal = tuning.REFUSAL_MISFIT * mixed.penalty.price
+    while customer != head and len(tables.handling):
+        change += tables.handling[customer, depot] + refusal * tables.off_limits[customer, depot]
+        customer = at(search.node, customer).next
+    route = at(mixed.route, head)
+    return change - route.handling - refusal * route.misplaced
 
 
 @inline

@@ -7,6 +7,8 @@ from .....instances.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning
+from ..mixed.booking import type_of
+from ..mixed.choosing import retype
 from ..records import Search
 from ..solution import arc_cost, empty_route, insert, remove
 
@@ -31,9 +33,9 @@ def join_neighbour(search: Search, customer: int, slack: float) -> None:
     if same_route:
         _reverse_between(search, customer, other, forward)
     else:
-        first, middle = search.counters.removed, _cut(search, tail, forward)
-        _paste(search, customer, forward, middle, _cut(search, other, onward))
-        _paste(search, stump, onward, first, middle)
+        first, middle = search.counters.removed, cut(search, tail, forward)
+        paste(search, customer, forward, middle, cut(search, other, onward))
+        paste(search, stump, onward, first, middle)
 
 
 @kernel
@@ -48,10 +50,13 @@ def relocate_route(search: Search, customer: int, depot: int) -> None:
 
 @kernel
 def exchange_routes(search: Search, head: int, target: int) -> None:
-    """Swap what two routes visit; either may be empty."""
+    """Swap what two routes visit, and their vehicle types; either may be empty."""
     forward = as_bool(True)
-    first, middle = search.counters.removed, _cut(search, at(search.node, head).next, forward)
-    last = _cut(search, at(search.node, target).next, forward)
+    first, middle = search.counters.removed, cut(search, at(search.node, head).next, forward)
+    last = cut(search, at(search.node, target).next, forward)
+    kind = type_of(search.mixed, head)
+    retype(search.mixed, search, head, type_of(search.mixed, target))
+    retype(search.mixed, search, target, kind)
     _paste_cycle(search, target, first, middle)
     _paste_cycle(search, head, middle, last)
 
@@ -67,7 +72,7 @@ def _edge(search: Search, start: int, end: int) -> float:
 
 
 @kernel
-def _cut(search: Search, node: int, forward: bool) -> int:
+def cut(search: Search, node: int, forward: bool) -> int:
     """Remove the customers from `node` to the depot; return how many are removed in all."""
     while node < len(search.near):
         following = _step(search, node, forward)
@@ -77,7 +82,7 @@ def _cut(search: Search, node: int, forward: bool) -> int:
 
 
 @kernel
-def _paste(search: Search, anchor: int, forward: bool, first: int, last: int) -> None:
+def paste(search: Search, anchor: int, forward: bool, first: int, last: int) -> None:
     for position in range(first, last):
         customer = search.removed[position]
         insert(search, customer, anchor if forward else at(search.node, anchor).prev)
@@ -94,8 +99,8 @@ def _paste_cycle(search: Search, head: int, first: int, last: int) -> None:
         detour = _edge(search, end, head) + _edge(search, head, begin) - _edge(search, end, begin)
         if detour < cheapest:
             cheapest, start = detour, position
-    _paste(search, head, as_bool(True), first, start)
-    _paste(search, head, as_bool(True), start, last)
+    paste(search, head, as_bool(True), first, start)
+    paste(search, head, as_bool(True), start, last)
 
 
 @kernel
@@ -109,4 +114,4 @@ def _reverse_between(search: Search, customer: int, other: int, forward: bool) -
     while at(search.node, other).route != NOWHERE:
         remove(search, _step(search, customer, forward))
     for position in range(first, search.counters.removed):
-        _paste(search, customer, forward, position, position + 1)
+        paste(search, customer, forward, position, position + 1)

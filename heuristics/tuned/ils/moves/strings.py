@@ -8,6 +8,13 @@ from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning
 from ..limits import LimitState, is_idle, with_count_penalty, with_excess_penalty
+from ..mixed.choosing import (
+    ask_anew,
+    is_hopeless,
+    take_quoted_type,
+    with_type_charge,
+    with_type_rates,
+)
 from ..records import Search
 from ..solution import (
     added_excess,
@@ -26,14 +33,19 @@ _NEVER = 1e300
 Choice = tuple[float, int]  # what an insertion costs, and the node that it follows
 
 
-@kernel
+@inline
 def ruin(search: Search, seed: int) -> None:
+    search.counters.removed = search.counters.gaps = 0
+    ruin_more(search, seed)
+
+
+@kernel
+def ruin_more(search: Search, seed: int) -> None:
     """Remove one string from each of a few routes that pass near `seed`."""
     totals = search.totals
     longest = min(tuning.LONGEST_STRING, len(search.near) / totals.routes)
     most_strings = max(1.0, 4 * search.mix.mean_removed / (1 + longest) - 1)
     strings = 1 + int(uniform(search.random) * most_strings)
-    search.counters.removed = search.counters.gaps = 0
     for rank in range(search.near.shape[1]):
         customer = as_int(search.near[seed, rank])
         head = at(search.node, customer).route
@@ -87,9 +99,11 @@ def recreate(search: Search, limit: float) -> bool:
     thorough = uniform(search.random) < tuning.THOROUGH_REPAIRS
     for position in range(search.counters.removed):
         customer = search.removed[position]
+        ask_anew(search.mixed)
         best = _cheapest_place(search, search.timed, customer, thorough)
         if objective(search) + best[0] > limit:
             return False
+        take_quoted_type(search.mixed, search, at(search.node, best[1]).route)
         insert(search, customer, best[1])
     return True
 
@@ -159,6 +173,7 @@ def _surcharge(search: Search, limited: LimitState | None, customer: int, head: 
     charge += search.penalties.depot * added_excess(depot.load, demand, depot.capacity)
     charge += search.vehicle.cost * (route.stops == 0)
     charge += search.penalties.spread * added_spread(search, route.load, demand)
+    charge = with_type_charge(search.mixed, search, charge, customer, head)
     index, routes = route.site - len(search.near), search.totals.routes
     return with_count_penalty(limited, charge, routes, index, route.stops, depot.stops)
 
@@ -177,6 +192,7 @@ def _better(
     end = at(search.node, before.next).site
     price = surcharge - before.arc + arc_cost_to(search, customer, before.site)
     price += arc_cost(search, customer, end)
+    price = with_type_rates(search.mixed, search, price, before, customer, end)
     price = with_excess_penalty(limited, price, best[0], before.route, before.site, customer, end)
     price = with_warp_penalty(search.timed, price, best[0], place, before, customer, end)
     return min(price, best[0]), best[1] + (place - best[1]) * (price < best[0])
@@ -191,6 +207,8 @@ def _on_either_side(
     surcharge: float,
     best: Choice,
 ) -> Choice:
+    if is_hopeless(search.mixed, surcharge, best[0]):
+        return best
     best = _better(search, limited, customer, node, surcharge, best)
     return _better(search, limited, customer, at(search.node, node).prev, surcharge, best)
 

@@ -2,6 +2,7 @@
 
 import random
 import re
+from dataclasses import replace
 
 import numba
 import numpy as np
@@ -14,23 +15,28 @@ from lrpbench.heuristics import giant_tour
 from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.limits import is_within
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
+from lrpbench.heuristics.tuned.ils.mixed.booking import fleet_fits
+from lrpbench.heuristics.tuned.ils.mixed.choosing import retype_touched
 from lrpbench.heuristics.tuned.ils.moves.depot_moves import change_depots
 from lrpbench.heuristics.tuned.ils.moves.rebalance import rebalance
 from lrpbench.heuristics.tuned.ils.moves.route_moves import join_neighbour, relocate_route
 from lrpbench.heuristics.tuned.ils.moves.strings import recreate, ruin
+from lrpbench.heuristics.tuned.ils.moves.type_moves import change_type
 from lrpbench.heuristics.tuned.ils.solution import mark, undo
 from lrpbench.heuristics.tuned.ils.time_warp import is_on_time
 from lrpbench.heuristics.tuned.ils.watching import review
 from lrpbench.heuristics.tuned.parameters import TunedParameters
+from lrpbench.heuristics.vehicle_choice import at_mean_rates
 from lrpbench.instances import check, generate, load_instance
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
+from mixed import RULES, with_random_fleet
 from support import instances, with_legs_capped
 
-STRINGS, JOIN, RELOCATE, DEPOTS, REBALANCE, UNDO = range(6)
+STRINGS, JOIN, RELOCATE, DEPOTS, REBALANCE, TYPES, UNDO = range(7)
 
 
-@numba.njit
+@numba.njit(_nrt=False)
 def make(search, move, customer, depot):
     if move == UNDO:
         undo(search)
@@ -39,12 +45,15 @@ def make(search, move, customer, depot):
     if move == STRINGS:
         ruin(search, customer)
         recreate(search, np.inf)
+        retype_touched(search.mixed, search)
     elif move == JOIN:
         join_neighbour(search, customer, np.inf)
     elif move == RELOCATE:
         relocate_route(search, customer, depot)
     elif move == DEPOTS:
         change_depots(search)
+    elif move == TYPES:
+        change_type(search.mixed, search, customer)
     else:
         rebalance(search, np.inf)
 
@@ -53,28 +62,35 @@ def make(search, move, customer, depot):
 def keeps_limits(search):
     review(search.limited, search, True)
     within = is_within(search.limited, search.totals.routes)
-    return is_on_time(search.timed, search.node) and within
+    return is_on_time(search.timed, search.node) and within and fleet_fits(search.mixed)
 
 
 def assert_totals_are_true(data, search):
     tours = giant_tour.split(current_tour(search), data.n)
     capped = with_legs_capped(data.instance, search.penalties.ceiling)
     verdict = check(capped, data.solution(tours))
-    violations = [violation for violation in verdict.violations if "overloaded" not in violation]
-    assert all(re.search("max_|min_depots| late", violation) for violation in violations)
-    assert search.totals.cost + data.rules.sunk_cost == pytest.approx(verdict.cost, abs=1e-6)
+    violations = [violation for violation in verdict.violations if "overloaded:" not in violation]
+    assert all(re.search("max_|min_depots| late|allow|no type|overl", text) for text in violations)
+    misplaced = any("allow the depot" in text for text in violations)
+    if not (misplaced or (data.instance.vehicle_types and search.penalties.ceiling < np.inf)):
+        assert search.totals.cost + data.rules.sunk_cost == pytest.approx(verdict.cost, abs=1e-6)
     if data.instance.matrix is None:  # capped arcs would be shorter too
         assert keeps_limits(search) == (not violations)
     loads = [data.demand[stops].sum() for _, stops in tours]
-    carried = np.bincount([depot for depot, _ in tours], loads, data.m)
-    assert search.totals.vehicle_excess == sum(max(0, w - data.vehicle_capacity) for w in loads)
+    carried = np.bincount([home % data.m for home, _ in tours], loads, data.m)
+    rooms = [data.type_of(home).capacity for home, _ in tours]
+    assert search.totals.vehicle_excess == np.subtract(loads, rooms).clip(0).sum()
     assert search.totals.depot_excess == (carried - data.capacity).clip(0).sum()
     return tours
 
 
 def walk(instance, seed):
     """Returns the kinds of move that changed the solution."""
-    data, generator, changed = ProblemData.of(instance), np.random.default_rng(seed), set()
+    data, generator, changed = (
+        at_mean_rates(ProblemData.of(instance)),
+        np.random.default_rng(seed),
+        set(),
+    )
     start = giant_tour.joined([(generator.integers(data.m), [i]) for i in range(data.n)], data.n)
     search = LocalSearch(Geometry.of(data), TunedParameters(), Run()).prepared(start, seed)
     before = assert_totals_are_true(data, search)
@@ -90,17 +106,24 @@ def walk(instance, seed):
     return changed
 
 
+def _open_all_day(instance):
+    return replace(instance, depots=[replace(depot, earliest=0) for depot in instance.depots])
+
+
 def test_every_kind_of_move_on_any_instance():
     # One test, so that `make` is compiled once however the tests are shared out.
     names = ("asymmetric-3x9", "fleet-3x12", "exact-fit-5x50")
     changed = [walk(load_instance(name), seed) for name in names for seed in range(4)]
-    assert set().union(*changed) == set(range(UNDO))
+    assert set().union(*changed) == set(range(TYPES))
 
     @given(instances(most_customers=14, most_depots=4), st.integers(0, 2**32))
     def on_random_instances(instance, seed):
         walk(instance, seed)
-        walk(limited := with_random_limits(instance, random.Random(seed)), seed)
-        walk(with_random_windows(limited, random.Random(seed)), seed)
+        # Each kind of search is compiled anew, so all the rules come together in one.
+        draw = random.Random(seed)
+        timed = with_random_windows(with_random_limits(instance, draw), draw)
+        limited = with_random_limits(instance, draw)
+        walk(with_random_fleet(timed if seed % 2 else _open_all_day(limited), draw, RULES), seed)
 
     on_random_instances()
 

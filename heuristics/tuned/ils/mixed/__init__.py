@@ -1,0 +1,1 @@
+"""Vehicle types, handling and the rules of access, inside the local search."""

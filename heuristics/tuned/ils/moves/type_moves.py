@@ -1,0 +1,98 @@
+"""Moves that give a route a vehicle type which would suit it only after its customers change."""
+
+import numpy as np
+
+from .....instances.kernels.compiled import as_bool, as_int, inline, kernel
+from .....instances.kernels.records import at
+from ....giant_tour import NOWHERE
+from ....random_numbers import below, uniform
+from ... import tuning
+from ..mixed.choosing import price_as, retype, retype_touched
+from ..mixed.state import MixedState
+from ..records import Search
+from ..solution import empty_route
+from ..time_warp import refresh
+from .route_moves import cut, paste
+
+
+@inline
+def change_type(mixed: MixedState | None, search: Search, customer: int) -> int:
+    """Of this customer's route, which may also split or merge.
+
+    If it swaps with another route, a customer of that is returned.
+    """
+    if mixed is None:
+        return NOWHERE
+    return _change_type(mixed, search, customer)
+
+
+@kernel
+def _change_type(mixed: MixedState, search: Search, customer: int) -> int:
+    head = at(search.node, customer).route
+    own, count = at(mixed.route, head).kind, len(mixed.kind)
+    kind = (own + 1 + below(search.random, count - 1)) % count
+    draw = uniform(search.random)
+    if draw < tuning.SPLITS + tuning.MERGES:
+        if draw < tuning.SPLITS:
+            _split(search, head, at(mixed.kind, below(search.random, count)).capacity)
+        else:
+            _merge(search, customer, head)
+        retype_touched(mixed, search)
+        return NOWHERE
+    if at(mixed.kind, kind).routes < at(mixed.kind, kind).most:
+        retype(mixed, search, head, kind)
+        return NOWHERE
+    other = _partner(mixed, search, customer, head)
+    if other != NOWHERE:
+        retype(mixed, search, head, at(mixed.route, at(search.node, other).route).kind)
+        retype(mixed, search, at(search.node, other).route, own)
+    return other
+
+
+@inline
+def _split(search: Search, head: int, capacity: int) -> None:
+    """As many stops at one end as fit `capacity` stay, and the others get a route of their own."""
+    forward, load = as_bool(search.mix.keeps_order or uniform(search.random) < 0.5), 0
+    node = at(search.node, head).next if forward else at(search.node, head).prev
+    while node != head and load + at(search.node, node).load <= capacity:
+        load += at(search.node, node).load
+        node = at(search.node, node).next if forward else at(search.node, node).prev
+    target = empty_route(search, at(search.node, head).site - len(search.near))
+    if target != NOWHERE:
+        first = search.counters.removed
+        paste(search, target, forward, first, cut(search, node, forward))
+
+
+@inline
+def _merge(search: Search, customer: int, head: int) -> None:
+    """A near customer's route becomes a loop within this one, or under windows its end."""
+    other = search.near[customer, below(search.random, search.near.shape[1])]
+    route, forward = at(search.node, other).route, as_bool(True)
+    load = at(search.node, head).load + at(search.node, route).load
+    if route == head or load > search.vehicle.capacity:
+        return
+    first = search.counters.removed
+    middle = cut(search, as_int(other), forward)
+    last = cut(search, at(search.node, route).next, forward)
+    if search.mix.keeps_order:
+        paste(search, at(search.node, head).prev, forward, middle, last)
+        paste(search, at(search.node, head).prev, forward, first, middle)
+    else:
+        paste(search, customer, forward, first, last)
+
+
+@inline
+def _partner(mixed: MixedState, search: Search, customer: int, head: int) -> int:
+    """Of a few customers, near and anywhere, the one whose route gains most by a swap."""
+    refresh(search.timed, search.node)
+    n, own, best, lowest = len(search.near), at(mixed.route, head).kind, NOWHERE, np.inf
+    for turn in range(tuning.SWAP_PARTNERS):
+        near = search.near[customer, below(search.random, search.near.shape[1])]
+        other = below(search.random, n) if turn % 2 else near
+        route = at(search.node, other).route
+        kind = at(mixed.route, route).kind
+        change = price_as(mixed, search, head, kind, n) + price_as(mixed, search, route, own, n)
+        change -= price_as(mixed, search, route, kind, n)
+        if kind != own and change < lowest:
+            best, lowest = other, change
+    return int(best)
