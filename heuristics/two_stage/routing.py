@@ -1,27 +1,27 @@
 """The second stage: routes the assigned customers with PyVRP."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ...instances.errors import InputError
 from ...instances.problem_data.data import Ints, ProblemData, Tour
-from ...instances.problem_data.resources import Resource
+from ...instances.problem_data.vehicle_types import rates_of
 from ...instances.runtime.run import Run
 from ..packing import filled_vehicles
 from ..roads import Roads
-
-try:
-    import pyvrp
-except ImportError:
-    raise InputError("two-stage needs PyVRP: install lrpbench with the extra [peers]") from None
+from .peer import (
+    INTEGER_COST,
+    INTEGER_LIMIT,
+    LARGEST,
+    in_units,
+    integer_times,
+    pyvrp,
+    shift,
+    solved,
+)
 
 _MOST_JOINT_CUSTOMERS = 1000
-_INTEGER_COST = 1000  # PyVRP counts in integers; this is the mean trip to a depot
-_INTEGER_LIMIT = 20_000  # and this is a route's limit, where there is one
-_LARGEST = 1e11
 
 
 def routings(roads: Roads, depot_of: Ints, run: Run) -> list[list[Tour]]:
@@ -82,17 +82,7 @@ def _route(
         return None
     nodes = np.r_[data.n + np.array(depots), customers]
     model = _pyvrp_model(roads, nodes, depots, fleet)
-    steps = iter(range(run.iterations or 10**18))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # PyVRP warns when it finds nothing feasible
-        best: Any = pyvrp.solve(
-            model, lambda _: run.over or next(steps, None) is None, run.seed % 2**32, False
-        ).best
-    routes = best.routes() if best.is_feasible() else ()
-    return [
-        (depots[r.start_depot()], [int(customers[a.idx]) for a in r if a.is_client()])
-        for r in routes
-    ] or None
+    return [(fleet[kind][0], stops) for kind, stops in solved(model, customers, run)] or None
 
 
 def _pyvrp_model(
@@ -100,8 +90,9 @@ def _pyvrp_model(
 ) -> Any:
     data, customers = roads.data, nodes[len(depots) :]
     distance, fixed, limits = _integer_distances(roads, nodes, len(depots))
-    duration, windows, longest = _integer_times(data, nodes)
-    limits |= {} if longest is None else {"shift_duration": longest}
+    longest = data.resources.get("duration")
+    duration, windows, units = integer_times(data.windows, longest, nodes)
+    limits |= shift(longest.limit if longest else np.inf, units)
     unit, homes = 1 + int(data.demand.max()) // 10**6, [depots.index(j) for j, _, _ in fleet]
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in nodes],
@@ -119,40 +110,14 @@ def _pyvrp_model(
     )
 
 
-def _integer_times(data: ProblemData, nodes: Ints) -> tuple[Ints, list[dict[str, int]], int | None]:
-    """Each arc's time, each node's window for the middle of its service, and a route's limit."""
-    windows, none = data.windows, [dict[str, int]()] * len(nodes)
-    if windows is None and (resource := data.resources.get("duration")):
-        arcs, longest = _in_units(resource, nodes)
-        return arcs, none, longest
-    if windows is None:
-        return np.zeros((len(nodes),) * 2, np.int64), none, None
-    ends = windows.earliest, windows.latest
-    earliest, latest = (end[nodes] + windows.service[nodes] / 2 for end in ends)
-    day = float(latest.max(where=latest < np.inf, initial=earliest.max())) or 1.0
-    arcs, units = _in_units(Resource(windows.travel, windows.service, day), nodes)
-    late = np.floor(np.minimum(latest * (units / day), _LARGEST)).astype(int).tolist()
-    early = np.minimum(np.ceil(earliest * (units / day)), late).astype(int).tolist()
-    named = [{"tw_early": a, "tw_late": b} for a, b in zip(early, late, strict=True)]
-    return arcs, named, int(min(windows.max_duration * (units / day), _LARGEST))
-
-
 def _integer_distances(roads: Roads, nodes: Ints, depots: int) -> tuple[Ints, int, dict[str, int]]:
     """PyVRP's distances, a vehicle's cost in their unit, and any limit on them."""
     data, limits = roads.data, {}
     if resource := data.resources.get("length"):
-        distance, limits["max_distance"] = _in_units(resource, nodes)
-        scale = _INTEGER_LIMIT / (resource.limit or 1) / (data.instance.cost_per_distance or 1e-9)
+        distance, limits["max_distance"] = in_units(resource, nodes)
+        scale = INTEGER_LIMIT / (resource.limit or 1) / (rates_of(data.instance)[0, 0] or 1e-9)
     else:
         cost = np.minimum(data.cost[np.ix_(nodes, nodes)], roads.prohibitive)
-        scale = _INTEGER_COST / (min(np.median(cost[0, depots:]), roads.longest) or 1)
-        distance = np.minimum(cost * scale, _LARGEST).round().astype(np.int64)
-    return distance, round(min(data.vehicle_cost * scale, _LARGEST)), limits
-
-
-def _in_units(resource: Resource, nodes: Ints) -> tuple[Ints, int]:
-    """Its arcs and its limit. They are rounded up, so that what fits there really does."""
-    own = Resource(resource.travel[np.ix_(nodes, nodes)], resource.service[nodes], resource.limit)
-    arcs, limit = own.in_units(_INTEGER_LIMIT, _LARGEST)
-    np.fill_diagonal(arcs, 0)
-    return arcs, limit
+        scale = INTEGER_COST / (min(np.median(cost[0, depots:]), roads.longest) or 1)
+        distance = np.minimum(cost * scale, LARGEST).round().astype(np.int64)
+    return distance, round(min(data.vehicle_cost * scale, LARGEST)), limits

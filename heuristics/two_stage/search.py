@@ -9,21 +9,25 @@ from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..packing import depots_in, pack
 from ..roads import Roads, best_of
+from ..vehicle_choice import at_mean_rates
 from .location import assignment
+from .mixed_routing import mixed_routing
 from .routing import routings
 
 
 def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
     run = run.limited_for(data.n)
     packed = pack(data)
-    roads = Roads.of(data)
+    roads = Roads.of(at_mean_rates(data))
     depot_of = assignment(roads, run.for_at_most(0.4 * run.remaining))
     if depot_of is not None and _overloads(data, depot_of):
         depot_of = None
     if depot_of is None and packed:
         depot_of = depots_in(packed, data.n)
     found = [data.tours(run.start)] if run.start else []
-    if depot_of is not None:
+    if depot_of is not None and data.instance.vehicle_types:
+        found += filter(None, [mixed_routing(data, depot_of, run)])
+    elif depot_of is not None:
         found += routings(roads, depot_of, run)
     return best_of(data, found)
 
