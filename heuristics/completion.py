@@ -1,6 +1,7 @@
 """Completes routes that leave customers out, by putting each where it adds the least cost."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -33,17 +34,33 @@ class _Growing:
             stops = self.tours[route][1] if route < len(self.tours) else []
             start = int(self._arcs[arc, 0]) if stops else -1
             position = stops.index(start) + 1 if start in stops else 0
-            tour = depot, [*stops[:position], customer, *stops[position:]]
-            if not self._data.too_long(tour):
-                self._commit(customer, arc, route, tour)
-                return True
+            for home in [self.tours[route][0]] if stops else self._spare_homes(depot):
+                tour = home, [*stops[:position], customer, *stops[position:]]
+                if self._may_serve(tour, customer):
+                    self._commit(customer, arc, route, tour)
+                    return True
         return False
+
+    def _spare_homes(self, depot: int) -> list[int]:
+        """For the vehicle types that have a vehicle left, the cheapest first."""
+        data = self._data
+        runs = Counter(home // data.m for home, _ in self.tours)
+        spare = [(kind.fixed_cost, t) for t, kind in enumerate(data.types) if runs[t] < kind.most]
+        return [t * data.m + depot for _, t in sorted(spare)]
+
+    def _may_serve(self, tour: Tour, customer: int) -> bool:
+        data, depot = self._data, tour[0] % self._data.m
+        allowed = data.type_of(tour[0]).sites[[customer, data.n + depot]].all()
+        return bool(allowed) and not (data.too_heavy(tour) or data.too_long(tour))
 
     def _places(self, customer: int) -> Iterator[tuple[int, int, int]]:
         """The cheapest first: an arc, its route and its depot. A new route has no such arc yet."""
         data, (starts, ends, routes) = self._data, self._arcs.T
         cost, demand = data.cost, data.demand[customer]
-        homes, loads = np.array([depot for depot, _ in self.tours], np.int64), np.array(self._loads)
+        homes, loads = (
+            np.array([home % data.m for home, _ in self.tours], np.int64),
+            np.array(self._loads),
+        )
         roomy = np.bincount(homes, loads, data.m) + demand <= data.capacity
         fits = roomy[homes] & (loads + demand <= data.vehicle_capacity)
         detours = cost[starts, customer] + cost[customer, ends] - np.nan_to_num(cost[starts, ends])
@@ -51,6 +68,9 @@ class _Growing:
         trips = cost[data.n :, customer] + cost[customer, data.n :] + data.vehicle_cost
         trips += data.opening_cost * (counts == 0)
         may_start = roomy & np.array([self._may_start(j, counts.tolist()) for j in range(data.m)])
+        if data.handling is not None:
+            detours += data.handling[homes[routes], customer]
+            trips += data.handling[:, customer]
         added = np.where(np.r_[fits[routes], may_start], np.r_[detours, trips], math.inf)
         for arc in np.argsort(added, kind="stable")[:_MOST_TRIES].tolist():
             if added[arc] < math.inf and arc < len(routes):
@@ -61,7 +81,7 @@ class _Growing:
     def _may_start(self, depot: int, counts: list[int]) -> bool:
         instance = self._data.instance
         own, limits = instance.depots[depot].max_vehicles, instance.limits
-        most = min(math.inf if own is None else own, math.inf if instance.vehicle else 1)
+        most = min(math.inf if own is None else own, math.inf if instance.has_fleet else 1)
         if counts[depot] >= most or len(self.tours) == limits.max_vehicles:
             return False
         opened = (k == depot or counts[k] or d.must_open for k, d in enumerate(instance.depots))
@@ -69,7 +89,7 @@ class _Growing:
 
     def _commit(self, customer: int, arc: int, route: int, tour: tuple[int, list[int]]) -> None:
         if route == len(self.tours):
-            home, arc = self._data.n + tour[0], len(self._arcs)
+            home, arc = self._data.path(tour)[0], len(self._arcs)
             self._arcs = np.vstack([self._arcs, [home, home, route]])
             self.tours.append(tour)
             self._loads.append(0)

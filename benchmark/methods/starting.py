@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from ...heuristics.packing import pack
+from ...heuristics.vehicle_choice import with_cheapest_types
 from ...instances.problem_data.data import ProblemData, Tour
 from ...instances.problem_data.infeasibility import InfeasibleError
 from ...instances.runtime.run import Outcome, Run, SolverError
@@ -18,9 +19,10 @@ def warm_start_run(n: int, run: Run, thorough: bool) -> Run:
 
 def packing(data: ProblemData) -> list[Tour] | None:
     try:
-        return pack(data)
+        packed = pack(data)
     except InfeasibleError:
         return None  # the method is to prove that by itself
+    return packed and with_cheapest_types(data, packed)
 
 
 def held_against(outcome: Outcome, packed: list[Tour], data: ProblemData) -> Outcome:
