@@ -49,6 +49,12 @@ def generate(
     windows: Annotated[
         float | None, option("Time windows, this share of the day wide.", metavar="SHARE")
     ] = None,
+    vehicle_types: Annotated[
+        int | None, option("A mixed fleet of so many types.", metavar="N")
+    ] = None,
+    network: Annotated[
+        bool, option("Yearly rents, handling, and the rules of a mixed fleet.", "--network")
+    ] = False,
     out: Annotated[
         Path | None, option("A .json, .csv or .xlsx file; else JSON is printed.", metavar="FILE")
     ] = None,
@@ -65,6 +71,8 @@ def generate(
         vehicle=vehicle,
         name=name,
         windows=windows,
+        vehicle_types=vehicle_types,
+        network=network,
         **flags,
     )
     if out:
@@ -108,7 +116,7 @@ def _instances() -> Table:
         known, member = known_cost(instance), ", ".join(s for s in sets if name in sets[s])
         size = map(str, (len(instance.depots), len(instance.customers)))
         cost = [amount(known.cost), known.kind] if known else ["", ""]
-        rows.append([name, member, "fleet" if instance.vehicle else "one vehicle", *size, *cost])
+        rows.append([name, member, "fleet" if instance.has_fleet else "one vehicle", *size, *cost])
     note = "The set `thesis` follows the thesis's recipe; it is not the thesis's unpublished files."
     header = ["instance", "sets", "variant", "depots", "customers", "cost", "kind"]
     return Table("Instances", header, rows, [note], 3)

@@ -1,5 +1,6 @@
 """Random instances by the recipe of the thesis's test bank."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ..instance import MAX_NODES, Customer, Depot, Instance, Vehicle
 from ..problem_data.data import Floats
 from ..scenario import with_limits
 from ..values.validation import whole
+from .random_fleets import LARGEST, as_network, mixed_fleet
 from .random_windows import with_windows
 
 LAYOUTS = ("uniform", "clustered")
@@ -26,11 +28,15 @@ def generate(
     vehicle: Vehicle | None = None,
     name: str | None = None,
     windows: float | None = None,
+    vehicle_types: int | None = None,
+    network: bool = False,
     **limits: Any,
 ) -> Instance:
     """The same arguments always give the same instance. `limits` go to `with_limits`.
 
     `windows` gives the customers time windows, whose mean width is that share of the day.
+    `vehicle_types` is the number of types in a mixed fleet, whose largest is `vehicle`. `network`
+    adds periods, closing and handling costs, and the rules of a mixed fleet.
     """
     m = whole(depots, "depots", 1, MAX_NODES // 2)
     n = whole(customers, "customers", 1, MAX_NODES - depots)
@@ -54,10 +60,16 @@ def generate(
         [Customer(str(i + 1), demands[i], *points[i]) for i in range(n)],
         vehicle=vehicle,
     )
-    if windows is None:
-        return with_limits(instance, **limits)
-    service = limits.pop("service_time", None)
-    return with_windows(with_limits(instance, **limits), windows, service, random)
+    if vehicle_types is not None:
+        types = mixed_fleet(
+            vehicle or LARGEST, whole(vehicle_types, "vehicle_types", 1, 20), demands
+        )
+        instance = replace(instance, vehicle=None, vehicle_types=types)
+    service = None if windows is None else limits.pop("service_time", None)
+    instance = with_limits(instance, **limits)
+    if windows is not None:
+        instance = with_windows(instance, windows, service, random)
+    return as_network(instance, random) if network else instance
 
 
 def typical_depot_arc(depot_points: Floats, points: Floats) -> float:

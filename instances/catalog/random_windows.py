@@ -22,7 +22,7 @@ def with_windows(
     data, speed = ProblemData.of(instance), instance.limits.speed
     service = _SERVICE / speed if service is None else finite(service, "service_time")
     times, n = data.lengths() / speed, data.n
-    if instance.vehicle:
+    if instance.has_fleet:
         # As Solomon (1987) does: at any time at which the nearest depot could serve the customer.
         trip, day = times[n:, :n].min(axis=0), _DAY / speed + 2 * service
         centres = random.uniform(trip, day - trip - service)

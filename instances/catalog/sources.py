@@ -20,6 +20,7 @@ _SMALL = ("tiny-3x5", "non-metric-2x5", "zero-demand-2x6", "decimal-2x4")
 _SUFFIXES = (".json", ".dat", ".csv", ".tsv", ".xlsx", ".vrp", ".tsp", ".atsp", "")
 
 Source = Instance | PathLike
+_FOLDERS = ("reference", "limits", "windows", "fleets")  # each is a set
 
 
 def shipped_sets() -> dict[str, list[str]]:
@@ -28,9 +29,7 @@ def shipped_sets() -> dict[str, list[str]]:
     return {
         "small": list(_SMALL),
         "thesis": thesis,
-        "reference": _names("reference"),
-        "limits": _names("limits"),
-        "windows": _names("windows"),
+        **{folder: _names(folder) for folder in _FOLDERS},
     }
 
 
@@ -45,7 +44,7 @@ def load_instance(source: Source, **options: Any) -> Instance:
     if isinstance(source, Instance):
         return source
     if not os.path.lexists(source):
-        for folder in ("reference", "thesis", "limits", "windows"):
+        for folder in (*_FOLDERS, "thesis"):
             if source in _names(folder):
                 return read_instance(DATA / folder / f"{source}.json", **options)
         if source in public_files():
