@@ -1,9 +1,9 @@
-"""Random limits that bind, and a brute force for them that shares no code with the solvers."""
+"""Random limits and windows that bind, and a route's length and duration by the manual's words."""
 
 import math
 from dataclasses import replace
 from fractions import Fraction
-from itertools import accumulate, combinations, pairwise, permutations
+from itertools import accumulate, pairwise, permutations
 
 from lrpbench.instances import Limits
 
@@ -124,64 +124,3 @@ def with_random_limits(instance, draw):
     ]
     customers = [replace(c, service_time=t) for c, t in zip(instance.customers, times, strict=True)]
     return replace(instance, depots=depots, customers=customers, limits=limits)
-
-
-def optimum(instance):
-    """Every way to give the first unserved customer a route, depth first. None if there is none."""
-    n, depots, limits = len(instance.customers), instance.depots, instance.limits
-    room = [Fraction(str(depot.capacity)) * LOAD_ROOM for depot in depots]
-    most = [
-        min(n if instance.vehicle else 1, n if d.max_vehicles is None else d.max_vehicles)
-        for d in depots
-    ]
-    routes, runs, best = _routes(instance), [0] * len(depots), [math.inf]
-
-    def extend(waiting, cost):
-        opened = [
-            depot for depot, count in zip(depots, runs, strict=True) if count or depot.must_open
-        ]
-        total = cost + sum(depot.opening_cost for depot in opened)
-        if (
-            total >= best[0]
-            or len(opened) > (limits.max_depots or len(depots))
-            or sum(runs) > (limits.max_vehicles or n)
-        ):
-            return
-        if not waiting:
-            best[0] = total if len(opened) >= (limits.min_depots or 0) else best[0]
-            return
-        for price, j, group, load in routes[min(waiting)]:
-            if group <= waiting and load <= room[j] and runs[j] < most[j]:
-                room[j], runs[j] = room[j] - load, runs[j] + 1
-                extend(waiting - group, cost + price)
-                room[j], runs[j] = room[j] + load, runs[j] - 1
-
-    extend(frozenset(range(n)), 0)
-    return best[0] if best[0] < math.inf else None
-
-
-def _routes(instance):
-    """The allowed ones in their shortest order, by their lowest customer."""
-    n, vehicle, limits = len(instance.customers), instance.vehicle, instance.limits
-    longest, day = (
-        math.inf if x is None else x * ROOM
-        for x in (limits.max_route_length, limits.max_route_duration)
-    )
-    routes, timed = [[] for _ in range(n)], instance.features & {"time windows", "travel times"}
-
-    def on_time(depot, order):
-        return (time := duration(instance, depot, order)) <= day and time < math.inf
-
-    for group in (group for size in range(n) for group in combinations(range(n), size + 1)):
-        load = sum(Fraction(str(instance.customers[i].demand)) for i in group)
-        if vehicle and load > Fraction(str(vehicle.capacity)) * LOAD_ROOM:
-            continue
-        for j in range(len(instance.depots)):
-            orders = sorted((length(instance, j, order), order) for order in permutations(group))
-            for shortest, order in orders if timed else orders[:1]:
-                if shortest < math.inf and shortest <= longest and on_time(j, order):
-                    fixed = vehicle.fixed_cost if vehicle else 0
-                    price = shortest * instance.cost_per_distance + fixed
-                    routes[group[0]].append((price, j, frozenset(group), load))
-                    break
-    return [sorted(own, key=lambda route: route[0]) for own in routes]

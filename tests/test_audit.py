@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import pytest
 
-import limited
 from audit import listing, middle, small
 from audit.__main__ import hardly_reached
 from audit.faults import FAULTS
 from audit.parts import PARTS
 from audit.trials import Trial, false_claim
+from brute_force import optimum as optimum_with_limits
 from lrpbench.benchmark import solve
 from lrpbench.instances import Result, Solution
 from support import ROOT, brute_force
@@ -53,7 +53,7 @@ def test_the_listing_of_routes_agrees_with_brute_force(seed):
     sites = slice(len(whole.depots) + 7)
     matrix, times = (m if m is None else m[sites, sites] for m in (whole.matrix, whole.time_matrix))
     instance = replace(whole, customers=whole.customers[:7], matrix=matrix, time_matrix=times)
-    optimum = limited.optimum(instance)
+    optimum = optimum_with_limits(instance)
     assert listing.optimum(instance)[0] == (optimum and pytest.approx(optimum, rel=1e-12))
 
 

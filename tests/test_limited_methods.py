@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from limited import optimum, with_random_limits
+from brute_force import optimum
+from limited import with_random_limits
 from lrpbench.benchmark import export_model, solve
 from lrpbench.instances import (
     Customer,

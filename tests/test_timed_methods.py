@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from limited import optimum, with_random_limits, with_random_windows
+from brute_force import optimum
+from limited import with_random_limits, with_random_windows
 from lrpbench.benchmark import export_model, solve
 from lrpbench.instances import (
     Customer,

@@ -75,7 +75,8 @@ class Builtin(Method):
             from scipy.sparse import csgraph  # noqa: F401
         for method in map(BUILTIN.__getitem__, self.kernels):
             timed = data.instance.has_windows and not method.lacks(data.instance)
-            compile_kernels(method.module, method.parameters(), limited, timed)
+            mixed = data.rules.mixed and not method.lacks(data.instance)
+            compile_kernels(method.module, method.parameters(), limited, timed, mixed)
 
     def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome:
         parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})
@@ -96,30 +97,32 @@ class Builtin(Method):
 # They are spelt out, so that no method is taken to support a feature that is added later.
 # fmt: off
 _LIMITED = frozenset({"fleet", "missing roads", "route length", "route duration", "vehicle counts",
-                      "depot counts", "forced depots"})
+                      "depot counts", "forced depots", "closing costs", "periods"})
 _TIMED = _LIMITED | {"time windows", "travel times"}
+_MIXED = _TIMED | {"vehicle types", "further loads", "time costs", "allowed depots",
+                   "handling costs"}
 BUILTIN = {method.name: method for method in (
     Builtin("aco-ils", "the tuned hybrid; the default",
-            "heuristics.tuned.search", TunedParameters, features=_TIMED, kernels=("aco-ils",)),
+            "heuristics.tuned.search", TunedParameters, features=_MIXED, kernels=("aco-ils",)),
     Builtin("aco", "the thesis's three colonies",
             "heuristics.classic.search", ColonyParameters, features=_LIMITED, kernels=("aco",)),
     Builtin("aco-ils-classic", "the thesis's colonies with its local search",
             "heuristics.classic.search", ClassicParameters, features=_LIMITED,
             kernels=("aco-ils-classic",)),
     Builtin("two-stage", "facility location, then PyVRP: a baseline",
-            "heuristics.two_stage.search", features=_TIMED),
+            "heuristics.two_stage.search", features=_MIXED),
     Builtin("exact", "dp, branch-cut or branch-price, whichever suits the instance",
-            "models.branch_cut.search", PriceParameters, features=_TIMED, exact=True),
+            "models.branch_cut.search", PriceParameters, features=_MIXED, exact=True),
     Builtin("dp", "dynamic programming, up to 20 customers",
             "models.dynamic_programming", features=_LIMITED, exact=True, kernels=("dp",)),
     Builtin("branch-cut", "branch-and-cut in SCIP",
             "models.branch_cut.search", WarmParameters, features=_LIMITED, exact=True,
             kernels=("aco-ils", "branch-cut")),
     Builtin("branch-price", "branch-cut-and-price, for routes of up to about 20 customers",
-            "models.branch_price.search", PriceParameters, features=_TIMED, exact=True,
+            "models.branch_price.search", PriceParameters, features=_MIXED, exact=True,
             kernels=("aco-ils", "branch-price")),
     Builtin("milp-tight", "a strengthened MTZ model in PuLP",
-            "models.milp.tight", WarmParameters, features=_TIMED, exact=True, uses_solver=True,
+            "models.milp.tight", WarmParameters, features=_MIXED, exact=True, uses_solver=True,
             kernels=("aco-ils", "branch-cut")),
     Builtin("milp", "the Wu/Yu model with MTZ in PuLP, as printed",
             "models.milp.wu_yu", features=_LIMITED, exact=True, uses_solver=True),

@@ -3,6 +3,7 @@
 import threading
 from functools import cache
 from types import ModuleType
+from typing import Any
 
 from ...instances import Customer, Depot, Instance, Limits, Vehicle
 from ...instances.problem_data.data import ProblemData
@@ -13,11 +14,14 @@ _ONE_THREAD = threading.Lock()
 
 
 @cache
-def compile_kernels(module: ModuleType, parameters: Parameters, limited: bool, timed: bool) -> None:
+def compile_kernels(
+    module: ModuleType, parameters: Parameters, limited: bool, timed: bool, mixed: bool
+) -> None:
     """A module whose search of a toy would not reach every kernel has a function that does."""
     from ...instances.kernels.compiled import compiling_alone
 
-    depots = [Depot(f"D{j}", 9, 5, 9 * j, 0, latest=99 if timed else None) for j in range(3)]
+    own: dict[str, Any] = {"latest": 99 if timed else None, "handling_cost": float(mixed)}
+    depots = [Depot(f"D{j}", 9, 5, 9 * j, 0, **own) for j in range(3)]
     customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]
     limits = Limits(max_route_length=99, max_vehicles=5) if limited else Limits()
     data = ProblemData.of(Instance("toy", depots, customers, vehicle=Vehicle(5, 1), limits=limits))
