@@ -24,16 +24,16 @@ class Fault(NamedTuple):
 FAULTS = {
     "fixing at half the gap": Fault(
         _PRICE + "shrinking.py",
-        "useful_arcs(halves, float(limits[depot]))",
-        "useful_arcs(halves, float(limits[depot]) / 2)",
+        "useful_arcs(halves, float(limits[home]))",
+        "useful_arcs(halves, float(limits[home]) / 2)",
     ),
     "enumerating at half the gap": Fault(
         _PRICE + "shrinking.py", "share * limit", "share * limit / 2"
     ),
     "thinning the pool at half the gap": Fault(
         _PRICE + "shrinking.py",
-        "costs < limits[node.pool.depots]",
-        "2 * costs < limits[node.pool.depots]",
+        "costs < limits[node.pool.homes]",
+        "2 * costs < limits[node.pool.homes]",
     ),
     "a MIP that never finds anything": Fault(
         _PRICE + "master/integer.py",
@@ -52,7 +52,7 @@ FAULTS = {
         "1 + (np.cumsum(data.demand[order]) - held) // vehicle",
     ),
     "demands that are rounded up": Fault(
-        "instances/problem_data/data.py", "math.ceil if up else math.floor", "math.ceil"
+        "instances/problem_data/loads.py", "math.ceil if up else math.floor", "math.ceil"
     ),
     "dominance that ignores the load": Fault(
         _PRICE + "pricing/labelling.py", "rival.load <= item.load and ", "", True
@@ -68,6 +68,15 @@ FAULTS = {
     ),
     "halves that do not meet": Fault(
         _PRICE + "pricing/pricer.py", "by_time, -middle, travel", "by_time, -1.3 * middle, travel"
+    ),
+    "dominance that ignores the further loads": Fault(
+        _PRICE + "pricing/graph.py", "if state[word] > other[word]:", "if False:", True
+    ),
+    "prices that are those of the dearest type and depot": Fault(
+        _PRICE + "master/duals.py", "- problem.visit_costs", "- problem.visit_costs.max(axis=0)"
+    ),
+    "a branch that bars a customer from every home": Fault(
+        _PRICE + "branching.py", "(own > 0, slice(None), customer)", "(True, slice(None), customer)"
     ),
     "dominance that ignores the subset rows": Fault(
         _PRICE + "pricing/labelling.py", "if lead < 0:", "if False:", True, 140

@@ -11,19 +11,22 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, sparse
 
-from limited import LOAD_ROOM, ROOM, duration, leg, leg_time, length
+from brute_force import best_order
+from limited import LOAD_ROOM, ROOM, leg, leg_time
+from mixed import limit_of, may_serve, rate_of
 
 _FIRST_CHOICE = 150  # routes; each further try has three times as many
 _MOST_NODES, _MOST_OVERLOADS = 1000, 10  # of one try
 
 
 class UndecidedError(Exception):
-    """Picking would take minutes, as it can where the depots hold the demand almost exactly."""
+    """SciPy fails, or would take minutes, as where the depots hold the demand almost exactly."""
 
 
 class Listed(NamedTuple):
-    """A route for each depot and group of customers that keeps the limits, in its best order."""
+    """A route for each type, depot and group that keeps the rules, in its best order."""
 
+    types: np.ndarray
     depots: np.ndarray
     groups: list
     costs: np.ndarray
@@ -34,7 +37,8 @@ def groups_by_size(instance, most=math.inf):
     """All groups of customers that one vehicle can carry, or None if there are over `most`."""
     demands, unit = _whole_demands(instance)
     largest = max(depot.capacity for depot in instance.depots)
-    room = _held(min(largest, instance.vehicle.capacity) if instance.vehicle else largest, unit)
+    vehicles = [*instance.vehicle_types, *filter(None, [instance.vehicle])]
+    room = _held(min(largest, max((one.capacity for one in vehicles), default=largest)), unit)
     sizes, loads = [], {(): 0}
     while loads := {
         (*group, i): load + demands[i]
@@ -49,13 +53,15 @@ def groups_by_size(instance, most=math.inf):
 
 
 def optimum(instance):
-    """The lowest cost and its routes, each a depot and customers by index; or None and none."""
+    """The lowest cost and its routes, each a depot, customers and a type; or None and none."""
     listed, best, chosen = _all_routes(instance), math.inf, []
     pickers = [_Picker(instance, listed, depots) for depots in _depot_sets(instance)]
     for picker in sorted(pickers, key=lambda picker: picker.bound):
         if picker.bound < best:
             best, chosen = min((best, chosen), picker.cheapest(best))
-    routes = [_in_order(instance, int(listed.depots[r]), listed.groups[r]) for r in chosen]
+    types, depots = instance.vehicle_types or [None], listed.depots.tolist()
+    picked = ((depots[r], listed.groups[r], types[listed.types[r]]) for r in chosen)
+    routes = [(j, best_order(instance, kind, j, group), kind) for j, group, kind in picked]
     return (best if chosen else None), routes
 
 
@@ -70,24 +76,47 @@ def _held(capacity, unit):
 
 
 def _all_routes(instance):
-    sizes, limits, n = groups_by_size(instance), instance.limits, len(instance.customers)
-    shortest = _shortest_on_time if instance.has_windows else _shortest
-    groups, lengths = [g for size in sizes for g in size], np.vstack([*shortest(instance, sizes)])
+    sizes, n = groups_by_size(instance), len(instance.customers)
+    groups = [group for size in sizes for group in size]
     places = [(i, k) for k, group in enumerate(groups) for i in group]
     visits = sparse.csc_array((np.ones(len(places)), np.array(places).T), (n, len(groups)))
-    service = np.array([customer.service_time for customer in instance.customers]) @ visits
-    allowed = lengths < math.inf
-    if limits.max_route_length is not None:
-        allowed &= lengths <= limits.max_route_length * ROOM
-    if limits.max_route_duration is not None and not instance.has_windows:
-        allowed &= lengths / limits.speed + service[:, None] <= limits.max_route_duration * ROOM
+    types = instance.vehicle_types or [None]
+    costs = np.array([_costs(instance, kind, sizes, visits) for kind in types])
     demands, unit = _whole_demands(instance)
     loads = np.array([sum(demands[i] for i in group) for group in groups], object)
-    allowed &= np.array([loads <= _held(depot.capacity, unit) for depot in instance.depots]).T
-    kept, depots = np.nonzero(allowed)
-    fixed = instance.vehicle.fixed_cost if instance.vehicle else 0
-    costs = lengths[kept, depots] * instance.cost_per_distance + fixed
-    return Listed(depots, [groups[k] for k in kept], costs, visits[:, kept])
+    held = np.array([loads <= _held(depot.capacity, unit) for depot in instance.depots]).T
+    found = np.argwhere((costs < math.inf) & held)
+    if instance.vehicle_types or "allowed depots" in instance.features:
+        found = found[
+            np.array([may_serve(instance, types[t], j, groups[k]) for t, k, j in found], bool)
+        ]
+    kinds, kept, depots = found.T
+    return Listed(
+        kinds, depots, [groups[k] for k in kept], costs[kinds, kept, depots], visits[:, kept]
+    )
+
+
+def _costs(instance, kind, sizes, visits):
+    """Group × depot, in all periods; infinite where no order keeps the limits."""
+    service, demand = (
+        np.array([getattr(c, key) for c in instance.customers]) @ visits
+        for key in ("service_time", "demand")
+    )
+    time_rate, vehicle = kind.cost_per_time if kind else 0, kind or instance.vehicle
+    if instance.has_windows:
+        travel = np.vstack([*_cheapest_on_time(instance, kind, sizes)])
+    else:
+        lengths = np.vstack([*_shortest(instance, sizes)])
+        driving, fits = lengths / instance.limits.speed, lengths < math.inf
+        fits &= lengths <= limit_of(instance, kind, "length")
+        fits &= driving + service[:, None] <= limit_of(instance, kind, "duration")
+        with np.errstate(invalid="ignore"):
+            travel = np.where(
+                fits, lengths * rate_of(instance, kind) + driving * time_rate, math.inf
+            )
+    handling = np.outer(demand, [depot.handling_cost for depot in instance.depots])
+    fixed = time_rate * service[:, None] + (vehicle.fixed_cost if vehicle else 0)
+    return instance.periods * (travel + handling + fixed)
 
 
 def _shortest(instance, sizes):
@@ -105,8 +134,9 @@ def _shortest(instance, sizes):
         yield (paths + legs[members, :m]).min(axis=1)
 
 
-def _shortest_on_time(instance, sizes):
-    """The same, from every order of every group."""
+def _cheapest_on_time(instance, kind, sizes):
+    """The same for the cost of driving, from every order of every group."""
+    longest, day = (limit_of(instance, kind, name) for name in ("length", "duration"))
     m, nodes = len(instance.depots), range(len(instance.sites))
     legs, times = (
         np.array([[f(instance, a, b) for b in nodes] for a in nodes]) for f in (leg, leg_time)
@@ -117,14 +147,17 @@ def _shortest_on_time(instance, sizes):
         for depot in range(m):
             home = np.full(orders.shape[:2], depot)
             path = [home, *np.moveaxis(orders, 2, 0), home]
-            travel = sum(legs[a, b] for a, b in pairwise(path))
-            columns.append(np.where(_on_time(instance, times, path), travel, math.inf).min(axis=1))
+            way, driving = (sum(own[a, b] for a, b in pairwise(path)) for own in (legs, times))
+            fits = _on_time(instance, times, path, day) & (way <= longest) & (way < math.inf)
+            with np.errstate(invalid="ignore"):
+                cost = way * rate_of(instance, kind) + driving * (kind.cost_per_time if kind else 0)
+            columns.append(np.where(fits, cost, math.inf).min(axis=1))
         yield np.array(columns).T
 
 
-def _on_time(instance, times, path):
+def _on_time(instance, times, path, day):
     """It finds the latest departure by driving backwards, and then drives forwards from that."""
-    sites, day = instance.sites, instance.limits.max_route_duration
+    sites = instance.sites
     earliest, service = (
         np.array([getattr(s, key, 0) or 0 for s in sites]) for key in ("earliest", "service_time")
     )
@@ -138,13 +171,7 @@ def _on_time(instance, times, path):
     for a, b in pairwise(path):
         fits = fits & (np.maximum(clock + steps[a, b], earliest[b]) <= latest[b] * (1 + 1e-13))
         clock = np.maximum(clock + steps[a, b], earliest[b])
-    return fits if day is None else fits & (clock - departure <= day * ROOM)
-
-
-def _in_order(instance, depot, group):
-    day = (instance.limits.max_route_duration or 1e300) * ROOM
-    orders = sorted(permutations(group), key=lambda order: length(instance, depot, order))
-    return depot, next(o for o in orders if duration(instance, depot, o) <= day)
+    return fits & (clock - departure <= day)
 
 
 def _depot_sets(instance):
@@ -165,7 +192,9 @@ class _Picker:
         self._instance, self._listed, self._depots = instance, listed, depots
         self._routes = np.flatnonzero(np.isin(listed.depots, depots))
         self._visits, self._costs = listed.visits[:, self._routes], listed.costs[self._routes]
-        self._opening = sum(instance.depots[j].opening_cost for j in depots)
+        self._opening = sum(
+            d.opening_cost if j in depots else d.closing_cost for j, d in enumerate(instance.depots)
+        )
         self._rows, self._highs = (
             np.array(part, float) for part in zip(*self._limits(), strict=True)
         )
@@ -178,10 +207,15 @@ class _Picker:
         instance, n = self._instance, len(self._instance.customers)
         loads = np.array([customer.demand for customer in instance.customers]) @ self._visits
         yield np.ones(len(loads)), instance.limits.max_vehicles or n
+        for index, kind in enumerate(instance.vehicle_types):
+            yield (
+                self._listed.types[self._routes] == index,
+                n if kind.max_vehicles is None else kind.max_vehicles,
+            )
         for j in self._depots:
             depot, own = instance.depots[j], (self._listed.depots[self._routes] == j) * 1.0
             most = n if depot.max_vehicles is None else depot.max_vehicles
-            yield own, min(most, n if instance.vehicle else 1)
+            yield own, min(most, n if instance.has_fleet else 1)
             yield -own, 0 if depot.must_open else -1
             yield own * loads / (depot.capacity or 1), 1 + 1e-5  # `_overload` has the last word
 
@@ -197,7 +231,8 @@ class _Picker:
             ones,
             options={"presolve": False},
         )
-        assert found.status == 0, found.message
+        if found.status != 0:
+            raise UndecidedError
         if found.fun <= 1.01 * dearest:
             self.bound, self._reduced = self._opening + found.fun - 1e-4, found.lower.marginals[:-1]
 

@@ -21,6 +21,7 @@ from lrpbench.instances import Customer, Depot, Instance, Limits, Route, Solutio
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
+from mixed import price, with_random_fleet
 
 METHODS = ("branch-price", "branch-cut", "milp-tight", "dp")
 CAPPED = "branch-price/capped"  # it is stopped early, and need not end in a proof
@@ -30,14 +31,16 @@ _CAPPED_LOOKS = 1500  # at the clock
 
 def middle_instance(seed):
     draw = random.Random(f"middle {seed}")
-    n, m = draw.randint(13, 25), draw.choice([2, 3, 3, 4, 4])
+    mixed = seed % 5 in (2, 4)  # each vehicle type lists the routes again
+    n, m = draw.randint(13, 17 if mixed else 25), draw.choice([2, 3, 3, 4, 4])
     fleet = n > 18 or draw.random() < 0.75
     m, demands = m if fleet else 5, _demands(draw, n)
     for stops in itertools.count(draw.choice([-5, -4, -4, -3]) if fleet else -6):
         instance = _with_costs(_with_capacities(draw, demands, m, -stops, fleet), draw)
-        if listing.groups_by_size(instance, _MOST_GROUPS):
+        if listing.groups_by_size(instance, _MOST_GROUPS // 3 if mixed else _MOST_GROUPS):
             instance = replace(_with_limits(instance, draw), name=f"middle-{seed}")
-            return _with_windows(instance, draw) if seed % 3 == 1 else instance
+            instance = _with_windows(instance, draw) if seed % 3 == 1 else instance
+            return with_random_fleet(instance, draw) if mixed else instance
 
 
 def _demands(draw, n):
@@ -166,18 +169,21 @@ def _with_windows(instance, draw):
 
 def as_solution(instance, routes):
     depots, customers = instance.depots, instance.customers
-    return Solution([Route(depots[j].id, [customers[i].id for i in s]) for j, s in routes if s])
+    return Solution(
+        [Route(depots[j].id, [customers[i].id for i in s], t and t.id) for j, s, t in routes if s]
+    )
 
 
 def slightly_worse(instance, routes, optimum):
     """The cheapest solution above the optimum that one move or swap of customers gives."""
 
     def travel(changed):
-        return sum(length(instance, depot, stops) for depot, stops in changed if stops)
+        return sum(price(instance, kind, j, stops) for j, stops, kind in changed if stops)
 
     lowest = travel(routes)
     near = sorted(
-        (extra, other) for other in _neighbours(routes) if (extra := travel(other) - lowest) > 0
+        ((extra, other) for other in _neighbours(routes) if (extra := travel(other) - lowest) > 0),
+        key=lambda pair: pair[0],
     )
     for _, other in near:
         verdict = check(instance, solution := as_solution(instance, other))
@@ -187,9 +193,9 @@ def slightly_worse(instance, routes, optimum):
 
 
 def _neighbours(routes):
-    places = [(r, k) for r, (_, stops) in enumerate(routes) for k in range(len(stops))]
+    places = [(r, k) for r, (_, stops, _) in enumerate(routes) for k in range(len(stops))]
     for (r, k), (other, place) in itertools.permutations(places, 2):
-        moved, swapped = ([(j, list(stops)) for j, stops in routes] for _ in range(2))
+        moved, swapped = ([(j, list(stops), t) for j, stops, t in routes] for _ in range(2))
         moved[other][1].insert(place, moved[r][1].pop(k))
         swapped[r][1][k], swapped[other][1][place] = routes[other][1][place], routes[r][1][k]
         yield from (moved, swapped)

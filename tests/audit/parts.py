@@ -12,7 +12,7 @@ _CUTS = (
     *("only_open_depots", "depot_cover", "depot_hull", "rounded_capacity", "beyond_depots"),
     *("route_load_knapsack", "subset_row"),
 )
-_BRANCHES = ("depot_count", "depots", "route_count", "assignment", "edge")
+_BRANCHES = ("depot_count", "depots", "route_count", "assignment", "edge", "vehicle_type")
 PARTS = (
     *("arc fixing", "enumeration", "MIP", "MIP finds a better solution", "ng growth", "label cap"),
     *(f"cut {family}" for family in _CUTS),
@@ -73,7 +73,7 @@ def _cuts(call, note, _master, rows):
     return call()
 
 
-def _branch(call, note, _node, branch):
+def _branch(call, note, _problem, _node, branch):
     note(f"branch on {branch[1].row.family}")
     return call()
 

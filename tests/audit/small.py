@@ -13,12 +13,14 @@ from pathlib import Path
 from unittest.mock import patch
 
 from audit.trials import Trial, cramped
-from limited import optimum, with_random_limits, with_random_windows
+from brute_force import optimum
+from limited import with_random_limits, with_random_windows
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Vehicle
 from lrpbench.instances.processes.programs import Exit
 from lrpbench.models.solvers import adapter, libraries
+from mixed import with_random_fleet
 
 METHODS = ("dp", "branch-cut", "branch-price", "milp-tight", "milp")
 SOLVERS = ("cbc", "highs", "scip")
@@ -63,6 +65,16 @@ def timed_instance(seed):
     if draw.random() < 0.1:
         return replace(instance, time_matrix=timed.time_matrix, limits=timed.limits)
     return timed
+
+
+def mixed_instance(seed):
+    """With the rules of a mixed fleet and a network, and at times limits or windows too."""
+    draw = random.Random(f"fleet {seed}")
+    instance = draw.choice([limited_instance, limited_instance, timed_instance])(seed)
+    if draw.random() < 0.7:
+        depots = [replace(d, max_vehicles=None, must_open=False) for d in instance.depots]
+        instance = replace(instance, depots=depots, limits=Limits(speed=instance.limits.speed))
+    return with_random_fleet(instance, draw)
 
 
 def _with_many_digits(instance, draw):
@@ -124,9 +136,9 @@ def _loads(draw, n, m):
     return [demand / unit for demand in demands], capacities, room / unit
 
 
-_KINDS = [limited_instance, timed_instance, hostile_instance, limited_instance]
-_KINDS += [timed_instance, hostile_instance, timed_instance, limited_instance]
-_KINDS += [limited_instance, hostile_instance, timed_instance, limited_instance]
+_KINDS = [mixed_instance, timed_instance, hostile_instance, limited_instance]
+_KINDS += [timed_instance, hostile_instance, timed_instance, mixed_instance]
+_KINDS += [limited_instance, hostile_instance, mixed_instance, limited_instance]
 
 
 def trials(seed, methods=METHODS, time_limit=None):
