@@ -11,8 +11,8 @@ from ..instances import InputError, Instance, Result, Solution, load_instance
 from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located, log
 from ..instances.formats.files import PathLike, require_writable
+from ..instances.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
 from ..instances.problem_data.data import ProblemData
-from ..instances.problem_data.infeasibility import InfeasibleError, plain_infeasibility
 from ..instances.processes.children import processor_seconds
 from ..instances.runtime.run import Outcome, Run, SolverError, overrun
 from ..instances.solution import Status, as_solution

@@ -57,10 +57,8 @@ class _Growing:
         """The cheapest first: an arc, its route and its depot. A new route has no such arc yet."""
         data, (starts, ends, routes) = self._data, self._arcs.T
         cost, demand = data.cost, data.demand[customer]
-        homes, loads = (
-            np.array([home % data.m for home, _ in self.tours], np.int64),
-            np.array(self._loads),
-        )
+        homes = np.array([home % data.m for home, _ in self.tours], np.int64)
+        loads = np.array(self._loads)
         roomy = np.bincount(homes, loads, data.m) + demand <= data.capacity
         fits = roomy[homes] & (loads + demand <= data.vehicle_capacity)
         detours = cost[starts, customer] + cost[customer, ends] - np.nan_to_num(cost[starts, ends])

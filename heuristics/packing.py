@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..instances.problem_data.counting.infeasibility import UNPACKABLE, InfeasibleError
 from ..instances.problem_data.data import Ints, ProblemData, Tour
-from ..instances.problem_data.infeasibility import UNPACKABLE, InfeasibleError
 from .limited import cut_to_length
 
 _SPARE_STEPS = 20_000  # packing is NP-hard; past this the search proper has the better chance

@@ -44,5 +44,5 @@ def at_mean_rates(data: ProblemData) -> ProblemData:
     """With arcs that cost what they do for a typical vehicle. The types keep their own costs."""
     if not data.instance.vehicle_types:
         return data
-    travel = data.cost_at(*rates_of(data.instance).mean(axis=0))
+    travel = data.arcs.cost_at(*rates_of(data.instance).mean(axis=0))
     return data.with_costs(travel, data.opening_cost, data.vehicle_cost)

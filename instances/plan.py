@@ -97,10 +97,8 @@ class Plan:
     def _depot(self, depot: Depot) -> Record:
         own = [(number, route) for number, route in self._routes if route.depot is depot]
         routes, served = list(starmap(self._route, own)), [c for _, r in own for c in r.customers]
-        load, paid = (
-            float(load_of(served)),
-            depot.opening_cost if depot in self._open else depot.closing_cost,
-        )
+        load = float(load_of(served))
+        paid = depot.opening_cost if depot in self._open else depot.closing_cost
         handling = math.fsum(route.handling_cost for _, route in own)
         return {
             "depot": depot.id,

@@ -62,7 +62,7 @@ class _Tables:
         self._data, self._run = data, run
         self._load = _sums(data.demand)
         # The shortest order of a subset is its quickest and cheapest, even if distance is free.
-        self._arcs = data.lengths() if data.resources else data.cost
+        self._arcs = data.arcs.lengths() if data.resources else data.cost
         self._route: list[Floats] = []  # per depot: served by one route
         self._fleets: list[dict[int, Floats]] = []  # per depot: by at most so many routes
         nobody = np.r_[0.0, np.full(len(self._load) - 1, np.inf)]

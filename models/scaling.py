@@ -39,10 +39,8 @@ class Scaled:
     @classmethod
     def of(cls, data: ProblemData, incumbent: Sequence[Tour]) -> "Scaled":
         costs = _affordable(data, data.cost_of(incumbent) if incumbent else math.inf)
-        tiers, terms = (
-            [],
-            (3 + data.rules.mixed) * data.n + data.m,
-        )  # a solution has no more arcs and fixed costs
+        # A solution has no more arcs, fixed costs and handling costs.
+        tiers, terms = [], (3 + data.rules.mixed) * data.n + data.m
         while tier := _top_tier(costs, terms):
             tiers.append(tier)
             costs = _lowered(costs, tier)

@@ -10,8 +10,8 @@ from dataclasses import replace
 from functools import partial
 
 from ...instances import Solution, check
+from ...instances.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
 from ...instances.problem_data.data import ProblemData
-from ...instances.problem_data.infeasibility import InfeasibleError, plain_infeasibility
 from ...instances.runtime.run import Outcome, Run
 from ...models.proof import PRECISION
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ...heuristics.packing import pack
 from ...heuristics.vehicle_choice import with_cheapest_types
+from ...instances.problem_data.counting.infeasibility import InfeasibleError
 from ...instances.problem_data.data import ProblemData, Tour
-from ...instances.problem_data.infeasibility import InfeasibleError
 from ...instances.runtime.run import Outcome, Run, SolverError
 from ...models.proof import PRECISION
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...instances import InputError
 from ...instances.problem_data.data import Floats, ProblemData
-from ...instances.problem_data.vehicle_types import priced
 from ..methods import Settings
 
 RUN_OPTIONS = ("seed", "time_limit", "iterations")
@@ -19,7 +18,7 @@ def cost_matrix(data: ProblemData) -> Floats:
     It is that of all periods, at the instance's own cost per distance.
     """
     rate = data.instance.periods * data.instance.cost_per_distance
-    cost = priced(data.lengths(), rate) if data.instance.vehicle_types else data.cost
+    cost = data.arcs.cost_at(rate) if data.instance.vehicle_types else data.cost
     return np.roll(cost, data.m, axis=(0, 1))
 
 

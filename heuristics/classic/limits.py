@@ -29,7 +29,7 @@ class ClassicLimits(NamedTuple):
     def of(cls, data: ProblemData) -> "ClassicLimits":
         """Times are counted as the length that could be driven in them."""
         rules, speed = data.rules, data.instance.limits.speed
-        length = data.lengths() if rules.limits_routes else np.zeros((1, 1))
+        length = data.arcs.lengths() if rules.limits_routes else np.zeros((1, 1))
         limits = {what: resource.limit for what, resource in data.resources.items()}
         return cls(
             rules.limits_routes,

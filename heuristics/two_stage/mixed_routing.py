@@ -102,7 +102,8 @@ def _costs(
     lengths = [kind.resources.get("length") for kind in types]
     if not any(lengths):
         arcs = [
-            data.cost_at(*rates)[np.ix_(nodes, nodes)] for rates in rates_of(data.instance)[kinds]
+            data.arcs.cost_at(*rates)[np.ix_(nodes, nodes)]
+            for rates in rates_of(data.instance)[kinds]
         ]
         trips = np.array(arcs)[:, 0, 1:]
         scale = INTEGER_COST / (trips[trips < math.inf].sum() / trips.size or 1)

@@ -21,7 +21,7 @@ def with_windows(
         raise InputError(f"windows is a share of the day, above 0 and at most 1, not {share:g}")
     data, speed = ProblemData.of(instance), instance.limits.speed
     service = _SERVICE / speed if service is None else finite(service, "service_time")
-    times, n = data.lengths() / speed, data.n
+    times, n = data.arcs.lengths() / speed, data.n
     if instance.has_fleet:
         # As Solomon (1987) does: at any time at which the nearest depot could serve the customer.
         trip, day = times[n:, :n].min(axis=0), _DAY / speed + 2 * service

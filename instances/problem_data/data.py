@@ -1,11 +1,10 @@
 """An instance as the solvers see it: a cost matrix, and loads in integers."""
 
 import math
-import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from itertools import pairwise, starmap
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,19 +12,16 @@ from numpy.typing import NDArray
 from ..instance import Instance
 from ..limits import Limits
 from ..solution import Route, Solution
-from ..vehicles import Vehicle, VehicleType
-from .distances import distances
-from .loads import integer_loads
-from .resources import Resource, resources_of, route_limits, service_times
+from .arcs import ArcData
+from .loads import IntegerLoads, vehicles_of
+from .resources import Resource
 from .rules import Rules
 from .vehicle_types import (
     TypeData,
-    allowed_sites,
     handling_costs,
-    limits_of,
     loosest_limits,
-    priced,
     rates_of,
+    type_data,
 )
 from .windows import Windows
 
@@ -34,7 +30,7 @@ Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 Tour = tuple[int, Sequence[int]]  # a home and its customers, each counted from 0
 
-_KEPT = ("resources", "windows", "handling")  # by a copy at other costs
+_KEPT = ("arcs", "resources", "windows", "handling")  # by a copy at other costs
 
 
 @dataclass(frozen=True)
@@ -68,35 +64,21 @@ class ProblemData:
 
     @classmethod
     def of(cls, instance: Instance, restricted: bool = False) -> "ProblemData":
-        rules, types, customers = Rules.of(instance), instance.vehicle_types, instance.customers
-        vehicles: list[Vehicle | VehicleType] = [*types, *filter(None, [instance.vehicle])]
-        demand, rounded, units = integer_loads([c.demand for c in customers], restricted)
-        rooms, further = [[units(one.capacity) for one in vehicles] or [int(demand.sum())]], []
-        for name in sorted({name for kind in types for name in kind.capacities}):
-            own, inexact, held = integer_loads(
-                [c.demands.get(name, 0.0) for c in customers], restricted
-            )
-            further.append(own)
-            rooms.append([held(kind.capacities.get(name, sys.float_info.max)) for kind in types])
-            rounded = rounded | inexact
-        room, most = max(rooms[0]), zip(instance.depots, rules.vehicles.tolist(), strict=True)
-        limited = (count if types or d.max_vehicles is not None else None for d, count in most)
-        capacities = [
-            units(d.capacity) if count is None else min(units(d.capacity), count * room)
-            for d, count in zip(instance.depots, limited, strict=True)
-        ]
+        rules, loads = Rules.of(instance), IntegerLoads.of(instance, restricted)
+        opening = np.array([depot.opening_cost - depot.closing_cost for depot in instance.depots])
+        fixed = min((vehicle.fixed_cost for vehicle in vehicles_of(instance)), default=0.0)
         return cls(
             instance,
-            demand,
-            np.array(capacities, np.int64),
-            room,
-            np.array([d.opening_cost - d.closing_cost for d in instance.depots]) * rules.counted,
-            instance.periods * min((one.fixed_cost for one in vehicles), default=0.0),
+            loads.demands[0],
+            loads.depot_capacities(instance, rules.vehicles.tolist()),
+            int(loads.capacities[:, 0].max()),
+            opening * rules.counted,
+            instance.periods * fixed,
             rules,
-            rounded,
+            loads.rounded,
             restricted,
-            np.array(further, np.int64).reshape(-1, len(customers)),
-            np.array(rooms, np.int64).T.copy(),
+            loads.demands[1:],
+            loads.capacities,
         )
 
     def with_costs(self, travel: Floats, opening: Floats, vehicle: float) -> "ProblemData":
@@ -119,9 +101,8 @@ class ProblemData:
     def with_all_costs(self, costs: Floats) -> "ProblemData":
         """They are laid out as by `all_costs`."""
         count, sites = len(self.types), self.n + self.m
-        arcs, opening, fixed, handling = np.split(
-            costs, np.cumsum([count * sites**2, self.m, count])
-        )
+        ends = np.cumsum([count * sites**2, self.m, count])
+        arcs, opening, fixed, handling = np.split(costs, ends)
         travel = arcs.reshape(count, sites, sites)
         other = self.with_costs(travel.min(axis=0), opening, float(fixed.min()))
         parts = zip(self.types, travel, fixed.tolist(), strict=True)
@@ -150,14 +131,13 @@ class ProblemData:
         return max(1, -(-self.total_demand // max(1, self.vehicle_capacity)))
 
     @cached_property
+    def arcs(self) -> ArcData:
+        return ArcData(self.instance, self.restricted)
+
+    @cached_property
     def cost(self) -> Floats:
         """Of each arc; infinite where there is no road."""
-        return self.cost_at(*rates_of(self.instance).min(axis=0))
-
-    def cost_at(self, distance_rate: float, time_rate: float) -> Floats:
-        """Of driving each arc."""
-        cost = priced(self.lengths(), distance_rate)
-        return cost + priced(self.times.copy(), time_rate) if time_rate else cost
+        return self.arcs.cost_at(*rates_of(self.instance).min(axis=0))
 
     @cached_property
     def handling(self) -> Floats | None:
@@ -166,45 +146,13 @@ class ProblemData:
     @cached_property
     def types(self) -> tuple[TypeData, ...]:
         if self.instance.vehicle_types:
-            return tuple(starmap(self._type, enumerate(self.instance.vehicle_types)))
-        room, sites = (
-            (self.vehicle_capacity, self.capacities[0, 1:]),
-            np.ones(self.n + self.m, np.bool_),
-        )
-        rules = self.resources, self.windows
-        return (TypeData(*room, self.vehicle_cost, self.n, sites, *rules, self._own_cost()),)
-
-    def _own_cost(self) -> Callable[[], Floats]:
-        cost = self.cost  # a reference to the data itself would be a cycle, and keep it in memory
-        return lambda: cost
-
-    def _type(self, index: int, kind: VehicleType) -> TypeData:
-        instance, limits, held = (
-            self.instance,
-            limits_of(self.instance, kind),
-            self.capacities[index],
-        )
-        sites = allowed_sites(instance, kind)
-        sites[: self.n] &= (np.vstack([self.demand, self.further_demand]) <= held[:, None]).all(
-            axis=0
-        )
-        most = self.n if kind.max_vehicles is None else min(self.n, kind.max_vehicles)
-        rules, fixed = (
-            (self._resources(limits), self._windows(limits)),
-            instance.periods * kind.fixed_cost,
-        )
-        cost = partial(replace(self)._type_cost, index, sites)
-        return TypeData(int(held[0]), held[1:], fixed, most, sites, *rules, cost)
-
-    def _type_cost(self, index: int, sites: Flags) -> Floats:
-        distance_rate, time_rate = rates_of(self.instance)[index]
-        cost, half = (
-            self.cost_at(distance_rate, time_rate),
-            time_rate * service_times(self.instance) / 2,
-        )
-        cost += half[:, None] + half
-        cost[~sites], cost[:, ~sites] = math.inf, math.inf
-        return self._drivable(cost)
+            demands = np.vstack([self.demand, self.further_demand])
+            return tuple(
+                type_data(self.arcs, t, demands, own) for t, own in enumerate(self.capacities)
+            )
+        cost, sites = self.cost, np.ones(self.n + self.m, np.bool_)
+        vehicle = self.vehicle_capacity, self.capacities[0, 1:], self.vehicle_cost, self.n
+        return (TypeData(*vehicle, sites, self.resources, self.windows, lambda: cost),)
 
     @cached_property
     def limits(self) -> Limits:
@@ -213,22 +161,11 @@ class ProblemData:
     @cached_property
     def resources(self) -> dict[str, Resource]:
         """Those that are limited, by name."""
-        return self._resources(self.limits)
+        return self.arcs.resources(self.limits)
 
     @cached_property
     def windows(self) -> Windows | None:
-        return self._windows(self.limits)
-
-    def _resources(self, limits: Limits) -> dict[str, Resource]:
-        if not route_limits(limits):
-            return {}
-        length = self._length if limits.max_route_length is not None else self.times
-        time = self.times if limits.max_route_duration is not None else length
-        return resources_of(self.instance, limits, length, time, self.restricted)
-
-    def _windows(self, limits: Limits) -> Windows | None:
-        timed = self.instance.has_windows
-        return Windows.of(self.instance, limits, self.times, self.restricted) if timed else None
+        return self.arcs.windows(self.limits)
 
     @property
     def route_rules(self) -> list[Resource | Windows]:
@@ -236,42 +173,13 @@ class ProblemData:
         return [*self.resources.values(), *filter(None, [self.windows])]
 
     @cached_property
-    def _length(self) -> Floats:
-        return self.lengths()
-
-    @cached_property
-    def times(self) -> Floats:
-        """Of driving each arc."""
-        matrix, speed = self.instance.time_matrix, self.instance.limits.speed
-        if matrix is not None:
-            return np.where(self.lengths() < math.inf, self._in_order(matrix), math.inf)
-        return self._length if speed == 1 else self.lengths() / speed
-
-    def _in_order(self, matrix: Floats) -> Floats:
-        order = np.roll(np.arange(self.n + self.m), -self.m)
-        return self._drivable(matrix[np.ix_(order, order)])
-
-    def _drivable(self, matrix: Floats) -> Floats:
-        matrix[self.n :, self.n :] = 0
-        np.fill_diagonal(matrix, 0)
-        return matrix
-
-    def lengths(self) -> Floats:
-        """Of each arc, in a new matrix."""
-        instance = self.instance
-        if instance.matrix is not None:
-            return self._in_order(instance.matrix)
-        points = np.roll([(site.x, site.y) for site in instance.sites], -self.m, axis=0)
-        return self._drivable(distances(points, instance.distance))
-
-    @cached_property
     def symmetric(self) -> bool:
         """Whether an arc costs the same in either direction, by every vehicle type."""
         instance, given = self.instance, []
         if instance.matrix is not None:
-            given.append(self.lengths() if instance.vehicle_types else self.cost)
+            given.append(self.arcs.lengths() if instance.vehicle_types else self.cost)
         if instance.time_matrix is not None and "time costs" in instance.features:
-            given.append(self.times)
+            given.append(self.arcs.times)
         return all((arcs == arcs.T).all() for arcs in given)
 
     @cached_property
@@ -319,15 +227,12 @@ class ProblemData:
         if self.rules.limits_counts and not self.rules.allows_counts(depots):
             return math.inf
         runs = zip(self.types, np.bincount(types, minlength=len(self.types)).tolist(), strict=True)
-        fixed = sum(
-            kind.fixed_cost * count if count <= kind.most else math.inf for kind, count in runs
-        )
+        fixed = sum(t.fixed_cost * count if count <= t.most else math.inf for t, count in runs)
         if any(map(self.too_long, used)):
             return math.inf
         travel = sum(cost for tour in used for cost in self.variable_costs(tour))
-        return float(
-            travel + sum(self.opening_cost[depot] for depot in set(depots.tolist())) + fixed
-        )
+        opening = sum(self.opening_cost[depot] for depot in set(depots.tolist()))
+        return float(travel + opening + fixed)
 
     def variable_costs(self, tour: Tour) -> Iterator[float]:
         """Of its arcs, and of handling its customers."""
@@ -352,10 +257,9 @@ class ProblemData:
         depots = {depot.id: j for j, depot in enumerate(instance.depots)}
         customers = {customer.id: i for i, customer in enumerate(instance.customers)}
         types = {kind.id: self.m * t for t, kind in enumerate(instance.vehicle_types)}
-        return [
-            (
-                depots[r.depot] + types.get(r.vehicle_type or "", 0),
-                [customers[c] for c in r.customers],
-            )
-            for r in used
-        ]
+
+        def tour(route: Route) -> Tour:
+            home = depots[route.depot] + types.get(route.vehicle_type or "", 0)
+            return home, [customers[name] for name in route.customers]
+
+        return list(map(tour, used))

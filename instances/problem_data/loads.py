@@ -1,19 +1,61 @@
 """Loads as integers, so that 0.1 + 0.2 fits 0.3 in every method."""
 
 import math
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..instance import Instance
+from ..vehicles import Vehicle, VehicleType
 from .windows import Flags
 
 _MOST_UNITS = 2**56  # of all demand, so that the sum of many capacities still fits 64 bits
 _LOAD_ROOM = Fraction("1.000000000001")  # the same as the checker's
 
 
-def integer_loads(
+class IntegerLoads(NamedTuple):
+    demands: NDArray[np.int64]  # the demand and then the further loads × customer
+    capacities: NDArray[np.int64]  # vehicle type × the same
+    rounded: Flags
+    units: Callable[[float], int]  # of a capacity for the demand
+
+    @classmethod
+    def of(cls, instance: Instance, up: bool) -> "IntegerLoads":
+        customers, types = instance.customers, instance.vehicle_types
+        demand, rounded, units = _integer_loads([c.demand for c in customers], up)
+        demands = [demand]
+        rooms = [[units(vehicle.capacity) for vehicle in vehicles_of(instance)] or [demand.sum()]]
+        for name in further_loads(instance):
+            own, inexact, held = _integer_loads([c.demands.get(name, 0.0) for c in customers], up)
+            demands.append(own)
+            rooms.append([held(kind.capacities.get(name, sys.float_info.max)) for kind in types])
+            rounded = rounded | inexact
+        return cls(np.array(demands), np.array(rooms, np.int64).T.copy(), rounded, units)
+
+    def depot_capacities(self, instance: Instance, vehicles: list[int]) -> NDArray[np.int64]:
+        """None is more than a limited number of `vehicles` carry."""
+        room, capacities = int(self.capacities[:, 0].max()), []
+        for depot, count in zip(instance.depots, vehicles, strict=True):
+            limited = instance.vehicle_types or depot.max_vehicles is not None
+            own = self.units(depot.capacity)
+            capacities.append(min(own, count * room) if limited else own)
+        return np.array(capacities, np.int64)
+
+
+def vehicles_of(instance: Instance) -> Sequence[Vehicle | VehicleType]:
+    return [instance.vehicle] if instance.vehicle else instance.vehicle_types
+
+
+def further_loads(instance: Instance) -> list[str]:
+    """The names of those that some vehicle type limits."""
+    return sorted({name for kind in instance.vehicle_types for name in kind.capacities})
+
+
+def _integer_loads(
     amounts: list[float], up: bool
 ) -> tuple[NDArray[np.int64], Flags, Callable[[float], int]]:
     """Demands in their largest common unit, which of them are rounded, and a capacity's units."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from ..instance import Instance
 from ..limits import Limits
 from ..vehicles import VehicleType
+from .arcs import ArcData
 from .distances import Floats
-from .resources import Resource
+from .resources import Resource, service_times
 from .windows import Flags, Windows
 
 
@@ -43,6 +44,33 @@ class TypeData:
         return replace(self, fixed_cost=fixed_cost, make_cost=lambda: travel)
 
 
+def type_data(
+    arcs: ArcData, index: int, demands: NDArray[np.int64], capacities: NDArray[np.int64]
+) -> TypeData:
+    """`demands` has a row, and `capacities` an entry, for the demand and each further load."""
+    instance, n = arcs.instance, demands.shape[1]
+    kind = instance.vehicle_types[index]
+    limits, sites = limits_of(instance, kind), allowed_sites(instance, kind)
+    sites[:n] &= (demands <= capacities[:, None]).all(axis=0)
+    return TypeData(
+        int(capacities[0]),
+        capacities[1:],
+        instance.periods * kind.fixed_cost,
+        n if kind.max_vehicles is None else min(n, kind.max_vehicles),
+        sites,
+        arcs.resources(limits),
+        arcs.windows(limits),
+        partial(_cost, arcs, sites, *rates_of(instance)[index]),
+    )
+
+
+def _cost(arcs: ArcData, sites: Flags, distance_rate: float, time_rate: float) -> Floats:
+    half = time_rate * service_times(arcs.instance) / 2
+    cost = arcs.cost_at(distance_rate, time_rate) + (half[:, None] + half)
+    cost[~sites] = cost[:, ~sites] = math.inf
+    return arcs.drivable(cost)
+
+
 def rates_of(instance: Instance) -> Floats:
     """Type × what a unit of distance and a unit of time cost in all periods."""
     usual = instance.cost_per_distance
@@ -51,11 +79,6 @@ def rates_of(instance: Instance) -> Floats:
         for kind in instance.vehicle_types
     ]
     return np.asarray(instance.periods * np.array(rates or [(usual, 0.0)]))
-
-
-def priced(amounts: Floats, rate: float) -> Floats:
-    """In place. No road stays no road even if it would cost nothing."""
-    return np.multiply(amounts, rate, out=amounts, where=rate > 0 or np.isfinite(amounts))
 
 
 def allowed_sites(instance: Instance, kind: VehicleType) -> Flags:

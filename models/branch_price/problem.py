@@ -168,10 +168,8 @@ class Problem:
     @cached_property
     def dearest(self) -> float:
         """More than any solution costs."""
-        arc, visits = (
-            self.costs.max(where=self.costs < math.inf, initial=0),
-            self.visit_costs.max(axis=0),
-        )
+        arc = self.costs.max(where=self.costs < math.inf, initial=0)
+        visits = self.visit_costs.max(axis=0)
         fixed = self.data.opening_cost.sum() + self.n * visits[-1] + visits[:-1].sum()
         return float(1 + 1.01 * (2 * self.n * arc + fixed))
 

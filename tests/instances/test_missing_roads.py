@@ -22,8 +22,8 @@ from lrpbench.instances import (
     read_instance,
     write_instance,
 )
+from lrpbench.instances.problem_data.counting.infeasibility import plain_infeasibility
 from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.problem_data.infeasibility import plain_infeasibility
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import dynamic_programming
 from support import SAMPLES

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from lrpbench.instances import (
     InputError,
     Route,
+    Solution,
     VehicleType,
     check,
     instance_from_frames,
@@ -161,3 +162,8 @@ def test_the_published_solutions_pass(public, folder):
     for path in files:
         instance = read_instance(path)
         assert check(instance, read_solution(path.with_suffix(".sol"), instance)).ok, path
+
+
+def test_akcas_cost_per_unit_carried_is_handling(file):
+    instance = read_instance(file("own", "1 1 10 0 0.5\n0 0 0\n1 3 4 6\n2 0 0 20 50 1\n"))
+    assert check(instance, Solution([Route("D1", ["1"])])).cost == 20 + 10 + 0.5 * 6

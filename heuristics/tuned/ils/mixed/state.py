@@ -135,7 +135,9 @@ def _differing_resources(data: ProblemData, near: Ints) -> tuple[Ints, Ints, lis
 def _drive_times(data: ProblemData) -> Floats:
     if not _rates(data)[1].any():
         return np.zeros((0, 0))
-    return np.where(data.times < math.inf, data.times, 0)  # a missing road has its own penalty
+    return np.where(
+        data.arcs.times < math.inf, data.arcs.times, 0
+    )  # a missing road has its own penalty
 
 
 def _rates(data: ProblemData) -> tuple[Floats, Floats, Floats]:

@@ -30,10 +30,7 @@ def lists_vehicles(file: Keywords) -> bool:
 
 def listed_fleet(instance: Instance, file: Keywords, nodes: list[int], scaled: bool) -> Instance:
     """`nodes` has the node of each site."""
-    vehicles, m = (
-        _vehicles(instance, file, nodes, _COST_SCALE if scaled else 1),
-        len(instance.depots),
-    )
+    vehicles = _vehicles(instance, file, nodes, _COST_SCALE if scaled else 1)
     counts = Counter(vehicles)
     if len(list(groupby(vehicles))) > len(counts):
         log.warning("the vehicles are numbered anew by their types, which a .sol file must follow")
@@ -42,7 +39,7 @@ def listed_fleet(instance: Instance, file: Keywords, nodes: list[int], scaled: b
     names = {vehicle: f"V{number}" for number, vehicle in enumerate(counts, 1)}
     with located(_CAPACITY):
         types = [_type(names[vehicle], vehicle, count) for vehicle, count in counts.items()]
-    pairs = zip(instance.customers, nodes[m:], strict=True)
+    pairs = zip(instance.customers, nodes[len(instance.depots) :], strict=True)
     customers = [replace(own, vehicle_types=_allowed(names, node)) for own, node in pairs]
     return replace(instance, customers=customers, vehicle_types=types)
 

@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from ..values.validation import plain
-from .data import Flags, ProblemData
-from .fleet_counts import too_small_a_fleet, unservable
-from .reach import out_of_reach
+from ...values.validation import plain
+from ..data import Flags, ProblemData
+from ..reach import out_of_reach
+from .fleets import too_small_a_fleet, unservable
 
 UNPACKABLE = "the demands cannot be packed into the depots"
 

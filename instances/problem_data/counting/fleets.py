@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from ..display import listed
-from ..instance import Customer
-from ..values.validation import plain
-from .data import Flags, ProblemData
-from .vehicle_types import allowed_sites
+from ...display import listed
+from ...instance import Customer
+from ...values.validation import plain
+from ..data import Flags, ProblemData
+from ..loads import further_loads
+from ..vehicle_types import allowed_sites
 
 
 def unservable(data: ProblemData) -> str:
@@ -56,9 +57,7 @@ def _shortage(data: ProblemData, types: Flags, customers: Flags) -> str:
     short = np.flatnonzero(counts[types] @ data.capacities[types].astype(object) < needed)
     if not len(short):
         return ""
-    name = [None, *sorted({name for t in instance.vehicle_types for name in t.capacities})][
-        short[0]
-    ]
+    name = [None, *further_loads(instance)][short[0]]
     served = (c for c, own in zip(instance.customers, customers, strict=True) if own)
     total = math.fsum(c.demand if name is None else c.demands.get(name, 0) for c in served)
     ids = listed(repr(t.id) for t, own in zip(instance.vehicle_types, types, strict=True) if own)

@@ -1,0 +1,72 @@
+"""Each arc's length, time and cost, and what the limits on a route allow of them."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..instance import Instance
+from ..limits import Limits
+from .distances import Floats, distances
+from .resources import Resource, resources_of, route_limits
+from .windows import Windows
+
+
+@dataclass(frozen=True)
+class ArcData:
+    """Its matrices have the customers first, and 0 where no route drives."""
+
+    instance: Instance
+    restricted: bool
+
+    def lengths(self) -> Floats:
+        """In a new matrix."""
+        instance = self.instance
+        if instance.matrix is not None:
+            return self._in_order(instance.matrix)
+        points = np.roll(
+            [(site.x, site.y) for site in instance.sites], -len(instance.depots), axis=0
+        )
+        return self.drivable(distances(points, instance.distance))
+
+    @cached_property
+    def _length(self) -> Floats:
+        return self.lengths()
+
+    @cached_property
+    def times(self) -> Floats:
+        matrix, speed = self.instance.time_matrix, self.instance.limits.speed
+        if matrix is not None:
+            return np.where(self.lengths() < math.inf, self._in_order(matrix), math.inf)
+        return self._length if speed == 1 else self.lengths() / speed
+
+    def cost_at(self, distance_rate: float, time_rate: float = 0.0) -> Floats:
+        cost = _priced(self.lengths(), distance_rate)
+        return cost + _priced(self.times.copy(), time_rate) if time_rate else cost
+
+    def resources(self, limits: Limits) -> dict[str, Resource]:
+        if not route_limits(limits):
+            return {}
+        length = self._length if limits.max_route_length is not None else self.times
+        time = self.times if limits.max_route_duration is not None else length
+        return resources_of(self.instance, limits, length, time, self.restricted)
+
+    def windows(self, limits: Limits) -> Windows | None:
+        timed = self.instance.has_windows
+        return Windows.of(self.instance, limits, self.times, self.restricted) if timed else None
+
+    def drivable(self, matrix: Floats) -> Floats:
+        n = len(self.instance.customers)
+        matrix[n:, n:] = 0
+        np.fill_diagonal(matrix, 0)
+        return matrix
+
+    def _in_order(self, matrix: Floats) -> Floats:
+        order = np.roll(np.arange(len(matrix)), -len(self.instance.depots))
+        return self.drivable(matrix[np.ix_(order, order)])
+
+
+def _priced(amounts: Floats, rate: float) -> Floats:
+    """In place. No road stays no road even if it would cost nothing."""
+    return np.multiply(amounts, rate, out=amounts, where=rate > 0 or np.isfinite(amounts))

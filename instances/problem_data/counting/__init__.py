@@ -1,0 +1,1 @@
+"""Reasons, found without a search, why an instance has no solution."""
