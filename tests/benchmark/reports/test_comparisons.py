@@ -6,7 +6,7 @@ import tempfile
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lrpbench.benchmark import report, write_plots
@@ -110,6 +110,7 @@ def first_pair(**costs):
     return pair.wins, pair.losses, pair.ties, pair.p, pair.mean
 
 
+@settings(max_examples=settings().max_examples // 3)  # each example writes three stores
 @given(_COLUMN, _COLUMN, _COLUMN, st.integers(0, 8))
 def test_no_third_method_and_no_failure_helps_in_a_pair(a, b, c, k):
     alone = first_pair(a=a, b=b)
