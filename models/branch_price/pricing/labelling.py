@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry, inline, kernel
+from ....instances.kernels.compiled import entry, inline
 from ....instances.kernels.records import at
 from ....instances.problem_data.data import Floats
 from .graph import (
@@ -75,7 +75,7 @@ def _leave_empty(labels: Labels, bucket: int, vertex: int) -> None:
     labels.ceilings[bucket, vertex] = min(below, labels.ceilings[bucket, vertex])
 
 
-@kernel
+@inline
 def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
     """Rank the bucket's candidates that no path of a lower bucket dominates; returns how many."""
     bucket, head = cursor.bucket, cursor.vertex
@@ -180,7 +180,7 @@ def _stays_cheaper(graph: Graph, labels: Labels, rival: int, label: int, lead: f
     return True
 
 
-@kernel
+@inline
 def _keep_undominated(graph: Graph, labels: Labels, count: int, cursor: Cursor) -> None:
     """Move the candidates that do not dominate each other into their bucket."""
     bucket, vertex = cursor.bucket, cursor.vertex
