@@ -85,7 +85,7 @@ class _TypeRows:
     def _carried(self) -> Iterator[Row]:
         """Each load flows from the depot, and each customer takes its own."""
         for number, (demand, room, flow) in enumerate(self._loads):
-            taken = defaultdict(list)
+            taken = defaultdict[int, list[tuple[int, Any]]](list)
             for (i, j), on_board in flow.items():
                 arc = self._w[i, j]
                 yield f"least_load{number}_{i}_{j}", on_board >= demand[j] * arc

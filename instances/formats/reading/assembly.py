@@ -129,6 +129,7 @@ def adjusted(
     instance = _with_costs(instance, vehicle_capacity, vehicle_cost, cost_per_distance)
     instance = with_limits(instance, **limits)
     _warn_of_speed(instance, source)
+    _match_further_loads(instance, source)
     return instance
 
 
@@ -147,6 +148,16 @@ def _warn_of_speed(instance: Instance, source: object) -> None:
         if not _SLOWEST <= per_hour <= _FASTEST:
             advice = "give --speed or --time-matrix"
             log.warning("%s: vehicles drive at %.4g km/h; %s", source, per_hour, advice)
+
+
+def _match_further_loads(instance: Instance, source: object) -> None:
+    """A slip in a load's name would leave that load unlimited."""
+    carried = {name for customer in instance.customers for name in customer.demands}
+    limited = {name for kind in instance.vehicle_types for name in kind.capacities}
+    for name in sorted(carried - limited):
+        for other in (other for other in limited - carried if other.casefold() == name.casefold()):
+            raise InputError(f"{source}: the load {brief(name)} is also written {brief(other)}")
+        log.warning("%s: no vehicle type has a capacity for the load %s", source, brief(name))
 
 
 def _has_a_matrix(instance: Instance) -> bool:

@@ -36,6 +36,7 @@ VEHICLE_COLUMNS = _synonyms(
 VEHICLE_COLUMNS |= _headings(
     [field for field in fields_of("vehicle_type") if field.kind != "loads"]
 )
+REMARKS = _synonyms(remark="remark remarks note notes comment comments description notas")
 ROLES = _synonyms(
     depot="depot depots warehouse warehouses deposito depositos almacen almacenes bodega bodegas",
     customer="customer customers client clients cliente clientes",

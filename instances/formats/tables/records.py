@@ -53,7 +53,11 @@ class TableRecord:
 
     @property
     def is_total(self) -> bool:
-        return self.text("instance").casefold().rstrip(".:") in _TOTALS
+        return names_a_total(self.text("instance"))
+
+
+def names_a_total(text: str) -> bool:
+    return text.casefold().rstrip(".:") in _TOTALS
 
 
 def read_records(

@@ -106,6 +106,13 @@ def test_a_file_of_vehicle_types(file):
     assert instance.depots[0].handling_cost == 1.5
 
 
+def test_totals_and_notes_are_no_types_and_an_unlimited_load_is_named(file, caplog):
+    text = "id,capacity,Notes\nvan,8,old\nlorry,20,\nTotal,28,\n"
+    instance = read_instance(file("s.csv", SITES), vehicles=file("v.csv", text))
+    assert [kind.id for kind in instance.vehicle_types] == ["van", "lorry"]
+    assert "row 4 is a row of totals" in caplog.text and "capacity for the load 'kg'" in caplog.text
+
+
 def test_frames():
     depots = pd.DataFrame({"id": ["West"], "x": 0, "y": 0, "capacity": 9, "opening_cost": 1})
     customers = pd.DataFrame({"id": ["a"], "x": 1, "y": 1, "demand": 2})
@@ -125,6 +132,7 @@ def test_allowed_types_without_any_draw_a_warning(file, caplog):
         ("id,capacity\nvan,eight\n", r"v.csv: row 2, column 2: capacity must be a number"),
         ("id,capacity\nvan,8,5\n", "row 2: there are 3 cells"),
         ("id,capacity\n", "no vehicle type stands below the header"),
+        ("id,capacity,capacities:KG\nvan,8,1\nlorry,9,\n", "the load 'kg' is also written 'KG'"),
         ("size\n8\n", "no header such as id, capacity"),
         ("id,capacity\nvan,8\n", "customer 'a' names the unknown vehicle type 'lorry'"),
     ],

@@ -8,7 +8,8 @@ from ....errors import InputError, brief, located, log
 from ....fields import REQUIRED, fields_of
 from ....vehicles import VehicleType
 from ..cells import Numbers, Sheet, cell_at, is_blank
-from ..headings import VEHICLE_COLUMNS, meaning
+from ..headings import REMARKS, VEHICLE_COLUMNS, meaning
+from ..records import names_a_total
 from .several import ids_in, load_columns
 from .sites import HEADER_WITHIN, identifier
 
@@ -35,10 +36,13 @@ class VehicleTable:
         with located(sheet.place(number)):
             self._loads, self._width = load_columns(header, "capacities"), len(header)
             self._columns = self._find_columns(header)
+            self._drop_totals(source)
             if not self._rows:
                 raise InputError("no vehicle type stands below the header")
-        texts = [self._columns.get(key) for key in ("id", "depots")]
-        cells = (cell for _, row in self._rows for k, cell in enumerate(row) if k not in texts)
+        numeric = [k for key, k in self._columns.items() if key not in ("id", "depots")]
+        cells = (
+            cell_at(row, k) for _, row in self._rows for k in (*numeric, *self._loads.values())
+        )
         self._numbers = Numbers(sheet, cells, decimal)
         named = (header[column] for column in self._columns.values())
         if units := [brief(cell) for cell in named if re.search(r"[(\[]", cell)]:
@@ -47,10 +51,18 @@ class VehicleTable:
     def types(self) -> list[VehicleType]:
         return [self._type(number, cells) for number, cells in self._rows]
 
+    def _drop_totals(self, source: object) -> None:
+        for row in list(self._rows):
+            if names_a_total(str(cell_at(row[1], self._columns["id"])).strip()):
+                log.warning(
+                    "%s: %s is a row of totals, and is skipped", source, self._sheet.place(row[0])
+                )
+                self._rows.remove(row)
+
     def _find_columns(self, header: Sequence[Any]) -> dict[str, int]:
         columns: dict[str, int] = {}
         for column, cell in enumerate(header):
-            if column in self._loads.values() or is_blank(cell):
+            if column in self._loads.values() or is_blank(cell) or meaning(cell, REMARKS):
                 continue
             if not (key := meaning(cell, VEHICLE_COLUMNS)):
                 known = ", ".join(["id", *_FIELDS]) + ":NAME"
