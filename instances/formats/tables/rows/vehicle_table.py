@@ -62,7 +62,7 @@ class VehicleTable:
     def _find_columns(self, header: Sequence[Any]) -> dict[str, int]:
         columns: dict[str, int] = {}
         for column, cell in enumerate(header):
-            if column in self._loads.values() or is_blank(cell) or meaning(cell, REMARKS):
+            if column in self._loads.values() or is_blank(cell) or bool(meaning(cell, REMARKS)):
                 continue
             if not (key := meaning(cell, VEHICLE_COLUMNS)):
                 known = ", ".join(["id", *_FIELDS]) + ":NAME"
