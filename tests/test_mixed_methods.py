@@ -109,7 +109,8 @@ def test_an_exported_model_has_the_fleet(tmp_path):
     solver.setOptionValue("output_flag", False)
     solver.readModel(str(tmp_path / "model.mps"))
     solver.run()
-    assert solver.getObjectiveValue() == pytest.approx(LISTED["network-3x9"], rel=1e-4)
+    closing = sum(depot.closing_cost for depot in listed("network-3x9").depots)
+    assert solver.getObjectiveValue() + closing == pytest.approx(LISTED["network-3x9"], rel=1e-4)
 
 
 @pytest.mark.parametrize("method", ["dp", "branch-cut", "milp", "aco", "aco-ils-classic"])

@@ -30,8 +30,11 @@ def test_an_instance_names_the_features_that_it_uses():
     rules = with_limits(
         TIMED, max_route_length=9, max_depots=2, open_depots="D1", close_depots="D2"
     )
-    assert rules.features | {"missing roads"} == BUILTIN["dp"].features
-    assert BUILTIN["exact"].features - BUILTIN["dp"].features == {"time windows", "travel times"}
+    assert rules.features | {"missing roads", "periods", "closing costs"} == BUILTIN["dp"].features
+    assert BUILTIN["exact"].features - BUILTIN["dp"].features == {
+        *("time windows", "travel times", "vehicle types", "further loads", "time costs"),
+        *("allowed depots", "handling costs"),
+    }
 
 
 def test_a_method_refuses_by_name_and_says_which_would_do(without_durations, tmp_path):
@@ -59,7 +62,9 @@ def test_a_new_feature_is_refused_by_all_of_ours_and_given_to_a_users_method(mon
 
 
 def test_list_shows_the_features(cli):
-    assert "It supports: depot counts, fleet, forced depots," in cli("list", "dp").out
+    assert (
+        "It supports: closing costs, depot counts, fleet, forced depots," in cli("list", "dp").out
+    )
 
 
 @pytest.mark.parametrize("method", ["dp", "branch-cut", "branch-price", "milp-tight"])
