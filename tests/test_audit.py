@@ -24,7 +24,7 @@ DEMANDS_THAT_DWARF_A_DEPOT = 1556, 1763, 2859
 @pytest.mark.parametrize(
     "seed",
     [
-        *range(30),
+        *range(12),  # one of each kind
         SCIP_CUTS_OFF_THE_OPTIMUM,
         FIRST_SOLUTION_FAR_BELOW_THE_SCALE,
         *DEMANDS_THAT_DWARF_A_DEPOT,
@@ -77,7 +77,7 @@ def test_each_fault_still_has_its_place(name):
 
 @pytest.mark.parametrize(
     "name",
-    ["fixing at half the gap", "enumerating at half the gap", "a MIP that never finds anything"],
+    ["fixing at half the gap"],
 )
 def test_it_catches_a_planted_fault(name):
     """`make audit` has the others, some of which compile for a while."""
