@@ -10,9 +10,10 @@ from .formats.instance_file import read_instance, write_instance
 from .formats.plan_file import write_plan
 from .formats.reading.frames import instance_from_frames
 from .formats.solution_file import read_solution, write_solution
-from .instance import Customer, Depot, Instance
+from .instance import Instance
 from .limits import Limits
 from .scenario import with_limits
+from .sites import Customer, Depot
 from .solution import Result, Route, Solution
 from .vehicles import Vehicle, VehicleType
 

@@ -16,7 +16,7 @@ LAYERS = {
         "errors display",
         "values",
         "fields",
-        "limits vehicles",
+        "limits sites vehicles",
         "instance solution",
         "checker kernels problem_data runtime scenario",
         "plan processes",

@@ -6,7 +6,8 @@ from typing import Any
 
 from ....errors import InputError, NoInstanceError, brief, located, log
 from ....fields import REQUIRED, SITE_FIELDS, fields_of
-from ....instance import UNLIMITED, Customer, Depot, check_node_count, check_position
+from ....instance import UNLIMITED, Customer, Depot, check_node_count
+from ....sites import check_position
 from ....values.validation import plain, printable
 from ..cells import Numbers, Sheet, Unreadable, cell_at, is_blank, unguarded
 from ..headings import ROLES, SETTING_COLUMNS, is_header, meaning

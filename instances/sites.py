@@ -1,0 +1,93 @@
+"""The places of an instance: its candidate depots and its customers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from .errors import InputError
+from .fields import validate
+from .values.validation import finite, label
+
+
+@dataclass(frozen=True)
+class Depot:
+    """A candidate depot. Under great-circle costs `x` is the longitude and `y` the latitude.
+
+    It is open, and pays its opening cost, if it runs a route or has `must_open`. Its vehicles leave
+    no earlier than `earliest`, or 0, and are back by `latest`. `handling_cost` is paid for each
+    unit of demand that it serves, and `closing_cost` if it is not open.
+    """
+
+    _OWNER = "depot"
+
+    id: str
+    capacity: float
+    opening_cost: float
+    x: float | None = None
+    y: float | None = None
+    max_vehicles: int | None = None
+    must_open: bool = False
+    name: str = field(default="", compare=False)  # for people; it is no part of the problem
+    earliest: float | None = None
+    latest: float | None = None
+    handling_cost: float = 0.0
+    closing_cost: float = 0.0
+
+    def __post_init__(self) -> None:
+        _validate_site(self)
+        if self.closing_cost > self.opening_cost:
+            costs = f"{self.closing_cost:.15g} exceeds opening_cost {self.opening_cost:.15g}"
+            raise InputError(f"closing_cost {costs}; to keep the depot, give it must_open")
+
+
+@dataclass(frozen=True)
+class Customer:
+    """A customer. Under great-circle costs `x` is the longitude and `y` the latitude.
+
+    Its service begins from `earliest` to `latest`, and a vehicle that is early waits. `demands`
+    are further loads by name, which limit only vehicles. `vehicle_types` and `depots` are the only
+    ones that may serve it. `current_depot` serves it today, which changes no cost.
+    """
+
+    _OWNER = "customer"
+
+    id: str
+    demand: float
+    x: float | None = None
+    y: float | None = None
+    service_time: float = 0.0
+    name: str = field(default="", compare=False)
+    earliest: float | None = None
+    latest: float | None = None
+    demands: Mapping[str, float] = field(default_factory=dict, hash=False)
+    vehicle_types: Sequence[str] | None = None
+    depots: Sequence[str] | None = None
+    current_depot: str = ""
+
+    def __post_init__(self) -> None:
+        _validate_site(self)
+        if self.current_depot != "":
+            label(self.current_depot, "current_depot")
+
+
+def check_position(site: Depot | Customer, geographic: bool) -> None:
+    if site.x is None or site.y is None:
+        raise InputError("coordinates are missing")
+    if geographic and abs(site.y) > 90:
+        hint = "; are latitude and longitude swapped?" * (abs(site.x) <= 90 and abs(site.y) <= 180)
+        raise InputError(f"latitude {site.y:g} is outside -90 to 90{hint}")
+    if geographic and abs(site.x) > 180:
+        raise InputError(f"longitude {site.x:g} is outside -180 to 180")
+
+
+def _validate_site(site: Depot | Customer) -> None:
+    label(site.id, "id")
+    if site.name != "":
+        label(site.name, "name")
+    validate(site)
+    if site.latest is not None and (site.earliest or 0) > site.latest:
+        raise InputError("latest is before earliest; after midnight, count the hours on past 24")
+    if (site.x is None) != (site.y is None):
+        raise InputError("one coordinate is given without the other")
+    if site.x is not None:
+        for name in ("x", "y"):
+            object.__setattr__(site, name, finite(getattr(site, name), name, signed=True))
