@@ -1,6 +1,6 @@
 """`dp`: an optimum by dynamic programming over subsets of customers, with no solver."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -8,23 +8,32 @@ import numpy as np
 
 from ..instances.errors import TooLargeError
 from ..instances.kernels.compiled import entry
+from ..instances.limits import Limits
 from ..instances.problem_data.data import Flags, Floats, ProblemData, Tour
 from ..instances.runtime.parameters import Parameters
 from ..instances.runtime.run import Outcome, Run, SolverError
 from .counting import counts_depots, counts_routes, table_count
+from .held_karp import Fill, SubsetRoutes
 from .incumbent import Incumbent
 from .proof import NO_ROUTES, PRECISION
 
 MOST_CUSTOMERS = 20
 _MOST_ENTRIES = 2**25  # depots × subsets; three tables of this size take 0.8 GB
 _ANY = -1  # number of routes
-_CHUNK = 2048  # subsets between two looks at the clock
+_CHUNK, _SLOW_CHUNK = 2048, 64  # subsets between two looks at the clock
 
 Counts = tuple[int, int]  # routes and depots; 0 for what is not counted
 
 
 class _StoppedError(Exception):
     pass
+
+
+def reach_every_kernel(toy: ProblemData) -> None:
+    solve(toy, Parameters(), Run())
+    if toy.resources:
+        timed = replace(toy.instance, time_matrix=toy.arcs.times, limits=Limits(None, 99))
+        solve(ProblemData.of(timed), Parameters(), Run())
 
 
 def require_size(data: ProblemData) -> None:
@@ -61,8 +70,11 @@ class _Tables:
     def __init__(self, data: ProblemData, run: Run) -> None:
         self._data, self._run = data, run
         self._load = _sums(data.demand)
-        # The shortest order of a subset is its quickest and cheapest, even if distance is free.
+        # The shortest order of a subset is its cheapest, even if distance is free. Unless times
+        # have a matrix, it is its quickest too.
         self._arcs = data.arcs.lengths() if data.resources else data.cost
+        self._resources, own_times = dict(data.resources), data.instance.time_matrix is not None
+        self._duration = self._resources.pop("duration", None) if own_times else None
         self._route: list[Floats] = []  # per depot: served by one route
         self._fleets: list[dict[int, Floats]] = []  # per depot: by at most so many routes
         nobody = np.r_[0.0, np.full(len(self._load) - 1, np.inf)]
@@ -104,17 +116,21 @@ class _Tables:
         return min((end for end in ends if end[1][1] >= least), default=(np.inf, (0, 0)))
 
     def _single_routes(self, depot: int) -> Floats:
-        data, route = self._data, np.full(len(self._load), np.inf)
+        data = self._data
         fits = self._load <= min(data.capacity[depot], data.vehicle_capacity)
-        nodes, paths = [*range(data.n), data.n + depot], np.empty((len(route), data.n))
-        self._fill(_extend_paths, self._arcs[np.ix_(nodes, nodes)], fits, paths, route)
+        route = self._routes(depot, len(self._load) - 1).lengths(fits, self._fill)
         if data.resources:
             short = route < np.inf
-            for resource in data.resources.values():
+            for resource in self._resources.values():
                 short &= resource.allows(route, _sums(resource.service[: data.n]))
             route[short] *= data.instance.periods * data.instance.cost_per_distance
             route[~short] = np.inf
         return np.asarray(route + data.vehicle_cost)
+
+    def _routes(self, depot: int, subset: int) -> SubsetRoutes:
+        """Keeping every depot's paths would take most of the memory, so they are found again."""
+        members = [customer for customer in range(self._data.n) if subset >> customer & 1]
+        return SubsetRoutes(self._arcs, self._duration, [*members, self._data.n + depot])
 
     def _fleets_of(self, depot: int) -> dict[int, Floats]:
         data, route = self._data, self._route[depot]
@@ -147,13 +163,14 @@ class _Tables:
                 routes -= routes != _ANY
                 part = _best_part(share, route, fleets[routes])[1]
             share ^= part
-            yield depot, _best_order(self._arcs, self._data.n, depot, part)
+            yield depot, self._routes(depot, part).best_order()
 
-    def _fill(self, step: Callable[..., None], *tables: np.ndarray, first: int = 1) -> None:
-        for start in range(first, len(self._load), _CHUNK):
+    def _fill(self, step: Fill, *tables: object, first: int = 1, slow: bool = False) -> None:
+        chunk = _SLOW_CHUNK if slow else _CHUNK
+        for start in range(first, len(self._load), chunk):
             if self._run.over:
                 raise _StoppedError
-            step(start, min(start + _CHUNK, len(self._load)), *tables)
+            step(start, min(start + chunk, len(self._load)), *tables)
 
 
 def _sums(amounts: np.ndarray) -> np.ndarray:
@@ -169,38 +186,6 @@ def _best_part(subset: int, part_cost: Floats, rest_cost: Floats) -> tuple[float
     parts = masks[masks & subset == masks]
     costs = part_cost[parts] + rest_cost[subset ^ parts]
     return float(costs.min()), int(parts[costs.argmin()])
-
-
-def _best_order(arcs: Floats, n: int, depot: int, subset: int) -> list[int]:
-    """Keeping every depot's paths would take most of the memory, so they are found again."""
-    members = [customer for customer in range(n) if subset >> customer & 1]
-    nodes, size = [*members, n + depot], 2 ** len(members)
-    cost, paths = arcs[np.ix_(nodes, nodes)], np.empty((size, len(members)))
-    _extend_paths(1, size, cost, np.ones(size, np.bool_), paths, np.full(size, np.inf))
-    order, left, following = [], size - 1, len(members)
-    while left:
-        following = int((paths[left] + cost[:-1, following]).argmin())
-        order.append(members[following])
-        left ^= 1 << following
-    return order[::-1]
-
-
-@entry
-def _extend_paths(
-    first: int, last: int, cost: Floats, fits: Flags, paths: Floats, route: Floats
-) -> None:
-    """Held and Karp: `paths[S, i]` leaves the depot, visits S and ends at i."""
-    n = len(cost) - 1
-    for subset in range(first, last):
-        for end in range(n if fits[subset] else 0):
-            cheapest, before = np.inf, subset ^ (1 << end)
-            if before == 0:
-                cheapest = cost[n, end]
-            elif before < subset:
-                for previous in range(n):
-                    cheapest = min(cheapest, paths[before, previous] + cost[previous, end])
-            paths[subset, end] = cheapest
-            route[subset] = min(route[subset], cheapest + cost[end, n])
 
 
 @entry

@@ -32,7 +32,7 @@ LAYERS = {
         "instance_file solution_file",
     ],
     "models": [
-        "bounds counting loads parameters solvers",
+        "bounds counting held_karp loads parameters solvers",
         "incumbent scaling",
         "proof",
         "depot_indexed dynamic_programming",

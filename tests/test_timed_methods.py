@@ -22,6 +22,7 @@ from lrpbench.instances import (
     known_cost,
     load_instance,
     load_instances,
+    with_limits,
 )
 from support import SAMPLES, instances
 
@@ -47,6 +48,29 @@ def test_each_method_against_the_brute_force(instance):
         assert result.cost == (truth and pytest.approx(truth))
     assert solve(instance, iterations=300).cost == (truth and pytest.approx(truth))
     assert solve(instance, "two-stage", iterations=20).status != "error"
+
+
+@given(instances(fewest_customers=2, roomy=True), st.integers(0, 2**32))
+def test_dp_keeps_a_duration_by_a_matrix_of_times(instance, seed):
+    draw = random.Random(seed)
+    times = [[draw.randint(0, 9) for _ in instance.sites] for _ in instance.sites]
+    instance = with_random_limits(instance, draw) if seed % 3 == 0 else instance
+    customers = [replace(c, service_time=draw.randint(0, 2)) for c in instance.customers]
+    limits = replace(instance.limits, max_route_duration=draw.randint(8, 25))
+    instance = replace(instance, customers=customers, time_matrix=times, limits=limits)
+    truth, result = optimum(instance), solve(instance, "dp")
+    assert result.status == ("infeasible" if truth is None else "optimal"), result
+    assert result.cost == (truth and pytest.approx(truth))
+
+
+def test_dp_finds_an_order_that_is_neither_the_shortest_nor_the_quickest():
+    # The three orders of the ring, in either direction: a b c, a c b and b a c.
+    lengths = [[0, 1, 5, 3], [1, 0, 1, 9], [5, 1, 0, 2], [3, 9, 2, 0]]
+    times = [[0, 4, 1, 3], [4, 0, 1, 1], [1, 1, 0, 4], [3, 1, 4, 0]]
+    sites = [Depot("D", 9, 0)], [Customer(name, 1) for name in "abc"]
+    instance = Instance("x", *sites, "matrix", matrix=lengths, time_matrix=times)
+    for limit, cost in ((12, 7), (10, 17), (9, 18), (5, None)):
+        assert solve(with_limits(instance, max_route_duration=limit), "dp").cost == cost
 
 
 @pytest.mark.parametrize("name", LISTED)
@@ -79,7 +103,7 @@ def test_an_exported_model_has_the_windows(tmp_path):
 
 @pytest.mark.parametrize("method", ["dp", "branch-cut", "milp", "aco", "aco-ils-classic"])
 def test_the_other_methods_refuse_by_name(method):
-    with pytest.raises(TooLargeError, match=r"support time windows and travel times.*Use aco-ils"):
+    with pytest.raises(TooLargeError, match=r"support time windows.*Use aco-ils"):
         solve(listed("roads-3x9"), method)
 
 
