@@ -53,7 +53,7 @@ def _stops_within(data: ProblemData, depot: int, stops: Sequence[int]) -> int:
     if len(stops) < 2:
         return len(stops)
     fits = np.ones(len(stops) + 1, np.bool_)
-    for rule in data.route_rules:
+    for rule in filter(None, [*data.resources.values(), data.windows]):
         fits[:-1] &= rule.allows_return(data.path((depot, stops)))
     fits[0], fits[-1] = True, False
     return int(fits.argmin())

@@ -21,7 +21,7 @@ def assignment(roads: Roads, run: Run) -> Ints | None:
     load = np.maximum(1, np.minimum(capacity, data.vehicle_capacity))
     cost = roads.round_trips() * demand[:, None] / load
     if data.handling is not None:
-        cost += np.where(data.handling < np.inf, data.handling, 0).T
+        cost += data.finite_handling.T
     if data.rules.limits_anything:
         cost += ~fit_alone(data) * (1 + cost.max(axis=1).sum() + data.opening_cost.sum())
     if n * data.m <= _MOST_PAIRS:

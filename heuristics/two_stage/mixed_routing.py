@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...instances.problem_data.data import Ints, ProblemData, Tour
-from ...instances.problem_data.resources import Resource
+from ...instances.problem_data.resources import loosest
 from ...instances.problem_data.vehicle_types import TypeData, rates_of
 from ...instances.processes.forked import answer_in_time
 from ...instances.runtime.run import Run
@@ -84,7 +84,7 @@ def _model(data: ProblemData, depot: int, customers: Ints, counts: dict[int, int
 def _loads(data: ProblemData, customers: Ints, kinds: list[int]) -> tuple[Ints, Ints]:
     """Customer × load, and type × load. To bar a type is a load that only it cannot take."""
     barring = ~np.array([data.types[kind].sites[customers] for kind in kinds])
-    loads = np.vstack([data.demand[customers], data.further_demand[:, customers], barring]).T
+    loads = np.vstack([data.demands[:, customers], barring]).T
     rooms = np.hstack(
         [data.capacities[kinds], len(customers) * (1 - np.eye(len(kinds), dtype=int))]
     )
@@ -100,18 +100,15 @@ def _costs(
     """PyVRP's matrices of distances, and what each type pays and may drive."""
     types = [data.types[kind] for kind in kinds]
     lengths = [kind.resources.get("length") for kind in types]
-    if not any(lengths):
-        arcs = [
-            data.arcs.cost_at(*rates)[np.ix_(nodes, nodes)]
-            for rates in rates_of(data.instance)[kinds]
-        ]
+    longest = loosest(lengths)
+    if longest is None:
+        arcs = [data.arcs.cost_among(nodes, *rates) for rates in rates_of(data.instance)[kinds]]
         trips = np.array(arcs)[:, 0, 1:]
         scale = INTEGER_COST / (trips[trips < math.inf].sum() / trips.size or 1)
         fixed = [round(min(kind.fixed_cost * scale, LARGEST)) for kind in types]
         matrices = [np.minimum(own * scale, _NO_ROAD).round().astype(np.int64) for own in arcs]
         return matrices, [{"fixed_cost": cost, "profile": k} for k, cost in enumerate(fixed)]
-    loosest = max(filter(None, lengths), key=lambda resource: resource.limit)
-    unit, rates = INTEGER_LIMIT / (loosest.limit or 1), rates_of(data.instance)[kinds, 0]
+    unit, rates = INTEGER_LIMIT / (longest.limit or 1), rates_of(data.instance)[kinds, 0]
     scale = _DEAREST_RATE / (rates.max() or 1e-9)
     costs = [
         {"fixed_cost": round(min(kind.fixed_cost * scale * unit, LARGEST))}
@@ -119,7 +116,7 @@ def _costs(
         | ({"max_distance": int(length.limit * unit)} if length else {})
         for kind, rate, length in zip(types, rates.tolist(), lengths, strict=True)
     ]
-    return [in_units(loosest, nodes)[0]], costs
+    return [in_units(longest, nodes)[0]], costs
 
 
 def _durations(
@@ -127,6 +124,5 @@ def _durations(
 ) -> tuple[Ints, list[dict[str, int]], list[dict[str, int]]]:
     """As `integer_times` gives them, with each type's limit."""
     limits = [kind.resources.get("duration") for kind in types]
-    loosest: Resource | None = max(filter(None, limits), key=lambda own: own.limit, default=None)
-    arcs, windows, rate = integer_times(data.windows, loosest, nodes)
+    arcs, windows, rate = integer_times(data.windows, loosest(limits), nodes)
     return arcs, windows, [shift(own.limit if own else math.inf, rate) for own in limits]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..instance import Instance
 from ..limits import Limits
@@ -44,6 +45,12 @@ class ArcData:
     def cost_at(self, distance_rate: float, time_rate: float = 0.0) -> Floats:
         cost = _priced(self.lengths(), distance_rate)
         return cost + _priced(self.times.copy(), time_rate) if time_rate else cost
+
+    def cost_among(self, nodes: NDArray[np.int64], *rates: float) -> Floats:
+        """A part of `cost_at`."""
+        among, (distance_rate, time_rate) = np.ix_(nodes, nodes), rates
+        cost = _priced(self._length[among], distance_rate)
+        return cost + _priced(self.times[among], time_rate) if time_rate else cost
 
     def resources(self, limits: Limits) -> dict[str, Resource]:
         if not route_limits(limits):

@@ -144,11 +144,22 @@ class ProblemData:
         return handling_costs(self.instance)
 
     @cached_property
+    def finite_handling(self) -> Floats:
+        """Depot × customer, with 0 where there is none or the customer does not allow the depot."""
+        if self.handling is None:
+            return np.zeros((self.m, self.n))
+        return np.where(self.handling < math.inf, self.handling, 0)
+
+    @cached_property
+    def demands(self) -> Ints:
+        """The demand and then the further loads × customer."""
+        return np.vstack([self.demand, self.further_demand])
+
+    @cached_property
     def types(self) -> tuple[TypeData, ...]:
         if self.instance.vehicle_types:
-            demands = np.vstack([self.demand, self.further_demand])
             return tuple(
-                type_data(self.arcs, t, demands, own) for t, own in enumerate(self.capacities)
+                type_data(self.arcs, t, self.demands, own) for t, own in enumerate(self.capacities)
             )
         cost, sites = self.cost, np.ones(self.n + self.m, np.bool_)
         vehicle = self.vehicle_capacity, self.capacities[0, 1:], self.vehicle_cost, self.n
@@ -166,11 +177,6 @@ class ProblemData:
     @cached_property
     def windows(self) -> Windows | None:
         return self.arcs.windows(self.limits)
-
-    @property
-    def route_rules(self) -> list[Resource | Windows]:
-        """All that a route must keep to, besides its load."""
-        return [*self.resources.values(), *filter(None, [self.windows])]
 
     @cached_property
     def symmetric(self) -> bool:
@@ -204,9 +210,8 @@ class ProblemData:
         return not all(rule.allows_return(self.path(tour))[-1] for rule in rules)
 
     def too_heavy(self, tour: Tour) -> bool:
-        stops, held = list(tour[1]), self.capacities[tour[0] // self.m]
-        further = self.further_demand[:, stops].sum(axis=1)
-        return bool(self.demand[stops].sum() > held[0] or (further > held[1:]).any())
+        loads = self.demands[:, list(tour[1])].sum(axis=1)
+        return bool((loads > self.capacities[tour[0] // self.m]).any())
 
     def overloads(self, tours: Sequence[Tour]) -> Iterator[tuple[int | None, list[int]]]:
         """The customers of each overloaded vehicle (with None) and depot (with its index)."""

@@ -1,6 +1,6 @@
 """What a route uses up as it goes, and may use only so much of: its length and its duration."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,6 +53,11 @@ class Resource(NamedTuple):
     def allows_round_trips(self, n: int) -> NDArray[np.bool_]:
         """Customer × depot, with no other stop."""
         return self.travel[:n, n:] + self.travel[n:, :n].T + self.service[:n, None] <= self.limit
+
+
+def loosest(resources: Iterable[Resource | None]) -> Resource | None:
+    """Of one kind, over the vehicle types that limit it."""
+    return max(filter(None, resources), key=lambda resource: resource.limit, default=None)
 
 
 def route_limits(limits: Limits) -> dict[str, float]:

@@ -58,8 +58,7 @@ class Problem:
         """Home × vertex: handling, and at the depot the vehicle's fixed cost."""
         data, costs = self.data, np.zeros((self.homes, self.n + 1))
         costs[:, -1] = np.repeat([kind.fixed_cost for kind in data.types], self.m)
-        if data.handling is not None:  # no arc leads to where it is infinite
-            costs[:, :-1] = self.at_homes(np.where(data.handling < math.inf, data.handling, 0))
+        costs[:, :-1] = self.at_homes(data.finite_handling)  # no arc leads to a barred depot
         return costs
 
     def route_costs(self, routes: Routes) -> Floats:

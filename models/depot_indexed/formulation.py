@@ -95,15 +95,10 @@ class DepotIndexed:
     def route_capacity(self) -> Ints:
         return np.minimum(self.data.capacity[self.depots], self.data.vehicle_capacity)
 
-    @property
-    def _handling(self) -> Floats:
-        handling = self.data.handling
-        return np.zeros(self.z.shape) if handling is None else handling[self.depots]
-
     @cached_property
     def costs(self) -> Floats:
         data, vehicles = self.data, np.full(len(self.t), self.data.vehicle_cost)
-        handling = np.where(self._handling < np.inf, self._handling, 0).ravel()
+        handling = data.finite_handling[self.depots].ravel()
         parts = data.opening_cost[self.depots], vehicles, handling
         return np.concatenate([*parts, data.cost[self.ends]])
 
@@ -112,7 +107,8 @@ class DepotIndexed:
         low, high = np.zeros(len(self.costs)), np.ones(len(self.costs))
         low[self.y] = low[self.t] = self.all_open
         high[self.t] = self.data.rules.vehicles[self.depots]
-        high[self.z] = self._handling < np.inf
+        if self.data.handling is not None:
+            high[self.z] = self.data.handling[self.depots] < np.inf
         if not self.directed:  # a route with one customer uses its edge twice
             high[self.x[self.head == self.data.n]] = 2
         return low, high

@@ -71,7 +71,7 @@ class _TypeRows:
             for what in self._steps
         }
         self._loads, loaded = list[_Load](), [arc for arc in self._w if arc[1] < data.n]
-        loads = zip([data.demand, *data.further_demand], data.capacities[index], strict=True)
+        loads = zip(data.demands, data.capacities[index], strict=True)
         for number, (demand, room) in enumerate(loads):
             unit = coarse_unit(demand) if coarse else 1
             flow = {(i, j): add(f"f{number}_{index}_{i}_{j}", 0) for i, j in loaded}

@@ -53,7 +53,7 @@ def too_small_a_fleet(data: ProblemData) -> str:
 
 def _shortage(data: ProblemData, types: Flags, customers: Flags) -> str:
     instance, counts = data.instance, np.array([kind.most for kind in data.types], object)
-    needed = np.vstack([data.demand, data.further_demand])[:, customers].sum(axis=1)
+    needed = data.demands[:, customers].sum(axis=1)
     short = np.flatnonzero(counts[types] @ data.capacities[types].astype(object) < needed)
     if not len(short):
         return ""

@@ -12,7 +12,7 @@ import numpy as np
 from .....instances.kernels.by_reference import by_reference
 from .....instances.kernels.records import Record, Records, column
 from .....instances.problem_data.data import Flags, Floats, Ints, ProblemData
-from .....instances.problem_data.resources import service_times
+from .....instances.problem_data.resources import loosest, service_times
 from .....instances.problem_data.vehicle_types import rates_of
 from ... import tuning
 from ..limits import UNITS, Penalty
@@ -119,10 +119,9 @@ def _differing_resources(data: ProblemData, near: Ints) -> tuple[Ints, Ints, lis
     for name in ("length", "duration"):
         own = [kind.resources.get(name) for kind in data.types]
         stated = [math.inf if resource is None else resource.limit for resource in own]
-        if len(set(stated)) > 1:
-            loosest = max(filter(None, own), key=lambda resource: resource.limit)
-            arcs.append(loosest.in_units(UNITS, 2 * UNITS)[0])
-            scale = UNITS / (loosest.limit or 1)
+        if len(set(stated)) > 1 and (widest := loosest(own)):
+            arcs.append(widest.in_units(UNITS, 2 * UNITS)[0])
+            scale = UNITS / (widest.limit or 1)
             limits.append([int(min(limit * scale, _NO_LIMIT)) for limit in stated])
             short = np.take_along_axis(arcs[-1][: data.n], near, axis=1)
             steps.append(
@@ -135,9 +134,8 @@ def _differing_resources(data: ProblemData, near: Ints) -> tuple[Ints, Ints, lis
 def _drive_times(data: ProblemData) -> Floats:
     if not _rates(data)[1].any():
         return np.zeros((0, 0))
-    return np.where(
-        data.arcs.times < math.inf, data.arcs.times, 0
-    )  # a missing road has its own penalty
+    # A missing road has its own penalty.
+    return np.where(data.arcs.times < math.inf, data.arcs.times, 0)
 
 
 def _rates(data: ProblemData) -> tuple[Floats, Floats, Floats]:
