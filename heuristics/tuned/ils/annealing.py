@@ -29,8 +29,8 @@ def anneal(
     """Cool from `hot` to `cold`. The penalties' `adaptation_rate` is per perturbation."""
     steps = iterations * tuning.PERTURBATIONS
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, steps))
-    rise = math.exp(adaptation_rate * (1 - tuning.OVERLOADED_SHARE))
-    fall = math.exp(-adaptation_rate * tuning.OVERLOADED_SHARE)
+    rise = math.exp(adaptation_rate * (1 - search.mix.overloaded_share))
+    fall = math.exp(-adaptation_rate * search.mix.overloaded_share)
     review(search.limited, search, as_bool(False))
     _keep_if_best(search, as_int(0))
     for _ in range(iterations):

@@ -158,6 +158,8 @@ class LocalSearch:
         several = len(self._geometry.data.types) > 1
         mix.type_moves, mix.downsizing = several * tuning.TYPE_MOVES, several * tuning.DOWNSIZING
         mix.rebalancing = tuning.REBALANCING * parameters.rebalancing
+        rich = self._times is not None and self._fleet is not None
+        mix.overloaded_share = tuning.RICH_OVERLOADED_SHARE if rich else tuning.OVERLOADED_SHARE
 
     def _reset_penalties(self, search: Search, edge: float, cost: float) -> None:
         data, penalties = self._geometry.data, search.penalties

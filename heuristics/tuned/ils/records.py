@@ -71,6 +71,7 @@ class Mix(Record):
     downsizing: float  # that ruined routes change their types before the repair
     depot_moves: float
     rebalancing: float
+    overloaded_share: float  # of the time, at which each penalty aims
     depots_fixed: bool
     keeps_order: bool  # whether no move turns or rotates stops, as under time windows
 
