@@ -26,12 +26,16 @@ _OTHER_TYPES = {
 
 def is_cordeau(rows: Sequence[Sequence[str]]) -> bool:
     """`rows` are the words of a file's first lines."""
-    return [len(row) for row in rows[:2]] == [4, 2] and rows[0][0] in set(string.digits)
+    widths = [len(row) for row in rows[:2]]
+    if widths == [3, 2] and all(word.isdigit() and len(word) < 7 for word in rows[0]):
+        return all(len(row) == 2 for row in rows[1 : 1 + int(rows[0][2])])  # it has no type
+    return widths == [4, 2] and rows[0][0] in set(string.digits)
 
 
 def read(text: str, name: str) -> Instance:
     lines = NumberLines(text)
-    kind = lines.whole("the type of problem", 0, max(_OTHER_TYPES))
+    typed = len(text.lstrip().partition("\n")[0].split()) > 3
+    kind = lines.whole("the type of problem", 0, max(_OTHER_TYPES)) if typed else _MULTI_DEPOT
     if kind not in (_MULTI_DEPOT, _WITH_WINDOWS):
         raise NoInstanceError(
             f"line 1: Cordeau's type {kind} has {_OTHER_TYPES[kind]}, which lrpbench does not solve"

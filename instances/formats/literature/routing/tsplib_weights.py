@@ -8,6 +8,7 @@ from ....problem_data.data import Floats
 from ..number_lines import NumberLines
 
 OWN_RULES = {"EUC_2D": "euclidean-round", "CEIL_2D": "euclidean-ceil", "FLOAT_2D": "euclidean"}
+OWN_RULES["EXACT_2D"] = "euclidean"
 # Each is a triangle and its distance from the diagonal. One side by column is the other by row.
 TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),

@@ -12,7 +12,7 @@ import numpy as np
 
 from ....errors import InputError, log
 from ....fields import MOST_COUNTED
-from ....instance import MAX_NODES, Customer, Depot, Instance, Vehicle
+from ....instance import Customer, Depot, Instance, Vehicle
 from ....limits import Limits
 from ....problem_data.data import Floats
 from . import tsplib_weights as weights
@@ -30,14 +30,27 @@ def is_vrplib(first_lines: str) -> bool:
     return bool(_HEADER.search(first_lines))
 
 
-def read(text: str, name: str) -> Instance:
+def read(text: str, name: str, own_rule: bool = True) -> Instance:
+    """`own_rule` says that the user has given no other rule for the distances."""
     file = Keywords(text)
-    size = file.numbers("DIMENSION").whole("DIMENSION", 2, MAX_NODES)
+    size = file.size
     usual = "CVRP" if "CAPACITY" in file or lists_vehicles(file) else "TSP"
     kind = file.choice("TYPE", (*_TOURS, *_FLEETS, *_EUC_2D), usual)
-    fleet, homes = kind not in _TOURS, _depots(file, size, several=kind == "MDVRPTW")
+    fleet, homes = kind not in _TOURS, _depots(file, several=kind == "MDVRPTW")
     order = [*homes, *sorted(set(range(size)) - set(homes))]
     rule, points, matrix = _geometry(file, size, kind)
+    if (
+        own_rule
+        and fleet
+        and rule == "euclidean-round"
+        and points is not None
+        and (points % 1).any()
+    ):
+        log.warning(
+            "%s: EUC_2D rounds each leg to a whole number, although the coordinates have decimals. "
+            "Published costs of such files are mostly not rounded, and need --distance euclidean",
+            name,
+        )
     demands, services = _demands(file, size, fleet, homes), _services(file, size, homes)
     places, room = _places(file, points, size, kind), demands.sum().round(9)
     fleets = zip(homes, _vehicles_by_depot(file, homes), strict=True)
@@ -59,26 +72,26 @@ def read(text: str, name: str) -> Instance:
     return Instance(name, depots, customers, rule, vehicle, ordered, limits=limits)
 
 
-def _depots(file: Keywords, size: int, several: bool) -> list[int]:
+def _depots(file: Keywords, several: bool) -> list[int]:
     if "DEPOT_SECTION" not in file:
         return [0]
     lines = file.numbers("DEPOT_SECTION")
-    depots = [lines.whole("the depot", 1, size)]
+    depots = [file.node(lines.number("the depot"), lines)]
     while not lines.ended() and (node := lines.number("the end of the depots", signed=True)) != -1:
         if not several:
             raise lines.error("several depots are read only under TYPE : MDVRPTW")
-        if node in depots or node not in range(1, size + 1):
-            raise lines.error(f"{node:g} is no further depot's node, from 1 to {size}")
-        depots.append(int(node))
+        if file.node(node, lines) in depots:
+            raise lines.error(f"the depot {node:g} is repeated")
+        depots.append(file.node(node, lines))
     lines.finish()
-    return [depot - 1 for depot in depots]
+    return depots
 
 
 def _vehicles_by_depot(file: Keywords, homes: list[int]) -> list[int | None]:
     if "VEHICLES_DEPOT_SECTION" not in file:
         return [None] * len(homes)
     count = file.numbers("VEHICLES").whole("VEHICLES", 1, MOST_COUNTED)
-    nodes = (file.table("VEHICLES_DEPOT_SECTION", count, 1, what="vehicle")[:, 0] - 1).tolist()
+    nodes = file.vehicles_homes(count)
     for number, node in enumerate(nodes, 1):
         if node not in homes:
             raise InputError(f"in VEHICLES_DEPOT_SECTION, the node of vehicle {number} is no depot")
@@ -95,7 +108,9 @@ def _places(file: Keywords, points: Floats | None, size: int, kind: str) -> list
     if "TIME_WINDOW_SECTION" in file or kind.endswith("TW"):
         for node, (earliest, latest) in enumerate(file.table("TIME_WINDOW_SECTION", size, 2)):
             if earliest > latest:
-                raise InputError(f"in TIME_WINDOW_SECTION, node {node + 1} closes before it opens")
+                raise InputError(
+                    f"in TIME_WINDOW_SECTION, node {file.labels[node]} closes before it opens"
+                )
             places[node] |= {"earliest": earliest, "latest": latest}
     return places
 
@@ -135,7 +150,7 @@ def _services(file: Keywords, size: int, homes: list[int]) -> Floats:
 def _of_customers(file: Keywords, keyword: str, size: int, homes: list[int]) -> Floats:
     values = file.table(keyword, size, 1)[:, 0]
     for home in (home for home in homes if values[home]):
-        raise InputError(f"in {keyword}, the depot (node {home + 1}) must have 0")
+        raise InputError(f"in {keyword}, the depot (node {file.labels[home]}) must have 0")
     return values
 
 

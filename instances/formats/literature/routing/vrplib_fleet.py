@@ -40,7 +40,7 @@ def listed_fleet(instance: Instance, file: Keywords, nodes: list[int], scaled: b
     with located(_CAPACITY):
         types = [_type(names[vehicle], vehicle, count) for vehicle, count in counts.items()]
     pairs = zip(instance.customers, nodes[len(instance.depots) :], strict=True)
-    customers = [replace(own, vehicle_types=_allowed(names, node)) for own, node in pairs]
+    customers = [replace(own, vehicle_types=_allowed(names, node, file)) for own, node in pairs]
     return replace(instance, customers=customers, vehicle_types=types)
 
 
@@ -49,12 +49,12 @@ def _type(name: str, vehicle: _ListedVehicle, count: int) -> VehicleType:
     return VehicleType(name, *vehicle[:3], max_vehicles=count, depots=depots)
 
 
-def _allowed(names: dict[_ListedVehicle, str], node: int) -> list[str] | None:
+def _allowed(names: dict[_ListedVehicle, str], node: int, file: Keywords) -> list[str] | None:
     own = [
         name for vehicle, name in names.items() if vehicle.nodes is None or node in vehicle.nodes
     ]
     if not own:
-        raise InputError(f"in {_ALLOWED}, no vehicle may visit node {node + 1}")
+        raise InputError(f"in {_ALLOWED}, no vehicle may visit node {file.labels[node]}")
     return own if len(own) < len(names) else None
 
 
@@ -70,8 +70,9 @@ def _vehicles(
     if ("CAPACITY" in file) == (_CAPACITY in file):
         raise InputError(f"either CAPACITY or {_CAPACITY} is needed")
     sizes, fixed, rates = column(_CAPACITY), column(_FIXED, scale), column(_RATE, scale)
-    homes = [instance.sites[nodes.index(int(k) - 1)].id for k in column("VEHICLES_DEPOT_SECTION")]
-    visits = _visited_nodes(file, count, len(nodes)) if _ALLOWED in file else []
+    based = file.vehicles_homes(count) if "VEHICLES_DEPOT_SECTION" in file else []
+    homes = [instance.sites[nodes.index(node)].id for node in based]
+    visits = _visited_nodes(file, count) if _ALLOWED in file else []
     return [
         _ListedVehicle(
             sizes[k] if sizes else file.amount("CAPACITY"),
@@ -84,14 +85,11 @@ def _vehicles(
     ]
 
 
-def _visited_nodes(file: Keywords, count: int, size: int) -> list[frozenset[int]]:
+def _visited_nodes(file: Keywords, count: int) -> list[frozenset[int]]:
     lines, rows = file.numbers(_ALLOWED), []
     for vehicle in range(1, count + 1):
         if lines.number(f"vehicle {vehicle}") != vehicle:
             raise lines.error(f"vehicle {vehicle} is expected here")
-        row = lines.rest_of_line()
-        for node in (node for node in row if not (node.is_integer() and 1 <= node <= size)):
-            raise lines.error(f"{node:g} is no node, from 1 to {size}")
-        rows.append(frozenset(int(node) - 1 for node in row))
+        rows.append(frozenset(file.node(label, lines) for label in lines.rest_of_line()))
     lines.finish()
     return rows

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection
+from functools import cached_property
 
 import numpy as np
 
 from ....errors import InputError, NoInstanceError, brief
+from ....instance import MAX_NODES
 from ....problem_data.data import Floats
 from ..number_lines import NumberLines
 
@@ -19,6 +21,26 @@ _KNOWN = (
     *("VEHICLES_FIXED_COST_SECTION", "VEHICLES_UNIT_DISTANCE_COST_SECTION"),
     "VEHICLES_ALLOWED_CLIENTS_SECTION",
 )
+# These only describe an instance, or its best solution.
+_DESCRIBING = re.compile(
+    "(?!.*_SECTION).*(?:NAME|COMMENT|AUTHOR|SOURCE|DATE|DESCRIPTION|VERSION|CREAT|GENERAT|LICEN|URL|"
+    "REFERENCE|CITATION|NOTE|BEST|OPTIM|BKS|BOUND|SEED|SOLUTION|UNIT_OF_MEASURE).*|.*NAMES?_SECTION"
+)
+_FEATURES = {
+    "BACKHAUL|LINEHAUL|VRPM?B|VRPMPD": "backhauls",
+    "PICKUP|VRPSPD|PDP": "pickups and deliveries",
+    "PRIZE|PCVRP": "optional customers",
+    "RELEASE": "release times",
+    "RELOAD|MTVRP": "several trips for each vehicle",
+    "PERIOD|^PVRP": "periods with patterns of visits",
+    "SATELLITE|2ECVRP": "two echelons",
+    "GROUP|^GVRP": "groups of customers",
+    "^OVRP": "routes that do not return",
+}
+
+
+def _feature(word: str) -> str:
+    return next((f" ({name})" for signs, name in _FEATURES.items() if re.search(signs, word)), "")
 
 
 class Keywords:
@@ -26,22 +48,53 @@ class Keywords:
 
     def __init__(self, text: str) -> None:
         self._parts: dict[str, tuple[int, str]] = {}
+        text = re.sub(r"#[^\n]*", "", text)
         found, line, position = list(_KEYWORD.finditer(text)), 1, 0
         for match, end in zip(found, [*(m.start() for m in found[1:]), len(text)], strict=True):
             line, position = line + text.count("\n", position, match.start()), match.start()
             keyword = match[1].upper()
             if keyword == "EOF":
                 return
-            if keyword not in _KNOWN:
+            if keyword not in _KNOWN and (not _DESCRIBING.fullmatch(keyword) or _feature(keyword)):
                 raise NoInstanceError(
                     f"line {line}: {brief(keyword)} is a feature that lrpbench does not solve"
+                    + _feature(keyword)
                 )
-            if keyword in self._parts and keyword != "COMMENT":
+            if keyword in self._parts and not _DESCRIBING.fullmatch(keyword):
                 raise InputError(f"line {line}: {keyword} is repeated")
             self._parts[keyword] = line, text[match.end() : end]
 
     def __contains__(self, keyword: str) -> bool:
         return keyword in self._parts
+
+    @cached_property
+    def size(self) -> int:
+        return self.numbers("DIMENSION").whole("DIMENSION", 2, MAX_NODES)
+
+    @cached_property
+    def labels(self) -> list[int]:
+        """Of the nodes: from 1, unless a section gives each node another, in rising order."""
+        for keyword in (key for key in ("NODE_COORD_SECTION", "DEMAND_SECTION") if key in self):
+            firsts = re.findall(r"(?m)^[ \t]*([0-9]{1,9})\s", self._parts[keyword][1])
+            labels = list(map(int, firsts))
+            if len(labels) == self.size and labels == sorted(set(labels)):
+                return labels
+        return list(range(1, self.size + 1))
+
+    @cached_property
+    def _nodes(self) -> dict[float, int]:
+        return {label: node for node, label in enumerate(self.labels)}
+
+    def node(self, label: float, lines: NumberLines) -> int:
+        """Counted from 0."""
+        if label not in self._nodes:
+            raise lines.error(f"{label:g} is no node, from {self.labels[0]} to {self.labels[-1]}")
+        return self._nodes[label]
+
+    def vehicles_homes(self, count: int) -> list[int]:
+        """Each one's node, or -1."""
+        labels = self.table("VEHICLES_DEPOT_SECTION", count, 1, what="vehicle")[:, 0]
+        return [self._nodes.get(label, -1) for label in labels.tolist()]
 
     def numbers(self, keyword: str) -> NumberLines:
         if keyword not in self._parts:
@@ -62,8 +115,8 @@ class Keywords:
         word = "".join(text.upper().split()[:1])
         if word not in allowed:
             raise NoInstanceError(
-                f"line {line}: lrpbench does not solve the {keyword} {brief(word)}, but only "
-                f"{', '.join(allowed)}"
+                f"line {line}: lrpbench does not solve the {keyword} {brief(word)}"
+                f"{_feature(word)}, but only {', '.join(allowed)}"
             )
         return word
 
@@ -72,7 +125,7 @@ class Keywords:
     ) -> Floats:
         """A line for each node: its number, and `width` values."""
         lines, rows = self.numbers(keyword), []
-        for node in range(1, size + 1):
+        for node in self.labels if what == "node" else range(1, size + 1):
             if lines.number(f"{what} {node}") != node:
                 raise lines.error(f"{what} {node} is expected here")
             rows.append(lines.rest_of_line())
