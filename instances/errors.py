@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 log = logging.getLogger("lrpbench")
+# What a reader has made of its files. It stands apart, so only who is `listening` gets its lines.
+understood = logging.Logger("lrpbench.understood", logging.INFO)
 
 
 class InputError(ValueError):
@@ -26,6 +28,22 @@ def located(place: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
+
+
+@contextmanager
+def listening(logger: logging.Logger, level: int = logging.INFO) -> Iterator[list[str]]:
+    """Gather its messages, which still reach whoever else gets them."""
+    lines: list[str] = []
+
+    def gather(record: logging.LogRecord) -> bool:
+        lines.extend([record.getMessage()] * (record.levelno >= level))
+        return True
+
+    logger.addFilter(gather)
+    try:
+        yield lines
+    finally:
+        logger.removeFilter(gather)
 
 
 def brief(value: object) -> str:

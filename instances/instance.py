@@ -34,6 +34,7 @@ DISTANCES = (
     "matrix",
     *_AT_ONE_DECIMAL,
 )
+_OF_TIME = ("time windows", "route duration", "time costs")
 KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 UNLIMITED = LARGEST_NUMBER  # as a depot's capacity
 MAX_NODES = 20_000  # every method holds a full cost matrix: 3.2 GB at this size
@@ -167,11 +168,16 @@ class Instance:
     def features(self) -> frozenset[str]:
         """The names of the rules that a method must know in order to solve it."""
         used = {field.feature for field in self._fields_in_use if field.feature}
-        if self.time_matrix is not None and used & {"time windows", "route duration", "time costs"}:
+        if self.time_matrix is not None and self.depends_on_time:
             used.add("travel times")
         if self.has_fleet:
             used.add("fleet")
         return frozenset(used | {"missing roads"} if self.lacks_roads else used)
+
+    @property
+    def depends_on_time(self) -> bool:
+        """Whether some rule or cost depends on how long a leg takes."""
+        return any(field.feature in _OF_TIME for field in self._fields_in_use)
 
     @property
     def has_windows(self) -> bool:
@@ -201,7 +207,7 @@ class Instance:
                 for own in (self.depots, self.customers)
             ),
         ]
-        if self.has_limits:
+        if any(map(_is_later, self._fields_in_use)):
             whole = _later_values(self) | _later_values(self.vehicle) | _later_values(self.limits)
             data += [whole, list(map(_later_values, self.sites))]
         if self.vehicle_types:
@@ -209,7 +215,8 @@ class Instance:
         digest = hashlib.sha256(json.dumps(data).encode())
         if self.matrix is not None:
             digest.update(self.matrix.astype("<f8").tobytes())
-        if self.time_matrix is not None:
+        # Times that no rule uses are only for the plan.
+        if self.time_matrix is not None and self.depends_on_time:
             digest.update(b"times" + self.time_matrix.astype("<f8").tobytes())
         return digest.hexdigest()[:32]
 

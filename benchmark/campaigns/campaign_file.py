@@ -19,7 +19,7 @@ from ...instances.values.validation import label
 from .campaign import Campaign, Variant, setups_of
 
 FORMATS = ("lrpbench-campaign/1", "lrpbench-campaign/2")
-_AS_ON_THE_COMMAND_LINE = {"open": "open_depots", "close": "close_depots"}
+_AS_ON_THE_COMMAND_LINE = {"open": "open_depots", "close": "close_depots", "column": "columns"}
 
 
 def read_campaign(path: PathLike) -> Campaign:
@@ -78,7 +78,9 @@ def _take_reading(record: dict[str, Any], folder: Path) -> dict[str, Any]:
 
 def _option_value(key: str, value: Any, kind: type, folder: Path) -> Any:
     """Numbers are left to the instance's own checks."""
-    if kind is list:
+    if kind is dict and isinstance(value, dict):
+        return [f"{heading}={label(field, key)}" for heading, field in value.items()]
+    if kind in (list, dict):
         return [label(identifier(v), key) for v in (value if isinstance(value, list) else [value])]
     if kind is bool and not isinstance(value, bool):
         raise InputError(f"{key} must be true or false, not {brief(value)}")

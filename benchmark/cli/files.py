@@ -14,7 +14,7 @@ from ...instances.catalog.collection import AUTHORS, files_of
 from ...instances.catalog.fetching import COLLECTION
 from ...instances.errors import brief
 from ...instances.formats import native
-from ...instances.formats.tables.instance_table import vehicle_from
+from ...instances.formats.reading.adjusting import vehicle_from
 from ...instances.runtime.parameters import allowed_values
 from ..methods import BUILTIN, Builtin, Method
 from ..reports.tables import Table, amount, terminal

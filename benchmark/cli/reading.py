@@ -1,18 +1,23 @@
 """The flags that say how to read an instance, which every command that reads one shares."""
 
+import contextlib
 import inspect
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any
 
+import typer
+
+from ...instances import InputError, Instance, load_instance
+from ...instances.errors import listening, understood
 from ...instances.fields import fields_of
 from ...instances.formats.instance_file import READING_OPTIONS
 from .options import DecimalMark, option
 
 Command = Callable[..., None]
 Flags = dict[str, Any]
-_TYPES = {"count": int, "text": str}
+_TYPES = {"count": int, "factor": float}  # the others are text, which may have a unit
 _METAVARS = {"count": "N", "text": "UNIT", "load": "Q", "cost": "COST", "factor": "N"}
 
 
@@ -22,7 +27,7 @@ def _flag(kind: Any, about: str, metavar: str, *names: str) -> Any:
 
 def _flags_of(*owners: str) -> Flags:
     return {
-        field.key: _flag(_TYPES.get(field.kind, float), field.flag, _METAVARS.get(field.kind, "X"))
+        field.key: _flag(_TYPES.get(field.kind, str), field.flag, _METAVARS.get(field.kind, "X"))
         for field in fields_of(*owners)
         if field.flag
     }
@@ -43,6 +48,9 @@ READING = {
         bool | None, option("Half the matrix is zero; let costs hold both ways.", "--mirror-matrix")
     ],
     **_flags_of("instance", "vehicle"),
+    "columns": _flag(
+        list[str], "What a heading means, or HEADING=ignore.", "HEADING=FIELD", "--column"
+    ),
     "decimal": DecimalMark,
     "encoding": _flag(str, "A text file's encoding, such as cp1252.", "NAME"),
 } | LIMITS
@@ -52,6 +60,29 @@ def files_in(flags: Flags) -> list[Any]:
     return [flags.get(name) for name, kind in READING_OPTIONS.items() if kind is Path]
 
 
+def of_two_files(first: str, second: str | None, flags: Flags) -> tuple[str, Flags]:
+    """Where there is a second, the first is that of the depots."""
+    if second and "depots" in flags:
+        raise InputError("give the depots' file first, or with --depots, but not both ways")
+    return (second, flags | {"depots": first}) if second else (first, flags)
+
+
+def load_and_tell(source: str, flags: Flags) -> Instance:
+    """It says what it has understood of each table."""
+    with listening(understood) as lines:
+        instance = load_instance(source, **flags)
+    for line in lines:
+        typer.echo(f"read      {line}", err=True)
+    return instance
+
+
+def _typed(name: str, value: Any) -> Any:
+    if READING_OPTIONS[name] is float and isinstance(value, str):
+        with contextlib.suppress(ValueError):
+            return float(value)
+    return value
+
+
 def with_flags(flags: Flags) -> Callable[[Command], Command]:
     """Add these options to a command. Those that are given reach it in its argument `flags`."""
 
@@ -59,7 +90,9 @@ def with_flags(flags: Flags) -> Callable[[Command], Command]:
         @wraps(command)
         def collected(**arguments: Any) -> None:
             values = {name: arguments.pop(name) for name in flags}
-            command(**arguments, flags={k: v for k, v in values.items() if v is not None})
+            command(
+                **arguments, flags={k: _typed(k, v) for k, v in values.items() if v is not None}
+            )
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]
         kind = inspect.Parameter.KEYWORD_ONLY

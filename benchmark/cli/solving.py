@@ -10,7 +10,6 @@ import typer
 
 from ... import instances
 from ...instances import (
-    InputError,
     Instance,
     Reference,
     Result,
@@ -29,7 +28,7 @@ from ..user_methods.statements import false_claim
 from . import options as o
 from .console import output_kept_clean
 from .options import argument, option
-from .reading import READING, Flags, files_in, with_flags
+from .reading import READING, Flags, files_in, load_and_tell, of_two_files, with_flags
 from .saving import Outputs
 
 _MOST_ROUTES_SHOWN = 60
@@ -68,11 +67,8 @@ def solve(
     flags: Flags,
 ) -> None:
     """Solve one instance."""
-    if customers and "depots" in flags:
-        raise InputError("give the depots' file first, or with --depots, but not both ways")
-    if customers:
-        instance, flags = customers, flags | {"depots": instance}
-    problem, files, plots = load_instance(instance, **flags), out or [], plot or []
+    instance, flags = of_two_files(instance, customers, flags)
+    problem, files, plots = load_and_tell(instance, flags), out or [], plot or []
     o.spare_inputs([*files, *plots], [instance, *files_in(flags)])
     outputs = Outputs(problem, files, plots, tiles)
     for path in outputs.models:

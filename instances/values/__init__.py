@@ -1,1 +1,1 @@
-"""Single values of an instance: their checks, matrices, and times with their units."""
+"""Single values of an instance: their checks, matrices, times, units and names."""

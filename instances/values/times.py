@@ -5,32 +5,21 @@ import re
 from typing import Any
 
 from ..errors import InputError, brief
+from .units import MEASURES, unit_in
 
-SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}  # in each unit
-_WORDS = {
-    "s": "s sec secs second seconds seg segundo segundos",
-    "min": "min mins minute minutes minuto minutos",
-    "h": "h hr hrs hour hours hora horas",
-    "d": "d day days dia dias día días",
-}
-_UNITS = {word: unit for unit, words in _WORDS.items() for word in words.split()}
-_CLOCK = re.compile(r"([0-9]{1,3})(?:[:h]([0-5][0-9])(?::([0-5][0-9]))?)? ?(?:([ap])\.? ?m\.?)?")
+SECONDS = {unit: int(MEASURES[unit].size) for unit in ("s", "min", "h", "d")}  # in each
+_CLOCK = re.compile(
+    r"([0-9]{1,3})(?:(?::| ?h ?)([0-5][0-9])(?::([0-5][0-9]))?)? ?(?:([ap])\.? ?m\.?|min|m|h)?"
+)
 
 
 def unit_named(word: Any) -> str:
     """Empty text stands for no unit."""
-    unit = _UNITS.get(word.strip().casefold(), "") if isinstance(word, str) else ""
+    found = unit_in(word) if isinstance(word, str) else None
+    unit = found.name if found and found.kind == "time" and not found.per else ""
     if not unit and word != "":
         raise InputError(f"the time unit {brief(word)} is none of {', '.join(SECONDS)}")
     return unit
-
-
-def unit_in(heading: Any) -> str:
-    """As in `Service (min)` or `time_s`; empty if it names none."""
-    text = str(heading).casefold()
-    inside = re.findall(r"[(\[]([^)\]]*)", text)
-    words = re.findall(r"[^\W\d_]+", inside[-1] if inside else text)
-    return _UNITS.get(words[-1], "") if words else ""
 
 
 def clock_seconds(value: Any) -> float | None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...errors import InputError, brief
+from ...errors import InputError, brief, log
 from ...instance import Customer, Depot, Instance
 from ...problem_data.data import Flags, Floats
 
@@ -67,3 +67,13 @@ def _on_earth(positions: Floats) -> Floats:
     lon, lat = np.radians(positions).T
     directions = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
     return np.asarray(_EARTH_RADIUS_KM * directions.T)
+
+
+def match_further_loads(instance: Instance, source: object) -> None:
+    """A slip in a load's name would leave that load unlimited."""
+    carried = {name for customer in instance.customers for name in customer.demands}
+    limited = {name for kind in instance.vehicle_types for name in kind.capacities}
+    for name in sorted(carried - limited):
+        for other in (other for other in limited - carried if other.casefold() == name.casefold()):
+            raise InputError(f"{source}: the load {brief(name)} is also written {brief(other)}")
+        log.warning("%s: no vehicle type has a capacity for the load %s", source, brief(name))

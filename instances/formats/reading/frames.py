@@ -8,12 +8,13 @@ from ...errors import InputError, brief, located
 from ...instance import Instance
 from ...values.matrices import square_matrix
 from ..tables.cells import Sheet
-from ..tables.headings import COLUMNS, LOOSE_COLUMNS, meaning
-from ..tables.instance_table import read_contents
+from ..tables.columns.meanings import Certainty, site_meanings
+from ..tables.columns.naming import ColumnNames, ColumnOption
+from ..tables.contents import read_contents
 from ..tables.matrix.legs import Matrix
 from ..tables.matrix.pairs import is_header
 from ..tables.rows.vehicle_table import VehicleTable
-from .assembly import adjusted, assembled, with_times, with_vehicle_types
+from .assembly import Assembly, Given
 from .recognition import Hints
 
 if TYPE_CHECKING:
@@ -29,32 +30,37 @@ def instance_from_frames(
     decimal: str | None = None,
     time_matrix: Any = None,
     vehicles: "DataFrame | None" = None,
+    columns: ColumnOption = None,
     **options: Any,
 ) -> Instance:
     """The columns are those of a table of sites; without an id or a name, the index gives the ids.
 
     `matrix` is an array with the depots first, in which NaN or infinity means no road; or a
     DataFrame, square or long, that goes by id. So is `time_matrix`. `vehicles` has a row for each
-    vehicle type.    `options` are those of `read_instance`.
+    vehicle type. `columns` and `options` are those of `read_instance`.
     """
+    hints = Hints(decimal, names=ColumnNames(columns))
+    names = hints.names
     # As with two files, any column of ids comes before the names.
-    sheets = [_sites(depots, "depots"), _sites(customers, "customers")]
-    contents = read_contents(sheets, decimal, name, "customer")
-    hints = Hints(
-        decimal, None, options.get("vehicle_capacity"), options.pop("time_unit", "") or ""
+    sheets = [_sites(depots, "depots", names), _sites(customers, "customers", names)]
+    assembly = Assembly.of(
+        read_contents(sheets, decimal, name, "customer"), name, name, hints, options
     )
     with located(name):
-        distances, times = (_given(one, name, len(contents.sites)) for one in (matrix, time_matrix))
+        size = sum(len(table.body.rows) for table in assembly.tables.sites)
+        assembly.matrix, assembly.time_matrix = (
+            _given(m, name, size, names) for m in (matrix, time_matrix)
+        )
         if vehicles is not None:
-            types = VehicleTable(_sheet(vehicles, "vehicles"), decimal, name).types()
-            contents = with_vehicle_types(contents, types)
-    instance = assembled(contents, name, name, hints, distances)
-    return adjusted(with_times(instance, contents, name, hints, times), name, **options)
+            assembly.vehicles = [
+                VehicleTable(names.applied(_sheet(vehicles, "vehicles")), decimal, name)
+            ]
+    return assembly.instance()
 
 
-def _given(matrix: Any, name: str, size: int) -> Matrix | tuple[object, Sheet] | None:
+def _given(matrix: Any, name: str, size: int, names: ColumnNames) -> Given:
     if matrix is None or hasattr(matrix, "columns"):
-        return None if matrix is None else (name, _matrix_sheet(matrix))
+        return None if matrix is None else (name, _matrix_sheet(matrix, names))
     try:
         costs = np.array(matrix, np.float64)
     except (TypeError, ValueError):
@@ -62,17 +68,23 @@ def _given(matrix: Any, name: str, size: int) -> Matrix | tuple[object, Sheet] |
     return Matrix(square_matrix(np.where(np.isnan(costs), np.inf, costs), size))
 
 
-def _sites(frame: "DataFrame", role: str) -> Sheet:
+def _sites(frame: "DataFrame", role: str, names: ColumnNames) -> Sheet:
     if not hasattr(frame, "columns"):
         raise InputError(f"the {role} must be a DataFrame, not {brief(frame)}")
-    keys = {meaning(c, COLUMNS) or (meaning(c, LOOSE_COLUMNS) or [""])[0] for c in frame.columns}
+    header = names.in_row(list(frame.columns), role)
+    keys = {
+        found.key
+        for cell in header
+        for found in site_meanings(cell)[:1]
+        if found.rank < Certainty.USUAL or found.key == "id"
+    }
     if "id" not in keys and (frame.index.name or not keys & {"name", "label"}):
         frame = frame.rename_axis("id").reset_index()
-    return _sheet(frame, role)
+    return names.applied(_sheet(frame, role))
 
 
-def _matrix_sheet(frame: "DataFrame") -> Sheet:
-    long = is_header(list(frame.columns))
+def _matrix_sheet(frame: "DataFrame", names: ColumnNames) -> Sheet:
+    long = is_header(names.in_row(list(frame.columns)))
     return _sheet(frame if long else frame.rename_axis(" ").reset_index(), "matrix")
 
 

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
@@ -14,8 +15,9 @@ from ..files import PathLike, read_bytes
 from ..literature import akca, barreto, prodhon, schneider, thesis_workbook
 from ..literature.routing import cordeau, solomon, vrplib, vrplib_solution
 from ..tables.cells import Sheet, csv_sheet, delimiter_among
-from ..tables.headings import is_header
-from ..tables.instance_table import Contents, read_contents
+from ..tables.columns.meanings import Certainty, header_strength
+from ..tables.columns.naming import ColumnNames
+from ..tables.contents import Contents, read_contents
 from ..tables.workbook import read_sheets
 from ..text import NUMBER, decode
 from . import unsolved
@@ -26,6 +28,7 @@ _OTHER_JSON = {
     "features": "GeoJSON",
     "distances": "a matrix, which --matrix takes",
     "durations": "a matrix, which --matrix takes",
+    "rows": "a matrix, which --matrix takes",
     "sources_to_targets": "a matrix, which --matrix takes",
 }
 _OWN_OUTPUT = re.compile(r"lrpbench-(plan|baseline)/\d")
@@ -38,7 +41,8 @@ class Hints:
     decimal: str | None = None
     encoding: str | None = None
     vehicle_capacity: float | None = None
-    time_unit: str = ""
+    distance: str | None = None
+    names: ColumnNames = field(default_factory=ColumnNames)
 
 
 def parsed(path: Path, hints: Hints, likely_role: str | None = None) -> Instance | Contents:
@@ -48,20 +52,29 @@ def parsed(path: Path, hints: Hints, likely_role: str | None = None) -> Instance
         _refuse_own_output(str([sheet.rows[:2] for sheet in content if sheet.name == "about"]))
         if thesis_workbook.is_thesis_layout(content):
             return thesis_workbook.read(content, name, hints.decimal)
-        return read_contents(content, hints.decimal, path, likely_role)
+        return read_contents(
+            list(map(hints.names.applied, content)), hints.decimal, path, likely_role
+        )
     lines = content.lstrip().split("\n", _FIRST_LINES)[:_FIRST_LINES]
     if re.match(r"\{|\[\s*[\[{\d\"\]]", content.lstrip()):
         return _from_json(content, name)
     if vrplib.is_vrplib("\n".join(lines)):
-        return vrplib.read(content, name)
+        return vrplib.read(content, name, own_rule=hints.distance is None)
     if solomon.is_solomon("\n".join(lines)):
         return solomon.read(content, name)
     if vrplib_solution.is_solution(content):
         raise NoInstanceError("this is a solution, not an instance")
     _refuse_own_output("".join(lines[:2]))
-    if delimiter := delimiter_among(lines, is_header):
-        return read_contents([csv_sheet(content, delimiter)], hints.decimal, path, likely_role)
+    for rank in (Certainty.LOOSE, Certainty.USUAL):
+        if delimiter := delimiter_among(lines, partial(_heads_sites, hints.names, rank)):
+            sheet = hints.names.applied(csv_sheet(content, delimiter))
+            return read_contents([sheet], hints.decimal, path, likely_role)
     return _from_numbers(content, [line.split() for line in lines if line.strip()], path, hints)
+
+
+def _heads_sites(names: ColumnNames, vaguest: Certainty, cells: Sequence[str]) -> bool:
+    strength = header_strength(names.in_row(cells)) if len(cells) > 1 else None
+    return strength is not None and strength <= vaguest
 
 
 def content_of(data: bytes, path: PathLike, encoding: str | None) -> str | list[Sheet]:
@@ -103,5 +116,6 @@ def _from_numbers(text: str, rows: Sequence[list[str]], path: Path, hints: Hints
             raise
     raise NoInstanceError(
         f"line 1: {brief(' '.join(rows[0]))} begins no known format. A table needs a header such "
-        "as type, id, x, y, demand, capacity, opening_cost"
+        "as type, id, x, y, demand, capacity, opening_cost; "
+        "--column HEADING=FIELD names other headings"
     )

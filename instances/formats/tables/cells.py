@@ -12,6 +12,9 @@ from ...values.validation import plain
 from ..text import NUMBER
 
 MAX_CELLS = 20_000_000
+HEADER_WITHIN = 50  # rows that are not empty
+IGNORE = "ignore"  # in place of a field
+Row = tuple[int, Sequence[Any]]  # its number and its cells
 _DELIMITERS = ",;\t|"
 _SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f'](?=\d{3}(?!\d))")  # as in 1 250 and 1'250
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -31,6 +34,19 @@ class Unreadable:
 
     cause: str
     seconds: float | None = None  # of a time of day or a duration, which only some columns take
+    is_date: bool = False
+
+
+class Named(str):
+    """A heading whose `field`, and perhaps whose `unit`, the user has given."""
+
+    field: str
+    unit: str
+
+    def __new__(cls, text: str, field: str, unit: str) -> "Named":
+        named = super().__new__(cls, text)
+        named.field, named.unit = field, unit
+        return named
 
 
 @dataclass(frozen=True)
@@ -38,8 +54,9 @@ class Sheet:
     """`rows` holds each row that is not empty, with its number. A CSV file has no `name`."""
 
     name: str | None
-    rows: Sequence[tuple[int, Sequence[Any]]]
+    rows: Sequence[Row]
     delimiter: str | None = None
+    hidden: frozenset[int] = frozenset()  # the numbers of such rows
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         parts = [] if self.name is None else [f"sheet {brief(self.name)}"]
@@ -56,6 +73,16 @@ def cell_at(cells: Sequence[Any], column: int) -> Any:
 
 def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def identifier(cell: Any, sheet: Sheet, what: str = "id") -> Any:
+    if isinstance(cell, Unreadable):
+        raise InputError(f"{what} {cell.cause}")
+    if isinstance(cell, str):
+        return unguarded(cell.strip()) if sheet.name is None else cell.strip()
+    if cell is None:
+        raise InputError(f"{what} is empty")
+    return str(plain(cell)) if type(cell) in (int, float) else cell
 
 
 def require_few_cells(text: str | bytes, delimiter: str) -> None:
@@ -116,9 +143,11 @@ class Numbers:
 
     def __init__(self, sheet: Sheet, cells: Iterable[Any], decimal: str | None) -> None:
         proofs: dict[str, str] = {}
+        self._groups = False  # whether some cell, such as 1,250.5, plainly groups its thousands
         for text in {_tidy(cell) for cell in cells if isinstance(cell, str)}:
             marks = _possible_marks(text) if "." in text or "," in text else ""
             if len(marks) == 1:
+                self._groups |= ("," if marks == "." else ".") in text
                 proofs[marks] = min(text, proofs.get(marks, text))
         self._proofs = proofs
         # A comma cannot be both the delimiter and an unquoted decimal mark.
@@ -131,8 +160,11 @@ class Numbers:
         """The decimal mark, if anything tells it."""
         return self._mark or ("." if self._plain_csv else None)
 
-    def read(self, cell: Any, what: str) -> Any:
-        """The number in `cell`; what is no text is left to the instance's own validation."""
+    def read(self, cell: Any, what: str, money: bool = False) -> Any:
+        """The number in `cell`; what is no text is left to the instance's own validation.
+
+        A sum of `money` has no three decimals.
+        """
         if isinstance(cell, Unreadable):
             raise InputError(f"{what} {cell.cause}")
         if is_blank(cell):
@@ -142,10 +174,10 @@ class Numbers:
         text = _tidy(cell)
         if "," not in text and "." not in text and NUMBER.fullmatch(text):
             return float(text)
-        mark = self._mark_for(text, what)
+        mark = self._mark_for(text, what, money)
         return float(text.replace("," if mark == "." else ".", "").replace(",", "."))
 
-    def _mark_for(self, text: str, what: str) -> str:
+    def _mark_for(self, text: str, what: str, money: bool) -> str:
         marks = _possible_marks(text)
         if not marks:
             raise InputError(f"{what} must be a number, not {brief(text)}")
@@ -155,14 +187,16 @@ class Numbers:
             mixed = " and ".join(map(brief, sorted(self._proofs.values())))
             raise InputError(f"{what} {brief(text)}: decimal marks are mixed, as in {mixed}")
         # Even among decimal points, 1,250 may be one stray decimal comma.
-        if len(marks) == 2 and not self._given and (self.mark or "?") not in text:
+        grouped = self.mark is not None and self.mark not in text
+        sure = (grouped and (money or self._groups)) or (self.mark and not grouped and not money)
+        if len(marks) == 2 and not self._given and not sure:
             whole, fraction = re.split("[.,]", text)
             raise InputError(
                 f"{what} {brief(text)} is ambiguous: {whole}{fraction} or "
                 f"{plain(float(f'{whole}.{fraction}'))}? "
                 "Say which mark is the decimal one, with --decimal"
             )
-        return self._mark or marks[0]
+        return self._mark or (self.mark if len(marks) == 2 else None) or marks[0]
 
 
 def _tidy(text: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from ...errors import InputError, brief
 from ...fields import FIELDS, SETTING_FIELDS, SITE_FIELDS, Field, fields_of
+from .cells import Named
 
 
 def _synonyms(**meanings: str) -> dict[str, str]:
@@ -29,6 +30,9 @@ COLUMNS = _synonyms(
     lat="lat latitude latitud",
     lon="lon lng long longitude longitud",
     window="window timewindow deliverywindow openinghours horario ventana ventanahoraria",
+    position="position coordinates coords latlon latlng latlong latitudelongitude lonlat lnglat "
+    "longlat xy geometry geom thegeom wkt point gps geolocation coordenadas posicion ubicacion",
+    largest_vehicle="largestvehicle",
 ) | _headings([field for field in SITE_FIELDS if field.kind != "loads"])
 VEHICLE_COLUMNS = _synonyms(
     id="id type name vehicle vehicletype truck trucktype tipo nombre vehiculo"
@@ -41,7 +45,7 @@ ROLES = _synonyms(
     depot="depot depots warehouse warehouses deposito depositos almacen almacenes bodega bodegas",
     customer="customer customers client clients cliente clientes",
 )
-_KINDS_OF_SITE = ROLES | _synonyms(
+KINDS_OF_SITE = ROLES | _synonyms(
     depot="facility dc hub plant planta",
     customer="store shop stop tienda",
     site="site location node place city town sitio nodo ciudad",
@@ -49,7 +53,7 @@ _KINDS_OF_SITE = ROLES | _synonyms(
 # Looser words, each with whose it is. They count only where no column above has the meaning.
 LOOSE_COLUMNS = {
     word: (key, role)
-    for kind, role in _KINDS_OF_SITE.items()
+    for kind, role in KINDS_OF_SITE.items()
     for key, words in (
         ("id", [f"id{kind}", *(kind + end for end in ("id", "no", "nr", "number", "code"))]),
         ("name", [f"{kind}name", f"nombre{kind}"]),
@@ -75,11 +79,18 @@ SHEETS = ROLES | _synonyms(
     vehicles="vehicles vehicletypes fleet trucks vehiculos flota",
     settings="settings parameters ajustes parametros configuracion",
 )
+# These count only where a sheet's headings do not tell, or suit the name.
+LIKELY_SHEETS = _synonyms(
+    depot="dcs facilities hubs plants candidates distributioncentres distributioncenters plantas",
+    customer="stores shops stops outlets branches accounts orders demand tiendas sucursales",
+    matrix="roads roaddistances legs odmatrix carreteras",
+)
 # In a table of sites, a column `name` or `distance` would mean something else.
 SETTING_COLUMNS = _synonyms(format="lrpbenchformat", name="instancename", distance="distancerule")
 SETTING_COLUMNS |= _headings(SETTING_FIELDS)
 SETTINGS = SETTING_COLUMNS | _synonyms(format="format", name="name nombre")
 SETTINGS |= _synonyms(distance="distance distancia", speed="velocidad")
+SETTINGS |= _synonyms(periods="workingdays daysyear daysperyear workingdaysperyear diaslaborables")
 SETTINGS |= {field.key.replace("_", ""): field.key for field in SETTING_FIELDS}
 RECORDS = _synonyms(
     instance="instance instances instancename name problem file instancia nombre",
@@ -88,13 +99,17 @@ RECORDS = _synonyms(
     seed="seed semilla",
 )
 LEGS = _synonyms(
-    to="to toid tonode destination destinationid dest target targetid end j destino hasta",
+    to="to toid tonode destination destinationid dest target targetid end j destino hasta "
+    "endvid endid toname tosite tolocation destinationname destid",
     distance="distance distances dist distancekm distancem distancemeters distancemetres "
     "distancemi distancemiles distkm km meters metres miles length distancia distanciakm",
-    cost="cost value costo coste",
+    cost="cost value costo coste aggcost totalcost",
     time="time duration minutes seconds hours traveltime drivetime drivingtime timemin timeh "
     "durationmin durations tiempo",
-    **{"from": "from fromid fromnode origin originid source sourceid inputid start i origen desde"},
+    **{
+        "from": "from fromid fromnode origin originid source sourceid inputid start i origen desde "
+        "startvid startid fromname fromsite fromlocation originname"
+    },
 )
 # In a paper's table. What `other` heads is known already, or follows from the rest.
 FIGURES = _synonyms(
@@ -120,7 +135,7 @@ def meaning(cell: Any, words: Mapping[str, Meaning]) -> Meaning | None:
 def refuse_misspelt_limit(cell: Any) -> None:
     """Other unknown headings only draw a warning, but a lost limit would change the answer."""
     for close in difflib.get_close_matches(_bare(cell), _LIMITS, 1, _ALIKE):
-        advice = "it must head a column" if close == _bare(cell) else f"is {_LIMITS[close]} meant?"
+        advice = "it must head a column." if close == _bare(cell) else f"is {_LIMITS[close]} meant?"
         raise InputError(f"{brief(cell)} is not known here; {advice}")
 
 
@@ -133,6 +148,7 @@ def resembles(cell: Any, key: str) -> bool:
 
 def _bare(cell: Any) -> str:
     """Case, accents, punctuation and a unit in brackets make no difference."""
+    cell = cell.field if isinstance(cell, Named) else cell
     return _folded(cell) if isinstance(cell, str) and len(cell) <= 100 else ""
 
 
@@ -141,10 +157,3 @@ def _folded(cell: str) -> str:
     bare = re.sub(r"[(\[].*", "", unicodedata.normalize("NFKD", cell.casefold()))
     parts = re.findall("[a-z0-9]+", bare.encode("ascii", "ignore").decode())
     return "".join(part for part in parts if part not in _FILLERS)
-
-
-def is_header(cells: Sequence[Any], loosely: bool = True) -> bool:
-    """Two columns are known, and at least one of them not only loosely."""
-    plain = {meaning(cell, COLUMNS) for cell in cells[:1000]} - {None}
-    loose = {meaning(cell, LOOSE_COLUMNS) for cell in cells[:1000]} - {None}
-    return len(plain) >= 2 or bool(loosely and loose and plain - {"type", "name"})

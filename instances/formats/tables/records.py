@@ -9,6 +9,7 @@ from ...errors import InputError, brief
 from ...values.validation import finite, plain
 from ..files import read_bytes
 from ..text import decode
+from .body import names_a_total
 from .cells import (
     Numbers,
     Sheet,
@@ -23,7 +24,6 @@ from .headings import RECORDS, meaning
 
 _TITLE_ROWS = 20
 _NO_FIGURE = ("", "-", "–", "\u2014", "n/a")
-_TOTALS = frozenset(["total", "totals", "sum", "average", "averages", "avg", "mean", "promedio"])
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,6 @@ class TableRecord:
     @property
     def is_total(self) -> bool:
         return names_a_total(self.text("instance"))
-
-
-def names_a_total(text: str) -> bool:
-    return text.casefold().rstrip(".:") in _TOTALS
 
 
 def read_records(

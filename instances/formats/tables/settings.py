@@ -1,61 +1,83 @@
 """An instance's settings in a table: as rows of a name and a value, or as columns of sites."""
 
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...errors import InputError, brief, located
-from ...fields import SETTING_FIELDS, fields_of
+from ...fields import SETTING_FIELDS
 from ...limits import Limits
+from ...values.units import unit_in
 from ...values.validation import finite
-from .cells import Numbers, Sheet, cell_at, is_blank
-from .headings import SETTING_COLUMNS, SETTINGS, meaning, refuse_misspelt_limit
-from .rows.sites import header_position, identifier
+from .cells import Numbers, Sheet, cell_at, identifier, is_blank
+from .columns.amounts import Amounts
+from .columns.meanings import key_with_unit
+from .headings import SETTING_COLUMNS, SETTINGS, refuse_misspelt_limit
+from .rows.site_columns import header_position
 
-Settings = dict[str, Any]
-_TEXTS = ("format", "name", "distance", *(f.key for f in SETTING_FIELDS if f.kind == "text"))
-
-
-def add_setting_rows(settings: Settings, sheet: Sheet, decimal: str | None) -> None:
-    numbers = Numbers(sheet, (cell_at(cells, 1) for _, cells in sheet.rows), decimal)
-    for position, (number, cells) in enumerate(sheet.rows):
-        key, value = meaning(cells[0], SETTINGS), cell_at(cells, 1)
-        heading = is_blank(value) or str(value).strip().casefold() in ("value", "valor")
-        if heading and (key is None or position == 0):
-            continue
-        with located(sheet.place(number, 1 if key else 0)):
-            if key is None:
-                allowed = ", ".join(dict.fromkeys(SETTINGS.values()))
-                raise InputError(f"the setting {brief(cells[0])} is none of {allowed}")
-            if sheet.name is None and not all(map(is_blank, cells[2:])):
-                raise InputError(f"{key} has more than one value; is a decimal comma not quoted?")
-            _set(settings, key, value, sheet, numbers)
+_NUMBERS = {field.key: field for field in SETTING_FIELDS if field.kind != "text"}
 
 
-def take_settings(settings: Settings, sheet: Sheet, decimal: str | None) -> Sheet:
-    """Read those above and beside a table of sites. Returns the sheet without the rows above."""
-    position = header_position(sheet)
-    if position is None:
-        return sheet
-    above = [row for row in sheet.rows[:position] if meaning(row[1][0], SETTINGS) and row[1][1:]]
-    add_setting_rows(settings, Sheet(sheet.name, above, sheet.delimiter), decimal)
-    (_, header), *rows = sheet.rows[position:]
-    for column, heading in enumerate(header):
-        if key := meaning(heading, SETTING_COLUMNS):
-            filled = [(k, row[column]) for k, row in rows if not is_blank(cell_at(row, column))]
-            numbers = Numbers(sheet, (cell for _, cell in filled), decimal)
-            for number, cell in filled:
-                with located(sheet.place(number, column)):
-                    _set(settings, key, cell, sheet, numbers)
-    titles = [row for row in sheet.rows[:position] if row not in above]
-    for number, cells in titles:
-        with located(sheet.place(number)):
-            refuse_misspelt_limit(cells[0])
-    return Sheet(sheet.name, [*titles, *sheet.rows[position:]], sheet.delimiter)
+@dataclass
+class Settings:
+    """`measured` has the unit of each value that is a number."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    measured: dict[str, Amounts] = field(default_factory=dict)
+
+    def add_rows(self, sheet: Sheet, decimal: str | None) -> None:
+        figures = Amounts("", [cell_at(cells, 1) for _, cells in sheet.rows], _NUMBERS["periods"])
+        numbers = Numbers(sheet, figures.figures(), decimal)
+        for position, (number, cells) in enumerate(sheet.rows):
+            key, value = key_with_unit(cells[0], SETTINGS), cell_at(cells, 1)
+            heading = is_blank(value) or str(value).strip().casefold() in ("value", "valor")
+            if heading and (key is None or position == 0):
+                continue
+            with located(sheet.place(number, 1 if key else 0)):
+                if key is None:
+                    allowed = ", ".join(dict.fromkeys(SETTINGS.values()))
+                    raise InputError(f"the setting {brief(cells[0])} is none of {allowed}")
+                self._set(key, _with_unit(cells, sheet), value, sheet, numbers)
+
+    def take_from(self, sheet: Sheet, decimal: str | None) -> Sheet:
+        """Read those above and beside a table of sites. Returns the sheet without the former."""
+        position = header_position(sheet)
+        if position is None:
+            return sheet
+        first = sheet.rows[:position]
+        above = [row for row in first if key_with_unit(row[1][0], SETTINGS) and row[1][1:]]
+        self.add_rows(replace(sheet, rows=above), decimal)
+        (_, header), *rows = sheet.rows[position:]
+        for column, heading in enumerate(header):
+            if key := key_with_unit(heading, SETTING_COLUMNS):
+                filled = [(k, row[column]) for k, row in rows if not is_blank(cell_at(row, column))]
+                numbers = Numbers(sheet, (cell for _, cell in filled), decimal)
+                for number, cell in filled:
+                    with located(sheet.place(number, column)):
+                        self._set(key, heading, cell, sheet, numbers)
+        titles = [row for row in first if row not in above]
+        for number, cells in titles:
+            with located(sheet.place(number)):
+                refuse_misspelt_limit(cells[0])
+        return replace(sheet, rows=[*titles, *sheet.rows[position:]])
+
+    def _set(self, key: str, heading: Any, cell: Any, sheet: Sheet, numbers: Numbers) -> None:
+        if key in _NUMBERS:
+            amounts = self.measured.setdefault(key, Amounts(heading, [cell], _NUMBERS[key]))
+            value: Any = finite(amounts.read(cell, key, numbers), key)
+        else:
+            value = identifier(cell, sheet)
+        if key in _NUMBERS and _NUMBERS[key].owner == "limits":
+            Limits(**{key: value})  # so that a fault is named in its place
+        if self.values.setdefault(key, value) != value:
+            both = f"{brief(self.values[key])} and {brief(value)}"
+            raise InputError(f"{key} holds for the whole instance, but is given as {both}")
 
 
-def _set(settings: Settings, key: str, cell: Any, sheet: Sheet, numbers: Numbers) -> None:
-    value: Any = identifier(cell, sheet) if key in _TEXTS else finite(numbers.read(cell, key), key)
-    if key in (field.key for field in fields_of("limits")):
-        Limits(**{key: value})  # so that a fault is named in its place
-    if settings.setdefault(key, value) != value:
-        both = f"{brief(settings[key])} and {brief(value)}"
-        raise InputError(f"{key} holds for the whole instance, but is given as {both}")
+def _with_unit(cells: Any, sheet: Sheet) -> Any:
+    """A row's name, with the unit that may follow its value."""
+    rest = [cell for cell in cells[2:] if not is_blank(cell)]
+    if rest and isinstance(rest[0], str) and not rest[0].strip().isdigit() and unit_in(rest[0]):
+        return f"{cells[0]} ({rest[0]})"
+    if rest and sheet.name is None:
+        raise InputError(f"{cells[0]} has more than one value; is a decimal comma not quoted?")
+    return cells[0]

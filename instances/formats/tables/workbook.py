@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -46,7 +47,8 @@ def _sheets(data: bytes) -> Iterator[Sheet]:
     import openpyxl
 
     # zipfile never unpacks more than a member's stated size.
-    unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    unpacked = sum(member.file_size for member in archive.infolist())
     if unpacked > MAX_UNPACKED_BYTES:
         raise InputError(
             f"unpacked, the workbook exceeds the limit of {MAX_UNPACKED_BYTES >> 20} MB"
@@ -56,23 +58,60 @@ def _sheets(data: bytes) -> Iterator[Sheet]:
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only)
         for only in (True, False)
     )
-    cells = 0
+    cells, uncomputed = 0, _is_uncomputed(archive)
     for shown, typed in zip(values.worksheets, formulas.worksheets, strict=True):
         rows = []
-        for number, row in enumerate(_rows(shown, typed), 1):
+        for number, row in enumerate(_rows(shown, typed, uncomputed), 1):
             cells += len(row)
             if cells > MAX_CELLS or number > _MAX_ROWS:
                 raise InputError(f"the workbook has more than the limit of {MAX_CELLS:,} cells")
             if not all(map(is_blank, row)):
                 rows.append((number, row))
-        yield Sheet(shown.title, rows)
+        # openpyxl tells of hidden rows only if it holds the whole workbook in memory.
+        hidden = _hidden_rows(archive.read(vars(shown)["_worksheet_path"]))
+        if shown.sheet_state != "visible":
+            hidden = frozenset(number for number, _ in rows)
+        yield Sheet(shown.title, _without_false_zeros(rows) if uncomputed else rows, None, hidden)
 
 
-def _rows(shown: Any, typed: Any) -> Iterator[list[Any]]:
+def _is_uncomputed(archive: zipfile.ZipFile) -> bool:
+    """Whether a library has left the formulas to the program that opens the file next."""
+    books = (archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    return any(re.search(rb"""fullCalcOnLoad=["'](?:1|true)""", book) for book in books)
+
+
+class _Computed(NamedTuple):
+    value: Any
+
+
+def _without_false_zeros(rows: list[tuple[int, list[Any]]]) -> list[tuple[int, list[Any]]]:
+    """Such a library stores 0 for each formula, unless it was told the values."""
+    cells = ((k, cell) for _, row in rows for k, cell in enumerate(row))
+    told = {k for k, cell in cells if isinstance(cell, _Computed) and cell.value not in (0, "0")}
+
+    def value(column: int, cell: Any) -> Any:
+        return (
+            cell if not isinstance(cell, _Computed) else cell.value if column in told else _NO_VALUE
+        )
+
+    return [(number, [value(k, cell) for k, cell in enumerate(row)]) for number, row in rows]
+
+
+def _hidden_rows(xml: bytes) -> frozenset[int]:
+    tags = re.findall(rb"<(?:\w+:)?row [^>]*>", xml) if b"hidden=" in xml else []
+    hidden = (tag for tag in tags if re.search(rb""" hidden=["'](?:1|true)""", tag))
+    return frozenset(int(r[1]) for tag in hidden if (r := re.search(rb""" r=["'](\d+)""", tag)))
+
+
+def _rows(shown: Any, typed: Any, uncomputed: bool) -> Iterator[list[Any]]:
     shown.reset_dimensions()  # some programs state them wrongly, and rows would be lost
     typed.reset_dimensions()
     for values, formulas in zip(shown.iter_rows(), typed.iter_rows(), strict=True):
-        yield [_value(*cells) for cells in zip_longest(values, formulas)]
+        row = [_value(*cells) for cells in zip_longest(values, formulas)]
+        for k, cell in enumerate(formulas if uncomputed else ()):
+            if cell.data_type == "f" and values[k].value is not None:
+                row[k] = _Computed(0 if getattr(row[k], "seconds", None) == 0 else row[k])
+        yield row
 
 
 def _value(shown: Any, typed: Any) -> Any:
@@ -83,7 +122,7 @@ def _value(shown: Any, typed: Any) -> Any:
         return Unreadable(f"holds the error {value}")
     if shown.is_date:
         advice = "format the column as text or as a number, and enter it again"
-        return Unreadable(f"is a date; {advice}", _seconds(value))
+        return Unreadable(f"is a date; {advice}", _seconds(value), is_date=True)
     if type(value) is int and set(shown.number_format) == {"0"} and len(shown.number_format) > 1:
         return str(value).zfill(len(shown.number_format))  # 7 shown as 007
     return value

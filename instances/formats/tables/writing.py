@@ -1,4 +1,4 @@
-"""An instance as tables, which `instance_table` reads back."""
+"""An instance as tables, which `contents` reads back."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -10,7 +10,7 @@ from ...fields import REQUIRED, SETTING_FIELDS, SITE_FIELDS, fields_of, given, o
 from ...instance import Customer, Depot, Instance
 from ...values.times import clock_seconds, clock_text, converted
 from ...values.validation import plain
-from .instance_table import FORMATS
+from .contents import FORMATS
 from .matrix.legs import NO_ROAD
 from .rows.several import SEPARATORS, ids_text, load_heading
 from .rows.time_columns import ENDS

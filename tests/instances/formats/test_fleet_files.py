@@ -128,7 +128,7 @@ def test_allowed_types_without_any_draw_a_warning(file, caplog):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("id,capacity,payload\nvan,8,3\n", r"v.csv: row 1: the column 'payload' is none of id"),
+        ("id,capacity,Capacidad\nvan,8,3\n", r"v.csv: row 1: 'capacity' and 'Capacidad' both mean"),
         ("id,capacity\nvan,eight\n", r"v.csv: row 2, column 2: capacity must be a number"),
         ("id,capacity\nvan,8,5\n", "row 2: there are 3 cells"),
         ("id,capacity\n", "no vehicle type stands below the header"),

@@ -57,7 +57,7 @@ def times_of(instance):
          (None, 480, 540, 5, "min", True)),
         ("latest (h),Service time (min)", ",", "2,30", {"time_unit": "hours"},
          (None, None, 2, 0.5, "h", False)),
-        ("Service time (min)", "", "20", {}, (None, None, None, 20, "", False)),
+        ("Service time (min)", "", "20", {}, (None, None, None, 20, "min", False)),
         ("Due date", "", "2026-05-01", {}, (None, None, None, 0, "", False)),
     ],
 )  # fmt: skip

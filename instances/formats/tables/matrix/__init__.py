@@ -1,43 +1,39 @@
 """Distances between sites, in the forms that people and programs write."""
 
-from collections.abc import Sequence
-
 from ....errors import InputError
-from ....values.times import unit_in
 from ...text import decode
 from ..cells import Sheet, csv_sheet
-from . import many_pairs, pairs, replies, square
-from .labels import Site, SiteLabels
+from ..columns.naming import ColumnNames
+from . import large_square, many_pairs, pairs, replies, square
+from .labels import SiteLabels
 from .legs import Matrix, finished
 
 
 def read_matrix(
     content: bytes | Sheet,
-    sites: Sequence[Site],
+    labels: SiteLabels,
     decimal: str | None,
+    names: ColumnNames,
     source: object,
     times: bool = False,
 ) -> Matrix:
-    """`content` is a sheet, or text in UTF-8. A matrix without labels follows `sites`.
+    """`content` is a sheet, or text in UTF-8. A matrix without labels follows the sites' order.
 
     Where it has both distances and times, `times` picks those.
     """
-    labels = SiteLabels(sites)
     if isinstance(content, bytes):
-        if legs := many_pairs.read(content, labels, decimal, times):
-            return finished(legs, labels, source)
+        legs = many_pairs.read(content, labels, decimal, names, times)
+        if legs := legs or large_square.read(content, labels, decimal, times):
+            return finished(legs, labels, source, times)
         text = decode(content)
         if text.lstrip().startswith(("{", "[")):
-            return finished(replies.read(text, labels, times), labels, source)
+            return finished(replies.read(text, labels, times), labels, source, times)
         content = csv_sheet(text, _delimiter(text))
     if not content.rows:
         raise InputError(f"{content.place()}: the matrix is empty")
-    legs = pairs.read(content, labels, decimal, times)
-    if legs is None:
-        legs = square.read(content, labels, decimal)
-        headings = content.rows[0][1][0], content.name or ""
-        legs.unit = next(filter(None, map(unit_in, headings)), "") if times else ""
-    return finished(legs, labels, ": ".join(filter(None, [str(source), content.place()])))
+    legs = pairs.read(names.applied(content), labels, decimal, times)
+    legs = legs or square.read(content, labels, decimal, times)
+    return finished(legs, labels, ": ".join(filter(None, [str(source), content.place()])), times)
 
 
 def _delimiter(text: str) -> str:

@@ -1,6 +1,5 @@
 """Which site a row or a column of a matrix stands for."""
 
-import re
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -9,17 +8,22 @@ import numpy as np
 from ....display import listed
 from ....errors import InputError, brief
 from ....instance import Customer, Depot
+from ....values.names import folded
 
 Site = Depot | Customer
 _PREFIXES = {Depot: ("d", "w", "depot", "warehouse"), Customer: ("c", "customer", "client")}
-_NUMBER = re.compile(r"0*([0-9]+?)(?:\.0+)?")
 
 
 class SiteLabels:
-    """A label is an id, or else a site's name, or an id as programs alter it: 7 for 007, X7, C7."""
+    """A label is an id, or else a site's name, or an id as programs alter it: 7 for 007, X7, C7.
 
-    def __init__(self, sites: Sequence[Site]) -> None:
-        self.sites = sites
+    `codes` has a further label for each site. `geographic` says that their positions are degrees.
+    """
+
+    def __init__(
+        self, sites: Sequence[Site], geographic: bool = False, codes: Sequence[str] = ()
+    ) -> None:
+        self.sites, self.geographic, self._codes = sites, geographic, codes
         self.is_depot = np.array([isinstance(site, Depot) for site in sites], np.bool_)
         self._exact: dict[str, list[int]] = {}
         for k, site in enumerate(sites):
@@ -29,7 +33,7 @@ class SiteLabels:
     def _loose(self) -> dict[str, set[int]]:
         meant: dict[str, set[int]] = {}
         for k, site in enumerate(self.sites):
-            for alias in _aliases(site):
+            for alias in (*_aliases(site), *map(folded, filter(None, self._codes[k : k + 1]))):
                 meant.setdefault(alias, set()).add(k)
         return meant
 
@@ -48,7 +52,7 @@ class SiteLabels:
         taken = {k for label in labels for k in self._exact.get(label, ())}
         found = []
         for label in labels:
-            meant = self._exact.get(label) or list(self._loose.get(_folded(label), set()) - taken)
+            meant = self._exact.get(label) or list(self._loose.get(folded(label), set()) - taken)
             if len(self._exact.get(label, ())) > 1:
                 raise InputError(
                     f"{brief(label)} is the id of a depot and of a customer; in the matrix write "
@@ -73,15 +77,10 @@ def extra_note(extra: Sequence[str]) -> str:
     return f"{len(extra)} site(s) of the matrix are no depot or customer, and are left out: {named}"
 
 
-def _folded(text: str) -> str:
-    number = _NUMBER.fullmatch(text)
-    return number[1] if number else re.sub(r"[\s_.:-]+", "", text.casefold())
-
-
 def _aliases(site: Site) -> Iterator[str]:
-    yield _folded(site.id)
+    yield folded(site.id)
     if site.name:
-        yield _folded(site.name)
+        yield folded(site.name)
     # R puts an X before a heading that begins with a digit.
     for prefix in ("x", *_PREFIXES[Depot if isinstance(site, Depot) else Customer]):
-        yield _folded(prefix + site.id)
+        yield folded(prefix + site.id)

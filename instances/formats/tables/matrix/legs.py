@@ -1,46 +1,67 @@
 """What all forms of matrix share: the meaning of a cell, and of the cells that are left out."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....errors import log
+from ....errors import InputError, log, understood
 from ....problem_data.data import Flags, Floats
+from ....values.units import MEASURES, words_in
 from ....values.validation import finite
-from ..cells import Numbers, is_blank
+from ..cells import is_blank
+from ..columns.heading import heading_of
 from .labels import SiteLabels
 
 NO_ROAD = "inf"
 INFINITE = frozenset([NO_ROAD, "+inf", "infinity", "∞"])
-NOT_GIVEN = frozenset(["na", "n/a", "nan", "null", "none", "-", "–", "—"])
+NOT_GIVEN = frozenset(["na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—"])
 
 
 class Matrix(NamedTuple):
-    """Depots first, and infinite where there is no road. The unit is empty if it is not known."""
+    """Depots first, and infinite where there is no road. The unit is empty if it is not known.
+
+    `times` are those that came beside the distances, or else why they cannot be read.
+    """
 
     costs: Floats
     unit: str = ""
+    times: "Matrix | InputError | None" = None
+    source: object = None
 
 
 @dataclass
 class Legs:
-    """In the order of the labels. `costs` is NaN where none is given; `empty` may be slips."""
+    """In the order of the labels. `costs` is NaN where none is given; `empty` may be slips.
+
+    `told` says where the numbers stand in the file.
+    """
 
     costs: Floats
     empty: Flags
     notes: list[str] = field(default_factory=list)
     unit: str = ""
+    times: "Legs | InputError | None" = None
+    told: str = "a square"
 
 
-def cost_in(cell: Any, numbers: Numbers) -> float:
+def unit_of_matrix(heading: Any, times: bool) -> str:
+    kind, unit = "time" if times else "length", heading_of(heading).unit
+    if unit.kind == kind and unit.scale == 1:
+        return unit.name
+    words = words_in(heading[:100]) if isinstance(heading, str) and not unit.per else []
+    return next((MEASURES[w].name for w in words if w in MEASURES and MEASURES[w].kind == kind), "")
+
+
+def cost_in(cell: Any, read: Callable[[Any, str], Any]) -> float:
     word = cell.strip().casefold() if isinstance(cell, str) else None
     if is_blank(cell) or word in NOT_GIVEN:
         return math.nan
     if word in INFINITE or (isinstance(cell, float) and cell == math.inf):
         return math.inf
-    return finite(numbers.read(cell, "cost"), "cost")
+    return finite(read(cell, "cost"), "cost")
 
 
 def drivable(is_depot: Flags) -> Flags:
@@ -48,17 +69,33 @@ def drivable(is_depot: Flags) -> Flags:
     return ~(is_depot[:, None] & is_depot) & ~np.eye(len(is_depot), dtype=np.bool_)
 
 
-def finished(legs: Legs, labels: SiteLabels, where: object) -> Matrix:
-    costs, used = legs.costs, drivable(labels.is_depot)
-    unknown, empty = np.isnan(costs), legs.empty & used
-    costs[unknown] = np.where(used[unknown], math.inf, 0)
-    if empty.any():
-        start, end = map(labels.name, np.argwhere(empty)[0])
+def finished(legs: Legs, labels: SiteLabels, where: object, times: bool) -> Matrix:
+    used = drivable(labels.is_depot)
+    if (empty := legs.empty & used).any():
+        start, end = map(labels.name, divmod(int(empty.argmax()), len(empty)))
         legs.notes.append(
             f"{empty.sum()} empty cell(s) are read as no road, the first from {start} to {end}; "
-            "write inf where that is meant"
+            "n/a and a dash count as empty. Write inf where no road is meant"
         )
+    if not legs.costs.any(where=used):
+        legs.notes.append("the matrix is all zeros, as if all sites were in one place")
     for note in legs.notes:
         log.warning("%s: %s", where, note)
+    beside, told = legs.times, [_told(legs, "times" if times else "distances")]
+    if isinstance(beside, Legs):
+        told.append(_told(beside, "times"))
+    understood.info("%s: %s", where, "; ".join(told))
+    own = Matrix(_ordered(beside, labels), beside.unit) if isinstance(beside, Legs) else beside
+    return Matrix(_ordered(legs, labels), legs.unit, own, where)
+
+
+def _told(legs: Legs, what: str) -> str:
+    return f"{legs.told} as {what}" + f" ({legs.unit})" * bool(legs.unit)
+
+
+def _ordered(legs: Legs, labels: SiteLabels) -> Floats:
+    costs, unknown = legs.costs, np.isnan(legs.costs)
+    if unknown.any():
+        costs[unknown] = np.where(drivable(labels.is_depot)[unknown], math.inf, 0)
     order = np.argsort(~labels.is_depot, kind="stable")
-    return Matrix(costs if (np.diff(order) == 1).all() else costs[np.ix_(order, order)], legs.unit)
+    return costs if (np.diff(order) == 1).all() else costs[np.ix_(order, order)]

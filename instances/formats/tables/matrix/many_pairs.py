@@ -8,33 +8,47 @@ from typing import Any
 
 import numpy as np
 
-from ....problem_data.data import Floats, Ints
+from ....problem_data.data import Floats
 from ....values.validation import LARGEST_NUMBER
-from ..cells import Numbers, Sheet, cell_at, csv_sheet, delimiter_among, is_blank, require_few_cells
-from ..rows.sites import HEADER_WITHIN, identifier
+from ..cells import (
+    HEADER_WITHIN,
+    Numbers,
+    Sheet,
+    cell_at,
+    csv_sheet,
+    delimiter_among,
+    identifier,
+    require_few_cells,
+)
+from ..columns.amounts import Amounts
+from ..columns.naming import ColumnNames
 from .labels import SiteLabels
 from .legs import NOT_GIVEN, Legs
-from .pairs import EMPTY, Ends, Header, header_of, is_header, legs_of
+from .pairs import Ends, Header, header_of, is_header, legs_of
 
 _SAMPLE_BYTES = 20_000
 _WHOLE = re.compile("0|[1-9][0-9]{0,17}")
 _WORDS = ["", "NaN", *(form(word) for word in NOT_GIVEN for form in (str, str.upper, str.title))]
 
 
-def read(data: bytes, labels: SiteLabels, decimal: str | None, times: bool) -> Legs | None:
+def read(
+    data: bytes, labels: SiteLabels, decimal: str | None, names: ColumnNames, times: bool
+) -> Legs | None:
     """`data` is in UTF-8."""
     sample = data[:_SAMPLE_BYTES].rpartition(b"\n")[0].decode()
-    delimiter = delimiter_among(sample.split("\n", HEADER_WITHIN)[:HEADER_WITHIN], is_header)
+    lines = sample.split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
+    delimiter = delimiter_among(lines, lambda cells: is_header(names.in_row(cells)))
     if delimiter is None or len(data) < _SAMPLE_BYTES:
         return None
     require_few_cells(data, delimiter)
     try:
-        sheet = csv_sheet(sample, delimiter)
-        if (header := header_of(sheet, times)) is None:
+        sheet = names.applied(csv_sheet(sample, delimiter))
+        if (header := header_of(sheet, times)) is None or header.body.notes:
             return None
         table = _Table(data, sheet, header, decimal, labels)
-        starts, ends, costs = table.ends(header.start), table.ends(header.end), table.costs()
-        return legs_of(starts, ends, costs, header, labels, str)
+        starts, ends = table.ends(header.start), table.ends(header.end)
+        legs = legs_of(starts, ends, table.values, header, labels, str)
+        return None if isinstance(legs.times, ValueError) else legs
     except (ValueError, OverflowError, OSError):  # a fault too, which `pairs` can locate
         return None
 
@@ -45,8 +59,9 @@ class _Table:
     def __init__(
         self, data: bytes, sample: Sheet, header: Header, decimal: str | None, labels: SiteLabels
     ) -> None:
-        rows = [cells for _, cells in sample.rows[header.position + 1 :]]
-        mark = Numbers(sample, (cell_at(cells, header.cost) for cells in rows), decimal).mark
+        rows = [cells for _, cells in header.body.rows]
+        columns = {header.cost, header.beside} - {None}
+        mark = Numbers(sample, (cell_at(r, k or 0) for r in rows for k in columns), decimal).mark
         ends = (header.start, header.end)
         ids = [
             *(site.id for site in labels.sites),
@@ -54,26 +69,21 @@ class _Table:
         ]
         # Whole numbers are parsed three times as fast as text.
         kinds = {} if all(map(_WHOLE.fullmatch, ids)) else dict.fromkeys(ends, "category")
-        self._data = data.rstrip() if data.endswith((b"\n\n", b"\n\r\n")) else data
         self._sample, self._header = sample, header
-        self._top = sample.rows[header.position][0]
-        if mark is None and b"." in self._data and re.search(rb"\.\d{3}\b", self._data):
+        if mark is None and b"." in data and re.search(rb"\.\d{3}\b", data):
             raise ValueError  # the point may group thousands
         self._frame = _read_csv(
-            self._data,
+            data,
             sep=sample.delimiter,
             header=None,
-            skiprows=self._top,
-            skipinitialspace=b" " in self._data,
+            skiprows=header.body.number,
+            skipinitialspace=b" " in data,
             decimal=mark or ".",
             dtype=kinds or None,
             keep_default_na=False,
-            na_values={header.cost: _WORDS},
+            na_values=dict.fromkeys(columns, _WORDS),
         )
-        if (
-            self._frame.shape[1] != len(header.cells)
-            or self._frame[header.cost].dtype.kind not in "fi"
-        ):
+        if self._frame.shape[1] != len(header.body.header):
             raise ValueError
 
     def ends(self, column: int) -> Ends:
@@ -91,24 +101,14 @@ class _Table:
             raise ValueError
         return Ends(dict(enumerate(texts)), values.cat.codes.to_numpy())
 
-    def costs(self) -> Floats:
-        costs: Floats = self._frame[self._header.cost].to_numpy(np.float64, copy=True)
+    def values(self, column: int) -> tuple[Floats, Amounts]:
+        amounts = self._header.amounts(column)
+        if self._frame[column].dtype.kind not in "fi" or amounts.is_converted:
+            raise ValueError
+        costs: Floats = self._frame[column].to_numpy(np.float64, copy=True)
         if (costs < 0).any() or (costs[costs > LARGEST_NUMBER] < math.inf).any():
             raise ValueError
-        if len(unknown := np.flatnonzero(np.isnan(costs))):
-            costs[unknown] = [EMPTY if is_blank(c) else math.nan for c in self._cells(unknown)]
-        return costs
-
-    def _cells(self, rows: Ints) -> list[Any]:
-        """The costs of some rows as text, since pandas does not tell an empty cell from a word."""
-        ends = np.append(
-            np.flatnonzero(np.frombuffer(self._data, np.uint8) == ord("\n")), len(self._data)
-        )
-        if len(ends) - self._data.endswith(b"\n") != self._top + len(self._frame):
-            raise ValueError  # blank lines have shifted the rows
-        lines = (self._data[ends[k - 1] + 1 : ends[k]] for k in rows + self._top)
-        again = csv_sheet(b"\n".join(lines).decode(), self._sample.delimiter or ",")
-        return [cell_at(cells, self._header.cost) for _, cells in again.rows]
+        return costs, amounts
 
 
 def _read_csv(data: bytes, **options: Any) -> Any:

@@ -1,32 +1,44 @@
 """A long table: a row for each leg, with where it starts, where it ends, and its distance."""
 
 import math
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....errors import InputError, brief, located
+from ....fields import FIELDS
 from ....problem_data.data import Floats, Ints
-from ....values.times import unit_in
-from ..cells import Numbers, Sheet, cell_at, is_blank
+from ..body import Body
+from ..cells import HEADER_WITHIN, Named, Numbers, Row, Sheet, cell_at, identifier, is_blank
+from ..columns.amounts import Amounts
+from ..columns.heading import heading_of
+from ..columns.unused import unused_notes
 from ..headings import LEGS, meaning
-from ..rows.sites import HEADER_WITHIN, identifier
 from .labels import SiteLabels, extra_note
-from .legs import Legs, cost_in, drivable
+from .legs import Legs, cost_in, drivable, unit_of_matrix
 
-_UNITS = {"km": "km|kms|kilomet(?:er|re|ro)s?", "mi": "mi|miles?", "m": "m|met(?:er|re|ro)s?"}
-EMPTY = -1.0  # stands for an empty cell among the costs
+_EMPTY = -1.0  # stands for an empty cell among the costs, where NaN is a leg with no row
+_WAYS = ("", "road", "route", "drive", "driving", "travel", "transit")  # before a unit
+# The fields whose units a column of each kind may have.
+_LIKE = {"distance": "max_route_length", "time": "max_route_duration", "cost": "cost_per_distance"}
 
 
 class Header(NamedTuple):
-    position: int
-    cells: Sequence[Any]
+    body: Body
     start: int
     end: int
     cost: int
     times: bool  # whether that column is read as times, and not as distances
+    beside: int | None  # the column of times beside the distances
+
+    def amounts(self, column: int) -> Amounts:
+        heading = self.body.header[column]
+        timed = self.times or column == self.beside
+        like = _LIKE["time" if timed else _key(heading) or "cost"]
+        cells = [cell_at(cells, column) for _, cells in self.body.rows]
+        return Amounts(heading, cells, next(field for field in FIELDS if field.name == like))
 
 
 class Ends(NamedTuple):
@@ -46,40 +58,66 @@ def read(sheet: Sheet, labels: SiteLabels, decimal: str | None, times: bool) -> 
     """None if the sheet is no long table."""
     if (header := header_of(sheet, times)) is None:
         return None
-    rows, costs = sheet.rows[header.position + 1 :], []
-    numbers = Numbers(sheet, (cell_at(cells, header.cost) for _, cells in rows), decimal)
-    for number, cells in rows:
-        if sheet.name is None and not all(map(is_blank, cells[len(header.cells) :])):
+    rows, width = header.body.rows, len(header.body.header)
+    for number, cells in rows if sheet.name is None else ():
+        if not all(map(is_blank, cells[width:])):
             raise InputError(f"{sheet.place(number)}: there are more cells than the header has")
-        cell = cell_at(cells, header.cost)
-        try:
-            costs.append(EMPTY if is_blank(cell) else cost_in(cell, numbers))
-        except InputError as error:
-            raise InputError(f"{sheet.place(number, header.cost)}: {error}") from None
+
+    def values(column: int) -> tuple[Floats, Amounts]:
+        amounts, costs = header.amounts(column), []
+        read = partial(amounts.read, numbers=Numbers(sheet, amounts.figures(), decimal))
+        for number, cells in rows:
+            try:
+                costs.append(cost_in(cell_at(cells, column), read))
+            except InputError as error:
+                raise InputError(f"{sheet.place(number, column)}: {error}") from None
+        return np.array(costs), amounts
+
     starts, ends = (_ends(sheet, rows, column) for column in (header.start, header.end))
-    return legs_of(starts, ends, np.array(costs), header, labels, lambda k: sheet.place(rows[k][0]))
+    return legs_of(starts, ends, values, header, labels, lambda k: sheet.place(rows[k][0]))
+
+
+def _key(cell: Any) -> str | None:
+    name, unit = heading_of(cell)
+    key = meaning(cell, LEGS)
+    if key or isinstance(cell, Named):
+        return key
+    by_unit = {"length": "distance", "time": "time"}.get(unit.kind) if name in _WAYS else None
+    return None if unit.per else LEGS.get(name) or by_unit
 
 
 def is_header(cells: Sequence[Any]) -> bool:
-    return {"from", "to"} <= {meaning(cell, LEGS) for cell in cells[:50]}
+    return {"from", "to"} <= set(map(_key, cells[:50]))
 
 
 def header_of(sheet: Sheet, times: bool) -> Header | None:
-    wanted = ("time", "cost") if times else ("distance", "cost", "time")
-    for position, (number, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
-        if is_header(cells):
-            keys = [meaning(cell, LEGS) for cell in cells]
-            others = [k for k, key in enumerate(keys) if key is None and not is_blank(cells[k])]
-            known = [keys.index(key) for key in wanted if key in keys]
-            if not known and len(others) != 1:
-                what = wanted[0]
-                raise InputError(f"{sheet.place(number)}: head the column of {what}s '{what}'")
-            ends = keys.index("from"), keys.index("to")
-            return Header(position, cells, *ends, (known or others)[0], times)
-    return None
+    rows = enumerate(sheet.rows[:HEADER_WITHIN])
+    if (position := next((k for k, (_, cells) in rows if is_header(cells)), None)) is None:
+        return None
+    body = Body(sheet, position, quiet_title=True)
+    start, end = (_columns(body.header, [key])[0] for key in ("from", "to"))
+    body.skip_totals([start, end])
+    known = _columns(body.header, ["time", "cost"] if times else ["distance", "cost"])
+    timed = [] if times else _columns(body.header, ["time"])
+    others = [k for k, cell in enumerate(body.header) if not is_blank(cell) and not _key(cell)]
+    if not (known or timed) and len(others) != 1:
+        what = "time" if times else "distance"
+        advice = f"head the column of {what}s '{what}', or give --column HEADING={what}"
+        raise InputError(f"{sheet.place(body.number)}: {advice}")
+    return Header(body, start, end, (known or timed or others)[0], times, next(iter(timed), None))
 
 
-def _ends(sheet: Sheet, rows: Sequence[tuple[int, Sequence[Any]]], column: int) -> Ends:
+def _columns(header: Sequence[Any], keys: list[str]) -> list[int]:
+    """The user's choice comes first, and then the usual words."""
+    found = [
+        (not isinstance(cell, Named), not meaning(cell, LEGS), keys.index(key), column)
+        for column, cell in enumerate(header)
+        if (key := _key(cell)) in keys
+    ]
+    return [column for *_, column in sorted(found)]
+
+
+def _ends(sheet: Sheet, rows: Sequence[Row], column: int) -> Ends:
     known: dict[Any, int] = {}
     texts: list[str] = []
     for number, cells in rows:
@@ -94,7 +132,7 @@ def _ends(sheet: Sheet, rows: Sequence[tuple[int, Sequence[Any]]], column: int) 
 def legs_of(
     starts: Ends,
     ends: Ends,
-    costs: Floats,
+    values: Callable[[int], tuple[Floats, Amounts]],
     header: Header,
     labels: SiteLabels,
     place: Callable[[int], str],
@@ -105,11 +143,22 @@ def legs_of(
     for site in sorted(set(range(size)) - set(sites.values())):
         hint = f"; {brief(extra[0])} in it is no depot or customer" if extra else ""
         raise InputError(f"the table has no row for id {labels.name(site)}{hint}")
-    matrix = _filled(starts, ends, costs, sites, labels, place)
-    notes = [*_both_ways(matrix, labels), *[extra_note(extra)] * bool(extra), *_choice(header)]
-    matrix[matrix == EMPTY] = math.nan
-    unit = (unit_in if header.times else _unit)(header.cells[header.cost])
-    return Legs(matrix, np.isnan(matrix), notes, unit)
+
+    def legs_in(column: int, times: bool) -> Legs:
+        (costs, amounts), heading = values(column), header.body.header[column]
+        matrix = _filled(starts, ends, costs, sites, labels, place)
+        notes = _both_ways(matrix, labels)
+        matrix[matrix == _EMPTY] = math.nan
+        unit = unit_of_matrix(str(amounts.unit), times) or unit_of_matrix(heading, times)
+        return Legs(matrix, np.isnan(matrix), notes, unit, told=brief(heading))
+
+    legs = legs_in(header.cost, header.times)
+    legs.notes += [*header.body.notes, *[extra_note(extra)] * bool(extra), *_unused(header)]
+    try:
+        legs.times = None if header.beside is None else legs_in(header.beside, True)
+    except InputError as error:
+        legs.times = error
+    return legs
 
 
 def _filled(
@@ -124,7 +173,7 @@ def _filled(
     size = len(labels) + 1
     cells = starts.spread({text: site % size * size for text, site in sites.items()})
     cells += ends.spread({text: site % size for text, site in sites.items()})
-    costs[np.isnan(costs)] = math.inf
+    costs[np.isnan(costs)] = _EMPTY
     matrix = np.full((size, size), math.nan)
     matrix.ravel()[cells] = costs
     if np.count_nonzero(matrix == matrix) < len(cells):
@@ -147,13 +196,10 @@ def _both_ways(matrix: Floats, labels: SiteLabels) -> list[str]:
     return [f"{count} pair(s) are given in one direction only, and hold both ways"] * bool(count)
 
 
-def _choice(header: Header) -> list[str]:
-    named = sum(not is_blank(cell) for cell in header.cells)
-    what = "times" if header.times else "distances"
-    return [f"the column {brief(header.cells[header.cost])} gives the {what}"] * (named > 3)
-
-
-def _unit(heading: Any) -> str:
-    words = re.findall("[a-z]+", str(heading).lower())
-    named = (unit for unit, forms in _UNITS.items() if any(re.fullmatch(forms, w) for w in words))
-    return next(named, "")
+def _unused(header: Header) -> Iterator[str]:
+    """Distances are no loss where times are asked for."""
+    used, cells = (header.start, header.end, header.cost, header.beside), header.body.header
+    spared = ("distance",) * header.times
+    return unused_notes(
+        [c for k, c in enumerate(cells) if k not in used and _key(c) not in spared], "leg"
+    )

@@ -1,20 +1,23 @@
 """A matrix laid out as a square, with a row for each start, and with or without labels."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ....errors import InputError, brief, located
-from ....problem_data.data import Flags
-from ..cells import Numbers, Sheet, cell_at, is_blank
-from ..rows.sites import HEADER_WITHIN, identifier
+from ....fields import fields_of
+from ....problem_data.data import Flags, Floats
+from ....values.validation import LARGEST_NUMBER
+from ..cells import HEADER_WITHIN, Numbers, Row, Sheet, cell_at, identifier, is_blank
+from ..columns.amounts import Amounts
 from .labels import SiteLabels, extra_note
-from .legs import INFINITE, NOT_GIVEN, Legs, cost_in, drivable
+from .legs import INFINITE, NOT_GIVEN, Legs, cost_in, drivable, unit_of_matrix
 
-Row = tuple[int, Sequence[Any]]
+_DURATION = next(field for field in fields_of("limits") if field.kind == "time")
 _FIGURE = re.compile(r"[+-]?[0-9.,]+(?:[eE][+-]?[0-9]+)?")
 
 
@@ -28,7 +31,13 @@ class _Layout:
     beside: list[str] | None = None
 
 
-def read(sheet: Sheet, labels: SiteLabels, decimal: str | None) -> Legs:
+# Gives the numbers in these rows and columns, where that is quicker than cell by cell.
+Block = Callable[[Sequence[Row], Sequence[int]], Floats]
+
+
+def read(
+    sheet: Sheet, labels: SiteLabels, decimal: str | None, times: bool, block: Block | None = None
+) -> Legs:
     layout, size = _layout(sheet, labels), len(labels)
     legs = Legs(np.zeros((size, size)), np.zeros((size, size), np.bool_))
     targets = _sites(layout.above or layout.beside, labels, "column", legs.notes)
@@ -36,28 +45,52 @@ def read(sheet: Sheet, labels: SiteLabels, decimal: str | None) -> Legs:
     legs.notes[:] = dict.fromkeys(legs.notes)
     rows = [(start, row) for start, row in zip(starts, layout.rows, strict=True) if start >= 0]
     columns = [(end, k) for end, k in zip(targets, layout.columns, strict=True) if end >= 0]
-    figures = (cell_at(cells, k) for _, (_, cells) in rows for _, k in columns)
-    numbers = Numbers(sheet, figures, decimal)
-    for start, row in rows:
-        if not all(map(is_blank, row[1][layout.columns[-1] + 1 :])):
-            raise InputError(f"{sheet.place(row[0])}: there are more cells than the header has")
-        _fill(legs, start, row, columns, sheet, numbers)
-    used = drivable(labels.is_depot)
-    if not _mirrored(legs, used, ([start for start, _ in rows], [end for end, _ in columns])):
+    for _, (number, cells) in rows:
+        if not all(map(is_blank, cells[layout.columns[-1] + 1 :])):
+            raise InputError(f"{sheet.place(number)}: there are more cells than the header has")
+    orders = [start for start, _ in rows], [end for end, _ in columns]
+    titles = (cells[0] for _, cells in sheet.rows[: _first_position(sheet) + 1])
+    legs.unit = next(filter(None, (unit_of_matrix(t, times) for t in (*titles, sheet.name))), "")
+    if block:
+        _fill_at_once(legs, block([row for _, row in rows], [k for _, k in columns]), orders)
+    else:
+        _fill(legs, rows, columns, sheet, decimal, times)
+    legs.empty, used = np.isnan(legs.costs), drivable(labels.is_depot)
+    if not (legs.empty.any() and _mirrored(legs, used, orders)) and not block:
         _require_full_rows(sheet, rows, columns, used)
     return legs
 
 
 def _fill(
-    legs: Legs, start: int, row: Row, columns: list[tuple[int, int]], sheet: Sheet, numbers: Numbers
+    legs: Legs,
+    rows: list[tuple[int, Row]],
+    columns: list[tuple[int, int]],
+    sheet: Sheet,
+    decimal: str | None,
+    times: bool,
 ) -> None:
-    for end, column in columns:
-        cell = cell_at(row[1], column)
-        try:
-            legs.costs[start, end], legs.empty[start, end] = cost_in(cell, numbers), is_blank(cell)
-        except InputError as error:
-            if start != end:  # programs mark the diagonal in many ways
-                raise InputError(f"{sheet.place(row[0], column)}: {error}") from None
+    figures = [cell_at(cells, k) for _, (_, cells) in rows for _, k in columns]
+    read = Numbers(sheet, figures, decimal).read
+    if times and (amounts := Amounts(f"({legs.unit})", figures, _DURATION)).clocked:
+        read, legs.unit = partial(amounts.read, numbers=Numbers(sheet, figures, decimal)), "s"
+    for start, (number, cells) in rows:
+        for end, column in columns:
+            try:
+                legs.costs[start, end] = cost_in(cell_at(cells, column), read)
+            except InputError as error:
+                if start != end:  # programs mark the diagonal in many ways
+                    raise InputError(f"{sheet.place(number, column)}: {error}") from None
+
+
+def _fill_at_once(legs: Legs, values: Floats, orders: Sequence[list[int]]) -> None:
+    if all(order == sorted(order) for order in orders):
+        legs.costs = values
+    else:
+        legs.costs[np.ix_(*orders)] = values
+    bad = (legs.costs < 0) | ((legs.costs > LARGEST_NUMBER) & (legs.costs < np.inf))
+    if bad.sum() > bad.diagonal().sum():
+        raise ValueError  # which reading cell by cell can locate
+    legs.costs[bad] = 0
 
 
 def _layout(sheet: Sheet, labels: SiteLabels) -> _Layout:

@@ -1,88 +1,47 @@
-"""Which column of a table of sites holds what."""
+"""Whose rows a table of sites has, and the headings that must not be passed over."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from ....errors import InputError, brief
-from ..headings import (
-    COLUMNS,
-    LOOSE_COLUMNS,
-    SETTING_COLUMNS,
-    meaning,
-    refuse_misspelt_limit,
-    resembles,
-)
+from ..cells import Named
+from ..columns.meanings import Certainty, Meaning
+from ..columns.naming import advice
+from ..headings import resembles
 
-Columns = dict[str, int]
 DEPOT_AMOUNTS = ("capacity", "opening_cost")
 
 
-def plain_columns(header: Sequence[Any]) -> Columns:
-    columns: Columns = {}
-    for column, cell in enumerate(header):
-        if key := meaning(cell, COLUMNS):
-            if key in columns:
-                raise InputError(f"{brief(header[columns[key]])} and {brief(cell)} both mean {key}")
-            columns[key] = column
-        elif not meaning(cell, SETTING_COLUMNS):
-            refuse_misspelt_limit(cell)
-    return columns
-
-
-def evident_role(header: Sequence[Any], columns: Columns) -> str | None:
+def evident_role(meanings: Sequence[Sequence[Meaning]], vaguest: Certainty) -> str | None:
     """What the rows of a table without the column `type` are, if its headings tell."""
-    if ("demand" in columns) != ("capacity" in columns or "opening_cost" in columns):
-        return "customer" if "demand" in columns else "depot"
-    if "demand" in columns:
-        return None if "capacity" in columns else "customer"
-    loose = [found for cell in header if (found := meaning(cell, LOOSE_COLUMNS))]
-    for keys in (("id",), ("name", "label"), ("demand", *DEPOT_AMOUNTS)):
-        if len(roles := {role for key, role in loose if key in keys} - {"site"}) == 1:
+    first = [own[0] for own in meanings if own]
+    plain = {found.key for found in first if found.rank <= Certainty.WITH_UNIT}
+    if ("demand" in plain) != ("capacity" in plain or "opening_cost" in plain):
+        return "customer" if "demand" in plain else "depot"
+    if "demand" in plain:
+        return None if "capacity" in plain else "customer"
+    loose = [found for found in first if Certainty.LOOSE <= found.rank <= vaguest]
+    for keys in (
+        ("id",),
+        ("name", "label"),
+        DEPOT_AMOUNTS if vaguest > Certainty.LOOSE else (),
+        ("demand", *DEPOT_AMOUNTS),
+    ):
+        if len(roles := {found.role for found in loose if found.key in keys} - {"site"}) == 1:
             return roles.pop()
     return None
 
 
-def loose_columns(header: Sequence[Any], columns: Columns, role: str | None) -> Columns:
-    """Those that only a looser word heads. In a table of customers, `Warehouse` is not their id."""
-    found: dict[str, list[tuple[bool, int]]] = {}
-    for column, cell in enumerate(header):
-        key, whose = meaning(cell, LOOSE_COLUMNS) or ("", "")
-        placed = key in ("x", "y") and "lat" in columns
-        # Among depots and customers together, such a column would say who serves whom.
-        assigning = key == "label" and whose != "site" and {"type", "id"} <= columns.keys()
-        fitting = key and (not role or whose in (role, "site"))
-        if fitting and column not in columns.values() and not placed and not assigning:
-            found.setdefault(key, []).append((whose == "site", column))
-    for key in {"demand", *DEPOT_AMOUNTS} & found.keys() - columns.keys():
-        if len(found[key]) > 1:
-            both = " and ".join(brief(header[column]) for _, column in found[key])
-            raise InputError(f"{both} could each be the {key}; head the right one '{key}'")
-    return {key: min(places)[1] for key, places in found.items() if key not in columns}
-
-
-def with_id(columns: Columns, name_is_id: bool) -> Columns:
-    """A site's name stands for its id if it has none."""
-    columns = dict(columns)
-    for key in ("name", "label") if name_is_id else ("label", "name"):
-        if "id" not in columns and key in columns:
-            columns["id"] = columns.pop(key)
-    if "id" not in columns:
-        raise InputError("the column 'id' is missing")
-    if "label" in columns:
-        columns.setdefault("name", columns.pop("label"))
-    return columns
-
-
-def refuse_misspelt_amounts(header: Sequence[Any], columns: Columns) -> None:
+def refuse_misspelt_amounts(unused: Sequence[Any], found: Collection[str]) -> None:
     """A depot may lack these, but a slip in a heading must not make it unlimited or free."""
-    for key in (key for key in DEPOT_AMOUNTS if key not in columns):
-        for column, cell in enumerate(header):
-            known = column in columns.values() or bool(meaning(cell, SETTING_COLUMNS))
-            if not known and resembles(cell, key):
-                raise InputError(f"{brief(cell)} is not known here; if it is the {key}, head it so")
+    for key in (key for key in DEPOT_AMOUNTS if key not in found):
+        for cell in unused:
+            if not isinstance(cell, Named) and resembles(cell, key):
+                ways = f"give {advice(cell, key)}, and otherwise {advice(cell, 'ignore')}"
+                raise InputError(f"{brief(cell)} is not known here; if it is the {key}, {ways}")
 
 
-def axes_of(columns: Columns) -> tuple[str, ...]:
+def axes_of(columns: Collection[str]) -> tuple[str, ...]:
     axes = tuple(key for key in ("x", "y", "lon", "lat") if key in columns)
     if axes not in ((), ("x", "y"), ("lon", "lat")):
         raise InputError(f"give the columns x and y, or lat and lon; found {', '.join(axes)}")

@@ -30,7 +30,9 @@ def load_columns(header: Sequence[Any], field: str) -> dict[str, int]:
     """By the loads' names, as in `demands:kg`."""
     columns: dict[str, int] = {}
     for column, cell in enumerate(header):
-        first, colon, name = (part.strip() for part in str(cell).partition(":"))
+        first, colon, name = (
+            part.strip() for part in getattr(cell, "field", str(cell)).partition(":")
+        )
         if colon and first.casefold() == field and columns.setdefault(name, column) != column:
             raise InputError(f"the column {brief(cell)} is repeated")
     return columns

@@ -1,84 +1,85 @@
-"""The columns of a table of sites that hold times, as numbers or as clock times."""
+"""A site's time window, in two columns or in one, as numbers or as clock times."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ....errors import InputError, brief
-from ....values.times import clock_seconds, converted, unit_in
-from ..cells import Numbers, Unreadable, is_blank
-from .columns import Columns
+from ....values.units import Unit
+from ..cells import Numbers, is_blank
+from ..columns.amounts import SECONDS, Amounts, is_amount, seconds_in
+from ..columns.meanings import OF_SITES
 
 ENDS = ("earliest", "latest")
-CLOCK = "clock"  # in place of a unit; the values are then seconds
-_RANGE = re.compile(r"\s*(?:[-–\u2014]|\bto\b|\ba\b(?!\.))\s*", re.IGNORECASE)
+_RANGE = re.compile(r"\s*(?:[-–\u2014]|\bto\b|\ba\b(?!\.| ?m\b))\s*", re.IGNORECASE)
+_FOUR_DIGITS = re.compile(r"([01][0-9]|2[0-4])([0-5][0-9])")
+_ALL_DAY = re.compile(r"(?i)\s*(?:24 ?h(?:rs|ours)?|all day|any ?time|todo el d[ií]a)\s*")
+_DAY = 86_400
 
 
-def window_columns(
-    header: Sequence[Any], columns: Columns, rows: Sequence[Sequence[Any]]
-) -> Columns:
-    """A whole window may stand in one column. A heading such as `Due date` may hold no times."""
-    columns = dict(columns)
-    for key in (key for key in (*ENDS, "window") if key in columns):
-        cells = [c for row in rows for c in row[columns[key] : columns[key] + 1] if not is_blank(c)]
-        parts = (part for cell in cells for part in (_ends(cell) if key == "window" else [cell]))
-        plainly_named = str(header[columns[key]]).casefold() in ENDS
-        if cells and not plainly_named and not any(map(_is_time, parts)):
-            del columns[key]
-    if "window" in columns and columns.keys() & set(ENDS):
-        raise InputError(f"{brief(header[columns['window']])} gives the windows a second time")
-    whole = columns.pop("window", None)
-    return columns if whole is None else columns | dict.fromkeys(ENDS, whole)
+def holds_times(key: str, cells: Sequence[Any], surely: bool) -> bool:
+    """A heading such as `Due date` may hold none. `surely`, bare numbers do not count."""
+    filled = [cell for cell in cells if not is_blank(cell)]
+    rows = [_ends(cell) if key == "window" else [cell] for cell in filled]
+    parts = [
+        part for row in rows if len(row) == 2 or not (surely and key == "window") for part in row
+    ]
+    clocked = any(seconds_in(part) is not None for part in parts)
+    return clocked or (not surely and (not filled or any(map(is_amount, parts))))
 
 
-class TimeColumns:
-    """`units` has the unit of what `read` gives for each column: empty if the table names none."""
+class WindowColumns:
+    """Both ends are read in one unit, so that they can be compared."""
 
     def __init__(
-        self, header: Sequence[Any], columns: Columns, rows: Sequence[Sequence[Any]]
+        self, headings: Mapping[str, Any], cells: Mapping[str, Sequence[Any]], whole: bool
     ) -> None:
-        self._whole = "latest" in columns and columns.get("earliest") == columns["latest"]
-        keys = [key for key in ("service_time", *ENDS) if key in columns]
-        self._headed = {key: unit_in(header[columns[key]]) for key in keys}
-        clocked = {
-            key
-            for key in keys
-            for row in rows
-            for cell in row[columns[key] : columns[key] + 1]
-            if any(_seconds(part) is not None for part in _ends(cell))
+        """`whole` says that both ends stand in one column."""
+        self._whole = whole
+        parts = {key: [self._part(cell, key) for cell in own] for key, own in cells.items()}
+        texts = [
+            p.strip() for own in parts.values() for p in own if isinstance(p, str) and p.strip()
+        ]
+        padded = any(text.startswith("0") and text != "0000" for text in texts)
+        self._four_digits = padded and all(map(_FOUR_DIGITS.fullmatch, texts))
+        self.amounts = {
+            # In `Opening hours`, that word is no unit.
+            key: Amounts(
+                re.sub(r"^[^(\[]*", "", str(headings[key])) if whole else headings[key],
+                [self._as_clock(part) for part in own],
+                OF_SITES[key],
+            )
+            for key, own in parts.items()
         }
-        if self._whole:  # as in `Opening hours`, where that word is no unit
-            bracket = re.sub(r"^[^(\[]*", "", str(header[columns["latest"]]))
-            self._headed |= dict.fromkeys(ENDS, unit_in(bracket))
-        shared = next(filter(None, map(self._headed.get, ENDS)), "")
-        self.units = {key: shared if key in ENDS else self._headed[key] for key in keys}
-        for key in keys:
-            if key in clocked or (key in ENDS and clocked & set(ENDS)):
-                self.units[key] = CLOCK
+        clocked = any(amounts.clocked for amounts in self.amounts.values())
+        named = (amounts.unit for amounts in self.amounts.values() if amounts.unit.kind)
+        shared = SECONDS if clocked else next(named, Unit())
+        for key, amounts in self.amounts.items():
+            amounts.heading = headings[key]
+            amounts.share(shared, clocked)
 
     def read(self, cell: Any, key: str, numbers: Numbers) -> Any:
-        if self._whole and key in ENDS:
-            if len(ends := _ends(cell)) != 2:
-                raise InputError(f"a window must be of the form 08:00-12:00, not {brief(cell)}")
-            if is_blank(cell := ends[ENDS.index(key)]):
-                return None
-        if (seconds := _seconds(cell)) is not None:
-            return seconds
-        value, own, unit = numbers.read(cell, key), self._headed[key], self.units[key]
-        if unit == CLOCK and value != 0 and not own:
-            raise InputError(f"{key} {brief(cell)} is a bare number among clock times; write 08:00")
-        known = own and isinstance(value, int | float)
-        return converted(value, own, "s" if unit == CLOCK else unit) if known else value
+        if self._whole and not _ALL_DAY.fullmatch(str(cell)) and len(_ends(cell)) != 2:
+            raise InputError(f"a window must be of the form 08:00-12:00, not {brief(cell)}")
+        if is_blank(part := self._as_clock(self._part(cell, key))):
+            return None
+        value = self.amounts[key].read(part, key, numbers)
+        at_midnight = key == "latest" and value == 0 and seconds_in(part) is not None
+        return _DAY if at_midnight else value
 
+    def _part(self, cell: Any, key: str) -> Any:
+        if not self._whole:
+            return cell
+        ends = _ends(cell)
+        return ends[ENDS.index(key)] if len(ends) == 2 else None
 
-def _seconds(cell: Any) -> float | None:
-    return cell.seconds if isinstance(cell, Unreadable) else clock_seconds(cell)
+    def _as_clock(self, part: Any) -> Any:
+        return (
+            _FOUR_DIGITS.sub(r"\1:\2", part)
+            if self._four_digits and isinstance(part, str)
+            else part
+        )
 
 
 def _ends(cell: Any) -> list[Any]:
     return _RANGE.split(cell.strip()) if isinstance(cell, str) else [cell]
-
-
-def _is_time(cell: Any) -> bool:
-    figures = isinstance(cell, str) and re.fullmatch(r"\s*[0-9]+([.,][0-9]+)*\s*", cell)
-    return _seconds(cell) is not None or isinstance(cell, int | float) or bool(figures)

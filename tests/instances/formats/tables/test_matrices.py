@@ -9,7 +9,7 @@ import pytest
 from lrpbench.benchmark import solve
 from lrpbench.instances import InputError, read_instance
 from lrpbench.instances.formats.tables import cells
-from lrpbench.instances.formats.tables.matrix import many_pairs, pairs
+from lrpbench.instances.formats.tables.matrix import large_square, many_pairs, pairs
 from support import FILES, SAVED_AS
 
 COSTS = [[0, 12.9, 19.1], [12.8, 0, 13.1], [20, 13.2, 0]]
@@ -218,3 +218,51 @@ def test_a_matrix_past_the_limit_is_refused_before_it_is_parsed(text, read, monk
     monkeypatch.setattr(cells, "MAX_CELLS", 1000)
     with pytest.raises(InputError, match="limit of 1,000 cells"):
         read(text, sites(*MANY))
+
+
+IDS = [name.strip("*") for name in MANY]
+SQUARE = pd.DataFrame(GRID + 1 / 3, IDS, IDS)
+LARGE_SQUARES = {
+    "labelled": SQUARE.to_csv(),
+    "bare": SQUARE.to_csv(header=False, index=False),
+    "no labels beside": SQUARE.to_csv(index=False),
+    "no corner": SQUARE.to_csv(index_label=False, quoting=2),
+    "reversed": SQUARE.iloc[::-1, ::-1].to_csv(sep="\t", lineterminator="\r\n"),
+    "decimal commas": SQUARE.to_csv(sep=";", decimal=","),
+    "spaces": SQUARE.to_csv(sep=" ", header=False, index=False),
+    "dashes": SQUARE.mask(np.eye(70) > 0).to_csv(na_rep="-"),
+    "half": SQUARE.mask(np.tri(70) > 0).to_csv(),
+    "no roads": SQUARE.mask(GRID < 99).to_csv(na_rep="NA"),
+}
+
+
+def outcome_of(read, text, caplog):
+    caplog.clear()
+    try:
+        return read(text, sites(*MANY)), caplog.messages
+    except InputError as error:
+        return str(error)
+
+
+@pytest.mark.parametrize("form", LARGE_SQUARES)
+def test_a_large_square_takes_the_quick_way_to_the_same_matrix(form, read, monkeypatch, caplog):
+    with monkeypatch.context() as patched:
+        patched.setattr(pairs, "read", None)
+        quick = outcome_of(read, LARGE_SQUARES[form], caplog)
+    monkeypatch.setattr(large_square, "read", lambda *_: None)
+    assert outcome_of(read, LARGE_SQUARES[form], caplog) == quick
+
+
+@pytest.mark.parametrize("end", [",-4,0", ",x,0", ",1e99,0", ",5", ",5,0,7", ",5,-1", ',"1,5",0'])
+def test_both_ways_agree_on_an_odd_row_of_a_large_square(end, read, monkeypatch, caplog):
+    text = LARGE_SQUARES["labelled"].rsplit(",", 2)[0] + end
+    quick = outcome_of(read, text, caplog)
+    monkeypatch.setattr(large_square, "read", lambda *_: None)
+    assert outcome_of(read, text, caplog) == quick
+
+
+def test_faulty_times_beside_the_distances_matter_only_to_a_rule(read, caplog):
+    text = "from,to,km,minutes\n0,1,5,7\n0,2,1,soon\n1,2,3,4"
+    assert read(text).time_matrix is None and "no rule needs them" in caplog.text
+    with pytest.raises(InputError, match="m: row 3, column 4: cost must be a number"):
+        read(text, max_route_duration=9)

@@ -100,7 +100,7 @@ def test_a_depot_that_must_be_open_is_paid_for():
 
 def test_a_swapped_row_and_one_at_zero_are_named_and_solved(cli):
     reply = cli("solve", FILES / "swapped-row.csv", "--method", "dp")
-    first, second = reply.err.splitlines()
+    first, second = (line for line in reply.err.splitlines() if line.startswith("warning"))
     assert reply.status == 0 and "row 4: customer 'b'" in first and "swapped" in first
     assert "row 5: customer 'c' is at (0, 0)" in second
 

@@ -1,0 +1,75 @@
+"""An instance with what the user's flags give in the place of what its files say."""
+
+from dataclasses import replace
+from typing import Any
+
+from ...errors import InputError, brief, located, log
+from ...instance import Instance
+from ...scenario import in_own_units, with_limits
+from ...values.conversion import Units
+from ...vehicles import Vehicle
+from .doubts import mirrored, zero_triangle
+
+
+def adjusted(
+    instance: Instance,
+    source: object,
+    units: Units | None = None,
+    *,
+    distance_unit: str | None = None,
+    time_unit: str | None = None,
+    mirror_matrix: bool = False,
+    distance: str | None = None,
+    periods: float | None = None,
+    **amounts: Any,
+) -> Instance:
+    """`source` is that of the distances. The instance is already in `time_unit`."""
+    if distance not in (None, instance.distance):
+        with located(source):
+            instance = _with_rule(instance, str(distance))
+    if mirror_matrix:
+        instance = mirrored(instance)
+    elif zero_triangle(instance) is not None:
+        log.warning(
+            "%s: half the matrix is zero, so every leg is free in one direction. To let each cost "
+            "hold both ways, give --mirror-matrix or leave those cells empty",
+            source,
+        )
+    if distance_unit is not None:
+        instance = replace(instance, distance_unit=distance_unit)
+    if periods is not None:
+        instance = replace(instance, periods=periods)
+    instance, amounts = in_own_units(instance, amounts, units)
+    costs = (
+        amounts.pop(key, None) for key in ("vehicle_capacity", "vehicle_cost", "cost_per_distance")
+    )
+    instance = _with_costs(instance, *costs)
+    if (speed := amounts.pop("speed", None)) is not None:  # the file's own matrix of times stays
+        instance = replace(instance, limits=replace(instance.limits, speed=speed))
+    return with_limits(instance, **amounts)
+
+
+def vehicle_from(capacity: float | None = None, fixed_cost: float | None = None) -> Vehicle | None:
+    if capacity is None and fixed_cost is not None:
+        raise InputError("a vehicle cost needs a vehicle capacity")
+    return None if capacity is None else Vehicle(capacity, fixed_cost or 0)
+
+
+def _with_rule(instance: Instance, rule: str) -> Instance:
+    if instance.geographic and rule.startswith("euclidean"):
+        raise InputError(f"the distance {brief(rule)} does not suit latitudes and longitudes")
+    return replace(instance, distance=rule, matrix=None)
+
+
+def _with_costs(
+    instance: Instance, capacity: float | None, fixed_cost: float | None, rate: float | None
+) -> Instance:
+    if capacity is fixed_cost is rate is None:
+        return instance
+    if instance.vehicle_types and not (capacity is fixed_cost is None):
+        raise InputError(f"{instance.name} has vehicle types, which --vehicles can replace")
+    if own := instance.vehicle:
+        capacity = own.capacity if capacity is None else capacity
+        fixed_cost = own.fixed_cost if fixed_cost is None else fixed_cost
+    rate = instance.cost_per_distance if rate is None else rate
+    return replace(instance, vehicle=vehicle_from(capacity, fixed_cost), cost_per_distance=rate)

@@ -1,0 +1,72 @@
+"""How long a leg takes: by a matrix of times, by those beside the distances, or by a speed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError, located, log
+from ...instance import Instance
+from ...problem_data.distances import distances
+from ...values.times import converted
+from ..tables.matrix.legs import Matrix
+
+_SLOWEST, _FASTEST = 3, 150  # km/h
+_SAMPLE = 200  # sites, whose legs tell the usual speed
+_A_UNIT = {"s": "a second", "min": "a minute", "h": "an hour", "d": "a day"}
+
+
+def times_beside(matrix: Matrix | None, speed_is_given: bool) -> Matrix | InputError | None:
+    if matrix and matrix.times is not None and speed_is_given:
+        log.warning("%s: its times are not used, since a speed is given", matrix.source)
+    return None if matrix is None or speed_is_given else matrix.times
+
+
+def with_times(instance: Instance, times: Matrix, stated_unit: str) -> Instance:
+    """Times that name no unit are in the `stated_unit`, or else in the instance's."""
+    unit = instance.time_unit
+    matrix = converted(times.costs, times.unit or stated_unit or unit, unit)
+    return replace(instance, time_matrix=matrix)
+
+
+def with_times_beside(instance: Instance, matrix: Matrix, stated_unit: str) -> Instance:
+    """A fault in them is an error only if some rule needs them."""
+    try:
+        with located(matrix.source):
+            if not isinstance(matrix.times, Matrix):
+                raise matrix.times or InputError("it has no times")
+            timed = with_times(instance, matrix.times, stated_unit)
+    except InputError as error:
+        if instance.depends_on_time:
+            raise
+        log.warning("%s. Its times are left out, since no rule needs them", error)
+        return instance
+    # Where the distances are the times, every method can keep a limit on them.
+    return instance if np.array_equal(timed.time_matrix, instance.matrix) else timed  # type: ignore[arg-type]
+
+
+def warn_of_speed(instance: Instance, source: object) -> None:
+    speed, km, unit = instance.limits.speed, instance.km_per_unit, instance.time_unit
+    if instance.time_matrix is not None and speed != 1:
+        log.warning("%s: the speed is not used, since there is a matrix of times", source)
+    if not (km and unit and (instance.depends_on_time or speed != 1)):
+        return
+    if instance.time_matrix is not None:
+        speed, advice = _usual_speed(instance), "check the units of the distances and the times"
+    else:
+        advice = "give --speed with its unit, as in 50km/h, or --time-matrix"
+    if not _SLOWEST <= (per_hour := converted(speed * km, "h", unit)) <= _FASTEST and speed:
+        own = f", which is {speed * km:.4g} km {_A_UNIT[unit]}" * (unit != "h")
+        log.warning("%s: vehicles drive at %.4g km/h%s; %s", source, per_hour, own, advice)
+
+
+def _usual_speed(instance: Instance) -> float:
+    """0 if no leg tells it."""
+    assert instance.time_matrix is not None
+    times = instance.time_matrix[:_SAMPLE, :_SAMPLE]
+    if instance.matrix is not None:
+        lengths = instance.matrix[:_SAMPLE, :_SAMPLE]
+    else:
+        points = np.array([(site.x, site.y) for site in instance.sites[:_SAMPLE]])
+        lengths = distances(points, instance.distance)
+    driven = (times > 0) & (lengths > 0) & (lengths < np.inf)
+    return float(np.median(lengths[driven] / times[driven])) if driven.any() else 0.0

@@ -1,0 +1,141 @@
+"""The fields that a heading may stand for, the surest first."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from enum import IntEnum
+from typing import Any, NamedTuple
+
+from ....fields import SITE_FIELDS, Field, fields_of
+from ....values.conversion import suits, suits_divisor
+from ....values.units import Unit
+from ..cells import Named
+from ..headings import COLUMNS, LOOSE_COLUMNS, VEHICLE_COLUMNS, meaning
+from .heading import heading_of
+from .vocabulary import SITE_WORDS, VEHICLE_WORDS, Usage
+
+OF_SITES = {field.name: field for field in SITE_FIELDS}
+OF_SITES["window"] = OF_SITES["latest"]
+OF_VEHICLES = {field.name: field for field in fields_of("vehicle_type")}
+_VEHICLE = re.compile("vehic|truck|lorr|camion|payload|fleet")
+
+
+class Certainty(IntEnum):
+    NAMED = 0  # by the user
+    OWN = 1  # the field's own name
+    WITH_UNIT = 2  # the same, with a unit that stands in no brackets
+    LOOSE = 3  # such as `quantity`
+    USUAL = 4  # from the vocabulary
+
+
+class Meaning(NamedTuple):
+    rank: Certainty
+    key: str
+    role: str = "site"
+    needs_unit: bool = False
+
+
+def site_meanings(cell: Any) -> list[Meaning]:
+    found = list(_own(cell, COLUMNS, OF_SITES))
+    if found or isinstance(cell, Named):
+        return found
+    if loose := meaning(cell, LOOSE_COLUMNS):
+        field = OF_SITES.get(loose[0])
+        if field is None or suits_divisor(field, heading_of(cell).unit.per):
+            found.append(Meaning(Certainty.LOOSE, *loose))
+    return found + list(_usual(cell, SITE_WORDS, OF_SITES))
+
+
+def vehicle_meanings(cell: Any) -> list[Meaning]:
+    found = list(_own(cell, VEHICLE_COLUMNS, OF_VEHICLES))
+    if found or isinstance(cell, Named):
+        return found
+    return list(_usual(cell, VEHICLE_WORDS, OF_VEHICLES))
+
+
+def key_with_unit(cell: Any, words: Mapping[str, str]) -> str | None:
+    """Also where a unit follows without brackets."""
+    name, unit = heading_of(cell)
+    return meaning(cell, words) or (words.get(name) if unit else None)
+
+
+def _own(cell: Any, words: Mapping[str, str], fields: Mapping[str, Field]) -> Iterator[Meaning]:
+    name, unit = heading_of(cell)
+    if key := meaning(cell, words):
+        yield Meaning(Certainty.NAMED if isinstance(cell, Named) else Certainty.OWN, key)
+    elif (key := words.get(name)) and _fits(key, unit, fields):
+        yield Meaning(Certainty.WITH_UNIT if unit else Certainty.USUAL, key)
+
+
+def _usual(
+    cell: Any, words: Mapping[str, list[Usage]], fields: Mapping[str, Field]
+) -> Iterator[Meaning]:
+    name, unit = heading_of(cell)
+    for key, role, needs_unit in words.get(name, ()):
+        # Clock times in its cells may do for a unit, so the table decides on those.
+        timed = key in fields and fields[key].kind == "time" and bool(name)
+        if _fits(key, unit, fields) and (
+            not needs_unit or timed or _tells(fields[key], unit, name)
+        ):
+            yield Meaning(Certainty.USUAL, key, role, needs_unit and not unit.kind)
+
+
+def _fits(key: str, unit: Unit, fields: Mapping[str, Field]) -> bool:
+    if key in ("x", "y"):
+        return unit.kind in ("", "length") and not unit.per
+    if key not in fields or fields[key].kind in ("count", "ids", "text", "switch"):
+        return not unit.kind and (not unit.per or key == "max_vehicles")
+    return suits(fields[key], unit)
+
+
+def _tells(field: Field, unit: Unit, name: str) -> bool:
+    """Whether the unit shows that a vague word, or none at all, stands for this field."""
+    if field.kind != "cost":
+        return bool(unit.kind)
+    if field.per in ("run", "payment"):
+        return unit.kind == "money" and bool(name or unit.per)
+    return unit.per is not None and bool(name or unit.kind)
+
+
+def header_strength(cells: Sequence[Any]) -> Certainty | None:
+    """How surely a row heads a table of sites."""
+    cells = cells[:1000]
+    plain = {meaning(cell, COLUMNS) for cell in cells} - {None}
+    if len(plain) >= 2:
+        return Certainty.OWN
+    if plain - {"type", "name"} and any(meaning(cell, LOOSE_COLUMNS) for cell in cells):
+        return Certainty.LOOSE
+    keys = {found[0].key for cell in cells if (found := site_meanings(cell))}
+    placed = {"lat", "lon"} <= keys or {"x", "y"} <= keys
+    amounts = keys & {"demand", "capacity", "opening_cost"}
+    known = keys & {"id", "name", "label", "position"}
+    return Certainty.USUAL if (placed or (amounts and known)) and _are_words(cells) else None
+
+
+def _are_words(cells: Sequence[Any]) -> bool:
+    filled = (str(cell) for cell in cells if cell is not None and str(cell).strip())
+    return not any(re.fullmatch(r"[-+\d\s.,]+", text) for text in filled)
+
+
+def is_site_header(cells: Sequence[Any]) -> bool:
+    return header_strength(cells) is not None
+
+
+def is_vehicle_header(cells: Sequence[Any]) -> bool:
+    keys = {found.key for cell in cells[:1000] for found in vehicle_meanings(cell)[:1]}
+    return {"id", "capacity"} <= keys and _are_words(cells[:1000])
+
+
+def heads_only_vehicles(cells: Sequence[Any]) -> bool:
+    """Whether a header is that of vehicle types, whatever its sheet is called."""
+    if not is_vehicle_header(cells):
+        return False
+    sites = [found for cell in cells for found in site_meanings(cell)[:1]]
+    if any(
+        found.key in ("lat", "x", "position")
+        or (found.role == "customer" != found.key and found.key in ("id", "name"))
+        for found in sites
+    ):
+        return False
+    own = [(cell, found.key) for cell in cells for found in vehicle_meanings(cell)[:1]]
+    named = any(_VEHICLE.search(cell.casefold()) for cell, key in own if key in ("id", "capacity"))
+    return named or any(key == "cost_per_distance" for _, key in own)

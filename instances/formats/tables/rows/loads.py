@@ -1,0 +1,137 @@
+"""Which of the customers' loads is the demand, and which limit only vehicles."""
+
+from collections.abc import Iterable, Sequence
+
+from ....errors import InputError, brief, located
+from ....values.conversion import differ, load_kind
+from ....values.units import Unit, unit_in
+from ..columns.meanings import Certainty
+from ..columns.naming import advice
+from .sites import SiteTable
+from .table import Load, RowTable
+from .vehicle_table import VehicleTable
+
+
+def choose_loads(
+    sites: Sequence[SiteTable], vehicles: Sequence[VehicleTable], names: Iterable[str] = ()
+) -> None:
+    """A load that depots and vehicles both measure is the demand; one that only vehicles do is a
+    further load. `names` are those of further loads that stand in no table.
+    """
+    depots, customers = ([t for t in sites if role in t.roles] for role in ("depot", "customer"))
+    held = [load for table in depots for load in _surest(_own(table, "capacity"))]
+    carried = [load for table in vehicles for load in table.loads("capacity")]
+    further = {name: unit_in(name) or Unit() for name in names}
+    for table in customers:
+        _choose_demand(table, held, carried)
+        further |= {load.name: load.unit for load in table.loads("demand") if load.name}
+    demands = [
+        t.amounts(t.columns["demand"], t.fields["demand"]).unit
+        for t in customers
+        if "demand" in t.columns
+    ]
+    demand = next((unit for unit in demands if load_kind(unit.of)), Unit())
+    for table in depots:
+        _choose_capacity(table, _own(table, "capacity"), demand)
+    for vehicle in vehicles:
+        _choose_for_vehicles(vehicle, demand, customers, further)
+
+
+def _own(table: RowTable, key: str) -> list[Load]:
+    return [load for load in table.loads(key) if not load.name]
+
+
+def _surest(loads: Sequence[Load]) -> list[Load]:
+    return [load for load in loads if load.rank == min(loads).rank]
+
+
+def _alike(one: Unit, other: Unit) -> bool:
+    return load_kind(one.of) == load_kind(other.of) != ""
+
+
+def _preferring(loads: list[Load], others: Sequence[Load]) -> list[Load]:
+    return [load for load in loads if any(_alike(load.unit, o.unit) for o in others)] or loads
+
+
+def _take(table: RowTable, key: str, loads: Sequence[Load]) -> None:
+    if len(loads) > 1:
+        with located(f"{table.source}: {table.sheet.place(table.body.number)}"):
+            raise table.tie(key, [load.column for load in loads], loads[0].rank)
+    for load in loads:
+        table.columns[key], table.ranks[key] = load.column, load.rank
+
+
+def _choose_demand(table: SiteTable, held: Sequence[Load], carried: Sequence[Load]) -> None:
+    loads = _own(table, "demand")
+    if loads and min(loads).rank > Certainty.NAMED:
+        fitting = [load for load in loads if not all(differ(load.unit.of, h.unit.of) for h in held)]
+        loads = fitting or (loads[:1] if held else loads)  # the depots then say what is amiss
+        if min(loads).rank >= Certainty.LOOSE:  # then the units know better than the words
+            loads = _preferring(_preferring(loads, held), carried)
+            if carried and len(loads) > 1 and len({load_kind(own.unit.of) for own in loads}) > 1:
+                # Vehicles keep to all of them, so only the depots make it matter which is first.
+                return _take(table, "demand", loads if held else loads[:1])
+    loads = _preferring(_preferring(_surest(loads), held), carried)
+    each_carried = all(any(_alike(load.unit, c.unit) for c in carried) for load in loads)
+    distinct = len({load_kind(load.unit.of) for load in loads}) == len(loads)
+    _take(table, "demand", loads[:1] if each_carried and distinct and not held else loads)
+    if "demand" in table.columns:
+        _match_further(table, [load for load in carried if load.name])
+
+
+def _match_further(table: SiteTable, named: Sequence[Load]) -> None:
+    for capacity in named:
+        if capacity.name not in table.further and (load := _spare(table, capacity.unit)):
+            table.further[capacity.name] = load.column
+
+
+def _spare(table: SiteTable, unit: Unit) -> Load | None:
+    taken = {*table.columns.values(), *table.further.values()}
+    loads = [
+        own for own in _own(table, "demand") if own.column not in taken and _alike(own.unit, unit)
+    ]
+    return min(loads, default=None)
+
+
+def _choose_capacity(table: RowTable, loads: list[Load], demand: Unit) -> None:
+    fitting = _surest([load for load in loads if not differ(load.unit.of, demand.of)])
+    if loads and not fitting:
+        heading, unit = table.header[min(loads).column], min(loads).unit
+        raise InputError(
+            f"{table.where}: {brief(heading)} counts {unit.name}, but the demand is in "
+            f"{demand.name}. Give the customers a column of {unit.name}, or if both are the same "
+            f"give {advice(heading, f'capacity ({demand.name})')}"
+        )
+    _take(table, "capacity", [load for load in fitting if _alike(load.unit, demand)] or fitting)
+
+
+def _choose_for_vehicles(
+    table: VehicleTable, demand: Unit, customers: Sequence[SiteTable], further: dict[str, Unit]
+) -> None:
+    loads = _own(table, "capacity")
+    for load in sorted(loads, reverse=True):
+        only = len(loads) == 1 and not table.further and not differ(load.unit.of, demand.of)
+        if load.rank == Certainty.NAMED or only or _alike(load.unit, demand):
+            continue
+        if (name := _further_name(load, customers, further)) and name not in table.further:
+            table.further[name] = load.column
+            loads.remove(load)
+    named = [load for load in loads if load.rank == Certainty.NAMED]
+    fitting = [load for load in loads if not differ(load.unit.of, demand.of)]
+    if fitting or named or not table.further:
+        same = [load for load in loads if _alike(load.unit, demand)]
+        _choose_capacity(table, named or same or loads, demand)
+    else:
+        table.notes.append(f"no column counts {demand.name}, so they limit no vehicle")
+
+
+def _further_name(load: Load, customers: Sequence[SiteTable], further: dict[str, Unit]) -> str:
+    """Of the customers' load that this capacity limits, if they have one."""
+    for name in (name for name, unit in further.items() if _alike(unit, load.unit)):
+        return name
+    name = ""
+    for table in customers:
+        if spare := _spare(table, load.unit):
+            name = name or spare.unit.name
+            table.further[name], further[name] = spare.column, spare.unit
+    return name
