@@ -73,7 +73,9 @@ FAULTS = {
         _PRICE + "pricing/graph.py", "if state[word] > other[word]:", "if False:", True
     ),
     "prices that are those of the dearest type and depot": Fault(
-        _PRICE + "master/duals.py", "- problem.visit_costs", "- problem.visit_costs.max(axis=0)"
+        _PRICE + "master/duals.py",
+        "- problem.visit_costs",
+        "- problem.visit_costs.max(axis=0) - 0 * problem.visit_costs",
     ),
     "a branch that bars a customer from every home": Fault(
         _PRICE + "branching.py", "(own > 0, slice(None), customer)", "(True, slice(None), customer)"
