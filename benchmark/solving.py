@@ -79,7 +79,8 @@ def solve_within(
     run = replace(run, seed=whole(run.seed, "seed", 0), jobs=whole(run.jobs, "jobs", 1, 1024))
     instance = load_instance(instance)
     if start is not None:
-        run = replace(run, start=usable_start(instance, as_solution(start)))
+        repairing = chosen is BUILTIN["aco-ils"]
+        run = replace(run, start=usable_start(instance, as_solution(start), repairing))
     with live_status() if progress else contextlib.nullcontext() as status:
         if status:
             run = replace(

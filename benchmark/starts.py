@@ -3,57 +3,90 @@
 from dataclasses import replace
 
 from ..heuristics.completion import completed
+from ..heuristics.repair import feasible_part
 from ..heuristics.vehicle_choice import with_cheapest_types
 from ..instances import InputError, Instance, Solution, check
 from ..instances.display import listed
 from ..instances.errors import log
 from ..instances.problem_data.data import ProblemData
 
+_SLIPS = ("unknown", "repeated")  # which no change of scenario explains
 # Further customers can mend a missing road or too few depots, but not these.
-_BEYOND_MENDING: tuple[str, ...] = (
-    "unknown",
-    "repeated",
-    "vehicle_capacity",
-    "capacity",
-    "vehicle",
-)
-_BEYOND_MENDING += ("capacities", "depots", "vehicle_types")
+_BEYOND_COMPLETING = {"vehicle_capacity", "capacity", "vehicle", "capacities"}
+_BEYOND_COMPLETING |= {"depots", "vehicle_types"}
 
 
-def usable_start(instance: Instance, start: Solution) -> Solution | None:
-    """A feasible solution. One that only leaves customers out is completed, if that can be done."""
+def usable_start(instance: Instance, start: Solution, repairing: bool = False) -> Solution | None:
+    """A feasible solution, if one can be made of it.
+
+    One that only leaves customers out is completed. One that breaks a rule is refused, unless
+    `repairing`.
+    """
     start = _with_types(instance, Solution(start.routes))
     violations = check(instance, start).details
     missing = {str(violation.place) for violation in violations if violation.rule == "missing"}
-    if faults := [v.text for v in violations if v.rule in _BEYOND_MENDING or not missing]:
-        raise InputError(f"the starting solution is not feasible: {faults[0]}")
+    for slip in (violation for violation in violations if violation.rule in _SLIPS):
+        raise InputError(f"the starting solution is not feasible: {slip.text}")
+    if faults := [v.text for v in violations if v.rule in _BEYOND_COMPLETING or not missing]:
+        if not repairing:
+            raise InputError(
+                f"the starting solution is not feasible: {faults[0]}. Only aco-ils repairs a start"
+            )
+        return _repaired_with_a_warning(instance, start, faults)
     if not missing:
         return start
     data = ProblemData.of(instance)
     tours = completed(data, data.tours(start))
-    if tours is None or not check(instance, data.solution(tours)).ok:
-        log.warning(
-            "the start has no room for its %d missing customer(s); the search begins without it",
-            len(missing),
-        )
+    if tours is not None and check(instance, data.solution(tours)).ok:
+        named = listed(map(repr, sorted(missing)), 5)
+        log.info("The start is completed with %d missing customer(s): %s.", len(missing), named)
+        return data.solution(tours)
+    if repairing and (faults := [v.text for v in violations if v.rule != "missing"]):
+        return _repaired_with_a_warning(instance, start, faults)
+    log.warning(
+        "the start has no room for its %d missing customer(s); the search begins without it",
+        len(missing),
+    )
+    return None
+
+
+def repaired(instance: Instance, start: Solution) -> Solution | None:
+    """As much of it as keeps the rules, with each other customer put where it costs least."""
+    if any(violation.rule in _SLIPS for violation in check(instance, start).details):
         return None
-    named = listed(map(repr, sorted(missing)), 5)
-    log.info("The start is completed with %d missing customer(s): %s.", len(missing), named)
-    return data.solution(tours)
+    data = ProblemData.of(instance)
+    part = feasible_part(data, data.tours(start))
+    # Where vehicles or depots are full, the customers need some routes to be made anew.
+    for tours in (
+        completed(data, kept) for kept in (part, feasible_part(data, part[: len(part) // 2]))
+    ):
+        if tours is not None and check(instance, data.solution(tours)).ok:
+            return data.solution(tours)
+    return None
+
+
+def _repaired_with_a_warning(
+    instance: Instance, start: Solution, faults: list[str]
+) -> Solution | None:
+    found = repaired(instance, start)
+    more = f" (and {len(faults) - 1} more)" * (len(faults) > 1)
+    outcome = (
+        "It is repaired" if found else "It cannot be repaired, so the search begins without it"
+    )
+    log.warning("the start is not feasible here: %s%s. %s", faults[0], more, outcome)
+    return found
 
 
 def _with_types(instance: Instance, start: Solution) -> Solution:
-    """Routes that name no vehicle type get the cheapest that fit."""
+    """Routes that name no vehicle type get the cheapest that fit, or else the largest."""
     used = [route for route in start.routes if route.customers]
     free = [route.vehicle_type is None for route in used]
     if not instance.vehicle_types or not any(free):
         return start
-    first = instance.vehicle_types[0].id
-    named = Solution([replace(r, vehicle_type=r.vehicle_type or first) for r in start.routes])
+    largest = max(instance.vehicle_types, key=lambda kind: kind.capacity).id
+    named = Solution([replace(r, vehicle_type=r.vehicle_type or largest) for r in start.routes])
     if any(violation.rule == "unknown" for violation in check(instance, named).details):
         return named  # whose fault is named next
     data = ProblemData.of(instance)
     tours = with_cheapest_types(data, data.tours(start), free)
-    if tours is None:
-        raise InputError("the starting solution is not feasible: no vehicle types fit its routes")
-    return data.solution(tours)
+    return named if tours is None else data.solution(tours)

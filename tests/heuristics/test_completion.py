@@ -1,9 +1,13 @@
+import random
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from limited import with_random_limits
 from lrpbench.benchmark import solve
-from lrpbench.benchmark.starts import usable_start
+from lrpbench.benchmark.starts import repaired, usable_start
+from lrpbench.heuristics.repair import feasible_part
 from lrpbench.instances import (
     Customer,
     Depot,
@@ -14,6 +18,7 @@ from lrpbench.instances import (
     check,
     load_instance,
 )
+from lrpbench.instances.problem_data.data import ProblemData
 from support import FILES, instances
 
 
@@ -56,6 +61,37 @@ def test_a_start_that_blocks_the_rest_is_left_and_a_broken_one_refused(caplog):
     instance = Instance("t", depots, [Customer("a", 1, 1, 0), Customer("b", 3, 2, 0)])
     assert solve(instance, "dp", start=Solution([Route("big", ["a"])])).cost == 12
     assert "begins without it" in caplog.text
-    for route, words in ((Route("small", ["b"]), "overloaded"), (Route("big", ["z"]), "unknown")):
-        with pytest.raises(InputError, match=words):
-            solve(instance, start=Solution([route]))
+    with pytest.raises(InputError, match=r"overloaded.*Only aco-ils repairs"):
+        solve(instance, "dp", start=Solution([Route("small", ["b"])]))
+    with pytest.raises(InputError, match="unknown"):
+        solve(instance, start=Solution([Route("big", ["z"])]))
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("fleet-3x12", lambda used: {"close_depots": used[:1]}),
+        ("fleet-3x12", lambda used: {"min_depots": 3}),
+        ("fleet-3x12", lambda used: {"vehicle_capacity": 30}),
+        ("fleet-3x12", lambda used: {"max_depots": 2, "open_depots": ["D3"]}),
+        ("types-3x10", lambda used: {"min_depots": 3}),
+        ("all-4x12", lambda used: {"close_depots": used[:1]}),
+    ],
+)
+def test_a_start_that_breaks_the_new_scenario_is_repaired(name, change, caplog):
+    start = solve(name, iterations=50).solution
+    instance = load_instance(name, **change(list(start.open_depots)))
+    assert not check(instance, Solution(start.routes)).ok
+    mended = repaired(instance, start)
+    assert solve(instance, start=start, iterations=1).cost <= check(instance, mended).cost
+    assert "the start is not feasible here" in caplog.text and "It is repaired" in caplog.text
+
+
+@given(instances(fewest_customers=2, roomy=True), st.integers(0, 2**32))
+def test_what_is_repaired_keeps_every_rule_and_what_kept_them_stays(instance, seed):
+    limited = with_random_limits(instance, random.Random(seed))
+    start, data = Solution(solve(instance, "dp").routes), ProblemData.of(limited)
+    part = data.solution(feasible_part(data, data.tours(start)))
+    assert {v.rule for v in check(limited, part).details} <= {"missing", "min_depots", "max_depots"}
+    if check(limited, start).ok:
+        assert set(part.routes) == set(start.routes)

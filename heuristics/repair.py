@@ -1,0 +1,80 @@
+"""Takes from routes what breaks an instance's rules, so that `completion` can put it back."""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from ..instances.problem_data.data import ProblemData, Tour
+from .vehicle_choice import route_cost
+
+
+def feasible_part(data: ProblemData, tours: list[Tour]) -> list[Tour]:
+    """The fullest depots and routes keep their customers, in their order."""
+    kept: list[Tour] = []
+    room, allowed = data.capacity.copy(), _allowed_depots(data, tours)
+    for home, stops in sorted(tours, key=lambda tour: -data.demand[list(tour[1])].sum()):
+        depot = home % data.m
+        runs = sum(own % data.m == depot for own, _ in kept)
+        if (
+            depot in allowed
+            and runs < data.rules.vehicles[depot]
+            and len(kept) < data.rules.most_routes
+        ):
+            parts = [
+                _fitting(data, (own, stops), int(room[depot]))
+                for own in _spare_homes(data, kept, home)
+            ]
+            best = max(parts, key=lambda tour: len(tour[1]), default=(home, []))
+            kept += [best] * bool(best[1])
+            room[depot] -= data.demand[list(best[1])].sum()
+    return _with_enough_depots(data, kept)
+
+
+def _allowed_depots(data: ProblemData, tours: list[Tour]) -> set[int]:
+    loads, rules = Counter[int](), data.rules
+    for home, stops in tours:
+        loads[home % data.m] += 1 + int(data.demand[list(stops)].sum())
+    counted = [j for j, _ in loads.most_common() if rules.counted[j] and rules.vehicles[j]]
+    return {*counted[: max(0, rules.most_depots)], *np.flatnonzero(~rules.counted).tolist()}
+
+
+def _spare_homes(data: ProblemData, tours: list[Tour], home: int) -> list[int]:
+    """At the same depot, for each vehicle type that has a vehicle left; its own comes first."""
+    runs = Counter(own // data.m for own, _ in tours)
+    spare = [t * data.m + home % data.m for t, kind in enumerate(data.types) if runs[t] < kind.most]
+    return sorted(spare, key=lambda own: own != home)
+
+
+def _fitting(data: ProblemData, tour: Tour, room: int) -> Tour:
+    def fits(stops: list[int]) -> bool:
+        return data.demand[stops].sum() <= room and route_cost(data, (tour[0], stops)) < math.inf
+
+    if fits(list(tour[1])):
+        return tour
+    stops: list[int] = []
+    for customer in tour[1]:
+        if fits([*stops, customer]):
+            stops.append(customer)
+    return tour[0], stops
+
+
+def _with_enough_depots(data: ProblemData, tours: list[Tour]) -> list[Tour]:
+    """While too few are open, the cheapest idle depot takes the nearest customer that it can."""
+    rules = data.rules
+    for depot in np.argsort(data.opening_cost, kind="stable").tolist():
+        used = {home % data.m for home, _ in tours}
+        if rules.counted[list(used)].sum() >= rules.least_depots:
+            break
+        if depot in used or not (rules.counted[depot] and rules.vehicles[depot]):
+            continue
+        alone = {stops[0] for _, stops in tours if len(stops) == 1}
+        near = (
+            c for c in np.argsort(data.cost[data.n + depot, : data.n]).tolist() if c not in alone
+        )
+        trips = ((home, [c]) for c in near for home in _spare_homes(data, tours, depot))
+        if trip := next(
+            (t for t in trips if _fitting(data, t, int(data.capacity[depot]))[1]), None
+        ):
+            tours = [*((h, [c for c in own if [c] != trip[1]]) for h, own in tours), trip]
+    return tours
