@@ -46,7 +46,9 @@ def solve(
     seed: Annotated[int, option("Of a heuristic's random numbers.", metavar="N")] = 0,
     solver: Annotated[str, option("cbc, highs, scip, gurobi or cplex.", metavar="NAME")] = "cbc",
     assignments: o.Assignments = None,
-    start: Annotated[Path | None, option("A solution to begin from.", metavar="FILE")] = None,
+    start: Annotated[
+        Path | None, option("A solution or a plan to begin from.", metavar="FILE")
+    ] = None,
     jobs: Annotated[int, option("Cores for aco-ils and branch-price.", metavar="N")] = 1,
     as_json: Annotated[bool, option("Print the solution file.", "--json")] = False,
     out: Annotated[
@@ -87,7 +89,7 @@ def solve(
 @with_flags(READING)
 def check(
     instance: o.InstanceName,
-    solution: Annotated[Path, argument("A solution file.", "SOLUTION")],
+    solution: Annotated[Path, argument("A solution file, or a plan (.xlsx, .csv).", "SOLUTION")],
     *,
     flags: Flags,
 ) -> None:

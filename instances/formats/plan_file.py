@@ -13,6 +13,7 @@ from .tables.cells import csv_text
 from .tables.workbook import Table, workbook_bytes
 
 FORMAT = "lrpbench-plan/1"
+STUDY_FORMAT = "lrpbench-study/1"  # whose workbook holds a plan too
 PLAN_SUFFIXES = (".xlsx", ".csv", ".geojson")
 _TIMES = ("departure", "return", "arrival", "wait", "start", "earliest", "latest")
 _NETWORK_COSTS = ("time_cost", "handling_cost", "closing_cost")
@@ -62,8 +63,12 @@ def _as_csv(plan: Plan) -> str:
     return "\ufeff" + csv_text(_table(records))
 
 
+def plan_tables(plan: Plan) -> dict[str, Table]:
+    return {name: _table(part) for name, part in plan.parts().items()}
+
+
 def _as_workbook(plan: Plan) -> bytes:
-    sheets = {name: _table(part) for name, part in plan.parts().items()}
+    sheets = plan_tables(plan)
     sheets["about"] = [("instance", "format"), (plan.instance.name, FORMAT)]
     sheets["closed"] = _table(plan.closed_depots()) if plan.closed_depots() else [["depot"]]
     return workbook_bytes(sheets, _NUMBER_FORMATS)

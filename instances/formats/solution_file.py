@@ -10,7 +10,9 @@ from ..values.validation import plain
 from .files import PathLike, read_bytes, write_file
 from .json_values import dump, each, identifier, mapping, member, parse, require_format
 from .literature.routing import cordeau, vrplib_solution
-from .text import decode
+from .plan_reading import heads_a_plan, read_plan
+from .reading.recognition import content_of
+from .tables.cells import HEADER_WITHIN, csv_sheet, delimiter_among
 
 FORMATS = ("lrpbench-solution/1", "lrpbench-solution/2")  # the second has vehicle types
 
@@ -18,10 +20,16 @@ FORMATS = ("lrpbench-solution/1", "lrpbench-solution/2")  # the second has vehic
 def read_solution(path: PathLike, instance: Instance | None = None) -> Solution:
     """Read the routes, and the cost if one is stated, also from VRPLIB's and Cordeau's files.
 
+    A plan's workbook or CSV file gives the routes of its stops, and no cost.
     A VRPLIB file gives customers by their position, so it needs `instance` if that has other ids.
     """
     with located(path):
-        text = decode(read_bytes(Path(path)), path)
+        text = content_of(read_bytes(Path(path)), path, None)
+        if not isinstance(text, str):
+            return read_plan(text, instance, path)
+        first = text.split("\n", HEADER_WITHIN)[: HEADER_WITHIN * (text.lstrip()[0] != "{")]
+        if delimiter := delimiter_among(first, heads_a_plan):
+            return read_plan([csv_sheet(text, delimiter)], instance, path)
         if vrplib_solution.is_solution(text):
             return vrplib_solution.read(text, instance)
         if cordeau.is_solution(text):

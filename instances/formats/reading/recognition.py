@@ -31,7 +31,7 @@ _OTHER_JSON = {
     "rows": "a matrix, which --matrix takes",
     "sources_to_targets": "a matrix, which --matrix takes",
 }
-_OWN_OUTPUT = re.compile(r"lrpbench-(plan|baseline)/\d")
+_OWN_OUTPUT = re.compile(r"lrpbench-(plan|baseline|study)/\d")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,149 @@
+"""The routes of a plan's workbook or CSV file, which its user may have edited."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ..errors import InputError, brief, located, log
+from ..instance import Instance
+from ..solution import Route, Solution
+from ..values.names import Names, folded
+from ..values.validation import finite
+from .json_values import require_format
+from .plan_file import FORMAT, STUDY_FORMAT
+from .tables.cells import HEADER_WITHIN, Numbers, Sheet, cell_at, identifier, is_blank
+
+
+def heads_a_plan(cells: Sequence[Any]) -> bool:
+    names = {folded(cell) for cell in cells if isinstance(cell, str)}
+    return "route" in names and bool(names & {"customer", "customername"})
+
+
+class _Row(NamedTuple):
+    place: str
+    texts: dict[str, str]  # by heading, of the cells that are filled
+    stop: float | None
+
+
+def read_plan(sheets: Sequence[Sheet], instance: Instance | None, source: object) -> Solution:
+    """It has no cost, since the figures of an edited plan are stale."""
+    named = {(sheet.name or "stops").casefold(): sheet for sheet in sheets}
+    headed = (s for s in sheets if any(heads_a_plan(row) for _, row in s.rows[:HEADER_WITHIN]))
+    if (sheet := named.get("stops") or next(headed, None)) is None:
+        raise InputError("a plan needs a sheet 'stops', with the columns depot, route and customer")
+    rows = [row for row in _rows(sheet, "customer") if row.texts]
+    for row in (*rows, *_rows(named.get("about"), "format")):
+        require_format(row.texts, FORMAT, STUDY_FORMAT)
+    stops = [row for row in rows if row.texts.get("record", "stop").casefold() == "stop"]
+    totals = [row for row in rows if row.texts.get("record") == "route"]
+    routes = {
+        row.texts.get("route"): row for row in (*totals, *_rows(named.get("routes"), "route"))
+    }
+    by_route: dict[str, list[_Row]] = {}
+    for row in stops:
+        if "route" not in row.texts or not row.texts.keys() & {"customer", "customername"}:
+            raise InputError(f"{row.place}: a stop needs its route and its customer")
+        by_route.setdefault(row.texts["route"], []).append(row)
+    reader = _RouteReader(instance, source)
+    return Solution(
+        [r for key, own in by_route.items() for r in reader.routes(own, routes.get(key))]
+    )
+
+
+def _rows(sheet: Sheet | None, heading: str) -> Iterator[_Row]:
+    if sheet is None:
+        return
+    tops = (
+        k for k, (_, row) in enumerate(sheet.rows) if any(heading in str(c).casefold() for c in row)
+    )
+    top = next(tops, 0)
+    header = [folded(str(cell)) for _, cells in sheet.rows[top : top + 1] for cell in cells]
+    wanted = {"record", "depot", "depotname", "route", "stop", "customer", "customername"}
+    columns = {n: k for k, n in enumerate(header) if n in wanted | {"vehicletype", "format"}}
+    for number, cells in sheet.rows[top + 1 :]:
+        filled = {
+            name: cell for name, k in columns.items() if not is_blank(cell := cell_at(cells, k))
+        }
+        with located(sheet.place(number)):
+            stop = filled.pop("stop", None)
+            stop = stop and finite(
+                Numbers(sheet, [stop], None).read(stop, "stop"), "stop", signed=True
+            )
+            texts = {name: str(identifier(cell, sheet, name)) for name, cell in filled.items()}
+        yield _Row(sheet.place(number), texts, stop)
+
+
+class _RouteReader:
+    """With the instance, a name does for an id, and so does 101 for 0101."""
+
+    def __init__(self, instance: Instance | None, source: object) -> None:
+        self._source = source
+        parts = (
+            (instance.depots, instance.customers, instance.vehicle_types) if instance else [()] * 3
+        )
+        self._names = dict(
+            zip(("depot", "customer", "vehicletype"), map(Names, parts), strict=True)
+        )
+
+    def routes(self, stops: list[_Row], summary: _Row | None) -> Iterator[Route]:
+        """A stop that was given another depot, but no other route, gets a route of its own."""
+        moved = [row for row in stops if self._is_edited(row, "depot")]
+        depots = [self._id(row, "depot") for row in stops]
+        apart = moved if len(set(depots) - {""}) > 1 else []
+        groups = [[row for row in stops if row not in apart]]
+        for depot in dict.fromkeys(self._id(row, "depot") for row in apart):
+            groups.append([row for row in apart if self._id(row, "depot") == depot])
+        for rows in filter(None, groups):
+            depot, kind = (self._shared(rows, summary, key) for key in ("depot", "vehicletype"))
+            if not depot:
+                raise InputError(f"{rows[0].place}: route {rows[0].texts['route']} has no depot")
+            yield Route(depot, [self._customer(row) for row in self._in_order(rows)], kind or None)
+
+    def _id(self, row: _Row, key: str, suffix: str = "") -> str:
+        text = row.texts.get(key + suffix) or row.texts.get(f"{key}name", "")
+        found = self._names[key].meant_by(text)
+        return found[0] if len(found) == 1 else text
+
+    def _is_edited(self, row: _Row, key: str) -> bool:
+        """Its id is no longer that of the name beside it."""
+        named = self._names[key].meant_by(row.texts.get(f"{key}name", ""))
+        return bool(named) and self._id(row, key) not in named
+
+    def _customer(self, row: _Row) -> str:
+        if self._is_edited(row, "customer"):
+            self._warn(
+                row, f"the id {brief(self._id(row, 'customer'))} counts, not the name beside it"
+            )
+        return self._id(row, "customer")
+
+    def _shared(self, rows: list[_Row], summary: _Row | None, key: str) -> str:
+        """A stop that was moved to another route may still show its old one's."""
+        counts = Counter(filter(None, (self._id(row, key) for row in rows)))
+        stated, what = self._id(summary, key) if summary else "", key.replace("type", " type")
+        value = stated if stated in counts or not counts else counts.most_common(1)[0][0]
+        for row in [row for row in rows if self._id(row, key) not in ("", value)]:
+            self._warn(
+                row, f"the stop takes the {what} {brief(value)} of route {row.texts['route']}"
+            )
+        if summary and stated not in ("", value):
+            self._warn(
+                summary, f"the {what} {brief(value)} of its stops counts, not {brief(stated)}"
+            )
+        return value
+
+    def _in_order(self, rows: list[_Row]) -> list[_Row]:
+        """By their numbers. One without a number follows the row above it."""
+        numbers = [-math.inf]
+        for row in rows:
+            numbers.append(numbers[-1] if row.stop is None else row.stop)
+        order = sorted(range(len(rows)), key=lambda k: numbers[k + 1])
+        if order != sorted(order):
+            self._warn(
+                rows[0],
+                f"route {rows[0].texts['route']} follows the numbers in 'stop', not the rows",
+            )
+        return [rows[k] for k in order]
+
+    def _warn(self, row: _Row, text: str) -> None:
+        log.warning("%s: %s: %s", self._source, row.place, text)
