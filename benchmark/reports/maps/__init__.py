@@ -14,6 +14,10 @@ def require_drawable(instance: Instance, path: PathLike, tiles: str | None = Non
     require_writable(Path(path), MAP_SUFFIXES)
     if not instance.has_coordinates:
         raise InputError(f"{path}: {instance.name} has no coordinates to draw")
+    require_tiles(tiles)
+
+
+def require_tiles(tiles: str | None) -> None:
     if tiles and not (tiles.startswith(("http://", "https://")) and "{z}" in tiles):
         raise InputError(
             f"{tiles}: the tiles' address must be like https://HOST/{{z}}/{{x}}/{{y}}.png"

@@ -11,11 +11,18 @@ import numpy as np
 from ....instances.formats.files import PathLike, write_file
 from ....instances.plan import Record
 from ....instances.problem_data.data import Floats
-from ..tables import amount
+from .drawing import STYLE, Drawing, legend
 from .scene import Scene, Shape
+from .tips import customer_tip, depot_tip, route_tip
 
 _PLANE = 1000.0  # the width that plain coordinates are scaled to, which suits Leaflet's zoom levels
 _STYLE = """<style>
+html, body { height: 100%; margin: 0; overflow: hidden; }
+.folium-map, #plain { position: fixed !important; inset: 0; width: 100%; height: 100%; }
+#plain svg { width: 100%; height: 100%; padding-top: 44px; box-sizing: border-box; }
+body > .legend { position: fixed; z-index: 1000; right: 10px; bottom: 24px; max-height: 50%;
+  overflow: auto; padding: 6px 10px; background: #fffe; border-radius: 4px; }
+body > .legend span { display: block; margin: 0; }
 .title { position: absolute; z-index: 1000; top: 10px; left: 56px; margin: 0 10px 0 0;
   padding: 6px 10px; background: #fff; border-radius: 4px; font: 600 14px system-ui, sans-serif; }
 .depot i { position: absolute; width: 12px; height: 12px; border: 2px solid #222; }
@@ -28,8 +35,8 @@ _STYLE = """<style>
 
 def write_page(scene: Scene, path: PathLike, tiles: str | None) -> None:
     place, page = _placing(scene), _empty_map(scene, tiles)
-    lines = [_feature(s, "LineString", place(s.points), _route_tip, scene) for s in scene.routes]
-    dots = [_feature(s, "Point", place(s.points)[0], _customer_tip, scene) for s in scene.customers]
+    lines = [_feature(s, "LineString", place(s.points), route_tip, scene) for s in scene.routes]
+    dots = [_feature(s, "Point", place(s.points)[0], customer_tip, scene) for s in scene.customers]
     _layer(lines, "routes", None).add_to(page)
     _layer(dots, "customers", folium.CircleMarker(radius=4, fill=True, fill_opacity=1)).add_to(page)
     for is_open, name in ((False, "closed depots"), (True, "open depots")):
@@ -42,9 +49,17 @@ def write_page(scene: Scene, path: PathLike, tiles: str | None) -> None:
         [corners.min(0).tolist(), corners.max(0).tolist()], padding=(50, 50), max_zoom=16
     )
     root, title = page.get_root(), _inert(scene.title)
-    root.header.add_child(folium.Element(f"<title>{title}</title>{_STYLE}"))
-    root.html.add_child(folium.Element(f'<p class="title">{title}</p>'))
-    write_file(path, root.render())
+    root.header.add_child(folium.Element(f"<title>{title}</title>{_STYLE}<style>{STYLE}</style>"))
+    root.html.add_child(folium.Element(f'<p class="title">{title}</p>{legend(scene, _inert)}'))
+    write_file(path, _with_fallback(root.render(), Drawing(scene).svg()))
+
+
+def _with_fallback(page: str, svg: str) -> str:
+    """The drawing stays in the place of the map unless Leaflet has come."""
+    before, _, rest = page.rpartition("<script>")
+    script, _, after = rest.rpartition("</script>")
+    guarded = f'if (window.L) {{\ndocument.getElementById("plain").remove();{script}}}'
+    return f'{before}<div id="plain">{svg}</div>\n<script>\n{guarded}</script>{after}'
 
 
 def _inert(text: str) -> str:
@@ -63,7 +78,7 @@ def _empty_map(scene: Scene, tiles: str | None) -> Any:
     if not scene.geographic:
         page = folium.Map(tiles=None, crs="Simple", minZoom=-4, maxZoom=10, zoomSnap=0.25)
     else:
-        page = folium.Map(tiles=None, control_scale=True)
+        page = folium.Map(tiles=None, control_scale=True, zoomSnap=0.25)
         address = quote(tiles, safe=":/?&={}%@") if tiles else "OpenStreetMap"
         credit = _inert(f"Tiles from {urlsplit(tiles).hostname}") if tiles else None
         folium.TileLayer(address, attr=credit, control=False).add_to(page)
@@ -103,53 +118,10 @@ def _depot_marker(depot: Shape, point: Floats, scene: Scene) -> Any:
         icon_size=(16, 16),
         class_name="depot" if facts["open"] else "depot closed",
     )
-    tip, lift = _tip(_depot_tip(facts)), 1000 * facts["open"]
+    tip, lift = _tip(depot_tip(facts)), 1000 * facts["open"]
     return folium.Marker(point[::-1].tolist(), icon=icon, tooltip=tip, z_index_offset=lift)
 
 
 def _tip(lines: list[str]) -> str:
     first, *rest = map(_inert, filter(None, lines))
     return "<br>".join([f"<b>{first}</b>", *rest])
-
-
-def _named(facts: Record, role: str) -> str:
-    name, known = facts[f"{role}_name"], f"{role} {facts[role]}"
-    return known if name == facts[role] else f"{known}: {name}"
-
-
-def _load(facts: Record) -> str:
-    fill = facts["fill_percent"]
-    return f"load {facts['load']:.10g}" + ("" if fill is None else f" ({fill:.0f} % full)")
-
-
-def _depot_tip(facts: Record) -> list[str]:
-    opening = f"opening cost {amount(facts['opening_cost'])}"
-    if not facts["open"]:
-        return [_named(facts, "depot"), "closed", opening]
-    work = f"{facts['routes']} route(s), {facts['customers']} customer(s)"
-    return [_named(facts, "depot"), work, _load(facts), opening]
-
-
-def _route_tip(facts: Record) -> list[str]:
-    km = facts.get("distance_km")
-    return [
-        f"route {facts['route']} from {_named(facts, 'depot')}",
-        f"vehicle type {facts['vehicle_type']}" if "vehicle_type" in facts else "",
-        f"{facts['customers']} stop(s), "
-        + (f"length {amount(facts['length'])}" if km is None else f"{km:.1f} km"),
-        _load(facts),
-        f"cost {amount(facts['total_cost'])}",
-        *_times(facts, "departure", "return"),
-    ]
-
-
-def _customer_tip(facts: Record) -> list[str]:
-    visit = f"stop {facts['stop']} of route {facts['route']} from {_named(facts, 'depot')}"
-    times = _times(facts, "earliest", "latest", "start")
-    return [_named(facts, "customer"), f"demand {facts['demand']:.10g}", visit, *times]
-
-
-def _times(facts: Record, *keys: str) -> list[str]:
-    known = ((key, facts[key]) for key in keys if facts.get(key) is not None)
-    line = ", ".join(f"{key} {t if isinstance(t, str) else amount(t)}" for key, t in known)
-    return [line] * bool(line)

@@ -1,6 +1,8 @@
 """The map as a picture."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,7 @@ from matplotlib.patheffects import withStroke
 from matplotlib.transforms import Bbox
 
 from ....instances.formats.files import PathLike
-from ..drawing.figures import add_legend, new_figure, save_figure
+from ..drawing.figures import add_legend, new_figure, picture, save_figure
 from ..drawing.fonts import add_fonts
 from .scene import Scene, Shape
 
@@ -20,6 +22,17 @@ _OFFSETS = [(reach * x, reach * y) for reach in (6, 16, 28, 42, 58, 76) for x, y
 
 
 def write_picture(scene: Scene, path: PathLike) -> None:
+    with _drawn(scene) as figure:
+        save_figure(figure, path)
+
+
+def map_png(scene: Scene) -> bytes:
+    with _drawn(scene) as figure:
+        return picture(figure, "png")
+
+
+@contextmanager
+def _drawn(scene: Scene) -> Iterator[Any]:
     dot = max(0.8, min(4.0, 45 / math.sqrt(len(scene.customers))))
     side = min(10.0, 7.0 + 0.15 * max(0, len(scene.depots) - 10))
     with new_figure(side + 0.5, side) as figure:
@@ -39,7 +52,7 @@ def write_picture(scene: Scene, path: PathLike) -> None:
         _set_axes(axes, scene)
         figure.draw_without_rendering()  # labels are placed by where things have ended up
         _label_depots(axes, scene.depots)
-        save_figure(figure, path)
+        yield figure
 
 
 def _draw_depot(axes: Any, depot: Shape, shade: str | None) -> None:

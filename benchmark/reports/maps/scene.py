@@ -7,7 +7,6 @@ import numpy as np
 from ....instances import Instance
 from ....instances.plan import Plan, Record
 from ....instances.problem_data.data import Floats
-from ..drawing.figures import colour
 from ..tables import amount
 
 _SAFE_COLOURS = 6  # of the figures' own; the seventh is black
@@ -46,7 +45,7 @@ class Scene:
         )
         geographic = plan.instance.geographic
         drawn = shapes["depot"], shapes["customer"], shapes["route"]
-        return cls(title, geographic, *drawn, _colours(opened))
+        return cls(title, geographic, *drawn, colours_of(opened))
 
     @property
     def points(self) -> Floats:
@@ -60,8 +59,10 @@ def _unwrapped(instance: Instance, points: Floats) -> Floats:
     return points
 
 
-def _colours(depots: list[Shape]) -> dict[str, str]:
+def colours_of(depots: list[Shape]) -> dict[str, str]:
     """Where there are too few, a depot takes the colour whose nearest use is farthest away."""
+    from ..drawing.figures import colour  # Matplotlib would slow the start of every command
+
     palette = [*map(colour, range(_SAFE_COLOURS)), *_MORE_COLOURS]
     places = np.vstack([depot.points for depot in depots])
     nearest, chosen = np.full((len(depots), len(palette)), np.inf), {}

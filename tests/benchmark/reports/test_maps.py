@@ -1,20 +1,16 @@
-import contextlib
 import io
 import itertools
-import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 from matplotlib.image import imsave
 
+from browser import NAME, opened
 from lrpbench.benchmark import plot_solution
 from lrpbench.benchmark.reports.maps import picture
 from lrpbench.instances import Customer, Depot, Instance, Route, Solution, Vehicle
 from support import FILES, serving
-
-LEAFLET = Path("/usr/share/javascript/leaflet")
-NAME = "<img src=x onerror=alert(1)>`${alert(2)}`{{7*7}}</script>\\ '\"ñ東"
 
 
 def test_twenty_crowded_depots_are_all_labelled_and_no_labels_overlap(monkeypatch, tmp_path):
@@ -28,33 +24,6 @@ def test_twenty_crowded_depots_are_all_labelled_and_no_labels_overlap(monkeypatc
     labels = {t.get_text(): t.get_window_extent() for t in figures[0].axes[0].texts if t.get_text()}
     assert set(labels) == {depot.name for depot in depots}
     assert not any(a.overlaps(b) for a, b in itertools.combinations(labels.values(), 2))
-
-
-@contextlib.contextmanager
-def opened(path, allowed):
-    """In a browser that gets Leaflet from this machine, and reaches nothing but `allowed`."""
-    playwright, program = pytest.importorskip("playwright.sync_api"), shutil.which("chromium")
-    if not program or not LEAFLET.is_dir():
-        pytest.skip("chromium or libjs-leaflet is not installed")
-    faults = []
-
-    def answer(route):
-        url, name = route.request.url, route.request.url.rpartition("/")[2]
-        if url.startswith(("file:", allowed)):
-            return route.continue_()
-        if found := next(LEAFLET.rglob(name), None):
-            return route.fulfill(path=found)
-        faults.append(url)
-        return route.abort()
-
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=program).new_page()
-        page.route("**/*", answer)
-        page.on("pageerror", faults.append)
-        page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.goto(path.as_uri())
-        yield page
-    assert not faults
 
 
 @pytest.mark.parametrize("distance", ["great-circle", "euclidean"])
@@ -72,6 +41,9 @@ def test_the_map_in_a_browser(distance, tmp_path):
             if instance.geographic:
                 page.wait_for_selector(".leaflet-tile-loaded")
             assert page.title().startswith(NAME) and page.locator("img[src=x]").count() == 0
+            assert NAME in page.inner_text(".legend") and page.locator("#plain").count() == 0
+            window = {"x": 0, "y": 0, **page.viewport_size}
+            assert page.locator(".folium-map").bounding_box() == window
             assert sorted(page.locator(".depot b").all_inner_texts()) == ["2", NAME]
             for selector, words in (
                 (".depot:not(.closed)", f"depot 1: {NAME}"),
@@ -82,6 +54,17 @@ def test_the_map_in_a_browser(distance, tmp_path):
                 page.locator(".leaflet-tooltip").filter(has_text=words).wait_for()
             page.locator("path").first.dispatch_event("mouseover")
             page.locator(".leaflet-tooltip").filter(has_text="load 5 (50 % full)").wait_for()
+
+
+def test_without_leaflet_the_network_is_still_drawn(tmp_path):
+    depots = [Depot("1", 9, 5, -74.08, 4.75, name=NAME), Depot("2", 9, 7, -74.0, 4.54)]
+    instance = Instance("t", depots, [Customer("1", 2, -74.19, 4.63, name=NAME)], "great-circle")
+    plot_solution(instance, Solution([Route("1", ["1"])]), tmp_path / "m.html")
+    with opened(tmp_path / "m.html", leaflet=False) as page:
+        shapes = [page.locator(f"svg {shape}") for shape in ("rect", "circle", "polyline")]
+        assert [shape.count() for shape in shapes] == [2, 1, 1]
+        assert shapes[2].bounding_box()["height"] > 200 and page.is_visible(".legend")
+        assert NAME in shapes[1].text_content()
 
 
 def test_the_streets_are_openstreetmaps_unless_others_are_named(cli):

@@ -1,0 +1,47 @@
+"""What a map says of a depot, a route or a customer that is pointed at, line by line."""
+
+from ....instances.plan import Record
+from ..tables import amount
+
+
+def _named(facts: Record, role: str) -> str:
+    name, known = facts[f"{role}_name"], f"{role} {facts[role]}"
+    return known if name == facts[role] else f"{known}: {name}"
+
+
+def _load(facts: Record) -> str:
+    fill = facts["fill_percent"]
+    return f"load {facts['load']:.10g}" + ("" if fill is None else f" ({fill:.0f} % full)")
+
+
+def depot_tip(facts: Record) -> list[str]:
+    opening = f"opening cost {amount(facts['opening_cost'])}"
+    if not facts["open"]:
+        return [_named(facts, "depot"), "closed", opening]
+    work = f"{facts['routes']} route(s), {facts['customers']} customer(s)"
+    return [_named(facts, "depot"), work, _load(facts), opening]
+
+
+def route_tip(facts: Record) -> list[str]:
+    km = facts.get("distance_km")
+    return [
+        f"route {facts['route']} from {_named(facts, 'depot')}",
+        f"vehicle type {facts['vehicle_type']}" if "vehicle_type" in facts else "",
+        f"{facts['customers']} stop(s), "
+        + (f"length {amount(facts['length'])}" if km is None else f"{km:.1f} km"),
+        _load(facts),
+        f"cost {amount(facts['total_cost'])}",
+        *_times(facts, "departure", "return"),
+    ]
+
+
+def customer_tip(facts: Record) -> list[str]:
+    visit = f"stop {facts['stop']} of route {facts['route']} from {_named(facts, 'depot')}"
+    times = _times(facts, "earliest", "latest", "start")
+    return [_named(facts, "customer"), f"demand {facts['demand']:.10g}", visit, *times]
+
+
+def _times(facts: Record, *keys: str) -> list[str]:
+    known = ((key, facts[key]) for key in keys if facts.get(key) is not None)
+    line = ", ".join(f"{key} {t if isinstance(t, str) else amount(t)}" for key, t in known)
+    return [line] * bool(line)
