@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import product
 from typing import Any
 
-from ...instances import InputError, Instance
+from ...instances import InputError, Instance, Solution
 from ...instances.catalog.sources import Source
 from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike
@@ -101,6 +101,7 @@ class Task:
     instance: Instance
     setup: Setup
     seed: int
+    start: Solution | None = None  # a feasible one; stored runs have none
 
     @cached_property
     def key(self) -> str:

@@ -26,13 +26,8 @@ def read_campaign(path: PathLike) -> Campaign:
     """Read a TOML file. Paths and modules in it are found from the file's own folder."""
     folder = Path(path).absolute().parent
     with located(path):
-        try:
-            record = tomllib.loads(decode(read_bytes(Path(path)), path))
-        except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-            raise InputError(str(error)) from None
-        require_format(record, *FORMATS)
-        record.pop("format", None)
-        record["reading"] = _take_reading(record, folder)
+        record = read_toml(path, *FORMATS)
+        record["reading"] = take_reading(record, folder)
         _require_keys(record, Campaign, "sources", READING_OPTIONS)
         sys.path.append(str(folder))
         record["sources"] = [_beside(folder, source) for source in _listed(record, "sources")]
@@ -43,6 +38,17 @@ def read_campaign(path: PathLike) -> Campaign:
         campaign = Campaign(**record)
         setups_of(campaign)
     return campaign
+
+
+def read_toml(path: PathLike, *formats: str) -> dict[str, Any]:
+    """Without its `format`, which must be one of these if it is given."""
+    try:
+        record = tomllib.loads(decode(read_bytes(Path(path)), path))
+    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
+        raise InputError(str(error)) from None
+    require_format(record, *formats)
+    record.pop("format", None)
+    return record
 
 
 def entry_text(target: str | Sequence[str], keys: Mapping[str, Any]) -> str:
@@ -56,7 +62,7 @@ def entry_text(target: str | Sequence[str], keys: Mapping[str, Any]) -> str:
     return "[[methods]]\n" + tomli_w.dumps(entry) + table * bool(settings)
 
 
-def _take_reading(record: dict[str, Any], folder: Path) -> dict[str, Any]:
+def take_reading(record: dict[str, Any], folder: Path) -> dict[str, Any]:
     """They stand among the other keys, or in a table `reading`, and are spelt as the flags are."""
 
     def option(key: str) -> str:

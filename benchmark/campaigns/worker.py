@@ -13,6 +13,7 @@ import sys
 import tempfile
 import threading
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -193,6 +194,7 @@ def _serve_one(payload: bytes, replies: _Replies) -> None:
         ):
             raise InputError("this worker has another version of lrpbench than the campaign")
         run = Run(setup.time_limit, setup.iterations, task.seed, setup.solver or "cbc")
+        run = replace(run, start=task.start)
         result = execute(task.instance, setup.method, setup.settings, run, started)
     except Exception as error:  # a refusal, or a user's module that fails to load here
         replies.send("lost", str(error) if isinstance(error, InputError) else described(error))

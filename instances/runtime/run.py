@@ -18,6 +18,11 @@ def overrun(seconds: float, limit: float | None) -> float:
     return late if late > max(_WINDING_UP_SECONDS, _WINDING_UP_SHARE * (limit or 0)) else 0.0
 
 
+def usual_seconds(customers: int) -> float:
+    """What a heuristic gets if it is given no limit."""
+    return min(60.0, max(0.5, math.pow(customers, 1.5) / 200))
+
+
 @dataclass(frozen=True)
 class Claim:
     """What a user's method says of its own search. Nobody can check it, so nothing rests on it."""
@@ -80,7 +85,7 @@ class Run:
         """With no limit at all, a heuristic gets a time that suits the instance's size."""
         if self.time_limit is not None or self.iterations is not None:
             return self
-        return self.for_at_most(min(60.0, max(0.5, customers**1.5 / 200)))
+        return self.for_at_most(usual_seconds(customers))
 
     def restarted(self) -> "Run":
         return replace(self, began=time.perf_counter())

@@ -1,0 +1,1 @@
+"""A network under several scenarios, each solved, and compared with today."""

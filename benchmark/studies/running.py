@@ -1,0 +1,148 @@
+"""`scenarios`: from a user's files to a study."""
+
+import contextlib
+import logging
+import os
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from ...instances import InputError, Instance, load_instance
+from ...instances.catalog.sources import Source
+from ...instances.errors import brief, listening, located, log, understood
+from ...instances.formats.files import PathLike
+from ...instances.formats.instance_file import READING_OPTIONS
+from ...instances.formats.reading.adjusting import adjusted
+from ...instances.formats.reading.assembly import COSTS_IN
+from ...instances.runtime.run import usual_seconds
+from ...instances.scenario import depot_ids
+from ...instances.values.units import Unit, unit_in
+from ...instances.values.validation import whole
+from ..campaigns.campaign import Campaign, Setup, Variant, setups_of
+from ..methods import Builtin, Settings
+from ..progress import progress_bar
+from ..user_methods import MethodSpec
+from .defining import Case, usual_cases
+from .scenario_file import cases_in
+from .sharing import Sharing
+from .study import Scenario, Study
+
+_PROVABLE = 30  # customers, up to which a proof seldom takes longer than a heuristic's run
+_PATIENCE = 2.5  # times that of `solve`, since a saving is a small difference of large costs
+_OF_FILES = [key for key, kind in READING_OPTIONS.items() if kind in (Path, dict)]
+_OF_FILES += ["decimal", "encoding", "time_unit"]
+
+
+def scenarios(
+    instance: Source,
+    *,
+    depot_counts: Iterable[int] = (),
+    without: Iterable[str] = (),
+    without_each: bool = False,
+    demand_factors: Iterable[float] = (),
+    file: PathLike | None = None,
+    method: MethodSpec | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    settings: Settings | None = None,
+    jobs: int | None = None,
+    progress: bool = False,
+    on_read: Callable[[str], None] = lambda _: None,
+    **reading: Any,
+) -> Study:
+    """Solve today's network, the best one, and the scenarios that are asked for.
+
+    `without` has depots by id or name, and `file` further scenarios in TOML. The limits are for
+    each scenario. Without a `method`, small networks are proven by `exact`, and others searched by
+    `aco-ils`. `jobs` is by default the number of cores. `reading` has options of `read_instance`,
+    and `on_read` gets each line on what was understood.
+    """
+    with listening(understood) as notes, listening(log, logging.WARNING) as doubts:
+        base = _read(instance, reading)
+        for note in notes:
+            on_read(note)
+        lost = [*([without] if isinstance(without, str) else without)]
+        lost += [depot.id for depot in base.depots if without_each]
+        cases = list(usual_cases(base, depot_counts, lost, demand_factors))
+    with _without_repeating(doubts):
+        cases += cases_in(file, partial(_read_again, instance, base, reading)) if file else []
+    for name, times in Counter(case.name for case in cases).most_common(1):
+        if times > 1:
+            raise InputError(f"{file}: there are two scenarios called {brief(name)}")
+    small = len(base.customers) <= _PROVABLE and iterations is None and not settings
+    usual: dict[str, Any] = {
+        "method": method or ("exact" if small else "aco-ils"),
+        "time_limit": time_limit,
+    }
+    usual |= {"iterations": iterations, "seed": seed, "settings": settings or {}}
+    setups = {case.name: _setup(case, usual) for case in cases}
+    jobs = _cores() if jobs is None else whole(jobs, "jobs", 1, 1024)
+    with progress_bar() if progress else contextlib.nullcontext(lambda *_: None) as report:
+        results = Sharing(cases, setups, jobs, report).results()
+    solved = [
+        Scenario(c.name, c.instance, results[c.name], c.depot_count, c.demand_factor) for c in cases
+    ]
+    units = (unit_in(note.removeprefix(COSTS_IN)) for note in notes if note.startswith(COSTS_IN))
+    return Study(base, solved, notes, doubts, next(units, None) or Unit())
+
+
+def _read(source: Source, options: Mapping[str, Any]) -> Instance:
+    if not isinstance(source, Instance):
+        return load_instance(source, **options)
+    for key in (key for key in _OF_FILES if options.get(key) is not None):
+        raise InputError(f"{key} is for reading a file, but the instance is already read")
+    return adjusted(source, source.name, **options)
+
+
+def _read_again(
+    source: Source, base: Instance, usual: Mapping[str, Any], own: Mapping[str, Any]
+) -> Instance:
+    """A scenario's lists add to the study's, and what it opens or closes overrules that."""
+    options, keys = {**usual, **own}, ("open_depots", "close_depots")
+    if "depots" not in own:
+        changed = {name for key in keys for name in depot_ids(base, own.get(key))}
+        for key in keys:
+            kept = [name for name in depot_ids(base, usual.get(key)) if name not in changed]
+            options[key] = [*kept, *own.get(key, ())]
+    if "columns" in own and (columns := usual.get("columns")):
+        listed = map("=".join, columns.items()) if isinstance(columns, Mapping) else columns
+        options["columns"] = [*listed, *own["columns"]]
+    return _read(source, options)
+
+
+@contextlib.contextmanager
+def _without_repeating(said: list[str]) -> Iterator[None]:
+    """New warnings are added to those that have been `said`."""
+
+    def is_new(record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in said
+        said.extend([record.getMessage()] * (new and record.levelno >= logging.WARNING))
+        return new
+
+    log.addFilter(is_new)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_new)
+
+
+def _setup(case: Case, usual: Mapping[str, Any]) -> Setup:
+    own = {**usual, **({"settings": {}} if "method" in case.solving else {}), **case.solving}
+    if own["time_limit"] is own["iterations"] is None and own["method"] == "aco-ils":
+        own["time_limit"] = _PATIENCE * usual_seconds(len(case.instance.customers))
+    with located(f"scenario {brief(case.name)}"):
+        (setup,) = setups_of(
+            Campaign([], [Variant(own.pop("method"), seeds=[own.pop("seed")], **own)])
+        )
+        if isinstance(setup.method, Builtin) and (lacking := setup.method.lacks(case.instance)):
+            raise InputError(
+                f"{setup.label} does not support {' and '.join(lacking)}; use exact or aco-ils"
+            )
+    return setup
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

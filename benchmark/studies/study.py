@@ -1,0 +1,110 @@
+"""What a study has found."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ...instances import Instance, Result, check
+from ...instances.display import html_table
+from ...instances.formats.plan_file import STUDY_FORMAT
+from ...instances.formats.solution_file import route_records
+from ...instances.values.units import Unit
+from .defining import BEST, TODAY
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`instance` is the network as this scenario has it. `depot_count` is set if it fixes that."""
+
+    name: str
+    instance: Instance
+    result: Result
+    depot_count: int | None = None
+    demand_factor: float = 1.0
+
+    @property
+    def status(self) -> str:
+        return self.result.status
+
+    @property
+    def cost(self) -> float | None:
+        return self.result.cost
+
+    @cached_property
+    def parts(self) -> dict[str, float]:
+        """Of the cost, by name."""
+        return check(self.instance, self.result.solution).parts if self.result.solution else {}
+
+    @cached_property
+    def open_depots(self) -> list[str]:
+        used, solved = {route.depot for route in self.result.routes}, self.cost is not None
+        return [d.id for d in self.instance.depots if solved and (d.id in used or d.must_open)]
+
+    @cached_property
+    def vehicles(self) -> Counter[tuple[str, str | None]]:
+        """By depot and type."""
+        return Counter((route.depot, route.vehicle_type) for route in self.result.routes)
+
+    @cached_property
+    def depot_of(self) -> dict[str, str]:
+        return {name: route.depot for route in self.result.routes for name in route.customers}
+
+    @cached_property
+    def moved_customers(self) -> list[str]:
+        """Those that it serves from another depot than their current one."""
+        placed = (c for c in self.instance.customers if c.current_depot and c.id in self.depot_of)
+        return [c.id for c in placed if self.depot_of[c.id] != c.current_depot]
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """`study["best"]` is a scenario. `notes` tell how the files were read, and `doubts` warn."""
+
+    instance: Instance
+    scenarios: Sequence[Scenario]
+    notes: Sequence[str] = ()
+    doubts: Sequence[str] = ()
+    cost_unit: Unit = Unit()  # noqa: RUF009  it cannot be changed
+
+    def __getitem__(self, name: str) -> Scenario:
+        return {scenario.name: scenario for scenario in self.scenarios}[name]
+
+    @property
+    def best(self) -> Scenario:
+        return self[BEST]
+
+    @property
+    def today(self) -> Scenario | None:
+        return next((scenario for scenario in self.scenarios if scenario.name == TODAY), None)
+
+    @property
+    def interrupted(self) -> bool:
+        return any(scenario.result.interrupted for scenario in self.scenarios)
+
+    def saving(self, scenario: Scenario | None = None) -> float | None:
+        """Against today, by default that of `best`. Another demand has nothing to compare with."""
+        scenario, today = scenario or self.best, self.today
+        if not today or today.cost is None or scenario.cost is None or scenario.demand_factor != 1:
+            return None
+        return today.cost - scenario.cost
+
+    def to_dict(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        records = [
+            {"name": own.name, "status": own.status, "cost": own.cost}
+            | {"open_depots": own.open_depots, "routes": route_records(own.result.solution)}
+            | {"bound": own.result.bound, "message": own.result.message, "parts": own.parts}
+            | {"saving": self.saving(own), "moved_customers": own.moved_customers}
+            | {"method": own.result.method, "seconds": round(own.result.seconds, 4)}
+            for own in self.scenarios
+        ]
+        return {"format": STUDY_FORMAT, "instance": self.instance.name, "scenarios": records}
+
+    def __repr__(self) -> str:
+        return f"<Study of {self.instance.name!r}: {', '.join(s.name for s in self.scenarios)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [(s.name, s.status, s.cost or "", ", ".join(s.open_depots)) for s in self.scenarios]
+        return html_table(("scenario", "status", "cost", "open depots"), rows)
