@@ -8,7 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .benchmark import bench, plot_solution, solve
+    from .benchmark import bench, plot_solution, scenarios, solve, write_study
     from .instances import Instance, check, instance_from_frames, load_instance, write_plan
 
     __version__: str
@@ -21,8 +21,10 @@ __all__ = [
     "instance_from_frames",
     "load_instance",
     "plot_solution",
+    "scenarios",
     "solve",
     "write_plan",
+    "write_study",
 ]
 _PACKAGES = ("instances", "benchmark")
 

@@ -7,7 +7,10 @@ from .benchmarking import bench, run_campaign
 from .campaigns.campaign import Campaign, Variant
 from .campaigns.campaign_file import read_campaign
 from .reports.maps import plot_solution
+from .reports.study import write_study
 from .solving import export_model, solve
+from .studies.running import scenarios
+from .studies.study import Scenario, Study
 
 if TYPE_CHECKING:
     from .analysis.results import load_results
@@ -24,6 +27,8 @@ __all__ = [
     "Campaign",
     "Comparison",
     "Factorial",
+    "Scenario",
+    "Study",
     "Tuning",
     "Variant",
     "Verification",
@@ -41,11 +46,13 @@ __all__ = [
     "report",
     "run_campaign",
     "save_baseline",
+    "scenarios",
     "solve",
     "tune",
     "verify",
     "write_plots",
     "write_report",
+    "write_study",
 ]
 _NEED_PANDAS = (
     "analysis.results",

@@ -28,7 +28,7 @@ LAYERS = {
         "native",
         "tables",
         "literature plan_file",
-        "reading",
+        "plan_reading reading",
         "instance_file solution_file",
     ],
     "models": [
@@ -51,7 +51,7 @@ LAYERS = {
     ],
     "heuristics": [
         "random_numbers completion giant_tour limited roads vehicle_choice",
-        "packing",
+        "packing repair",
         "classic tuned two_stage",
     ],
     "heuristics/tuned": [
@@ -70,7 +70,7 @@ LAYERS = {
         "user_methods starts progress",
         "solving keeping",
         "campaigns",
-        "analysis",
+        "analysis studies",
         "gate reports benchmarking",
         "archives experiments tuning",
         "cli",

@@ -72,8 +72,12 @@ def load_and_tell(source: str, flags: Flags) -> Instance:
     with listening(understood) as lines:
         instance = load_instance(source, **flags)
     for line in lines:
-        typer.echo(f"read      {line}", err=True)
+        tell(line)
     return instance
+
+
+def tell(line: str) -> None:
+    typer.echo(f"read      {line}", err=True)
 
 
 def _typed(name: str, value: Any) -> Any:

@@ -12,7 +12,7 @@ from ...values.conversion import Units, load_kind
 from ...values.units import MEASURES, ONE, Measure, Unit, scaled, unit_in
 from ..tables.columns.amounts import Amounts, currencies_differ
 from ..tables.columns.naming import advice
-from ..tables.rows.table import RowTable
+from ..tables.rows.table import HeadedTable
 from ..tables.rows.time_columns import ENDS
 from ..tables.settings import Settings
 from .parts import Parts
@@ -53,7 +53,7 @@ class Measured:
         self.columns = [column for columns in own for column in columns.values()]
 
     @staticmethod
-    def _of_table(table: RowTable) -> dict[str, MeasuredColumn]:
+    def _of_table(table: HeadedTable) -> dict[str, MeasuredColumn]:
         return {
             key: MeasuredColumn(table.where, table.fields[key.partition(":")[0]], amounts)
             for key, amounts in table.measured.items()

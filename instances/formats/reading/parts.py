@@ -13,7 +13,7 @@ from ..tables.cells import is_blank
 from ..tables.columns.meanings import Certainty
 from ..tables.rows.loads import choose_loads
 from ..tables.rows.sites import SiteRow, SiteTable
-from ..tables.rows.table import RowTable
+from ..tables.rows.table import HeadedTable
 from ..tables.rows.vehicle_table import VehicleTable
 
 _DEFAULTS = {"capacity": "has no limit", "opening_cost": "costs nothing to open"}
@@ -26,7 +26,7 @@ class Parts:
 
     sites: list[Depot | Customer]
     types: list[VehicleType]
-    tables: dict[tuple[type, str], RowTable] = field(default_factory=dict)  # by kind and id
+    tables: dict[tuple[type, str], HeadedTable] = field(default_factory=dict)  # by kind and id
     rows: dict[tuple[type, str], SiteRow] = field(default_factory=dict)
 
     @property

@@ -8,7 +8,7 @@ from ....values.units import Unit, unit_in
 from ..columns.meanings import Certainty
 from ..columns.naming import advice
 from .sites import SiteTable
-from .table import Load, RowTable
+from .table import HeadedTable, Load
 from .vehicle_table import VehicleTable
 
 
@@ -37,7 +37,7 @@ def choose_loads(
         _choose_for_vehicles(vehicle, demand, customers, further)
 
 
-def _own(table: RowTable, key: str) -> list[Load]:
+def _own(table: HeadedTable, key: str) -> list[Load]:
     return [load for load in table.loads(key) if not load.name]
 
 
@@ -53,7 +53,7 @@ def _preferring(loads: list[Load], others: Sequence[Load]) -> list[Load]:
     return [load for load in loads if any(_alike(load.unit, o.unit) for o in others)] or loads
 
 
-def _take(table: RowTable, key: str, loads: Sequence[Load]) -> None:
+def _take(table: HeadedTable, key: str, loads: Sequence[Load]) -> None:
     if len(loads) > 1:
         with located(f"{table.source}: {table.sheet.place(table.body.number)}"):
             raise table.tie(key, [load.column for load in loads], loads[0].rank)
@@ -93,7 +93,7 @@ def _spare(table: SiteTable, unit: Unit) -> Load | None:
     return min(loads, default=None)
 
 
-def _choose_capacity(table: RowTable, loads: list[Load], demand: Unit) -> None:
+def _choose_capacity(table: HeadedTable, loads: list[Load], demand: Unit) -> None:
     fitting = _surest([load for load in loads if not differ(load.unit.of, demand.of)])
     if loads and not fitting:
         heading, unit = table.header[min(loads).column], min(loads).unit

@@ -19,7 +19,7 @@ from ..columns.naming import advice
 from ..headings import ROLES, SETTING_COLUMNS, meaning, refuse_misspelt_limit
 from .columns import axes_of, evident_role, refuse_misspelt_amounts
 from .positions import axes_of_pairs, pair_in
-from .table import LOADS, RowTable
+from .table import LOADS, HeadedTable
 from .time_columns import ENDS, holds_times
 
 _LABELS = ("id", "name", "label")
@@ -31,7 +31,7 @@ def header_position(sheet: Sheet) -> int | None:
     return min(found)[1] if found else None
 
 
-class SiteColumns(RowTable):
+class SiteColumns(HeadedTable):
     """`role` is what the sheet's name says that its rows are, if anything.
 
     `likely_role` counts only where the headings do not tell. `paired` says that the table is one

@@ -30,7 +30,7 @@ class Load(NamedTuple):
     name: str = ""
 
 
-class RowTable:
+class HeadedTable:
     """The loads are chosen later, by comparing all tables, and then the rows are read."""
 
     fields: Mapping[str, Field]

@@ -9,7 +9,7 @@ from ....vehicles import VehicleType
 from ..cells import HEADER_WITHIN, Sheet
 from ..columns.meanings import OF_VEHICLES, is_vehicle_header, vehicle_meanings
 from ..headings import REMARKS, meaning
-from .table import RowTable
+from .table import HeadedTable
 
 
 def vehicle_header(sheet: Sheet) -> int | None:
@@ -17,7 +17,7 @@ def vehicle_header(sheet: Sheet) -> int | None:
     return next((k for k, (_, cells) in rows if is_vehicle_header(cells)), None)
 
 
-class VehicleTable(RowTable):
+class VehicleTable(HeadedTable):
     fields, further_field = OF_VEHICLES, "capacities"
 
     def __init__(self, sheet: Sheet, decimal: str | None, source: object) -> None:

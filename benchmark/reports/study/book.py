@@ -1,0 +1,210 @@
+"""A study as a workbook, whose figures stay numbers."""
+
+import io
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import openpyxl
+from openpyxl.chart import BarChart, Reference
+from openpyxl.drawing.image import Image
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.properties import PageSetupProperties
+
+from ....instances.formats.plan_file import STUDY_FORMAT, plan_tables
+from ....instances.plan import Plan
+from ....instances.values.validation import printable
+from ...studies.study import Study
+from ..drawing.figures import colour
+from ..maps.picture import map_png
+from . import sections
+from .sections import Money, Percent, Section, text_of
+from .wording import PARTS, Wording
+
+_LINE_POINTS, _WIDEST = 15.5, 48  # the height of a line of text, and a column's most characters
+_MAP_PIXELS, _MAP_ROWS, _MAP_COLUMNS = 560, 29, 9
+_HEADER, _STRESSED = (PatternFill("solid", fgColor=shade) for shade in ("E6ECF3", "EEF6F1"))
+
+
+def book(study: Study) -> bytes:
+    words, workbook, output = Wording(study), openpyxl.Workbook(), io.BytesIO()
+    workbook.remove(workbook.worksheets[0])
+
+    def sheet(name: str) -> _Page:
+        return _Page(workbook.create_sheet(name), words.decimals)
+
+    _summary(sheet("Summary"), words)
+    _chart(sheet("Number of depots"), words)
+    if drawn := sections.scenes(words):
+        _maps(sheet("Maps").sheet, drawn)
+    if any(scenario.moved_customers for scenario in study.scenarios):
+        sheet("Customers that move").table(_all_moves(words), frozen=True)
+    vehicles = sheet("Vehicles")
+    for section in (sections.vehicles(words), sections.depots(words)):
+        vehicles.titled(section)
+    _assumptions(sheet("Assumptions"), words)
+    # With these the workbook is a plan of the recommendation, which `check` and `--start` read.
+    plan = study.best.result.solution and plan_tables(
+        Plan(study.instance, study.best.result.solution)
+    )
+    for name, (header, *rows) in ((name, plan[name]) for name in ("routes", "stops") if plan):
+        sheet(name).table(Section(name, header, rows), frozen=True)
+    sheet("about").table(Section("", ["instance", "format"], [[study.instance.name, STUDY_FORMAT]]))
+    workbook.save(output)
+    return output.getvalue()
+
+
+def _bold(size: int = 11) -> Font:
+    return Font(name="Calibri", size=size, bold=True)
+
+
+class _Page:
+    """A sheet that is written from the top down."""
+
+    def __init__(self, sheet: Any, decimals: int) -> None:
+        self.sheet, self.row, self._decimals = sheet, 1, decimals
+        sheet.sheet_view.showGridLines = False
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+
+    def _put(self, column: int, value: Any) -> Any:
+        cell = self.sheet.cell(self.row, column)
+        cell.value = (
+            printable(value)[:32_000]
+            if isinstance(value, str)
+            else float(value)
+            if isinstance(value, float)
+            else value
+        )
+        if isinstance(value, str):
+            cell.data_type = "s"  # or =1+1 would become a formula
+        elif isinstance(value, Money | Percent):
+            digits = self._decimals if isinstance(value, Money) else 1
+            cell.number_format = f"#,##0.{'0' * digits}".rstrip(".")
+        return cell
+
+    def heading(self, text: str, size: int = 12) -> None:
+        self._put(1, text).font = _bold(size)
+        self.row += 1
+
+    def sentences(self, texts: Iterable[str], columns: int, characters: int) -> None:
+        """A merged cell does not grow with its text, so its height is set."""
+        for text in texts:
+            self._put(1, text).alignment = Alignment(wrap_text=True, vertical="top")
+            self.sheet.merge_cells(
+                start_row=self.row, end_row=self.row, start_column=1, end_column=columns
+            )
+            self.sheet.row_dimensions[self.row].height = _LINE_POINTS * math.ceil(
+                len(text) / characters
+            )
+            self.row += 1
+        self.row += 1
+
+    def titled(self, section: Section) -> None:
+        if section.rows:
+            self.heading(section.title)
+            self.table(section)
+
+    def table(self, section: Section, frozen: bool = False) -> None:
+        sample = [
+            row if len(row) == len(section.header) else row[:-1] for row in section.rows[:200]
+        ]
+        for column, name in enumerate(section.header, 1):
+            cells, head = (
+                [cell for row in sample for cell in row[column - 1 : column]],
+                self._put(column, name),
+            )
+            side = "left" if any(isinstance(cell, str) for cell in cells) else "right"
+            head.font, head.fill, head.alignment = (
+                _bold(),
+                _HEADER,
+                Alignment(horizontal=side),
+            )
+            own = self.sheet.column_dimensions[get_column_letter(column)]
+            width = 3 + max(len(text_of(cell, self._decimals)) for cell in (name, *cells))
+            own.width = max(own.width, min(_WIDEST, width))
+        if frozen:
+            self.sheet.freeze_panes = "A2"
+            self.sheet.auto_filter.ref = (
+                f"A1:{get_column_letter(len(section.header))}{len(section.rows) + 1}"
+            )
+        for index, row in enumerate(section.rows):
+            self.row += 1
+            for cell in [self._put(column, value) for column, value in enumerate(row, 1)]:
+                if index == section.stressed:
+                    cell.font, cell.fill = _bold(), _STRESSED
+        self.row += 2
+
+
+def _summary(page: _Page, words: Wording) -> None:
+    section = sections.comparison(words)
+    columns = min(8, len(section.header))
+    page.heading(words.headline(), 16)
+    page.sentences(words.recommendation(), columns, 14 * columns)
+    page.titled(section)
+    page.sentences([section.note], columns, 14 * columns)
+    page.titled(sections.networks(words))
+
+
+def _chart(page: _Page, words: Wording) -> None:
+    own = sections.by_depot_count(words)
+    parts = [key for key in PARTS if any(scenario.parts.get(key) for scenario in own)]
+    rows = [
+        [len(s.open_depots), *(Money(s.parts.get(key, 0)) for key in parts), Money(s.cost or 0)]
+        for s in own
+    ]
+    title = f"Cost against the number of depots{words.unit}"
+    page.titled(Section(title, ["Open depots", *map(PARTS.__getitem__, parts), "Total"], rows))
+    if not parts:
+        return
+    chart: Any = BarChart()
+    chart.grouping, chart.overlap, chart.title, chart.width, chart.height = (
+        "stacked",
+        100,
+        title,
+        22,
+        11,
+    )
+    chart.add_data(
+        Reference(page.sheet, 2, 2, 1 + len(parts), 2 + len(rows)), titles_from_data=True
+    )
+    chart.set_categories(Reference(page.sheet, 1, 3, 1, 2 + len(rows)))
+    chart.x_axis.title, chart.x_axis.delete, chart.y_axis.delete = "open depots", False, False
+    chart.title.overlay = chart.x_axis.title.overlay = False
+    for key, series in zip(parts, chart.series, strict=True):
+        series.graphicalProperties.solidFill = colour(list(PARTS).index(key)).removeprefix("#")
+    page.sheet.add_chart(chart, f"A{page.row}")
+
+
+def _maps(sheet: Any, drawn: Any) -> None:
+    for index, (_, scene) in enumerate(drawn):
+        image = Image(io.BytesIO(map_png(scene)))
+        image.width, image.height = _MAP_PIXELS, round(_MAP_PIXELS * image.height / image.width)
+        row, column = divmod(index, 2)
+        sheet.add_image(
+            image, f"{get_column_letter(1 + column * _MAP_COLUMNS)}{1 + row * _MAP_ROWS}"
+        )
+
+
+def _all_moves(words: Wording) -> Section:
+    """Those of the recommended network come first."""
+    ordered = sorted(words.study.scenarios, key=lambda own: own is not words.study.best)
+    parts = [(words.title(own), sections.moves(words, own)) for own in ordered]
+    rows = [[title, *row] for title, section in parts for row in section.rows]
+    return Section("", ["Scenario", *parts[0][1].header], rows)
+
+
+def _assumptions(page: _Page, words: Wording) -> None:
+    study = words.study
+    page.heading("The assumptions")
+    page.sentences(words.assumptions(), 9, 110)
+    page.titled(sections.fleet(words))
+    for title, lines in (("How the files were read", study.notes), ("Warnings", study.doubts)):
+        if lines:
+            page.heading(title)
+            page.sentences(lines, 9, 110)
+    for column in "ABCDEFGHI":
+        page.sheet.column_dimensions[column].width = max(
+            13, page.sheet.column_dimensions[column].width
+        )

@@ -1,0 +1,218 @@
+"""What a study says in sentences: its recommendation, how sure that is, and its assumptions."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from ....instances.values.validation import plain
+from ...studies.study import Scenario, Study
+
+PARTS = {
+    "opening": "Depots",
+    "closing": "Closures",
+    "handling": "Handling",
+    "vehicles": "Vehicles",
+    "travel": "Distance",
+    "time": "Time",
+}
+_WHOLE_FROM = 10_000  # the cost from which decimals only distract
+
+
+class Wording:
+    def __init__(self, study: Study) -> None:
+        self.study, self.currency = study, study.cost_unit.name
+        self.period = f" a {study.cost_unit.per.name}" if study.cost_unit.per else ""
+        dearest = max((scenario.cost or 0 for scenario in study.scenarios), default=0)
+        self.decimals = 0 if dearest >= _WHOLE_FROM else 2 if dearest >= 1 else 6
+        depots = [depot for own in study.scenarios for depot in own.instance.depots]
+        self.depots = {depot.id: depot.name or depot.id for depot in depots}
+
+    @property
+    def unit(self) -> str:
+        """To stand after a heading."""
+        words = f"{self.currency}{self.period}".strip()
+        return f" ({words})" * bool(words)
+
+    def money(self, amount: float) -> str:
+        figure = f"{amount:,.{self.decimals}f}"
+        return (
+            self.currency + figure
+            if len(self.currency) < 2
+            else f"{figure} {self.currency.upper()}"
+        )
+
+    def title(self, scenario: Scenario) -> str:
+        lost = scenario.name.removeprefix("without ")
+        if lost != scenario.name and self.depots.get(lost, lost) != lost:
+            return f"{scenario.name} ({self.depots[lost]})"
+        return "1 depot" if scenario.depot_count == 1 else scenario.name
+
+    def named(self, depots: Iterable[str]) -> str:
+        *others, last = [self.depots[depot] for depot in depots] or ["none"]
+        return f"{', '.join(others)} and {last}" if others else last
+
+    def headline(self) -> str:
+        best, saving, today = self.study.best, self.study.saving(), self.study.today
+        if best.cost is None:
+            return "No network was found that keeps every rule"
+        same = today is not None and today.open_depots == best.open_depots
+        action = f"{'Keep' if same else 'Run'} {_counted(len(best.open_depots), 'depot')}"
+        if saving is None or not today or not today.cost or round(saving, self.decimals) <= 0:
+            return f"{action}, at {self.money(best.cost)}{self.period}"
+        return (
+            f"{action}, and save {self.money(saving)}{self.period} "
+            f"({100 * saving / today.cost:.1f} %)"
+        )
+
+    def recommendation(self) -> Iterator[str]:
+        best, today = self.study.best, self.study.today
+        if best.cost is None:
+            yield reason(best)
+            return
+        yield (
+            f"Serve the customers from {self.named(best.open_depots)}, at a cost of "
+            f"{self.money(best.cost)}{self.period}."
+        )
+        if today is None:
+            yield "No customer has a current depot, so there is no saving against today to report."
+        elif today.cost is None:
+            yield (
+                "Today's network could not be costed, so there is no saving to report. "
+                f"{reason(today)}"
+            )
+        else:
+            yield from self._changes(best, today)
+        if closing := best.parts.get("closing"):
+            yield self._closing(closing, today)
+        yield self._certainty(best, today)
+
+    def _changes(self, best: Scenario, today: Scenario) -> Iterator[str]:
+        assert today.cost is not None
+        yield (
+            f"Today's network of {self.named(today.open_depots)} costs {self.money(today.cost)}"
+            f"{self.period}, with its routes planned as carefully."
+        )
+        steps = [
+            f"{verb} {self.named(depots)}"
+            for verb, one, other in (("open", best, today), ("close", today, best))
+            if (depots := [depot for depot in one.open_depots if depot not in other.open_depots])
+        ]
+        if best.moved_customers:
+            count = len(best.instance.customers)
+            steps.append(
+                f"move {len(best.moved_customers)} of the {count} customers to another depot"
+            )
+        if steps:
+            yield (
+                f"To get there, {'; '.join(steps)}. It takes "
+                f"{_counted(len(best.result.routes), 'vehicle')}, against "
+                f"{len(today.result.routes)} today."
+            )
+
+    def _closing(self, closing: float, today: Scenario | None) -> str:
+        said, saving = (
+            f"Its cost includes {self.money(closing)} for closing depots.",
+            self.study.saving(),
+        )
+        if saving is None or today is None or not self.period:
+            return said
+        later = self.money(saving + closing - today.parts.get("closing", 0))
+        return f"{said} If that is paid only once, the saving then grows to {later}{self.period}."
+
+    def _certainty(self, best: Scenario, today: Scenario | None) -> str:
+        if best.status == "optimal":
+            unsure = today is not None and today.status == "feasible"
+            return (
+                "It is proven that no network costs less."
+                + " Today's cost is not proven, so the saving may be smaller." * unsure
+            )
+        bound = (
+            f" No network can cost less than {self.money(best.result.bound)}."
+            if best.result.bound
+            else ""
+        )
+        return (
+            "The plan has been checked against every rule. It is the cheapest that was found, but "
+            f"is not proven to be the cheapest possible.{bound}"
+        )
+
+    def assumptions(self) -> Iterator[str]:
+        instance = self.study.instance
+        demand = math.fsum(customer.demand for customer in instance.customers)
+        yield (
+            f"There are {_counted(len(instance.depots), 'possible depot')} and "
+            f"{_counted(len(instance.customers), 'customer')}, with a demand of {demand:,.10g} in "
+            "all. Each customer gets one visit, and each vehicle drives one route."
+        )
+        if instance.periods != 1:
+            yield (
+                f"The routes are run {plain(instance.periods)} times for one payment of the "
+                "depots' costs. Vehicles, distance, time and handling are counted so many times."
+            )
+        yield (
+            "Distances are those of the matrix; the maps draw each leg as a straight line."
+            if instance.matrix is not None
+            else "Distances are straight lines, which understate a drive."
+        )
+        if instance.depends_on_time:
+            source = (
+                "the matrix of times"
+                if instance.time_matrix is not None
+                else "one speed for all legs"
+            )
+            yield (
+                f"Travel times come from {source}."
+                + " Each visit begins within the customer's hours." * instance.has_windows
+            )
+        if instance.vehicle:
+            yield (
+                f"A vehicle carries {plain(instance.vehicle.capacity)}, and costs "
+                f"{plain(instance.vehicle.fixed_cost)} for each route."
+            )
+        elif not instance.has_fleet:
+            yield "Each open depot serves all its customers on one route."
+        if limits := instance.limits.given():
+            yield (
+                "Limits: "
+                + ", ".join(f"{key.replace('_', ' ')} {value:.6g}" for key, value in limits.items())
+                + "."
+            )
+        forced = [depot.id for depot in instance.depots if depot.must_open]
+        barred = [depot.id for depot in instance.depots if depot.max_vehicles == 0]
+        yield from (
+            f"{self.named(own)} must {verb}."
+            for own, verb in ((forced, "be open"), (barred, "run no route"))
+            if own
+        )
+        if self.study.today:
+            yield (
+                "In today's network each customer keeps its current depot, and the routes are "
+                "planned anew. What better routes alone would save is therefore not in the saving."
+            )
+        seconds = max(scenario.result.seconds for scenario in self.study.scenarios)
+        methods = " and ".join(dict.fromkeys(own.result.method for own in self.study.scenarios))
+        yield (
+            f"The scenarios were solved by {methods}, each in at most {math.ceil(seconds)} s. "
+            "Where costs are not proven, a small difference between two may be chance."
+        )
+
+
+def proof(scenario: Scenario) -> str:
+    bound, cost = scenario.result.bound, scenario.cost
+    if scenario.status == "feasible" and bound and cost:
+        return f"within {math.ceil(1000 * (cost / bound - 1)) / 10:.1f} %"
+    return {"optimal": "proven", "feasible": "not proven", "infeasible": "proven impossible"}.get(
+        scenario.status, "no plan"
+    )
+
+
+def reason(scenario: Scenario) -> str:
+    """Why it has no plan."""
+    first = {
+        "infeasible": "It is impossible",
+        "no-solution": "No plan was found, though one may exist",
+    }.get(scenario.status, "The search failed")
+    return f"{first}: {scenario.result.message}." if scenario.result.message else f"{first}."
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"

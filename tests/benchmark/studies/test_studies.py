@@ -1,0 +1,204 @@
+"""Scenarios against the audit's own truth, and the study that is made of them."""
+
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from audit import listing
+from browser import NAME, opened
+from lrpbench import scenarios, write_study
+from lrpbench.benchmark.studies import sharing
+from lrpbench.instances import (
+    Customer,
+    Depot,
+    InputError,
+    Instance,
+    Limits,
+    Result,
+    Route,
+    Solution,
+    VehicleType,
+    check,
+    read_solution,
+    write_instance,
+)
+from support import SAMPLES, serving
+
+PLACES = [(1, 1), (2, 5), (4, 2), (8, 1), (9, 5), (7, 8), (3, 8)]
+NETWORK = Instance(
+    "valley",
+    [
+        Depot("A", 20, 900, 0, 0, name="Mill", closing_cost=200, handling_cost=1.5),
+        Depot("B", 20, 700, 9, 0, name=NAME, closing_cost=200, handling_cost=2),
+        Depot("C", 22, 600, 5, 6, name="=1+1", handling_cost=0.5),
+    ],
+    [
+        Customer(f"s{k}", 2 + k % 4, x, y, 1, latest=9 + 3 * k, demands={"kg": 100 * k},
+                 current_depot="AB"[x > 5])
+        for k, (x, y) in enumerate(PLACES)
+    ],
+    vehicle_types=[
+        VehicleType("van", 8, 10, 1, capacities={"kg": 800}),
+        VehicleType("lorry", 15, 18, 1.3, max_vehicles=1),
+    ],
+    periods=20,
+    distance_unit="km",
+)  # fmt: skip
+
+
+def truth(customer=lambda c: {}, depot=lambda d: {}, **limits):
+    customers = [replace(c, **customer(c)) for c in NETWORK.customers]
+    depots = [replace(d, **depot(d)) for d in NETWORK.depots]
+    instance = replace(NETWORK, customers=customers, depots=depots, limits=Limits(**limits))
+    return listing.optimum(instance)[0]
+
+
+def more(factor):
+    return lambda c: {"demand": c.demand * factor, "demands": {"kg": c.demands["kg"] * factor}}
+
+
+@pytest.fixture(scope="module")
+def study():
+    asked = {"depot_counts": range(1, 5), "without_each": True, "demand_factors": [1.25, 9]}
+    return scenarios(NETWORK, file=SAMPLES / "format-3" / "scenarios.toml", jobs=1, **asked)
+
+
+def test_each_scenario_costs_what_the_listing_of_all_routes_gives(study):
+    expected = {"today": truth(lambda c: {"depots": [c.current_depot]}), "best": truth()}
+    expected |= {f"{k} depots": truth(min_depots=k, max_depots=k) for k in range(1, 5)}
+    for lost in "ABC":
+        closed = {d.id: {"max_vehicles": 0} if d.id == lost else {} for d in NETWORK.depots}
+        expected[f"without {lost}"] = truth(depot=lambda d, closed=closed: closed[d.id])
+    expected |= {"demand x1.25": truth(more(1.25)), "demand x9": None}
+    expected["keep the mill"] = truth(depot=lambda d: {"must_open": d.id == "A"}, max_depots=2)
+    expected["peak, with short routes"] = truth(more(1.1), max_route_length=19)
+    assert {own.name: own.cost for own in study.scenarios} == pytest.approx(expected)
+    assert list(expected) == [own.name for own in study.scenarios]
+    statuses = [own.status for own in study.scenarios]
+    assert statuses[:-1] == ["optimal" if own else "infeasible" for own in expected.values()][:-1]
+    assert statuses[-1] == "feasible" and "so few cannot hold" in study["1 depots"].result.message
+    assert (
+        study.saving() == pytest.approx(expected["today"] - expected["best"]) and study.saving() > 0
+    )
+    for own in (own for own in study.scenarios if own.cost):
+        assert check(own.instance, own.result.solution).ok
+        assert math.fsum(own.parts.values()) == pytest.approx(own.cost)
+
+
+def test_the_page_in_a_browser_needs_no_network(study, tmp_path):
+    with serving(lambda _: (404, b"", 0)) as stub:
+        write_study(study, tmp_path / "s.html", tiles=stub + "/{z}/{x}/{y}.png")
+        with opened(tmp_path / "s.html", leaflet=False) as page:
+            assert f"save {study.saving():,.2f}" in page.inner_text("h1")
+            rows = page.locator("table").first.locator("tbody tr").all_inner_texts()
+            assert len(rows) == len(study.scenarios) and "so few cannot hold" in rows[2]
+            assert "\tproven\t" in rows[1] and "not proven" in rows[-1]
+            captions = " ".join(page.locator("figcaption").all_inner_texts())
+            assert all(own.name in captions for own in study.scenarios if own.cost)
+            assert NAME in page.inner_text("header") and page.locator("img").count() == 1
+            assert page.locator("img").evaluate("image => image.naturalWidth") > 0
+
+
+def test_the_workbook_has_numbers_keeps_text_and_is_a_plan(study, tmp_path):
+    few = replace(study, scenarios=study.scenarios[:4])
+    write_study(few, tmp_path / "s.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "s.xlsx")
+    rows = {row[0]: row for row in book["Summary"].iter_rows(values_only=True)}
+    assert rows["best"][1:4] == pytest.approx(("proven", study.best.cost, study.saving()))
+    assert not any(cell.data_type == "f" for sheet in book for row in sheet.rows for cell in row)
+    moved = [row[1] for row in book["Customers that move"].values if row[0] == "best"]
+    assert moved == study.best.moved_customers != [] and book["Number of depots"]._charts
+    assert check(NETWORK, read_solution(tmp_path / "s.xlsx", NETWORK)).cost == study.best.cost
+
+
+def test_the_command(cli):
+    write_instance(NETWORK, "n.json")
+    words = "scenarios", "n.json", "--iterations", 100, "--jobs", 1
+    reply = cli(*words, "--without", "mill", "--depot-counts", "2,3", "--json", "--out", "s.json")
+    printed = json.loads(reply.out)
+    names = [own["name"] for own in printed["scenarios"]]
+    assert reply.status == 0 and names == ["today", "best", "2 depots", "3 depots", "without A"]
+    assert printed == json.loads(Path("s.json").read_text())
+    frozen = json.loads((SAMPLES / "format-3" / "study.json").read_text())
+    assert frozen["scenarios"][0].keys() <= printed["scenarios"][0].keys()
+    impossible = cli(*words, "--max-depots", 1)
+    assert impossible.status == 1 and "best: It is impossible: max_depots is 1" in impossible.out
+
+
+@pytest.mark.parametrize(
+    ("flags", "toml", "words"),
+    [
+        (["--depot-counts", "6-2"], "", "--depot-counts must be like 2-6"),
+        (["--depot-counts", "0"], "", "a number of depots must be a whole number from 1"),
+        (["--without", "Z"], "", "no depot 'Z'; its depots are 'A' (Mill)"),
+        (["--demand-factor", "0"], "", "a demand factor must be above 0"),
+        (["--method", "dp"], "", "dp does not support further loads"),
+        (["--out", "s.pdf"], "", "must end in one of .html"),
+        ([], "[[scenarios]]\nname = 'x'\nclos = 'A'", "s.toml: scenario 'x': unknown key 'clos'"),
+        ([], "[[scenarios]]\nclose = 'A'", "scenario 1: 'name' is missing"),
+        ([], "[best]\nclose = 'A'", "two scenarios called 'best'"),
+        ([], "close = 'A'", "'close' stands outside a scenario"),
+        ([], "[scenarios.x]\ntime-limit = -1", "scenario 'x': exact: the time limit must not be"),
+    ],
+)
+def test_bad_input_is_refused_before_any_search(flags, toml, words, cli, monkeypatch):
+    monkeypatch.setattr(sharing, "run_locally", None)
+    write_instance(NETWORK, "n.json")
+    Path("s.toml").write_text(toml)
+    reply = cli("scenarios", "n.json", *flags, *["--file", "s.toml"] * bool(toml))
+    assert reply.status == 2 and words in reply.err
+
+
+TWO = Instance("two", [Depot("A", 9, 5, 0, 0), Depot("B", 9, 1, 1, 0)], [Customer("c", 1, 1, 1)])
+
+
+def answering(monkeypatch, answer):
+    """`answer` gives a task's status and depot."""
+
+    def run(tasks, _):
+        for task in tasks:
+            status, depot = answer(task)
+            routes = [Route(depot, ["c"])]
+            found = Solution(routes, check(task.instance, Solution(routes)).cost)
+            yield task, (Result("two", "x", status, found, found.cost * (status == "optimal")), "")
+
+    monkeypatch.setattr(sharing, "run_locally", run)
+
+
+def test_best_takes_what_another_scenario_finds_and_the_loss_of_that_is_then_searched(monkeypatch):
+    searched = []
+
+    def answer(task):
+        searched.append([depot.max_vehicles for depot in task.instance.depots])
+        return "feasible", "B" if searched[-1][0] == 0 else "A"
+
+    answering(monkeypatch, answer)
+    found = scenarios(TWO, without_each=True)
+    assert searched == [[None, None], [0, None], [None, 0]]
+    assert (found.best.cost, found.best.result.message) == (3, "found in another scenario")
+
+
+def test_a_proof_that_another_scenario_refutes_is_an_error(monkeypatch):
+    answering(monkeypatch, lambda t: ("optimal", "B" if t.instance.limits.max_depots else "A"))
+    best = scenarios(TWO, depot_counts=[1]).best
+    assert best.status == "error" and "refuted by a solution that costs 3" in best.result.message
+
+
+def test_ctrl_c_keeps_the_scenarios_that_have_ended(monkeypatch):
+    def answer(task):
+        if task.instance.limits.max_depots:
+            raise KeyboardInterrupt
+        return "feasible", "B"
+
+    answering(monkeypatch, answer)
+    found = scenarios(TWO, depot_counts=[1, 2])
+    assert found.interrupted and [own.cost for own in found.scenarios] == [3, 3, None]
+
+
+def test_an_instance_that_is_already_read_takes_no_file():
+    with pytest.raises(InputError, match="matrix is for reading a file"):
+        scenarios(TWO, matrix="roads.csv")
