@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -142,11 +143,13 @@ class Numbers:
     """
 
     def __init__(self, sheet: Sheet, cells: Iterable[Any], decimal: str | None) -> None:
-        proofs: dict[str, str] = {}
+        proofs, unsure = dict[str, str](), Counter[str]()  # the latter by the mark that they lack
         self._groups = False  # whether some cell, such as 1,250.5, plainly groups its thousands
         for text in {_tidy(cell) for cell in cells if isinstance(cell, str)}:
             marks = _possible_marks(text) if "." in text or "," in text else ""
-            if len(marks) == 1:
+            if len(marks) == 2:
+                unsure["," if "." in text else "."] += 1
+            elif marks:
                 self._groups |= ("," if marks == "." else ".") in text
                 proofs[marks] = min(text, proofs.get(marks, text))
         self._proofs = proofs
@@ -154,6 +157,9 @@ class Numbers:
         self._plain_csv = sheet.delimiter == ","
         self._mark = decimal or (next(iter(proofs)) if len(proofs) == 1 else None)
         self._given = decimal is not None
+        # So do several such as 1,250, where the delimiter and other cells agree on the mark.
+        usual = {",": ".", ";": ","}.get(sheet.delimiter or "", "")
+        self._groups |= self._mark == usual and unsure[usual] > 1
 
     @property
     def mark(self) -> str | None:

@@ -67,8 +67,7 @@ SITE_WORDS = _usages(
         exitcost exitcosts shutdowncost costtoclose cierre!"""),
     ("max_vehicles", "depot", """maxtrucks maxroutes maximumvehicles vehiclelimit vehiclesavailable
         maxcamiones"""),
-    ("must_open", "depot", """mustkeep muststayopen mustbeopen keepopen forceopen mandatory
-        obligatorio"""),
+    ("must_open", "depot", """mustkeep muststayopen mustbeopen keepopen forceopen"""),
     ("service_time", "customer", """service! duration! time! serviceduration unloading unload
         unloadingtime unloadtime stoptime stopduration dwell dwelltime droptime visitduration
         visittime timeonsite handling! handlingtime servicio! duracionservicio descarga

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ....display import listed
 from ....errors import InputError, brief, log, understood
 from ....fields import Field
 from ....values.units import Unit, scaled, unit_in
@@ -18,6 +19,8 @@ from .several import ids_in, load_columns
 LOADS = ("demand", "capacity")
 _AMOUNTS = ("load", "loads", "cost", "length", "time")
 _NOT_GIVEN = frozenset(["-", "–", "n/a", "na", "none", "any", "unlimited", "no limit", "24/7"])
+_EMPTY_MEANS = dict.fromkeys(("fixed_cost", "handling_cost", "service_time"), "0")
+_EMPTY_MEANS["cost_per_distance"] = "--cost-per-distance, which is 1 by default"
 Claims = dict[str, list[tuple[Certainty, int]]]  # for each field, the columns that may be its own
 
 
@@ -72,7 +75,7 @@ class HeadedTable:
         clocked = field.kind == "time" and any(seconds_in(cell) is not None for cell in cells)
         if found.needs_unit and not clocked:
             return bool(Amounts(self.header[column], cells, field).unit.kind)
-        return clocked or any(map(is_amount, cells))
+        return clocked or any(map(is_amount, cells)) or not self.body.rows
 
     def _take(self, key: str) -> None:
         """The surest of its claims. Of two vague ones neither is taken, which is then said."""
@@ -208,11 +211,26 @@ class HeadedTable:
         units = (
             note for k, amounts in self._amounts.items() if k in uses for note in amounts.notes
         )
-        for note in (*self.body.notes, *self.notes, *units, *unused_notes(unused, role)):
+        for note in (
+            *self.body.notes,
+            *self.notes,
+            *units,
+            *self._gaps(role),
+            *unused_notes(unused, role),
+        ):
             log.warning("%s: %s", self.where, note)
         used = ", ".join(self._described(column, keys) for column, keys in sorted(uses.items()))
         left = f"; left out: {', '.join(map(brief, unused))}" * bool(unused)
         understood.info("%s: %s, with %s%s", self.where, what, used, left)
+
+    def _gaps(self, role: str) -> Iterator[str]:
+        """Under its own name, a field is left empty on purpose, as in the tables that we write."""
+        for key, meant in _EMPTY_MEANS.items():
+            heading = self.header[self.columns[key]] if key in self.columns else key
+            empty = [k for k, cells in self.body.rows if not self._is_filled(cells, key)]
+            if heading != key and empty and role != "site":
+                rows = listed(map(str, empty), 5)
+                yield f"{brief(heading)} is empty in the row(s) {rows}, and is taken as {meant}"
 
     def _described(self, column: int, keys: list[str]) -> str:
         amounts, heading, fields = (

@@ -3,6 +3,7 @@
 import csv
 import datetime
 import io
+import re
 from dataclasses import replace
 
 import openpyxl
@@ -303,3 +304,17 @@ def test_names_stay_the_ids_but_a_matrix_may_go_by_a_code(tmp_path):
     (tmp_path / "m.csv").write_text(",R1,R2\nR1,0,3\nR2,4,0\n")
     found = read_instance(tmp_path / "s.csv", matrix=tmp_path / "m.csv")
     assert [site.id for site in found.sites] == ["Mill", "Inn"] and found.matrix[0, 1] == 4
+
+
+@pytest.mark.parametrize("how", ["plain", "excel", "decimal commas"])
+def test_several_numbers_with_their_thousands_grouped_need_no_flag(how, tmp_path):
+    text = "type,id,lat,lon,demand\ndepot,W,4.5,-74,\ncustomer,a,4.6,-74,1_250\n"
+    saved = SAVED_AS[how](text + "customer,b,4.7,-74,12_000\n")
+    grouped = rb"\1.\2" if b";" in saved else rb'"\1,\2"'
+    (tmp_path / "t.csv").write_bytes(re.sub(rb"(\d+)_(\d+)", grouped, saved))
+    assert [c.demand for c in read_instance(tmp_path / "t.csv").customers] == [1250, 12_000]
+
+
+def test_a_rate_that_is_left_empty_is_named(read, caplog):
+    assert read({"£/km": ("£/km", "n/a", 0.85)}).vehicle_types[0].cost_per_distance is None
+    assert "'£/km' is empty in the row(s) 2, and is taken as --cost-per-distance" in caplog.text
