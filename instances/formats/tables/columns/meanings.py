@@ -63,7 +63,7 @@ def _own(cell: Any, words: Mapping[str, str], fields: Mapping[str, Field]) -> It
     if key := meaning(cell, words):
         yield Meaning(Certainty.NAMED if isinstance(cell, Named) else Certainty.OWN, key)
     elif (key := words.get(name)) and _fits(key, unit, fields):
-        yield Meaning(Certainty.WITH_UNIT if unit else Certainty.USUAL, key)
+        yield Meaning(Certainty.WITH_UNIT if unit.kind else Certainty.USUAL, key)
 
 
 def _usual(

@@ -75,7 +75,7 @@ SITE_WORDS = _usages(
     ("earliest", "site", """open! opening! from! start! starttime! earliestdelivery deliverystart
         deliverafter notbefore windowopens availablefrom apertura! abre! desde!"""),
     ("latest", "site", """close! closing! to! until! end! endtime! latestdelivery deliveryend
-        deliveryto deliverby deadline notafter windowcloses opento availableuntil cierre! cierra!
+        deliveryto deliverby deadline! notafter windowcloses opento availableuntil cierre! cierra!
         hasta!"""),
     ("window", "site", """! opening! openingtimes delivery! deliverytimes deliveryslot timeslot
         timewindows receiving! business! horarioentrega ventanaentrega ventanatiempo"""),
