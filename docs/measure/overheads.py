@@ -58,6 +58,16 @@ def main(folder: str) -> None:
     long_table(sites, "legs.csv")
     reads = partial(read_instance, "sites.csv", matrix="legs.csv"), partial(pd.read_csv, "legs.csv")
     show("`read_instance`, and `pandas.read_csv`, on a long table of a million legs", *reads)
+    write_instance(sites := generate(10, 2990), "sites.csv")
+    ids = [site.id for site in sites.sites]
+    pd.DataFrame(np.random.default_rng(0).uniform(1, 99, (3000, 3000)).round(2), ids, ids).to_csv(
+        "square.csv"
+    )
+    reads = (
+        partial(read_instance, "sites.csv", matrix="square.csv"),
+        partial(pd.read_csv, "square.csv"),
+    )
+    show("The same on a square of 3,000 sites", *reads)
     tiny = generate(1, 2, vehicle=Vehicle(1000))
     campaign = partial(bench, tiny, [one_route_each], seeds=10_000, out="runs")
     show("Each stored run of a function that does nothing", campaign, times=1, per=10_000)
