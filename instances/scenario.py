@@ -80,6 +80,10 @@ def _depots(instance: Instance, opened: list[str], closed: list[str]) -> list[De
     return list(depots.values())
 
 
+def length_unit(instance: Instance) -> str:
+    return "km" if instance.distance == "great-circle" else instance.distance_unit
+
+
 def amount_in(value: Any, key: str) -> tuple[Any, Unit]:
     """A flag's number and its unit. What is no text is left to the instance's own checks."""
     if not isinstance(value, str) or key not in _FLAGS:
@@ -111,7 +115,7 @@ def in_own_units(
     if not (named := {key: unit for key, (_, unit) in amounts.items() if unit}):
         return instance, {key: value for key, (value, _) in amounts.items()}
     units = units or Units(periods=instance.periods if instance.periods != 1 else None)
-    length = "km" if instance.distance == "great-circle" else instance.distance_unit
+    length = length_unit(instance)
     units = replace(
         units, time=MEASURES.get(instance.time_unit), length=MEASURES.get(length) or units.length
     )

@@ -14,6 +14,7 @@ from functools import cache
 from itertools import pairwise, permutations, product
 from pathlib import Path
 
+import openpyxl
 import psutil
 from hypothesis import strategies as st
 
@@ -227,3 +228,14 @@ SAVED_AS = {
     "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
     "title": lambda text: f"Bogotá in May\n\n{text}".encode("cp1252"),
 }
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path

@@ -40,6 +40,13 @@ def argument(about: str, metavar: str) -> Any:
 InstanceName = Annotated[
     str, argument("A file, or a shipped or fetched instance's name.", "INSTANCE")
 ]
+Customers = Annotated[
+    str | None, argument("The customers' table, if INSTANCE has the depots.", "[CUSTOMERS]")
+]
+Seed = Annotated[int, option("Of a heuristic's random numbers.", metavar="N")]
+Tiles = Annotated[
+    str | None, option("Of an .html map's streets.  [default: OpenStreetMap]", metavar="URL")
+]
 TimeLimit = Annotated[float | None, option("Seconds of wall time for each run.", metavar="S")]
 Iterations = Annotated[
     int | None, option("Iterations of a heuristic; makes it repeatable.", metavar="N")

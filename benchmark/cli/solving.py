@@ -37,13 +37,11 @@ _MOST_ROUTES_SHOWN = 60
 @with_flags(READING)
 def solve(
     instance: o.InstanceName,
-    customers: Annotated[
-        str | None, argument("The customers' table, if INSTANCE has the depots.", "[CUSTOMERS]")
-    ] = None,
+    customers: o.Customers = None,
     method: Annotated[str, option("See `list`.", metavar="NAME")] = "aco-ils",
     time_limit: o.TimeLimit = None,
     iterations: o.Iterations = None,
-    seed: Annotated[int, option("Of a heuristic's random numbers.", metavar="N")] = 0,
+    seed: o.Seed = 0,
     solver: Annotated[str, option("cbc, highs, scip, gurobi or cplex.", metavar="NAME")] = "cbc",
     assignments: o.Assignments = None,
     start: Annotated[
@@ -62,9 +60,7 @@ def solve(
     plot: Annotated[
         list[Path] | None, option("Draw the solution as .png, .svg, .pdf or .html.", metavar="FILE")
     ] = None,
-    tiles: Annotated[
-        str | None, option("Of an .html map's streets.  [default: OpenStreetMap]", metavar="URL")
-    ] = None,
+    tiles: o.Tiles = None,
     *,
     flags: Flags,
 ) -> None:

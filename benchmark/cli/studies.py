@@ -21,7 +21,7 @@ from ..reports.tables import Table, terminal
 from ..studies import running
 from ..studies.study import Study
 from . import options as o
-from .options import argument, option
+from .options import option
 from .reading import READING, Flags, files_in, of_two_files, tell, with_flags
 
 _MOST_COUNTS = 1000
@@ -30,9 +30,7 @@ _MOST_COUNTS = 1000
 @with_flags(READING)
 def scenarios(
     instance: o.InstanceName,
-    customers: Annotated[
-        str | None, argument("The customers' table, if INSTANCE has the depots.", "[CUSTOMERS]")
-    ] = None,
+    customers: o.Customers = None,
     depot_counts: Annotated[
         list[str] | None, option("Numbers of open depots, such as 2-6 or 3,5.", metavar="RANGE")
     ] = None,
@@ -47,7 +45,7 @@ def scenarios(
     ] = None,
     time_limit: Annotated[float | None, option("Seconds for each scenario.", metavar="S")] = None,
     iterations: o.Iterations = None,
-    seed: Annotated[int, option("Of a heuristic's random numbers.", metavar="N")] = 0,
+    seed: o.Seed = 0,
     assignments: o.Assignments = None,
     jobs: Annotated[
         int | None, option("Scenarios at a time.  [default: the cores]", metavar="N")
@@ -55,9 +53,7 @@ def scenarios(
     out: Annotated[
         list[Path] | None, option("The study as .html, .xlsx or .json.", metavar="FILE")
     ] = None,
-    tiles: Annotated[
-        str | None, option("Of the page's streets.  [default: OpenStreetMap]", metavar="URL")
-    ] = None,
+    tiles: o.Tiles = None,
     as_json: Annotated[bool, option("Print the scenarios as JSON.", "--json")] = False,
     *,
     flags: Flags,

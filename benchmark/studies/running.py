@@ -15,7 +15,7 @@ from ...instances.errors import brief, listening, located, log, understood
 from ...instances.formats.files import PathLike
 from ...instances.formats.instance_file import READING_OPTIONS
 from ...instances.formats.reading.adjusting import adjusted
-from ...instances.formats.reading.assembly import COSTS_IN
+from ...instances.formats.reading.summary import COSTS_IN
 from ...instances.runtime.run import usual_seconds
 from ...instances.scenario import depot_ids
 from ...instances.values.units import Unit, unit_in

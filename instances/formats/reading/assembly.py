@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...display import at_most
-from ...errors import InputError, brief, located, log, understood
+from ...errors import InputError, brief, located, log
 from ...fields import fields_of
 from ...instance import Instance
 from ...limits import Limits
@@ -21,13 +20,13 @@ from ..tables.matrix.labels import SiteLabels
 from ..tables.matrix.legs import Matrix
 from ..tables.rows.vehicle_table import VehicleTable
 from .adjusting import adjusted, vehicle_from
-from .doubts import match_further_loads, misplaced
+from .doubts import match_further_loads
 from .own_units import Measured
 from .parts import Parts, parts_of, require_both_roles
 from .recognition import Hints, name_of
+from .summary import tell_units, warn_of_bare_times, warn_of_misplaced
 from .travel_times import times_beside, warn_of_speed, with_times, with_times_beside
 
-COSTS_IN = "costs in "  # begins the line that tells their unit
 Given = Matrix | tuple[object, bytes | Sheet] | None  # ready, or its source and its content
 
 
@@ -71,10 +70,10 @@ class Assembly:
         same = isinstance(other, Instance) and self.whole and self.whole.depots == other.depots
         if (self.whole or "depot" in tables.roles) and not same:
             log.warning("the depots of %s take the place of all others", source)
-        matrices = self.whole and (
-            self.whole.matrix is not None or self.whole.time_matrix is not None
+        fixed = (
+            _has_a_matrix(self.whole) and not same if self.whole else isinstance(other, Instance)
         )
-        if (matrices and not same) or (isinstance(other, Instance) and not self.whole):
+        if fixed:
             raise InputError(f"it cannot take the depots of {source}; give both as tables")
         if isinstance(other, Instance):
             self.whole = self.whole and replace(self.whole, depots=other.depots)
@@ -85,7 +84,7 @@ class Assembly:
             tables.take_depots_of(other)
 
     def instance(self) -> Instance:
-        source, flags = self.tables.source, self.flags
+        source = self.tables.source
         self._choose_vehicles()
         parts = parts_of(self.tables.sites, self.vehicles, self.whole)
         with located(source):
@@ -93,48 +92,72 @@ class Assembly:
         matrix, times = self._matrices(parts)
         self.hints.names.require_found()
         with located(source):
-            instance = (
-                self._from_whole(parts, matrix) if self.whole else self._from_tables(parts, matrix)
-            )
-        speed = (
-            "speed" in flags or "speed" in self.tables.settings.values or instance.limits.speed != 1
-        )
-        beside = times_beside(matrix, speed) if times is None else None
-        stated = instance.time_unit
+            instance = (self._from_whole if self.whole else self._from_tables)(parts, matrix)
+        instance = self._finished(instance, parts, matrix, times)
+        warn_of_speed(instance, source)
+        match_further_loads(instance, source)
+        if instance.has_coordinates and not self.whole:
+            warn_of_misplaced(parts, instance.geographic)
+        return instance
+
+    def _finished(
+        self, instance: Instance, parts: Parts, matrix: Matrix | None, times: Matrix | None
+    ) -> Instance:
+        """In one set of units, with its travel times and the flags."""
+        source, stated = self.tables.source, instance.time_unit
+        beside = None if times else times_beside(matrix, self._is_given("speed", instance.limits))
+        used = times or (beside if isinstance(beside, Matrix) else None)
         measured = Measured(parts, self.tables.settings, source)
-        instance, units = self._in_own_units(instance, measured, times or beside)
+        units = self._units(instance, measured, used.unit if used else "")
+        instance = measured.converted(instance, units)
         with located(source):
             instance = with_times(instance, times, stated) if times else instance
-        instance = adjusted(
-            instance, matrix.source if matrix and matrix.source else source, units, **flags
-        )
+        instance = adjusted(instance, (matrix and matrix.source) or source, units, **self.flags)
         if matrix and beside is not None:
             instance = with_times_beside(instance, matrix, stated)
-        if unit := measured.cost_unit(units):
-            understood.info("%s%s", COSTS_IN, unit)
-        self._report(instance, parts, measured, bool(stated), times or beside)
+        if not stated and "time_unit" not in self.flags:
+            warn_of_bare_times(instance, self._bare_times(measured, used), source)
+        if parts.tables:
+            tell_units(instance, measured.cost_unit(units))
         return instance
+
+    def _is_given(self, key: str, part: object) -> bool:
+        """Also at its default of 1."""
+        return key in self.flags or key in self.tables.settings.values or getattr(part, key) != 1
+
+    def _units(self, instance: Instance, measured: Measured, of_matrix: str) -> Units:
+        flags = self.flags
+        of_service = amount_in(flags.get("service_time", 0), "service_time")[1].name
+        time = unit_named(flags.get("time_unit", "")) or instance.time_unit
+        length = flags.get("distance_unit", instance.distance_unit)
+        if flags.get("distance", instance.distance) == "great-circle":
+            length = "km"
+        periods = finite(flags.get("periods", instance.periods), "periods")
+        if not (given := self._is_given("periods", instance)):
+            measured.warn_of_periods()
+        time = time or measured.time_unit(of_service, of_matrix)
+        return measured.units(time, length, periods if given else None)
+
+    def _bare_times(self, measured: Measured, times: Matrix | None) -> list[str]:
+        bare = measured.bare_times() + ["the matrix of times"] * bool(times and not times.unit)
+        customers = self.whole.customers if self.whole else ()
+        return bare + ["each time in the file"] * any(c.service_time or c.latest for c in customers)
 
     def _choose_vehicles(self) -> None:
         """A file of types takes the place of all others, and else one vehicle's capacity does."""
-        settings, flags = self.tables.settings.values, self.flags
+        tables, settings = self.tables, self.tables.settings.values
         if self.vehicles:
             for key in ("vehicle_capacity", "vehicle_cost"):
                 settings.pop(key, None)
             return
-        if "vehicle_capacity" in flags:
-            settings["vehicle_capacity"] = amount_in(flags["vehicle_capacity"], "vehicle_capacity")[
-                0
-            ]
-            self.tables.settings.measured.pop("vehicle_capacity", None)
-        for sheet in self.tables.vehicles if "vehicle_capacity" in settings else ():
-            log.warning(
-                "%s: %s is not used, since a vehicle capacity is given",
-                self.tables.source,
-                sheet.place(),
-            )
-        if "vehicle_capacity" not in settings:
-            self.vehicles = self.tables.vehicle_tables(self.hints.decimal)
+        if (key := "vehicle_capacity") in self.flags:
+            settings[key] = amount_in(self.flags[key], key)[0]
+            tables.settings.measured.pop(key, None)
+        if key not in settings:
+            self.vehicles = tables.vehicle_tables(self.hints.decimal)
+        for sheet in tables.vehicles if key in settings else ():
+            cause = "since a vehicle capacity is given"
+            log.warning("%s: %s is not used, %s", tables.source, sheet.place(), cause)
 
     def _matrices(self, parts: Parts) -> tuple[Matrix | None, Matrix | None]:
         tables, hints = self.tables, self.hints
@@ -148,9 +171,8 @@ class Assembly:
             with located(given[0]):
                 return read_matrix(given[1], labels, hints.decimal, hints.names, given[0], times)
 
-        return read(self.matrix, tables.matrix, False), read(
-            self.time_matrix, tables.time_matrix, True
-        )
+        distances = read(self.matrix, tables.matrix, False)
+        return distances, read(self.time_matrix, tables.time_matrix, True)
 
     def _from_whole(self, parts: Parts, matrix: Matrix | None) -> Instance:
         assert self.whole
@@ -195,96 +217,10 @@ class Assembly:
             raise InputError(f"the coordinates are in both {' and '.join(sorted(names))}")
         return names.pop() if names else ""
 
-    def _in_own_units(
-        self, instance: Instance, measured: Measured, times: object
-    ) -> tuple[Instance, Units]:
-        flags, stated = self.flags, instance.time_unit
-        of_service = amount_in(flags.get("service_time", 0), "service_time")[1].name
-        unit = unit_named(flags.get("time_unit", "")) or stated
-        unit = unit or measured.time_unit(
-            of_service, times.unit if isinstance(times, Matrix) else ""
-        )
-        length = flags.get("distance_unit") or instance.distance_unit
-        if flags.get("distance", instance.distance) == "great-circle" or length not in (
-            "",
-            "km",
-            "m",
-            "mi",
-        ):
-            length = "km"
-        periods = flags.get(
-            "periods",
-            instance.periods
-            if instance.periods != 1 or "periods" in self.tables.settings.values
-            else None,
-        )
-        units = measured.units(unit, length, periods and finite(periods, "periods"))
-        if periods is None:
-            measured.warn_of_periods()
-        if any(column.unit for column in measured.columns) or stated not in ("", unit):
-            instance = measured.converted(instance, units, stated)
-        if unit != stated:
-            instance = replace(instance, time_unit=unit)
-            if instance.time_matrix is not None and stated:
-                instance = with_times(instance, Matrix(instance.time_matrix), stated)
-        return replace(instance, clock_times=True) if measured.has_clock_times else instance, units
-
-    def _report(
-        self, instance: Instance, parts: Parts, measured: Measured, stated: bool, times: object
-    ) -> None:
-        source = self.tables.source
-        bare = measured.bare_times() + ["the matrix of times"] * (
-            isinstance(times, Matrix) and not times.unit
-        )
-        if (
-            self.whole
-            and not stated
-            and any(c.service_time or c.latest for c in self.whole.customers)
-        ):
-            bare.append("each time in the file")
-        if (
-            bare
-            and instance.time_unit
-            and instance.depends_on_time
-            and not (stated or "time_unit" in self.flags)
-        ):
-            log.warning(
-                "%s: %s is taken in %s; --time-unit names another unit",
-                source,
-                " and ".join(bare),
-                instance.time_unit,
-            )
-        warn_of_speed(instance, source)
-        match_further_loads(instance, source)
-        if parts.rows and instance.has_coordinates and not self.whole:
-            _warn_of_misplaced(parts, instance.geographic)
-        if parts.tables and (line := _units_line(instance)):
-            understood.info("%s", line)
-
 
 def _values(settings: dict[str, Any], owner: str) -> dict[str, Any]:
     return {field.name: settings[field.key] for field in fields_of(owner) if field.key in settings}
 
 
-def _warn_of_misplaced(parts: Parts, geographic: bool) -> None:
-    sites, doubts = parts.sites, []
-    for k, doubt in sorted(misplaced(sites, geographic)):
-        kind, name = type(sites[k]), sites[k].id
-        place = parts.rows[kind, name].place()
-        doubts.append(f"{place}: {kind.__name__.lower()} {brief(name)} {doubt}")
-    for doubt in at_most(10, doubts, "{} more positions are suspect"):
-        log.warning("%s", doubt)
-
-
-def _units_line(instance: Instance) -> str:
-    length = "km" if instance.distance == "great-circle" else instance.distance_unit
-    way = "straight lines" if instance.matrix is None else "distances"
-    facts = [
-        f"{way} in {length}" * bool(length),
-        f"times in {instance.time_unit}" * bool(instance.time_unit),
-    ]
-    if instance.depends_on_time and instance.time_matrix is None:
-        unit = f" {length}/{instance.time_unit}" * bool(length and instance.time_unit)
-        facts.append(f"a speed of {instance.limits.speed:.4g}{unit}")
-    facts.append(f"the routes run {instance.periods:g} times" * (instance.periods != 1))
-    return ", ".join(filter(None, facts))
+def _has_a_matrix(instance: Instance) -> bool:
+    return instance.matrix is not None or instance.time_matrix is not None

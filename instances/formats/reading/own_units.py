@@ -9,6 +9,7 @@ from ...errors import InputError, brief, log
 from ...fields import SETTING_FIELDS, Field, fields_of, owner_of
 from ...instance import UNLIMITED, Instance
 from ...values.conversion import Units, load_kind
+from ...values.times import converted
 from ...values.units import MEASURES, ONE, Measure, Unit, scaled, unit_in
 from ..tables.columns.amounts import Amounts, currencies_differ
 from ..tables.columns.naming import advice
@@ -91,7 +92,7 @@ class Measured:
             )
         rents = (c.unit.per for c in self.columns if c.field.name == "opening_cost")
         payment = next((per for per in rents if per and per.is_period), None)
-        distance = MEASURES[length] if length else next(self._named("length"), None)
+        distance = MEASURES.get(length) if length else next(self._named("length"), None)
         if distance and not length:
             log.warning(
                 "the distances name no unit, and are taken in %s; --distance-unit names another",
@@ -126,9 +127,20 @@ class Measured:
                     "the number of runs in a %s", column, per.name, per.name,
                 )  # fmt: skip
 
-    def converted(self, instance: Instance, units: Units, stated_time: str) -> Instance:
+    def converted(self, instance: Instance, units: Units) -> Instance:
         """A time that names no unit is in the one that its file has stated, if there is one."""
-        rescaler = _Rescaler(units, MEASURES.get(stated_time), self._further_units())
+        stated, unit = instance.time_unit, units.time.name if units.time else ""
+        changes: dict[str, Any] = {"time_unit": unit} if unit != stated else {}
+        if self.has_clock_times:
+            changes["clock_times"] = True
+        if stated not in ("", unit) and instance.time_matrix is not None:
+            changes["time_matrix"] = converted(instance.time_matrix, stated, unit)
+        if stated not in ("", unit) or any(column.unit for column in self.columns):
+            changes |= self._rescaled(instance, units)
+        return replace(instance, **changes) if changes else instance
+
+    def _rescaled(self, instance: Instance, units: Units) -> dict[str, Any]:
+        rescaler = _Rescaler(units, MEASURES.get(instance.time_unit), self._further_units())
         factors = {table: rescaler.factors(own) for table, own in self._by_table.items()}
 
         def part(own: Part) -> Part:
@@ -146,7 +158,7 @@ class Measured:
             name: rescaler.applied(getattr(instance, name), settings)
             for name in ("vehicle", "limits")
         }
-        return replace(instance, **changes, **rescaler.changes(instance, settings))
+        return changes | rescaler.changes(instance, settings)
 
     def _further_units(self) -> dict[str, Unit]:
         """Each further load keeps the unit that the customers have it in."""

@@ -16,7 +16,7 @@ from .vocabulary import SITE_WORDS, VEHICLE_WORDS, Usage
 OF_SITES = {field.name: field for field in SITE_FIELDS}
 OF_SITES["window"] = OF_SITES["latest"]
 OF_VEHICLES = {field.name: field for field in fields_of("vehicle_type")}
-_VEHICLE = re.compile("vehic|truck|lorr|camion|payload|fleet")
+_VEHICLE = re.compile("vehic|truck|lorr|camion")
 
 
 class Certainty(IntEnum):
@@ -129,13 +129,16 @@ def heads_only_vehicles(cells: Sequence[Any]) -> bool:
     """Whether a header is that of vehicle types, whatever its sheet is called."""
     if not is_vehicle_header(cells):
         return False
-    sites = [found for cell in cells for found in site_meanings(cell)[:1]]
-    if any(
-        found.key in ("lat", "x", "position")
-        or (found.role == "customer" != found.key and found.key in ("id", "name"))
-        for found in sites
-    ):
-        return False
+    for found in (found for cell in cells for found in site_meanings(cell)[:1]):
+        of_sites = found.key in ("id", "name") and found.role != "site"
+        if (
+            of_sites
+            or found.key in ("lat", "x", "position")
+            or found[:2] == (Certainty.OWN, "demand")
+        ):
+            return False
     own = [(cell, found.key) for cell in cells for found in vehicle_meanings(cell)[:1]]
-    named = any(_VEHICLE.search(cell.casefold()) for cell, key in own if key in ("id", "capacity"))
-    return named or any(key == "cost_per_distance" for _, key in own)
+    text = " ".join(str(cell).casefold() for cell in cells)
+    named = "payload" in text or any(_VEHICLE.search(c.casefold()) for c, key in own if key == "id")
+    # A table of depots may have the instance's cost per km as a setting.
+    return named or (any(key == "cost_per_distance" for _, key in own) and "open" not in text)

@@ -15,8 +15,9 @@ from .vehicle_table import VehicleTable
 def choose_loads(
     sites: Sequence[SiteTable], vehicles: Sequence[VehicleTable], names: Iterable[str] = ()
 ) -> None:
-    """A load that depots and vehicles both measure is the demand; one that only vehicles do is a
-    further load. `names` are those of further loads that stand in no table.
+    """A load that the depots measure is the demand; one that only vehicles do is a further load.
+
+    `names` are those of further loads that stand in no table.
     """
     depots, customers = ([t for t in sites if role in t.roles] for role in ("depot", "customer"))
     held = [load for table in depots for load in _surest(_own(table, "capacity"))]
@@ -63,20 +64,18 @@ def _take(table: HeadedTable, key: str, loads: Sequence[Load]) -> None:
 
 def _choose_demand(table: SiteTable, held: Sequence[Load], carried: Sequence[Load]) -> None:
     loads = _own(table, "demand")
-    if loads and min(loads).rank > Certainty.NAMED:
+    if loads and min(loads).rank > Certainty.NAMED and held:
         fitting = [load for load in loads if not all(differ(load.unit.of, h.unit.of) for h in held)]
-        loads = fitting or (loads[:1] if held else loads)  # the depots then say what is amiss
-        if min(loads).rank >= Certainty.LOOSE:  # then the units know better than the words
-            loads = _preferring(_preferring(loads, held), carried)
-            if carried and len(loads) > 1 and len({load_kind(own.unit.of) for own in loads}) > 1:
-                # Vehicles keep to all of them, so only the depots make it matter which is first.
-                return _take(table, "demand", loads if held else loads[:1])
-    loads = _preferring(_preferring(_surest(loads), held), carried)
-    each_carried = all(any(_alike(load.unit, c.unit) for c in carried) for load in loads)
-    distinct = len({load_kind(load.unit.of) for load in loads}) == len(loads)
-    _take(table, "demand", loads[:1] if each_carried and distinct and not held else loads)
-    if "demand" in table.columns:
-        _match_further(table, [load for load in carried if load.name])
+        loads = fitting or loads[:1]  # the depots then say what is amiss
+    # Among vague words the units know best, and where vehicles have several loads, only they.
+    vague = bool(loads) and min(loads).rank >= Certainty.LOOSE
+    loads = _preferring(_preferring(loads if vague else _surest(loads), held), carried)
+    if not (carried and len({load_kind(load.unit.of) for load in loads}) == len(loads)):
+        loads = _surest(loads)
+    elif not held and all(any(_alike(own.unit, c.unit) for c in carried) for own in loads):
+        loads = loads[:1]  # vehicles keep to all of them, and no depot minds which is first
+    _take(table, "demand", loads)
+    _match_further(table, [load for load in carried if load.name])
 
 
 def _match_further(table: SiteTable, named: Sequence[Load]) -> None:
@@ -110,8 +109,7 @@ def _choose_for_vehicles(
 ) -> None:
     loads = _own(table, "capacity")
     for load in sorted(loads, reverse=True):
-        only = len(loads) == 1 and not table.further and not differ(load.unit.of, demand.of)
-        if load.rank == Certainty.NAMED or only or _alike(load.unit, demand):
+        if load.rank == Certainty.NAMED or _alike(load.unit, demand):
             continue
         if (name := _further_name(load, customers, further)) and name not in table.further:
             table.further[name] = load.column
@@ -122,7 +120,7 @@ def _choose_for_vehicles(
         same = [load for load in loads if _alike(load.unit, demand)]
         _choose_capacity(table, named or same or loads, demand)
     else:
-        table.notes.append(f"no column counts {demand.name}, so they limit no vehicle")
+        table.notes.append("no column measures the demand, so only further loads limit a vehicle")
 
 
 def _further_name(load: Load, customers: Sequence[SiteTable], further: dict[str, Unit]) -> str:

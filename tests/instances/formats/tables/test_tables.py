@@ -1,9 +1,9 @@
 import zipfile
 from datetime import date
 
-import openpyxl
 import pytest
 
+import support
 from lrpbench.instances import (
     Customer,
     Depot,
@@ -54,14 +54,7 @@ AS_SAVED = {
 
 
 def saved(folder, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "t.xlsx")
-    return folder / "t.xlsx"
+    return support.workbook(folder / "t.xlsx", **sheets)
 
 
 @pytest.mark.parametrize("how", AS_SAVED)

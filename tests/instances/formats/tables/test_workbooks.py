@@ -6,7 +6,6 @@ import io
 import re
 from dataclasses import replace
 
-import openpyxl
 import pandas as pd
 import pytest
 from hypothesis import given
@@ -23,7 +22,7 @@ from lrpbench.instances import (
     read_instance,
     with_limits,
 )
-from support import SAVED_AS
+from support import SAVED_AS, workbook
 
 EXPECTED = Instance(
     "network",
@@ -94,17 +93,6 @@ def rows_of(columns):
 
 def usual(columns):
     return rows_of(ways[0] for ways in columns)
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def as_csv(rows):
@@ -318,3 +306,18 @@ def test_several_numbers_with_their_thousands_grouped_need_no_flag(how, tmp_path
 def test_a_rate_that_is_left_empty_is_named(read, caplog):
     assert read({"£/km": ("£/km", "n/a", 0.85)}).vehicle_types[0].cost_per_distance is None
     assert "'£/km' is empty in the row(s) 2, and is taken as --cost-per-distance" in caplog.text
+
+
+def test_depots_without_places_that_carry_settings_are_no_vehicles(tmp_path):
+    depots = [
+        ["Name", "Capacity", "Opening cost", "Vehicle capacity", "Cost per km"],
+        ["W", 9, 1, 5, 2],
+    ]
+    sheets = {"A": depots, "B": [["Name", "Demand"], ["a", 1]], "matrix": [[0, 3], [4, 0]]}
+    assert solve(workbook(tmp_path / "t.xlsx", **sheets), "dp").cost == 1 + 2 * 7
+
+
+def test_a_payload_limits_the_weights_and_not_a_demand_with_no_unit(read):
+    changes = {"Pallets": None, "Pallets/day": ("Demand", 5, 6), "Handling (£/pallet)": None}
+    van = read(changes | {"Capacity (pallets/day)": None}).vehicle_types[0]
+    assert van.capacities == {"kg": 2800} and van.capacity > 2800
