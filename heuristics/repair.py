@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -64,17 +65,21 @@ def _with_enough_depots(data: ProblemData, tours: list[Tour]) -> list[Tour]:
     rules = data.rules
     for depot in np.argsort(data.opening_cost, kind="stable").tolist():
         used = {home % data.m for home, _ in tours}
-        if rules.counted[list(used)].sum() >= rules.least_depots:
+        if rules.counted[list(used)].sum() >= rules.least_depots or len(tours) >= rules.most_routes:
             break
         if depot in used or not (rules.counted[depot] and rules.vehicles[depot]):
             continue
-        alone = {stops[0] for _, stops in tours if len(stops) == 1}
-        near = (
-            c for c in np.argsort(data.cost[data.n + depot, : data.n]).tolist() if c not in alone
-        )
-        trips = ((home, [c]) for c in near for home in _spare_homes(data, tours, depot))
-        if trip := next(
-            (t for t in trips if _fitting(data, t, int(data.capacity[depot]))[1]), None
-        ):
-            tours = [*((h, [c for c in own if [c] != trip[1]]) for h, own in tours), trip]
+        tours = next(_with_a_trip_from(data, tours, depot), tours)
     return tours
+
+
+def _with_a_trip_from(data: ProblemData, tours: list[Tour], depot: int) -> Iterator[list[Tour]]:
+    """A route that gives up a customer must keep another, and may grow longer without it."""
+    for customer in np.argsort(data.cost[data.n + depot, : data.n]).tolist():
+        others: list[Tour] = [(home, [c for c in stops if c != customer]) for home, stops in tours]
+        left = (new for new, (_, stops) in zip(others, tours, strict=True) if customer in stops)
+        if all(tour[1] and route_cost(data, tour) < math.inf for tour in left):
+            trips = ((home, [customer]) for home in _spare_homes(data, tours, depot))
+            yield from (
+                [*others, t] for t in trips if _fitting(data, t, int(data.capacity[depot]))[1]
+            )
