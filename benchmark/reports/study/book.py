@@ -19,6 +19,7 @@ from ...studies.study import Study
 from ..drawing.figures import colour
 from ..maps.picture import map_png
 from . import sections
+from .assumptions import assumptions
 from .sections import Money, Percent, Section, text_of
 from .wording import PARTS, Wording
 
@@ -198,7 +199,7 @@ def _all_moves(words: Wording) -> Section:
 def _assumptions(page: _Page, words: Wording) -> None:
     study = words.study
     page.heading("The assumptions")
-    page.sentences(words.assumptions(), 9, 110)
+    page.sentences(assumptions(words), 9, 110)
     page.titled(sections.fleet(words))
     for title, lines in (("How the files were read", study.notes), ("Warnings", study.doubts)):
         if lines:

@@ -11,6 +11,7 @@ from ....instances.formats.plan_file import STUDY_FORMAT
 from ...studies.study import Study
 from ..maps.drawing import STYLE, Drawing, legend
 from . import sections
+from .assumptions import assumptions
 from .chart import cost_chart
 from .wording import Wording, proof
 
@@ -36,6 +37,7 @@ def page(study: Study, tiles: str | None) -> str:
     return template.render(
         study=study,
         words=words,
+        assumptions=assumptions(words),
         sections=sections,
         text_of=partial(sections.text_of, decimals=words.decimals),
         chart=chart and base64.b64encode(chart).decode(),

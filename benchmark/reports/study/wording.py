@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from ....instances.values.validation import plain
 from ...studies.study import Scenario, Study
 
 PARTS = {
@@ -55,7 +54,7 @@ class Wording:
         if best.cost is None:
             return "No network was found that keeps every rule"
         same = today is not None and today.open_depots == best.open_depots
-        action = f"{'Keep' if same else 'Run'} {_counted(len(best.open_depots), 'depot')}"
+        action = f"{'Keep' if same else 'Run'} {counted(len(best.open_depots), 'depot')}"
         if saving is None or not today or not today.cost or round(saving, self.decimals) <= 0:
             return f"{action}, at {self.money(best.cost)}{self.period}"
         return (
@@ -84,6 +83,8 @@ class Wording:
         if closing := best.parts.get("closing"):
             yield self._closing(closing, today)
         yield self._certainty(best, today)
+        if self.study.interrupted:
+            yield "The study was interrupted, so some scenarios were not searched."
 
     def _changes(self, best: Scenario, today: Scenario) -> Iterator[str]:
         assert today.cost is not None
@@ -104,7 +105,7 @@ class Wording:
         if steps:
             yield (
                 f"To get there, {'; '.join(steps)}. It takes "
-                f"{_counted(len(best.result.routes), 'vehicle')}, against "
+                f"{counted(len(best.result.routes), 'vehicle')}, against "
                 f"{len(today.result.routes)} today."
             )
 
@@ -113,7 +114,7 @@ class Wording:
             f"Its cost includes {self.money(closing)} for closing depots.",
             self.study.saving(),
         )
-        if saving is None or today is None or not self.period:
+        if saving is None or today is None or not self.period or saving < 0:
             return said
         later = self.money(saving + closing - today.parts.get("closing", 0))
         return f"{said} If that is paid only once, the saving then grows to {later}{self.period}."
@@ -135,66 +136,6 @@ class Wording:
             f"is not proven to be the cheapest possible.{bound}"
         )
 
-    def assumptions(self) -> Iterator[str]:
-        instance = self.study.instance
-        demand = math.fsum(customer.demand for customer in instance.customers)
-        yield (
-            f"There are {_counted(len(instance.depots), 'possible depot')} and "
-            f"{_counted(len(instance.customers), 'customer')}, with a demand of {demand:,.10g} in "
-            "all. Each customer gets one visit, and each vehicle drives one route."
-        )
-        if instance.periods != 1:
-            yield (
-                f"The routes are run {plain(instance.periods)} times for one payment of the "
-                "depots' costs. Vehicles, distance, time and handling are counted so many times."
-            )
-        yield (
-            "Distances are those of the matrix; the maps draw each leg as a straight line."
-            if instance.matrix is not None
-            else "Distances are straight lines, which understate a drive."
-        )
-        if instance.depends_on_time:
-            source = (
-                "the matrix of times"
-                if instance.time_matrix is not None
-                else "one speed for all legs"
-            )
-            yield (
-                f"Travel times come from {source}."
-                + " Each visit begins within the customer's hours." * instance.has_windows
-            )
-        if instance.vehicle:
-            yield (
-                f"A vehicle carries {plain(instance.vehicle.capacity)}, and costs "
-                f"{plain(instance.vehicle.fixed_cost)} for each route."
-            )
-        elif not instance.has_fleet:
-            yield "Each open depot serves all its customers on one route."
-        if limits := instance.limits.given():
-            yield (
-                "Limits: "
-                + ", ".join(f"{key.replace('_', ' ')} {value:.6g}" for key, value in limits.items())
-                + "."
-            )
-        forced = [depot.id for depot in instance.depots if depot.must_open]
-        barred = [depot.id for depot in instance.depots if depot.max_vehicles == 0]
-        yield from (
-            f"{self.named(own)} must {verb}."
-            for own, verb in ((forced, "be open"), (barred, "run no route"))
-            if own
-        )
-        if self.study.today:
-            yield (
-                "In today's network each customer keeps its current depot, and the routes are "
-                "planned anew. What better routes alone would save is therefore not in the saving."
-            )
-        seconds = max(scenario.result.seconds for scenario in self.study.scenarios)
-        methods = " and ".join(dict.fromkeys(own.result.method for own in self.study.scenarios))
-        yield (
-            f"The scenarios were solved by {methods}, each in at most {math.ceil(seconds)} s. "
-            "Where costs are not proven, a small difference between two may be chance."
-        )
-
 
 def proof(scenario: Scenario) -> str:
     bound, cost = scenario.result.bound, scenario.cost
@@ -214,5 +155,5 @@ def reason(scenario: Scenario) -> str:
     return f"{first}: {scenario.result.message}." if scenario.result.message else f"{first}."
 
 
-def _counted(count: int, thing: str) -> str:
+def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
