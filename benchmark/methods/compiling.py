@@ -25,7 +25,7 @@ def compile_kernels(
     customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]
     limits = Limits(max_route_length=99, max_vehicles=5) if limited else Limits()
     data = ProblemData.of(Instance("toy", depots, customers, vehicle=Vehicle(5, 1), limits=limits))
-    with _ONE_THREAD, compiling_alone():
+    with _ONE_THREAD, compiling_alone(module.__name__):
         if hasattr(module, "reach_every_kernel"):
             module.reach_every_kernel(data)
         else:

@@ -64,10 +64,10 @@ def entry(function: Function) -> Function:
         numba.config.CACHE_DIR = previous
 
 
-def compiling_alone() -> AbstractContextManager[object]:
-    """Of several processes that start cold, one compiles and the others then load its cache."""
+def compiling_alone(module: str) -> AbstractContextManager[object]:
+    """Of several processes that start cold, one compiles a module and the others load that."""
     root = _writable_root()
-    return FileLock(root / "compiling.lock") if root else nullcontext()
+    return FileLock(root / f"{module}.lock") if root else nullcontext()
 
 
 def _cache_folder(module: str) -> str:
