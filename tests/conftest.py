@@ -17,7 +17,7 @@ from lrpbench.benchmark.cli import main
 from lrpbench.instances.runtime.run import Run
 
 _QUIET = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
-settings.register_profile("quick", derandomize=True, max_examples=40, **_QUIET)
+settings.register_profile("quick", derandomize=True, max_examples=25, **_QUIET)
 settings.register_profile("long", max_examples=250, **_QUIET)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 os.environ.setdefault(

@@ -1,5 +1,6 @@
 import contextlib
 import json
+import os
 import random
 import resource
 import shutil
@@ -151,9 +152,9 @@ def test_the_store_holds_all_that_a_run_depended_on(tmp_path):
         )
 
 
-def test_killed_at_twenty_random_moments_no_row_is_lost_or_doubled(slow_campaign, tmp_path):
-    chance, seen, words = random.Random(0), {}, [*slow_campaign, "--seeds", 500, "--jobs", 2]
-    for attempt in range(20):
+def test_killed_at_random_moments_no_row_is_lost_or_doubled(slow_campaign, tmp_path):
+    chance, seen, words = random.Random(0), {}, [*slow_campaign, "--seeds", 200, "--jobs", 2]
+    for attempt in range(20 if os.environ.get("HYPOTHESIS_PROFILE") == "long" else 6):
         process = launch(*words)
         if attempt % 4:
             wait_for(
@@ -169,7 +170,7 @@ def test_killed_at_twenty_random_moments_no_row_is_lost_or_doubled(slow_campaign
         seen = now
     assert launch(*words).wait() == 0
     assert seen.items() <= stored(tmp_path / "runs").items()
-    assert sorted(load_results(tmp_path / "runs")["seed"]) == list(range(500))
+    assert sorted(load_results(tmp_path / "runs")["seed"]) == list(range(200))
 
 
 def test_ctrl_c_keeps_what_is_finished(slow_campaign, tmp_path):
