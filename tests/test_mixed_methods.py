@@ -159,8 +159,8 @@ def test_a_start_without_types_gets_the_cheapest_that_fit():
     assert [
         (sorted(r.customers), r.vehicle_type) for r in start.routes if "b" not in r.customers
     ] == [(["a", "c"], "lorry")]
-    with pytest.raises(InputError, match="no vehicle types fit its routes"):
-        solve(instance, start=Solution([Route("D", ["a", "b"])]))
+    with pytest.raises(InputError, match="the starting solution is not feasible"):
+        solve(instance, "exact", start=Solution([Route("D", ["a", "b"])]))
 
 
 def test_the_command_line_names_each_routes_type_and_each_cost(cli):

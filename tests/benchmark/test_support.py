@@ -30,9 +30,10 @@ def test_an_instance_names_the_features_that_it_uses():
     rules = with_limits(
         TIMED, max_route_length=9, max_depots=2, open_depots="D1", close_depots="D2"
     )
-    assert rules.features | {"missing roads", "periods", "closing costs"} == BUILTIN["dp"].features
+    others = {"missing roads", "periods", "closing costs", "travel times"}
+    assert rules.features | others == BUILTIN["dp"].features
     assert BUILTIN["exact"].features - BUILTIN["dp"].features == {
-        *("time windows", "travel times", "vehicle types", "further loads", "time costs"),
+        *("time windows", "vehicle types", "further loads", "time costs"),
         *("allowed depots", "handling costs"),
     }
 

@@ -137,7 +137,7 @@ def test_a_simple_count_says_why_there_is_no_solution(limits, reason):
         ({"max_vehicles": 2.5}, "max_vehicles must be a whole number"),
         ({"max_vehicles": 0}, "max_vehicles must be a whole number from 1"),
         ({"min_depots": 3, "max_depots": 2}, "min_depots 3 is above max_depots 2"),
-        ({"open_depots": ["west"]}, "no depot 'west'; its depots are 'West', 'East', 'Far'"),
+        ({"open_depots": ["Wes"]}, "no depot 'Wes'; its depots are 'West', 'East', 'Far'"),
         ({"open_depots": ["Far"], "close_depots": ["Far"]}, "both opened and closed"),
     ],
 )

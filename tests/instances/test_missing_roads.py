@@ -80,9 +80,11 @@ def with_matrix(tmp_path):
 
 
 @pytest.mark.parametrize("word", ["inf", "Inf", "∞", "NA", " n/a ", "nan", "-", ""])
-def test_in_a_table_only_an_empty_cell_gets_a_warning(word, with_matrix, caplog):
+def test_in_a_table_only_infinity_closes_a_road_without_a_warning(word, with_matrix, caplog):
     assert with_matrix(f",D,a,b\nD,{word},1,2\na,3,0,{word}\nb,5,6,0") == ONE_WAY
-    assert ("read as no road, the first from 'a' to 'b'" in caplog.text) == (word == "")
+    assert ("read as no road, the first from 'a' to 'b'" in caplog.text) == (
+        word not in ("inf", "Inf", "∞")
+    )
 
 
 @pytest.mark.parametrize(

@@ -111,9 +111,11 @@ def test_bad_times_are_explained(make, words):
         make()
 
 
-def test_times_change_the_fingerprint_and_the_version():
+def test_times_change_the_version_and_under_a_rule_the_fingerprint():
     plain = Instance("x", [Depot("D", 9, 0, 0, 0)], [Customer("a", 1, 1, 0)])
     timed = [replace(plain, time_matrix=[[0, t], [1, 0]]) for t in (1, 2)]
-    assert len({instance.fingerprint for instance in (plain, *timed)}) == 3
+    assert len({instance.fingerprint for instance in (plain, *timed)}) == 1
+    limited = (replace(own, limits=Limits(max_route_duration=9)) for own in (plain, *timed))
+    assert len({instance.fingerprint for instance in limited}) == 3
     assert [i.format_version for i in (plain, timed[0], DAY)] == [1, 3, 3]
     assert not timed[0].features and replace(DAY, clock_times=True) == DAY

@@ -104,11 +104,11 @@ def test_the_page_in_a_browser_needs_no_network(study, tmp_path):
 
 
 def test_the_workbook_has_numbers_keeps_text_and_is_a_plan(study, tmp_path):
-    few = replace(study, scenarios=study.scenarios[:4])
+    few = replace(study, scenarios=study.scenarios[:3])
     write_study(few, tmp_path / "s.xlsx")
     book = openpyxl.load_workbook(tmp_path / "s.xlsx")
-    rows = {row[0]: row for row in book["Summary"].iter_rows(values_only=True)}
-    assert rows["best"][1:4] == pytest.approx(("proven", study.best.cost, study.saving()))
+    best = next(row for row in book["Summary"].values if row[0] == "best")
+    assert best[1:4] == pytest.approx(("proven", study.best.cost, study.saving()))
     assert not any(cell.data_type == "f" for sheet in book for row in sheet.rows for cell in row)
     moved = [row[1] for row in book["Customers that move"].values if row[0] == "best"]
     assert moved == study.best.moved_customers != [] and book["Number of depots"]._charts
@@ -136,7 +136,7 @@ def test_the_command(cli):
         (["--depot-counts", "0"], "", "a number of depots must be a whole number from 1"),
         (["--without", "Z"], "", "no depot 'Z'; its depots are 'A' (Mill)"),
         (["--demand-factor", "0"], "", "a demand factor must be above 0"),
-        (["--method", "dp"], "", "dp does not support further loads"),
+        (["--method", "dp"], "", "dp does not support allowed depots and further loads"),
         (["--out", "s.pdf"], "", "must end in one of .html"),
         ([], "[[scenarios]]\nname = 'x'\nclos = 'A'", "s.toml: scenario 'x': unknown key 'clos'"),
         ([], "[[scenarios]]\nclose = 'A'", "scenario 1: 'name' is missing"),

@@ -90,7 +90,9 @@ def reading(name, matrix=None, **options):
 
 def test_each_site_that_the_router_has_moved_is_named(caplog):
     instance = reading("reply-snapped.json")
-    assert all(re.search(f"'{site.id}' by \\d{3}\\.\\d km", caplog.text) for site in instance.sites)
+    assert all(
+        re.search(f"'{site.id}' by \\d{{3}}\\.\\d km", caplog.text) for site in instance.sites
+    )
     assert "the matrix is all zeros" in caplog.text
 
 

@@ -163,7 +163,7 @@ def test_solve_says_what_it_has_understood(read, cli):
         for x in cli("solve", "n.xlsx", "--iterations", 1).err.splitlines()
         if x.startswith("read")
     ]
-    assert len(lines) == 4 and "2 depot(s), with 'WH code' as id" in lines[0]
+    assert len(lines) == 5 and "2 depot(s), with 'WH code' as id" in lines[0]
     assert (
         "'Rent (£/year)' as opening_cost (£/year)" in lines[0] and "left out: 'Status'" in lines[0]
     )
