@@ -1,3 +1,4 @@
+import gc
 import itertools
 import logging
 import os
@@ -16,6 +17,7 @@ from lrpbench.benchmark.campaigns.rechecking import Rechecker
 from lrpbench.benchmark.cli import main
 from lrpbench.instances.runtime.run import Run
 
+gc.set_threshold(100_000)  # a worker holds millions of objects, which each full collection visits
 _QUIET = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
 settings.register_profile("quick", derandomize=True, max_examples=25, **_QUIET)
 settings.register_profile("long", max_examples=250, **_QUIET)

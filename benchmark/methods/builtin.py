@@ -17,7 +17,7 @@ from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ...models.parameters import PriceParameters, WarmParameters
 from .choice import fastest_first
-from .compiling import compile_kernels
+from .compiling import collecting_seldom, compile_kernels
 from .method import Method, Settings
 from .rounding import relaxed_first
 from .starting import held_against, packing, warm_start_run
@@ -67,6 +67,7 @@ class Builtin(Method):
             self.module.require_size(data)
         return self
 
+    @collecting_seldom()
     def warm_up(self, data: ProblemData) -> None:
         _, limited = self.module, data.rules.limits_anything
         # SciPy takes long to import, and a heuristic on a small, plain instance needs none of it.

@@ -1,6 +1,9 @@
 """Compiles a method's kernels before its clock starts, by letting it solve a toy."""
 
+import gc
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from types import ModuleType
 from typing import Any
@@ -11,6 +14,17 @@ from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Run
 
 _ONE_THREAD = threading.Lock()
+
+
+@contextmanager
+def collecting_seldom() -> Iterator[None]:
+    """Importing and compiling make millions of objects, which Python would search too often."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 @cache
