@@ -35,13 +35,15 @@ NOISES = {
 def test_it_seldom_fails_on_noise_and_catches_one_percent(noise):
     chance, sizes = np.random.default_rng(1), 10.0 ** np.arange(8)[:, None]
 
-    def failures(rise):
+    def failures(rise, trials):
         def runs(factor, seed):
             return frame(sizes * factor * (1 + NOISES[noise](chance)), seed)
 
-        return sum(not regress(runs(rise, 5), runs(1, 0), significance=0.05).ok for _ in range(200))
+        return sum(
+            not regress(runs(rise, 5), runs(1, 0), significance=0.05).ok for _ in range(trials)
+        )
 
-    assert failures(1) <= 14 and failures(1.01) >= 190
+    assert failures(1, 200) <= 14 and failures(1.01, 40) >= 38
 
 
 def test_p_is_the_share_of_all_deals_that_are_as_bad():

@@ -148,7 +148,7 @@ def test_an_exported_model_has_the_same_optimum(method, suffix, cli):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_no_solver_outlives_its_parent(number, tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    process = launch("solve", "uniform-10x30", "--method", "milp", "--json")
+    process = launch("solve", "uniform-5x20", "--method", "milp", "--json")
     (solver,) = wait_for(
         lambda: [p for p in psutil.Process(process.pid).children() if "cbc" in p.name()]
     )
