@@ -41,36 +41,31 @@ class Body:
     def skip_totals(self, needed: Sequence[int], sure: bool = False) -> None:
         """Every true row fills the `needed` columns. If `sure`, none is called `Total`."""
         totals, since = set[int](), 0
-        suspects = (
-            (k, row)
-            for k, row in enumerate(self.rows)
-            if k == len(self.rows) - 1 or not needed or _lacks(row[1], needed)
-        )
-        for k, (number, cells) in suspects:
-            above = (
-                [row for row in self.rows[:k] if row[0] not in totals]
-                if _label(cells) is not None
-                else []
+        for k, (number, cells) in enumerate(self.rows):
+            lacking = _lacks(cells, needed)
+            label = (
+                _label(cells, lacking) if lacking or not needed or k == len(self.rows) - 1 else None
             )
-            if above and self._is_total(cells, needed, sure, (above, self.rows[since:k])):
-                totals.add(number)
-                since = k + 1
+            if label is not None and k:
+                groups = [row for row in self.rows[:k] if row[0] not in totals], self.rows[since:k]
+                plain = names_a_total(label) and (sure or lacking)
+                columns = range(len(cells)) if lacking or not needed else needed[:1]
+                if plain or self._sums_up(
+                    cells, columns, groups, names_a_total(label) or (lacking and bool(label))
+                ):
+                    totals.add(number)
+                    since = k + 1
         self._skip(self._footnotes(max(totals, default=math.inf)), "a note")
         self._skip(totals, "a row of totals")
         if hidden := [str(number) for number, _ in self.rows if number in self._sheet.hidden]:
             self.notes.append(f"the hidden row(s) {listed(hidden, 30)} are read like the others")
 
-    def _is_total(
-        self, cells: Sequence[Any], needed: Sequence[int], sure: bool, groups: Sequence[list[Row]]
+    def _sums_up(
+        self, cells: Sequence[Any], columns: Sequence[int], groups: Sequence[list[Row]], named: bool
     ) -> bool:
-        """A shop may well be called Total, so its place or its figures must agree."""
-        label, lacking = _label(cells) or "", _lacks(cells, needed)
-        if names_a_total(label) and (sure or lacking):
-            return True
-        columns = range(len(cells)) if lacking or not needed else needed[:1]
-        enough = [rows for rows in groups if len(rows) > 1 or (rows and label)]
-        sums = (self._is_sum(cell_at(cells, k), rows, k) for rows in enough for k in columns)
-        return bool(label or lacking) and any(sums)
+        """A shop may be called Total. Only a row that is plainly `named` may sum up just one."""
+        enough = [rows for rows in groups if len(rows) > 1 or (rows and named)]
+        return any(self._is_sum(cell_at(cells, k), rows, k) for rows in enough for k in columns)
 
     def _is_sum(self, cell: Any, rows: Sequence[Row], column: int) -> bool:
         if isinstance(cell, Unreadable):
@@ -110,12 +105,16 @@ def _lacks(cells: Sequence[Any], needed: Sequence[int]) -> bool:
     return any(is_blank(cell := cell_at(cells, k)) or cell == "-" for k in needed)
 
 
-def _label(cells: Sequence[Any]) -> str | None:
-    """The row's word for a total; empty if it has only figures, and None if it has other words."""
+def _label(cells: Sequence[Any], lacking: bool) -> str | None:
+    """The row's word for a total; empty if it has only figures, and None if it is a true row.
+
+    Where it is `lacking` nothing, only its first cell counts.
+    """
+    cells = cells if lacking else [cell for cell in cells if not is_blank(cell)][:1]
     texts = [c.strip() for c in cells if isinstance(c, str) and re.search(r"[^\W\d_]{3}", c)]
     words = [text for text in texts if not figure_and_unit(text)[1]]
     totals = (text for text in words if re.search(rf"\b(?:{_TOTAL})\b", text.casefold()))
-    return next(totals, None if words or not is_blank(cell_at(cells, 0)) else "")
+    return next(totals, "" if lacking and not words and is_blank(cell_at(cells, 0)) else None)
 
 
 def _holds_units(cells: Sequence[Any]) -> bool:

@@ -321,3 +321,10 @@ def test_a_payload_limits_the_weights_and_not_a_demand_with_no_unit(read):
     changes = {"Pallets": None, "Pallets/day": ("Demand", 5, 6), "Handling (£/pallet)": None}
     van = read(changes | {"Capacity (pallets/day)": None}).vehicle_types[0]
     assert van.capacities == {"kg": 2800} and van.capacity > 2800
+
+
+def test_a_third_shop_called_total_is_not_the_sum_of_the_first_two(tmp_path):
+    shops = [["id", "name", "demand"], [1, "Inn", 1], [2, "Bar", 1], [3, "Total", 2]]
+    sheets = {"depots": [["id", "capacity"], ["W", 9]], "customers": shops}
+    path = workbook(tmp_path / "t.xlsx", **sheets, matrix=[[5.5, 6, 7, 8]] * 4)
+    assert len(read_instance(path).customers) == 3
