@@ -105,6 +105,8 @@ def _failures_of_writing(study: Study, paths: list[Path], tiles: str | None) -> 
             write_study(study, path, tiles=tiles)
         except InputError as error:
             yield str(error)
+        except Exception as error:  # whatever a library raises, the result must still be printed
+            yield f"{path}: cannot be written: {type(error).__name__}: {error}"
 
 
 def _text(study: Study) -> str:
