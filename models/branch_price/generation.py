@@ -90,7 +90,7 @@ class Generation:
             master.set_penalty(master.penalty * tuning.PENALTY_GROWTH)
 
     def _inspect(self, prices: ReducedCosts, pool: Routes) -> bool:
-        costs = prices.reduced_costs(pool, self.problem.weight)
+        costs = prices.reduced_costs(pool, self.problem.demand)
         self._note_bound(prices, costs)
         return len(self._add(pool, costs)) > 0
 

@@ -112,6 +112,13 @@ class Problem:
         return self.last_bucket(self.largest_load)
 
     @cached_property
+    def least_loads(self) -> Ints:
+        """Of a route in each bucket that visits no customer twice."""
+        return np.asarray(
+            (np.arange(self.top_bucket + 1) - self.light_customers).clip(0) * self.unit
+        )
+
+    @cached_property
     def light_customers(self) -> int:
         """Those whose weight is rounded up."""
         return int((self.data.demand < self.unit).sum())

@@ -24,7 +24,7 @@ def shrink(generation: Generation, may_enumerate: bool) -> bool:
     node, master = generation.node, generation.master
     limits = generation.gap - generation.problem.at_homes(generation.prices.openings)
     if node.pool is not None:
-        costs = generation.prices.reduced_costs(node.pool, generation.problem.weight)
+        costs = generation.prices.reduced_costs(node.pool, generation.problem.demand)
         node.pool = node.pool[costs < limits[node.pool.homes]]
         return False
     too_soon = generation.gap > tuning.FIXING_STEP * node.fixing_gap

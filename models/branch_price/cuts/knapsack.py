@@ -7,33 +7,27 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....instances.problem_data.data import Floats, Ints
 from .. import tuning
 from ..master.point import Point
-from ..master.rows import KnapsackRow, Row, only
+from ..master.rows import KnapsackRow, Row, only, rounded_loads
 
 _MULTIPLIERS = np.arange(1, 7)
 
 
 def route_load_knapsack(point: Point) -> Iterator[Row]:
-    problem, buckets = point.problem, point.routes.totals(point.problem.weight)
+    problem, loads = point.problem, point.routes.totals(point.problem.demand)
     for depot in np.flatnonzero(point.route_counts).tolist():
-        if problem.data.capacity[depot] >= problem.data.total_demand:
+        room, own = int(problem.data.capacity[depot]), point.depots == depot
+        # A much smaller divisor would give weights that are too large for the solver.
+        sizes = np.unique(loads[own & (loads >= problem.unit)])
+        if room >= problem.data.total_demand or not len(sizes):
             continue
-        room = problem.last_bucket(problem.data.capacity[depot])
-        own = point.depots == depot
-        times, divisors = np.reshape(np.meshgrid(_MULTIPLIERS, np.unique(buckets[own])), (2, -1, 1))
-        allowed = (times * room // divisors).ravel()
-        used = _rounded(buckets[own], room, times, divisors) @ point.shares[own]
-        violations = (used - allowed * point.openings[depot]) / times.ravel()
+        times, divisors = np.reshape(np.meshgrid(_MULTIPLIERS, sizes), (2, -1, 1))
+        allowed, spares = np.divmod(times * room, divisors)
+        used = rounded_loads(loads[own], times, divisors, spares) @ point.shares[own]
+        violations = (used - allowed.ravel() * point.openings[depot]) / times.ravel()
         best = violations.argmax()
         if violations[best] > tuning.LEAST_VIOLATION:
-            shares = _rounded(np.arange(problem.top_bucket + 1), room, times[best], divisors[best])
+            rounding = np.concatenate([times[best], divisors[best], spares[best]])
             openings = allowed[best] * only(problem, depot)
-            yield KnapsackRow("route_load_knapsack", 0, openings, depot, shares)
-
-
-def _rounded(buckets: Ints, room: int, times: Ints, divisor: Ints) -> Floats:
-    """Mixed-integer rounding of the row × `times` ÷ `divisor`. It rises with the bucket."""
-    (integer, rest), spare = np.divmod(times * buckets, divisor), times * room % divisor
-    return np.asarray(integer + (rest - spare).clip(0) / (divisor - spare))
+            yield KnapsackRow("route_load_knapsack", 0, openings, depot, rounding)

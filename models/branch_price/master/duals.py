@@ -11,6 +11,7 @@ from ....instances.problem_data.data import Flags, Floats, Ints
 from ..pricing.reduced_costs import ReducedCosts
 from .formulation import depot_room
 from .program import Master
+from .rows import rounded_loads
 
 _NOISE = 1e-9
 
@@ -26,9 +27,9 @@ def reduced_costs_of(master: Master, arcs: Flags) -> ReducedCosts:
     room, openings = room + raised, openings - raised * depot_room(problem)
     base = visits.sum() + rows @ table.lows + openings @ master.opened
     base += openings.clip(max=0) @ optional
-    buckets = np.zeros((problem.m, problem.top_bucket + 1))
-    for price, row in zip(rows[table.knapsack_places], table.knapsacks, strict=True):
-        buckets[row.depot] += price * row.shares
+    buckets, loads = np.zeros((problem.m, problem.top_bucket + 1)), table.load_prices(rows)
+    for depot, rounding, price in zip(*loads, strict=True):
+        buckets[depot] += price * rounded_loads(problem.least_loads, *rounding)
     rewards = np.append(visits, 0) - problem.visit_costs
     rewards -= problem.at_homes(room)[:, None] * (problem.demand / problem.largest_load)
     buckets, live = problem.at_homes(buckets), problem.at_homes(master.live)
@@ -36,7 +37,7 @@ def reduced_costs_of(master: Master, arcs: Flags) -> ReducedCosts:
     reduced, scratch = np.empty(arcs.shape), np.empty(problem.n + 1, np.int64)
     _price_arcs(problem.costs, rewards, table.members, entries, arcs, scratch, reduced)
     subsets = table.subset_prices(rows)
-    return ReducedCosts(float(base), openings.clip(0) * optional, reduced, buckets, subsets)
+    return ReducedCosts(float(base), openings.clip(0) * optional, reduced, buckets, loads, subsets)
 
 
 @entry

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....instances.kernels.compiled import entry
 from ....instances.problem_data.data import Flags, Floats, Ints
-from ..pricing.graph import SubsetPrices, lowest_bit
+from ..pricing.graph import LoadPrices, SubsetPrices, lowest_bit
 from ..problem import Problem
 from ..routes import Routes, Stops
 
@@ -38,10 +38,16 @@ class EntryRow(Row):
 
 @dataclass(frozen=True, eq=False)
 class KnapsackRow(Row):
-    """Each route of `depot` takes away the share that belongs to its bucket."""
+    """Each route of `depot` takes away the share that `rounded_loads` gives its load."""
 
     depot: int
-    shares: Floats
+    rounding: Ints  # the multiplier, the divisor, and what these leave over of the depot's capacity
+
+
+def rounded_loads(loads: Ints, times: Ints, divisor: Ints, spare: Ints) -> Floats:
+    """Mixed-integer rounding of loads × `times` ÷ `divisor`. It rises with the load."""
+    integer, rest = np.divmod(times * loads, divisor)
+    return np.asarray(integer + (rest - spare).clip(0) / (divisor - spare))
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,14 +110,23 @@ class RowTable:
         entries = np.zeros((len(routes), len(self.members)), np.int16)
         _count_entries(np.ascontiguousarray(self.members.T), routes.stops, entries)
         table[:, self.entry_places] = entries * self.weights.T[routes.homes]
-        buckets = routes.totals(self._problem.weight)
+        loads, depots = routes.totals(self._problem.demand), routes.homes % self._problem.m
         for place, row in zip(self.knapsack_places, self.knapsacks, strict=True):
-            table[:, place] = -row.shares[buckets] * (routes.homes % self._problem.m == row.depot)
+            table[:, place] = -rounded_loads(loads, *row.rounding) * (depots == row.depot)
         pairs = np.zeros((len(routes), len(self._subsets)))
         state = np.zeros(self._all_subsets.members.shape[1], np.int64)
         _count_pairs(self._all_subsets, self._unlimited, routes.stops, state, pairs)
         table[:, self.subset_places] = -pairs
         return table
+
+    def load_prices(self, duals: Floats) -> LoadPrices:
+        """Only the rows that have a price."""
+        prices = duals[self.knapsack_places]
+        rows = [row for row, price in zip(self.knapsacks, prices, strict=True) if price > 0]
+        roundings = np.array([row.rounding for row in rows], np.int64).reshape(-1, 3)
+        return LoadPrices(
+            np.array([r.depot for r in rows], np.int64), roundings, prices[prices > 0]
+        )
 
     def subset_prices(self, duals: Floats) -> SubsetPrices:
         """Only the rows that have a price, so that the labels' states are short."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ....instances.kernels.compiled import inline
+from ....instances.kernels.compiled import inline, kernel
 from ....instances.kernels.records import Record
 from ....instances.problem_data.data import Floats, Ints
 
@@ -21,6 +21,14 @@ class SubsetPrices(NamedTuple):
 
     members: Ints  # vertex × word
     memory: Ints  # vertex × vertex × word: the rows that a path on this edge does not forget
+    prices: Floats
+
+
+class LoadPrices(NamedTuple):
+    """The knapsack rows that have a price."""
+
+    depots: Ints
+    roundings: Ints
     prices: Floats
 
 
@@ -54,7 +62,8 @@ class Graph(NamedTuple):
     max_length: float
     max_duration: float
     top_bucket: int
-    bucket_prices: Floats  # of a whole route, from the knapsack rows; they never fall
+    bucket_prices: Floats  # the least that the knapsack rows charge a whole route; they never fall
+    load_prices: LoadPrices  # the home's own rows, or none if each bucket has only one load
     unit: int  # a path of distinct customers carries at least (bucket − light_customers) × unit
     light_customers: int
     neighbours: Ints
@@ -217,4 +226,20 @@ def price_of(subsets: SubsetPrices, word: int, rows: int) -> float:
     while rows:
         price += subsets.prices[64 * word + lowest_bit(rows)]
         rows &= rows - 1
+    return price
+
+
+@inline
+def load_price(rows: LoadPrices, row: int, load: int) -> float:
+    times, divisor, spare = rows.roundings[row, 0], rows.roundings[row, 1], rows.roundings[row, 2]
+    integer = times * load // divisor
+    rest = times * load - integer * divisor
+    return float(rows.prices[row] * (integer + max(rest - spare, 0) / (divisor - spare)))
+
+
+@kernel
+def price_of_load(rows: LoadPrices, load: int) -> float:
+    price = 0.0
+    for row in range(len(rows.prices)):
+        price += load_price(rows, row, load)
     return price

@@ -8,7 +8,16 @@ from ....instances.kernels.compiled import as_bool, entry, inline, kernel
 from ....instances.kernels.records import at
 from ....instances.problem_data.data import Flags, Floats, Ints
 from ..routes import Stops
-from .graph import Graph, Label, carry, extend_along, fit_together, loads_fit_together, price_of
+from .graph import (
+    Graph,
+    Label,
+    carry,
+    extend_along,
+    fit_together,
+    loads_fit_together,
+    price_of,
+    price_of_load,
+)
 from .labels import Cursor, Labels
 
 
@@ -116,6 +125,9 @@ def completion(
                 for word in range(graph.subsets.members.shape[1]):
                     both = state[word] & backward.states[np.uint64(home), word]
                     cost += price_of(graph.subsets, word, both)
+                if cost < limit and len(graph.load_prices.prices):
+                    cost -= graph.bucket_prices[path.bucket + bucket]
+                    cost += price_of_load(graph.load_prices, path.load + rest.load)
                 if cost < limit and loads_fit_together(graph, state, backward.states[home]):
                     limit, found = cost, home
         bucket, work = -1 if any_will_do and found >= 0 else bucket - 1, work + 1

@@ -13,7 +13,7 @@ from .. import tuning
 from ..problem import Problem
 from ..routes import Routes
 from .enumeration import End, Listing, Paths, enumerate_routes, write_listed
-from .graph import Graph, Timing
+from .graph import Graph, LoadPrices, Timing
 from .joining import Halves, Joins, join_cheapest, mark_useful_arcs, write_routes
 from .labelling import Reach, extend
 from .labels import Cursor, Labels
@@ -142,6 +142,8 @@ class Pricer:
         spent = {what: facing(problem.around(home, problem.spent[what])) for what in kind.resources}
         limits = {what: resource.limit for what, resource in kind.resources.items()}
         cost, windows = facing(prices.arcs[home]), kind.windows
+        coarse = problem.unit > 1 or problem.light_customers > 0
+        own = (prices.loads.depots == home % problem.m) & coarse
         return Graph(
             cost,
             spent.get("length", self._nothing),
@@ -156,6 +158,9 @@ class Pricer:
             windows.max_duration if windows else limits.get("duration", math.inf),
             problem.last_bucket(capacity),
             prices.buckets[home],
+            LoadPrices(
+                prices.loads.depots[own], prices.loads.roundings[own], prices.loads.prices[own]
+            ),
             problem.unit,
             problem.light_customers,
             *self._neighbours,

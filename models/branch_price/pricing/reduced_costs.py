@@ -7,7 +7,7 @@ import numpy as np
 from ....instances.kernels.compiled import entry
 from ....instances.problem_data.data import Floats, Ints
 from ..routes import Routes, Stops
-from .graph import SubsetPrices, carry, visit_price
+from .graph import LoadPrices, SubsetPrices, carry, load_price, visit_price
 
 
 @dataclass(frozen=True)
@@ -17,36 +17,41 @@ class ReducedCosts:
     base: float
     openings: Floats  # of each depot, and not negative
     arcs: Floats  # home × tail × head
-    buckets: Floats  # home × a route's bucket
+    buckets: Floats  # home × a route's bucket: the least that `loads` charge
+    loads: LoadPrices
     subsets: SubsetPrices
 
-    def reduced_costs(self, routes: Routes, weight: Ints) -> Floats:
+    def reduced_costs(self, routes: Routes, demand: Ints) -> Floats:
         costs, state = np.empty(len(routes)), np.empty(self.subsets.members.shape[1], np.int64)
-        prices = self.arcs, self.buckets, self.subsets
-        _add_up(*prices, weight, routes.homes, routes.stops, state, costs)
+        prices, depots = (self.arcs, self.loads, self.subsets), routes.homes % len(self.openings)
+        _add_up(*prices, demand, routes.homes, depots, routes.stops, state, costs)
         return costs
 
 
 @entry
 def _add_up(
     arcs: Floats,
-    buckets: Floats,
+    loads: LoadPrices,
     subsets: SubsetPrices,
-    weight: Ints,
+    demand: Ints,
     homes: Ints,
+    depots: Ints,
     stops: Stops,
     state: Ints,
     costs: Floats,
 ) -> None:
-    depot = len(weight) - 1
+    depot = len(demand) - 1
     for route, home in enumerate(homes):
-        tail, cost, bucket = depot, 0.0, 0
+        tail, cost, load = depot, 0.0, 0
         for word in range(len(state)):
             state[word] = 0
         for head in stops[route]:
             carry(subsets, state, tail, head, state)
             cost += arcs[home, tail, head] + visit_price(subsets, head, state)
-            tail, bucket = head, bucket + weight[head]
+            tail, load = head, load + demand[head]
             if head == depot:
                 break
-        costs[route] = cost + buckets[home, bucket]
+        for row in range(len(loads.depots)):
+            if loads.depots[row] == depots[route]:
+                cost += load_price(loads, row, load)
+        costs[route] = cost

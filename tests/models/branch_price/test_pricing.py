@@ -40,7 +40,9 @@ def coefficient(problem, row, depot, stops):
     if isinstance(row, EntryRow):
         return row.weights[depot] * sum(row.members[b] and not row.members[a] for a, b in arcs)
     if isinstance(row, KnapsackRow):
-        return -row.shares[problem.weight[list(stops)].sum()] * (depot == row.depot)
+        times, divisor, spare = row.rounding.tolist()
+        integer, rest = divmod(times * int(problem.demand[list(stops)].sum()), divisor)
+        return -(integer + max(0, rest - spare) / (divisor - spare)) * (depot == row.depot)
     pairs, odd = 0, False
     for arc in arcs:
         odd &= row.memory is None or set(arc) in map(set, row.memory.tolist())
@@ -89,8 +91,10 @@ class Case:
             entry_row(problem, "", 1, draw.random(problem.n) < 0.5, draw.integers(-1, 2, problem.m))
             for _ in range(4)
         ]
-        shares = np.sort(draw.random(problem.top_bucket + 1))
-        rows.append(KnapsackRow("", 0, none, 0, shares))
+        for depot in (0, 0, problem.m - 1):
+            divisor = draw.integers(1 + problem.largest_load // 2, 2 + problem.largest_load)
+            rounding = np.array([draw.integers(1, 4), divisor, draw.integers(divisor)])
+            rows.append(KnapsackRow("", 0, none, depot, rounding))
         for _ in range(draw.choice([0, 4, 90])):  # more than one word of bits
             members = draw.choice(problem.n, draw.choice([1, 3, 3]), replace=False)
             memory = draw.integers(problem.n, size=(draw.integers(9), 2))
@@ -129,7 +133,7 @@ def test_no_elementary_route_is_cheaper_than_exact_pricing_finds(instance, seed)
         assert all(case.fits(*tour) for tour in routes.tours())
         assert case.neighbourhoods.allow(routes).all()
         assert costs == pytest.approx([case.reduced_cost(*tour) for tour in routes.tours()])
-        assert costs == pytest.approx(case.prices.reduced_costs(routes, case.problem.weight))
+        assert costs == pytest.approx(case.prices.reduced_costs(routes, case.problem.demand))
     cheapest = min([0, *case.elementary_routes(0).values()])
     assert costs.min(initial=0) <= cheapest + 1e-9
     if case.neighbourhoods.members.shape[1] == case.problem.n:
@@ -170,7 +174,7 @@ def test_fixing_and_enumeration_lose_no_route_under_the_limit(instance, seed):
 @given(*CASES)
 def test_coefficients_also_of_routes_with_cycles(instance, seed):
     case = Case(instance, seed)
-    rows = [row for row in case.rows if not isinstance(row, KnapsackRow)]
+    rows = case.rows
     walks = np.cumsum(case.draw.integers(1, case.problem.n, (5, 7)), axis=1) % case.problem.n
     tours = [(k % case.problem.m, walk[: 3 + k]) for k, walk in enumerate(walks.tolist())]
     table = RowTable(case.problem, rows).coefficients(Routes.of(case.problem.n, tours))

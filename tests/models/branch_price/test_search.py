@@ -152,3 +152,9 @@ def test_the_status_line_has_cost_bound_gap_and_open_nodes():
 def test_exact_chooses_by_the_length_of_the_routes(depots, customers, vehicle, method):
     data = ProblemData.of(generate(depots, customers, vehicle=vehicle))
     assert BUILTIN["exact"].resolved(data).name == method
+
+
+def test_knapsack_cuts_see_differences_far_below_the_unit_of_the_buckets(ticking):
+    ticking(0.001)
+    result = solve(SAMPLES / "proofs" / "near-fit-2x14.json", "branch-price", time_limit=60)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(280.60, abs=0.005))
