@@ -33,7 +33,7 @@ def keep_if_new_best(
     known = [reference.cost for reference in (given, known_cost(instance)) if reference]
     if result.cost is None or not known or not beats(result.cost, min(known)):
         return
-    path = Path(out or _data_folder(), FOLDER, f"{_stem(instance)}.json")
+    path = Path(out or _data_folder(), FOLDER, f"{file_stem(instance)}.json")
     with contextlib.suppress(InputError):
         kept = check(instance, read_solution(path))
         if kept.ok and kept.cost <= result.cost:
@@ -49,7 +49,7 @@ def keep_if_new_best(
 
 def rescue(instance: Instance, result: Result) -> str:
     """Write a copy wherever that can be done, and say where. Else the sentence holds the copy."""
-    name = f"{_stem(instance)}-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}.json"
+    name = f"{file_stem(instance)}-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}.json"
     places: tuple[Callable[[], Path], ...] = (
         lambda: _data_folder() / "rescued" / name,
         lambda: Path(tempfile.gettempdir(), f"lrpbench-rescued-{name}"),
@@ -68,6 +68,6 @@ def _data_folder() -> Path:
     return user_data_path("lrpbench", False)
 
 
-def _stem(instance: Instance) -> str:
+def file_stem(instance: Instance) -> str:
     name = re.sub(r"[^\w-]+", "_", instance.name)[:50]
     return f"{name}-{instance.fingerprint[:6]}"

@@ -10,6 +10,7 @@ from pathlib import Path
 from ..instances import InputError, Instance, Result, Solution, load_instance
 from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located, log
+from ..instances.formats.checkpoint_file import CheckpointFile, open_checkpoint
 from ..instances.formats.files import PathLike, require_writable
 from ..instances.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
 from ..instances.problem_data.data import ProblemData
@@ -44,6 +45,7 @@ def solve(
     on_bound: Callable[[float, float, int], None] | None = None,
     progress: bool = False,
     raise_on_interrupt: bool = False,
+    checkpoint: PathLike | None = None,
 ) -> Result:
     """Run a method on an instance, a file or a shipped instance's name.
 
@@ -51,10 +53,11 @@ def solve(
     solution so far is returned, marked `interrupted`. `on_improvement` gets seconds and cost.
     `on_bound` gets seconds, the lower bound and the open nodes of an exact search as it goes.
     `progress` shows both. With `raise_on_interrupt`, Ctrl-C stops the caller too, by a
-    `KeyboardInterrupt` that has the result as its `result`.
+    `KeyboardInterrupt` that has the result as its `result`. `branch-price` saves its search in the
+    file `checkpoint`, and goes on from what is there.
     """
     run = Run(time_limit, iterations, seed, solver, jobs, None, on_improvement, on_bound)
-    result = solve_within(run, instance, method, settings or {}, start, progress)
+    result = solve_within(run, instance, method, settings or {}, start, progress, checkpoint)
     if raise_on_interrupt and run.interrupt.is_set():
         raise _Interrupted(result)
     return result
@@ -67,6 +70,7 @@ def solve_within(
     settings: Settings,
     start: Solution | Result | None,
     progress: bool,
+    checkpoint: PathLike | None = None,
     on_end: Callable[[], None] = lambda: None,
 ) -> Result:
     """All arguments are as a user gave them, and are checked here."""
@@ -81,6 +85,8 @@ def solve_within(
     if start is not None:
         repairing = chosen is BUILTIN["aco-ils"]
         run = replace(run, start=usable_start(instance, as_solution(start), repairing))
+    if checkpoint is not None:
+        run = replace(run, checkpoint=_checkpoint_for(chosen, instance, checkpoint))
     with live_status() if progress else contextlib.nullcontext() as status:
         if status:
             run = replace(
@@ -89,6 +95,21 @@ def solve_within(
                 on_bound=_both(run.on_bound, status.on_bound),
             )
         return execute(instance, chosen, values, run, on_end=on_end)
+
+
+def _checkpoint_for(method: Method, instance: Instance, path: PathLike) -> CheckpointFile | None:
+    if not method.resumes:
+        raise InputError(
+            f"{path}: only branch-price and exact keep a checkpoint, not {method.name}"
+        )
+    checkpoint = open_checkpoint(path, instance)
+    if (actual := method.resolved(ProblemData.of(instance))).resumes:
+        return checkpoint
+    log.warning(
+        "%s is not used: %s runs %s here, which keeps no checkpoint. --method branch-price does",
+        *(path, method.name, actual.name),
+    )
+    return None
 
 
 class _Interrupted(KeyboardInterrupt):
@@ -141,6 +162,7 @@ def execute(
         return replace(result, cpu_seconds=0.0)
     actual = method.resolved(data)
     actual.warm_up(data)
+    run = run if actual.resumes else replace(run, checkpoint=None)
     on_start()
     run = replace(run, sunk_cost=data.rules.sunk_cost).restarted()
     result = _result_of(instance, actual, settings, run, on_end)

@@ -1,12 +1,12 @@
 """From a solver's search to a claim that holds: optimal, infeasible, or only a bound."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..instances.errors import TooLargeError
-from ..instances.problem_data.data import ProblemData
+from ..instances.problem_data.data import ProblemData, Tour
 from ..instances.problem_data.reach import within_reach
 from ..instances.runtime.run import Outcome, Run, SolverError
 from .incumbent import Incumbent
@@ -27,6 +27,15 @@ class Finding(NamedTuple):
     message: str = ""
 
 
+@dataclass
+class Stage:
+    """How far `prove` has come, apart from its search. With both it can go on in another run."""
+
+    bound: float = 0.0
+    tours: Sequence[Tour] = ()  # the best of the earlier runs
+    scaled_for: Sequence[Tour] | None = None  # the incumbent when the present search began
+
+
 # It gets scaled costs, and offers every solution that it finds to the incumbent. It may finish at
 # once if that is off scale.
 Search = Callable[[ProblemData, Incumbent, Run], Finding]
@@ -42,30 +51,36 @@ def require_few_arcs(data: ProblemData, method: str) -> None:
         )
 
 
-def prove(data: ProblemData, search: Search, run: Run) -> Outcome:
+def prove(data: ProblemData, search: Search, run: Run, stage: Stage | None = None) -> Outcome:
     """Search, and search again whenever the answer turns out far below the scale that was used."""
-    best, bound, data = Incumbent.of_run(data, run), 0.0, within_reach(data)
+    best, stage, data = Incumbent.of_run(data, run), stage or Stage(), within_reach(data)
+    if stage.tours:
+        best.offer(stage.tours)
     while best.cost > 0:
-        scaled = Scaled.of(data, best.tours)
+        stage.scaled_for = anchor = best.tours if stage.scaled_for is None else stage.scaled_for
+        scaled = Scaled.of(data, anchor)
         incumbent = best.at_costs_of(scaled.data)
         # No finer scale exists for the solution that this one was made from.
-        incumbent.least_trusted = min(scaled.least_trusted, incumbent.cost)
-        finding = search(scaled.data, incumbent, _reporting(run, scaled, incumbent))
+        finest = scaled.data.cost_of(anchor) if anchor else math.inf
+        incumbent.least_trusted = min(scaled.least_trusted, finest)
+        finding = search(scaled.data, incumbent, _reporting(run, scaled, incumbent, stage))
         if finding.finished and not best.tours:
             return _confirmed_infeasible(data, search, best, run)
-        bound = max(bound, scaled.true_bound(min(finding.bound, incumbent.cutoff)))
+        stage.bound = max(stage.bound, scaled.true_bound(min(finding.bound, incumbent.cutoff)))
         if not finding.finished:
-            return best.outcome(bound, False, finding.message)
+            return best.outcome(stage.bound, False, finding.message)
         if not incumbent.off_scale:
-            return _judged(finding, incumbent, best, bound)
+            return _judged(finding, incumbent, best, stage.bound)
+        stage.scaled_for = None
     return best.outcome(proven=True)
 
 
-def _reporting(run: Run, scaled: Scaled, incumbent: Incumbent) -> Run:
+def _reporting(run: Run, scaled: Scaled, incumbent: Incumbent, stage: Stage) -> Run:
     """The same run, for a search that reports its bounds in scaled costs."""
 
     def in_true_costs(_: float, bound: float, open_nodes: int) -> None:
-        run.report(scaled.true_bound(min(bound, incumbent.cutoff)), open_nodes)
+        stage.bound = max(stage.bound, scaled.true_bound(min(bound, incumbent.cutoff)))
+        run.report(stage.bound, open_nodes)
 
     return replace(run, on_bound=in_true_costs, sunk_cost=0.0)
 

@@ -25,7 +25,7 @@ LAYERS = {
     ],
     "instances/formats": [
         "files text json_values",
-        "native",
+        "checkpoint_file native",
         "tables",
         "literature plan_file",
         "plan_reading reading",
@@ -44,7 +44,7 @@ LAYERS = {
         "pricing",
         "master",
         "cuts node",
-        "branching generation",
+        "branching checkpoints generation",
         "shrinking",
         "bounding warm_up",
         "search",
@@ -67,7 +67,7 @@ LAYERS = {
     "benchmark": [
         "interrupts",
         "methods",
-        "user_methods starts progress",
+        "checkpoints user_methods starts progress",
         "solving keeping",
         "campaigns",
         "analysis studies",

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import product
+from pathlib import Path
 from typing import Any
 
 from ...instances import InputError, Instance, Solution
@@ -102,6 +103,7 @@ class Task:
     setup: Setup
     seed: int
     start: Solution | None = None  # a feasible one; stored runs have none
+    checkpoint: Path | None = None
 
     @cached_property
     def key(self) -> str:

@@ -3,6 +3,7 @@
 import contextlib
 import sqlite3
 from dataclasses import replace
+from pathlib import Path
 
 from ...instances import InputError, Instance, Reference, Result, known_cost
 from ...instances.catalog.known_costs import warn_of_borrowed_name
@@ -11,10 +12,11 @@ from ...instances.catalog.sources import load_sets
 from ...instances.errors import log
 from ...instances.formats.files import PathLike
 from ...instances.values.validation import whole
+from ..checkpoints import FOLDER, drop_if_finished
 from ..interrupts import ctrl_c_put_off
-from ..keeping import keep_if_new_best, rescue
+from ..keeping import file_stem, keep_if_new_best, rescue
 from ..progress import Progress
-from .campaign import Campaign, Task, setups_of, tasks_of
+from .campaign import Campaign, Task, key_of, setups_of, tasks_of
 from .rechecking import rechecked_runs
 from .store import Row, Store, writing
 
@@ -50,6 +52,8 @@ def run_missing(
             key for key, status in store.statuses().items() if status != "error" or not retry_errors
         }
         missing = [task for task in tasks if task.key not in stored]
+        if out is not None and not scheduler:  # a cluster's workers may not see the folder
+            missing = [_with_checkpoint(task, Path(out)) for task in missing]
         done, progress = len(tasks) - len(missing), progress or (lambda *_: None)
         if done:
             log.info("%d of %d runs are already stored.", done, len(tasks))
@@ -60,9 +64,20 @@ def run_missing(
                 result = replace(finished.result, method=task.setup.label)
                 with ctrl_c_put_off():
                     _add(store, task, result, finished.environment)
+                    drop_if_finished(task.checkpoint, result)
                     keep_if_new_best(task.instance, result, known[task.instance][1], out)
                 progress(count, len(tasks), finished.result)
         return rechecked_runs(store), {task.key for task in tasks}
+
+
+def _with_checkpoint(task: Task, out: Path) -> Task:
+    """Its name leaves out the time limit, so that a longer run goes on from a shorter one."""
+    if not task.setup.method.resumes:
+        return task
+    instance, identity = task.instance, task.setup.identity | {"time_limit": None}
+    key = key_of(instance.fingerprint, instance.name, identity, task.seed)
+    name = f"{file_stem(instance)}-{key[:12]}.checkpoint"
+    return replace(task, checkpoint=out.absolute() / FOLDER / name)
 
 
 def _add(store: Store, task: Task, result: Result, environment: str) -> None:

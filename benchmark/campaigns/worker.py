@@ -14,6 +14,7 @@ import tempfile
 import threading
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -24,6 +25,7 @@ from ...instances.errors import log
 from ...instances.processes.children import cause_of_death, child
 from ...instances.processes.scratch import new_scratch
 from ...instances.runtime.run import Run
+from ..checkpoints import as_one_run
 from ..methods import Builtin
 from ..solving import execute
 from ..user_methods.apart import CAN_FORK
@@ -195,7 +197,9 @@ def _serve_one(payload: bytes, replies: _Replies) -> None:
             raise InputError("this worker has another version of lrpbench than the campaign")
         run = Run(setup.time_limit, setup.iterations, task.seed, setup.solver or "cbc")
         run = replace(run, start=task.start)
-        result = execute(task.instance, setup.method, setup.settings, run, started)
+        make = partial(execute, task.instance, setup.method, setup.settings, on_start=started)
+        path = task.checkpoint
+        result = as_one_run(path, task.instance, run, make) if path else make(run)
     except Exception as error:  # a refusal, or a user's module that fails to load here
         replies.send("lost", str(error) if isinstance(error, InputError) else described(error))
     else:

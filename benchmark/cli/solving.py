@@ -10,6 +10,7 @@ import typer
 
 from ... import instances
 from ...instances import (
+    InputError,
     Instance,
     Reference,
     Result,
@@ -61,13 +62,18 @@ def solve(
         list[Path] | None, option("Draw the solution as .png, .svg, .pdf or .html.", metavar="FILE")
     ] = None,
     tiles: o.Tiles = None,
+    checkpoint: Annotated[
+        Path | None, option("Save branch-price's search here, and go on from it.", metavar="FILE")
+    ] = None,
     *,
     flags: Flags,
 ) -> None:
     """Solve one instance."""
     instance, flags = of_two_files(instance, customers, flags)
     problem, files, plots = load_and_tell(instance, flags), out or [], plot or []
-    o.spare_inputs([*files, *plots], [instance, *files_in(flags)])
+    o.spare_inputs([*files, *plots, checkpoint], [instance, *files_in(flags)])
+    if checkpoint and checkpoint.resolve() in map(Path.resolve, [*files, *plots]):
+        raise InputError(f"{checkpoint}: the checkpoint needs a file of its own")
     outputs = Outputs(problem, files, plots, tiles)
     for path in outputs.models:
         solving.export_model(problem, path, method)
@@ -78,7 +84,9 @@ def solve(
     run, settings = Run(time_limit, iterations, seed, solver, jobs), o.typed_settings(assignments)
     with shield() as raise_shield:
         with output_kept_clean():
-            result = solving.solve_within(run, problem, method, settings, first, True, raise_shield)
+            result = solving.solve_within(
+                run, problem, method, settings, first, True, checkpoint, raise_shield
+            )
         raise typer.Exit(outputs.deliver(result, partial(_text, problem, result, as_json)))
 
 

@@ -33,6 +33,7 @@ class Builtin(Method):
     features: frozenset[str] = frozenset()
     exact: bool = False
     uses_solver: bool = False
+    resumes: bool = False
     kernels: tuple[str, ...] = ()  # the methods whose compiled code it runs
 
     @property
@@ -81,8 +82,10 @@ class Builtin(Method):
 
     def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome:
         parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})
-        notes = []
-        if isinstance(parameters, WarmParameters) and parameters.warm_start and not run.start:
+        earlier = run.checkpoint if run.checkpoint and run.checkpoint.search else None
+        notes = [f"resumed after {earlier.seconds:.1f} s"] if earlier else []
+        started = run.start or earlier
+        if isinstance(parameters, WarmParameters) and parameters.warm_start and not started:
             short = warm_start_run(data.n, run, thorough=self.name == "branch-price")
             run = replace(run, start=BUILTIN["aco-ils"].run(data, {}, short).solution)
             notes = ["started from aco-ils"] if run.start else []
@@ -113,7 +116,8 @@ BUILTIN = {method.name: method for method in (
     Builtin("two-stage", "facility location, then PyVRP: a baseline",
             "heuristics.two_stage.search", features=_MIXED),
     Builtin("exact", "dp, branch-cut or branch-price, whichever suits the instance",
-            "models.branch_cut.search", PriceParameters, features=_MIXED, exact=True),
+            "models.branch_cut.search", PriceParameters, features=_MIXED, exact=True,
+            resumes=True),
     Builtin("dp", "dynamic programming, up to 20 customers",
             "models.dynamic_programming", features=_LIMITED | {"travel times"}, exact=True,
             kernels=("dp",)),
@@ -122,7 +126,7 @@ BUILTIN = {method.name: method for method in (
             kernels=("aco-ils", "branch-cut")),
     Builtin("branch-price", "branch-cut-and-price, for routes of up to about 20 customers",
             "models.branch_price.search", PriceParameters, features=_MIXED, exact=True,
-            kernels=("aco-ils", "branch-price")),
+            resumes=True, kernels=("aco-ils", "branch-price")),
     Builtin("milp-tight", "a strengthened MTZ model in PuLP",
             "models.milp.tight", WarmParameters, features=_MIXED, exact=True, uses_solver=True,
             kernels=("aco-ils", "branch-cut")),

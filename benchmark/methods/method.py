@@ -30,6 +30,7 @@ class Method(ABC):
     name: str
     exact = False  # it proves, takes no seed and counts no iterations
     uses_solver = False
+    resumes = False  # it can keep its search in a checkpoint
     apart = False  # each run is made in a process of its own
     features: frozenset[str] | None = None  # those that it supports; a user's method is given all
 

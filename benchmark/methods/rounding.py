@@ -41,7 +41,8 @@ def _restricted_solution(search: Search, restriction: ProblemData, run: Run) -> 
     start = run.start if run.start and restriction.admits(restriction.tours(run.start)) else None
     with contextlib.suppress(InfeasibleError):
         if not plain_infeasibility(restriction):
-            return search(restriction, replace(run, start=start, on_bound=None)).solution
+            own = replace(run, start=start, on_bound=None, checkpoint=None)
+            return search(restriction, own).solution
     return None
 
 

@@ -5,6 +5,8 @@ import threading
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Protocol
 
 from ..solution import Solution
 
@@ -52,6 +54,18 @@ class SolverError(RuntimeError):
     """A solver is missing, crashed or gave nonsense. It says nothing about the instance."""
 
 
+class Checkpoint(Protocol):
+    """Where a search is kept between runs, and what the earlier ones have left there."""
+
+    @property
+    def path(self) -> Path: ...
+    @property
+    def search(self) -> Mapping[str, Any]: ...
+    @property
+    def seconds(self) -> float: ...
+    def save(self, search: Mapping[str, Any], run: "Run") -> None: ...
+
+
 @dataclass(frozen=True)
 class Run:
     """Limits, seed and clock of one run. The clock starts when the object is made."""
@@ -68,6 +82,7 @@ class Run:
     interrupt: threading.Event = field(default_factory=threading.Event)
     trace: list[tuple[float, float]] = field(default_factory=list)
     began: float = field(default_factory=time.perf_counter)
+    checkpoint: Checkpoint | None = None
 
     @property
     def elapsed(self) -> float:

@@ -79,6 +79,7 @@ class Generation:
         while not (self.ruled_out or (roughly and self._near)):
             if len(master.routes) > tuning.MOST_ROUTES:
                 master.keep_cheapest_routes(tuning.KEPT_ROUTES)
+            self._leave_in_node()
             prices, pool = reduced_costs_of(master, self.arcs), self.node.pool
             if self._label(prices) if pool is None else self._inspect(prices, pool):
                 continue
@@ -162,5 +163,9 @@ class Generation:
     def save(self) -> None:
         """Leave in the node what a new master needs to go on from here."""
         self.tidy()
+        self._leave_in_node()
+
+    def _leave_in_node(self) -> None:
+        """Also as it goes, since a checkpoint may be saved at any time."""
         self.node.routes = self.master.routes
         self.node.cuts = self.master.rows[len(self.node.rules) :]

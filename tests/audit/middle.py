@@ -13,13 +13,12 @@ from unittest.mock import patch
 
 from audit import listing
 from audit.parts import watching
-from audit.trials import Trial, cramped
+from audit.trials import Trial, cramped, stopped_after
 from limited import leg, leg_time, length
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Route, Solution, Vehicle, check
 from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
 from mixed import price, with_random_fleet
 
@@ -245,9 +244,6 @@ def _runs(seed, instance, near):
 @contextlib.contextmanager
 def _capped(seed):
     """So few labels that some labellings overflow, and a clock that counts how often it is read."""
-    labels, looks = random.Random(seed).choice([10, 20, 40]), itertools.count()
-    with (
-        patch.object(tuning, "MOST_LABELS_AT_A_VERTEX", labels),
-        patch.object(Run, "over", property(lambda _: next(looks) >= _CAPPED_LOOKS)),
-    ):
+    labels = random.Random(seed).choice([10, 20, 40])
+    with patch.object(tuning, "MOST_LABELS_AT_A_VERTEX", labels), stopped_after(_CAPPED_LOOKS):
         yield

@@ -1,9 +1,11 @@
 """What both tiers share: the judgement of one run, and the settings that make a search cramped."""
 
+import itertools
 import random
 from typing import NamedTuple
 from unittest.mock import patch
 
+from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
 
 PRECISION = 1e-6  # as the manual states it
@@ -56,3 +58,9 @@ def cramped(seed):
     }
     draw = random.Random(seed)
     return patch.multiple(tuning, **{name: draw.choice(values) for name, values in choices.items()})
+
+
+def stopped_after(looks):
+    """A clock that runs out once it has been read so often, which is the same on any machine."""
+    count = itertools.count()
+    return patch.object(Run, "over", property(lambda _: next(count) >= looks))

@@ -1,0 +1,39 @@
+"""A campaign's unfinished exact runs, which go on from their checkpoints."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from ..instances import InputError, Instance, Result
+from ..instances.errors import log
+from ..instances.formats.checkpoint_file import CheckpointFile, open_checkpoint
+from ..instances.runtime.run import Run
+from ..models.proof import PRECISION
+
+FOLDER = "checkpoints"
+
+
+def as_one_run(path: Path, instance: Instance, run: Run, make: Callable[[Run], Result]) -> Result:
+    """The earlier seconds count against the limit and in the result, so that times compare."""
+    assert run.time_limit
+    try:
+        earlier = open_checkpoint(path, instance)
+    except InputError as error:
+        log.warning("%s. The run begins anew", str(error).removesuffix(". It is left as it is"))
+        earlier = CheckpointFile(path, instance.fingerprint)
+    if earlier.seconds >= run.time_limit:
+        return make(run)  # the checkpoint is of a longer run, which must not pass for this one
+    result = make(replace(run, time_limit=run.time_limit - earlier.seconds, checkpoint=earlier))
+    if not earlier.seconds:
+        return result
+    least = float("inf") if result.cost is None else result.cost * (1 - PRECISION)
+    trace = [point for point in earlier.continued(result.trace) if point[1] >= least]
+    seconds = earlier.seconds + result.seconds
+    return replace(result, seconds=seconds, trace=trace or result.trace, cpu_seconds=None)
+
+
+def drop_if_finished(path: Path | None, result: Result) -> None:
+    if path and result.status in ("optimal", "infeasible"):
+        with contextlib.suppress(OSError):
+            path.unlink(missing_ok=True)

@@ -1,0 +1,1 @@
+"""Keeps the open search in a checkpoint, and goes on from one."""
