@@ -17,6 +17,7 @@ from .pricing.pricer import EXACT, Pricer, PricingEffort
 from .pricing.reduced_costs import ReducedCosts
 from .problem import Problem
 from .routes import Routes
+from .smoothing import Smoothing
 
 _EFFORTS = (*(PricingEffort(*effort) for effort in tuning.HEURISTIC_EFFORTS), EXACT)
 
@@ -37,7 +38,7 @@ class Generation:
         self._priced_bound = 0.0  # the one that `prices` give
         self._effort, self._promising, self._near = 0, self.homes, False
         self._final: Optimum | None = None  # the last one that no route could improve
-        self.exact_work = 0
+        self._smoothing, self.exact_work = Smoothing(), 0
         pricer.remember(node.neighbourhoods)
 
     @property
@@ -76,11 +77,12 @@ class Generation:
         if master.optimum is self._final:
             return
         self._effort, self._promising, self._near = 0, self.homes, False
+        if self.node.pool is None and not self.ruled_out:
+            self._price_smoothly()
+            self._near = self.likely_gap > tuning.WIDE_GAP * self.cutoff
         while not (self.ruled_out or (roughly and self._near)):
-            if len(master.routes) > tuning.MOST_ROUTES:
-                master.keep_cheapest_routes(tuning.KEPT_ROUTES)
-            self._leave_in_node()
-            prices, pool = reduced_costs_of(master, self.arcs), self.node.pool
+            self._smoothing.move_to(master, duals := self._duals())
+            prices, pool = reduced_costs_of(master, self.arcs, duals), self.node.pool
             if self._label(prices) if pool is None else self._inspect(prices, pool):
                 continue
             if not master.needs_stand_in or master.penalty >= tuning.MOST_PENALTY * self._scale:
@@ -89,6 +91,30 @@ class Generation:
                 self._final = master.optimum
                 return
             master.set_penalty(master.penalty * tuning.PENALTY_GROWTH)
+
+    def _duals(self) -> Floats:
+        if len(self.master.routes) > tuning.MOST_ROUTES:
+            self.master.keep_cheapest_routes(tuning.KEPT_ROUTES)
+        self._leave_in_node()
+        return self.master.optimum.duals
+
+    def _price_smoothly(self) -> None:
+        """With the quickest labelling, until the master's value is near what that can reach."""
+        master, smoothing, problem = self.master, self._smoothing, self.problem
+        trial = smoothing.begin(master, len(master.routes) > problem.n)
+        # New cuts often leave the master no other solution but its stand-in.
+        known = Routes.of(problem.n, self.incumbent.tours)
+        master.add_routes(known[known.keep_to(self.arcs)])
+        duals = self._duals()
+        while not smoothing.spent:
+            prices = reduced_costs_of(master, self.arcs, trial)
+            routes, costs = self._cheapest(prices, _EFFORTS[0], self.homes)
+            useful = master.reduced_costs(routes, duals) < 0
+            estimate = prices.base + problem.data.fewest_vehicles * costs.min(initial=0)
+            smoothing.note(trial, estimate, len(self._add(routes[useful], costs[useful])))
+            trial = smoothing.towards(duals := self._duals())
+            if master.value - smoothing.estimate < tuning.ROUGH_GAIN * self.likely_gap:
+                return
 
     def _inspect(self, prices: ReducedCosts, pool: Routes) -> bool:
         costs = prices.reduced_costs(pool, self.problem.demand)

@@ -10,6 +10,7 @@ MOST_LABELS_AT_A_VERTEX = 30_011
 NARROW_WINDOWS = 0.8  # of the day, on average, below which a route is split by time and not by load
 WORK_SLICE = 2_000_000  # between two looks at the clock
 HEURISTIC_EFFORTS = (1, 12), (6, 40)  # labels in a bucket and arcs into a vertex, before exactness
+QUICK_BUCKETS = 4  # for each stop in the first of those, whose time is in proportion to them
 HEAVY_WORK = 150e6  # of one exact pricing, past which a branch pays more than more subset rows
 MOST_WORK = 2000e6  # past which subset rows are dropped again, or an arc fixing is given up
 
@@ -19,6 +20,9 @@ COMPARED_ROUTES = 1200  # the cheapest, of which those are chosen
 FEW_ROUTES = 30  # a pricing that finds fewer is followed by a more thorough one
 MANY_ROUTES = 60  # and an exact one that finds as many, by a quicker one
 ROUGH_GAIN = 0.15  # of the gap; while cuts are added, pricing stops where it promises less
+SMOOTHING = 0.8  # the weight of the best duals so far, in the first prices
+SMOOTHING_STEP = 0.2  # by which it falls after each pricing that finds few routes
+WIDE_GAP = 0.02  # of the cost; above it, the quickest pricing is enough between rounds of cuts
 MOST_LAG = 2  # of the proven gap behind the likely one, since a run may be stopped at any time
 PROMISING = 3  # new routes, for which a depot is priced again before the others
 LEAST_SAVING = 1e-9  # of the cost, over all routes of a solution; far below a proof's precision
@@ -29,7 +33,7 @@ MOST_PENALTY = 2048  # times the cutoff; more would cost the solver its accuracy
 
 # Cuts
 LEAST_VIOLATION = 0.02  # in routes; less hardly moves the bound
-NEW_LINKS = 100  # between a depot and a customer, in one round
+NEW_LINKS = 300  # between a depot and a customer, in one round
 NEW_CAPACITY_ROWS = 40  # in one round; they are dense
 NEW_SUBSET_ROWS = 60  # in one round, so that the labelling grows harder only step by step
 MOST_SUBSET_ROWS = 448  # in the master; a multiple of 64, since each is a bit in every label

@@ -16,10 +16,10 @@ from .rows import rounded_loads
 _NOISE = 1e-9
 
 
-def reduced_costs_of(master: Master, arcs: Flags) -> ReducedCosts:
+def reduced_costs_of(master: Master, arcs: Flags, duals: Floats) -> ReducedCosts:
     """Arcs outside `arcs` get an infinite price."""
     problem, table, optional = master.problem, master.table, master.live & ~master.opened
-    visits, signed = np.split(master.optimum.duals, [problem.n])
+    visits, signed = np.split(duals, [problem.n])
     room, rows = np.split(np.where(signed > _NOISE, signed, 0), [problem.m])
     openings = problem.data.opening_cost - room * depot_room(problem) - rows @ table.openings
     # A depot that is too dear to open can charge its routes the difference, at no loss of bound.

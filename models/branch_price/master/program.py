@@ -90,9 +90,7 @@ class Master:
                 new.append(index)
         routes, problem = routes[np.array(new, np.int64)], self.problem
         if new:
-            fixed = formulation.visit_once(routes), formulation.depot_capacity(problem, routes)
-            table = np.hstack([*fixed, self.table.coefficients(routes)])
-            self.program.add_columns(table, problem.route_costs(routes))
+            self.program.add_columns(self._columns(routes), problem.route_costs(routes))
             self.program.prefer_primal(True)
             self.routes, self._solved = Routes.joined([self.routes, routes]), None
         return routes
@@ -144,6 +142,13 @@ class Master:
         """What one more row would raise the value to, without new routes. It is no bound."""
         line = self._lines(RowTable(self.problem, [row]))[0]
         return self.program.estimate_with(line, row.low, iterations, self.run)
+
+    def reduced_costs(self, routes: Routes, duals: Floats) -> Floats:
+        return np.asarray(self.problem.route_costs(routes) - self._columns(routes) @ duals)
+
+    def _columns(self, routes: Routes) -> Floats:
+        fixed = formulation.visit_once(routes), formulation.depot_capacity(self.problem, routes)
+        return np.hstack([*fixed, self.table.coefficients(routes)])
 
     def _set_rows(self, rows: list[Row]) -> None:
         self.rows, self.table, self._solved = rows, RowTable(self.problem, rows), None

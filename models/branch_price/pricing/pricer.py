@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ....instances.kernels.compiled import entry
 from ....instances.kernels.records import column
 from ....instances.problem_data.data import Flags, Floats, Ints
 from ....instances.runtime.run import Run
@@ -142,7 +143,8 @@ class Pricer:
         spent = {what: facing(problem.around(home, problem.spent[what])) for what in kind.resources}
         limits = {what: resource.limit for what, resource in kind.resources.items()}
         cost, windows = facing(prices.arcs[home]), kind.windows
-        coarse = problem.unit > 1 or problem.light_customers > 0
+        step = max(1, int(problem.weight[:-1].mean() / tuning.QUICK_BUCKETS)) if effort.width == 1 else 1
+        coarse = problem.unit * step > 1 or problem.light_customers > 0
         own = (prices.loads.depots == home % problem.m) & coarse
         return Graph(
             cost,
@@ -150,18 +152,18 @@ class Pricer:
             spent.get("duration", self._nothing),
             *_cheapest_tails(cost, effort.degree),
             problem.demand,
-            problem.weight,
+            np.maximum(np.minimum(problem.weight, 1), (problem.weight + step // 2) // step),
             capacity,
             problem.further_demand,
             kind.capacities.copy(),
             limits.get("length", math.inf),
             windows.max_duration if windows else limits.get("duration", math.inf),
-            problem.last_bucket(capacity),
-            prices.buckets[home],
+            -(-problem.last_bucket(capacity) // step),
+            np.r_[prices.buckets[home, ::step], prices.buckets[home, -1]],
             LoadPrices(
                 prices.loads.depots[own], prices.loads.roundings[own], prices.loads.prices[own]
             ),
-            problem.unit,
+            problem.unit * step,
             problem.light_customers,
             *self._neighbours,
             prices.subsets,
@@ -193,8 +195,28 @@ class Pricer:
 
 def _cheapest_tails(cost: Floats, most: int) -> tuple[Ints, Ints]:
     """The depot always comes first, so that a thinned graph still has all short routes."""
+    if most < len(cost):
+        tails, degree = np.empty(cost.shape, np.int64), np.empty(len(cost), np.int64)
+        _pick_cheapest(cost, most, tails, degree)
+        return tails, degree
     order = cost.copy()
     order[:, -1] = -math.inf
-    degree = (order < math.inf).sum(axis=1)
-    degree[:-1] = np.minimum(degree[:-1], most)
-    return np.argsort(order, axis=1), degree
+    return np.argsort(order, axis=1), (order < math.inf).sum(axis=1)
+
+
+@entry
+def _pick_cheapest(cost: Floats, most: int, tails: Ints, degree: Ints) -> None:
+    depot = len(cost) - 1
+    for head in range(depot + 1):
+        own, picked, room, count = cost[head], tails[head], most if head < depot else depot + 1, 1
+        picked[0], worst = depot, math.inf
+        for tail in range(depot):
+            if own[tail] < worst:
+                place = min(count, room - 1)
+                count = place + 1
+                while place > 1 and own[picked[place - 1]] > own[tail]:
+                    picked[place], place = picked[place - 1], place - 1
+                picked[place] = tail
+                if count == room:
+                    worst = own[picked[room - 1]]
+        degree[head] = count

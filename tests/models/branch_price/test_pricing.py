@@ -79,7 +79,7 @@ class Case:
             opened=everywhere,
             optimum=SimpleNamespace(duals=self.duals),
         )
-        self.prices = reduced_costs_of(master, self.arcs)
+        self.prices = reduced_costs_of(master, self.arcs, master.optimum.duals)
 
     @staticmethod
     def _like_costs(data, matrix):
