@@ -87,7 +87,7 @@ def _can_go_on(
     """Write the longer path into the first free place, if a route under `limit` begins so."""
     graph, label, tail = halves.graph, at(paths.items, parent), at(paths.ends, parent).vertex
     cursor.work += 2
-    rest = graph.cost[head, tail] + halves.backward.best[head, graph.top_bucket - label.bucket]
+    rest = graph.cost[head, tail] + halves.returns[head, label.bucket]
     if label.cost + rest >= limit or paths.served[parent, head >> 6] >> (head & 63) & 1:
         return False
     moved, state = at(paths.items, paths.tally.paths), paths.states[paths.tally.paths]

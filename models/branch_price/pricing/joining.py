@@ -30,6 +30,7 @@ class Halves(NamedTuple):
     forward: Labels
     backward: Labels
     symmetric: bool
+    returns: Floats  # vertex × a path's bucket: the least that the rest of its route can cost
 
 
 class Joins(NamedTuple):
@@ -38,6 +39,21 @@ class Joins(NamedTuple):
     costs: Floats
     forward: Ints
     backward: Ints
+
+
+@entry
+def bound_returns(backward: Labels, bucket_prices: Floats, returns: Floats) -> None:
+    """A fuller way back collects more duals, but the knapsack rows charge its route more."""
+    top = returns.shape[1] - 1
+    for vertex in range(len(returns)):
+        least = returns[vertex]
+        for bucket in range(top + 1):
+            least[bucket] = np.inf
+        for own in range(backward.last[vertex] + 1):
+            cost = backward.cheapest[own, vertex]
+            if cost <= backward.best[vertex, own] and cost < np.inf:
+                for bucket in range(top - own + 1):
+                    least[bucket] = min(least[bucket], cost + bucket_prices[bucket + own])
 
 
 @entry
@@ -81,7 +97,7 @@ def _over_arc(
     arc, best_out, best_home = graph.cost[head, tail], -1, -1
     for bucket in range(graph.weight[tail], halves.forward.last[tail] + 1):
         cursor.work += 1
-        rest = arc + backward.best[head, graph.top_bucket - bucket] + graph.bucket_prices[bucket]
+        rest = arc + halves.returns[head, bucket]
         if forward.best[tail, bucket] + rest >= limit:
             continue
         for out in range(forward.starts[bucket, tail], forward.starts[bucket + 1, tail]):

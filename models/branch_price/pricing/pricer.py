@@ -15,7 +15,7 @@ from ..problem import Problem
 from ..routes import Routes
 from .enumeration import End, Listing, Paths, enumerate_routes, write_listed
 from .graph import Graph, LoadPrices, Timing
-from .joining import Halves, Joins, join_cheapest, mark_useful_arcs, write_routes
+from .joining import Halves, Joins, bound_returns, join_cheapest, mark_useful_arcs, write_routes
 from .labelling import Reach, extend
 from .labels import Cursor, Labels
 from .neighbourhoods import Neighbourhoods
@@ -125,8 +125,9 @@ class Pricer:
             opposite = graphs[way - 1].cost, stores[way - 1].best
             reach = Reach(effort.width, most is not None, most or 0.0, *opposite)
             self._label(graphs[way], stores[way], reach)
-        back = graphs[-1]
-        return Halves(graphs[0], back.tails, back.degree, stores[0], stores[-1], symmetric)
+        back, returns = graphs[-1], np.empty((self._problem.n + 1, graphs[0].top_bucket + 1))
+        bound_returns(stores[-1], back.bucket_prices, returns)
+        return Halves(graphs[0], back.tails, back.degree, stores[0], stores[-1], symmetric, returns)
 
     def _label(self, graph: Graph, labels: Labels, reach: Reach) -> None:
         self._finish(lambda cursor: extend(graph, labels, reach, cursor))
