@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.compiled import as_bool, entry, inline, kernel
+from ....instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
 from ....instances.kernels.records import at
 from ....instances.problem_data.data import Flags, Floats, Ints
 from ..routes import Stops
@@ -57,14 +57,20 @@ def bound_returns(backward: Labels, bucket_prices: Floats, returns: Floats) -> N
 
 
 @entry
-def join_cheapest(halves: Halves, joins: Joins, cursor: Cursor) -> bool:
-    """Lower `joins.costs` wherever a route is cheaper, and say whether that has ended."""
+def join_cheapest(halves: Halves, joins: Joins, at_middle: bool, cursor: Cursor) -> bool:
+    """Lower `joins.costs` wherever a route is cheaper, and say whether that has ended.
+
+    With `at_middle`, a path is joined only where the labelling has not extended it. That is enough
+    if no path was dropped but for one that dominates it.
+    """
+    graph, depot = halves.graph, len(joins.costs)
     while cursor.vertex < len(joins.costs) and cursor.work <= cursor.pause:
         tail = cursor.vertex
         for head in halves.heads[tail, : halves.degree[tail]]:
-            if head > tail or not halves.symmetric:
-                limit = joins.costs[tail]
-                cost, out, home = _over_arc(halves, tail, head, limit, as_bool(False), cursor)
+            if head > tail or at_middle or not halves.symmetric:
+                extended = (graph.top_bucket - graph.weight[head]) // 2
+                first, limit = extended + 1 if at_middle and head < depot else 0, joins.costs[tail]
+                cost, out, home = _over_arc(halves, tail, head, first, limit, as_bool(False), cursor)
                 if out >= 0:
                     joins.costs[tail], joins.forward[tail], joins.backward[tail] = cost, out, home
         cursor.vertex += 1
@@ -80,7 +86,7 @@ def mark_useful_arcs(halves: Halves, limit: float, useful: Flags, cursor: Cursor
             if halves.symmetric and head < tail:
                 useful[tail, head] = useful[head, tail]
             elif head != tail:
-                _, out, _ = _over_arc(halves, tail, head, limit, as_bool(True), cursor)
+                _, out, _ = _over_arc(halves, tail, head, as_int(0), limit, as_bool(True), cursor)
                 useful[tail, head] = out >= 0
         cursor.vertex += 1
     return cursor.vertex == len(useful)
@@ -88,14 +94,17 @@ def mark_useful_arcs(halves: Halves, limit: float, useful: Flags, cursor: Cursor
 
 @kernel
 def _over_arc(
-    halves: Halves, tail: int, head: int, limit: float, any_will_do: bool, cursor: Cursor
+    halves: Halves, tail: int, head: int, first: int, limit: float, any_will_do: bool, cursor: Cursor
 ) -> tuple[float, int, int]:
-    """The cheapest route under `limit` that uses this arc, as its cost and its two labels."""
+    """The cheapest route under `limit` that uses this arc, as its cost and its two labels.
+
+    Its path to the arc is in the bucket `first` or a later one.
+    """
     graph, forward, backward = halves.graph, halves.forward, halves.backward
     spare = len(graph.demand) * forward.room
     moved, state = at(forward.items, spare), forward.states[spare]
     arc, best_out, best_home = graph.cost[head, tail], -1, -1
-    for bucket in range(graph.weight[tail], halves.forward.last[tail] + 1):
+    for bucket in range(max(first, graph.weight[tail]), halves.forward.last[tail] + 1):
         cursor.work += 1
         rest = arc + halves.returns[head, bucket]
         if forward.best[tail, bucket] + rest >= limit:

@@ -78,7 +78,8 @@ class Pricer:
         """Some routes of negative reduced cost. With `EXACT`, no elementary route is cheaper."""
         n, halves = self._problem.n, self._labelled(prices, home, effort, None)
         joins = Joins(np.zeros(n), np.zeros(n, np.int64), np.zeros(n, np.int64))
-        self._finish(lambda cursor: join_cheapest(halves, joins, cursor))
+        at_middle = effort is EXACT and not halves.graph.timing.by_time
+        self._finish(lambda cursor: join_cheapest(halves, joins, at_middle, cursor))
         found = np.flatnonzero(joins.costs < 0)
         stops = np.full((len(found), halves.graph.top_bucket + 1), n, np.int16)
         write_routes(halves, joins.forward[found], joins.backward[found], stops)
