@@ -129,7 +129,8 @@ class Problem:
             return 1
         stops = self.n * self.largest_load // max(1, self.data.total_demand)
         buckets = min(tuning.MOST_BUCKETS, tuning.BUCKETS_PER_STOP * max(8, stops))
-        return -(-self.largest_load // buckets)
+        unit = -(-self.largest_load // buckets)
+        return _common_unit(self.data.demand, -(-self.largest_load // tuning.MOST_BUCKETS)) or unit
 
     @cached_property
     def most_routes(self) -> int:
@@ -206,3 +207,14 @@ class Problem:
             arcs[-1, :-1] &= first <= last
             arcs[:-1, -1] &= first <= last
         return np.asarray(arcs & ~np.eye(self.n + 1, dtype=np.bool_))
+
+
+def _common_unit(demand: Ints, least: int) -> int | None:
+    """The largest of which all demands are multiples but for their last digits, as thirds are."""
+    demand = demand[demand >= least]
+    for parts in range(1, int(demand.min()) // least + 1) if len(demand) else ():
+        near = np.maximum(1, np.round(demand / demand.min() * parts).astype(np.int64))
+        unit = int((demand // near).min())
+        if unit >= least and (demand - near * unit).max() <= tuning.NEAR_MULTIPLE * unit:
+            return unit
+    return None

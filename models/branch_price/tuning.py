@@ -62,3 +62,4 @@ EDGE_CANDIDATES, ASSIGNMENT_CANDIDATES = 8, 6  # each costs two trials
 TRIAL_ITERATIONS = 150  # of the simplex method, which are enough to rank them
 EARLY_BRANCH_GAIN = 0.1  # of the gap on both sides, for which a number of routes goes before cuts
 EARLY_BRANCH_EVERY = 3  # rounds of subset rows
+NEAR_MULTIPLE=1e-3
