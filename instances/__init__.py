@@ -2,7 +2,7 @@
 
 from .catalog.fetching import fetch
 from .catalog.generator import generate
-from .catalog.known_costs import Reference, known_cost
+from .catalog.known_costs import Reference, known_bound, known_cost, known_solution
 from .catalog.sources import load_instance, load_instances, shipped_sets
 from .checker import Verdict, Violation, check
 from .errors import InputError, TooLargeError
@@ -36,7 +36,9 @@ __all__ = [
     "fetch",
     "generate",
     "instance_from_frames",
+    "known_bound",
     "known_cost",
+    "known_solution",
     "load_instance",
     "load_instances",
     "read_instance",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...instances import InputError
-from ...instances.catalog.known_costs import beats, public_records
+from ...instances.catalog.known_costs import beats, bound_records, known_bounds, public_records
 from ...instances.formats.files import PathLike
 from ...instances.runtime.run import overrun
 from ...instances.solution import STATUSES
@@ -51,7 +51,7 @@ def as_results(results: pd.DataFrame | PathLike) -> pd.DataFrame:
 def results_from(runs: list[dict[str, Any]], keys: Collection[str] | None = None) -> pd.DataFrame:
     """References come from all of `runs`; with `keys`, only those runs are returned."""
     try:
-        claimed = _with_references(without_faulty(_decoded(runs)))
+        claimed = _with_references(without_faulty(_with_shipped_proofs(_decoded(runs))))
         frame = _with_references(overruled(claimed.assign(alert=contradictions(claimed))))
         if keys is not None:
             frame = frame[frame["key"].isin(keys)].reset_index(drop=True)
@@ -101,6 +101,19 @@ def _numbers(text: str) -> dict[str, float]:
     return {name: float(value) for name, value in dict(json.loads(text)).items()}
 
 
+def _with_shipped_proofs(frame: pd.DataFrame) -> pd.DataFrame:
+    """A store may be older than they are."""
+    bounds = frame["fingerprint"].map(known_bounds()).astype(float)
+    proven = frame["fingerprint"].isin(
+        [k for k, r in bound_records().items() if r["proven"] == "yes"]
+    )
+    return frame.assign(
+        known_bound=bounds,
+        known_cost=frame["known_cost"].mask(proven, bounds),
+        known_kind=frame["known_kind"].astype(object).mask(proven, "optimum"),
+    )
+
+
 def _with_references(frame: pd.DataFrame) -> pd.DataFrame:
     def best(values: pd.Series, how: str = "min") -> pd.Series:
         return values.groupby(frame["fingerprint"]).transform(how)
@@ -114,7 +127,9 @@ def _with_references(frame: pd.DataFrame) -> pd.DataFrame:
     frame["reference"] = optimum.fillna(known["published"]).fillna(found)
     available = [optimum.notna(), known["published"].notna(), found.notna()]
     frame["reference_kind"] = np.select(available, list(known), "")
-    frame["best_bound"] = np.fmax(best(frame["bound"], "max"), optimum)
+    frame["best_bound"] = np.fmax(
+        best(np.fmax(frame["bound"], frame["known_bound"]), "max"), optimum
+    )
     frame["gap_percent"] = gap_percent(frame["cost"], frame["reference"])
     frame["bound_gap_percent"] = gap_percent(frame["cost"], frame["best_bound"])
     return frame

@@ -160,7 +160,8 @@ def report(
 def regress(
     folder: StoreArgument,
     baseline: Annotated[
-        Path | None, option("A store's folder, or a CSV file.", metavar="PATH")
+        Path | None,
+        option("A store's folder, or a CSV file. By default, the costs that ship.", metavar="PATH"),
     ] = None,
     tolerance: Annotated[float, option("The rise of cost that passes.", metavar="PERCENT")] = 0.0,
     mean: Annotated[bool, option("Compare means over seeds, not single runs.", "--mean")] = False,
@@ -177,10 +178,8 @@ def regress(
     from ..gate import regression
     from ..gate.baseline import save_baseline as save
 
-    if not baseline and not save_baseline:
-        raise InputError("give --baseline to compare with, or --save-baseline to make one")
     o.spare_inputs([save_baseline], [folder, folder / FILE_NAME])
-    if baseline:
+    if baseline or not save_baseline:
         comparison = regression.regress(
             folder,
             baseline,

@@ -12,12 +12,13 @@ from ... import instances
 from ...instances import known_cost, load_instance, shipped_sets, write_instance
 from ...instances.catalog.collection import AUTHORS, files_of
 from ...instances.catalog.fetching import COLLECTION
+from ...instances.catalog.known_costs import bound_records, public_records
 from ...instances.errors import brief
 from ...instances.formats import native
 from ...instances.formats.reading.adjusting import vehicle_from
 from ...instances.runtime.parameters import allowed_values
 from ..methods import BUILTIN, Builtin, Method
-from ..reports.tables import Table, amount, terminal
+from ..reports.tables import Table, amount, number, terminal
 from ..user_methods import find_method, installed_methods
 from ..user_methods.function import Function
 from ..user_methods.program import Program
@@ -95,11 +96,18 @@ def convert(
 
 def list_shipped(
     method: Annotated[
-        str | None, argument("Show this method's parameters and features instead.", "[METHOD]")
+        str | None,
+        argument(
+            "Show a method's parameters and features, or a public set's optima and bounds.",
+            "[METHOD]",
+        ),
     ] = None,
 ) -> None:
     """Show methods, shipped instances and parameters."""
-    tables = [_parameters(method)] if method else [_methods(), _instances(), _public_sets()]
+    if method:
+        tables = [_known_results(method) if method in AUTHORS else _parameters(method)]
+    else:
+        tables = [_methods(), _instances(), _public_sets()]
     typer.echo(terminal(tables), nl=False)
 
 
@@ -127,8 +135,29 @@ def _public_sets() -> Table:
         there = [file.cached.is_file() for file in files_of(name).values()]
         return [name, AUTHORS[name], f"{sum(there)}/{len(there)}"]
 
-    notes = ["`lrpbench fetch SET` downloads one."]
+    notes = ["`lrpbench fetch SET` downloads one, and `lrpbench list SET` shows what is proven."]
     return Table("The literature's sets", ["set", "by", "fetched"], [*map(row, AUTHORS)], notes, 2)
+
+
+def _known_results(set_name: str) -> Table:
+    def cells(public: dict[str, str]) -> list[str]:
+        proof = bound_records().get(public["fingerprint"], {})
+        cost, bound = (float(text or "nan") for text in (public["cost"], proof.get("bound")))
+        status = {"yes": "optimum", "no": "lower bound"}.get(proof.get("proven", ""), "")
+        gap = number(100 * (cost / bound - 1)) * (status != "optimum")
+        return [
+            public["instance"],
+            status,
+            amount(bound),
+            amount(cost),
+            gap,
+            proof.get("seconds", ""),
+        ]
+
+    rows = [cells(row) for row in public_records().values() if row["set"] == set_name]
+    header = ["instance", "proven", "at", "best published", "gap to bound %", "time s"]
+    note = f"The instances are by {AUTHORS[set_name]}. The time is that of `exact`, on one core."
+    return Table(f"Optima and bounds of {set_name}", header, rows, [note], 2)
 
 
 def _parameters(name: str) -> Table:

@@ -15,6 +15,7 @@ from ...instances import (
     Reference,
     Result,
     Verdict,
+    known_bound,
     known_cost,
     load_instance,
     read_solution,
@@ -135,10 +136,12 @@ def _described(instance: Instance, result: Result) -> Iterator[str]:
         yield f"cost      {_cost_parts(instances.check(instance, result.solution))}"
     known = known_cost(instance)
     bound = result.bound if result.status != "optimal" else None
+    unproven = not known or known.kind != "optimum"
     for label, cost, kind in (
         ("bound", bound, "lower bound"),
         ("claimed", result.claimed_bound, "the method's own bound, not checked"),
         ("reference", known and known.cost, known and known.kind),
+        ("at least", known_bound(instance) if unproven else None, "the lower bound that ships"),
     ):
         if cost:
             gap = f"; gap {number(100 * (result.cost / cost - 1))} %" if result.cost else ""

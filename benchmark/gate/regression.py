@@ -12,6 +12,7 @@ from ...instances.values.validation import finite
 from ..analysis.contradictions import IMPLAUSIBLE
 from ..analysis.summaries import FAILED
 from .baseline import GatedRun, Runs, failures_among, runs_of
+from .known import against_proofs, at_known_costs
 from .noisy_gate import Findings, compare_samples, rise_percent
 
 Pairs = list[tuple[GatedRun, GatedRun]]
@@ -39,7 +40,7 @@ class Comparison:
 
 def regress(
     results: Runs,
-    baseline: Runs,
+    baseline: Runs | None = None,
     *,
     tolerance: float = 0.0,
     mean: bool = False,
@@ -52,7 +53,8 @@ def regress(
     beyond both the tolerance and chance; the two sides may then have different seeds.
 
     Each side is a DataFrame of results, a store's folder or a table, whose decimal mark is
-    `decimal` where its numbers leave that open.
+    `decimal` where its numbers leave that open. Without a baseline, each run is held against the
+    optimum or best-known cost that ships. A run that contradicts a shipped proof always fails.
     """
     tolerance = finite(tolerance, "the tolerance")
     if significance is not None and not 0 < finite(significance, "the significance") < 1:
@@ -60,7 +62,11 @@ def regress(
             f"the significance must be between 0 and 1, as 0.05 is, not {significance:g}"
         )
     current = runs_of(results, decimal)
-    expected = _named_as(current, runs_of(baseline, decimal))
+    expected = (
+        at_known_costs(current)
+        if baseline is None
+        else _named_as(current, runs_of(baseline, decimal))
+    )
     if significance is None:
         found = _compare_runs(current, expected, tolerance, mean)
     else:
@@ -69,7 +75,7 @@ def regress(
     cautions = [failures_among(expected), *found.warnings, *_warnings(found.pairs, len(current))]
     return Comparison(
         len(found.pairs),
-        (*failed, *found.regressions),
+        (*failed, *against_proofs(current), *found.regressions),
         tuple(found.tolerated),
         tuple(dict.fromkeys(filter(None, cautions))),
     )
@@ -77,7 +83,7 @@ def regress(
 
 def assert_no_regression(
     results: Runs,
-    baseline: Runs,
+    baseline: Runs | None = None,
     *,
     tolerance: float = 0.0,
     mean: bool = False,

@@ -1,4 +1,4 @@
-"""The costs that ship with the package: optima of its own instances, and the literature's best."""
+"""What ships with the package: proven optima and bounds, and the literature's best costs."""
 
 import csv
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 from ..errors import log
 from ..instance import Instance
+from ..solution import Route, Solution
 
 DATA = Path(__file__).parent.with_name("data")
 
@@ -23,11 +24,26 @@ class Reference:
 
 def known_cost(instance: Instance) -> Reference | None:
     """The shipped optimum or best-known cost of exactly this data, whatever its name."""
-    return _known()[0].get(instance.fingerprint)
+    return known_costs().get(instance.fingerprint)
+
+
+def known_bound(instance: Instance) -> float | None:
+    """The best lower bound that ships for exactly this data: the optimum, if that is proven."""
+    return known_bounds().get(instance.fingerprint)
+
+
+def known_solution(instance: Instance) -> Solution | None:
+    """The routes of a public instance's proven optimum."""
+    row = bound_records().get(instance.fingerprint)
+    if row is None or row["proven"] != "yes":
+        return None
+    own = (line for line in shipped_rows("optimal-routes") if line["instance"] == row["instance"])
+    routes = [Route(line["depot"], line["customers"].split()) for line in own]
+    return Solution(routes, float(row["bound"]))
 
 
 def warn_of_borrowed_name(instance: Instance) -> None:
-    if instance.name in _known()[1] and not known_cost(instance):
+    if instance.name in _names() and not known_cost(instance):
         log.warning(
             "%s has the name of an instance with a known cost, but its data are not on record as "
             "that instance's, so the cost is not used. --references gives costs by name.",
@@ -57,15 +73,38 @@ def public_records() -> dict[str, dict[str, str]]:
 
 
 @cache
+def bound_records() -> dict[str, dict[str, str]]:
+    """What `exact` has shown of the literature's instances, by fingerprint."""
+    return {row["fingerprint"]: row for row in shipped_rows("bounds")}
+
+
+@cache
 def shipped_rows(table: str) -> list[dict[str, str]]:
     with (DATA / f"{table}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 
 @cache
-def _known() -> tuple[dict[str, Reference], set[str]]:
-    rows: list[Any] = [r for t in ("best-known", "own") for r in shipped_rows(t) if r["cost"]]
-    by_data = {
-        r["fingerprint"]: Reference(float(r["cost"]), r.get("kind", "published")) for r in rows
+def known_costs() -> dict[str, Reference]:
+    """By fingerprint."""
+    costs = {
+        r["fingerprint"]: Reference(float(r["cost"]), r.get("kind", "published")) for r in _costed()
     }
-    return by_data, {row["instance"] for row in rows}
+    proven = {key: row for key, row in bound_records().items() if row["proven"] == "yes"}
+    return costs | {key: Reference(float(row["bound"]), "optimum") for key, row in proven.items()}
+
+
+@cache
+def known_bounds() -> dict[str, float]:
+    """By fingerprint."""
+    optima = {key: known.cost for key, known in known_costs().items() if known.kind == "optimum"}
+    return {key: float(row["bound"]) for key, row in bound_records().items()} | optima
+
+
+@cache
+def _names() -> set[str]:
+    return {row["instance"] for row in _costed()}
+
+
+def _costed() -> list[Any]:
+    return [row for table in ("best-known", "own") for row in shipped_rows(table) if row["cost"]]
