@@ -63,7 +63,12 @@ class Builtin(Method):
             )
         if self.name == "exact":
             choices = [BUILTIN[name] for name in fastest_first(data)]
-            return min(choices, key=lambda method: bool(method.lacks(instance))).resolved(data)
+            chosen = min(choices, key=lambda method: bool(method.lacks(instance)))
+            cuts_may_help = data.n <= _MOST_CUT_CUSTOMERS and not BUILTIN["branch-cut"].lacks(
+                instance
+            )
+            handing_over = chosen.name == "branch-price" and cuts_may_help
+            return (_HANDING_OVER if handing_over else chosen).resolved(data)
         if self.exact:
             self.module.require_size(data)
         return self
@@ -134,6 +139,12 @@ BUILTIN = {method.name: method for method in (
             "models.milp.wu_yu", features=_LIMITED, exact=True, uses_solver=True),
 )}
 # fmt: on
+_MOST_CUT_CUSTOMERS = 60  # of which branch-cut proves hardly any
+_HANDING_OVER = replace(
+    BUILTIN["branch-price"],
+    module_name="models.handing_over",
+    kernels=("aco-ils", "branch-price", "branch-cut"),
+)
 
 
 @cache

@@ -38,10 +38,10 @@ def require_size(data: ProblemData) -> None:
 
 def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
     require_size(data)
-    return prove(data, _search, run)
+    return prove(data, search, run)
 
 
-def _search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
+def search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
     """The lowest bound of all open subproblems is a bound for the whole problem at every moment."""
     waiting, finished_at = sorted(_subproblems(data)), math.inf
     try:

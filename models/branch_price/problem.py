@@ -103,6 +103,11 @@ class Problem:
         """
         return np.append(np.maximum(1, self.data.demand // self.unit), 0)
 
+    @cached_property
+    def quick_step(self) -> int:
+        """How many buckets make one of the quickest labelling, which need not be exact."""
+        return max(1, int(self.weight[:-1].mean() / tuning.QUICK_BUCKETS))
+
     def last_bucket(self, capacity: int) -> int:
         """Of any distinct customers whose demands fit into `capacity`."""
         return int(capacity) // self.unit + self.light_customers
@@ -171,6 +176,11 @@ class Problem:
     def _narrowed(self) -> list[tuple[Floats, Floats]]:
         windows = self.data.windows
         return [windows.narrowed(self.n, [depot]) for depot in range(self.m)] if windows else []
+
+    @cached_property
+    def has_few_roads(self) -> bool:
+        roads = np.isfinite(self.data.cost[: self.n, : self.n]).sum() - self.n
+        return bool(roads <= self.n * min(tuning.FEW_ROADS, self.n / 4))
 
     @cached_property
     def dearest(self) -> float:

@@ -3,6 +3,7 @@
 # Labelling. Work is counted in labels looked at, of which a core manages some 200 million a second.
 MOST_BUCKETS = 512  # above this capacity, loads are bucketed in a coarser unit
 BUCKETS_PER_STOP = 10  # of a full vehicle, in that case; more would only add empty buckets
+NEAR_MULTIPLE = 1e-3  # of a unit, that a demand may lie above a multiple for buckets to use it
 FIRST_NEIGHBOURS = 8  # of a customer, itself included; each more can double the labels
 USUAL_NEIGHBOURS = 16  # to which they grow against the cycles that the master uses
 # More would take minutes; odd, so that vertices share no cache line.
@@ -62,4 +63,12 @@ EDGE_CANDIDATES, ASSIGNMENT_CANDIDATES = 8, 6  # each costs two trials
 TRIAL_ITERATIONS = 150  # of the simplex method, which are enough to rank them
 EARLY_BRANCH_GAIN = 0.1  # of the gap on both sides, for which a number of routes goes before cuts
 EARLY_BRANCH_EVERY = 3  # rounds of subset rows
-NEAR_MULTIPLE=1e-3
+
+# A first solution from all routes
+FEW_ROADS = 8  # from each customer; with more, the routes are too many to list
+COVER_PATHS = 1_500_000  # of one depot, while they are listed
+COVER_STEPS, COVER_RESTARTS = 3000, 100  # an early choice that is wrong is seldom undone in time
+
+# Handing over to branch-cut
+SLOW_WORK = 300e6  # of one pricing without subset rows, which nothing could make easier
+FIRST_TURN = 30.0  # seconds; what branch-cut can prove, it mostly proves in these

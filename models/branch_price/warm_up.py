@@ -10,6 +10,7 @@ from .cuts.subset_rows import subset_rows
 from .generation import Generation
 from .master.rows import RowTable, SubsetRow
 from .node import Node
+from .pricing.arcs import cheapest_tails
 from .pricing.pricer import Pricer
 from .problem import Problem
 from .shrinking import fix_arcs
@@ -26,3 +27,4 @@ def reach_every_kernel(data: ProblemData) -> None:
     RowTable(problem, [row]).subset_prices(np.ones(1))
     generation.prices.reduced_costs(point.routes, problem.demand)
     fix_arcs(generation, np.ones(problem.homes), enumerating=True)
+    cheapest_tails(np.zeros((3, 3)), 2)

@@ -70,7 +70,9 @@ def join_cheapest(halves: Halves, joins: Joins, at_middle: bool, cursor: Cursor)
             if head > tail or at_middle or not halves.symmetric:
                 extended = (graph.top_bucket - graph.weight[head]) // 2
                 first, limit = extended + 1 if at_middle and head < depot else 0, joins.costs[tail]
-                cost, out, home = _over_arc(halves, tail, head, first, limit, as_bool(False), cursor)
+                cost, out, home = _over_arc(
+                    halves, tail, head, first, limit, as_bool(False), cursor
+                )
                 if out >= 0:
                     joins.costs[tail], joins.forward[tail], joins.backward[tail] = cost, out, home
         cursor.vertex += 1
@@ -94,7 +96,13 @@ def mark_useful_arcs(halves: Halves, limit: float, useful: Flags, cursor: Cursor
 
 @kernel
 def _over_arc(
-    halves: Halves, tail: int, head: int, first: int, limit: float, any_will_do: bool, cursor: Cursor
+    halves: Halves,
+    tail: int,
+    head: int,
+    first: int,
+    limit: float,
+    any_will_do: bool,
+    cursor: Cursor,
 ) -> tuple[float, int, int]:
     """The cheapest route under `limit` that uses this arc, as its cost and its two labels.
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry
 from ....instances.kernels.records import column
 from ....instances.problem_data.data import Flags, Floats, Ints
 from ....instances.runtime.run import Run
 from .. import tuning
 from ..problem import Problem
 from ..routes import Routes
+from .arcs import cheapest_tails
 from .enumeration import End, Listing, Paths, enumerate_routes, write_listed
 from .graph import Graph, LoadPrices, Timing
 from .joining import Halves, Joins, bound_returns, join_cheapest, mark_useful_arcs, write_routes
@@ -36,6 +36,10 @@ class TooHardError(Exception):
     """
 
 
+class SlowLabellingError(Exception):
+    """A pricing takes so long that another method should have a turn."""
+
+
 class PricingEffort(NamedTuple):
     width: int = _ALL  # labels in a bucket
     degree: int = _ALL  # arcs into a vertex
@@ -47,7 +51,10 @@ EXACT = PricingEffort()
 class Pricer:
     """It owns the labels' memory, so each thread has its own."""
 
-    def __init__(self, problem: Problem, memory: float, run: Run) -> None:
+    def __init__(
+        self, problem: Problem, memory: float, run: Run, patience: float = math.inf
+    ) -> None:
+        self._patience = patience
         self._problem, self._run, self._memory = problem, run, memory / 2
         directions = 1 if problem.data.reversible else 2
         words = _WORDS + len(problem.data.further_demand)
@@ -145,16 +152,16 @@ class Pricer:
         spent = {what: facing(problem.around(home, problem.spent[what])) for what in kind.resources}
         limits = {what: resource.limit for what, resource in kind.resources.items()}
         cost, windows = facing(prices.arcs[home]), kind.windows
-        step = max(1, int(problem.weight[:-1].mean() / tuning.QUICK_BUCKETS)) if effort.width == 1 else 1
+        step = problem.quick_step if effort.width == 1 else 1
         coarse = problem.unit * step > 1 or problem.light_customers > 0
         own = (prices.loads.depots == home % problem.m) & coarse
         return Graph(
             cost,
             spent.get("length", self._nothing),
             spent.get("duration", self._nothing),
-            *_cheapest_tails(cost, effort.degree),
+            *cheapest_tails(cost, effort.degree),
             problem.demand,
-            np.maximum(np.minimum(problem.weight, 1), (problem.weight + step // 2) // step),
+            np.maximum(problem.weight > 0, (problem.weight + step // 2) // step),
             capacity,
             problem.further_demand,
             kind.capacities.copy(),
@@ -191,34 +198,7 @@ class Pricer:
                 raise OutOfTimeError
             if cursor.overflow:
                 raise TooHardError(self._lack_of_room)
+            if self.work > self._patience and self._most_work == math.inf:
+                raise SlowLabellingError
             if self.work > self._most_work:
                 raise TooHardError("the labelling needs more work than it is allowed")
-
-
-def _cheapest_tails(cost: Floats, most: int) -> tuple[Ints, Ints]:
-    """The depot always comes first, so that a thinned graph still has all short routes."""
-    if most < len(cost):
-        tails, degree = np.empty(cost.shape, np.int64), np.empty(len(cost), np.int64)
-        _pick_cheapest(cost, most, tails, degree)
-        return tails, degree
-    order = cost.copy()
-    order[:, -1] = -math.inf
-    return np.argsort(order, axis=1), (order < math.inf).sum(axis=1)
-
-
-@entry
-def _pick_cheapest(cost: Floats, most: int, tails: Ints, degree: Ints) -> None:
-    depot = len(cost) - 1
-    for head in range(depot + 1):
-        own, picked, room, count = cost[head], tails[head], most if head < depot else depot + 1, 1
-        picked[0], worst = depot, math.inf
-        for tail in range(depot):
-            if own[tail] < worst:
-                place = min(count, room - 1)
-                count = place + 1
-                while place > 1 and own[picked[place - 1]] > own[tail]:
-                    picked[place], place = picked[place - 1], place - 1
-                picked[place] = tail
-                if count == room:
-                    worst = own[picked[room - 1]]
-        degree[head] = count

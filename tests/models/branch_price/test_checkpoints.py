@@ -55,7 +55,7 @@ def rewritten(path, change, signed):
         new.comment = hashlib.sha256(arrays + text).hexdigest().encode() if signed else comment
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 5])
+@pytest.mark.parametrize("seed", [1, 5, 9, 13])
 def test_pieces_end_at_the_true_optimum_and_the_bound_never_falls(seed, tmp_path):
     (instance, truth, _), told = with_truth(seed), []
     with cramped(seed):
@@ -81,7 +81,7 @@ def test_pieces_hold_across_changes_of_scale_and_without_any_solution(tmp_path):
 
 def test_any_save_in_the_middle_of_a_node_can_be_gone_on_from(tmp_path):
     """This is what a run that is killed leaves."""
-    instance, truth, _ = with_truth(0)
+    instance, truth, _ = with_truth(5)
     save, copies = CheckpointFile.save, (tmp_path / f"{k}" for k in itertools.count())
 
     def save_and_copy(checkpoint, *arguments):
@@ -91,7 +91,7 @@ def test_any_save_in_the_middle_of_a_node_can_be_gone_on_from(tmp_path):
     with (
         patch.object(CheckpointFile, "save", save_and_copy),
         patch.object(saving.Saver, "due", True),
-        patch("lrpbench.models.branch_price.search._REPORT_SECONDS", 0.01),
+        patch("lrpbench.models.branch_price.tree._REPORT_SECONDS", 0.01),
     ):
         solve(instance, "branch-price", settings=COLD, checkpoint=tmp_path / "c", jobs=2)
     saved = sorted(tmp_path.glob("[0-9]*"))
@@ -109,7 +109,7 @@ def test_it_is_saved_at_least_once_a_minute(tmp_path):
     ):
         clock = [0.0]
         solve(
-            with_truth(0)[0],
+            with_truth(5)[0],
             "branch-price",
             settings=COLD,
             checkpoint=tmp_path / "c",

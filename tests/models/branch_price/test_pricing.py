@@ -64,7 +64,8 @@ class Case:
             instance = with_random_windows(instance, random.Random(seed))
         self.problem = Problem(data := ProblemData.of(instance))
         few = {"MOST_BUCKETS": draw.choice([2, 5, 512]), "FIRST_NEIGHBOURS": draw.choice([1, 3, 8])}
-        with patch.multiple(tuning, **few):
+        with patch.multiple(tuning, **few, QUICK_BUCKETS=draw.choice([1, 4])):
+            assert self.problem.quick_step >= 1
             self.pricer = Pricer(self.problem, 1e8, Run())
             self.neighbourhoods = Neighbourhoods.nearest(data)
         roads = self._like_costs(data, draw.random((data.n + 1,) * 2) < 0.9)
@@ -77,9 +78,8 @@ class Case:
             table=RowTable(self.problem, self.rows),
             live=everywhere,
             opened=everywhere,
-            optimum=SimpleNamespace(duals=self.duals),
         )
-        self.prices = reduced_costs_of(master, self.arcs, master.optimum.duals)
+        self.prices = reduced_costs_of(master, self.arcs, self.duals)
 
     @staticmethod
     def _like_costs(data, matrix):

@@ -25,6 +25,12 @@ from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import branch_price
 from lrpbench.models.branch_price import tuning
+from lrpbench.models.branch_price.generation import Generation
+from lrpbench.models.branch_price.node import Node
+from lrpbench.models.branch_price.pricing.pricer import Pricer
+from lrpbench.models.branch_price.problem import Problem
+from lrpbench.models.incumbent import Incumbent
+from lrpbench.models.solvers.linear_program import LinearProgram
 from support import SAMPLES, warm_up
 
 
@@ -158,3 +164,27 @@ def test_knapsack_cuts_see_differences_far_below_the_unit_of_the_buckets(ticking
     ticking(0.001)
     result = solve(SAMPLES / "proofs" / "near-fit-2x14.json", "branch-price", time_limit=60)
     assert (result.status, result.cost) == ("optimal", pytest.approx(280.60, abs=0.005))
+
+
+def test_demands_in_thirds_lose_nothing_in_their_buckets():
+    """What a bucket hides of a load, the knapsack rows cannot charge until two paths are joined."""
+    instance = load_instance(SAMPLES / "proofs" / "stalls-on-offset.json")
+    weights = Problem(ProblemData.of(instance)).weight[:-1]
+    assert weights.tolist() == [round(3 * customer.demand) for customer in instance.customers]
+
+
+def test_smoothing_saves_solves_of_the_master(monkeypatch):
+    instance, solves = generate(8, 60, seed=1, vehicle=Vehicle(9000, 100)), []
+    problem, run, real = Problem(data := ProblemData.of(instance)), Run(), LinearProgram.solve
+    monkeypatch.setattr(LinearProgram, "solve", lambda *given: solves.append(1) or real(*given))
+
+    def root():
+        solves.clear()
+        node, incumbent = Node.root(problem, 0, []), Incumbent.of_run(data, run)
+        Generation(problem, node, Pricer(problem, 1e8, run), incumbent, run).converge()
+        return node.bound, len(solves)
+
+    bound, smoothed = root()
+    monkeypatch.setattr(tuning, "SMOOTHING", 0)
+    same, plain = root()
+    assert bound == pytest.approx(same) and smoothed < 0.8 * plain

@@ -1,0 +1,144 @@
+"""The open nodes, searched best first, so that the weakest part of the bound always rises next."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from dataclasses import replace
+from itertools import count
+
+from ...instances.runtime.run import Run
+from ..incumbent import Incumbent
+from ..proof import Finding
+from .bounding import Bounding
+from .checkpoints.records import Frontier
+from .generation import Generation
+from .node import Node
+from .pricing.pricer import OutOfTimeError, Pricer, SlowLabellingError, TooHardError
+from .problem import Problem
+
+_REPORT_SECONDS = 0.5
+_POOL_SHARE = 0.5  # of the tree's memory, past which nodes are split and no longer enumerated
+
+
+class Tree:
+    """Half the memory is for the open nodes, and half is shared among the threads' labellings."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        frontier: Frontier,
+        incumbent: Incumbent,
+        run: Run,
+        memory: float,
+        patience: float,
+    ) -> None:
+        """It stops when one pricing takes more work than `patience`."""
+        self.problem, self.incumbent, self._run, self._room = problem, incumbent, run, memory / 2
+        self._idle = [
+            Pricer(problem, memory / 2 / run.jobs, run, patience) for _ in range(run.jobs)
+        ]
+        self._busy: dict[Future[list[Node]], tuple[Node, Pricer]] = {}
+        self._waiting: list[tuple[float, int, int, Node]] = []  # with its order and its bytes
+        self._order, self._bytes, self._closed_at = count(), 0, frontier.closed_at
+        self._given_up: list[tuple[Node, str]] = []  # each with the reason
+        self._slow = False
+        for node in frontier.nodes:
+            self._push(node)
+
+    def steps(self, threads: Executor) -> Iterator[None]:
+        """Search, with a pause at least every `_REPORT_SECONDS`."""
+        while self._busy or self._may_go_on():
+            while self._idle and self._may_go_on():
+                node, pricer = self._pop(), self._idle.pop()
+                self._busy[threads.submit(self._advance, node, pricer)] = node, pricer
+            for done in wait(self._busy, _REPORT_SECONDS, FIRST_COMPLETED).done:
+                self._file(done)
+            self._run.report(self._bound(), len(self._busy) + self._open_nodes())
+            yield
+
+    def frontier(self, proven: float = 0.0) -> Frontier:
+        """With a bound that is `proven` elsewhere for the whole problem.
+
+        Threads replace a busy node's fields but change none, and any mix of them holds.
+        """
+        nodes = [replace(node) for node, _ in (*self._busy.values(), *self._given_up)]
+        nodes += [replace(node) for *_, node in sorted(self._waiting)]
+        cutoff = self._cutoff()
+        for node in nodes:
+            node.bound = max(node.bound, min(proven, cutoff))
+        closed = (node.bound for node in nodes if node.bound >= cutoff)
+        return Frontier([n for n in nodes if n.bound < cutoff], min([self._closed_at, *closed]))
+
+    def finding(self) -> Finding:
+        if self.incumbent.off_scale:
+            return Finding(self._bound(), not self._run.over)
+        if self._lowest() < self._cutoff():
+            full = "the open nodes have filled the memory; --set memory=MB allows more"
+            return Finding(self._bound(), False, full * (self._bytes > self._room))
+        bound, reason = min(((n.bound, why) for n, why in self._given_up), default=(math.inf, ""))
+        if bound < self._cutoff():
+            return Finding(self._bound(), False, reason)
+        # A node can be closed below the cutoff, if neither a cut nor a branch is left for it.
+        if self._closed_at < self._cutoff() and not self.incumbent.tours:
+            return Finding(self._closed_at, False, "a part of the search could not be decided")
+        return Finding(self._bound(), True)
+
+    @property
+    def stuck(self) -> bool:
+        """Whether the search has stopped for its labelling."""
+        given_up = any(node.bound < self._cutoff() for node, _ in self._given_up)
+        slow = self._slow and self._lowest() < self._cutoff()
+        return (slow or given_up) and not self.incumbent.off_scale
+
+    def _may_go_on(self) -> bool:
+        stopped = self._run.over or self.incumbent.off_scale or self._bytes > self._room
+        return self._lowest() < self._cutoff() and not (stopped or self._slow)
+
+    def _advance(self, node: Node, pricer: Pricer) -> list[Node]:
+        try:
+            generation = Generation(self.problem, node, pricer, self.incumbent, self._run)
+            may_enumerate = self._bytes < _POOL_SHARE * self._room
+            return Bounding(generation, may_enumerate).advance(self._lowest)
+        except OutOfTimeError:
+            return [node]
+        except SlowLabellingError:
+            self._slow = True
+            return [node]
+
+    def _file(self, done: Future[list[Node]]) -> None:
+        node, pricer = self._busy.pop(done)
+        self._idle.append(pricer)
+        try:
+            successors = done.result()
+        except TooHardError as reason:
+            self._given_up.append((node, str(reason)))
+            return
+        for successor in successors:
+            self._push(successor)
+        if not successors:
+            self._closed_at = min(self._closed_at, node.bound)
+
+    def _push(self, node: Node) -> None:
+        heapq.heappush(self._waiting, (node.bound, next(self._order), node.bytes, node))
+        self._bytes += node.bytes
+
+    def _pop(self) -> Node:
+        *_, size, node = heapq.heappop(self._waiting)
+        self._bytes -= size
+        return node
+
+    def _cutoff(self) -> float:
+        return min(self.incumbent.cutoff, self.problem.dearest)
+
+    def _lowest(self) -> float:
+        """Of the nodes that wait. Threads may call it while the heap changes."""
+        return min((bound for bound, *_ in self._waiting[:1]), default=math.inf)
+
+    def _bound(self) -> float:
+        others = (node.bound for node, _ in (*self._busy.values(), *self._given_up))
+        return min(self._closed_at, self._lowest(), *others)
+
+    def _open_nodes(self) -> int:
+        cutoff = self._cutoff()
+        return sum(bound < cutoff for bound, *_ in self._waiting)

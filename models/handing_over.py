@@ -1,0 +1,14 @@
+"""`exact` on a small instance: `branch-price`, and `branch-cut` where its labelling is stuck."""
+
+from ..instances.problem_data.data import ProblemData
+from ..instances.runtime.run import Outcome, Run
+from .branch_cut import search as branch_cut
+from .branch_price import search as branch_price
+from .branch_price.search import require_size
+from .parameters import PriceParameters
+
+__all__ = ["require_size", "solve"]
+
+
+def solve(data: ProblemData, parameters: PriceParameters, run: Run) -> Outcome:
+    return branch_price.solve(data, parameters, run, branch_cut.search)
