@@ -45,10 +45,9 @@ LAYERS = {
         "pricing",
         "master",
         "cuts node smoothing",
-        "branching checkpoints generation",
-        "exact_cover shrinking",
-        "bounding warm_up",
-        "tree",
+        "checkpoints generation",
+        "exact_cover tree",
+        "warm_up",
         "search",
     ],
     "heuristics": [

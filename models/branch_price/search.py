@@ -18,7 +18,7 @@ from .generation import Generation
 from .node import Node
 from .pricing.pricer import Pricer
 from .problem import Problem
-from .tree import Tree
+from .tree.best_first import Tree
 from .warm_up import reach_every_kernel
 
 __all__ = ["reach_every_kernel", "require_size", "solve"]

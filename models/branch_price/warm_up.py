@@ -13,7 +13,7 @@ from .node import Node
 from .pricing.arcs import cheapest_tails
 from .pricing.pricer import Pricer
 from .problem import Problem
-from .shrinking import fix_arcs
+from .tree.shrinking import fix_arcs
 
 
 def reach_every_kernel(data: ProblemData) -> None:

@@ -23,15 +23,15 @@ class Fault(NamedTuple):
 
 FAULTS = {
     "fixing at half the gap": Fault(
-        _PRICE + "shrinking.py",
+        _PRICE + "tree/shrinking.py",
         "useful_arcs(halves, float(limits[home]))",
         "useful_arcs(halves, float(limits[home]) / 2)",
     ),
     "enumerating at half the gap": Fault(
-        _PRICE + "shrinking.py", "share * limit", "share * limit / 2"
+        _PRICE + "tree/shrinking.py", "share * limit", "share * limit / 2"
     ),
     "thinning the pool at half the gap": Fault(
-        _PRICE + "shrinking.py",
+        _PRICE + "tree/shrinking.py",
         "costs < limits[node.pool.homes]",
         "2 * costs < limits[node.pool.homes]",
     ),
@@ -41,7 +41,7 @@ FAULTS = {
         "cutoff, None",
     ),
     "a branch that loses one side": Fault(
-        _PRICE + "branching.py", "for side in branch]", "for side in branch[:1]]"
+        _PRICE + "tree/branching.py", "for side in branch]", "for side in branch[:1]]"
     ),
     "a labelling that overflows is believed": Fault(
         _PRICE + "pricing/pricer.py", "if cursor.overflow:", "if False:"
@@ -78,7 +78,9 @@ FAULTS = {
         "- problem.visit_costs.max(axis=0) - 0 * problem.visit_costs",
     ),
     "a branch that bars a customer from every home": Fault(
-        _PRICE + "branching.py", "(own > 0, slice(None), customer)", "(True, slice(None), customer)"
+        _PRICE + "tree/branching.py",
+        "(own > 0, slice(None), customer)",
+        "(True, slice(None), customer)",
     ),
     "a join that passes over the middle": Fault(
         _PRICE + "pricing/joining.py", "extended + 1 if", "extended + 2 if", True

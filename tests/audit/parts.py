@@ -3,10 +3,10 @@
 import contextlib
 from unittest.mock import patch
 
-from lrpbench.models.branch_price import bounding, branching, shrinking
 from lrpbench.models.branch_price.generation import Generation
 from lrpbench.models.branch_price.master.program import Master
 from lrpbench.models.branch_price.pricing.pricer import Pricer, TooHardError
+from lrpbench.models.branch_price.tree import bounding, branching, shrinking
 
 _CUTS = (
     *("only_open_depots", "depot_cover", "depot_hull", "rounded_capacity", "beyond_depots"),

@@ -15,8 +15,10 @@ from audit.middle import with_truth
 from audit.small import hostile_instance
 from audit.trials import cramped, false_claim, stopped_after
 from lrpbench.benchmark import bench, solve
+from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import InputError, Limits, known_cost, load_instance
 from lrpbench.instances.formats.checkpoint_file import CheckpointFile, open_checkpoint
+from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price.checkpoints import saving
 from support import SAMPLES, warm_up
@@ -27,7 +29,7 @@ NAME = "fleet-3x12"
 
 def pieces(instance, path, looks, **options):
     """Each piece is half as long again, so that any step fits into one in the end."""
-    warm_up("branch-price")
+    BUILTIN["branch-price"].warm_up(ProblemData.of(load_instance(instance)))
     for piece in range(30):
         with stopped_after(int(looks * 1.5**piece)):
             result = solve(instance, "branch-price", settings=COLD, checkpoint=path, **options)
@@ -91,7 +93,7 @@ def test_any_save_in_the_middle_of_a_node_can_be_gone_on_from(tmp_path):
     with (
         patch.object(CheckpointFile, "save", save_and_copy),
         patch.object(saving.Saver, "due", True),
-        patch("lrpbench.models.branch_price.tree._REPORT_SECONDS", 0.01),
+        patch("lrpbench.models.branch_price.tree.best_first._REPORT_SECONDS", 0.01),
     ):
         solve(instance, "branch-price", settings=COLD, checkpoint=tmp_path / "c", jobs=2)
     saved = sorted(tmp_path.glob("[0-9]*"))

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
 from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.models.branch_price import branching
 from lrpbench.models.branch_price.cuts import capacity, depots, knapsack
 from lrpbench.models.branch_price.cuts.subset_rows import subset_rows
 from lrpbench.models.branch_price.master.formulation import first_rows
@@ -18,6 +17,7 @@ from lrpbench.models.branch_price.master.rows import RowTable
 from lrpbench.models.branch_price.node import Node
 from lrpbench.models.branch_price.problem import Problem
 from lrpbench.models.branch_price.routes import Routes
+from lrpbench.models.branch_price.tree import branching
 from support import feasible_groupings, instances
 
 FAMILIES = (

@@ -3,19 +3,20 @@
 from collections.abc import Callable
 from itertools import chain
 
-from . import branching, tuning
+from .. import tuning
+from ..cuts.capacity import beyond_depots, rounded_capacity
+from ..cuts.depots import depot_cover, depot_hull, only_open_depots
+from ..cuts.knapsack import route_load_knapsack
+from ..cuts.subset_rows import Memory, subset_rows
+from ..generation import Generation
+from ..master.integer import integer_bound
+from ..master.point import Point
+from ..master.rows import Row
+from ..node import Node
+from ..pricing.neighbourhoods import MOST_NEIGHBOURS
+from ..pricing.pricer import TooHardError
+from . import branching
 from .branching import Branch
-from .cuts.capacity import beyond_depots, rounded_capacity
-from .cuts.depots import depot_cover, depot_hull, only_open_depots
-from .cuts.knapsack import route_load_knapsack
-from .cuts.subset_rows import Memory, subset_rows
-from .generation import Generation
-from .master.integer import integer_bound
-from .master.point import Point
-from .master.rows import Row
-from .node import Node
-from .pricing.neighbourhoods import MOST_NEIGHBOURS
-from .pricing.pricer import TooHardError
 from .shrinking import shrink
 
 # They leave the labelling as easy as it was.
@@ -170,7 +171,9 @@ class Bounding:
         )
         candidates = chain.from_iterable(kind(point) for kind in kinds)
         gap = self._generation.gap
-        return branching.on_depots(point) or branching.strongest(self._master, candidates, gap)[0]
+        if (branch := branching.on_depots(point)) and branching.splits(self._master, branch):
+            return branch
+        return branching.strongest(self._master, candidates, gap)[0]
 
 
 def _cheap_cuts(point: Point) -> list[Row]:

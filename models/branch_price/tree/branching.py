@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...instances.problem_data.data import Flags, Floats
-from . import tuning
-from .master.point import Point
-from .master.program import Master
-from .master.rows import EntryRow, Row, entry_row, of_type, only
-from .node import Node, live_depots
-from .problem import Problem
+from ....instances.problem_data.data import Flags, Floats
+from .. import tuning
+from ..master.point import Point
+from ..master.program import Master
+from ..master.rows import EntryRow, Row, entry_row, of_type, only
+from ..node import Node, live_depots
+from ..problem import Problem
 
 _NEARLY_INTEGRAL = 0.1
 _INTEGRAL = 1e-5  # a value this close to an integer counts as one
@@ -136,13 +136,18 @@ def on_edges(point: Point) -> Iterator[Branch]:
         yield Side(apart, (True, [one, other], [other, one])), Side(joined)
 
 
+def splits(master: Master, branch: Branch) -> bool:
+    """The stand-in keeps every row, so a side may leave the master as it is, again and again."""
+    return not master.needs_stand_in or all(master.breaks(side.row) for side in branch)
+
+
 def strongest(
     master: Master, branches: Iterable[Branch], gap: float
 ) -> tuple[Branch | None, float]:
     """The branch whose sides promise most together, and its weaker side's gain."""
     best, most, weaker = None, -1.0, 0.0
     for branch in branches:
-        if master.needs_stand_in and not all(master.breaks(side.row) for side in branch):
+        if not splits(master, branch):
             continue
         gains = []
         for side in branch:

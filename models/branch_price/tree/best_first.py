@@ -7,15 +7,15 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import replace
 from itertools import count
 
-from ...instances.runtime.run import Run
-from ..incumbent import Incumbent
-from ..proof import Finding
+from ....instances.runtime.run import Run
+from ...incumbent import Incumbent
+from ...proof import Finding
+from ..checkpoints.records import Frontier
+from ..generation import Generation
+from ..node import Node
+from ..pricing.pricer import OutOfTimeError, Pricer, SlowLabellingError, TooHardError
+from ..problem import Problem
 from .bounding import Bounding
-from .checkpoints.records import Frontier
-from .generation import Generation
-from .node import Node
-from .pricing.pricer import OutOfTimeError, Pricer, SlowLabellingError, TooHardError
-from .problem import Problem
 
 _REPORT_SECONDS = 0.5
 _POOL_SHARE = 0.5  # of the tree's memory, past which nodes are split and no longer enumerated

@@ -9,14 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...instances.problem_data.data import Floats, Ints
-from . import tuning
-from .generation import Generation
-from .master.rows import EntryRow, Row, SubsetRow
-from .node import live_depots
-from .pricing.joining import Halves
-from .pricing.pricer import TooHardError
-from .routes import Routes
+from ....instances.problem_data.data import Floats, Ints
+from .. import tuning
+from ..generation import Generation
+from ..master.rows import EntryRow, Row, SubsetRow
+from ..node import live_depots
+from ..pricing.joining import Halves
+from ..pricing.pricer import TooHardError
+from ..routes import Routes
 
 
 def shrink(generation: Generation, may_enumerate: bool) -> bool:
