@@ -65,7 +65,7 @@ def prove(data: ProblemData, search: Search, run: Run, stage: Stage | None = Non
         incumbent.least_trusted = min(scaled.least_trusted, finest)
         finding = search(scaled.data, incumbent, _reporting(run, scaled, incumbent, stage))
         if finding.finished and not best.tours:
-            return _confirmed_infeasible(data, search, best, run)
+            return _confirmed_infeasible(data, search, best, run, stage.bound)
         stage.bound = max(stage.bound, scaled.true_bound(min(finding.bound, incumbent.cutoff)))
         if not finding.finished:
             return best.outcome(stage.bound, False, finding.message)
@@ -92,7 +92,9 @@ def _judged(finding: Finding, incumbent: Incumbent, best: Incumbent, bound: floa
     return best.outcome(bound, False, "the solver's tolerances cannot tell the last costs apart")
 
 
-def _confirmed_infeasible(data: ProblemData, search: Search, best: Incumbent, run: Run) -> Outcome:
+def _confirmed_infeasible(
+    data: ProblemData, search: Search, best: Incumbent, run: Run, bound: float
+) -> Outcome:
     """Whether there is a solution does not depend on costs, so a model without any must agree."""
     free = without_costs(data)
     finding = search(free, best.at_costs_of(free), replace(run, on_bound=None))
@@ -103,4 +105,6 @@ def _confirmed_infeasible(data: ProblemData, search: Search, best: Incumbent, ru
         )
     if finding.finished:
         return best.outcome(proven=True, message=NO_ROUTES)
-    return best.outcome(message="the solver says infeasible, but there was no time to confirm it")
+    return best.outcome(
+        bound, False, "the solver says infeasible, but there was no time to confirm it"
+    )
