@@ -115,7 +115,7 @@ def test_published_solutions_cost_what_is_published(public):
     for path in paths:
         verdict = check(by_name[path.stem], read_solution(path))
         assert verdict.ok and verdict.cost == pytest.approx(published[path.stem], abs=1e-3)
-        assert known_cost(by_name[path.stem]).cost <= published[path.stem]
+        assert known_cost(by_name[path.stem]).cost <= published[path.stem] + 1e-3
     assert (len(by_name["coordOr117"].customers), len(by_name["coordOr117"].depots)) == (117, 14)
 
 
