@@ -19,7 +19,6 @@ check: $(VENV)/.installed-dev
 	for package in $(PACKAGES); do ln -sfn ../../../$$package build/typing/lrpbench/$$package; done
 	ln -sfn ../../../api/__init__.py build/typing/lrpbench/__init__.py
 	MYPYPATH=build/typing $(BIN)/mypy --strict -p lrpbench
-	$(BIN)/pytest -q tests/test_architecture.py -k imports_run_one_way
 
 # Every exact method against the truth, and then planted faults. It takes about 50 minutes on two cores.
 audit: export PYTHONPATH = tests

@@ -27,6 +27,14 @@ os.environ.setdefault(
 )
 
 
+def pytest_collection_modifyitems(items):
+    """That test needs the search's inner kernels, which the cache does not keep.
+
+    If it comes first, its process compiles them once for itself and for the cache.
+    """
+    items.sort(key=lambda item: item.name != "test_every_kind_of_move_on_any_instance")
+
+
 class Reply(NamedTuple):
     status: int
     out: str

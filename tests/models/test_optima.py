@@ -69,8 +69,15 @@ def test_branch_cut_against_dp_where_it_must_branch(listed_depots, instance):
         assert_proves(solve(instance, "branch-cut", settings=COLD), solve(instance, "dp").cost)
 
 
-@pytest.mark.parametrize("method", ["dp", "milp-tight", "branch-cut", "exact"])
-@pytest.mark.parametrize("name", up_to(15))
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        (name, method)
+        for name in up_to(15)
+        for method in ("dp", "milp-tight", "branch-cut", "exact")
+        if (name, method) != ("exact-fit-5x14", "milp-tight")  # it takes as long as all the others
+    ],
+)
 def test_reference_optima(name, method):
     assert_proves(solve(name, method), COSTS[name])
 

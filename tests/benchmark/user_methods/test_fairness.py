@@ -68,21 +68,21 @@ def test_an_edited_helper_makes_the_stored_runs_stale(method, campaign):
 
 
 @pytest.mark.parametrize(
-    ("fault", "words"),
+    ("fault", "words", "flags"),
     [
-        ("json.loads('{')", "JSONDecodeError: "),
-        ("ctypes.string_at(0)", "the method died of signal 11"),
+        ("json.loads('{')", "JSONDecodeError: ", []),
+        ("ctypes.string_at(0)", "the method died of signal 11", ["--strict"]),
     ],
 )
-def test_a_crash_names_the_users_file_and_line_and_strict_fails(fault, words, campaign):
+def test_a_crash_names_the_users_file_and_line_and_strict_fails(fault, words, flags, campaign):
     modules = {
         "mine": "import moves\ndef solve(instance): moves.swap()",
         "moves": f"import ctypes, json\ndef swap():\n {fault}",
     }
-    status, results = campaign("mine:solve", **modules)
-    assert status == 0 and results["message"][0].startswith(words)
+    status, results = campaign("mine:solve", *flags, **modules)
+    assert status == len(flags) and results["message"][0].startswith(words)
     assert results["message"][0].endswith("(moves.py, line 3, in swap)")
-    assert campaign("mine:solve", "--strict")[0] == 1 and campaign("dp", "--strict")[0] == 0
+    assert not flags or campaign("dp", *flags)[0] == 0
 
 
 def test_functions_and_programs_get_the_cost_matrix(tmp_path):

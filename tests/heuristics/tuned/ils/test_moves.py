@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from limited import with_random_limits, with_random_windows
+from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.heuristics import giant_tour
 from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.limits import is_within
@@ -112,6 +113,8 @@ def _open_all_day(instance):
 
 def test_every_kind_of_move_on_any_instance():
     # One test, so that `make` is compiled once however the tests are shared out.
+    for name in ("fleet-3x12", "all-4x12"):
+        BUILTIN["aco-ils"].warm_up(ProblemData.of(load_instance(name)))
     names = ("asymmetric-3x9", "fleet-3x12", "exact-fit-5x50")
     changed = [walk(load_instance(name), seed) for name in names for seed in range(4)]
     assert set().union(*changed) == set(range(TYPES))
