@@ -62,13 +62,7 @@ class Builtin(Method):
                 + (f"Use {able}" if able else "No other method does")
             )
         if self.name == "exact":
-            choices = [BUILTIN[name] for name in fastest_first(data)]
-            chosen = min(choices, key=lambda method: bool(method.lacks(instance)))
-            cuts_may_help = data.n <= _MOST_CUT_CUSTOMERS and not BUILTIN["branch-cut"].lacks(
-                instance
-            )
-            handing_over = chosen.name == "branch-price" and cuts_may_help
-            return (_HANDING_OVER if handing_over else chosen).resolved(data)
+            return _chosen_by_exact(data).resolved(data)
         if self.exact:
             self.module.require_size(data)
         return self
@@ -139,12 +133,19 @@ BUILTIN = {method.name: method for method in (
             "models.milp.wu_yu", features=_LIMITED, exact=True, uses_solver=True),
 )}
 # fmt: on
-_MOST_CUT_CUSTOMERS = 60  # of which branch-cut proves hardly any
+_MOST_CUT_CUSTOMERS = 60  # beyond, branch-cut proves hardly anything
 _HANDING_OVER = replace(
     BUILTIN["branch-price"],
     module_name="models.handing_over",
     kernels=("aco-ils", "branch-price", "branch-cut"),
 )
+
+
+def _chosen_by_exact(data: ProblemData) -> Builtin:
+    choices = [BUILTIN[name] for name in fastest_first(data)]
+    chosen = min(choices, key=lambda method: bool(method.lacks(data.instance)))
+    cuts_may_help = data.n <= _MOST_CUT_CUSTOMERS and not BUILTIN["branch-cut"].lacks(data.instance)
+    return _HANDING_OVER if chosen.name == "branch-price" and cuts_may_help else chosen
 
 
 @cache
