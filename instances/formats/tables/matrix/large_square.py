@@ -1,5 +1,6 @@
-"""A large square of plain numbers, through NumPy's parser. Anything unusual is left to `square`."""
+"""A large square of plain numbers, by a compiled parser. Anything unusual is left to `square`."""
 
+import io
 import re
 from collections.abc import Sequence
 
@@ -12,6 +13,8 @@ from .labels import SiteLabels
 from .legs import NOT_GIVEN, Legs
 
 _FEWEST_SITES = 60
+_MANY_ROWS = 1000  # from which pandas is worth its import
+_EXACT_DIGITS = 15  # up to which pandas reads a number as Python does
 _WHOLE_ROWS = 2  # which are split into their cells: a header, and a sample of the numbers
 _WORDS = {form(word).encode() for word in NOT_GIVEN for form in (str, str.upper, str.title)}
 _FIRST_CELL = re.compile(rb'"(?:[^"]|"")*"|')
@@ -62,7 +65,9 @@ class _Lines:
     def block(self, rows: Sequence[Row], columns: Sequence[int]) -> Floats:
         labelled = int(min(columns) > 0)
         texts = [self._plain(self._lines[k - 1][labelled * self._starts[k - 1] :]) for k, _ in rows]
-        values = np.loadtxt(texts, delimiter=self._delimiter, comments=None, ndmin=2)
+        values = _short_numbers(texts, self._delimiter.encode())
+        if values is None:
+            values = np.loadtxt(texts, delimiter=self._delimiter, comments=None, ndmin=2)
         if values.shape != (len(rows), self._width - labelled):
             raise ValueError
         whole = list(columns) == list(range(labelled, self._width))
@@ -84,3 +89,19 @@ class _Lines:
             for _ in range(2):  # neighbours share a delimiter
                 line = line.replace(mark + word + mark, mark + b"nan" + mark)
         return line[1:-1]
+
+
+def _short_numbers(lines: list[bytes], delimiter: bytes) -> Floats | None:
+    """As one column, pandas reads them in a third of NumPy's time."""
+    if len(lines) < _MANY_ROWS or len({line.count(delimiter) for line in lines}) > 1:
+        return None
+    column = b"\n".join([*lines, b""]).replace(delimiter, b"\n")
+    ends = np.flatnonzero(np.frombuffer(column, np.uint8) == ord("\n"))
+    longest = max(ends[0], np.diff(ends).max() - 1)
+    if longest > _EXACT_DIGITS or column.translate(None, b"0123456789.\nna"):
+        return None
+    import pandas as pd
+
+    missing = {"keep_default_na": False, "na_values": ["nan"], "skip_blank_lines": False}
+    frame = pd.read_csv(io.BytesIO(column), header=None, dtype=np.float64, **missing)
+    return np.array(frame[0]).reshape(len(lines), -1)

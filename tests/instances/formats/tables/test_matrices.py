@@ -249,6 +249,8 @@ def test_a_large_square_takes_the_quick_way_to_the_same_matrix(form, read, monke
     with monkeypatch.context() as patched:
         patched.setattr(pairs, "read", None)
         quick = outcome_of(read, LARGE_SQUARES[form], caplog)
+        patched.setattr(large_square, "_MANY_ROWS", 0)
+        assert outcome_of(read, LARGE_SQUARES[form], caplog) == quick
     monkeypatch.setattr(large_square, "read", lambda *_: None)
     assert outcome_of(read, LARGE_SQUARES[form], caplog) == quick
 
@@ -257,8 +259,19 @@ def test_a_large_square_takes_the_quick_way_to_the_same_matrix(form, read, monke
 def test_both_ways_agree_on_an_odd_row_of_a_large_square(end, read, monkeypatch, caplog):
     text = LARGE_SQUARES["labelled"].rsplit(",", 2)[0] + end
     quick = outcome_of(read, text, caplog)
+    monkeypatch.setattr(large_square, "_MANY_ROWS", 0)
+    assert outcome_of(read, text, caplog) == quick
     monkeypatch.setattr(large_square, "read", lambda *_: None)
     assert outcome_of(read, text, caplog) == quick
+
+
+def test_short_numbers_are_read_to_the_last_bit_and_long_ones_are_left():
+    draw = np.random.default_rng(0)
+    digits = draw.integers(10 ** draw.integers(1, 15, (1000, 20))).astype(str).tolist()
+    cells = [[f"{text[:k]}.{text[k:]}" for k, text in enumerate(row)] for row in digits]
+    lines = [",".join(row).encode() for row in cells]
+    assert large_square._short_numbers(lines, b",").tolist() == [list(map(float, r)) for r in cells]
+    assert large_square._short_numbers([b"0.1234567890123456"] * 1000, b",") is None
 
 
 def test_faulty_times_beside_the_distances_matter_only_to_a_rule(read, caplog):
