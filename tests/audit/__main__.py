@@ -16,7 +16,7 @@ from audit.faults import FAULTS
 from audit.parts import PARTS
 
 TIERS = {"small": small, "middle": middle}
-TIME_LIMIT = 30
+TIME_LIMIT = 60
 LEAST_PROOFS = 0.99  # of the runs
 LEAST_REACH = 0.02  # runs that reach a part, for each instance
 

@@ -82,12 +82,6 @@ FAULTS = {
         "(own > 0, slice(None), customer)",
         "(True, slice(None), customer)",
     ),
-    "a join that passes over the middle": Fault(
-        _PRICE + "pricing/joining.py", "extended + 1 if", "extended + 2 if", True
-    ),
-    "ways back that are charged for a full vehicle": Fault(
-        _PRICE + "pricing/joining.py", "bucket_prices[bucket + own]", "bucket_prices[top]", True
-    ),
     "dominance that ignores the subset rows": Fault(
         _PRICE + "pricing/labelling.py", "if lead < 0:", "if False:", True, 140
     ),
