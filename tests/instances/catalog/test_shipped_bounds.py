@@ -60,7 +60,7 @@ def test_each_optimum_has_routes_and_a_second_proof_if_it_was_quick():
 
 def test_the_routes_of_each_optimum_pass_the_checker(public):
     solved = [(one, s) for one in load_instances(public) if (s := known_solution(one))]
-    assert len(solved) > 30
+    assert len(solved) > 40
     for instance, solution in solved:
         verdict = check(instance, solution)
         assert verdict.ok and known_cost(instance).kind == "optimum", instance.name
