@@ -3,12 +3,15 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PACKAGES = instances models heuristics benchmark
 
-.PHONY: demo test check audit versions baseline
+.PHONY: demo test test-all check audit versions baseline
 
 demo: $(VENV)/.installed
 	@$(BIN)/lrpbench bench small --methods milp,aco-ils --seeds 3
 
 test: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
+
+test-all: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 # Mypy does not follow the mapping of folders in pyproject.toml, so it is given links.

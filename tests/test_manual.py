@@ -11,6 +11,7 @@ from support import ROOT
 
 EXAMPLES = ROOT / "docs" / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW = "campaigns", "own-data", "reports"
 
 
 def examples(page):
@@ -47,7 +48,12 @@ def printed_by(language, code, cli, names, capsys):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.stem in SLOW))
+        for page in PAGES
+        if examples(page)
+    ],
 )
 def test_examples(page, cli, tmp_path, capsys, ticking):
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
@@ -85,6 +91,7 @@ def test_every_example_file_is_run():
     assert unused == {"components.toml", "notebook.ipynb"}  # which have tests of their own
 
 
+@pytest.mark.slow
 def test_the_components_campaign_runs_on_fetched_instances(cli, tmp_path, public):
     shutil.copy(EXAMPLES / "components.toml", tmp_path)
     for name in ("prins", "tuzun", "schneider"):

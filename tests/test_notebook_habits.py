@@ -106,6 +106,7 @@ def test_ctrl_c_stops_the_callers_loop_only_on_request():
     assert stop.value.result.status == "feasible"
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs(tmp_path, monkeypatch):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))

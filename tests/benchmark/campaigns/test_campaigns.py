@@ -85,6 +85,7 @@ def test_only_what_is_missing_or_changed_is_run(tmp_path):
     assert len(per_instance(load_results(tmp_path))) == 5, "unlike runs must not share a row"
 
 
+@pytest.mark.slow
 def test_an_edited_method_is_run_again(tmp_path):
     source = tmp_path / "mine.py"
     write_instance(single_depot(), tmp_path / "line.json")
@@ -152,6 +153,7 @@ def test_the_store_holds_all_that_a_run_depended_on(tmp_path):
         )
 
 
+@pytest.mark.slow
 def test_killed_at_random_moments_no_row_is_lost_or_doubled(slow_campaign, tmp_path):
     chance, seen, words = random.Random(0), {}, [*slow_campaign, "--seeds", 200, "--jobs", 2]
     for attempt in range(20 if os.environ.get("HYPOTHESIS_PROFILE") == "long" else 6):

@@ -23,6 +23,7 @@ def cluster(tmp_path):
         yield it
 
 
+@pytest.mark.slow
 def test_one_job_two_jobs_and_a_cluster_that_loses_a_worker_agree(cluster, tmp_path, monkeypatch):
     (tmp_path / "its_helper.py").write_text("def nothing(): return None")
     (tmp_path / "only_here.py").write_text(

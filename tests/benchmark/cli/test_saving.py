@@ -121,6 +121,7 @@ def test_output_to_a_full_disk_is_an_error_that_names_a_copy():
 
 
 @pytest.mark.parametrize("out", [True, False])
+@pytest.mark.slow
 def test_a_closed_terminal_keeps_the_search(out, tmp_path, user_folders):
     screen, terminal = pty.openpty()
     process, shown = (

@@ -32,6 +32,7 @@ NOISES = {
 
 
 @pytest.mark.parametrize("noise", NOISES)
+@pytest.mark.slow
 def test_it_seldom_fails_on_noise_and_catches_one_percent(noise):
     chance, sizes = np.random.default_rng(1), 10.0 ** np.arange(8)[:, None]
 

@@ -112,6 +112,7 @@ def first_pair(**costs):
 
 @settings(max_examples=settings().max_examples // 3)  # each example writes three stores
 @given(_COLUMN, _COLUMN, _COLUMN, st.integers(0, 8))
+@pytest.mark.slow
 def test_no_third_method_and_no_failure_helps_in_a_pair(a, b, c, k):
     alone = first_pair(a=a, b=b)
     assert first_pair(a=a, b=b, c=[x // 2 if isinstance(x, int) else x for x in c]) == alone

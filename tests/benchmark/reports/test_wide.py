@@ -136,6 +136,7 @@ def run(*command):
 @needs_latex
 @pytest.mark.parametrize("layout", ["long", "wide"])
 @pytest.mark.parametrize("file", ["tables", "paper"])
+@pytest.mark.slow
 def test_two_hundred_rows_and_any_name_land_on_the_pages(layout, file, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     methods = ["α", HOSTILE, 'Ωñ ß ł ą "é" $x² 中文 Ж 🙂', "[4]--"]
@@ -187,6 +188,7 @@ def test_a_claim_is_marked_in_both_layouts(results):
 @needs_latex
 @pytest.mark.parametrize("options", ["twocolumn", "12pt"])
 @pytest.mark.parametrize("only", [True, False])
+@pytest.mark.slow
 def test_a_wide_table_fits_a_paper_at_seven_points(options, only, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     methods = ["a", "b", "c", "Müller's method with a very long name, " * 2]

@@ -18,6 +18,7 @@ def line(base):
     return Instance(f"line-{base}", depots, [Customer("a", 1, 0, 0)])
 
 
+@pytest.mark.slow
 def test_it_finds_good_settings_and_goes_on_from_its_stored_runs(tmp_path):
     def search(trials, **options):
         made = []
@@ -61,6 +62,7 @@ def test_a_program_without_defaults(tmp_path, caplog):
     ]
 
 
+@pytest.mark.slow
 def test_an_exact_method_is_tuned_for_time():
     found = tune(
         "tiny-3x5", "branch-cut", {"warm_start": [True, False]}, test="decimal-2x4", trials=1

@@ -49,6 +49,7 @@ def test_solve_seeds_them_too_and_gives_the_callers_back():
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
+@pytest.mark.slow
 def test_each_run_sees_the_module_as_just_imported_without_a_new_import(jobs, campaign, tmp_path):
     mine = "open('imports', 'a').write('x')\nseen = []\n"
     mine += "def solve(instance):\n seen.append(1)\n raise ValueError(len(seen))"
@@ -58,6 +59,7 @@ def test_each_run_sees_the_module_as_just_imported_without_a_new_import(jobs, ca
 
 
 @pytest.mark.parametrize("method", ["mine:solve", f"exec:{sys.executable} mine.py"])
+@pytest.mark.slow
 def test_an_edited_helper_makes_the_stored_runs_stale(method, campaign):
     modules = {"mine": "def solve(instance):\n import moves", "moves": "from tuning import HEAT"}
     counts = [
@@ -74,6 +76,7 @@ def test_an_edited_helper_makes_the_stored_runs_stale(method, campaign):
         ("ctypes.string_at(0)", "the method died of signal 11", ["--strict"]),
     ],
 )
+@pytest.mark.slow
 def test_a_crash_names_the_users_file_and_line_and_strict_fails(fault, words, flags, campaign):
     modules = {
         "mine": "import moves\ndef solve(instance): moves.swap()",

@@ -56,6 +56,7 @@ def family(temporary):
         ("solve", PROGRAM, signal.SIGKILL),
     ],
 )
+@pytest.mark.slow
 def test_nothing_outlives_a_command_however_it_ends(command, method, number, temporary):
     process = launch(command, "line.json", "--method", method)
     pids = family(temporary)

@@ -146,6 +146,7 @@ def test_an_exported_model_has_the_same_optimum(method, suffix, cli):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.slow
 def test_no_solver_outlives_its_parent(number, tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     process = launch("solve", "uniform-5x20", "--method", "milp", "--json")
