@@ -42,7 +42,7 @@ LAYERS = {
     "models/branch_price": [
         "tuning routes",
         "problem",
-        "pricing",
+        "pricing simplex",
         "master",
         "cuts node smoothing",
         "checkpoints generation",

@@ -53,6 +53,12 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(_nrt=False, forceinline=True, **_INNER)(function))
 
 
+def summing(function: Function) -> Function:
+    """A kernel that may add its terms in any order, and so several at a time."""
+    options = {"forceinline": False, "fastmath": {"reassoc"}, **_INNER}
+    return cast(Function, numba.njit(_nrt=False, **options)(function))
+
+
 def entry(function: Function) -> Function:
     """Compile and cache a kernel that Python calls. It cannot allocate, and frees the GIL."""
     folder = _cache_folder(function.__module__)

@@ -1,6 +1,6 @@
 """Many routes in two arrays, which is how the master, the pricing and the pool hold them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,6 +55,13 @@ class Routes:
     def tours(self) -> list[Tour]:
         rows = zip(self.homes.tolist(), self.stops.tolist(), strict=True)
         return [(home, row[: row.index(self.n)]) for home, row in rows]
+
+    def keys(self) -> Iterator[tuple[int, bytes]]:
+        """They are equal for equal routes, whatever the width of `stops`."""
+        data, width = self.stops.tobytes(), self.stops.shape[1] * self.stops.itemsize
+        sizes = ((self.stops < self.n).sum(axis=1) * self.stops.itemsize).tolist()
+        for index, home in enumerate(self.homes.tolist()):
+            yield home, data[index * width : index * width + sizes[index]]
 
     def previous(self) -> Stops:
         """The vertex before each stop."""

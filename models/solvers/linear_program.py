@@ -68,37 +68,6 @@ class LinearProgram:
         """`table` is row × column."""
         self._call("addRows", len(table), lows, highs, *_sparse(table))
 
-    def add_columns(self, table: Floats, costs: Floats) -> None:
-        """`table` is column × row. The columns are not negative, and have no upper limit."""
-        limits = np.zeros(len(costs)), np.full(len(costs), math.inf)
-        self._call("addCols", len(costs), costs, *limits, *_sparse(table))
-
-    def delete_columns(self, columns: Ints) -> None:
-        self._call("deleteCols", len(columns), columns)
-
-    def set_cost(self, column: int, cost: float) -> None:
-        self._call("changeColCost", column, cost)
-
-    def set_bounds(self, columns: Ints, lows: Floats, highs: Floats) -> None:
-        self._call("changeColsBounds", len(columns), columns, lows, highs)
-
-    def prefer_primal(self, primal: bool) -> None:
-        """The primal simplex method suits new columns, and the dual one new rows."""
-        self._call("setOptionValue", "simplex_strategy", 4 if primal else 1)
-
-    def estimate_with(self, row: Floats, low: float, iterations: int, run: Run) -> float:
-        """The value after a few steps with one more row. The program is then as it was."""
-        basis = self._highs.getBasis()
-        self.add_dense_rows(row[None], np.array([low]), np.array([math.inf]))
-        self.prefer_primal(False)
-        self._call("setOptionValue", "simplex_iteration_limit", iterations)
-        status = self._solved(run)
-        value = math.inf if status == _Status.kInfeasible else self._highs.getObjectiveValue()
-        self._call("setOptionValue", "simplex_iteration_limit", highspy.kHighsIInf)
-        self.delete_rows(np.array([self.row_count - 1]))
-        self._call("setBasis", basis)
-        return float(value)
-
     def delete_rows(self, rows: Ints) -> None:
         self._call("deleteRows", len(rows), rows)
 

@@ -37,11 +37,13 @@ FAULTS = {
     ),
     "a MIP that never finds anything": Fault(
         _PRICE + "master/integer.py",
-        "integer.program.solve_integer(cutoff, tuning.MIP_NODES, master.run)",
+        "program.solve_integer(cutoff, tuning.MIP_NODES, master.run)",
         "cutoff, None",
     ),
     "a branch that loses one side": Fault(
-        _PRICE + "tree/branching.py", "for side in branch]", "for side in branch[:1]]"
+        _PRICE + "tree/branching.py",
+        "node, side) for side in branch]",
+        "node, side) for side in branch[:1]]",
     ),
     "a labelling that overflows is believed": Fault(
         _PRICE + "pricing/pricer.py", "if cursor.overflow:", "if False:"

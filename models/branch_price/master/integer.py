@@ -13,10 +13,11 @@ def integer_bound(master: Master, pool: Routes, incumbent: Incumbent, cutoff: fl
     """It holds for the pool's solutions under the cutoff, whose best goes to the incumbent."""
     problem = master.problem
     integer = Master(problem, master.opened, master.live, 0.0, master.run)
-    integer.program.fix_at_zero(np.array([0]))
     integer.add_routes(pool)
     integer.add_rows(master.rows)
-    bound, values = integer.program.solve_integer(cutoff, tuning.MIP_NODES, master.run)
+    program = integer.program.in_highs()
+    program.fix_at_zero(np.array([0]))
+    bound, values = program.solve_integer(cutoff, tuning.MIP_NODES, master.run)
     if values is not None:
         tours = integer.routes[values[1 + problem.m :] > 0.5].tours()
         if is_solution(problem, tours):

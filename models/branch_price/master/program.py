@@ -1,19 +1,21 @@
-"""The master in HiGHS. Its columns are a stand-in for a whole solution, the depots, and routes.
+"""The master. Its columns are a stand-in for a whole solution, the depots, and routes.
 
 The stand-in keeps every row by itself, at a high cost, so the master always has a solution.
 """
 
 import math
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 
 import numpy as np
 
 from ....instances.problem_data.data import Flags, Floats
 from ....instances.runtime.run import Run, SolverError
-from ...solvers.linear_program import LinearProgram, Optimum
+from ...solvers.linear_program import Optimum
 from ..pricing.pricer import OutOfTimeError
 from ..problem import Problem
 from ..routes import Routes
+from ..simplex.program import Simplex, Trial
 from . import formulation
 from .point import Point
 from .rows import Row, RowTable
@@ -33,7 +35,7 @@ class Master:
         n, m = problem.n, problem.m
         self._fixed_rows, self._fixed_columns = n + m, 1 + m
         costs = np.r_[penalty, problem.data.opening_cost]
-        self.program = LinearProgram(costs, np.r_[0.0, opened], np.r_[math.inf, live])
+        self.program = Simplex(costs, np.r_[0.0, opened], np.r_[math.inf, live])
         table = np.zeros((n + m, 1 + m))
         table[:n, 0], table[n:, 1:] = 1, np.diag(formulation.depot_room(problem))
         self.program.add_dense_rows(table, *formulation.fixed_sides(problem))
@@ -52,12 +54,11 @@ class Master:
 
     def _solution(self) -> tuple[float, Optimum]:
         if self._solved is None:
-            value = self.program.solve(self.run)
-            if value is None:
+            self._solved = self.program.solve(self.run)
+            if self._solved is None:
                 raise OutOfTimeError
-            if value == math.inf:
+            if self._solved[0] == math.inf:
                 raise SolverError("HiGHS calls the master infeasible, which it cannot be")
-            self._solved = value, self.program.optimum()
         return self._solved
 
     def point(self) -> Point:
@@ -72,7 +73,6 @@ class Master:
     def set_penalty(self, penalty: float) -> None:
         self.penalty, self._solved = penalty, None
         self.program.set_cost(0, penalty)
-        self.program.prefer_primal(True)
 
     def keep_depots(self, live: Flags) -> None:
         self.live, self._solved = live, None
@@ -81,23 +81,22 @@ class Master:
     def add_routes(self, routes: Routes, most: int | None = None) -> Routes:
         """Add the first `most` that are new, and return them."""
         known, new = set(self._keys), list[int]()
-        ends = (routes.stops < routes.n).sum(axis=1).tolist()
-        for index, home in enumerate(routes.homes.tolist()):
-            key = home, routes.stops[index, : ends[index]].tobytes()
-            if key not in known and len(new) != most:
+        for index, key in enumerate(routes.keys()):
+            if len(new) == most:
+                break
+            if key not in known:
                 known.add(key)
                 self._keys.append(key)
                 new.append(index)
         routes, problem = routes[np.array(new, np.int64)], self.problem
         if new:
             self.program.add_columns(self._columns(routes), problem.route_costs(routes))
-            self.program.prefer_primal(True)
             self.routes, self._solved = Routes.joined([self.routes, routes]), None
         return routes
 
     def keep_routes(self, kept: Flags) -> None:
         if not kept.all():
-            self.program.delete_columns(self._fixed_columns + np.flatnonzero(~kept))
+            self.program.keep_columns(np.r_[np.ones(self._fixed_columns, np.bool_), kept])
             self.routes = self.routes[kept]
             self._keys = [self._keys[k] for k in np.flatnonzero(kept)]
             self._solved = None
@@ -112,12 +111,11 @@ class Master:
         if rows:
             table, highs = RowTable(self.problem, rows), np.full(len(rows), math.inf)
             self.program.add_dense_rows(self._lines(table), table.lows, highs)
-            self.program.prefer_primal(False)
             self._set_rows([*self.rows, *rows])
 
     def keep_rows(self, kept: Flags) -> None:
         if not kept.all():
-            self.program.delete_rows(self._fixed_rows + np.flatnonzero(~kept))
+            self.program.keep_rows(np.r_[np.ones(self._fixed_rows, np.bool_), kept])
             self._set_rows([self.rows[k] for k in np.flatnonzero(kept)])
 
     def binding(self) -> Flags:
@@ -138,10 +136,11 @@ class Master:
         line = self._lines(RowTable(self.problem, [row]))[0]
         return bool(line @ self.optimum.values < row.low - 10 * _ZERO)
 
-    def estimate_with(self, row: Row, iterations: int) -> float:
-        """What one more row would raise the value to, without new routes. It is no bound."""
-        line = self._lines(RowTable(self.problem, [row]))[0]
-        return self.program.estimate_with(line, row.low, iterations, self.run)
+    def trying(self, rows: Sequence[Row]) -> AbstractContextManager[Trial]:
+        """For what each row would add to the value, without new routes. That is no bound."""
+        self._solution()
+        table = RowTable(self.problem, rows)
+        return self.program.trying(self._lines(table), table.lows)
 
     def reduced_costs(self, routes: Routes, duals: Floats) -> Floats:
         return np.asarray(self.problem.route_costs(routes) - self._columns(routes) @ duals)

@@ -146,17 +146,18 @@ def strongest(
 ) -> tuple[Branch | None, float]:
     """The branch whose sides promise most together, and its weaker side's gain."""
     best, most, weaker = None, -1.0, 0.0
-    for branch in branches:
-        if not splits(master, branch):
-            continue
-        gains = []
-        for side in branch:
-            gain = master.estimate_with(side.row, tuning.TRIAL_ITERATIONS) - master.value
-            gains.append(min(max(gain, 1e-4 * gap), gap))
-            if gains[0] * gap <= most:
-                break
-        if len(gains) == 2 and math.prod(gains) > most:
-            best, most, weaker = branch, math.prod(gains), min(gains)
+    branches = [branch for branch in branches if splits(master, branch)]
+    if not branches:
+        return best, weaker
+    with master.trying([side.row for branch in branches for side in branch]) as gain_of:
+        for number, branch in enumerate(branches):
+            gains = []
+            for row in (2 * number, 2 * number + 1):
+                gains.append(min(max(gain_of(row, tuning.TRIAL_ITERATIONS, gap), 1e-4 * gap), gap))
+                if gains[0] * gap <= most:
+                    break
+            if len(gains) == 2 and math.prod(gains) > most:
+                best, most, weaker = branch, math.prod(gains), min(gains)
     return best, weaker
 
 
