@@ -5,7 +5,7 @@ import numpy as np
 from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Run
 from ..incumbent import Incumbent
-from .cuts.capacity import rounded_capacity
+from .cuts.capacity import least_entered_first, rounded_capacity
 from .cuts.subset_rows import subset_rows
 from .generation import Generation
 from .master.rows import RowTable, SubsetRow
@@ -27,4 +27,5 @@ def reach_every_kernel(data: ProblemData) -> None:
     RowTable(problem, [row]).subset_prices(np.ones(1))
     generation.prices.reduced_costs(point.routes, problem.demand)
     fix_arcs(generation, np.ones(problem.homes), enumerating=True)
+    least_entered_first(point.flow(), np.ones(data.n))
     cheapest_tails(np.zeros((3, 3)), 2)

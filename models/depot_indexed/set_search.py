@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from ...instances.kernels.compiled import entry, inline, kernel
+from ...instances.kernels.compiled import as_int, entry, inline, kernel
 from ...instances.problem_data.data import Flags, Floats, Ints
 
 _ZERO = 1e-7
@@ -82,8 +82,10 @@ def overfull_sets(
 
 
 @inline
-def _routes_needed(held: Ints, load: int) -> int:
-    routes = 1
+def _routes_needed(held: Ints, load: int, guess: int) -> int:
+    routes = guess
+    while routes > 1 and held[routes - 2] >= load:
+        routes -= 1
     while routes <= len(held) and held[routes - 1] < load:
         routes += 1
     return routes
@@ -118,20 +120,21 @@ def _grow(
 ) -> float:
     _clear(scratch)
     inside, attached = scratch[0], scratch[1]
-    crossings, load, best, customer = 0.0, 0, -np.inf, seed
+    crossings, load, best, customer, routes = 0.0, 0, -np.inf, seed, as_int(1)
     while customer >= 0:
         crossings += _toggle(flow, customer, inside, attached)
         load += demand[customer]
         # One customer alone is never violated, and would hide a larger set that nearly is.
         on_one_route = crossings < 1.001 and load <= held[0]
-        violation = _routes_needed(held, load) - crossings - 0.3 * on_one_route
+        routes = _routes_needed(held, load, routes)
+        violation = routes - crossings - 0.3 * on_one_route
         if violation > best:
             best = violation
             _keep(inside, members)
         customer, pull = -1, _ZERO
         for other in range(len(demand)):
             offer = attached[other] + greed * demand[other]
-            if not inside[other] and attached[other] > _ZERO and offer > pull:
+            if (offer > pull) & (inside[other] == 0) & (attached[other] > _ZERO):
                 customer, pull = other, offer
     return best
 
@@ -146,7 +149,8 @@ def _trade(flow: Floats, demand: Ints, held: Ints, scratch: Floats, members: Fla
         if members[customer]:
             crossings += _toggle(flow, customer, inside, attached)
             load, size = load + demand[customer], size + 1
-    best = _routes_needed(held, load) - crossings
+    routes = _routes_needed(held, load, as_int(1))
+    best = routes - crossings
     for step in range(20):
         chosen, gain = -1, -np.inf
         for other in range(len(demand)):
@@ -156,7 +160,7 @@ def _trade(flow: Floats, demand: Ints, held: Ints, scratch: Floats, members: Fla
                 and size + sign > 1
                 and (sign < 0 or attached[other] > _ZERO)
             ):
-                needed = _routes_needed(held, load + sign * demand[other])
+                needed = _routes_needed(held, load + sign * demand[other], routes)
                 offer = needed - sign * (1 - attached[other])
                 chosen, gain = (other, offer) if offer > gain else (chosen, gain)
         if chosen < 0:
@@ -164,7 +168,8 @@ def _trade(flow: Floats, demand: Ints, held: Ints, scratch: Floats, members: Fla
         sign = -1 if inside[chosen] else 1
         load, size, tabu_until[chosen] = load + sign * demand[chosen], size + sign, step + 5
         crossings += _toggle(flow, chosen, inside, attached)
-        if _routes_needed(held, load) - crossings > best + _ZERO:
-            best = _routes_needed(held, load) - crossings
+        routes = _routes_needed(held, load, routes)
+        if routes - crossings > best + _ZERO:
+            best = routes - crossings
             _keep(inside, members)
     return best

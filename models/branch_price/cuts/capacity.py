@@ -5,7 +5,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags, Floats
+from ....instances.kernels.compiled import entry
+from ....instances.problem_data.data import Flags, Floats, Ints
 from ...depot_indexed.set_search import overfull_sets
 from .. import tuning
 from ..master.point import Point
@@ -39,7 +40,7 @@ def beyond_depots(point: Point) -> Iterator[Row]:
         if held >= data.total_demand or not others.any():
             continue
         loads = data.demand / problem.largest_load
-        order, entries = _least_entered_first(point.flow(others), loads)
+        order, entries = least_entered_first(point.flow(others), loads)
         vehicle = max(1, problem.route_capacity[others].max())
         needed = -((held - np.cumsum(data.demand[order])) // vehicle)
         for last in {int((needed - entries).argmax()), problem.n - 1}:
@@ -54,12 +55,22 @@ def _groups(point: Point) -> Iterator[Flags]:
     yield from {g.tobytes(): g for g in (*singles, *(used & ~singles)) if g.any()}.values()
 
 
-def _least_entered_first(flow: Floats, loads: Floats) -> tuple[list[int], Floats]:
+def least_entered_first(flow: Floats, loads: Floats) -> tuple[Ints, Floats]:
     """Customers in an order that adds much load for few entries, and the entries of each prefix."""
-    added, order, entries = flow[:-1].sum(axis=1) / 2, [], []
-    for _ in loads:
-        order.append(int((added - 0.2 * loads).argmin()))
-        entries.append(added[order[-1]])
-        added -= flow[order[-1], :-1]
-        added[order[-1]] = np.inf
+    order, entries = np.empty(len(loads), np.int64), np.empty(len(loads))
+    _order_greedily(flow, loads, flow[:-1].sum(axis=1) / 2, order, entries)
     return order, np.cumsum(entries)
+
+
+@entry
+def _order_greedily(
+    flow: Floats, loads: Floats, added: Floats, order: Ints, entries: Floats
+) -> None:
+    for place in range(len(loads)):
+        best, least = 0, np.inf
+        for customer in range(len(loads)):
+            if added[customer] - 0.2 * loads[customer] < least:
+                best, least = customer, added[customer] - 0.2 * loads[customer]
+        order[place], entries[place], added[best] = best, added[best], np.inf
+        for customer in range(len(loads)):
+            added[customer] -= flow[best, customer]

@@ -12,24 +12,28 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry, inline, kernel
+from ....instances.kernels.compiled import entry, kernel
 from ....instances.problem_data.data import Flags, Floats, Ints
 from .. import tuning
 from ..master.point import Point
 from ..master.rows import SubsetRow
-from ..pricing.graph import lowest_bit
 
 Memory = Literal["edges", "vertices", "all"]
-_PARTNERS = 16  # the nearest customers, among which a set is sought
+_PARTNERS = 16  # the nearest customers, of which one joins a set, with any other customer
 _GROWN = 3  # sets for each customer that are grown by two more
+_ALIKE = 1e-9  # weights that differ by less are taken in the order in which they are found
 
 
 class _SetSearch(NamedTuple):
+    """A set's weight is the sum of the shares of the routes that visit it an odd number of times."""
+
     partners: Ints
-    routes_of: Ints  # customer × word: a bit for each route that visits it an odd number of times
-    shares: Floats
-    odd: Ints  # the same bits for the set at hand
-    taken: Flags  # its members
+    starts: Ints  # of each customer's part of `routes`
+    routes: Ints  # those that visit it an odd number of times
+    shares: Floats  # route × customer: the route's share, where it does
+    odd: Flags  # the routes that count for the set at hand
+    change: Floats  # of that set's weight, if a customer joins or leaves it
+    tried: Flags
 
 
 def subset_rows(point: Point, memory: Memory, most: int) -> Iterator[SubsetRow]:
@@ -45,11 +49,10 @@ def subset_rows(point: Point, memory: Memory, most: int) -> Iterator[SubsetRow]:
 
 def _violated_sets(point: Point) -> list[tuple[int, ...]]:
     n, odd = point.problem.n, point.visits.T % 2 == 1
-    padded = np.zeros((n, -(-odd.shape[1] // 64) * 64), np.bool_)
-    padded[:, : odd.shape[1]] = odd
-    routes_of = np.packbits(padded, axis=1, bitorder="little").view(np.int64)
-    odd_routes, taken = np.empty(routes_of.shape[1], np.int64), np.zeros(n, np.bool_)
-    search = _SetSearch(_partners(point), routes_of, point.shares, odd_routes, taken)
+    customers, routes = np.nonzero(odd)
+    starts, shares = np.searchsorted(customers, np.arange(n + 1)), (odd * point.shares).T.copy()
+    scratch = np.zeros(len(shares), np.bool_), shares.sum(axis=0), np.zeros(n, np.bool_)
+    search = _SetSearch(_partners(point), starts, routes.copy(), shares, *scratch)
     sets = np.arange(n)[:, None]
     found: dict[tuple[int, ...], float] = {(i,): point.shares[odd[i]].sum() for i in range(n)}
     for copies in (search.partners.shape[1], 3, 1) if n > 2 else ():
@@ -81,46 +84,44 @@ def _grown(search: _SetSearch, sets: Ints, copies: int) -> tuple[Ints, Floats]:
 @entry
 def _best_pairs(search: _SetSearch, sets: Ints, pairs: Ints, weights: Floats) -> None:
     for index in range(len(sets)):
-        members = sets[index]
-        for word in range(len(search.odd)):
-            search.odd[word] = 0
+        members, weight = sets[index], 0.0
+        for customer in range(len(search.tried)):
+            search.tried[customer] = False
         for member in members:
-            _toggle(search, member)
+            weight += _toggle(search, member)
         for member in members:
             for first in search.partners[member]:
-                if not search.taken[first]:
-                    _toggle(search, first)
-                    for source in (member, first):
-                        _try_seconds(search, first, source, pairs[index], weights[index])
+                if not search.tried[first]:
+                    with_first = weight + _toggle(search, first)
+                    _try_seconds(search, with_first, first, pairs[index], weights[index])
                     _toggle(search, first)
         for member in members:
-            search.taken[member] = False
-
-
-@inline
-def _toggle(search: _SetSearch, customer: int) -> None:
-    search.taken[customer] = not search.taken[customer]
-    for word in range(len(search.odd)):
-        search.odd[word] ^= search.routes_of[customer, word]
+            _toggle(search, member)
 
 
 @kernel
-def _try_seconds(search: _SetSearch, first: int, source: int, pairs: Ints, weights: Floats) -> None:
-    """Keep the lightest pairs in order. Equal weights mostly mean the same set."""
-    for second in search.partners[source]:
-        weight, place = 0.0, len(weights)
-        for word in range(len(search.odd)):
-            routes = search.odd[word] ^ search.routes_of[second, word]
-            while routes and weight < weights[-1]:
-                weight += search.shares[64 * word + lowest_bit(routes)]
-                routes &= routes - 1
-        while place and weights[place - 1] > weight:
-            place -= 1
-        repeated = place > 0 and weights[place - 1] == weight
-        if place < len(weights) and not (search.taken[second] or repeated):
-            for later in range(len(weights) - 1, place, -1):
-                weights[later] = weights[later - 1]
-                pairs[later, 0], pairs[later, 1] = pairs[later - 1, 0], pairs[later - 1, 1]
+def _toggle(search: _SetSearch, customer: int) -> float:
+    change, search.tried[customer] = search.change[customer], True
+    for route in search.routes[search.starts[customer] : search.starts[customer + 1]]:
+        factor, shares = 2.0 if search.odd[route] else -2.0, search.shares[route]
+        search.odd[route] = not search.odd[route]
+        for other in range(len(shares)):
+            search.change[other] += factor * shares[other]
+    return float(change)
+
+
+@kernel
+def _try_seconds(
+    search: _SetSearch, with_first: float, first: int, pairs: Ints, weights: Floats
+) -> None:
+    """Keep the lightest pairs in order."""
+    for second in range(len(search.change)):
+        weight, place = with_first + search.change[second], len(weights) - 1
+        if weight < weights[place] - _ALIKE and not search.tried[second]:
+            while place and weights[place - 1] > weight + _ALIKE:
+                weights[place] = weights[place - 1]
+                pairs[place, 0], pairs[place, 1] = pairs[place - 1, 0], pairs[place - 1, 1]
+                place -= 1
             weights[place], pairs[place, 0], pairs[place, 1] = weight, first, second
 
 

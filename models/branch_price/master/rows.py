@@ -5,6 +5,7 @@ Every row says that a sum is at least `low`. `openings` are the weights of the d
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from ....instances.problem_data.data import Flags, Floats, Ints
 from ..pricing.graph import LoadPrices, SubsetPrices, lowest_bit
 from ..problem import Problem
 from ..routes import Routes, Stops
+
+_NO_EDGES = np.zeros((0, 2), np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +68,7 @@ def entry_row(
     problem: Problem,
     family: str,
     low: float,
-    customers: Flags | Sequence[int] | slice = slice(None),
+    customers: Flags | Ints | Sequence[int] | slice = slice(None),
     weights: Floats | Flags | float = 1.0,
     openings: Floats | Flags | float = 0.0,
 ) -> EntryRow:
@@ -101,7 +104,6 @@ class RowTable:
         self.weights = np.reshape([row.weights for row in entries], (-1, problem.homes))
         self.knapsacks = [row for row in rows if isinstance(row, KnapsackRow)]
         self._subsets = [row for row in rows if isinstance(row, SubsetRow)]
-        self._all_subsets = self._as_bits(self._subsets)
         self._unlimited = _word_of([row.memory is None for row in self._subsets])
 
     def coefficients(self, routes: Routes) -> Floats:
@@ -143,17 +145,26 @@ class RowTable:
             memory |= _word_of([self._subsets[k].memory is None for k in priced])
         return SubsetPrices(members, memory, duals[self.subset_places][priced])
 
-    def _as_bits(self, rows: Sequence[SubsetRow]) -> SubsetPrices:
-        vertices, words = self._problem.n + 1, -(-len(rows) // 64)
+    @cached_property
+    def _all_subsets(self) -> SubsetPrices:
+        vertices, words = self._problem.n + 1, -(-len(self._subsets) // 64)
         members = np.zeros((vertices, words), np.int64)
         memory = np.zeros((vertices, vertices, words), np.int64)
-        for place, row in enumerate(rows):
-            word, bit = place // 64, np.int64(1) << (place % 64)
-            members[row.members, word] |= bit
-            if row.memory is not None:
-                memory[row.memory[:, 0], row.memory[:, 1], word] |= bit
-        memory |= memory.transpose(1, 0, 2)
+        for place, row in enumerate(self._subsets):
+            _set_bit(
+                row.members, _NO_EDGES if row.memory is None else row.memory, place, members, memory
+            )
         return SubsetPrices(members, memory, np.zeros(0))
+
+
+@entry
+def _set_bit(own: Ints, edges: Ints, place: int, members: Ints, memory: Ints) -> None:
+    word, bit = place >> 6, 1 << (place & 63)
+    for member in own:
+        members[member, word] |= bit
+    for edge in range(len(edges)):
+        memory[edges[edge, 0], edges[edge, 1], word] |= bit
+        memory[edges[edge, 1], edges[edge, 0], word] |= bit
 
 
 def _word_of(flags: Sequence[bool]) -> Ints:
