@@ -15,6 +15,7 @@ from .master.program import Master
 from .node import Node, live_depots, live_homes
 from .pricing.pricer import EXACT, Pricer, PricingEffort
 from .pricing.reduced_costs import ReducedCosts
+from .pricing.tabu import routes_near
 from .problem import Problem
 from .routes import Routes
 from .smoothing import Smoothing
@@ -83,7 +84,7 @@ class Generation:
         while not (self.ruled_out or (roughly and self._near)):
             self._smoothing.move_to(master, duals := self._duals())
             prices, pool = reduced_costs_of(master, self.arcs, duals), self.node.pool
-            if self._label(prices) if pool is None else self._inspect(prices, pool):
+            if self._price(prices) if pool is None else self._inspect(prices, pool):
                 continue
             if not master.needs_stand_in or master.penalty >= tuning.MOST_PENALTY * self._scale:
                 if is_solution(self.problem, tours := master.point().rounded()):
@@ -99,7 +100,7 @@ class Generation:
         return self.master.optimum.duals
 
     def _price_smoothly(self) -> None:
-        """With the quickest labelling, until the master's value is near what that can reach."""
+        """With the quickest pricing, until the master's value is near what that can reach."""
         master, smoothing, problem = self.master, self._smoothing, self.problem
         trial = smoothing.begin(master, len(master.routes) > problem.n)
         # New cuts often leave the master no other solution but its stand-in.
@@ -108,7 +109,10 @@ class Generation:
         duals = self._duals()
         while not smoothing.spent:
             prices = reduced_costs_of(master, self.arcs, trial)
-            routes, costs = self._cheapest(prices, _EFFORTS[0], self.homes)
+            if problem.has_only_load and len(master.routes) >= problem.n:
+                routes, costs = routes_near(problem, prices, master.basic_routes())
+            else:
+                routes, costs = self._cheapest(prices, _EFFORTS[0], self.homes)
             useful = master.reduced_costs(routes, duals) < 0
             estimate = prices.base + problem.data.fewest_vehicles * costs.min(initial=0)
             smoothing.note(trial, estimate, len(self._add(routes[useful], costs[useful])))
@@ -120,6 +124,13 @@ class Generation:
         costs = prices.reduced_costs(pool, self.problem.demand)
         self._note_bound(prices, costs)
         return len(self._add(pool, costs)) > 0
+
+    def _price(self, prices: ReducedCosts) -> bool:
+        """Whether any route was added. A labelling is needed only if the tabu search finds few."""
+        found = 0
+        if self.problem.has_only_load:
+            found = len(self._add(*routes_near(self.problem, prices, self.master.basic_routes())))
+        return found >= tuning.FEW_ROUTES or self._label(prices) or found > 0
 
     def _label(self, prices: ReducedCosts) -> bool:
         """Add routes, at the least effort and the fewest homes that still give enough of them."""

@@ -108,6 +108,11 @@ class Problem:
         """How many buckets make one of the quickest labelling, which need not be exact."""
         return max(1, int(self.weight[:-1].mean() / tuning.QUICK_BUCKETS))
 
+    @cached_property
+    def quick_weight(self) -> Ints:
+        step = self.quick_step
+        return np.asarray(np.maximum(self.weight > 0, (self.weight + step // 2) // step))
+
     def last_bucket(self, capacity: int) -> int:
         """Of any distinct customers whose demands fit into `capacity`."""
         return int(capacity) // self.unit + self.light_customers
@@ -146,6 +151,11 @@ class Problem:
         """Of each resource that some type limits, on each arc."""
         resources = {what: own for kind in self.data.types for what, own in kind.resources.items()}
         return {what: resource.on_arcs() for what, resource in resources.items()}
+
+    @cached_property
+    def has_only_load(self) -> bool:
+        """Whether one capacity is the only limit on a route."""
+        return not (self.spent or self.data.windows or len(self.data.further_demand))
 
     @cached_property
     def days(self) -> list[Day]:

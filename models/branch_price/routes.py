@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ...instances.problem_data.data import Flags, Floats, Ints, Tour
 
 Stops = NDArray[np.int16]
+Key = tuple[int, bytes]
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ class Routes:
         rows = zip(self.homes.tolist(), self.stops.tolist(), strict=True)
         return [(home, row[: row.index(self.n)]) for home, row in rows]
 
-    def keys(self) -> Iterator[tuple[int, bytes]]:
+    def keys(self) -> Iterator[Key]:
         """They are equal for equal routes, whatever the width of `stops`."""
         data, width = self.stops.tobytes(), self.stops.shape[1] * self.stops.itemsize
         sizes = ((self.stops < self.n).sum(axis=1) * self.stops.itemsize).tolist()

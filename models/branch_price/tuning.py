@@ -12,6 +12,7 @@ NARROW_WINDOWS = 0.8  # of the day, on average, below which a route is split by 
 WORK_SLICE = 2_000_000  # between two looks at the clock
 HEURISTIC_EFFORTS = (1, 12), (6, 40)  # labels in a bucket and arcs into a vertex, before exactness
 QUICK_BUCKETS = 4  # for each stop in the first of those, whose time is in proportion to them
+TABU_STEPS = 5  # from each route of the basis; routes that are further off help the master less
 HEAVY_WORK = 150e6  # of one exact pricing, past which a branch pays more than more subset rows
 MOST_WORK = 2000e6  # past which subset rows are dropped again, or an arc fixing is given up
 
@@ -60,9 +61,14 @@ MIP_NODES = 300  # after which that search is given up
 
 # Branching
 EDGE_CANDIDATES, ASSIGNMENT_CANDIDATES = 8, 6  # each costs two trials
-TRIAL_ITERATIONS = 150  # of the simplex method, which are enough to rank them
+TRIALS = (15, 4), (150, 1)  # steps of the simplex method, and the candidates that are then left
 EARLY_BRANCH_GAIN = 0.1  # of the gap on both sides, for which a number of routes goes before cuts
 EARLY_BRANCH_EVERY = 3  # rounds of subset rows
+
+# Further turns of the heuristic, which take about a tenth of the time
+FIRST_IMPROVEMENT = 1200  # solves of the master; a shorter search needs none
+IMPROVEMENT_SPACING = 2.5  # times the solves so far, at which the next is due
+IMPROVEMENT_EFFORT, MOST_IMPROVEMENT = 8, 200_000  # iterations for each of those solves, and in all
 
 # A first solution from all routes
 FEW_ROADS = 8  # from each customer; with more, the routes are too many to list

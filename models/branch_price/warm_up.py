@@ -12,6 +12,7 @@ from .master.rows import RowTable, SubsetRow
 from .node import Node
 from .pricing.arcs import cheapest_tails
 from .pricing.pricer import Pricer
+from .pricing.tabu import routes_near
 from .problem import Problem
 from .tree.shrinking import fix_arcs
 
@@ -27,5 +28,6 @@ def reach_every_kernel(data: ProblemData) -> None:
     RowTable(problem, [row]).subset_prices(np.ones(1))
     generation.prices.reduced_costs(point.routes, problem.demand)
     fix_arcs(generation, np.ones(problem.homes), enumerating=True)
+    routes_near(problem, generation.prices, point.routes)
     least_entered_first(point.flow(), np.ones(data.n))
     cheapest_tails(np.zeros((3, 3)), 2)

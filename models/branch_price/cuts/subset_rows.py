@@ -25,7 +25,7 @@ _ALIKE = 1e-9  # weights that differ by less are taken in the order in which the
 
 
 class _SetSearch(NamedTuple):
-    """A set's weight is the sum of the shares of the routes that visit it an odd number of times."""
+    """A set's weight is the total share of the routes that visit it an odd number of times."""
 
     partners: Ints
     starts: Ints  # of each customer's part of `routes`

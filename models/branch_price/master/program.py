@@ -14,7 +14,7 @@ from ....instances.runtime.run import Run, SolverError
 from ...solvers.linear_program import Optimum
 from ..pricing.pricer import OutOfTimeError
 from ..problem import Problem
-from ..routes import Routes
+from ..routes import Key, Routes
 from ..simplex.program import Simplex, Trial
 from . import formulation
 from .point import Point
@@ -39,10 +39,10 @@ class Master:
         table = np.zeros((n + m, 1 + m))
         table[:n, 0], table[n:, 1:] = 1, np.diag(formulation.depot_room(problem))
         self.program.add_dense_rows(table, *formulation.fixed_sides(problem))
-        self.routes, self._keys = Routes.of(n, []), list[tuple[int, bytes]]()
+        self.routes, self._keys = Routes.of(n, []), list[Key]()
         self.rows = list[Row]()
         self._solved: tuple[float, Optimum] | None = None
-        self.table = RowTable(problem, self.rows)
+        self.table, self.solves = RowTable(problem, self.rows), 0
 
     @property
     def value(self) -> float:
@@ -54,7 +54,7 @@ class Master:
 
     def _solution(self) -> tuple[float, Optimum]:
         if self._solved is None:
-            self._solved = self.program.solve(self.run)
+            self._solved, self.solves = self.program.solve(self.run), self.solves + 1
             if self._solved is None:
                 raise OutOfTimeError
             if self._solved[0] == math.inf:
@@ -65,6 +65,10 @@ class Master:
         _, openings, shares = np.split(self.optimum.values, [1, self._fixed_columns])
         routes, shares = self.routes[shares > _ZERO], shares[shares > _ZERO]
         return Point(self.problem, self.opened, self.live, openings, routes, shares)
+
+    def basic_routes(self) -> Routes:
+        """And any others that have no reduced cost."""
+        return self.routes[self.optimum.reduced_costs[self._fixed_columns :] <= _ZERO]
 
     @property
     def needs_stand_in(self) -> bool:

@@ -161,7 +161,7 @@ class Pricer:
             spent.get("duration", self._nothing),
             *cheapest_tails(cost, effort.degree),
             problem.demand,
-            np.maximum(problem.weight > 0, (problem.weight + step // 2) // step),
+            problem.weight if step == 1 else problem.quick_weight,
             capacity,
             problem.further_demand,
             kind.capacities.copy(),

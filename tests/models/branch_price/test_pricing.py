@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from limited import with_random_windows
-from lrpbench.instances import Limits, load_instance
+from lrpbench.instances import Limits, generate, load_instance
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
@@ -27,6 +27,7 @@ from lrpbench.models.branch_price.master.rows import (
 )
 from lrpbench.models.branch_price.pricing.neighbourhoods import Neighbourhoods
 from lrpbench.models.branch_price.pricing.pricer import EXACT, Pricer, PricingEffort, TooHardError
+from lrpbench.models.branch_price.pricing.tabu import routes_near
 from lrpbench.models.branch_price.problem import Problem
 from lrpbench.models.branch_price.routes import Routes
 from support import instances
@@ -138,6 +139,29 @@ def test_no_elementary_route_is_cheaper_than_exact_pricing_finds(instance, seed)
     assert costs.min(initial=0) <= cheapest + 1e-9
     if case.neighbourhoods.members.shape[1] == case.problem.n:
         assert costs.min(initial=0) == pytest.approx(cheapest)
+
+
+@given(CASES[0], CASES[1].map(lambda seed: 30 * seed + 2))  # those without limits or windows
+def test_the_tabu_search_gives_true_routes_that_are_no_dearer_than_their_seeds(instance, seed):
+    case = Case(instance, seed)
+    seeds = case.elementary_routes(0)
+    for stops in list(seeds)[::7]:
+        routes, costs = routes_near(
+            case.problem, case.prices, Routes.of(case.problem.n, [(0, stops)])
+        )
+        assert costs == pytest.approx([seeds[tuple(found)] for _, found in routes.tours()])
+        if case.problem.unit == 1 and not case.problem.light_customers:
+            assert costs.min(initial=0) <= seeds[stops] + 1e-9 or seeds[stops] > 0
+
+
+def test_the_tabu_search_finds_the_cheapest_route_from_some_seed():
+    case = Case(generate(2, 6, seed=2), 2)
+    case.prices.arcs[0, -1] -= 1e4  # so that every route is of use
+    case.prices.arcs[0, :, -1] -= 1e4
+    truth = case.elementary_routes(0)
+    lone = Routes.of(6, [(0, stops) for stops in truth if len(stops) <= 2])
+    _, costs = routes_near(case.problem, case.prices, lone)
+    assert len(costs) == len(lone) and costs.min() + 2e4 == pytest.approx(min(truth.values()))
 
 
 @given(*CASES)
