@@ -14,6 +14,7 @@ from ..master.program import Master
 from ..master.rows import EntryRow, Row, entry_row, of_type, only
 from ..node import Node, live_depots
 from ..problem import Problem
+from ..simplex.program import Trial
 
 _NEARLY_INTEGRAL = 0.1
 _INTEGRAL = 1e-5  # a value this close to an integer counts as one
@@ -145,20 +146,20 @@ def strongest(
     master: Master, branches: Iterable[Branch], gap: float
 ) -> tuple[Branch | None, float]:
     """The branch whose sides promise most together, and its weaker side's gain."""
-    best, most, weaker = None, -1.0, 0.0
     branches = [branch for branch in branches if splits(master, branch)]
     if not branches:
-        return best, weaker
+        return None, 0.0
+    numbers = list(range(len(branches)))
     with master.trying([side.row for branch in branches for side in branch]) as gain_of:
-        for number, branch in enumerate(branches):
-            gains = []
-            for row in (2 * number, 2 * number + 1):
-                gains.append(min(max(gain_of(row, tuning.TRIAL_ITERATIONS, gap), 1e-4 * gap), gap))
-                if gains[0] * gap <= most:
-                    break
-            if len(gains) == 2 and math.prod(gains) > most:
-                best, most, weaker = branch, math.prod(gains), min(gains)
-    return best, weaker
+        for iterations, kept in tuning.TRIALS:
+            gains = {k: _gains(gain_of, k, iterations, gap) for k in numbers}
+            numbers = sorted(numbers, key=lambda k: -math.prod(gains[k]))[:kept]
+    return branches[numbers[0]], min(gains[numbers[0]])
+
+
+def _gains(gain_of: Trial, branch: int, iterations: int, gap: float) -> list[float]:
+    gains = (gain_of(2 * branch + side, iterations, gap) for side in (0, 1))
+    return [min(max(gain, 1e-4 * gap), gap) for gain in gains]
 
 
 def _best(scores: Floats, count: int) -> list[int]:
