@@ -1,4 +1,4 @@
-"""`exact` on a small instance: `branch-price`, and `branch-cut` where its labelling is stuck."""
+"""What `exact` mostly runs: `branch-price`, and `branch-cut` where its labelling is stuck."""
 
 from ..instances.problem_data.data import ProblemData
 from ..instances.runtime.run import Outcome, Run

@@ -52,20 +52,26 @@ def _search(
     problem = Problem(data)
     frontier = saver and saver.frontier(problem)
     frontier = frontier or _root(problem, incumbent, run, memory)
-    turns = [(tuning.SLOW_WORK, tuning.FIRST_TURN)] * bool(branch_cut) + [(math.inf, math.inf)]
-    for patience, seconds in turns:
-        tree = Tree(problem, frontier, incumbent, run, memory, patience)
-        _grow(tree, run, saver)
-        if not (branch_cut and tree.stuck) or run.over:
-            return tree.finding()
-        seconds = min(seconds, run.remaining / 2) if seconds < math.inf else seconds
-        found = branch_cut(data, incumbent, run.for_at_most(seconds))
-        frontier = tree.frontier(found.bound)
-        if saver:
-            saver.save(problem, frontier, incumbent)
-        if found.finished:
-            return found._replace(message=_HANDED_OVER)
-    return Finding(max(found.bound, tree.finding().bound), False, _HANDED_OVER)
+    grown = partial(_grown, problem, incumbent, run, memory, saver)
+    tree = grown(frontier, tuning.SLOW_WORK if branch_cut else math.inf)
+    if not (branch_cut and tree.stuck) or run.over:
+        return tree.finding()
+    short = run.for_at_most(min(tuning.FIRST_TURN, run.remaining / 2))
+    found = _handed_over(tree, branch_cut, short, saver)
+    if found.finished:
+        return found
+    tree = grown(tree.frontier(found.bound), math.inf)
+    if not tree.stuck or run.over:
+        return tree.finding()
+    return _handed_over(tree, branch_cut, run, saver)
+
+
+def _handed_over(tree: Tree, branch_cut: Search, run: Run, saver: Saver | None) -> Finding:
+    found = branch_cut(tree.problem.data, tree.incumbent, run)
+    if saver:
+        saver.save(tree.problem, tree.frontier(found.bound), tree.incumbent)
+    bound = found.bound if found.finished else max(found.bound, tree.finding().bound)
+    return Finding(bound, found.finished, _HANDED_OVER)
 
 
 def _root(problem: Problem, incumbent: Incumbent, run: Run, memory: float) -> Frontier:
@@ -76,14 +82,24 @@ def _root(problem: Problem, incumbent: Incumbent, run: Run, memory: float) -> Fr
     return Frontier([root(incumbent.tours)])
 
 
-def _grow(tree: Tree, run: Run, saver: Saver | None) -> None:
+def _grown(
+    problem: Problem,
+    incumbent: Incumbent,
+    run: Run,
+    memory: float,
+    saver: Saver | None,
+    frontier: Frontier,
+    patience: float,
+) -> Tree:
+    tree = Tree(problem, frontier, incumbent, run, memory, patience)
     with ThreadPoolExecutor(run.jobs) as threads:
         try:
             for _ in tree.steps(threads):
                 if saver and saver.due:
-                    saver.save(tree.problem, tree.frontier(), tree.incumbent)
+                    saver.save(problem, tree.frontier(), incumbent)
         except BaseException:
             run.interrupt.set()  # or the other threads would finish their nodes first
             raise
     if saver:
-        saver.save(tree.problem, tree.frontier(), tree.incumbent)
+        saver.save(problem, tree.frontier(), incumbent)
+    return tree
