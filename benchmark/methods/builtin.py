@@ -20,7 +20,7 @@ from .choice import fastest_first
 from .compiling import collecting_seldom, compile_kernels
 from .method import Method, Settings
 from .rounding import relaxed_first
-from .starting import held_against, packing, warm_start_run
+from .starting import held_against, improved, packing, warm_start_run
 
 
 @dataclass(frozen=True)
@@ -83,11 +83,12 @@ class Builtin(Method):
         parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})
         earlier = run.checkpoint if run.checkpoint and run.checkpoint.search else None
         notes = [f"resumed after {earlier.seconds:.1f} s"] if earlier else []
-        started = run.start or earlier
-        if isinstance(parameters, WarmParameters) and parameters.warm_start and not started:
+        warm = isinstance(parameters, WarmParameters) and parameters.warm_start
+        if warm and not (run.start or earlier):
             short = warm_start_run(data.n, run, thorough=self.name == "branch-price")
             run = replace(run, start=BUILTIN["aco-ils"].run(data, {}, short).solution)
             notes = ["started from aco-ils"] if run.start else []
+        run = replace(run, improve=partial(improved, data, run) if warm else None)
         outcome = relaxed_first(partial(self._search, parameters), data, run, self.exact)
         return replace(outcome, message="; ".join(filter(None, [*notes, outcome.message])))
 
@@ -133,7 +134,7 @@ BUILTIN = {method.name: method for method in (
             "models.milp.wu_yu", features=_LIMITED, exact=True, uses_solver=True),
 )}
 # fmt: on
-_MOST_CUT_CUSTOMERS = 60  # beyond, branch-cut proves hardly anything
+_MOST_CUT_CUSTOMERS = 150  # beyond, branch-cut hardly gets to a bound
 _HANDING_OVER = replace(
     BUILTIN["branch-price"],
     module_name="models.handing_over",

@@ -55,6 +55,8 @@ def cramped(seed):
         "SHORT_ROUTE": [0, 99],
         "CHEAP_GAIN": [0.03, 2],
         "EARLY_BRANCH_GAIN": [0.1, 2],
+        "FIRST_IMPROVEMENT": [0, 1200],
+        "TABU_STEPS": [0, 5],
     }
     draw = random.Random(seed)
     return patch.multiple(tuning, **{name: draw.choice(values) for name, values in choices.items()})

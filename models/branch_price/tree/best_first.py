@@ -16,6 +16,7 @@ from ..node import Node
 from ..pricing.pricer import OutOfTimeError, Pricer, SlowLabellingError, TooHardError
 from ..problem import Problem
 from .bounding import Bounding
+from .improving import Improving
 
 _REPORT_SECONDS = 0.5
 _POOL_SHARE = 0.5  # of the tree's memory, past which nodes are split and no longer enumerated
@@ -42,7 +43,7 @@ class Tree:
         self._waiting: list[tuple[float, int, int, Node]] = []  # with its order and its bytes
         self._order, self._bytes, self._closed_at = count(), 0, frontier.closed_at
         self._given_up: list[tuple[Node, str]] = []  # each with the reason
-        self._slow = False
+        self._slow, self._improving = False, Improving()
         for node in frontier.nodes:
             self._push(node)
 
@@ -74,7 +75,7 @@ class Tree:
         if self.incumbent.off_scale:
             return Finding(self._bound(), not self._run.over)
         if self._lowest() < self._cutoff():
-            full = "the open nodes have filled the memory; --set memory=MB allows more"
+            full = "the search ran out of memory for its open nodes; --set memory=MB allows more"
             return Finding(self._bound(), False, full * (self._bytes > self._room))
         bound, reason = min(((n.bound, why) for n, why in self._given_up), default=(math.inf, ""))
         if bound < self._cutoff():
@@ -99,7 +100,9 @@ class Tree:
         try:
             generation = Generation(self.problem, node, pricer, self.incumbent, self._run)
             may_enumerate = self._bytes < _POOL_SHARE * self._room
-            return Bounding(generation, may_enumerate).advance(self._lowest)
+            successors = Bounding(generation, may_enumerate).advance(self._lowest)
+            self._improving.after(generation)
+            return successors
         except OutOfTimeError:
             return [node]
         except SlowLabellingError:

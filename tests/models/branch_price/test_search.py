@@ -11,6 +11,7 @@ from audit.small import hostile_instance
 from audit.trials import cramped, false_claim
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
+from lrpbench.benchmark.methods.starting import improved
 from lrpbench.benchmark.progress import SearchStatus
 from lrpbench.instances import (
     Customer,
@@ -104,12 +105,12 @@ def test_it_stops_with_its_bound_when_the_memory_is_full(monkeypatch):
     monkeypatch.setattr("lrpbench.models.branch_price.node._ROW_BYTES", 50_000)
     instance = tight_fleet(4)
     result = solve(instance, "branch-price", settings={"memory": 1})
-    assert result.status == "feasible" and "filled the memory" in result.message
+    assert result.status == "feasible" and "ran out of memory for its open nodes" in result.message
     assert 0 < result.bound <= solve(instance, "dp").cost
 
 
 def test_it_says_so_when_the_labelling_runs_out_of_memory():
-    result = solve(SAMPLES / "proofs" / "gives-up.json", "branch-price", settings={"memory": 12})
+    result = solve(SAMPLES / "proofs" / "gives-up.json", "branch-price", settings={"memory": 3})
     assert result.status == "feasible" and result.bound > 0
     assert "ran out of memory" in result.message and "tolerances" not in result.message
 
@@ -183,3 +184,28 @@ def test_smoothing_leads_to_the_same_bound(monkeypatch):
     smoothed = root_bound()
     monkeypatch.setattr(tuning, "SMOOTHING", 0)
     assert 0 < smoothed == pytest.approx(root_bound())
+
+
+def test_the_heuristic_improves_on_the_routes_of_a_node(monkeypatch):
+    """The start is poor, and the search is stopped before it can come to a solution itself."""
+    instance, found = load_instance("uniform-5x30"), []
+    start = solve(instance, "aco", iterations=1).solution
+
+    def once(data, run, routes, iterations):
+        found.append(improved(data, run, routes, iterations))
+        assert 25 <= len({c for route in routes.routes for c in route.customers}) <= 30
+        run.interrupt.set()
+        return found[0]
+
+    monkeypatch.setattr("lrpbench.benchmark.methods.builtin.improved", once)
+    monkeypatch.setattr(tuning, "FIRST_IMPROVEMENT", 0)
+    monkeypatch.setattr(tuning, "IMPROVEMENT_EFFORT", 30)
+    result = solve(instance, "branch-price", start=start)
+    assert len(found) == 1 and result.cost == pytest.approx(known_cost(instance).cost)
+    assert result.cost < start.cost
+
+
+def test_a_cold_run_gets_no_help_from_the_heuristic(monkeypatch):
+    monkeypatch.setattr("lrpbench.benchmark.methods.builtin.improved", lambda *_: 1 / 0)
+    monkeypatch.setattr(tuning, "FIRST_IMPROVEMENT", 0)
+    assert solve(tight_fleet(4), "branch-price", settings={"warm_start": False}).status == "optimal"
