@@ -17,9 +17,11 @@ from ..depot_indexed.relaxation import Relaxation
 from ..incumbent import Incumbent
 from ..proof import Finding, prove, require_few_arcs
 from .lazy_search import LazySearch
+from .splits import SplitSearch, reach_kernel, suits_splits
 
 MOST_LISTED_DEPOTS = 12  # with more, one model branches on the depots too
 _SLICE_SECONDS = 1.0
+_SPLIT_SLICES = 4  # for each of SCIP's, which raises the bound meanwhile
 
 
 @dataclass(order=True)
@@ -30,6 +32,11 @@ class _Subproblem:
     rounds: int = 5
     relaxation: Relaxation | None = field(default=None, compare=False)
     search: LazySearch | None = field(default=None, compare=False)
+    splits: SplitSearch | None = field(default=None, compare=False)
+
+    @property
+    def finished(self) -> bool:
+        return any(search and search.finished for search in (self.search, self.splits))
 
 
 def require_size(data: ProblemData) -> None:
@@ -39,6 +46,11 @@ def require_size(data: ProblemData) -> None:
 def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
     require_size(data)
     return prove(data, search, run)
+
+
+def reach_every_kernel(data: ProblemData) -> None:
+    prove(data, search, Run())
+    reach_kernel(DepotIndexed.of(data, range(data.m), True, False))
 
 
 def search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
@@ -52,7 +64,7 @@ def search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
             run.report(min(waiting[0].bound, finished_at), still_open)
             lowest = heapq.heappop(waiting)
             lowest.bound = max(lowest.bound, _advance(lowest, data, incumbent, run))
-            if lowest.bound < incumbent.cutoff and not (lowest.search and lowest.search.finished):
+            if lowest.bound < incumbent.cutoff and not lowest.finished:
                 heapq.heappush(waiting, lowest)
                 continue
             finished_at = min(finished_at, lowest.bound)
@@ -89,6 +101,19 @@ def _advance(subproblem: _Subproblem, data: ProblemData, incumbent: Incumbent, r
         relaxation.tighten(incumbent.cutoff, subproblem.rounds, run)
         subproblem.rounds *= 5
         return relaxation.bound
+    return _branch(subproblem, relaxation, incumbent, run)
+
+
+def _branch(
+    subproblem: _Subproblem, relaxation: Relaxation, incumbent: Incumbent, run: Run
+) -> float:
+    """What SCIP does not finish in its first turn, it shares with the search over splits."""
+    model, seconds = relaxation.model, max(_SLICE_SECONDS, run.elapsed / 20)
     if subproblem.search is None:
-        subproblem.search = LazySearch(relaxation.model, relaxation.cuts, incumbent, run)
-    return subproblem.search.advance(max(_SLICE_SECONDS, run.elapsed / 20))
+        subproblem.search = LazySearch(model, relaxation.cuts, incumbent, run)
+    elif incumbent.tours and (subproblem.splits or suits_splits(model)):
+        subproblem.splits = subproblem.splits or SplitSearch(model, incumbent, run)
+        bound = subproblem.splits.advance(_SPLIT_SLICES * seconds)
+        if subproblem.finished or run.over:
+            return bound
+    return subproblem.search.advance(seconds)

@@ -19,6 +19,9 @@ from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Vehicle
 from lrpbench.instances.processes.programs import Exit
+from lrpbench.models.branch_cut import search as branch_cut
+from lrpbench.models.branch_cut.splits import SplitSearch, suits_splits
+from lrpbench.models.depot_indexed.formulation import DepotIndexed
 from lrpbench.models.solvers import adapter, libraries
 from mixed import with_random_fleet
 
@@ -153,6 +156,7 @@ def trials(seed, methods=METHODS, time_limit=None):
         ("branch-price", "highs"),
         ("branch-price", "cramped"),
         *[("dp", "limits")] * has_limits,
+        *[("branch-cut", "splits")] * (instance.vehicle is None),
     ]
     found = []
     for method, variant in runs:
@@ -160,7 +164,7 @@ def trials(seed, methods=METHODS, time_limit=None):
         if method not in methods or BUILTIN[method].lacks(instance):
             continue
         solver = variant if variant in SOLVERS else "highs"
-        with cramped(seed) if variant == "cramped" else _without_new_interpreters():
+        with {"cramped": cramped, "splits": _splits_at_once}.get(variant, _in_process)(seed):
             result = solve(
                 instance, method, solver=solver, settings=settings, time_limit=time_limit
             )
@@ -174,8 +178,22 @@ def _by_dp(instance):
     return result.cost
 
 
+def _splits_at_once(_):
+    """Cuts and SCIP would leave nothing of so small an instance to the search over splits."""
+    usual = branch_cut._advance
+
+    def advance(subproblem, data, incumbent, run):
+        model = DepotIndexed.of(data, subproblem.depots, subproblem.all_open, not data.reversible)
+        if not suits_splits(model):
+            return usual(subproblem, data, incumbent, run)
+        subproblem.splits = SplitSearch(model, incumbent, run)
+        return subproblem.splits.advance(math.inf)
+
+    return patch.object(branch_cut, "_advance", advance)
+
+
 @contextmanager
-def _without_new_interpreters():
+def _in_process(_):
     """Starting Python for a solver library takes ten times as long as these models do."""
     run_program = adapter.run_program
 
