@@ -62,12 +62,12 @@ def search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
                 return Finding(min(waiting[0].bound, finished_at))
             still_open = sum(s.bound < incumbent.cutoff for s in waiting)
             run.report(min(waiting[0].bound, finished_at), still_open)
-            lowest = heapq.heappop(waiting)
+            lowest = waiting[0]  # it stays there, so that its search is closed after an error too
             lowest.bound = max(lowest.bound, _advance(lowest, data, incumbent, run))
             if lowest.bound < incumbent.cutoff and not lowest.finished:
-                heapq.heappush(waiting, lowest)
+                heapq.heapreplace(waiting, lowest)
                 continue
-            finished_at = min(finished_at, lowest.bound)
+            finished_at = min(finished_at, heapq.heappop(waiting).bound)
             if lowest.search:
                 lowest.search.close()
         return Finding(finished_at, finished=True)

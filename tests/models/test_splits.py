@@ -108,3 +108,13 @@ def test_branch_cut_proves_two_depots_that_hold_the_demand_exactly():
     with patch.multiple(branch_cut, _SLICE_SECONDS=0.05, _SPLIT_SLICES=math.inf):
         result = solve(instance, "branch-cut")
     assert (result.status, round(result.cost, 2)) == ("optimal", 7243.05)
+
+
+def test_scip_is_closed_after_an_error_since_freeing_it_later_can_crash_python():
+    search = branch_cut.LazySearch
+    with (
+        patch.object(search, "advance", side_effect=RuntimeError("planted")),
+        patch.object(search, "close", autospec=True, side_effect=search.close) as close,
+    ):
+        result = solve(generate(5, 30, layout="clustered", seed=104), "branch-cut")
+    assert result.status == "error" and close.call_count == 1
