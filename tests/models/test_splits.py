@@ -93,13 +93,14 @@ def test_it_is_not_finished_when_the_run_ends():
     assert splits.advance(math.inf) == 0 and not splits.finished
 
 
-def test_only_single_vehicles_on_symmetric_roads_suit_it():
+def test_only_full_single_vehicles_on_symmetric_roads_suit_it():
     def suits(instance, directed=False):
         return suits_splits(DepotIndexed.of(ProblemData.of(instance), (0, 1), True, directed))
 
     instance = tightly_packed(2)
     assert suits(instance) and not suits(instance, directed=True)
     assert not suits(replace(instance, vehicle=Vehicle(60)))
+    assert not suits(replace(instance, depots=[replace(d, capacity=999) for d in instance.depots]))
 
 
 def test_branch_cut_proves_two_depots_that_hold_the_demand_exactly():

@@ -25,7 +25,9 @@ def suits_splits(model: DepotIndexed) -> bool:
     data = model.data
     if data.fleet or model.directed or data.resources or not model.all_open:
         return False
-    if len(model.depots) < 2 or data.n > _MOST_CUSTOMERS:
+    spare = sum(model.route_capacity.tolist()) - data.total_demand
+    # With room for a further customer, SCIP is mostly the faster.
+    if len(model.depots) < 2 or data.n > _MOST_CUSTOMERS or spare * data.n > data.total_demand:
         return False
     direct = _legs(model)
     total = float(direct.sum())
