@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...instances import InputError
-from ...instances.catalog.known_costs import beats, bound_records, known_bounds, public_records
+from ...instances.catalog.known_costs import beats, known_bounds, public_optima, public_records
 from ...instances.formats.files import PathLike
 from ...instances.runtime.run import overrun
 from ...instances.solution import STATUSES
@@ -104,9 +104,7 @@ def _numbers(text: str) -> dict[str, float]:
 def _with_shipped_proofs(frame: pd.DataFrame) -> pd.DataFrame:
     """A store may be older than they are."""
     bounds = frame["fingerprint"].map(known_bounds()).astype(float)
-    proven = frame["fingerprint"].isin(
-        [k for k, r in bound_records().items() if r["proven"] == "yes"]
-    )
+    proven = frame["fingerprint"].isin(list(public_optima()))
     return frame.assign(
         known_bound=bounds,
         known_cost=frame["known_cost"].mask(proven, bounds),

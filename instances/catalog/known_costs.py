@@ -34,12 +34,11 @@ def known_bound(instance: Instance) -> float | None:
 
 def known_solution(instance: Instance) -> Solution | None:
     """The routes of a public instance's proven optimum."""
-    row = bound_records().get(instance.fingerprint)
-    if row is None or row["proven"] != "yes":
+    if (optimum := public_optima().get(instance.fingerprint)) is None:
         return None
-    own = (line for line in shipped_rows("optimal-routes") if line["instance"] == row["instance"])
-    routes = [Route(line["depot"], line["customers"].split()) for line in own]
-    return Solution(routes, float(row["bound"]))
+    name = bound_records()[instance.fingerprint]["instance"]
+    own = (line for line in shipped_rows("optimal-routes") if line["instance"] == name)
+    return Solution([Route(line["depot"], line["customers"].split()) for line in own], optimum)
 
 
 def warn_of_borrowed_name(instance: Instance) -> None:
@@ -79,6 +78,12 @@ def bound_records() -> dict[str, dict[str, str]]:
 
 
 @cache
+def public_optima() -> dict[str, float]:
+    """Those of the bounds that a solution reaches, by fingerprint."""
+    return {key: float(r["bound"]) for key, r in bound_records().items() if r["proven"] == "yes"}
+
+
+@cache
 def shipped_rows(table: str) -> list[dict[str, str]]:
     with (DATA / f"{table}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
@@ -90,8 +95,7 @@ def known_costs() -> dict[str, Reference]:
     costs = {
         r["fingerprint"]: Reference(float(r["cost"]), r.get("kind", "published")) for r in _costed()
     }
-    proven = {key: row for key, row in bound_records().items() if row["proven"] == "yes"}
-    return costs | {key: Reference(float(row["bound"]), "optimum") for key, row in proven.items()}
+    return costs | {key: Reference(cost, "optimum") for key, cost in public_optima().items()}
 
 
 @cache
