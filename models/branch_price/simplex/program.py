@@ -35,7 +35,6 @@ class Simplex:
         self._table = sparse.csr_array((len(costs), 0))  # column × row
         self._variables = _variables(costs, lows, highs, -1)
         self._inverse: Floats | None = None
-        self.iterations = 0
 
     @property
     def row_count(self) -> int:
@@ -82,14 +81,12 @@ class Simplex:
                     break
             tolerance = _tolerance(own)
             if np.maximum(own["low"] - own["value"], own["value"] - own["high"]).max() > FEASIBLE:
-                steps, gain = dual_steps(basis, tolerance, _STEPS, math.inf, scratch)
-                if gain == math.inf:
+                if dual_steps(basis, tolerance, _STEPS, math.inf, scratch)[1] == math.inf:
                     break
             elif (own["direction"] * own["reduced_cost"]).min() < -tolerance:
-                steps = primal_steps(basis, tolerance, _STEPS, np.empty((3, self.row_count)))
+                primal_steps(basis, tolerance, _STEPS, np.empty((3, self.row_count)))
             else:
                 return self._optimum()
-            self.iterations += steps
             if run.over:
                 return None
         return self._solved_by_highs(run)
