@@ -11,8 +11,8 @@ import typer
 from ...instances import InputError, Instance, Result, write_plan, write_solution
 from ...instances.errors import located
 from ...instances.formats.files import require_writable
-from ...instances.formats.literature.routing.vrplib_solution import require_known_depots
 from ...instances.formats.plan_file import PLAN_SUFFIXES, require_plannable
+from ...instances.formats.solution_file import require_sol_form
 from ..keeping import keep_if_new_best, rescue
 from ..reports.maps import plot_solution, require_drawable
 from ..solving import MODEL_SUFFIXES
@@ -109,6 +109,6 @@ def _require_output(instance: Instance, path: Path) -> None:
     require_writable(path, (*_SOLUTION_SUFFIXES, *PLAN_SUFFIXES, *MODEL_SUFFIXES))
     if path.suffix.lower() == ".sol":
         with located(path):
-            require_known_depots(instance)
+            require_sol_form(instance)
     if path.suffix.lower() in PLAN_SUFFIXES:
         require_plannable(instance, path)

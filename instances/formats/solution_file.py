@@ -9,6 +9,7 @@ from ..solution import Result, Route, Solution
 from ..values.validation import plain
 from .files import PathLike, read_bytes, write_file
 from .json_values import dump, each, identifier, mapping, member, parse, require_format
+from .literature import smio_solution
 from .literature.routing import cordeau, vrplib_solution
 from .plan_reading import heads_a_plan, read_plan
 from .reading.recognition import content_of
@@ -18,7 +19,7 @@ FORMATS = ("lrpbench-solution/1", "lrpbench-solution/2")  # the second has vehic
 
 
 def read_solution(path: PathLike, instance: Instance | None = None) -> Solution:
-    """Read the routes, and the cost if one is stated, also from VRPLIB's and Cordeau's files.
+    """Read the routes, and the cost if one is stated, also from the literature's files.
 
     A plan's workbook or CSV file gives the routes of its stops, and no cost.
     A VRPLIB file gives customers by their position, so it needs `instance` if that has other ids.
@@ -30,6 +31,8 @@ def read_solution(path: PathLike, instance: Instance | None = None) -> Solution:
         first = text.split("\n", HEADER_WITHIN)[: HEADER_WITHIN * (text.lstrip()[0] != "{")]
         if delimiter := delimiter_among(first, heads_a_plan):
             return read_plan([csv_sheet(text, delimiter)], instance, path)
+        if smio_solution.is_solution(text):
+            return smio_solution.read(text)
         if vrplib_solution.is_solution(text):
             return vrplib_solution.read(text, instance)
         if cordeau.is_solution(text):
@@ -42,7 +45,10 @@ def read_solution(path: PathLike, instance: Instance | None = None) -> Solution:
 def write_solution(
     answer: Solution | Result, path: PathLike, instance: Instance | None = None
 ) -> None:
-    """As JSON; or in VRPLIB's form, if the name ends in .sol and `instance` is given."""
+    """As JSON; or in the literature's form, if the name ends in .sol and `instance` is given.
+
+    That is the SMIO challenge's if the sites are numbered as in its files, and else VRPLIB's.
+    """
     if instance is None or Path(path).suffix.lower() != ".sol":
         write_file(path, solution_text(answer))
         return
@@ -50,8 +56,14 @@ def write_solution(
         solution = answer if isinstance(answer, Solution) else answer.solution
         if solution is None:
             raise InputError("there is no solution to write")
-        text = vrplib_solution.write(solution, instance)
+        write = smio_solution.write if smio_solution.suits(instance) else vrplib_solution.write
+        text = write(solution, instance)
     write_file(path, text)
+
+
+def require_sol_form(instance: Instance) -> None:
+    if not smio_solution.suits(instance):
+        vrplib_solution.require_known_depots(instance)
 
 
 def solution_from(record: dict[str, Any]) -> Solution:

@@ -1,10 +1,16 @@
 """A reader for the literature's files of bare numbers."""
 
+import re
 from collections import deque
 
+import numpy as np
+
 from ...errors import InputError, brief, located
+from ...problem_data.data import Floats
 from ...values.validation import finite
 from ..text import NUMBER
+
+_PLAIN = re.compile(r"(?:[0-9]{1,12}(?:\.[0-9]*)? )*+")  # numbers that pass every check
 
 
 class NumberLines:
@@ -21,6 +27,19 @@ class NumberLines:
         token = self._tokens.popleft()
         with located(self.place):
             return finite(float(token) if NUMBER.fullmatch(token) else token, what, signed=signed)
+
+    def numbers(self, count: int, what: str) -> Floats:
+        """A line at a time where that is plain, since a matrix has millions."""
+        values, done = np.empty(count), 0
+        while done < count:
+            tokens, end = self._tokens, min(count, done + max(1, self._fill() * len(self._tokens)))
+            if end == done + len(tokens) and _PLAIN.fullmatch(" ".join(tokens) + " "):
+                values[done:end] = list(map(float, tokens))
+                tokens.clear()
+            else:
+                values[done:end] = [self.number(what) for _ in range(done, end)]
+            done = end
+        return values
 
     def whole(self, what: str, low: int, high: int) -> int:
         value = self.number(what)

@@ -12,7 +12,7 @@ from ...instance import Instance
 from ...values.validation import printable
 from .. import json_values, native
 from ..files import PathLike, read_bytes
-from ..literature import akca, barreto, prodhon, schneider, thesis_workbook
+from ..literature import akca, barreto, prodhon, schneider, smio, smio_solution, thesis_workbook
 from ..literature.routing import cordeau, solomon, vrplib, vrplib_solution
 from ..tables.cells import Sheet, csv_sheet, delimiter_among
 from ..tables.columns.meanings import Certainty, header_strength
@@ -60,9 +60,11 @@ def parsed(path: Path, hints: Hints, likely_role: str | None = None) -> Instance
         return _from_json(content, name)
     if vrplib.is_vrplib("\n".join(lines)):
         return vrplib.read(content, name, own_rule=hints.distance is None)
+    if smio.is_smio("\n".join(lines)):
+        return smio.read(content, name)
     if solomon.is_solomon("\n".join(lines)):
         return solomon.read(content, name)
-    if vrplib_solution.is_solution(content):
+    if vrplib_solution.is_solution(content) or smio_solution.is_solution(content):
         raise NoInstanceError("this is a solution, not an instance")
     _refuse_own_output("".join(lines[:2]))
     for rank in (Certainty.LOOSE, Certainty.USUAL):

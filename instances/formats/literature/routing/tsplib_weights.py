@@ -28,7 +28,7 @@ def explicit(lines: NumberLines, size: int, layout: str) -> Floats:
         if layout == "FULL_MATRIX"
         else size * (size + 1 - 2 * abs(TRIANGLES[layout][1])) // 2
     )
-    weights = np.array([lines.number("a weight") for _ in range(count)])
+    weights = lines.numbers(count, "a weight")
     lines.finish()
     if layout == "FULL_MATRIX":
         return weights.reshape(size, size)

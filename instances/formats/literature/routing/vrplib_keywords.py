@@ -46,7 +46,7 @@ def _feature(word: str) -> str:
 class Keywords:
     """Each keyword with its line and the text up to the next one."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, known: Collection[str] = _KNOWN) -> None:
         self._parts: dict[str, tuple[int, str]] = {}
         text = re.sub(r"#[^\n]*", "", text)
         found, line, position = list(_KEYWORD.finditer(text)), 1, 0
@@ -55,7 +55,7 @@ class Keywords:
             keyword = match[1].upper()
             if keyword == "EOF":
                 return
-            if keyword not in _KNOWN and (not _DESCRIBING.fullmatch(keyword) or _feature(keyword)):
+            if keyword not in known and (not _DESCRIBING.fullmatch(keyword) or _feature(keyword)):
                 raise NoInstanceError(
                     f"line {line}: {brief(keyword)} is a feature that lrpbench does not solve"
                     + _feature(keyword)
@@ -69,7 +69,10 @@ class Keywords:
 
     @cached_property
     def size(self) -> int:
-        return self.numbers("DIMENSION").whole("DIMENSION", 2, MAX_NODES)
+        return self.count("DIMENSION", 2, MAX_NODES)
+
+    def count(self, keyword: str, low: int, high: int) -> int:
+        return self.numbers(keyword).whole(keyword, low, high)
 
     @cached_property
     def labels(self) -> list[int]:
