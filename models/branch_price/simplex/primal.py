@@ -23,15 +23,15 @@ _OVERSTEP = 1e-9  # past a bound, which is allowed for the sake of a larger pivo
 
 
 @entry
-def primal_steps(basis: Basis, tolerance: float, most: int, scratch: Floats) -> int:
-    """Until no reduced cost is of use, in at most `most` steps. Returns how many it took."""
+def primal_steps(basis: Basis, tolerance: float, most: int, scratch: Floats) -> None:
+    """Until no reduced cost is of use, in at most `most` steps."""
     floors, ceilings, overlaps = scratch[0], scratch[1], scratch[2]
     for place in range(len(floors)):
         _widen(basis, place, place, floors, ceilings)
     for steps in range(most):
         entering = _steepest(basis, tolerance)
         if entering < 0:
-            return steps
+            return
         new = at(basis.variables, entering)
         find_column(basis, entering)
         place, step = _first_to_block(basis, new.direction, floors, ceilings)
@@ -42,7 +42,6 @@ def primal_steps(basis: Basis, tolerance: float, most: int, scratch: Floats) -> 
         move(basis, entering, new.direction * step)
         _pivot(basis, entering, place, overlaps)
         _widen(basis, place, len(floors) + steps, floors, ceilings)
-    return most
 
 
 @inline
