@@ -9,11 +9,36 @@ from .ils.local_search import Cooling
 
 
 def explore(hybrid: Hybrid) -> None:
+    hybrid.local_search.soft = hybrid.parameters.soft_capacity and _overloads_pay(hybrid)
     if hybrid.data.m == 1:
         sample(hybrid, min(hybrid.parameters.scouting * hybrid.ease, tuning.LONE_SAMPLING))
     else:
         sample(hybrid, hybrid.parameters.scouting * hybrid.ease)
         _halve(hybrid, hybrid.parameters.racing * hybrid.ease)
+
+
+def _overloads_pay(hybrid: Hybrid) -> bool:
+    """They lead to tight packings, but a low penalty also dissolves routes that are needed.
+
+    That does the more harm the less often a search comes back to each place, so a large instance
+    tries both ways. A lone depot with vehicles enough has nothing to pack.
+    """
+    data, budget = hybrid.data, hybrid.budget
+    if data.m == 1 and not data.rules.limits_anything:
+        return False
+    if data.n < tuning.LARGE or budget.over:
+        return True
+    iterations = min(tuning.OVERLOAD_TRIAL * budget.planned_iterations, 5 * hybrid.ant_iterations)
+    effort = Effort(math.ceil(iterations), budget.seconds(2 * tuning.OVERLOAD_TRIAL))
+    cooling, trials = Cooling(effort, hybrid.ease, depots_fixed_until=1), []
+    ant, seed = hybrid.colonies.propose(), int(hybrid.generator.integers(2**63))
+    for soft in (False, True):
+        hybrid.local_search.soft = soft
+        trials.append(hybrid.local_search.improve(ant, cooling, seed))
+    pays = trials[0].cost >= trials[1].cost * (1 + tuning.OVERLOAD_MARGIN)
+    budget.spent += trials[not pays].iterations
+    hybrid.note(trials[pays])
+    return pays
 
 
 def sample(hybrid: Hybrid, share: float) -> None:

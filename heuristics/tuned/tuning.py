@@ -52,6 +52,8 @@ DEPOTS_FIXED_SHARE = 0.2
 OVERLOADED_SHARE = 0.6  # of the time; good solutions lie at the edge of what fits
 # With windows and a mixed fleet there are twice as many penalties, which must all be 0 at once.
 RICH_OVERLOADED_SHARE = 0.3
+OVERLOAD_TRIAL = 0.02  # of the run, for each of two searches that show whether overloads pay
+OVERLOAD_MARGIN = 0.01  # of the cost, by which they must; so short a search is that uncertain
 LEAST_PENALTY = 1.5  # in short edges for a mean demand; below it, loads drift too far
 FIRST_PENALTY = 6  # in the same unit; also the price at which a penalised cost is judged
 MOST_PENALTY = 10  # times the whole cost, so that one unit of overload outweighs any saving

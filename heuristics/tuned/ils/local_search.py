@@ -2,7 +2,7 @@
 
 import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -76,9 +76,11 @@ class LocalSearch:
         self._dearest_vehicle = max(fixed) - min(fixed)
         self.mean_demand = max(1.0, float(geometry.data.demand.mean()))
         self._open_depots = lru_cache(tuning.KEPT_DEPOT_SETS)(geometry.open_depots)
+        self.soft = parameters.soft_capacity  # whether overloads are allowed, at a penalty
 
     def on(self, geometry: Geometry) -> "LocalSearch":
-        return LocalSearch(geometry, self._parameters, self._run, self._slots)
+        parameters = replace(self._parameters, soft_capacity=self.soft)
+        return LocalSearch(geometry, parameters, self._run, self._slots)
 
     def improve(self, giant: Ints, cooling: Cooling, seed: int) -> Candidate:
         return self.cool(self.prepared(giant, seed), cooling)
@@ -165,14 +167,12 @@ class LocalSearch:
         data, penalties = self._geometry.data, search.penalties
         whole_cost = cost + data.opening_cost.sum() + edge + self._dearest_vehicle
         penalties.most = tuning.MOST_PENALTY * whole_cost
-        # In a large instance an overload is met again too late for the penalties to settle.
-        soft = self._parameters.soft_capacity and data.n < tuning.LARGE
-        unit = edge / self.mean_demand if soft else penalties.most
+        unit = edge / self.mean_demand if self.soft else penalties.most
         penalties.depot_grace = penalties.spread = 0.0
         penalties.least = tuning.LEAST_PENALTY * unit
         penalties.vehicle = penalties.depot = penalties.overload_price = tuning.FIRST_PENALTY * unit
         if search.limited is not None:
-            self._reset_limit_penalties(search.limited, edge, whole_cost, soft)
+            self._reset_limit_penalties(search.limited, edge, whole_cost)
         if search.mixed is not None:
             least, usual = penalties.least * self.mean_demand, penalties.vehicle * self.mean_demand
             most = max(usual, penalties.most / tuning.LEAST_EXCESS)
@@ -185,13 +185,13 @@ class LocalSearch:
             _set_penalty(search.timed.penalty, least, usual, max(usual, most))
 
     def _reset_limit_penalties(
-        self, limited: LimitState, edge: float, whole_cost: float, soft: bool
+        self, limited: LimitState, edge: float, whole_cost: float
     ) -> None:
         least, most = tuning.LEAST_COUNT_PENALTY * edge, tuning.MOST_PENALTY * whole_cost
         _set_penalty(limited.count_penalty, least, whole_cost, tuning.MOST_COUNT_PENALTY * most)
         if len(limited.limits):
             short_edge = self._geometry.edge_share * UNITS
-            unit = edge / short_edge * (1 if soft else tuning.HARD_EXCESS_PENALTY)
+            unit = edge / short_edge * (1 if self.soft else tuning.HARD_EXCESS_PENALTY)
             least, usual = tuning.LEAST_EXCESS_PENALTY * unit, tuning.FIRST_EXCESS_PENALTY * unit
             most = max(usual, most / (tuning.LEAST_EXCESS * short_edge))
             _set_penalty(limited.excess_penalty, least, usual, most)
