@@ -6,6 +6,7 @@ import numpy as np
 
 from ..instances.problem_data.counting.infeasibility import UNPACKABLE, InfeasibleError
 from ..instances.problem_data.data import Ints, ProblemData, Tour
+from ..instances.runtime.preparing import look_at_clock
 from .limited import cut_to_length
 
 _SPARE_STEPS = 20_000  # packing is NP-hard; past this the search proper has the better chance
@@ -21,6 +22,7 @@ def pack(data: ProblemData) -> list[Tour] | None:
     room, depot_of = data.capacity.copy(), np.full(data.n, -1)
     stack = [_depots_to_try(data, order[0], room)]
     for _ in range(data.n + _SPARE_STEPS):
+        look_at_clock()
         customer = order[len(stack) - 1]
         if depot_of[customer] >= 0:
             room[depot_of[customer]] += data.demand[customer]

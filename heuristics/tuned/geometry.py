@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 from ...instances.problem_data.data import Floats, Ints, ProblemData
 from ...instances.problem_data.reach import fit_alone
 from ...instances.problem_data.windows import Windows
+from ...instances.runtime.preparing import look_at_clock
 from ..roads import Roads
 from . import tuning
 
-_BLOCK = 256
+_BLOCK = 2**17  # costs at a time
 _NO_ROAD = 1e200  # a finite time, so that no NaN arises
 
 
@@ -36,7 +37,8 @@ class Geometry:
 
     @classmethod
     def of(cls, data: ProblemData) -> "Geometry":
-        roads, blocks = Roads.of(data), [_nearest(data, i) for i in range(0, data.n, _BLOCK)]
+        rows = np.array_split(np.arange(data.n), 1 + data.n**2 // _BLOCK)
+        roads, blocks = Roads.of(data), [_nearest(data, own) for own in rows]
         usual = fmean([t.capacity for t in data.types], [max(1, t.most) for t in data.types])
         load = max(1.0, min(usual, float(data.capacity.mean())))
         return cls(data, roads, np.vstack(blocks).astype(np.int32), roads.round_trips(), load)
@@ -63,8 +65,18 @@ class Geometry:
     def nearest_depots(self, depots: Ints) -> Ints:
         """Each customer's two nearest of `depots`; the same one twice if there is only one."""
         apart = self.reach if self.data.rules.mixed else self.round_trip
-        order = np.argsort(apart[:, depots], axis=1, kind="stable")
-        return depots[order[:, [0, min(1, len(depots) - 1)]]]
+        apart = apart.take(depots, axis=1)
+        first = apart.argmin(axis=1)
+        apart[np.arange(len(apart)), first] = np.inf
+        return depots[np.column_stack([first, apart.argmin(axis=1)])]
+
+    @cached_property
+    def depots_around(self) -> NDArray[np.int32]:
+        """Each customer's nearest depots, open or not, in the order of their numbers."""
+        count = min(tuning.LISTED_DEPOTS, self.data.m)
+        if count == self.data.m:
+            return np.tile(np.arange(count, dtype=np.int32), (self.data.n, 1))
+        return np.sort([_lowest(trips, count) for trips in self.round_trip]).astype(np.int32)
 
     def edge_cost(self, depots: Ints) -> float:
         """About what a small change to a good solution costs: the unit of temperature."""
@@ -97,20 +109,21 @@ class Geometry:
         return float(max(least, typical)) or 1.0
 
 
-def _nearest(data: ProblemData, first: int) -> NDArray[np.intp]:
-    rows = np.arange(first, min(first + _BLOCK, data.n))
+def _nearest(data: ProblemData, rows: Ints) -> NDArray[np.intp]:
     apart = data.cost[rows, : data.n]
     if data.windows:
         apart = _proximity(data, data.windows, rows)
     elif not data.symmetric:
         apart = np.minimum(apart, data.cost[: data.n, rows].T)
-    apart[rows - first, rows] = -1
-    # Ties go by index, so that a seed gives the same run whichever sort this CPU gets.
-    count = min(tuning.LISTED_NEIGHBOURS, data.n)
-    reach = np.partition(apart, count - 1, axis=1)[:, count - 1]
-    within = (np.flatnonzero(row <= limit) for row, limit in zip(apart, reach, strict=True))
-    ranked = (c[np.argsort(apart[k, c], kind="stable")[:count]] for k, c in enumerate(within))
-    return np.array(list(ranked))
+    apart[rows - rows[0], rows] = -1
+    return np.array([_lowest(row, min(tuning.LISTED_NEIGHBOURS, data.n)) for row in apart])
+
+
+def _lowest(costs: Floats, count: int) -> NDArray[np.intp]:
+    """Ties go by index, so that a seed gives the same run whichever sort this CPU gets."""
+    look_at_clock()
+    within = np.flatnonzero(costs <= np.partition(costs, count - 1)[count - 1])
+    return within[np.argsort(costs[within], kind="stable")[:count]]
 
 
 def _proximity(data: ProblemData, windows: Windows, rows: Ints) -> Floats:

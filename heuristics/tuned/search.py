@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from ...instances.problem_data.data import ProblemData
+from ...instances.runtime.preparing import RunOverError, stoppable
 from ...instances.runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import pack
@@ -16,26 +17,42 @@ from .exploring import explore, sample
 from .geometry import Geometry
 from .hybrid import Hybrid
 from .ils.local_search import LocalSearch, current_tour
+from .last_resort import in_given_order
 from .long_routes.intra_route import new_tour
 from .long_routes.lin_kernighan import iterate
 from .numbering import renumbered
 from .parameters import TunedParameters
 
+_UNPREPARED = "the run ended before the search could begin"
+
 
 def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
-    data, run = at_mean_rates(renumbered(data)), run.limited_for(data.n)
-    first = data.tours(run.start) if run.start else pack(data)
+    run, hybrid = run.limited_for(data.n), None
     with ThreadPoolExecutor(run.jobs) as threads:
-        hybrid = Hybrid(data, parameters, run, threads, first)
-        if parameters.local_search:
-            explore(hybrid)
-            if hybrid.needed_arc() > hybrid.geometry.roads.longest:
-                exploit(hybrid, (1 + hybrid.budget.used) / 2)
-                hybrid.allow_needed_arcs()
-            exploit(hybrid, 1.0)
-        else:
-            sample(hybrid, 1.0)
+        try:
+            with stoppable(run):
+                data = renumbered(data)
+                data = at_mean_rates(data)
+                first = data.tours(run.start) if run.start else pack(data)
+                hybrid = Hybrid(data, parameters, run, threads, first)
+                _search(hybrid)
+        except RunOverError:
+            if not (hybrid and hybrid.best):
+                tours = None if run.start else in_given_order(data)
+                return Outcome(data.solution(tours) if tours else run.start, message=_UNPREPARED)
+    assert hybrid
     return best_of(data, [giant_tour.split(hybrid.best.giant, data.n)] if hybrid.best else [])
+
+
+def _search(hybrid: Hybrid) -> None:
+    if not hybrid.parameters.local_search:
+        sample(hybrid, 1.0)
+        return
+    explore(hybrid)
+    if hybrid.needed_arc() > hybrid.geometry.roads.longest:
+        exploit(hybrid, (1 + hybrid.budget.used) / 2)
+        hybrid.allow_needed_arcs()
+    exploit(hybrid, 1.0)
 
 
 def reach_every_kernel(toy: ProblemData) -> None:

@@ -4,10 +4,14 @@
 PERTURBATIONS = 100  # in one iteration
 LARGE = 1000  # customers, from which a search can visit each only a few hundred times
 RENUMBERED = 400  # customers, from which their costs no longer fit the processor's cache
+MOST_COPIED = 5e7  # entries of matrices, which are copied for that in about a second
 # Only for planning, so that seeded runs are alike on all machines.
 NOMINAL_ITERATIONS_PER_SECOND = 4000
 MEASURED_AFTER = 500  # iterations, from which a timed run knows its own speed
 LISTED_NEIGHBOURS = 65  # a customer itself, and as many others as `neighbours` can ask for
+LISTED_DEPOTS = 64  # of each customer, to which its route may be moved
+# Of a customer and an open depot, for each iteration, that may be compared when depots change.
+LISTED_PAIRS = 4000
 SPARE_ROUTES = 32  # of a depot, beyond what its capacity calls for
 SLICE = 10  # iterations between two looks at the clock: a few milliseconds
 FIRST_SLICE = 2  # short, since the speed is not yet known
@@ -94,7 +98,7 @@ ROUTE_MOVES = 0.2  # their share of all perturbations
 JOIN_SHARE = 0.75  # of route moves that are 2-opt or 2-opt*; the rest relocate a route
 JOIN_SLACK = 0.1  # of the cost per customer, which the reinsertion after a join may win back
 BARE_ROUTE_MOVES = 0.5  # of them; after the others, reinsertion mends the loads
-NEAR_RELOCATIONS = 0.8  # of relocations go to a near open depot, and the rest to any
+NEAR_RELOCATIONS = 0.8  # of relocations go to a near open depot, and the rest to any near one
 ROUTE_EXCHANGES = 0.5  # of relocations take a route back, which keeps the depots' loads
 MOST_DEPOT_MOVES = 0.01  # their share; it is 1 / n if that is less, since each touches many routes
 DEPOT_SWAPS = 0.5  # of openings also close a depot that has lost a route
@@ -171,6 +175,8 @@ CLOSENESS_POWER = 8  # so high that only depots nearly as close as the best are 
 SAVINGS_NOISE = 0.2  # the spread of an ant's view of the savings, at q0 = 0
 # For each depot; a dearer local search deserves a better set.
 SET_STEPS, CUSTOMERS_PER_SET_STEP = 10, 50
+MOST_SET_WORK = 3e8  # pairs of a depot and a group, in one ant's search: about a second
+FIRST_FILL, LEAST_FILL = 0.985, 0.95  # of the depots of a greedy set; a packing needs some room
 FIRST_TRAVEL_WEIGHT = 0.9  # routes share their trips, so the estimate overrates travel
 TRAVEL_WEIGHT = (-0.1, 0.25)  # the mean and spread of its logarithm for later ants
 

@@ -2,12 +2,14 @@
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 from ..instance import Instance
 
 _EARTH_RADIUS_KM = 6371.0088
 
 
+@lru_cache(8)  # a stop ends one leg and begins the next
 def exact(number: float) -> Fraction | int:
     return int(number) if number.is_integer() else Fraction(repr(number))
 

@@ -76,4 +76,6 @@ class ArcData:
 
 def _priced(amounts: Floats, rate: float) -> Floats:
     """In place. No road stays no road even if it would cost nothing."""
+    if rate == 1:
+        return amounts
     return np.multiply(amounts, rate, out=amounts, where=rate > 0 or np.isfinite(amounts))

@@ -216,8 +216,10 @@ class ProblemData:
     def overloads(self, tours: Sequence[Tour]) -> Iterator[tuple[int | None, list[int]]]:
         """The customers of each overloaded vehicle (with None) and depot (with its index)."""
         yield from ((None, list(tour[1])) for tour in tours if self.too_heavy(tour))
-        for depot in dict.fromkeys(home % self.m for home, _ in tours):
-            served = [stop for home, stops in tours if home % self.m == depot for stop in stops]
+        by_depot: dict[int, list[int]] = {}
+        for home, stops in tours:
+            by_depot.setdefault(home % self.m, []).extend(stops)
+        for depot, served in by_depot.items():
             if self.demand[served].sum() > self.capacity[depot]:
                 yield depot, served
 

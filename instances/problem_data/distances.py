@@ -13,9 +13,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..runtime.preparing import look_at_clock
+
 Floats = NDArray[np.float64]
 
-_BLOCK = 64  # rows at a time, so that temporaries stay in cache
+_BLOCK = 2**15  # cells at a time, so that temporaries stay in cache
 _MEAN_EARTH_DIAMETER_KM = 12742.0176
 _ERROR = 1e-15  # the most of a computed distance, as a share of it
 _MOST_DIGITS = 1e15  # up to which a double stands for only one decimal
@@ -56,8 +58,10 @@ _ROUNDINGS = {
 def distances(points: Floats, rule: str) -> Floats:
     matrix = np.empty((len(points), len(points)))
     between = _on_sphere(points) if rule == "great-circle" else _Plane(points, rule).between
-    for first in range(0, len(points), _BLOCK):
-        matrix[first : first + _BLOCK] = between(slice(first, first + _BLOCK))
+    rows = 1 + _BLOCK // len(points)
+    for first in range(0, len(points), rows):
+        look_at_clock()
+        matrix[first : first + rows] = between(slice(first, first + rows))
     return matrix
 
 

@@ -14,6 +14,7 @@ from ....instances.kernels.by_reference import by_reference
 from ....instances.kernels.compiled import entry, inline, kernel
 from ....instances.kernels.records import Record, Records, column
 from ....instances.problem_data.data import Flags, Floats, Ints, ProblemData
+from ....instances.runtime.preparing import look_at_clock
 from ...random_numbers import Stream, below, uniform
 from .. import tuning
 
@@ -51,6 +52,14 @@ class Estimator(NamedTuple):
     most_routes: int
 
 
+def affordable_steps(data: ProblemData) -> int:
+    """Of one ant's search; 0 if the depots are too many for one."""
+    needed = min(data.m, 1 + data.total_demand / max(1, data.capacity.mean()))
+    most = int(tuning.MOST_SET_WORK / (data.m + needed * min(data.n, tuning.MOST_GROUPS)))
+    steps = min(most, data.m * (tuning.SET_STEPS + data.n // tuning.CUSTOMERS_PER_SET_STEP))
+    return steps if steps >= data.m * tuning.SET_STEPS else 0
+
+
 def new_estimator(data: ProblemData, reach: Floats, generator: np.random.Generator) -> Estimator:
     """`reach` is the cost of a unit of each customer's demand, from each depot."""
     centres = np.sort(generator.permutation(data.n)[: tuning.MOST_GROUPS])
@@ -85,6 +94,7 @@ def balancing_prices(reach: Floats, demand: Ints, capacity: Ints) -> Floats:
     spare = (capacity.astype(float).sum() - demand.sum()) / len(capacity)
     room = capacity - min(demand.mean(), spare)
     for _ in range(tuning.BALANCING_ROUNDS):
+        look_at_clock()
         excess = np.bincount((reach + prices).argmin(axis=1), demand, len(capacity)) - room
         signs = np.sign(excess) * ((excess > 0) | (prices > 0))
         trend = signs * before

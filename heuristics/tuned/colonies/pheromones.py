@@ -13,7 +13,8 @@ from .. import tuning
 from ..geometry import Geometry
 from ..parameters import TunedParameters
 from .construction import Link, assign_customers, merge_routes, select_depots, write_routes
-from .depot_sets import balancing_prices, improve_set, key_of, new_estimator
+from .depot_sets import affordable_steps, balancing_prices, improve_set, key_of, new_estimator
+from .greedy_set import greedy_set
 
 _TINY = 1e-12
 
@@ -33,9 +34,9 @@ class Colonies:
         self._data = data = geometry.data
         self._random = stream(generator)
         self._reach = geometry.reach
-        self._estimator = new_estimator(data, self._reach, generator)
-        self._steps = data.m * (tuning.SET_STEPS + data.n // tuning.CUSTOMERS_PER_SET_STEP)
-        self._tried: set[int] = set()
+        self._steps = affordable_steps(data)
+        self._estimator = new_estimator(data, self._reach, generator) if self._steps else None
+        self._tried, self._proposed = set[int](), False
         others = geometry.near[:, 1 : tuning.PHEROMONE_EDGES + 1]
         pairs = np.sort([np.repeat(np.arange(data.n), others.shape[1]), others.ravel()], axis=0)
         self._starts, self._ends = np.divmod(np.unique(pairs[0] * data.n + pairs[1]), data.n)
@@ -47,16 +48,33 @@ class Colonies:
 
     def propose(self) -> Ints:
         """One ant's solution, on a depot set that is new if possible."""
-        chosen, prices = self._select(), np.zeros(self._data.m)
+        prices, first = np.zeros(self._data.m), not self._proposed
+        self._proposed = True
+        if self._estimator is None:
+            return self._build(np.flatnonzero(self._greedy_set(first)), prices)
+        chosen = self._select()
         if self._parameters.estimate:
-            tried = np.array(sorted(self._tried), np.int64)
-            # The estimate's error is unknown, so each ant trusts its travel part differently.
-            weight = tuning.FIRST_TRAVEL_WEIGHT
-            if self._tried:
-                weight = self._generator.lognormal(*tuning.TRAVEL_WEIGHT)
+            tried, weight = np.array(sorted(self._tried), np.int64), self._travel_weight(first)
             improve_set(self._estimator, chosen, prices, tried, self._steps, weight, self._random)
         self._tried.add(key_of(self._estimator, chosen))
         return self._build(np.flatnonzero(chosen), prices)
+
+    def _travel_weight(self, first: bool) -> float:
+        """The estimate's error is unknown, so each ant trusts its travel part differently."""
+        if first:
+            return tuning.FIRST_TRAVEL_WEIGHT
+        return float(self._generator.lognormal(*tuning.TRAVEL_WEIGHT))
+
+    def _greedy_set(self, first: bool) -> Flags:
+        data, opening = self._data, self._data.opening_cost / self._travel_weight(first)
+        fill = tuning.FIRST_FILL if first else self._generator.uniform(tuning.LEAST_FILL, 1)
+        chosen = greedy_set(self._reach, data.demand, fill * data.capacity, opening)
+        scores = data.capacity / (opening - opening.min() + 1)
+        return (
+            allowed_set(data, chosen, scores)
+            if data.rules.limits_counts or not chosen.any()
+            else chosen
+        )
 
     def propose_on(self, depots: Sequence[int]) -> Ints:
         return self._build(np.array(depots), np.zeros(self._data.m))

@@ -124,7 +124,7 @@ def _next_seed(search: Search) -> int:
 def _some_depot(search: Search, customer: int) -> int:
     if uniform(search.random) < tuning.NEAR_RELOCATIONS:
         return int(search.nearest_depots[customer, below(search.random, as_int(2))])
-    return below(search.random, len(search.depot))
+    return int(search.depots_around[customer, below(search.random, search.depots_around.shape[1])])
 
 
 @inline

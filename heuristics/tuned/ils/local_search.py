@@ -90,25 +90,34 @@ class LocalSearch:
         first, (hot, cold) = self.open_depots(search), self._temperatures(search, cooling)
         search.nearest_depots[:], done, progress = first.nearest_depots, 0, 0.0
         self._advance(search, 0, hot, hot, 0.0)
+        listed_for, listed_at = search.totals.depots_key, 0
+        pause = len(search.near) * len(first.depots) / tuning.LISTED_PAIRS
         while progress < 1 and effort.iterations and not self._run.over:
             longest = tuning.SLICE if done else tuning.FIRST_SLICE
             step = math.ceil(min(longest, effort.iterations - done))
             pace = progress / done if done else 1 / effort.iterations
             after = min(1, progress + pace * step)
             start, end = hot * (cold / hot) ** progress, hot * (cold / hot) ** after
-            search.mix.depots_fixed = progress < cooling.depots_fixed_until
-            fading = max(0.0, 1 - progress / tuning.FADED)
-            search.penalties.depot_grace = fading * cooling.grace * self.mean_demand
-            search.penalties.spread = fading * cooling.gathering * hot
+            self._fade(search, cooling, progress, hot)
             self._advance(search, step, start, end, _adaptation_rate(pace))
             done += step
+            if search.totals.depots_key != listed_for and done >= listed_at + pause:
+                search.nearest_depots[:] = self.open_depots(search).nearest_depots
+                listed_for, listed_at = search.totals.depots_key, done
             progress = max(done / effort.iterations, (self._run.elapsed - began) / effort.seconds)
         return _candidate(search, first.depots, done)
+
+    def _fade(self, search: Search, cooling: Cooling, progress: float, hot: float) -> None:
+        """What holds only early in a search."""
+        search.mix.depots_fixed = progress < cooling.depots_fixed_until
+        fading = max(0.0, 1 - progress / tuning.FADED)
+        search.penalties.depot_grace = fading * cooling.grace * self.mean_demand
+        search.penalties.spread = fading * cooling.gathering * hot
 
     def prepared(self, giant: Ints, seed: int) -> Search:
         geometry, data = self._geometry, self._geometry.data
         if not hasattr(self._local, "search"):
-            shared = self._resources, self._times, self._fleet
+            shared = geometry.depots_around, self._resources, self._times, self._fleet
             self._local.search = new_search(data, geometry.near, *shared, self._slots)
         search: Search = self._local.search
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
@@ -184,9 +193,7 @@ class LocalSearch:
             least, usual = tuning.LEAST_WARP_PENALTY * unit, tuning.FIRST_WARP_PENALTY * unit
             _set_penalty(search.timed.penalty, least, usual, max(usual, most))
 
-    def _reset_limit_penalties(
-        self, limited: LimitState, edge: float, whole_cost: float
-    ) -> None:
+    def _reset_limit_penalties(self, limited: LimitState, edge: float, whole_cost: float) -> None:
         least, most = tuning.LEAST_COUNT_PENALTY * edge, tuning.MOST_PENALTY * whole_cost
         _set_penalty(limited.count_penalty, least, whole_cost, tuning.MOST_COUNT_PENALTY * most)
         if len(limited.limits):
@@ -209,10 +216,7 @@ class LocalSearch:
     def _advance(
         self, search: Search, iterations: int, hot: float, cold: float, adaptation_rate: float
     ) -> None:
-        depots_before = search.totals.depots_key
         anneal(search, iterations, hot, cold, adaptation_rate)
-        if search.totals.depots_key != depots_before:
-            search.nearest_depots[:] = self.open_depots(search).nearest_depots
         self.record(search.best.cost)
 
 

@@ -133,6 +133,7 @@ class Search(NamedTuple):
     cost_to: Floats  # the transpose: all that an insertion reads lies in its customer's two rows
     near: NDArray[np.int32]  # each customer's nearest customers, itself first
     nearest_depots: NDArray[np.int32]  # each customer's nearest usable depots
+    depots_around: NDArray[np.int32]  # and its nearest of all
     log: Records[Change]
     removed: Ints  # the customers that the current perturbation has taken out
     gaps: Ints  # the nodes behind which they were
@@ -148,6 +149,7 @@ class Search(NamedTuple):
 def new_search(
     data: ProblemData,
     near: NDArray[np.int32],
+    depots_around: NDArray[np.int32],
     resources: tuple[Ints, Ints],
     times: Times | None,
     fleet: FleetTables | None,
@@ -173,6 +175,7 @@ def new_search(
         cost_to=data.cost if data.symmetric else data.cost.T.copy(),
         near=near,
         nearest_depots=np.zeros((n, 2), np.int32),
+        depots_around=depots_around,
         log=Change.zeros(steps),
         removed=np.zeros(steps, np.int64),
         gaps=np.zeros(steps, np.int64),

@@ -1,0 +1,47 @@
+"""Routes from the coordinates alone, for a run that ends before its costs are worked out."""
+
+import numpy as np
+
+from ...instances.problem_data.data import Flags, Ints, ProblemData, Tour
+from ...instances.problem_data.distances import distances
+from ...instances.problem_data.vehicle_types import rates_of
+from . import tuning
+from .colonies.greedy_set import greedy_set
+
+_MOST_WEIGHED = 1000  # depots; a choice among more would take too long itself
+
+
+def in_given_order(data: ProblemData) -> list[Tour] | None:
+    """It knows no rule but the capacities. They are fair if near customers have near numbers."""
+    if data.rules.limits_anything or data.instance.matrix is not None:
+        return None
+    few = data.m <= _MOST_WEIGHED and _filled(data, data.capacity * _worth_opening(data))
+    return few or _filled(data, data.capacity.copy())
+
+
+def _worth_opening(data: ProblemData) -> Flags:
+    """For a sample of the customers, each of which stands for those that follow it."""
+    instance, firsts = data.instance, np.arange(0, data.n, 1 + data.n // tuning.MOST_GROUPS)
+    sites = *(instance.customers[first] for first in firsts), *instance.depots
+    lengths = distances(np.array([(site.x, site.y) for site in sites]), instance.distance)
+    trips = 2 * rates_of(instance)[0, 0] * lengths[: len(firsts), len(firsts) :]
+    reach, demand = trips / max(1, data.vehicle_capacity), np.add.reduceat(data.demand, firsts)
+    return greedy_set(reach, demand, tuning.LEAST_FILL * data.capacity, data.opening_cost)
+
+
+def _filled(data: ProblemData, room: Ints) -> list[Tour] | None:
+    """Each vehicle takes the next customers, from the nearest depot with room for the first."""
+    places = np.array([complex(site.x or 0, site.y or 0) for site in data.instance.sites])
+    demand, tours, first = data.demand.tolist(), list[Tour](), 0
+    while first < data.n:
+        apart = np.abs(places[: data.m] - places[data.m + first])
+        depot = int(np.where(room >= max(1, demand[first]), apart, np.inf).argmin())
+        free, end = min(int(room[depot]), data.vehicle_capacity), first
+        while end < data.n and demand[end] <= free:
+            free, end = free - demand[end], end + 1
+        if end == first:
+            return None
+        room[depot] = room[depot] - sum(demand[first:end]) if data.fleet else -1
+        tours.append((depot, range(first, end)))
+        first = end
+    return tours
