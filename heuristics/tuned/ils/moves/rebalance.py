@@ -6,10 +6,10 @@ Where depots hold the demand almost exactly, greedy reinsertion hardly ever meet
 from .....instances.kernels.compiled import as_int, inline, kernel
 from .....instances.kernels.records import Records, at
 from ....giant_tour import NOWHERE
-from ....random_numbers import below
+from ....random_numbers import below, uniform
 from ... import tuning
 from ..records import Search, Transfer
-from ..solution import arc_cost, arc_cost_to, insert, remove
+from ..solution import added_excess, arc_cost, arc_cost_to, empty_route, insert, remove
 
 
 @kernel
@@ -30,7 +30,9 @@ def rebalance(search: Search, budget: float) -> None:
         remove(search, transfers[transfer.chosen].customer)
     for transfer in transfers[:chosen]:
         customer, target = transfers[transfer.chosen].customer, transfers[transfer.chosen].target
-        insert(search, customer, _cheapest_place(search, customer, target)[1])
+        insert(
+            search, customer, _cheapest_place(search, customer, target, search.penalties.vehicle)[1]
+        )
 
 
 @inline
@@ -48,15 +50,17 @@ def _random_depot(search: Search, sign: int) -> int:
 @kernel
 def _list_transfers(search: Search, source: int, target: int, count: int) -> int:
     """Merge the customers of `source` into the list of the cheapest to transfer."""
-    transfers = search.transfers
+    # Until something fits, the same cheapest ones would fail each time.
+    transfers, share = search.transfers, 1.0 if search.best.length else uniform(search.random)
     for head in range(search.depot[source].first, search.depot[source].top):
         customer = search.node[head].next
         while customer != head:
             node = search.node[customer]
             before, after = search.node[node.prev], search.node[node.next]
             saved = before.arc + node.arc - arc_cost(search, before.site, after.site)
-            cost = _cheapest_place(search, customer, target)[0] - saved
-            if count < len(transfers) or cost < transfers[count - 1].cost:
+            cost = _cheapest_place(search, customer, target, 0.0)[0] - saved
+            listed = share == 1 or uniform(search.random) < share
+            if listed and (count < len(transfers) or cost < transfers[count - 1].cost):
                 count = min(count + 1, len(transfers))
                 _sort_in(transfers[:count], customer, target, cost)
             customer = node.next
@@ -74,16 +78,23 @@ def _sort_in(transfers: Records[Transfer], customer: int, target: int, cost: flo
 
 
 @kernel
-def _cheapest_place(search: Search, customer: int, depot: int) -> tuple[float, int]:
-    """By detour alone, beside a neighbour at `depot` or at the start of its first route."""
-    first, end = search.depot[depot].first, search.depot[depot].end
-    best = (_detour(search, customer, first) + search.vehicle.cost, first)
+def _cheapest_place(search: Search, customer: int, depot: int, penalty: float) -> tuple[float, int]:
+    """Beside a neighbour at `depot`, or else on a new route, or at the start of its first."""
+    first, end, spare = (
+        search.depot[depot].first,
+        search.depot[depot].end,
+        empty_route(search, depot),
+    )
+    start, demand = first if spare == NOWHERE else spare, at(search.node, customer).load
+    best = (_detour(search, customer, start) + search.vehicle.cost, start)
     for rank in range(1, min(search.near.shape[1], 2 * search.mix.neighbours)):
         neighbour = as_int(search.near[customer, rank])
-        if first <= at(search.node, neighbour).route < end:
+        head = at(search.node, neighbour).route
+        if first <= head < end:
+            excess = added_excess(at(search.node, head).load, demand, search.vehicle.capacity)
             for place in (neighbour, at(search.node, neighbour).prev):
-                detour = _detour(search, customer, place)
-                best = (detour, place) if detour < best[0] else best
+                price = _detour(search, customer, place) + penalty * excess
+                best = (price, place) if price < best[0] else best
     return best
 
 

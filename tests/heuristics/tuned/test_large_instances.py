@@ -1,0 +1,119 @@
+"""Large instances that are packed full, or have very many depots, or little time."""
+
+import math
+import random
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+from lrpbench.benchmark import solve
+from lrpbench.benchmark.solving import solve_within
+from lrpbench.heuristics.tuned import tuning
+from lrpbench.heuristics.tuned.colonies.greedy_set import greedy_set
+from lrpbench.heuristics.tuned.numbering import renumbered
+from lrpbench.instances import Customer, Depot, Instance, Limits, Vehicle, check, generate
+from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.instances.runtime import preparing
+from lrpbench.instances.runtime.run import Run
+
+
+def scattered(seed, demands, capacities, vehicle, **more):
+    draw = random.Random(seed)
+
+    def place():
+        return round(draw.uniform(0, 1000), 2), round(draw.uniform(0, 1000), 2)
+
+    depots = [
+        Depot(f"D{j}", room, draw.randint(2000, 4000), *place())
+        for j, room in enumerate(capacities)
+    ]
+    customers = [Customer(str(i), demand, *place()) for i, demand in enumerate(demands)]
+    return Instance("scattered", depots, customers, vehicle=vehicle, **more)
+
+
+def full_fleet(seed, vehicles=120):
+    """Ten customers fill a vehicle to 99 %, and there is no other."""
+    draw, demands = random.Random(seed), []
+    for _ in range(vehicles):
+        shifts = [draw.randint(0, 25) for _ in range(5)]
+        demands += [99 + sign * shift for shift in shifts for sign in (1, -1)]
+    limits = Limits(max_vehicles=vehicles)
+    return scattered(seed, demands, [10**7] * 10, Vehicle(1000, 100), limits=limits)
+
+
+def full_depots(seed, customers=1200, depots=20):
+    """All depots together hold the demand exactly."""
+    draw = random.Random(seed)
+    demands = [draw.randint(100, 999) for _ in range(customers)]
+    capacities = [sum(demands[j::depots]) for j in range(depots)]
+    return scattered(seed, demands, capacities, Vehicle(5000, 100))
+
+
+def many_depots(seed, count=2000):
+    """Each depot fills one vehicle, and a tenth of them are needed."""
+    draw = random.Random(seed)
+    demands = [draw.randint(10, 20) for _ in range(count)]
+    return scattered(seed, demands, [150] * count, Vehicle(150, 100))
+
+
+@pytest.mark.parametrize("shape", [full_fleet, full_depots])
+def test_a_full_one_is_solved(shape):
+    assert solve(shape(1), iterations=6000).status == "feasible"
+
+
+def test_of_very_many_depots_hardly_more_open_than_must():
+    instance = many_depots(1, 700)
+    needed = math.ceil(sum(customer.demand for customer in instance.customers) / 150)
+    least = sum(sorted(depot.opening_cost for depot in instance.depots)[:needed])
+    with patch.object(tuning, "MOST_SET_WORK", 1e7):
+        routes = solve(instance, iterations=1500).solution.routes
+    opened = {route.depot for route in routes}
+    assert sum(d.opening_cost for d in instance.depots if d.id in opened) < 1.08 * least
+
+
+def test_the_greedy_rule_weighs_rent_against_travel_and_keeps_to_capacities():
+    # A unit costs 2 + 1 from depot 0, which holds one customer; 3 + 2 from 2; and 1 + 7 from 1.
+    reach = np.array([[1.0, 7, 9], [1.5, 7, 2], [9, 7, 2]])
+    chosen = greedy_set(
+        reach, np.array([10] * 3), np.array([10.0, 30, 20]), np.array([20.0, 30, 60])
+    )
+    assert chosen.tolist() == [True, False, True]
+
+
+def stopped_at_once(instance, start=None):
+    solve(instance, iterations=1)  # it compiles, which is never stopped
+    run = Run(iterations=10)
+    run.interrupt.set()
+    with patch.object(preparing, "_GRACE", -1):
+        return solve_within(run, instance, "aco-ils", {}, start, progress=False)
+
+
+@pytest.mark.parametrize("vehicle", [None, Vehicle(3000, 10)])
+def test_a_run_that_ends_while_preparing_still_has_routes(vehicle):
+    instance = generate(10, 60, seed=3, vehicle=vehicle)
+    result = stopped_at_once(instance)
+    assert result.status == "feasible" and "before the search could begin" in result.message
+    start = solve(instance, iterations=50)
+    assert stopped_at_once(instance, start).cost == start.cost < result.cost
+
+
+def test_or_says_why_it_has_none():
+    result = stopped_at_once(generate(5, 30, vehicle=Vehicle(3000), max_route_length=5000))
+    assert result.status == "no-solution" and "before the search could begin" in result.message
+
+
+def test_matrices_are_renumbered_with_their_customers():
+    plain = generate(3, 40, seed=1, vehicle=Vehicle(5000))
+    matrix, times = np.random.default_rng(0).uniform(1, 9, (2, 43, 43))
+    instance = replace(plain, distance="matrix", matrix=matrix, time_matrix=times)
+    with patch.object(tuning, "RENUMBERED", 10):
+        moved = renumbered(ProblemData.of(instance)).instance
+    solution = solve(plain, iterations=1).solution
+    routes = replace(solution, cost=None)
+    assert moved.customers != instance.customers
+    assert check(moved, routes).cost == check(instance, routes).cost
+    assert sorted(moved.time_matrix[0] * moved.matrix[0]) == sorted(
+        instance.time_matrix[0] * instance.matrix[0]
+    )
