@@ -17,7 +17,7 @@ from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ...models.parameters import PriceParameters, WarmParameters
 from .choice import fastest_first
-from .compiling import collecting_seldom, compile_kernels
+from .compiling import collecting_seldom, compile_kernels, steps_of
 from .method import Method, Settings
 from .rounding import relaxed_first
 from .starting import held_against, improved, packing, warm_start_run
@@ -74,10 +74,12 @@ class Builtin(Method):
         if self.exact or limited or data.instance.matrix is not None or data.n >= RENUMBERED:
             from scipy import spatial  # noqa: F401
             from scipy.sparse import csgraph  # noqa: F401
+        methods = []
         for method in map(BUILTIN.__getitem__, self.kernels):
             timed = data.instance.has_windows and not method.lacks(data.instance)
             mixed = data.rules.mixed and not method.lacks(data.instance)
-            compile_kernels(method.module, method.parameters(), limited, timed, mixed)
+            methods.append(tuple(steps_of(method.module, limited, timed, mixed)))
+        compile_kernels(*methods)
 
     def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome:
         parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})

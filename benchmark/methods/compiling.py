@@ -1,19 +1,66 @@
-"""Compiles a method's kernels before its clock starts, by letting it solve a toy."""
+"""Compiles a method's kernels before its clock starts, by letting it solve a toy.
+
+The first time, a second process works through the same steps from the other end.
+"""
 
 import gc
+import importlib
+import json
+import os
+import subprocess
+import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...instances import Customer, Depot, Instance, Limits, Vehicle
 from ...instances.problem_data.data import ProblemData
-from ...instances.runtime.parameters import Parameters
-from ...instances.runtime.run import Run
 
 _ONE_THREAD = threading.Lock()
+
+
+class Step(NamedTuple):
+    """A module's function that reaches some kernels, and the rules that its toy needs."""
+
+    module: str
+    function: str
+    limited: bool
+    timed: bool
+    mixed: bool
+
+    @property
+    def name(self) -> str:
+        return "-".join(map(str, self))
+
+    def __call__(self) -> None:
+        from ...instances.kernels.compiled import compiled_mark, compiling_alone
+
+        reach: Callable[[ProblemData], None]
+        reach = getattr(importlib.import_module(self.module), self.function)
+        with compiling_alone(self.name):
+            reach(self._toy())
+            if mark := compiled_mark(self.module, self.name):
+                with suppress(OSError):  # it only saves a later run some looking
+                    mark.touch()
+
+    @property
+    def is_due(self) -> bool:
+        """Never without a cache, through which alone one process can help another."""
+        from ...instances.kernels.compiled import compiled_mark
+
+        mark = compiled_mark(self.module, self.name)
+        return mark is not None and not mark.exists()
+
+    def _toy(self) -> ProblemData:
+        own: dict[str, Any] = {"latest": 99 if self.timed else None, "handling_cost": +self.mixed}
+        depots = [Depot(f"D{j}", 9, 5, 9 * j, 0, **own) for j in range(3)]
+        customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]
+        limits = Limits(max_route_length=99, max_vehicles=5) if self.limited else Limits()
+        toy = Instance("toy", depots, customers, vehicle=Vehicle(5, 1), limits=limits)
+        return ProblemData.of(toy)
 
 
 @contextmanager
@@ -27,20 +74,42 @@ def collecting_seldom() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-@cache
-def compile_kernels(
-    module: ModuleType, parameters: Parameters, limited: bool, timed: bool, mixed: bool
-) -> None:
-    """A module whose search of a toy would not reach every kernel has a function that does."""
-    from ...instances.kernels.compiled import compiling_alone
+def steps_of(module: ModuleType, limited: bool, timed: bool, mixed: bool) -> list[Step]:
+    """The last reaches every kernel. Those before it only share out the work."""
+    functions = *getattr(module, "KERNEL_GROUPS", ()), module.reach_every_kernel
+    return [Step(own.__module__, own.__name__, limited, timed, mixed) for own in functions]
 
-    own: dict[str, Any] = {"latest": 99 if timed else None, "handling_cost": float(mixed)}
-    depots = [Depot(f"D{j}", 9, 5, 9 * j, 0, **own) for j in range(3)]
-    customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]
-    limits = Limits(max_route_length=99, max_vehicles=5) if limited else Limits()
-    data = ProblemData.of(Instance("toy", depots, customers, vehicle=Vehicle(5, 1), limits=limits))
-    with _ONE_THREAD, compiling_alone(module.__name__):
-        if hasattr(module, "reach_every_kernel"):
-            module.reach_every_kernel(data)
-        else:
-            module.solve(data, parameters, Run(iterations=2))
+
+@cache
+def compile_kernels(*methods: tuple[Step, ...]) -> None:
+    with _ONE_THREAD:
+        due = [s for steps in methods for s in steps[:-1] or steps if steps[-1].is_due and s.is_due]
+        with _helped(due[:0:-1]):
+            for step in due:
+                if step.is_due:
+                    step()
+        for steps in methods:
+            steps[-1]()
+
+
+@contextmanager
+def _helped(steps: Sequence[Step]) -> Iterator[None]:
+    """Whatever becomes of the helper, this process then compiles what is missing."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    usable = (cores or 1) > 1 and sys.executable and not getattr(sys, "frozen", False)
+    program, quiet = f"import {__name__} as c; c.help_out()", subprocess.DEVNULL
+    with ExitStack() as stack:
+        if steps and usable:
+            with suppress(OSError):
+                command = [sys.executable, "-P", "-c", program, json.dumps(steps)]
+                helper = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+                stack.callback(stack.enter_context(helper).kill)
+        yield
+
+
+def help_out() -> None:
+    gc.disable()
+    for step in (Step(*fields) for fields in json.loads(sys.argv[1])):
+        importlib.import_module(step.module)  # its package tells where its cache is
+        if step.is_due:
+            step()

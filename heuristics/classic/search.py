@@ -32,6 +32,10 @@ def solve(data: ProblemData, parameters: ColonyParameters, run: Run) -> Outcome:
     return best_of(data, reversed(found))
 
 
+def reach_every_kernel(toy: ProblemData) -> None:
+    solve(toy, ClassicParameters(), Run(iterations=2))
+
+
 def _ants(
     colonies: ClassicColonies, parameters: ColonyParameters, packed: list[Tour] | None, run: Run
 ) -> list[Costed]:

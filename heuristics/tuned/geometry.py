@@ -68,7 +68,7 @@ class Geometry:
         apart = apart.take(depots, axis=1)
         first = apart.argmin(axis=1)
         apart[np.arange(len(apart)), first] = np.inf
-        return depots[np.column_stack([first, apart.argmin(axis=1)])]
+        return depots.take(np.column_stack([first, apart.argmin(axis=1)]))
 
     @cached_property
     def depots_around(self) -> NDArray[np.int32]:

@@ -22,11 +22,13 @@ def in_given_order(data: ProblemData) -> list[Tour] | None:
 def _worth_opening(data: ProblemData) -> Flags:
     """For a sample of the customers, each of which stands for those that follow it."""
     instance, firsts = data.instance, np.arange(0, data.n, 1 + data.n // tuning.MOST_GROUPS)
-    sites = *(instance.customers[first] for first in firsts), *instance.depots
+    sites = *(instance.customers[first] for first in firsts.tolist()), *instance.depots
     lengths = distances(np.array([(site.x, site.y) for site in sites]), instance.distance)
     trips = 2 * rates_of(instance)[0, 0] * lengths[: len(firsts), len(firsts) :]
     reach, demand = trips / max(1, data.vehicle_capacity), np.add.reduceat(data.demand, firsts)
-    return greedy_set(reach, demand, tuning.LEAST_FILL * data.capacity, data.opening_cost)
+    return greedy_set(
+        reach, demand, tuning.LEAST_FILL * data.capacity.astype(float), data.opening_cost
+    )
 
 
 def _filled(data: ProblemData, room: Ints) -> list[Tour] | None:

@@ -2,8 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
-
 from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.preparing import RunOverError, stoppable
 from ...instances.runtime.run import Outcome, Run
@@ -11,15 +9,11 @@ from .. import giant_tour
 from ..packing import pack
 from ..roads import best_of
 from ..vehicle_choice import at_mean_rates
-from .evolution.crossover import cross, new_crossover
 from .exploiting import exploit
 from .exploring import explore, sample
-from .geometry import Geometry
 from .hybrid import Hybrid
-from .ils.local_search import LocalSearch, current_tour
+from .kernel_groups import KERNEL_GROUPS
 from .last_resort import in_given_order
-from .long_routes.intra_route import new_tour
-from .long_routes.lin_kernighan import iterate
 from .numbering import renumbered
 from .parameters import TunedParameters
 
@@ -56,16 +50,7 @@ def _search(hybrid: Hybrid) -> None:
 
 
 def reach_every_kernel(toy: ProblemData) -> None:
-    """A toy is too small for crossover or long routes, or for a run on it to end overloaded."""
-    run, parameters, geometry = Run(iterations=2), TunedParameters(), Geometry.of(toy)
-    outcome = solve(toy, parameters, run)
-    assert outcome.solution
-    giant = giant_tour.joined(toy.tours(outcome.solution), toy.n)
-    local_search = LocalSearch(geometry, parameters, run)
-    if toy.rules.mixed:
-        local_search.by_insertion(giant, 0)
-    search = local_search.prepared(giant, 0)
-    cross(search, new_crossover(toy.n), giant, giant, 2, 0)
-    current_tour(search)
-    if toy.reversible:
-        iterate(new_tour(geometry, np.arange(toy.n), search.random, run), 1, 0.0)
+    """A toy is too small for crossover or long routes, so a run on it does not reach them."""
+    solve(toy, TunedParameters(), Run(iterations=2))
+    for reach in KERNEL_GROUPS:
+        reach(toy)

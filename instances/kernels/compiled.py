@@ -70,10 +70,21 @@ def entry(function: Function) -> Function:
         numba.config.CACHE_DIR = previous
 
 
-def compiling_alone(module: str) -> AbstractContextManager[object]:
-    """Of several processes that start cold, one compiles a module and the others load that."""
+def compile_for(function: Callable[..., object], *arguments: object) -> None:
+    """Compile an entry for such arguments, without calling it."""
+    cast(Any, function).compile(tuple(map(numba.typeof, arguments)))
+
+
+def compiling_alone(name: str) -> AbstractContextManager[object]:
+    """Of several processes that start cold, one compiles a part and the others load that."""
     root = _writable_root()
-    return FileLock(root / f"{module}.lock") if root else nullcontext()
+    return FileLock(root / f"{name}.lock") if root else nullcontext()
+
+
+def compiled_mark(module: str, name: str) -> Path | None:
+    """The file that shows a part of a module to be in the cache, if there is a cache."""
+    folder = _cache_folder(module)
+    return Path(folder, f"{name}.done") if folder else None
 
 
 def _cache_folder(module: str) -> str:

@@ -68,7 +68,7 @@ class Colonies:
     def _greedy_set(self, first: bool) -> Flags:
         data, opening = self._data, self._data.opening_cost / self._travel_weight(first)
         fill = tuning.FIRST_FILL if first else self._generator.uniform(tuning.LEAST_FILL, 1)
-        chosen = greedy_set(self._reach, data.demand, fill * data.capacity, opening)
+        chosen = greedy_set(self._reach, data.demand, fill * data.capacity.astype(float), opening)
         scores = data.capacity / (opening - opening.min() + 1)
         return (
             allowed_set(data, chosen, scores)

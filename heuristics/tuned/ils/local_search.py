@@ -114,12 +114,18 @@ class LocalSearch:
         search.penalties.depot_grace = fading * cooling.grace * self.mean_demand
         search.penalties.spread = fading * cooling.gathering * hot
 
-    def prepared(self, giant: Ints, seed: int) -> Search:
+    @property
+    def state(self) -> Search:
+        """This thread's."""
         geometry, data = self._geometry, self._geometry.data
         if not hasattr(self._local, "search"):
             shared = geometry.depots_around, self._resources, self._times, self._fleet
             self._local.search = new_search(data, geometry.near, *shared, self._slots)
         search: Search = self._local.search
+        return search
+
+    def prepared(self, giant: Ints, seed: int) -> Search:
+        geometry, data, search = self._geometry, self._geometry.data, self.state
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
         search.penalties.no_road = geometry.roads.no_road
         if search.mixed is not None:  # loading may change vehicle types, by the penalties

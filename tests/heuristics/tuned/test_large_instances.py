@@ -60,7 +60,7 @@ def many_depots(seed, count=2000):
 
 @pytest.mark.parametrize("shape", [full_fleet, full_depots])
 def test_a_full_one_is_solved(shape):
-    assert solve(shape(1), iterations=6000).status == "feasible"
+    assert solve(shape(1), iterations=4000).status == "feasible"
 
 
 def test_of_very_many_depots_hardly_more_open_than_must():
