@@ -22,7 +22,7 @@ def in_given_order(data: ProblemData) -> list[Tour] | None:
 def _worth_opening(data: ProblemData) -> Flags:
     """For a sample of the customers, each of which stands for those that follow it."""
     instance, firsts = data.instance, np.arange(0, data.n, 1 + data.n // tuning.MOST_GROUPS)
-    sites = *(instance.customers[first] for first in firsts.tolist()), *instance.depots
+    sites = [instance.sites[site] for site in [*(data.m + firsts).tolist(), *range(data.m)]]
     lengths = distances(np.array([(site.x, site.y) for site in sites]), instance.distance)
     trips = 2 * rates_of(instance)[0, 0] * lengths[: len(firsts), len(firsts) :]
     reach, demand = trips / max(1, data.vehicle_capacity), np.add.reduceat(data.demand, firsts)
