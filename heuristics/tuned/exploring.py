@@ -34,7 +34,7 @@ def _overloads_pay(hybrid: Hybrid) -> bool:
     ant, seed = hybrid.colonies.propose(), int(hybrid.generator.integers(2**63))
     for soft in (False, True):
         hybrid.local_search.soft = soft
-        trials.append(hybrid.local_search.improve(ant, cooling, seed))
+        trials.append(hybrid.improver.improve(ant, cooling, seed))
     pays = trials[0].cost >= trials[1].cost * (1 + tuning.OVERLOAD_MARGIN)
     budget.spent += trials[not pays].iterations
     hybrid.note(trials[pays])

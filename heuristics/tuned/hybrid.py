@@ -66,8 +66,7 @@ class Hybrid:
     def improve(self, giants: Sequence[Ints], cooling: Cooling | list[Cooling]) -> list[Candidate]:
         seeds = self.generator.integers(0, 2**63, len(giants)).tolist()
         coolings = cooling if isinstance(cooling, list) else [cooling] * len(giants)
-        improver = self.intra_route if self.parameters.chains else self.local_search
-        found = list(self.apply(improver.improve, giants, coolings, seeds))
+        found = list(self.apply(self.improver.improve, giants, coolings, seeds))
         for candidate in found:
             self.note(candidate)
         return found
@@ -80,6 +79,10 @@ class Hybrid:
         self._leaders[found.depots] = replace(better, penalised_cost=lowest)
         if found.cost < (self.best.cost if self.best else math.inf):
             self.best = found
+
+    @property
+    def improver(self) -> IntraRouteSearch | LocalSearch:
+        return self.intra_route if self.parameters.chains else self.local_search
 
     @property
     def intra_route(self) -> IntraRouteSearch:
