@@ -9,11 +9,11 @@ from .. import giant_tour
 from ..packing import pack
 from ..roads import best_of
 from ..vehicle_choice import at_mean_rates
+from .colonies.last_resort import in_given_order
 from .exploiting import exploit
 from .exploring import explore, sample
 from .hybrid import Hybrid
 from .kernel_groups import KERNEL_GROUPS
-from .last_resort import in_given_order
 from .numbering import renumbered
 from .parameters import TunedParameters
 

@@ -15,29 +15,29 @@ class RunOverError(Exception):
 
 
 @dataclass
-class _Watch:
+class _Ending:
     run: Run
     over_since: float | None = None
 
 
-_WATCH: ContextVar[_Watch | None] = ContextVar("watch", default=None)
+_ENDING: ContextVar[_Ending | None] = ContextVar("ending", default=None)
 
 
 @contextmanager
 def stoppable(run: Run) -> Iterator[None]:
     """Within it, `look_at_clock` may raise `RunOverError`."""
-    token = _WATCH.set(_Watch(run))
+    token = _ENDING.set(_Ending(run))
     try:
         yield
     finally:
-        _WATCH.reset(token)
+        _ENDING.reset(token)
 
 
 def look_at_clock() -> None:
     """For long loops that know of no run."""
-    if (watch := _WATCH.get()) is None or not watch.run.over:
+    if (ending := _ENDING.get()) is None or not ending.run.over:
         return
-    if watch.over_since is None:
-        watch.over_since = watch.run.elapsed
-    if watch.run.elapsed > watch.over_since + _GRACE:
+    if ending.over_since is None:
+        ending.over_since = ending.run.elapsed
+    if ending.run.elapsed > ending.over_since + _GRACE:
         raise RunOverError

@@ -28,7 +28,7 @@ class Tour(Record):
     trees: int  # that were spent on the bound
 
 
-class Scratch(NamedTuple):
+class SpanningArrays(NamedTuple):
     degrees: Ints  # by place in the tour
     slopes: Floats  # likewise
     places: Ints  # of the sites that the tree has not reached
@@ -98,9 +98,14 @@ def can_rise(tour: Tour) -> bool:
 
 @kernel
 def raise_bound(
-    cost: Floats, stops: Sites, tour: Tour, penalties: Floats, enough: float, scratch: Scratch
+    cost: Floats,
+    stops: Sites,
+    tour: Tour,
+    penalties: Floats,
+    enough: float,
+    scratch: SpanningArrays,
 ) -> None:
-    """By subgradient steps on the sites' penalties. Any penalties give a valid bound."""
+    """By subgradient steps on the sites' penalties. The bound holds whatever they are."""
     degrees, slopes, step = scratch.degrees, scratch.slopes, _FIRST_STEP
     if tour.sites <= 3:  # there is no other tour
         tour.bound = tour.length
@@ -118,7 +123,9 @@ def raise_bound(
 
 
 @inline
-def _one_tree(cost: Floats, stops: Sites, sites: int, penalties: Floats, scratch: Scratch) -> float:
+def _one_tree(
+    cost: Floats, stops: Sites, sites: int, penalties: Floats, scratch: SpanningArrays
+) -> float:
     """The depot's two cheapest edges, and a spanning tree of the others."""
     value, first, second, nearest, next_nearest = 0.0, math.inf, math.inf, 0, 0
     for place in range(1, sites):
@@ -134,7 +141,7 @@ def _one_tree(cost: Floats, stops: Sites, sites: int, penalties: Floats, scratch
 
 @inline
 def _spanning_tree(
-    cost: Floats, stops: Sites, count: int, penalties: Floats, scratch: Scratch
+    cost: Floats, stops: Sites, count: int, penalties: Floats, scratch: SpanningArrays
 ) -> float:
     """Prim's, which adds to the degrees."""
     degrees, _, places, sites, parents, keys = scratch

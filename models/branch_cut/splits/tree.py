@@ -13,7 +13,7 @@ from ....instances.kernels.by_reference import by_reference
 from ....instances.kernels.compiled import as_int, entry, inline, kernel
 from ....instances.kernels.records import Record, Records
 from ....instances.problem_data.data import Flags, Floats, Ints
-from .tours import Scratch, Sites, Tour, can_rise, cheapest_insertion, raise_bound, shorten
+from .tours import Sites, SpanningArrays, Tour, can_rise, cheapest_insertion, raise_bound, shorten
 
 
 class Level(Record):
@@ -23,7 +23,7 @@ class Level(Record):
 
 
 @by_reference
-class Tree(NamedTuple):
+class SplitTree(NamedTuple):
     """Depot k is site n + k. Tour k is its empty one, and level i makes tour `depots` + i."""
 
     cost: Floats
@@ -37,23 +37,23 @@ class Tree(NamedTuple):
     stops: Sites  # tour × place
     penalties: Floats  # tour × site
     detours: Floats  # tour × customer, or −1 until they are needed
-    scratch: Scratch
+    scratch: SpanningArrays
 
 
-def new_tree(cost: Floats, demand: Ints, capacity: Ints) -> Tree:
+def new_tree(cost: Floats, demand: Ints, capacity: Ints) -> SplitTree:
     n, depots, size = len(demand), len(capacity), len(cost)
     tours, stops = Tour.zeros(size), np.zeros((size, n + 2), np.uint32)
     for depot in range(depots):
         tours[depot].sites, stops[depot] = 1, n + depot
     ints, floats = np.zeros((3, n + 1), np.int64), np.zeros((2, n + 1))
-    scratch = Scratch(ints[0], floats[0], ints[1], stops[0].copy(), ints[2], floats[1])
+    scratch = SpanningArrays(ints[0], floats[0], ints[1], stops[0].copy(), ints[2], floats[1])
     levels = Level.zeros(n), np.zeros((n, depots)), np.zeros(n, np.bool_), np.arange(depots)
     tables = np.zeros((size, size)), np.full((size, n), -1.0)
-    return Tree(cost, demand, capacity, *levels, tours, stops, *tables, scratch)
+    return SplitTree(cost, demand, capacity, *levels, tours, stops, *tables, scratch)
 
 
 @entry
-def descend(tree: Tree, depth: int, cutoff: float, nodes: int) -> int:
+def descend(tree: SplitTree, depth: int, cutoff: float, nodes: int) -> int:
     """Go on from `depth`, or begin if no customer is placed, and return the depth to go on from.
 
     That is −1 at the end. It is n at a split that may be below the cutoff.
@@ -74,7 +74,7 @@ def descend(tree: Tree, depth: int, cutoff: float, nodes: int) -> int:
 
 
 @kernel
-def _choose_customer(tree: Tree, depth: int) -> None:
+def _choose_customer(tree: SplitTree, depth: int) -> None:
     """The one whose two shortest detours are the longest, so that both raise the bound."""
     level, highest = tree.levels[depth], -math.inf
     for tour in tree.current:
@@ -94,7 +94,7 @@ def _choose_customer(tree: Tree, depth: int) -> None:
 
 
 @inline
-def _note_detours(tree: Tree, tour: int) -> None:
+def _note_detours(tree: SplitTree, tour: int) -> None:
     stops, sites = tree.stops[tour], tree.tours[tour].sites
     for customer in range(len(tree.demand)):
         if not tree.placed[customer] and tree.detours[tour, customer] < 0:
@@ -103,14 +103,14 @@ def _note_detours(tree: Tree, tour: int) -> None:
 
 
 @inline
-def _detour(tree: Tree, depot: int, customer: int) -> float:
+def _detour(tree: SplitTree, depot: int, customer: int) -> float:
     tour = tree.current[depot]
     fits = tree.demand[customer] <= tree.capacity[depot] - tree.tours[tour].load
     return float(tree.detours[tour, customer]) if fits else math.inf
 
 
 @inline
-def _place_elsewhere(tree: Tree, depth: int) -> bool:
+def _place_elsewhere(tree: SplitTree, depth: int) -> bool:
     """Move the level's customer to its next depot, or take it away if it has had them all."""
     level, untried, depot = tree.levels[depth], tree.untried[depth], as_int(0)
     if level.depot >= 0:
@@ -127,7 +127,7 @@ def _place_elsewhere(tree: Tree, depth: int) -> bool:
 
 
 @inline
-def _extend(tree: Tree, source: int, customer: int, target: int) -> None:
+def _extend(tree: SplitTree, source: int, customer: int, target: int) -> None:
     """The longer tour keeps the bound and the penalties of the shorter one."""
     old, new = tree.tours[source], tree.tours[target]
     detour, after = cheapest_insertion(tree.cost, tree.stops[source], old.sites, customer)
@@ -144,7 +144,7 @@ def _extend(tree: Tree, source: int, customer: int, target: int) -> None:
 
 
 @inline
-def _ruled_out(tree: Tree, cutoff: float) -> bool:
+def _ruled_out(tree: SplitTree, cutoff: float) -> bool:
     """Bounds are raised only if the known tours are too long, and first where they lag most."""
     length = bound = 0.0
     for index in tree.current:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...instances.problem_data.data import Flags, Ints, ProblemData, Tour
-from ...instances.problem_data.distances import distances
-from ...instances.problem_data.vehicle_types import rates_of
-from . import tuning
-from .colonies.greedy_set import greedy_set
+from ....instances.problem_data.data import Flags, Ints, ProblemData, Tour
+from ....instances.problem_data.distances import distances
+from ....instances.problem_data.vehicle_types import rates_of
+from .. import tuning
+from .greedy_set import greedy_set
 
 _MOST_WEIGHED = 1000  # depots; a choice among more would take too long itself
 
