@@ -49,7 +49,9 @@ def test_dp_which_is_its_truth_agrees_with_enumeration():
         assert solve(instance, "dp").cost == (optimum and pytest.approx(optimum, rel=1e-12))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize(
+    "seed", [*range(10), *(pytest.param(k, marks=pytest.mark.slow) for k in range(10, 25))]
+)
 def test_the_listing_of_routes_agrees_with_brute_force(seed):
     whole = middle.middle_instance(seed)
     sites = slice(len(whole.depots) + 7)

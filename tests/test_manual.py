@@ -11,7 +11,7 @@ from support import ROOT
 
 EXAMPLES = ROOT / "docs" / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SLOW = "campaigns", "own-data", "reports"
+SLOW = "campaigns", "own-data", "regression", "reports", "thesis", "validate"
 
 
 def examples(page):

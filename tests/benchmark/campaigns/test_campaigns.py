@@ -175,6 +175,7 @@ def test_killed_at_random_moments_no_row_is_lost_or_doubled(slow_campaign, tmp_p
     assert sorted(load_results(tmp_path / "runs")["seed"]) == list(range(200))
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_what_is_finished(slow_campaign, tmp_path):
     process = launch(*slow_campaign, "--seeds", 50_000)
     wait_for(lambda: stored(tmp_path / "runs"))
@@ -183,6 +184,7 @@ def test_ctrl_c_keeps_what_is_finished(slow_campaign, tmp_path):
     assert set(load_results(tmp_path / "runs")["status"]) == {"feasible"}
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_explained_and_loses_nothing(slow_campaign, tmp_path):
     assert launch(*slow_campaign, "--seeds", 3).wait() == 0
     before, size = stored(tmp_path / "runs"), (tmp_path / "runs" / "results.sqlite").stat().st_size
@@ -263,6 +265,7 @@ def test_an_entry_point_is_a_method(tmp_path, monkeypatch):
     assert solve(single_depot(), "mine").cost == 16
 
 
+@pytest.mark.slow
 def test_a_closure_runs_in_a_worker():
     order = ["b", "a"]
     assert bench(single_depot(), lambda _: [faulty_methods.Route("D", order)])["cost"][0] == 16

@@ -51,6 +51,7 @@ def test_one_job_two_jobs_and_a_cluster_that_loses_a_worker_agree(cluster, tmp_p
     assert [pickle.loads(part).name for part in sent] == ["uniform-5x30", "fleet-3x12"]
 
 
+@pytest.mark.slow
 def test_a_run_whose_own_process_is_killed_from_outside_is_made_again(tmp_path):
     def unlucky(instance):
         if not (tmp_path / "killed").exists():

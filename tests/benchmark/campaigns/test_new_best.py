@@ -10,6 +10,7 @@ from support import single_depot
 
 
 @pytest.mark.parametrize(("known", "below"), [(17, True), (16.001, False), (16, False)])
+@pytest.mark.slow
 def test_a_run_below_the_best_known_cost_is_marked_and_kept(known, below, cli):
     write_instance(single_depot("../line"), "line.json")
     Path("known.csv").write_text(f"instance,cost\n../line,{known}")

@@ -104,6 +104,7 @@ def test_an_input_is_never_overwritten(cli):
     assert "would be overwritten" in cli("solve", "mine.xlsx", "--out", "./mine.xlsx").err
 
 
+@pytest.mark.slow
 def test_an_edited_file_with_a_famous_name_gets_no_reference_unless_asked(cli, tmp_path):
     write_instance(single_depot("coord20-5-1"), "x.json")
     reply = cli("bench", "x.json", "--methods", "aco")

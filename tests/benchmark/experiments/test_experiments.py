@@ -81,6 +81,7 @@ def test_the_ablation_against_single_runs():
     assert row["aco_gap"] == pytest.approx(100 * (plain / COSTS["uniform-5x30"] - 1))
 
 
+@pytest.mark.slow
 def test_the_comparison_with_published_costs(public, cli):
     reply = cli(
         "experiment", "published", public / "prins" / "coord20-5-1b.dat", "--time-share", 0.01

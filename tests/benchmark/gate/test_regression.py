@@ -8,6 +8,7 @@ pytestmark = pytest.mark.usefixtures("believed")
 BEFORE = [(HOSTILE, "m", 0, 100), (HOSTILE, "m", 1, 100)]
 
 
+@pytest.mark.slow
 def test_a_weakened_heuristic_fails_and_an_unchanged_one_passes(cli):
     campaign = ["bench", "uniform-10x50", "--seeds", 2, "--iterations", 100, "--out"]
     assert cli(*campaign, "before").status == cli(*campaign, "now").status == 0

@@ -68,6 +68,7 @@ def test_an_overrun_shows_in_the_row_and_the_tables(tmp_path):
     "runs", [[("free", "a", 0, 0), ("free", "b", 0, 3)], [("x", "a", 0, None), ("x", "b", 0, None)]]
 )
 @pytest.mark.parametrize("suffix", ["txt", "md", "tex", "csv", "xlsx", "html"])
+@pytest.mark.slow
 def test_a_zero_reference_or_no_solution_at_all_still_reports(runs, suffix, tmp_path):
     results = store_of(tmp_path, runs)
     write_report(results, tmp_path / f"report.{suffix}")
@@ -85,6 +86,7 @@ def test_a_zero_reference_or_no_solution_at_all_still_reports(runs, suffix, tmp_
         ((None, "infeasible", None), "says infeasible"),
     ],
 )
+@pytest.mark.slow
 def test_contradictions_are_flagged_in_every_format(second, words, tmp_path, cli):
     results = store_of(tmp_path, [("x", "a", 0, 100, "optimal", 100), ("x", "b", 0, *second)])
     assert all(
@@ -139,6 +141,7 @@ def test_the_page_in_a_browser(mixed, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_plots_take_any_name(tmp_path):
     write_plots(store_of(tmp_path, [("x", r"$\broken{$", 0, 5), ("x", "_hidden", 0, 9)]), tmp_path)
     assert sorted(path.stem for path in tmp_path.glob("*.png")) == [

@@ -62,6 +62,7 @@ def test_sheets_hold_numbers(results, tmp_path):
     assert not sheet["F3"].font.b
 
 
+@pytest.mark.slow
 def test_methods_are_picked_and_ordered(results, cli):
     words = ["report", "runs", "--layout", "wide", "--format", "markdown", "--methods"]
     assert cells(cli(*words, "a, b,mine").out)[0][4::4] == ["a, b best", "mine best"]
@@ -155,6 +156,7 @@ def test_two_hundred_rows_and_any_name_land_on_the_pages(layout, file, tmp_path,
 
 
 @needs_latex
+@pytest.mark.slow
 def test_figures_embed_no_type_3_font(results, tmp_path):
     write_plots(results, tmp_path)
     fonts = run("pdffonts", tmp_path / "profile.pdf")

@@ -89,6 +89,7 @@ def test_each_scenario_costs_what_the_listing_of_all_routes_gives(study):
         assert math.fsum(own.parts.values()) == pytest.approx(own.cost)
 
 
+@pytest.mark.slow
 def test_the_page_in_a_browser_needs_no_network(study, tmp_path):
     with serving(lambda _: (404, b"", 0)) as stub:
         write_study(study, tmp_path / "s.html", tiles=stub + "/{z}/{x}/{y}.png")

@@ -39,6 +39,7 @@ def test_it_finds_good_settings_and_goes_on_from_its_stored_runs(tmp_path):
     assert set(load_results(tmp_path).query("label == 'trial 1'")["instance"]) == {"line-100"}
 
 
+@pytest.mark.slow
 def test_the_command_prints_an_entry_that_a_campaign_takes(cli, tmp_path):
     words = ["tune", "tiny-3x5", "--test", "decimal-2x4", "small-5x10", "--method", "aco"]
     words += ["--param", "q0=0.1:0.9", "--param", "ants=2,3", "--trials", 2, "--set", "exponent=2"]

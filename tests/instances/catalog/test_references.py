@@ -23,6 +23,7 @@ def costs(tmp_path, text, names=("a", "b"), **options):
 
 
 @pytest.mark.parametrize(("name", "cost"), [("decimal-comma", 25.33), ("unmatched", 20)])
+@pytest.mark.slow
 def test_a_decimal_comma_and_a_files_name_are_understood(name, cost, against):
     assert "warning" not in against(FILES / f"refs-{name}.csv").err
     assert load_results("runs")["reference"][0] == cost

@@ -57,6 +57,7 @@ def test_the_digest_covers_any_shared_file(tmp_path, monkeypatch):
     assert len(digests) == 4
 
 
+@pytest.mark.slow
 def test_without_a_usable_home_the_cache_goes_elsewhere(call, tmp_path):
     (tmp_path / "file").touch()
     elsewhere = {"XDG_CACHE_HOME": str(tmp_path / "file"), "TMPDIR": str(tmp_path)}

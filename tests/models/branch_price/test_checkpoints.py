@@ -206,6 +206,7 @@ def test_a_failed_save_does_not_end_the_search(tmp_path, caplog):
     assert "No space left" in caplog.text and not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_a_campaign_keeps_one_until_the_proof_and_counts_the_earlier_time(tmp_path):
     def run(seconds):
         (row,) = bench(NAME, ["branch-price"], time_limit=seconds, out=tmp_path).itertuples()

@@ -76,7 +76,12 @@ def assert_totals_are_true(data, search):
     if not (misplaced or (data.instance.vehicle_types and search.penalties.ceiling < np.inf)):
         assert search.totals.cost + data.rules.sunk_cost == pytest.approx(verdict.cost, abs=1e-6)
     if data.instance.matrix is None:  # capped arcs would be shorter too
-        assert keeps_limits(search) == (not violations)
+        # A vehicle type refuses a customer that it could not even carry alone.
+        types = tours if data.instance.vehicle_types else []
+        refused = any(
+            data.demand[stops].max() > data.type_of(home).capacity for home, stops in types
+        )
+        assert keeps_limits(search) == (not violations and not refused)
     loads = [data.demand[stops].sum() for _, stops in tours]
     carried = np.bincount([home % data.m for home, _ in tours], loads, data.m)
     rooms = [data.type_of(home).capacity for home, _ in tours]

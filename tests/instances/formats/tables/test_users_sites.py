@@ -141,6 +141,7 @@ def test_which_positions_are_suspect(text, words, tmp_path, caplog):
     ],
     ids=lambda text: text[:12].strip("\0\1\2"),
 )
+@pytest.mark.slow
 def test_what_is_no_instance_is_named_and_in_a_folder_skipped(content, words, cli):
     Path("set").mkdir()
     Path("set/other.dat").write_text(content)
