@@ -16,6 +16,7 @@ from ..roads import Roads
 from . import tuning
 
 _BLOCK = 2**17  # costs at a time
+_SAMPLED = 256  # customers, whose legs show what time costs
 _NO_ROAD = 1e200  # a finite time, so that no NaN arises
 
 
@@ -38,7 +39,8 @@ class Geometry:
     @classmethod
     def of(cls, data: ProblemData) -> "Geometry":
         rows = np.array_split(np.arange(data.n), 1 + data.n**2 // _BLOCK)
-        roads, blocks = Roads.of(data), [_nearest(data, own) for own in rows]
+        rate = _cost_of_time(data, data.windows) if data.windows else 0.0
+        roads, blocks = Roads.of(data), [_nearest(data, own, rate) for own in rows]
         usual = fmean([t.capacity for t in data.types], [max(1, t.most) for t in data.types])
         load = max(1.0, min(usual, float(data.capacity.mean())))
         return cls(data, roads, np.vstack(blocks).astype(np.int32), roads.round_trips(), load)
@@ -109,10 +111,10 @@ class Geometry:
         return float(max(least, typical)) or 1.0
 
 
-def _nearest(data: ProblemData, rows: Ints) -> NDArray[np.intp]:
+def _nearest(data: ProblemData, rows: Ints, rate: float) -> NDArray[np.intp]:
     apart = data.cost[rows, : data.n]
     if data.windows:
-        apart = _proximity(data, data.windows, rows)
+        apart = _proximity(data, data.windows, rows, rate)
     elif not data.symmetric:
         apart = np.minimum(apart, data.cost[: data.n, rows].T)
     apart[rows - rows[0], rows] = -1
@@ -126,7 +128,15 @@ def _lowest(costs: Floats, count: int) -> NDArray[np.intp]:
     return within[np.argsort(costs[within], kind="stable")[:count]]
 
 
-def _proximity(data: ProblemData, windows: Windows, rows: Ints) -> Floats:
+def _cost_of_time(data: ProblemData, windows: Windows) -> float:
+    """A typical leg's cost for its time, from customers all through the list."""
+    sample = slice(0, data.n, 1 + data.n // _SAMPLED), slice(data.n)
+    costs, times = data.cost[sample], windows.travel[sample]
+    roads = costs < np.inf
+    return float(np.median(costs[roads]) / (np.median(times[roads]) or 1))
+
+
+def _proximity(data: ProblemData, windows: Windows, rows: Ints, rate: float) -> Floats:
     """The cost of the better order of two customers, with their least waiting and lateness."""
 
     def one_way(tails: Ints, heads: Ints) -> Floats:
@@ -136,7 +146,5 @@ def _proximity(data: ProblemData, windows: Windows, rows: Ints) -> Floats:
         lost = tuning.WAIT_WEIGHT * wait.clip(0) + tuning.WARP_WEIGHT * warp.clip(0)
         return np.asarray(data.cost[tails, heads] + rate * lost)
 
-    costs, times = data.cost[rows, : data.n], windows.travel[rows, : data.n]
-    roads = costs < np.inf
-    rate, everyone = np.median(costs[roads]) / (np.median(times[roads]) or 1), np.arange(data.n)
+    everyone = np.arange(data.n)
     return np.minimum(one_way(rows[:, None], everyone), one_way(everyone, rows[:, None]))
