@@ -14,10 +14,12 @@ _MATRICES = ("matrix", "time_matrix")
 def renumbered(data: ProblemData) -> ProblemData:
     """The same instance with the same ids. One with a huge matrix stays, to spare the copy."""
     instance, m = data.instance, data.m
-    points = np.array([(customer.x, customer.y) for customer in instance.customers], float)
     given = {key: matrix for key in _MATRICES if (matrix := getattr(instance, key)) is not None}
     huge = len(given) * len(instance.sites) ** 2 > tuning.MOST_COPIED
-    if data.n < tuning.RENUMBERED or huge or np.isnan(points).any():
+    if data.n < tuning.RENUMBERED or huge:
+        return data
+    points = np.array([(customer.x, customer.y) for customer in instance.customers], float)
+    if np.isnan(points).any():
         return data
     from scipy.spatial import KDTree
 

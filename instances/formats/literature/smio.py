@@ -23,7 +23,7 @@ _KNOWN = (
 def is_smio(first_lines: str) -> bool:
     """Two-echelon files have some of its keywords too, but never the first two."""
     found = {keyword.upper() for keyword in _HEADER.findall(first_lines)}
-    return len(found) > 2 or bool(found - {"CUSTOMERS", "DEPOTS"})
+    return bool(found - {"CUSTOMERS", "DEPOTS"})
 
 
 def read(text: str, name: str) -> Instance:

@@ -78,9 +78,7 @@ class SplitSearch:
 
 def _legs(model: DepotIndexed) -> Floats:
     sites = np.r_[: model.data.n, model.data.n + model.depots]
-    legs: Floats = model.data.cost[np.ix_(sites, sites)]
-    np.fill_diagonal(legs, 0)
-    return legs
+    return np.asarray(model.data.cost[np.ix_(sites, sites)])
 
 
 def _shortest(legs: Floats, customers: int) -> Floats:

@@ -20,7 +20,7 @@ _TREES = 20  # for one set of sites; its subsets have already brought the penalt
 _FIRST_STEP, _COOLING, _MOMENTUM = 1.5, 0.97, 0.4
 
 
-class Tour(Record):
+class DepotTour(Record):
     sites: int
     load: int
     length: float
@@ -50,7 +50,7 @@ def cheapest_insertion(cost: Floats, stops: Sites, sites: int, site: int) -> tup
 
 
 @kernel
-def shorten(cost: Floats, stops: Sites, tour: Tour) -> None:
+def shorten(cost: Floats, stops: Sites, tour: DepotTour) -> None:
     """By 2-opt, and by moving single stops, until neither helps."""
     before = math.inf
     while tour.length < before:
@@ -60,7 +60,7 @@ def shorten(cost: Floats, stops: Sites, tour: Tour) -> None:
 
 
 @inline
-def _move_after(cost: Floats, stops: Sites, tour: Tour, first: int) -> float:
+def _move_after(cost: Floats, stops: Sites, tour: DepotTour, first: int) -> float:
     """Make the first move that pays and drops the edge after `first`, and return its gain."""
     a, b, c = stops[first], stops[first + 1], stops[first + 2]
     from_a, from_b, least = cost[a], cost[b], _LEAST_GAIN * tour.length
@@ -92,7 +92,7 @@ def _shift(stops: Sites, source: int, target: int) -> None:
 
 
 @inline
-def can_rise(tour: Tour) -> bool:
+def can_rise(tour: DepotTour) -> bool:
     return tour.trees < _TREES and tour.bound < tour.length * (1 - _LEAST_GAIN)
 
 
@@ -100,7 +100,7 @@ def can_rise(tour: Tour) -> bool:
 def raise_bound(
     cost: Floats,
     stops: Sites,
-    tour: Tour,
+    tour: DepotTour,
     penalties: Floats,
     enough: float,
     scratch: SpanningArrays,

@@ -13,7 +13,15 @@ from ....instances.kernels.by_reference import by_reference
 from ....instances.kernels.compiled import as_int, entry, inline, kernel
 from ....instances.kernels.records import Record, Records
 from ....instances.problem_data.data import Flags, Floats, Ints
-from .tours import Sites, SpanningArrays, Tour, can_rise, cheapest_insertion, raise_bound, shorten
+from .tours import (
+    DepotTour,
+    Sites,
+    SpanningArrays,
+    can_rise,
+    cheapest_insertion,
+    raise_bound,
+    shorten,
+)
 
 
 class Level(Record):
@@ -33,7 +41,7 @@ class SplitTree(NamedTuple):
     untried: Floats  # level × depot: the detour, which is infinite once that was tried
     placed: Flags
     current: Ints  # each depot's tour
-    tours: Records[Tour]
+    tours: Records[DepotTour]
     stops: Sites  # tour × place
     penalties: Floats  # tour × site
     detours: Floats  # tour × customer, or −1 until they are needed
@@ -42,7 +50,7 @@ class SplitTree(NamedTuple):
 
 def new_tree(cost: Floats, demand: Ints, capacity: Ints) -> SplitTree:
     n, depots, size = len(demand), len(capacity), len(cost)
-    tours, stops = Tour.zeros(size), np.zeros((size, n + 2), np.uint32)
+    tours, stops = DepotTour.zeros(size), np.zeros((size, n + 2), np.uint32)
     for depot in range(depots):
         tours[depot].sites, stops[depot] = 1, n + depot
     ints, floats = np.zeros((3, n + 1), np.int64), np.zeros((2, n + 1))
@@ -85,7 +93,7 @@ def _choose_customer(tree: SplitTree, depth: int) -> None:
             detour = _detour(tree, depot, customer)
             first, second = min(first, detour), min(second, max(first, detour))
         # Those that fit nowhere come first, and then those that fit only one depot.
-        score = first + second if first == math.inf else first + min(second, 1e300)
+        score = first + min(second, 1e300)
         if not tree.placed[customer] and score > highest:
             level.customer, highest = customer, score
     level.depot, tree.placed[level.customer] = -1, True
