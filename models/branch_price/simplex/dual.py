@@ -82,14 +82,17 @@ def _steepest(basis: Basis, weights: Floats) -> tuple[int, float]:
 
 @inline
 def _first_to_block(basis: Basis, sign: float, tolerance: float, rates: Floats) -> int:
-    """The variable that enters. `rates` become the speeds at which reduced costs near 0."""
-    longest, best, largest = math.inf, -1, LEAST_PIVOT
+    """The variable that enters. `rates` become the speeds at which reduced costs near 0.
+
+    The one that blocks first can always enter, even if the tolerance is lost beside its cost.
+    """
+    longest, best, largest = math.inf, -1, 0.0
     for variable in range(len(basis.variables)):
         own = at(basis.variables, variable)
         rate = sign * own.direction * priced(basis, variable, basis.row) if own.direction else 0.0
         room, rates[variable] = max(own.direction * own.reduced_cost, 0.0) + tolerance, rate
         if room < longest * rate and rate > LEAST_PIVOT:
-            longest = room / rate
+            longest, best, largest = room / rate, variable, rate
     for variable in range(len(basis.variables)):
         own = at(basis.variables, variable)
         if (own.direction * own.reduced_cost <= longest * rates[variable]) & (

@@ -56,7 +56,9 @@ class Twin:
         self.bounds = np.array(self.bounds)[kept].tolist()
 
     def drop_rows(self):
-        kept = (self.draw.random(len(self.lows)) < 0.5) | (self.highs == 1)
+        self.keep_rows((self.draw.random(len(self.lows)) < 0.5) | (self.highs == 1))
+
+    def keep_rows(self, kept):
         self.simplex.keep_rows(kept)
         self.table, self.lows, self.highs = self.table[kept], self.lows[kept], self.highs[kept]
 
@@ -151,3 +153,13 @@ def test_it_stops_when_the_run_is_over():
     twin, run = Twin(0), Run()
     run.interrupt.set()
     assert twin.simplex.solve(run) is None
+
+
+@pytest.mark.parametrize("entry", [3, 7, 41, 49, 77])
+def test_a_very_dear_column_enters_where_no_other_can(entry):
+    """Its reduced cost, divided by its entry and multiplied again, may come out lower."""
+    for cost in 1e8 + np.arange(20):
+        simplex = Simplex(np.array([cost]), np.zeros(1), np.array([math.inf]))
+        simplex.add_dense_rows(np.array([[float(entry)]]), np.ones(1), np.array([math.inf]))
+        with without_highs():
+            assert simplex.solve(Run())[0] == pytest.approx(cost / entry)
