@@ -42,10 +42,12 @@ class Simplex:
 
     def add_dense_rows(self, table: Floats, lows: Floats, highs: Floats) -> None:
         """`table` is row × column."""
-        new = _variables(np.zeros(len(table)), lows, highs, 0)
+        new = _variables(np.zeros(len(table)), lows, highs, self.row_count + np.arange(len(table)))
+        if self._inverse is not None:
+            self._inverse = _bordered(self._inverse, table, self._variables[self.row_count :])
         self._variables = np.insert(self._variables, self.row_count, new)
+        self._variables["weight"] = 0
         self._table = sparse.hstack([self._table, _compressed(table.T)], format="csr")
-        self._inverse = None
 
     def add_columns(self, table: Floats, costs: Floats) -> None:
         """`table` is column × row. The columns are not negative, and have no upper limit."""
@@ -59,8 +61,16 @@ class Simplex:
         self._table = self._table[kept]
 
     def keep_rows(self, kept: Flags) -> None:
-        self._variables = self._variables[np.r_[kept, np.ones(self._table.shape[0], np.bool_)]]
-        self._table, self._inverse = self._table[:, kept], None
+        freed = self._variables["place"][: self.row_count][~kept]
+        own = self._variables[np.r_[kept, np.ones(self._table.shape[0], np.bool_)]]
+        self._variables, self._table, own["weight"] = own, self._table[:, kept], 0
+        if self._inverse is None or (freed < 0).any():
+            self._inverse = None
+            return
+        # A row whose activity is basic has no part in the rest of the inverse.
+        places = np.delete(np.arange(len(kept)), freed)
+        self._inverse, basic = self._inverse[kept].take(places, axis=1), own["place"] >= 0
+        own["place"][basic] = np.searchsorted(places, own["place"][basic])
 
     def set_cost(self, column: int, cost: float) -> None:
         self._variables["cost"][self.row_count + column] = cost
@@ -138,11 +148,21 @@ def _gain(basis: Basis, lows: Floats, row: int, steps: int, enough: float) -> fl
 
 
 def _variables(
-    costs: Floats, lows: Floats | float, highs: Floats | float, place: int
+    costs: Floats, lows: Floats | float, highs: Floats | float, place: Ints | int
 ) -> NDArray[np.void]:
     new = np.zeros(len(costs), Variable.layout)
     new["cost"], new["low"], new["high"], new["place"] = costs, lows, highs, place
     return new
+
+
+def _bordered(inverse: Floats, table: Floats, columns: NDArray[np.void]) -> Floats:
+    """The inverse with more rows, whose activities take the next places in the basis."""
+    old, basic = len(inverse), columns["place"] >= 0
+    by_place, grown = np.zeros((len(table), old)), np.zeros((old + len(table),) * 2)
+    by_place[:, columns["place"][basic]] = table[:, basic]
+    grown[:old, :old], grown[old:, old:] = inverse, -np.eye(len(table))
+    grown[:old, old:] = (_compressed(by_place) @ inverse.T).T
+    return grown
 
 
 def _tolerance(variables: NDArray[np.void]) -> float:

@@ -163,3 +163,18 @@ def test_a_very_dear_column_enters_where_no_other_can(entry):
         simplex.add_dense_rows(np.array([[float(entry)]]), np.ones(1), np.array([math.inf]))
         with without_highs():
             assert simplex.solve(Run())[0] == pytest.approx(cost / entry)
+
+
+def test_the_inverse_is_kept_when_rows_come_and_slack_rows_go():
+    twin = Twin(2, size=20)
+    twin.add_columns(150)
+    twin.check()
+    with patch.object(program, "invert", side_effect=AssertionError("it inverted anew")):
+        for _ in range(4):
+            twin.add_rows()
+            twin.check()
+        slack = twin.simplex.solve(Run())[1].activities > twin.lows + 1e-3
+        assert slack.any()
+        twin.keep_rows(~slack)
+        twin.add_columns(50)
+        twin.check()
