@@ -37,6 +37,7 @@ MOST_PENALTY = 2048  # times the cutoff; more would cost the solver its accuracy
 LEAST_VIOLATION = 0.02  # in routes; less hardly moves the bound
 NEW_LINKS = 300  # between a depot and a customer, in one round
 NEW_CAPACITY_ROWS = 40  # in one round; they are dense
+CAPACITY_STARTS = 100  # of the search for those, in one round; most starts lead to the same sets
 NEW_SUBSET_ROWS = 60  # in one round, so that the labelling grows harder only step by step
 MOST_SUBSET_ROWS = 448  # in the master; a multiple of 64, since each is a bit in every label
 SUBSET_ROWS_OF_A_CUSTOMER = 5  # in one round; more would mostly cut off the same thing

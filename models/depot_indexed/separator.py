@@ -145,7 +145,9 @@ class Separator:
     def _overfull(self, flow: Floats, held: Ints, passes: int) -> list[Flags]:
         n = len(self._demand)
         sets, violations = np.zeros((passes * n, n), np.bool_), np.zeros(passes * n)
-        overfull_sets(flow, self._demand, held, np.empty((3, n)), sets, violations)
+        overfull_sets(
+            flow, self._demand, held, np.arange(len(sets)), np.empty((3, n)), sets, violations
+        )
         order = np.lexsort((sets.sum(axis=1), -violations.round(3)))
         distinct = {sets[k].tobytes(): sets[k] for k in order if violations[k] > _LEAST_VIOLATION}
         return list(distinct.values())

@@ -67,18 +67,24 @@ def _augment(spare: Floats, supply: Floats, parent: Ints) -> None:
 
 @entry
 def overfull_sets(
-    flow: Floats, demand: Ints, held: Ints, scratch: Floats, sets: Flags, violations: Floats
+    flow: Floats,
+    demand: Ints,
+    held: Ints,
+    starts: Ints,
+    scratch: Floats,
+    sets: Flags,
+    violations: Floats,
 ) -> None:
-    """From each customer grow a set, then trade members; keep the most violated one met.
+    """From each start grow a set, then trade members; keep the most violated one met.
 
-    `held[r]` is the most that r + 1 routes can carry. Row i of `sets` starts from customer i mod n,
-    and each further n rows favour large demands more.
+    `held[r]` is the most that r + 1 routes can carry. Start i is customer i mod n, and each further n
+    starts favour large demands more.
     """
     n = len(demand)
-    for start in range(len(sets)):
+    for row, start in enumerate(starts):
         greed = 0.8 * (start // n) / max(1, held[0])
-        violations[start] = _grow(flow, demand, held, start % n, greed, scratch, sets[start])
-        violations[start] = _trade(flow, demand, held, scratch, sets[start])
+        _grow(flow, demand, held, start % n, greed, scratch, sets[row])
+        violations[row] = _trade(flow, demand, held, scratch, sets[row])
 
 
 @inline
@@ -117,7 +123,7 @@ def _keep(inside: Floats, members: Flags) -> None:
 @kernel
 def _grow(
     flow: Floats, demand: Ints, held: Ints, seed: int, greed: float, scratch: Floats, members: Flags
-) -> float:
+) -> None:
     _clear(scratch)
     inside, attached = scratch[0], scratch[1]
     crossings, load, best, customer, routes = 0.0, 0, -np.inf, seed, as_int(1)
@@ -136,7 +142,6 @@ def _grow(
             offer = attached[other] + greed * demand[other]
             if (offer > pull) & (inside[other] == 0) & (attached[other] > _ZERO):
                 customer, pull = other, offer
-    return best
 
 
 @kernel

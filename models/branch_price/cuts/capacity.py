@@ -19,8 +19,11 @@ def rounded_capacity(point: Point) -> Iterator[Row]:
     routes = sorted(problem.route_capacity[point.live].tolist(), reverse=True)
     loads = accumulate(routes[:1] * n if data.fleet else routes)
     held = np.array([min(load, data.total_demand) for load in loads])
-    sets, violations = np.zeros((3 * n, n), np.bool_), np.zeros(3 * n)
-    overfull_sets(point.flow(), data.demand, held, np.empty((3, n)), sets, violations)
+    count = min(3 * n, tuning.CAPACITY_STARTS)
+    # Other starts for each point, so that a set which is missed is found in a later round.
+    starts = np.random.default_rng(int(point.routes.stops.sum())).permutation(3 * n)[:count]
+    sets, violations = np.zeros((count, n), np.bool_), np.zeros(count)
+    overfull_sets(point.flow(), data.demand, held, starts, np.empty((3, n)), sets, violations)
     chosen: list[Flags] = []
     for index in np.lexsort((sets.sum(axis=1), -violations.round(3))):
         members = sets[index]
