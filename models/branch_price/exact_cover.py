@@ -11,7 +11,7 @@ import numpy as np
 from ...instances.problem_data.data import Flags, Ints, Tour
 from ...instances.runtime.run import Run
 from . import tuning
-from .generation import Generation
+from .columns.generation import Generation
 from .master.point import is_solution
 from .pricing.pricer import OutOfTimeError, TooHardError
 from .problem import Problem

@@ -13,8 +13,8 @@ from ..proof import Finding, Search, prove, require_few_arcs
 from . import tuning
 from .checkpoints.records import Frontier
 from .checkpoints.saving import Saver
+from .columns.generation import Generation
 from .exact_cover import find_first_solution
-from .generation import Generation
 from .node import Node
 from .pricing.pricer import Pricer
 from .problem import Problem

@@ -5,9 +5,9 @@ import numpy as np
 from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Run
 from ..incumbent import Incumbent
+from .columns.generation import Generation
 from .cuts.capacity import least_entered_first, rounded_capacity
 from .cuts.subset_rows import subset_rows
-from .generation import Generation
 from .master.rows import RowTable, SubsetRow
 from .node import Node
 from .pricing.arcs import cheapest_tails

@@ -3,7 +3,7 @@
 import contextlib
 from unittest.mock import patch
 
-from lrpbench.models.branch_price.generation import Generation
+from lrpbench.models.branch_price.columns.generation import Generation
 from lrpbench.models.branch_price.master.program import Master
 from lrpbench.models.branch_price.pricing.pricer import Pricer, TooHardError
 from lrpbench.models.branch_price.tree import bounding, branching, shrinking

@@ -11,7 +11,7 @@ from ....instances.runtime.run import Run
 from ...incumbent import Incumbent
 from ...proof import Finding
 from ..checkpoints.records import Frontier
-from ..generation import Generation
+from ..columns.generation import Generation
 from ..node import Node
 from ..pricing.pricer import OutOfTimeError, Pricer, SlowLabellingError, TooHardError
 from ..problem import Problem

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from itertools import chain
 
 from .. import tuning
+from ..columns.generation import Generation
 from ..cuts.capacity import beyond_depots, rounded_capacity
 from ..cuts.depots import depot_cover, depot_hull, only_open_depots
 from ..cuts.knapsack import route_load_knapsack
 from ..cuts.subset_rows import Memory, subset_rows
-from ..generation import Generation
 from ..master.integer import integer_bound
 from ..master.point import Point
 from ..master.rows import Row

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....instances.problem_data.data import Tour
 from .. import tuning
-from ..generation import Generation
+from ..columns.generation import Generation
 from ..master.point import Point, is_solution
 from .branching import on_depots
 

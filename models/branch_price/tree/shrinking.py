@@ -11,7 +11,7 @@ import numpy as np
 
 from ....instances.problem_data.data import Floats, Ints
 from .. import tuning
-from ..generation import Generation
+from ..columns.generation import Generation
 from ..master.rows import EntryRow, Row, SubsetRow
 from ..node import live_depots
 from ..pricing.joining import Halves

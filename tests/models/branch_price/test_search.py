@@ -26,7 +26,7 @@ from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models import branch_price
 from lrpbench.models.branch_price import tuning
-from lrpbench.models.branch_price.generation import Generation
+from lrpbench.models.branch_price.columns.generation import Generation
 from lrpbench.models.branch_price.node import Node
 from lrpbench.models.branch_price.pricing.pricer import Pricer
 from lrpbench.models.branch_price.problem import Problem

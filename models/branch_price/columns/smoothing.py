@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from ...instances.problem_data.data import Floats
-from . import tuning
-from .master.program import Master
-from .master.rows import Row
+from ....instances.problem_data.data import Floats
+from .. import tuning
+from ..master.program import Master
+from ..master.rows import Row
 
 
 class Smoothing:

@@ -4,23 +4,22 @@ import math
 
 import numpy as np
 
-from ...instances.problem_data.data import Flags, Floats
-from ...instances.runtime.run import Run
-from ..incumbent import Incumbent
-from ..solvers.linear_program import Optimum
-from . import tuning
-from .master.duals import reduced_costs_of
-from .master.point import is_solution
-from .master.program import Master
-from .node import Node, live_depots, live_homes
-from .pricing.pricer import EXACT, Pricer, PricingEffort
-from .pricing.reduced_costs import ReducedCosts
-from .pricing.tabu import routes_near
-from .problem import Problem
-from .routes import Routes
+from ....instances.problem_data.data import Flags, Floats
+from ....instances.runtime.run import Run
+from ...incumbent import Incumbent
+from ...solvers.linear_program import Optimum
+from .. import tuning
+from ..master.duals import reduced_costs_of
+from ..master.point import is_solution
+from ..master.program import Master
+from ..node import Node, live_depots, live_homes
+from ..pricing.pricer import EXACT, Pricer, PricingEffort
+from ..pricing.reduced_costs import ReducedCosts
+from ..pricing.tabu import routes_near
+from ..problem import Problem
+from ..routes import Routes
+from .efforts import QUICKEST, Efforts
 from .smoothing import Smoothing
-
-_EFFORTS = (*(PricingEffort(*effort) for effort in tuning.HEURISTIC_EFFORTS), EXACT)
 
 
 class Generation:
@@ -37,7 +36,7 @@ class Generation:
         self.master.add_routes(node.routes[node.routes.keep_to(self.arcs)])
         self.master.add_rows([*node.rules, *node.cuts])
         self._priced_bound = 0.0  # the one that `prices` give
-        self._effort, self._promising, self._near = 0, self.homes, False
+        self._efforts, self._near = Efforts(self.homes), False
         self._final: Optimum | None = None  # the last one that no route could improve
         self._smoothing, self.exact_work = Smoothing(), 0
         pricer.remember(node.neighbourhoods)
@@ -77,7 +76,7 @@ class Generation:
         master = self.master
         if master.optimum is self._final:
             return
-        self._effort, self._promising, self._near = 0, self.homes, False
+        self._efforts, self._near = Efforts(self.homes), False
         if self.node.pool is None and not self.ruled_out:
             self._price_smoothly()
             self._near = self.likely_gap > tuning.WIDE_GAP * self.cutoff
@@ -112,7 +111,7 @@ class Generation:
             if problem.has_only_load and len(master.routes) >= problem.n:
                 routes, costs = routes_near(problem, prices, master.basic_routes())
             else:
-                routes, costs = self._cheapest(prices, _EFFORTS[0], self.homes)
+                routes, costs = self._cheapest(prices, QUICKEST, self.homes)
             useful = master.reduced_costs(routes, duals) < 0
             estimate = prices.base + problem.data.fewest_vehicles * costs.min(initial=0)
             smoothing.note(trial, estimate, len(self._add(routes[useful], costs[useful])))
@@ -133,25 +132,17 @@ class Generation:
         return found >= tuning.FEW_ROUTES or self._label(prices) or found > 0
 
     def _label(self, prices: ReducedCosts) -> bool:
-        """Add routes, at the least effort and the fewest homes that still give enough of them."""
-        homes = self.homes
+        """Whether any route was added. If none is, the labelling has been exact."""
         while True:
-            effort, everywhere = _EFFORTS[self._effort], (self._promising == homes).all()
-            routes, costs = self._cheapest(prices, effort, self._promising)
+            effort, everywhere = self._efforts.effort, self._efforts.everywhere
+            routes, costs = self._cheapest(prices, effort, self._efforts.homes)
             if complete := effort is EXACT and everywhere:
                 self._note_bound(prices, costs)
                 self.exact_work = self.pricer.work
-            if everywhere and self._effort and self.exact_work:
+            if everywhere and effort is not QUICKEST and self.exact_work:
                 promise = -self.problem.data.fewest_vehicles * costs.min(initial=0)
                 self._near = promise < tuning.ROUGH_GAIN * self.likely_gap
-            added = self._add(routes, costs)
-            counts = np.bincount(added.homes, minlength=self.problem.homes)
-            self._promising = counts >= tuning.PROMISING
-            if len(added) < tuning.FEW_ROUTES or not self._promising.any():
-                self._promising = homes
-                self._effort = min(self._effort + everywhere, len(_EFFORTS) - 1)
-            if len(added) >= tuning.MANY_ROUTES and effort is EXACT:
-                self._effort -= 1
+            self._efforts.note(added := self._add(routes, costs))
             if len(added) or complete:
                 return len(added) > 0
 

@@ -1,0 +1,1 @@
+"""Column generation: which search for routes comes next, at which prices, and when it ends."""
