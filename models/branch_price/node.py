@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances.problem_data.data import Flags, Tour
+from .columns.smoothing import Centre
 from .master.formulation import first_rows
+from .master.program import WarmStart
 from .master.rows import Row
 from .pricing.neighbourhoods import Neighbourhoods
 from .problem import Problem
@@ -33,6 +35,9 @@ class Node:
     failed_pool: float = math.inf  # the size of the last pool that its MIP did not settle
     rounds: int = 0  # of subset rows
     idle_rounds: int = 0  # those of them that gained little
+    # These come from its last master or its parent's. They only save time; no checkpoint has them.
+    warm_start: WarmStart | None = None
+    centre: Centre | None = None
 
     @classmethod
     def root(cls, problem: Problem, bound: float, start: Sequence[Tour]) -> "Node":

@@ -35,10 +35,12 @@ class Generation:
         self.master = Master(problem, node.opened, live, 2 * self._scale, run)
         self.master.add_routes(node.routes[node.routes.keep_to(self.arcs)])
         self.master.add_rows([*node.rules, *node.cuts])
+        if node.warm_start:
+            self.master.start_from(node.warm_start)
         self._priced_bound = 0.0  # the one that `prices` give
         self._efforts, self._near = Efforts(self.homes), False
         self._final: Optimum | None = None  # the last one that no route could improve
-        self._smoothing, self.exact_work = Smoothing(), 0
+        self._smoothing, self.exact_work = Smoothing(node.centre), 0
         pricer.remember(node.neighbourhoods)
 
     @property
@@ -192,6 +194,7 @@ class Generation:
         """Leave in the node what a new master needs to go on from here."""
         self.tidy()
         self._leave_in_node()
+        self.node.warm_start, self.node.centre = self.master.warm_start(), self._smoothing.centre
 
     def _leave_in_node(self) -> None:
         """Also as it goes, since a checkpoint may be saved at any time."""

@@ -5,6 +5,7 @@ use later. No bound is taken from these prices.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,21 @@ from ..master.program import Master
 from ..master.rows import Row
 
 
+class Centre(NamedTuple):
+    """The best duals so far, and the rows that they belong to after the fixed ones."""
+
+    duals: Floats
+    rows: list[Row]
+
+
 class Smoothing:
-    def __init__(self) -> None:
-        self._centre, self._rows = np.zeros(0), list[Row]()
+    def __init__(self, centre: Centre | None) -> None:
+        self._centre, self._rows = centre or (np.zeros(0), [])
         self.estimate, self._weight = -math.inf, tuning.SMOOTHING
+
+    @property
+    def centre(self) -> Centre:
+        return Centre(self._centre, self._rows)
 
     def begin(self, master: Master, solved_before: bool) -> Floats:
         """The first duals to price at: the last ones, with 0 for each row that is new."""

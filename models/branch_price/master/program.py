@@ -6,22 +6,33 @@ The stand-in keeps every row by itself, at a high cost, so the master always has
 import math
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags, Floats
+from ....instances.problem_data.data import Flags, Floats, Ints
 from ....instances.runtime.run import Run, SolverError
 from ...solvers.linear_program import Optimum
 from ..pricing.pricer import OutOfTimeError
 from ..problem import Problem
 from ..routes import Key, Routes
-from ..simplex.program import Simplex, Trial
+from ..simplex.program import AT_LOW, BASIC, Simplex, Trial
 from . import formulation
 from .point import Point
 from .rows import Row, RowTable
 
 _ZERO = 1e-7
 _LEAST_SLACK = 1e-3
+
+
+class WarmStart(NamedTuple):
+    """A basis, in terms that hold for a master with other rows and routes."""
+
+    fixed_rows: Ints
+    fixed_columns: Ints
+    tight_rows: frozenset[Row]
+    basic_routes: frozenset[Key]
 
 
 class Master:
@@ -60,6 +71,18 @@ class Master:
             if self._solved[0] == math.inf:
                 raise SolverError("HiGHS calls the master infeasible, which it cannot be")
         return self._solved
+
+    def warm_start(self) -> WarmStart:
+        sizes = np.cumsum([self._fixed_rows, len(self.rows), self._fixed_columns])
+        fixed_rows, rows, fixed_columns, routes = np.split(self.program.places(), sizes)
+        tight = frozenset(compress(self.rows, rows != BASIC))
+        basic = frozenset(compress(self._keys, routes == BASIC))
+        return WarmStart(fixed_rows.copy(), fixed_columns.copy(), tight, basic)
+
+    def start_from(self, start: WarmStart) -> None:
+        rows = [AT_LOW if row in start.tight_rows else BASIC for row in self.rows]
+        routes = [BASIC if key in start.basic_routes else AT_LOW for key in self._keys]
+        self.program.start_from(np.r_[start.fixed_rows, rows, start.fixed_columns, routes])
 
     def point(self) -> Point:
         _, openings, shares = np.split(self.optimum.values, [1, self._fixed_columns])

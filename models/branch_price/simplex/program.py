@@ -17,6 +17,7 @@ from .basis import Basis, Variable, invert, recompute
 from .dual import FEASIBLE, dual_steps
 from .primal import primal_steps
 
+BASIC, AT_LOW, AT_HIGH = 0, 1, -1
 _STEPS = 1000  # between two looks at the clock and at the inverse's error
 _MOST_TURNS = 60  # of those, after which the method is taken to go round in circles
 _MOST_ERROR = 1e-9  # in a row, past which the basis is inverted anew
@@ -79,6 +80,17 @@ class Simplex:
         own = self._variables[self.row_count :]
         own["low"][columns], own["high"][columns], own["weight"][columns] = lows, highs, 0
         own["direction"][columns] *= own["high"][columns] < math.inf
+
+    def places(self) -> Ints:
+        """Of the rows' activities and then the columns: `BASIC`, `AT_LOW` or `AT_HIGH`."""
+        own = self._variables
+        return np.where(own["place"] >= 0, BASIC, np.where(own["direction"] < 0, AT_HIGH, AT_LOW))
+
+    def start_from(self, places: Ints) -> None:
+        """Any places will do, since the basis is completed or cut down as it is inverted."""
+        own, self._inverse = self._variables, None
+        own["place"] = np.where(places == BASIC, 0, -1)
+        own["direction"] = np.where((places == AT_HIGH) & (own["high"] < math.inf), -1, 0)
 
     def solve(self, run: Run) -> tuple[float, Optimum] | None:
         """The optimal value, which is infinite if there is no solution. None if the run ends."""

@@ -178,3 +178,25 @@ def test_the_inverse_is_kept_when_rows_come_and_slack_rows_go():
         twin.keep_rows(~slack)
         twin.add_columns(50)
         twin.check()
+
+
+@given(st.integers(0, 2**32))
+def test_any_start_leads_to_the_optimum(seed):
+    twin = Twin(seed)
+    twin.add_columns(30)
+    twin.add_rows()
+    places = [program.BASIC, program.AT_LOW, program.AT_HIGH]
+    twin.simplex.start_from(twin.draw.choice(places, sum(twin.table.shape)))
+    with without_highs():
+        twin.check()
+
+
+def test_from_its_own_optimal_basis_it_takes_no_step():
+    first, second = Twin(4), Twin(4)
+    for twin in (first, second):
+        twin.add_columns(40)
+        twin.add_rows()
+    first.check()
+    second.simplex.start_from(first.simplex.places())
+    with patch.multiple(program, primal_steps=None, dual_steps=None):
+        second.check()
