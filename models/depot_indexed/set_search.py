@@ -77,8 +77,8 @@ def overfull_sets(
 ) -> None:
     """From each start grow a set, then trade members; keep the most violated one met.
 
-    `held[r]` is the most that r + 1 routes can carry. Start i is customer i mod n, and each further n
-    starts favour large demands more.
+    `held[r]` is the most that r + 1 routes can carry. Start i is customer i mod n, and each
+    further n starts favour large demands more.
     """
     n = len(demand)
     for row, start in enumerate(starts):
