@@ -38,6 +38,7 @@ class Node:
     # These come from its last master or its parent's. They only save time; no checkpoint has them.
     warm_start: WarmStart | None = None
     centre: Centre | None = None
+    exact_work: int = 0  # of the last exact labelling
 
     @classmethod
     def root(cls, problem: Problem, bound: float, start: Sequence[Tour]) -> "Node":

@@ -1,6 +1,8 @@
 """Column generation: solves a node's master over all routes, and so raises the node's bound."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -38,9 +40,10 @@ class Generation:
         if node.warm_start:
             self.master.start_from(node.warm_start)
         self._priced_bound = 0.0  # the one that `prices` give
-        self._efforts, self._near = Efforts(self.homes), False
-        self._final: Optimum | None = None  # the last one that no route could improve
-        self._smoothing, self.exact_work = Smoothing(node.centre), 0
+        self._efforts, self._smoothing = Efforts(self.homes), Smoothing(node.centre)
+        self._labelled_at = math.inf  # the master's value before the last thorough labelling
+        self._rough: Optimum | None = None  # the last one that routes would improve little
+        self._final: Optimum | None = None  # and that none is worth adding to
         pricer.remember(node.neighbourhoods)
 
     @property
@@ -73,26 +76,49 @@ class Generation:
     def converge(self, roughly: bool = False) -> None:
         """Until no route is worth adding, or the node is ruled out. Raises `TooHardError`.
 
-        `roughly` saves the long tail of small gains, where cuts will change the duals anyway.
+        `roughly` saves the long tail of small gains, and so mostly proves no bound.
         """
-        master = self.master
-        if master.optimum is self._final:
-            return
-        self._efforts, self._near = Efforts(self.homes), False
+        if self.master.optimum is not self._rough:
+            self._begin(roughly)
+        while not (
+            self.ruled_out or self.master.optimum is (self._rough if roughly else self._final)
+        ):
+            self._smoothing.move_to(self.master, duals := self._duals())
+            prices, pool = reduced_costs_of(self.master, self.arcs, duals), self.node.pool
+            if not (self._price(prices, roughly) if pool is None else self._inspect(prices, pool)):
+                self._end()
+
+    def _begin(self, roughly: bool) -> None:
+        self._efforts, self._labelled_at = Efforts(self.homes), math.inf
         if self.node.pool is None and not self.ruled_out:
             self._price_smoothly()
-            self._near = self.likely_gap > tuning.WIDE_GAP * self.cutoff
-        while not (self.ruled_out or (roughly and self._near)):
-            self._smoothing.move_to(master, duals := self._duals())
-            prices, pool = reduced_costs_of(master, self.arcs, duals), self.node.pool
-            if self._price(prices) if pool is None else self._inspect(prices, pool):
-                continue
-            if not master.needs_stand_in or master.penalty >= tuning.MOST_PENALTY * self._scale:
-                if is_solution(self.problem, tours := master.point().rounded()):
-                    self.incumbent.offer(tours)
-                self._final = master.optimum
-                return
+            if roughly and self.likely_gap > tuning.WIDE_GAP * self.cutoff:
+                self._end_roughly()
+
+    def _end_roughly(self) -> bool:
+        """Never with the stand-in, which keeps every cut and every branch by itself."""
+        if not self.master.needs_stand_in:
+            self._rough = self.master.optimum
+        return self._rough is self.master.optimum
+
+    def _end(self) -> None:
+        """An exact pricing has found no route."""
+        master = self.master
+        if master.needs_stand_in and master.penalty < tuning.MOST_PENALTY * self._scale:
             master.set_penalty(master.penalty * tuning.PENALTY_GROWTH)
+            return
+        if is_solution(self.problem, tours := master.point().rounded()):
+            self.incumbent.offer(tours)
+        self._rough = self._final = master.optimum
+
+    @contextmanager
+    def pruning(self) -> Iterator[None]:
+        """Around the loss of rows, routes or arcs. If that changes no value, no pricing is due."""
+        before, value = self.master.optimum, self.master.value
+        yield
+        if math.isclose(self.master.value, value):
+            self._rough = self.master.optimum if self._rough is before else None
+            self._final = self.master.optimum if self._final is before else None
 
     def _duals(self) -> Floats:
         if len(self.master.routes) > tuning.MOST_ROUTES:
@@ -126,24 +152,28 @@ class Generation:
         self._note_bound(prices, costs)
         return len(self._add(pool, costs)) > 0
 
-    def _price(self, prices: ReducedCosts) -> bool:
-        """Whether any route was added. A labelling is needed only if the tabu search finds few."""
-        found = 0
+    def _price(self, prices: ReducedCosts, roughly: bool) -> bool:
+        """Whether it needs to go on. A labelling is needed only if the tabu search finds few."""
+        master, found = self.master, 0
+        value, tail = master.value, tuning.TAIL_GAIN * self.likely_gap
         if self.problem.has_only_load:
-            found = len(self._add(*routes_near(self.problem, prices, self.master.basic_routes())))
-        return found >= tuning.FEW_ROUTES or self._label(prices) or found > 0
+            found = len(self._add(*routes_near(self.problem, prices, master.basic_routes())))
+        if found >= tuning.FEW_ROUTES:
+            return True
+        if roughly and self._labelled_at - value < tail and self._end_roughly():
+            return True
+        return self._label(prices, value) or found > 0
 
-    def _label(self, prices: ReducedCosts) -> bool:
+    def _label(self, prices: ReducedCosts, value: float) -> bool:
         """Whether any route was added. If none is, the labelling has been exact."""
         while True:
             effort, everywhere = self._efforts.effort, self._efforts.everywhere
             routes, costs = self._cheapest(prices, effort, self._efforts.homes)
             if complete := effort is EXACT and everywhere:
                 self._note_bound(prices, costs)
-                self.exact_work = self.pricer.work
-            if everywhere and effort is not QUICKEST and self.exact_work:
-                promise = -self.problem.data.fewest_vehicles * costs.min(initial=0)
-                self._near = promise < tuning.ROUGH_GAIN * self.likely_gap
+                self.node.exact_work = self.pricer.work
+            if everywhere and effort is not QUICKEST:
+                self._labelled_at = value
             self._efforts.note(added := self._add(routes, costs))
             if len(added) or complete:
                 return len(added) > 0
@@ -187,8 +217,9 @@ class Generation:
         master = self.master
         kept = master.binding()
         kept[: len(self.node.rules)] = True
-        master.keep_cheapest_routes(tuning.KEPT_ROUTES)
-        master.keep_rows(kept)
+        with self.pruning():
+            master.keep_cheapest_routes(tuning.KEPT_ROUTES)
+            master.keep_rows(kept)
 
     def save(self) -> None:
         """Leave in the node what a new master needs to go on from here."""

@@ -38,10 +38,11 @@ class Bounding:
         generation, node = self._generation, self._node
         try:
             branch = self._settle_depots(rival)
-            while not (branch or generation.ruled_out or self._should_wait(rival())):
+            while not (branch or self._done(rival)):
                 progress, branch = self._step()
                 if not (progress or branch):
                     return []
+            self._converge()
         except TooHardError:
             if not (branch := self._any_branch()):
                 raise
@@ -50,22 +51,27 @@ class Bounding:
         generation.save()
         return branching.children(generation.problem, node, branch) if branch else [node]
 
+    def _done(self, rival: Callable[[], float]) -> bool:
+        return self._should_wait(rival()) or self._generation.ruled_out
+
     def _should_wait(self, rival: float) -> bool:
-        leads = self._node.bound - rival > tuning.PAUSE_LEAD * (self._generation.cutoff - rival)
-        return leads or self._generation.incumbent.off_scale
+        """A lead that the master's value promises is proven first."""
+        enough = rival + tuning.PAUSE_LEAD * (self._generation.cutoff - rival)
+        if self._node.bound <= enough < self._master.value:
+            self._converge()
+        return self._node.bound > enough or self._generation.incumbent.off_scale
 
     def _settle_depots(self, rival: Callable[[], float]) -> Branch | None:
         """Cheap cuts while they pay. Each depot has its own labelling, so they are decided next."""
-        generation = self._generation
         self._converge(roughly=True)
-        while not (generation.ruled_out or self._should_wait(rival())) and self._cheap_round():
+        while not self._done(rival) and self._cheap_round():
             self._catch_up()
-        self._converge()
-        if generation.ruled_out or self._should_wait(rival()):
+        if self._done(rival):
             return None
-        branch = branching.on_depots(self._master.point())
-        self._shrink(branch is None)
-        return branch
+        if undecided := branching.on_depots(self._master.point()):
+            self._converge()
+        self._shrink(not undecided)
+        return branching.on_depots(self._master.point())
 
     def _cheap_round(self) -> bool:
         """Whether it has closed enough of the gap to call for another."""
@@ -78,7 +84,6 @@ class Bounding:
         """Rough rounds prove little. Price exactly if the bound lags far, or many arcs could go."""
         generation, node, gap = self._generation, self._node, self._generation.likely_gap
         if gap < min(tuning.EARLY_FIXING * generation.cutoff, node.fixing_gap / 2):
-            self._converge()
             self._shrink(False)
         elif generation.cutoff - node.bound > tuning.MOST_LAG * gap:
             self._converge()
@@ -91,6 +96,9 @@ class Bounding:
         if branch := self._early_branch():
             return False, branch
         if self._subset_round():
+            return True, None
+        self._converge()
+        if self._generation.ruled_out:
             return True, None
         if branch := self._any_branch():
             return False, branch
@@ -108,8 +116,13 @@ class Bounding:
                 self._node.idle_rounds = tuning.PATIENCE
 
     def _shrink(self, may_enumerate: bool) -> None:
-        generation = self._generation
-        if not generation.ruled_out and shrink(generation, may_enumerate and self._may_enumerate):
+        generation, node = self._generation, self._node
+        if node.pool is None and generation.likely_gap > tuning.FIXING_STEP * node.fixing_gap:
+            return
+        self._converge()
+        if not generation.ruled_out:
+            with generation.pruning():
+                shrink(generation, may_enumerate and self._may_enumerate)
             self._converge()
 
     def _round(self, cuts: list[Row], roughly: bool = False, last_resort: bool = False) -> bool:
@@ -124,15 +137,19 @@ class Bounding:
 
     def _subset_round(self) -> bool:
         generation, node, master = self._generation, self._node, self._master
-        heavy = node.pool is None and generation.exact_work > tuning.HEAVY_WORK
+        if not node.exact_work:
+            self._converge()
+        heavy = node.pool is None and node.exact_work > tuning.HEAVY_WORK
         if heavy or node.idle_rounds >= tuning.PATIENCE:
             return False
-        gap, point = generation.gap, master.point()
+        gap, point = generation.likely_gap, master.point()
         room = tuning.MOST_SUBSET_ROWS - int(master.binding()[master.table.subset_places].sum())
         cuts = subset_rows(point, self._memory(point), min(tuning.NEW_SUBSET_ROWS, room))
-        changed = self._round([*_cheap_cuts(point), *cuts])
         node.rounds += 1
-        node.idle_rounds += gap - generation.gap < tuning.SUBSET_GAIN * gap
+        changed = self._round(
+            [*_cheap_cuts(point), *cuts], roughly=node.rounds % tuning.EXACT_EVERY > 0
+        )
+        node.idle_rounds += gap - generation.likely_gap < tuning.SUBSET_GAIN * gap
         return changed
 
     def _memory(self, point: Point) -> Memory:
@@ -154,7 +171,7 @@ class Bounding:
         """A number of routes is often worth more than any cut, and costs the labelling nothing."""
         if self._node.rounds % tuning.EARLY_BRANCH_EVERY:
             return None
-        gap = self._generation.gap
+        gap = self._generation.likely_gap
         self._generation.tidy()
         candidates = branching.on_route_counts(self._master.point())
         branch, gain = branching.strongest(self._master, candidates, gap)
@@ -170,7 +187,7 @@ class Bounding:
             branching.on_vehicle_types,
         )
         candidates = chain.from_iterable(kind(point) for kind in kinds)
-        gap = self._generation.gap
+        gap = self._generation.likely_gap
         if (branch := branching.on_depots(point)) and branching.splits(self._master, branch):
             return branch
         return branching.strongest(self._master, candidates, gap)[0]

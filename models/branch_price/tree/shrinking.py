@@ -19,25 +19,23 @@ from ..pricing.pricer import TooHardError
 from ..routes import Routes
 
 
-def shrink(generation: Generation, may_enumerate: bool) -> bool:
-    """Whether the master has changed."""
+def shrink(generation: Generation, may_enumerate: bool) -> None:
+    """By the prices of the last exact pricing."""
     node, master = generation.node, generation.master
     limits = generation.gap - generation.problem.at_homes(generation.prices.openings)
     if node.pool is not None:
         costs = generation.prices.reduced_costs(node.pool, generation.problem.demand)
         node.pool = node.pool[costs < limits[node.pool.homes]]
-        return False
-    too_soon = generation.gap > tuning.FIXING_STEP * node.fixing_gap
-    if too_soon or generation.incumbent.cost == math.inf:
-        return False
-    node.fixing_gap = generation.gap
+        return
+    if generation.incumbent.cost == math.inf:
+        return
+    node.fixing_gap = generation.likely_gap
     node.pool = fix_arcs(generation, limits, may_enumerate)
     node.set_arcs(generation.arcs)
     master.keep_depots(live_depots(generation.problem, generation.arcs) | node.opened)
     master.keep_routes(master.routes.keep_to(generation.arcs))
     if node.pool is not None:
         _stop_forgetting(generation)
-    return True
 
 
 def fix_arcs(generation: Generation, limits: Floats, enumerating: bool) -> Routes | None:
