@@ -35,6 +35,11 @@ FAULTS = {
         "costs < limits[node.pool.homes]",
         "2 * costs < limits[node.pool.homes]",
     ),
+    "a bound from a master that is only roughly solved": Fault(
+        _PRICE + "columns/generation.py",
+        "self._rough = self.master.optimum\n        return",
+        "self._rough, self.node.bound = self.master.optimum, self.master.value\n        return",
+    ),
     "a MIP that never finds anything": Fault(
         _PRICE + "master/integer.py",
         "program.solve_integer(cutoff, tuning.MIP_NODES, master.run)",

@@ -57,6 +57,8 @@ def cramped(seed):
         "EARLY_BRANCH_GAIN": [0.1, 2],
         "FIRST_IMPROVEMENT": [0, 1200],
         "TABU_STEPS": [0, 5],
+        "TAIL_GAIN": [0.03, 9],
+        "BOUND_LOSS": [0.02, 0.5],
     }
     draw = random.Random(seed)
     return patch.multiple(tuning, **{name: draw.choice(values) for name, values in choices.items()})

@@ -44,6 +44,7 @@ class Generation:
         self._labelled_at = math.inf  # the master's value before the last thorough labelling
         self._rough: Optimum | None = None  # the last one that routes would improve little
         self._final: Optimum | None = None  # and that none is worth adding to
+        self._lenient = True
         pricer.remember(node.neighbourhoods)
 
     @property
@@ -84,8 +85,11 @@ class Generation:
             self.ruled_out or self.master.optimum is (self._rough if roughly else self._final)
         ):
             self._smoothing.move_to(self.master, duals := self._duals())
-            prices, pool = reduced_costs_of(self.master, self.arcs, duals), self.node.pool
-            if not (self._price(prices, roughly) if pool is None else self._inspect(prices, pool)):
+            if (pool := self.node.pool) is not None:
+                more = self._inspect(reduced_costs_of(self.master, self.arcs, duals), pool)
+            else:
+                more = self._price(self._lowered_prices(duals), roughly)
+            if not more:
                 self._end()
 
     def _begin(self, roughly: bool) -> None:
@@ -109,7 +113,10 @@ class Generation:
             return
         if is_solution(self.problem, tours := master.point().rounded()):
             self.incumbent.offer(tours)
-        self._rough = self._final = master.optimum
+        if self.likely_gap <= 0 and self._lenient:
+            self._lenient = False  # or the bound could stay under a cutoff that the value has met
+        else:
+            self._rough = self._final = master.optimum
 
     @contextmanager
     def pruning(self) -> Iterator[None]:
@@ -119,6 +126,18 @@ class Generation:
         if math.isclose(self.master.value, value):
             self._rough = self.master.optimum if self._rough is before else None
             self._final = self.master.optimum if self._final is before else None
+
+    def _lowered_prices(self, duals: Floats) -> ReducedCosts:
+        """Customers pay a little less, so that routes which would gain little are not found.
+
+        Any duals give a bound, and this one is under the master's value by that loss.
+        """
+        master, gap = self.master, self.likely_gap
+        share = tuning.DEPOT_LOSS if (master.live & ~master.opened).any() else tuning.BOUND_LOSS
+        loss = max(share * min(gap, tuning.WIDE_GAP * master.value), -tuning.SPARE_LOSS * gap, 0)
+        weights, lowered = self.problem.weight[:-1], duals.copy()
+        lowered[: len(weights)] -= self._lenient * loss * weights / weights.sum()
+        return reduced_costs_of(master, self.arcs, lowered)
 
     def _duals(self) -> Floats:
         if len(self.master.routes) > tuning.MOST_ROUTES:

@@ -173,17 +173,30 @@ def test_demands_in_thirds_lose_nothing_in_their_buckets():
     assert weights.tolist() == [round(3 * customer.demand) for customer in instance.customers]
 
 
+def converged_root():
+    data, run = ProblemData.of(generate(4, 25, vehicle=Vehicle(6000, 9))), Run()
+    problem, incumbent = Problem(data), Incumbent.of_run(data, run)
+    node = Node.root(problem, 0, [])
+    generation = Generation(problem, node, Pricer(problem, 1e8, run), incumbent, run)
+    generation.converge()
+    return generation
+
+
 def test_smoothing_leads_to_the_same_bound(monkeypatch):
-    problem, run = Problem(data := ProblemData.of(generate(4, 25, vehicle=Vehicle(6000, 9)))), Run()
-
-    def root_bound():
-        node, incumbent = Node.root(problem, 0, []), Incumbent.of_run(data, run)
-        Generation(problem, node, Pricer(problem, 1e8, run), incumbent, run).converge()
-        return node.bound
-
-    smoothed = root_bound()
+    monkeypatch.setattr(tuning, "DEPOT_LOSS", 0)
+    smoothed = converged_root().node.bound
     monkeypatch.setattr(tuning, "SMOOTHING", 0)
-    assert 0 < smoothed == pytest.approx(root_bound())
+    assert 0 < smoothed == pytest.approx(converged_root().node.bound)
+
+
+@pytest.mark.parametrize("share", [0.1, 5])
+def test_lowered_duals_lose_no_more_of_the_bound_than_their_share(share, monkeypatch):
+    monkeypatch.setattr(tuning, "DEPOT_LOSS", 0)
+    full = converged_root().node.bound
+    monkeypatch.setattr(tuning, "DEPOT_LOSS", share)
+    lowered = converged_root()
+    assert lowered.node.bound <= full <= lowered.master.value + 1e-6
+    assert lowered.node.bound == pytest.approx(lowered.master.value * (1 - share * tuning.WIDE_GAP))
 
 
 def test_the_heuristic_improves_on_the_routes_of_a_node(monkeypatch):
