@@ -62,6 +62,10 @@ class Generation:
         return max(self.cutoff, tuning.LEAST_PENALTY)
 
     @property
+    def _kept_routes(self) -> int:
+        return max(tuning.KEPT_ROUTES, int(tuning.ROUTES_OF_A_ROW * self.master.program.row_count))
+
+    @property
     def gap(self) -> float:
         return self.cutoff - self._priced_bound
 
@@ -140,8 +144,8 @@ class Generation:
         return reduced_costs_of(master, self.arcs, lowered)
 
     def _duals(self) -> Floats:
-        if len(self.master.routes) > tuning.MOST_ROUTES:
-            self.master.keep_cheapest_routes(tuning.KEPT_ROUTES)
+        if len(self.master.routes) > self._kept_routes + tuning.SPARE_ROUTES:
+            self.master.keep_cheapest_routes(self._kept_routes)
         self._leave_in_node()
         return self.master.optimum.duals
 
@@ -234,10 +238,10 @@ class Generation:
     def tidy(self) -> None:
         """Drop the cuts and routes that the optimum does not need, since they slow each solve."""
         master = self.master
-        kept = master.binding()
+        kept = master.needed_rows()
         kept[: len(self.node.rules)] = True
         with self.pruning():
-            master.keep_cheapest_routes(tuning.KEPT_ROUTES)
+            master.keep_cheapest_routes(self._kept_routes)
             master.keep_rows(kept)
 
     def save(self) -> None:

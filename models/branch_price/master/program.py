@@ -145,10 +145,12 @@ class Master:
             self.program.keep_rows(np.r_[np.ones(self._fixed_rows, np.bool_), kept])
             self._set_rows([self.rows[k] for k in np.flatnonzero(kept)])
 
-    def binding(self) -> Flags:
-        """Which rows hold with equality."""
-        slack = self.optimum.activities[self._fixed_rows :] - self.table.lows
-        return np.asarray(slack < _LEAST_SLACK)
+    def needed_rows(self) -> Flags:
+        """Those that hold with equality. Subset rows are many, so they need a price too."""
+        needed = self.optimum.activities[self._fixed_rows :] - self.table.lows < _LEAST_SLACK
+        subsets = self.table.subset_places
+        needed[subsets] &= self.optimum.duals[self._fixed_rows + subsets] > 0
+        return np.asarray(needed)
 
     def drop_weaker_subset_rows(self) -> bool:
         """The half with the lower duals. Returns whether there were any."""

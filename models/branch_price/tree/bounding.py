@@ -143,7 +143,7 @@ class Bounding:
         if heavy or node.idle_rounds >= tuning.PATIENCE:
             return False
         gap, point = generation.likely_gap, master.point()
-        room = tuning.MOST_SUBSET_ROWS - int(master.binding()[master.table.subset_places].sum())
+        room = tuning.MOST_SUBSET_ROWS - int(master.needed_rows()[master.table.subset_places].sum())
         cuts = subset_rows(point, self._memory(point), min(tuning.NEW_SUBSET_ROWS, room))
         node.rounds += 1
         changed = self._round(
