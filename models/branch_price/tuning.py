@@ -43,16 +43,18 @@ LEAST_VIOLATION = 0.02  # in routes; less hardly moves the bound
 NEW_LINKS = 300  # between a depot and a customer, in one round
 NEW_CAPACITY_ROWS = 40  # in one round; they are dense
 CAPACITY_STARTS = 100  # of the search for those, in one round; most starts lead to the same sets
-NEW_SUBSET_ROWS = 60  # in one round, so that the labelling grows harder only step by step
+NEW_SUBSET_ROWS = 80  # in one round, so that the labelling grows harder only step by step
 MOST_SUBSET_ROWS = 448  # in the master; a multiple of 64, since each is a bit in every label
 SUBSET_ROWS_OF_A_CUSTOMER = 5  # in one round; more would mostly cut off the same thing
 LEAST_SUBSET_VIOLATION = 0.05  # higher than for the cuts that cost the labelling nothing
 SHORT_ROUTE = 6.5  # customers, up to which a subset row can afford to remember whole vertices
+LIGHT_WORK = 1000  # for each pair of customers; so can it while the master outweighs the labelling
 
 # When to stop cutting, in shares of the gap that a round must close
 DEPOT_GAIN = 0.15  # while depots are undecided, since every round then prices them all
 CHEAP_GAIN = 0.03
-SUBSET_GAIN = 0.03
+SUBSET_GAIN = 0.015
+POOL_GAIN = 0.04  # of subset rows in a node with a pool, whose children cost little
 PATIENCE = 2  # rounds of subset rows that may gain less
 PAUSE_LEAD = 0.25  # over the weakest other node, from which a node waits for it
 

@@ -59,6 +59,7 @@ def cramped(seed):
         "TABU_STEPS": [0, 5],
         "TAIL_GAIN": [0.03, 9],
         "BOUND_LOSS": [0.02, 0.5],
+        "LIGHT_WORK": [0, 0, 1000],
     }
     draw = random.Random(seed)
     return patch.multiple(tuning, **{name: draw.choice(values) for name, values in choices.items()})

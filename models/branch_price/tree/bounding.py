@@ -149,13 +149,16 @@ class Bounding:
         changed = self._round(
             [*_cheap_cuts(point), *cuts], roughly=node.rounds % tuning.EXACT_EVERY > 0
         )
-        node.idle_rounds += gap - generation.likely_gap < tuning.SUBSET_GAIN * gap
+        least = tuning.SUBSET_GAIN if node.pool is None else tuning.POOL_GAIN
+        node.idle_rounds += gap - generation.likely_gap < least * gap
         return changed
 
     def _memory(self, point: Point) -> Memory:
         if self._node.pool is not None:
             return "all"
-        return "vertices" if point.problem.n <= tuning.SHORT_ROUTE * point.shares.sum() else "edges"
+        short = point.problem.n <= tuning.SHORT_ROUTE * point.shares.sum()
+        light = self._node.exact_work < tuning.LIGHT_WORK * point.problem.n**2
+        return "vertices" if short or light else "edges"
 
     def _solve_pool(self) -> bool:
         """Whether the MIP over a small pool has ruled the node out."""
