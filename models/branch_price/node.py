@@ -39,6 +39,7 @@ class Node:
     warm_start: WarmStart | None = None
     centre: Centre | None = None
     exact_work: int = 0  # of the last exact labelling
+    blind_splits: int = 0  # since then, for labellings that were too hard
 
     @classmethod
     def root(cls, problem: Problem, bound: float, start: Sequence[Tour]) -> "Node":

@@ -70,6 +70,7 @@ MIP_NODES = 300  # after which that search is given up
 # Branching
 EDGE_CANDIDATES, ASSIGNMENT_CANDIDATES = 8, 6  # each costs two trials
 TRIALS = (15, 4), (150, 1)  # steps of the simplex method, and the candidates that are then left
+MOST_BLIND_SPLITS = 4  # in a row, of a node too hard to price; its tree would grow with no bound
 EARLY_BRANCH_GAIN = 0.1  # of the gap on both sides, for which a number of routes goes before cuts
 EARLY_BRANCH_EVERY = 3  # rounds of subset rows
 

@@ -194,7 +194,7 @@ class Generation:
             routes, costs = self._cheapest(prices, effort, self._efforts.homes)
             if complete := effort is EXACT and everywhere:
                 self._note_bound(prices, costs)
-                self.node.exact_work = self.pricer.work
+                self.node.exact_work, self.node.blind_splits = self.pricer.work, 0
             if everywhere and effort is not QUICKEST:
                 self._labelled_at = value
             self._efforts.note(added := self._add(routes, costs))

@@ -24,7 +24,7 @@ class Centre(NamedTuple):
 
 class Smoothing:
     def __init__(self, centre: Centre | None) -> None:
-        self._centre, self._rows = centre or (np.zeros(0), [])
+        self._centre, self._rows = centre or Centre(np.zeros(0), [])
         self.estimate, self._weight = -math.inf, tuning.SMOOTHING
 
     @property

@@ -44,7 +44,8 @@ class Bounding:
                     return []
             self._converge()
         except TooHardError:
-            if not (branch := self._any_branch()):
+            node.blind_splits += 1
+            if node.blind_splits > tuning.MOST_BLIND_SPLITS or not (branch := self._any_branch()):
                 raise
         if generation.ruled_out:
             return []

@@ -124,6 +124,13 @@ def test_a_labelling_that_is_too_hard_never_leads_to_a_false_claim(limit, monkey
         assert result.status != "error" and not false_claim(result, solve(instance, "dp").cost)
 
 
+def test_a_node_that_can_never_be_priced_is_not_split_without_end(monkeypatch, ticking):
+    ticking(0.001)
+    monkeypatch.setattr(tuning, "MOST_LABELS_AT_A_VERTEX", 3)
+    result = solve("fleet-3x12", "branch-price", settings={"warm_start": False}, time_limit=20)
+    assert "more paths than it can compare" in result.message
+
+
 def test_the_warm_up_compiles_all_that_a_run_needs():
     modules = pkgutil.walk_packages(branch_price.__path__, f"{branch_price.__name__}.")
     members = (m for found in modules for m in vars(importlib.import_module(found.name)).values())
