@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.compiled import as_bool, entry, inline, kernel
+from ....instances.kernels.compiled import entry, inline, kernel
 from ....instances.kernels.records import Record, Records, at
 from ....instances.problem_data.data import Floats, Ints
 from ..routes import Stops
 from .graph import Label, carry, extend_along, extend_to, no_longer, start
-from .joining import Halves, completion
+from .joining import Halves, can_end
 from .labels import Cursor
 
 _MIXER = 0x2545F4914F6CDD1D  # an odd number with well-spread bits
@@ -94,8 +94,8 @@ def _can_go_on(
     extend_along(graph, label, tail, head, moved)
     carry(graph.subsets, paths.states[parent], tail, head, state)
     moved.parent = parent
-    _, home = completion(graph, halves.backward, moved, state, head, limit, as_bool(True), cursor)
-    return home >= 0 and extend_to(graph, head, moved, state)
+    useful = can_end(graph, halves.backward, moved, state, head, limit, cursor)
+    return useful and extend_to(graph, head, moved, state)
 
 
 @inline

@@ -122,7 +122,9 @@ def _over_arc(
                 break
             extend_along(graph, at(forward.items, out), tail, head, moved)
             carry(graph.subsets, forward.states[out], tail, head, state)
-            cost, home = completion(graph, backward, moved, state, head, limit, any_will_do, cursor)
+            cost, home = _completion(
+                graph, backward, moved, state, head, limit, any_will_do, cursor
+            )
             if home >= 0:
                 limit, best_out, best_home = cost, out, home
                 if any_will_do:
@@ -130,8 +132,22 @@ def _over_arc(
     return limit, best_out, best_home
 
 
+@kernel
+def can_end(
+    graph: Graph,
+    backward: Labels,
+    path: Label,
+    state: Ints,
+    head: int,
+    limit: float,
+    cursor: Cursor,
+) -> bool:
+    """Whether a path that has reached `head`, and not yet served it, can end under `limit`."""
+    return _completion(graph, backward, path, state, head, limit, as_bool(True), cursor)[1] >= 0
+
+
 @inline
-def completion(
+def _completion(
     graph: Graph,
     backward: Labels,
     path: Label,

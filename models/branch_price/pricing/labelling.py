@@ -18,6 +18,7 @@ from .graph import (
     price_of,
     start,
 )
+from .joining import can_end
 from .labels import Cursor, Labels
 
 
@@ -28,7 +29,7 @@ class Reach(NamedTuple):
     complete: bool  # also those past the middle, if they can end at under `limit`
     limit: float
     onward: Floats  # tail × head: the arcs' costs
-    returns: Floats  # vertex × bucket: the cheapest way home, which is known up to the middle
+    returns: Labels  # the ways home, which are known up to the middle
 
 
 @entry
@@ -43,13 +44,17 @@ def extend(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> bool:
             return False
         bucket, head = cursor.bucket, cursor.vertex
         _leave_empty(labels, bucket, head)
-        # Any route splits into two paths that pass its middle by at most half a customer.
-        needed = reach.complete or 2 * bucket - graph.weight[head] <= graph.top_bucket
-        needed |= graph.timing.by_time
+        needed = reach.complete or not _past_middle(graph, bucket, head)
         if head < n and bucket >= graph.weight[head] and needed:
             _keep_undominated(graph, labels, _gather(graph, labels, reach, cursor), cursor)
         cursor.bucket, cursor.vertex = (bucket, head + 1) if head < n else (bucket + 1, 0)
     return True
+
+
+@inline
+def _past_middle(graph: Graph, bucket: int, vertex: int) -> bool:
+    """Any route splits into two paths that pass half its load by at most half a customer."""
+    return not graph.timing.by_time and 2 * bucket - graph.weight[vertex] > graph.top_bucket
 
 
 @inline
@@ -84,6 +89,7 @@ def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
     limit = min(limit, labels.ceilings[bucket, head])
     older, newer, count, spare = head * labels.room, labels.starts[bucket, head], 0, first
     cursor.work += graph.degree[head]
+    early = not _past_middle(graph, bucket, head)
     for tail in graph.tails[head, : graph.degree[head]]:
         arc = graph.cost[head, tail]
         if labels.cheapest[below, tail] + arc >= limit:
@@ -96,7 +102,8 @@ def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
                 break
             extend_along(graph, label, tail, head, moved)
             carry(graph.subsets, labels.states[parent], tail, head, state)
-            if not extend_to(graph, head, moved, state) or moved.cost >= limit:
+            ends = early or can_end(graph, reach.returns, moved, state, head, reach.limit, cursor)
+            if not (ends and extend_to(graph, head, moved, state)) or moved.cost >= limit:
                 continue
             useless = moved.cost >= late_limit and moved.time > graph.timing.middle
             if useless or _dominated(graph, labels, spare, older, newer, cursor):
@@ -131,7 +138,7 @@ def _limits(graph: Graph, reach: Reach, bucket: int, vertex: int) -> tuple[float
 def _dearest_useful(graph: Graph, reach: Reach, bucket: int, vertex: int) -> float:
     completion = np.inf
     for head in range(len(graph.demand)):
-        onward = reach.onward[vertex, head] + reach.returns[head, graph.top_bucket - bucket]
+        onward = reach.onward[vertex, head] + reach.returns.best[head, graph.top_bucket - bucket]
         completion = min(completion, onward)
     return float(reach.limit - completion - graph.bucket_prices[bucket])
 

@@ -130,7 +130,7 @@ class Pricer:
         # A complete labelling is pruned by the first half of the other direction's.
         passes = [(0, limit)] if symmetric else [(1, None), (0, limit), (1, limit)]
         for way, most in passes[: 2 if limit is None else 3]:
-            opposite = graphs[way - 1].cost, stores[way - 1].best
+            opposite = graphs[way - 1].cost, stores[way - 1]
             reach = Reach(effort.width, most is not None, most or 0.0, *opposite)
             self._label(graphs[way], stores[way], reach)
         back, returns = graphs[-1], np.empty((self._problem.n + 1, graphs[0].top_bucket + 1))
