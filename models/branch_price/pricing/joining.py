@@ -109,7 +109,7 @@ def _over_arc(
     Its path to the arc is in the bucket `first` or a later one.
     """
     graph, forward, backward = halves.graph, halves.forward, halves.backward
-    spare = len(graph.demand) * forward.room
+    spare = forward.firsts[-1]
     moved, state = at(forward.items, spare), forward.states[spare]
     arc, best_out, best_home = graph.cost[head, tail], -1, -1
     for bucket in range(max(first, graph.weight[tail]), halves.forward.last[tail] + 1):
@@ -200,7 +200,10 @@ def write_routes(halves: Halves, forward: Ints, backward: Ints, stops: Stops) ->
 def _write_path(labels: Labels, label: int, stops: Stops) -> int:
     count = 0
     while at(labels.items, label).parent >= 0:
-        stops[count] = label // labels.room
+        vertex = 0
+        while labels.firsts[vertex + 1] <= label:
+            vertex += 1
+        stops[count] = vertex
         label, count = at(labels.items, label).parent, count + 1
     return count
 

@@ -60,13 +60,13 @@ def _past_middle(graph: Graph, bucket: int, vertex: int) -> bool:
 @inline
 def _begin(graph: Graph, labels: Labels, n: int) -> None:
     for vertex in range(n + 1):
-        labels.starts[0, vertex] = labels.starts[1, vertex] = vertex * labels.room
+        labels.starts[0, vertex] = labels.starts[1, vertex] = labels.firsts[vertex]
         labels.cheapest[0, vertex] = labels.best[vertex, 0] = np.inf
         labels.last[vertex] = 0
     for bucket in range(len(labels.ceilings)):
         for vertex in range(n + 1):
             labels.ceilings[bucket, vertex] = np.inf
-    start(graph, at(labels.items, n * labels.room), labels.states[n * labels.room])
+    start(graph, at(labels.items, labels.firsts[n]), labels.states[labels.firsts[n]])
     labels.starts[1, n] += 1
     labels.cheapest[0, n] = labels.best[n, 0] = 0.0
 
@@ -84,10 +84,10 @@ def _leave_empty(labels: Labels, bucket: int, vertex: int) -> None:
 def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
     """Rank the bucket's candidates that no path of a lower bucket dominates; returns how many."""
     bucket, head = cursor.bucket, cursor.vertex
-    below, first = bucket - graph.weight[head], len(graph.demand) * labels.room
+    below, first = bucket - graph.weight[head], labels.firsts[-1]
     limit, late_limit = _limits(graph, reach, bucket, head)
     limit = min(limit, labels.ceilings[bucket, head])
-    older, newer, count, spare = head * labels.room, labels.starts[bucket, head], 0, first
+    older, newer, count, spare = labels.firsts[head], labels.starts[bucket, head], 0, first
     cursor.work += graph.degree[head]
     early = not _past_middle(graph, bucket, head)
     for tail in graph.tails[head, : graph.degree[head]]:
@@ -114,7 +114,7 @@ def _gather(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> int:
                 count, spare = count + 1, first + count + 1
             else:
                 spare = at(labels.ranks, first + count).label
-            if count == labels.room - 1:
+            if first + count == len(labels.items) - 1:
                 cursor.overflow = True
                 return 0
             if count == reach.width:
@@ -191,8 +191,8 @@ def _stays_cheaper(graph: Graph, labels: Labels, rival: int, label: int, lead: f
 def _keep_undominated(graph: Graph, labels: Labels, count: int, cursor: Cursor) -> None:
     """Move the candidates that do not dominate each other into their bucket."""
     bucket, vertex = cursor.bucket, cursor.vertex
-    first, begin, kept = len(graph.demand) * labels.room, labels.starts[bucket, vertex], 0
-    if begin + count > (vertex + 1) * labels.room:
+    first, begin, kept = labels.firsts[-1], labels.starts[bucket, vertex], 0
+    if begin + count > labels.firsts[vertex + 1]:
         cursor.overflow = True
         return
     for place in range(first, first + count):
@@ -202,10 +202,10 @@ def _keep_undominated(graph: Graph, labels: Labels, count: int, cursor: Cursor) 
             _rank(labels, begin + kept, first, first + kept)
             kept += 1
     if kept:
-        _merge_ranks(labels, first, kept, vertex * labels.room, begin)
+        _merge_ranks(labels, first, kept, labels.firsts[vertex], begin)
         labels.starts[bucket + 1, vertex], labels.last[vertex] = begin + kept, bucket
         labels.cheapest[bucket, vertex] = at(labels.items, begin).cost
-        labels.best[vertex, bucket] = at(labels.ranks, vertex * labels.room).cost
+        labels.best[vertex, bucket] = at(labels.ranks, labels.firsts[vertex]).cost
 
 
 @inline

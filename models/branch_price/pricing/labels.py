@@ -28,9 +28,9 @@ class Cursor(Record):
 
 
 class Labels(NamedTuple):
-    """Vertex v has the places from v × `room` on. The places after the depot's hold candidates."""
+    """Each vertex has its own places. Those after the depot's hold candidates."""
 
-    room: int
+    firsts: Ints  # the first place of each vertex, and of the candidates
     items: Records[Label]  # by bucket, and within a bucket by cost
     states: Ints
     ranks: Records[Rank]  # by cost
@@ -49,7 +49,7 @@ class Labels(NamedTuple):
         """The system hands out zeroed memory only as it is touched, so spare room costs nothing."""
         places, buckets = (vertices + 1) * room, top_bucket + 1
         return cls(
-            room,
+            np.arange(vertices + 1) * room,
             Label.zeros(places),
             np.zeros((places, words), np.int64),
             Rank.zeros(places),
@@ -59,6 +59,17 @@ class Labels(NamedTuple):
             np.zeros(vertices, np.int64),
             np.zeros((buckets, vertices)),
         )
+
+    def share_evenly(self) -> None:
+        self.firsts[:] = np.arange(len(self.firsts)) * (len(self.items) // len(self.firsts))
+
+    def share_by_need(self) -> None:
+        """By the labels that each vertex has now. The candidates keep their places."""
+        vertices = np.arange(len(self.last))
+        counts = self.starts[self.last + 1, vertices] - self.firsts[:-1]
+        needs = np.cumsum(np.r_[0, counts + counts.mean() / 2])
+        spare = self.firsts[-1] - len(counts)  # each vertex has one place at least
+        self.firsts[:] = np.arange(len(self.firsts)) + (needs / needs[-1] * spare).astype(np.int64)
 
     def with_words(self, words: int) -> "Labels":
         """The same memory, for states of fewer words."""

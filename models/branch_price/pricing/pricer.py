@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -138,7 +139,15 @@ class Pricer:
         return Halves(graphs[0], back.tails, back.degree, stores[0], stores[-1], symmetric, returns)
 
     def _label(self, graph: Graph, labels: Labels, reach: Reach) -> None:
-        self._finish(lambda cursor: extend(graph, labels, reach, cursor))
+        """A complete labelling crowds a few vertices, so it may start again with room there."""
+        labels.share_evenly()
+        try:
+            self._finish(partial(extend, graph, labels, reach))
+        except TooHardError:
+            if not reach.complete or self.work > self._most_work:
+                raise
+            labels.share_by_need()
+            self._finish(partial(extend, graph, labels, reach))
 
     def _graph(
         self, prices: ReducedCosts, home: int, effort: PricingEffort, backward: int

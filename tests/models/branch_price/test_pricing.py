@@ -2,6 +2,7 @@
 
 import math
 import random
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise, permutations
 from types import SimpleNamespace
@@ -193,6 +194,28 @@ def test_fixing_and_enumeration_lose_no_route_under_the_limit(instance, seed):
         if all(routes[stops] < limit for stops in rivals):
             found = [data.cost_of([tour]) for tour in listed if kind(tour[1]) == group]
             assert min(found) == pytest.approx(min(data.cost_of([(depot, s)]) for s in rivals))
+
+
+def fixed_with(case, room):
+    limit = max(case.reduced_cost(0, [customer]) for customer in range(case.problem.n))
+    with patch.object(tuning, "MOST_LABELS_AT_A_VERTEX", room):
+        pricer = Pricer(case.problem, 1e8, Run())
+    pricer.remember(case.neighbourhoods)
+    halves = pricer.complete_labelling(case.prices, 0, limit)
+    labels = halves.forward
+    counts = labels.starts[labels.last + 1, np.arange(len(labels.last))] - labels.firsts[:-1]
+    return pricer.useful_arcs(halves, limit), counts.max()
+
+
+def test_a_crowded_vertex_gets_the_room_of_the_others():
+    helped = 0
+    for seed in range(2, 300, 30):  # those without limits or windows
+        case = Case(generate(1, 10, seed=seed), seed)
+        useful, crowd = fixed_with(case, 10_000)
+        with suppress(TooHardError):
+            assert useful.any() and (fixed_with(case, crowd - 1)[0] == useful).all()
+            helped += 1
+    assert helped >= 3
 
 
 @given(*CASES)
