@@ -79,6 +79,13 @@ FIRST_IMPROVEMENT = 1200  # solves of the master; a shorter search needs none
 IMPROVEMENT_SPACING = 2.5  # times the solves so far, at which the next is due
 IMPROVEMENT_EFFORT, MOST_IMPROVEMENT = 8, 200_000  # iterations for each of those solves, and in all
 
+# Dives among a node's cheapest routes
+FIRST_DIVE = 500  # solves of the master; a shorter search needs none
+DIVE_SPACING = 2  # times the solves of a dive that has found something, before the next
+DIVE_ROUTES, DIVE_NODES = 50, 30  # the first for each customer
+DIVE_LIMITS = 0.07, 0.1, 0.15, 0.22, 0.33, 0.5  # shares of the gap, under which routes are listed
+DIVE_PATHS = 300_000  # of one depot, while they are listed
+
 # A first solution from all routes
 FEW_ROADS = 8  # from each customer; with more, the routes are too many to list
 COVER_PATHS = 1_500_000  # of one depot, while they are listed
