@@ -81,9 +81,10 @@ IMPROVEMENT_EFFORT, MOST_IMPROVEMENT = 8, 200_000  # iterations for each of thos
 
 # Dives among a node's cheapest routes
 FIRST_DIVE = 500  # solves of the master; a shorter search needs none
-DIVE_SPACING = 2  # times the solves of a dive that has found something, before the next
-DIVE_ROUTES, DIVE_NODES = 50, 30  # the first for each customer
-DIVE_LIMITS = 0.07, 0.1, 0.15, 0.22, 0.33, 0.5  # shares of the gap, under which routes are listed
+DIVE_SPACING = 1  # times the solves of a dive that has found something, before the next
+DIVE_ROUTES = 100  # for each customer; with half as many, most dives end above the cutoff
+DIVE_NODES = 30
+DIVE_LIMITS = 0.1, 0.14, 0.2, 0.27, 0.36, 0.5  # shares of the gap, under which routes are listed
 DIVE_PATHS = 300_000  # of one depot, while they are listed
 
 # A first solution from all routes

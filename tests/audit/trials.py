@@ -61,7 +61,7 @@ def cramped(seed):
         "BOUND_LOSS": [0.02, 0.5],
         "LIGHT_WORK": [0, 0, 1000],
         "FIRST_DIVE": [0, 500],
-        "DIVE_ROUTES": [1, 50],
+        "DIVE_ROUTES": [1, 100],
     }
     draw = random.Random(seed)
     return patch.multiple(tuning, **{name: draw.choice(values) for name, values in choices.items()})

@@ -41,9 +41,7 @@ def dive(origin: Generation) -> int:
 
 def _cheapest_routes(generation: Generation, count: int) -> Routes:
     """By their reduced costs."""
-    routes = (
-        _listed(generation, count // 2) if generation.node.pool is None else generation.node.pool
-    )
+    routes = _listed(generation, count) if generation.node.pool is None else generation.node.pool
     costs = generation.prices.reduced_costs(routes, generation.problem.demand)
     return routes[np.argsort(costs, kind="stable")[:count]]
 
