@@ -79,14 +79,6 @@ FIRST_IMPROVEMENT = 1200  # solves of the master; a shorter search needs none
 IMPROVEMENT_SPACING = 2.5  # times the solves so far, at which the next is due
 IMPROVEMENT_EFFORT, MOST_IMPROVEMENT = 8, 200_000  # iterations for each of those solves, and in all
 
-# Dives among a node's cheapest routes
-FIRST_DIVE = 500  # solves of the master; a shorter search needs none
-DIVE_SPACING = 1  # times the solves of a dive that has found something, before the next
-DIVE_ROUTES = 100  # for each customer; with half as many, most dives end above the cutoff
-DIVE_NODES = 30
-DIVE_LIMITS = 0.1, 0.14, 0.2, 0.27, 0.36, 0.5  # shares of the gap, under which routes are listed
-DIVE_PATHS = 300_000  # of one depot, while they are listed
-
 # A first solution from all routes
 FEW_ROADS = 8  # from each customer; with more, the routes are too many to list
 COVER_PATHS = 1_500_000  # of one depot, while they are listed

@@ -16,7 +16,6 @@ from ..node import Node
 from ..pricing.pricer import OutOfTimeError, Pricer, SlowLabellingError, TooHardError
 from ..problem import Problem
 from .bounding import Bounding
-from .diving import Diving
 from .improving import Improving
 
 _REPORT_SECONDS = 0.5
@@ -44,7 +43,7 @@ class Tree:
         self._waiting: list[tuple[float, int, int, Node]] = []  # with its order and its bytes
         self._order, self._bytes, self._closed_at = count(), 0, frontier.closed_at
         self._given_up: list[tuple[Node, str]] = []  # each with the reason
-        self._slow, self._diving, self._improving = False, Diving(), Improving()
+        self._slow, self._improving = False, Improving()
         for node in frontier.nodes:
             self._push(node)
 
@@ -102,7 +101,6 @@ class Tree:
             generation = Generation(self.problem, node, pricer, self.incumbent, self._run)
             may_enumerate = self._bytes < _POOL_SHARE * self._room
             successors = Bounding(generation, may_enumerate).advance(self._lowest)
-            self._diving.after(generation)
             self._improving.after(generation)
             return successors
         except OutOfTimeError:

@@ -35,7 +35,7 @@ def shrink(generation: Generation, may_enumerate: bool) -> None:
     master.keep_depots(live_depots(generation.problem, generation.arcs) | node.opened)
     master.keep_routes(master.routes.keep_to(generation.arcs))
     if node.pool is not None:
-        stop_forgetting(generation)
+        _stop_forgetting(generation)
 
 
 def fix_arcs(generation: Generation, limits: Floats, enumerating: bool) -> Routes | None:
@@ -56,18 +56,18 @@ def fix_arcs(generation: Generation, limits: Floats, enumerating: bool) -> Route
 
 def _enumerated(generation: Generation, halves: Halves, home: int, limit: float) -> Routes:
     """Smaller limits come first, since they show at a small part of the cost that it would fail."""
-    marked = insisted_edges(generation.node.rules)
+    marked = _insisted_edges(generation.node.rules)
     for share, paths in tuning.ENUMERATION_STEPS:
         routes = generation.pricer.all_routes(halves, home, share * limit, marked, paths)
     return routes
 
 
-def insisted_edges(rules: Sequence[Row]) -> Ints:
+def _insisted_edges(rules: Sequence[Row]) -> Ints:
     edges = [rule.members for rule in rules if isinstance(rule, EntryRow) and rule.family == "edge"]
     return np.array([np.flatnonzero(ends) for ends in edges], np.int64).reshape(-1, 2)
 
 
-def stop_forgetting(generation: Generation) -> None:
+def _stop_forgetting(generation: Generation) -> None:
     """With a pool there is no labelling to slow down, so subset rows get their full strength."""
     master = generation.master
     limited = [row for row in master.rows if isinstance(row, SubsetRow)]

@@ -1,11 +1,9 @@
 """The whole of `branch-price`: its optima, and its bounds when it is stopped."""
 
 import importlib
-import math
 import pkgutil
 import random
 import signal
-from dataclasses import replace
 
 import pytest
 
@@ -32,7 +30,6 @@ from lrpbench.models.branch_price.columns.generation import Generation
 from lrpbench.models.branch_price.node import Node
 from lrpbench.models.branch_price.pricing.pricer import Pricer
 from lrpbench.models.branch_price.problem import Problem
-from lrpbench.models.branch_price.tree.diving import dive
 from lrpbench.models.incumbent import Incumbent
 from support import SAMPLES, warm_up
 
@@ -226,17 +223,6 @@ def test_the_heuristic_improves_on_the_routes_of_a_node(monkeypatch):
     result = solve(instance, "branch-price", start=start)
     assert len(found) == 1 and result.cost == pytest.approx(known_cost(instance).cost)
     assert result.cost < start.cost
-
-
-def test_a_dive_finds_a_better_solution_and_leaves_its_node_as_it_was():
-    generation = converged_root()
-    before, optimum = (
-        replace(generation.node),
-        solve(generation.problem.data.instance, "exact").cost,
-    )
-    assert generation.incumbent.cost == math.inf and dive(generation) > 0
-    assert optimum - 1e-6 <= generation.incumbent.cost < 1.02 * optimum
-    assert all(vars(generation.node)[field] is value for field, value in vars(before).items())
 
 
 def test_a_cold_run_gets_no_help_from_the_heuristic(monkeypatch):
