@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances.problem_data.data import Flags, Tour
-from .columns.smoothing import Centre
 from .master.formulation import first_rows
-from .master.program import WarmStart
+from .master.program import Centre, WarmStart
 from .master.rows import Row
 from .pricing.neighbourhoods import Neighbourhoods
 from .problem import Problem

@@ -5,21 +5,12 @@ use later. No bound is taken from these prices.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ....instances.problem_data.data import Floats
 from .. import tuning
-from ..master.program import Master
-from ..master.rows import Row
-
-
-class Centre(NamedTuple):
-    """The best duals so far, and the rows that they belong to after the fixed ones."""
-
-    duals: Floats
-    rows: list[Row]
+from ..master.program import Centre, Master
 
 
 class Smoothing:

@@ -35,6 +35,13 @@ class WarmStart(NamedTuple):
     basic_routes: frozenset[Key]
 
 
+class Centre(NamedTuple):
+    """Duals to smooth towards, and the rows that they belong to after the fixed ones."""
+
+    duals: Floats
+    rows: list[Row]
+
+
 class Master:
     """It is solved when its optimum is asked for after a change."""
 

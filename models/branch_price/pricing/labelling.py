@@ -53,7 +53,7 @@ def extend(graph: Graph, labels: Labels, reach: Reach, cursor: Cursor) -> bool:
 
 @inline
 def _past_middle(graph: Graph, bucket: int, vertex: int) -> bool:
-    """Any route splits into two paths that pass half its load by at most half a customer."""
+    """Each route splits into two paths that pass half its load by at most half a customer."""
     return not graph.timing.by_time and 2 * bucket - graph.weight[vertex] > graph.top_bucket
 
 
