@@ -96,6 +96,10 @@ class Generation:
             if not more:
                 self._end()
 
+    def insist(self) -> None:
+        """The next `converge` prices again, and gives up nothing of the bound."""
+        self._final, self._lenient = None, False
+
     def _begin(self, roughly: bool) -> None:
         self._efforts, self._labelled_at = Efforts(self.homes), math.inf
         if self.node.pool is None and not self.ruled_out:

@@ -104,7 +104,12 @@ class Bounding:
         if branch := self._any_branch():
             return False, branch
         # Depots and edges are integral, so only a cycle or a cut that was too weak is left.
-        return self._round(_cheap_cuts(self._master.point()), last_resort=True), None
+        if self._round(_cheap_cuts(self._master.point()), last_resort=True):
+            return True, None
+        # Or a solution, which has become the master's optimum since the last pricing.
+        self._generation.insist()
+        self._converge()
+        return (True, None) if self._generation.ruled_out else (False, self._any_branch())
 
     def _converge(self, roughly: bool = False) -> None:
         """Where subset rows have made the labelling too hard, the weaker half of them goes."""

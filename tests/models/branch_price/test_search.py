@@ -7,6 +7,7 @@ import signal
 
 import pytest
 
+from audit import middle
 from audit.small import hostile_instance
 from audit.trials import cramped, false_claim
 from lrpbench.benchmark import solve
@@ -223,6 +224,13 @@ def test_the_heuristic_improves_on_the_routes_of_a_node(monkeypatch):
     result = solve(instance, "branch-price", start=start)
     assert len(found) == 1 and result.cost == pytest.approx(known_cost(instance).cost)
     assert result.cost < start.cost
+
+
+@pytest.mark.slow
+def test_a_solution_that_appears_when_a_node_shrinks_is_taken():
+    """There the master moves to an integral optimum of the same value, which needs no pricing."""
+    trials = [t for t in middle.trials(244, ["branch-price"]) if t.method != middle.CAPPED]
+    assert trials and all(trial.proof and not trial.fault for trial in trials)
 
 
 def test_a_cold_run_gets_no_help_from_the_heuristic(monkeypatch):
