@@ -200,10 +200,7 @@ def write_routes(halves: Halves, forward: Ints, backward: Ints, stops: Stops) ->
 def _write_path(labels: Labels, label: int, stops: Stops) -> int:
     count = 0
     while at(labels.items, label).parent >= 0:
-        vertex = 0
-        while labels.firsts[vertex + 1] <= label:
-            vertex += 1
-        stops[count] = vertex
+        stops[count] = np.searchsorted(labels.firsts, label, side="right") - 1
         label, count = at(labels.items, label).parent, count + 1
     return count
 
