@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..instances.problem_data.data import Ints, Tour
+from ..instances.problem_data.data import Ints, ProblemData, Tour
 
 NOWHERE = -1  # in place of a node
 
@@ -33,3 +33,13 @@ def successors(giant: Ints, n: int) -> Ints:
     """The node that is driven to from each position."""
     following = np.roll(giant, -1)
     return np.where(following >= n, homes(giant, n), following)
+
+
+def with_everyone(giant: Ints, data: ProblemData) -> Ints:
+    """Each missing customer goes where the detour is least, whatever rule that breaks."""
+    for customer in np.setdiff1d(np.arange(data.n), giant):
+        starts = sites_of(giant, data.n, data.m)
+        ends, cost = successors(starts, data.n), data.cost
+        detours = cost[starts, customer] + cost[customer, ends] - np.nan_to_num(cost[starts, ends])
+        giant = np.insert(giant, detours.argmin() + 1, customer)
+    return giant

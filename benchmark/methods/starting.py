@@ -3,10 +3,7 @@
 import math
 from dataclasses import replace
 
-from ...heuristics.completion import completed
 from ...heuristics.packing import pack
-from ...heuristics.repair import feasible_part
-from ...heuristics.tuned.parameters import TunedParameters
 from ...heuristics.vehicle_choice import with_cheapest_types
 from ...instances import Solution
 from ...instances.problem_data.counting.infeasibility import InfeasibleError
@@ -21,17 +18,14 @@ def warm_start_run(n: int, run: Run, thorough: bool) -> Run:
     return replace(run.for_at_most(run.remaining / 5), iterations=iterations)
 
 
-def improved(data: ProblemData, run: Run, routes: Solution, iterations: int) -> Solution | None:
-    """The routes may leave customers out and break limits. No other depots are scouted."""
-    from ...heuristics.tuned.search import solve
+def improved(
+    data: ProblemData, run: Run, starts: list[Solution], iterations: int
+) -> Solution | None:
+    from ...heuristics.tuned.search import improve
 
-    tours = completed(data, feasible_part(data, data.tours(routes)))
-    if tours is None:
-        return None
     # With a trace of its own, since the search that asks decides what counts as a gain.
-    own = Run(run.remaining / 5, iterations, run.seed + iterations, interrupt=run.interrupt)
-    own = replace(own, start=data.solution(tours))
-    return solve(data, TunedParameters(scouting=0, racing=0), own).solution
+    own = Run(run.remaining / 5, iterations, run.seed, interrupt=run.interrupt)
+    return improve(data, starts, own).solution
 
 
 def packing(data: ProblemData) -> list[Tour] | None:

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+from ...instances import Solution
 from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.preparing import RunOverError, stoppable
 from ...instances.runtime.run import Outcome, Run
@@ -10,7 +11,7 @@ from ..packing import pack
 from ..roads import best_of
 from ..vehicle_choice import at_mean_rates
 from .colonies.last_resort import in_given_order
-from .exploiting import exploit
+from .exploiting import evolve_from, exploit
 from .exploring import explore, sample
 from .hybrid import Hybrid
 from .kernel_groups import KERNEL_GROUPS
@@ -35,7 +36,22 @@ def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
                 tours = None if run.start else in_given_order(data)
                 return Outcome(data.solution(tours) if tours else run.start, message=_UNPREPARED)
     assert hybrid
-    return best_of(data, [giant_tour.split(hybrid.best.giant, data.n)] if hybrid.best else [])
+    return _outcome(hybrid)
+
+
+def improve(data: ProblemData, starts: list[Solution], run: Run) -> Outcome:
+    """A solution near these, which may leave customers out and break any rule."""
+    data = at_mean_rates(renumbered(data))
+    giants = [giant_tour.joined(data.tours(start), data.n) for start in starts]
+    with ThreadPoolExecutor(run.jobs) as threads:
+        hybrid = Hybrid(data, TunedParameters(), run, threads, None)
+        evolve_from(hybrid, [giant_tour.with_everyone(giant, data) for giant in giants])
+    return _outcome(hybrid)
+
+
+def _outcome(hybrid: Hybrid) -> Outcome:
+    data, best = hybrid.data, hybrid.best
+    return best_of(data, [giant_tour.split(best.giant, data.n)] if best else [])
 
 
 def _search(hybrid: Hybrid) -> None:

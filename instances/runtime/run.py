@@ -83,8 +83,8 @@ class Run:
     trace: list[tuple[float, float]] = field(default_factory=list)
     began: float = field(default_factory=time.perf_counter)
     checkpoint: Checkpoint | None = None
-    # For an exact search: a solution near some routes, in so many of a heuristic's iterations.
-    improve: Callable[[Solution, int], Solution | None] | None = None
+    # For an exact search: a solution near some partial ones, in so many iterations.
+    improve: Callable[[list[Solution], int], Solution | None] | None = None
 
     @property
     def elapsed(self) -> float:

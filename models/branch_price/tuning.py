@@ -74,10 +74,12 @@ MOST_BLIND_SPLITS = 4  # in a row, of a node too hard to price; its tree would g
 EARLY_BRANCH_GAIN = 0.1  # of the gap on both sides, for which a number of routes goes before cuts
 EARLY_BRANCH_EVERY = 3  # rounds of subset rows
 
-# Further turns of the heuristic, which take about a tenth of the time
-FIRST_IMPROVEMENT = 1200  # solves of the master; a shorter search needs none
-IMPROVEMENT_SPACING = 2.5  # times the solves so far, at which the next is due
-IMPROVEMENT_EFFORT, MOST_IMPROVEMENT = 8, 200_000  # iterations for each of those solves, and in all
+# Further turns of the heuristic, which take at most about a tenth of the time
+FIRST_IMPROVEMENT = 700  # solves of the master; a shorter search needs none
+IMPROVEMENT_SPACING = 1.5  # times the solves so far, at which the next is due
+IMPROVEMENT_EFFORT = 0.75  # iterations for each pair of customers; new nodes help more than more
+IMPROVED_STARTS = 10  # of one turn, each from another node if there are so many
+SHARE_NOISE = 0.5  # in the logarithm of a route's share, so that one node gives several starts
 
 # A first solution from all routes
 FEW_ROADS = 8  # from each customer; with more, the routes are too many to list

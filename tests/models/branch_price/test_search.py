@@ -212,15 +212,15 @@ def test_the_heuristic_improves_on_the_routes_of_a_node(monkeypatch):
     instance, found = load_instance("uniform-5x30"), []
     start = solve(instance, "aco", iterations=1).solution
 
-    def once(data, run, routes, iterations):
-        found.append(improved(data, run, routes, iterations))
-        assert 25 <= len({c for route in routes.routes for c in route.customers}) <= 30
+    def once(data, run, starts, iterations):
+        found.append(improved(data, run, starts, iterations))
+        assert all(len({c for route in s.routes for c in route.customers}) >= 20 for s in starts)
         run.interrupt.set()
         return found[0]
 
     monkeypatch.setattr("lrpbench.benchmark.methods.builtin.improved", once)
     monkeypatch.setattr(tuning, "FIRST_IMPROVEMENT", 0)
-    monkeypatch.setattr(tuning, "IMPROVEMENT_EFFORT", 30)
+    monkeypatch.setattr(tuning, "IMPROVEMENT_EFFORT", 2)
     result = solve(instance, "branch-price", start=start)
     assert len(found) == 1 and result.cost == pytest.approx(known_cost(instance).cost)
     assert result.cost < start.cost
