@@ -40,7 +40,7 @@ MOST_PENALTY = 2048  # times the cutoff; more would cost the solver its accuracy
 
 # Cuts
 LEAST_VIOLATION = 0.02  # in routes; less hardly moves the bound
-NEW_LINKS = 300  # between a depot and a customer, in one round
+NEW_LINKS = 25  # of depots to groups of customers, in one round; a row for each is far slower
 NEW_CAPACITY_ROWS = 40  # in one round; they are dense
 CAPACITY_STARTS = 100  # of the search for those, in one round; most starts lead to the same sets
 NEW_SUBSET_ROWS = 80  # in one round, so that the labelling grows harder only step by step

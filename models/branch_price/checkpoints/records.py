@@ -6,6 +6,7 @@ in any release. What is read is checked, since the kernels check no index.
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,7 +96,8 @@ def _row_record(row: Row) -> Fields:
     record = {"family": row.family, "low": float(row.low), "openings": row.openings.tolist()}
     if isinstance(row, EntryRow):
         members = np.flatnonzero(row.members).tolist()
-        return record | {"entered": members, "weights": row.weights.tolist()}
+        counted = "visited" if row.every_visit else "entered"
+        return record | {counted: members, "weights": row.weights.tolist()}
     if isinstance(row, KnapsackRow):
         return record | {"depot": row.depot, "rounding": row.rounding.tolist()}
     if isinstance(row, SubsetRow):
@@ -106,10 +108,11 @@ def _row_record(row: Row) -> Fields:
 def _row_from(record: Fields, problem: Problem) -> Row:
     family, low, n = str(record["family"]), float(record["low"]), problem.n
     openings = np.array(record["openings"], float).reshape(problem.m)
-    if "entered" in record:
-        members = _within(record["entered"], 0, n).tolist()
+    if (every_visit := "visited" in record) or "entered" in record:
+        members = _within(record["visited" if every_visit else "entered"], 0, n).tolist()
         weights = np.array(record["weights"], float).reshape(problem.homes)
-        return entry_row(problem, family, low, members, weights, openings)
+        row = entry_row(problem, family, low, members, weights, openings)
+        return replace(row, every_visit=every_visit)
     if "rounding" in record:
         rounding = _within(record["rounding"], 0, 2**62).reshape(3)
         _require(rounding[2] < rounding[1], "rows")

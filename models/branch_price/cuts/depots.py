@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ....instances.problem_data.data import Floats
+from ....instances.problem_data.data import Floats, Ints
 from ....instances.runtime.run import Run
 from ...solvers.linear_program import LinearProgram
 from .. import tuning
@@ -16,13 +17,26 @@ _MOST_LISTED_DEPOTS = 12
 
 
 def only_open_depots(point: Point) -> Iterator[Row]:
-    """A depot serves a customer no more than it is open."""
-    excess = point.assigned - point.openings[:, None]
-    for place in np.argsort(-excess, axis=None)[: tuning.NEW_LINKS]:
-        depot, customer = divmod(int(place), point.problem.n)
-        if excess[depot, customer] > tuning.LEAST_VIOLATION:
-            own = only(point.problem, depot)
-            yield entry_row(point.problem, "only_open_depots", 0, [customer], -own, own)
+    """A depot serves a customer no more than it is open.
+
+    Many such rows would slow the master, so near customers then share the sum of theirs.
+    """
+    problem, excess = point.problem, point.assigned - point.openings[:, None]
+    size = math.ceil((excess > tuning.LEAST_VIOLATION).sum() / tuning.NEW_LINKS)
+    for depot in range(problem.m):
+        own = only(problem, depot)
+        for group in _groups(problem.data.cost, excess[depot], size):
+            row = entry_row(problem, "only_open_depots", 0, group, -own / len(group), own)
+            yield replace(row, every_visit=True)
+
+
+def _groups(cost: Floats, excess: Floats, size: int) -> Iterator[Ints]:
+    """Of the customers with an excess: the one with the most, and those nearest to it."""
+    left = np.argsort(-excess, kind="stable")[: (excess > tuning.LEAST_VIOLATION).sum()]
+    while len(left):
+        nearest = np.argsort(np.r_[-1, cost[left[0], left[1:]]], kind="stable")[:size]
+        yield left[nearest]
+        left = np.delete(left, nearest)
 
 
 def depot_cover(point: Point) -> Iterator[Row]:

@@ -7,7 +7,7 @@ depend on how accurately the solver has found them.
 import numpy as np
 
 from ....instances.kernels.compiled import entry, inline
-from ....instances.problem_data.data import Flags, Floats, Ints
+from ....instances.problem_data.data import Flags, Floats
 from ..pricing.reduced_costs import ReducedCosts
 from .formulation import depot_room
 from .program import Master
@@ -34,8 +34,8 @@ def reduced_costs_of(master: Master, arcs: Flags, duals: Floats) -> ReducedCosts
     rewards -= problem.at_homes(room)[:, None] * (problem.demand / problem.largest_load)
     buckets, live = problem.at_homes(buckets), problem.at_homes(master.live)
     entries = np.ascontiguousarray(rows[table.entry_places, None] * table.weights * live)
-    reduced, scratch = np.empty(arcs.shape), np.empty(problem.n + 1, np.int64)
-    _price_arcs(problem.costs, rewards, table.members, entries, arcs, scratch, reduced)
+    reduced = np.empty(arcs.shape)
+    _price_arcs(problem.costs, rewards, table.members, table.within, entries, arcs, reduced)
     subsets = table.subset_prices(rows)
     return ReducedCosts(float(base), openings.clip(0) * optional, reduced, buckets, loads, subsets)
 
@@ -45,16 +45,16 @@ def _price_arcs(
     costs: Floats,
     rewards: Floats,
     members: Flags,
+    within: Flags,
     entries: Floats,
     arcs: Flags,
-    inside: Ints,
     reduced: Floats,
 ) -> None:
     """Each reward is split between the arcs in and out, which keeps symmetric costs symmetric.
 
     A route enters a set as often as it visits it, less the arcs that it drives within it.
     """
-    n, m = len(inside) - 1, len(arcs) // len(costs)
+    n, m = arcs.shape[1] - 1, len(arcs) // len(costs)
     for home in range(len(arcs)):
         own, reward, cost, depot = reduced[home], rewards[home], costs[home // m], home % m
         for tail in range(n + 1):
@@ -63,7 +63,7 @@ def _price_arcs(
                 own[tail, head] = arc if arcs[home, tail, head] else np.inf
         for row in range(len(members)):
             if entries[row, home]:
-                _reward_entries(members[row], entries[row, home], inside, own, reward)
+                _reward_entries(members[row], within[row], entries[row, home], own, reward)
         for tail in range(n + 1):
             for head in range(n + 1):
                 own[tail, head] -= (reward[tail] + reward[head]) / 2
@@ -71,13 +71,10 @@ def _price_arcs(
 
 @inline
 def _reward_entries(
-    members: Flags, price: float, inside: Ints, arcs: Floats, rewards: Floats
+    members: Flags, within: Flags, price: float, arcs: Floats, rewards: Floats
 ) -> None:
-    count = 0
-    for customer in range(len(members)):
-        if members[customer]:
-            inside[count], count = customer, count + 1
-            rewards[customer] += price
-    for tail in inside[:count]:
-        for head in range(len(members)):
-            arcs[tail, head] += price * members[head]
+    for tail in range(len(members)):
+        rewards[tail] += price * members[tail]
+        if within[tail]:
+            for head in range(len(members)):
+                arcs[tail, head] += price * members[head]

@@ -4,7 +4,7 @@ Every row says that a sum is at least `low`. `openings` are the weights of the d
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,9 +34,10 @@ class EntryRow(Row):
 
     members: Flags  # with the depot, which is never one
     weights: Floats
+    every_visit: bool = False  # whether a step from one member to another counts too
 
     def negated(self, low: float) -> "EntryRow":
-        return EntryRow(self.family, low, -self.openings, self.members, -self.weights)
+        return replace(self, low=low, openings=-self.openings, weights=-self.weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +102,8 @@ class RowTable:
         )
         entries = [row for row in rows if isinstance(row, EntryRow)]
         self.members = np.reshape([row.members for row in entries], (-1, problem.n + 1)) > 0
+        # A step that begins at one of these is no entry.
+        self.within = self.members & ~np.array([row.every_visit for row in entries], bool)[:, None]
         self.weights = np.reshape([row.weights for row in entries], (-1, problem.homes))
         self.knapsacks = [row for row in rows if isinstance(row, KnapsackRow)]
         self._subsets = [row for row in rows if isinstance(row, SubsetRow)]
@@ -110,7 +113,7 @@ class RowTable:
         """Route × row."""
         table = np.zeros((len(routes), self.count))
         entries = np.zeros((len(routes), len(self.members)), np.int16)
-        _count_entries(np.ascontiguousarray(self.members.T), routes.stops, entries)
+        _count_entries(self.members.T.copy(), self.within.T.copy(), routes.stops, entries)
         table[:, self.entry_places] = entries * self.weights.T[routes.homes]
         loads, depots = routes.totals(self._problem.demand), routes.homes % self._problem.m
         for place, row in zip(self.knapsack_places, self.knapsacks, strict=True):
@@ -174,14 +177,14 @@ def _word_of(flags: Sequence[bool]) -> Ints:
 
 
 @entry
-def _count_entries(member_of: Flags, stops: Stops, entries: Stops) -> None:
+def _count_entries(member_of: Flags, within: Flags, stops: Stops, entries: Stops) -> None:
     home = len(member_of) - 1
     for route in range(len(stops)):
         tail, counts = home, entries[route]
         for head in stops[route]:
             if head == home:
                 break
-            inside, was_inside = member_of[head], member_of[tail]
+            inside, was_inside = member_of[head], within[tail]
             for row in range(len(counts)):
                 counts[row] += inside[row] > was_inside[row]
             tail = head
