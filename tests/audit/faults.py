@@ -58,6 +58,9 @@ FAULTS = {
         "-((held - np.cumsum(data.demand[order])) // vehicle)",
         "1 + (np.cumsum(data.demand[order]) - held) // vehicle",
     ),
+    "a link that lets a depot serve only one of a group": Fault(
+        _PRICE + "cuts/depots.py", "-own / len(group)", "-own"
+    ),
     "demands that are rounded up": Fault(
         "instances/problem_data/loads.py", "math.ceil if up else math.floor", "math.ceil"
     ),

@@ -1,7 +1,9 @@
 """Every family of cuts and branches against all solutions of small instances."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import chain
+from unittest.mock import patch
 
 import numpy as np
 from hypothesis import given, settings
@@ -9,6 +11,8 @@ from hypothesis import strategies as st
 
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
 from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.models.branch_price import tuning
+from lrpbench.models.branch_price.checkpoints.records import Frontier, frontier_from, record_of
 from lrpbench.models.branch_price.cuts import capacity, depots, knapsack
 from lrpbench.models.branch_price.cuts.subset_rows import subset_rows
 from lrpbench.models.branch_price.master.formulation import first_rows
@@ -84,7 +88,8 @@ def test_cuts_are_broken_by_their_point_and_kept_by_every_solution():
     def on_random_instances(instance, seed):
         problem, draw = Problem(ProblemData.of(instance)), np.random.default_rng(seed)
         point = mixed_point(problem, draw)
-        cuts = [cut for family in FAMILIES for cut in family(point)]
+        with patch.object(tuning, "NEW_LINKS", (1, 3, 99)[seed % 7 % 3]):
+            cuts = [cut for family in FAMILIES for cut in family(point)]
         ring = ring_point(problem, draw)
         subsets = list(subset_rows(ring, ("edges", "vertices", "all")[seed % 3], 20))
         assert breaks(point, cuts) and subsets and breaks(ring, subsets)
@@ -122,3 +127,20 @@ def test_three_half_routes_over_pairs_break_the_textbook_subset_row():
     routes, one = Routes.of(3, [(0, [0, 1]), (0, [1, 2]), (0, [0, 2])]), np.ones(1, bool)
     (cut,) = subset_rows(Point(problem, one, one, np.ones(1), routes, np.full(3, 0.5)), "edges", 9)
     assert (cut.members.tolist(), cut.low) == ([0, 1, 2], -1)
+
+
+def test_near_customers_share_a_link_that_counts_each_of_their_visits(monkeypatch):
+    monkeypatch.setattr(tuning, "NEW_LINKS", 2)
+    customers = [Customer(str(i), 1, x, 1) for i, x in enumerate([0, 50, 1, 51])]
+    instance = Instance("x", [Depot("D", 9, 0, 0, 0)], customers, vehicle=Vehicle(4))
+    problem, live = Problem(ProblemData.of(instance)), np.ones(1, bool)
+    route = Routes.of(4, [(0, [0, 2, 1, 3])])
+    point = Point(problem, ~live, live, np.full(1, 0.75), route, np.ones(1))
+    links = list(depots.only_open_depots(point))
+    assert [np.flatnonzero(link.members).tolist() for link in links] == [[0, 2], [1, 3]]
+    read = frontier_from(
+        record_of(Frontier([replace(Node.root(problem, 0, []), cuts=links)])), problem
+    )
+    for rows in (links, read.nodes[0].cuts):
+        table = RowTable(problem, rows)
+        assert surplus(table, route, point.shares, point.openings).tolist() == [-0.25, -0.25]

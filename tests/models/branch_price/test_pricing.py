@@ -40,7 +40,8 @@ def coefficient(problem, row, depot, stops):
     """From the definitions, one stop at a time."""
     arcs = list(pairwise([problem.n, *stops]))
     if isinstance(row, EntryRow):
-        return row.weights[depot] * sum(row.members[b] and not row.members[a] for a, b in arcs)
+        counted = (row.members[b] and (row.every_visit or not row.members[a]) for a, b in arcs)
+        return row.weights[depot] * sum(counted)
     if isinstance(row, KnapsackRow):
         times, divisor, spare = row.rounding.tolist()
         integer, rest = divmod(times * int(problem.demand[list(stops)].sum()), divisor)
@@ -93,6 +94,7 @@ class Case:
             entry_row(problem, "", 1, draw.random(problem.n) < 0.5, draw.integers(-1, 2, problem.m))
             for _ in range(4)
         ]
+        rows[0] = replace(rows[0], every_visit=True)
         for depot in (0, 0, problem.m - 1):
             divisor = draw.integers(1 + problem.largest_load // 2, 2 + problem.largest_load)
             rounding = np.array([draw.integers(1, 4), divisor, draw.integers(divisor)])
