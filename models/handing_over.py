@@ -11,4 +11,5 @@ __all__ = ["require_size", "solve"]
 
 
 def solve(data: ProblemData, parameters: PriceParameters, run: Run) -> Outcome:
-    return branch_price.solve(data, parameters, run, branch_cut.search)
+    helper = branch_cut.search if branch_cut.fits(data) else None
+    return branch_price.solve(data, parameters, run, helper)

@@ -13,7 +13,7 @@ from .incumbent import Incumbent
 from .scaling import Scaled, without_costs
 
 PRECISION = 1e-6  # "optimal" means that no solution is cheaper by more than this share
-_MOST_EDGES = 1_000_000
+USE_EXACT = "Use exact for a bound, or aco-ils for a solution"
 NO_ROUTES = (
     "no routes serve all customers within the capacities and limits, on the roads that exist"
 )
@@ -41,14 +41,9 @@ class Stage:
 Search = Callable[[ProblemData, Incumbent, Run], Finding]
 
 
-def require_few_arcs(data: ProblemData, method: str) -> None:
-    """For the searches that hold a copy of the arcs for each depot."""
-    layers = data.m * max(1, len(data.instance.vehicle_types))
-    if layers * data.n**2 // (2 if data.instance.matrix is None else 1) > _MOST_EDGES:
-        raise TooLargeError(
-            f"the {method} model of {data.m} depots and {data.n} customers is too large to "
-            "build. Use aco-ils"
-        )
+def too_large(data: ProblemData, method: str, advice: str = "Use aco-ils") -> TooLargeError:
+    sites = f"{data.m} depots and {data.n} customers"
+    return TooLargeError(f"the {method} model of {sites} is too large to build. {advice}")
 
 
 def prove(data: ProblemData, search: Search, run: Run, stage: Stage | None = None) -> Outcome:

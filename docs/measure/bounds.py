@@ -15,7 +15,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from lrpbench.benchmark import solve
-from lrpbench.instances import Instance, Result, load_instances
+from lrpbench.instances import Instance, Result, TooLargeError, load_instances
 from lrpbench.instances.catalog.known_costs import DATA, public_records, rounding_of
 from lrpbench.instances.formats.checkpoint_file import open_checkpoint
 from lrpbench.instances.formats.files import write_file
@@ -109,5 +109,8 @@ if __name__ == "__main__":
     options = parser.parse_args()
     options.checkpoints.mkdir(parents=True, exist_ok=True)
     for one in load_instances(options.sources):
-        said = prove(one, options.time_limit, options.checkpoints, options.tables)
+        try:
+            said = prove(one, options.time_limit, options.checkpoints, options.tables)
+        except TooLargeError as reason:
+            said = str(reason)
         print(f"{one.name}: {said}", flush=True)

@@ -15,11 +15,12 @@ from ..bounds import opening_bound, routing_bound
 from ..depot_indexed.formulation import DepotIndexed
 from ..depot_indexed.relaxation import Relaxation
 from ..incumbent import Incumbent
-from ..proof import Finding, prove, require_few_arcs
+from ..proof import Finding, prove, too_large
 from .lazy_search import LazySearch
 from .splits import SplitSearch, reach_kernel, suits_splits
 
 MOST_LISTED_DEPOTS = 12  # with more, one model branches on the depots too
+_MOST_EDGES = 1_000_000  # over all depots; each is a variable
 _SLICE_SECONDS = 1.0
 _SPLIT_SLICES = 4  # for each of SCIP's, which raises the bound meanwhile
 
@@ -39,8 +40,13 @@ class _Subproblem:
         return any(search and search.finished for search in (self.search, self.splits))
 
 
+def fits(data: ProblemData) -> bool:
+    return data.m * data.n**2 // (2 if data.instance.matrix is None else 1) <= _MOST_EDGES
+
+
 def require_size(data: ProblemData) -> None:
-    require_few_arcs(data, "branch-cut")
+    if not fits(data):
+        raise too_large(data, "branch-cut")
 
 
 def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:

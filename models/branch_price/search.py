@@ -9,7 +9,7 @@ from ...instances.runtime.run import Outcome, Run
 from ..bounds import simple_bound
 from ..incumbent import Incumbent
 from ..parameters import PriceParameters
-from ..proof import Finding, Search, prove, require_few_arcs
+from ..proof import Finding, Search, prove, too_large
 from . import tuning
 from .checkpoints.records import Frontier
 from .checkpoints.saving import Saver
@@ -24,10 +24,14 @@ from .warm_up import reach_every_kernel
 __all__ = ["reach_every_kernel", "require_size", "solve"]
 
 _HANDED_OVER = "handed over to branch-cut"
+_MOST_ARCS = 12_000_000  # over all homes; each set of their prices then takes 100 MB
+_MASTER_HOMES = 6  # whose arcs take as much room as the master
 
 
 def require_size(data: ProblemData) -> None:
-    require_few_arcs(data, "branch-price")
+    homes = data.m * max(1, len(data.instance.vehicle_types))
+    if max(homes, _MASTER_HOMES) * data.n**2 > _MOST_ARCS:
+        raise too_large(data, "branch-price")
 
 
 def solve(

@@ -9,7 +9,6 @@ from typing import Any
 
 import pulp
 
-from ...instances.errors import TooLargeError
 from ...instances.problem_data.data import ProblemData, Tour
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
@@ -19,7 +18,7 @@ from ..depot_indexed.formulation import DepotIndexed
 from ..depot_indexed.relaxation import Relaxation
 from ..incumbent import Incumbent
 from ..loads import BUDGET, Loads
-from ..proof import Finding, prove
+from ..proof import USE_EXACT, Finding, prove, too_large
 from ..solvers.adapter import Row, add_rows, weighted_sum
 from .compact import solve_compact
 from .fleet import FleetRows
@@ -31,10 +30,7 @@ _CUT_ROUNDS = 200
 
 def require_size(data: ProblemData) -> None:
     if (data.m + 2 * len(data.instance.vehicle_types)) * data.n**2 > _MOST_ARCS:
-        raise TooLargeError(
-            f"the milp-tight model of {data.m} depots and {data.n} customers is too large to "
-            "build. Use branch-cut for a bound, or aco-ils for a solution"
-        )
+        raise too_large(data, "milp-tight", USE_EXACT)
 
 
 def build(data: ProblemData) -> Any:

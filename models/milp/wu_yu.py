@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import pulp
 
-from ...instances.errors import TooLargeError
 from ...instances.problem_data.data import ProblemData, Tour
 from ...instances.runtime.parameters import Parameters
 from ...instances.runtime.run import Outcome, Run
 from ..incumbent import Incumbent
 from ..loads import BUDGET, Loads
-from ..proof import Finding, prove
+from ..proof import USE_EXACT, Finding, prove, too_large
 from ..solvers.adapter import Row, add_rows, weighted_sum
 from .compact import solve_compact
 from .fleet import FleetRows
@@ -26,10 +25,7 @@ def require_size(data: ProblemData) -> None:
     per_route = data.n * (data.n + 2 * data.m) * 7 + 2 * data.n**2 * data.m
     fewest = data.fewest_vehicles if data.fleet else data.m
     if per_route * fewest > _MOST_ENTRIES or per_route * enough_routes(data) > _MOST_ENTRIES:
-        raise TooLargeError(
-            f"the milp model of {data.m} depots and {data.n} customers is too large to build. "
-            "Use branch-cut for a bound, or aco-ils for a solution"
-        )
+        raise too_large(data, "milp", USE_EXACT)
 
 
 def enough_routes(data: ProblemData) -> int:

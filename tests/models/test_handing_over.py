@@ -52,3 +52,11 @@ def test_whichever_ends_the_search_it_agrees_with_dp(turn):
 def test_branch_price_by_name_does_not_hand_over():
     with patch.object(tuning, "MOST_LABELS_AT_A_VERTEX", 3):
         assert solve(NAME, "branch-price", settings=COLD).status == "feasible"
+
+
+def test_nor_does_exact_where_the_other_model_is_too_large():
+    with (
+        patch.object(tuning, "MOST_LABELS_AT_A_VERTEX", 3),
+        patch("lrpbench.models.branch_cut.search._MOST_EDGES", 100),
+    ):
+        assert solve(NAME, "exact", settings=COLD).status == "feasible"

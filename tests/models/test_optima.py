@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrpbench.benchmark import solve
+from lrpbench.benchmark.methods.builtin import BUILTIN
 from lrpbench.instances import (
     Customer,
     Depot,
@@ -141,7 +142,18 @@ def test_stopped_at_any_moment_the_bound_holds_for_the_whole_problem(method, loo
     assert not outcome.proven and 0 < outcome.bound <= COSTS["small-10x15"]
 
 
-@pytest.mark.parametrize("method", ["dp", "milp", "milp-tight", "branch-cut", "exact"])
+@pytest.mark.parametrize("method", ["dp", "milp", "milp-tight", "branch-cut"])
 def test_too_large_is_refused_with_advice(method):
     with pytest.raises(TooLargeError, match="aco-ils"):
         solve(generate(30, 600), method)
+
+
+@pytest.mark.parametrize("method", ["branch-price", "exact"])
+def test_pricing_takes_the_largest_public_size_and_little_more(method):
+    def data(depots, customers):
+        return ProblemData.of(replace(generate(depots, customers), vehicle=Vehicle(3000)))
+
+    assert BUILTIN[method].resolved(data(30, 600)).name == "branch-price"
+    for size in (34, 600), (1, 1420):
+        with pytest.raises(TooLargeError, match="aco-ils"):
+            BUILTIN[method].resolved(data(*size))
