@@ -20,6 +20,7 @@ from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Route, Solution, Vehicle, check
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.models.branch_price import tuning
+from lrpbench.models.branch_price.tree import branching
 from mixed import price, with_random_fleet
 
 METHODS = ("branch-price", "branch-cut", "milp-tight", "dp")
@@ -232,6 +233,7 @@ def _runs(seed, instance, near):
     yield "branch-price/near", near, usual
     yield "branch-price/cold", None, usual
     yield "branch-price/cramped", either, cramped(seed)
+    yield "branch-price/few-routes", either, _few_routes()
     yield CAPPED, near, _capped(seed)
     if n <= 16:
         yield "dp", None, usual
@@ -246,4 +248,18 @@ def _capped(seed):
     """So few labels that some labellings overflow, and a clock that counts how often it is read."""
     labels = random.Random(seed).choice([10, 20, 40])
     with patch.object(tuning, "MOST_LABELS_AT_A_VERTEX", labels), stopped_after(_CAPPED_LOOKS):
+        yield
+
+
+@contextlib.contextmanager
+def _few_routes():
+    """The master drops routes, as a large one does, and the rarest kind of branch is taken."""
+    strongest = branching.strongest
+
+    def last(master, branches, gap):
+        return strongest(master, [b for b in branches if branching.splits(master, b)][-1:], gap)
+
+    settings = {"KEPT_ROUTES": 1, "ROUTES_OF_A_ROW": 0, "NEW_ROUTES": 10, "MOST_POOL": -1}
+    settings |= {"MIP_ROUTES": 0, "PATIENCE": 1, "EARLY_BRANCH_GAIN": 2}
+    with patch.multiple(tuning, **settings), patch.object(branching, "strongest", last):
         yield
