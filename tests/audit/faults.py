@@ -3,11 +3,15 @@
 A fault changes a file's text as it is imported, and never the file.
 """
 
+import contextlib
 import importlib
+import io
 import sys
 from importlib.machinery import SourceFileLoader
 from pathlib import Path
 from typing import NamedTuple
+
+import pytest
 
 MOST_SEEDS = 300
 _PRICE = "models/branch_price/"
@@ -18,7 +22,7 @@ class Fault(NamedTuple):
     right: str
     wrong: str
     compiled: bool = False  # it is in a kernel, which takes a while to compile again
-    first: int = 0  # the seed to begin with, where few instances show it
+    test: str = ""  # that must catch it instead, if it too seldom changes a run's result
 
 
 FAULTS = {
@@ -93,7 +97,11 @@ FAULTS = {
         "(True, slice(None), customer)",
     ),
     "dominance that ignores the subset rows": Fault(
-        _PRICE + "pricing/labelling.py", "if lead < 0:", "if False:", True, 140
+        _PRICE + "pricing/labelling.py",
+        "if lead < 0:",
+        "if False:",
+        True,
+        "test_pricing.py::test_no_elementary_route_is_cheaper_than_exact_pricing_finds",
     ),
 }
 
@@ -125,9 +133,17 @@ def _compile_apart(name):
     compiled._cache_folder = folder
 
 
-def first_catch(name, first=None):
-    first = FAULTS[name].first if first is None else first
+def _caught_by(test):
+    path = Path(__file__).parents[1] / _PRICE / test
+    with contextlib.redirect_stdout(io.StringIO()):
+        ended = pytest.main([str(path)])
+    return f"caught by {test}" if ended == pytest.ExitCode.TESTS_FAILED else None
+
+
+def first_catch(name, first=0):
     plant(name)
+    if FAULTS[name].test:
+        return _caught_by(FAULTS[name].test)
     from audit.middle import trials
 
     for seed in range(first, first + MOST_SEEDS):
@@ -139,5 +155,5 @@ def first_catch(name, first=None):
 
 if __name__ == "__main__":
     catch = first_catch(sys.argv[1], *map(int, sys.argv[2:]))
-    print(catch or f"NOT CAUGHT in {MOST_SEEDS} instances")
+    print(catch or "NOT CAUGHT")
     sys.exit(catch is None)
