@@ -11,6 +11,7 @@ from .limits import adapt_limit_penalties, is_within, miscount, penalised
 from .mixed.booking import adapt_misfit_penalty, fleet_fits, with_misfit_penalty
 from .mixed.choosing import retype_touched
 from .mixed.state import MixedState
+from .moves.cross_exchange import cross_exchange
 from .moves.depot_moves import change_depots
 from .moves.rebalance import rebalance
 from .moves.route_moves import join_neighbour, relocate_route
@@ -80,8 +81,13 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
     if not search.mix.depots_fixed and uniform(search.random) < search.mix.depot_moves:
         change_depots(search)
         return True
+    if search.mix.cross_exchanges and uniform(search.random) < search.mix.cross_exchanges:
+        for _ in range(tuning.CROSS_TRIES):
+            if cross_exchange(search, _next_seed(search), slack):
+                break
+        return True
     if draw < search.mix.route_moves:
-        if draw < tuning.JOIN_SHARE * search.mix.route_moves:
+        if draw < tuning.JOIN_SHARE * search.mix.route_moves or len(search.depot) == 1:
             join_neighbour(search, seed, slack + tuning.JOIN_SLACK * totals.cost / len(search.near))
         else:
             relocate_route(search, seed, _some_depot(search, seed))

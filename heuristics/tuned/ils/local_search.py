@@ -171,6 +171,9 @@ class LocalSearch:
         mix.mean_removed = fullness * parameters.removed
         route_moves = tuning.TIMED_ROUTE_MOVES if self._times else tuning.ROUTE_MOVES
         mix.route_moves = route_moves * parameters.route_moves
+        # The exchange knows of neither times nor vehicle types.
+        plain = parameters.route_moves and self._times is None and self._fleet is None
+        mix.cross_exchanges = plain * _cross_exchanges(route_length)
         mix.depot_moves = min(tuning.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
         several = len(self._geometry.data.types) > 1
         mix.type_moves, mix.downsizing = several * tuning.TYPE_MOVES, several * tuning.DOWNSIZING
@@ -228,6 +231,12 @@ class LocalSearch:
 
 def _set_penalty(penalty: Penalty, least: float, usual: float, most: float) -> None:
     penalty.least, penalty.price, penalty.usual, penalty.most = least, usual, usual, most
+
+
+def _cross_exchanges(route_length: float) -> float:
+    """Their share of all perturbations. On short routes, strings do the same."""
+    doublings = max(0.0, math.log2(route_length / tuning.CROSSED_ROUTE))
+    return min(tuning.MOST_CROSS_EXCHANGES, tuning.CROSS_EXCHANGES * doublings)
 
 
 def _adaptation_rate(pace: float) -> float:

@@ -66,7 +66,8 @@ class Mix(Record):
     neighbours: int  # beside which a customer may be reinserted
     partners: int  # and to which it may be joined
     mean_removed: float
-    route_moves: float  # this and the next four are chances
+    route_moves: float  # this and the next five are chances
+    cross_exchanges: float
     type_moves: float
     downsizing: float  # that ruined routes change their types before the repair
     depot_moves: float

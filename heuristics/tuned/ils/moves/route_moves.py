@@ -25,9 +25,9 @@ def join_neighbour(search: Search, customer: int, slack: float) -> None:
     onward = not forward if same_route else uniform(search.random) < 0.5
     if search.mix.keeps_order:
         onward, slack = forward, -np.inf if same_route else slack
-    tail, stump = _step(search, customer, forward), _step(search, other, not onward)
-    change = _edge(search, customer, other) + _edge(search, stump, tail)
-    change -= _edge(search, customer, tail) + _edge(search, stump, other)
+    tail, stump = step(search, customer, forward), step(search, other, not onward)
+    change = edge(search, customer, other) + edge(search, stump, tail)
+    change -= edge(search, customer, tail) + edge(search, stump, other)
     if other in (customer, tail) or change > slack:
         return
     if same_route:
@@ -62,12 +62,12 @@ def exchange_routes(search: Search, head: int, target: int) -> None:
 
 
 @inline
-def _step(search: Search, node: int, forward: bool) -> int:
+def step(search: Search, node: int, forward: bool) -> int:
     return int(at(search.node, node).next if forward else at(search.node, node).prev)
 
 
 @inline
-def _edge(search: Search, start: int, end: int) -> float:
+def edge(search: Search, start: int, end: int) -> float:
     return arc_cost(search, at(search.node, start).site, at(search.node, end).site)
 
 
@@ -75,7 +75,7 @@ def _edge(search: Search, start: int, end: int) -> float:
 def cut(search: Search, node: int, forward: bool) -> int:
     """Remove the customers from `node` to the depot; return how many are removed in all."""
     while node < len(search.near):
-        following = _step(search, node, forward)
+        following = step(search, node, forward)
         remove(search, node)
         node = following
     return int(search.counters.removed)
@@ -96,7 +96,7 @@ def _paste_cycle(search: Search, head: int, first: int, last: int) -> None:
     for position in range(first, first if search.mix.keeps_order else last):
         end = search.removed[position - 1 if position > first else last - 1]
         begin = search.removed[position]
-        detour = _edge(search, end, head) + _edge(search, head, begin) - _edge(search, end, begin)
+        detour = edge(search, end, head) + edge(search, head, begin) - edge(search, end, begin)
         if detour < cheapest:
             cheapest, start = detour, position
     paste(search, head, as_bool(True), first, start)
@@ -107,11 +107,11 @@ def _paste_cycle(search: Search, head: int, first: int, last: int) -> None:
 def _reverse_between(search: Search, customer: int, other: int, forward: bool) -> None:
     node = customer
     while node != other and node < len(search.near):
-        node = _step(search, node, forward)
+        node = step(search, node, forward)
     if node != other:  # the depot came first, so `other` lies behind
         customer, other = other, customer
     first = search.counters.removed
     while at(search.node, other).route != NOWHERE:
-        remove(search, _step(search, customer, forward))
+        remove(search, step(search, customer, forward))
     for position in range(first, search.counters.removed):
         paste(search, customer, forward, position, position + 1)

@@ -18,6 +18,7 @@ from lrpbench.heuristics.tuned.ils.limits import is_within
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
 from lrpbench.heuristics.tuned.ils.mixed.booking import fleet_fits
 from lrpbench.heuristics.tuned.ils.mixed.choosing import retype_touched
+from lrpbench.heuristics.tuned.ils.moves.cross_exchange import cross_exchange
 from lrpbench.heuristics.tuned.ils.moves.depot_moves import change_depots
 from lrpbench.heuristics.tuned.ils.moves.rebalance import rebalance
 from lrpbench.heuristics.tuned.ils.moves.route_moves import join_neighbour, relocate_route
@@ -34,7 +35,7 @@ from lrpbench.instances.runtime.run import Run
 from mixed import RULES, with_random_fleet
 from support import instances, with_legs_capped
 
-STRINGS, JOIN, RELOCATE, DEPOTS, REBALANCE, TYPES, UNDO = range(7)
+STRINGS, JOIN, RELOCATE, DEPOTS, REBALANCE, CROSS, TYPES, UNDO = range(8)
 
 
 @numba.njit(_nrt=False)
@@ -53,6 +54,8 @@ def make(search, move, customer, depot):
         relocate_route(search, customer, depot)
     elif move == DEPOTS:
         change_depots(search)
+    elif move == CROSS:
+        cross_exchange(search, customer, np.inf)
     elif move == TYPES:
         change_type(search.mixed, search, customer)
     else:
