@@ -62,6 +62,7 @@ def _try_perturbation(search: Search, slack: float) -> None:
     if totals.depots_key != depots and mended <= 0:
         # A passing low penalty must not buy the closing of a depot that is needed.
         allowed &= not search.mix.depots_fixed and totals.depot_excess <= excess and mended == 0
+        allowed &= totals.room >= min(search.marked.room, 0)
     if allowed:
         # Copying a huge solution at each of its many small gains would take all the time.
         _keep_if_best(search, len(search.near) // tuning.LARGE * tuning.SAVE_PAUSE)

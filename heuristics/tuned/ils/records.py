@@ -44,6 +44,7 @@ class Totals(Record):
     vehicle_excess: int
     depot_excess: int
     spread: float  # over all routes; the lower, the more their free room is gathered in a few
+    room: int  # the open depots' capacity, less all the demand
     depots_key: int  # the open depots' keys, combined by exclusive or
 
 
@@ -161,12 +162,13 @@ def new_search(
     vehicle.per_load = 1 / max(1, vehicle.capacity)
     steps = 6 * n + 4  # no perturbation takes a customer out and in more than three times
     steps *= 3 if fleet else 1  # and each time its route may change its type twice
-    nodes = _nodes(data, slots)
+    nodes, totals = _nodes(data, slots), Totals.zero()
+    totals.room = -data.total_demand
     return Search(
         node=nodes,
         depot=_depots(data, slots),
         vehicle=vehicle,
-        totals=Totals.zero(),
+        totals=totals,
         marked=Totals.zero(),
         penalties=Penalties.zero(),
         mix=Mix.zero(),

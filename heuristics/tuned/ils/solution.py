@@ -80,6 +80,7 @@ def _account(search: Search, head: int, demand: int, sign: int) -> None:
         depot.top = max(depot.top, head + 1)
         if depot.stops == 0 or depot.stops + sign == 0:
             totals.cost += sign * depot.opening_cost
+            totals.room += sign * depot.capacity
             totals.depots_key ^= depot.key
     _count(search, head, demand, sign)
 
@@ -151,7 +152,7 @@ def insert(search: Search, customer: int, place: int) -> None:
 def _copy(source: Totals, target: Totals) -> None:
     target.cost, target.routes, target.spread = source.cost, source.routes, source.spread
     target.vehicle_excess, target.depot_excess = source.vehicle_excess, source.depot_excess
-    target.depots_key = source.depots_key
+    target.room, target.depots_key = source.room, source.depots_key
 
 
 @inline

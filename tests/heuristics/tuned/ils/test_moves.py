@@ -90,6 +90,8 @@ def assert_totals_are_true(data, search):
     rooms = [data.type_of(home).capacity for home, _ in tours]
     assert search.totals.vehicle_excess == np.subtract(loads, rooms).clip(0).sum()
     assert search.totals.depot_excess == (carried - data.capacity).clip(0).sum()
+    opened = sorted({home % data.m for home, _ in tours})
+    assert search.totals.room == data.capacity[opened].sum() - data.total_demand
     return tours
 
 

@@ -1,0 +1,28 @@
+"""What the local search accepts."""
+
+import pytest
+
+from lrpbench.heuristics import giant_tour
+from lrpbench.heuristics.tuned.budget import Effort
+from lrpbench.heuristics.tuned.geometry import Geometry
+from lrpbench.heuristics.tuned.ils.local_search import Cooling, LocalSearch
+from lrpbench.heuristics.tuned.parameters import TunedParameters
+from lrpbench.instances import Customer, Depot, Instance, Vehicle
+from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.instances.runtime.run import Run
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("capacity", "expected"), [(10, (0, 1)), (15, (0,))])
+def test_an_overloaded_depot_closes_only_if_the_others_can_hold_the_demand(
+    capacity, expected, seed
+):
+    customers = [Customer(str(i), 1, 9, i) for i in range(15)]
+    depots = [Depot("cheap", capacity, 0, 0, 0), Depot("dear", 6, 1e6, 9, 7)]
+    data = ProblemData.of(Instance("two", depots, customers, vehicle=Vehicle(15)))
+    start = giant_tour.joined([(0, [0]), (1, list(range(1, 15)))], data.n)
+    local_search = LocalSearch(Geometry.of(data), TunedParameters(), Run())
+    search = local_search.prepared(start, seed)
+    search.mix.depot_moves, search.mix.rebalancing = 1.0, 0.0
+    local_search.cool(search, Cooling(Effort(3), depots_fixed_until=0))
+    assert local_search.open_depots(search).depots == expected
