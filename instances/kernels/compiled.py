@@ -21,18 +21,14 @@ from filelock import FileLock
 from numba.core import event
 
 from ..errors import log
-from .linking import LinkedOnly
+from .pipelines import EntryCompiler, InnerCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED = Path(__file__).parents[1]
+_ALL = {"no_cfunc_wrapper": True, "error_model": "numpy"}
 # Only `entry` functions get a Python wrapper, which is most of a small kernel's compile time.
-_INNER = {
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-    "error_model": "numpy",
-    "pipeline_class": LinkedOnly,
-}
+_INNER = {**_ALL, "no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
 
 # Numba compiles a callee anew for each literal and each width of integer that it is called with.
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
@@ -64,8 +60,8 @@ def entry(function: Function) -> Function:
     folder = _cache_folder(function.__module__)
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
-        options = {"cache": bool(folder), "nogil": True, "error_model": "numpy"}
-        return cast(Function, numba.njit(_nrt=False, no_cfunc_wrapper=True, **options)(function))
+        options = {"cache": bool(folder), "nogil": True, "pipeline_class": EntryCompiler, **_ALL}
+        return cast(Function, numba.njit(_nrt=False, **options)(function))
     finally:
         numba.config.CACHE_DIR = previous
 

@@ -189,7 +189,7 @@ def _change_set(estimator: Estimator, random: Stream) -> None:
 @inline
 def _open_near(estimator: Estimator, depot: int, random: Stream) -> None:
     site = estimator.site
-    first = int(uniform(random) ** 2 * len(site))
+    first = int(uniform(random) ** 2.0 * len(site))
     for rank in range(first + 1, first + 1 + len(site)):
         rival = site[estimator.rivals[depot, rank % len(site)]]
         if not (rival.open or rival.barred):

@@ -43,7 +43,8 @@ def anneal(
             adapt_misfit_penalty(search.mixed, rise, fall)
             temperature *= cooling
         if search.penalties.ceiling < math.inf:
-            adapt_ceiling(search, rise**tuning.PERTURBATIONS, fall**tuning.PERTURBATIONS)
+            times = float(tuning.PERTURBATIONS)  # a power of integers is slow to compile
+            adapt_ceiling(search, rise**times, fall**times)
     _keep_if_best(search, as_int(0))
 
 
@@ -118,7 +119,7 @@ def _next_seed(search: Search) -> int:
     """In a large instance, stay in one place for a while: its costs are then in the cache."""
     if search.counters.focus:
         centre = search.focus[below(search.random, search.counters.focus)]
-        rank = uniform(search.random) ** 2 * min(tuning.FOCUS_REACH, search.near.shape[1])
+        rank = uniform(search.random) ** 2.0 * min(tuning.FOCUS_REACH, search.near.shape[1])
         return as_int(search.near[centre, int(rank)])
     if len(search.near) < tuning.LARGE:
         return below(search.random, len(search.near))
