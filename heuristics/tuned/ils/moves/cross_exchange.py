@@ -14,8 +14,8 @@ from ..solution import added_excess, depot_of, insert, remove
 from .route_moves import edge, step
 
 
-class Segment(NamedTuple):
-    """It begins at `first`, and leads away from `anchor`, which stays."""
+class Stretch(NamedTuple):
+    """A segment that begins at `first`, and leads away from `anchor`, which stays."""
 
     anchor: int
     first: int
@@ -32,8 +32,8 @@ def cross_exchange(search: Search, customer: int, slack: float) -> bool:
     if at(search.node, customer).route == at(search.node, other).route:
         return False
     forward, onward = uniform(search.random) < 0.5, uniform(search.random) < 0.5
-    one = Segment(customer, step(search, customer, forward), forward)
-    two = Segment(step(search, other, not onward), other, onward)
+    one = Stretch(customer, step(search, customer, forward), forward)
+    two = Stretch(step(search, other, not onward), other, onward)
     change = edge(search, customer, other) - _arc(search, customer, forward)
     change -= _arc(search, other, not onward)
     # One of the two ends of a good exchange is good by itself, and that one may be drawn.
@@ -50,7 +50,7 @@ def _arc(search: Search, node: int, forward: bool) -> float:
 
 
 @inline
-def _best_ends(search: Search, one: Segment, two: Segment, most: float) -> Ends:
+def _best_ends(search: Search, one: Stretch, two: Stretch, most: float) -> Ends:
     """Both lengths are 0 if all ends cost over `most`.
 
     The segments grow in turns, so that the load which changes routes stays near one that fits.
@@ -82,7 +82,7 @@ def _best_ends(search: Search, one: Segment, two: Segment, most: float) -> Ends:
 
 
 @inline
-def _bridge(search: Search, one: Segment, two: Segment, end: int, onto: int) -> tuple[float, bool]:
+def _bridge(search: Search, one: Stretch, two: Stretch, end: int, onto: int) -> tuple[float, bool]:
     """The arcs by which `one`, up to `end`, fills the gap from the anchor of `two` to `onto`."""
     if end == one.anchor:
         return edge(search, two.anchor, onto), as_bool(False)
@@ -107,7 +107,7 @@ def _overload_change(search: Search, head: int, other_head: int, shift: int) -> 
 
 
 @inline
-def _swap(search: Search, one: Segment, two: Segment, ends: Ends) -> None:
+def _swap(search: Search, one: Stretch, two: Stretch, ends: Ends) -> None:
     given, taken, turned = ends
     first, anchor = search.counters.removed, two.anchor
     for position in range(given + taken):
