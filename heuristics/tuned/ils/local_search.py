@@ -71,6 +71,8 @@ class LocalSearch:
         self._fleet = fleet_tables(
             geometry.data, geometry.near[:, 1 : tuning.SHORT_EDGES + 1].astype(np.int64)
         )
+        # The cross-exchange knows of neither times nor vehicle types.
+        self._crosses = parameters.route_moves and self._times is None and self._fleet is None
         self._local, self._lock = threading.local(), threading.Lock()
         fixed = [kind.fixed_cost for kind in geometry.data.types]
         self._dearest_vehicle = max(fixed) - min(fixed)
@@ -168,12 +170,11 @@ class LocalSearch:
             mix.neighbours = min(tuning.TIMED_REACH * mix.neighbours, self._geometry.near.shape[1])
             mix.keeps_order = True
         fullness = min(1.0, max(tuning.LEAST_REMOVED_SHARE, route_length / tuning.LONGEST_STRING))
+        fullness *= tuning.CROSSED_REMOVED_SHARE if self._crosses else 1
         mix.mean_removed = fullness * parameters.removed
         route_moves = tuning.TIMED_ROUTE_MOVES if self._times else tuning.ROUTE_MOVES
         mix.route_moves = route_moves * parameters.route_moves
-        # The exchange knows of neither times nor vehicle types.
-        plain = parameters.route_moves and self._times is None and self._fleet is None
-        mix.cross_exchanges = plain * _cross_exchanges(route_length)
+        mix.cross_exchanges = tuning.CROSS_EXCHANGES * self._crosses
         mix.depot_moves = min(tuning.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
         several = len(self._geometry.data.types) > 1
         mix.type_moves, mix.downsizing = several * tuning.TYPE_MOVES, several * tuning.DOWNSIZING
@@ -219,8 +220,8 @@ class LocalSearch:
             search.mix.rebalancing *= tuning.WIDE_GAP_REBALANCING
             return cooling.gap / tuning.GAP_PER_HOT, cooling.gap / tuning.GAP_PER_COLD
         temperature = self._parameters.temperature * (tuning.TIMED_HEAT if self._times else 1)
-        hot = max(tuning.COLD, cooling.temperature * temperature)
-        return edge * hot, edge * tuning.COLD
+        cold = tuning.CROSSED_COLD if self._crosses else tuning.COLD
+        return edge * max(cold, cooling.temperature * temperature), edge * cold
 
     def _advance(
         self, search: Search, iterations: int, hot: float, cold: float, adaptation_rate: float
@@ -231,12 +232,6 @@ class LocalSearch:
 
 def _set_penalty(penalty: Penalty, least: float, usual: float, most: float) -> None:
     penalty.least, penalty.price, penalty.usual, penalty.most = least, usual, usual, most
-
-
-def _cross_exchanges(route_length: float) -> float:
-    """Their share of all perturbations. On short routes, strings do the same."""
-    doublings = max(0.0, math.log2(route_length / tuning.CROSSED_ROUTE))
-    return min(tuning.MOST_CROSS_EXCHANGES, tuning.CROSS_EXCHANGES * doublings)
 
 
 def _adaptation_rate(pace: float) -> float:
