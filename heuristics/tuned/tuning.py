@@ -162,6 +162,7 @@ KEPT_DEPOT_SETS = 32  # depot sets whose nearest depots are remembered
 # Long routes
 LONG_ROUTE = 30  # stops, past which a route gets a search of its own
 INTRA_ROUTE_SHARE, MOST_INTRA_ROUTE_SHARE = 0.15, 0.8  # of a search, for each doubling past that
+FEW_ROUTES = 10  # with more, that share falls, since where they run counts for more than the order
 LIN_KERNIGHAN_STEPS = 250  # in one iteration, which then takes the usual time
 MOST_OVERTIME = 3  # times its steps, that a slice may take to see its last kick repaired
 LIN_KERNIGHAN_DEPTH = 5  # 3-opt moves; deeper steps seldom close with a gain

@@ -48,7 +48,8 @@ class IntraRouteSearch:
         if is_one_tour(data):
             return 1.0
         doublings = math.log2(typical / tuning.LONG_ROUTE)
-        return min(tuning.MOST_INTRA_ROUTE_SHARE, tuning.INTRA_ROUTE_SHARE * doublings)
+        share = tuning.INTRA_ROUTE_SHARE * doublings * min(1, tuning.FEW_ROUTES / len(lengths))
+        return min(tuning.MOST_INTRA_ROUTE_SHARE, share)
 
     def _improved(self, start: Candidate, effort: Effort, seed: int) -> tuple[Ints, int]:
         giant, run, cost = start.giant.copy(), self._run, start.cost
