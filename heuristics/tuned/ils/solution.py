@@ -30,6 +30,13 @@ def added_excess(load: int, added: int, capacity: int) -> int:
 
 
 @inline
+def moved_excess(source: DepotState, target: DepotState, load: int) -> int:
+    """What the two depots' overloads grow by, if `load` goes from one to the other."""
+    relief = added_excess(source.load, -load, source.capacity)
+    return relief + added_excess(target.load, load, target.capacity)
+
+
+@inline
 def added_spread(search: Search, load: int, added: int) -> float:
     """A route's spread grows with its load, from 0 to 1, and the more slowly the fuller it is."""
     before = max(0, search.vehicle.capacity - load) * search.vehicle.per_load

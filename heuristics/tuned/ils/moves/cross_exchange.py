@@ -10,7 +10,7 @@ from .....instances.kernels.compiled import as_bool, as_int, inline, kernel
 from .....instances.kernels.records import at
 from ....random_numbers import below, uniform
 from ..records import Search
-from ..solution import added_excess, depot_of, insert, remove
+from ..solution import added_excess, depot_of, insert, moved_excess, remove
 from .route_moves import edge, step
 
 
@@ -99,9 +99,7 @@ def _overload_change(search: Search, head: int, other_head: int, shift: int) -> 
     excess = added_excess(route.load, shift, capacity) + added_excess(other.load, -shift, capacity)
     change = search.penalties.vehicle * excess
     if route.site != other.site:
-        home, other_home = depot_of(search, head), depot_of(search, other_head)
-        excess = added_excess(home.load, shift, home.capacity)
-        excess += added_excess(other_home.load, -shift, other_home.capacity)
+        excess = moved_excess(depot_of(search, other_head), depot_of(search, head), shift)
         change += search.penalties.depot * excess
     return change
 

@@ -9,7 +9,7 @@ from ....random_numbers import below, uniform
 from ... import tuning
 from ..mixed.state import MixedState
 from ..records import Search
-from ..solution import added_excess, arc_cost, arc_cost_to, depot_of, empty_route
+from ..solution import arc_cost, arc_cost_to, depot_of, empty_route, moved_excess
 from .route_moves import exchange_routes
 
 
@@ -61,9 +61,7 @@ def _change(search: Search, head: int, depot: int) -> float:
     while customer != head:
         cheapest = min(cheapest, _detour(search, previous, site, customer))
         previous, customer = customer, at(search.node, customer).next
-    excess = added_excess(target.load, route.load, target.capacity)
-    excess += added_excess(source.load, -route.load, source.capacity)
-    change = cheapest - now + search.penalties.depot * excess
+    change = cheapest - now + search.penalties.depot * moved_excess(source, target, route.load)
     return _with_handling(search.mixed, search, change, head, depot)
 
 
