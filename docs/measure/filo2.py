@@ -4,7 +4,6 @@ FILO2 stops by iterations, so a first run, which is not counted, finds how many 
 """
 
 import argparse
-import csv
 import subprocess
 import tempfile
 import time
@@ -14,6 +13,7 @@ from statistics import mean
 
 from lrpbench import check, load_instance, solve
 from lrpbench.instances import read_solution
+from lrpbench.instances.catalog.references import read_references
 
 TRIAL_ITERATIONS = 500  # for each second of the limit, which is about half of what fits
 
@@ -54,10 +54,10 @@ if __name__ == "__main__":
     parser.add_argument("--time-limit", type=float, default=20)
     parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()
-    with Path(__file__).with_name("routing.csv").open(encoding="utf-8") as table:
-        known = {row["instance"]: float(row["cost"]) for row in csv.DictReader(table)}
+    names = [one.stem for one in options.files]
+    known = read_references(Path(__file__).with_name("routing.csv"), names)
     for one in options.files:
         runs = compare(options.program.resolve(), one, options.time_limit, options.seeds)
         *costs, seconds = map(mean, zip(*runs, strict=True))
-        ours, theirs = (100 * (cost / known[one.stem] - 1) for cost in costs)
+        ours, theirs = (100 * (cost / known[one.stem].cost - 1) for cost in costs)
         print(f"{one.stem}: {ours:.2f} %, FILO2 {theirs:.2f} % in {seconds:.1f} s", flush=True)
