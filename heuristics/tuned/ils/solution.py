@@ -37,6 +37,19 @@ def moved_excess(source: DepotState, target: DepotState, load: int) -> int:
 
 
 @inline
+def moved_penalty(search: Search, source: int, target: int, load: int) -> float:
+    """What the penalties for overloads grow by, if `load` goes between the routes of two heads."""
+    giver, taker = at(search.node, source), at(search.node, target)
+    capacity = search.vehicle.capacity
+    excess = added_excess(taker.load, load, capacity) + added_excess(giver.load, -load, capacity)
+    change = search.penalties.vehicle * excess
+    if giver.site != taker.site:
+        excess = moved_excess(depot_of(search, source), depot_of(search, target), load)
+        change += search.penalties.depot * excess
+    return change
+
+
+@inline
 def added_spread(search: Search, load: int, added: int) -> float:
     """A route's spread grows with its load, from 0 to 1, and the more slowly the fuller it is."""
     before = max(0, search.vehicle.capacity - load) * search.vehicle.per_load

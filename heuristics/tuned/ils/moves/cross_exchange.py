@@ -10,7 +10,7 @@ from .....instances.kernels.compiled import as_bool, as_int, inline, kernel
 from .....instances.kernels.records import at
 from ....random_numbers import below, uniform
 from ..records import Search
-from ..solution import added_excess, depot_of, insert, moved_excess, remove
+from ..solution import insert, moved_penalty, remove
 from .route_moves import edge, step
 
 
@@ -64,7 +64,7 @@ def _best_ends(search: Search, one: Stretch, two: Stretch, most: float) -> Ends:
     shift = at(search.node, two.first).load
     while True:
         after, other_after = step(search, end, one.forward), step(search, other_end, two.forward)
-        price = _overload_change(search, head, other_head, shift)
+        price = moved_penalty(search, other_head, head, shift)
         price -= _arc(search, other_end, two.forward) + (given > 0) * _arc(search, end, one.forward)
         if price < most:  # the next arc is seldom in the processor's cache
             price += edge(search, other_end, after)
@@ -89,19 +89,6 @@ def _bridge(search: Search, one: Stretch, two: Stretch, end: int, onto: int) -> 
     kept = edge(search, two.anchor, one.first) + edge(search, end, onto)
     turned = edge(search, two.anchor, end) + edge(search, one.first, onto)
     return min(kept, turned), turned < kept
-
-
-@inline
-def _overload_change(search: Search, head: int, other_head: int, shift: int) -> float:
-    """Of the penalties, if the route of `head` takes so much load from the other."""
-    route, other = at(search.node, head), at(search.node, other_head)
-    capacity = search.vehicle.capacity
-    excess = added_excess(route.load, shift, capacity) + added_excess(other.load, -shift, capacity)
-    change = search.penalties.vehicle * excess
-    if route.site != other.site:
-        excess = moved_excess(depot_of(search, other_head), depot_of(search, head), shift)
-        change += search.penalties.depot * excess
-    return change
 
 
 @inline
