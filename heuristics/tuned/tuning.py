@@ -102,10 +102,6 @@ JOIN_SLACK = 0.1  # of the cost per customer, which the reinsertion after a join
 BARE_ROUTE_MOVES = 0.5  # of them; after the others, reinsertion mends the loads
 NEAR_RELOCATIONS = 0.8  # of relocations go to a near open depot, and the rest to any near one
 ROUTE_EXCHANGES = 0.5  # of relocations take a route back, which keeps the depots' loads
-CROSS_EXCHANGES = 0.6  # their share, before the others are drawn; each is far quicker than those
-CROSS_TRIES = 10  # in one perturbation, since most end at once
-CROSSED_REMOVED_SHARE = 0.8  # of `removed`, where they make the large changes
-CROSSED_COLD = 0.05  # the last temperature there: colder, the search gains less for its time
 MOST_DEPOT_MOVES = 0.01  # their share; it is 1 / n if that is less, since each touches many routes
 DEPOT_SWAPS = 0.5  # of openings also close a depot that has lost a route
 REBALANCING = 0.01  # its share while a depot is overloaded; it is slow
@@ -116,6 +112,17 @@ MOST_EXCHANGED = 4  # customers, whose demands give sums enough
 MOST_SUBSET_STEPS = 3000  # of the search for them, to keep one perturbation short
 STAY = 64  # perturbations in one place of a large instance, while its costs are in the cache
 SAVE_PAUSE = 50  # perturbations between two copies of the best solution, for each LARGE customers
+
+# Exchanges between two routes: the cross-exchange and SWAP*
+EXCHANGES = 0.88  # their share, before other perturbations are drawn; each is far quicker
+SWAPS = 0.55  # of them are SWAP*
+EXCHANGE_TRIES = 10  # in one perturbation, since most end at once
+EXCHANGING_REMOVED_SHARE = 0.8  # of `removed`, where they make the large changes
+EXCHANGING_COLD = 0.05  # the last temperature there: colder, the search gains less for its time
+SWAP_GROWTH = 0.4  # the chance that the drawn string takes one customer more
+LONGEST_SWAPPED = 3  # customers in the string that it is swapped for
+# Stops, up to which a string tries every place of a route; past that, those by so many neighbours.
+SCANNED_STOPS, SWAP_NEIGHBOURS = 20, 12
 
 # Strings, as in Christiaens and Vanden Berghe (2020)
 LONGEST_STRING = 10.0  # customers

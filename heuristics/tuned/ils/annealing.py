@@ -16,6 +16,7 @@ from .moves.depot_moves import change_depots
 from .moves.rebalance import rebalance
 from .moves.route_moves import join_neighbour, relocate_route
 from .moves.strings import recreate, ruin, ruin_more
+from .moves.swap_star import swap_star
 from .moves.type_moves import change_type
 from .records import Search
 from .solution import mark, objective, undo, write_tour
@@ -83,10 +84,8 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
     if not search.mix.depots_fixed and uniform(search.random) < search.mix.depot_moves:
         change_depots(search)
         return True
-    if search.mix.cross_exchanges and uniform(search.random) < search.mix.cross_exchanges:
-        for _ in range(tuning.CROSS_TRIES):
-            if cross_exchange(search, _next_seed(search), slack):
-                break
+    if search.mix.exchanges and uniform(search.random) < search.mix.exchanges:
+        _exchange(search, seed, slack)
         return True
     if draw < search.mix.route_moves:
         if draw < tuning.JOIN_SHARE * search.mix.route_moves or len(search.depot) == 1:
@@ -97,6 +96,16 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
             return True
     _ruin(search.mixed, search, seed)
     return recreate(search, limit)
+
+
+@inline
+def _exchange(search: Search, seed: int, slack: float) -> None:
+    """These moves are priced before they are made, and most end there."""
+    swaps = uniform(search.random) < tuning.SWAPS
+    for _ in range(tuning.EXCHANGE_TRIES):
+        if swap_star(search, seed, slack) if swaps else cross_exchange(search, seed, slack):
+            return
+        seed = _next_seed(search)
 
 
 @inline

@@ -71,8 +71,8 @@ class LocalSearch:
         self._fleet = fleet_tables(
             geometry.data, geometry.near[:, 1 : tuning.SHORT_EDGES + 1].astype(np.int64)
         )
-        # The cross-exchange knows of neither times nor vehicle types.
-        self._crosses = parameters.route_moves and self._times is None and self._fleet is None
+        # The cross-exchange and SWAP* know of neither times nor vehicle types.
+        self._exchanges = parameters.route_moves and self._times is None and self._fleet is None
         self._local, self._lock = threading.local(), threading.Lock()
         fixed = [kind.fixed_cost for kind in geometry.data.types]
         self._dearest_vehicle = max(fixed) - min(fixed)
@@ -170,11 +170,11 @@ class LocalSearch:
             mix.neighbours = min(tuning.TIMED_REACH * mix.neighbours, self._geometry.near.shape[1])
             mix.keeps_order = True
         fullness = min(1.0, max(tuning.LEAST_REMOVED_SHARE, route_length / tuning.LONGEST_STRING))
-        fullness *= tuning.CROSSED_REMOVED_SHARE if self._crosses else 1
+        fullness *= tuning.EXCHANGING_REMOVED_SHARE if self._exchanges else 1
         mix.mean_removed = fullness * parameters.removed
         route_moves = tuning.TIMED_ROUTE_MOVES if self._times else tuning.ROUTE_MOVES
         mix.route_moves = route_moves * parameters.route_moves
-        mix.cross_exchanges = tuning.CROSS_EXCHANGES * self._crosses
+        mix.exchanges = tuning.EXCHANGES * self._exchanges
         mix.depot_moves = min(tuning.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
         several = len(self._geometry.data.types) > 1
         mix.type_moves, mix.downsizing = several * tuning.TYPE_MOVES, several * tuning.DOWNSIZING
@@ -220,7 +220,7 @@ class LocalSearch:
             search.mix.rebalancing *= tuning.WIDE_GAP_REBALANCING
             return cooling.gap / tuning.GAP_PER_HOT, cooling.gap / tuning.GAP_PER_COLD
         temperature = self._parameters.temperature * (tuning.TIMED_HEAT if self._times else 1)
-        cold = tuning.CROSSED_COLD if self._crosses else tuning.COLD
+        cold = tuning.EXCHANGING_COLD if self._exchanges else tuning.COLD
         return edge * max(cold, cooling.temperature * temperature), edge * cold
 
     def _advance(

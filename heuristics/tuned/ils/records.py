@@ -68,7 +68,7 @@ class Mix(Record):
     partners: int  # and to which it may be joined
     mean_removed: float
     route_moves: float  # this and the next five are chances
-    cross_exchanges: float
+    exchanges: float  # cross-exchange or SWAP*
     type_moves: float
     downsizing: float  # that ruined routes change their types before the repair
     depot_moves: float

@@ -23,6 +23,7 @@ from lrpbench.heuristics.tuned.ils.moves.depot_moves import change_depots
 from lrpbench.heuristics.tuned.ils.moves.rebalance import rebalance
 from lrpbench.heuristics.tuned.ils.moves.route_moves import join_neighbour, relocate_route
 from lrpbench.heuristics.tuned.ils.moves.strings import recreate, ruin
+from lrpbench.heuristics.tuned.ils.moves.swap_star import swap_star
 from lrpbench.heuristics.tuned.ils.moves.type_moves import change_type
 from lrpbench.heuristics.tuned.ils.solution import mark, undo
 from lrpbench.heuristics.tuned.ils.time_warp import is_on_time
@@ -35,7 +36,7 @@ from lrpbench.instances.runtime.run import Run
 from mixed import RULES, with_random_fleet
 from support import instances, with_legs_capped
 
-STRINGS, JOIN, RELOCATE, DEPOTS, REBALANCE, CROSS, TYPES, UNDO = range(8)
+STRINGS, JOIN, RELOCATE, DEPOTS, REBALANCE, CROSS, SWAP, TYPES, UNDO = range(9)
 
 
 @numba.njit(_nrt=False)
@@ -56,6 +57,8 @@ def make(search, move, customer, depot):
         change_depots(search)
     elif move == CROSS:
         cross_exchange(search, customer, np.inf)
+    elif move == SWAP:
+        swap_star(search, customer, np.inf)
     elif move == TYPES:
         change_type(search.mixed, search, customer)
     else:
