@@ -5,6 +5,7 @@ records with that layout, which Numba compiles to plain loads and stores.
 """
 
 from collections.abc import Iterator
+from operator import itemgetter, setitem
 from typing import Any, ClassVar, Protocol, Self, TypeVar, cast, overload
 
 import numpy as np
@@ -28,14 +29,20 @@ class Records(Protocol[Item]):
     def __len__(self) -> int: ...
 
 
+def _attribute(field: str) -> property:
+    return property(itemgetter(field), lambda record, value: setitem(record, field, value))
+
+
 class Record:
     layout: ClassVar[np.dtype[np.void]]
 
     def __init_subclass__(cls) -> None:
         fields = [(name, _LAYOUTS[kind]) for name, kind in cls.__annotations__.items()]
-        cls.layout = np.dtype((np.record, np.dtype(fields, align=True)))
+        # np.record would find the fields too, but takes ten times as long over each.
+        scalar = type(cls.__name__, (np.void,), {name: _attribute(name) for name, _ in fields})
+        cls.layout = np.dtype((scalar, np.dtype(fields, align=True)))
         for name, _ in fields:
-            if hasattr(np.record, name):
+            if hasattr(np.void, name):
                 raise TypeError(f"NumPy's own attribute would hide the field {name}")
             setattr(cls, name, name)  # for `column`
 
