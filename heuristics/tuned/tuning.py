@@ -114,7 +114,7 @@ STAY = 64  # perturbations in one place of a large instance, while its costs are
 SAVE_PAUSE = 50  # perturbations between two copies of the best solution, for each LARGE customers
 
 # Exchanges between two routes: the cross-exchange and SWAP*
-EXCHANGES = 0.88  # their share, before other perturbations are drawn; each is far quicker
+EXCHANGES = 0.8  # their share, before other perturbations are drawn; each is far quicker
 SWAPS = 0.55  # of them are SWAP*
 EXCHANGE_TRIES = 10  # in one perturbation, since most end at once
 EXCHANGING_REMOVED_SHARE = 0.8  # of `removed`, where they make the large changes
@@ -144,7 +144,7 @@ EPOCH_EFFORT = 150  # times the square of the customers; a population has no use
 # since the larger an instance is, the more it gains by good initial members.
 MEMBER_EFFORT, SMALL = 0.4, 200
 FEWEST_MEMBERS, MOST_MEMBERS = 3, 80
-INITIAL_SHARE = 0.4  # of an epoch, for the first members
+INITIAL_SHARE = 0.45  # of an epoch, for the first members
 INITIAL_SETS, INITIAL_MARGIN = 5, 0.005  # depot sets among them, and how far behind the leader
 GRACE = 1.0  # mean demands by which a hot search may overload the depots
 # The most, in first temperatures; every other initial member has a random part of it.
