@@ -147,8 +147,8 @@ FEWEST_MEMBERS, MOST_MEMBERS = 3, 80
 INITIAL_SHARE = 0.45  # of an epoch, for the first members
 INITIAL_SETS, INITIAL_MARGIN = 5, 0.005  # depot sets among them, and how far behind the leader
 GRACE = 1.0  # mean demands by which a hot search may overload the depots
-# The most, in first temperatures; every other initial member has a random part of it.
-GATHERING = 6.0
+# The most, in first temperatures, by which an initial member prefers full routes, or even loads.
+GATHERING, LEVELLING = 6.0, 3.0
 FADED = 0.7  # the share of a search after which those two are gone
 OUTSIDERS = 0.15  # the share of mates that may have other depots than their parents
 SURVIVORS = 0.3  # the share of members that stay to the end

@@ -48,7 +48,8 @@ class Cooling:
     wide, cooling would leave it out of reach, so the search stays warm and rebalances often.
 
     While it is hot, a search with `grace` lets depots be somewhat overloaded, and one with
-    `gathering` prefers full routes, so that the emptiest can vanish.
+    `gathering` prefers full routes, so that the emptiest can vanish. If that is negative, it
+    prefers even loads, so that a new route can grow.
     """
 
     effort: Effort
