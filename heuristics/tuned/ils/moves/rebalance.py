@@ -10,6 +10,7 @@ from ....random_numbers import below, uniform
 from ... import tuning
 from ..records import Search, Transfer
 from ..solution import added_excess, arc_cost, arc_cost_to, empty_route, insert, remove
+from .route_moves import saving
 
 
 @kernel
@@ -55,15 +56,13 @@ def _list_transfers(search: Search, source: int, target: int, count: int) -> int
     for head in range(search.depot[source].first, search.depot[source].top):
         customer = search.node[head].next
         while customer != head:
-            node = search.node[customer]
-            before, after = search.node[node.prev], search.node[node.next]
-            saved = before.arc + node.arc - arc_cost(search, before.site, after.site)
-            cost = _cheapest_place(search, customer, target, 0.0)[0] - saved
-            listed = share == 1 or uniform(search.random) < share
-            if listed and (count < len(transfers) or cost < transfers[count - 1].cost):
-                count = min(count + 1, len(transfers))
-                _sort_in(transfers[:count], customer, target, cost)
-            customer = node.next
+            if share == 1 or uniform(search.random) < share:
+                cost = _cheapest_place(search, customer, target, 0.0)[0]
+                cost -= saving(search, customer, customer)
+                if count < len(transfers) or cost < transfers[count - 1].cost:
+                    count = min(count + 1, len(transfers))
+                    _sort_in(transfers[:count], customer, target, cost)
+            customer = search.node[customer].next
     return count
 
 

@@ -71,6 +71,13 @@ def edge(search: Search, start: int, end: int) -> float:
     return arc_cost(search, at(search.node, start).site, at(search.node, end).site)
 
 
+@inline
+def saving(search: Search, first: int, last: int) -> float:
+    """What a route saves in its links, if it goes past the stops from `first` to `last`."""
+    before, end = at(search.node, first).prev, at(search.node, last)
+    return float(at(search.node, before).arc + end.arc - edge(search, before, end.next))
+
+
 @kernel
 def cut(search: Search, node: int, forward: bool) -> int:
     """Remove the customers from `node` to the depot; return how many are removed in all."""

@@ -14,7 +14,7 @@ from ....random_numbers import below, uniform
 from ... import tuning
 from ..records import Search
 from ..solution import arc_cost, arc_cost_to, insert, moved_penalty, remove
-from .route_moves import edge
+from .route_moves import edge, saving
 from .strings import Choice
 
 
@@ -30,7 +30,8 @@ def swap_star(search: Search, customer: int, slack: float) -> bool:
     if head == at(search.node, customer).route:
         return False
     own, load = _string_from(search, customer)
-    most, place = slack + _saving(search, own), _cheapest_place(search, own, head, _nothing())
+    most = slack + saving(search, customer, own.last)
+    place = _cheapest_place(search, own, head, _nothing())
     # One half of a good swap is good by itself, and that one may be drawn.
     if place[0] > most:
         return False
@@ -65,7 +66,7 @@ def _best_partner(search: Search, own: String, load: int, place: Choice, most: f
         for _ in range(tuning.LONGEST_SWAPPED):
             other, shift = String(first, last), shift + at(search.node, last).load
             lost |= place[1] == last
-            price = moved_penalty(search, head, home, shift) - _saving(search, other)
+            price = moved_penalty(search, head, home, shift) - saving(search, first, last)
             if price < most:
                 price += min(_in_gap(search, own, other), np.inf if lost else place[0])
             if price < most:
@@ -76,12 +77,6 @@ def _best_partner(search: Search, own: String, load: int, place: Choice, most: f
                 break
         first = at(search.node, first).next
     return best
-
-
-@inline
-def _saving(search: Search, string: String) -> float:
-    before, last = at(search.node, string.first).prev, at(search.node, string.last)
-    return float(at(search.node, before).arc + last.arc - edge(search, before, last.next))
 
 
 @inline
