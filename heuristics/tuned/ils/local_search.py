@@ -175,7 +175,8 @@ class LocalSearch:
         mix.mean_removed = fullness * parameters.removed
         route_moves = tuning.TIMED_ROUTE_MOVES if self._times else tuning.ROUTE_MOVES
         mix.route_moves = route_moves * parameters.route_moves
-        mix.exchanges = tuning.EXCHANGES * self._exchanges
+        # Among few customers, removing strings already makes every exchange, and more.
+        mix.exchanges = tuning.EXCHANGES * self._exchanges * max(0, 1 - tuning.LONGEST_STRING / n)
         mix.depot_moves = min(tuning.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
         several = len(self._geometry.data.types) > 1
         mix.type_moves, mix.downsizing = several * tuning.TYPE_MOVES, several * tuning.DOWNSIZING
