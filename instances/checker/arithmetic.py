@@ -1,17 +1,21 @@
 """Numbers as they are written, and the distance of one leg."""
 
 import math
+from decimal import MAX_PREC, Context, Decimal, localcontext
 from fractions import Fraction
-from functools import lru_cache
 
 from ..instance import Instance
 
 _EARTH_RADIUS_KM = 6371.0088
+_UNROUNDED = Context(MAX_PREC)  # sums and products are as exact as with fractions, and far quicker
 
 
-@lru_cache(8)  # a stop ends one leg and begins the next
 def exact(number: float) -> Fraction | int:
     return int(number) if number.is_integer() else Fraction(repr(number))
+
+
+def _written(number: float) -> Decimal:
+    return Decimal(int(number) if number.is_integer() else repr(number))
 
 
 def distance_between(instance: Instance, start: int, end: int) -> float:
@@ -21,16 +25,21 @@ def distance_between(instance: Instance, start: int, end: int) -> float:
     assert a.x is not None and a.y is not None and b.x is not None and b.y is not None
     if instance.distance == "great-circle":
         return _great_circle(*map(math.radians, (a.y, b.y, b.x - a.x)))
-    square = (exact(a.x) - exact(b.x)) ** 2 + (exact(a.y) - exact(b.y)) ** 2
-    if instance.distance == "euclidean":
+    with localcontext(_UNROUNDED):
+        across, up = _written(a.x) - _written(b.x), _written(a.y) - _written(b.y)
+        return _root(across * across + up * up, instance.distance)
+
+
+def _root(square: Decimal, rule: str) -> float:
+    if rule == "euclidean":
         return math.sqrt(square)
-    if instance.distance == "euclidean-round":
+    if rule == "euclidean-round":
         return (math.isqrt(math.floor(4 * square)) + 1) // 2  # halves go up
-    if instance.distance == "euclidean-round1":
+    if rule == "euclidean-round1":
         return (math.isqrt(math.floor(400 * square)) + 1) // 2 / 10
-    if instance.distance == "euclidean-trunc1":
+    if rule == "euclidean-trunc1":
         return math.isqrt(math.floor(100 * square)) / 10
-    whole = math.ceil(square * (10_000 if instance.distance == "euclidean-ceil100" else 1))
+    whole = math.ceil(square * (10_000 if rule == "euclidean-ceil100" else 1))
     return math.isqrt(whole - 1) + 1 if whole else 0
 
 

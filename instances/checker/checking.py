@@ -114,20 +114,22 @@ class Checker:
                 yield Violation("repeated", name, times - 1, f"{who} is visited {times} times")
 
     def _capacities(self) -> Iterator[Violation]:
-        loads: dict[str, list[Fraction]] = defaultdict(list)
+        loads: dict[str, list[Fraction | int]] = defaultdict(list)
         for number, route in self._routes.items():
             load = load_of(self._known_customers(route))
             if route.customers and route.depot in self._depots:
                 loads[route.depot].append(load)
             yield from self._vehicle_capacities(number, route, load)
         for name, carried in loads.items():
-            depot, load = self._instance.depots[self._depots[name]], Fraction(sum(carried))
+            depot, load = self._instance.depots[self._depots[name]], sum(carried)
             yield from _overload("capacity", name, f"depot {name!r}", load, depot.capacity)
             if not self._instance.has_fleet and len(carried) > 1:
                 text = f"depot {name!r} runs {len(carried)} routes, but has one vehicle"
                 yield Violation("vehicle", name, len(carried) - 1, text)
 
-    def _vehicle_capacities(self, number: int, route: Route, load: Fraction) -> Iterator[Violation]:
+    def _vehicle_capacities(
+        self, number: int, route: Route, load: Fraction | int
+    ) -> Iterator[Violation]:
         kind, whose = self._type_of(route), f"the vehicle of route {number}"
         if vehicle := kind or self._instance.vehicle:
             yield from _overload("vehicle_capacity", number, whose, load, vehicle.capacity)
@@ -226,12 +228,13 @@ def _above(
 
 
 def _overload(
-    rule: str, place: int | str, whose: str, load: Fraction, capacity: float, unit: str = ""
+    rule: str, place: int | str, whose: str, load: Fraction | int, capacity: float, unit: str = ""
 ) -> Iterator[Violation]:
-    if load > exact(capacity) * _LOAD_SLACK:
+    room = exact(capacity)
+    if load > room and load > room * _LOAD_SLACK:  # the first test is far quicker
         amounts = f"load {plain(float(load))} exceeds capacity {plain(capacity)}"
         text = f"{whose} is overloaded{unit}: {amounts}"
-        yield Violation(rule, place, float(load - exact(capacity)), text)
+        yield Violation(rule, place, float(load - room), text)
 
 
 def _agrees(stated: float, cost: float) -> bool:

@@ -35,10 +35,10 @@ class Schedule(NamedTuple):
     handling_cost: float
 
 
-def load_of(customers: Iterable[Customer], name: str | None = None) -> Fraction:
+def load_of(customers: Iterable[Customer], name: str | None = None) -> Fraction | int:
     """Their demand, or their further load of that name."""
     loads = (c.demand if name is None else c.demands.get(name, 0.0) for c in customers)
-    return Fraction(sum(map(exact, loads)))
+    return sum(map(exact, loads))
 
 
 def schedule_of(
@@ -102,7 +102,7 @@ def _best_delay(
 
     Leaving later saves waiting, until some stop would be late (Savelsbergh, 1992).
     """
-    if math.inf in times:
+    if math.inf in times or not any(customer.earliest for customer in customers):
         return 0.0, 0.0
     sites: list[Depot | Customer] = [*customers, depot]
     waited, slack = 0.0, math.inf
