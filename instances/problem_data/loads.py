@@ -59,17 +59,20 @@ def _integer_loads(
     amounts: list[float], up: bool
 ) -> tuple[NDArray[np.int64], Flags, Callable[[float], int]]:
     """Demands in their largest common unit, which of them are rounded, and a capacity's units."""
-    exact = [Fraction(repr(amount)) for amount in amounts]
-    scale, total = Fraction(math.lcm(*(amount.denominator for amount in exact))), sum(exact)
+    # Fractions are slow, and most amounts repeat.
+    distinct, which, counts = np.unique(amounts, return_inverse=True, return_counts=True)
+    exact = [Fraction(repr(amount)) for amount in distinct.tolist()]
+    scale = Fraction(math.lcm(*(amount.denominator for amount in exact)))
+    total = sum(amount * count for amount, count in zip(exact, counts.tolist(), strict=True))
     scale /= math.gcd(*(int(amount * scale) for amount in exact)) or 1
     if total * scale > _MOST_UNITS:
         scale = _MOST_UNITS / Fraction(total)
     scaled = [amount * scale for amount in exact]
-    demand = np.array(list(map(math.ceil if up else math.floor, scaled)), np.int64)
+    demand = np.array(list(map(math.ceil if up else math.floor, scaled)), np.int64)[which]
     everything = int(demand.sum())
 
     def units(capacity: float) -> int:
         room = Fraction(repr(capacity)) * _LOAD_ROOM
         return everything if room >= total else min(everything, math.floor(room * scale))
 
-    return demand, np.array([amount.denominator > 1 for amount in scaled]), units
+    return demand, np.array([amount.denominator > 1 for amount in scaled])[which], units
