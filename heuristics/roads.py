@@ -93,7 +93,10 @@ def _dearest_visits(data: ProblemData) -> float:
 
 def best_of(data: ProblemData, found: Iterable[Sequence[Tour]]) -> Outcome:
     """The cheapest at true costs, if there is one that keeps every rule."""
-    best = next(filter(data.admits, sorted(found, key=data.cost_of)), None)
+    ranked = list(found)
+    if len(ranked) > 1:  # costing a large solution takes a while
+        ranked.sort(key=data.cost_of)
+    best = next(filter(data.admits, ranked), None)
     if best is None:
         return Outcome(message="no feasible solution was found")
     return Outcome(data.solution(best))

@@ -9,6 +9,7 @@ from .. import tuning
 from .greedy_set import greedy_set
 
 _MOST_WEIGHED = 1000  # depots; a choice among more would take too long itself
+_LISTED = 24  # depots near each customer, which spare a look at all
 
 
 def in_given_order(data: ProblemData) -> list[Tour] | None:
@@ -33,11 +34,18 @@ def _worth_opening(data: ProblemData) -> Flags:
 
 def _filled(data: ProblemData, room: Ints) -> list[Tour] | None:
     """Each vehicle takes the next customers, from the nearest depot with room for the first."""
-    places = np.array([complex(site.x or 0, site.y or 0) for site in data.instance.sites])
+    from scipy.spatial import KDTree
+
+    places = np.array([(site.x, site.y) for site in data.instance.sites])
+    depots, customers = places[: data.m], places[data.m :]
+    near = KDTree(depots).query(customers, range(1, 1 + min(data.m, _LISTED)))[1]
     demand, tours, first = data.demand.tolist(), list[Tour](), 0
     while first < data.n:
-        apart = np.abs(places[: data.m] - places[data.m + first])
-        depot = int(np.where(room >= max(1, demand[first]), apart, np.inf).argmin())
+        need = max(1, demand[first])
+        depot = next((j for j in near[first].tolist() if room[j] >= need), None)
+        if depot is None:
+            apart = np.hypot(*(depots - customers[first]).T)
+            depot = int(np.where(room >= need, apart, np.inf).argmin())
         free, end = min(int(room[depot]), data.vehicle_capacity), first
         while end < data.n and demand[end] <= free:
             free, end = free - demand[end], end + 1
