@@ -1,6 +1,9 @@
-"""Generators of large instances that are packed full, or have very many depots."""
+"""Generators of instances that are packed full, or have very many depots or very few roads."""
 
+import math
 import random
+from dataclasses import replace
+from itertools import pairwise
 
 from lrpbench.instances import Customer, Depot, Instance, Limits, Vehicle
 
@@ -42,3 +45,21 @@ def many_depots(seed, count=2000):
     draw = random.Random(seed)
     demands = [draw.randint(10, 20) for _ in range(count)]
     return scattered(seed, demands, [150] * count, Vehicle(150, 100))
+
+
+def one_way(seed, customers=100, depots=5):
+    """Routes of seven customers are planted, and each site has four more roads, all one-way."""
+    draw = random.Random(seed)
+    demands = [draw.randint(10, 20) for _ in range(customers)]
+    plain = scattered(seed, demands, [10**6] * depots, Vehicle(150, 100))
+    sites, order = range(depots + customers), draw.sample(range(customers), customers)
+    roads = {(site, other) for site in sites for other in (site, *draw.sample(sites, 4))}
+    for first in range(0, customers, 7):
+        home = draw.randrange(depots)
+        roads |= set(pairwise([home, *(depots + c for c in order[first : first + 7]), home]))
+    places = [(site.x, site.y) for site in plain.sites]
+    matrix = [
+        [round(math.dist(places[a], places[b])) if (a, b) in roads else math.inf for b in sites]
+        for a in sites
+    ]
+    return replace(plain, distance="matrix", matrix=matrix)

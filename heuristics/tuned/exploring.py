@@ -2,8 +2,10 @@
 
 import math
 
+from .. import giant_tour
 from . import tuning
 from .budget import Effort
+from .colonies.cycle_cover import routes_on_roads
 from .hybrid import Hybrid
 from .ils.local_search import Cooling
 
@@ -15,6 +17,21 @@ def explore(hybrid: Hybrid) -> None:
     else:
         sample(hybrid, hybrid.parameters.scouting * hybrid.ease)
         _halve(hybrid, hybrid.parameters.racing * hybrid.ease)
+    if hybrid.geometry.roads.any_forbidden:
+        _get_onto_roads(hybrid)
+
+
+def _get_onto_roads(hybrid: Hybrid) -> None:
+    data, roads, budget = hybrid.data, hybrid.geometry.roads, hybrid.budget
+    if hybrid.dearest_arc(hybrid.best or hybrid.ranking(1)[0]) <= roads.longest:
+        return
+
+    def goes_on() -> bool:
+        budget.spent += 1
+        return budget.used < tuning.COVER_END and not budget.over
+
+    if tours := routes_on_roads(roads, int(hybrid.generator.integers(2**63)), goes_on):
+        hybrid.improve([giant_tour.joined(tours, data.n)], Cooling(Effort(0)))
 
 
 def _overloads_pay(hybrid: Hybrid) -> bool:

@@ -51,11 +51,12 @@ class Hybrid:
 
     def needed_arc(self) -> float:
         """The dearest arc of the best solution, if that keeps to the roads; else 0."""
-        if self.best is None:
-            return 0.0
-        giant = giant_tour.sites_of(self.best.giant, self.data.n, self.data.m)
-        dearest = self.data.cost[giant, giant_tour.successors(giant, self.data.n)].max()
-        return float(dearest) if dearest < math.inf else 0.0
+        dearest = self.dearest_arc(self.best) if self.best else 0.0
+        return dearest if dearest < math.inf else 0.0
+
+    def dearest_arc(self, candidate: Candidate) -> float:
+        giant = giant_tour.sites_of(candidate.giant, self.data.n, self.data.m)
+        return float(self.data.cost[giant, giant_tour.successors(giant, self.data.n)].max())
 
     def allow_needed_arcs(self) -> None:
         """An arc that long searches could not do without was no big-M, and so sets the scales."""

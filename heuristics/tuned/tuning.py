@@ -206,3 +206,9 @@ SET_TEMPERATURE = 0.02  # the share of the estimate by which a worse set may fir
 ONLY_OPEN = 0.1  # the share of steps that close no depot
 CLOSE_AT_MOST_ONE = 0.7  # the rest close two, which a larger one can replace
 REPLACE = 0.7  # the chance that a similar depot opens for a closed one
+
+# The cycle cover
+FEW_ROADS = 20  # from a site, on average; with more, the annealing finds routes by itself
+COVER_END = 0.85  # the share of the run at which it gives up
+AT_FAULTS = 0.9  # the share of exchanges that begin on a faulty route
+COVER_TEMPERATURE = 0.5  # in faults; colder, it stays on a few overloaded routes

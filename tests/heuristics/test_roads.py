@@ -2,14 +2,17 @@
 
 import math
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
 
 from audit.small import hostile_instance
+from hard_shapes import one_way
 from lrpbench.benchmark import solve
 from lrpbench.heuristics.roads import Roads
-from lrpbench.instances import Customer, Depot, Instance, load_instance, read_instance
+from lrpbench.heuristics.tuned.colonies.cycle_cover import routes_on_roads
+from lrpbench.instances import Customer, Depot, Instance, check, load_instance, read_instance
 from lrpbench.instances.problem_data.data import ProblemData
 from support import SAMPLES
 
@@ -78,3 +81,23 @@ def test_distant_clusters_are_not_taken_for_big_ms():
 def test_dear_arcs_that_every_good_solution_needs_are_no_big_ms(seed):
     instance = hostile_instance(seed)
     assert solve(instance, iterations=2000).cost == pytest.approx(solve(instance, "dp").cost)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_routes_are_found_on_a_few_one_way_roads(seed):
+    instance = one_way(seed, customers=56, depots=3)
+    data, steps = ProblemData.of(instance), count()
+    tours = routes_on_roads(Roads.of(data), seed, lambda: next(steps) < 50_000)
+    assert check(instance, data.solution(tours)).ok
+
+
+def test_a_run_turns_to_the_cycle_cover_if_its_searches_stay_off_the_roads():
+    assert solve(one_way(1, customers=77), iterations=8000).status == "feasible"
+
+
+def test_no_cycle_cover_exists_if_two_customers_can_be_left_only_for_a_third():
+    no = math.inf
+    matrix = [[0, 1, 1, 1], [no, 0, no, 1], [no, no, 0, 1], [1, no, no, 0]]
+    customers = [Customer(name, 1) for name in "abc"]
+    instance = Instance("t", [Depot("D", 9, 0)], customers, "matrix", None, matrix)
+    assert routes_on_roads(Roads.of(ProblemData.of(instance)), 0, lambda: True) is None
