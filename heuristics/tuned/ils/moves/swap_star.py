@@ -13,8 +13,8 @@ from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning
 from ..records import Search
-from ..solution import arc_cost, arc_cost_to, insert, moved_penalty, remove
-from .route_moves import edge, saving
+from ..solution import arc_cost, arc_cost_to, moved_penalty, remove
+from .route_moves import edge, paste, saving
 from .strings import Choice
 
 
@@ -167,6 +167,4 @@ def _put_in(search: Search, place: int, first: int, end: int) -> None:
     one, two, after = search.removed[first], search.removed[end - 1], at(search.node, place).next
     kept = edge(search, place, one) + edge(search, two, after)
     turned = edge(search, place, two) + edge(search, one, after) < kept
-    for customer in search.removed[first:end]:
-        insert(search, customer, place)
-        place = place if turned else customer
+    paste(search, after if turned else place, not turned, first, end)
