@@ -20,7 +20,7 @@ from .moves.swap_star import swap_star
 from .moves.type_moves import change_type
 from .records import Search
 from .solution import mark, objective, undo, write_tour
-from .time_warp import adapt_warp_penalty, is_on_time, warp_penalty
+from .time_warp import TimeState, adapt_warp_penalty, is_on_time, warp_penalty
 from .watching import review
 
 
@@ -85,7 +85,7 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
         change_depots(search)
         return True
     if search.mix.exchanges and uniform(search.random) < search.mix.exchanges:
-        _exchange(search, seed, slack)
+        _exchange(search.timed, search.mixed, search, seed, slack)
         return True
     if draw < search.mix.route_moves:
         if draw < tuning.JOIN_SHARE * search.mix.route_moves or len(search.depot) == 1:
@@ -99,13 +99,24 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
 
 
 @inline
-def _exchange(search: Search, seed: int, slack: float) -> None:
+def _exchange(
+    timed: TimeState | None, mixed: MixedState | None, search: Search, seed: int, slack: float
+) -> None:
+    """A search with times or vehicle types makes none, and so is spared compiling them."""
+    if timed is None:  # noqa: SIM102  Numba drops a branch only on such a test alone
+        if mixed is None:
+            _try_exchanges(search, seed, slack)
+
+
+@inline
+def _try_exchanges(search: Search, seed: int, slack: float) -> None:
     """These moves are priced before they are made, and most end there."""
     swaps = uniform(search.random) < tuning.SWAPS
-    for _ in range(tuning.EXCHANGE_TRIES):
+    for tried in range(tuning.EXCHANGE_TRIES):
+        if tried:
+            seed = _next_seed(search)
         if swap_star(search, seed, slack) if swaps else cross_exchange(search, seed, slack):
             return
-        seed = _next_seed(search)
 
 
 @inline

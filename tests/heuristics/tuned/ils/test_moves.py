@@ -40,6 +40,15 @@ STRINGS, JOIN, RELOCATE, DEPOTS, REBALANCE, CROSS, SWAP, TYPES, UNDO = range(9)
 
 
 @numba.njit(_nrt=False)
+def exchange(mixed, search, move, customer):
+    if mixed is None:
+        if move == CROSS:
+            cross_exchange(search, customer, np.inf)
+        else:
+            swap_star(search, customer, np.inf)
+
+
+@numba.njit(_nrt=False)
 def make(search, move, customer, depot):
     if move == UNDO:
         undo(search)
@@ -55,10 +64,8 @@ def make(search, move, customer, depot):
         relocate_route(search, customer, depot)
     elif move == DEPOTS:
         change_depots(search)
-    elif move == CROSS:
-        cross_exchange(search, customer, np.inf)
-    elif move == SWAP:
-        swap_star(search, customer, np.inf)
+    elif move in (CROSS, SWAP):
+        exchange(search.mixed, search, move, customer)
     elif move == TYPES:
         change_type(search.mixed, search, customer)
     else:
