@@ -1,19 +1,22 @@
 """Numbers as they are written, and the distance of one leg."""
 
 import math
-from decimal import MAX_PREC, Context, Decimal, localcontext
+from decimal import MAX_PREC, Context, Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from ..instance import Instance
 
 _EARTH_RADIUS_KM = 6371.0088
 _UNROUNDED = Context(MAX_PREC)  # sums and products are as exact as with fractions, and far quicker
+_minus, _times = _UNROUNDED.subtract, _UNROUNDED.multiply
 
 
 def exact(number: float) -> Fraction | int:
     return int(number) if number.is_integer() else Fraction(repr(number))
 
 
+@lru_cache(8)  # a stop ends one leg and begins the next
 def _written(number: float) -> Decimal:
     return Decimal(int(number) if number.is_integer() else repr(number))
 
@@ -25,21 +28,20 @@ def distance_between(instance: Instance, start: int, end: int) -> float:
     assert a.x is not None and a.y is not None and b.x is not None and b.y is not None
     if instance.distance == "great-circle":
         return _great_circle(*map(math.radians, (a.y, b.y, b.x - a.x)))
-    with localcontext(_UNROUNDED):
-        across, up = _written(a.x) - _written(b.x), _written(a.y) - _written(b.y)
-        return _root(across * across + up * up, instance.distance)
+    across, up = _minus(_written(a.x), _written(b.x)), _minus(_written(a.y), _written(b.y))
+    return _root(_UNROUNDED.fma(across, across, _times(up, up)), instance.distance)
 
 
 def _root(square: Decimal, rule: str) -> float:
     if rule == "euclidean":
         return math.sqrt(square)
     if rule == "euclidean-round":
-        return (math.isqrt(math.floor(4 * square)) + 1) // 2  # halves go up
+        return (math.isqrt(math.floor(_times(4, square))) + 1) // 2  # halves go up
     if rule == "euclidean-round1":
-        return (math.isqrt(math.floor(400 * square)) + 1) // 2 / 10
+        return (math.isqrt(math.floor(_times(400, square))) + 1) // 2 / 10
     if rule == "euclidean-trunc1":
-        return math.isqrt(math.floor(100 * square)) / 10
-    whole = math.ceil(square * (10_000 if rule == "euclidean-ceil100" else 1))
+        return math.isqrt(math.floor(_times(100, square))) / 10
+    whole = math.ceil(_times(10_000 if rule == "euclidean-ceil100" else 1, square))
     return math.isqrt(whole - 1) + 1 if whole else 0
 
 
