@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from .run import Run
 
 _GRACE = 0.25  # seconds, in which a small instance gets a solution however short its limit is
+_EARLY = 1.0  # seconds; what is still being prepared after them is not small
 
 
 class RunOverError(Exception):
@@ -39,5 +40,5 @@ def look_at_clock() -> None:
         return
     if ending.over_since is None:
         ending.over_since = ending.run.elapsed
-    if ending.run.elapsed > ending.over_since + _GRACE:
+    if ending.run.elapsed > min(ending.over_since, _EARLY) + _GRACE:
         raise RunOverError
