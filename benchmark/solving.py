@@ -21,7 +21,8 @@ from ..instances.values.validation import finite, whole
 from ..models.proof import PRECISION
 from ..models.solvers.answer import SOLVERS
 from .interrupts import first_ctrl_c_calls
-from .methods import BUILTIN, Method, Settings, checked_cost
+from .methods import BUILTIN, Method, Settings
+from .methods.method import passed_check
 from .progress import live_status
 from .starts import usable_start
 from .user_methods import MethodSpec, find_method
@@ -202,7 +203,9 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
     bound = None if outcome.bound is None else outcome.bound + run.sunk_cost
     status: Status = "infeasible" if outcome.proven else "no-solution"
     if outcome.solution is not None:
-        cost = checked_cost(instance, outcome.solution)
+        verdict = passed_check(instance, outcome.solution)
+        cost = verdict.cost
+        run.cost_parts.update(verdict.parts)
         if outcome.proven:
             _require_agreement(instance, outcome.objective + run.sunk_cost, cost)
         solution = Solution([r for r in outcome.solution.routes if r.customers], cost)

@@ -1,7 +1,8 @@
 """`solve` and `check`."""
 
+import gc
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -14,7 +15,6 @@ from ...instances import (
     Instance,
     Reference,
     Result,
-    Verdict,
     known_bound,
     known_cost,
     load_instance,
@@ -84,11 +84,16 @@ def solve(
     first = read_solution(start, problem) if start else None
     run, settings = Run(time_limit, iterations, seed, solver, jobs), o.typed_settings(assignments)
     with shield() as raise_shield:
+
+        def on_end() -> None:
+            raise_shield()
+            gc.freeze()  # collections, the last at exit, would add most of a second to a large run
+
         with output_kept_clean():
             result = solving.solve_within(
-                run, problem, method, settings, first, True, checkpoint, raise_shield
+                run, problem, method, settings, first, True, checkpoint, on_end
             )
-        raise typer.Exit(outputs.deliver(result, partial(_text, problem, result, as_json)))
+        raise typer.Exit(outputs.deliver(result, partial(_text, problem, result, run, as_json)))
 
 
 @with_flags(READING)
@@ -102,16 +107,16 @@ def check(
     problem = load_instance(instance, **flags)
     verdict = instances.check(problem, read_solution(solution, problem))
     if verdict.ok:
-        typer.echo(f"OK: feasible, cost {_cost_parts(verdict)}")
+        typer.echo(f"OK: feasible, cost {_cost_parts(verdict.cost, verdict.parts)}")
         return
     heading = f"FAILED: {len(verdict.violations)} violation(s)"
     typer.echo("\n- ".join([heading, *verdict.violations]))
     raise typer.Exit(1)
 
 
-def _cost_parts(verdict: Verdict) -> str:
-    split = " + ".join(f"{name} {amount(cost)}" for name, cost in verdict.parts.items() if cost)
-    return f"{amount(verdict.cost)} ({split})" if split else "0"
+def _cost_parts(total: float, parts: Mapping[str, float]) -> str:
+    split = " + ".join(f"{name} {amount(cost)}" for name, cost in parts.items() if cost)
+    return f"{amount(total)} ({split})" if split else "0"
 
 
 def _depot_labels(instance: Instance) -> dict[str, str]:
@@ -123,17 +128,19 @@ def _depot_labels(instance: Instance) -> dict[str, str]:
     }
 
 
-def _text(instance: Instance, result: Result, as_json: bool) -> str:
-    return solution_text(result) if as_json else "\n".join([*_described(instance, result), ""])
+def _text(instance: Instance, result: Result, run: Run, as_json: bool) -> str:
+    if as_json:
+        return solution_text(result)
+    return "\n".join([*_described(instance, result, run), ""])
 
 
-def _described(instance: Instance, result: Result) -> Iterator[str]:
+def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
     size = f"{len(instance.depots)} depots, {len(instance.customers)} customers"
     yield f"instance  {instance.name}: {size}"
     yield f"method    {result.method}, {result.seconds:.2f} s"
     yield f"status    {result.status}" + (f" ({result.message})" if result.message else "")
-    if result.solution:
-        yield f"cost      {_cost_parts(instances.check(instance, result.solution))}"
+    if result.cost is not None:
+        yield f"cost      {_cost_parts(result.cost, run.cost_parts)}"
     known = known_cost(instance)
     bound = result.bound if result.status != "optimal" else None
     unproven = not known or known.kind != "optimum"

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ...instances import Instance, Solution, check
+from ...instances import Instance, Solution, Verdict, check
 from ...instances.problem_data.data import ProblemData
 from ...instances.runtime.run import Outcome, Run, SolverError
 
@@ -12,11 +12,15 @@ Settings = Mapping[str, Any]
 
 
 def checked_cost(instance: Instance, solution: Solution) -> float:
-    """Of a method's answer, whatever cost that states."""
+    return passed_check(instance, solution).cost
+
+
+def passed_check(instance: Instance, solution: Solution) -> Verdict:
+    """The verdict on a method's answer, whatever cost that states."""
     verdict = check(instance, Solution(solution.routes))
     if not verdict.ok:
         raise SolverError(f"the solution fails the check: {'; '.join(verdict.violations[:3])}")
-    return verdict.cost
+    return verdict
 
 
 class Sources(NamedTuple):

@@ -81,6 +81,8 @@ class Run:
     sunk_cost: float = 0.0  # of the depots that must be open, which methods leave out of all costs
     interrupt: threading.Event = field(default_factory=threading.Event)
     trace: list[tuple[float, float]] = field(default_factory=list)
+    # Of the result, by the checker. Checking a large solution again would delay Ctrl-C.
+    cost_parts: dict[str, float] = field(default_factory=dict)
     began: float = field(default_factory=time.perf_counter)
     checkpoint: Checkpoint | None = None
     # For an exact search: a solution near some partial ones, in so many iterations.

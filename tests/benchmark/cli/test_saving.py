@@ -85,7 +85,7 @@ def test_ctrl_c_while_a_workbook_is_written(presses, status, lost, cli, monkeypa
     assert ("error: plan.xlsx: it was given up" in reply.err) == bool(lost)
 
 
-@pytest.mark.parametrize(("owner", "name"), [(solving, "checked_cost"), (saving, "write_solution")])
+@pytest.mark.parametrize(("owner", "name"), [(solving, "passed_check"), (saving, "write_solution")])
 def test_ctrl_c_between_the_search_and_its_file(owner, name, cli, monkeypatch):
     usual = getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *a: signal.raise_signal(signal.SIGINT) or usual(*a))
