@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hard_shapes import full_depots, full_fleet, many_depots
+from hard_shapes import full_depots, full_fleet, many_depots, one_way
 from lrpbench import check, solve
 from lrpbench.instances import Instance, Route, Solution, Vehicle, generate, write_instance
 
@@ -62,6 +62,12 @@ def savings() -> None:
             )
 
 
+def few_roads() -> None:
+    for seed in SEEDS:
+        result = solve(one_way(seed), time_limit=30, seed=seed)
+        print(f"one_way {seed}: {result.status}, first at {result.trace[:1]}", flush=True)
+
+
 def overrun(depots: int, file: Path) -> None:
     instance = generate(depots, 20_000 - depots, seed=1, vehicle=Vehicle(8000, 300))
     for limit in (5, 20):
@@ -80,6 +86,7 @@ def overrun(depots: int, file: Path) -> None:
 
 if __name__ == "__main__":
     savings()
+    few_roads()
     with tempfile.TemporaryDirectory() as folder:
         for count in (100, 10_000):
             overrun(count, Path(folder) / f"{count}.json")
