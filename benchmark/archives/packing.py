@@ -43,6 +43,7 @@ location-routing problem, and was packed by lrpbench {version}.
 the `PYTHONPATH`, and a compiled program must be made executable.
 """
 _NO_SOURCES = "\nSome sources are not here, since an earlier release did not keep them.\n"
+_NO_PUBLIC = "\nThe instances of the literature are not here; `lrpbench fetch` gets them.\n"
 _TABLES: dict[str, dict[str, Any]] = {
     "report.md": {"format": "markdown"},
     "wide.md": {"format": "markdown", "layout": "wide", "tables_only": True},
@@ -51,8 +52,11 @@ _TABLES: dict[str, dict[str, Any]] = {
 }
 
 
-def archive(folder: PathLike, path: PathLike) -> None:
-    """Pack the store in `folder` into one zip file, which `verify` and `report` read."""
+def archive(folder: PathLike, path: PathLike, *, without_public: bool = False) -> None:
+    """Pack the store in `folder` into one zip file, which `verify` and `report` read.
+
+    `without_public` only names the literature's instances, which a reader must then fetch.
+    """
     require_writable(Path(path), (".zip",))
     if is_archive(folder):
         raise InputError(f"{folder}: this is an archive already")
@@ -63,7 +67,7 @@ def archive(folder: PathLike, path: PathLike) -> None:
         first, count = verification.faults[0], len(verification.faults)
         log.warning("%s: `verify` will find %d fault(s), the first: %s", path, count, first)
     try:
-        data, texts = data_files(tables), dict(_campaigns(tables))
+        data, texts = data_files(tables, without_public), dict(_campaigns(tables))
     except (ValueError, TypeError, AttributeError) as error:
         raise InputError(f"{folder}: the store is corrupt, and is left as it is: {error}") from None
     texts |= {f"tables/{name}": report(results, **how) for name, how in _TABLES.items()}
@@ -72,7 +76,9 @@ def archive(folder: PathLike, path: PathLike) -> None:
     kept = {*BUILTIN, *(row["method"] for row in tables["methods"])}
     if lacking := sorted(set(results["algorithm"]) - kept):
         log.warning("%s: the store has no sources of %s", folder, ", ".join(lacking))
-    files = {"README.md": (readme + _NO_SOURCES * bool(lacking)).encode(), **data}
+    readme += _NO_SOURCES * bool(lacking)
+    readme += _NO_PUBLIC * any("public" in row for row in tables["instances"])
+    files = {"README.md": readme.encode(), **data}
     write_archive(files | {name: text.encode() for name, text in texts.items()}, path)
 
 
@@ -87,7 +93,9 @@ def _campaigns(tables: Tables) -> Iterator[tuple[str, str]]:
     for runs in by_setup.values():
         used = {(run["fingerprint"], run["instance"]) for run in runs}
         rows = (row for row in tables["instances"] if (row["fingerprint"], row["instance"]) in used)
-        entries[tuple(row["file"] for row in rows)].append(_entry(runs, tables))
+        entries[tuple(row.get("public") or row["file"] for row in rows)].append(
+            _entry(runs, tables)
+        )
     for number, (sources, methods) in enumerate(entries.items(), 1):
         top = tomli_w.dumps({"format": FORMATS[0], "sources": sources})
         yield f"campaign{f'-{number}' * (number > 1)}.toml", "\n".join([top, *methods])

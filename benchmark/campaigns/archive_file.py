@@ -15,8 +15,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from ...instances import InputError
-from ...instances.errors import located, log
+from ...instances import InputError, read_instance
+from ...instances.catalog.collection import public_files
+from ...instances.catalog.known_costs import public_records
+from ...instances.errors import brief, located, log
+from ...instances.formats import native
 from ...instances.formats.files import PathLike, replacing
 from ...instances.formats.json_values import dump, require_format
 from .store import Row, Store, in_memory, reading
@@ -64,10 +67,13 @@ def source_folder(row: Row) -> str:
     return f"sources/{file_name(row['method'])}-{digest[:8]}"
 
 
-def data_files(tables: Tables) -> Files:
-    """Each row of `instances` gets the name of its `file`."""
+def data_files(tables: Tables, without_public: bool = False) -> Files:
+    """Each row of `instances` gets the name of its `file`, or else its name as a `public` one."""
     files, taken = Files(), Counter[str]()
     for row in tables["instances"]:
+        if without_public and (record := public_records().get(row["fingerprint"])):
+            row["public"] = record["instance"]
+            continue
         stem = file_name(row["instance"])
         count = taken[stem.lower()] = taken[stem.lower()] + 1  # some systems know no capitals
         row["file"] = f"instances/{stem}{f'~{count}' * (count > 1)}.json"
@@ -149,8 +155,11 @@ def _tables(files: Files) -> Tables:
     index = json.loads(files[INDEX])
     require_format(index, FORMAT)
     for row in index["instances"]:
-        data = files.get(row["file"])
-        row["data"] = data and data.decode(errors="replace")
+        if "public" in row:
+            row["data"] = _fetched(row["public"])
+        else:
+            data = files.get(row["file"])
+            row["data"] = data and data.decode(errors="replace")
     runs = []
     for number, line in enumerate(files[RUNS].split(b"\n"), 1):
         try:
@@ -164,6 +173,13 @@ def _tables(files: Files) -> Tables:
         "plan": index["plan"],
         "runs": runs,
     }
+
+
+def _fetched(name: str) -> str:
+    """Only a name on record is looked up, so an archive cannot have any other file read."""
+    if name not in public_files():
+        raise InputError(f"{INDEX} names a public instance that is not on record: {brief(name)}")
+    return native.write(read_instance(public_files()[name].verified()))
 
 
 def _anonymous(environment: Row) -> Row:

@@ -74,11 +74,14 @@ def tune(
 def archive(
     folder: StoreArgument,
     out: Annotated[Path, option("The archive to write.", metavar="FILE.zip")],
+    without_public: Annotated[
+        bool, option("Only name the instances that `fetch` gets.", "--without-public")
+    ] = False,
 ) -> None:
     """Pack stored runs into one file that a referee can check."""
     from ..archives.packing import archive as pack
 
-    pack(folder, out)
+    pack(folder, out, without_public=without_public)
     typer.echo(f"The archive is written to {out}; `lrpbench verify` checks it.", err=True)
 
 

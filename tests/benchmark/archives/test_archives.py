@@ -22,6 +22,7 @@ from lrpbench.benchmark import (
     verify,
 )
 from lrpbench.instances import InputError
+from lrpbench.instances.catalog.collection import public_files
 from support import HOSTILE, ROOT, SAMPLES
 
 MINE = """
@@ -196,3 +197,27 @@ def test_the_first_version_of_an_archive_opens():
         300,
         pytest.approx(307.75, 1e-4),
     )
+
+
+def test_public_instances_can_be_left_to_the_reader_to_fetch(public, cli):
+    own = public / "prins" / "coord20-5-1.dat"
+    bench([own, "tiny-3x5"], ["aco"], seeds=1, iterations=1, out="runs")
+    assert cli("archive", "runs", "--out", "a.zip", "--without-public").status == 0
+    files = members("a.zip")
+    assert [name for name in files if name.startswith("instances/")] == ["instances/tiny-3x5.json"]
+    assert b'"coord20-5-1"' in files["campaign.toml"] and b"fetch" in files["README.md"]
+    reply = cli("verify", "a.zip")
+    assert reply.status == 2 and "`lrpbench fetch prins` gets it" in reply.err
+    for name in ("coord20-5-1", "coord20-5-2"):
+        public_files()[name].cached.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(own.with_stem(name), public_files()[name].cached)
+    assert verify("a.zip").ok and load_results("a.zip").equals(load_results("runs"))
+
+    def naming(name):
+        index = json.loads(files["archive.json"])
+        index["instances"][0]["public"] = name
+        return zipped(files | {"archive.json": json.dumps(index).encode()}, "b.zip", rehash=True)
+
+    assert "no longer have its fingerprint" in verify(naming("coord20-5-2")).faults[0]
+    with pytest.raises(InputError, match="not on record"):
+        verify(naming(str(own)))
