@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ....instances.problem_data.data import Tour
+from ....instances.problem_data.data import ProblemData, Tour
 from ...roads import Roads
 from .. import tuning
 
@@ -38,6 +38,11 @@ def routes_on_roads(roads: Roads, seed: int, goes_on: Callable[[], bool]) -> lis
     return [(graph.depot[start], stops) for start, stops, _ in graph.paths(successors) if stops]
 
 
+def _most_copies(data: ProblemData) -> int:
+    """Depots with roads to most customers must not make the graph many times their number."""
+    return max(tuning.FEW_ROADS, 2 * data.n // data.m)
+
+
 class _Graph:
     """The customers, and then a copy of a depot for each vehicle. An idle one follows itself."""
 
@@ -45,7 +50,7 @@ class _Graph:
         data, n = roads.data, roads.data.n
         open_arcs = data.cost <= roads.longest
         ways = np.minimum(open_arcs[n:, :n].sum(axis=1), open_arcs[:n, n:].sum(axis=0))
-        copies = np.minimum(ways, data.rules.vehicles)
+        copies = np.minimum(ways, data.rules.vehicles).clip(0, _most_copies(data))
         sites = np.concatenate([np.arange(n), n + np.repeat(np.arange(data.m), copies)])
         self._arcs = open_arcs[np.ix_(sites, sites)]
         self._arcs[n:, n:] = False
