@@ -1,13 +1,14 @@
 """The first stages of a run, which find the depot sets that deserve the rest of it."""
 
 import math
+from itertools import chain
 
 from .. import giant_tour
 from . import tuning
 from .budget import Effort
 from .colonies.cycle_cover import routes_on_roads
 from .hybrid import Hybrid
-from .ils.local_search import Cooling
+from .ils.local_search import Candidate, Cooling
 
 
 def explore(hybrid: Hybrid) -> None:
@@ -80,8 +81,23 @@ def _halve(hybrid: Hybrid, share: float) -> None:
     least = tuning.LEAST_HALVING_EFFORT * hybrid.ant_iterations
     width = share * hybrid.budget.planned_iterations / least
     for widest in tuning.HALVING_WIDTHS:
-        rivals = hybrid.ranking(int(max(1, min(widest, width))), tuning.HALVING_MARGIN)
+        count = int(max(1, min(widest, width)))
+        rivals = hybrid.ranking(count, tuning.HALVING_MARGIN)
+        if widest == tuning.HALVING_WIDTHS[0] and hybrid.parameters.estimate:
+            rivals = entrants(hybrid)[:count]
         if len(rivals) < 2 or hybrid.budget.over:
             return
         hybrid.improve([r.giant for r in rivals], Cooling(hybrid.budget.effort(share, len(rivals))))
         width = len(rivals) / 2
+
+
+def entrants(hybrid: Hybrid) -> list[Candidate]:
+    """By turns the best after an ant's search and the best by the estimate.
+
+    So short a search overrates the cost of depots that are nearly full by several percent.
+    """
+    searched = hybrid.ranking(len(hybrid.as_found), tuning.HALVING_MARGIN)
+    near = {one.depots for one in searched}
+    estimated = [one for one in hybrid.as_found if one.depots in near]
+    by_turns = chain.from_iterable(zip(searched, estimated, strict=True))
+    return list({one.depots: one for one in by_turns}.values())

@@ -94,6 +94,11 @@ class Hybrid:
         most = first.penalised_cost * (1 + margin)
         return [first, *(other for other in others if other.penalised_cost <= most)]
 
+    @property
+    def as_found(self) -> list[Candidate]:
+        """The best of each depot set. Ants come first to the sets with the best estimates."""
+        return list(self._leaders.values())
+
 
 def _merit(candidate: Candidate) -> float:
     """Mostly the penalised cost, but a depot set with a good feasible solution is safer."""
