@@ -32,11 +32,19 @@ def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
                 hybrid = Hybrid(data, parameters, run, threads, first)
                 _search(hybrid)
         except RunOverError:
-            if not (hybrid and hybrid.best):
-                tours = None if run.start else in_given_order(data)
-                return Outcome(data.solution(tours) if tours else run.start, message=_UNPREPARED)
+            if not (hybrid and hybrid.best and hybrid.budget.spent):
+                return Outcome(run.start or _unsearched(data, hybrid), message=_UNPREPARED)
     assert hybrid
     return _outcome(hybrid)
+
+
+def _unsearched(data: ProblemData, hybrid: Hybrid | None) -> Solution | None:
+    """The packing that a search begins with is blind to rents, so rough routes may be cheaper."""
+    rough = in_given_order(data)
+    if hybrid and hybrid.best:
+        packed = giant_tour.split(hybrid.best.giant, data.n)
+        return best_of(data, [packed, rough] if rough else [packed]).solution
+    return data.solution(rough) if rough else None
 
 
 def improve(data: ProblemData, starts: list[Solution], run: Run) -> Outcome:

@@ -12,6 +12,7 @@ from lrpbench.benchmark import solve
 from lrpbench.benchmark.solving import solve_within
 from lrpbench.heuristics.tuned import tuning
 from lrpbench.heuristics.tuned.colonies.greedy_set import greedy_set
+from lrpbench.heuristics.tuned.colonies.pheromones import Colonies
 from lrpbench.heuristics.tuned.numbering import renumbered
 from lrpbench.instances import Vehicle, check, generate
 from lrpbench.instances.problem_data.data import ProblemData
@@ -58,6 +59,14 @@ def test_a_run_that_ends_while_preparing_still_has_routes(vehicle):
     assert result.status == "feasible" and "before the search could begin" in result.message
     start = solve(instance, iterations=50)
     assert stopped_at_once(instance, start).cost == start.cost < result.cost
+
+
+def test_one_that_ends_in_its_first_ant_does_no_worse():
+    instance = generate(60, 60, seed=3, vehicle=Vehicle(8000, 300))
+    sooner = stopped_at_once(instance)
+    with patch.object(Colonies, "propose", side_effect=preparing.RunOverError):
+        later = solve(instance, iterations=10)
+    assert later.cost <= sooner.cost and later.message in sooner.message
 
 
 def test_or_says_why_it_has_none():
