@@ -198,6 +198,7 @@ TRAVEL_WEIGHT = (-0.1, 0.25)  # the mean and spread of its logarithm for later a
 MOST_GROUPS = 300  # of customers, which keeps an estimate within microseconds
 PRICE_ROUNDS = 25  # few suffice, since prices start from those of a similar set
 BALANCING_ROUNDS = 300  # for the prices of a large instance, which start from 0
+MOST_BALANCED = 10**9  # pairs of a customer and a depot in all those rounds: a few seconds
 FIRST_PRICE_STEP = 0.03  # of the mean cost of a unit of demand
 FIRST_BALANCING_STEP = 0.05  # of the same from the nearest depot
 STEP_GROWTH, STEP_DECAY = 1.3, 0.5  # while a price keeps its direction, and when it turns

@@ -93,7 +93,7 @@ def balancing_prices(reach: Floats, demand: Ints, capacity: Ints) -> Floats:
     steps = np.full(len(capacity), tuning.FIRST_BALANCING_STEP * reach.min(axis=1).mean())
     spare = (capacity.astype(float).sum() - demand.sum()) / len(capacity)
     room = capacity - min(demand.mean(), spare)
-    for _ in range(tuning.BALANCING_ROUNDS):
+    for _ in range(min(tuning.BALANCING_ROUNDS, tuning.MOST_BALANCED // reach.size)):
         look_at_clock()
         excess = np.bincount((reach + prices).argmin(axis=1), demand, len(capacity)) - room
         signs = np.sign(excess) * ((excess > 0) | (prices > 0))
