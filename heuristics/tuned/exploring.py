@@ -71,8 +71,23 @@ def sample(hybrid: Hybrid, share: float) -> None:
         hybrid.improve([hybrid.colonies.propose() for _ in range(ants)], cooling)
         budget.spent += 0 if each else ants
         hybrid.colonies.reinforce([leader.giant for leader in hybrid.ranking(tuning.ELITE)])
-        if budget.over or budget.used >= share:
+        if budget.over or budget.used >= share or _is_exhausted(hybrid):
             return
+
+
+def _trusts_estimate(hybrid: Hybrid) -> bool:
+    """It knows no route limits, windows or vehicle types, which may favour quite other depots."""
+    rules = hybrid.data.rules
+    return hybrid.parameters.estimate and not (rules.limits_routes or rules.mixed)
+
+
+def _is_exhausted(hybrid: Hybrid) -> bool:
+    """The estimates only get worse, so once the leaders stay the same, the time is better saved."""
+    if not (_trusts_estimate(hybrid) and hybrid.parameters.local_search):
+        return False
+    leaders, found = {one.depots for one in hybrid.ranking(tuning.ELITE)}, hybrid.as_found
+    last = max(place for place, one in enumerate(found) if one.depots in leaders)
+    return len(found) >= tuning.SAMPLED_PAST_LEADERS * max(last, tuning.HALVING_WIDTHS[0])
 
 
 def _halve(hybrid: Hybrid, share: float) -> None:
@@ -83,7 +98,7 @@ def _halve(hybrid: Hybrid, share: float) -> None:
     for widest in tuning.HALVING_WIDTHS:
         count = int(max(1, min(widest, width)))
         rivals = hybrid.ranking(count, tuning.HALVING_MARGIN)
-        if widest == tuning.HALVING_WIDTHS[0] and hybrid.parameters.estimate:
+        if widest == tuning.HALVING_WIDTHS[0] and _trusts_estimate(hybrid):
             rivals = entrants(hybrid)[:count]
         if len(rivals) < 2 or hybrid.budget.over:
             return

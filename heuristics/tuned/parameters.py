@@ -10,7 +10,7 @@ class TunedParameters(Parameters):
     ants: int = setting(8, "ants between two pheromone updates", 1, 1000)
     q0: float = setting(0.9, "chance that an ant takes the best-scoring option", 0, 1)
     evaporation: float = setting(0.3, "share of pheromone replaced in an update", 0, 1)
-    scouting: float = setting(0.12, "share of the run in which ants try depot sets", 0, 1)
+    scouting: float = setting(0.12, "largest share of the run in which ants try depot sets", 0, 1)
     racing: float = setting(0.16, "share of the run for successive halving of depot sets", 0, 1)
     ant_effort: float = setting(20.0, "perturbations per customer that improve an ant", 1, 1e6)
     removed: float = setting(10.0, "mean number of customers that a perturbation removes", 1, 100)

@@ -22,6 +22,7 @@ LONE_SAMPLING = 0.01  # of the run, if there is only one depot
 ELITE = 3  # depot sets whose best solutions lay pheromone
 SAMPLING_TEMPERATURE = 0.5  # an ant's search is too short to cool from the full temperature
 ANTS_PER_DEPOT_SET = 3  # with few depots, sampling ends once each set could have had so many
+SAMPLED_PAST_LEADERS = 2  # times as many sets as it took to find the elite, or as are halved
 HALVING_WIDTHS = (24, 10, 4)  # depot sets in each round of successive halving
 HALVING_MARGIN = 0.04  # behind the leader, within which a short search cannot rule a set out
 LEAST_HALVING_EFFORT = 3  # times an ant's; a search no longer than the last tells nothing new
