@@ -2,11 +2,13 @@
 
 import hashlib
 import json
+import os
 import shutil
 import sqlite3
 import sys
 import zipfile
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -82,6 +84,7 @@ def test_it_holds_everything_and_needs_nothing_else(made, cli, tmp_path):
 def test_its_campaign_repeats_its_runs(made, tmp_path, monkeypatch):
     shutil.unpack_archive(made / "paper.zip", tmp_path)
     monkeypatch.syspath_prepend(next(tmp_path.glob("sources/archived*")))
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), os.pathsep)  # for `python`
     again, first = (
         run_campaign(read_campaign(tmp_path / "campaign.toml")),
         load_results(made / "runs"),
