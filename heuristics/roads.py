@@ -14,10 +14,12 @@ from ..instances.problem_data.data import Flags, Floats, ProblemData, Tour
 from ..instances.problem_data.reach import sparse_graph
 from ..instances.problem_data.resources import service_times
 from ..instances.problem_data.vehicle_types import rates_of
+from ..instances.runtime.preparing import look_at_clock
 from ..instances.runtime.run import Outcome
 
 _BIN_SHIFT = 50  # leaves a double's exponent and two more bits: four bins for each doubling
 _DOUBLING, _HUNDREDFOLD = 4, 27  # in bins
+_BLOCK = 64  # customers between two looks at the clock; thousands of depots take seconds in all
 _PATH_NEIGHBOURS = 32  # shortest paths need only each site's cheapest roads
 
 
@@ -63,8 +65,13 @@ class Roads:
 
     def round_trips(self) -> Floats:
         """Customer × depot. In place of a forbidden arc it counts the way through others."""
-        cost = self.data.cost
-        return np.ascontiguousarray((self._from_depots(cost.T) + self._from_depots(cost)).T)
+        back, out = self._from_depots(self.data.cost.T), self._from_depots(self.data.cost)
+        trips = np.empty(out.shape[::-1])
+        for first in range(0, len(trips), _BLOCK):
+            look_at_clock()
+            rows = slice(first, first + _BLOCK)
+            trips[rows] = (back[:, rows] + out[:, rows]).T
+        return trips
 
     def _from_depots(self, cost: Floats) -> Floats:
         n = self.data.n

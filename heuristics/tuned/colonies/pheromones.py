@@ -133,7 +133,7 @@ class Colonies:
 
     def _assign(self, link: Records[Link], depots: Ints, prices: Floats) -> None:
         data, q0 = self._data, self._parameters.q0
-        reach, trail = np.ascontiguousarray(self._reach[:, depots]), self.assignment[:, depots]
+        reach, trail = self._reach.take(depots, axis=1), self.assignment.take(depots, axis=1)
         priced, pull = reach + prices[depots] + _TINY, 1 + tuning.ASSIGNMENT_PULL * trail
         if data.n >= tuning.LARGE:
             # Local search cannot pass load along a chain of many full depots, so none may be left.

@@ -10,6 +10,7 @@ import pytest
 from hard_shapes import full_depots, full_fleet, many_depots
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.solving import solve_within
+from lrpbench.heuristics.roads import Roads
 from lrpbench.heuristics.tuned import tuning
 from lrpbench.heuristics.tuned.colonies.greedy_set import greedy_set
 from lrpbench.heuristics.tuned.colonies.pheromones import Colonies
@@ -67,6 +68,18 @@ def test_one_that_ends_in_its_first_ant_does_no_worse():
     with patch.object(Colonies, "propose", side_effect=preparing.RunOverError):
         later = solve(instance, iterations=10)
     assert later.cost <= sooner.cost and later.message in sooner.message
+
+
+def test_round_trips_are_worked_out_in_blocks_between_which_a_run_can_end():
+    roads = Roads.of(ProblemData.of(instance := generate(7, 150, seed=1)))
+    apart = [
+        [math.hypot(c.x - d.x, c.y - d.y) for d in instance.depots] for c in instance.customers
+    ]
+    assert np.allclose(roads.round_trips(), 2 * np.array(apart))
+    (run := Run(iterations=1)).interrupt.set()
+    ends = pytest.raises(preparing.RunOverError)
+    with patch.object(preparing, "_GRACE", -1), preparing.stoppable(run), ends:
+        roads.round_trips()
 
 
 def test_or_says_why_it_has_none():
