@@ -97,13 +97,17 @@ def _halve(hybrid: Hybrid, share: float) -> None:
     width = share * hybrid.budget.planned_iterations / least
     for widest in tuning.HALVING_WIDTHS:
         count = int(max(1, min(widest, width)))
-        rivals = hybrid.ranking(count, tuning.HALVING_MARGIN)
-        if widest == tuning.HALVING_WIDTHS[0] and _trusts_estimate(hybrid):
-            rivals = entrants(hybrid)[:count]
+        rivals = _rivals(hybrid, count, first_round=widest == tuning.HALVING_WIDTHS[0])
         if len(rivals) < 2 or hybrid.budget.over:
             return
         hybrid.improve([r.giant for r in rivals], Cooling(hybrid.budget.effort(share, len(rivals))))
         width = len(rivals) / 2
+
+
+def _rivals(hybrid: Hybrid, count: int, first_round: bool) -> list[Candidate]:
+    if first_round and _trusts_estimate(hybrid):
+        return entrants(hybrid)[:count]
+    return hybrid.ranking(count, tuning.HALVING_MARGIN)
 
 
 def entrants(hybrid: Hybrid) -> list[Candidate]:
