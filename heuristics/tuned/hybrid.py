@@ -96,7 +96,11 @@ class Hybrid:
 
     @property
     def as_found(self) -> list[Candidate]:
-        """The best of each depot set. Ants come first to the sets with the best estimates."""
+        """The best of each depot set, in the order in which the sets were met.
+
+        That is roughly the order of their estimates, which ants follow. The first packing and the
+        sets that a search moved to stand between them.
+        """
         return list(self._leaders.values())
 
 
