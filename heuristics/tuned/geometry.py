@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...instances.problem_data.data import Floats, Ints, ProblemData
 from ...instances.problem_data.reach import fit_alone
 from ...instances.problem_data.windows import Windows
-from ...instances.runtime.preparing import look_at_clock
+from ...instances.runtime.preparing import by_rows, look_at_clock
 from ..roads import Roads
 from . import tuning
 
@@ -55,8 +55,9 @@ class Geometry:
     @cached_property
     def reach(self) -> Floats:
         """Customer × depot: about what a unit of demand costs, with a penalty if out of reach."""
-        data, reach = self.data, self.round_trip / self.vehicle_load
-        dearest, units = data.opening_cost.max() + self.round_trip.max(), np.maximum(1, data.demand)
+        data, trips = self.data, self.round_trip
+        reach = by_rows(lambda rows: trips[rows] / self.vehicle_load, trips.shape)
+        dearest, units = data.opening_cost.max() + trips.max(), np.maximum(1, data.demand)
         if data.handling is not None:
             extra = np.where(data.handling < np.inf, data.handling - data.handling.min(axis=0), 0)
             reach, dearest = reach + (extra / units).T, dearest + extra.max()
@@ -67,10 +68,8 @@ class Geometry:
     def nearest_depots(self, depots: Ints) -> Ints:
         """Each customer's two nearest of `depots`; the same one twice if there is only one."""
         apart = self.reach if self.data.rules.mixed else self.round_trip
-        apart = apart.take(depots, axis=1)
-        first = apart.argmin(axis=1)
-        apart[np.arange(len(apart)), first] = np.inf
-        return depots.take(np.column_stack([first, apart.argmin(axis=1)]))
+        shape = len(apart), len(depots)
+        return depots.take(by_rows(lambda rows: _two_lowest(apart[rows].take(depots, 1)), shape))
 
     @cached_property
     def depots_around(self) -> NDArray[np.int32]:
@@ -86,7 +85,8 @@ class Geometry:
         arcs = data.cost[np.arange(data.n)[:, None], close]
         usable = arcs <= self.roads.longest
         local = np.where(usable, arcs, 0).sum() / max(1, usable.sum())
-        trips = self.round_trip[:, depots].min(axis=1).mean()
+        shape = data.n, len(depots)
+        trips = by_rows(lambda rows: self.round_trip[rows, depots].min(axis=1), shape).mean()
         routes = max(len(depots), data.total_demand / self.vehicle_load)
         return float(local + tuning.TRIP_WEIGHT * trips * routes / data.n) or 1.0
 
@@ -126,6 +126,13 @@ def _lowest(costs: Floats, count: int) -> NDArray[np.intp]:
     look_at_clock()
     within = np.flatnonzero(costs <= np.partition(costs, count - 1)[count - 1])
     return within[np.argsort(costs[within], kind="stable")[:count]]
+
+
+def _two_lowest(costs: Floats) -> NDArray[np.intp]:
+    """The places of each row's two lowest costs, of which the first is overwritten."""
+    first = costs.argmin(axis=1)
+    costs[np.arange(len(costs)), first] = np.inf
+    return np.column_stack([first, costs.argmin(axis=1)])
 
 
 def _cost_of_time(data: ProblemData, windows: Windows) -> float:

@@ -14,7 +14,7 @@ from ....instances.kernels.by_reference import by_reference
 from ....instances.kernels.compiled import entry, inline, kernel
 from ....instances.kernels.records import Record, Records, column
 from ....instances.problem_data.data import Flags, Floats, Ints, ProblemData
-from ....instances.runtime.preparing import look_at_clock
+from ....instances.runtime.preparing import by_rows, look_at_clock
 from ...random_numbers import Stream, below, uniform
 from .. import tuning
 
@@ -95,12 +95,16 @@ def balancing_prices(reach: Floats, demand: Ints, capacity: Ints) -> Floats:
     room = capacity - min(demand.mean(), spare)
     for _ in range(min(tuning.BALANCING_ROUNDS, tuning.MOST_BALANCED // reach.size)):
         look_at_clock()
-        excess = np.bincount((reach + prices).argmin(axis=1), demand, len(capacity)) - room
+        excess = np.bincount(_cheapest(reach, prices), demand, len(capacity)) - room
         signs = np.sign(excess) * ((excess > 0) | (prices > 0))
         trend = signs * before
         steps *= np.select([trend > 0, trend < 0], tuning.BALANCING_STEP_CHANGES, 1)
         prices, before = np.maximum(0, prices + signs * steps), signs
     return prices
+
+
+def _cheapest(reach: Floats, prices: Floats) -> NDArray[np.intp]:
+    return by_rows(lambda rows: (reach[rows] + prices).argmin(axis=1), reach.shape)
 
 
 @entry

@@ -6,6 +6,7 @@ import numpy as np
 
 from ....instances.kernels.records import Records, column
 from ....instances.problem_data.data import Flags, Floats, Ints
+from ....instances.runtime.preparing import by_rows, row_blocks
 from ... import giant_tour
 from ...limited import allowed_set, cut_to_length, use_enough_depots
 from ...random_numbers import stream
@@ -108,8 +109,10 @@ class Colonies:
         if not self._parameters.learning or not giants:
             return
         n, evaporation = self._data.n, self._parameters.evaporation
-        for trail in (self.selection, self.assignment, self.routing):
+        for trail in (self.selection, self.routing):
             trail *= 1 - evaporation
+        for rows in row_blocks(self.assignment.shape):
+            self.assignment[rows] *= 1 - evaporation
         for giant in (giant_tour.sites_of(own, n, self._data.m) for own in giants):
             deposit, visits = evaporation / len(giants), giant < n
             self.selection[np.unique(giant[~visits]) - n] += deposit
@@ -132,22 +135,30 @@ class Colonies:
         return allowed_set(data, chosen, scores) if data.rules.limits_counts else chosen
 
     def _assign(self, link: Records[Link], depots: Ints, prices: Floats) -> None:
-        data, q0 = self._data, self._parameters.q0
-        reach, trail = self._reach.take(depots, axis=1), self.assignment.take(depots, axis=1)
-        priced, pull = reach + prices[depots] + _TINY, 1 + tuning.ASSIGNMENT_PULL * trail
-        if data.n >= tuning.LARGE:
-            # Local search cannot pass load along a chain of many full depots, so none may be left.
-            reach = reach * (1 - trail / tuning.LARGE_PULL_DIVISOR)
-            pull = np.ones(trail.shape)
-            q0 = 1.0
-            priced = reach + balancing_prices(reach, data.demand, data.capacity[depots]) + _TINY
-        closeness = (priced.min(axis=1, keepdims=True) / priced) ** tuning.CLOSENESS_POWER
-        scores = np.ascontiguousarray(pull * closeness + _TINY)
+        data, room = self._data, self._data.capacity[depots]
+        shape, large = (data.n, len(depots)), data.n >= tuning.LARGE
+        reach = by_rows(lambda rows: self._reach_of(rows, depots, large), shape)
+        # Local search cannot pass load along a chain of many full depots, so none may be left.
+        prices = balancing_prices(reach, data.demand, room) if large else prices[depots]
+
+        def scores(rows: slice) -> Floats:
+            priced = reach[rows] + prices + _TINY
+            closeness = (priced.min(axis=1, keepdims=True) / priced) ** tuning.CLOSENESS_POWER
+            if not large:
+                closeness *= 1 + tuning.ASSIGNMENT_PULL * self.assignment[rows].take(depots, axis=1)
+            return np.ascontiguousarray(closeness + _TINY)
+
         # Those with most to lose choose first.
-        regret = np.ptp(np.sort(priced, axis=1)[:, :2], axis=1)
-        order, room = np.argsort(-regret, kind="stable"), data.capacity[depots]
-        assign_customers(scores, order, room, q0, self._random, link)
+        regret = by_rows(lambda rows: _regret(reach[rows] + prices + _TINY), shape)
+        order, q0 = np.argsort(-regret, kind="stable"), 1.0 if large else self._parameters.q0
+        assign_customers(by_rows(scores, shape), order, room, q0, self._random, link)
         column(link, Link.depot)[:] = depots[column(link, Link.depot)]
+
+    def _reach_of(self, rows: slice, depots: Ints, with_pheromone: bool) -> Floats:
+        reach = self._reach[rows].take(depots, axis=1)
+        if with_pheromone:
+            reach *= 1 - self.assignment[rows].take(depots, axis=1) / tuning.LARGE_PULL_DIVISOR
+        return reach
 
     def _route(self, link: Records[Link], kind: int) -> Ints:
         depot, n = column(link, Link.depot), len(link)
@@ -162,3 +173,8 @@ class Colonies:
         merge_routes(starts[order], ends[order], self._data.types[kind].capacity, link)
         giant = np.empty(2 * n, np.int64)
         return giant[: write_routes(link, giant)]
+
+
+def _regret(costs: Floats) -> Floats:
+    """How much more each row's second choice costs than its first."""
+    return np.asarray(np.ptp(np.sort(costs, axis=1)[:, :2], axis=1))

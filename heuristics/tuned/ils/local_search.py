@@ -2,6 +2,7 @@
 
 import math
 import threading
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ....instances.kernels.records import column
 from ....instances.problem_data.data import Ints
+from ....instances.runtime.preparing import RunOverError
 from ....instances.runtime.run import Run
 from ...giant_tour import homes
 from .. import tuning
@@ -105,7 +107,8 @@ class LocalSearch:
             self._advance(search, step, start, end, _adaptation_rate(pace))
             done += step
             if search.totals.depots_key != listed_for and done >= listed_at + pause:
-                search.nearest_depots[:] = self.open_depots(search).nearest_depots
+                with suppress(RunOverError):  # what this search has found must not be lost
+                    search.nearest_depots[:] = self.open_depots(search).nearest_depots
                 listed_for, listed_at = search.totals.depots_key, done
             progress = max(done / effort.iterations, (self._run.elapsed - began) / effort.seconds)
         return _candidate(search, first.depots, done)

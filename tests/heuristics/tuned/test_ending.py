@@ -1,0 +1,54 @@
+"""A run on very many sites can end between any two blocks of its work, and loses nothing."""
+
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+from lrpbench.benchmark import solve
+from lrpbench.heuristics.tuned import tuning
+from lrpbench.heuristics.tuned.budget import Effort
+from lrpbench.heuristics.tuned.hybrid import Hybrid
+from lrpbench.heuristics.tuned.ils.local_search import Cooling
+from lrpbench.heuristics.tuned.parameters import TunedParameters
+from lrpbench.instances import Vehicle, generate
+from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.instances.runtime import preparing
+from lrpbench.instances.runtime.run import Run
+
+INSTANCE = generate(12, 80, seed=2, vehicle=Vehicle(3000, 10))
+
+
+@pytest.mark.parametrize("large", [50, 1000])
+def test_the_size_of_the_blocks_changes_no_solution(large):
+    with patch.object(tuning, "LARGE", large):
+        whole = solve(INSTANCE, iterations=600).solution
+        with patch.object(preparing, "_BLOCK", 70):
+            assert solve(INSTANCE, iterations=600).solution == whole
+
+
+def test_a_run_ends_between_blocks_but_never_within_a_small_table():
+    table = np.arange(60.0).reshape(20, 3)
+    (run := Run(iterations=1)).interrupt.set()
+    with patch.object(preparing, "_GRACE", -1), preparing.stoppable(run):
+        assert preparing.by_rows(lambda rows: table[rows, 1], table.shape)[-1] == 58
+        with patch.object(preparing, "_BLOCK", 9), pytest.raises(preparing.RunOverError):
+            preparing.by_rows(lambda rows: table[rows, 1], table.shape)
+
+
+def test_a_search_keeps_what_it_found_if_the_run_ends_as_it_lists_its_new_depots():
+    hybrid = Hybrid(ProblemData.of(INSTANCE), TunedParameters(), Run(iterations=9), None, None)
+    local = hybrid.local_search
+    state = local.prepared(hybrid.colonies.propose_on(range(12)), 1)
+    first, before, listed = state.totals.depots_key, state.totals.cost, local.open_depots
+    ended = []
+
+    def open_depots(state):
+        if state.totals.depots_key != first:
+            ended.append(True)
+            raise preparing.RunOverError
+        return listed(state)
+
+    with patch.object(local, "open_depots", open_depots):
+        found = local.cool(state, Cooling(Effort(300), depots_fixed_until=0))
+    assert ended and found.cost < before
