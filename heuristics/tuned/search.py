@@ -1,6 +1,7 @@
 """The tuned ACO+ILS: sample depot sets, narrow them by successive halving, and improve the best."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from ...instances import Solution
 from ...instances.problem_data.data import ProblemData
@@ -10,6 +11,7 @@ from .. import giant_tour
 from ..packing import pack
 from ..roads import best_of
 from ..vehicle_choice import at_mean_rates
+from . import tuning
 from .colonies.last_resort import in_given_order
 from .exploiting import evolve_from, exploit
 from .exploring import explore, sample
@@ -22,7 +24,7 @@ _UNPREPARED = "the run ended before the search could begin"
 
 
 def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
-    run, hybrid = run.limited_for(data.n), None
+    run, hybrid = _less_winding_up(run.limited_for(data.n), data), None
     with ThreadPoolExecutor(run.jobs) as threads:
         try:
             with stoppable(run):
@@ -36,6 +38,14 @@ def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
                 return Outcome(run.start or _unsearched(data, hybrid), message=_UNPREPARED)
     assert hybrid
     return _outcome(hybrid)
+
+
+def _less_winding_up(run: Run, data: ProblemData) -> Run:
+    """Handing over and checking a solution of many thousand sites takes most of a second."""
+    if run.time_limit is None:
+        return run
+    kept = min(tuning.WINDING_UP * (data.n + data.m), tuning.MOST_WINDING_UP * run.remaining)
+    return replace(run, time_limit=run.time_limit - kept)
 
 
 def _unsearched(data: ProblemData, hybrid: Hybrid | None) -> Solution | None:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lrpbench.benchmark import solve
-from lrpbench.heuristics.tuned import tuning
+from lrpbench.heuristics.tuned import search, tuning
 from lrpbench.heuristics.tuned.budget import Effort
 from lrpbench.heuristics.tuned.hybrid import Hybrid
 from lrpbench.heuristics.tuned.ils.local_search import Cooling
@@ -52,3 +52,14 @@ def test_a_search_keeps_what_it_found_if_the_run_ends_as_it_lists_its_new_depots
     with patch.object(local, "open_depots", open_depots):
         found = local.cool(state, Cooling(Effort(300), depots_fixed_until=0))
     assert ended and found.cost < before
+
+
+@pytest.mark.parametrize(("each", "left"), [(0.5, 954), (50, 900)])
+def test_a_search_leaves_time_to_wind_up_but_at_most_a_tenth(each, left):
+    limits = []
+    with (
+        patch.object(tuning, "WINDING_UP", each),
+        patch.object(search, "_search", lambda hybrid: limits.append(hybrid.budget.run.time_limit)),
+    ):
+        search.solve(ProblemData.of(INSTANCE), TunedParameters(), Run(time_limit=1000))
+    assert limits == [pytest.approx(left, abs=1)]
