@@ -8,6 +8,7 @@ import pytest
 from lrpbench.benchmark import solve
 from lrpbench.heuristics.tuned import search, tuning
 from lrpbench.heuristics.tuned.budget import Effort
+from lrpbench.heuristics.tuned.colonies import depot_sets
 from lrpbench.heuristics.tuned.hybrid import Hybrid
 from lrpbench.heuristics.tuned.ils.local_search import Cooling
 from lrpbench.heuristics.tuned.parameters import TunedParameters
@@ -63,3 +64,13 @@ def test_a_search_leaves_time_to_wind_up_but_at_most_a_tenth(each, left):
     ):
         search.solve(ProblemData.of(INSTANCE), TunedParameters(), Run(time_limit=1000))
     assert limits == [pytest.approx(left, abs=1)]
+
+
+def test_balancing_takes_fewer_rounds_where_each_is_long():
+    reach = np.random.default_rng(1).uniform(1, 2, (50, 4))
+    with (
+        patch.object(tuning, "MOST_BALANCED", 3 * reach.size),
+        patch.object(depot_sets, "look_at_clock") as rounds,
+    ):
+        depot_sets.balancing_prices(reach, np.full(50, 2), np.full(4, 25))
+    assert rounds.call_count == 3 < tuning.BALANCING_ROUNDS
