@@ -24,7 +24,7 @@ _UNPREPARED = "the run ended before the search could begin"
 
 
 def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
-    run, hybrid = _less_winding_up(run.limited_for(data.n), data), None
+    run, hybrid, packed = _less_winding_up(run.limited_for(data.n), data), None, None
     with ThreadPoolExecutor(run.jobs) as threads:
         try:
             with stoppable(run):
@@ -32,11 +32,14 @@ def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
                 data = at_mean_rates(data)
                 first = data.tours(run.start) if run.start else pack(data)
                 hybrid = Hybrid(data, parameters, run, threads, first)
+                packed = None if run.start else hybrid.best
                 _search(hybrid)
         except RunOverError:
             if not (hybrid and hybrid.best and hybrid.budget.spent):
                 return Outcome(run.start or _unsearched(data, hybrid), message=_UNPREPARED)
     assert hybrid
+    if run.over and packed and hybrid.best is packed:
+        return Outcome(_unsearched(data, hybrid))
     return _outcome(hybrid)
 
 

@@ -11,7 +11,7 @@ from hard_shapes import full_depots, full_fleet, many_depots
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.solving import solve_within
 from lrpbench.heuristics.roads import Roads
-from lrpbench.heuristics.tuned import tuning
+from lrpbench.heuristics.tuned import search, tuning
 from lrpbench.heuristics.tuned.colonies.greedy_set import greedy_set
 from lrpbench.heuristics.tuned.colonies.pheromones import Colonies
 from lrpbench.heuristics.tuned.numbering import renumbered
@@ -68,6 +68,18 @@ def test_one_that_ends_in_its_first_ant_does_no_worse():
     with patch.object(Colonies, "propose", side_effect=preparing.RunOverError):
         later = solve(instance, iterations=10)
     assert later.cost <= sooner.cost and later.message in sooner.message
+
+
+def test_nor_does_one_whose_searches_end_before_they_find_anything():
+    instance = generate(60, 60, seed=3, vehicle=Vehicle(8000, 300))
+
+    def fruitless(hybrid):
+        hybrid.budget.spent += 1
+        hybrid.budget.run.interrupt.set()
+
+    sooner = stopped_at_once(instance)
+    with patch.object(search, "_search", fruitless):
+        assert solve(instance, iterations=10).cost <= sooner.cost
 
 
 def test_round_trips_are_worked_out_in_blocks_between_which_a_run_can_end():
