@@ -3,7 +3,7 @@
 # The size of things
 PERTURBATIONS = 100  # in one iteration
 LARGE = 1000  # customers, from which a search can visit each only a few hundred times
-WINDING_UP = 2.5e-5  # seconds for each site, by which a search ends before its limit
+WINDING_UP = 3.5e-5  # seconds for each site, by which a search ends before its limit
 MOST_WINDING_UP = 0.1  # as a share of the run
 RENUMBERED = 400  # customers, from which their costs no longer fit the processor's cache
 MOST_COPIED = 5e7  # entries of matrices, which are copied for that in about a second
