@@ -1,6 +1,8 @@
 import csv
 import dataclasses
+import json
 import pickle
+import zipfile
 
 import pytest
 from hypothesis import given
@@ -127,6 +129,21 @@ def test_the_kept_solutions_are_below_the_best_known_costs(public):
         instance = by_name[path.name.partition("-")[2].removesuffix(".solution.json")]
         verdict = check(instance, read_solution(path))
         assert verdict.ok and beats(verdict.cost, known_cost(instance).cost)
+
+
+def test_the_published_runs_have_their_costs_and_the_kept_solutions_beat_them(public):
+    by_name = {instance.name: instance for instance in load_instances(public)}
+    with zipfile.ZipFile(ROOT / "docs" / "solutions" / "published.zip") as archive:
+        runs = [json.loads(line) for line in archive.read("runs.jsonl").splitlines()]
+    cheapest = {run["instance"]: run for run in sorted(runs, key=lambda run: -run["cost"])}
+    assert len(cheapest.keys() & by_name.keys()) >= 80
+    for name in cheapest.keys() & by_name.keys():
+        routes = [Route(**route) for route in cheapest[name]["routes"]]
+        verdict = check(by_name[name], Solution(routes))
+        assert verdict.ok and verdict.cost == pytest.approx(cheapest[name]["cost"])
+    for path in (ROOT / "docs" / "solutions").glob("*.solution.json"):
+        name = path.name.partition("-")[2].removesuffix(".solution.json")
+        assert read_solution(path).cost < cheapest[name]["cost"]
 
 
 def test_a_known_cost_follows_the_data_not_the_name():
