@@ -3,17 +3,27 @@
 The shapes are those of the tests, so run it with `PYTHONPATH=../../tests`.
 """
 
+import math
 import signal
 import subprocess
 import tempfile
 import time
+from functools import partial
+from itertools import product
 from pathlib import Path
-
-import numpy as np
 
 from hard_shapes import full_depots, full_fleet, many_depots, one_way
 from lrpbench import check, solve
-from lrpbench.instances import Instance, Route, Solution, Vehicle, generate, write_instance
+from lrpbench.instances import (
+    Customer,
+    Depot,
+    Instance,
+    Route,
+    Solution,
+    Vehicle,
+    generate,
+    write_instance,
+)
 
 SEEDS = range(101, 104)
 
@@ -31,35 +41,58 @@ def planted_depots(instance: Instance) -> list[Route]:
     ]
 
 
-def greedy(instance: Instance) -> list[Route]:
-    """The cheapest depot left sends its vehicle to the nearest customers left, until it is full."""
-    left, routes = list(instance.customers), []
-    for depot in sorted(instance.depots, key=lambda depot: depot.opening_cost):
-        here, room, stops = depot, depot.capacity, []
-        while fitting := [customer for customer in left if customer.demand <= room]:
-            here = fitting[np.argmin([np.hypot(c.x - here.x, c.y - here.y) for c in fitting])]
-            left.remove(here)
-            stops.append(here.id)
-            room -= here.demand
-        routes += [Route(depot.id, stops)] if stops else []
-    return routes
+def nearest_neighbour(depot: Depot, left: list[Customer]) -> Route:
+    """A vehicle goes on to the nearest customer that fits, and takes it out of `left`."""
+    here, room, stops = depot, depot.capacity, []
+    while fitting := [customer for customer in left if customer.demand <= room]:
+        here = min(fitting, key=partial(distance, here))
+        left.remove(here)
+        stops.append(here.id)
+        room -= here.demand
+    return Route(depot.id, stops)
+
+
+def distance(one: Depot | Customer, other: Depot | Customer) -> float:
+    return math.hypot(one.x - other.x, one.y - other.y)
+
+
+def cheapest_first(instance: Instance) -> list[Depot]:
+    return sorted(instance.depots, key=lambda depot: depot.opening_cost)
+
+
+def greedy_by_customer(instance: Instance) -> list[Route]:
+    """The cheapest depots open, with a tenth to spare, and customers go to the nearest in turn."""
+    demand = sum(customer.demand for customer in instance.customers)
+    depots = cheapest_first(instance)[: math.ceil(1.1 * demand / instance.depots[0].capacity)]
+    room, served = {d.id: d.capacity for d in depots}, {d.id: [] for d in depots}
+    for customer in instance.customers:
+        fitting = (depot for depot in depots if room[depot.id] >= customer.demand)
+        home = min(fitting, key=partial(distance, customer))
+        room[home.id] -= customer.demand
+        served[home.id].append(customer)
+    return [nearest_neighbour(depot, served[depot.id]) for depot in depots if served[depot.id]]
+
+
+def greedy_by_depot(instance: Instance) -> list[Route]:
+    """The cheapest depot left fills its vehicle with the customers left."""
+    left = list(instance.customers)
+    return [nearest_neighbour(depot, left) for depot in cheapest_first(instance) if left]
 
 
 def savings() -> None:
     rows = (
-        (full_fleet, planted_fleet, 10),
-        (full_depots, planted_depots, 3),
-        (many_depots, greedy, 10),
+        (full_fleet, [planted_fleet], 10),
+        (full_depots, [planted_depots], 3),
+        (many_depots, [greedy_by_customer, greedy_by_depot], 10),
     )
-    for shape, rule, limit in rows:
-        for seed in SEEDS:
-            instance = shape(seed)
+    for (shape, rules, limit), seed in product(rows, SEEDS):
+        instance = shape(seed)
+        cost = solve(instance, time_limit=limit, seed=seed).cost or math.inf
+        for rule in rules:
             simple = check(instance, Solution(rule(instance)))
             assert simple.ok
-            cost = solve(instance, time_limit=limit, seed=seed).cost or np.inf
-            print(
-                f"{shape.__name__} {seed}: {100 * (1 - cost / simple.cost):.1f} % under", flush=True
-            )
+            saving = 100 * (1 - cost / simple.cost)
+            print(f"{shape.__name__} {seed}: {saving:.1f} % under {rule.__name__}", flush=True)
 
 
 def few_roads() -> None:
