@@ -31,6 +31,8 @@ body > .legend span { display: block; margin: 0; }
   text-shadow: 0 0 3px #fff, 0 0 3px #fff, 0 0 3px #fff; pointer-events: none; }
 .closed i { border-color: #777; } .closed b { color: #555; font-weight: 400; }
 </style>"""
+# Folium's own tooltips of features show markup as text in some versions, and not in others.
+_BIND_TIP = "(feature, layer) => layer.bindTooltip(feature.properties.tip, {sticky: true})"
 
 
 def write_page(scene: Scene, path: PathLike, tiles: str | None) -> None:
@@ -106,7 +108,7 @@ def _layer(features: list[Record], name: str, marker: Any) -> Any:
         marker=marker,
         style_function=lambda f: dict.fromkeys(("color", "fillColor"), f["properties"]["colour"]),
         highlight_function=lambda _: {"weight": 6},
-        tooltip=folium.GeoJsonTooltip(["tip"], labels=False),
+        on_each_feature=folium.JsCode(_BIND_TIP),
     )
 
 

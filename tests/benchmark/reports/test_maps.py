@@ -27,7 +27,6 @@ def test_twenty_crowded_depots_are_all_labelled_and_no_labels_overlap(monkeypatc
 
 
 @pytest.mark.parametrize("distance", ["great-circle", "euclidean"])
-@pytest.mark.slow
 def test_the_map_in_a_browser(distance, tmp_path):
     depots = [Depot("1", 9, 5, -74.08, 4.75, name=NAME), Depot("2", 9, 7, -74.0, 4.54)]
     customers = [Customer("1", 2, -74.19, 4.63, name=NAME), Customer("2", 3, -74.1, 4.6)]
