@@ -63,7 +63,7 @@ SCRIPTS = {
 from distributed import LocalCluster
 from lrpbench.benchmark import Campaign, run_campaign
 with LocalCluster(n_workers=1, processes=False, host="127.0.0.1", protocol="tcp",
-                  dashboard_address=None) as cluster:
+                  dashboard_address="127.0.0.1:0") as cluster:
     results = run_campaign(Campaign("tiny-3x5", "dp"), scheduler=cluster.scheduler_address)
 assert list(results["status"]) == ["optimal"]
 """,
