@@ -11,16 +11,7 @@ from ...instances.problem_data.resources import loosest
 from ...instances.problem_data.vehicle_types import TypeData, rates_of
 from ...instances.processes.forked import answer_in_time
 from ...instances.runtime.run import Run
-from .peer import (
-    INTEGER_COST,
-    INTEGER_LIMIT,
-    LARGEST,
-    in_units,
-    integer_times,
-    pyvrp,
-    shift,
-    solved,
-)
+from .peer import INTEGER_COST, LARGEST, in_units, integer_times, pyvrp, route_limit, solved
 
 _GRACE_SECONDS = 1.0  # PyVRP looks at the clock only between two steps, and one may never end
 _INTEGER_LOAD = 1000  # a mean demand, so that PyVRP's highest penalty outweighs any vehicle
@@ -108,15 +99,15 @@ def _costs(
         fixed = [round(min(kind.fixed_cost * scale, LARGEST)) for kind in types]
         matrices = [np.minimum(own * scale, _NO_ROAD).round().astype(np.int64) for own in arcs]
         return matrices, [{"fixed_cost": cost, "profile": k} for k, cost in enumerate(fixed)]
-    unit, rates = INTEGER_LIMIT / (longest.limit or 1), rates_of(data.instance)[kinds, 0]
+    (distances, unit), rates = in_units(longest, nodes), rates_of(data.instance)[kinds, 0]
     scale = _DEAREST_RATE / (rates.max() or 1e-9)
     costs = [
         {"fixed_cost": round(min(kind.fixed_cost * scale * unit, LARGEST))}
         | {"unit_distance_cost": round(rate * scale)}
-        | ({"max_distance": int(length.limit * unit)} if length else {})
+        | route_limit("max_distance", length, unit)
         for kind, rate, length in zip(types, rates.tolist(), lengths, strict=True)
     ]
-    return [in_units(longest, nodes)[0]], costs
+    return [distances], costs
 
 
 def _durations(
@@ -125,4 +116,4 @@ def _durations(
     """As `integer_times` gives them, with each type's limit."""
     limits = [kind.resources.get("duration") for kind in types]
     arcs, windows, rate = integer_times(data.windows, loosest(limits), nodes)
-    return arcs, windows, [shift(own.limit if own else math.inf, rate) for own in limits]
+    return arcs, windows, [route_limit("shift_duration", own, rate) for own in limits]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...instances.errors import InputError
-from ...instances.problem_data.data import Ints
+from ...instances.problem_data.data import Floats, Ints
 from ...instances.problem_data.resources import Resource
 from ...instances.problem_data.windows import Windows
 from ...instances.runtime.run import Run
@@ -17,7 +17,7 @@ except ImportError:
     raise InputError("two-stage needs PyVRP: install lrpbench with the extra [peers]") from None
 
 INTEGER_COST = 1000  # PyVRP counts in integers; this is the mean trip to a depot
-INTEGER_LIMIT = 20_000  # and this is a route's limit, where there is one
+_INTEGER_LEG = 2000  # and this is a typical leg's length or time, where routes are limited in that
 LARGEST = 1e11
 
 
@@ -36,30 +36,31 @@ def solved(model: Any, customers: Ints, run: Run) -> list[tuple[int, list[int]]]
 def integer_times(
     windows: Windows | None, duration: Resource | None, nodes: Ints
 ) -> tuple[Ints, list[dict[str, int]], float]:
-    """Each arc's time, each node's window for the middle of its service, and a time's units."""
+    """Each arc's time, each node's window, and the integers in one unit of time."""
     none = [dict[str, int]()] * len(nodes)
-    if windows is None and duration:
-        return in_units(duration, nodes)[0], none, INTEGER_LIMIT / (duration.limit or 1)
-    if windows is None:
+    if (timed := windows or duration) is None:
         return np.zeros((len(nodes),) * 2, np.int64), none, 1.0
-    ends = windows.earliest, windows.latest
-    earliest, latest = (end[nodes] + windows.service[nodes] / 2 for end in ends)
-    day = float(latest.max(where=latest < np.inf, initial=earliest.max())) or 1.0
-    arcs, units = in_units(Resource(windows.travel, windows.service, day), nodes)
-    late = np.floor(np.minimum(latest * (units / day), LARGEST)).astype(int).tolist()
-    early = np.minimum(np.ceil(earliest * (units / day)), late).astype(int).tolist()
-    named = [{"tw_early": a, "tw_late": b} for a, b in zip(early, late, strict=True)]
-    return arcs, named, units / day
+    arcs, units = in_units(timed, nodes)
+    if windows is None:
+        return arcs, none, units
+    late = np.floor(np.minimum(windows.latest[nodes] * units, LARGEST)).astype(int).tolist()
+    early = np.minimum(np.ceil(windows.earliest[nodes] * units), late).astype(int).tolist()
+    return arcs, [{"tw_early": a, "tw_late": b} for a, b in zip(early, late, strict=True)], units
 
 
-def shift(longest: float, units: float) -> dict[str, int]:
-    """The limit on a route's duration."""
-    return {"shift_duration": int(min(longest * units + 1e-9, LARGEST))} if longest < np.inf else {}
+def route_limit(name: str, limited: Resource | None, units: float) -> dict[str, int]:
+    """As an argument of PyVRP's vehicle type."""
+    return {name: int(min(limited.limit * units, LARGEST))} if limited else {}
 
 
-def in_units(resource: Resource, nodes: Ints) -> tuple[Ints, int]:
-    """Its arcs and its limit. They are rounded up, so that what fits there really does."""
-    own = Resource(resource.travel[np.ix_(nodes, nodes)], resource.service[nodes], resource.limit)
-    arcs, limit = own.in_units(INTEGER_LIMIT, LARGEST)
+def in_units(spent: Resource | Windows, nodes: Ints) -> tuple[Ints, float]:
+    """The arcs, with their tails' service, and the integers in one unit of them.
+
+    They are rounded up, so that what fits there really does. The unit does not depend on any limit
+    or window, since one that is far too wide to bind would leave the legs no digits.
+    """
+    arcs: Floats = spent.travel[np.ix_(nodes, nodes)] + spent.service[nodes, None]
     np.fill_diagonal(arcs, 0)
-    return arcs, limit
+    legs = arcs[(arcs > 0) & (arcs < np.inf)]
+    units = _INTEGER_LEG / float(np.median(legs)) if len(legs) else 1.0
+    return np.ceil(np.minimum(arcs * units, LARGEST)).astype(np.int64), units

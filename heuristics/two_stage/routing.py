@@ -10,16 +10,7 @@ from ...instances.problem_data.vehicle_types import rates_of
 from ...instances.runtime.run import Run
 from ..packing import filled_vehicles
 from ..roads import Roads
-from .peer import (
-    INTEGER_COST,
-    INTEGER_LIMIT,
-    LARGEST,
-    in_units,
-    integer_times,
-    pyvrp,
-    shift,
-    solved,
-)
+from .peer import INTEGER_COST, LARGEST, in_units, integer_times, pyvrp, route_limit, solved
 
 _MOST_JOINT_CUSTOMERS = 1000
 
@@ -92,7 +83,7 @@ def _pyvrp_model(
     distance, fixed, limits = _integer_distances(roads, nodes, len(depots))
     longest = data.resources.get("duration")
     duration, windows, units = integer_times(data.windows, longest, nodes)
-    limits |= shift(longest.limit if longest else np.inf, units)
+    limits |= route_limit("shift_duration", longest, units)
     unit, homes = 1 + int(data.demand.max()) // 10**6, [depots.index(j) for j, _, _ in fleet]
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in nodes],
@@ -114,8 +105,9 @@ def _integer_distances(roads: Roads, nodes: Ints, depots: int) -> tuple[Ints, in
     """PyVRP's distances, a vehicle's cost in their unit, and any limit on them."""
     data, limits = roads.data, {}
     if resource := data.resources.get("length"):
-        distance, limits["max_distance"] = in_units(resource, nodes)
-        scale = INTEGER_LIMIT / (resource.limit or 1) / (rates_of(data.instance)[0, 0] or 1e-9)
+        distance, units = in_units(resource, nodes)
+        limits = route_limit("max_distance", resource, units)
+        scale = units / (rates_of(data.instance)[0, 0] or 1e-9)
     else:
         cost = np.minimum(data.cost[np.ix_(nodes, nodes)], roads.prohibitive)
         scale = INTEGER_COST / (min(np.median(cost[0, depots:]), roads.longest) or 1)
