@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from .errors import InputError
 from .fields import given, validate
 
-TOLERANCE = 1e-9  # the share by which a route may pass a limit or a window, for rounding
+TOLERANCE = 1e-9  # the share by which a route may be too long or too slow, for rounding
 
 
 @dataclass(frozen=True)

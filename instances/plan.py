@@ -21,7 +21,7 @@ def _percent(part: float, whole: float) -> float | None:
 
 def _cleaned(wait: float, route: Schedule) -> float:
     """What is left of a wait that a later departure has saved may be the last binary digit."""
-    return wait if wait > 1e-12 * route.starts[-1] else 0.0
+    return wait if wait > 1e-12 * route.duration else 0.0
 
 
 def _name(site: Depot | Customer) -> str:
@@ -149,13 +149,14 @@ class Plan:
         return facts if feature in self.instance.features else {}
 
     def _day(self, route: Schedule) -> Record:
-        wait = math.fsum(route.starts) - math.fsum(route.arrivals)
-        times = {"departure": self._when(route.departure), "return": self._when(route.starts[-1])}
-        return times | {"wait": _cleaned(wait, route)} if self._timed else {}
+        own = route.times
+        times = {"departure": self._when(own.departure), "return": self._when(own.starts[-1])}
+        return times | {"wait": _cleaned(math.fsum(own.waits), route)} if self._timed else {}
 
     def _visit(self, route: Schedule, stop: int) -> Record:
-        arrival, start, customer = route.arrivals[stop], route.starts[stop], route.customers[stop]
-        times = {"arrival": self._when(arrival), "wait": _cleaned(start - arrival, route)}
+        own, customer = route.times, route.customers[stop]
+        arrival, start = own.arrivals[stop], own.starts[stop]
+        times = {"arrival": self._when(arrival), "wait": _cleaned(own.waits[stop], route)}
         moments = {"start": start, "earliest": customer.earliest, "latest": customer.latest}
         return times | {key: self._when(v) for key, v in moments.items()} if self._timed else {}
 

@@ -64,7 +64,7 @@ def _routes(instance):
 
 def best_order(instance, kind, depot, group):
     """None if no order keeps the roads, the windows and the limits."""
-    longest, day = (limit_of(instance, kind, name) for name in ("length", "duration"))
+    longest, day = limit_of(instance, kind, "length"), limit_of(instance, kind, "duration", 1)
     lengths = {order: length(instance, depot, order) for order in permutations(group)}
     orders = sorted(
         (o for o, own in lengths.items() if own <= longest and own < math.inf), key=lengths.get

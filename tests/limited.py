@@ -3,11 +3,14 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import accumulate, pairwise, permutations
 
-from lrpbench.instances import Limits
+from lrpbench.instances import Depot, Limits
 
 ROOM, LOAD_ROOM = 1 + 1e-9, 1 + Fraction(1, 10**12)  # as the manual states them
+TIME_ROOM = 1 + Fraction(1, 10**9)
+UNIX = 1_700_000_000
 
 
 def leg(instance, a, b):
@@ -28,11 +31,23 @@ def leg_time(instance, a, b):
     return float(instance.time_matrix[a][b])
 
 
+@cache
+def window(site):
+    """In fractions, and with False for no end. A time of over 15 digits is not quite sure."""
+
+    def end(time, outwards):
+        computed = float(f"{time:.15g}") != time
+        return Fraction(str(time)) * (1 + Fraction(outwards * computed, 10**15))
+
+    return end(site.earliest or 0, -1), site.latest is not None and end(site.latest, 1)
+
+
 def duration(instance, depot, order):
     """The shortest over all departures, or infinity if the route is late whenever it leaves.
 
     The best departure is the depot's opening, or one that reaches some stop, without waiting, just
-    as its window opens or closes. Each is tried, in exact fractions.
+    as its window opens or closes. Each is tried, in exact fractions. It drives and serves as much
+    quicker as the tolerance allows.
     """
     path = [depot, *(len(instance.depots) + i for i in order), depot]
     sites = [instance.sites[k] for k in path]
@@ -40,8 +55,8 @@ def duration(instance, depot, order):
     if math.inf in times:
         return math.inf
     services = [getattr(site, "service_time", 0) for site in sites[:-1]]
-    steps = [Fraction(t) + Fraction(s) for t, s in zip(times, services, strict=True)]
-    ends = [(Fraction(s.earliest or 0), s.latest is not None and s.latest * ROOM) for s in sites]
+    steps = [(Fraction(t) + Fraction(s)) / TIME_ROOM for t, s in zip(times, services, strict=True)]
+    ends = [window(site) for site in sites]
 
     def lasts(departure):
         clock = departure
@@ -88,6 +103,51 @@ def with_random_windows(instance, draw):
     sample = duration(instance, draw.randrange(m), order) * draw.choice([1, 1, 1.3, 2])
     day = sample if sample < 1e14 and draw.random() < 0.6 else None
     return replace(instance, limits=replace(instance.limits, max_route_duration=day))
+
+
+def on_a_later_clock(instance, by, depots_too=True):
+    """Every window moves by a whole number. A depot that does not move opens long before all."""
+
+    def later(site):
+        ends = {name: getattr(site, name) for name in ("earliest", "latest")}
+        ends = {k: float(Fraction(str(end)) + by) for k, end in ends.items() if end is not None}
+        if isinstance(site, Depot):
+            ends["earliest"] = ends.get("earliest", by) if depots_too else None
+        return replace(site, **ends)
+
+    depots, customers = (list(map(later, own)) for own in (instance.depots, instance.customers))
+    return replace(instance, depots=depots, customers=customers)
+
+
+def with_times_of_all_sizes(instance, draw):
+    """Tenths beside millions, on a clock that may start late.
+
+    Its windows close exactly as some random routes arrive, or a tenth before or after.
+    """
+    m, n, nodes = len(instance.depots), len(instance.customers), range(len(instance.sites))
+    long = 10 ** draw.randint(5, 11)
+
+    def tenths(rarely):
+        return Fraction(draw.randint(0, 9), 10) + long * (draw.random() < rarely)
+
+    times = [[tenths(0.05) for _ in nodes] for _ in nodes]
+    customers, clock, place = list(instance.customers), None, 0
+    for i in draw.sample(range(n), n):
+        if clock is None or draw.random() < 0.4:
+            place, clock = draw.randrange(m), 0
+        clock, service = clock + times[place][m + i] + draw.choice([0, 0, tenths(0.3)]), tenths(0.3)
+        latest = max(0, clock + Fraction(draw.choice([0, 0, 0, 0, 1, -1]), 10))
+        ends = draw.choice([None, min(clock, latest)]), draw.choice([None, latest, latest, latest])
+        earliest, latest = (end and float(end) for end in ends)
+        customers[i] = replace(
+            customers[i], earliest=earliest, latest=latest, service_time=float(service)
+        )
+        clock, place = clock + service, m + i
+    depots = [replace(d, earliest=0, latest=draw.choice([None, 1e14])) for d in instance.depots]
+    limits = replace(instance.limits, max_route_duration=draw.choice([None, None, 2.5, long + 2.5]))
+    matrix = [list(map(float, row)) for row in times]
+    timed = replace(instance, depots=depots, customers=customers, limits=limits, time_matrix=matrix)
+    return on_a_later_clock(timed, draw.choice([0, UNIX, 1000 * UNIX]), draw.random() < 0.7)
 
 
 def with_random_limits(instance, draw):

@@ -99,9 +99,9 @@ def rate_of(instance, kind):
     return instance.cost_per_distance if given is None else given
 
 
-def limit_of(instance, kind, name):
+def limit_of(instance, kind, name, room=ROOM):
     stated = (getattr(owner, f"max_route_{name}", None) for owner in (instance.limits, kind))
-    return min((limit * ROOM for limit in stated if limit is not None), default=math.inf)
+    return min((limit * room for limit in stated if limit is not None), default=math.inf)
 
 
 def may_serve(instance, kind, depot, group):

@@ -38,11 +38,13 @@ def relaxed_first(search: Search, data: ProblemData, run: Run, exact: bool) -> O
 
 
 def _restricted_solution(search: Search, restriction: ProblemData, run: Run) -> Solution | None:
+    """A window of a single moment has no room to round into, so the checker has the last word."""
     start = run.start if run.start and restriction.admits(restriction.tours(run.start)) else None
     with contextlib.suppress(InfeasibleError):
         if not plain_infeasibility(restriction):
             own = replace(run, start=start, on_bound=None, checkpoint=None)
-            return search(restriction, own).solution
+            found = search(restriction, own).solution
+            return found if found and check(restriction.instance, found).ok else None
     return None
 
 

@@ -1,7 +1,7 @@
 """The independent checker.
 
 It shares no arithmetic with any solver: loads and rounded distances are exact fractions of the
-numbers as written, and it never sees the solvers' cost matrix.
+numbers as written, windows are kept in decimals, and it never sees the solvers' cost matrix.
 """
 
 from .checking import Checker, check

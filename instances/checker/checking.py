@@ -163,21 +163,22 @@ class Checker:
     def _windows(self) -> Iterator[Violation]:
         for number, schedule in self.schedules.items():
             sites: list[Depot | Customer] = [*schedule.customers, schedule.depot]
-            for site, start in zip(sites, schedule.starts, strict=True):
-                if site.latest is not None and site.latest * (1 + TOLERANCE) < start < math.inf:
-                    yield self._lateness(number, site, start, site.latest)
+            times = schedule.times
+            for site, start, by in zip(sites, times.starts, times.lateness, strict=True):
+                if by and site.latest is not None:
+                    yield self._lateness(number, site, start, site.latest, by)
 
     def _lateness(
-        self, route: int, site: Depot | Customer, time: float, latest: float
+        self, route: int, site: Depot | Customer, time: float, latest: float, by: float
     ) -> Violation:
         def when(moment: float) -> str:
-            return clock_text(moment, unit, exact=True) if clock else f"{moment:.12g}"
+            return clock_text(moment, unit, exact=True) if clock else f"{moment:.15g}"
 
         unit, clock = self._instance.time_unit, self._instance.clock_times
         what = "is back at depot" if isinstance(site, Depot) else "reaches customer"
-        late = f"{time - latest:.6g}{f' {unit}' * bool(unit)} after its latest time {when(latest)}"
+        late = f"{by:.6g}{f' {unit}' * bool(unit)} after its latest time {when(latest)}"
         text = f"route {route} {what} {site.id!r} late: at {when(time)}, which is {late}"
-        return Violation("latest", site.id, time - latest, text)
+        return Violation("latest", site.id, by, text)
 
     def _route_limits(self) -> Iterator[Violation]:
         for what, (number, schedule) in product(("length", "duration"), self.schedules.items()):
@@ -185,8 +186,8 @@ class Checker:
             owners = self._instance.limits, schedule.vehicle_type
             stated = (getattr(owner, f"max_route_{what}", None) for owner in owners)
             limit = min((own for own in stated if own is not None), default=None)
-            least = schedule.least_duration if what == "duration" else value
-            if limit is not None and limit * (1 + TOLERANCE) < least and schedule.length < math.inf:
+            least = schedule.times.least_duration if what == "duration" else value / (1 + TOLERANCE)
+            if limit is not None and limit < least and schedule.length < math.inf:
                 text = (
                     f"route {number} has {what} {value:.12g}, which exceeds "
                     f"max_route_{what} {limit:.12g} by {value - limit:.6g}"

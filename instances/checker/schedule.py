@@ -7,16 +7,15 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..instance import Customer, Depot, Instance
-from ..limits import TOLERANCE
 from ..vehicles import VehicleType
 from .arithmetic import distance_between, exact
+from .timetable import Timetable, timetable_of, without_windows
 
 
 class Schedule(NamedTuple):
     """One route as it is driven. The way home is its last leg, and a missing road is infinite.
 
-    It leaves at the earliest of the times that make it shortest. `arrivals` and `starts` have an
-    entry for each customer, and one for the return. Its costs are those of all periods.
+    Its costs are those of all periods.
     """
 
     depot: Depot
@@ -25,10 +24,7 @@ class Schedule(NamedTuple):
     travel_costs: list[float]
     length: float
     duration: float
-    departure: float
-    arrivals: list[float]
-    starts: list[float]
-    least_duration: float  # if it also uses the tolerance of each window
+    times: Timetable
     vehicle_type: VehicleType | None
     vehicle_cost: float
     time_cost: float
@@ -59,14 +55,12 @@ def schedule_of(
         times = [float(instance.time_matrix[leg]) for leg in legs]
         driving = math.fsum(times)
     busy = driving + math.fsum(customer.service_time for customer in customers)
-    delay, waiting = _best_delay(depot, customers, times, 0)
-    departure = (depot.earliest or 0) + delay
-    timing = departure, *_drive(departure, customers, times)
-    least = busy + _best_delay(depot, customers, times, TOLERANCE)[1]
-    way = depot, customers, distances, costs, length, busy + waiting
-    return Schedule(
-        *way, *timing, least, kind, *_other_costs(instance, kind, depot, customers, busy)
+    steps = [times[0], *(c.service_time + t for c, t in zip(customers, times[1:], strict=True))]
+    table = (
+        timetable_of(depot, customers, steps) if instance.has_windows else without_windows(steps)
     )
+    way = depot, customers, distances, costs, length, busy + math.fsum(table.waits), table
+    return Schedule(*way, kind, *_other_costs(instance, kind, depot, customers, busy))
 
 
 def _other_costs(
@@ -82,34 +76,3 @@ def _other_costs(
     time = kind.cost_per_time * busy if kind and busy < math.inf else 0.0
     handling = depot.handling_cost and depot.handling_cost * float(load_of(customers))
     return periods * fixed, periods * time, periods * handling
-
-
-def _drive(
-    departure: float, customers: list[Customer], times: list[float]
-) -> tuple[list[float], list[float]]:
-    """The arrivals, and the starts of service. The last of each is the return."""
-    arrivals, starts = [departure + times[0]], []
-    for customer, onward in zip(customers, times[1:], strict=True):
-        starts.append(max(arrivals[-1], customer.earliest or 0))
-        arrivals.append(starts[-1] + customer.service_time + onward)
-    return arrivals, [*starts, arrivals[-1]]
-
-
-def _best_delay(
-    depot: Depot, customers: list[Customer], times: list[float], tolerance: float
-) -> tuple[float, float]:
-    """How much later than its depot opens a route should leave, and how long it then still waits.
-
-    Leaving later saves waiting, until some stop would be late (Savelsbergh, 1992).
-    """
-    if math.inf in times or not any(customer.earliest for customer in customers):
-        return 0.0, 0.0
-    sites: list[Depot | Customer] = [*customers, depot]
-    waited, slack = 0.0, math.inf
-    arrivals, starts = _drive(depot.earliest or 0, customers, times)
-    for site, arrival, start in zip(sites, arrivals, starts, strict=True):
-        waited += start - arrival
-        if site.latest is not None:
-            slack = min(slack, waited + site.latest * (1 + tolerance) - start)
-    delay = max(0.0, min(slack, waited))
-    return delay, waited - delay

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..instance import Instance
 from ..limits import Limits
+from .clock import Clock
 from .distances import Floats, distances
 from .resources import Resource, resources_of, route_limits
 from .windows import Windows
@@ -60,8 +61,13 @@ class ArcData:
         return resources_of(self.instance, limits, length, time, self.restricted)
 
     def windows(self, limits: Limits) -> Windows | None:
-        timed = self.instance.has_windows
-        return Windows.of(self.instance, limits, self.times, self.restricted) if timed else None
+        if not self.instance.has_windows:
+            return None
+        return Windows.of(self.instance, limits, self.times, self._clock, self.restricted)
+
+    @cached_property
+    def _clock(self) -> Clock:
+        return Clock.of(self.instance, self.times)
 
     def drivable(self, matrix: Floats) -> Floats:
         n = len(self.instance.customers)

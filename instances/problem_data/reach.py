@@ -43,24 +43,33 @@ def out_of_reach(data: ProblemData) -> str:
 def _out_of_time(data: ProblemData, windows: Windows) -> str:
     def when(time: float) -> str:
         instance = data.instance
-        return clock_text(time, instance.time_unit) if instance.clock_times else f"{time:.8g}"
+        return clock_text(time, instance.time_unit) if instance.clock_times else f"{time:.12g}"
 
-    first, last = windows.narrowed(data.n, np.flatnonzero(data.rules.vehicles).tolist())
+    depots = np.flatnonzero(data.rules.vehicles).tolist()
+    first, last = windows.narrowed(data.n, depots)
     missed = np.flatnonzero(first > last)
     if not len(missed):
         return ""
     # One that only lies behind another that is missed is not the cause.
     index = missed[first[missed].argmin()]
-    customer, start = data.instance.customers[index], float(first[index])
+    customer, late = data.instance.customers[index], first > windows.latest[: data.n]
+    start = float(_on_users_clock(data, windows, late).narrowed(data.n, depots)[0][index])
     if start == np.inf:
         reason = "no vehicle can reach it by way of customers that are served in time"
-    elif customer.latest is not None and start > windows.latest[index]:
+    elif customer.latest is not None and late[index]:
         latest = when(customer.latest)
         reason = f"no vehicle is there before {when(start)}, but its latest time is {latest}"
     else:
         reason = f"a vehicle that serves it at {when(start)} cannot be back at a depot in time"
     more = f" (and {len(missed) - 1} more like it)" * (len(missed) > 1)
     return f"customer {customer.id!r} cannot be served in time: {reason}{more}"
+
+
+def _on_users_clock(data: ProblemData, windows: Windows, late: Flags) -> Windows:
+    """Enough to tell the earliest starts, on ways that pass no customer who is served `late`."""
+    sites = *data.instance.customers, *data.instance.depots
+    latest = np.append(np.where(late, -1, np.inf), np.full(data.m, np.inf))
+    return windows._replace(earliest=np.array([s.earliest or 0.0 for s in sites]), latest=latest)
 
 
 def shortest_ways(data: ProblemData, spent: Floats) -> tuple[Floats, Floats]:

@@ -74,7 +74,8 @@ def resources_of(
         travel, service, speed = length, np.zeros(len(length)), 1.0
         if name == "duration":
             travel, service, speed = time, service_times(instance), instance.limits.speed
-        limit = float(shifted(instance, stated, stated * speed, restricted, speed))
+        most = stated * (1 + TOLERANCE)
+        limit = float(shifted(instance, most, most * speed, restricted, speed))
         resources[name] = Resource(travel, service, limit, speed)
     return resources
 
@@ -83,14 +84,13 @@ def service_times(instance: Instance) -> Floats:
     return np.array([c.service_time for c in instance.customers] + [0.0] * len(instance.depots))
 
 
-def shifted(instance: Instance, stated: Any, length: Any, restricted: bool, speed: float) -> Any:
-    """A limit just past the most that the checker allows, or else just short of it.
+def shifted(instance: Instance, limit: Any, length: Any, restricted: bool, speed: float) -> Any:
+    """Just past the most that the checker allows, which is `limit`, or else just short of it.
 
     `length` is the size of the sums that are held against it, as a distance.
     """
-    arcs, length = len(instance.customers) + 1, length * (1 + TOLERANCE)
+    arcs = len(instance.customers) + 1
     drift = length * (_DRIFT + _DRIFT_PER_ARC * arcs)
     if instance.distance == "great-circle":
         drift += _KM_PER_ARC * arcs + _KM_AT_THE_ANTIPODE * (length > _ROUND_THE_EARTH_KM)
-    limit = stated * (1 + TOLERANCE)
     return np.maximum(0.0, limit - drift / speed) if restricted else limit + drift / speed

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..instance import Instance
-from ..limits import Limits
+from ..limits import TOLERANCE, Limits
+from .clock import Clock
 from .distances import Floats
 from .resources import service_times, shifted
 
@@ -20,6 +21,8 @@ Flags = NDArray[np.bool_]
 
 
 class Windows(NamedTuple):
+    """Its times are on the solvers' `Clock`, and are not for users' eyes."""
+
     travel: Floats  # the time of each arc
     service: Floats
     earliest: Floats
@@ -27,16 +30,21 @@ class Windows(NamedTuple):
     max_duration: float
 
     @classmethod
-    def of(cls, instance: Instance, limits: Limits, travel: Floats, restricted: bool) -> "Windows":
-        m = len(instance.depots)
-        sites = instance.sites[m:] + instance.sites[:m]
-        earliest = np.array([site.earliest or 0.0 for site in sites])
-        stated = np.array([site.latest or 0.0 for site in sites])
-        latest = shifted(instance, stated, stated * limits.speed, restricted, limits.speed)
-        latest[[site.latest is None for site in sites]] = longest = math.inf
+    def of(
+        cls, instance: Instance, limits: Limits, travel: Floats, clock: Clock, restricted: bool
+    ) -> "Windows":
+        """Sums that are held against a latest time are no larger than it, and err by a share of it.
+
+        So no caller may add a larger number to both sides, such as a part of a service time.
+        """
+        (earliest, stated), longest = clock, math.inf
+        size = np.where(stated < math.inf, stated, 0)
+        latest = shifted(instance, stated, size * limits.speed, restricted, limits.speed)
+        # A restriction leaves a window of a single moment open.
+        latest = np.maximum(latest, np.minimum(earliest, stated))
         if (limit := limits.max_route_duration) is not None:
             # A duration is the difference of two times, and so has the errors of those.
-            size = 4 * (earliest.max() + limit) * limits.speed
+            size, limit = 4 * (earliest.max() + limit) * limits.speed, limit * (1 + TOLERANCE)
             longest = float(shifted(instance, limit, size, restricted, limits.speed))
         return cls(travel, service_times(instance), earliest, latest, longest)
 

@@ -2,15 +2,28 @@
 
 import datetime
 import re
+from decimal import Context, Decimal
 from typing import Any
 
 from ..errors import InputError, brief
 from .units import MEASURES, unit_in
 
 SECONDS = {unit: int(MEASURES[unit].size) for unit in ("s", "min", "h", "d")}  # in each
+_SURE_DIGITS, _DOUBT = Context(15), Decimal("1e-15")
 _CLOCK = re.compile(
     r"([0-9]{1,3})(?:(?::| ?h ?)([0-5][0-9])(?::([0-5][0-9]))?)? ?(?:([ap])\.? ?m\.?|min|m|h)?"
 )
+
+
+def clock_value(time: float, leeway: int) -> Decimal:
+    """A time as it is written. One of more digits than a double is sure of has been computed.
+
+    Its last digits are then in doubt, and a `leeway` of 1 or -1 gives the most or the least.
+    """
+    written = Decimal(repr(time))
+    if _SURE_DIGITS.plus(written) == written:
+        return written
+    return Context(60).fma(written, leeway * _DOUBT, written)
 
 
 def unit_named(word: Any) -> str:

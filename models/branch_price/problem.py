@@ -16,9 +16,9 @@ Item = TypeVar("Item", bound=np.generic)
 
 
 class Day(NamedTuple):
-    """The times of one depot's graph, which are those of the middle of each service."""
+    """The times of one depot's graph, which are those at which each service starts."""
 
-    travel: Floats
+    travel: Floats  # with the service at the tail
     earliest: Floats
     latest: Floats
     middle: float
@@ -161,15 +161,15 @@ class Problem:
     def days(self) -> list[Day]:
         windows, days = self.data.windows, []
         assert windows
-        half = np.append(windows.service[: self.n], 0) / 2
+        service = np.append(windows.service[: self.n], 0)
         for depot, (first, last) in enumerate(self._narrowed):
-            earliest = np.append(first, windows.earliest[self.n + depot]) + half
-            latest = np.append(last, windows.latest[self.n + depot]) + half
+            earliest = np.append(first, windows.earliest[self.n + depot])
+            latest = np.append(last, windows.latest[self.n + depot])
             usable = (earliest <= latest) & (latest < math.inf)
             middle = (
                 float(np.median(earliest[usable] + latest[usable])) / 2 if usable.any() else 0.0
             )
-            travel = self.around(depot, windows.travel) + (half[:, None] + half)
+            travel = self.around(depot, windows.travel) + service[:, None]
             days.append(Day(travel, earliest, latest, middle))
         return days
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import pytest
 
-MOST_SEEDS = 300
+MOST_SEEDS = {"small": 3000, "middle": 300}
 _PRICE = "models/branch_price/"
 
 
@@ -23,6 +23,7 @@ class Fault(NamedTuple):
     wrong: str
     compiled: bool = False  # it is in a kernel, which takes a while to compile again
     test: str = ""  # that must catch it instead, if it too seldom changes a run's result
+    tier: str = "middle"
 
 
 FAULTS = {
@@ -79,6 +80,25 @@ FAULTS = {
     ),
     "windows that are narrowed by direct times": Fault(
         "instances/problem_data/windows.py", "np.minimum(starts[roads], onward)", "starts[roads]"
+    ),
+    "windows at the middle of each service": Fault(
+        _PRICE + "problem.py",
+        "days.append(Day(travel, earliest, latest, middle))",
+        "h = service / 2; way = self.around(depot, windows.travel) + (h[:, None] + h); "
+        "days.append(Day(way, earliest + h, latest + h, middle))",
+        tier="small",
+    ),
+    "a tolerance that grows with the clock": Fault(
+        "instances/values/times.py",
+        "if _SURE_DIGITS.plus(written) == written:",
+        'if written := written * (1 + Decimal("1e-9") * (leeway > 0)):',
+        tier="small",
+    ),
+    "idle hours that are cut too short": Fault(
+        "instances/problem_data/clock.py",
+        "2 * max(float(busy), *limits)",
+        "float(busy) / 9",
+        tier="small",
     ),
     "halves that do not meet": Fault(
         _PRICE + "pricing/pricer.py", "by_time, -middle, travel", "by_time, -1.3 * middle, travel"
@@ -144,9 +164,9 @@ def first_catch(name, first=0):
     plant(name)
     if FAULTS[name].test:
         return _caught_by(FAULTS[name].test)
-    from audit.middle import trials
-
-    for seed in range(first, first + MOST_SEEDS):
+    tier = FAULTS[name].tier
+    trials = importlib.import_module(f"audit.{tier}").trials
+    for seed in range(first, first + MOST_SEEDS[tier]):
         for trial in trials(seed, ["branch-price"]):
             if trial.fault:
                 return f"caught at seed {seed}, by {trial.method}: {trial.fault}"

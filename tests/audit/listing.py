@@ -12,7 +12,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from brute_force import best_order
-from limited import LOAD_ROOM, ROOM, leg, leg_time
+from limited import LOAD_ROOM, ROOM, leg, leg_time, window
 from mixed import limit_of, may_serve, rate_of
 
 _FIRST_CHOICE = 150  # routes; each further try has three times as many
@@ -136,7 +136,7 @@ def _shortest(instance, sizes):
 
 def _cheapest_on_time(instance, kind, sizes):
     """The same for the cost of driving, from every order of every group."""
-    longest, day = (limit_of(instance, kind, name) for name in ("length", "duration"))
+    longest, day = limit_of(instance, kind, "length"), limit_of(instance, kind, "duration", 1)
     m, nodes = len(instance.depots), range(len(instance.sites))
     legs, times = (
         np.array([[f(instance, a, b) for b in nodes] for a in nodes]) for f in (leg, leg_time)
@@ -158,13 +158,13 @@ def _cheapest_on_time(instance, kind, sizes):
 def _on_time(instance, times, path, day):
     """It finds the latest departure by driving backwards, and then drives forwards from that."""
     sites = instance.sites
-    earliest, service = (
-        np.array([getattr(s, key, 0) or 0 for s in sites]) for key in ("earliest", "service_time")
-    )
+    ends, first = list(map(window, sites)), min(window(depot)[0] for depot in instance.depots)
+    earliest = np.array([float(max(0, opens - first)) for opens, _ in ends])
+    service = np.array([getattr(site, "service_time", 0) for site in sites])
     # A day's end that binds nothing, but keeps the latest departure finite.
     end = 10 * (earliest.max() + len(path) * (times[times < math.inf].max() + service.max()))
-    latest = np.array([end if site.latest is None else site.latest * ROOM for site in sites])
-    steps, departure = np.minimum(service[:, None] + times, end), latest[path[-1]]
+    latest = np.array([end if closes is False else float(closes - first) for _, closes in ends])
+    steps, departure = np.minimum((service[:, None] + times) / ROOM, end), latest[path[-1]]
     for a, b in reversed(list(pairwise(path))):
         departure = np.minimum(departure - steps[a, b], latest[a])
     clock, fits = departure, departure >= earliest[path[0]]

@@ -14,7 +14,7 @@ from unittest.mock import patch
 from audit import listing
 from audit.parts import watching
 from audit.trials import Trial, cramped, stopped_after
-from limited import leg, leg_time, length
+from limited import UNIX, leg, leg_time, length, on_a_later_clock
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Route, Solution, Vehicle, check
@@ -164,7 +164,8 @@ def _with_windows(instance, draw):
     ]
     longest = draw.choice([None, None, 0.45 * day, 0.7 * day]) if instance.vehicle else None
     limits = replace(instance.limits, max_route_duration=longest)
-    return replace(instance, depots=depots, customers=customers, limits=limits)
+    instance = replace(instance, depots=depots, customers=customers, limits=limits)
+    return on_a_later_clock(instance, draw.choice([0, UNIX]))
 
 
 def as_solution(instance, routes):

@@ -14,7 +14,13 @@ from unittest.mock import patch
 
 from audit.trials import Trial, cramped
 from brute_force import optimum
-from limited import with_random_limits, with_random_windows
+from limited import (
+    UNIX,
+    on_a_later_clock,
+    with_random_limits,
+    with_random_windows,
+    with_times_of_all_sizes,
+)
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Vehicle
@@ -64,10 +70,17 @@ def timed_instance(seed):
     if draw.random() < 0.5:
         depots = [replace(d, max_vehicles=None, must_open=False) for d in instance.depots]
         instance = replace(instance, depots=depots, limits=Limits(speed=instance.limits.speed))
-    timed = with_random_windows(instance, draw)
+    timed = draw.choice([with_random_windows] * 2 + [with_times_of_all_sizes])(instance, draw)
     if draw.random() < 0.1:
         return replace(instance, time_matrix=timed.time_matrix, limits=timed.limits)
     return timed
+
+
+def late_instance(seed):
+    """Its windows are in Unix seconds, and its depots may have opened in 1970."""
+    draw, instance = random.Random(f"clock {seed}"), timed_instance(seed)
+    room = all((site.latest or site.earliest or 0) < 1e14 for site in instance.sites)
+    return on_a_later_clock(instance, UNIX * room, draw.random() < 0.5)
 
 
 def mixed_instance(seed):
@@ -140,7 +153,7 @@ def _loads(draw, n, m):
 
 
 _KINDS = [mixed_instance, timed_instance, hostile_instance, limited_instance]
-_KINDS += [timed_instance, hostile_instance, timed_instance, mixed_instance]
+_KINDS += [timed_instance, hostile_instance, late_instance, mixed_instance]
 _KINDS += [limited_instance, hostile_instance, mixed_instance, limited_instance]
 
 

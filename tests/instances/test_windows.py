@@ -88,7 +88,7 @@ def test_the_checker_and_the_solvers_agree_with_trying_every_departure(plain, se
     orders = (o for k in range(data.n) for o in itertools.permutations(range(data.n), k + 1))
     for order in orders:
         time = limited.duration(instance, 0, order)
-        fits = time < math.inf and (day is None or time <= day * limited.ROOM)
+        fits = time < math.inf and (day is None or time <= day)
         rules = {v.rule for v in check(instance, data.solution([(0, order)])).details}
         assert (not rules & {"latest", "max_route_duration"}) == fits != data.too_long((0, order))
 

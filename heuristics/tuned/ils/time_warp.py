@@ -17,8 +17,6 @@ from ....instances.problem_data.data import Floats, Ints, ProblemData
 from .limits import Penalty, adapt
 from .nodes import ListNode
 
-# Sums of times differ by their order. This is well above that, and well within the tolerance.
-CAUTION = 1 - 1e-10
 Span = tuple[float, float, float, float]  # a `Segment` as a value
 
 
@@ -74,7 +72,7 @@ def times_of(data: ProblemData) -> Times | None:
     """Infinite times become ones that no route could meet, so that no NaN arises."""
     if (windows := data.windows) is None:
         return None
-    travel, latest = windows.travel, windows.latest * CAUTION
+    travel, latest = windows.travel, windows.latest
     if data.instance.lacks_roads:
         longest = travel.max(where=travel < math.inf, initial=0)
         travel = np.minimum(travel, longest)  # a missing road has its own penalty
@@ -86,7 +84,7 @@ def times_of(data: ProblemData) -> Times | None:
     plain = data.instance.matrix is None and data.instance.time_matrix is None
     if plain and np.array_equal(travel, data.cost):
         travel = data.cost  # one matrix takes less of the processor's cache than two
-    longest = windows.max_duration * CAUTION, "route duration" in data.instance.features
+    longest = windows.max_duration, "route duration" in data.instance.features
     return Times(travel, travel if plain else travel.T.copy(), own, *longest)
 
 

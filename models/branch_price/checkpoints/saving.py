@@ -74,6 +74,8 @@ def _stage_from(saved: Fields, data: ProblemData) -> Stage:
         at_home = all(0 <= home < problem.homes for home, _ in found)
         if found and not (at_home and is_solution(problem, found)):
             raise ValueError("its routes are no solution")
+        if any(map(data.too_long, found)):  # nodes were closed by their cost
+            raise ValueError("its routes are late or too long")
         return found
 
     return Stage(float(saved["bound"]), tours(saved["routes"]), tours(saved["scaled_for"]))

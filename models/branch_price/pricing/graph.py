@@ -35,7 +35,7 @@ class LoadPrices(NamedTuple):
 class Timing(NamedTuple):
     """Time windows, for paths in one direction. Backwards, time is negative.
 
-    A vertex's time is the middle of its service, so that an arc takes the same in both directions.
+    A vertex's time is the start of its service, which counts in the arcs that leave it.
     """
 
     windowed: bool  # if not, no other field is read

@@ -161,6 +161,9 @@ class Pricer:
         spent = {what: facing(problem.around(home, problem.spent[what])) for what in kind.resources}
         limits = {what: resource.limit for what, resource in kind.resources.items()}
         cost, windows = facing(prices.arcs[home]), kind.windows
+        timing = self._timing(home, backward)
+        if windows and "duration" in spent:  # it is taken from times, so must count as they do
+            spent["duration"] = timing.travel
         step = problem.quick_step if effort.width == 1 else 1
         coarse = problem.unit * step > 1 or problem.light_customers > 0
         own = (prices.loads.depots == home % problem.m) & coarse
@@ -185,7 +188,7 @@ class Pricer:
             problem.light_customers,
             *self._neighbours,
             prices.subsets,
-            self._timing(home, backward),
+            timing,
         )
 
     def _timing(self, home: int, backward: int) -> Timing:

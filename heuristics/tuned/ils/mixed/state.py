@@ -16,7 +16,6 @@ from .....instances.problem_data.resources import loosest, service_times
 from .....instances.problem_data.vehicle_types import rates_of
 from ... import tuning
 from ..limits import UNITS, Penalty
-from ..time_warp import CAUTION
 
 _NO_LIMIT = 2**62
 
@@ -155,7 +154,7 @@ def new_mixed(data: ProblemData, tables: FleetTables | None, nodes: int) -> Mixe
     for state, kind in zip(kinds, data.types, strict=True):
         state.capacity, state.most = kind.capacity, kind.most
         state.fixed_cost = kind.fixed_cost - data.vehicle_cost
-        state.max_duration = kind.windows.max_duration * CAUTION if kind.windows else math.inf
+        state.max_duration = kind.windows.max_duration if kind.windows else math.inf
     rates = TypeState.travel_rate, TypeState.drive_rate, TypeState.service_rate
     for field, values in zip(rates, _rates(data), strict=True):
         column(kinds, field)[:] = values
