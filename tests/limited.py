@@ -100,7 +100,7 @@ def with_random_windows(instance, draw):
     depots = [replace(d, earliest=d.earliest or 0, latest=draw.choice(closing)) for d in depots]
     instance = replace(instance, depots=depots, customers=customers)
     order = sorted(draw.sample(range(n), min(n, 2)), key=lambda i: customers[i].earliest or 0)
-    sample = duration(instance, draw.randrange(m), order) * draw.choice([1, 1, 1.3, 2])
+    sample = duration(instance, draw.randrange(m), order) * ROOM * draw.choice([1, 1, 1.3, 2])
     day = sample if sample < 1e14 and draw.random() < 0.6 else None
     return replace(instance, limits=replace(instance.limits, max_route_duration=day))
 
@@ -125,26 +125,30 @@ def with_times_of_all_sizes(instance, draw):
     Its windows close exactly as some random routes arrive, or a tenth before or after.
     """
     m, n, nodes = len(instance.depots), len(instance.customers), range(len(instance.sites))
-    long = 10 ** draw.randint(5, 11)
+    long, hurried = 10 ** draw.randint(5, 11), draw.random() < 0.5
 
     def tenths(rarely):
         return Fraction(draw.randint(0, 9), 10) + long * (draw.random() < rarely)
 
-    times = [[tenths(0.05) for _ in nodes] for _ in nodes]
+    times = [[tenths(0.05 * (not hurried)) for _ in nodes] for _ in nodes]
     customers, clock, place = list(instance.customers), None, 0
     for i in draw.sample(range(n), n):
-        if clock is None or draw.random() < 0.4:
+        if clock is None:
             place, clock = draw.randrange(m), 0
-        clock, service = clock + times[place][m + i] + draw.choice([0, 0, tenths(0.3)]), tenths(0.3)
-        latest = max(0, clock + Fraction(draw.choice([0, 0, 0, 0, 1, -1]), 10))
-        ends = draw.choice([None, min(clock, latest)]), draw.choice([None, latest, latest, latest])
+        # A hurried route never waits, and its one long service comes last.
+        last = draw.random() < 0.4
+        clock += times[place][m + i] + (0 if hurried else draw.choice([0, 0, tenths(0.3)]))
+        service = tenths(last if hurried else 0.3)
+        latest = max(0, clock + Fraction(draw.choice([0] * (4 + 20 * hurried) + [1, -1]), 10))
+        ends = draw.choice([None, min(clock, latest)]), draw.choice([None, *[latest] * 5])
         earliest, latest = (end and float(end) for end in ends)
         customers[i] = replace(
             customers[i], earliest=earliest, latest=latest, service_time=float(service)
         )
-        clock, place = clock + service, m + i
+        clock, place = None if last else clock + service, m + i
     depots = [replace(d, earliest=0, latest=draw.choice([None, 1e14])) for d in instance.depots]
-    limits = replace(instance.limits, max_route_duration=draw.choice([None, None, 2.5, long + 2.5]))
+    days = [None, None, long + 2.5, None if hurried else 2.5]
+    limits = replace(instance.limits, max_route_duration=draw.choice(days))
     matrix = [list(map(float, row)) for row in times]
     timed = replace(instance, depots=depots, customers=customers, limits=limits, time_matrix=matrix)
     return on_a_later_clock(timed, draw.choice([0, UNIX, 1000 * UNIX]), draw.random() < 0.7)

@@ -56,7 +56,9 @@ def _with_types(instance, draw, rules, samples, lengths):
         [lambda: draw.randint(0, 9), lambda: draw.randint(1, 9) * 0.1, draw.random]
     )
     loads = [{name: weight() for name in names} for _ in range(n)]
-    days = [own for sample in samples if (own := duration(instance, *sample)) < 1e13] or [None]
+    days = [own * ROOM for sample in samples if (own := duration(instance, *sample)) < 1e13] or [
+        None
+    ]
 
     def perhaps(rule, value, chance=0.6):
         return value if rule in rules and draw.random() < chance else None

@@ -110,8 +110,12 @@ def brute_force(instance):
 
 @st.composite
 def instances(draw, most_customers=6, most_depots=3, fewest_customers=1, roomy=False):
-    """Both variants; plane, symmetric and asymmetric costs; zero, decimal and exact loads."""
     random = draw(st.randoms(use_true_random=True))
+    return random_instance(random, most_customers, most_depots, fewest_customers, roomy)
+
+
+def random_instance(random, most_customers=6, most_depots=3, fewest_customers=2, roomy=True):
+    """Both variants; plane, symmetric and asymmetric costs; zero, decimal and exact loads."""
     n = max(random.randint(fewest_customers, most_customers) for _ in range(2))
     m, unit = max(random.randint(1, most_depots) for _ in range(2)), random.choice([1, 1, 10])
     demands = [random.choice([0, 1, 2, 3, 4, 5, 7]) for _ in range(n)]

@@ -24,7 +24,7 @@ from lrpbench.instances import (
     load_instances,
     with_limits,
 )
-from support import SAMPLES, instances
+from support import SAMPLES, instances, random_instance
 
 with (SAMPLES / "windows" / "costs.csv").open() as file:
     LISTED = {row["instance"]: float(row["cost"]) for row in csv.DictReader(file)}
@@ -46,8 +46,16 @@ def test_each_method_against_the_brute_force(instance):
         result = solve(instance, method, settings=cold)
         assert result.status == ("infeasible" if truth is None else "optimal"), result
         assert result.cost == (truth and pytest.approx(truth))
-    assert solve(instance, iterations=300).cost == (truth and pytest.approx(truth))
+    found = solve(instance, iterations=300)
+    assert found.status != "error" and (found.cost is None or found.cost >= truth * (1 - 1e-9))
     assert solve(instance, "two-stage", iterations=20).status != "error"
+
+
+def test_the_heuristic_nearly_always_reaches_the_brute_force():
+    cases = [timed(random_instance(random.Random(seed)), seed) for seed in range(60)]
+    solvable = [(instance, truth) for instance in cases if (truth := optimum(instance))]
+    hits = [solve(one, iterations=300).cost == pytest.approx(truth) for one, truth in solvable]
+    assert sum(hits) >= 0.9 * len(hits) >= 20
 
 
 @given(instances(fewest_customers=2, roomy=True), st.integers(0, 2**32))

@@ -26,7 +26,8 @@ class Clock(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance, travel: Floats) -> "Clock":
-        sites = *instance.customers, *instance.depots
+        m = len(instance.depots)
+        sites = instance.sites[m:] + instance.sites[:m]
         first = min(clock_value(depot.earliest or 0.0, -1) for depot in instance.depots)
         opens = [max(first, clock_value(site.earliest or 0.0, -1)) for site in sites]
         closes = [None if site.latest is None else clock_value(site.latest, 1) for site in sites]
@@ -53,5 +54,6 @@ def _longest_gap(instance: Instance, travel: Floats, span: float) -> float:
 
     legs, n = by_rows(longest_legs, travel.shape), len(instance.customers)
     busy = legs[:n].sum() + legs[n:].max() + sum(c.service_time for c in instance.customers)
-    limits = (owner.max_route_duration or 0 for owner in (instance.limits, *instance.vehicle_types))
+    limits = [kind.max_route_duration or 0 for kind in instance.vehicle_types]
+    limits.append(instance.limits.max_route_duration or 0)
     return 2 * max(float(busy), *limits) or math.inf

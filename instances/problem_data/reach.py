@@ -67,9 +67,9 @@ def _out_of_time(data: ProblemData, windows: Windows) -> str:
 
 def _on_users_clock(data: ProblemData, windows: Windows, late: Flags) -> Windows:
     """Enough to tell the earliest starts, on ways that pass no customer who is served `late`."""
-    sites = *data.instance.customers, *data.instance.depots
+    earliest = np.roll([site.earliest or 0.0 for site in data.instance.sites], -data.m)
     latest = np.append(np.where(late, -1, np.inf), np.full(data.m, np.inf))
-    return windows._replace(earliest=np.array([s.earliest or 0.0 for s in sites]), latest=latest)
+    return windows._replace(earliest=earliest, latest=latest)
 
 
 def shortest_ways(data: ProblemData, spent: Floats) -> tuple[Floats, Floats]:

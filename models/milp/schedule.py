@@ -12,18 +12,35 @@ from ..loads import BUDGET
 from ..solvers.adapter import Row
 
 
+def _end_of_day(data: ProblemData, windows: Windows) -> float:
+    """No route needs to leave after the last window has opened."""
+    steps = windows.service[:, None] + windows.travel
+    longest = steps.max(axis=1, where=data.cost < math.inf, initial=0)
+    busy = min(windows.max_duration, longest[: data.n].sum() + longest.max())
+    return float(windows.earliest.max() + busy) * (1 + 1e-9)
+
+
+def _shortened(data: ProblemData, windows: Windows) -> Windows:
+    """They allow the same routes, in a day that no long service draws out.
+
+    All steps that pass every deadline are alike. Each step has the service at its tail.
+    """
+    latest = np.where(windows.latest < _end_of_day(data, windows), windows.latest, math.inf)
+    deadlines = np.append(latest, [windows.earliest.max(), windows.max_duration])
+    too_long = 2 * deadlines[deadlines < math.inf].max() or 1.0
+    steps = np.minimum(windows.service[:, None] + windows.travel, too_long)
+    return windows._replace(travel=steps, service=np.zeros(len(steps)), latest=latest)
+
+
 class ScheduleRows:
     """The day is scaled to `BUDGET`. `coarse` rounds outwards; `too_long` finds what slips in."""
 
     def __init__(
         self, data: ProblemData, windows: Windows, problem: Any, coarse: bool, suffix: str = ""
     ) -> None:
-        self._data, self._windows, self._suffix, n = data, windows, suffix, data.n
-        steps = windows.service[:, None] + windows.travel
-        longest = steps.max(axis=1, where=data.cost < math.inf, initial=0)
-        # No route needs to leave after the last window has opened.
-        end = windows.earliest.max() + min(windows.max_duration, longest[:n].sum() + longest.max())
-        latest = np.minimum(windows.latest, end * (1 + 1e-9))
+        windows = self._windows = _shortened(data, windows)
+        self._data, self._suffix, n, steps = data, suffix, data.n, windows.travel
+        latest = np.minimum(windows.latest, _end_of_day(data, windows))
         self._scale = BUDGET / (max(latest.max(), windows.earliest.max()) or 1)
         down, up = (np.floor, np.ceil) if coarse else (np.asarray, np.asarray)
         self._steps = down(np.minimum(steps * self._scale, 2 * BUDGET)).tolist()

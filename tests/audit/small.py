@@ -79,8 +79,16 @@ def timed_instance(seed):
 def late_instance(seed):
     """Its windows are in Unix seconds, and its depots may have opened in 1970."""
     draw, instance = random.Random(f"clock {seed}"), timed_instance(seed)
-    room = all((site.latest or site.earliest or 0) < 1e14 for site in instance.sites)
+    room = all((site.latest or site.earliest or 0) < 1e12 for site in instance.sites)
     return on_a_later_clock(instance, UNIX * room, draw.random() < 0.5)
+
+
+def punctual_instance(seed):
+    """Only times of all sizes bind, so the routes that are just in time decide the optimum."""
+    draw, instance = random.Random(f"punctual {seed}"), limited_instance(seed)
+    depots = [Depot(depot.id, 1e15, depot.opening_cost) for depot in instance.depots]
+    roads = {"matrix": instance.matrix.clip(max=1e9), "vehicle": Vehicle(1e15), "limits": Limits()}
+    return with_times_of_all_sizes(replace(instance, depots=depots, **roads), draw)
 
 
 def mixed_instance(seed):
@@ -153,7 +161,7 @@ def _loads(draw, n, m):
 
 
 _KINDS = [mixed_instance, timed_instance, hostile_instance, limited_instance]
-_KINDS += [timed_instance, hostile_instance, late_instance, mixed_instance]
+_KINDS += [punctual_instance, hostile_instance, late_instance, mixed_instance]
 _KINDS += [limited_instance, hostile_instance, mixed_instance, limited_instance]
 
 
@@ -177,7 +185,7 @@ def trials(seed, methods=METHODS, time_limit=None):
         if method not in methods or BUILTIN[method].lacks(instance):
             continue
         solver = variant if variant in SOLVERS else "highs"
-        with {"cramped": cramped, "splits": _splits_at_once}.get(variant, _in_process)(seed):
+        with {"cramped": cramped, "splits": _splits_at_once}.get(variant, in_process)(seed):
             result = solve(
                 instance, method, solver=solver, settings=settings, time_limit=time_limit
             )
@@ -206,7 +214,7 @@ def _splits_at_once(_):
 
 
 @contextmanager
-def _in_process(_):
+def in_process(_):
     """Starting Python for a solver library takes ten times as long as these models do."""
     run_program = adapter.run_program
 
