@@ -8,22 +8,29 @@ from ..instances.problem_data.data import Floats, Ints, ProblemData
 
 BUDGET = 10_000
 _MOST_UNITS = 20_000  # of one demand: a solver's tolerances then stay far below one unit
+_MOST_WRITTEN = 10**7
 
 
 def coarse_unit(demand: Ints) -> int:
     return 1 + int(demand.max()) // _MOST_UNITS
 
 
+def written_unit(demand: Ints) -> float:
+    """Demands of many digits are huge integers, which solvers refuse to read from a file."""
+    return 1.0 if demand.max() <= _MOST_WRITTEN else float(demand.max()) / _MOST_UNITS
+
+
 class Loads(NamedTuple):
-    demand: Ints
-    capacity: Ints
-    vehicle_capacity: int
+    demand: Ints | Floats
+    capacity: Ints | Floats
+    vehicle_capacity: float
     budgets: dict[str, Floats]  # of each resource: what each arc uses of `BUDGET`, the limit
 
     @classmethod
     def exact(cls, data: ProblemData) -> "Loads":
         budgets = {what: resource.shares() * BUDGET for what, resource in data.resources.items()}
-        return cls(data.demand, data.capacity, data.vehicle_capacity, budgets)
+        unit = written_unit(data.demand)
+        return cls(data.demand / unit, data.capacity / unit, data.vehicle_capacity / unit, budgets)
 
     @classmethod
     def coarse(cls, data: ProblemData) -> "Loads":

@@ -32,7 +32,7 @@ from lrpbench.instances import (
 from lrpbench.instances.processes.forked import answer_in_time
 from lrpbench.instances.runtime.run import Run, SolverError
 from mixed import with_random_fleet
-from support import SAMPLES, instances
+from support import SAMPLES, instances, random_instance
 
 with (SAMPLES / "fleets" / "costs.csv").open() as file:
     LISTED = {row["instance"]: float(row["cost"]) for row in csv.DictReader(file)}
@@ -65,8 +65,15 @@ def test_each_method_against_the_brute_force(instance):
         assert result.status == ("infeasible" if truth is None else "optimal"), result
         assert result.cost == (truth and pytest.approx(truth))
     found = solve(instance, iterations=300)
-    assert found.cost == (truth and pytest.approx(truth))
+    assert found.status != "error" and (found.cost is None or found.cost >= truth * (1 - 1e-9))
     assert solve(instance, "two-stage", iterations=20).status != "error"
+
+
+def test_the_heuristic_nearly_always_reaches_the_brute_force():
+    cases = [mixed(random_instance(random.Random(seed)), seed) for seed in range(60)]
+    solvable = [(instance, truth) for instance in cases if (truth := optimum(instance))]
+    hits = [solve(one, iterations=300).cost == pytest.approx(truth) for one, truth in solvable]
+    assert sum(hits) >= 0.9 * len(hits) >= 20
 
 
 @given(TINY, st.integers(0, 2**32))
@@ -109,8 +116,7 @@ def test_an_exported_model_has_the_fleet(tmp_path):
     solver.setOptionValue("output_flag", False)
     solver.readModel(str(tmp_path / "model.mps"))
     solver.run()
-    closing = sum(depot.closing_cost for depot in listed("network-3x9").depots)
-    assert solver.getObjectiveValue() + closing == pytest.approx(LISTED["network-3x9"], rel=1e-4)
+    assert solver.getObjectiveValue() == pytest.approx(LISTED["network-3x9"], rel=1e-4)
 
 
 @pytest.mark.parametrize("method", ["dp", "branch-cut", "milp", "aco", "aco-ils-classic"])

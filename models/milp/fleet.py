@@ -13,12 +13,12 @@ import numpy as np
 import pulp
 
 from ...instances.problem_data.data import ProblemData, Tour
-from ..loads import BUDGET, coarse_unit
+from ..loads import BUDGET, coarse_unit, written_unit
 from ..solvers.adapter import Row, weighted_sum
 from .schedule import ScheduleRows
 
 Arc = tuple[int, int]
-_Load = tuple[list[int], int, dict[Arc, Any]]  # each site's, the capacity, and that on each arc
+_Load = tuple[list[float], float, dict[Arc, Any]]  # each site's, the capacity, and that on each arc
 
 
 class FleetRows:
@@ -73,11 +73,10 @@ class _TypeRows:
         self._loads, loaded = list[_Load](), [arc for arc in self._w if arc[1] < data.n]
         loads = zip(data.demands, data.capacities[index], strict=True)
         for number, (demand, room) in enumerate(loads):
-            unit = coarse_unit(demand) if coarse else 1
+            amounts = np.r_[demand, np.zeros(data.m, np.int64), room]
+            scaled = amounts // coarse_unit(demand) if coarse else amounts / written_unit(demand)
             flow = {(i, j): add(f"f{number}_{index}_{i}_{j}", 0) for i, j in loaded}
-            self._loads.append(
-                ([*(demand // unit).tolist(), *[0] * data.m], int(room) // unit, flow)
-            )
+            self._loads.append((scaled[:-1].tolist(), float(scaled[-1]), flow))
         windows, self._schedule = self._type.windows, None
         if windows and data.windows and windows.max_duration < data.windows.max_duration:
             self._schedule = ScheduleRows(data, windows, problem, coarse, self._suffix)
@@ -85,7 +84,7 @@ class _TypeRows:
     def _carried(self) -> Iterator[Row]:
         """Each load flows from the depot, and each customer takes its own."""
         for number, (demand, room, flow) in enumerate(self._loads):
-            taken = defaultdict[int, list[tuple[int, Any]]](list)
+            taken = defaultdict[int, list[tuple[float, Any]]](list)
             for (i, j), on_board in flow.items():
                 arc = self._w[i, j]
                 yield f"least_load{number}_{i}_{j}", on_board >= demand[j] * arc

@@ -39,7 +39,10 @@ def add_rows(problem: Any, rows: Iterable[Row], run: Run) -> None:
         problem += row, name
 
 
-def write_problem(problem: Any, path: PathLike) -> None:
+def write_problem(problem: Any, constant: float, path: PathLike) -> None:
+    """The objective's constant is the cost of a variable that is 1, since PuLP would drop it."""
+    if constant:
+        problem.setObjective(problem.objective + constant * problem.add_variable("sunk", 1, 1))
     with replacing(path) as scratch:
         write = problem.writeMPS if Path(path).suffix.lower() == ".mps" else problem.writeLP
         write(str(scratch))
@@ -57,8 +60,9 @@ def cbc_version() -> str:
         ).stdout
     except (OSError, subprocess.SubprocessError):
         return "unknown"
-    found = re.search(r"Version:? *(\S+)|CBC (\S+)", banner)
-    return (found[1] or found[2]) if found else "unknown"
+    # The older banner begins "Welcome to the CBC MILP Solver".
+    found = re.search(r"(?:Version:?|CBC(?! MILP)) +(\S+)", banner)
+    return found[1] if found else "unknown"
 
 
 def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
