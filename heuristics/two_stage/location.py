@@ -1,5 +1,7 @@
 """The first stage: opens depots and assigns customers by a facility location MILP."""
 
+from functools import partial
+
 import numpy as np
 from scipy import optimize, sparse
 
@@ -68,13 +70,19 @@ def _locate(
         rows.append(optimize.LinearConstraint(cover, demand.sum() / unit))
     if choosing is not None and choosing.rules.limits_counts:
         rows += _limit_rows(choosing.rules, j)
-    answer = optimize.milp(
+    solve = partial(
+        optimize.milp,
         np.r_[cost[i, j], np.zeros(m) if opening is None else opening],
         constraints=rows,
         integrality=np.r_[np.full(count, integer), np.full(m, opening is not None)],
         bounds=optimize.Bounds(0, 1),
-        options={"time_limit": max(0.01, min(run.remaining, 60)), "mip_rel_gap": 1e-3},
     )
+    # HiGHS's presolve can lose every solution, or leave open whether the model is unbounded.
+    for presolve in (True, False):
+        seconds = max(0.01, min(run.remaining, 60))
+        answer = solve(options={"time_limit": seconds, "mip_rel_gap": 1e-3, "presolve": presolve})
+        if answer.status in (_SOLVED, _OUT_OF_TIME):
+            break
     if answer.status not in (_SOLVED, _OUT_OF_TIME, _INFEASIBLE):
         raise SolverError(f"HiGHS failed on the facility location model: {answer.message}")
     return (

@@ -11,7 +11,7 @@ Values = dict[str, float]
 Report = tuple[Values, float, bool]  # the best solution, the bound, and whether the search ended
 
 
-def highs(model: str, start: Values, deadline: float, gap: float) -> Report:
+def highs(model: str, start: Values, deadline: float, gap: float, presolve: bool = True) -> Report:
     import highspy
 
     solver, stop = highspy.Highs(), []
@@ -21,16 +21,22 @@ def highs(model: str, start: Values, deadline: float, gap: float) -> Report:
     names = solver.getLp().col_names_
     for name, value in {"threads": 1, "mip_rel_gap": gap, "time_limit": _left(deadline)}.items():
         solver.setOptionValue(name, value)
+    solver.setOptionValue("presolve", "choose" if presolve else "off")
     if start:
         solution = highspy.HighsSolution()
         solution.col_value = [start.get(name, 0.0) for name in names]
         solver.setSolution(solution)
     solver.run()
+    # Every variable is bounded, or costs nothing, so "unbounded or infeasible" is the latter.
+    without_solution = "kInfeasible", "kUnboundedOrInfeasible"
     status, info = solver.getModelStatus().name, solver.getInfo()
-    _require(status, "kOptimal", "kInfeasible", "kTimeLimit", "kInterrupt")
+    if status in without_solution and presolve:
+        # Presolve can lose every solution (HiGHS#2585, #3296), so a search without it must agree.
+        return highs(model, start, deadline, gap, presolve=False)
+    _require(status, "kOptimal", *without_solution, "kTimeLimit", "kInterrupt")
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     values = dict(zip(names, solver.getSolution().col_value, strict=True)) if found else {}
-    return values, info.mip_dual_bound, status in ("kOptimal", "kInfeasible")
+    return values, info.mip_dual_bound, status in ("kOptimal", *without_solution)
 
 
 def scip(model: str, start: Values, deadline: float, gap: float) -> Report:
@@ -47,7 +53,7 @@ def scip(model: str, start: Values, deadline: float, gap: float) -> Report:
             solution[variable] = start.get(variable.name, 0.0)
         solver.addSol(solution)
     solver.optimize()
-    ended = ("optimal", "gaplimit", "infeasible")
+    ended = ("optimal", "gaplimit", "infeasible", "inforunbd")
     _require(solver.getStatus(), *ended, "timelimit", "userinterrupt")
     values = {v.name: solver.getVal(v) for v in variables} if solver.getNSols() else {}
     return values, solver.getDualbound(), solver.getStatus() in ended
@@ -79,7 +85,8 @@ def cplex(model: str, start: Values, deadline: float, gap: float) -> Report:
         values = [start.get(name, 0.0) for name in names]
         solver.MIP_starts.add([names, values], solver.MIP_starts.effort_level.auto)
     solver.solve()
-    ended = (codes.MIP_optimal, codes.optimal_tolerance, codes.MIP_infeasible)
+    ended: tuple[int, ...] = (codes.MIP_optimal, codes.optimal_tolerance, codes.MIP_infeasible)
+    ended += (codes.MIP_infeasible_or_unbounded,)
     timed_out = (codes.MIP_time_limit_feasible, codes.MIP_time_limit_infeasible)
     aborted = codes.MIP_abort_feasible, codes.MIP_abort_infeasible
     _require(result.get_status(), *ended, *timed_out, *aborted)

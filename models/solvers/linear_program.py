@@ -23,6 +23,8 @@ _MIP_OPTIONS = {
 }
 _STEP_SECONDS = 1.0  # Ctrl-C cannot reach into HiGHS, so it must return this often
 _Status = highspy.HighsModelStatus
+# No cost and no variable is negative, so nothing is unbounded.
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
 
 
 class SparseRow(Protocol):
@@ -81,14 +83,14 @@ class LinearProgram:
     def solve(self, run: Run) -> float | None:
         """The optimal value: infinite if there is no solution, and None if the run ends first."""
         status = self._solved(run)
-        if status not in (_Status.kOptimal, _Status.kInfeasible, _Status.kTimeLimit):
+        if status not in (_Status.kOptimal, *_INFEASIBLE, _Status.kTimeLimit):
             self._call("clearSolver")  # a basis that has gone bad is the usual cause
             status = self._solved(run)
         if status == _Status.kOptimal:
             return float(self._highs.getObjectiveValue())
-        if status not in (_Status.kInfeasible, _Status.kTimeLimit):
+        if status not in (*_INFEASIBLE, _Status.kTimeLimit):
             raise SolverError(f"HiGHS ended a relaxation with the status {status.name}")
-        return math.inf if status == _Status.kInfeasible else None
+        return math.inf if status in _INFEASIBLE else None
 
     def solve_integer(self, cutoff: float, nodes: int, run: Run) -> tuple[float, Floats | None]:
         """With all columns integer: a bound for the solutions under `cutoff`, and the best one."""
@@ -102,7 +104,7 @@ class LinearProgram:
         status, info = highs.getModelStatus(), highs.getInfo()
         found = info.primal_solution_status == highspy.kSolutionStatusFeasible
         values = np.array(highs.getSolution().col_value) if found else None
-        if status == _Status.kInfeasible:
+        if status in _INFEASIBLE:
             return cutoff, values
         if status == _Status.kOptimal:
             return min(cutoff, info.mip_dual_bound), values

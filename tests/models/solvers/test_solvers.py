@@ -11,6 +11,7 @@ import highspy
 import psutil
 import pytest
 
+from audit.small import in_process
 from lrpbench.benchmark import solve
 from lrpbench.instances import load_instance
 from lrpbench.instances.problem_data.data import ProblemData
@@ -21,7 +22,7 @@ from lrpbench.models.depot_indexed.relaxation import Relaxation
 from lrpbench.models.milp import compact
 from lrpbench.models.solvers import adapter
 from lrpbench.models.solvers.answer import Answer
-from support import COSTS, has_ended, launch, wait_for, warm_up
+from support import COSTS, SAMPLES, has_ended, launch, wait_for, warm_up
 
 
 @pytest.fixture
@@ -200,3 +201,43 @@ def test_a_failure_inside_scips_search_is_an_error_with_its_cause(monkeypatch):
     monkeypatch.setattr(callbacks, "routes_and_faults", broken)
     result = solve("small-5x10", "branch-cut", settings={"warm_start": False})
     assert result.status == "error" and "in a callback" in result.message
+
+
+@pytest.mark.parametrize(
+    ("banner", "version"),
+    [
+        ("Welcome to the CBC MILP Solver \nVersion: 2.10.3 \nBuild Date: Dec 15 2019", "2.10.3"),
+        ("CBC devel (git:1a2b3c) - COIN-OR Branch and Cut", "devel"),
+    ],
+)
+def test_cbcs_version_is_read_from_either_banner(banner, version, fake_cbc):
+    fake_cbc(f"print({banner!r})")
+    assert adapter.cbc_version() == version
+
+
+def with_a_faulty_presolve(monkeypatch, status):
+    usual = highspy.Highs.getModelStatus
+
+    def faulty(solver):
+        honest = solver.getOptionValue("presolve")[1] == "off"
+        return usual(solver) if honest else getattr(highspy.HighsModelStatus, status)
+
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", faulty)
+
+
+@pytest.mark.parametrize("status", ["kInfeasible", "kUnboundedOrInfeasible"])
+def test_what_the_presolve_of_highs_calls_infeasible_is_solved_without_it(status, monkeypatch):
+    with_a_faulty_presolve(monkeypatch, status)
+    with in_process(None):
+        result = solve("decimal-2x4", "milp", solver="highs")
+    assert (result.status, result.cost) == ("optimal", pytest.approx(COSTS["decimal-2x4"]))
+
+
+def test_unbounded_or_infeasible_is_infeasible(monkeypatch):
+    usual, codes = highspy.Highs.getModelStatus, highspy.HighsModelStatus
+    vague = {codes.kInfeasible: codes.kUnboundedOrInfeasible}
+    monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda s: vague.get(usual(s), usual(s)))
+    instance = load_instance(SAMPLES / "windows" / "infeasible-2x5.json")
+    with in_process(None):
+        result = solve(instance, "milp-tight", solver="highs", settings={"warm_start": False})
+    assert result.status == "infeasible"
