@@ -54,11 +54,15 @@ COMMANDS = [
     ("verify paper.zip", "OK"),
     ("tune tiny-3x5 --method aco --param q0=0.1:0.9 --trials 12 --test decimal-2x4", "q0 ="),
     ("regress runs --save-baseline baseline.csv", ""),
-    ("regress runs --baseline baseline.csv --significance 0.05", "passed"),
+    ("regress runs --baseline baseline.csv --significance 0.2", "passed"),
     ("experiment factorial tiny-3x5 --factor q0=0.1,0.9 --out factorial", "q0"),
 ]
 # What no single command can set up.
 SCRIPTS = {
+    "the range of tested releases in instances/kernels/releases.py": """
+from lrpbench.instances.kernels.releases import is_tested
+assert is_tested()
+""",
     "a cluster": """
 from distributed import LocalCluster
 from lrpbench.benchmark import Campaign, run_campaign

@@ -14,13 +14,15 @@ from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import NativeValue, infer_getattr, models, register_model, typeof_impl, unbox
 
+from .releases import is_tested
+
 Class = TypeVar("Class", bound=type)
 _LEAST_LLVM = (20,)  # Numba 0.61 has LLVM 15, which vectorises these loads into invalid code
 
 
 def by_reference(named_tuple: Class) -> Class:
     """Kernels can read the fields of such a tuple by name, but cannot make or return one."""
-    if llvm_version_info < _LEAST_LLVM:
+    if llvm_version_info < _LEAST_LLVM or not is_tested():
         return named_tuple
 
     @typeof_impl.register(named_tuple)  # type: ignore[untyped-decorator]

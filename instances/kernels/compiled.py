@@ -21,14 +21,18 @@ from filelock import FileLock
 from numba.core import event
 
 from ..errors import log
-from .pipelines import EntryCompiler, InnerCompiler
+from .releases import is_tested
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SHARED = Path(__file__).parents[1]
-_ALL = {"no_cfunc_wrapper": True, "error_model": "numpy"}
+_ALL: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy"}
 # Only `entry` functions get a Python wrapper, which is most of a small kernel's compile time.
-_INNER = {**_ALL, "no_cpython_wrapper": True, "pipeline_class": InnerCompiler}
+_ENTRY, _INNER = {**_ALL, "nogil": True}, {**_ALL, "no_cpython_wrapper": True}
+if is_tested():
+    from .pipelines import EntryCompiler, InnerCompiler
+
+    _ENTRY["pipeline_class"], _INNER["pipeline_class"] = EntryCompiler, InnerCompiler
 
 # Numba compiles a callee anew for each literal and each width of integer that it is called with.
 as_int: Callable[[Any], int] = np.int64  # type: ignore[assignment]
@@ -60,8 +64,7 @@ def entry(function: Function) -> Function:
     folder = _cache_folder(function.__module__)
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
-        options = {"cache": bool(folder), "nogil": True, "pipeline_class": EntryCompiler, **_ALL}
-        return cast(Function, numba.njit(_nrt=False, **options)(function))
+        return cast(Function, numba.njit(_nrt=False, cache=bool(folder), **_ENTRY)(function))
     finally:
         numba.config.CACHE_DIR = previous
 

@@ -1,7 +1,6 @@
 """Numba's compiler, less the work that kernels have no use for.
 
-These overrides only leave work out: if Numba renames what they override, compiling gets slower
-and stays right. If it renames what they call, compiling fails, so `make versions` tries them.
+It overrides private parts of Numba, so it is imported only under a release that we have tested.
 """
 
 from typing import Any

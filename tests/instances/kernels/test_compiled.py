@@ -84,3 +84,10 @@ for method in ("aco", "aco-ils-classic", "dp", "aco-ils", "branch-cut"):
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_on_an_untested_numba_the_stock_compiler_runs(call, tmp_path):
+    later = "import numba, numba.core.codegen\nnumba.__version__ = '0.99.0'\n"
+    # Our own compiler would not even import without this.
+    (tmp_path / "sitecustomize.py").write_text(f"{later}del numba.core.codegen.JITCodeLibrary\n")
+    assert call(7) == (7, True)
