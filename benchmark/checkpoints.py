@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..instances import InputError, Instance, Result
 from ..instances.errors import log
-from ..instances.formats.checkpoint_file import CheckpointFile, open_checkpoint
+from ..instances.formats.checkpoint_file import CheckpointFile, held_alone, open_checkpoint
 from ..instances.runtime.run import Run
 from ..models.proof import PRECISION
 
@@ -16,6 +16,16 @@ FOLDER = "checkpoints"
 
 def as_one_run(path: Path, instance: Instance, run: Run, make: Callable[[Run], Result]) -> Result:
     """The earlier seconds count against the limit and in the result, so that times compare."""
+    with contextlib.ExitStack() as held:
+        try:
+            held.enter_context(held_alone(path))
+        except InputError as error:
+            log.warning("%s. The run begins anew, and keeps none", error)
+            return make(run)
+        return _continued(path, instance, run, make)
+
+
+def _continued(path: Path, instance: Instance, run: Run, make: Callable[[Run], Result]) -> Result:
     assert run.time_limit
     try:
         earlier = open_checkpoint(path, instance)

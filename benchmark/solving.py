@@ -10,7 +10,7 @@ from pathlib import Path
 from ..instances import InputError, Instance, Result, Solution, load_instance
 from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located, log
-from ..instances.formats.checkpoint_file import CheckpointFile, open_checkpoint
+from ..instances.formats.checkpoint_file import CheckpointFile, held_alone, open_checkpoint
 from ..instances.formats.files import PathLike, require_writable
 from ..instances.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
 from ..instances.problem_data.data import ProblemData
@@ -23,7 +23,7 @@ from ..models.solvers.answer import SOLVERS
 from .interrupts import first_ctrl_c_calls
 from .methods import BUILTIN, Method, Settings
 from .methods.method import passed_check
-from .progress import live_status
+from .progress import SearchStatus, live_status
 from .starts import usable_start
 from .user_methods import MethodSpec, find_method
 from .user_methods.function import Function
@@ -86,16 +86,19 @@ def solve_within(
     if start is not None:
         repairing = chosen is BUILTIN["aco-ils"]
         run = replace(run, start=usable_start(instance, as_solution(start), repairing))
-    if checkpoint is not None:
-        run = replace(run, checkpoint=_checkpoint_for(chosen, instance, checkpoint))
-    with live_status() if progress else contextlib.nullcontext() as status:
-        if status:
-            run = replace(
-                run,
-                on_improvement=_both(run.on_improvement, status.on_improvement),
-                on_bound=_both(run.on_bound, status.on_bound),
-            )
+    with contextlib.ExitStack() as held:
+        if checkpoint is not None:
+            held.enter_context(held_alone(checkpoint))
+            run = replace(run, checkpoint=_checkpoint_for(chosen, instance, checkpoint))
+        if progress:
+            run = _watched(run, held.enter_context(live_status()))
         return execute(instance, chosen, values, run, on_end=on_end)
+
+
+def _watched(run: Run, status: SearchStatus) -> Run:
+    on_improvement = _both(run.on_improvement, status.on_improvement)
+    on_bound = _both(run.on_bound, status.on_bound)
+    return replace(run, on_improvement=on_improvement, on_bound=on_bound)
 
 
 def _checkpoint_for(method: Method, instance: Instance, path: PathLike) -> CheckpointFile | None:
@@ -136,7 +139,7 @@ def export_model(instance: Source, path: PathLike, method: str = "milp") -> None
         raise InputError(f"{path}: only milp and milp-tight have a model to export, not {method}")
     data = ProblemData.of(load_instance(instance))
     BUILTIN[method].resolved(data)  # a model without one of the rules would be of another problem
-    write_problem(BUILTIN[method].module.build(data), path)
+    write_problem(BUILTIN[method].module.build(data), data.rules.sunk_cost, path)
 
 
 def check_limits(time_limit: float | None, iterations: int | None, solver: str) -> None:

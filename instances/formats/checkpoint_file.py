@@ -4,12 +4,13 @@ It is a zip file with `checkpoint.json`, and with `arrays.bin` for the arrays th
 Its comment is a digest of both, since a changed bound would end in a false proof.
 """
 
+import contextlib
 import hashlib
 import json
 import math
 import zipfile
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -56,6 +57,30 @@ class CheckpointFile:
         """The earlier runs' trace and then this one, on one clock."""
         best = self.trace[-1][1] if self.trace else math.inf
         return [*self.trace, *((self.seconds + at, cost) for at, cost in trace if cost < best)]
+
+
+@contextlib.contextmanager
+def held_alone(path: PathLike) -> Iterator[None]:
+    """Two searches would overwrite each other's progress. The lock ends with its process."""
+    from filelock import FileLock, Timeout
+
+    require_writable(Path(path))
+    target = Path(path).resolve()
+    marker = target.with_name(f".{target.name}.lock")
+    with contextlib.ExitStack() as held:
+        try:
+            held.enter_context(FileLock(marker, timeout=0))
+        except Timeout:
+            raise InputError(f"{path}: another search is using this checkpoint") from None
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror or error}") from None
+        held.callback(_remove, marker)
+        yield
+
+
+def _remove(marker: Path) -> None:
+    with contextlib.suppress(OSError):  # Windows removes no open file
+        marker.unlink()
 
 
 def open_checkpoint(path: PathLike, instance: Instance) -> CheckpointFile:

@@ -21,7 +21,7 @@ from lrpbench.instances.formats.checkpoint_file import CheckpointFile, open_chec
 from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price.checkpoints import saving
-from support import SAMPLES, warm_up
+from support import SAMPLES, launch, warm_up
 
 COLD = {"warm_start": False}
 NAME = "fleet-3x12"
@@ -219,3 +219,29 @@ def test_a_campaign_keeps_one_until_the_proof_and_counts_the_earlier_time(tmp_pa
     last = run(600)
     assert (last.status, last.alert) == ("optimal", "") and "resumed after 500.0 s" in last.message
     assert 500 < last.seconds < 600 and not path.exists()
+
+
+def test_a_second_search_on_a_checkpoint_is_refused_until_the_first_ends(tmp_path):
+    path, replies = tmp_path / "c", []
+    (tmp_path / "link").symlink_to(path)
+
+    def start_another(*_):
+        if not replies:
+            other = launch("solve", NAME, "--method", "branch-price", "--checkpoint", path)
+            replies.append((other.communicate()[1], other.returncode))
+            with pytest.raises(InputError, match="another search"):
+                solve(NAME, "branch-price", checkpoint=tmp_path / "link")
+
+    first = solve(NAME, "branch-price", settings=COLD, checkpoint=path, on_bound=start_another)
+    assert first.status == "optimal"
+    assert replies == [(f"error: {path}: another search is using this checkpoint\n", 2)]
+    assert solve(NAME, "branch-price", checkpoint=path).status == "optimal"
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["c", "link"]
+
+
+def test_a_search_that_rests_on_a_late_route_is_not_resumed(tmp_path):
+    instance, path = load_instance(SAMPLES / "claims" / "false-optimal.json"), tmp_path / "c"
+    late = replace(instance, time_matrix=[[0, 0.3, 0.1], [1, 0, 50], [1, 9, 0]])
+    solve(late, "branch-price", checkpoint=path)
+    rewritten(path, lambda record: record["search"].update(routes=[[0, [1, 0]]]), True)
+    assert "late or too long" in solve(late, "branch-price", checkpoint=path).message
