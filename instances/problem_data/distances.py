@@ -57,12 +57,17 @@ _ROUNDINGS = {
 
 def distances(points: Floats, rule: str) -> Floats:
     matrix = np.empty((len(points), len(points)))
-    between = _on_sphere(points) if rule == "great-circle" else _Plane(points, rule).between
+    between = between_rows(points, rule)
     rows = 1 + _BLOCK // len(points)
     for first in range(0, len(points), rows):
         look_at_clock()
         matrix[first : first + rows] = between(slice(first, first + rows))
     return matrix
+
+
+def between_rows(points: Floats, rule: str) -> Callable[[slice], Floats]:
+    """Gives some rows of the matrix at a time."""
+    return _on_sphere(points) if rule == "great-circle" else _Plane(points, rule).between
 
 
 class _Plane:

@@ -5,10 +5,17 @@ from collections.abc import Callable
 import numpy as np
 
 from ....problem_data.data import Floats
+from ....problem_data.distances import between_rows
+from ....runtime.preparing import by_rows, row_blocks
 from ..number_lines import NumberLines
 
 OWN_RULES = {"EUC_2D": "euclidean-round", "CEIL_2D": "euclidean-ceil", "FLOAT_2D": "euclidean"}
 OWN_RULES["EXACT_2D"] = "euclidean"
+_ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
+    "euclidean-round": lambda legs: np.floor(legs + 0.5),
+    "euclidean-ceil": np.ceil,
+}
+_SURE_WHOLE = 5e6  # between whole coordinates up to this size, doubles round every leg rightly
 # Each is a triangle and its distance from the diagonal. One side by column is the other by row.
 TRIANGLES = {
     "LOWER_ROW": (np.tril_indices, -1),
@@ -36,6 +43,23 @@ def explicit(lines: NumberLines, size: int, layout: str) -> Floats:
     matrix, (rows, columns) = np.zeros((size, size)), triangle(size, offset)
     matrix[rows, columns] = matrix[columns, rows] = weights
     return matrix
+
+
+def in_doubles(points: Floats, rule: str) -> Floats | None:
+    """The matrix by TSPLIB's own arithmetic, if in some leg that is not one of our exact rules.
+
+    Its published costs were worked out in doubles, in which a leg of exactly 63.5 may round down.
+    """
+
+    def rounded(rows: slice) -> Floats:
+        across, up = (points[rows, axis, None] - points[:, axis] for axis in (0, 1))
+        return _ROUNDINGS[rule](np.sqrt(across * across + up * up))
+
+    if rule not in _ROUNDINGS or (not (points % 1).any() and np.abs(points).max() < _SURE_WHOLE):
+        return None
+    exact, shape = between_rows(points, rule), (len(points), len(points))
+    same = all(np.array_equal(rounded(rows), exact(rows)) for rows in row_blocks(shape))
+    return None if same else by_rows(rounded, shape)
 
 
 def _apart(points: Floats) -> Floats:

@@ -51,6 +51,8 @@ def read(text: str, name: str, own_rule: bool = True) -> Instance:
             "Published costs of such files are mostly not rounded, and need --distance euclidean",
             name,
         )
+    if own_rule and points is not None and (legs := weights.in_doubles(points, rule)) is not None:
+        rule, matrix = "matrix", legs
     demands, services = _demands(file, size, fleet, homes), _services(file, size, homes)
     places, room = _places(file, points, size, kind), demands.sum().round(9)
     fleets = zip(homes, _vehicles_by_depot(file, homes), strict=True)

@@ -20,6 +20,7 @@ _COST = re.compile(r"\s*Cost\b\s*:?\s*(.*?)\s*", re.IGNORECASE)
 _OTHER_KEY = re.compile(r"\s*(?!Route)[A-Za-z].*|\s*", re.IGNORECASE)
 _SCALE = 1000  # of the published costs of instances with real distances, whose legs are rounded
 _RATE_SCALE = 100  # and of the costs of their vehicles, in some of them
+_MOST_VEHICLES = 10**6
 Owner = tuple[str, str | None]  # a depot and a vehicle type
 
 
@@ -58,10 +59,13 @@ def write(solution: Solution, instance: Instance) -> str:
     routes = [route for route in solution.routes if route.customers]
     if unknown := [name for route in routes for name in route.customers if name not in numbers]:
         raise InputError(f"{instance.name} has no customer {brief(unknown[0])}")
-    by_vehicle = _by_vehicle(routes, instance)
+    stops = {k: route.customers for k, route in _by_vehicle(routes, instance).items()}
+    if max(stops, default=0) > _MOST_VEHICLES:
+        raise InputError(f"{instance.name} has too many vehicles for a line each; use .json")
+    # Other readers count the lines and ignore the numbers, so an idle vehicle needs its line too.
     text = "".join(
-        f"Route #{vehicle}: {' '.join(numbers[name] for name in route.customers)}\n"
-        for vehicle, route in by_vehicle.items()
+        " ".join([f"Route #{vehicle}:", *(numbers[name] for name in stops.get(vehicle, ()))]) + "\n"
+        for vehicle in range(1, max(stops, default=0) + 1)
     )
     return text + ("" if solution.cost is None else f"Cost {plain(solution.cost)}\n")
 

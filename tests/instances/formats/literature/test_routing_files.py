@@ -1,8 +1,13 @@
 """Cordeau's, VRPLIB's, TSPLIB's and Barreto's files, and the solutions that go with them."""
 
+import math
+
 import numpy as np
 import pytest
+import pyvrp
 import vrplib
+from hypothesis import given
+from hypothesis import strategies as st
 
 from lrpbench.benchmark import solve
 from lrpbench.instances import (
@@ -212,3 +217,55 @@ def test_a_second_reader_and_another_format_give_the_same_data(public):
     pair = public.parent / "routing" / "barreto-original" / "Gaskell67Cli21x5"
     same = read_instance(public / "barreto" / "coordGaspelle.dat")
     assert read_instance(pair, vehicle_capacity=6000).fingerprint == same.fingerprint
+
+
+def two_nodes(rule, one, other):
+    head = f"TYPE: TSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: {rule}\n"
+    return f"{head}NODE_COORD_SECTION\n1 {one[0]} {one[1]}\n2 {other[0]} {other[1]}\n"
+
+
+@pytest.mark.parametrize(
+    ("rule", "one", "other", "leg", "exactly"),
+    [("EUC_2D", (0.6, 0), (64.1, 0), 63, 64), ("CEIL_2D", (0, 1.4), (0, 4.4), 4, 3)],
+)
+def test_tsplib_rounds_in_doubles(file, rule, one, other, leg, exactly):
+    path, tour = file(two_nodes(rule, one, other)), file(f"Route #1: 1\nCost {2 * leg}\n", "x.sol")
+    instance = read_instance(path)
+    assert check(instance, read_solution(tour, instance)).ok
+    assert solve(instance, "dp").cost == 2 * leg
+    own = {"EUC_2D": "euclidean-round", "CEIL_2D": "euclidean-ceil"}[rule]
+    assert solve(read_instance(path, distance=own), "dp").cost == 2 * exactly
+
+
+@given(st.lists(st.integers(0, 2000), min_size=2, max_size=2), st.integers(0, 60))
+def test_any_leg_is_what_tsplibs_formula_gives(tmp_path_factory, tenths, size):
+    one = tenths[0] / 10, tenths[1] / 10
+    other = (tenths[0] + 3 * size) / 10, (tenths[1] + 4 * size) / 10  # a fifth of them are halves
+    path = tmp_path_factory.mktemp("tsp") / "x.tsp"
+    path.write_text(two_nodes("EUC_2D", one, other))
+    across, up = one[0] - other[0], one[1] - other[1]
+    leg = int(math.sqrt(across * across + up * up) + 0.5)
+    assert check(read_instance(path), Solution([Route("D1", ["1"])])).cost == 2 * leg
+
+
+def test_a_file_on_which_both_ways_agree_needs_no_matrix(file):
+    assert read_instance(file(CVRP)).distance == "euclidean-round"
+
+
+def test_pyvrp_gives_our_routes_to_the_right_vehicles(file, tmp_path):
+    sizes = "VEHICLES : 3\nCAPACITY_SECTION\n1 1\n2 1\n3 9\n"
+    sites = "NODE_COORD_SECTION\n1 0 0\n2 0 3\nDEMAND_SECTION\n1 0\n2 5\nDEPOT_SECTION\n1\n-1\n"
+    vrp = file(f"TYPE : HFVRP\nDIMENSION : 2\nEDGE_WEIGHT_TYPE : EUC_2D\n{sizes}{sites}EOF\n")
+    write_solution(Solution([Route("D1", ["1"], "V2")]), tmp_path / "x.sol", read_instance(vrp))
+    assert pyvrp.read_solution(tmp_path / "x.sol", pyvrp.read(vrp, "exact")).is_feasible()
+
+
+@pytest.mark.parametrize("name", ["mdvrptw/PR11A", "hfvrp/X101-FSMFD", "sdvrptw/PR01"])
+def test_pyvrp_reads_our_copy_of_a_published_solution_as_it_reads_that(public, name, tmp_path):
+    vrp, sol = (public.parent / "routing" / f"{name}.{suffix}" for suffix in ("vrp", "sol"))
+    instance = read_instance(vrp)
+    used = [route for route in read_solution(sol, instance).routes if route.customers]
+    write_solution(Solution(used), tmp_path / "ours.sol", instance)
+    data, cost = pyvrp.read(vrp, "exact"), pyvrp.CostEvaluator([0], 0, 0).cost
+    ours, theirs = (pyvrp.read_solution(path, data) for path in (tmp_path / "ours.sol", sol))
+    assert ours.is_feasible() and cost(ours) == cost(theirs)
