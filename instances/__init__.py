@@ -2,7 +2,7 @@
 
 from .catalog.fetching import fetch
 from .catalog.generator import generate
-from .catalog.known_costs import Reference, known_bound, known_cost, known_solution
+from .catalog.known_costs import Reference, known_bound, known_cost, known_solution, literature_cost
 from .catalog.sources import load_instance, load_instances, shipped_sets
 from .checker import Verdict, Violation, check
 from .errors import InputError, TooLargeError
@@ -39,6 +39,7 @@ __all__ = [
     "known_bound",
     "known_cost",
     "known_solution",
+    "literature_cost",
     "load_instance",
     "load_instances",
     "read_instance",

@@ -25,6 +25,7 @@ def contradictions(results: pd.DataFrame) -> pd.Series:
         return results[larger] > results[smaller] * (1 + SAME)
 
     found, status = results["fault"].astype(object), results["status"]
+    results = results.assign(reference=results["shipped_optimum"].fillna(results["reference"]))
     for wrong, text in (
         (
             exceeds("best_bound", "cost"),
@@ -41,6 +42,7 @@ def contradictions(results: pd.DataFrame) -> pd.Series:
     ):
         found[wrong] = [text.format(**run) for run in results[wrong].to_dict("records")]
     proven = results["known_cost"].where(results["known_kind"] == "optimum")
+    proven = results["shipped_optimum"].fillna(proven)
     cheapest = np.fmin(results["cost"], proven).groupby(results["fingerprint"]).transform("min")
     claims = map(false_claim, results["claimed_status"], results["claimed_bound"], cheapest)
     return found.where(found != "", list(claims))

@@ -1,19 +1,20 @@
 """Stored runs as a DataFrame, each with its reference cost and its gaps."""
 
 import json
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...instances import InputError
-from ...instances.catalog.known_costs import beats, known_bounds, public_optima, public_records
+from ...instances.catalog.known_costs import Reference, beats, known_bounds, known_costs
 from ...instances.formats.files import PathLike
 from ...instances.runtime.run import overrun
 from ...instances.solution import STATUSES
 from ..campaigns.archive_file import opened
 from ..campaigns.rechecking import rechecked_runs
+from ..campaigns.store import LITERATURE
 from .anytime import primal_integrals
 from .contradictions import contradictions, overruled, without_faulty
 
@@ -27,6 +28,13 @@ COLUMNS = [
     *("cpu_seconds", "primal_integral", "claimed_bound", "claimed_status", "figures"),
 ]
 _CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings", "version")
+
+
+class Shipped(NamedTuple):
+    """The costs and bounds that a release knows, by fingerprint. A store may be older than they."""
+
+    costs: Mapping[str, Reference]
+    bounds: Mapping[str, float]
 
 
 def load_results(folder: PathLike) -> pd.DataFrame:
@@ -48,10 +56,13 @@ def as_results(results: pd.DataFrame | PathLike) -> pd.DataFrame:
     return results.assign(**{name: value for name, value in newer.items() if name not in results})
 
 
-def results_from(runs: list[dict[str, Any]], keys: Collection[str] | None = None) -> pd.DataFrame:
+def results_from(
+    runs: list[dict[str, Any]], keys: Collection[str] | None = None, shipped: Shipped | None = None
+) -> pd.DataFrame:
     """References come from all of `runs`; with `keys`, only those runs are returned."""
+    shipped = shipped or Shipped(known_costs(), known_bounds())
     try:
-        claimed = _with_references(without_faulty(_with_shipped_proofs(_decoded(runs))))
+        claimed = _with_references(without_faulty(_with_shipped(_decoded(runs), shipped)))
         frame = _with_references(overruled(claimed.assign(alert=contradictions(claimed))))
         if keys is not None:
             frame = frame[frame["key"].isin(keys)].reset_index(drop=True)
@@ -101,14 +112,21 @@ def _numbers(text: str) -> dict[str, float]:
     return {name: float(value) for name, value in dict(json.loads(text)).items()}
 
 
-def _with_shipped_proofs(frame: pd.DataFrame) -> pd.DataFrame:
-    """A store may be older than they are."""
-    bounds = frame["fingerprint"].map(known_bounds()).astype(float)
-    proven = frame["fingerprint"].isin(list(public_optima()))
+def _with_shipped(frame: pd.DataFrame, shipped: Shipped) -> pd.DataFrame:
+    """A shipped optimum takes the place of the stored cost, unless the papers' was asked for."""
+    lowest = {key: known.cost for key, known in shipped.costs.items()}
+    optima = {key: known.cost for key, known in shipped.costs.items() if known.kind == "optimum"}
+    lowest_cost, optimum, bound = (
+        frame["fingerprint"].map(own).astype(float) for own in (lowest, optima, shipped.bounds)
+    )
+    kinds = frame["known_kind"].astype(object)
+    proven, cited = optimum.notna() & (kinds != LITERATURE), kinds == LITERATURE
     return frame.assign(
-        known_bound=bounds,
-        known_cost=frame["known_cost"].mask(proven, bounds),
-        known_kind=frame["known_kind"].astype(object).mask(proven, "optimum"),
+        shipped_cost=lowest_cost,
+        shipped_optimum=optimum,
+        known_bound=bound,
+        known_cost=frame["known_cost"].mask(proven, optimum),
+        known_kind=kinds.mask(proven, "optimum").mask(cited, "published"),
     )
 
 
@@ -134,11 +152,7 @@ def _with_references(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_marks(frame: pd.DataFrame) -> pd.DataFrame:
-    def shipped(fingerprint: str) -> float:
-        return float(public_records().get(fingerprint, {}).get("cost") or "nan")
-
-    # A store may be older than the best-known costs that ship today.
-    lowest = np.fmin(frame["known_cost"], frame["fingerprint"].map(shipped).astype(float))
+    lowest = np.fmin(frame["known_cost"], frame["shipped_cost"])
     below = [c < k and beats(c, k) for c, k in zip(frame["cost"], lowest, strict=True)]
     late = map(overrun, frame["seconds"], frame["time_limit"].fillna(0))
     return frame.assign(

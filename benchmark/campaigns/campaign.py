@@ -52,7 +52,8 @@ class Variant:
 
 @dataclass(frozen=True)
 class Campaign:
-    """`seeds` is a count or a list. `references` names a CSV file of costs by instance name.
+    """`seeds` is a count or a list. `references` names a CSV file of costs by instance name, or is
+    `literature` for the papers' costs without our own lower ones.
 
     `reading` has options of `read_instance`, for the sources that are files or names.
     Each setting of `grid` is for the methods that have such a parameter.

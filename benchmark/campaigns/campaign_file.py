@@ -131,7 +131,7 @@ def _listed(record: dict[str, Any], key: str) -> list[Any]:
 
 def _beside(folder: Path, source: Any) -> PathLike:
     text = label(source, "a path")
-    named = text == "published" or is_known_name(text)
+    named = text in ("published", "literature") or is_known_name(text)
     # A folder of the user's own may be called `prins`.
     own = _is_file(folder / text) or (text in AUTHORS and (folder / text).is_dir())
     return text if named and not own else folder / text

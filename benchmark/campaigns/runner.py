@@ -1,11 +1,12 @@
 """Runs what is missing of a campaign."""
 
 import contextlib
+import os
 import sqlite3
 from dataclasses import replace
 from pathlib import Path
 
-from ...instances import InputError, Instance, Reference, Result, known_cost
+from ...instances import InputError, Instance, Reference, Result, known_cost, literature_cost
 from ...instances.catalog.known_costs import warn_of_borrowed_name
 from ...instances.catalog.references import read_references
 from ...instances.catalog.sources import load_sets
@@ -18,7 +19,7 @@ from ..keeping import file_stem, keep_if_new_best, rescue
 from ..progress import Progress
 from .campaign import Campaign, Task, key_of, setups_of, tasks_of
 from .rechecking import rechecked_runs
-from .store import Row, Store, writing
+from .store import LITERATURE, Row, Store, writing
 
 Known = dict[Instance, tuple[str, Reference | None]]  # each with its set and its cost on record
 
@@ -45,7 +46,7 @@ def run_missing(
         log.warning("%s", doubt)
     tasks = tasks_of(known, setups)
     with writing(out) as store:
-        store.plan(tasks, known)
+        store.plan(tasks, known, cites_literature(campaign))
         for setup in setups:
             store.keep_sources(setup)
         stored = {
@@ -91,15 +92,20 @@ def _add(store: Store, task: Task, result: Result, environment: str) -> None:
         raise
 
 
+def cites_literature(campaign: Campaign) -> bool:
+    return campaign.references == LITERATURE and not os.path.lexists(LITERATURE)
+
+
 def instances_of(campaign: Campaign) -> Known:
     sets, named, known = load_sets(campaign.sources, **campaign.reading), {}, {}
-    if campaign.references:
+    if campaign.references and not cites_literature(campaign):
         names = {instance.name for instance in sets}
         named = read_references(campaign.references, names, campaign.reading.get("decimal"))
     for instance, collection in sets.items():
         shipped = known_cost(instance)
         proven = shipped if shipped and shipped.kind == "optimum" else None
-        known[instance] = collection, proven or named.get(instance.name) or shipped
+        cited = literature_cost(instance) if cites_literature(campaign) else None
+        known[instance] = collection, cited or proven or named.get(instance.name) or shipped
         if instance.name not in named:
             warn_of_borrowed_name(instance)
     if not known:

@@ -18,6 +18,7 @@ from .campaign import Setup, Task
 FILE_NAME = "results.sqlite"
 VERSION = 2
 TABLES = ("instances", "environments", "runs", "plan", "methods", "sources")
+LITERATURE = "literature"  # the kind of a published cost that not even a shipped optimum replaces
 Row = dict[str, Any]
 _APPLICATION = 0x4C525042  # "LRPB"
 _SCHEMA = f"""
@@ -68,9 +69,19 @@ class Store:
         self._connection = connection
 
     def plan(
-        self, tasks: Sequence[Task], known: Mapping[Instance, tuple[str, Reference | None]]
+        self,
+        tasks: Sequence[Task],
+        known: Mapping[Instance, tuple[str, Reference | None]],
+        literature: bool = False,
     ) -> None:
         """Note what a campaign asks for, with each instance's set and known cost."""
+
+        def stored(reference: Reference | None) -> tuple[float | None, str | None]:
+            if reference is None:
+                return None, None
+            cited = literature and reference.kind == "published"
+            return reference.cost, LITERATURE if cited else reference.kind
+
         with self._connection as database:
             for instance, (collection, reference) in known.items():
                 database.execute(
@@ -83,7 +94,7 @@ class Store:
                     (
                         *(instance.fingerprint, instance.name, collection),
                         *(len(instance.depots), len(instance.customers)),
-                        *((reference.cost, reference.kind) if reference else (None, None)),
+                        *stored(reference),
                         native.write(instance),
                     ),
                 )

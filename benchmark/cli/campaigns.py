@@ -54,7 +54,11 @@ def bench(
         float | None, option("Kill a run that hangs for this long.", metavar="S")
     ] = None,
     references: Annotated[
-        str | None, option("A CSV of known costs by name, or `published`.", metavar="FILE")
+        str | None,
+        option(
+            "A CSV of costs by name; or `literature`, for the papers' without our records.",
+            metavar="FILE",
+        ),
     ] = None,
     retry_errors: Annotated[
         bool, option("Run again what ended in an error.", "--retry-errors")

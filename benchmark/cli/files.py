@@ -12,7 +12,7 @@ from ... import instances
 from ...instances import known_cost, load_instance, shipped_sets, write_instance
 from ...instances.catalog.collection import AUTHORS, files_of
 from ...instances.catalog.fetching import COLLECTION
-from ...instances.catalog.known_costs import bound_records, public_records
+from ...instances.catalog.known_costs import bound_records, known_costs, public_records
 from ...instances.errors import brief
 from ...instances.formats import native
 from ...instances.formats.reading.adjusting import vehicle_from
@@ -144,20 +144,33 @@ def _known_results(set_name: str) -> Table:
         proof = bound_records().get(public["fingerprint"], {})
         cost, bound = (float(text or "nan") for text in (public["cost"], proof.get("bound")))
         status = {"yes": "optimum", "no": "lower bound"}.get(proof.get("proven", ""), "")
-        gap = number(100 * (cost / bound - 1)) * (status != "optimum")
+        known = known_costs().get(public["fingerprint"])
+        record = known.cost if known and known.kind == "best-found" else None
+        gap = number(100 * ((record or cost) / bound - 1)) * (status != "optimum")
         return [
             public["instance"],
             status,
             amount(bound),
             amount(cost),
+            amount(record),
             gap,
             proof.get("seconds", ""),
         ]
 
     rows = [cells(row) for row in public_records().values() if row["set"] == set_name]
-    header = ["instance", "proven", "at", "best published", "gap to bound %", "time s"]
+    header = [
+        "instance",
+        "proven",
+        "at",
+        "best published",
+        "our record",
+        "gap to bound %",
+        "time s",
+    ]
     note = f"The instances are by {AUTHORS[set_name]}. The time is that of `exact`, on one core."
-    return Table(f"Optima and bounds of {set_name}", header, rows, [note], 2)
+    return Table(
+        f"Optima and bounds of {set_name}", header, rows, [note], 2
+    ).without_empty_columns()
 
 
 def _parameters(name: str) -> Table:

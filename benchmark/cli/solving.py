@@ -17,6 +17,7 @@ from ...instances import (
     Result,
     known_bound,
     known_cost,
+    literature_cost,
     load_instance,
     read_solution,
 )
@@ -143,11 +144,13 @@ def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
         yield f"cost      {_cost_parts(result.cost, run.cost_parts)}"
     known = known_cost(instance)
     bound = result.bound if result.status != "optimal" else None
+    cited = literature_cost(instance) if known and known.kind == "best-found" else None
     unproven = not known or known.kind != "optimum"
     for label, cost, kind in (
         ("bound", bound, "lower bound"),
         ("claimed", result.claimed_bound, "the method's own bound, not checked"),
-        ("reference", known and known.cost, known and known.kind),
+        ("reference", known and known.cost, known and known.kind + " by lrpbench" * bool(cited)),
+        ("published", cited and cited.cost, cited and cited.source),
         ("at least", known_bound(instance) if unproven else None, "the lower bound that ships"),
     ):
         if cost:

@@ -7,13 +7,14 @@ from statistics import fmean
 import pandas as pd
 
 from ...instances import InputError, load_instances
-from ...instances.catalog.known_costs import public_records, shipped_rows
+from ...instances.catalog.known_costs import beats, public_records, shipped_rows
 from ...instances.catalog.sources import Source
 from ...instances.errors import log
 from ...instances.formats.files import PathLike
 from ..analysis.summaries import FAILED
 from ..benchmarking import run_campaign
 from ..campaigns.campaign import Campaign
+from ..campaigns.store import LITERATURE
 from ..progress import Progress
 from ..reports.tables import Table, number
 
@@ -46,7 +47,13 @@ def published_experiment(
         )
     for name, seconds, seeds in PROTOCOL:
         if members := [i for i in known if records[i.fingerprint]["set"] == name]:
-            campaign = Campaign(members, methods, seeds=seeds, time_limit=seconds * time_share)
+            campaign = Campaign(
+                members,
+                methods,
+                seeds=seeds,
+                time_limit=seconds * time_share,
+                references=LITERATURE,
+            )
             results = run_campaign(campaign, out=out, jobs=jobs, progress=progress)
             timely = campaign.time_limit == _HGAMP_SECONDS
             hgamp = _hgamp_gap([records[i.fingerprint] for i in members]) if timely else ""
@@ -61,7 +68,7 @@ def published_experiment(
         "set,method,limit s,instances,seeds,mean gap %,worst run %,runs below,failed,HGAMP gap %"
     )
     notes = [
-        "Gaps are to the best-known costs.",
+        "Gaps are to the literature's best costs.",
         "Runs below are cheaper than those; the store has their routes.",
     ]
     return Table(
@@ -77,6 +84,6 @@ def _hgamp_gap(records: list[dict[str, str]]) -> str:
 
 
 def _figures(runs: pd.DataFrame) -> list[str]:
-    gaps, below = runs["gap_percent"], runs["below_best_known"].sum()
+    gaps, below = runs["gap_percent"], sum(map(beats, runs["cost"], runs["best_known"]))
     failed = runs["status"].isin(FAILED).sum()
     return [number(gaps.mean(), 3), number(gaps.max()), str(below), str(failed or "")]

@@ -15,7 +15,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from lrpbench.benchmark import solve
-from lrpbench.instances import Instance, Result, TooLargeError, load_instances
+from lrpbench.instances import Instance, Result, TooLargeError, known_cost, load_instances
 from lrpbench.instances.catalog.known_costs import DATA, public_records, rounding_of
 from lrpbench.instances.formats.checkpoint_file import open_checkpoint
 from lrpbench.instances.formats.files import write_file
@@ -44,9 +44,9 @@ def prove(instance: Instance, seconds: float, work: Path, tables: Path) -> str:
 
 
 def require_no_contradiction(instance: Instance, result: Result) -> None:
-    published = public_records()[instance.fingerprint]["cost"]
-    if published and (result.bound or 0) > float(published) + rounding_of(float(published)):
-        raise SystemExit(f"{instance.name}: the bound {result.bound} is above {published}")
+    known = known_cost(instance)
+    if known and (result.bound or 0) > known.cost + rounding_of(known.cost):
+        raise SystemExit(f"{instance.name}: the bound {result.bound} is above {known.cost}")
 
 
 def second_proof(instance: Instance, first: Result) -> float:

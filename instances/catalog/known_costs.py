@@ -1,7 +1,7 @@
-"""What ships with the package: proven optima and bounds, and the literature's best costs."""
+"""What ships: proven optima and bounds, our records and the literature's costs."""
 
 import csv
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -16,15 +16,21 @@ DATA = Path(__file__).parent.with_name("data")
 
 @dataclass(frozen=True)
 class Reference:
-    """A known cost of an instance."""
+    """A known cost of an instance, and who found it."""
 
     cost: float
     kind: Literal["optimum", "published", "best-found"]
+    source: str = field(default="", compare=False)
 
 
 def known_cost(instance: Instance) -> Reference | None:
-    """The shipped optimum or best-known cost of exactly this data, whatever its name."""
+    """The lowest cost that ships for exactly this data, whatever its name."""
     return known_costs().get(instance.fingerprint)
+
+
+def literature_cost(instance: Instance) -> Reference | None:
+    """The lowest that others have published for exactly this data, even if we have a lower one."""
+    return literature_costs().get(instance.fingerprint)
 
 
 def known_bound(instance: Instance) -> float | None:
@@ -33,12 +39,13 @@ def known_bound(instance: Instance) -> float | None:
 
 
 def known_solution(instance: Instance) -> Solution | None:
-    """The routes of a public instance's proven optimum."""
-    if (optimum := public_optima().get(instance.fingerprint)) is None:
+    """The routes of a public instance's proven optimum, or of our own record."""
+    known, public = known_cost(instance), public_records().get(instance.fingerprint)
+    if not known or not public or known.kind == "published":
         return None
-    name = bound_records()[instance.fingerprint]["instance"]
-    own = (line for line in shipped_rows("optimal-routes") if line["instance"] == name)
-    return Solution([Route(line["depot"], line["customers"].split()) for line in own], optimum)
+    table = shipped_rows("optimal-routes" if known.kind == "optimum" else "record-routes")
+    own = (line for line in table if line["instance"] == public["instance"])
+    return Solution([Route(line["depot"], line["customers"].split()) for line in own], known.cost)
 
 
 def warn_of_borrowed_name(instance: Instance) -> None:
@@ -90,12 +97,22 @@ def shipped_rows(table: str) -> list[dict[str, str]]:
 
 
 @cache
+def literature_costs() -> dict[str, Reference]:
+    """By fingerprint."""
+    rows = (row for row in shipped_rows("best-known") if row["cost"])
+    return {r["fingerprint"]: Reference(float(r["cost"]), "published", r["source"]) for r in rows}
+
+
+@cache
 def known_costs() -> dict[str, Reference]:
     """By fingerprint."""
-    costs = {
-        r["fingerprint"]: Reference(float(r["cost"]), r.get("kind", "published")) for r in _costed()
-    }
-    return costs | {key: Reference(cost, "optimum") for key, cost in public_optima().items()}
+    costs = dict(literature_costs())
+    for row in (row for row in _own_rows() if row["cost"]):
+        source = f"lrpbench: {row.get('source') or row['found_by']}"
+        kind = row.get("kind", "best-found")
+        costs[row["fingerprint"]] = Reference(float(row["cost"]), kind, source)
+    proven = public_optima().items()
+    return costs | {key: Reference(cost, "optimum", "lrpbench: exact") for key, cost in proven}
 
 
 @cache
@@ -107,8 +124,9 @@ def known_bounds() -> dict[str, float]:
 
 @cache
 def _names() -> set[str]:
-    return {row["instance"] for row in _costed()}
+    return {row["instance"] for row in (*shipped_rows("best-known"), *_own_rows()) if row["cost"]}
 
 
-def _costed() -> list[Any]:
-    return [row for table in ("best-known", "own") for row in shipped_rows(table) if row["cost"]]
+def _own_rows() -> list[Any]:
+    """Of the instances that ship, and of our records on public ones."""
+    return shipped_rows("own") + shipped_rows("records")

@@ -4,8 +4,8 @@ It shares no arithmetic with any solver: loads and rounded distances are exact f
 numbers as written, windows are kept in decimals, and it never sees the solvers' cost matrix.
 """
 
-from .checking import Checker, check
+from .checking import Checker, agrees, check
 from .schedule import Schedule, load_of
 from .verdict import Verdict, Violation
 
-__all__ = ["Checker", "Schedule", "Verdict", "Violation", "check", "load_of"]
+__all__ = ["Checker", "Schedule", "Verdict", "Violation", "agrees", "check", "load_of"]

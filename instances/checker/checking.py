@@ -215,7 +215,7 @@ class Checker:
     def _stated_cost(self, cost: float) -> Iterator[Violation]:
         stated = self._solution.cost
         costable = cost < math.inf and all(map(self._knows, self._routes.values()))
-        if costable and stated is not None and not _agrees(stated, cost):
+        if costable and stated is not None and not agrees(stated, cost):
             text = f"stated cost is {plain(stated)}, but routes cost {plain(cost)}"
             yield Violation("cost", None, abs(stated - cost), text)
 
@@ -238,7 +238,7 @@ def _overload(
         yield Violation(rule, place, float(load - room), text)
 
 
-def _agrees(stated: float, cost: float) -> bool:
+def agrees(stated: float, cost: float) -> bool:
     """A stated cost may be rounded, to two decimals or more."""
     decimals = max(2, -int(Decimal(repr(stated)).as_tuple().exponent))
     return abs(stated - cost) <= 0.5 * 10.0**-decimals + 1e-10 * cost

@@ -60,6 +60,7 @@ def test_each_optimum_has_routes_and_a_second_proof_if_it_was_quick():
 
 def test_the_routes_of_each_optimum_pass_the_checker(public):
     solved = [(one, s) for one in load_instances(public) if (s := known_solution(one))]
+    solved = [(one, s) for one, s in solved if known_cost(one).kind != "best-found"]
     assert len(solved) > 40
     for instance, solution in solved:
         verdict = check(instance, solution)
@@ -84,7 +85,7 @@ def test_reports_and_the_gate_use_them_with_no_flag(public):
     proven, bounded = results.itertuples()
     assert (proven.reference, proven.reference_kind) == (90111, "optimum")
     bound = known_bound(load_instance(files[1]))
-    assert (bounded.reference_kind, bounded.best_bound) == ("published", bound)
+    assert (bounded.reference_kind, bounded.best_bound) == ("best-found", bound)
     assert bounded.bound_gap_percent == pytest.approx(100 * (bounded.cost / bound - 1))
     assert " opt" in report(results) and "gap to bound %" in report(results)
 
