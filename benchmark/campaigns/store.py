@@ -10,7 +10,7 @@ from typing import Any
 
 from ...instances import InputError, Instance, Reference, Result
 from ...instances.formats import native
-from ...instances.formats.files import PathLike
+from ...instances.formats.files import PathLike, write_file
 from ...instances.formats.solution_file import route_records
 from ...instances.values.validation import printable
 from .campaign import Setup, Task
@@ -57,8 +57,9 @@ _DAMAGED_RUNS = """
 SELECT key FROM runs WHERE NOT (json_valid(settings) AND json_valid(routes) AND json_valid(trace))
 """
 _ALL_RUNS = """
-SELECT runs.*, collection, depots, customers, known_cost, known_kind, description, position
-FROM runs JOIN instances USING (fingerprint, instance)
+SELECT runs.*, collection, depots, customers, known_cost, known_kind, description, position,
+    target
+FROM runs JOIN instances USING (fingerprint, instance) LEFT JOIN methods USING (method, version)
 JOIN environments ON environments.id = environment LEFT JOIN plan USING (key)
 ORDER BY instances.rowid, position, runs.rowid
 """
@@ -158,6 +159,9 @@ class Store:
 
     def tables(self) -> dict[str, list[Row]]:
         return {table: self._rows(f"SELECT * FROM {table} ORDER BY rowid") for table in TABLES}
+
+    def copy_to(self, folder: Path) -> None:
+        write_file(folder / FILE_NAME, self._connection.serialize())
 
     def _rows(self, query: str, values: Sequence[Any] = ()) -> list[Row]:
         cursor = self._connection.execute(query, values)

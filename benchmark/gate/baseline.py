@@ -33,6 +33,7 @@ class GatedRun(NamedTuple):
     iterations: float | None
     machine: str
     fingerprint: str
+    function: str = ""  # as `module:function`, where the store knows it; no file keeps it
 
     def __str__(self) -> str:
         return f"{self.instance}, {self.method}, seed {self.seed}"
@@ -41,7 +42,8 @@ class GatedRun(NamedTuple):
 def save_baseline(results: Runs, path: PathLike) -> None:
     """Write a small CSV file, fit for git: it changes only when a cost does."""
     runs = sorted(runs_of(results), key=lambda run: run[:3])
-    write_file(path, csv_text([(*GatedRun._fields, "format"), *((*run, FORMAT) for run in runs)]))
+    rows = [(*GatedRun._fields[:-1], "format"), *((*run[:-1], FORMAT) for run in runs)]
+    write_file(path, csv_text(rows))
     if warning := failures_among(runs):
         log.warning("%s: %s", path, warning)
 
@@ -62,7 +64,7 @@ def runs_of(source: Runs, decimal: str | None = None) -> list[GatedRun]:
         source = load_results(source)
     # A store keeps the runs of earlier code and limits too. Only the last asked for count, under
     # their plain labels: the baseline lacks what `method` adds to tell them from the earlier ones.
-    source = source.assign(method=source["label"])
+    source = source.assign(method=source["label"], function=source.get("function", ""))
     columns = source.loc[source["latest"], list(GatedRun._fields)].astype(object)
     runs = [GatedRun(*row) for row in columns.where(columns.notna(), None).itertuples(index=False)]
     # The machine matters only to a run that the clock can stop.

@@ -34,6 +34,7 @@ def against_proofs(runs: list[GatedRun]) -> Iterator[str]:
             continue
         if run.cost < bound * (1 - SAME):
             yield f"{run}: costs {run.cost:.10g}, below the proven bound {bound:.10g}"
-        proven = known is not None and known.kind == "optimum"
-        if proven and run.status == "optimal" and run.cost > bound * (1 + SAME):
-            yield f"{run}: calls {run.cost:.10g} optimal, but the optimum is {bound:.10g}"
+        called = known and known.kind != "published" and run.status == "optimal"
+        if known and called and run.cost > known.cost * (1 + SAME):
+            what = "the optimum is" if known.kind == "optimum" else "a solution costs"
+            yield f"{run}: calls {run.cost:.10g} optimal, but {what} {known.cost:.10g}"

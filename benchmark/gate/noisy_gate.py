@@ -8,7 +8,8 @@ from statistics import fmean
 
 from ..analysis.summaries import FAILED
 from .baseline import GatedRun
-from .permutation import Sample, least_p, p_of_rise
+from .matching import missing
+from .permutation import Sample, can_tell, p_of_rise, seeds_needed
 
 Group = tuple[list[GatedRun], list[GatedRun]]  # the old and the new runs on one instance
 
@@ -18,6 +19,7 @@ class Findings:
     regressions: list[str] = field(default_factory=list)
     tolerated: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    undecided: list[str] = field(default_factory=list)  # what could not have failed
     pairs: list[tuple[GatedRun, GatedRun]] = field(default_factory=list)  # each new run with an old
 
 
@@ -32,10 +34,11 @@ def compare_samples(
     for old, new in _groups(current, expected):
         name = f"{old[0].instance}, {old[0].method}"
         found.pairs += [(old[0], run) for run in new]
-        found.regressions += [f"{name}: {fault}" for fault in _certain_faults(old, new, tolerance)]
+        faults = _certain_faults(old, new, tolerance) if new else [missing(old[0], current)]
+        found.regressions += [f"{name}: {fault}" for fault in faults]
         if 0 < len(new) < len(old):
             found.warnings.append(f"{old[0].method} has fewer seeds than in the baseline")
-        if all(sample := Sample(_costs(old), _costs(new))):
+        if all(sample := Sample(_costs(old), _costs(new))) and not _proven(old):
             samples[old[0].method][old[0].instance] = sample
     for method, own in samples.items():
         # Bonferroni's correction: the level holds for the whole gate, not for each method.
@@ -59,17 +62,20 @@ def _costs(runs: Sequence[GatedRun]) -> list[float]:
     return [run.cost for run in runs if run.cost is not None]
 
 
+def _proven(runs: Sequence[GatedRun]) -> bool:
+    """An exact method has no seeds, and owes its optimum to no chance."""
+    return {run.status for run in runs} - set(FAILED) == {"optimal"}
+
+
 def _certain_faults(old: list[GatedRun], new: list[GatedRun], tolerance: float) -> Iterator[str]:
     """What no choice of seeds can explain."""
     were, are = ({run.status for run in runs} - set(FAILED) for runs in (old, new))
-    if not new:
-        yield "missing, or the instance's data have changed"
-    elif were and are and ("infeasible" in were) != ("infeasible" in are):
+    if were and are and ("infeasible" in were) != ("infeasible" in are):
         yield f"was {'/'.join(sorted(were))}, and is now {'/'.join(sorted(are))}"
-    elif were == are == {"optimal"}:
+    elif _proven(old) and _costs(new):
         before, after = min(_costs(old)), max(_costs(new))
         if rise_percent(before, after) > tolerance + 1e-7:
-            yield f"the proven optimum was {before:.10g}, and is now {after:.10g}"
+            yield f"the proven optimum was {before:.10g}, and the cost is now {after:.10g}"
 
 
 def _judge(
@@ -84,11 +90,12 @@ def _judge(
         f"{method}: {rise:+.3g} % over {len(samples)} instance(s), p = {p:.2g} against "
         f"{level:.2g}; the most on {worst} ({rises[worst]:+.3g} %)"
     )
-    if least_p(telling, level) > level:
-        found.warnings.append(
-            f"{method}: too few seeds to tell a worsening from chance; no result could reach "
-            f"p = {level:.2g}, so run more seeds on both sides"
+    if not can_tell([(len(before), len(after)) for before, after in telling], level):
+        seeds = seeds_needed(len(telling), level)
+        advice = f"it needs {seeds} seeds on each side" if seeds else "no number of seeds is enough"
+        found.undecided.append(
+            f"{method} has too few seeds to tell a worsening from chance, since no result could "
+            f"reach p = {level:.2g}; {advice}. Its cost has changed by {rise:+.3g} %"
         )
-        found.tolerated += [f"{line}; too few seeds to tell"] * (rise > 1e-7)
     elif rise > 1e-7:
         (found.regressions if beyond and p <= level else found.tolerated).append(line)

@@ -31,10 +31,19 @@ class Sample(NamedTuple):
         return max(costs) > min(costs) * (1 + 1e-9)
 
 
-def least_p(samples: Sequence[Sample], level: float) -> float:
-    """The p-value if every new run were dearer than every old one."""
-    deals = math.prod(math.comb(len(b) + len(a), len(a)) for b, a in samples)
-    return 1 / min(deals, _deal_count(level) + 1)
+def can_tell(sizes: Sequence[tuple[int, int]], level: float) -> bool:
+    """Whether so many old and new runs would fail if all the new ones were dearer."""
+    deals = math.prod(math.comb(old + new, new) for old, new in sizes)
+    least = 1 / min(deals, _deal_count(level) + 1)
+    if not level / 3 < least <= level:
+        return least <= level
+    # So close to the level, it depends on how often the random deals repeat the real one.
+    return p_of_rise([Sample([1] * old, [2] * new) for old, new in sizes], level) <= level
+
+
+def seeds_needed(instances: int, level: float) -> int | None:
+    """On each side. None if the level is below what the deals can show."""
+    return next((k for k in range(1, 30) if can_tell([(k, k)] * instances, level)), None)
 
 
 def p_of_rise(samples: Sequence[Sample], level: float) -> float:

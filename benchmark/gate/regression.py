@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from ...instances import InputError
-from ...instances.catalog.references import matching
 from ...instances.values.validation import finite
 from ..analysis.contradictions import IMPLAUSIBLE
 from ..analysis.summaries import FAILED
 from .baseline import GatedRun, Runs, failures_among, runs_of
 from .known import against_proofs, at_known_costs
+from .matching import missing, named_as
 from .noisy_gate import Findings, compare_samples, rise_percent
 
 Pairs = list[tuple[GatedRun, GatedRun]]
@@ -55,6 +55,7 @@ def regress(
     Each side is a DataFrame of results, a store's folder or a table, whose decimal mark is
     `decimal` where its numbers leave that open. Without a baseline, each run is held against the
     optimum or best-known cost that ships. A run that contradicts a shipped proof always fails.
+    A comparison that could not have failed, as with too few seeds, raises `InputError`.
     """
     tolerance = finite(tolerance, "the tolerance")
     if significance is not None and not 0 < finite(significance, "the significance") < 1:
@@ -65,17 +66,23 @@ def regress(
     expected = (
         at_known_costs(current)
         if baseline is None
-        else _named_as(current, runs_of(baseline, decimal))
+        else named_as(current, runs_of(baseline, decimal))
     )
     if significance is None:
         found = _compare_runs(current, expected, tolerance, mean)
     else:
         found = compare_samples(current, expected, tolerance, significance)
     failed = [f"{run}: failed ({run.status})" for run in current if run.status in FAILED]
-    cautions = [failures_among(expected), *found.warnings, *_warnings(found.pairs, len(current))]
+    cautions = [failures_among(expected), *found.warnings, *found.undecided]
+    cautions += _warnings(found.pairs, len(current))
+    regressions = *failed, *against_proofs(current), *found.regressions
+    if all(run.status in FAILED for run in expected):
+        found.undecided.append("every run of the baseline has failed, so it guards no cost")
+    if found.undecided and not regressions:
+        raise InputError(f"this comparison could not have failed: {'. '.join(found.undecided)}")
     return Comparison(
         len(found.pairs),
-        (*failed, *against_proofs(current), *found.regressions),
+        regressions,
         tuple(found.tolerated),
         tuple(dict.fromkeys(filter(None, cautions))),
     )
@@ -113,13 +120,6 @@ def _compare_runs(
     return found
 
 
-def _named_as(current: list[GatedRun], expected: list[GatedRun]) -> list[GatedRun]:
-    """A baseline that was typed by hand may give an instance by its file's name."""
-    typed = dict.fromkeys(run.instance for run in expected if not run.fingerprint)
-    names = matching(typed, {run.instance for run in current})
-    return [run._replace(instance=names.get(run.instance, run.instance)) for run in expected]
-
-
 def _paired(
     current: list[GatedRun], expected: list[GatedRun], regressions: list[str]
 ) -> Iterator[tuple[GatedRun, GatedRun]]:
@@ -133,9 +133,7 @@ def _paired(
         ):
             after = by_data.get((before.fingerprint, before.method, before.seed))
         if after is None:
-            regressions.append(
-                f"{before}: missing" + (" (the instance's data have changed)" if namesake else "")
-            )
+            regressions.append(f"{before}: {missing(before, current)}")
         elif (before.status == "infeasible") != (after.status == "infeasible") and not {
             before.status,
             after.status,

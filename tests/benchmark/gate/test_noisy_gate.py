@@ -1,11 +1,15 @@
+import contextlib
 import itertools
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from lrpbench.benchmark import assert_no_regression, regress
 from lrpbench.benchmark.gate.permutation import Sample, p_of_rise
+from lrpbench.instances import InputError
 from support import store_of
 
 pytestmark = pytest.mark.usefixtures("believed")
@@ -67,10 +71,48 @@ def test_one_broken_instance_among_noisy_ones_is_caught():
     assert "the most on i3" in regress(*map(frame, costs[::-1]), significance=0.05).regressions[0]
 
 
-@pytest.mark.parametrize(("old", "new"), [([[9, 10]], [[20, 21]]), ([[9]] * 8, [[9]] * 7 + [[20]])])
-def test_it_says_when_there_are_too_few_seeds(old, new):
-    comparison = regress(frame(new), frame(old), significance=0.05)
-    assert comparison.ok and "too few seeds to tell" in comparison.warnings[0]
+@pytest.mark.parametrize(
+    ("old", "new", "seeds"),
+    [
+        ([[9]], [[18]], 4),
+        ([[9]], [[9]], 4),
+        ([[9], [8]], [[18], [16]], 2),
+        ([[9, 10]], [[20, 21]], 4),
+        ([[9]] * 8, [[9]] * 7 + [[20]], 4),
+    ],
+)
+def test_a_comparison_that_could_not_have_failed_names_the_seeds_that_it_needs(old, new, seeds):
+    with pytest.raises(InputError, match=f"could not have failed.*needs {seeds} seeds on each"):
+        regress(frame(new), frame(old), significance=0.05)
+    before, after = (frame([[row[0]] * seeds for row in side]) for side in (old, new))
+    assert regress(after, before, significance=0.05).ok == (old == new)
+
+
+@given(st.integers(1, 6), st.integers(1, 4), st.integers(1, 4), st.sampled_from([0.01, 0.05, 0.1]))
+def test_doubled_costs_never_pass(instances, old, new, level):
+    costs = [[100.0 + seed for seed in range(old)]] * instances
+    doubled = [[200.0 + seed for seed in range(new)]] * instances
+    with contextlib.suppress(InputError):
+        assert not regress(frame(doubled), frame(costs), significance=level).ok
+
+
+def test_an_exact_method_needs_no_seeds():
+    proven = frame([[5]], status="optimal")
+    assert regress(proven, proven, significance=0.05).ok
+    assert not regress(frame([[10]]), proven, significance=0.05).ok
+
+
+@pytest.mark.parametrize("significance", [None, 0.05])
+def test_a_baseline_of_failed_runs_passes_nothing(significance):
+    with pytest.raises(InputError, match="every run of the baseline has failed"):
+        regress(frame([[5]]), frame([[None]], status="error"), significance=significance)
+
+
+def test_one_seed_is_a_usage_error(cli, tmp_path):
+    store_of(tmp_path / "old", [("a", "m", 0, 100)])
+    store_of(tmp_path / "new", [("a", "m", 0, 200)])
+    reply = cli("regress", "new", "--baseline", "old", "--significance", 0.05)
+    assert (reply.status, reply.out) == (2, "") and "it needs 4 seeds" in reply.err
 
 
 @pytest.mark.parametrize(
