@@ -1,7 +1,6 @@
 """Options that several commands share."""
 
 import json
-import os
 import re
 import shlex
 from collections import Counter
@@ -15,6 +14,9 @@ from typer.core import TyperCommand
 from ...instances import InputError
 from ...instances.errors import brief, log
 from ..methods import BUILTIN
+from ..user_methods import installed_methods
+
+_FUNCTION = re.compile(r"[A-Za-z_][\w.]*:[A-Za-z_][\w.]*")
 
 
 class Command(TyperCommand):
@@ -110,9 +112,9 @@ def _ends_command(command: str, following: str) -> bool:
         last = ["", *shlex.split(command.removeprefix("exec:"))][-1]
     except ValueError:  # within quotes
         return False
-    named = following in BUILTIN or re.fullmatch(r"[A-Za-z_][\w.]*:[A-Za-z_][\w.]*", following)
-    complete = last in ("{instance}", "{solution}") or os.path.isfile(last)  # noqa: PTH113
-    return following.startswith("exec:") or bool(named and complete)
+    named = following in (*BUILTIN, *installed_methods()) or _FUNCTION.fullmatch(following)
+    # In `--sizes 1,2,dp` the word is a list already, and goes on.
+    return following.startswith("exec:") or bool(named and "," not in last)
 
 
 def labels(lists: Sequence[str], known: Collection[str]) -> list[str]:

@@ -172,6 +172,9 @@ def test_functions_and_programs_overrun_by_one_rule(seed, cost, clock_file, monk
     [
         ("exec:./a,exec:./b", ["exec:./a", "exec:./b"]),
         ("dp, exec:a --sizes 1,2,dp", ["dp", "exec:a --sizes 1,2,dp"]),
+        ("exec:a {solution} {time_limit},aco-ils", ["exec:a {solution} {time_limit}", "aco-ils"]),
+        ("exec:a --fast,m:f", ["exec:a --fast", "m:f"]),
+        ("exec:a --use 'x,dp'", ["exec:a --use 'x,dp'"]),
         ("exec:a ',exec:b'", ["exec:a ',exec:b'"]),
         ("exec:a {instance} {solution},dp,m:f", ["exec:a {instance} {solution}", "dp", "m:f"]),
     ],
