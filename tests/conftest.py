@@ -13,7 +13,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from lrpbench.benchmark.campaigns.rechecking import Rechecker
+from lrpbench.benchmark.campaigns import rechecking
 from lrpbench.benchmark.cli import main
 from lrpbench.instances.runtime.run import Run
 
@@ -80,7 +80,8 @@ def user_folders(monkeypatch, tmp_path_factory):
 @pytest.fixture
 def believed(monkeypatch):
     """For `support.store_of`, whose made-up costs no routes bear out."""
-    monkeypatch.setattr(Rechecker, "fault_of", lambda *_: "")
+    monkeypatch.setattr(rechecking.Rechecker, "fault_of", lambda *_: "")
+    monkeypatch.setattr(rechecking, "optimum_holds", lambda _: True)
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..user_methods.statements import false_claim
+from ..user_methods.statements import MISSTATED, false_claim
 
 SAME = 1e-6  # costs that differ by a smaller share are equal
 IMPLAUSIBLE = 10  # costs that differ by a larger factor are hardly of one instance
@@ -28,6 +28,10 @@ def contradictions(results: pd.DataFrame) -> pd.Series:
     results = results.assign(reference=results["shipped_optimum"].fillna(results["reference"]))
     for wrong, text in (
         (
+            results["invented_optimum"] & (found == ""),
+            "is stored with an optimum that is not on record, and so is not used",
+        ),
+        (
             exceeds("best_bound", "cost"),
             "costs {cost:.10g}, below the proven bound {best_bound:.10g}",
         ),
@@ -42,22 +46,26 @@ def contradictions(results: pd.DataFrame) -> pd.Series:
     ):
         found[wrong] = [text.format(**run) for run in results[wrong].to_dict("records")]
     proven = results["known_cost"].where(results["known_kind"] == "optimum")
-    proven = results["shipped_optimum"].fillna(proven)
+    proven = results["held_cost"].fillna(proven)
     cheapest = np.fmin(results["cost"], proven).groupby(results["fingerprint"]).transform("min")
     claims = map(false_claim, results["claimed_status"], results["claimed_bound"], cheapest)
-    return found.where(found != "", list(claims))
+    found = found.where(found != "", list(claims))
+    first_note = results["message"].astype(str).str.partition("; ")[0]
+    return found.mask((found == "") & first_note.str.startswith(MISSTATED), first_note)
 
 
 def overruled(results: pd.DataFrame) -> pd.DataFrame:
     """A refuted run becomes an error, so that it is no reference. The store keeps its row."""
-    cheapest = results["cost"].groupby(results["fingerprint"]).transform("min")
+    stored = results["cost"].groupby(results["fingerprint"]).transform("min")
+    cheapest = np.fmin(stored, results["held_cost"])
     infeasible = (results["status"] == "infeasible") & cheapest.notna()
     refuted, results = infeasible | (results["bound"] > cheapest * (1 + SAME)), results.copy()
     for row, status, bound in results.loc[refuted, ["status", "bound"]].itertuples():
         claim = {"infeasible": "infeasibility", "optimal": f"the optimum {bound:.10g}"}
+        where = "in the store" if stored[row] == cheapest[row] else "that ships"
         results.loc[row, "message"] = (
             f"claimed {claim.get(status, f'the bound {bound:.10g}')}, "
-            f"but a checked solution in the store costs {cheapest[row]:.10g}"
+            f"but a checked solution {where} costs {cheapest[row]:.10g}"
         )
     results.loc[refuted & (results["alert"] == ""), "alert"] = results["message"]
     results.loc[refuted, ["status", "cost", "bound"]] = "error", np.nan, np.nan

@@ -17,6 +17,7 @@ from ..campaigns.rechecking import rechecked_runs
 from ..campaigns.store import LITERATURE
 from .anytime import primal_integrals
 from .contradictions import contradictions, overruled, without_faulty
+from .summaries import warm_starts
 
 COLUMNS = [
     *("instance", "method", "seed", "status", "cost", "bound", "seconds"),
@@ -26,6 +27,7 @@ COLUMNS = [
     *("fingerprint", "machine", "software", "finished", "exact", "latest", "routes", "trace"),
     *("best_known", "below_best_known", "overrun_seconds"),
     *("cpu_seconds", "primal_integral", "claimed_bound", "claimed_status", "figures"),
+    *("warm_start", "function"),
 ]
 _CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings", "version")
 
@@ -105,6 +107,9 @@ def _decoded(runs: list[dict[str, Any]]) -> pd.DataFrame:
     frame["machine"] = frame["description"].map({k: v["machine"] for k, v in places.items()})
     software = {k: ", ".join(map(" ".join, v["versions"].items())) for k, v in places.items()}
     frame["software"] = frame["description"].map(software)
+    targets = (json.loads(text) if isinstance(text, str) else "" for text in frame["target"])
+    frame["function"] = [name if isinstance(name, str) and ":" in name else "" for name in targets]
+    frame["warm_start"] = warm_starts(frame)
     return frame.assign(exact=frame["exact"] == 1, latest=frame["position"].notna())
 
 
@@ -116,13 +121,17 @@ def _with_shipped(frame: pd.DataFrame, shipped: Shipped) -> pd.DataFrame:
     """A shipped optimum takes the place of the stored cost, unless the papers' was asked for."""
     lowest = {key: known.cost for key, known in shipped.costs.items()}
     optima = {key: known.cost for key, known in shipped.costs.items() if known.kind == "optimum"}
-    lowest_cost, optimum, bound = (
-        frame["fingerprint"].map(own).astype(float) for own in (lowest, optima, shipped.bounds)
+    # A published cost may be rounded or wrong, so only one of our own refutes a claim.
+    held = {key: known.cost for key, known in shipped.costs.items() if known.kind != "published"}
+    lowest_cost, held_cost, optimum, bound = (
+        frame["fingerprint"].map(own).astype(float)
+        for own in (lowest, held, optima, shipped.bounds)
     )
     kinds = frame["known_kind"].astype(object)
     proven, cited = optimum.notna() & (kinds != LITERATURE), kinds == LITERATURE
     return frame.assign(
         shipped_cost=lowest_cost,
+        held_cost=held_cost,
         shipped_optimum=optimum,
         known_bound=bound,
         known_cost=frame["known_cost"].mask(proven, optimum),

@@ -14,7 +14,7 @@ from .summaries import per_instance
 
 REPORTED = " (reported)"
 _ONLY_OF_RUNS = ["status", "spread", "bound", "claimed_bound", "claimed_status"]
-_ONLY_OF_RUNS += ["cpu_seconds", "primal_integral"]
+_ONLY_OF_RUNS += ["cpu_seconds", "primal_integral", "warm_start"]
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,12 @@ class SideBySide:
 
     instances: pd.DataFrame
     figures: dict[str, pd.DataFrame]
+
+    @property
+    def warm_starts(self) -> dict[str, str]:
+        """Of the methods that had one on some instance."""
+        named = ((method, own["warm_start"].dropna()) for method, own in self.figures.items())
+        return {method: starts.max() for method, starts in named if starts.any()}
 
 
 def chosen_runs(results: pd.DataFrame, methods: Sequence[str]) -> pd.DataFrame:

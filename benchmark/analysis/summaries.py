@@ -10,7 +10,18 @@ from ...instances.catalog.known_costs import reaches
 from .contradictions import SAME
 
 FAILED = ("error", "no-solution")
+_WARM, _WARM_SETTING = "started from aco-ils", '"warm_start": true'
 _AVERAGED = ["best", "mean", "best_gap", "gap", "gap_spread", "seconds", "seconds_to_best"]
+
+
+def warm_starts(results: pd.DataFrame) -> list[str]:
+    """The heuristic that gave each run its first solution, if any. A resumed run had it earlier."""
+    return [
+        "aco-ils"
+        if _WARM in message or ("resumed" in message and _WARM_SETTING in settings)
+        else ""
+        for message, settings in zip(results["message"], results["settings"], strict=True)
+    ]
 
 
 def per_instance(results: pd.DataFrame) -> pd.DataFrame:
@@ -27,6 +38,7 @@ def per_instance(results: pd.DataFrame) -> pd.DataFrame:
         seconds=results["seconds"].mask(failed),
         cpu_seconds=results["cpu_seconds"].mask(failed),
         solved=solved,
+        warm_start=warm_starts(results),
         late=results["overrun_seconds"] > 0,
     )
     summary = runs.groupby(["instance", "method"], sort=False).agg(
@@ -55,6 +67,7 @@ def per_instance(results: pd.DataFrame) -> pd.DataFrame:
         claimed_bound=("claimed_bound", "max"),
         claimed_status=("claimed_status", lambda claims: _statuses(claims[claims != ""])),
         best_known=("best_known", "first"),
+        warm_start=("warm_start", "max"),
     )
     return summary.reset_index()
 
@@ -107,6 +120,7 @@ def _set_rows(name: str, summary: pd.DataFrame) -> Iterator[dict[str, Any]]:
             **own[["failed", "below_best_known", "overran"]].sum(),
             "cpu_seconds": solved["cpu_seconds"].mean(),
             "primal_integral": own["primal_integral"].mean(),
+            "warm_start": own["warm_start"].max(),
         }
 
 

@@ -9,13 +9,14 @@ from itertools import pairwise
 from typing import Any
 
 from ...instances import InputError, Instance, check
-from ...instances.catalog.known_costs import public_records
+from ...instances.catalog.known_costs import known_costs, public_records
 from ...instances.formats import json_values, native
 from ...instances.formats.solution_file import solution_from
 from ...instances.solution import STATUSES
 from ...instances.values.validation import finite
 from ...models.proof import PRECISION
 from ..methods import BUILTIN
+from .campaign import key_of
 from .store import Row, Store
 
 _SAME = 1e-9  # the checker adds in the same way each time, but a sphere's functions may differ
@@ -25,7 +26,9 @@ def rechecked_runs(store: Store) -> list[Row]:
     """All runs. Those that set a reference or beat a known cost have any `fault` of theirs."""
     runs, by_instance = store.runs(), defaultdict(list)
     for run in runs:
-        run["fault"] = ""
+        run["fault"], run["invented_optimum"] = "", not optimum_holds(run)
+        if run["invented_optimum"]:
+            run["known_cost"] = run["known_kind"] = None
         if isinstance(run["cost"], float):
             by_instance[run["fingerprint"]].append(run)
     for fingerprint, own in by_instance.items():
@@ -37,6 +40,16 @@ def rechecked_runs(store: Store) -> list[Row]:
                 run["fault"] = judge.fault_of(run)
                 settled |= not run["fault"]
     return runs
+
+
+def optimum_holds(row: Row) -> bool:
+    """Only a shipped cost is stored as an optimum. Any other may be the user's, and is unproven."""
+    if row["known_kind"] != "optimum":
+        return True
+    known, stored = known_costs().get(row["fingerprint"]), row["known_cost"]
+    if not known or known.kind != "optimum" or not isinstance(stored, float):
+        return False
+    return math.isclose(stored, known.cost, rel_tol=_SAME)
 
 
 def stored_instance(data: Any, fingerprint: str) -> Instance:
@@ -75,6 +88,8 @@ class Rechecker:
             if not math.isclose(stated, cost, rel_tol=_SAME):
                 yield f"its cost is stored as {stated:.15g}, but its routes cost {cost:.15g}"
             yield from _false_trace(json.loads(run["trace"]), cost)
+        if key_of(run["fingerprint"], run["instance"], run, run["seed"]) != run["key"]:
+            yield "its label, settings, limits or seed are not those that it was made with"
 
     def _read(self, fingerprint: str, name: str) -> Instance | str:
         try:

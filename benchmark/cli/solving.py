@@ -173,7 +173,7 @@ def _claims(result: Result, known: Reference | None) -> Iterator[str]:
         yield f"claimed   {result.claimed_status} (not checked)"
     if result.figures:
         yield "figures   " + ", ".join(f"{k} {value:.10g}" for k, value in result.figures.items())
-    costs = result.cost, known.cost if known and known.kind == "optimum" else None
+    costs = result.cost, known.cost if known and known.kind != "published" else None
     cheapest = min((cost for cost in costs if cost is not None), default=math.nan)
     if alert := false_claim(result.claimed_status, result.claimed_bound, cheapest):
         yield f"ALERT     {result.method} {alert}"

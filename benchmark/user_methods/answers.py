@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from ...instances import InputError, Instance, Solution, check
 from ...instances.runtime.run import Claim, Outcome, Run, SolverError
 from ..methods import checked_cost
-from .statements import Statement, joined
+from .statements import Statement, joined, misstatement
 
 _LEAST_GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2
 # Of the reports within this factor of time only the last is checked, since checks are slow.
@@ -44,9 +44,10 @@ class Answers:
 
     def __init__(self, instance: Instance, run: Run) -> None:
         self._instance, self._run = instance, run
-        self._waiting: dict[int, tuple[float, Solution]] = {}
+        self._waiting: dict[int, tuple[float, Solution, float | None]] = {}
         self._best: Solution | None = None
         self._violation, self._claim, self._doubt = "", Claim(), ""
+        self._misstated = ""
         self._called_optimal: Solution | None = None
 
     def add(self, seconds: float, statement: Statement) -> None:
@@ -57,7 +58,7 @@ class Answers:
         moment = int(math.log(max(1, seconds / _FIRST_MOMENT_SECONDS), _MOMENT))
         if self._run.on_improvement and moment not in self._waiting:  # someone is watching
             self._check_waiting()
-        self._waiting[moment] = seconds, solution
+        self._waiting[moment] = seconds, solution, statement.cost
 
     @contextlib.contextmanager
     def named_in_errors(self) -> Iterator[None]:
@@ -84,10 +85,15 @@ class Answers:
             notes.append("stopped after its time limit; its best solution until then counts")
         if answer is not None and (best is None or self._prevails(answer, best, ending.seconds)):
             best = answer
+            self._note_stated_cost(answer, ending.answer.cost)
         elif best is None:
             notes.insert(0, f"the {kind} returned no solution")
-        message, claim = "; ".join(filter(None, [*notes, self._doubt])), self._final_claim(best)
-        return Outcome(best, message=message, seconds=ending.seconds, claim=claim)
+        message = "; ".join(filter(None, [self._misstated, *notes, self._doubt]))
+        return Outcome(best, message=message, seconds=ending.seconds, claim=self._final_claim(best))
+
+    def _note_stated_cost(self, answer: Solution, stated: float | None) -> None:
+        if stated is not None and (verdict := check(self._instance, answer)).ok:
+            self._misstated = misstatement(stated, verdict.cost)
 
     def _note_claim(self, seconds: float, statement: Statement) -> None:
         if seconds > deadline(self._run):
@@ -112,12 +118,13 @@ class Answers:
         return seconds <= deadline(self._run) and cost <= (best.cost or 0)
 
     def _check_waiting(self) -> None:
-        for seconds, solution in self._waiting.values():
+        for seconds, solution, stated in self._waiting.values():
             verdict = check(self._instance, solution)
             if not verdict.ok:
                 self._violation = self._violation or verdict.violations[0]
             elif self._best is None or verdict.cost < (self._best.cost or 0):
                 self._best = Solution(solution.routes, verdict.cost)
+                self._misstated = misstatement(stated, verdict.cost)
                 self._run.trace.append((seconds, verdict.cost))
                 if self._run.on_improvement:
                     self._run.on_improvement(seconds, verdict.cost)

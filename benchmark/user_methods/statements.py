@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...instances import InputError, Solution, read_solution
+from ...instances.checker import agrees
 from ...instances.errors import brief, located
 from ...instances.formats import json_values
 from ...instances.formats.files import read_bytes
@@ -18,6 +19,7 @@ from ...instances.runtime.run import Claim, SolverError
 from ...instances.values.validation import printable
 from ...models.proof import PRECISION
 
+MISSTATED = "states the cost"
 _CLAIMS = ("optimal", "infeasible")
 _STATUSES = ("status", "claimed_status")
 _BOUNDS = ("bound", "claimed_bound", "lower_bound")
@@ -30,6 +32,7 @@ class Statement(NamedTuple):
     solution: Solution | None = None
     claim: Claim = Claim()
     doubt: str = ""  # for the run's message
+    cost: float | None = None  # that it states for the solution
 
 
 def statement_of(answer: Any, how: str) -> Statement:
@@ -39,15 +42,17 @@ def statement_of(answer: Any, how: str) -> Statement:
         if not facts.keys() & {"solution", "routes", "status", "figures", *_BOUNDS}:
             found = answer
     else:
-        names = *_STATUSES, "figures", *_BOUNDS
+        names = *_STATUSES, "figures", "cost", *_BOUNDS
         facts = {name: getattr(answer, name, None) for name in names}
         found = getattr(answer, "solution", answer)
     if found is not None and not isinstance(found, Solution | list | tuple):
         raise SolverError(f"the method {how} {brief(found)}, not a Solution")
     try:
-        return _with_claim(None if found is None else _solution(found), facts)
+        statement = _with_claim(None if found is None else _solution(found), facts)
     except InputError as error:
         raise SolverError(str(error)) from None
+    stated = (_finite(cost) for cost in (facts.get("cost"), getattr(found, "cost", None)))
+    return statement._replace(cost=next((cost for cost in stated if cost is not None), None))
 
 
 def read_statement(path: Path) -> Statement:
@@ -59,8 +64,15 @@ def read_statement(path: Path) -> Statement:
     bare = _with_claim(None, record)
     if record.get("routes") is None and bare != Statement():
         return bare
-    routes = read_solution(path).routes
-    return bare._replace(solution=Solution(routes) if routes else None)
+    found = read_solution(path)
+    return bare._replace(solution=Solution(found.routes) if found.routes else None, cost=found.cost)
+
+
+def misstatement(stated: float | None, cost: float) -> str:
+    """Empty if the method states no cost, or the checker's as far as it gives digits."""
+    if stated is None or agrees(stated, cost):
+        return ""
+    return f"{MISSTATED} {stated:.12g}, but its routes cost {cost:.12g}"
 
 
 def _with_claim(solution: Solution | None, facts: Mapping[str, Any]) -> Statement:

@@ -99,3 +99,10 @@ def test_the_literature_alone_leaves_out_our_optima_too(public):
     ).itertuples()
     assert (run.reference, run.reference_kind) == (1204.4229, "published")
     assert run.gap_percent < 0 and not run.below_best_known and run.alert == ""
+
+
+def test_a_record_refutes_a_claim_above_it(public):
+    instance = load_instance(public / "schneider" / "400-20-4b.json")
+    claim = {"routes": archived_run(instance), "status": "optimal"}
+    (run,) = run_campaign(Campaign(instance, lambda _: claim)).itertuples()
+    assert run.alert == "claims the optimum 840663, but a checked solution costs 840632"
