@@ -1,6 +1,5 @@
 """A report in each format."""
 
-import base64
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -11,9 +10,9 @@ from ...instances.errors import brief
 from ...instances.formats.files import PathLike, write_file
 from ..analysis.results import as_results
 from . import sheets, tables
-from .contents import full_tables, page_tables
+from .contents import full_tables
 from .latex.document import floats, latex
-from .subject import TARGET_GAPS, Subject, checked_gaps, subject_of
+from .subject import Subject, checked_gaps, subject_of
 
 _SUFFIXES = {
     ".txt": "terminal",
@@ -114,29 +113,6 @@ def _renderer(format: str) -> Renderer:
 
 
 def _page(subject: Subject) -> str:
-    import jinja2
+    from .page import page  # it imports Matplotlib
 
-    from .drawing.figures import picture
-    from .drawing.plots import report_plots
-
-    source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    results = subject.results
-    plots = [
-        (plot.caption, base64.b64encode(picture(plot.figure, "svg")).decode())
-        for plot in (() if subject.tables_only else report_plots(results, TARGET_GAPS))
-    ]
-    counts = {
-        "runs": len(results),
-        "methods": results["method"].nunique(),
-        "instances": results["instance"].nunique(),
-    }
-    template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
-    summary, details = page_tables(subject)
-    return template.render(
-        summary=summary,
-        details=details,
-        plots=plots,
-        bold=tables.Bold,
-        isinstance=isinstance,
-        **counts,
-    )
+    return page(subject)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..analysis.summaries import per_set
 from .subject import Column
-from .tables import Table, amount, number
+from .tables import WARM_START, Table, amount, number, with_start
 
 Cells = dict[str, str]
 _MARKS = {"optimum": "opt", "published": "pub", "best-found": "best"}
@@ -40,6 +40,7 @@ def instance_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Tab
     kinds = [text for kind, text in _MEANINGS.items() if (summary["reference_kind"] == kind).any()]
     notes = [f"Gap of the mean cost: {'; '.join(kinds)}."] * bool(kinds and "gap %" in shown)
     notes += [note for heading, note in _NOTES.items() if heading in shown]
+    notes += [WARM_START] * bool(summary["warm_start"].any())
     return Table("Per instance", shown, [[row[h] for h in shown] for row in rows], notes, 3)
 
 
@@ -74,7 +75,7 @@ def figure_tables(results: pd.DataFrame) -> Iterator[Table]:
 def _instance_cells(row: Any) -> Cells:
     return {
         "instance": row.instance,
-        "method": row.method,
+        "method": with_start(row.method, row.warm_start),
         "status": row.status + f", claimed {row.claimed_status}" * bool(row.claimed_status),
         "best": amount(row.best),
         "mean": amount(row.mean),
@@ -93,7 +94,7 @@ def _instance_cells(row: Any) -> Cells:
 def _set_cells(row: Any) -> Cells:
     return {
         "set": row.set,
-        "method": row.method,
+        "method": with_start(row.method, row.warm_start),
         "instances": f"{row.instances}/{row.of}",
         "best": amount(row.best),
         "mean": amount(row.mean),

@@ -20,7 +20,7 @@ _COSTS = ("cost", "bound", "reference", "best_bound", "best", "mean", "spread", 
 _GAPS = ("gap_percent", "bound_gap_percent", "gap", "best_gap", "gap_spread", "bound_gap")
 _SMALL = (*_GAPS, "seconds", "seconds_to_best", "cpu_seconds", "primal_integral")
 _NUMBER_FORMATS = dict.fromkeys(_COSTS, "#,##0.00") | dict.fromkeys(_SMALL, "0.000")
-_BULKY = ["routes", "trace", "exact", "latest"]
+_BULKY = ["routes", "trace", "exact", "latest", "function"]
 # What is the same in most rows is in the sheets `settings` and `notes`, once.
 _REPEATED = ["label", "algorithm", "machine", "software", "settings", "version", "finished"]
 
@@ -44,7 +44,8 @@ def _main_sheet(subject: Subject, styled: bool) -> tuple[list[Any], list[str]]:
     figures = [column.figure for column in subject.columns]
     figures += ["claimed_bound"] * ("bound" in figures)
     summary = per_instance(subject.results)
-    return _cells(summary[["set", "instance", "method", "status", *figures, "runs", "failed"]]), []
+    figures += ["runs", "failed", *["warm_start"] * bool(summary["warm_start"].any())]
+    return _cells(summary[["set", "instance", "method", "status", *figures]]), []
 
 
 def _cells(frame: pd.DataFrame) -> list[Any]:

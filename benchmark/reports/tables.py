@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$]|(?<![a-zA-Z0-9])_|_(?![a-zA-Z0-9])")
+WARM_START = (
+    "A method that is marked (from …) began with a warm start by that heuristic. Its times include "
+    "the warm start, and its best solution may be the heuristic's."
+)
 
 
 class Bold(str):
@@ -37,6 +41,10 @@ class Table:
         kept = [k for k in range(len(self.header)) if any(row[k] for row in self.rows)]
         header, *rows = ([row[k] for k in kept] for row in (self.header, *self.rows))
         return Table(self.title, header, rows, self.notes, self.text_columns)
+
+
+def with_start(method: str, warm_start: str) -> str:
+    return f"{method} (from {warm_start})" if warm_start else method
 
 
 def number(value: Any, decimals: int = 2) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from ...instances.formats.tables.workbook import Styled
 from ..analysis.side_by_side import SideBySide
 from .subject import COLUMNS, Column
-from .tables import Bold, Table, amount, number
+from .tables import WARM_START, Bold, Table, amount, number, with_start
 
 _LEADING = ("instance", "customers", "depots", "best known")
 _USUAL = [COLUMNS[name] for name in ("best", "mean", "gap", "time")]
@@ -41,9 +41,12 @@ class _Figure(NamedTuple):
 
 def wide_tables(compared: SideBySide, picked: Sequence[Column]) -> Iterator[Table]:
     """One for each set."""
-    columns = _columns(compared, picked)
+    columns, starts = _columns(compared, picked), compared.warm_starts
     header = [*_LEADING, *(column.heading for own in columns.values() for column in own)]
-    groups = [("", len(_LEADING)), *((method, len(own)) for method, own in columns.items())]
+    groups = [
+        ("", len(_LEADING)),
+        *((with_start(m, starts.get(m, "")), len(own)) for m, own in columns.items()),
+    ]
     for name, instances in compared.instances.groupby("set", sort=False):
         rows = _rows(instances, compared, columns)
         texts = [[figure.text() for figure in row] for row in rows]
@@ -61,9 +64,10 @@ def wide_sheet(
         for row in _rows(instances, compared, columns):
             marks = (f"{h} {f.marks}" for h, f in zip(header, row, strict=True) if f.marks)
             cells = map(_styled, row) if styled else (figure.value for figure in row)
-            sheet.append([name, *cells, "; ".join(marks)])
+            sheet.append([name, *cells, *compared.warm_starts.values(), "; ".join(marks)])
             every.append(row)
-    return [["set", *header, "marks"], *sheet], _notes(every, compared)
+    starts = (f"{method} warm start" for method in compared.warm_starts)
+    return [["set", *header, *starts, "marks"], *sheet], _notes(every, compared)
 
 
 def _styled(figure: _Figure) -> Any:
@@ -165,4 +169,5 @@ def _notes(rows: list[list[_Figure]], compared: SideBySide) -> list[str]:
         _GENERAL,
         *(text for mark, text in _MEANINGS.items() if mark in marks),
         *[_REPORTED] * reported,
+        *[WARM_START] * bool(compared.warm_starts),
     ]

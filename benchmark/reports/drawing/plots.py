@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...analysis.anytime import SHORTEST, convergence, time_to_target
-from ...analysis.summaries import FAILED, per_instance, performance_profiles
+from ...analysis.summaries import FAILED, per_instance, performance_profiles, warm_starts
+from ..tables import with_start
 from .figures import add_legend, look, new_figure, use_log_scale
 
 Draw = Callable[[Any, pd.DataFrame, dict[str, Any]], Any]
@@ -53,10 +54,12 @@ def report_plots(results: pd.DataFrame, target_gaps: Sequence[float]) -> Iterato
 
 
 def _remarks(results: pd.DataFrame) -> dict[str, str]:
-    """What the legend says of each method's failures."""
+    """What the legend says of each method's warm start and failures."""
     failed = results["status"].isin(FAILED).groupby(results["method"], sort=False)
+    starts = results.assign(start=warm_starts(results)).groupby("method")["start"].max()
     return {
-        method: f" ({own.sum()} of {len(own)} runs failed)" * bool(own.any())
+        method: with_start("", starts[method])
+        + f" ({own.sum()} of {len(own)} runs failed)" * bool(own.any())
         for method, own in failed
     }
 

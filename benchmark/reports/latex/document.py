@@ -10,19 +10,19 @@ from .pieces import COLUMN_WIDTH, label_span, lines_of, narrowed, pieces_of
 from .text import escaped
 
 _MOST_WAITING = 12  # floats; LaTeX gives up if too many wait for a page
-_MACROS = r"""% Needs \usepackage{booktabs,graphicx}.
-% \lrpfit sets a table at 8 points if it fits, else at 7, and else turns it.
+_MACROS = r"""% Needs \usepackage{booktabs}.
+% \lrpfit sets a table at 8 points if it fits, else at 7, and else lets it into both margins.
 \providecommand{\lrpchar}[2]{\ifdefined\Umathcode#2\else{[}U+#1{]}\fi}
 \providecommand{\lrpfit}[1]{{\setlength{\tabcolsep}{3pt}\sbox0{\fontsize{8}{9.5}\selectfont#1}%
 \ifdim\wd0>\linewidth\sbox0{\fontsize{7}{8}\selectfont#1}\fi
-\ifdim\wd0>\linewidth\ifdefined\rotatebox\sbox0{\rotatebox{90}{\usebox0}}\fi\fi
+\ifdim\wd0>\linewidth\setlength{\tabcolsep}{2pt}\sbox0{\fontsize{7}{8}\selectfont#1}\fi
 \par\smallskip\noindent\makebox[\linewidth]{\usebox0}\par}}
 \providecommand{\lrpnotes}[1]{{\smallskip\noindent\fontsize{7}{8}\selectfont\sloppy#1\par}}"""
 # The commands that make a document are spelt indirectly, or editors take this for the main file.
 _OPENING = r"""% Compile this file alone, or read it into a document with \input.
 \expandafter\ifx\csname @nodocument\endcsname\relax\def\lrpend{}\else
 \csname documentclass\endcsname{article}
-\RequirePackage{booktabs,graphicx}\RequirePackage[margin=2cm]{geometry}
+\RequirePackage{booktabs}\RequirePackage[margin=2cm]{geometry}
 \def\lrpbody{document}\expandafter\begin\expandafter{\lrpbody}
 \def\lrpend{\expandafter\end\expandafter{\lrpbody}}\fi
 \providecommand{\lrpcaption}[1]{\expandafter\def\csname @captype\endcsname{table}\caption{#1}}

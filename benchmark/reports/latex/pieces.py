@@ -1,4 +1,4 @@
-"""Cuts a table into pieces that each fit a page at 7 points, upright or turned."""
+"""Cuts a table into pieces that each fit a page at 7 points."""
 
 import itertools
 import math
@@ -12,11 +12,16 @@ from ..tables import Bold, Table
 from .text import escaped
 
 # In points, for the standard classes: one of two columns, and both.
-COLUMN_WIDTH, _PAGE_WIDTH = 225, 460
-_MOST_LINES = 38  # turned, so many still fit the width of a page of one column
+COLUMN_WIDTH, _PAGE_WIDTH = 225, 490
+_MOST_LINES = 44  # so many fit a page, with their notes
 _WIDEST_CELL = 150  # a longer text gets several lines
-_LETTERS, _KEY = {"customers": "n", "depots": "m"}, "An instance has n customers and m depots."
-_PADDING, _BOLDER = 6, 1.15
+SHORT_HEADINGS = {"customers": "n", "depots": "m", "best known": "BKS"}
+SHORT_HEADINGS |= {"gap %": "gap", "time s": "time"}
+_KEY = (
+    "An instance has n customers and m depots, and BKS is its best-known cost. Gaps are in "
+    "percent, and times in seconds."
+)
+_PADDING, _BOLDER = 4, 1.15
 _WIDTHS = dict.fromkeys("0123456789acegorsz-/*()", 4.0) | dict.fromkeys(" .,:;!fijlt[]", 2.8)
 _WIDTHS |= dict.fromkeys("bdhknpquvxy", 4.5)
 _OTHER_WIDTH, _CODE_WIDTH = 6.6, 38.0  # pdflatex shows a character that it lacks by its code
@@ -44,15 +49,15 @@ def label_span(table: Table, row: int) -> int:
 
 
 def narrowed(table: Table) -> Table:
-    """With the letters that papers use for an instance's size."""
+    """With the short headings that papers use."""
     if not table.groups:
         return table
-    header = [_LETTERS.get(heading, heading) for heading in table.header]
+    header = [SHORT_HEADINGS.get(heading, heading) for heading in table.header]
     return replace(table, header=header, notes=[_KEY, *table.notes])
 
 
 def pieces_of(table: Table) -> list[Piece]:
-    blocks = itertools.product(_column_blocks(table), _row_blocks(table))
+    blocks = itertools.product(column_blocks(table), _row_blocks(table))
     return [Piece(columns, rows, width) for (columns, width), rows in blocks]
 
 
@@ -63,7 +68,7 @@ def _row_blocks(table: Table) -> Iterator[range]:
     return (range(first, min(count, first + size)) for first in range(0, count, size))
 
 
-def _column_blocks(table: Table) -> list[tuple[list[int], float]]:
+def column_blocks(table: Table) -> list[tuple[list[int], float]]:
     """Each repeats the first columns, which say what a row is. A method's columns stay together."""
     (first, taken), *groups = _groups(table)
     blocks = [(first, taken)]

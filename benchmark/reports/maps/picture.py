@@ -1,6 +1,7 @@
 """The map as a picture."""
 
 import math
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -16,6 +17,7 @@ from .scene import Scene, Shape
 
 _MOST_LABELS = 60  # with more depots, the closed ones have none
 _LONGEST_LABEL = 28
+_TITLE_CHARACTERS_PER_INCH = 10
 # Where a label is tried, in points from its depot: the nearest places first.
 _DIRECTIONS = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1.4, 0), (-1.4, 0), (0, 1.4), (0, -1.4))
 _OFFSETS = [(reach * x, reach * y) for reach in (6, 16, 28, 42, 58, 76) for x, y in _DIRECTIONS]
@@ -48,7 +50,8 @@ def _drawn(scene: Scene) -> Iterator[Any]:
             for m, c, s in kinds
         ]
         add_legend(figure, handles, ["open depot", "closed depot", "customer"])
-        axes.set_title(scene.title, wrap=True)
+        # Matplotlib's own wrapping takes whatever stands between two $ for mathematics.
+        axes.set_title(textwrap.fill(scene.title, int(_TITLE_CHARACTERS_PER_INCH * side)))
         _set_axes(axes, scene)
         figure.draw_without_rendering()  # labels are placed by where things have ended up
         _label_depots(axes, scene.depots)
