@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from ...instances import InputError
 from ...instances.errors import log
@@ -16,7 +15,7 @@ from ..campaigns.campaign import IDENTITY
 from ..campaigns.campaign_file import FORMATS, entry_text
 from ..campaigns.store import Row, reading
 from ..methods import BUILTIN
-from ..reports.formats import report
+from .tables import tables_of
 from .verifying import verified
 
 _README = """# An archive of lrpbench
@@ -24,7 +23,7 @@ _README = """# An archive of lrpbench
 It holds {runs} run(s) of {methods} method(s) on {instances} instance(s) of the
 location-routing problem, and was packed by lrpbench {version}.
 
-    lrpbench verify THIS.zip    # checks every hash, route and cost, and runs no code from here
+    lrpbench verify THIS.zip    # checks each hash, route, cost and table, and runs no code here
     lrpbench report THIS.zip    # makes the tables again
 
 `verify` cannot check a time or a proof. Only new runs can.
@@ -44,12 +43,6 @@ the `PYTHONPATH`, and a compiled program must be made executable.
 """
 _NO_SOURCES = "\nSome sources are not here, since an earlier release did not keep them.\n"
 _NO_PUBLIC = "\nThe instances of the literature are not here; `lrpbench fetch` gets them.\n"
-_TABLES: dict[str, dict[str, Any]] = {
-    "report.md": {"format": "markdown"},
-    "wide.md": {"format": "markdown", "layout": "wide", "tables_only": True},
-    "wide.tex": {"format": "latex", "layout": "wide"},
-    "runs.csv": {"format": "csv"},
-}
 
 
 def archive(folder: PathLike, path: PathLike, *, without_public: bool = False) -> None:
@@ -70,7 +63,7 @@ def archive(folder: PathLike, path: PathLike, *, without_public: bool = False) -
         data, texts = data_files(tables, without_public), dict(_campaigns(tables))
     except (ValueError, TypeError, AttributeError) as error:
         raise InputError(f"{folder}: the store is corrupt, and is left as it is: {error}") from None
-    texts |= {f"tables/{name}": report(results, **how) for name, how in _TABLES.items()}
+    texts |= tables_of(results)
     counts = {f"{name}s": results[name].nunique() for name in ("method", "instance")}
     readme = _README.format(runs=len(results), version=metadata.version("lrpbench"), **counts)
     kept = {*BUILTIN, *(row["method"] for row in tables["methods"])}

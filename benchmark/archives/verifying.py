@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ...instances import InputError, known_cost
+from ...instances import InputError
 from ...instances.errors import located
 from ...instances.formats.files import PathLike
 from ...instances.values.validation import printable
 from ..analysis.results import alerts, results_from
 from ..campaigns.archive_file import Tables, is_archive, store_in, unpacked
-from ..campaigns.campaign import key_of
-from ..campaigns.rechecking import Rechecker, stored_instance
+from ..campaigns.rechecking import Rechecker, optimum_holds, rechecked_runs, stored_instance
 from ..campaigns.store import Row, Store, reading
+from ..user_methods.statements import MISSTATED
+from .tables import table_faults
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,9 @@ def verify(path: PathLike) -> Verification:
         try:
             with store_in(files) as store:
                 found = verified(store)
+                # Runs that do not hold would only show again in every table.
+                wrong = list(table_faults(files, rechecked_runs(store))) if found.ok else []
+                found = Verification(found.runs, (*found.faults, *wrong))
         except InputError as error:
             if not changed:
                 raise
@@ -59,13 +63,20 @@ def verified(store: Store) -> Verification:
     stored = {run["key"] for run in tables["runs"]}
     missing = (row for row in tables["plan"] if row["key"] not in stored)
     faults += [f"{_name(row)}: the run was asked for, but is missing" for row in missing]
-    sound = [run | {"fault": ""} for run in store.runs() if run["key"] not in by_run]
+    unchanged = {"fault": "", "invented_optimum": False}
+    sound = [run | unchanged for run in store.runs() if run["key"] not in by_run]
     try:
-        faults += alerts(results_from(sound)) if sound else []
+        faults += _contradictions(sound) if sound else []
     except InputError as error:
         faults.append(str(error))
     faults += ["there is no run at all"] * (not stored)
     return Verification(len(stored), tuple(faults))
+
+
+def _contradictions(runs: list[Row]) -> list[str]:
+    """A cost that a method has misstated is in no table, so nothing rests on it."""
+    results = results_from(runs)
+    return alerts(results[~results["alert"].str.startswith(MISSTATED)])
 
 
 def _name(run: Row) -> str:
@@ -81,10 +92,7 @@ def _instance_faults(row: Row) -> Iterator[str]:
         return
     if (len(instance.depots), len(instance.customers)) != (row["depots"], row["customers"]):
         yield f"{name}: its size is not that of its data"
-    # Any other known cost may be the user's own, and is shown as not proven.
-    known = known_cost(instance)
-    proven = known.cost if known and known.kind == "optimum" else None
-    if row["known_kind"] == "optimum" and row["known_cost"] != proven:
+    if not optimum_holds(row):
         yield f"{name}: its optimum is not the one on record"
 
 
@@ -96,14 +104,7 @@ def _run_faults(store: Store, tables: Tables) -> Iterator[tuple[str, str]]:
     for runs in groups.values():
         rechecker = Rechecker(store.instance_data)
         for run in runs:
-            if fault := rechecker.fault_of(run) or _changed_record(run, environments):
+            if fault := rechecker.fault_of(run):
                 yield run["key"], fault
-
-
-def _changed_record(run: Row, environments: set[int]) -> str:
-    try:
-        if key_of(run["fingerprint"], run["instance"], run, run["seed"]) != run["key"]:
-            return "its label, settings, limits or seed are not those that it was made with"
-    except TypeError:
-        return "its record cannot be read"
-    return "" if run["environment"] in environments else "its environment is missing"
+            elif run["environment"] not in environments:
+                yield run["key"], "its environment is missing"

@@ -30,6 +30,8 @@ MOST_UNPACKED_BYTES = 4 * 2**30
 Files = dict[str, bytes]
 Tables = Mapping[str, list[Row]]
 _NESTED = ("settings", "routes", "trace", "figures")  # JSON within a store's text
+# What the file managers of macOS and Windows leave in a folder.
+_CLUTTER = re.compile(r"(^|/)(__MACOSX/|(\._[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$)")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 _MALFORMED = (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError)
 
@@ -37,7 +39,7 @@ _MALFORMED = (ValueError, TypeError, KeyError, AttributeError, OverflowError, Re
 def is_archive(path: PathLike) -> bool:
     """A workbook is a zip too, but is not named so and has no index."""
     with contextlib.suppress(*_DAMAGE), zipfile.ZipFile(path) as zipped:
-        if INDEX in zipped.namelist():
+        if any(name.rpartition("/")[2] == INDEX for name in zipped.namelist()):
             return True
     return Path(path).suffix.lower() == ".zip" and Path(path).is_file()
 
@@ -111,11 +113,11 @@ def unpacked(path: PathLike) -> tuple[Files, list[str]]:
             entries = [entry for entry in zipped.infolist() if not entry.is_dir()]
             if sum(entry.file_size for entry in entries) > MOST_UNPACKED_BYTES:
                 raise InputError(f"unpacked, it is larger than {MOST_UNPACKED_BYTES >> 30} GB")
-            for entry in entries:
-                if entry.filename in files:
-                    faults.append(f"the file {entry.filename!r} is there twice")
+            for name, entry in _own_entries(entries):
+                if name in files:
+                    faults.append(f"the file {name!r} is there twice")
                 with contextlib.suppress(*_DAMAGE):  # it then counts as missing
-                    files[entry.filename] = zipped.read(entry)
+                    files[name] = zipped.read(entry)
     except InputError:
         raise
     except _DAMAGE as error:
@@ -123,6 +125,16 @@ def unpacked(path: PathLike) -> tuple[Files, list[str]]:
     if not files.keys() & {INDEX, RUNS, HASHES}:
         raise InputError("this zip file is no archive of lrpbench")
     return files, [*faults, *_changed(files)]
+
+
+def _own_entries(entries: list[zipfile.ZipInfo]) -> list[tuple[str, zipfile.ZipInfo]]:
+    """By the names that they were packed under, even if someone has zipped the unpacked folder."""
+    named = [(entry.filename.replace("\\", "/"), entry) for entry in entries]
+    named = [(name, entry) for name, entry in named if not _CLUTTER.search(name)]
+    splits = (name.rpartition("/") for name, _ in named)
+    tops = [folder + slash for folder, slash, file in splits if file in (INDEX, RUNS, HASHES)]
+    top = min(tops, key=len, default="")
+    return [(name.removeprefix(top), entry) for name, entry in named]
 
 
 @contextlib.contextmanager

@@ -9,6 +9,7 @@ import sys
 import zipfile
 from contextlib import closing
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -23,9 +24,11 @@ from lrpbench.benchmark import (
     run_campaign,
     verify,
 )
+from lrpbench.benchmark.archives.tables import table_faults
+from lrpbench.benchmark.campaigns import archive_file
 from lrpbench.instances import InputError
 from lrpbench.instances.catalog.collection import public_files
-from support import HOSTILE, ROOT, SAMPLES
+from support import HOSTILE, ROOT, SAMPLES, single_depot
 
 MINE = """
 from helper import routes
@@ -149,6 +152,71 @@ def test_other_damage_to_an_archive(made, cli, tmp_path):
         verify(zipped(files | newer, tmp_path / "newer.zip", True))
 
 
+@pytest.mark.parametrize(
+    ("name", "true", "false"),
+    [
+        ("report.md", "307.75", "307.70"),
+        ("report.md", "feasible", "optimal"),
+        ("report.md", "2 seed(s)", "20 seed(s)"),
+        ("report.md", "| dp ", "| mine "),
+        ("wide.md", "307.75", "307.70"),
+        ("wide.md", "dp best", "mine best"),
+        ("wide.tex", "307.75", "307.70"),
+        ("wide.tex", "{c}{dp}", "{c}{mine}"),
+        ("wide.tex", "\nfleet-3x12", "\n%fleet-3x12"),
+        ("runs.csv", "307.7", "307.6"),
+        ("runs.csv", "feasible", "optimal"),
+    ],
+)
+def test_an_edited_table_fails_even_with_new_hashes(name, true, false, made, tmp_path):
+    files, name = members(made / "paper.zip"), f"tables/{name}"
+    edited = files[name].replace(true.encode(), false.encode(), 1)
+    (fault,) = verify(zipped(files | {name: edited}, tmp_path / "a.zip", rehash=True)).faults
+    assert fault.startswith(f"the table {name!r} contradicts the runs: at ")
+
+
+def test_so_does_a_table_that_is_cut_short_added_or_left_out(made, tmp_path):
+    files = members(made / "paper.zip")
+    short = {"tables/runs.csv": b"".join(files["tables/runs.csv"].splitlines(True)[:-1])}
+    without = {name: data for name, data in files.items() if name != "tables/wide.md"}
+    for edited in (files | short, files | {"tables/better.md": b"0.00"}, without):
+        assert not verify(zipped(edited, tmp_path / "a.zip", rehash=True)).ok
+
+
+def test_an_invented_optimum_is_an_alert_and_no_reference(cli, tmp_path):
+    bench(single_depot(), ["aco"], iterations=1, out="runs")
+    archive("runs", "true.zip")
+    index = json.loads((files := members("true.zip"))["archive.json"])
+    index["instances"][0].update(known_cost=16.0, known_kind="optimum")
+    zipped(files | {"archive.json": json.dumps(index).encode()}, "a.zip", rehash=True)
+    reply = cli("report", "a.zip")
+    assert "ALERT line: aco is stored with an optimum that is not on record" in reply.err
+    assert "0.00 best" in reply.out and "0.00 opt" not in reply.out
+
+
+def test_a_run_that_is_passed_off_as_an_exact_methods_is_an_alert(made, cli, tmp_path):
+    forged = with_runs(lambda r: r[1].update(method="dp", status="optimal", bound=r[1]["cost"]))
+    forged(files := members(made / "paper.zip"))
+    assert "ALERT" in cli("report", zipped(files, tmp_path / "a.zip", rehash=True)).err
+
+
+@pytest.mark.parametrize("folder", ["", "paper/", "my work/paper/", "paper\\"])
+def test_it_may_be_unpacked_and_zipped_again(folder, made, tmp_path):
+    files = {folder + name: data for name, data in members(made / "paper.zip").items()}
+    clutter = [f"{folder}.DS_Store", f"{folder}tables/Thumbs.db", "__MACOSX/paper/._README.md"]
+    again = zipped(files | dict.fromkeys(clutter, b"x"), tmp_path / "again.zip", rehash=False)
+    assert verify(again).ok and report(again) == report(made / "runs")
+    assert not verify(zipped(files | {"more.py": b""}, tmp_path / "more.zip", rehash=False)).ok
+
+
+def test_the_tables_of_our_own_archive_say_what_its_runs_do():
+    """It is older than our records. Its instances need not be fetched for this."""
+    files = members(ROOT / "docs" / "solutions" / "published.zip")
+    with patch.object(archive_file, "_fetched", str), archive_file.store_in(files) as store:
+        runs = [run | {"fault": "", "invented_optimum": False} for run in store.runs()]
+    assert list(table_faults(files, runs)) == []
+
+
 def edited_store(made, folder, statement):
     shutil.copy(made / "runs" / "results.sqlite", folder)
     with closing(sqlite3.connect(folder / "results.sqlite")) as database, database:
@@ -195,7 +263,7 @@ def test_stores_of_each_version_verify_and_stay_as_they_are(sample, tmp_path):
 
 def test_the_first_version_of_an_archive_opens():
     results = load_results(SAMPLES / "format-3" / "archive.zip")
-    assert verify(SAMPLES / "format-3" / "archive.zip").runs == len(results) == 4
+    assert str(verify(SAMPLES / "format-3" / "archive.zip")) == "OK: all 4 run(s) hold"
     assert (results["claimed_bound"].max(), results["cost"].min()) == (
         300,
         pytest.approx(307.75, 1e-4),
