@@ -51,8 +51,8 @@ def run_on_cluster(tasks: Sequence[Task], scheduler: str) -> Completions:
             dispatch.send(1)
     if dispatch.abandoned:
         raise InputError(
-            f"scheduler {scheduler}: {dispatch.abandoned} run(s) lost their workers again and "
-            "again, and are not stored; run again to go on"
+            f"scheduler {scheduler}: {dispatch.abandoned} run(s) found no worker, or lost it again "
+            "and again, and are not stored; run again to go on"
         )
 
 
@@ -60,14 +60,15 @@ def _outcome(future: Any, task: Task) -> Finished | None:
     """None if the cluster is at fault, and not the method."""
     from concurrent.futures import CancelledError
 
-    from distributed import KilledWorker
-
     try:
         finished: Finished = future.result()
-    except (KilledWorker, CancelledError, OSError):
+    except (CancelledError, OSError):
         return None
-    except Exception as error:  # such as a user's package that the worker lacks
-        return failure(task, repr(error))
+    except Exception as error:
+        # Dask's own, such as KilledWorker and NoWorkerError, of which not every release has all.
+        if type(error).__module__.partition(".")[0] == "distributed":
+            return None
+        return failure(task, repr(error))  # such as a user's package that the worker lacks
     return finished
 
 

@@ -2,10 +2,13 @@ import os
 import pickle
 import signal
 import sys
+from unittest.mock import Mock
 
 import pytest
 
 from lrpbench.benchmark import Campaign, run_campaign
+from lrpbench.benchmark.campaigns.campaign import setups_of, tasks_of
+from lrpbench.benchmark.campaigns.cluster import _outcome
 from support import single_depot
 
 distributed = pytest.importorskip("distributed")
@@ -60,3 +63,13 @@ def test_a_run_whose_own_process_is_killed_from_outside_is_made_again(tmp_path):
             signal.pause()
 
     assert run_campaign(Campaign(single_depot(), unlucky))["status"][0] == "no-solution"
+
+
+@pytest.mark.parametrize("name", ["KilledWorker", "NoWorkerError", "NoValidWorkerError"])
+def test_a_fault_of_the_cluster_is_not_stored_as_the_methods(name):
+    def failing(kind):
+        return Mock(result=Mock(side_effect=kind.__new__(kind)))
+
+    (task,) = tasks_of([single_depot()], setups_of(Campaign([], "dp")))
+    assert _outcome(failing(getattr(distributed.scheduler, name)), task) is None
+    assert _outcome(failing(ModuleNotFoundError), task).result.status == "error"
