@@ -1,7 +1,7 @@
 """A campaign from start to end: make the runs that are missing, and return all its results."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from ..instances.catalog.sources import Source
@@ -49,11 +49,25 @@ def run_campaign(
 
     `progress` gets the number of runs done, their total, and the latest result.
     """
-    runs, keys = run_missing(campaign, out, jobs, scheduler, retry_errors, progress)
-    from .analysis.contradictions import doubtful_references
-    from .analysis.results import results_from
+    with campaign_results(campaign, out, jobs, scheduler, retry_errors, progress) as results:
+        return results
 
-    results = results_from(runs, keys)
-    for doubt in doubtful_references(results) if campaign.references else ():
-        log.warning("%s", doubt)
-    return results
+
+@contextlib.contextmanager
+def campaign_results(
+    campaign: Campaign,
+    out: PathLike | None,
+    jobs: int,
+    scheduler: str | None,
+    retry_errors: bool,
+    progress: Progress | None,
+) -> Iterator["DataFrame"]:
+    """The runs are safe until the caller has handed them over."""
+    with run_missing(campaign, out, jobs, scheduler, retry_errors, progress) as (runs, keys):
+        from .analysis.contradictions import doubtful_references
+        from .analysis.results import results_from
+
+        results = results_from(runs, keys)
+        for doubt in doubtful_references(results) if campaign.references else ():
+            log.warning("%s", doubt)
+        yield results

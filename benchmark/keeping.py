@@ -6,6 +6,7 @@ import secrets
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from ..instances import (
@@ -49,7 +50,14 @@ def keep_if_new_best(
 
 def rescue(instance: Instance, result: Result) -> str:
     """Write a copy wherever that can be done, and say where. Else the sentence holds the copy."""
-    name = f"{file_stem(instance)}-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}.json"
+    if path := rescued(file_stem(instance), ".json", partial(write_solution, result)):
+        return f"The solution is kept in {path}"
+    return f"No copy can be written, so here is the solution:\n{solution_text(result)}"
+
+
+def rescued(stem: str, suffix: str, write: Callable[[Path], None]) -> Path | None:
+    """The first place in which `write` succeeds. They are often on different disks."""
+    name = f"{stem}-{time.strftime('%Y%m%d-%H%M%S')}-{secrets.token_hex(2)}{suffix}"
     places: tuple[Callable[[], Path], ...] = (
         lambda: _data_folder() / "rescued" / name,
         lambda: Path(tempfile.gettempdir(), f"lrpbench-rescued-{name}"),
@@ -57,9 +65,9 @@ def rescue(instance: Instance, result: Result) -> str:
     )
     for place in places:
         with contextlib.suppress(InputError, OSError):
-            write_solution(result, path := place())
-            return f"The solution is kept in {path}"
-    return f"No copy can be written, so here is the solution:\n{solution_text(result)}"
+            write(path := place())
+            return path
+    return None
 
 
 def _data_folder() -> Path:

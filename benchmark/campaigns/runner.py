@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sqlite3
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,8 +15,8 @@ from ...instances.errors import log
 from ...instances.formats.files import PathLike
 from ...instances.values.validation import whole
 from ..checkpoints import FOLDER, drop_if_finished
-from ..interrupts import ctrl_c_put_off
-from ..keeping import file_stem, keep_if_new_best, rescue
+from ..interrupts import ctrl_c_put_off, first_ctrl_c_calls
+from ..keeping import file_stem, keep_if_new_best, rescue, rescued
 from ..progress import Progress
 from .campaign import Campaign, Task, key_of, setups_of, tasks_of
 from .rechecking import rechecked_runs
@@ -24,6 +25,7 @@ from .store import LITERATURE, Row, Store, writing
 Known = dict[Instance, tuple[str, Reference | None]]  # each with its set and its cost on record
 
 
+@contextlib.contextmanager
 def run_missing(
     campaign: Campaign,
     out: PathLike | None,
@@ -32,9 +34,10 @@ def run_missing(
     retry_errors: bool,
     progress: Progress | None,
     known: Known | None = None,
-) -> tuple[list[Row], set[str]]:
-    """Returns all runs in the store, and the keys of those that belong to this campaign.
+) -> Iterator[tuple[list[Row], set[str]]]:
+    """Gives all runs in the store, and the keys of those that belong to this campaign.
 
+    Without `out`, a copy of the store is kept if the campaign or its caller is cut short.
     `known` has the campaign's instances, if they are read already.
     """
     from .cluster import run_on_cluster
@@ -45,7 +48,7 @@ def run_missing(
     for doubt in dict.fromkeys(text for s in setups for text in s.method.doubts(s.settings)):
         log.warning("%s", doubt)
     tasks = tasks_of(known, setups)
-    with writing(out) as store:
+    with writing(out) as store, _rescued(store) if out is None else contextlib.nullcontext():
         store.plan(tasks, known, cites_literature(campaign))
         for setup in setups:
             store.keep_sources(setup)
@@ -68,7 +71,22 @@ def run_missing(
                     drop_if_finished(task.checkpoint, result)
                     keep_if_new_best(task.instance, result, known[task.instance][1], out)
                 progress(count, len(tasks), finished.result)
-        return rechecked_runs(store), {task.key for task in tasks}
+        yield rechecked_runs(store), {task.key for task in tasks}
+
+
+@contextlib.contextmanager
+def _rescued(store: Store) -> Iterator[None]:
+    try:
+        yield
+    except BaseException:
+        if count := len(store.statuses()):
+            with first_ctrl_c_calls(lambda: None):
+                folder = rescued("runs", "", store.copy_to)
+            kept = f"are kept in {folder}, which --out and `report` take"
+            log.warning(
+                "%d finished run(s) %s", count, kept if folder else "cannot be kept anywhere"
+            )
+        raise
 
 
 def _with_checkpoint(task: Task, out: Path) -> Task:

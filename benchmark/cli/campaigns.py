@@ -9,12 +9,13 @@ from typing import Annotated, Any
 import typer
 
 from ...instances import InputError
-from ..benchmarking import run_campaign
+from ..benchmarking import campaign_results
 from ..campaigns.campaign import Campaign, with_settings
 from ..campaigns.campaign_file import read_campaign
 from ..campaigns.store import FILE_NAME
 from ..progress import progress_bar
 from . import options as o
+from .console import print_result
 from .options import argument, option
 from .reading import READING, Flags, with_flags
 
@@ -82,14 +83,16 @@ def bench(
         campaign = Campaign(**given)
     campaign = replace(campaign, reading={**campaign.reading, **flags})
     campaign = with_settings(campaign, o.typed_settings(assignments))
-    where: Flags = {"out": out, "jobs": jobs, "scheduler": scheduler, "retry_errors": retry_errors}
-    with resumable(out), progress_bar() as progress:
-        results = run_campaign(campaign, progress=progress, **where)
-    from ..analysis.summaries import FAILED
-    from ..reports.contents import brief_tables
-    from ..reports.tables import terminal
+    with resumable(out), contextlib.ExitStack() as until_shown:
+        with progress_bar() as progress:
+            made = campaign_results(campaign, out, jobs, scheduler, retry_errors, progress)
+            results = until_shown.enter_context(made)
+        from ..analysis.summaries import FAILED
+        from ..reports.contents import brief_tables
+        from ..reports.tables import terminal
 
-    typer.echo(terminal(brief_tables(results)), nl=False)
+        if print_result(terminal(brief_tables(results))):
+            raise typer.Exit(1)
     sound_alerts(results)
     if strict and (failed := results["status"].isin(FAILED).sum()):
         typer.echo(f"{failed} of {len(results)} run(s) failed.", err=True)
@@ -207,7 +210,9 @@ def resumable(out: Path | None) -> Iterator[None]:
         yield
     except KeyboardInterrupt:
         kept = f"The finished runs are in {out}; the same command goes on."
-        typer.echo(f"Interrupted. {kept if out else '--out keeps finished runs.'}", err=True)
+        typer.echo(
+            f"Interrupted. {kept if out else 'With --out, the same command would go on.'}", err=True
+        )
         raise typer.Exit(130) from None
 
 

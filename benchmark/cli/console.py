@@ -2,12 +2,17 @@
 
 import contextlib
 import ctypes
+import errno
 import logging
 import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TextIO, cast
+
+import typer
+
+from ...instances import InputError
 
 
 class Messages(logging.Handler):
@@ -57,6 +62,18 @@ class _Forgiving:
             self._stream.flush()
         except OSError:
             discard(self._stream)
+
+
+def print_result(text: str) -> int:
+    """0 once it is shown. If the reader or the terminal has gone, the error's number."""
+    try:
+        typer.echo(text, nl=False)
+    except OSError as error:
+        discard(sys.stdout)
+        if error.errno in (errno.EPIPE, errno.EIO):
+            return error.errno
+        raise InputError(f"the standard output: cannot be written: {error.strerror}") from None
+    return 0
 
 
 def discard(stream: TextIO) -> None:

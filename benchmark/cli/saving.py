@@ -1,7 +1,6 @@
 """Hands over the result of `solve`: the solution first, and each other output whatever fails."""
 
 import errno
-import sys
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -16,7 +15,7 @@ from ...instances.formats.solution_file import require_sol_form
 from ..keeping import keep_if_new_best, rescue
 from ..reports.maps import plot_solution, require_drawable
 from ..solving import MODEL_SUFFIXES
-from .console import discard
+from .console import print_result
 
 _SOLUTION_SUFFIXES = (".json", ".sol")
 _BAD_OUTPUT, _INTERRUPTED = 2, 130
@@ -84,15 +83,8 @@ class Outputs:
         self._status = max(self._status, status)
 
     def _print(self, text: Callable[[], str]) -> None:
-        try:
-            typer.echo(text(), nl=False)
-            self._shown = True
-        except OSError as error:
-            discard(sys.stdout)
-            # A reader or a terminal that has gone is no error of ours.
-            if error.errno not in (errno.EPIPE, errno.EIO):
-                raise
-            self._status = max(self._status, int(error.errno == errno.EPIPE))
+        gone = print_result(text())
+        self._shown, self._status = not gone, max(self._status, int(gone == errno.EPIPE))
 
     def _sum_up(self, result: Result) -> None:
         sentences = [f"error: {'; '.join(self._failures)}"] * bool(self._failures)

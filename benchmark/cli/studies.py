@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,7 @@ from ...instances.errors import brief
 from ...instances.formats.files import require_writable
 from ...instances.formats.json_values import dump
 from ..interrupts import ctrl_c_put_off
+from ..keeping import file_stem, rescued
 from ..reports.maps import require_tiles
 from ..reports.study import STUDY_SUFFIXES, write_study
 from ..reports.study.sections import Money, text_of
@@ -21,6 +23,7 @@ from ..reports.tables import Table, terminal
 from ..studies import running
 from ..studies.study import Study
 from . import options as o
+from .console import print_result
 from .options import option
 from .reading import READING, Flags, files_in, of_two_files, tell, with_flags
 
@@ -81,11 +84,7 @@ def scenarios(
         on_read=tell,
         **flags,
     )
-    with ctrl_c_put_off():
-        failures = list(_failures_of_writing(study, out or [], tiles))
-        typer.echo(dump(study.to_dict()) if as_json else _text(study), nl=False)
-    if failures:
-        raise InputError("; ".join(failures))
+    _hand_over(study, out or [], tiles, as_json)
     raise typer.Exit(130 if study.interrupted else int(study.best.cost is None))
 
 
@@ -98,15 +97,41 @@ def _counts(text: str) -> Iterator[int]:
         yield from counts
 
 
-def _failures_of_writing(study: Study, paths: list[Path], tiles: str | None) -> Iterator[str]:
-    """Each file is tried, whatever has happened to the one before."""
-    for path in paths:
-        try:
-            write_study(study, path, tiles=tiles)
-        except InputError as error:
-            yield str(error)
-        except Exception as error:  # whatever a library raises, the result must still be printed
-            yield f"{path}: cannot be written: {type(error).__name__}: {error}"
+def _hand_over(study: Study, paths: list[Path], tiles: str | None, as_json: bool) -> None:
+    """Each output is tried whatever fails, and a copy is kept if the routes may be in none."""
+    failures, written, whole = [], False, False
+    try:
+        with ctrl_c_put_off():
+            # The JSON is the quickest to write, and has every route.
+            for path in sorted(paths, key=lambda path: path.suffix.lower() != ".json"):
+                failures.append(_failure_of_writing(study, path, tiles))
+                written |= not failures[-1] and path.suffix.lower() != ".html"
+            try:
+                gone = print_result(dump(study.to_dict()) if as_json else _text(study))
+            except InputError as error:
+                failures.append(str(error))
+        whole = not (any(failures) or gone or study.interrupted)
+    finally:
+        if not (written or whole) and any(own.cost is not None for own in study.scenarios):
+            typer.echo(_rescue(study), err=True)
+    if any(failures):
+        raise InputError("; ".join(filter(None, failures)))
+
+
+def _failure_of_writing(study: Study, path: Path, tiles: str | None) -> str:
+    try:
+        write_study(study, path, tiles=tiles)
+    except InputError as error:
+        return str(error)
+    except Exception as error:  # whatever a library raises, the result must still be printed
+        return f"{path}: cannot be written: {type(error).__name__}: {error}"
+    return ""
+
+
+def _rescue(study: Study) -> str:
+    if path := rescued(f"{file_stem(study.instance)}-study", ".json", partial(write_study, study)):
+        return f"The study is kept in {path}"
+    return f"No copy can be written, so here is the study:\n{dump(study.to_dict())}"
 
 
 def _text(study: Study) -> str:

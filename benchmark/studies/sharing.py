@@ -8,6 +8,7 @@ from ...instances import Result, Solution, check
 from ...models.proof import PRECISION
 from ..campaigns.campaign import Setup, Task
 from ..campaigns.pool import run_locally
+from ..interrupts import first_ctrl_c_calls
 from ..progress import Progress
 from ..starts import repaired
 from .defining import BEST, TODAY, Case
@@ -25,22 +26,27 @@ class Sharing:
         self._solutions: list[Solution] = []
 
     def results(self) -> dict[str, Result]:
-        """After Ctrl-C, the scenarios that have not ended have only what the others give them."""
+        """After Ctrl-C, a scenario that has not ended has what others give it. `best` has not."""
         cases = list(self._cases.values())
         try:
             self._run([c for c in cases if c.name in (BEST, TODAY) or c.depot_count is not None])
+            if self._results[BEST].status == "no-solution" and self._cheapest(self._cases[BEST]):
+                self._run([self._cases[BEST]])  # now with a start
             while waiting := [
                 c for c in cases if c.name not in self._results and not self._is_spared(c)
             ]:
                 self._run(waiting)
         except KeyboardInterrupt:
+            if BEST in self._results and self._results[BEST].status == "no-solution":
+                del self._results[BEST]
             for case in (case for case in cases if case.name not in self._results):
                 self._results[case.name] = replace(
                     self._unsolved(case, "interrupted"), interrupted=True
                 )
         for case in (case for case in cases if case.name not in self._results):
             self._results[case.name] = self._unsolved(case, f"as in {BEST}, which does not use it")
-        return {case.name: self._final(case) for case in cases}
+        with first_ctrl_c_calls(lambda: None):  # all searching is done, and must not be lost
+            return {case.name: self._final(case) for case in cases}
 
     def _unsolved(self, case: Case, message: str) -> Result:
         return Result(
@@ -82,7 +88,10 @@ class Sharing:
                 yield Solution(solution.routes, verdict.cost)
 
     def _final(self, case: Case) -> Result:
-        result = _improved(self._results[case.name], self._cheapest(case))
+        own = self._results[case.name]
+        if case.name == BEST and own.status in ("error", "no-solution"):
+            return own  # another's network would be recommended, though nothing was compared
+        result = _improved(own, self._cheapest(case))
         if not case.narrower or result.status not in ("feasible", "no-solution"):
             return result
         best = self._final(self._cases[BEST])

@@ -123,9 +123,9 @@ class _Runner:
         def show(done: int, _: int, result: Any) -> None:
             self._progress(min(self._done + done, self._total), self._total, result)
 
-        runs, keys = run_missing(self._campaign(labelled), *self._where, False, show, known)
-        self._done += len(keys)
-        return runs, keys
+        with run_missing(self._campaign(labelled), *self._where, False, show, known) as made:
+            self._done += len(made[1])
+            return made
 
     def _campaign(self, labelled: Mapping[str, Settings]) -> Campaign:
         variants = [Variant(self._method, label=k, settings=v) for k, v in labelled.items()]

@@ -51,6 +51,10 @@ class Wording:
 
     def headline(self) -> str:
         best, saving, today = self.study.best, self.study.saving(), self.study.today
+        if best.result.interrupted and best.cost is None:
+            return "No recommendation: the study was interrupted"
+        if best.status == "error":
+            return "No recommendation: the search for the best network failed"
         if best.cost is None:
             return "No network was found that keeps every rule"
         same = today is not None and today.open_depots == best.open_depots
@@ -148,6 +152,8 @@ def proof(scenario: Scenario) -> str:
 
 def reason(scenario: Scenario) -> str:
     """Why it has no plan."""
+    if scenario.result.interrupted:
+        return "The study was interrupted before this search had ended."
     first = {
         "infeasible": "It is impossible",
         "no-solution": "No plan was found, though one may exist",
