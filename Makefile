@@ -3,16 +3,17 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PACKAGES = instances models heuristics benchmark
 
-.PHONY: demo test test-all check audit versions baseline
+.PHONY: demo test test-quick check audit versions baseline
 
 demo: $(VENV)/.installed
 	@$(BIN)/lrpbench bench small --methods milp,aco-ils --seeds 3
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
-
-test-all: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+# For work in progress: it stops at the first failure, and tries the last failures first.
+test-quick: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow" --exitfirst --failed-first
 
 # Mypy does not follow the mapping of folders in pyproject.toml, so it is given links.
 check: $(VENV)/.installed-dev
