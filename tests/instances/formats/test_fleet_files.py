@@ -160,7 +160,7 @@ def test_like_vehicles_are_one_type_and_a_route_is_its_vehicle(file, tmp_path):
     verdict = check(instance, solution)
     assert verdict.ok and verdict.cost == pytest.approx(18 + 5 + 4 * 2**0.5)
     write_solution(solution, tmp_path / "again.sol", instance)
-    assert (tmp_path / "again.sol").read_text() == "Route #1: 1\nRoute #3: 2\n"
+    assert (tmp_path / "again.sol").read_text() == "Route #1: 1\nRoute #2:\nRoute #3: 2\n"
 
 
 @pytest.mark.parametrize("folder", ["hfvrp", "sdvrptw"])

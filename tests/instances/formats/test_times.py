@@ -234,7 +234,7 @@ def test_vrplib_with_depots_and_its_solutions(tmp_path, caplog):
     solution = read_solution(path, instance)
     assert check(instance, solution).ok and "1000 times" in caplog.text
     write_solution(solution, tmp_path / "out.sol", instance)
-    assert (tmp_path / "out.sol").read_text() == "Route #1: 2\nRoute #3: 3\n"
+    assert (tmp_path / "out.sol").read_text() == "Route #1: 2\nRoute #2:\nRoute #3: 3\n"
     wrong = read_solution(written(tmp_path, "Route #1: 2\nRoute #3: 3\nCost: 10480\n"), instance)
     assert not check(instance, wrong).ok
 
