@@ -11,6 +11,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -54,15 +55,24 @@ def cbc_program() -> str:
 
 
 def cbc_version() -> str:
+    return _version_of(cbc_program())
+
+
+@cache
+def _version_of(program: str) -> str:
     try:
         banner = subprocess.run(
-            [cbc_program(), "-quit"], capture_output=True, text=True, timeout=10
+            [program, "-quit"], capture_output=True, text=True, timeout=10
         ).stdout
     except (OSError, subprocess.SubprocessError):
         return "unknown"
     # The older banner begins "Welcome to the CBC MILP Solver".
     found = re.search(r"(?:Version:?|CBC(?! MILP)) +(\S+)", banner)
     return found[1] if found else "unknown"
+
+
+def _cbc() -> cbc.Cbc:
+    return cbc.Cbc(cbc_program(), cbc_version())
 
 
 def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
@@ -88,7 +98,7 @@ def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
 
 def _is_infeasible(scratch: Scratch, run: Run) -> bool:
     """Without its preprocessing, CBC crashes where the variables' bounds alone show that."""
-    command = cbc.command(cbc_program(), scratch.folder, max(0.01, run.remaining), {}, True)
+    command = cbc.command(_cbc(), scratch.folder, max(0.01, run.remaining), {}, True)
     ended = run_program(command, scratch, run, _GRACE_SECONDS)
     if ended.status != 0 or not (scratch.folder / "answer").exists():
         return False
@@ -98,7 +108,7 @@ def _is_infeasible(scratch: Scratch, run: Run) -> bool:
 
 def _command(folder: Path, start: dict[str, float], run: Run) -> list[str]:
     if run.solver == "cbc":
-        return cbc.command(cbc_program(), folder, max(0.01, run.remaining), start)
+        return cbc.command(_cbc(), folder, max(0.01, run.remaining), start)
     (folder / "request").write_text(json.dumps([start, time.time() + run.remaining, RELATIVE_GAP]))
     return [sys.executable, "-P", libraries.__file__, run.solver, str(folder)]
 

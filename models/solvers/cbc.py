@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
 from ...instances.runtime.run import SolverError
 from .answer import RELATIVE_GAP, Answer
@@ -13,13 +14,20 @@ _BOUNDS = re.compile(
 )
 
 
+class Cbc(NamedTuple):
+    path: str
+    version: str
+
+
 def command(
-    program: str, folder: Path, seconds: float, start: dict[str, float], preprocess: bool = False
+    program: Cbc, folder: Path, seconds: float, start: dict[str, float], preprocess: bool = False
 ) -> list[str]:
-    words = [program, str(folder / "model.mps"), "-timeMode", "elapsed"]
+    words = [program.path, str(folder / "model.mps"), "-timeMode", "elapsed"]
     words += ["-seconds", f"{min(seconds, 1e8):.3f}", "-ratioGap", f"{RELATIVE_GAP}"]
     # CBC's preprocessing can drop a start, and can call a model infeasible when time runs out.
     words += ["-preprocess", "on" if preprocess else "off"]
+    # The default strategy may restart on a smaller model, and has lost the optimum there.
+    words += ["-strategy", "0" if program.version.startswith("2.") else "easy"]
     if start:
         lines = (f"{k} {name} {value} 0\n" for k, (name, value) in enumerate(start.items()))
         (folder / "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))

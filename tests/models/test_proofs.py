@@ -39,3 +39,12 @@ def test_a_road_matrix_beyond_dp():
     result = solve(instance, "exact")
     assert known.ok and known.cost == pytest.approx(59.14)
     assert result.status == "optimal" and result.cost <= known.cost + 1e-9
+
+
+@pytest.mark.slow
+def test_cbc_does_not_lose_the_optimum_in_a_restart():
+    """The optimum is that of a list of all routes."""
+    instance = read_instance(SAMPLES / "proofs" / "cbc-restart.json")
+    start = read_solution(SAMPLES / "proofs" / "cbc-restart.start.json")
+    result = solve(instance, "milp-tight", start=start, settings={"warm_start": False})
+    assert (result.status, result.cost) == ("optimal", pytest.approx(3578.864731412543))
