@@ -19,6 +19,7 @@ from lrpbench.instances import (
     Vehicle,
     check,
     known_cost,
+    literature_cost,
     load_instance,
     load_instances,
     read_solution,
@@ -121,14 +122,14 @@ def test_published_solutions_cost_what_is_published(public):
     assert (len(by_name["coordOr117"].customers), len(by_name["coordOr117"].depots)) == (117, 14)
 
 
-def test_the_kept_solutions_are_below_the_best_known_costs(public):
+def test_the_kept_solutions_are_below_the_literatures_costs(public):
     by_name = {instance.name: instance for instance in load_instances(public)}
     paths = list((ROOT / "docs" / "solutions").glob("*.solution.json"))
     assert paths
     for path in paths:
         instance = by_name[path.name.partition("-")[2].removesuffix(".solution.json")]
         verdict = check(instance, read_solution(path))
-        assert verdict.ok and beats(verdict.cost, known_cost(instance).cost)
+        assert verdict.ok and beats(verdict.cost, literature_cost(instance).cost)
 
 
 def test_the_published_runs_have_their_costs_and_the_kept_solutions_beat_them(public):
