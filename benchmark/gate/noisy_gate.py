@@ -15,7 +15,7 @@ Group = tuple[list[GatedRun], list[GatedRun]]  # the old and the new runs on one
 
 
 @dataclass
-class Findings:
+class GateFindings:
     regressions: list[str] = field(default_factory=list)
     tolerated: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -29,8 +29,8 @@ def rise_percent(before: float, after: float) -> float:
 
 def compare_samples(
     current: list[GatedRun], expected: list[GatedRun], tolerance: float, level: float
-) -> Findings:
-    found, samples = Findings(), defaultdict[str, dict[str, Sample]](dict)
+) -> GateFindings:
+    found, samples = GateFindings(), defaultdict[str, dict[str, Sample]](dict)
     for old, new in _groups(current, expected):
         name = f"{old[0].instance}, {old[0].method}"
         found.pairs += [(old[0], run) for run in new]
@@ -79,7 +79,7 @@ def _certain_faults(old: list[GatedRun], new: list[GatedRun], tolerance: float) 
 
 
 def _judge(
-    method: str, named: dict[str, Sample], tolerance: float, level: float, found: Findings
+    method: str, named: dict[str, Sample], tolerance: float, level: float, found: GateFindings
 ) -> None:
     rises = {name: rise_percent(fmean(s.before), fmean(s.after)) for name, s in named.items()}
     rise, worst = fmean(rises.values()), max(rises, key=rises.__getitem__)

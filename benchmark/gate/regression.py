@@ -13,7 +13,7 @@ from ..analysis.summaries import FAILED
 from .baseline import GatedRun, Runs, failures_among, runs_of
 from .known import against_proofs, at_known_costs
 from .matching import missing, named_as
-from .noisy_gate import Findings, compare_samples, rise_percent
+from .noisy_gate import GateFindings, compare_samples, rise_percent
 
 Pairs = list[tuple[GatedRun, GatedRun]]
 
@@ -109,8 +109,8 @@ def assert_no_regression(
 
 def _compare_runs(
     current: list[GatedRun], expected: list[GatedRun], tolerance: float, mean: bool
-) -> Findings:
-    found = Findings()
+) -> GateFindings:
+    found = GateFindings()
     found.pairs += _paired(current, expected, found.regressions)
     for name, before, after in _costs(found.pairs, mean):
         if after > before * (1 + 1e-9):
