@@ -1,5 +1,6 @@
 """The solution that a user gives a run to begin from."""
 
+import logging
 from dataclasses import replace
 
 from ..heuristics.completion import completed
@@ -32,7 +33,7 @@ def usable_start(instance: Instance, start: Solution, repairing: bool = False) -
             raise InputError(
                 f"the starting solution is not feasible: {faults[0]}. Only aco-ils repairs a start"
             )
-        return _repaired_with_a_warning(instance, start, faults)
+        return _repaired_and_told(instance, start, faults)
     if not missing:
         return start
     data = ProblemData.of(instance)
@@ -42,7 +43,7 @@ def usable_start(instance: Instance, start: Solution, repairing: bool = False) -
         log.info("The start is completed with %d missing customer(s): %s.", len(missing), named)
         return data.solution(tours)
     if repairing and (faults := [v.text for v in violations if v.rule != "missing"]):
-        return _repaired_with_a_warning(instance, start, faults)
+        return _repaired_and_told(instance, start, faults)
     log.warning(
         "the start has no room for its %d missing customer(s); the search begins without it",
         len(missing),
@@ -65,15 +66,14 @@ def repaired(instance: Instance, start: Solution) -> Solution | None:
     return None
 
 
-def _repaired_with_a_warning(
-    instance: Instance, start: Solution, faults: list[str]
-) -> Solution | None:
+def _repaired_and_told(instance: Instance, start: Solution, faults: list[str]) -> Solution | None:
     found = repaired(instance, start)
     more = f" (and {len(faults) - 1} more)" * (len(faults) > 1)
     outcome = (
         "It is repaired" if found else "It cannot be repaired, so the search begins without it"
     )
-    log.warning("the start is not feasible here: %s%s. %s", faults[0], more, outcome)
+    level = logging.INFO if found else logging.WARNING
+    log.log(level, "the start is not feasible here: %s%s. %s", faults[0], more, outcome)
     return found
 
 

@@ -2,6 +2,8 @@ import gc
 import itertools
 import logging
 import os
+import re
+import shlex
 import signal
 import sys
 import uuid
@@ -115,3 +117,26 @@ def clock_file(clock, tmp_path):
     path.touch()
     clock(lambda: path.stat().st_size)
     return path
+
+
+@pytest.fixture(autouse=True)
+def read_lines(caplog):
+    """What a reader says is among the captured messages."""
+    caplog.set_level(logging.INFO, "lrpbench")
+
+
+@pytest.fixture
+def answers():
+    """For each open question in a message, the words of each way to settle it."""
+
+    def in_text(text):
+        found = re.findall(r"(?m)^\d+\. (.*(?:\n   \S.*)*)((?:\n     --.*)*)", text)
+        ways = (
+            [line.strip().rpartition("   ")[0] for line in own.split("\n")[1:]] for _, own in found
+        )
+        return {
+            question: list(map(shlex.split, own))
+            for (question, _), own in zip(found, ways, strict=True)
+        }
+
+    return in_text
