@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 log = logging.getLogger("lrpbench")
-# What a reader has made of its files. It stands apart, so only who is `listening` gets its lines.
-understood = logging.Logger("lrpbench.understood", logging.INFO)
+understood = log.getChild("read")  # what a reader has left out, converted or assumed
 
 
 class InputError(ValueError):

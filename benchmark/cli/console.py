@@ -13,12 +13,14 @@ from typing import Any, TextIO, cast
 import typer
 
 from ...instances import InputError
+from ...instances.errors import understood
 
 
 class Messages(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         # `sys.stderr` is looked up now, since a live display takes its place.
-        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        prefix = "read      " if record.name == understood.name else ""
+        prefix = "warning: " if record.levelno >= logging.WARNING else prefix
         print(prefix + record.getMessage(), file=sys.stderr)
 
 
