@@ -5,8 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..errors import InputError, brief, located, log
+from ..errors import InputError, brief, located
 from ..instance import Instance
+from ..questions import note
 from ..solution import Route, Solution
 from ..values.names import Names, folded
 from ..values.validation import finite
@@ -112,7 +113,7 @@ class _RouteReader:
 
     def _customer(self, row: _Row) -> str:
         if self._is_edited(row, "customer"):
-            self._warn(
+            self._note(
                 row, f"the id {brief(self._id(row, 'customer'))} counts, not the name beside it"
             )
         return self._id(row, "customer")
@@ -123,11 +124,11 @@ class _RouteReader:
         stated, what = self._id(summary, key) if summary else "", key.replace("type", " type")
         value = stated if stated in counts or not counts else counts.most_common(1)[0][0]
         for row in [row for row in rows if self._id(row, key) not in ("", value)]:
-            self._warn(
+            self._note(
                 row, f"the stop takes the {what} {brief(value)} of route {row.texts['route']}"
             )
         if summary and stated not in ("", value):
-            self._warn(
+            self._note(
                 summary, f"the {what} {brief(value)} of its stops counts, not {brief(stated)}"
             )
         return value
@@ -139,11 +140,11 @@ class _RouteReader:
             numbers.append(numbers[-1] if row.stop is None else row.stop)
         order = sorted(range(len(rows)), key=lambda k: numbers[k + 1])
         if order != sorted(order):
-            self._warn(
+            self._note(
                 rows[0],
                 f"route {rows[0].texts['route']} follows the numbers in 'stop', not the rows",
             )
         return [rows[k] for k in order]
 
-    def _warn(self, row: _Row, text: str) -> None:
-        log.warning("%s: %s: %s", self._source, row.place, text)
+    def _note(self, row: _Row, text: str) -> None:
+        note(f"{self._source}: {row.place}: {text}")

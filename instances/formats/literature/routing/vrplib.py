@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ....errors import InputError, log
+from ....errors import InputError
 from ....fields import MOST_COUNTED
 from ....instance import Customer, Depot, Instance, Vehicle
 from ....limits import Limits
 from ....problem_data.data import Floats
+from ....questions import Remedy, ask, note
 from . import tsplib_weights as weights
-from .vrplib_fleet import listed_fleet, lists_vehicles
+from .vrplib_fleet import further_loads, listed_fleet, lists_vehicles
 from .vrplib_keywords import Keywords
 
 _HEADER = re.compile(r"^\s*(DIMENSION|EDGE_WEIGHT_TYPE)\s*:", re.MULTILINE | re.IGNORECASE)
@@ -36,7 +37,7 @@ def read(text: str, name: str, own_rule: bool = True) -> Instance:
     size = file.size
     usual = "CVRP" if "CAPACITY" in file or lists_vehicles(file) else "TSP"
     kind = file.choice("TYPE", (*_TOURS, *_FLEETS, *_EUC_2D), usual)
-    fleet, homes = kind not in _TOURS, _depots(file, several=kind == "MDVRPTW")
+    fleet, homes = kind not in _TOURS, _depots(file, several=kind not in _TOURS)
     order = [*homes, *sorted(set(range(size)) - set(homes))]
     rule, points, matrix = _geometry(file, size, kind)
     if (
@@ -46,29 +47,34 @@ def read(text: str, name: str, own_rule: bool = True) -> Instance:
         and points is not None
         and (points % 1).any()
     ):
-        log.warning(
-            "%s: EUC_2D rounds each leg to a whole number, although the coordinates have decimals. "
-            "Published costs of such files are mostly not rounded, and need --distance euclidean",
-            name,
+        ask(
+            f"{name}: EUC_2D rounds each leg to a whole number, but the coordinates have decimals.",
+            Remedy("as for most published costs of such files", {"distance": "euclidean"}),
+            accept="rounding",
         )
     if own_rule and points is not None and (legs := weights.in_doubles(points, rule)) is not None:
         rule, matrix = "matrix", legs
     demands, services = _demands(file, size, fleet, homes), _services(file, size, homes)
-    places, room = _places(file, points, size, kind), demands.sum().round(9)
+    places, room = _places(file, points, size, kind), demands[:, 0].sum().round(9)
     fleets = zip(homes, _vehicles_by_depot(file, homes), strict=True)
     depots = [
         Depot(f"D{j}", room, 0, max_vehicles=k, **places[i]) for j, (i, k) in enumerate(fleets, 1)
     ]
     customers = [
-        Customer(str(k), demands[i], service_time=services[i], **places[i])
+        Customer(
+            str(k),
+            demands[i, 0],
+            service_time=services[i],
+            demands=further_loads(demands[i]),
+            **places[i],
+        )
         for k, i in enumerate(order[len(homes) :], 1)
     ]
     ordered = None if matrix is None else matrix[np.ix_(order, order)]
     limits = _limits(file, fleet, bool(services.any()))
     if fleet and lists_vehicles(file):
-        instance = Instance(
-            name, depots, customers, rule, None, ordered, limits=replace(limits, max_vehicles=None)
-        )
+        limits = replace(limits, max_vehicles=None) if "VEHICLE_KINDS" not in file else limits
+        instance = Instance(name, depots, customers, rule, None, ordered, limits=limits)
         return listed_fleet(instance, file, order, scaled=kind == "HFVRP")
     vehicle = Vehicle(file.amount("CAPACITY")) if fleet else None
     return Instance(name, depots, customers, rule, vehicle, ordered, limits=limits)
@@ -81,7 +87,7 @@ def _depots(file: Keywords, several: bool) -> list[int]:
     depots = [file.node(lines.number("the depot"), lines)]
     while not lines.ended() and (node := lines.number("the end of the depots", signed=True)) != -1:
         if not several:
-            raise lines.error("several depots are read only under TYPE : MDVRPTW")
+            raise lines.error("a tour has only one depot")
         if file.node(node, lines) in depots:
             raise lines.error(f"the depot {node:g} is repeated")
         depots.append(file.node(node, lines))
@@ -98,15 +104,16 @@ def _vehicles_by_depot(file: Keywords, homes: list[int]) -> list[int | None]:
         if node not in homes:
             raise InputError(f"in VEHICLES_DEPOT_SECTION, the node of vehicle {number} is no depot")
     if nodes != sorted(nodes, key=homes.index):
-        log.warning("the vehicles are numbered anew by their depots, which a .sol file must follow")
+        note("the vehicles are numbered anew by their depots, which a .sol file must follow")
     return [nodes.count(home) for home in homes]
 
 
 def _places(file: Keywords, points: Floats | None, size: int, kind: str) -> list[dict[str, Any]]:
-    """Each node's position and its time window."""
+    """Each node's position, its name and its time window."""
     places: list[dict[str, Any]] = [{} for _ in range(size)]
     if points is not None:
-        places = [{"x": x, "y": y} for x, y in points.tolist()]
+        names = (file.names.get(label, "") for label in file.labels)
+        places = [{"x": x, "y": y, "name": next(names)} for x, y in points.tolist()]
     if "TIME_WINDOW_SECTION" in file or kind.endswith("TW"):
         for node, (earliest, latest) in enumerate(file.table("TIME_WINDOW_SECTION", size, 2)):
             if earliest > latest:
@@ -128,7 +135,7 @@ def _geometry(file: Keywords, size: int, kind: str) -> tuple[str, Floats | None,
         return "matrix", points, weights.explicit(file.numbers("EDGE_WEIGHT_SECTION"), size, layout)
     points = file.table("NODE_COORD_SECTION", size, 2, signed=True)
     if rule == "EUC_2D" and kind in _EUC_2D:
-        log.info("Under TYPE %s, EUC_2D is %s unless --distance is given.", kind, _EUC_2D[kind])
+        note(f"under TYPE {kind}, EUC_2D is {_EUC_2D[kind]} unless --distance is given")
         return _EUC_2D[kind], points, None
     if rule in weights.OWN_RULES:
         return weights.OWN_RULES[rule], points, None
@@ -139,19 +146,19 @@ def _demands(file: Keywords, size: int, fleet: bool, homes: list[int]) -> Floats
     if not fleet:
         if "CAPACITY" in file or "DEMAND_SECTION" in file or lists_vehicles(file):
             raise InputError("a TSP has no CAPACITY and no DEMAND_SECTION; is TYPE : CVRP meant?")
-        return np.zeros(size)
-    return _of_customers(file, "DEMAND_SECTION", size, homes)
+        return np.zeros((size, 1))
+    return _of_customers(file, "DEMAND_SECTION", homes, file.loads)
 
 
 def _services(file: Keywords, size: int, homes: list[int]) -> Floats:
     if "SERVICE_TIME_SECTION" in file:
-        return _of_customers(file, "SERVICE_TIME_SECTION", size, homes)
+        return _of_customers(file, "SERVICE_TIME_SECTION", homes, 1)[:, 0]
     return np.full(size, file.amount("SERVICE_TIME") if "SERVICE_TIME" in file else 0.0)
 
 
-def _of_customers(file: Keywords, keyword: str, size: int, homes: list[int]) -> Floats:
-    values = file.table(keyword, size, 1)[:, 0]
-    for home in (home for home in homes if values[home]):
+def _of_customers(file: Keywords, keyword: str, homes: list[int], width: int) -> Floats:
+    values = file.table(keyword, file.size, width)
+    for home in (home for home in homes if values[home].any()):
         raise InputError(f"in {keyword}, the depot (node {file.labels[home]}) must have 0")
     return values
 

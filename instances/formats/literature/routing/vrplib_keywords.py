@@ -9,9 +9,11 @@ import numpy as np
 from ....errors import InputError, NoInstanceError, brief
 from ....instance import MAX_NODES
 from ....problem_data.data import Floats
+from ....values.validation import printable
 from ..number_lines import NumberLines
 
 _KEYWORD = re.compile(r"^[ \t]*([A-Za-z][A-Za-z_0-9]*)[ \t]*:?", re.MULTILINE)
+_NAMED = re.compile(r"(?m)^([ \t]*([0-9]{1,9})(?:[ \t]+[-+.0-9eE]+){2})[ \t]+([^-+.0-9\s].*)")
 _KNOWN = (
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
@@ -19,7 +21,9 @@ _KNOWN = (
     *("SERVICE_TIME_SECTION", "DEPOT_SECTION", "TIME_WINDOW_SECTION", "VEHICLES_DEPOT_SECTION"),
     *("VEHICLES_MAX_DURATION", "VEHICLES_MAX_DISTANCE", "CAPACITY_SECTION"),
     *("VEHICLES_FIXED_COST_SECTION", "VEHICLES_UNIT_DISTANCE_COST_SECTION"),
-    "VEHICLES_ALLOWED_CLIENTS_SECTION",
+    *("VEHICLES_ALLOWED_CLIENTS_SECTION", "VEHICLES_MAX_DURATION_SECTION"),
+    *("VEHICLES_MAX_DISTANCE_SECTION", "VEHICLE_KINDS", "CAPACITIES", "FIXED_COSTS"),
+    *("VARIABLE_COSTS", "NUMBER_OF_VEHICLES"),
 )
 # These only describe an instance, or its best solution.
 _DESCRIBING = re.compile(
@@ -48,6 +52,7 @@ class Keywords:
 
     def __init__(self, text: str, known: Collection[str] = _KNOWN) -> None:
         self._parts: dict[str, tuple[int, str]] = {}
+        self.names: dict[int, str] = {}  # by the nodes' labels
         text = re.sub(r"#[^\n]*", "", text)
         found, line, position = list(_KEYWORD.finditer(text)), 1, 0
         for match, end in zip(found, [*(m.start() for m in found[1:]), len(text)], strict=True):
@@ -63,6 +68,13 @@ class Keywords:
             if keyword in self._parts and not _DESCRIBING.fullmatch(keyword):
                 raise InputError(f"line {line}: {keyword} is repeated")
             self._parts[keyword] = line, text[match.end() : end]
+            if keyword == "NODE_COORD_SECTION":
+                self._take_names(keyword)
+
+    def _take_names(self, keyword: str) -> None:
+        line, text = self._parts[keyword]
+        self.names = {int(found[2]): printable(found[3]) for found in _NAMED.finditer(text)}
+        self._parts[keyword] = line, _NAMED.sub(r"\1", text)
 
     def __contains__(self, keyword: str) -> bool:
         return keyword in self._parts
@@ -106,10 +118,19 @@ class Keywords:
         return NumberLines(text, line, keyword)
 
     def amount(self, keyword: str) -> float:
+        return self.amounts(keyword, 1)[0]
+
+    def amounts(self, keyword: str, count: int) -> list[float]:
         lines = self.numbers(keyword)
-        value = lines.number(keyword)
+        values = [lines.number(keyword) for _ in range(count)]
         lines.finish()
-        return value
+        return values
+
+    @cached_property
+    def loads(self) -> int:
+        """How many each node has."""
+        first = self._parts.get("DEMAND_SECTION", (0, ""))[1].strip().partition("\n")[0]
+        return max(1, len(first.split()) - 1)
 
     def choice(self, keyword: str, allowed: Collection[str], default: str = "") -> str:
         if keyword not in self._parts and not default:

@@ -9,8 +9,9 @@ from bisect import bisect_left
 from itertools import accumulate
 
 from ....checker import check
-from ....errors import InputError, brief, located, log
+from ....errors import InputError, brief, located
 from ....instance import Instance
+from ....questions import note
 from ....solution import Route, Solution
 from ....values.validation import plain
 from ...text import NUMBER
@@ -120,12 +121,12 @@ def _is_rounded(cost: float | None, routes: list[Route], instance: Instance) -> 
     if cost is None or not cost.is_integer() or abs(true - cost) <= 0.005:
         return False
     if abs(true - cost) <= 0.5:
-        log.warning("the stated cost %d is taken as %.10g, rounded", cost, true)
+        note(f"the stated cost {cost:.0f} is taken as {true:.10g}, rounded")
         return True
     legs = sum(len(route.customers) + 1 for route in routes if route.customers)
     rates = [kind.cost_per_distance or 1 for kind in instance.vehicle_types]
     for scale in (_SCALE, _SCALE * _RATE_SCALE) if rates else (_SCALE,):
         if abs(scale * true - cost) <= legs / 2 * max([1, *rates]) * scale / _SCALE:
-            log.warning("the stated cost %d is taken as %d times %.10g, rounded", cost, scale, true)
+            note(f"the stated cost {cost:.0f} is taken as {scale} times {true:.10g}, rounded")
             return True
     return False

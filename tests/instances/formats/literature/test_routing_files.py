@@ -81,7 +81,7 @@ def test_cordeau(file):
 
 
 def test_vrplib_with_its_depot_second_and_a_half_that_rounds_up(file, tmp_path):
-    instance = read_instance(file(CVRP))
+    instance = read_instance(file(CVRP), accept="rounding")
     assert [(c.id, c.demand, c.x) for c in instance.customers] == [
         ("1", 4, 0),
         ("2", 4, 4),
@@ -102,7 +102,7 @@ def test_vrplib_with_its_depot_second_and_a_half_that_rounds_up(file, tmp_path):
     ],
 )
 def test_vrplibs_limits(file, lines, limits):
-    instance = read_instance(file(lines + CVRP))
+    instance = read_instance(file(lines + CVRP), accept="rounding")
     assert instance.limits == limits and solve(instance, "dp").cost == 17
 
 
@@ -151,7 +151,7 @@ def test_tsplibs_other_rules(file, rule, points, length):
         ),
         (CVRP.replace(": CVRP", ": VRPB"), "line 3: lrpbench does not solve the TYPE 'VRPB'"),
         (CVRP.replace("EUC_2D", "EUC_3D"), "EDGE_WEIGHT_TYPE 'EUC_3D'"),
-        (CVRP.replace(" -1", " 3"), "line 19: several depots"),
+        (CVRP.replace(" -1", " 3"), "the depot .node 3. must have 0"),
         (CVRP.replace("3 4 3\n", ""), "line 10: node 3 is expected"),
         (CVRP.replace("4 3\nDEPOT", "4 -3\nDEPOT"), "line 16: node 4 needs exactly 1 value"),
         (CVRP.replace("2 0\n3", "2 1\n3"), "the depot .node 2. must have 0"),
@@ -249,7 +249,7 @@ def test_any_leg_is_what_tsplibs_formula_gives(tmp_path_factory, tenths, size):
 
 
 def test_a_file_on_which_both_ways_agree_needs_no_matrix(file):
-    assert read_instance(file(CVRP)).distance == "euclidean-round"
+    assert read_instance(file(CVRP), accept="rounding").distance == "euclidean-round"
 
 
 def test_pyvrp_gives_our_routes_to_the_right_vehicles(file, tmp_path):
