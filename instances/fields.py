@@ -29,7 +29,6 @@ class Field:
     name: str
     kind: Kind
     default: Any = REQUIRED
-    headings: str = ""  # of its column, besides its own name
     version: int = 1  # of the formats, from which they have it
     feature: str = ""  # which an instance uses if this field is not at its default
     flag: str = ""  # its help, if the commands that read an instance have a flag for it
@@ -60,27 +59,20 @@ class Field:
         return bool(value)
 
 
-_EARLIEST = """earliesttime earlieststart earliestarrival ready readytime timewindowstart
-windowstart twstart twearly windowopen windowfrom opens opensat openfrom opentime openingtime
-deliveryfrom deliverywindowstart horainicio horaapertura inicioventana"""
-_LATEST = """latesttime lateststart latestarrival due duetime duedate timewindowend windowend twend
-twlate windowclose windowto closes closesat openuntil closetime closingtime deliveryuntil
-deliverywindowend horafin horacierre finventana"""
 # Stored fingerprints depend on the order within each owner, so new fields come last.
 # fmt: off
 FIELDS = (
     Field("instance", "cost_per_distance", "cost", 1.0,
-          "costperunitdistance costperkm costodistancia costedistancia costokm costekm",
           flag="The cost of a unit of distance.", per="length"),
     Field("instance", "distance_unit", "text", "", version=2,
           flag="km, m or mi, so that a plan can give km."),
-    Field("instance", "time_unit", "text", "", "unidadtiempo", version=3,
+    Field("instance", "time_unit", "text", "", version=3,
           flag="s, min, h or d: the unit of all times."),
-    Field("instance", "periods", "factor", 1.0, "periodos", 3, "periods",
+    Field("instance", "periods", "factor", 1.0, 3, "periods",
           flag="How often the routes are run for one payment of opening costs."),
-    Field("vehicle", "capacity", "load", REQUIRED, "capacidadvehiculo", feature="fleet",
+    Field("vehicle", "capacity", "load", REQUIRED, feature="fleet",
           flag="Plan a fleet of vehicles of this capacity.", setting="vehicle_capacity"),
-    Field("vehicle", "fixed_cost", "cost", 0.0, "vehiclefixedcost costovehiculo costevehiculo",
+    Field("vehicle", "fixed_cost", "cost", 0.0,
           flag="The fixed cost of each route.", setting="vehicle_cost", per="run"),
     Field("limits", "max_route_length", "length", None, version=2, feature="route length",
           flag="The longest that a route may be."),
@@ -94,40 +86,39 @@ FIELDS = (
           flag="The fewest open depots."),
     Field("limits", "max_depots", "count", None, version=2, feature="depot counts", least=1,
           flag="The most open depots."),
-    Field("customer", "demand", "load", REQUIRED, "demanda", per="run"),
-    Field("customer", "service_time", "time", 0.0, "tiemposervicio", version=2,
+    Field("customer", "demand", "load", REQUIRED, per="run"),
+    Field("customer", "service_time", "time", 0.0, version=2,
           flag="The time spent at each customer.", per="load"),
-    Field("customer", "earliest", "time", None, _EARLIEST, 3, "time windows"),
-    Field("customer", "latest", "time", None, _LATEST, 3, "time windows"),
-    Field("customer", "demands", "loads", {}, version=3),
-    Field("customer", "vehicle_types", "ids", None, "vehicletypes allowedvehicles", 3,
+    Field("customer", "earliest", "time", None, 3, "time windows"),
+    Field("customer", "latest", "time", None, 3, "time windows"),
+    Field("customer", "demands", "loads", {}, version=3, per="run"),
+    Field("customer", "vehicle_types", "ids", None, 3,
           "vehicle types", column="allowed_vehicle_types"),
-    Field("customer", "depots", "ids", None, "depositospermitidos", 3, "allowed depots",
+    Field("customer", "depots", "ids", None, 3, "allowed depots",
           column="allowed_depots"),
-    Field("customer", "current_depot", "text", "", "currentwarehouse depositoactual", 3),
-    Field("depot", "capacity", "load", REQUIRED, "capacidad", per="run"),
-    Field("depot", "opening_cost", "cost", REQUIRED,
-          "fixedcost costoapertura costeapertura costofijo costefijo", per="payment"),
-    Field("depot", "max_vehicles", "count", None, "maxvehiculos", 2, "vehicle counts"),
-    Field("depot", "must_open", "switch", False, "debeabrir", 2, "forced depots"),
-    Field("depot", "earliest", "time", None, _EARLIEST, 3, "time windows"),
-    Field("depot", "latest", "time", None, _LATEST, 3, "time windows"),
-    Field("depot", "handling_cost", "cost", 0.0, "costomanejo costemanipulacion", 3,
+    Field("customer", "current_depot", "text", "", 3),
+    Field("depot", "capacity", "load", REQUIRED, per="run"),
+    Field("depot", "opening_cost", "cost", REQUIRED, per="payment"),
+    Field("depot", "max_vehicles", "count", None, 2, "vehicle counts"),
+    Field("depot", "must_open", "switch", False, 2, "forced depots"),
+    Field("depot", "earliest", "time", None, 3, "time windows"),
+    Field("depot", "latest", "time", None, 3, "time windows"),
+    Field("depot", "handling_cost", "cost", 0.0, 3,
           "handling costs", per="load"),
-    Field("depot", "closing_cost", "cost", 0.0, "costocierre costecierre", 3, "closing costs",
+    Field("depot", "closing_cost", "cost", 0.0, 3, "closing costs",
           per="payment"),
-    Field("vehicle_type", "capacity", "load", REQUIRED, "capacidad", 3, "vehicle types"),
-    Field("vehicle_type", "fixed_cost", "cost", 0.0, "costofijo costefijo", 3, per="run"),
-    Field("vehicle_type", "cost_per_distance", "cost", None, "costperkm costokm costekm", 3,
+    Field("vehicle_type", "capacity", "load", REQUIRED, 3, "vehicle types"),
+    Field("vehicle_type", "fixed_cost", "cost", 0.0, 3, per="run"),
+    Field("vehicle_type", "cost_per_distance", "cost", None, 3,
           per="length"),
-    Field("vehicle_type", "cost_per_time", "cost", 0.0, "costotiempo costetiempo", 3, "time costs",
+    Field("vehicle_type", "cost_per_time", "cost", 0.0, 3, "time costs",
           per="time"),
-    Field("vehicle_type", "max_vehicles", "count", None, "count available maxvehiculos", 3,
+    Field("vehicle_type", "max_vehicles", "count", None, 3,
           "vehicle counts"),
-    Field("vehicle_type", "depots", "ids", None, "alloweddepots depositos", 3),
-    Field("vehicle_type", "max_route_length", "length", None, "", 3, "route length"),
-    Field("vehicle_type", "max_route_duration", "time", None, "", 3, "route duration"),
-    Field("vehicle_type", "capacities", "loads", {}, "", 3, "further loads"),
+    Field("vehicle_type", "depots", "ids", None, 3),
+    Field("vehicle_type", "max_route_length", "length", None, 3, "route length"),
+    Field("vehicle_type", "max_route_duration", "time", None, 3, "route duration"),
+    Field("vehicle_type", "capacities", "loads", {}, 3, "further loads"),
 )
 # fmt: on
 

@@ -3,17 +3,20 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from .display import listed
-from .errors import InputError, brief, located, log
-from .fields import FIELDS, fields_of
+from .errors import InputError, brief, located
+from .fields import FIELDS, fields_of, owner_of
 from .instance import Instance
+from .questions import Remedy, ask, note
 from .sites import Depot
 from .values.conversion import Units, suits
 from .values.names import Names
-from .values.times import clock_seconds
-from .values.units import MEASURES, Unit, figure_and_unit, scaled
+from .values.periods import Calendar
+from .values.times import SECONDS, clock_seconds, converted
+from .values.units import MEASURES, Measure, Unit, figure_and_unit, scaled
 
 _FLAGS = {f.key: f for f in FIELDS if f.flag and f.kind not in ("text", "count", "factor")}
 _EXAMPLES = {"time": "8h", "speed": "50km/h", "length": "300km", "load": "20t", "cost": "£25"}
@@ -37,13 +40,9 @@ def with_limits(
     changes: dict[str, Any] = {"limits": replace(instance.limits, **values)} if values else {}
     if "speed" in values and instance.time_matrix is not None:
         if instance.depends_on_time:
-            log.warning(
-                "%s: the speed is not used, since there is a matrix of times", instance.name
-            )
+            note(f"{instance.name}: the speed is not used, since there is a matrix of times")
         else:
-            log.warning(
-                "%s: its matrix of times is not used, since a speed is given", instance.name
-            )
+            note(f"{instance.name}: its matrix of times is not used, since a speed is given")
             changes["time_matrix"] = None
     if own:
         changes["customers"] = [replace(customer, **own) for customer in instance.customers]
@@ -114,31 +113,28 @@ def in_own_units(
     amounts = {key: amount_in(value, key) for key, value in flags.items() if value is not None}
     if not (named := {key: unit for key, (_, unit) in amounts.items() if unit}):
         return instance, {key: value for key, (value, _) in amounts.items()}
-    units = units or Units(periods=instance.periods if instance.periods != 1 else None)
-    length = length_unit(instance)
-    units = replace(
-        units, time=MEASURES.get(instance.time_unit), length=MEASURES.get(length) or units.length
-    )
-    order = sorted(named, key=lambda key: key != "service_time")
-    for measure in (m for key in order for m in (named[key].of, named[key].per) if m):
-        if (
-            measure.kind == "time"
-            and not units.time
-            and any(_FLAGS[k].kind in ("time", "speed") for k in named)
-        ):
-            instance, units = (
-                _with_time_unit(instance, measure.name, amounts),
-                replace(units, time=measure),
-            )
-        elif measure.kind == "length" and not units.length:
-            log.warning(
-                "the distances name no unit, and are taken in %s; --distance-unit names another",
-                measure.name,
-            )
-            units = replace(units, length=measure)
-        elif measure.is_load and not units.load.kind:
-            log.warning("the demands name no unit, and are taken in %s", measure.name)
+    if units is None:
+        instance, units = _units_for(instance, named)
+    units = replace(units, time=MEASURES.get(instance.time_unit))
     return instance, {key: _converted(key, *amount, units) for key, amount in amounts.items()}
+
+
+def _units_for(instance: Instance, flags: Mapping[str, Unit]) -> tuple[Instance, Units]:
+    """Of an instance that has already been read."""
+    order = sorted(flags, key=lambda key: key != "service_time")
+    measures = [(key, own) for key in order for own in flags[key][:2] if own]
+    times = [m for key, m in measures if m.kind == "time" and _FLAGS[key].kind != "cost"]
+    length = MEASURES.get(length_unit(instance))
+    if not length and (lengths := [own for _, own in measures if own.kind == "length"]):
+        ask_for_length(length := lengths[0])
+    if times and not instance.time_unit:
+        ask_for_time_unit(instance, "service_time" in flags)
+        unknown = instance.time_matrix is None and instance.limits.speed == 1
+        if unknown and "max_route_duration" in flags and "speed" not in flags:
+            ask_for_speed(instance)
+        instance = replace(instance, time_unit=times[0].name)
+    runs = Fraction(repr(instance.periods)) if instance.periods != 1 else None
+    return instance, Units(length=length, calendar=Calendar(runs=runs))
 
 
 def _converted(key: str, value: Any, unit: Unit, units: Units) -> Any:
@@ -150,17 +146,44 @@ def _converted(key: str, value: Any, unit: Unit, units: Units) -> Any:
         )
 
 
-def _with_time_unit(
-    instance: Instance, unit: str, amounts: Mapping[str, tuple[Any, Unit]]
-) -> Instance:
-    bare = any(
-        not own and _FLAGS[key].kind == "time" for key, (_, own) in amounts.items() if key in _FLAGS
-    )
-    serving = "service_time" not in amounts and any(c.service_time for c in instance.customers)
-    if bare or serving or instance.has_windows or instance.time_matrix is not None:
-        log.warning(
-            "%s: times that name no unit are taken in %s; --time-unit names another",
-            instance.name,
-            unit,
+def ask_for_length(likely: Measure) -> None:
+    names = dict.fromkeys([likely.name, "km", "m", "mi"])
+    answers = (Remedy(f"if they are in {name}", {"distance_unit": name}) for name in names)
+    ask(f"The distances name no unit, but a cost, limit or speed is in {likely.name}.", *answers)
+
+
+def ask_for_speed(instance: Instance) -> None:
+    options = {"speed": "50km/h"} | ({} if length_unit(instance) else {"distance_unit": "km"})
+    text = "The times are in real units, but neither a speed nor travel times are given."
+    ask(text, Remedy("if vehicles drive at that speed", options))
+
+
+def ask_for_time_unit(instance: Instance, but_service: bool) -> None:
+    """If it has times of its own, which name no unit."""
+    serving = not but_service and any(customer.service_time for customer in instance.customers)
+    if serving or instance.depends_on_time or instance.time_matrix is not None:
+        answers = (Remedy(f"if they are in {own}", {"time_unit": own}) for own in ("min", "h", "s"))
+        ask(f"The times of {instance.name} name no unit, but others do.", *answers)
+
+
+def in_time_unit(instance: Instance, unit: str) -> Instance:
+    """From the one that it has."""
+    if unit == instance.time_unit:
+        return instance
+    factor = Fraction(SECONDS[instance.time_unit], SECONDS[unit])
+
+    def rescaled(part: Any) -> Any:
+        own = ((f, getattr(part, f.name)) for f in fields_of(owner_of(part)))
+        timed = ((f, value) for f, value in own if value and "time" in (f.kind, f.per))
+        return replace(
+            part,
+            **{f.name: scaled(v, factor if f.kind == "time" else 1 / factor) for f, v in timed},
         )
-    return replace(instance, time_unit=unit)
+
+    keys = "depots", "customers", "vehicle_types"
+    limits, times = rescaled(instance.limits), instance.time_matrix
+    changes: dict[str, Any] = {key: list(map(rescaled, getattr(instance, key))) for key in keys}
+    if times is not None:
+        times = converted(times, instance.time_unit, unit)
+        limits = replace(limits, speed=instance.limits.speed)  # which no leg then needs
+    return replace(instance, **changes, limits=limits, time_matrix=times, time_unit=unit)

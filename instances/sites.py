@@ -14,7 +14,8 @@ class Depot:
 
     It is open, and pays its opening cost, if it runs a route or has `must_open`. Its vehicles leave
     no earlier than `earliest`, or 0, and are back by `latest`. `handling_cost` is paid for each
-    unit of demand that it serves, and `closing_cost` if it is not open.
+    unit of demand that it serves, and `closing_cost` if it is not open. That is at most the opening
+    cost, for which the depot could stand idle.
     """
 
     _OWNER = "depot"
@@ -34,9 +35,7 @@ class Depot:
 
     def __post_init__(self) -> None:
         _validate_site(self)
-        if self.closing_cost > self.opening_cost:
-            costs = f"{self.closing_cost:.15g} exceeds opening_cost {self.opening_cost:.15g}"
-            raise InputError(f"closing_cost {costs}; to keep the depot, give it must_open")
+        object.__setattr__(self, "closing_cost", min(self.closing_cost, self.opening_cost))
 
 
 @dataclass(frozen=True)
@@ -72,11 +71,16 @@ class Customer:
 def check_position(site: Depot | Customer, geographic: bool) -> None:
     if site.x is None or site.y is None:
         raise InputError("coordinates are missing")
-    if geographic and abs(site.y) > 90:
-        hint = "; are latitude and longitude swapped?" * (abs(site.x) <= 90 and abs(site.y) <= 180)
-        raise InputError(f"latitude {site.y:g} is outside -90 to 90{hint}")
-    if geographic and abs(site.x) > 180:
-        raise InputError(f"longitude {site.x:g} is outside -180 to 180")
+    if geographic:
+        check_degrees(site.x, site.y)
+
+
+def check_degrees(lon: float, lat: float) -> None:
+    if abs(lat) > 90:
+        hint = "; are latitude and longitude swapped?" * (abs(lon) <= 90 and abs(lat) <= 180)
+        raise InputError(f"latitude {lat:g} is outside -90 to 90{hint}")
+    if abs(lon) > 180:
+        raise InputError(f"longitude {lon:g} is outside -180 to 180")
 
 
 def _validate_site(site: Depot | Customer) -> None:

@@ -14,6 +14,7 @@ LAYERS = {
     "": ["instances", "models heuristics", "benchmark"],
     "instances": [
         "errors display",
+        "questions",
         "values",
         "fields",
         "limits sites vehicles",
@@ -28,7 +29,7 @@ LAYERS = {
         "files text json_values",
         "checkpoint_file native",
         "tables",
-        "literature plan_file",
+        "literature options_file plan_file",
         "plan_reading reading",
         "instance_file solution_file",
     ],

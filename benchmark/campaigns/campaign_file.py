@@ -1,7 +1,6 @@
 """A campaign as a TOML file."""
 
 import sys
-import tomllib
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -11,15 +10,12 @@ from ...instances import InputError
 from ...instances.catalog.collection import AUTHORS
 from ...instances.catalog.sources import is_known_name
 from ...instances.errors import brief, located
-from ...instances.formats.files import PathLike, read_bytes
-from ...instances.formats.instance_file import READING_OPTIONS
-from ...instances.formats.json_values import identifier, require_format
-from ...instances.formats.text import decode
+from ...instances.formats.files import PathLike
+from ...instances.formats.options_file import READING_OPTIONS, read_toml, take_reading
 from ...instances.values.validation import label
 from .campaign import Campaign, Variant, setups_of
 
 FORMATS = ("lrpbench-campaign/1", "lrpbench-campaign/2")
-_AS_ON_THE_COMMAND_LINE = {"open": "open_depots", "close": "close_depots", "column": "columns"}
 
 
 def read_campaign(path: PathLike) -> Campaign:
@@ -40,17 +36,6 @@ def read_campaign(path: PathLike) -> Campaign:
     return campaign
 
 
-def read_toml(path: PathLike, *formats: str) -> dict[str, Any]:
-    """Without its `format`, which must be one of these if it is given."""
-    try:
-        record = tomllib.loads(decode(read_bytes(Path(path)), path))
-    except (tomllib.TOMLDecodeError, RecursionError, ValueError) as error:
-        raise InputError(str(error)) from None
-    require_format(record, *formats)
-    record.pop("format", None)
-    return record
-
-
 def entry_text(target: str | Sequence[str], keys: Mapping[str, Any]) -> str:
     """One method of a campaign's file. Keys without a value are left out."""
     import tomli_w
@@ -60,39 +45,6 @@ def entry_text(target: str | Sequence[str], keys: Mapping[str, Any]) -> str:
     settings = {k: v for k, v in entry.pop("settings", {}).items() if v is not None}
     table = "\n" + tomli_w.dumps({"methods": {"settings": settings}})
     return "[[methods]]\n" + tomli_w.dumps(entry) + table * bool(settings)
-
-
-def take_reading(record: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """They stand among the other keys, or in a table `reading`, and are spelt as the flags are."""
-
-    def option(key: str) -> str:
-        return _AS_ON_THE_COMMAND_LINE.get(key, key.replace("-", "_"))
-
-    given = record.pop("reading", {})
-    if not isinstance(given, dict):
-        raise InputError(f"'reading' must be a table, not {brief(given)}")
-    loose = [(key, record.pop(key)) for key in list(record) if option(key) in READING_OPTIONS]
-    reading: dict[str, Any] = {}
-    for key, value in (*given.items(), *loose):
-        if option(key) not in READING_OPTIONS:
-            raise InputError(f"unknown key {brief(key)}; allowed: {', '.join(READING_OPTIONS)}")
-        if option(key) in reading:
-            raise InputError(f"{brief(key)} is given twice")
-        reading[option(key)] = _option_value(key, value, READING_OPTIONS[option(key)], folder)
-    return reading
-
-
-def _option_value(key: str, value: Any, kind: type, folder: Path) -> Any:
-    """Numbers are left to the instance's own checks."""
-    if kind is dict and isinstance(value, dict):
-        return [f"{heading}={label(field, key)}" for heading, field in value.items()]
-    if kind in (list, dict):
-        return [label(identifier(v), key) for v in (value if isinstance(value, list) else [value])]
-    if kind is bool and not isinstance(value, bool):
-        raise InputError(f"{key} must be true or false, not {brief(value)}")
-    if kind is Path:
-        return folder / label(value, key)
-    return label(value, key) if kind is str else value
 
 
 def _variant(entry: Any, number: int, folder: Path) -> Variant:

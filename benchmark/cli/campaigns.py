@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ...instances import InputError
+from ...instances.formats.options_file import overlaid, with_file
 from ..benchmarking import campaign_results
 from ..campaigns.campaign import Campaign, with_settings
 from ..campaigns.campaign_file import read_campaign
@@ -81,7 +82,7 @@ def bench(
         campaign = replace(read_campaign(sources[0]), **given)
     else:
         campaign = Campaign(**given)
-    campaign = replace(campaign, reading={**campaign.reading, **flags})
+    campaign = replace(campaign, reading=overlaid(with_file(campaign.reading), flags))
     campaign = with_settings(campaign, o.typed_settings(assignments))
     with resumable(out), contextlib.ExitStack() as until_shown:
         with progress_bar() as progress:

@@ -9,10 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
-from ...instances import InputError, Instance, load_instance
-from ...instances.errors import listening, understood
+from ...instances import InputError, Instance
+from ...instances.catalog.sources import file_of
 from ...instances.fields import fields_of
-from ...instances.formats.instance_file import READING_OPTIONS
+from ...instances.formats.instance_file import understand
+from ...instances.formats.options_file import READING_OPTIONS, with_file
 from .options import DecimalMark, option
 
 Command = Callable[..., None]
@@ -39,6 +40,9 @@ LIMITS = _flags_of("limits", "customer", "depot") | {
     "close_depots": _flag(list[str], "This depot must stay closed.", "ID", "--close"),
 }
 READING = {
+    "options": _flag(
+        Path, "Any of these options from a file, as `inspect` writes it.", "FILE.toml"
+    ),
     "depots": _flag(Path, "The depots, if they have a table of their own.", "FILE"),
     "matrix": _flag(Path, "Distances: a square, a long table or a router's reply.", "FILE"),
     "time_matrix": _flag(Path, "Travel times, in any form that --matrix takes.", "FILE"),
@@ -51,6 +55,8 @@ READING = {
     "columns": _flag(
         list[str], "What a heading means, or HEADING=ignore.", "HEADING=FIELD", "--column"
     ),
+    "horizon": _flag(str, "The time over which one-off costs are spread, such as 5y.", "TIME"),
+    "accept": _flag(list[str], "Go on despite a doubt that a question names.", "WORD"),
     "decimal": DecimalMark,
     "encoding": _flag(str, "A text file's encoding, such as cp1252.", "NAME"),
 } | LIMITS
@@ -69,9 +75,9 @@ def of_two_files(first: str, second: str | None, flags: Flags) -> tuple[str, Fla
 
 def load_and_tell(source: str, flags: Flags) -> Instance:
     """It says what it has understood of each table."""
-    with listening(understood) as lines:
-        instance = load_instance(source, **flags)
-    for line in lines:
+    found = understand(file_of(source), **flags)
+    instance = found.settled(tell=False)
+    for line in found.findings.lines:
         tell(line)
     return instance
 
@@ -94,9 +100,7 @@ def with_flags(flags: Flags) -> Callable[[Command], Command]:
         @wraps(command)
         def collected(**arguments: Any) -> None:
             values = {name: arguments.pop(name) for name in flags}
-            command(
-                **arguments, flags={k: _typed(k, v) for k, v in values.items() if v is not None}
-            )
+            command(**arguments, flags=with_file({k: _typed(k, v) for k, v in values.items()}))
 
         own = [p for p in inspect.signature(command).parameters.values() if p.name != "flags"]
         kind = inspect.Parameter.KEYWORD_ONLY

@@ -4,21 +4,23 @@ import contextlib
 import logging
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...instances import InputError, Instance, load_instance
-from ...instances.catalog.sources import Source
-from ...instances.errors import brief, listening, located, log, understood
+from ...instances import InputError, Instance
+from ...instances.catalog.sources import Source, file_of
+from ...instances.errors import brief, listening, located, log
 from ...instances.formats.files import PathLike
-from ...instances.formats.instance_file import READING_OPTIONS
+from ...instances.formats.instance_file import understand
+from ...instances.formats.options_file import READING_OPTIONS, overlaid, with_file
 from ...instances.formats.reading.adjusting import adjusted
-from ...instances.formats.reading.summary import COSTS_IN
+from ...instances.formats.reading.doubts import with_both_halves
+from ...instances.formats.reading.summary import Understanding
+from ...instances.questions import Findings, gathering
 from ...instances.runtime.run import usual_seconds
 from ...instances.scenario import depot_ids
-from ...instances.values.units import Unit, unit_in
 from ...instances.values.validation import whole
 from ..campaigns.campaign import Campaign, Setup, Variant, setups_of
 from ..methods import Builtin, Settings
@@ -32,7 +34,7 @@ from .study import Scenario, Study
 _PROVABLE = 30  # customers, up to which a proof seldom takes longer than a heuristic's run
 _PATIENCE = 2.5  # times that of `solve`, since a saving is a small difference of large costs
 _OF_FILES = [key for key, kind in READING_OPTIONS.items() if kind in (Path, dict)]
-_OF_FILES += ["decimal", "encoding", "time_unit"]
+_OF_FILES += ["decimal", "encoding", "time_unit", "horizon"]
 
 
 def scenarios(
@@ -60,15 +62,16 @@ def scenarios(
     `aco-ils`. `jobs` is by default the number of cores. `reading` has options of `read_instance`,
     and `on_read` gets each line on what was understood.
     """
-    with listening(understood) as notes, listening(log, logging.WARNING) as doubts:
-        base = _read(instance, reading)
-        for note in notes:
-            on_read(note)
+    reading = with_file(reading)
+    found = _read(instance, reading)
+    base = found.settled(tell=False)
+    for line in found.findings.lines:
+        on_read(line)
+    with listening(log, logging.WARNING) as doubts:
         lost = [*([without] if isinstance(without, str) else without)]
         lost += [depot.id for depot in base.depots if without_each]
         cases = list(usual_cases(base, depot_counts, lost, demand_factors))
-    with _without_repeating(doubts):
-        cases += cases_in(file, partial(_read_again, instance, base, reading)) if file else []
+    cases += cases_in(file, partial(_read_again, instance, found, reading, on_read)) if file else []
     for name, times in Counter(case.name for case in cases).most_common(1):
         if times > 1:
             raise InputError(f"{file}: there are two scenarios called {brief(name)}")
@@ -85,48 +88,43 @@ def scenarios(
     solved = [
         Scenario(c.name, c.instance, results[c.name], c.depot_count, c.demand_factor) for c in cases
     ]
-    units = (unit_in(note.removeprefix(COSTS_IN)) for note in notes if note.startswith(COSTS_IN))
-    return Study(base, solved, notes, doubts, next(units, None) or Unit())
+    return Study(base, solved, found.findings.lines, doubts, found.costs, found.findings.left_out)
 
 
-def _read(source: Source, options: Mapping[str, Any]) -> Instance:
+def _read(source: Source, options: Mapping[str, Any]) -> Understanding:
     if not isinstance(source, Instance):
-        return load_instance(source, **options)
-    for key in (key for key in _OF_FILES if options.get(key) is not None):
+        return understand(file_of(source), **options)
+    for key in options.keys() & _OF_FILES:
         raise InputError(f"{key} is for reading a file, but the instance is already read")
-    return adjusted(source, source.name, **options)
+    flags = dict(options)
+    findings = Findings.accepting(source.name, flags.pop("accept", None))
+    mirror = flags.pop("mirror_matrix", False)
+    with gathering(findings):
+        instance = adjusted(with_both_halves(source, mirror, {}), source.name, **flags)
+    return Understanding(findings, instance)
 
 
 def _read_again(
-    source: Source, base: Instance, usual: Mapping[str, Any], own: Mapping[str, Any]
+    source: Source,
+    base: Understanding,
+    usual: Mapping[str, Any],
+    on_read: Callable[[str], None],
+    own: Mapping[str, Any],
 ) -> Instance:
     """A scenario's lists add to the study's, and what it opens or closes overrules that."""
-    options, keys = {**usual, **own}, ("open_depots", "close_depots")
+    own, keys, network = with_file(own), ("open_depots", "close_depots"), base.settled(tell=False)
+    options = overlaid(usual, own)
     if "depots" not in own:
-        changed = {name for key in keys for name in depot_ids(base, own.get(key))}
+        changed = {name for key in keys for name in depot_ids(network, own.get(key))}
         for key in keys:
-            kept = [name for name in depot_ids(base, usual.get(key)) if name not in changed]
+            kept = [name for name in depot_ids(network, usual.get(key)) if name not in changed]
             options[key] = [*kept, *own.get(key, ())]
-    if "columns" in own and (columns := usual.get("columns")):
-        listed = map("=".join, columns.items()) if isinstance(columns, Mapping) else columns
-        options["columns"] = [*listed, *own["columns"]]
-    return _read(source, options)
-
-
-@contextlib.contextmanager
-def _without_repeating(said: list[str]) -> Iterator[None]:
-    """New warnings are added to those that have been `said`."""
-
-    def is_new(record: logging.LogRecord) -> bool:
-        new = record.getMessage() not in said
-        said.extend([record.getMessage()] * (new and record.levelno >= logging.WARNING))
-        return new
-
-    log.addFilter(is_new)
-    try:
-        yield
-    finally:
-        log.removeFilter(is_new)
+    found = _read(source, options)
+    instance = found.settled(tell=False)
+    for line in (line for line in found.findings.notes if line not in base.findings.lines):
+        base.findings.lines.append(line)
+        on_read(line)
+    return instance
 
 
 def _setup(case: Case, usual: Mapping[str, Any]) -> Setup:

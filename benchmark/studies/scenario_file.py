@@ -7,9 +7,8 @@ from typing import Any
 from ...instances import InputError, Instance
 from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike
-from ...instances.formats.instance_file import READING_OPTIONS
+from ...instances.formats.options_file import READING_OPTIONS, read_toml, take_reading
 from ...instances.values.validation import label
-from ..campaigns.campaign_file import read_toml, take_reading
 from .defining import Case, checked_factor, with_demand
 
 FORMAT = "lrpbench-scenarios/1"

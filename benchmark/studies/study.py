@@ -2,15 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from ...instances import Instance, Result, check
 from ...instances.display import html_table
 from ...instances.formats.plan_file import STUDY_FORMAT
+from ...instances.formats.reading.summary import CostBasis
 from ...instances.formats.solution_file import route_records
-from ...instances.values.units import Unit
+from ...instances.values.units import MEASURES
 from .defining import BEST, TODAY
 
 
@@ -60,13 +61,17 @@ class Scenario:
 
 @dataclass(frozen=True, repr=False)
 class Study:
-    """`study["best"]` is a scenario. `notes` tell how the files were read, and `doubts` warn."""
+    """`study["best"]` is a scenario. `notes` tell how the files were read, and `doubts` warn.
+
+    `left_out` names the columns and sheets that the user has said to ignore.
+    """
 
     instance: Instance
     scenarios: Sequence[Scenario]
     notes: Sequence[str] = ()
     doubts: Sequence[str] = ()
-    cost_unit: Unit = Unit()  # noqa: RUF009  it cannot be changed
+    costs: CostBasis = field(default_factory=CostBasis)
+    left_out: Sequence[str] = ()
 
     def __getitem__(self, name: str) -> Scenario:
         return {scenario.name: scenario for scenario in self.scenarios}[name]
@@ -90,17 +95,42 @@ class Study:
             return None
         return today.cost - scenario.cost
 
+    def paid_once(self, scenario: Scenario) -> float:
+        """In full. A depot that would be dearer to close stands idle, and pays no such cost."""
+        total = 0.0
+        for depot in scenario.instance.depots:
+            is_open = depot.id in scenario.open_depots
+            if is_open or depot.closing_cost < depot.opening_cost:
+                key = "opening_cost" if is_open else "closing_cost"
+                total += self.costs.once.get((depot.id, key), 0)
+        return total
+
+    def payback(self, scenario: Scenario | None = None) -> float | None:
+        """In years: until the running costs saved against today cover what the move costs once."""
+        saving, period = self.saving(scenario), self.costs.unit.per
+        if saving is None or self.today is None or period is None:
+            return None
+        once = self.paid_once(scenario or self.best) - self.paid_once(self.today)
+        running = saving + self.costs.spread * once
+        return (
+            float(period.over(MEASURES["year"])) * once / running
+            if min(once, running) > 0
+            else None
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """As `--json` prints it."""
         records = [
             {"name": own.name, "status": own.status, "cost": own.cost}
             | {"open_depots": own.open_depots, "routes": route_records(own.result.solution)}
             | {"bound": own.result.bound, "message": own.result.message, "parts": own.parts}
-            | {"saving": self.saving(own), "moved_customers": own.moved_customers}
+            | {"saving": self.saving(own), "payback_years": self.payback(own)}
+            | {"moved_customers": own.moved_customers}
             | {"method": own.result.method, "seconds": round(own.result.seconds, 4)}
             for own in self.scenarios
         ]
-        return {"format": STUDY_FORMAT, "instance": self.instance.name, "scenarios": records}
+        about = {"format": STUDY_FORMAT, "instance": self.instance.name}
+        return about | {"left_out": list(self.left_out), "scenarios": records}
 
     def __repr__(self) -> str:
         return f"<Study of {self.instance.name!r}: {', '.join(s.name for s in self.scenarios)}>"

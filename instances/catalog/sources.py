@@ -41,18 +41,20 @@ def is_known_name(text: str) -> bool:
 
 def load_instance(source: Source, **options: Any) -> Instance:
     """Read a file, or else a shipped or fetched instance. `options` go to `read_instance`."""
-    if isinstance(source, Instance):
+    return source if isinstance(source, Instance) else read_instance(file_of(source), **options)
+
+
+def file_of(source: PathLike) -> PathLike:
+    if os.path.lexists(source):
         return source
-    if not os.path.lexists(source):
-        for folder in (*_FOLDERS, "thesis"):
-            if source in _names(folder):
-                return read_instance(DATA / folder / f"{source}.json", **options)
-        if source in public_files():
-            return read_instance(public_files()[str(source)].verified(), **options)
-        if source in shipped_sets() or source in AUTHORS:
-            raise InputError(f"'{source}' is a set, not one instance; `lrpbench list` shows both")
-        raise InputError(f"{source}: no such file, and no shipped instance has that name")
-    return read_instance(source, **options)
+    for folder in (*_FOLDERS, "thesis"):
+        if source in _names(folder):
+            return DATA / folder / f"{source}.json"
+    if source in public_files():
+        return public_files()[str(source)].verified()
+    if source in shipped_sets() or source in AUTHORS:
+        raise InputError(f"'{source}' is a set, not one instance; `lrpbench list` shows both")
+    raise InputError(f"{source}: no such file, and no shipped instance has that name")
 
 
 def load_instances(sources: Source | Iterable[Source], **options: Any) -> list[Instance]:

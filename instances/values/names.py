@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from typing import Protocol
+from unicodedata import normalize
 
 _NUMBER = re.compile(r"0*([0-9]+?)(?:\.0+)?")
 
@@ -15,7 +16,7 @@ class Identified(Protocol):
 def folded(text: str) -> str:
     """Case, spaces and the zeros before a number make no difference."""
     number = _NUMBER.fullmatch(text)
-    return number[1] if number else re.sub(r"[\s_.:-]+", "", text.casefold())
+    return number[1] if number else re.sub(r"[\s_.:-]+", "", normalize("NFC", text.casefold()))
 
 
 class Names:

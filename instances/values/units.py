@@ -65,12 +65,13 @@ class Unit(NamedTuple):
         return Unit(of, self.per or other.per, self.scale if self.scale != 1 else other.scale)
 
 
-# Each measure has its name, its size, and the other words for it.
+# Each measure has its name, its size, and the other words for it. A year has 52 weeks.
 _WORDS = {
     "time": """s 1 sec secs second seconds seg segundo segundos; min 60 mins minute minutes minuto
-        minutos; h 3600 hr hrs hour hours hora horas; d 86400 day days dia dias""",
-    "period": """week 0 wk weeks semana; month 1 mth mo months mes; quarter 3 trimestre;
-        year 12 yr y annum years ano""",
+        minutos minuten; h 3600 hr hrs hour hours hora horas std stunde stunden heure heures;
+        d 86400 day days dia dias tag tage jour jours""",
+    "period": """week 3 wk weeks semana woche semaine; month 13 mth mo months mes monat mois;
+        quarter 39 quarters trimestre quartal; year 156 yr yrs y annum years ano jahr annee""",
     "length": """km 1000 kms kilometer kilometers kilometre kilometres kilometro kilometros;
         m 1 meter meters metre metres metro metros; mi 1609.344 mile miles milla millas""",
     "mass": """kg 1 kgs kilo kilos kilogram kilograms kilogramo kilogramos; g 0.001 grams gramos;
@@ -78,16 +79,17 @@ _WORDS = {
         lb 0.45359237 lbs pound pounds libra libras""",
     "volume": """l 1 ltr litre litres liter liters litro litros; hl 100 hectolitres; m3 1000 cbm;
         ft3 28.316846592 cuft; gal 3.785411784 gallon gallons galones""",
-    "pallets": "pallets 1 pallet plt plts pal palet palets pale pales estiba estibas tarimas",
+    "pallets": """pallets 1 pallet plt plts pal palet palets pale pales estiba estibas tarimas
+        palette paletten palettes""",
     "cases": "cases 1 case box boxes carton cartons caja cajas",
     "crates": "crates 1 crate tote totes canastilla canastillas",
     "cages": "cages 1 cage rollcage rollcages jaulas",
-    "parcels": "parcels 1 parcel package packages paquete paquetes bulto bultos",
+    "parcels": "parcels 1 parcel package packages pkg pkgs paquete paquetes bulto bultos",
     "load": "units 1 unit unidad unidades item items pcs pieces",  # which may stand for any
     "money": """£ 1 gbp; € 1 eur euro euros; $ 1 dollars dolares pesos; ¥ 1; ₹ 1 inr; usd 1; cad 1;
         aud 1; mxn 1; cop 1; clp 1; ars 1; brl 1; chf 1; sek 1; nok 1; dkk 1; pln 1; zar 1;
         pence 0.01 p; cents 0.01 centimos centavos""",
-    "each": """route 1 trip run tour shift ruta viaje; vehicle 1 truck vehiculo camion;
+    "each": """run 1 route trip tour shift ruta viaje; vehicle 1 truck vehiculo camion;
         site 1 depot warehouse deposito""",
     "stop": "stop 1 drop delivery visit call order customer store parada entrega pedido cliente",
 }
@@ -99,6 +101,7 @@ MEASURES = {
     for name, size, *others in map(str.split, text.split(";"))
     for word in (name, *others)
 }
+DAY = MEASURES["d"]
 _THOUSANDS = ["k", "000", "000s", "1000", "1000s", "x1000", "thousand", "thousands"]
 _SCALES = dict.fromkeys(_THOUSANDS, 1000) | {"100": 100}
 _SCALES |= dict.fromkeys(["mn", "million", "millions", "millones"], 10**6)
@@ -111,7 +114,7 @@ _SPELT_OUT = {
     r"\b(?:cubic met(?:re|er)s?|metros cubicos|m\^3)": "m3",
     r"\broll cages\b": "cages",
     r"\b1[,. ]000\b": "1000",
-    r"\b(?:per|por|al?)\b": "/",
+    r"\b(?:per|por|pro|par|al?)\b": "/",
 }
 _FILLERS = ("in", "en", "de", "of")
 _FIGURE = re.compile(
@@ -122,7 +125,7 @@ _FIGURE = re.compile(
 def words_in(text: str) -> list[str]:
     """Without case or accents; a currency's sign and a stroke are words of their own."""
     text = unicodedata.normalize("NFKD", text.casefold())
-    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    text = "".join(c for c in text.replace("_", " ") if not unicodedata.combining(c))
     for pattern, meant in _SPELT_OUT.items():
         text = re.sub(pattern, meant, text)
     return re.findall(r"[£$€¥₹/]|[^\W_]+", text)
@@ -166,7 +169,8 @@ def figure_and_unit(text: str) -> tuple[str, Unit]:
     """Of `£50,000` or `20 min`. Any other text is returned as it is, with no unit."""
     found = _FIGURE.fullmatch(text.strip()) if len(text) <= 60 else None
     unit = found and (found[2] or found[4]) and unit_in(f"{found[2]} {found[4]}")
-    return (found[1] + found[3], unit) if found and unit else (text, Unit())
+    is_code = found and unit and found[2] and (unit.kind != "money" or unit.name == "pence")  # S12
+    return (found[1] + found[3], unit) if found and unit and not is_code else (text, Unit())
 
 
 def scaled(value: float, factor: Fraction) -> float:

@@ -110,7 +110,6 @@ def test_the_plan_names_the_types_and_its_costs_add_up():
 @pytest.mark.parametrize(
     ("build", "words"),
     [
-        (lambda: Depot("D", 1, 5, closing_cost=6), "closing_cost 6 exceeds opening_cost 5"),
         (lambda: Customer("a", 1, depots="West"), "depots must be a list of ids"),
         (lambda: Customer("a", 1, vehicle_types=[]), "leave it out to allow all"),
         (lambda: Customer("a", 1, demands={"kg": -1}), "'kg' in demands must not be negative"),

@@ -176,11 +176,11 @@ TABLE = "type,id,x,y,demand,capacity,opening_cost,{}\ndepot,D,0,0,,9,1,{}\ncusto
     [
         (
             TABLE.format("max_vehicels", 2, ""),
-            "row 1: 'max_vehicels' is not known here; is max_vehicles meant",
+            "--column max_vehicels=max_vehicles",
         ),
         (
             "max_route_lenght,9\n" + TABLE.format("note", "", ""),
-            "row 1: .* is max_route_length meant",
+            "--column max_route_lenght=max_route_length",
         ),
         (
             "max_depots,1.5\n" + TABLE.format("note", "", ""),

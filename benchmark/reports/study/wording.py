@@ -18,8 +18,8 @@ _WHOLE_FROM = 10_000  # the cost from which decimals only distract
 
 class Wording:
     def __init__(self, study: Study) -> None:
-        self.study, self.currency = study, study.cost_unit.name
-        self.period = f" a {study.cost_unit.per.name}" if study.cost_unit.per else ""
+        self.study, self.currency = study, study.costs.unit.name
+        self.period = f" a {study.costs.unit.per.name}" if study.costs.unit.per else ""
         dearest = max((scenario.cost or 0 for scenario in study.scenarios), default=0)
         self.decimals = 0 if dearest >= _WHOLE_FROM else 2 if dearest >= 1 else 6
         depots = [depot for own in study.scenarios for depot in own.instance.depots]
@@ -70,6 +70,7 @@ class Wording:
         best, today = self.study.best, self.study.today
         if best.cost is None:
             yield reason(best)
+            yield from self.left_out()
             return
         yield (
             f"Serve the customers from {self.named(best.open_depots)}, at a cost of "
@@ -84,9 +85,9 @@ class Wording:
             )
         else:
             yield from self._changes(best, today)
-        if closing := best.parts.get("closing"):
-            yield self._closing(closing, today)
+        yield from self.one_off_costs()
         yield self._certainty(best, today)
+        yield from self.left_out()
         if self.study.interrupted:
             yield "The study was interrupted, so some scenarios were not searched."
 
@@ -113,15 +114,25 @@ class Wording:
                 f"{len(today.result.routes)} today."
             )
 
-    def _closing(self, closing: float, today: Scenario | None) -> str:
-        said, saving = (
-            f"Its cost includes {self.money(closing)} for closing depots.",
-            self.study.saving(),
-        )
-        if saving is None or today is None or not self.period or saving < 0:
-            return said
-        later = self.money(saving + closing - today.parts.get("closing", 0))
-        return f"{said} If that is paid only once, the saving then grows to {later}{self.period}."
+    def left_out(self) -> Iterator[str]:
+        if names := list(dict.fromkeys(self.study.left_out)):
+            yield f"Left out on request, and so no part of any figure: {'; '.join(names)}."
+
+    def one_off_costs(self) -> Iterator[str]:
+        study, best = self.study, self.study.best
+        if best.cost is not None and (once := study.paid_once(best)):
+            yield (
+                f"It costs {self.money(once)} once. Spread over {study.costs.horizon}, that is "
+                f"{self.money(once * study.costs.spread)}{self.period} of the cost."
+            )
+        elif closing := best.parts.get("closing"):
+            yield f"Its cost includes {self.money(closing)} for depots that it does not use."
+        unused = (d for d in best.instance.depots if d.id not in best.open_depots and best.parts)
+        if idle := [depot.id for depot in unused if 0 < depot.closing_cost == depot.opening_cost]:
+            yield f"Leave {self.named(idle)} standing idle, which is no dearer than closing."
+        if years := study.payback():
+            time = counted(math.ceil(12 * years), "month") if years <= 2 else f"{years:.1f} years"
+            yield f"The payback of the move takes {time}."
 
     def _certainty(self, best: Scenario, today: Scenario | None) -> str:
         if best.status == "optimal":

@@ -3,12 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from ...errors import InputError, brief, located, log
+from ...errors import InputError, brief, located
 from ...instance import Instance
 from ...scenario import in_own_units, with_limits
 from ...values.conversion import Units
 from ...vehicles import Vehicle
-from .doubts import mirrored, zero_triangle
 
 
 def adjusted(
@@ -17,33 +16,21 @@ def adjusted(
     units: Units | None = None,
     *,
     distance_unit: str | None = None,
-    time_unit: str | None = None,
-    mirror_matrix: bool = False,
     distance: str | None = None,
     periods: float | None = None,
     **amounts: Any,
 ) -> Instance:
-    """`source` is that of the distances. The instance is already in `time_unit`."""
+    """`source` is that of the distances."""
     if distance not in (None, instance.distance):
         with located(source):
             instance = _with_rule(instance, str(distance))
-    if mirror_matrix:
-        instance = mirrored(instance)
-    elif zero_triangle(instance) is not None:
-        log.warning(
-            "%s: half the matrix is zero, so every leg is free in one direction. To let each cost "
-            "hold both ways, give --mirror-matrix or leave those cells empty",
-            source,
-        )
     if distance_unit is not None:
         instance = replace(instance, distance_unit=distance_unit)
     if periods is not None:
         instance = replace(instance, periods=periods)
     instance, amounts = in_own_units(instance, amounts, units)
-    costs = (
-        amounts.pop(key, None) for key in ("vehicle_capacity", "vehicle_cost", "cost_per_distance")
-    )
-    instance = _with_costs(instance, *costs)
+    keys = "vehicle_capacity", "vehicle_cost", "cost_per_distance"
+    instance = _with_costs(instance, *(amounts.pop(key, None) for key in keys))
     if (speed := amounts.pop("speed", None)) is not None:  # the file's own matrix of times stays
         instance = replace(instance, limits=replace(instance.limits, speed=speed))
     return with_limits(instance, **amounts)

@@ -1,64 +1,65 @@
 """One instance from its parts: sites in one or two tables, vehicles, matrices, and the flags."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
-from ...errors import InputError, brief, located, log
+from ...errors import InputError, brief, located
 from ...fields import fields_of
 from ...instance import Instance
 from ...limits import Limits
-from ...scenario import amount_in
+from ...questions import Findings, gathering, note
+from ...scenario import amount_in, in_time_unit
 from ...values.conversion import Units
+from ...values.periods import calendar_of, horizon_in
 from ...values.times import unit_named
+from ...values.units import ONE, scaled
 from ...values.validation import finite
 from ..json_values import require_format
 from ..tables.cells import Sheet
-from ..tables.columns.heading import heading_of
 from ..tables.contents import FORMATS, Contents
 from ..tables.matrix import read_matrix
 from ..tables.matrix.labels import SiteLabels
 from ..tables.matrix.legs import Matrix
+from ..tables.rows.time_columns import ENDS
 from ..tables.rows.vehicle_table import VehicleTable
+from . import doubts, gaps
 from .adjusting import adjusted, vehicle_from
-from .doubts import match_further_loads
+from .bare_times import take_unix_times
 from .own_units import Measured
-from .parts import Parts, parts_of, require_both_roles
+from .parts import Parts
 from .recognition import Hints, name_of
-from .summary import tell_units, warn_of_bare_times, warn_of_misplaced
-from .travel_times import times_beside, warn_of_speed, with_times, with_times_beside
+from .statements import Statements
+from .summary import CostBasis, Understanding, cost_basis, tell_units
+from .travel_times import Travel, with_times, with_times_beside
 
 Given = Matrix | tuple[object, bytes | Sheet] | None  # ready, or its source and its content
+Values = dict[str, Any]
 
 
-@dataclass
-class Assembly:
-    """`whole` is an instance of which the `tables` may replace the depots.
+def understanding(
+    source: object, assemble: Callable[[], "Assembly"], accept: Iterable[str] | None
+) -> Understanding:
+    findings = Findings.accepting(source, accept)
+    try:
+        with gathering(findings):
+            return Understanding(findings, *assemble().instance())
+    except InputError as error:
+        return Understanding(findings, error=error)
 
-    `flags` are the options of `read_instance` that take the place of the files' own values.
-    """
 
-    name: str
-    tables: Contents
-    whole: Instance | None
-    hints: Hints
-    flags: dict[str, Any]
-    vehicles: list[VehicleTable] = field(default_factory=list)
-    matrix: Given = None
-    time_matrix: Given = None
-
-    @classmethod
-    def of(
-        cls,
-        found: Instance | Contents,
-        name: str,
-        source: object,
-        hints: Hints,
-        flags: dict[str, Any],
-    ) -> "Assembly":
+class Assembly(Statements):
+    def __init__(
+        self, found: Instance | Contents, source: object, hints: Hints, flags: Values
+    ) -> None:
         given = {key: value for key, value in flags.items() if value is not None}
-        if isinstance(found, Instance):
-            return cls(name, Contents(source), found, hints, given)
-        return cls(name, found, None, hints, given)
+        self._mirror = given.pop("mirror_matrix", False)
+        self._horizon = horizon_in(given.pop("horizon", None))
+        tables, whole = (Contents(source), found) if isinstance(found, Instance) else (found, None)
+        super().__init__(tables, whole, given)
+        self.name, self.hints, self.vehicles = name_of(str(source)), hints, list[VehicleTable]()
+        self.matrix: Given = None
+        self.time_matrix: Given = None
 
     def take_depots(self, other: Instance | Contents, source: object) -> None:
         tables = self.tables
@@ -69,11 +70,8 @@ class Assembly:
             raise InputError(f"{source} holds no depot")
         same = isinstance(other, Instance) and self.whole and self.whole.depots == other.depots
         if (self.whole or "depot" in tables.roles) and not same:
-            log.warning("the depots of %s take the place of all others", source)
-        fixed = (
-            _has_a_matrix(self.whole) and not same if self.whole else isinstance(other, Instance)
-        )
-        if fixed:
+            note(f"the depots of {source} take the place of all others")
+        if _has_a_matrix(self.whole) and not same if self.whole else isinstance(other, Instance):
             raise InputError(f"it cannot take the depots of {source}; give both as tables")
         if isinstance(other, Instance):
             self.whole = self.whole and replace(self.whole, depots=other.depots)
@@ -83,65 +81,72 @@ class Assembly:
         else:
             tables.take_depots_of(other)
 
-    def instance(self) -> Instance:
-        source = self.tables.source
+    def instance(self) -> tuple[Instance, CostBasis]:
         self._choose_vehicles()
-        parts = parts_of(self.tables.sites, self.vehicles, self.whole)
-        with located(source):
-            require_both_roles(parts)
-        matrix, times = self._matrices(parts)
+        parts = Parts(self.tables.sites, self.vehicles, self.whole)
+        travel, settings = self._travel(parts), self.tables.settings
         self.hints.names.require_found()
-        with located(source):
-            instance = (self._from_whole if self.whole else self._from_tables)(parts, matrix)
-        instance = self._finished(instance, parts, matrix, times)
-        warn_of_speed(instance, source)
-        match_further_loads(instance, source)
-        if instance.has_coordinates and not self.whole:
-            warn_of_misplaced(parts, instance.geographic)
-        return instance
-
-    def _finished(
-        self, instance: Instance, parts: Parts, matrix: Matrix | None, times: Matrix | None
-    ) -> Instance:
-        """In one set of units, with its travel times and the flags."""
-        source, stated = self.tables.source, instance.time_unit
-        beside = None if times else times_beside(matrix, self._is_given("speed", instance.limits))
-        used = times or (beside if isinstance(beside, Matrix) else None)
-        measured = Measured(parts, self.tables.settings, source)
-        units = self._units(instance, measured, used.unit if used else "")
-        instance = measured.converted(instance, units)
-        with located(source):
-            instance = with_times(instance, times, stated) if times else instance
-        instance = adjusted(instance, (matrix and matrix.source) or source, units, **self.flags)
-        if matrix and beside is not None:
-            instance = with_times_beside(instance, matrix, stated)
-        if not stated and "time_unit" not in self.flags:
-            warn_of_bare_times(instance, self._bare_times(measured, used), source)
+        columns = [own for table in parts.tables for own in table.measured]
+        kept = settings.values.keys() - self.flags.keys()
+        columns += [own for key, own in settings.measured.items() if key in kept]
+        measured = Measured(columns, self.flags)
+        units = self._units(parts, measured, travel)
+        instance = self._with_flags(self._built(parts, measured, travel, units), units, travel)
+        instance = doubts.with_both_halves(instance, self._mirror, self._informal(travel))
+        gaps.ask_about_gaps(instance, self, parts, measured, travel)
+        costs = cost_basis(parts, measured, units.calendar, self._horizon)
         if parts.tables:
-            tell_units(instance, measured.cost_unit(units))
-        return instance
+            parts.report()
+            tell_units(instance, costs)
+        return instance, costs
 
-    def _is_given(self, key: str, part: object) -> bool:
-        """Also at its default of 1."""
-        return key in self.flags or key in self.tables.settings.values or getattr(part, key) != 1
+    def _units(self, parts: Parts, measured: Measured, travel: Travel) -> Units:
+        """Its unit of time is the file's, if that has one, whatever the flags say."""
+        time = self.time_unit or measured.time_unit(travel.times.unit if travel.times else "")
+        if time and not self.in_file("time_unit") and self.time_unit != "s":
+            take_unix_times(measured.columns, parts.sites)
+        parts.put_on_one_clock()
+        closes = self.whole and not parts.sites and "closing costs" in self.whole.features
+        if self._horizon and closes:
+            raise InputError(f"{self.tables.source} names no period, so no horizon applies to it")
+        runs = finite(self.flags.get("periods", self.in_file("periods", 1)), "periods")
+        given = runs if runs and self.is_given("periods") else None
+        calendar = calendar_of(measured.in_use, given, self._horizon)
+        return measured.units(time, self.length_unit(travel.distances), calendar)
 
-    def _units(self, instance: Instance, measured: Measured, of_matrix: str) -> Units:
-        flags = self.flags
-        of_service = amount_in(flags.get("service_time", 0), "service_time")[1].name
-        time = unit_named(flags.get("time_unit", "")) or instance.time_unit
-        length = flags.get("distance_unit", instance.distance_unit)
-        if flags.get("distance", instance.distance) == "great-circle":
-            length = "km"
-        periods = finite(flags.get("periods", instance.periods), "periods")
-        if not (given := self._is_given("periods", instance)):
-            measured.warn_of_periods()
-        time = time or measured.time_unit(of_service, of_matrix)
-        return measured.units(time, length, periods if given else None)
+    def _built(self, parts: Parts, measured: Measured, travel: Travel, units: Units) -> Instance:
+        values: Values = parts.built() | {"time_unit": units.time.name if units.time else ""}
+        if any(own.clocked for own in measured.columns if own.key in ENDS):
+            values["clock_times"] = True
+        if matrix := travel.distances:
+            values |= {"matrix": matrix.costs, "distance_unit": self.length_in_files(matrix)}
+            values |= {"distance": "matrix"} if self.whole else {}
+        if self.whole and not (parts.tables or matrix or units.time):
+            return self.whole
+        with located(self.tables.source):
+            own = replace(self.whole, **values) if self.whole else self._from_tables(matrix, values)
+        if not (travel.times or self.is_given("speed")) and (speed := parts.common_speed()):
+            self.tables.settings.values["speed"] = speed
+            return replace(own, limits=replace(own.limits, speed=speed))
+        return own
 
-    def _bare_times(self, measured: Measured, times: Matrix | None) -> list[str]:
-        bare = measured.bare_times() + ["the matrix of times"] * bool(times and not times.unit)
-        customers = self.whole.customers if self.whole else ()
-        return bare + ["each time in the file"] * any(c.service_time or c.latest for c in customers)
+    def _with_flags(self, instance: Instance, units: Units, travel: Travel) -> Instance:
+        source, flags, matrix = self.tables.source, dict(self.flags), travel.distances
+        stated = unit_named(self.in_file("time_unit"))
+        instance = in_time_unit(instance, unit_named(flags.pop("time_unit", instance.time_unit)))
+        if travel.times and not travel.beside:
+            with located(source):
+                instance = with_times(instance, travel.times, stated)
+        if instance.time_matrix is not None and "speed" in flags:
+            note(f"{source}: the speed is not used, since there is a matrix of times")
+        instance = adjusted(instance, (matrix and matrix.source) or source, units, **flags)
+        return with_times_beside(instance, matrix, stated) if matrix and travel.beside else instance
+
+    def _informal(self, travel: Travel) -> dict[str, object]:
+        """The file of each matrix that lrpbench has not written."""
+        own = {"matrix": travel.distances, "time_matrix": travel.times}
+        informal = self.matrix or self.time_matrix or not self.is_formal
+        return {key: m.source or self.name for key, m in own.items() if m and informal}
 
     def _choose_vehicles(self) -> None:
         """A file of types takes the place of all others, and else one vehicle's capacity does."""
@@ -156,69 +161,44 @@ class Assembly:
         if key not in settings:
             self.vehicles = tables.vehicle_tables(self.hints.decimal)
         for sheet in tables.vehicles if key in settings else ():
-            cause = "since a vehicle capacity is given"
-            log.warning("%s: %s is not used, %s", tables.source, sheet.place(), cause)
+            note(f"{sheet.within(tables.source)} is not used, since a vehicle capacity is given")
 
-    def _matrices(self, parts: Parts) -> tuple[Matrix | None, Matrix | None]:
+    def _travel(self, parts: Parts) -> Travel:
         tables, hints = self.tables, self.hints
         geographic = self.whole.geographic if self.whole else "lat" in tables.axes
-        labels = SiteLabels(parts.sites, geographic, [parts.code(site) for site in parts.sites])
 
         def read(given: Given, own: Sheet | None, times: bool) -> Matrix | None:
             given = given or ((tables.source, own) if own else None)
             if given is None or isinstance(given, Matrix):
                 return given
+            labels = SiteLabels(parts.all_sites(False), geographic, parts.codes())
             with located(given[0]):
                 return read_matrix(given[1], labels, hints.decimal, hints.names, given[0], times)
 
         distances = read(self.matrix, tables.matrix, False)
-        return distances, read(self.time_matrix, tables.time_matrix, True)
+        times = read(self.time_matrix, tables.time_matrix, True)
+        return Travel.of(distances, times, self.is_given("speed"))
 
-    def _from_whole(self, parts: Parts, matrix: Matrix | None) -> Instance:
-        assert self.whole
-        changes: dict[str, Any] = {"depots": parts.depots} if self.tables.sites else {}
-        if self.vehicles:
-            changes |= {"vehicle": None, "vehicle_types": parts.types}
-        if matrix:
-            changes |= {"distance": "matrix", "matrix": matrix.costs, "distance_unit": matrix.unit}
-        return replace(self.whole, **changes) if changes else self.whole
-
-    def _from_tables(self, parts: Parts, matrix: Matrix | None) -> Instance:
-        settings, axes = self.tables.settings.values, self.tables.axes
+    def _from_tables(self, matrix: Matrix | None, parts: Values) -> Instance:
+        axes, own = self.tables.axes, self.tables.settings
+        factors = {key: amounts.factor for key, amounts in own.measured.items()}
+        settings: Values = {k: scaled(v, factors.get(k, ONE)) for k, v in own.values.items()}
         require_format(settings, *FORMATS)
         usual = "matrix" if matrix else "great-circle" if "lat" in axes else "euclidean"
         distance = usual if self.matrix else settings.get("distance", usual)
         if not axes and matrix is None:
             raise InputError("give the columns x and y, or lat and lon, or a cost matrix")
         if distance != "matrix" and (distance == "great-circle") != ("lat" in axes):
-            raise InputError(
-                f"the distance {brief(distance)} does not suit the columns {', '.join(axes)}"
-            )
-        own = _values(settings, "instance")
-        if unit := matrix.unit if matrix else own.get("distance_unit") or self._unit_of_axes():
-            own["distance_unit"] = unit
-        return Instance(
-            settings.get("name", self.name),
-            parts.depots,
-            parts.customers,
-            distance,
-            vehicle_from(**_values(settings, "vehicle")),
-            matrix.costs if matrix else None,
-            geographic="lat" in axes,
-            limits=Limits(**_values(settings, "limits")),
-            vehicle_types=parts.types,
-            **own,
-        )
-
-    def _unit_of_axes(self) -> str:
-        tables = (table for table in self.tables.sites if "x" in table.columns)
-        units = {heading_of(table.header[table.columns["x"]]).unit for table in tables}
-        if len(names := {unit.name for unit in units if unit.kind == "length"}) > 1:
-            raise InputError(f"the coordinates are in both {' and '.join(sorted(names))}")
-        return names.pop() if names else ""
+            columns = ", ".join(axes)
+            raise InputError(f"the distance {brief(distance)} does not suit the columns {columns}")
+        values: Values = _values(settings, "instance") | {"geographic": "lat" in axes}
+        values["distance_unit"] = self.length_in_files(matrix)
+        values["vehicle"] = vehicle_from(**_values(settings, "vehicle"))
+        limits, name = Limits(**_values(settings, "limits")), settings.get("name", self.name)
+        return Instance(name, distance=distance, limits=limits, **values | parts)
 
 
-def _values(settings: dict[str, Any], owner: str) -> dict[str, Any]:
+def _values(settings: Values, owner: str) -> Values:
     return {field.name: settings[field.key] for field in fields_of(owner) if field.key in settings}
 
 

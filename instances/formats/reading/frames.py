@@ -7,14 +7,15 @@ import numpy as np
 from ...errors import InputError, brief, located
 from ...instance import Instance
 from ...values.matrices import square_matrix
+from ..options_file import with_file
 from ..tables.cells import Sheet
 from ..tables.columns.meanings import Certainty, site_meanings
-from ..tables.columns.naming import ColumnNames, ColumnOption
+from ..tables.columns.naming import ColumnNames
 from ..tables.contents import read_contents
 from ..tables.matrix.legs import Matrix
 from ..tables.matrix.pairs import is_header
 from ..tables.rows.vehicle_table import VehicleTable
-from .assembly import Assembly, Given
+from .assembly import Assembly, Given, understanding
 from .recognition import Hints
 
 if TYPE_CHECKING:
@@ -27,35 +28,35 @@ def instance_from_frames(
     matrix: Any = None,
     *,
     name: str = "instance",
-    decimal: str | None = None,
     time_matrix: Any = None,
     vehicles: "DataFrame | None" = None,
-    columns: ColumnOption = None,
     **options: Any,
 ) -> Instance:
     """The columns are those of a table of sites; without an id or a name, the index gives the ids.
 
     `matrix` is an array with the depots first, in which NaN or infinity means no road; or a
     DataFrame, square or long, that goes by id. So is `time_matrix`. `vehicles` has a row for each
-    vehicle type. `columns` and `options` are those of `read_instance`.
+    vehicle type. `options` are those of `read_instance`.
     """
-    hints = Hints(decimal, names=ColumnNames(columns))
-    names = hints.names
-    # As with two files, any column of ids comes before the names.
-    sheets = [_sites(depots, "depots", names), _sites(customers, "customers", names)]
-    assembly = Assembly.of(
-        read_contents(sheets, decimal, name, "customer"), name, name, hints, options
-    )
-    with located(name):
-        size = sum(len(table.body.rows) for table in assembly.tables.sites)
-        assembly.matrix, assembly.time_matrix = (
-            _given(m, name, size, names) for m in (matrix, time_matrix)
-        )
-        if vehicles is not None:
-            assembly.vehicles = [
-                VehicleTable(names.applied(_sheet(vehicles, "vehicles")), decimal, name)
-            ]
-    return assembly.instance()
+    flags = with_file(options)
+    decimal, accept = flags.pop("decimal", None), flags.pop("accept", None)
+    for key in flags.keys() & {"depots", "matrix", "time_matrix", "vehicles", "encoding"}:
+        raise InputError(f"the option {key} is for a file, but the tables are DataFrames")
+
+    def assembled() -> Assembly:
+        hints = Hints(decimal, names=(names := ColumnNames(flags.pop("columns", None))))
+        # As with two files, any column of ids comes before the names.
+        sheets = [_sites(depots, "depots", names), _sites(customers, "customers", names)]
+        assembly = Assembly(read_contents(sheets, decimal, name, "customer"), name, hints, flags)
+        size, assembly.name = sum(len(table.body.rows) for table in assembly.tables.sites), name
+        with located(name):
+            assembly.matrix = _given(matrix, name, size, names)
+            assembly.time_matrix = _given(time_matrix, name, size, names)
+            fleet = [] if vehicles is None else [names.applied(_sheet(vehicles, "vehicles"))]
+            assembly.vehicles = [VehicleTable(sheet, decimal, name) for sheet in fleet]
+        return assembly
+
+    return understanding(name, assembled, accept).settled()
 
 
 def _given(matrix: Any, name: str, size: int, names: ColumnNames) -> Given:
@@ -93,8 +94,7 @@ def _sheet(frame: "DataFrame", name: str) -> Sheet:
     if not hasattr(frame, "columns"):
         raise InputError(f"the {name} must be a DataFrame, not {brief(frame)}")
     values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    rows = (
-        [cell.item() if isinstance(cell, np.generic) else cell for cell in row]
-        for row in [list(frame.columns), *values]
-    )
+    rows = [
+        [c.item() if isinstance(c, np.generic) else c for c in r] for r in (frame.columns, *values)
+    ]
     return Sheet(name, list(enumerate(rows, 1)))

@@ -12,15 +12,23 @@ from ...instance import Instance
 from ...values.validation import printable
 from .. import json_values, native
 from ..files import PathLike, read_bytes
-from ..literature import akca, barreto, prodhon, schneider, smio, smio_solution, thesis_workbook
+from ..literature import (
+    akca,
+    barreto,
+    prodhon,
+    schneider,
+    smio,
+    smio_solution,
+    thesis_workbook,
+    unsolved,
+)
 from ..literature.routing import cordeau, solomon, vrplib, vrplib_solution
 from ..tables.cells import Sheet, csv_sheet, delimiter_among
 from ..tables.columns.meanings import Certainty, header_strength
 from ..tables.columns.naming import ColumnNames
-from ..tables.contents import Contents, read_contents
+from ..tables.contents import Contents, no_table, read_contents
 from ..tables.workbook import read_sheets
 from ..text import NUMBER, decode
-from . import unsolved
 
 _FIRST_LINES = 200
 _OTHER_JSON = {
@@ -52,9 +60,8 @@ def parsed(path: Path, hints: Hints, likely_role: str | None = None) -> Instance
         _refuse_own_output(str([sheet.rows[:2] for sheet in content if sheet.name == "about"]))
         if thesis_workbook.is_thesis_layout(content):
             return thesis_workbook.read(content, name, hints.decimal)
-        return read_contents(
-            list(map(hints.names.applied, content)), hints.decimal, path, likely_role
-        )
+        sheets = [hints.names.applied(sheet, path) for sheet in content]
+        return read_contents(sheets, hints.decimal, path, likely_role)
     lines = content.lstrip().split("\n", _FIRST_LINES)[:_FIRST_LINES]
     if re.match(r"\{|\[\s*[\[{\d\"\]]", content.lstrip()):
         return _from_json(content, name)
@@ -68,14 +75,14 @@ def parsed(path: Path, hints: Hints, likely_role: str | None = None) -> Instance
         raise NoInstanceError("this is a solution, not an instance")
     _refuse_own_output("".join(lines[:2]))
     for rank in (Certainty.LOOSE, Certainty.USUAL):
-        if delimiter := delimiter_among(lines, partial(_heads_sites, hints.names, rank)):
-            sheet = hints.names.applied(csv_sheet(content, delimiter))
+        if delimiter := delimiter_among(lines, partial(_heads_sites, hints.names, path, rank)):
+            sheet = hints.names.applied(csv_sheet(content, delimiter), path)
             return read_contents([sheet], hints.decimal, path, likely_role)
     return _from_numbers(content, [line.split() for line in lines if line.strip()], path, hints)
 
 
-def _heads_sites(names: ColumnNames, vaguest: Certainty, cells: Sequence[str]) -> bool:
-    strength = header_strength(names.in_row(cells)) if len(cells) > 1 else None
+def _heads_sites(names: ColumnNames, path: Path, vaguest: Certainty, cells: Sequence[str]) -> bool:
+    strength = header_strength(names.in_row(cells, path.name)) if len(cells) > 1 else None
     return strength is not None and strength <= vaguest
 
 
@@ -116,8 +123,11 @@ def _from_numbers(text: str, rows: Sequence[list[str]], path: Path, hints: Hints
         unsolved.refuse_known(text)
         if numeric and (reader is cordeau or reader.has_shape(rows)):
             raise
+    mark = max(",;\t|", key=text[:10_000].count)
+    if not numeric and sum(mark in line for line in text.split("\n", 9)[:9]) > 1:
+        cells = (line.replace('"', "").split(mark) for line in text.split("\n", 9)[:9])
+        raise no_table([Sheet(None, list(enumerate(cells)))])
     raise NoInstanceError(
         f"line 1: {brief(' '.join(rows[0]))} begins no known format. A table needs a header such "
-        "as type, id, x, y, demand, capacity, opening_cost; "
-        "--column HEADING=FIELD names other headings"
+        "as type, id, x, y, demand, capacity, opening_cost"
     )

@@ -1,17 +1,65 @@
-"""What is said of an instance once it is read: its units, and what had to be assumed."""
+"""What has been understood of a user's files, whether or not a run may go on with it."""
 
-from ...display import at_most
-from ...errors import brief, log, understood
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ...errors import InputError, understood
 from ...instance import Instance
+from ...questions import Findings, describe, note
 from ...scenario import length_unit
+from ...values.periods import Calendar, Horizon, one_offs
 from ...values.units import Unit
-from .doubts import misplaced
+from .own_units import Measured
 from .parts import Parts
 
-COSTS_IN = "costs in "  # begins the line that tells their unit
+
+@dataclass(frozen=True)
+class CostBasis:
+    """A solution's cost is in `unit`, and has the share `spread` of each cost that is paid once.
+
+    `once` has those in full, by the depot's id and the field.
+    """
+
+    unit: Unit = Unit()  # noqa: RUF009  it cannot be changed
+    horizon: Horizon | None = None
+    spread: float = 1.0
+    once: Mapping[tuple[str, str], float] = field(default_factory=dict)
 
 
-def tell_units(instance: Instance, cost: Unit) -> None:
+@dataclass(frozen=True)
+class Understanding:
+    """With open questions its instance is only a guess, and after an `error` there is none."""
+
+    findings: Findings
+    instance: Instance | None = None
+    costs: CostBasis = field(default_factory=CostBasis)
+    error: InputError | None = None
+
+    def settled(self, tell: bool = True) -> Instance:
+        self.findings.require_answers(self.error)
+        for line in self.findings.notes if tell else ():
+            understood.info("%s", line)
+        assert self.instance
+        return self.instance
+
+
+def cost_basis(
+    parts: Parts, measured: Measured, calendar: Calendar, horizon: Horizon | None
+) -> CostBasis:
+    once = dict[tuple[str, str], float]()
+    paid_once = one_offs(measured.in_use) if horizon else []
+    for row in parts.sites:
+        for own in (own for own in row.figures if own in paid_once):
+            key = row.plain["id"], own.key
+            once[key] = once.get(key, 0) + row.figures[own]
+    if horizon and not once:
+        note("no cost is paid only once, so the horizon is not used")
+    money = measured.money[0].unit.of if measured.money else None
+    unit = Unit(money, calendar.payment if calendar.runs else None)
+    return CostBasis(unit, horizon, float(calendar.spread), once)
+
+
+def tell_units(instance: Instance, costs: CostBasis) -> None:
     length, time = length_unit(instance), instance.time_unit
     way = "straight lines" if instance.matrix is None else "distances"
     facts = [f"{way} in {length}" * bool(length), f"times in {time}" * bool(time)]
@@ -19,22 +67,7 @@ def tell_units(instance: Instance, cost: Unit) -> None:
         unit = f" {length}/{time}" * bool(length and time)
         facts.append(f"a speed of {instance.limits.speed:.4g}{unit}")
     facts.append(f"the routes run {instance.periods:g} times" * (instance.periods != 1))
-    for line in filter(None, [", ".join(filter(None, facts)), f"{COSTS_IN}{cost}" * bool(cost)]):
-        understood.info("%s", line)
-
-
-def warn_of_bare_times(instance: Instance, bare: list[str], source: object) -> None:
-    """`bare` names the times that have no unit, where others have chosen the instance's."""
-    if bare and instance.time_unit and instance.depends_on_time:
-        taken = f"{' and '.join(bare)} is taken in {instance.time_unit}"
-        log.warning("%s: %s; --time-unit names another unit", source, taken)
-
-
-def warn_of_misplaced(parts: Parts, geographic: bool) -> None:
-    sites, doubts = parts.sites, []
-    for k, doubt in sorted(misplaced(sites, geographic)):
-        kind, name = type(sites[k]), sites[k].id
-        place = parts.rows[kind, name].place()
-        doubts.append(f"{place}: {kind.__name__.lower()} {brief(name)} {doubt}")
-    for doubt in at_most(10, doubts, "{} more positions are suspect"):
-        log.warning("%s", doubt)
+    facts.append(f"costs in {costs.unit}" * bool(costs.unit))
+    facts.append(f"one-off costs spread over {costs.horizon}" * bool(costs.once))
+    if any(facts):
+        describe(", ".join(filter(None, facts)))

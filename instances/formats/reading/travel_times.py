@@ -1,12 +1,14 @@
 """How long a leg takes: by a matrix of times, by those beside the distances, or by a speed."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...errors import InputError, located, log
+from ...errors import InputError, located
 from ...instance import Instance
 from ...problem_data.distances import distances
+from ...questions import Remedy, ask, note
 from ...values.times import converted
 from ..tables.matrix.legs import Matrix
 
@@ -15,10 +17,23 @@ _SAMPLE = 200  # sites, whose legs tell the usual speed
 _A_UNIT = {"s": "a second", "min": "a minute", "h": "an hour", "d": "a day"}
 
 
-def times_beside(matrix: Matrix | None, speed_is_given: bool) -> Matrix | InputError | None:
-    if matrix and matrix.times is not None and speed_is_given:
-        log.warning("%s: its times are not used, since a speed is given", matrix.source)
-    return None if matrix is None or speed_is_given else matrix.times
+class Travel(NamedTuple):
+    """`beside` says that the times are to come from the file of the distances."""
+
+    distances: Matrix | None
+    times: Matrix | None
+    beside: bool = False
+
+    @classmethod
+    def of(cls, distances: Matrix | None, times: Matrix | None, has_speed: bool) -> "Travel":
+        if times or distances is None or distances.times is None:
+            return cls(distances, times)
+        if has_speed:
+            note(f"{distances.source}: its times are not used, since a speed is given")
+            return cls(distances, None)
+        if isinstance(distances.times, Matrix):
+            return cls(distances, distances.times._replace(source=distances.source), True)
+        return cls(distances, None, True)
 
 
 def with_times(instance: Instance, times: Matrix, stated_unit: str) -> Instance:
@@ -38,25 +53,25 @@ def with_times_beside(instance: Instance, matrix: Matrix, stated_unit: str) -> I
     except InputError as error:
         if instance.depends_on_time:
             raise
-        log.warning("%s. Its times are left out, since no rule needs them", error)
+        note(f"{error}. Its times are left out, since no rule needs them")
         return instance
     # Where the distances are the times, every method can keep a limit on them.
     return instance if np.array_equal(timed.time_matrix, instance.matrix) else timed  # type: ignore[arg-type]
 
 
-def warn_of_speed(instance: Instance, source: object) -> None:
+def ask_about_speed(instance: Instance, source: object) -> None:
     speed, km, unit = instance.limits.speed, instance.km_per_unit, instance.time_unit
-    if instance.time_matrix is not None and speed != 1:
-        log.warning("%s: the speed is not used, since there is a matrix of times", source)
-    if not (km and unit and (instance.depends_on_time or speed != 1)):
+    if not (km and unit and instance.depends_on_time):
         return
+    answers = [Remedy("if that is their speed", {"speed": "50km/h"})]
     if instance.time_matrix is not None:
-        speed, advice = _usual_speed(instance), "check the units of the distances and the times"
-    else:
-        advice = "give --speed with its unit, as in 50km/h, or --time-matrix"
+        speed, answers = _usual_speed(instance), []
     if not _SLOWEST <= (per_hour := converted(speed * km, "h", unit)) <= _FASTEST and speed:
         own = f", which is {speed * km:.4g} km {_A_UNIT[unit]}" * (unit != "h")
-        log.warning("%s: vehicles drive at %.4g km/h%s; %s", source, per_hour, own, advice)
+        text = f"{source}: vehicles drive at {per_hour:.4g} km/h{own}"
+        ask(
+            f"{text}. Are the units of the distances and the times right?", *answers, accept="speed"
+        )
 
 
 def _usual_speed(instance: Instance) -> float:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import filterfalse
 from typing import Any
 
 from ...display import listed
@@ -69,14 +70,14 @@ class Body:
 
     def _is_sum(self, cell: Any, rows: Sequence[Row], column: int) -> bool:
         if isinstance(cell, Unreadable):
-            return not cell.is_date
+            return not cell.date
         cells = [cell, *(cell_at(cells, column) for _, cells in rows)]
         figures = [figure_and_unit(c)[0] if isinstance(c, str) else c for c in cells]
         try:
-            numbers = Numbers(self._sheet, figures, None)
-            total, *parts = (numbers.read(c, "", True) for c in figures if not is_blank(c))
+            numbers, filled = Numbers(self._sheet, figures, None), filterfalse(is_blank, figures)
+            total, *parts = (numbers.read(c, "", str(numbers.mark) not in str(c)) for c in filled)
             return (
-                not is_blank(cell) and total > 0 and math.isclose(total, sum(parts), rel_tol=1e-4)
+                not is_blank(cell) and total != 0 and math.isclose(total, sum(parts), rel_tol=1e-4)
             )
         except (InputError, TypeError, ValueError):
             return False
@@ -102,7 +103,8 @@ class Body:
 
 
 def _lacks(cells: Sequence[Any], needed: Sequence[int]) -> bool:
-    return any(is_blank(cell := cell_at(cells, k)) or cell == "-" for k in needed)
+    own = (cell_at(cells, column) for column in needed)
+    return any(is_blank(cell) or cell == "-" or names_a_total(str(cell)) for cell in own)
 
 
 def _label(cells: Sequence[Any], lacking: bool) -> str | None:
@@ -123,9 +125,8 @@ def _holds_units(cells: Sequence[Any]) -> bool:
         return False
     units = [cell for cell in filled if not _NO_UNIT.fullmatch(cell)]
     known = all(unit_of(words_in(cell)) and not re.fullmatch(r"[\d\s.,]+", cell) for cell in units)
-    return known and any(
-        len(cell.strip()) > 1 or not cell.isalpha() or len(units) < len(cells) for cell in units
-    )
+    plain = (len(c.strip()) > 1 or not c.isalpha() or len(units) < len(cells) for c in units)
+    return known and (any(plain) or not units)
 
 
 def _with_unit(heading: Any, unit: Any) -> Any:

@@ -3,12 +3,14 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ...errors import InputError, brief
+from ...values.units import Unit
 from ...values.validation import plain
 from ..text import NUMBER
 
@@ -17,7 +19,7 @@ HEADER_WITHIN = 50  # rows that are not empty
 IGNORE = "ignore"  # in place of a field
 Row = tuple[int, Sequence[Any]]  # its number and its cells
 _DELIMITERS = ",;\t|"
-_SPACES = re.compile(r"(?<=\d)[ \u00a0\u202f'](?=\d{3}(?!\d))")  # as in 1 250 and 1'250
+_SPACES = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")  # as in 1 250 and 1'250
 _FORMULA_STARTS = ("=", "+", "-", "@")
 # By decimal mark; the other mark may group thousands.
 _WRITTEN = {
@@ -35,7 +37,13 @@ class Unreadable:
 
     cause: str
     seconds: float | None = None  # of a time of day or a duration, which only some columns take
-    is_date: bool = False
+    date: str = ""  # as ISO writes it, if the cell is a date or a time
+
+
+class Formatted(float):
+    """A workbook's number whose format shows a `unit`."""
+
+    unit: Unit
 
 
 class Named(str):
@@ -58,6 +66,15 @@ class Sheet:
     rows: Sequence[Row]
     delimiter: str | None = None
     hidden: frozenset[int] = frozenset()  # the numbers of such rows
+    merged: frozenset[tuple[int, int]] = frozenset()  # cells that repeat the one above them
+    file: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.name or self.file
+
+    def within(self, source: object) -> str:
+        return ": ".join(filter(None, [str(source), self.place()]))
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         parts = [] if self.name is None else [f"sheet {brief(self.name)}"]
@@ -83,7 +100,7 @@ def identifier(cell: Any, sheet: Sheet, what: str = "id") -> Any:
         return unguarded(cell.strip()) if sheet.name is None else cell.strip()
     if cell is None:
         raise InputError(f"{what} is empty")
-    return str(plain(cell)) if type(cell) in (int, float) else cell
+    return str(plain(cell)) if type(cell) in (int, float, Formatted) else cell
 
 
 def require_few_cells(text: str | bytes, delimiter: str) -> None:
@@ -193,7 +210,8 @@ class Numbers:
             mixed = " and ".join(map(brief, sorted(self._proofs.values())))
             raise InputError(f"{what} {brief(text)}: decimal marks are mixed, as in {mixed}")
         # Even among decimal points, 1,250 may be one stray decimal comma.
-        grouped = self.mark is not None and self.mark not in text
+        mark = self.mark or ("." if money and "," in text else None)
+        grouped = mark is not None and mark not in text
         sure = (grouped and (money or self._groups)) or (self.mark and not grouped and not money)
         if len(marks) == 2 and not self._given and not sure:
             whole, fraction = re.split("[.,]", text)
@@ -202,11 +220,11 @@ class Numbers:
                 f"{plain(float(f'{whole}.{fraction}'))}? "
                 "Say which mark is the decimal one, with --decimal"
             )
-        return self._mark or (self.mark if len(marks) == 2 else None) or marks[0]
+        return self._mark or (mark if len(marks) == 2 else None) or marks[0]
 
 
 def _tidy(text: str) -> str:
-    return _SPACES.sub("", text.strip().replace("\u2212", "-"))
+    return _SPACES.sub("", unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-"))
 
 
 def _possible_marks(text: str) -> str:

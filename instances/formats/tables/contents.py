@@ -4,10 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...errors import InputError, NoInstanceError, located, log
-from .cells import HEADER_WITHIN, Sheet
+from ...display import listed
+from ...errors import InputError, NoInstanceError, brief, located
+from ...questions import Remedy, ask, findings, note
+from .cells import HEADER_WITHIN, IGNORE, Sheet, cell_at, is_blank
 from .columns.meanings import Certainty, header_strength, heads_only_vehicles
-from .headings import COLUMNS, LIKELY_SHEETS, SHEETS, meaning
+from .columns.unused import doubt_about
+from .headings import COLUMNS, LIKELY_SHEETS, SHEETS, bare, meaning
 from .matrix.pairs import is_header as heads_legs
 from .rows.site_columns import header_position
 from .rows.sites import SiteTable
@@ -52,7 +55,9 @@ class Contents:
         self.keep_only("customer")
         other.keep_only("depot")
         self.sites[:0] = other.sites
-        self.settings = Settings(given.values | own.values, given.measured | own.measured)
+        self.settings = Settings(
+            self.source, given.values | own.values, given.measured | own.measured
+        )
         self.vehicles = self.vehicles or other.vehicles
 
     def vehicle_tables(self, decimal: str | None) -> list[VehicleTable]:
@@ -64,15 +69,15 @@ def read_contents(
     sheets: Sequence[Sheet], decimal: str | None, source: object, likely_role: str | None = None
 ) -> Contents:
     """`likely_role` is for a file that is one of two, and counts where the headings do not tell."""
-    reader = _Reader(Contents(source), decimal, likely_role)
+    reader = _Reader(Contents(source, settings=Settings(source)), decimal, likely_role)
     filled = [sheet for sheet in sheets if sheet.rows]
     doubtful = [sheet for sheet in filled if not reader.takes(sheet, filled)]
-    for sheet in doubtful:
-        if not reader.takes_for_lack_of_better(sheet):
-            log.warning("%s: %s is not used%s", source, sheet.place(), _advice(sheet))
+    unused = [sheet for sheet in doubtful if not reader.takes_for_lack_of_better(sheet)]
     contents = reader.contents
     if not contents.sites:
-        raise NoInstanceError("no sheet has a header such as type, id, x, y, demand, capacity")
+        raise no_table(unused)
+    for sheet in unused:
+        _ask_about_sheet(sheet, source)
     if len({table.axes for table in contents.sites}) > 1:
         raise InputError("the sheets of depots and customers have different kinds of coordinates")
     order = [sheet.name for sheet in filled]
@@ -101,7 +106,7 @@ class _Reader:
             setattr(contents, kind, sheet)
         elif kind == "settings":
             contents.settings.add_rows(sheet, self.decimal)
-        elif kind or _plainly_holds_sites(sheet, sheets):
+        elif (kind and header_position(sheet) is not None) or _plainly_holds_sites(sheet, sheets):
             contents.sites.append(self._site_table(sheet, kind))
         else:
             return False
@@ -115,11 +120,7 @@ class _Reader:
         if (named or not placed) and not contents.matrix and _has_header(sheet, heads_legs):
             contents.matrix = sheet
             return True
-        if (
-            header_position(sheet) is None
-            or meaning(sheet.name, SHEETS) is not None
-            or len(contents.roles) == 2
-        ):
+        if header_position(sheet) is None or bare(sheet.name) in SHEETS or len(contents.roles) == 2:
             return False
         table = self._site_table(sheet, None)
         if table.roles & contents.roles:
@@ -128,13 +129,11 @@ class _Reader:
         return True
 
     def _site_table(self, sheet: Sheet, role: str | None) -> SiteTable:
-        bare, named = (
-            self.contents.settings.take_from(sheet, self.decimal),
-            meaning(sheet.name, LIKELY_SHEETS),
-        )
+        rest = self.contents.settings.take_from(sheet, self.decimal)
+        named = meaning(sheet.name, LIKELY_SHEETS)
         likely = named if named in ("depot", "customer") else self.likely_role
         paired = self.likely_role is not None
-        return SiteTable(bare, self.decimal, self.contents.source, role, likely, paired)
+        return SiteTable(rest, self.decimal, self.contents.source, role, likely, paired)
 
 
 def _has_header(sheet: Sheet, is_header: Callable[[Sequence[Any]], bool]) -> bool:
@@ -155,7 +154,38 @@ def _plainly_holds_sites(sheet: Sheet, sheets: Sequence[Sheet]) -> bool:
     return strength == Certainty.OWN
 
 
-def _advice(sheet: Sheet) -> str:
-    if meaning(sheet.name, SHEETS) == "vehicles":
-        return "; vehicle types need an id and a capacity, which --column HEADING=FIELD can name"
-    return "; for its distances to count, call it 'matrix'" * _has_header(sheet, heads_legs)
+def _likely_header(sheet: Sheet) -> int:
+    filled = [sum(not is_blank(cell) for cell in cells) for _, cells in sheet.rows[:HEADER_WITHIN]]
+    return next(k for k, count in enumerate(filled) if 2 * count > max(filled))
+
+
+def _headings(sheet: Sheet) -> str:
+    cells = [c for c in sheet.rows[_likely_header(sheet)][1] if isinstance(c, str) and c.strip()]
+    findings().unknown += [(sheet.title, cell) for cell in cells[:40]]
+    return listed(map(brief, cells), 40)
+
+
+def no_table(sheets: Sequence[Sheet]) -> NoInstanceError:
+    own = "; ".join(f"{s.place() or 'it'} has the headings {_headings(s)}" for s in sheets[:10])
+    return NoInstanceError(
+        f"no table of sites is recognised: {own or 'there are no cells'}. With --column "
+        "HEADING=FIELD, say which are the id, lat and lon (or x and y), demand, capacity and "
+        "opening_cost"
+    )
+
+
+def _ask_about_sheet(sheet: Sheet, source: object) -> None:
+    (_, header), *rows = sheet.rows[_likely_header(sheet) :][:HEADER_WITHIN]
+    columns = ([cell_at(cells, k) for _, cells in rows] for k in range(min(len(header), 100)))
+    doubts = [doubt_about(*column) for column in zip(header, columns, strict=False)]
+    doubts += [doubt_about(own[0], own[1:2]) for own in (header, *dict(rows).values()) if own[1:]]
+    if _has_header(sheet, heads_legs):
+        doubts.insert(0, "holds legs; for its distances to count, call it 'matrix'")
+    elif header_position(sheet) is not None or bare(sheet.name) in LIKELY_SHEETS | SHEETS:
+        doubts.insert(0, "looks like a part of the network")
+    if doubt := next(filter(None, doubts), ""):
+        text = f"{sheet.within(source)} is not used, but {doubt}. It has {_headings(sheet)}"
+        left_out = Remedy("leaves it out", columns={(sheet.title, "*"): IGNORE})
+        ask(f"{text}, whose fields can be named.", left_out)
+    else:
+        note(f"{sheet.within(source)} is not used")

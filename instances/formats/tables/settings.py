@@ -1,5 +1,6 @@
 """An instance's settings in a table: as rows of a name and a value, or as columns of sites."""
 
+import re
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,18 +10,21 @@ from ...limits import Limits
 from ...values.units import unit_in
 from ...values.validation import finite
 from .cells import Numbers, Sheet, cell_at, identifier, is_blank
-from .columns.amounts import Amounts
+from .columns.amounts import Amounts, is_amount, seconds_in
 from .columns.meanings import key_with_unit
-from .headings import SETTING_COLUMNS, SETTINGS, refuse_misspelt_limit
+from .columns.unused import ask_about, doubt_about, is_ignored
+from .headings import SETTING_COLUMNS, SETTINGS
 from .rows.site_columns import header_position
 
 _NUMBERS = {field.key: field for field in SETTING_FIELDS if field.kind != "text"}
+_THOUSANDS = re.compile(r"(?i)[£$€]\s*(?:'?000|k\b|m\b)|\bin (?:thousands|millions)|\ben miles")
 
 
 @dataclass
 class Settings:
     """`measured` has the unit of each value that is a number."""
 
+    source: object = ""
     values: dict[str, Any] = field(default_factory=dict)
     measured: dict[str, Amounts] = field(default_factory=dict)
 
@@ -30,7 +34,7 @@ class Settings:
         for position, (number, cells) in enumerate(sheet.rows):
             key, value = key_with_unit(cells[0], SETTINGS), cell_at(cells, 1)
             heading = is_blank(value) or str(value).strip().casefold() in ("value", "valor")
-            if heading and (key is None or position == 0):
+            if (heading and (key is None or position == 0)) or is_ignored(cells[0], sheet):
                 continue
             with located(sheet.place(number, 1 if key else 0)):
                 if key is None:
@@ -56,14 +60,31 @@ class Settings:
                         self._set(key, heading, cell, sheet, numbers)
         titles = [row for row in first if row not in above]
         for number, cells in titles:
-            with located(sheet.place(number)):
-                refuse_misspelt_limit(cells[0])
+            self._ask_about_title(sheet, number, *(c for c in cells if not is_blank(c)))
         return replace(sheet, rows=[*titles, *sheet.rows[position:]])
+
+    def _ask_about_title(self, sheet: Sheet, number: int, first: Any, *others: Any) -> None:
+        """It may be a setting in other words, or say that all sums are in thousands."""
+        figures = [cell for cell in others if is_amount(cell) or seconds_in(cell) is not None]
+        in_thousands = _THOUSANDS.search(" ".join(map(str, (first, *others))))
+        doubt = "names a scale" if in_thousands else figures and doubt_about(first, figures)
+        if isinstance(first, str) and not is_ignored(first, sheet) and doubt:
+            ask_about(
+                f"{self.source}: {sheet.place(number)}", sheet, first, doubt, "site", lambda *_: ""
+            )
 
     def _set(self, key: str, heading: Any, cell: Any, sheet: Sheet, numbers: Numbers) -> None:
         if key in _NUMBERS:
-            amounts = self.measured.setdefault(key, Amounts(heading, [cell], _NUMBERS[key]))
+            own = Amounts(heading, [cell], _NUMBERS[key], sheet.within(self.source))
+            amounts, own.table, own.named = (
+                self.measured.setdefault(key, own),
+                sheet.title,
+                own.field.column or key,
+            )
+            if not (own.is_suited or key == "periods"):
+                raise InputError(f"the unit in {brief(heading)} does not suit {key}")
             value: Any = finite(amounts.read(cell, key, numbers), key)
+            amounts.seen.append(value)
         else:
             value = identifier(cell, sheet)
         if key in _NUMBERS and _NUMBERS[key].owner == "limits":

@@ -5,13 +5,17 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...values.times import clock_seconds
-from .cells import MAX_CELLS, Sheet, Unreadable, is_blank
+from ...values.clock_texts import Stamp, seconds_of
+from ...values.units import Unit
+from .cells import MAX_CELLS, Formatted, Sheet, Unreadable, cell_at, is_blank
+from .columns.heading import heading_of
 
 MAX_UNPACKED_BYTES = 512 * 2**20
 _MAX_ROWS = 1_048_576  # Excel's own limits
@@ -67,11 +71,11 @@ def _sheets(data: bytes) -> Iterator[Sheet]:
                 raise InputError(f"the workbook has more than the limit of {MAX_CELLS:,} cells")
             if not all(map(is_blank, row)):
                 rows.append((number, row))
-        # openpyxl tells of hidden rows only if it holds the whole workbook in memory.
-        hidden = _hidden_rows(archive.read(vars(shown)["_worksheet_path"]))
-        if shown.sheet_state != "visible":
-            hidden = frozenset(number for number, _ in rows)
-        yield Sheet(shown.title, _without_false_zeros(rows) if uncomputed else rows, None, hidden)
+        # openpyxl tells of hidden rows and merged cells only if it holds all cells in memory.
+        xml = archive.read(vars(shown)["_worksheet_path"])
+        hidden = _hidden_rows(xml) if shown.sheet_state == "visible" else frozenset(dict(rows))
+        rows = _without_false_zeros(rows) if uncomputed else rows
+        yield Sheet(shown.title, rows, None, hidden, frozenset(_fill_merged(dict(rows), xml)))
 
 
 def _is_uncomputed(archive: zipfile.ZipFile) -> bool:
@@ -103,6 +107,20 @@ def _hidden_rows(xml: bytes) -> frozenset[int]:
     return frozenset(int(r[1]) for tag in hidden if (r := re.search(rb""" r=["'](\d+)""", tag)))
 
 
+def _fill_merged(rows: dict[int, list[Any]], xml: bytes) -> Iterator[tuple[int, int]]:
+    """A merged cell holds for each row that it spans, but only the first has its value."""
+    from openpyxl.utils import range_boundaries
+
+    numbers = list(rows)
+    for area in re.findall(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""", xml):
+        left, top, _, bottom = (bound or 1 for bound in range_boundaries(area.decode()))
+        value = cell_at(rows.get(top, ()), left - 1)
+        for number in numbers[bisect(numbers, top) : bisect(numbers, bottom)] * (value is not None):
+            rows[number] += [None] * (left - len(rows[number]))
+            rows[number][left - 1] = value
+            yield number, left - 1
+
+
 def _rows(shown: Any, typed: Any, uncomputed: bool) -> Iterator[list[Any]]:
     shown.reset_dimensions()  # some programs state them wrongly, and rows would be lost
     typed.reset_dimensions()
@@ -122,18 +140,36 @@ def _value(shown: Any, typed: Any) -> Any:
         return Unreadable(f"holds the error {value}")
     if shown.is_date:
         advice = "format the column as text or as a number, and enter it again"
-        return Unreadable(f"is a date; {advice}", _seconds(value), is_date=True)
+        return Unreadable(f"is a date; {advice}", _seconds(shown), str(value))
     if type(value) is int and set(shown.number_format) == {"0"} and len(shown.number_format) > 1:
         return str(value).zfill(len(shown.number_format))  # 7 shown as 007
+    if type(value) in (int, float) and (unit := _unit_in_format(shown.number_format)):
+        value = Formatted(value)
+        value.unit = unit
     return value
 
 
-def _seconds(moment: Any) -> float | None:
-    """A spreadsheet keeps a time of 24:00 or more as one on its first days."""
-    if isinstance(moment, datetime.datetime) and moment < datetime.datetime(1900, 2, 1):
-        moment -= datetime.datetime(1899, 12, 31)
-    seconds = clock_seconds(moment)
-    return seconds and round(seconds, 3)
+@lru_cache(256)
+def _unit_in_format(number_format: str) -> Unit:
+    """As in `0 "min"`. After a last comma, as in `0,"k"`, the text only tells how it is shown."""
+    first = re.sub(r"[_*].|\[\$([^-\]]*)[^\]]*\]|\[.*?\]", r'"\1"', number_format.split(";")[0])
+    parts = re.findall(
+        r'"([^"]*)"|\\(.)|([£$€¥₹])|[0#?]', re.split(r"(?<=[0#]),+(?![0#])", first)[0]
+    )
+    return heading_of(f"({''.join(''.join(part).strip('()') or ' ' for part in parts)})").unit
+
+
+def _seconds(cell: Any) -> float | None:
+    """A spreadsheet keeps a time of 24:00 or more as one on its first days. A mere date is none."""
+    moment = cell.value
+    if isinstance(moment, datetime.datetime):
+        first_day = max(cell.parent.parent.epoch, datetime.datetime(1899, 12, 31))
+        if (since := moment - first_day).days < 32:
+            return Stamp(round(since.total_seconds(), 3))
+        if "h" not in cell.number_format.lower():
+            return None
+    seconds = seconds_of(moment)
+    return seconds if isinstance(seconds, Stamp) else seconds and round(seconds, 3)
 
 
 def workbook_bytes(tables: Mapping[str, Table], formats: Mapping[str, str] | None = None) -> bytes:

@@ -7,7 +7,7 @@ from lrpbench.benchmark import Campaign, Variant, load_results, read_campaign
 from lrpbench.benchmark.campaigns.campaign import setups_of
 from lrpbench.benchmark.cli.reading import READING
 from lrpbench.instances import InputError, load_instance
-from lrpbench.instances.formats.instance_file import READING_OPTIONS
+from lrpbench.instances.formats.options_file import READING_OPTIONS
 from support import ROOT, SAMPLES
 
 

@@ -162,7 +162,7 @@ def originals():
 
 @pytest.mark.parametrize("data", originals(), ids=lambda data: str(len(data)))
 @given(st.randoms(use_true_random=True))
-def test_a_damaged_file_is_read_or_refused_in_one_line(data, tmp_path_factory, random):
+def test_a_damaged_file_is_read_or_refused_with_its_name(data, tmp_path_factory, random):
     scraps = [
         b"",
         b"-",
@@ -192,7 +192,8 @@ def test_a_damaged_file_is_read_or_refused_in_one_line(data, tmp_path_factory, r
         try:
             reader(path)
         except InputError as error:
-            assert str(error).startswith(str(path)) and "\n" not in str(error)
+            first, *questions = str(error).split("\n")
+            assert first.startswith(str(path)) and (not questions or "open" in str(error))
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

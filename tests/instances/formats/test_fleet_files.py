@@ -120,20 +120,19 @@ def test_frames():
     assert instance_from_frames(depots, customers, vehicles=vehicles).vehicle_types == TYPES[1:]
 
 
-def test_allowed_types_without_any_draw_a_warning(file, caplog):
-    assert read_instance(file("s.csv", SITES)).customers[1].vehicle_types is None
-    assert "the plan ignores which of them a customer allows" in caplog.text
+def test_allowed_types_without_any_stop_the_run(file):
+    with pytest.raises(InputError, match="restricts the vehicles, but there are no vehicle types"):
+        read_instance(file("s.csv", SITES))
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("id,capacity,Capacidad\nvan,8,3\n", r"v.csv: row 1: 'capacity' and 'Capacidad' both mean"),
+        ("id,capacity,Capacidad\nvan,8,3\n", "v.csv: 'capacity' and 'Capacidad' could each be"),
         ("id,capacity\nvan,eight\n", r"v.csv: row 2, column 2: capacity must be a number"),
         ("id,capacity\nvan,8,5\n", "row 2: there are 3 cells"),
         ("id,capacity\n", "no vehicle type stands below the header"),
-        ("id,capacity,capacities:KG\nvan,8,1\nlorry,9,\n", "the load 'kg' is also written 'KG'"),
-        ("size\n8\n", "no header such as id, capacity"),
+        ("size\n8\n", "no table of vehicles is recognised in the headings 'size'"),
         ("id,capacity\nvan,8\n", "customer 'a' names the unknown vehicle type 'lorry'"),
     ],
 )

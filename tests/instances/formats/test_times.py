@@ -34,7 +34,7 @@ HEAD = "type,id,x,y,demand,capacity,opening_cost"
 def table(tmp_path, headings, depot, customer, **options):
     text = f"{HEAD},{headings}\ndepot,D,0,0,,9,1,{depot}\ncustomer,a,3,4,1,,,{customer}\n"
     (tmp_path / "sites.csv").write_text(text)
-    return read_instance(tmp_path / "sites.csv", **options)
+    return read_instance(tmp_path / "sites.csv", **{"speed": 1} | options)
 
 
 def times_of(instance):
@@ -58,7 +58,8 @@ def times_of(instance):
         ("latest (h),Service time (min)", ",", "2,30", {"time_unit": "hours"},
          (None, None, 2, 0.5, "h", False)),
         ("Service time (min)", "", "20", {}, (None, None, None, 20, "min", False)),
-        ("Due date", "", "2026-05-01", {}, (None, None, None, 0, "", False)),
+        ("Due date", "", "2026-05-01", {"columns": ["Due date=ignore"]},
+         (None, None, None, 0, "", False)),
     ],
 )  # fmt: skip
 def test_windows_in_a_table(headings, depot, customer, options, expected, tmp_path):
@@ -69,14 +70,14 @@ def test_windows_in_a_table(headings, depot, customer, options, expected, tmp_pa
 def test_however_the_table_is_saved(saved, tmp_path):
     text = f"{HEAD},earliest,latest\ndepot,D,0,0,,9,1,,\ncustomer,a,3.5,4,1,,,08:00,09:30\n"
     (tmp_path / "sites.csv").write_bytes(SAVED_AS[saved](text))
-    assert times_of(read_instance(tmp_path / "sites.csv"))[1:3] == (8, 9.5)
+    assert times_of(read_instance(tmp_path / "sites.csv", speed=1))[1:3] == (8, 9.5)
 
 
 @pytest.mark.parametrize(
     ("headings", "customer", "words"),
     [
         ("earliest,latest", "8,9:30", "row 3, column 8: earliest '8' is a bare number among clock"),
-        ("earliest,latest", "22:00,2:00", "row 3: latest is before earliest"),
+        ("earliest,latest", "9:00,2:00", "row 3: 09:00-02:00: latest is before earliest"),
         ("earliest,latest", "noon,", "row 3, column 8: earliest must be a number"),
         ("window,note", "8:00,", "a window must be of the form 08:00-12:00"),
         ("window,latest", "8:00-9:00,9:00", "gives the windows a second time"),
@@ -87,9 +88,9 @@ def test_a_bad_window_is_explained(headings, customer, words, tmp_path):
         table(tmp_path, headings, ",", customer)
 
 
-def test_a_unit_that_is_assumed_or_a_speed_that_is_absurd_draws_a_warning(tmp_path, caplog):
-    table(tmp_path, "latest,service_time", ",", "9:00,15", distance_unit="km")
-    assert "service_time is taken in h" in caplog.text and "drive at 1 km/h" in caplog.text
+def test_a_unit_that_would_be_assumed_and_a_speed_that_is_absurd_stop_together(tmp_path):
+    with pytest.raises(InputError, match=r"(?s)'service_time': the unit.*drive at 1 km/h"):
+        table(tmp_path, "latest,service_time", ",", "9:00,15", distance_unit="km")
 
 
 def test_a_workbook_with_its_own_kind_of_times(tmp_path):

@@ -89,7 +89,7 @@ def reading(name, matrix=None, **options):
 
 
 def test_each_site_that_the_router_has_moved_is_named(caplog):
-    instance = reading("reply-snapped.json")
+    instance = reading("reply-snapped.json", accept=["moved-sites", "zero-legs"])
     assert all(
         re.search(f"'{site.id}' by \\d{{3}}\\.\\d km", caplog.text) for site in instance.sites
     )
@@ -143,7 +143,7 @@ def test_the_long_tables_of_other_tools(header, row, tmp_path):
 
 def test_rounding_coordinates_with_decimals_is_doubted(cli):
     files = INPUTS / "euc-rounded.vrp", INPUTS / "euc-rounded.sol"
-    assert "need --distance euclidean" in cli("check", *files).err
+    assert "--distance euclidean " in cli("check", *files).err
     assert cli("check", *files, "--distance", "euclidean") == (
         0,
         "OK: feasible, cost 40.32 (travel 40.32)\n",
@@ -165,10 +165,12 @@ def two(shops="two.shops.csv", depots="two.depots.csv", matrix=None, **options):
 
 
 def test_windows_minutes_clock_times_and_amounts_are_used():
-    assert [(c.earliest, c.latest) for c in two("two.shops-windows.csv").customers] == [(6, 7)] * 2
+    assert [(c.earliest, c.latest) for c in two("two.shops-windows.csv", speed=50).customers] == [
+        (6, 7)
+    ] * 2
     assert [c.service_time for c in two("two.shops-clock.csv").customers] == [1 / 3, 1 / 2]
     for name in ("currency", "thousands", "per-pallet"):
-        depots = two(depots=f"two.depots-{name}.csv").depots
+        depots = two(depots=f"two.depots-{name}.csv", cost_per_distance=1, periods=1).depots
         assert [depot.opening_cost for depot in depots] == [50_000, 60_000]
     assert [depot.handling_cost for depot in depots] == [3.5, 4]
 
@@ -191,16 +193,21 @@ def test_times_that_no_rule_uses_leave_the_instance_as_it_was():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"shops": "two.shops-minutes.csv", "speed": 60}, ["60 km a minute"]),
-        ({"depots": "two.depots-per-pallet.csv"}, ["is a cost for a year", "--periods"]),
-        ({"matrix": "two.tolls.csv"}, ["ignores 'Toll'", "ignores 'Truck allowed'"]),
-        ({"matrix": "two.not-available.csv"}, ["no road, the first from 'W1' to 'S1'; n/a"]),
-        ({"shops": "two.shops-largest-truck.csv"}, ["there are no vehicle types"]),
+        ({"shops": "two.shops-minutes.csv", "speed": 60, "max_route_duration": 480},
+         "60 km a minute"),
+        ({"depots": "two.depots-per-pallet.csv"}, "is for a year.*--periods"),
+        ({"matrix": "two.tolls.csv"}, "'Toll' looks like a rule.*'Truck allowed' looks like"),
+        ({"shops": "two.shops-largest-truck.csv"}, "there are no vehicle types"),
     ],
 )  # fmt: skip
-def test_what_may_mislead_draws_a_warning(options, words, caplog):
-    two(**options)
-    assert all(word in caplog.text for word in words)
+def test_what_may_mislead_stops_the_run(options, words):
+    with pytest.raises(InputError, match=f"(?s){words}"):
+        two(**options)
+
+
+def test_a_leg_that_is_not_available_is_no_road(caplog):
+    assert two(matrix="two.not-available.csv").lacks_roads
+    assert "no road, the first from 'W1' to 'S1'; n/a" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,11 @@
 """A heading as a name and perhaps a unit: `Demand (kg)`, `demand_kg`, `Annual rent`, `£/km`."""
 
 import re
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from ....values.clock_texts import NOTATION
 from ....values.units import MEASURES, Measure, Unit, unit_of, words_in
 from ..cells import Named
 
@@ -23,8 +25,9 @@ _PERIODS = {
 _IDLE = frozenset(
     "de del of in en total avg average mean est estimated expected forecast promedio".split()  # noqa: SIM905
 )
+AS_IS = "as is"  # in place of a unit
 _WEIGHTS = frozenset(["weight", "peso", "payload"])
-_WEIGHT = Unit(Measure("mass", "weight", MEASURES["week"].size))
+_WEIGHT = Unit(Measure("mass", "weight", Fraction(0)))
 
 
 class Heading(NamedTuple):
@@ -36,14 +39,22 @@ class Heading(NamedTuple):
 
 def heading_of(cell: Any) -> Heading:
     if isinstance(cell, Named):
-        return Heading("", _parsed(f"({cell.unit})").unit if cell.unit else _parsed(str(cell)).unit)
+        given, own = _parsed(f"({cell.unit})").unit, _parsed(str(cell)).unit
+        if cell.unit == AS_IS or NOTATION.fullmatch(cell.unit):
+            return Heading("", Unit())
+        return Heading("", given if given.of else given.completed_by(own))
     return _parsed(cell) if isinstance(cell, str) and len(cell) <= 100 else Heading("?", Unit())
+
+
+def words_of(cell: Any) -> list[str]:
+    """Those before any bracket."""
+    text = re.split(r"[(\[]", cell[:100])[0] if isinstance(cell, str) else ""
+    return words_in(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
 
 
 @lru_cache(1024)
 def _parsed(text: str) -> Heading:
-    outside = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", re.split(r"[(\[]", text)[0])
-    words, unit = [word for word in words_in(outside) if word not in _IDLE], Unit()
+    words, unit = [word for word in words_of(text) if word not in _IDLE], Unit()
     for inside in _BRACKETS.findall(text):
         unit = unit.completed_by(_in_brackets(inside))
     for word in [word for word in words if word in _PERIODS]:
@@ -61,7 +72,11 @@ def _in_brackets(text: str) -> Unit:
         words = [w for word in words_in(part) for w in _with_stroke(word)]
         if unit := unit_of(words, loosely=True):
             return unit
-    return Unit(Measure("", text.strip())) if re.search(r"[^\W\d_]", text) else Unit()
+    above, *below = " ".join(words_in(text)).split(" / ", 1)
+    if not re.search(r"[^\W\d_]", text) or NOTATION.search(text) or text.lower() == "n/a":
+        return Unit()
+    per = MEASURES.get(below[0], Measure("other", below[0])) if below else None
+    return Unit(Measure("", above), per)
 
 
 def _with_stroke(word: str) -> list[str]:

@@ -10,12 +10,13 @@ from ....values.conversion import suits, suits_divisor
 from ....values.units import Unit
 from ..cells import Named
 from ..headings import COLUMNS, LOOSE_COLUMNS, VEHICLE_COLUMNS, meaning
-from .heading import heading_of
-from .vocabulary import SITE_WORDS, VEHICLE_WORDS, Usage
+from ..vocabulary import SITES, VEHICLES, WIDER_KINDS, Words
+from .heading import Heading, heading_of, words_of
 
 OF_SITES = {field.name: field for field in SITE_FIELDS}
 OF_SITES["window"] = OF_SITES["latest"]
 OF_VEHICLES = {field.name: field for field in fields_of("vehicle_type")}
+OF_VEHICLES |= {field.name: field for field in fields_of("limits") if field.kind == "speed"}
 _VEHICLE = re.compile("vehic|truck|lorr|camion")
 
 
@@ -32,6 +33,22 @@ class Meaning(NamedTuple):
     key: str
     role: str = "site"
     needs_unit: bool = False
+    adds: bool = False
+
+
+Usages = Mapping[str, list[Meaning]]
+
+
+def _usages(table: Sequence[Words]) -> Usages:
+    usages: dict[str, list[Meaning]] = {}
+    for own in table:
+        for word in own.usual.split():
+            usage = Meaning(Certainty.USUAL, own.key, own.role, "!" in word, "+" in word)
+            usages.setdefault(word.strip("!+"), []).append(usage)
+    return usages
+
+
+_SITE_USAGES, _VEHICLE_USAGES = _usages(SITES), _usages(VEHICLES)
 
 
 def site_meanings(cell: Any) -> list[Meaning]:
@@ -42,14 +59,32 @@ def site_meanings(cell: Any) -> list[Meaning]:
         field = OF_SITES.get(loose[0])
         if field is None or suits_divisor(field, heading_of(cell).unit.per):
             found.append(Meaning(Certainty.LOOSE, *loose))
-    return found + list(_usual(cell, SITE_WORDS, OF_SITES))
+    found += _usual(heading_of(cell), _SITE_USAGES, OF_SITES)
+    for role in ("customer", "depot") * (not found):
+        rest = _after(WIDER_KINDS[role], cell, COLUMNS, _SITE_USAGES, OF_SITES)
+        found += [own._replace(role=role) for own in rest if own.role in (role, "site")]
+    return found
 
 
 def vehicle_meanings(cell: Any) -> list[Meaning]:
     found = list(_own(cell, VEHICLE_COLUMNS, OF_VEHICLES))
     if found or isinstance(cell, Named):
         return found
-    return list(_usual(cell, VEHICLE_WORDS, OF_VEHICLES))
+    tables = _VEHICLE_USAGES, OF_VEHICLES
+    rest = _after("vehicle truck lorry van", cell, VEHICLE_COLUMNS, *tables)
+    return list(_usual(heading_of(cell), *tables)) or list(rest)
+
+
+def _after(
+    kinds: str, cell: Any, own: Mapping[str, str], usages: Usages, fields: Mapping[str, Field]
+) -> Iterator[Meaning]:
+    """What follows the kind of its rows, as in `SHOP_TIME_WINDOW_FROM`."""
+    (name, unit), first = heading_of(cell), "".join(words_of(cell)[:1])
+    if first in kinds.split() and (rest := name.removeprefix(first)):
+        if (key := own.get(rest, "")) in (*fields, "registration") and _fits(key, unit, fields):
+            role = {"demand": "customer", "service_time": "customer"}.get(key, "site")
+            yield Meaning(Certainty.USUAL, key, role)
+        yield from (own for own in _usual(Heading(rest, unit), usages, fields) if own.key in fields)
 
 
 def key_with_unit(cell: Any, words: Mapping[str, str]) -> str | None:
@@ -61,22 +96,19 @@ def key_with_unit(cell: Any, words: Mapping[str, str]) -> str | None:
 def _own(cell: Any, words: Mapping[str, str], fields: Mapping[str, Field]) -> Iterator[Meaning]:
     name, unit = heading_of(cell)
     if key := meaning(cell, words):
-        yield Meaning(Certainty.NAMED if isinstance(cell, Named) else Certainty.OWN, key)
+        rank = Certainty.NAMED if isinstance(cell, Named) else Certainty.OWN
+        yield Meaning(rank, key, adds=getattr(cell, "field", "").startswith("+"))
     elif (key := words.get(name)) and _fits(key, unit, fields):
         yield Meaning(Certainty.WITH_UNIT if unit.kind else Certainty.USUAL, key)
 
 
-def _usual(
-    cell: Any, words: Mapping[str, list[Usage]], fields: Mapping[str, Field]
-) -> Iterator[Meaning]:
-    name, unit = heading_of(cell)
-    for key, role, needs_unit in words.get(name, ()):
+def _usual(heading: Heading, usages: Usages, fields: Mapping[str, Field]) -> Iterator[Meaning]:
+    name, unit = heading
+    for usage in (own for own in usages.get(name, ()) if _fits(own.key, unit, fields)):
+        told = usage.needs_unit and _tells(fields[usage.key], unit, name)
         # Clock times in its cells may do for a unit, so the table decides on those.
-        timed = key in fields and fields[key].kind == "time" and bool(name)
-        if _fits(key, unit, fields) and (
-            not needs_unit or timed or _tells(fields[key], unit, name)
-        ):
-            yield Meaning(Certainty.USUAL, key, role, needs_unit and not unit.kind)
+        if told or not usage.needs_unit or (fields[usage.key].kind == "time" and name):
+            yield usage._replace(needs_unit=usage.needs_unit and not told)
 
 
 def _fits(key: str, unit: Unit, fields: Mapping[str, Field]) -> bool:
@@ -116,13 +148,9 @@ def _are_words(cells: Sequence[Any]) -> bool:
     return not any(re.fullmatch(r"[-+\d\s.,]+", text) for text in filled)
 
 
-def is_site_header(cells: Sequence[Any]) -> bool:
-    return header_strength(cells) is not None
-
-
 def is_vehicle_header(cells: Sequence[Any]) -> bool:
     keys = {found.key for cell in cells[:1000] for found in vehicle_meanings(cell)[:1]}
-    return {"id", "capacity"} <= keys and _are_words(cells[:1000])
+    return bool({"id", "registration"} & keys) and "capacity" in keys and _are_words(cells[:1000])
 
 
 def heads_only_vehicles(cells: Sequence[Any]) -> bool:

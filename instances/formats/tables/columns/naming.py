@@ -1,42 +1,45 @@
 """What the user says that some headings mean, as in `--column "Rent=opening_cost"`."""
 
 import re
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ....errors import InputError, brief
 from ....fields import FIELDS
+from ....questions import findings
+from ....values.clock_texts import NOTATION
 from ....values.names import folded
 from ....values.units import unit_in
 from ..cells import HEADER_WITHIN, IGNORE, Named, Sheet
 from ..headings import COLUMNS, LEGS, SETTING_COLUMNS, VEHICLE_COLUMNS, meaning
+from .heading import AS_IS
+from .two_rows import with_one_header
 
 ColumnOption = Mapping[str, str] | Iterable[str] | None
-_KEYS = [*COLUMNS.values(), *VEHICLE_COLUMNS.values(), *LEGS.values(), *SETTING_COLUMNS.values()]
-_FIELD = re.compile(r"(?s)((?:demands|capacities)[:.].+)|([^(]*?)\s*(?:\((.*)\))?")
-
-
-def advice(cell: Any, field: str) -> str:
-    return f"--column {shlex.quote(' '.join(f'{cell}={field}'.split()))}"
+_TABLES = COLUMNS, VEHICLE_COLUMNS, LEGS, SETTING_COLUMNS
+_FIELD = re.compile(r"(?s)(.*?)\s*(?:\(([^(]*)\))?")
 
 
 class ColumnNames:
-    """A heading may have its sheet before it, as in `Trucks!Type`."""
+    """A heading may have its sheet or its file before it, as in `Trucks!Type`."""
 
     def __init__(self, option: ColumnOption = None) -> None:
         self._fields: dict[str, tuple[str, str, str]] = {}  # heading, field and unit
         self._found: set[str] = set()
-        for heading, text in _pairs(option):
-            entry = heading, *_field_and_unit(text)
-            if self._fields.setdefault(folded(heading), entry)[1:] != entry[1:]:
-                raise InputError(f"--column: {brief(heading)} is given twice")
+        for heading, text in pairs_in(option):  # the last counts, so that an answer can be added
+            self._fields[folded(heading)] = heading, *_field_and_unit(text)
 
-    def applied(self, sheet: Sheet) -> Sheet:
-        if not self._fields:
-            return sheet
-        first = [(k, self.in_row(cells, sheet.name)) for k, cells in sheet.rows[:HEADER_WITHIN]]
+    def applied(self, sheet: Sheet, source: object = "") -> Sheet:
+        """A sheet that is to be ignored, as by `Summary!*=ignore`, loses its rows."""
+        sheet = with_one_header(replace(sheet, file=Path(str(source)).name))
+        if getattr(self._named("*", sheet.title), "field", "") == IGNORE:
+            findings().left_out.append(sheet.place())
+            return replace(sheet, rows=[])
+        first = [(k, self.in_row(cells, sheet.title)) for k, cells in sheet.rows[:HEADER_WITHIN]]
+        for cell in (cell for _, cells in first for cell in cells[:1000] if isinstance(cell, str)):
+            findings().headed[cell.casefold()].add(sheet.title)
         return replace(sheet, rows=[*first, *sheet.rows[HEADER_WITHIN:]])
 
     def in_row(self, cells: Sequence[Any], sheet: str | None = None) -> Sequence[Any]:
@@ -56,7 +59,7 @@ class ColumnNames:
             raise InputError(f"--column: no table has the heading {brief(self._fields[key][0])}")
 
 
-def _pairs(option: ColumnOption) -> list[tuple[str, str]]:
+def pairs_in(option: ColumnOption) -> list[tuple[str, str]]:
     if isinstance(option, Mapping):
         option = [f"{heading}={field}" for heading, field in option.items()]
     pairs = []
@@ -69,18 +72,18 @@ def _pairs(option: ColumnOption) -> list[tuple[str, str]]:
 
 
 def _field_and_unit(text: str) -> tuple[str, str]:
-    found = _FIELD.fullmatch(text)
-    if found and found[1]:
-        return re.sub("[:.]", ":", found[1], count=1), ""
-    field, unit = (found[2].casefold(), found[3] or "") if found else (text, "")
+    field, unit = _FIELD.fullmatch(text).groups("")  # type: ignore[union-attr]
+    known = unit == AS_IS or NOTATION.fullmatch(unit) or unit_in(unit)
+    if re.match("(?:demands|capacities)[:.].", text):
+        field, unit = (field, unit) if known else (text, "")
+        return re.sub("[:.]", ":", field, count=1), unit
     # In a table of sites, some fields have a longer heading than their name.
-    field = next(
-        (f.column for f in FIELDS if f.column and f.name == field != "max_vehicles"), field
-    )
-    tables = COLUMNS, VEHICLE_COLUMNS, LEGS, SETTING_COLUMNS
-    if field != IGNORE and not any(meaning(field, words) for words in tables):
-        known = ", ".join([*dict.fromkeys(_KEYS), "demands:NAME", "capacities:NAME", IGNORE])
-        raise InputError(f"--column: the field {brief(field)} is none of {known}")
-    if unit and not unit_in(unit):
+    longer = {f.name: f.column for f in FIELDS if f.column and f.name != "max_vehicles"}
+    field = longer.get(field.casefold(), field.casefold())
+    if field != IGNORE and not any(meaning(field, words) for words in _TABLES):
+        keys = [*dict.fromkeys(key for words in _TABLES for key in words.values())]
+        allowed = ", ".join([*keys, "demands:NAME", "capacities:NAME", IGNORE])
+        raise InputError(f"--column: the field {brief(field)} is none of {allowed}")
+    if unit and not known:
         raise InputError(f"--column: the unit {brief(unit)} is not known")
     return field, unit

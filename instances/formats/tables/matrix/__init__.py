@@ -22,18 +22,18 @@ def read_matrix(
     Where it has both distances and times, `times` picks those.
     """
     if isinstance(content, bytes):
-        legs = many_pairs.read(content, labels, decimal, names, times)
+        legs = many_pairs.read(content, labels, decimal, names, source, times)
         if legs := legs or large_square.read(content, labels, decimal, times):
             return finished(legs, labels, source, times)
         text = decode(content)
         if text.lstrip().startswith(("{", "[")):
-            return finished(replies.read(text, labels, times), labels, source, times)
+            return finished(replies.read(text, labels, source, times), labels, source, times)
         content = csv_sheet(text, _delimiter(text))
     if not content.rows:
         raise InputError(f"{content.place()}: the matrix is empty")
-    legs = pairs.read(names.applied(content), labels, decimal, times)
+    legs = pairs.read(names.applied(content, source), labels, decimal, times)
     legs = legs or square.read(content, labels, decimal, times)
-    return finished(legs, labels, ": ".join(filter(None, [str(source), content.place()])), times)
+    return finished(legs, labels, content.within(source), times)
 
 
 def _delimiter(text: str) -> str:

@@ -83,4 +83,4 @@ def _aliases(site: Site) -> Iterator[str]:
         yield folded(site.name)
     # R puts an X before a heading that begins with a digit.
     for prefix in ("x", *_PREFIXES[Depot if isinstance(site, Depot) else Customer]):
-        yield folded(prefix + site.id)
+        yield folded(prefix + site.id.removesuffix(".0"))

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....errors import InputError, log, understood
+from ....errors import InputError
 from ....problem_data.data import Flags, Floats
+from ....questions import ask, describe, note
 from ....values.units import MEASURES, words_in
 from ....values.validation import finite
 from ..cells import is_blank
@@ -30,6 +31,7 @@ class Matrix(NamedTuple):
     unit: str = ""
     times: "Matrix | InputError | None" = None
     source: object = None
+    priced: bool = False  # whether it holds money
 
 
 @dataclass
@@ -45,6 +47,7 @@ class Legs:
     unit: str = ""
     times: "Legs | InputError | None" = None
     told: str = "a square"
+    priced: bool = False
 
 
 def unit_of_matrix(heading: Any, times: bool) -> str:
@@ -75,18 +78,18 @@ def finished(legs: Legs, labels: SiteLabels, where: object, times: bool) -> Matr
         start, end = map(labels.name, divmod(int(empty.argmax()), len(empty)))
         legs.notes.append(
             f"{empty.sum()} empty cell(s) are read as no road, the first from {start} to {end}; "
-            "n/a and a dash count as empty. Write inf where no road is meant"
+            "n/a and a dash count as empty"
         )
     if not legs.costs.any(where=used):
-        legs.notes.append("the matrix is all zeros, as if all sites were in one place")
-    for note in legs.notes:
-        log.warning("%s: %s", where, note)
+        ask(f"{where}: the matrix is all zeros, as if all sites were one.", accept="zero-legs")
     beside, told = legs.times, [_told(legs, "times" if times else "distances")]
     if isinstance(beside, Legs):
         told.append(_told(beside, "times"))
-    understood.info("%s: %s", where, "; ".join(told))
+    describe(f"{where}: {'; '.join(told)}")
+    for line in legs.notes:
+        note(f"{where}: {line}")
     own = Matrix(_ordered(beside, labels), beside.unit) if isinstance(beside, Legs) else beside
-    return Matrix(_ordered(legs, labels), legs.unit, own, where)
+    return Matrix(_ordered(legs, labels), legs.unit, own, where, legs.priced)
 
 
 def _told(legs: Legs, what: str) -> str:

@@ -32,7 +32,12 @@ _WORDS = ["", "NaN", *(form(word) for word in NOT_GIVEN for form in (str, str.up
 
 
 def read(
-    data: bytes, labels: SiteLabels, decimal: str | None, names: ColumnNames, times: bool
+    data: bytes,
+    labels: SiteLabels,
+    decimal: str | None,
+    names: ColumnNames,
+    source: object,
+    times: bool,
 ) -> Legs | None:
     """`data` is in UTF-8."""
     sample = data[:_SAMPLE_BYTES].rpartition(b"\n")[0].decode()
@@ -42,7 +47,7 @@ def read(
         return None
     require_few_cells(data, delimiter)
     try:
-        sheet = names.applied(csv_sheet(sample, delimiter))
+        sheet = names.applied(csv_sheet(sample, delimiter), source)
         if (header := header_of(sheet, times)) is None or header.body.notes:
             return None
         table = _Table(data, sheet, header, decimal, labels)

@@ -1,7 +1,7 @@
 """A long table: a row for each leg, with where it starts, where it ends, and its distance."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -12,9 +12,9 @@ from ....fields import FIELDS
 from ....problem_data.data import Floats, Ints
 from ..body import Body
 from ..cells import HEADER_WITHIN, Named, Numbers, Row, Sheet, cell_at, identifier, is_blank
-from ..columns.amounts import Amounts
+from ..columns.amounts import Amounts, is_amount
 from ..columns.heading import heading_of
-from ..columns.unused import unused_notes
+from ..columns.unused import ask_about, doubt_about, is_ignored
 from ..headings import LEGS, meaning
 from .labels import SiteLabels, extra_note
 from .legs import Legs, cost_in, drivable, unit_of_matrix
@@ -26,6 +26,7 @@ _LIKE = {"distance": "max_route_length", "time": "max_route_duration", "cost": "
 
 
 class Header(NamedTuple):
+    sheet: Sheet
     body: Body
     start: int
     end: int
@@ -99,12 +100,14 @@ def header_of(sheet: Sheet, times: bool) -> Header | None:
     body.skip_totals([start, end])
     known = _columns(body.header, ["time", "cost"] if times else ["distance", "cost"])
     timed = [] if times else _columns(body.header, ["time"])
-    others = [k for k, cell in enumerate(body.header) if not is_blank(cell) and not _key(cell)]
+    others = [k for k, c in enumerate(body.header) if type(c) is str and c.strip() and not _key(c)]
     if not (known or timed) and len(others) != 1:
         what = "time" if times else "distance"
         advice = f"head the column of {what}s '{what}', or give --column HEADING={what}"
         raise InputError(f"{sheet.place(body.number)}: {advice}")
-    return Header(body, start, end, (known or timed or others)[0], times, next(iter(timed), None))
+    return Header(
+        sheet, body, start, end, (known or timed or others)[0], times, next(iter(timed), None)
+    )
 
 
 def _columns(header: Sequence[Any], keys: list[str]) -> list[int]:
@@ -150,7 +153,14 @@ def legs_of(
         notes = _both_ways(matrix, labels)
         matrix[matrix == _EMPTY] = math.nan
         unit = unit_of_matrix(str(amounts.unit), times) or unit_of_matrix(heading, times)
-        return Legs(matrix, np.isnan(matrix), notes, unit, told=brief(heading))
+        return Legs(
+            matrix,
+            np.isnan(matrix),
+            notes,
+            unit,
+            told=brief(heading),
+            priced=amounts.unit.kind == "money",
+        )
 
     legs = legs_in(header.cost, header.times)
     legs.notes += [*header.body.notes, *[extra_note(extra)] * bool(extra), *_unused(header)]
@@ -196,10 +206,19 @@ def _both_ways(matrix: Floats, labels: SiteLabels) -> list[str]:
     return [f"{count} pair(s) are given in one direction only, and hold both ways"] * bool(count)
 
 
-def _unused(header: Header) -> Iterator[str]:
+def _unused(header: Header) -> list[str]:
     """Distances are no loss where times are asked for."""
-    used, cells = (header.start, header.end, header.cost, header.beside), header.body.header
-    spared = ("distance",) * header.times
-    return unused_notes(
-        [c for k, c in enumerate(cells) if k not in used and _key(c) not in spared], "leg"
-    )
+    sheet, body, left = header.sheet, header.body, []
+    spared = ("from", "to", "part_of_cost", *["distance"] * header.times)
+    for column, heading in enumerate(body.header):
+        if column in (header.start, header.end, header.cost, header.beside) or is_blank(heading):
+            continue
+        left.append(brief(heading))
+        cells = [cell_at(cells, column) for _, cells in body.rows[:HEADER_WITHIN]]
+        harmless = is_ignored(heading, sheet) or _key(heading) in spared
+        if not harmless and (doubt := doubt_about(heading, cells, "leg")):
+            timed = header.beside is None and not header.times and all(map(is_amount, cells))
+            offer = "time" * (timed and heading_of(heading).unit.kind in ("", "time"))
+            fit = partial(lambda own, key, hinted: own * (hinted and key == own), offer)
+            ask_about(sheet.within(sheet.file), sheet, heading, doubt, "leg", fit)
+    return [f"left out: {', '.join(left)}"] * bool(left)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ....errors import InputError, brief
 from ....problem_data.data import Floats
+from ....questions import ask
 from ....values.matrices import square_matrix
 from ....values.validation import whole
 from ... import json_values
@@ -26,7 +27,7 @@ _CELL_KEYS = {"distances": "distance", "durations": "time"}  # in Valhalla's lon
 _SLIGHT = {"m": 10, "km": 0.01, "mi": 0.01, "s": 10, "": 0}
 
 
-def read(text: str, labels: SiteLabels, times: bool) -> Legs:
+def read(text: str, labels: SiteLabels, source: object, times: bool) -> Legs:
     require_few_cells(text, ",")
     is_list = text.lstrip().startswith("[")
     reply = json_values.parse(f'{{"distances": {text}}}' if is_list else text)
@@ -36,7 +37,10 @@ def read(text: str, labels: SiteLabels, times: bool) -> Legs:
     if not (found := [key for key in keys if _rows(reply, key)]):
         named = " or ".join(map(repr, keys))
         raise InputError(f"there are no {named}, as a routing engine's matrix has")
-    orders, notes = placed(reply, labels, len(_rows(reply, found[0])))
+    orders, notes = placed(reply, labels, len(_rows(reply, found[0])), source)
+    if estimates := reply.get("fallback_speed_cells"):
+        text = f"{len(estimates)} leg(s) have no road, and are estimates from straight lines"
+        ask(f"{source}: {text} (fallback_speed_cells).", accept="estimates")
 
     def legs_of(key: str) -> Legs:
         unit = "" if bare else "s" if key == "durations" else _unit(reply)
@@ -78,8 +82,10 @@ def _in_usual_form(reply: Reply, of_routes: bool) -> Reply:
     """That of OSRM. Google says that it has no road where it cannot find a place, too."""
     if of_routes:
         return _from_routes([json_values.mapping(entry) for entry in reply["distances"]])
+    reply = json_values.mapping(reply.get("solution", reply))  # of GraphHopper's batches
     status = reply.get("status", "OK") if "rows" in reply else "OK"
-    if reply.get("code", "Ok") != "Ok" or "error" in reply or status != "OK":
+    failed = "error" in reply or ("message" in reply and not {*_CELL_KEYS, "times"} & reply.keys())
+    if reply.get("code", "Ok") != "Ok" or failed or status != "OK":
         causes = (reply.get(key) for key in ("message", "error_message", "error", "code", "status"))
         raise InputError(
             f"the routing engine answered with an error: {brief(next(filter(None, causes), ''))}"
@@ -88,7 +94,12 @@ def _in_usual_form(reply: Reply, of_routes: bool) -> Reply:
         return {"durations": reply.get("times")} | reply
 
     def value(key: str) -> Callable[[Any], Any]:
-        return lambda cell: cell[key]["value"] if cell.get("status", "OK") == "OK" else None
+        """Whoever has asked for the times in traffic means those."""
+        return lambda cell: (
+            cell.get(f"{key}_in_traffic", cell[key])["value"]
+            if cell.get("status", "OK") == "OK"
+            else None
+        )
 
     rows = _each(reply["rows"], lambda row: row["elements"]) or []
     tables = {
@@ -108,10 +119,12 @@ def _from_routes(entries: list[Reply]) -> Reply:
     """Google's Routes has an entry for each leg, in any order, and leaves out every 0."""
     for entry in (entry for entry in entries if "error" in entry):
         raise InputError(f"the routing engine answered with an error: {brief(entry['error'])}")
-    keys, most = ("originIndex", "destinationIndex"), int(MAX_CELLS**0.5)
+    # Its client libraries write the keys in snake case.
+    entries = [{key.replace("_", "").lower(): own[key] for key in own} for own in entries]
+    keys, most = ("originindex", "destinationindex"), int(MAX_CELLS**0.5)
     ends = [[whole(entry.get(key, 0), key, 0, most) for key in keys] for entry in entries]
     size = 1 + max(map(max, ends))
-    fields = {"distances": "distanceMeters", "durations": "duration"}
+    fields = {"distances": "distancemeters", "durations": "duration"}
     tables: Reply = {
         name: [[None] * size for _ in range(size)]
         for name, key in fields.items()
@@ -119,7 +132,9 @@ def _from_routes(entries: list[Reply]) -> Reply:
     }
     for (start, end), entry in zip(ends, entries, strict=True):
         failed = json_values.mapping(entry.get("status", {})).get("code")
-        if entry.get("condition") != "ROUTE_NOT_FOUND" and not failed:
+        # Without its condition, a leg that was not found has only its ends.
+        found = entry.get("condition", bool(entry.keys() & fields.values()))
+        if found in ("ROUTE_EXISTS", 1) and not failed:
             for name, table in tables.items():
                 table[start][end] = _number(entry.get(fields[name], 0))
     return tables | {"failures": True}

@@ -9,14 +9,17 @@ from ....display import listed
 from ....errors import InputError
 from ....problem_data.data import Floats, Ints
 from ....problem_data.distances import distances
+from ....questions import ask
 from .labels import SiteLabels
 
 _NEAR_KM = 0.1  # within which a place may be any of the sites there
-_FAR_KM = 1.0  # from its site, beyond which a place on the road is worth a warning
+_FAR_KM = 1.0  # from its site, beyond which a place on the road is in doubt
 _SIDES = (("sources", "origin_addresses"), ("destinations", "targets", "destination_addresses"))
 
 
-def placed(reply: dict[str, Any], labels: SiteLabels, size: int) -> tuple[Any, list[str]]:
+def placed(
+    reply: dict[str, Any], labels: SiteLabels, size: int, source: object
+) -> tuple[Any, list[str]]:
     """Each site's row and column, or None if nothing tells them; and what is to be said."""
     sides = [next((reply[key] for key in keys if key in reply), None) for keys in _SIDES]
     if all(isinstance(side, list) and len(side) == size for side in sides):
@@ -28,23 +31,22 @@ def placed(reply: dict[str, Any], labels: SiteLabels, size: int) -> tuple[Any, l
     if starts is None or size < len(labels) or (size > len(labels) and not labels.geographic):
         return None, [labels.order_note()]
     if not labels.geographic:
-        return None, [labels.order_note(), *_moved(np.nan_to_num(starts[:, 2]), labels)]
-    (rows, away), (columns, _) = (
-        _matched(own, labels) for own in (starts, starts if ends is None else ends)
-    )
+        _ask_about_moves(np.nan_to_num(starts[:, 2]), labels, source)
+        return None, [labels.order_note()]
+    rows, away = _matched(starts, labels)
+    columns = rows if ends is None else _matched(ends, labels)[0]
     if size > len(labels) and (away > _FAR_KM).any():
         raise InputError(
             f"the reply has {size} places, but none at {labels.name(int(away.argmax()))}"
         )
-    notes = [f"{size - len(labels)} of its places are no depot or customer, and are left out"]
-    if size == len(labels):
-        same = (rows == np.arange(size)).all() and (columns == rows).all()
-        notes = (
-            []
-            if same
-            else ["its places are in another order than the sites, and are matched by position"]
-        )
-    return (rows, columns), notes + _moved(away, labels)
+    _ask_about_moves(away, labels, source)
+    if extra := size - len(labels):
+        return (rows, columns), [
+            f"{extra} of its places are no depot or customer, and are left out"
+        ]
+    same = (rows == np.arange(size)).all() and (columns == rows).all()
+    told = "its places are in another order than the sites, and are matched by position"
+    return (rows, columns), [told] * (not same)
 
 
 def _places(side: Any, size: int) -> Floats | None:
@@ -86,7 +88,9 @@ def _matched(places: Floats, labels: SiteLabels) -> tuple[Ints, Floats]:
     return order, apart[sites, order]
 
 
-def _moved(km: Floats, labels: SiteLabels) -> list[str]:
-    far = [f"{labels.name(k)} by {km[k]:,.1f} km" for k in np.flatnonzero(km > _FAR_KM).tolist()]
-    advice = "check their positions, and that its map covers them"
-    return [f"the router has moved {len(far)} site(s): {listed(far, 30)}; {advice}"] * bool(far)
+def _ask_about_moves(km: Floats, labels: SiteLabels, source: object) -> None:
+    if far := [
+        f"{labels.name(k)} by {km[k]:,.1f} km" for k in np.flatnonzero(km > _FAR_KM).tolist()
+    ]:
+        text = f"{source}: the router has moved {len(far)} site(s): {listed(far, 30)}"
+        ask(f"{text}. Check their positions, and that its map covers them.", accept="moved-sites")

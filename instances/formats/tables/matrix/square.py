@@ -38,6 +38,8 @@ Block = Callable[[Sequence[Row], Sequence[int]], Floats]
 def read(
     sheet: Sheet, labels: SiteLabels, decimal: str | None, times: bool, block: Block | None = None
 ) -> Legs:
+    if len(sheet.rows) < 2:
+        raise InputError("the matrix has only one row")
     layout, size = _layout(sheet, labels), len(labels)
     legs = Legs(np.zeros((size, size)), np.zeros((size, size), np.bool_))
     targets = _sites(layout.above or layout.beside, labels, "column", legs.notes)

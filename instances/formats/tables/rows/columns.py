@@ -1,13 +1,9 @@
-"""Whose rows a table of sites has, and the headings that must not be passed over."""
+"""Whose rows a table of sites has, and on which axes."""
 
 from collections.abc import Collection, Sequence
-from typing import Any
 
-from ....errors import InputError, brief
-from ..cells import Named
+from ....errors import InputError
 from ..columns.meanings import Certainty, Meaning
-from ..columns.naming import advice
-from ..headings import resembles
 
 DEPOT_AMOUNTS = ("capacity", "opening_cost")
 
@@ -30,15 +26,6 @@ def evident_role(meanings: Sequence[Sequence[Meaning]], vaguest: Certainty) -> s
         if len(roles := {found.role for found in loose if found.key in keys} - {"site"}) == 1:
             return roles.pop()
     return None
-
-
-def refuse_misspelt_amounts(unused: Sequence[Any], found: Collection[str]) -> None:
-    """A depot may lack these, but a slip in a heading must not make it unlimited or free."""
-    for key in (key for key in DEPOT_AMOUNTS if key not in found):
-        for cell in unused:
-            if not isinstance(cell, Named) and resembles(cell, key):
-                ways = f"give {advice(cell, key)}, and otherwise {advice(cell, 'ignore')}"
-                raise InputError(f"{brief(cell)} is not known here; if it is the {key}, {ways}")
 
 
 def axes_of(columns: Collection[str]) -> tuple[str, ...]:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from ....errors import InputError, brief, located
+from ....errors import brief
+from ....questions import ask
 from ....values.conversion import differ, load_kind
 from ....values.units import Unit, unit_in
+from ..cells import IGNORE
 from ..columns.meanings import Certainty
-from ..columns.naming import advice
 from .sites import SiteTable
 from .table import HeadedTable, Load
 from .vehicle_table import VehicleTable
@@ -26,15 +27,16 @@ def choose_loads(
     for table in customers:
         _choose_demand(table, held, carried)
         further |= {load.name: load.unit for load in table.loads("demand") if load.name}
-    demands = [
-        t.amounts(t.columns["demand"], t.fields["demand"]).unit
-        for t in customers
-        if "demand" in t.columns
-    ]
+    demands = (t.unit_of(t.columns["demand"], "demand") for t in customers if "demand" in t.columns)
     demand = next((unit for unit in demands if load_kind(unit.of)), Unit())
+    for each in (*sites, *vehicles):
+        each.demand = demand
     for table in depots:
         _choose_capacity(table, _own(table, "capacity"), demand)
+    spelt = {name.casefold(): name for name in further}
     for vehicle in vehicles:
+        own = vehicle.further.items()
+        vehicle.further = {n if n in further else spelt.get(n.casefold(), n): k for n, k in own}
         _choose_for_vehicles(vehicle, demand, customers, further)
 
 
@@ -55,11 +57,8 @@ def _preferring(loads: list[Load], others: Sequence[Load]) -> list[Load]:
 
 
 def _take(table: HeadedTable, key: str, loads: Sequence[Load]) -> None:
-    if len(loads) > 1:
-        with located(f"{table.source}: {table.sheet.place(table.body.number)}"):
-            raise table.tie(key, [load.column for load in loads], loads[0].rank)
-    for load in loads:
-        table.columns[key], table.ranks[key] = load.column, load.rank
+    if loads:
+        table.take(key, [load.column for load in loads], loads[0].rank)
 
 
 def _choose_demand(table: SiteTable, held: Sequence[Load], carried: Sequence[Load]) -> None:
@@ -95,11 +94,13 @@ def _spare(table: SiteTable, unit: Unit) -> Load | None:
 def _choose_capacity(table: HeadedTable, loads: list[Load], demand: Unit) -> None:
     fitting = _surest([load for load in loads if not differ(load.unit.of, demand.of)])
     if loads and not fitting:
-        heading, unit = table.header[min(loads).column], min(loads).unit
-        raise InputError(
-            f"{table.where}: {brief(heading)} counts {unit.name}, but the demand is in "
-            f"{demand.name}. Give the customers a column of {unit.name}, or if both are the same "
-            f"give {advice(heading, f'capacity ({demand.name})')}"
+        (_, column, unit, _), name = min(loads), demand.name
+        table.spared.add(column)
+        ask(
+            f"{table.where}: {brief(table.header[column])} counts {unit.name}, but the demand is "
+            f"in {name}. To use it, give the customers a column of {unit.name}.",
+            table.answer("if both are the same", {column: f"capacity ({name})"}),
+            table.answer("leaves it out", {column: IGNORE}),
         )
     _take(table, "capacity", [load for load in fitting if _alike(load.unit, demand)] or fitting)
 

@@ -1,9 +1,9 @@
 """Which column of a table of sites holds what."""
 
 from collections.abc import Collection
-from typing import Any
 
 from ....errors import InputError, NoInstanceError, brief, located
+from ....values.positions import axes_of_pairs, pair_in
 from ..cells import HEADER_WITHIN, Sheet, is_blank
 from ..columns.amounts import is_amount
 from ..columns.heading import heading_of
@@ -15,10 +15,8 @@ from ..columns.meanings import (
     key_with_unit,
     site_meanings,
 )
-from ..columns.naming import advice
-from ..headings import ROLES, SETTING_COLUMNS, meaning, refuse_misspelt_limit
-from .columns import axes_of, evident_role, refuse_misspelt_amounts
-from .positions import axes_of_pairs, pair_in
+from ..headings import ROLES, SETTING_COLUMNS, meaning
+from .columns import axes_of, evident_role
 from .table import LOADS, HeadedTable
 from .time_columns import ENDS, holds_times
 
@@ -53,21 +51,19 @@ class SiteColumns(HeadedTable):
         if position is None:
             raise InputError(f"{sheet.place()}: no header such as id, x, y, demand is found")
         super().__init__(sheet, position, decimal, source)
-        self.settings = [k for k, c in enumerate(self.header) if key_with_unit(c, SETTING_COLUMNS)]
+        self.spared = {k for k, c in enumerate(self.header) if key_with_unit(c, SETTING_COLUMNS)}
         self.code: int | None = None  # a column that other tables may know its sites by
         self.pair: tuple[str, ...] = ()  # the axes, as they are written in one cell
-        meanings = [
-            [] if k in self.settings else site_meanings(c) for k, c in enumerate(self.header)
-        ]
+        meanings = [[] if k in self.spared else site_meanings(c) for k, c in enumerate(self.header)]
         with located(sheet.place(self.body.number)):
             self.role = self._role(meanings, role, likely_role)
             self._claim([found for found in own if self._suits_role(found)] for own in meanings)
             self._find_columns()
-            self.body.skip_totals(
-                [self.columns[k] for k in ("lat", "x", "position", "type") if k in self.columns][:1]
-            )
+            needed = [
+                self.columns[k] for k in ("lat", "x", "position", "type") if k in self.columns
+            ]
+            self.body.skip_totals(needed[:1])
             self._find_labels(paired)
-            self._refuse_slips()
 
     def _role(
         self, meanings: list[list[Meaning]], named: str | None, likely: str | None
@@ -94,16 +90,14 @@ class SiteColumns(HeadedTable):
         cells, heading = self.cells(column), self.header[column]
         if found.key in (*ENDS, "window"):
             plain = found.rank == Certainty.NAMED or str(heading).casefold() in ENDS
-            return plain or holds_times(
-                found.key, cells, surely=found.needs_unit or not heading_of(heading).name
-            )
+            surely = found.needs_unit or not heading_of(heading).name
+            return plain or holds_times(found.key, cells, surely)
         if found.key == "position":
             return found.rank == Certainty.NAMED or any(map(pair_in, cells))
         return super()._bears_out(found, column)
 
     def _find_columns(self) -> None:
-        for key in [key for key in self._claims if key not in (*LOADS, *_LABELS)]:
-            self._take(key)
+        self._take_all(but=(*LOADS, *_LABELS))
         for key in ("x", "y") if "lat" in self.columns else ():
             if self.ranks.get(key, Certainty.OWN) > Certainty.OWN:
                 del self.columns[key]
@@ -116,7 +110,7 @@ class SiteColumns(HeadedTable):
             self._split_window()
 
     def _find_pairs(self) -> None:
-        for _, column in self._claims.get("label", ()):  # such as `Location`
+        for _, column in self.claims.get("label", ()):  # such as `Location`
             cells = [cell for cell in self.cells(column) if not is_blank(cell)]
             if cells and all(pair_in(cell) and "." in cell for cell in cells):
                 self.columns.setdefault("position", column)
@@ -136,8 +130,10 @@ class SiteColumns(HeadedTable):
 
     def _find_labels(self, paired: bool) -> None:
         """Stored solutions go by the ids, so a vague heading never takes them from a name."""
-        if sum(rank <= Certainty.OWN for rank, _ in self._claims.get("id", ())) > 1:
-            self._take("id")
+        if (ids := sorted(self.claims.get("id", ())))[1:] and ids[0][0] == ids[1][
+            0
+        ] <= Certainty.OWN:
+            self.take("id", [k for rank, k in ids if rank == ids[0][0]], ids[0][0])
         plain, loose, usual = (self._labels(ranks) for ranks in ([0, 1, 2], [3], [4]))
         known = loose | plain
         name_is_id = not paired and self.are_distinct(plain.get("name"))
@@ -167,10 +163,10 @@ class SiteColumns(HeadedTable):
         found = {}
         for key in _LABELS:
             claims = [
-                (r, self._is_neutral(k), k) for r, k in self._claims.get(key, ()) if r in ranks
+                (r, self._is_neutral(k), k) for r, k in self.claims.get(key, ()) if r in ranks
             ]
             # Among depots and customers together, `Warehouse` would say who serves whom.
-            assigning = key == "label" and self.role is None and "id" in self._claims
+            assigning = key == "label" and self.role is None and "id" in self.claims
             claims = [
                 c for c in claims if (c[1] or not assigning) and c[2] not in self.columns.values()
             ]
@@ -189,17 +185,5 @@ class SiteColumns(HeadedTable):
         return 0
 
     def _taken(self) -> set[int]:
-        loads = (column for key in LOADS for _, column in self._claims.get(key, ()))
-        return {*self.columns.values(), *self.further.values(), *self.settings, *loads}
-
-    def _refuse_slips(self) -> None:
-        claimed = {column for own in self._claims.values() for _, column in own} | self._taken()
-        unknown: list[Any] = [cell for k, cell in enumerate(self.header) if k not in claimed]
-        for cell in unknown:
-            if not hasattr(cell, "field") and not site_meanings(cell):
-                try:
-                    refuse_misspelt_limit(cell)
-                except InputError as error:
-                    raise InputError(f"{error} {advice(cell, 'ignore')} leaves it out") from None
-        if self.role != "customer":
-            refuse_misspelt_amounts(unknown, self._claims)
+        loads = (column for key in LOADS for _, column in self.claims.get(key, ()))
+        return {*self.columns.values(), *self.further.values(), *self.spared, *loads}

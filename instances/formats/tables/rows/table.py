@@ -1,27 +1,22 @@
-"""What tables of sites and of vehicle types share: columns with units, and what is said of them."""
+"""What tables of sites and of vehicle types share: which column holds what, in which unit."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ....display import listed
-from ....errors import InputError, brief, log, understood
+from ....errors import InputError, brief
 from ....fields import Field
-from ....values.units import Unit, scaled, unit_in
+from ....questions import Remedy, ask
+from ....values.units import Unit, unit_in
 from ..body import Body
-from ..cells import Numbers, Sheet, cell_at, identifier, is_blank
+from ..cells import IGNORE, Named, Numbers, Sheet, cell_at, identifier, is_blank
 from ..columns.amounts import Amounts, is_amount, seconds_in
+from ..columns.heading import AS_IS, heading_of
 from ..columns.meanings import Certainty, Meaning
-from ..columns.naming import advice
-from ..columns.unused import unused_notes
 from .several import ids_in, load_columns
 
 LOADS = ("demand", "capacity")
-_AMOUNTS = ("load", "loads", "cost", "length", "time")
-_NOT_GIVEN = frozenset(["-", "–", "n/a", "na", "none", "any", "unlimited", "no limit", "24/7"])
-_EMPTY_MEANS = dict.fromkeys(("fixed_cost", "handling_cost", "service_time"), "0")
-_EMPTY_MEANS["cost_per_distance"] = "--cost-per-distance, which is 1 by default"
-Claims = dict[str, list[tuple[Certainty, int]]]  # for each field, the columns that may be its own
+_AMOUNTS = ("load", "loads", "cost", "length", "time", "speed")
 
 
 class Load(NamedTuple):
@@ -38,19 +33,20 @@ class HeadedTable:
 
     fields: Mapping[str, Field]
     further_field: str
+    role: str | None
 
     def __init__(self, sheet: Sheet, position: int, decimal: str | None, source: object) -> None:
         self.sheet, self.source, self._decimal = sheet, source, decimal
         self.body = Body(sheet, position)
-        self.header, self._width = self.body.header, len(self.body.header)
-        self.where = ": ".join(filter(None, [str(source), sheet.place()]))
+        self.header, self.where = self.body.header, sheet.within(source)
         self.columns: dict[str, int] = {}
         self.ranks: dict[str, Certainty] = {}
         self.further: dict[str, int] = {}  # by the load's name
         self.notes: list[str] = []
-        self._added: dict[str, list[int]] = {}  # costs that the user has given several columns
-        self._claims: Claims = {}
-        self._amounts: dict[int, Amounts] = {}
+        self.spared: set[int] = set()  # columns that are used elsewhere, or have been asked about
+        self.demand = Unit()
+        self.added: dict[int, str] = {}  # the further columns of a cost
+        self.claims: dict[str, list[tuple[Certainty, int]]] = {}  # the columns that may be a field
 
     def cells(self, column: int) -> list[Any]:
         return [cell_at(cells, column) for _, cells in self.body.rows]
@@ -59,13 +55,21 @@ class HeadedTable:
         cells = [None] if column is None else self.cells(column)
         return not any(map(is_blank, cells)) and len(set(cells)) == len(cells)
 
+    def answer(self, when: str, fields: Mapping[int, str]) -> Remedy:
+        places = {(self.sheet.title, str(self.header[k])): meant for k, meant in fields.items()}
+        return Remedy(when, columns=places)
+
     def _claim(self, meanings: Iterable[Sequence[Meaning]]) -> None:
         """Each column claims the first of its meanings that its cells bear out."""
         self.further = load_columns(self.header, self.further_field)
         for column, own in enumerate(meanings):
             fitting = (found for found in own if self._bears_out(found, column))
-            if column not in self.further.values() and (found := next(fitting, None)):
-                self._claims.setdefault(found.key, []).append((found.rank, column))
+            if column in self.further.values() or not (found := next(fitting, None)):
+                continue
+            if found.adds:
+                self.added[column] = found.key
+            else:
+                self.claims.setdefault(found.key, []).append((found.rank, column))
 
     def _bears_out(self, found: Meaning, column: int) -> bool:
         field = self.fields.get(found.key)
@@ -77,172 +81,103 @@ class HeadedTable:
             return bool(Amounts(self.header[column], cells, field).unit.kind)
         return clocked or any(map(is_amount, cells)) or not self.body.rows
 
-    def _take(self, key: str) -> None:
-        """The surest of its claims. Of two vague ones neither is taken, which is then said."""
-        rank = min(self._claims[key])[0]
-        first, *others = (column for own, column in self._claims[key] if own == rank)
-        if (
-            others
-            and rank == Certainty.NAMED
-            and key in self.fields
-            and self.fields[key].kind == "cost"
-        ):
-            self._added[key] = others
-        elif others and rank <= Certainty.LOOSE:
-            raise self.tie(key, [first, *others], rank)
-        elif others:
-            return
-        self.columns[key], self.ranks[key] = first, rank
+    def _take_all(self, but: Sequence[str]) -> None:
+        for key in [key for key in self.claims if key not in but]:
+            rank = min(self.claims[key])[0]
+            self.take(key, [column for own, column in self.claims[key] if own == rank], rank)
+        for column, key in list(self.added.items()):
+            pair = self.columns.setdefault(key, column), column
+            # Without a period, a cost of setting up may be part of the other cost already.
+            timed = any(heading_of(self.header[k]).unit.per for k in pair)
+            if pair[0] == column or not (timed or isinstance(self.header[column], Named)):
+                del self.added[column]
 
-    def tie(self, key: str, columns: Sequence[int], rank: Certainty) -> InputError:
-        both = " and ".join(brief(self.header[column]) for column in columns)
-        verb = "both mean" if rank <= Certainty.OWN else "could each be the"
-        way = advice(self.header[columns[0]], key)
-        return InputError(f"{both} {verb} {key}; name the right one, as in {way}")
+    def take(self, key: str, columns: Sequence[int], rank: Certainty) -> None:
+        """The first. The others are as sure, so the user must choose, or have said to add them."""
+        self.columns[key], self.ranks[key] = columns[0], rank
+        is_cost = key in self.fields and self.fields[key].kind == "cost"
+        if is_cost and rank == Certainty.NAMED:
+            self.added |= dict.fromkeys(columns[1:], key)
+        elif columns[1:] and rank == Certainty.USUAL and key not in self.fields:
+            del self.columns[key]
+        elif columns[1:]:
+            # A load that is not chosen may still limit the vehicles.
+            others = {} if key in LOADS and rank > Certainty.OWN else dict.fromkeys(columns, IGNORE)
+            answers = [self.answer("takes this one", others | {k: key}) for k in columns]
+            answers += [self.answer("adds them", dict.fromkeys(columns, key))] * is_cost
+            both = " and ".join(brief(self.header[column]) for column in columns)
+            if len({str(self.header[column]).casefold() for column in columns}) == 1:
+                raise InputError(f"{both} both mean {key}; rename one of them")
+            ask(f"{self.where}: {both} could each be the {key}.", *answers)
+            self.spared.update(columns)
 
     def loads(self, key: str) -> list[Load]:
         """The columns that may be its `demand` or `capacity`, and then those of further loads."""
-        field = self.fields[key]
-        found = [Load(r, k, self.amounts(k, field).unit) for r, k in self._claims.get(key, ())]
-        named = (
-            self.further.items() if (key == "demand") == (self.further_field == "demands") else ()
-        )
+        found = [Load(r, k, self.unit_of(k, key)) for r, k in self.claims.get(key, ())]
+        named = self.further.items() if (key == "demand") == (self.role != "vehicle") else ()
         return found + [Load(Certainty.OWN, k, unit_in(name) or Unit(), name) for name, k in named]
 
-    def amounts(self, column: int, field: Field) -> Amounts:
-        if column not in self._amounts:
-            # The name of a further load says all, so no unit is applied to it.
-            heading = (
-                ""
-                if load_columns([self.header[column]], self.further_field)
-                else self.header[column]
-            )
-            self._amounts[column] = Amounts(heading, self.cells(column), field)
-        return self._amounts[column]
+    def unit_of(self, column: int, key: str) -> Unit:
+        return Amounts(self.header[column], self.cells(column), self.fields[key]).unit
+
+    def uses(self) -> list[tuple[int, str]]:
+        further = ((k, f"{self.further_field}:{name}") for name, k in self.further.items())
+        return [*((k, key) for key, k in self.columns.items()), *further, *self.added.items()]
 
     @cached_property
-    def measured(self) -> dict[str, Amounts]:
-        """By field, or for a further load as in `demands:kg`."""
-        own = {
-            key: self.amounts(column, self.fields[key])
-            for key, column in self.columns.items()
-            if key in self.fields and self.fields[key].kind in _AMOUNTS
-        }
-        load = self.fields[self.further_field]
-        return own | {f"{load.name}:{n}": self.amounts(k, load) for n, k in self.further.items()}
+    def measured(self) -> dict[Amounts, int]:
+        """Each with its column."""
+        fields = ((k, key, self.fields.get(key.partition(":")[0])) for k, key in self.uses())
+        return {self._amounts(k, key, f): k for k, key, f in fields if f and f.kind in _AMOUNTS}
+
+    @cached_property
+    def plain_columns(self) -> list[tuple[str, int]]:
+        measured = {amounts.key for amounts in self.measured}
+        return [(key, column) for key, column in self.columns.items() if key not in measured]
+
+    def _amounts(self, column: int, key: str, field: Field) -> Amounts:
+        heading = self.header[column]
+        is_name = ":" in key and ":" in heading  # as in `demands:kg`, which is no unit
+        return self._placed(
+            Amounts("" if is_name else heading, self.cells(column), field), column, key
+        )
+
+    def _placed(self, amounts: Amounts, column: int, key: str) -> Amounts:
+        amounts.heading, amounts.where, amounts.table = (
+            self.header[column],
+            self.where,
+            self.sheet.title,
+        )
+        amounts.key, amounts.named = key, "+" * (column in self.added) + key
+        if not amounts.is_suited:
+            text = f"{amounts} has a unit that is not known, or does not suit the field {key}."
+            as_is = amounts.answer(AS_IS, "takes its numbers as they are")
+            ask(text, as_is, amounts.left_out())
+        return amounts
 
     def _figures(self) -> Iterator[Any]:
         """All that may tell the decimal mark."""
-        added = [self.amounts(k, self.fields[key]) for key, own in self._added.items() for k in own]
-        for amounts in (*self.measured.values(), *added):
-            yield from amounts.figures()
+        return (figure for amounts in self.measured for figure in amounts.figures())
 
     @cached_property
-    def _numbers(self) -> Numbers:
+    def numbers(self) -> Numbers:
         return Numbers(self.sheet, self._figures(), self._decimal)
 
-    def _is_filled(self, cells: Sequence[Any], key: str) -> bool:
-        cell = cell_at(cells, self.columns[key]) if key in self.columns else None
-        if key in self._added:
-            return True
-        # Any other word may be an id.
-        absent = _NOT_GIVEN if key in self.measured or key == "max_vehicles" else ("-",)
-        return not is_blank(cell) and str(cell).strip().casefold() not in absent
+    def figure(self, amounts: Amounts, cell: Any) -> Any:
+        return amounts.read(cell, amounts.key.rpartition(":")[2], self.numbers)
 
-    def _cell(self, number: int, cells: Sequence[Any], key: str) -> Any:
-        column = self.columns[key]
-        try:
-            if key in self._added:
-                return self._sum(cells, key)
-            return self._value(key, cell_at(cells, column))
-        except InputError as error:
-            raise InputError(f"{self.sheet.place(number, column)}: {error}") from None
-
-    def _value(self, key: str, cell: Any) -> Any:
+    def value(self, key: str, cell: Any) -> Any:
+        """Of a field that has no unit."""
         kind = self.fields[key].kind if key in self.fields else "text"
         if kind in ("ids", "text"):
             return ids_in(cell, key) if kind == "ids" else identifier(cell, self.sheet, key)
-        if key in self.measured:
-            return self.measured[key].read(cell, key, self._numbers)
-        return self._numbers.read(cell, key)
+        return self.numbers.read(cell, key)
 
-    def _sum(self, cells: Sequence[Any], key: str) -> float:
-        total, first = 0.0, self.measured[key]
-        for column in (self.columns[key], *self._added[key]):
-            amounts, cell = self.amounts(column, self.fields[key]), cell_at(cells, column)
-            per, own = amounts.unit.per, first.unit.per
-            if per and own and per != own and not (per.kind == own.kind and per.size and own.size):
-                raise InputError(
-                    f"{brief(amounts.heading)} cannot be added to a cost in {first.unit}"
-                )
-            value = 0 if is_blank(cell) or cell == "-" else amounts.read(cell, key, self._numbers)
-            total += scaled(value, 1 / per.over(own)) if per else value
-        return total
-
-    def _further_loads(self, number: int, cells: Sequence[Any]) -> dict[str, Any]:
-        loads = {}
-        for name, column in self.further.items():
-            cell, amounts = cell_at(cells, column), self.measured[f"{self.further_field}:{name}"]
-            if not is_blank(cell) and str(cell).strip().casefold() not in _NOT_GIVEN:
-                try:
-                    loads[name] = amounts.read(cell, name, self._numbers)
-                except InputError as error:
-                    raise InputError(f"{self.sheet.place(number, column)}: {error}") from None
-        return loads
-
-    def _require_width(self, number: int, cells: Sequence[Any]) -> None:
-        if self.sheet.name is None and not all(map(is_blank, cells[self._width :])):
-            raise InputError(
-                f"{self.sheet.place(number)}: there are {len(cells)} cells, but the header has "
-                f"{self._width}; is a delimiter in a number or a name not quoted?"
-            )
-
-    def report(self, what: str, role: str, spared: Iterable[int] = ()) -> None:
-        """`what` counts its rows. The `spared` columns are used elsewhere."""
-        uses: dict[int, list[str]] = {}
-        further = ((f"{self.further_field}:{name}", k) for name, k in self.further.items())
-        added = ((key, k) for key, own in self._added.items() for k in own)
-        for key, column in (*self.columns.items(), *further, *added):
-            uses.setdefault(column, []).append(key)
-        taken = {*uses, *spared}
-        unused = [
-            cell for k, cell in enumerate(self.header) if k not in taken and not is_blank(cell)
+    @cached_property
+    def unused(self) -> list[int]:
+        taken = {column for column, _ in self.uses()} | self.spared
+        width = max([len(self.header), *(len(c) for _, c in self.body.rows if self.sheet.name)])
+        others = (column for column in range(width) if column not in taken)
+        return [
+            k for k in others if not all(map(is_blank, [cell_at(self.header, k), *self.cells(k)]))
         ]
-        units = (
-            note for k, amounts in self._amounts.items() if k in uses for note in amounts.notes
-        )
-        for note in (
-            *self.body.notes,
-            *self.notes,
-            *units,
-            *self._gaps(role),
-            *unused_notes(unused, role),
-        ):
-            log.warning("%s: %s", self.where, note)
-        used = ", ".join(self._described(column, keys) for column, keys in sorted(uses.items()))
-        left = f"; left out: {', '.join(map(brief, unused))}" * bool(unused)
-        understood.info("%s: %s, with %s%s", self.where, what, used, left)
-
-    def _gaps(self, role: str) -> Iterator[str]:
-        """Under its own name, a field is left empty on purpose, as in the tables that we write."""
-        for key, meant in _EMPTY_MEANS.items():
-            heading = self.header[self.columns[key]] if key in self.columns else key
-            empty = [k for k, cells in self.body.rows if not self._is_filled(cells, key)]
-            if heading != key and empty and role != "site":
-                rows = listed(map(str, empty), 5)
-                yield f"{brief(heading)} is empty in the row(s) {rows}, and is taken as {meant}"
-
-    def _described(self, column: int, keys: list[str]) -> str:
-        amounts, heading, fields = (
-            self._amounts.get(column),
-            self.header[column],
-            " and ".join(keys),
-        )
-        unit = amounts and (
-            "clock times" if amounts.clocked else amounts.unit.kind and amounts.unit
-        )
-        if amounts and not unit and amounts.unit.per:
-            unit = amounts.unit
-        return (
-            fields if heading == fields else f"{brief(heading)} as {fields}"
-        ) + f" ({unit})" * bool(unit)

@@ -1,15 +1,19 @@
-"""Vehicle types from the rows of one sheet."""
+"""Vehicle types from the rows of one sheet, which has a row for each type or for each vehicle."""
 
+import re
 from collections.abc import Sequence
-from typing import Any
 
-from ....errors import InputError, located
+from ....errors import InputError, brief, located
 from ....instance import UNLIMITED
+from ....questions import ask
 from ....vehicles import VehicleType
-from ..cells import HEADER_WITHIN, Sheet
+from ..cells import HEADER_WITHIN, Named, Sheet
 from ..columns.meanings import OF_VEHICLES, is_vehicle_header, vehicle_meanings
-from ..headings import REMARKS, meaning
+from ..headings import bare
+from .row import TableRow, read_row
 from .table import HeadedTable
+
+_OF_ONE_VEHICLE = re.compile("(?:vehicle|truck|lorry|van)(?:id|code|no|number)")
 
 
 def vehicle_header(sheet: Sheet) -> int | None:
@@ -18,39 +22,63 @@ def vehicle_header(sheet: Sheet) -> int | None:
 
 
 class VehicleTable(HeadedTable):
-    fields, further_field = OF_VEHICLES, "capacities"
+    fields, further_field, role = OF_VEHICLES, "capacities", "vehicle"
 
     def __init__(self, sheet: Sheet, decimal: str | None, source: object) -> None:
         position = vehicle_header(sheet)
         if position is None:
-            advice = "--column HEADING=FIELD names any other"
-            raise InputError(f"no header such as id, capacity, fixed_cost is found; {advice}")
+            own = ", ".join(
+                brief(cell) for _, cells in sheet.rows[:1] for cell in cells[:40] if cell
+            )
+            advice = "with --column HEADING=FIELD, say which are the id and the capacity"
+            raise InputError(f"no table of vehicles is recognised in the headings {own}; {advice}")
         super().__init__(sheet, position, decimal, source)
         with located(sheet.place(self.body.number)):
             self.body.skip_totals([], sure=True)
             if not self.body.rows:
                 raise InputError("no vehicle type stands below the header")
             self._claim(map(vehicle_meanings, self.header))
-            ids = sorted(self._claims["id"])
-            self.columns["id"] = next((k for _, k in ids if self.are_distinct(k)), ids[0][1])
-            for key in self._claims.keys() - {"id", "capacity"}:
-                self._take(key)
+            self._take_all(but=("id", "capacity"))
+        ids = [k for _, k in sorted(self.claims.get("id") or self.claims["registration"])]
+        single = "registration" in self.columns
+        self.columns["id"] = next((k for k in ids if single or self.are_distinct(k)), ids[0])
 
-    def rows(self) -> list[VehicleType]:
-        """Their amounts are in the table's units, and they name depots as it does."""
-        rows = [self._type(number, cells) for number, cells in self.body.rows]
-        remarks = [k for k, cell in enumerate(self.header) if meaning(cell, REMARKS)]
-        self.report(f"{len(rows)} vehicle type(s)", "vehicle", remarks)
-        return rows
+    def rows(self, merge: bool) -> list[TableRow]:
+        """If they may `merge`, as no customer names a type, like vehicles become one type."""
+        rows = [read_row(self, VehicleType, *row, ("id", "capacity")) for row in self.body.rows]
+        single, kinds = self._lists_vehicles(rows), dict[object, TableRow]()
+        typed = not self.are_distinct(self.columns["id"])
+        for row in rows:
+            row.plain.pop("registration", None)
+            # Where only further loads are measured, the demand limits no vehicle.
+            row.plain = {"capacity": UNLIMITED} | row.plain
+            if not single:
+                continue
+            name = row.plain["id"] if typed or not merge else ""
+            first = kinds.setdefault((name, _content(row)), row)
+            first.plain["max_vehicles"] = first.plain.get("max_vehicles", 0) + 1
+        names = [row.plain["id"] for row in kinds.values()]
+        for row in (row for row in kinds.values() if merge and names.count(row.plain["id"]) > 1):
+            row.plain["id"] += f" (row {row.number})"
+        return list(kinds.values()) or rows
 
-    def _type(self, number: int, cells: Sequence[Any]) -> VehicleType:
-        self._require_width(number, cells)
-        keys = (
-            key for key in self.columns if key in ("id", "capacity") or self._is_filled(cells, key)
+    def _lists_vehicles(self, rows: Sequence[TableRow]) -> bool:
+        heading = self.header[column := self.columns["id"]]
+        if "max_vehicles" in self.columns:
+            return False
+        if "registration" in self.columns or not self.are_distinct(column):
+            return True
+        if isinstance(heading, Named) or not _OF_ONE_VEHICLE.fullmatch(bare(heading)):
+            return False
+        if len(set(map(_content, rows))) < len(rows):
+            return True  # two types would not be alike in every way
+        ask(
+            f"{self.where}: is each {brief(heading)} one vehicle, or a type?",
+            self.answer("if it is one vehicle", {column: "registration"}),
+            self.answer("if it is a type, of which there are any number", {column: "id"}),
         )
-        # Where only further loads are measured, the demand limits no vehicle.
-        values: dict[str, Any] = {"capacity": UNLIMITED}
-        values |= {key: self._cell(number, cells, key) for key in keys}
-        loads = self._further_loads(number, cells)
-        with located(self.sheet.place(number)):
-            return VehicleType(**values, capacities=loads)
+        return False
+
+
+def _content(row: TableRow) -> str:
+    return repr([row.plain.get("depots"), [(id(own), x) for own, x in row.figures.items()]])

@@ -126,8 +126,7 @@ def test_a_pair_in_one_direction_holds_both_ways(text, read, caplog):
 
 def test_a_triangle_of_zeros_is_doubted_and_mirrored_on_request(read, caplog):
     text = (FILES / "matrix-triangle-zeros.csv").read_text()
-    assert read(text).matrix[2, 0] == 0 and "half the matrix is zero" in caplog.text
-    assert "--mirror-matrix" in caplog.text
+    assert read(text, accept="zero-legs").matrix[2, 0] == 0 and "half the matrix" in caplog.text
     assert solve(read(text, mirror_matrix=True), "dp").cost == pytest.approx(55.1)
 
 
@@ -144,6 +143,7 @@ def test_a_long_table_in_a_workbook(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        (",0,1,2", "the matrix has only one row"),
         ("0,5\n6,0", "2 rows of 2 numbers and no labels, but there are 3"),
         (",0,1\n0,0,5\n1,6,0", "no column for id '2'"),
         (",0,1,z\n0,0,5,1\n1,6,0,1\nz,1,1,0", "no column for id '2'; 'z' in it is no depot"),

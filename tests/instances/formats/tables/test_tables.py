@@ -124,7 +124,7 @@ def test_a_sheet_each_with_settings_and_a_matrix_matched_by_id(tmp_path):
         Clientes=[["id", "demanda"], [1, "2,5"], ["b", 3]],
         Depots=[["ID", "Capacity", "Opening cost"], ["D", 9, 4]],
         matrix=[[None, "b", "D", 1], ["1", 12, 10, None], ["D", 2, None, 1], ["b", 0, 20, 21]],
-        settings=[["Vehicle capacity", 5], ["vehicle cost", 7], ["cost per km", 2]],
+        settings=[["Vehicle capacity", 5], ["vehicle cost", 7], ["cost per distance", 2]],
     )
     matrix = [[0, 1, 2], [10, 0, 12], [20, 21, 0]]
     sites = [Depot("D", 9, 4)], [Customer("1", 2.5), Customer("b", 3)]

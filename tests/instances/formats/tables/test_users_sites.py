@@ -58,8 +58,7 @@ def test_headings_as_people_write_them(how, tmp_path, caplog):
     instance = read_instance(tmp_path / "c.csv", depots=tmp_path / "d.csv")
     assert [(d.id, d.capacity) for d in instance.depots] == [("North", 30.5), ("South", 30)]
     assert [(c.id, c.name, c.demand, c.y) for c in instance.customers] == [("1", "Ana", 12.5, 4.63)]
-    assert "'Quantity' is read as demand" in caplog.text
-    assert "not used: 'Type', 'Warehouse'" in caplog.text
+    assert "left out: 'Type', 'Warehouse'" in caplog.text
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
@@ -83,13 +82,13 @@ def test_in_one_table_the_names_stay_the_ids(tmp_path):
 
 def test_depots_without_capacity_or_cost_are_unlimited_and_free(cli):
     reply = cli("solve", FILES / "no-capacity.csv", "--method", "milp-tight")
-    assert reply.status == 0 and "opening" not in reply.out and reply.err.count("warning") == 1
+    assert reply.status == 0 and "opening" not in reply.out and "warning" not in reply.err
     assert "has no limit and costs nothing to open" in reply.err
 
 
 @pytest.mark.parametrize("heading", ["Capacty", "Truck capacity", "Openning cost"])
 def test_a_slip_in_a_heading_makes_no_depot_unlimited_or_free(heading, tmp_path):
-    with pytest.raises(InputError, match=f"d.csv: row 1: '{heading}' is not known here"):
+    with pytest.raises(InputError, match=f"d.csv: '{heading}' looks like a rule, but is not used"):
         read(tmp_path, CLIENTS, DEPOTS.replace("Capacity", heading))
 
 
@@ -98,11 +97,11 @@ def test_a_depot_that_must_be_open_is_paid_for():
     assert solve(FILES / "must-open.csv", "dp").cost == pytest.approx(100 + 10 + travel)
 
 
-def test_a_swapped_row_and_one_at_zero_are_named_and_solved(cli):
+def test_a_swapped_row_and_one_at_zero_are_named(cli):
     reply = cli("solve", FILES / "swapped-row.csv", "--method", "dp")
-    first, second = (line for line in reply.err.splitlines() if line.startswith("warning"))
-    assert reply.status == 0 and "row 4: customer 'b'" in first and "swapped" in first
-    assert "row 5: customer 'c' is at (0, 0)" in second
+    first, second = reply.err.splitlines()[1:3]
+    assert reply.status == 2 and "row 4: 'b'" in first and "swapped" in first
+    assert "row 5: 'c' is at (0, 0)" in second
 
 
 @pytest.mark.parametrize(
@@ -112,13 +111,13 @@ def test_a_swapped_row_and_one_at_zero_are_named_and_solved(cli):
         (TYPED.replace("4.75,", "5.3,"), None),
         (TYPED + "customer,7,40.4,-3.7,1\ncustomer,8,40.5,-3.6,1", None),
         (TYPED.replace("lat,lon", "x,y").replace("4.75,-74.08", "5,-73"), None),
-        (TYPED.replace("4.31,", "43.1,"), "row 5: customer '3' is far from all other sites"),
+        (TYPED.replace("4.31,", "43.1,"), "row 5: '3' is far from all other sites"),
         (TYPED.replace("lat,lon", "x,y").replace("4.31,", "431,"), "'3' is far from all"),
         (TYPED.replace("lat,lon", "lon,lat"), "near a pole; are latitude and longitude swapped?"),
     ],
 )
 def test_which_positions_are_suspect(text, words, tmp_path, caplog):
-    read(tmp_path, text)
+    read(tmp_path, text, accept="positions", distance="euclidean" if "x,y" in text else None)
     doubts = [line for line in caplog.messages if "no column" not in line]
     assert [words in line for line in doubts] == [True] * bool(words)
 

@@ -17,6 +17,7 @@ from lrpbench.instances import (
     Depot,
     InputError,
     Instance,
+    Limits,
     VehicleType,
     instance_from_frames,
     read_instance,
@@ -41,7 +42,9 @@ EXPECTED = Instance(
     ],
     time_unit="min",
     periods=300,
+    limits=Limits(speed=0.75),
 )
+YEAR = {"periods": 300, "horizon": "1y", "speed": "45km/h"}
 # For each column, the ways to keep it: a heading and the two cells.
 DEPOTS = [
     [("WH code", "W1", "W2"), ("Depot ID", "W1", "W2"), ("Código", "W1", "W2")],
@@ -50,7 +53,7 @@ DEPOTS = [
     [("Longitude", -1.55, -1.47), ("lng", "1.55 W", "-1.47°")],
     [("Capacity (pallets/day)", 30, 40), ("Max pallets per day", 30, 40),
      ("Capacity (pallets/year)", 9000, 12_000), ("capacidad_palets", "30", "40 palets")],
-    [("Rent (£/year)", 60_000, 45_000), ("Fixed cost (£000)", 60, 45), ("Lease £k p.a.", 60, 45),
+    [("Rent (£/year)", 60_000, 45_000), ("Fixed cost (£000/yr)", 60, 45), ("Lease £k p.a.", 60, 45),
      ("Annual rent", "£60,000.00", "£45k"), ("Alquiler anual", 60_000, 45_000)],
     [("Handling (£/pallet)", 3.5, 4), ("Cost per pallet", "£3.50", "£4"),
      ("Handling (pence/pallet)", 350, 400)],
@@ -121,7 +124,7 @@ def test_a_workbook_however_it_is_kept(tmp_path, depots, stores, trucks, names):
     sheets = dict(
         sorted(zip(names, (depots, stores, trucks), strict=True), key=lambda pair: pair[0])
     )
-    found = read_instance(workbook(tmp_path / "network.xlsx", **sheets), periods=300)
+    found = read_instance(workbook(tmp_path / "network.xlsx", **sheets), **YEAR)
     assert content(found) == content(EXPECTED)
 
 
@@ -130,14 +133,14 @@ def test_the_same_as_three_text_files(tmp_path, depots, stores, trucks, encoding
     for name, rows in (("d", depots), ("s", stores), ("v", trucks)):
         (tmp_path / name).write_bytes(as_csv(rows).encode(encoding))
     files = {"depots": tmp_path / "d", "vehicles": tmp_path / "v", "encoding": encoding}
-    assert content(read_instance(tmp_path / "s", periods=300, **files)) == content(EXPECTED)
+    assert content(read_instance(tmp_path / "s", **YEAR, **files)) == content(EXPECTED)
 
 
 def test_the_same_as_frames():
     depots, stores, trucks = (
         pd.DataFrame(r[1:], columns=r[0]) for r in map(usual, (DEPOTS, STORES, TRUCKS))
     )
-    found = instance_from_frames(depots, stores, vehicles=trucks, periods=300)
+    found = instance_from_frames(depots, stores, vehicles=trucks, **YEAR)
     assert content(found) == content(EXPECTED)
 
 
@@ -151,34 +154,31 @@ def read(tmp_path):
             return rows_of(filter(None, columns))
 
         sheets = {"Warehouses": sheet(DEPOTS), "Stores": sheet(STORES), "Trucks": sheet(TRUCKS)}
-        return read_instance(workbook(tmp_path / "n.xlsx", **sheets), **{"periods": 300} | options)
+        return read_instance(workbook(tmp_path / "n.xlsx", **sheets), **YEAR | options)
 
     return changed
 
 
 def test_solve_says_what_it_has_understood(read, cli):
     read()
-    lines = [
-        x
-        for x in cli("solve", "n.xlsx", "--iterations", 1).err.splitlines()
-        if x.startswith("read")
-    ]
-    assert len(lines) == 5 and "2 depot(s), with 'WH code' as id" in lines[0]
-    assert (
-        "'Rent (£/year)' as opening_cost (£/year)" in lines[0] and "left out: 'Status'" in lines[0]
-    )
-    assert "'Weight (kg)' as demands:kg (kg)" in lines[1] and "times in min" in lines[3]
-    assert "read " not in cli("convert", "n.xlsx", "n.json").err
+    flags = [word for key, value in YEAR.items() for word in (f"--{key}", value)]
+    said = cli("solve", "n.xlsx", "--iterations", 1, *flags).err
+    assert all(line.startswith("read") for line in said.splitlines())
+    assert "2 depot(s), with 'WH code' as id" in said and "left out: 'Status'" in said
+    assert "'Rent (£/year)' as opening_cost (£/year)" in said
+    assert "'Weight (kg)' as demands:kg (kg)" in said and "times in min" in said
+    brief = cli("convert", "n.xlsx", "n.json", *flags).err
+    assert "left out: 'Status'" in brief and "'WH code' as id" not in brief
 
 
-def test_a_heading_that_looks_like_a_rule_is_named_with_the_flag_that_uses_it(read, caplog):
+def test_a_heading_that_looks_like_a_rule_is_named_with_the_flag_that_uses_it(read):
     odd = {"Unloading (min)": ("Driver's time at door (min)", 30, 15)}
-    assert not read(odd).customers[0].service_time
-    assert """--column 'Driver'"'"'s time at door (min)=service_time' would use it""" in caplog.text
+    with pytest.raises(InputError) as refusal:
+        read(odd)
+    assert """--column 'Driver'"'"'s time at door (min)=service_time'""" in str(refusal.value)
     assert content(read(odd, columns=["driver's time at door=service_time"])) == content(EXPECTED)
-    caplog.clear()
-    read(odd, columns={"Stores!Driver's time at door (min)": "ignore", "Status": "ignore"})
-    assert "not used" not in caplog.text and "ignores" not in caplog.text
+    found = read(odd, columns={"Stores!Driver's time at door (min)": "ignore"})
+    assert not found.customers[0].service_time
 
 
 def test_named_columns_of_costs_are_added_and_a_unit_can_be_given(read):
@@ -197,7 +197,7 @@ def test_named_columns_of_costs_are_added_and_a_unit_can_be_given(read):
         ({}, {"columns": ["Status"]}, "not of the form HEADING=FIELD"),
         ({"Capacity (pallets/day)": ("Capacity (m3)", 1, 2)}, {}, "counts m3, but the demand"),
         ({"Capacity (pallets/day)": ("Capacity (pallets/week)", 1, 2)}, {},
-         "it is per week, but the demand is per day"),
+         "is for a week, but the routes are not run once a week"),
         ({"Handling (£/pallet)": ("Handling (£/case)", 1, 2)}, {}, "counts cases, but the demand"),
         ({"£/km": ("€/km", 1, 2)}, {}, "give all costs in one currency"),
         ({"Rent (£/year)": ("Rent", "£60.000", "£45.000")}, {},
@@ -238,7 +238,7 @@ def test_a_time_for_each_pallet_and_a_current_depot_that_is_gone(read, caplog):
         "Unloading (min)": ("Unloading (min/pallet)", 6, 2.5),
         "Current DC": ("Current DC", "W1", "Hull"),
     }
-    found = read(changes)
+    found = read(changes, accept="current-depots")
     assert found == replace(EXPECTED, name="n") and "'Hull' is not one of the depots" in caplog.text
 
 
@@ -255,7 +255,10 @@ def test_flags_take_units_and_names(read):
 
 
 def test_one_vehicle_takes_the_place_of_the_sheet_of_types(read, caplog):
-    assert read(vehicle_capacity=9).vehicle.capacity == 9 and "'Trucks' is not used" in caplog.text
+    found = read(
+        {"Weight (kg)": None, "Max vehicle": None}, vehicle_capacity=9, cost_per_distance=1
+    )
+    assert found.vehicle.capacity == 9 and "'Trucks' is not used" in caplog.text
 
 
 SITES = "id,lat,lon,demand\n{}a,4.6,-74.1,2.5\nb,4.7,-74.2,3\n{}"
@@ -283,7 +286,7 @@ def test_rows_of_units_and_of_totals(first, last, ids, said, how, tmp_path, capl
 
 def test_a_shop_called_total_that_lacks_its_place_is_no_row_of_totals(tmp_path):
     (tmp_path / "c.csv").write_text(SITES.format("", "Total Leeds,,,4\n"))
-    with pytest.raises(InputError, match="row 4, column 3: lon is empty"):
+    with pytest.raises(InputError, match="row 4, column 2: lat is empty"):
         read_instance(tmp_path / "c.csv")
 
 
@@ -303,14 +306,14 @@ def test_several_numbers_with_their_thousands_grouped_need_no_flag(how, tmp_path
     assert [c.demand for c in read_instance(tmp_path / "t.csv").customers] == [1250, 12_000]
 
 
-def test_a_rate_that_is_left_empty_is_named(read, caplog):
-    assert read({"£/km": ("£/km", "n/a", 0.85)}).vehicle_types[0].cost_per_distance is None
-    assert "'£/km' is empty in the row(s) 2, and is taken as --cost-per-distance" in caplog.text
+def test_a_rate_that_is_left_empty_is_the_instances(read):
+    found = read({"£/km": ("£/km", "n/a", 0.85)}, cost_per_distance=2)
+    assert (found.vehicle_types[0].cost_per_distance, found.cost_per_distance) == (None, 2)
 
 
 def test_depots_without_places_that_carry_settings_are_no_vehicles(tmp_path):
     depots = [
-        ["Name", "Capacity", "Opening cost", "Vehicle capacity", "Cost per km"],
+        ["Name", "Capacity", "Opening cost", "Vehicle capacity", "Cost per distance"],
         ["W", 9, 1, 5, 2],
     ]
     sheets = {"A": depots, "B": [["Name", "Demand"], ["a", 1]], "matrix": [[0, 3], [4, 0]]}

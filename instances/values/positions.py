@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ....errors import InputError, brief
-from ..cells import is_blank
+from ..errors import InputError, brief
 
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -43,7 +42,7 @@ def pair_in(cell: Any) -> tuple[float, float] | None:
 
 def axes_of_pairs(heading: Any, cells: Sequence[Any]) -> tuple[str, str]:
     """In the order in which they are written. Degrees need decimals, and are latitude first."""
-    texts = [cell for cell in cells if not is_blank(cell) and pair_in(cell)]
+    texts = [cell for cell in cells if pair_in(cell)]
     pairs, name = list(filter(None, map(pair_in, texts))), str(heading).casefold()
     named = "lat" in name or any(re.search(r"\d[°º]", text) for text in texts)
     exact = any(round(value, 1) != value for pair in pairs for value in pair)

@@ -1,0 +1,82 @@
+"""A row of a table, before its amounts are brought into the instance's units."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ....errors import InputError, located
+from ....values.units import scaled
+from ....values.validation import finite
+from ..cells import cell_at, is_blank
+from ..columns.amounts import Amounts
+from .table import HeadedTable
+
+NOT_GIVEN = frozenset(["-", "–", "n/a", "na", "none", "any", "unlimited", "no limit", "24/7"])
+
+
+@dataclass
+class TableRow:
+    """Its `figures` are in the units of their columns, and it names other parts as they do."""
+
+    table: HeadedTable
+    kind: type
+    number: int
+    cells: Sequence[Any]
+    plain: dict[str, Any]
+    figures: dict[Amounts, float]
+    code: str = ""
+    largest_vehicle: str = ""
+
+    def place(self, key: str = "") -> str:
+        table = self.table
+        return f"{table.source}: {table.sheet.place(self.number, table.columns.get(key))}"
+
+    def value(self, amounts: Amounts) -> float:
+        """In the instance's units."""
+        demands = (self.value(own) for own in self.figures if own.key == "demand")
+        times = next(demands, 0) if amounts.is_per_demand else 1
+        return scaled(self.figures[amounts] * times, amounts.factor)
+
+    def built(self, with_figures: bool = True) -> Any:
+        values, parts = dict(self.plain), dict[str, list[float]]()
+        for own in (own for own in self.figures if with_figures and own.key != "speed"):
+            parts.setdefault(own.key, []).append(self.value(own))
+        for key, total in zip(parts, map(math.fsum, parts.values()), strict=True):
+            name, _, load = key.partition(":")
+            values[name] = {**values.get(name, {}), load: total} if load else total
+        with located(self.place()):
+            return self.kind(**values)
+
+
+def read_row(
+    table: HeadedTable, kind: type, number: int, cells: Sequence[Any], needed: Sequence[str]
+) -> TableRow:
+    """The `needed` fields may not be empty."""
+    if table.sheet.name is None and not all(map(is_blank, cells[len(table.header) :])):
+        raise InputError(
+            f"{table.sheet.place(number)}: there are {len(cells)} cells, but the header has "
+            f"{len(table.header)}; is a delimiter in a number or a name not quoted?"
+        )
+    row, column = TableRow(table, kind, number, cells, {}, {}), 0
+    try:
+        for key, column in table.plain_columns:
+            # Any other word may be an id.
+            absent = {"max_vehicles": NOT_GIVEN, "name": ()}.get(key, ("-",))
+            if key in needed or _is_given(cell_at(cells, column), absent):
+                row.plain[key] = table.value(key, cell_at(cells, column))
+        for amounts, column in table.measured.items():
+            cell = cell_at(cells, column)
+            wanted = (amounts.key in needed and column not in table.added) or _is_given(
+                cell, NOT_GIVEN
+            )
+            if wanted and (value := table.figure(amounts, cell)) is not None:
+                amounts.seen.append(finite(value, amounts.key))
+                row.figures[amounts] = value if isinstance(value, float) else float(value)
+    except InputError as error:
+        raise InputError(f"{table.sheet.place(number, column)}: {error}") from None
+    return row
+
+
+def _is_given(cell: Any, absent: Collection[str]) -> bool:
+    return not is_blank(cell) and str(cell).strip().casefold() not in absent
