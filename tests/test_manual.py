@@ -43,6 +43,7 @@ def printed_by(language, code, cli, names, capsys):
         program, *words = shlex.split(line, comments=True)
         reply = cli(*words)
         assert (program, reply.status) == ("lrpbench", 0), reply.err
+        assert "warning" not in reply.err, line
         assert "error" not in reply.out.split("ANOVA")[0]
     return reply.out
 
