@@ -29,9 +29,9 @@ from support import COSTS, SAMPLES, has_ended, launch, wait_for, warm_up
 def fake_cbc(tmp_path, monkeypatch):
     def install(code):
         program = tmp_path / "cbc"
-        program.write_text(
-            f"#!{sys.executable}\nimport signal, sys, time\nanswer = sys.argv[-1]\n{code}"
-        )
+        head = f"#!{sys.executable}\nimport signal, sys, time\nanswer = sys.argv[-1]\n"
+        asked = "if answer == '-quit':\n    sys.exit()\n" if "CBC" not in code else ""
+        program.write_text(head + asked + code)
         program.chmod(0o755)
         monkeypatch.setattr(adapter, "cbc_program", lambda: str(program))
 
