@@ -141,14 +141,15 @@ class Wording:
                 "It is proven that no network costs less."
                 + " Today's cost is not proven, so the saving may be smaller." * unsure
             )
+        used = " that is not left out" if self.study.left_out else ""
         bound = (
             f" No network can cost less than {self.money(best.result.bound)}."
             if best.result.bound
             else ""
         )
         return (
-            "The plan has been checked against every rule. It is the cheapest that was found, but "
-            f"is not proven to be the cheapest possible.{bound}"
+            f"The plan has been checked against every rule{used}. It is the cheapest that was "
+            f"found, but is not proven to be the cheapest possible.{bound}"
         )
 
 
