@@ -111,10 +111,10 @@ def in_own_units(
 ) -> tuple[Instance, dict[str, Any]]:
     """The flags that are given, as numbers. An instance with no unit of time takes theirs."""
     amounts = {key: amount_in(value, key) for key, value in flags.items() if value is not None}
-    if not (named := {key: unit for key, (_, unit) in amounts.items() if unit}):
+    if not any(unit for _, unit in amounts.values()):
         return instance, {key: value for key, (value, _) in amounts.items()}
     if units is None:
-        instance, units = _units_for(instance, named)
+        instance, units = _units_for(instance, {key: unit for key, (_, unit) in amounts.items()})
     units = replace(units, time=MEASURES.get(instance.time_unit))
     return instance, {key: _converted(key, *amount, units) for key, amount in amounts.items()}
 
@@ -127,11 +127,11 @@ def _units_for(instance: Instance, flags: Mapping[str, Unit]) -> tuple[Instance,
     length = MEASURES.get(length_unit(instance))
     if not length and (lengths := [own for _, own in measures if own.kind == "length"]):
         ask_for_length(length := lengths[0])
+    unknown = instance.time_matrix is None and instance.limits.speed == 1 and "speed" not in flags
+    if unknown and flags.get("max_route_duration") and not instance.depends_on_time:
+        ask_for_speed(instance)
     if times and not instance.time_unit:
         ask_for_time_unit(instance, "service_time" in flags)
-        unknown = instance.time_matrix is None and instance.limits.speed == 1
-        if unknown and "max_route_duration" in flags and "speed" not in flags:
-            ask_for_speed(instance)
         instance = replace(instance, time_unit=times[0].name)
     runs = Fraction(repr(instance.periods)) if instance.periods != 1 else None
     return instance, Units(length=length, calendar=Calendar(runs=runs))

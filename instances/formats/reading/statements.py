@@ -29,7 +29,7 @@ class Statements:
 
     def in_file(self, key: str, default: Any = "") -> Any:
         if self.whole:
-            return getattr(self.whole.limits if key == "speed" else self.whole, key)
+            return getattr(self.whole if hasattr(self.whole, key) else self.whole.limits, key)
         return self.tables.settings.values.get(key, default)
 
     def is_given(self, key: str) -> bool:
