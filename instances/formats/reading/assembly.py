@@ -171,7 +171,7 @@ class Assembly(Statements):
             given = given or ((tables.source, own) if own else None)
             if given is None or isinstance(given, Matrix):
                 return given
-            labels = SiteLabels(parts.all_sites(False), geographic, parts.codes())
+            labels = SiteLabels(parts.labelled(), geographic)
             with located(given[0]):
                 return read_matrix(given[1], labels, hints.decimal, hints.names, given[0], times)
 

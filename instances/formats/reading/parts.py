@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import located
+from ...fields import owner_of
 from ...instance import Instance
 from ...sites import Customer, Depot
 from ...values.names import folded
@@ -12,6 +13,7 @@ from ...values.one_clock import Hours, put_on_one_clock
 from ...vehicles import VehicleType
 from ..tables.cells import is_blank
 from ..tables.columns.amounts import Amounts
+from ..tables.matrix.labels import Site
 from ..tables.rows import review
 from ..tables.rows.loads import choose_loads
 from ..tables.rows.row import TableRow
@@ -52,12 +54,20 @@ class Parts:
     def _rows_of(self, table: HeadedTable) -> list[TableRow]:
         return [row for row in (*self.sites, *self.types) if row.table is table]
 
-    def all_sites(self, with_figures: bool) -> list[Depot | Customer]:
-        own = [row.built(with_figures) for row in self.sites]
-        return [*(own or self._whole.depots), *self._whole.customers] if self._whole else own
-
-    def codes(self) -> list[str]:
-        return [row.code for row in self.sites]
+    def labelled(self) -> list[Site]:
+        own = [
+            Site(
+                owner_of(r.kind),
+                r.plain["id"],
+                r.plain["name"],
+                r.plain.get("x"),
+                r.plain.get("y"),
+                r.code,
+            )
+            for r in self.sites
+        ]
+        others = self._whole.sites[len(self._whole.depots) * bool(own) :] if self._whole else ()
+        return own + [Site(owner_of(s), s.id, s.name, s.x, s.y) for s in others]
 
     def put_on_one_clock(self) -> None:
         timed = []
@@ -84,12 +94,12 @@ class Parts:
 
     def built(self) -> dict[str, Any]:
         """As an instance's fields: in its units, and naming each other by their ids."""
-        sites, whole = self.all_sites(True), self._whole
+        sites, whole = [row.built() for row in self.sites], self._whole
         types = [row.built() for row in self.types] or list(whole.vehicle_types if whole else ())
-        depots = [site for site in sites if isinstance(site, Depot)]
+        depots = [s for s in sites if isinstance(s, Depot)] or list(whole.depots if whole else ())
         codes = {row.plain["id"]: row.code for row in self.sites if row.kind is Depot}
         references = References(depots, codes, types)
-        own = zip(sites, self.sites, strict=False)
+        own = zip(sites, self.sites, strict=True)
         customers = [references.customer(c, row) for c, row in own if isinstance(c, Customer)]
         references.ask()
         types = [replace(kind, depots=ids_of(kind.depots, references.depots)) for kind in types]

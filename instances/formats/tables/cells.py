@@ -20,6 +20,7 @@ IGNORE = "ignore"  # in place of a field
 Row = tuple[int, Sequence[Any]]  # its number and its cells
 _DELIMITERS = ",;\t|"
 _SPACES = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")  # as in 1 250 and 1'250
+_POINTED = re.compile(r"-?[0-9]+(?:\.(?![0-9]{3}$)[0-9]+)?")  # which is never in doubt
 _FORMULA_STARTS = ("=", "+", "-", "@")
 # By decimal mark; the other mark may group thousands.
 _WRITTEN = {
@@ -174,6 +175,7 @@ class Numbers:
         self._plain_csv = sheet.delimiter == ","
         self._mark = decimal or (next(iter(proofs)) if len(proofs) == 1 else None)
         self._given = decimal is not None
+        self._has_points = self._mark == "." and len(proofs) < 2
         # So do several such as 1,250, where the delimiter and other cells agree on the mark.
         usual = {",": ".", ";": ","}.get(sheet.delimiter or "", "")
         self._groups |= self._mark == usual and unsure[usual] > 1
@@ -194,6 +196,8 @@ class Numbers:
             raise InputError(f"{what} is empty")
         if not isinstance(cell, str):
             return cell
+        if self._has_points and _POINTED.fullmatch(cell):
+            return float(cell)
         text = _tidy(cell)
         if "," not in text and "." not in text and NUMBER.fullmatch(text):
             return float(text)
@@ -224,6 +228,8 @@ class Numbers:
 
 
 def _tidy(text: str) -> str:
+    if text.replace(".", "").isdecimal() and text.isascii():
+        return text
     return _SPACES.sub("", unicodedata.normalize("NFKC", text).strip().replace("\u2212", "-"))
 
 

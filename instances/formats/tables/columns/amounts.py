@@ -34,7 +34,8 @@ class Amounts:
         self.seen: list[float] = []
         notation = NOTATION.search(getattr(heading, "unit", "") or str(heading))
         self.notation = notation[1].lower() if notation else ""
-        self._texts = {cell: _split(cell) for cell in cells if isinstance(cell, str)}
+        texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
+        self._texts = {text: _split(text) for text in texts}
         headed = Unit() if notation else heading_of(heading).unit
         self.is_suited = suits(field, headed)
         self._headed = headed if self.is_suited else Unit()
@@ -47,6 +48,7 @@ class Amounts:
         if field.kind == "cost":
             self.unit = _in_whole_money(self._bare)
         self.is_converted = self._bare != self.unit and not self.clocked
+        self._is_plain = not (self.is_converted or self.clocked or self._mixed)
 
     def __str__(self) -> str:
         return f"{self.where}: {brief(self.heading)}" if self.where else str(self.heading)
@@ -64,7 +66,7 @@ class Amounts:
     def share(self, unit: Unit, clocked: bool) -> None:
         """Read in the unit of another column, which its own bare numbers are then taken in."""
         self._bare = self._bare if self._bare.kind else unit
-        self.unit, self.clocked = unit, clocked
+        self.unit, self.clocked, self._is_plain = unit, clocked, False
 
     def figures(self) -> Iterator[str]:
         return (figure for figure, _ in self._texts.values())
@@ -78,6 +80,8 @@ class Amounts:
         return self._texts.get(cell) or _split(cell) if isinstance(cell, str) else (cell, Unit())
 
     def read(self, cell: Any, what: str, numbers: Numbers) -> Any:
+        if self._is_plain and type(cell) is str and cell.isdecimal():
+            return float(cell)
         if self.clocked and (seconds := self._seconds(cell)) is not None:
             return seconds
         figure, unit = self._parts(cell)
@@ -107,6 +111,10 @@ class Amounts:
         return scaled(value, size * unit.scale / self.unit.scale)
 
 
+def is_plain_number(cell: Any) -> bool:
+    return type(cell) in (int, float) or (isinstance(cell, str) and cell.isdecimal())
+
+
 def _split(text: str) -> tuple[str, Unit]:
     if NUMBER.fullmatch(text):
         return text, Unit()
@@ -134,7 +142,9 @@ def seconds_in(cell: Any, notation: str = "") -> float | None:
 
 
 def unit_of_cell(cell: Any) -> Unit:
-    return _split(cell)[1] if isinstance(cell, str) else getattr(cell, "unit", Unit())
+    if isinstance(cell, Formatted):
+        return cell.unit
+    return _split(cell)[1] if isinstance(cell, str) else Unit()
 
 
 def is_amount(cell: Any) -> bool:

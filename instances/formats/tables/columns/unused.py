@@ -7,7 +7,7 @@ from typing import Any
 
 from ....errors import brief
 from ....questions import Remedy, ask, findings
-from ....values.clock_texts import ends_of
+from ....values.clock_texts import DAY_SECONDS, Stamp, ends_of
 from .. import vocabulary as v
 from ..cells import IGNORE, Named, Sheet, is_blank
 from ..headings import SETTING_COLUMNS, bare
@@ -37,6 +37,12 @@ def _misspelt(heading: Any, known: Sequence[v.Words]) -> list[str]:
     return [names[word] for word in difflib.get_close_matches(bare(heading), names, 1, _ALIKE)]
 
 
+def _is_time(cell: Any) -> bool:
+    """A mere date is none."""
+    seconds = seconds_in(cell)
+    return seconds is not None and not (isinstance(seconds, Stamp) and seconds % DAY_SECONDS == 0)
+
+
 def doubt_about(heading: Any, cells: Sequence[Any], role: str = "", numbers: bool = False) -> str:
     """Empty if it is harmless. With `numbers`, any column of them is in doubt."""
     cells = [cell for cell in cells if not is_blank(cell)][:_SAMPLE]
@@ -46,7 +52,7 @@ def doubt_about(heading: Any, cells: Sequence[Any], role: str = "", numbers: boo
     def mostly(test: Callable[[Any], object]) -> bool:
         return 2 * sum(map(bool, map(test, cells))) > len(cells)
 
-    if mostly(lambda cell: any(seconds_in(end) is not None for end in ends_of(cell))):
+    if mostly(lambda cell: any(map(_is_time, ends_of(cell)))):
         return "holds times"
     if mostly(lambda cell: unit_of_cell(cell).kind):
         return "holds money" if unit_of_cell(cells[0]).kind == "money" else "has a unit"

@@ -2,29 +2,37 @@
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ....display import listed
 from ....errors import InputError, brief
-from ....instance import Customer, Depot
 from ....values.names import folded
 
-Site = Depot | Customer
-_PREFIXES = {Depot: ("d", "w", "depot", "warehouse"), Customer: ("c", "customer", "client")}
+_PREFIXES = {"depot": ("d", "w", "depot", "warehouse"), "customer": ("c", "customer", "client")}
+
+
+class Site(NamedTuple):
+    """`code` is a further label."""
+
+    role: str
+    id: str
+    name: str
+    x: float | None
+    y: float | None
+    code: str = ""
 
 
 class SiteLabels:
     """A label is an id, or else a site's name, or an id as programs alter it: 7 for 007, X7, C7.
 
-    `codes` has a further label for each site. `geographic` says that their positions are degrees.
+    `geographic` says that their positions are degrees.
     """
 
-    def __init__(
-        self, sites: Sequence[Site], geographic: bool = False, codes: Sequence[str] = ()
-    ) -> None:
-        self.sites, self.geographic, self._codes = sites, geographic, codes
-        self.is_depot = np.array([isinstance(site, Depot) for site in sites], np.bool_)
+    def __init__(self, sites: Sequence[Site], geographic: bool) -> None:
+        self.sites, self.geographic = sites, geographic
+        self.is_depot = np.array([site.role == "depot" for site in sites], np.bool_)
         self._exact: dict[str, list[int]] = {}
         for k, site in enumerate(sites):
             self._exact.setdefault(site.id, []).append(k)
@@ -33,7 +41,7 @@ class SiteLabels:
     def _loose(self) -> dict[str, set[int]]:
         meant: dict[str, set[int]] = {}
         for k, site in enumerate(self.sites):
-            for alias in (*_aliases(site), *map(folded, filter(None, self._codes[k : k + 1]))):
+            for alias in _aliases(site):
                 meant.setdefault(alias, set()).add(k)
         return meant
 
@@ -42,7 +50,7 @@ class SiteLabels:
 
     def name(self, k: int) -> str:
         site = self.sites[k]
-        role = f"{type(site).__name__.lower()} " * (len(self._exact[site.id]) > 1)
+        role = f"{site.role} " * (len(self._exact[site.id]) > 1)
         return role + brief(site.id)
 
     def find(self, labels: Sequence[str]) -> list[int]:
@@ -78,9 +86,7 @@ def extra_note(extra: Sequence[str]) -> str:
 
 
 def _aliases(site: Site) -> Iterator[str]:
-    yield folded(site.id)
-    if site.name:
-        yield folded(site.name)
+    yield from map(folded, filter(None, (site.id, site.name, site.code)))
     # R puts an X before a heading that begins with a digit.
-    for prefix in ("x", *_PREFIXES[Depot if isinstance(site, Depot) else Customer]):
+    for prefix in ("x", *_PREFIXES[site.role]):
         yield folded(prefix + site.id.removesuffix(".0"))

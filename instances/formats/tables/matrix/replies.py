@@ -38,8 +38,8 @@ def read(text: str, labels: SiteLabels, source: object, times: bool) -> Legs:
         named = " or ".join(map(repr, keys))
         raise InputError(f"there are no {named}, as a routing engine's matrix has")
     orders, notes = placed(reply, labels, len(_rows(reply, found[0])), source)
-    if estimates := reply.get("fallback_speed_cells"):
-        text = f"{len(estimates)} leg(s) have no road, and are estimates from straight lines"
+    if reply.get("fallback_speed_cells"):
+        text = "some legs have no road, and are estimates from straight lines"
         ask(f"{source}: {text} (fallback_speed_cells).", accept="estimates")
 
     def legs_of(key: str) -> Legs:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import filterfalse, islice
 from typing import Any
 
 from ....display import listed
@@ -58,6 +59,8 @@ def _fit(table: HeadedTable, column: int, key: str, hinted: bool) -> str:
 def ask_about_cells(table: HeadedTable, rows: Sequence[TableRow]) -> None:
     """Under its own name, a field is left empty on purpose, as in the tables that we write."""
     for amounts, column in table.measured.items():
+        if amounts.heading == amounts.key and not table.sheet.merged:
+            continue
         own = [row for row in rows if owner_of(row.kind) == amounts.field.owner]
         empty = listed((str(row.number) for row in own if amounts not in row.figures), 5)
         if empty and amounts.heading != amounts.key and column not in table.added:
@@ -76,12 +79,12 @@ def report(table: HeadedTable, what: str, rows: Sequence[TableRow]) -> None:
     """`what` counts its rows."""
 
     def use(column: int, field: str) -> ColumnUse:
-        cells = [_shown(cell) for cell in table.cells(column) if not is_blank(cell)][:_SHOWN]
+        cells = list(map(_shown, islice(filterfalse(is_blank, table.cells(column)), _SHOWN)))
         return ColumnUse(str(cell_at(table.header, column) or ""), field, "", cells)
 
     uses = {(column, key): use(column, key) for column, key in table.uses()}
     for own, column in table.measured.items():
-        first = [row for row in rows if own in row.figures][:_SHOWN]
+        first = list(islice((row for row in rows if own in row.figures), _SHOWN))
         values = [f"{row.value(own):,.7g}" for row in first]
         unit = "clock times" if own.clocked else str(own.unit)
         if own.clocked and own.key in ("earliest", "latest"):

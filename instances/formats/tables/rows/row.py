@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ....errors import InputError, located
+from ....errors import InputError
 from ....values.units import scaled
 from ....values.validation import finite
 from ..cells import cell_at, is_blank
@@ -34,19 +34,22 @@ class TableRow:
 
     def value(self, amounts: Amounts) -> float:
         """In the instance's units."""
-        demands = (self.value(own) for own in self.figures if own.key == "demand")
-        times = next(demands, 0) if amounts.is_per_demand else 1
+        times = 1.0
+        if amounts.is_per_demand:
+            times = sum(self.value(own) for own in self.figures if own.key == "demand")
         return scaled(self.figures[amounts] * times, amounts.factor)
 
-    def built(self, with_figures: bool = True) -> Any:
+    def built(self) -> Any:
         values, parts = dict(self.plain), dict[str, list[float]]()
-        for own in (own for own in self.figures if with_figures and own.key != "speed"):
+        for own in (own for own in self.figures if own.key != "speed"):
             parts.setdefault(own.key, []).append(self.value(own))
         for key, total in zip(parts, map(math.fsum, parts.values()), strict=True):
             name, _, load = key.partition(":")
             values[name] = {**values.get(name, {}), load: total} if load else total
-        with located(self.place()):
+        try:
             return self.kind(**values)
+        except InputError as error:
+            raise InputError(f"{self.place()}: {error}") from None
 
 
 def read_row(

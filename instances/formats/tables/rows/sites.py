@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from ....errors import InputError, brief, located
-from ....fields import REQUIRED, Field, fields_of
+from ....fields import Field, fields_of
 from ....instance import UNLIMITED, check_node_count
 from ....sites import Customer, Depot, check_degrees
 from ....values.positions import degrees_in, required_pair
@@ -20,6 +20,7 @@ from .site_columns import SiteColumns
 from .time_columns import ENDS, WindowColumns
 
 _DEFAULTS = {"depot": {"capacity": UNLIMITED, "opening_cost": 0.0}, "customer": {"demand": 0.0}}
+_FIELDS = {role: {field.name for field in fields_of(role)} for role in _DEFAULTS}
 _SWITCHES = dict.fromkeys(("yes", "y", "true", "1", "x", "si", "sí", "verdadero"), True)
 _SWITCHES |= dict.fromkeys(("no", "n", "false", "0", "falso"), False)
 
@@ -64,15 +65,21 @@ class SiteTable(SiteColumns):
         check_node_count(len(self.body.rows))
         counts = Counter[str]()
         for number, cells in self.body.rows:
-            with located(self.sheet.place(number, self.columns.get("type"))):
-                role = self.role or _role_in(cell_at(cells, self.columns["type"]))
+            role = self.role or self._role_of(number, cells)
             counts[role] += 1
             if role in self.roles:
                 yield self._row(number, cells, role, counts[role])
 
+    def _role_of(self, number: int, cells: Sequence[Any]) -> str:
+        cell = cell_at(cells, column := self.columns["type"])
+        if (role := meaning(cell, KINDS_OF_SITE)) in (None, "site"):
+            found = "empty" if is_blank(cell) else brief(getattr(cell, "cause", cell))
+            place = self.sheet.place(number, column)
+            raise InputError(f"{place}: type must be depot or customer, but is {found}")
+        return str(role)
+
     def _row(self, number: int, cells: Sequence[Any], role: str, count: int) -> TableRow:
-        own = {field.name: field.default is REQUIRED for field in fields_of(role)}
-        needed = ["id", "position", *self.axes, *(key for key in own if own[key])]
+        own, needed = _FIELDS[role], ("id", "position", *self.axes, *_DEFAULTS[role])
         row = read_row(self, Depot if role == "depot" else Customer, number, cells, needed)
         values, row.code = (
             row.plain,
@@ -113,14 +120,6 @@ class SiteTable(SiteColumns):
                 self.numbers.read(cell, key) if degrees is None else degrees, key, signed=True
             )
         return super().value(key, cell)
-
-
-def _role_in(cell: Any) -> str:
-    role = meaning(cell, KINDS_OF_SITE)
-    if role is None or role == "site":
-        found = "empty" if is_blank(cell) else brief(getattr(cell, "cause", cell))
-        raise InputError(f"type must be depot or customer, but is {found}")
-    return role
 
 
 def _switch_in(cell: Any) -> bool:

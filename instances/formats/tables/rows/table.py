@@ -10,7 +10,7 @@ from ....questions import Remedy, ask
 from ....values.units import Unit, unit_in
 from ..body import Body
 from ..cells import IGNORE, Named, Numbers, Sheet, cell_at, identifier, is_blank
-from ..columns.amounts import Amounts, is_amount, seconds_in
+from ..columns.amounts import Amounts, is_amount, is_plain_number, seconds_in
 from ..columns.heading import AS_IS, heading_of
 from ..columns.meanings import Certainty, Meaning
 from .several import ids_in, load_columns
@@ -44,12 +44,14 @@ class HeadedTable:
         self.further: dict[str, int] = {}  # by the load's name
         self.notes: list[str] = []
         self.spared: set[int] = set()  # columns that are used elsewhere, or have been asked about
-        self.demand = Unit()
+        self.demand, self._cells = Unit(), dict[int, list[Any]]()
         self.added: dict[int, str] = {}  # the further columns of a cost
         self.claims: dict[str, list[tuple[Certainty, int]]] = {}  # the columns that may be a field
 
     def cells(self, column: int) -> list[Any]:
-        return [cell_at(cells, column) for _, cells in self.body.rows]
+        if len(self._cells.get(column, ())) != len(self.body.rows):  # totals may have been dropped
+            self._cells[column] = [cell_at(cells, column) for _, cells in self.body.rows]
+        return self._cells.get(column, [])
 
     def are_distinct(self, column: int | None) -> bool:
         cells = [None] if column is None else self.cells(column)
@@ -118,7 +120,8 @@ class HeadedTable:
         return found + [Load(Certainty.OWN, k, unit_in(name) or Unit(), name) for name, k in named]
 
     def unit_of(self, column: int, key: str) -> Unit:
-        return Amounts(self.header[column], self.cells(column), self.fields[key]).unit
+        cells = [cell for cell in self.cells(column) if not is_plain_number(cell)]
+        return Amounts(self.header[column], cells, self.fields[key]).unit
 
     def uses(self) -> list[tuple[int, str]]:
         further = ((k, f"{self.further_field}:{name}") for name, k in self.further.items())

@@ -1,11 +1,19 @@
 """Times, layouts and formats, each against the value that a person would read."""
 
 import datetime
+from functools import partial
 
 import openpyxl
+import pandas as pd
 import pytest
 
-from lrpbench.instances import InputError, read_instance
+from lrpbench.instances import (
+    InputError,
+    instance_from_frames,
+    read_instance,
+    with_limits,
+    write_instance,
+)
 from support import workbook
 
 HEAD = ["type", "id", "x", "y", "demand", "capacity", "opening_cost"]
@@ -144,3 +152,19 @@ def test_a_table_as_people_type_it(text, tmp_path):
 def test_a_sum_of_money_that_is_typed_into_a_workbook_has_no_three_decimals(tmp_path):
     path = workbook(tmp_path / "t.xlsx", t=[[*HEAD[:6], "Rent (£)"], [*DEPOT[:6], "60,000"], SHOP])
     assert read_instance(path, cost_per_distance=1).depots[0].opening_cost == 60_000
+
+
+def test_a_frames_timestamps_are_times_and_its_dates_are_not():
+    times = {"closes": pd.Timestamp("2027-01-04 09:30"), "since": pd.Timestamp("2020-01-01")}
+    depots = pd.DataFrame({"id": ["D"], "x": 0, "y": 0})
+    shops = pd.DataFrame({"id": ["a"], "x": 3, "y": 4, "demand": 1} | times)
+    assert instance_from_frames(depots, shops, **FLAGS).customers[0].latest == 9.5
+
+
+def test_a_first_rule_on_time_needs_a_speed_however_it_is_added(tmp_path):
+    path = workbook(tmp_path / "t.xlsx", t=[[*HEAD, "Dwell (min)"], DEPOT, [*SHOP, 5]])
+    write_instance(untimed := read_instance(path), tmp_path / "t.json")
+    for add in (partial(with_limits, untimed), partial(read_instance, tmp_path / "t.json")):
+        with pytest.raises(InputError, match="neither a speed nor travel times"):
+            add(max_route_duration="8h")
+        assert add(max_route_duration="8h", speed=0.5).limits.max_route_duration == 480
