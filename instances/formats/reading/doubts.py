@@ -87,7 +87,7 @@ def _misplaced(positions: Floats, geographic: bool) -> Iterator[tuple[int, str]]
 
 def _zero_triangle(matrix: Floats | None, depots: int) -> Flags | None:
     """The side of the matrix that is all zero while the other is not."""
-    if matrix is None or (zero := matrix == 0).mean() < 0.25:
+    if matrix is None or np.count_nonzero(zero := matrix == 0) < matrix.size / 4:
         return None
     # Whatever order the file had, one of the two legs of each pair is then zero.
     used = ~np.eye(len(zero), dtype=np.bool_)

@@ -24,8 +24,11 @@ _LABELS = ("id", "name", "label")
 
 
 def header_position(sheet: Sheet) -> int | None:
-    rows = enumerate(sheet.rows[:HEADER_WITHIN])
-    found = [(rank, k) for k, (_, cells) in rows if (rank := header_strength(cells))]
+    found = []
+    for position, (_, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
+        if (rank := header_strength(cells)) == Certainty.OWN:
+            return position
+        found += [(rank, position)] * (rank is not None)
     return min(found)[1] if found else None
 
 
