@@ -13,7 +13,7 @@ from ...values.one_clock import Hours, put_on_one_clock
 from ...vehicles import VehicleType
 from ..tables.cells import is_blank
 from ..tables.columns.amounts import Amounts
-from ..tables.matrix.labels import Site
+from ..tables.matrix.labels import LabelledSite
 from ..tables.rows import review
 from ..tables.rows.loads import choose_loads
 from ..tables.rows.row import TableRow
@@ -54,9 +54,9 @@ class Parts:
     def _rows_of(self, table: HeadedTable) -> list[TableRow]:
         return [row for row in (*self.sites, *self.types) if row.table is table]
 
-    def labelled(self) -> list[Site]:
+    def labelled(self) -> list[LabelledSite]:
         own = [
-            Site(
+            LabelledSite(
                 owner_of(r.kind),
                 r.plain["id"],
                 r.plain["name"],
@@ -67,7 +67,7 @@ class Parts:
             for r in self.sites
         ]
         others = self._whole.sites[len(self._whole.depots) * bool(own) :] if self._whole else ()
-        return own + [Site(owner_of(s), s.id, s.name, s.x, s.y) for s in others]
+        return own + [LabelledSite(owner_of(s), s.id, s.name, s.x, s.y) for s in others]
 
     def put_on_one_clock(self) -> None:
         timed = []

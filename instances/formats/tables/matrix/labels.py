@@ -13,7 +13,7 @@ from ....values.names import folded
 _PREFIXES = {"depot": ("d", "w", "depot", "warehouse"), "customer": ("c", "customer", "client")}
 
 
-class Site(NamedTuple):
+class LabelledSite(NamedTuple):
     """`code` is a further label."""
 
     role: str
@@ -30,7 +30,7 @@ class SiteLabels:
     `geographic` says that their positions are degrees.
     """
 
-    def __init__(self, sites: Sequence[Site], geographic: bool) -> None:
+    def __init__(self, sites: Sequence[LabelledSite], geographic: bool) -> None:
         self.sites, self.geographic = sites, geographic
         self.is_depot = np.array([site.role == "depot" for site in sites], np.bool_)
         self._exact: dict[str, list[int]] = {}
@@ -85,7 +85,7 @@ def extra_note(extra: Sequence[str]) -> str:
     return f"{len(extra)} site(s) of the matrix are no depot or customer, and are left out: {named}"
 
 
-def _aliases(site: Site) -> Iterator[str]:
+def _aliases(site: LabelledSite) -> Iterator[str]:
     yield from map(folded, filter(None, (site.id, site.name, site.code)))
     # R puts an X before a heading that begins with a digit.
     for prefix in ("x", *_PREFIXES[site.role]):
