@@ -13,11 +13,16 @@ from ..tables.rows.row import TableRow
 from ..tables.rows.time_columns import ENDS
 
 _UNIX = 1e9, 1e10  # from the year 2001 to 2286
+_SERIAL = 36_526  # what a spreadsheet keeps for the first day of 2000
 _LONG_SERVICE = 2 * 3600
 # In minutes, the least and the most that a bare flag can be taken for.
 _PLAUSIBLE = {"max_route_duration": (20, 2880), "service_time": (0.25, 180)}
 _WAYS = {"hhmm": "830 is the clock time 8:30", "hh.mm": "8.30 is the clock time 8:30"}
-_WAYS |= {"d": "they are fractions of a day", "h": "they are hours", "min": "they are minutes"}
+_WAYS |= {
+    "d": "they are days, or fractions of a day",
+    "h": "they are hours",
+    "min": "they are minutes",
+}
 _WAYS |= {"s": "they are seconds", "hh:mm": "they are hours and minutes"}
 _WAYS |= {"mm:ss": "they are minutes and seconds"}
 
@@ -62,7 +67,7 @@ def _answers(columns: Sequence[Amounts]) -> Iterator[Remedy]:
     fitting = {
         "hhmm": of_day and 24 < most <= 2400 and all(x % 100 in range(60) for x in figures),
         "hh.mm": of_day and _are_dotted(figures),
-        "d": most <= 1,
+        "d": most <= 1 or (of_day and min(figures) > _SERIAL and any(x % 1 for x in figures)),
         "h": most <= (3 if columns[0].key == "service_time" else 48),
         "min": most <= 2880 and (most > 24 or not of_day),
         "s": most > (2400 if of_day else 60),

@@ -93,6 +93,7 @@ OPEN = {
     "one speed for all": files(shops="closes|9:00|10:00", vans="Speed (mph)|10|20", flags=SPEED),
     "drive at 1 km/h": files(shops="closes|9:00|10:00", flags="--speed 1"),
     "830 is": files(shops="opens|830|900; closes|1000|1030", flags=SPEED),
+    "they are days": files(shops="closes|46153.375|46153.5", flags=SPEED),
     "8.30 is": files(shops="Window (h)|8.30-9.15|9-10", flags=SPEED),
     "minutes and seconds": files(shops="service_time|07:30|12:00; closes|19:00|20:00", flags=SPEED),
     "travel times name no unit": files(
