@@ -19,7 +19,7 @@ def ask_about_gaps(
         _ask_about_times(instance, said, parts, measured, travel.times)
     if not (matrix and matrix.priced):
         _ask_for_cost_of_distance(instance, said, measured)
-    if matrix and matrix.unit not in ("", unit or matrix.unit):
+    if matrix and matrix.unit and unit and matrix.unit != unit:
         text = f"{matrix.source}: its distances are in {matrix.unit}, but are said to be in {unit}."
         ask(text, Remedy("as the file has it", {"distance_unit": matrix.unit}), accept="other-unit")
     if instance.has_coordinates and not said.is_formal:

@@ -81,10 +81,9 @@ class SiteTable(SiteColumns):
     def _row(self, number: int, cells: Sequence[Any], role: str, count: int) -> TableRow:
         own, needed = _FIELDS[role], ("id", "position", *self.axes, *_DEFAULTS[role])
         row = read_row(self, Depot if role == "depot" else Customer, number, cells, needed)
-        values, row.code = (
-            row.plain,
-            self._text(cell_at(cells, self.code)) if self.code is not None else "",
-        )
+        values = row.plain
+        if self.code is not None:
+            row.code = self._text(cell_at(cells, self.code))
         row.largest_vehicle = values.pop("largest_vehicle", "") * (role == "customer")
         pair = dict(zip(self.pair, values.pop("position", ()), strict=True))
         place = [pair[axis] if pair else values.pop(axis) for axis in self.axes]
