@@ -10,7 +10,7 @@ from ...questions import ask
 from ...sites import Customer, Depot
 from ...values.names import Names
 from ...vehicles import VehicleType
-from ..tables.cells import IGNORE
+from ..tables.columns.amounts import leaving_out
 from ..tables.columns.meanings import Certainty
 from ..tables.rows.row import TableRow
 from ..tables.rows.table import HeadedTable
@@ -44,7 +44,7 @@ class References:
         for table in self._untyped:
             own = [table.columns[key] for key in _OF_TYPES if key in table.columns]
             text = f"{table.where}: {brief(table.header[own[0]])} restricts the vehicles"
-            left_out = table.answer("leaves it out", dict.fromkeys(own, IGNORE))
+            left_out = leaving_out(table.sheet.title, *(table.header[k] for k in own))
             ask(f"{text}, but there are no vehicle types. Give their table, to use it.", left_out)
         if self._unknown:
             more = f", as in {len(self._unknown) - 1} more row(s)" * (len(self._unknown) > 1)

@@ -6,8 +6,9 @@ from typing import Any
 
 from ...display import listed
 from ...errors import InputError, NoInstanceError, brief, located
-from ...questions import Remedy, ask, findings, note
-from .cells import HEADER_WITHIN, IGNORE, Sheet, cell_at, is_blank
+from ...questions import ask, findings, note
+from .cells import HEADER_WITHIN, Sheet, cell_at, is_blank
+from .columns.amounts import leaving_out
 from .columns.meanings import Certainty, header_strength, heads_only_vehicles
 from .columns.unused import doubt_about
 from .headings import COLUMNS, LIKELY_SHEETS, SHEETS, bare, meaning
@@ -185,7 +186,7 @@ def _ask_about_sheet(sheet: Sheet, source: object) -> None:
         doubts.insert(0, "looks like a part of the network")
     if doubt := next(filter(None, doubts), ""):
         text = f"{sheet.within(source)} is not used, but {doubt}. It has {_headings(sheet)}"
-        left_out = Remedy("leaves it out", columns={(sheet.title, "*"): IGNORE})
+        left_out = leaving_out(sheet.title, "*")
         ask(f"{text}, whose fields can be named.", left_out)
     else:
         note(f"{sheet.within(source)} is not used")

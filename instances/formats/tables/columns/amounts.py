@@ -57,7 +57,7 @@ class Amounts:
         return Remedy(when, columns={(self.table, str(self.heading)): f"{self.named} ({unit})"})
 
     def left_out(self) -> Remedy:
-        return Remedy("leaves it out", columns={(self.table, str(self.heading)): IGNORE})
+        return leaving_out(self.table, self.heading)
 
     @property
     def is_per_demand(self) -> bool:
@@ -109,6 +109,10 @@ class Amounts:
             raise InputError(f"{what} {brief(cell)} is in {unit}, but its column is in {self.unit}")
         size = unit.of.over(self.unit.of) if unit.of else ONE
         return scaled(value, size * unit.scale / self.unit.scale)
+
+
+def leaving_out(table: str, *headings: Any) -> Remedy:
+    return Remedy("leaves it out", columns={(table, str(own)): IGNORE for own in headings})
 
 
 def is_plain_number(cell: Any) -> bool:

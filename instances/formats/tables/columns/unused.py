@@ -11,7 +11,7 @@ from ....values.clock_texts import DAY_SECONDS, Stamp, ends_of
 from .. import vocabulary as v
 from ..cells import IGNORE, Named, Sheet, is_blank
 from ..headings import SETTING_COLUMNS, bare
-from .amounts import is_amount, seconds_in, unit_of_cell
+from .amounts import is_amount, leaving_out, seconds_in, unit_of_cell
 from .heading import heading_of, words_of
 
 _SAMPLE = 200  # cells
@@ -86,7 +86,7 @@ def ask_about(
     if not offers and doubt == "holds times" and {"earliest", "latest", "window"} & {*hinted}:
         lacks = lacks or ["a second window"]
     place, text = (sheet.title, heading), f"{where}: {brief(heading)} {doubt}, but is not used."
-    answers = [Remedy("leaves it out", columns={place: IGNORE})]
+    answers = [leaving_out(sheet.title, heading)]
     if len(offers) == 1:
         verb = "adds it to" if offers[0][0] == "+" else "if it is"
         answers.insert(0, Remedy(f"{verb} the {offers[0].lstrip('+')}", columns={place: offers[0]}))

@@ -6,7 +6,7 @@ from ....errors import brief
 from ....questions import ask
 from ....values.conversion import differ, load_kind
 from ....values.units import Unit, unit_in
-from ..cells import IGNORE
+from ..columns.amounts import leaving_out
 from ..columns.meanings import Certainty
 from .sites import SiteTable
 from .table import HeadedTable, Load
@@ -100,7 +100,7 @@ def _choose_capacity(table: HeadedTable, loads: list[Load], demand: Unit) -> Non
             f"{table.where}: {brief(table.header[column])} counts {unit.name}, but the demand is "
             f"in {name}. To use it, give the customers a column of {unit.name}.",
             table.answer("if both are the same", {column: f"capacity ({name})"}),
-            table.answer("leaves it out", {column: IGNORE}),
+            leaving_out(table.sheet.title, table.header[column]),
         )
     _take(table, "capacity", [load for load in fitting if _alike(load.unit, demand)] or fitting)
 
