@@ -160,7 +160,7 @@ def read(tmp_path):
 
 
 def test_solve_says_what_it_has_understood(read, cli):
-    read()
+    solve(read(), iterations=1)  # a run that has to compile also prints its progress
     flags = [word for key, value in YEAR.items() for word in (f"--{key}", value)]
     said = cli("solve", "n.xlsx", "--iterations", 1, *flags).err
     assert all(line.startswith("read") for line in said.splitlines())
