@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-PACKAGES = instances models heuristics benchmark
+PACKAGES = instances runtime models heuristics benchmark
 
 .PHONY: demo test test-quick check audit versions baseline
 

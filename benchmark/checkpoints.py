@@ -7,9 +7,8 @@ from pathlib import Path
 
 from ..instances import InputError, Instance, Result
 from ..instances.errors import log
-from ..instances.formats.checkpoint_file import CheckpointFile, held_alone, open_checkpoint
-from ..instances.runtime.run import Run
-from ..models.proof import PRECISION
+from ..runtime.checkpoint_file import CheckpointFile, held_alone, open_checkpoint
+from ..runtime.run import PRECISION, Run
 
 FOLDER = "checkpoints"
 

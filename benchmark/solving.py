@@ -10,16 +10,15 @@ from pathlib import Path
 from ..instances import InputError, Instance, Result, Solution, load_instance
 from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located, log
-from ..instances.formats.checkpoint_file import CheckpointFile, held_alone, open_checkpoint
 from ..instances.formats.files import PathLike, require_writable
-from ..instances.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
-from ..instances.problem_data.data import ProblemData
-from ..instances.processes.children import processor_seconds
-from ..instances.runtime.run import Outcome, Run, SolverError, overrun
 from ..instances.solution import Status, as_solution
 from ..instances.values.validation import finite, whole
-from ..models.proof import PRECISION
 from ..models.solvers.answer import SOLVERS
+from ..runtime.checkpoint_file import CheckpointFile, held_alone, open_checkpoint
+from ..runtime.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
+from ..runtime.problem_data.data import ProblemData
+from ..runtime.processes.children import processor_seconds
+from ..runtime.run import PRECISION, Outcome, Run, SolverError, overrun
 from .interrupts import first_ctrl_c_calls
 from .methods import BUILTIN, Method, Settings
 from .methods.method import passed_check

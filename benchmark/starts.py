@@ -9,7 +9,7 @@ from ..heuristics.vehicle_choice import with_cheapest_types
 from ..instances import InputError, Instance, Solution, check
 from ..instances.display import listed
 from ..instances.errors import log
-from ..instances.problem_data.data import ProblemData
+from ..runtime.problem_data.data import ProblemData
 
 _SLIPS = ("unknown", "repeated")  # which no change of scenario explains
 # Further customers can mend a missing road or too few depots, but not these.

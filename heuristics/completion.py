@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..instances.problem_data.data import ProblemData, Tour
+from ..runtime.problem_data.data import ProblemData, Tour
 
 _MOST_TRIES = 200  # places for one customer, of those that its demand fits
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..instances.problem_data.data import Ints, ProblemData, Tour
+from ..instances.values.arrays import Ints
+from ..runtime.problem_data.data import ProblemData, Tour
 
 NOWHERE = -1  # in place of a node
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from ..instances.problem_data.data import Flags, Floats, Ints, ProblemData, Tour
+from ..instances.values.arrays import Flags, Floats, Ints
+from ..runtime.problem_data.data import ProblemData, Tour
 
 
 def allowed_set(data: ProblemData, chosen: Flags, scores: Floats) -> Flags:

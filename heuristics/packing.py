@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..instances.problem_data.counting.infeasibility import UNPACKABLE, InfeasibleError
-from ..instances.problem_data.data import Ints, ProblemData, Tour
-from ..instances.runtime.preparing import look_at_clock
+from ..instances.values.arrays import Ints
+from ..runtime.preparing import look_at_clock
+from ..runtime.problem_data.counting.infeasibility import UNPACKABLE, InfeasibleError
+from ..runtime.problem_data.data import ProblemData, Tour
 from .limited import cut_to_length
 
 _SPARE_STEPS = 20_000  # packing is NP-hard; past this the search proper has the better chance

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instances.kernels.compiled import inline, kernel
-from ..instances.problem_data.data import Floats
+from ..instances.values.arrays import Floats
+from ..runtime.kernels.compiled import inline, kernel
 
 Stream = NDArray[np.uint64]
 

@@ -10,12 +10,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..instances.problem_data.data import Flags, Floats, ProblemData, Tour
-from ..instances.problem_data.reach import sparse_graph
-from ..instances.problem_data.resources import service_times
-from ..instances.problem_data.vehicle_types import rates_of
-from ..instances.runtime.preparing import look_at_clock
-from ..instances.runtime.run import Outcome
+from ..instances.values.arrays import Flags, Floats
+from ..runtime.preparing import look_at_clock
+from ..runtime.problem_data.data import ProblemData, Tour
+from ..runtime.problem_data.reach import sparse_graph
+from ..runtime.problem_data.resources import service_times
+from ..runtime.problem_data.vehicle_types import rates_of
+from ..runtime.run import Outcome
 
 _BIN_SHIFT = 50  # leaves a double's exponent and two more bits: four bins for each doubling
 _DOUBLING, _HUNDREDFOLD = 4, 27  # in bins

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..instances.problem_data.data import ProblemData, Tour
-from ..instances.problem_data.vehicle_types import rates_of
+from ..runtime.problem_data.data import ProblemData, Tour
+from ..runtime.problem_data.vehicle_types import rates_of
 
 
 def with_cheapest_types(

@@ -15,14 +15,11 @@ from .display import listed
 from .errors import InputError, brief, located
 from .fields import Field, fields_of, given, owner_of, validate
 from .limits import Limits
-from .sites import Customer as Customer
-from .sites import Depot as Depot
-from .sites import check_position
+from .sites import Customer, Depot, check_position
 from .values.matrices import frozen_matrix
 from .values.times import unit_named
 from .values.validation import LARGEST_NUMBER, label
-from .vehicles import Vehicle as Vehicle
-from .vehicles import VehicleType
+from .vehicles import Vehicle, VehicleType
 
 _AT_ONE_DECIMAL = ("euclidean-trunc1", "euclidean-round1")
 DISTANCES = (

@@ -7,7 +7,8 @@ from typing import Any
 
 from .checker import Checker, Schedule, load_of
 from .errors import InputError
-from .instance import UNLIMITED, Customer, Depot, Instance
+from .instance import UNLIMITED, Instance
+from .sites import Customer, Depot
 from .solution import Solution
 from .values.times import clock_text
 

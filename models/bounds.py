@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..instances.problem_data.data import ProblemData
-from ..instances.problem_data.reach import sparse_graph
+from ..runtime.problem_data.data import ProblemData
+from ..runtime.problem_data.reach import sparse_graph
 
 
 def simple_bound(data: ProblemData) -> float:

@@ -1,6 +1,6 @@
 """Which numbers of routes and depots `dp` must keep apart, because a limit is on their sum."""
 
-from ..instances.problem_data.data import ProblemData
+from ..runtime.problem_data.data import ProblemData
 
 
 def counts_routes(data: ProblemData) -> bool:

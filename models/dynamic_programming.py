@@ -7,15 +7,16 @@ from itertools import product
 import numpy as np
 
 from ..instances.errors import TooLargeError
-from ..instances.kernels.compiled import entry
 from ..instances.limits import Limits
-from ..instances.problem_data.data import Flags, Floats, ProblemData, Tour
-from ..instances.runtime.parameters import Parameters
-from ..instances.runtime.run import Outcome, Run, SolverError
+from ..instances.values.arrays import Flags, Floats
+from ..runtime.kernels.compiled import entry
+from ..runtime.parameters import Parameters
+from ..runtime.problem_data.data import ProblemData, Tour
+from ..runtime.run import PRECISION, Outcome, Run, SolverError
 from .counting import counts_depots, counts_routes, table_count
 from .held_karp import Fill, SubsetRoutes
 from .incumbent import Incumbent
-from .proof import NO_ROUTES, PRECISION
+from .proof import NO_ROUTES
 
 MOST_CUSTOMERS = 20
 _MOST_ENTRIES = 2**25  # depots × subsets; three tables of this size take 0.8 GB

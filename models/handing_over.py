@@ -1,7 +1,7 @@
 """What `exact` mostly runs: `branch-price`, and `branch-cut` where its labelling is stuck."""
 
-from ..instances.problem_data.data import ProblemData
-from ..instances.runtime.run import Outcome, Run
+from ..runtime.problem_data.data import ProblemData
+from ..runtime.run import Outcome, Run
 from .branch_cut import search as branch_cut
 from .branch_price import search as branch_price
 from .branch_price.search import require_size

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..instances.kernels.compiled import entry, inline
-from ..instances.problem_data.data import Flags, Floats, Ints
-from ..instances.problem_data.resources import Resource
+from ..instances.values.arrays import Flags, Floats, Ints
+from ..runtime.kernels.compiled import entry, inline
+from ..runtime.problem_data.resources import Resource
 
 Fill = Callable[..., None]  # runs a kernel over all subsets but the empty one, on these arguments
 

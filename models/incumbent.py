@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..instances.problem_data.data import ProblemData, Tour
-from ..instances.runtime.run import Outcome, Run
+from ..runtime.problem_data.data import ProblemData, Tour
+from ..runtime.run import Outcome, Run
 from .bounds import simple_bound
 
 CUTOFF_SHARE = 1e-7  # of the cost; a search does not look for a smaller gain

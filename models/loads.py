@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.problem_data.data import Floats, Ints, ProblemData
+from ..instances.values.arrays import Floats, Ints
+from ..runtime.problem_data.data import ProblemData
 
 BUDGET = 10_000
 _MOST_UNITS = 20_000  # of one demand: a solver's tolerances then stay far below one unit

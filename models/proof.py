@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..instances.errors import TooLargeError
-from ..instances.problem_data.data import ProblemData, Tour
-from ..instances.problem_data.reach import within_reach
-from ..instances.runtime.run import Outcome, Run, SolverError
+from ..runtime.problem_data.data import ProblemData, Tour
+from ..runtime.problem_data.reach import within_reach
+from ..runtime.run import PRECISION, Outcome, Run, SolverError
 from .incumbent import Incumbent
 from .scaling import Scaled, without_costs
 
-PRECISION = 1e-6  # "optimal" means that no solution is cheaper by more than this share
 USE_EXACT = "Use exact for a bound, or aco-ils for a solution"
 NO_ROUTES = (
     "no routes serve all customers within the capacities and limits, on the roads that exist"

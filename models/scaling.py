@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instances.problem_data.data import Floats, ProblemData, Tour
+from ..instances.values.arrays import Floats
+from ..runtime.problem_data.data import ProblemData, Tour
 from .bounds import opening_bound, simple_bound
 
 # Solvers' absolute tolerances reach 1e-5, and their doubles lose digits on large objectives.

@@ -17,7 +17,7 @@ from hypothesis import HealthCheck, settings
 
 from lrpbench.benchmark.campaigns import rechecking
 from lrpbench.benchmark.cli import main
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.run import Run
 
 gc.set_threshold(100_000)  # a worker holds millions of objects, which each full collection visits
 _QUIET = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}

@@ -33,7 +33,7 @@ from lrpbench.instances import (
     Vehicle,
     load_instance,
 )
-from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.runtime.problem_data.data import ProblemData
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"

@@ -27,7 +27,7 @@ from lrpbench.instances import (
     with_limits,
 )
 from lrpbench.instances.plan import Plan
-from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.runtime.problem_data.data import ProblemData
 from support import SAMPLES, instances
 
 CLAIMS = SAMPLES / "claims"

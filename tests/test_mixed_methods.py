@@ -29,8 +29,8 @@ from lrpbench.instances import (
     load_instance,
     load_instances,
 )
-from lrpbench.instances.processes.forked import answer_in_time
-from lrpbench.instances.runtime.run import Run, SolverError
+from lrpbench.runtime.processes.forked import answer_in_time
+from lrpbench.runtime.run import Run, SolverError
 from mixed import with_random_fleet
 from support import SAMPLES, instances, random_instance
 

@@ -60,7 +60,7 @@ COMMANDS = [
 # What no single command can set up.
 SCRIPTS = {
     "the range of tested releases in instances/kernels/releases.py": """
-from lrpbench.instances.kernels.releases import is_tested
+from lrpbench.runtime.kernels.releases import is_tested
 assert is_tested()
 """,
     "a cluster": """
@@ -83,7 +83,7 @@ except InputError as error:
 """,
     "a MIP in HiGHS": """
 import numpy as np
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.run import Run
 from lrpbench.models.solvers.linear_program import LinearProgram
 program = LinearProgram(np.ones(2), np.zeros(2), np.ones(2))
 program.add_dense_rows(np.ones((1, 2)), np.array([1.5]), np.array([9.0]))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...instances.catalog.known_costs import reaches
-from ...instances.problem_data.data import Floats
+from ...instances.values.arrays import Floats
 from .contradictions import SAME
 from .summaries import solvable
 

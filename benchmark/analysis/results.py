@@ -10,8 +10,8 @@ import pandas as pd
 from ...instances import InputError
 from ...instances.catalog.known_costs import Reference, beats, known_bounds, known_costs
 from ...instances.formats.files import PathLike
-from ...instances.runtime.run import overrun
 from ...instances.solution import STATUSES
+from ...runtime.run import overrun
 from ..campaigns.archive_file import opened
 from ..campaigns.rechecking import rechecked_runs
 from ..campaigns.store import LITERATURE

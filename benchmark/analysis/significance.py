@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ...instances.problem_data.data import Floats
+from ...instances.values.arrays import Floats
 from .summaries import solvable
 
 # With fewer, not even a method that wins everywhere reaches p < 0.05 in a two-sided test.

@@ -14,7 +14,7 @@ from ...instances.formats import json_values, native
 from ...instances.formats.solution_file import solution_from
 from ...instances.solution import STATUSES
 from ...instances.values.validation import finite
-from ...models.proof import PRECISION
+from ...runtime.run import PRECISION
 from ..methods import BUILTIN
 from .campaign import key_of
 from .store import Row, Store

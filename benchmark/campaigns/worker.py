@@ -22,9 +22,9 @@ import cloudpickle
 
 from ...instances import InputError, Result
 from ...instances.errors import log
-from ...instances.processes.children import cause_of_death, child
-from ...instances.processes.scratch import new_scratch
-from ...instances.runtime.run import Run
+from ...runtime.processes.children import cause_of_death, child
+from ...runtime.processes.scratch import new_scratch
+from ...runtime.run import Run
 from ..checkpoints import as_one_run
 from ..methods import Builtin
 from ..solving import execute

@@ -16,7 +16,7 @@ from ...instances.catalog.known_costs import bound_records, known_costs, public_
 from ...instances.errors import brief
 from ...instances.formats import native
 from ...instances.formats.reading.adjusting import vehicle_from
-from ...instances.runtime.parameters import allowed_values
+from ...runtime.parameters import allowed_values
 from ..methods import BUILTIN, Builtin, Method
 from ..reports.tables import Table, amount, number, terminal
 from ..user_methods import find_method, installed_methods

@@ -23,7 +23,7 @@ from ...instances import (
 )
 from ...instances.catalog.known_costs import beats
 from ...instances.formats.solution_file import solution_text
-from ...instances.runtime.run import Run
+from ...runtime.run import Run
 from .. import solving
 from ..interrupts import shield
 from ..reports.tables import amount, number

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from ...instances import InputError
-from ...instances.problem_data.data import Floats, Ints
+from ...instances.values.arrays import Floats, Ints
 
 # Fractions of resolution IV or more: each further factor is the product of these base factors.
 _GENERATORS = {

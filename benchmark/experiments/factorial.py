@@ -15,7 +15,7 @@ from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike, write_file
 from ...instances.formats.tables.cells import csv_text
 from ...instances.formats.tables.records import read_records
-from ...instances.problem_data.data import Ints
+from ...instances.values.arrays import Ints
 from ...instances.values.validation import whole
 from ..benchmarking import run_campaign
 from ..campaigns.campaign import Campaign, Variant

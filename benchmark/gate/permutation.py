@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import rankdata
 
-from ...instances.problem_data.data import Floats
+from ...instances.values.arrays import Floats
 
 _LEAST_DEALS, _MOST_DEALS = 1999, 199_999
 _DEALS_PER_LEVEL = 100  # that look as bad, at a p-value just at the level

@@ -1,10 +1,9 @@
 """lrpbench's own methods, and what each supports."""
 
-import hashlib
 import importlib
 from dataclasses import KW_ONLY, asdict, dataclass, replace
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
+from importlib.util import resolve_name
 from types import ModuleType
 from typing import Any
 
@@ -12,10 +11,11 @@ from ...heuristics.classic.parameters import ClassicParameters, ColonyParameters
 from ...heuristics.tuned.parameters import TunedParameters
 from ...heuristics.tuned.tuning import RENUMBERED
 from ...instances import Instance, TooLargeError
-from ...instances.problem_data.data import ProblemData
-from ...instances.runtime.parameters import Parameters
-from ...instances.runtime.run import Outcome, Run
 from ...models.parameters import PriceParameters, WarmParameters
+from ...runtime.parameters import Parameters
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import Outcome, Run
+from ...runtime.sources import digest_of, with_imports
 from .choice import fastest_first
 from .compiling import collecting_seldom, compile_kernels, steps_of
 from .method import Method, Settings
@@ -47,8 +47,12 @@ class Builtin(Method):
         return parameter.replace("-", "_") in self.parameters.__dataclass_fields__
 
     def version(self) -> str:
-        packages = {"instances", "heuristics", "benchmark.methods", self.module_name.split(".")[0]}
-        return _source_version(*sorted(packages))
+        """Of what it can run. The table of methods imports them all, so it counts alone."""
+        own = [f"...{self.module_name}", ".rounding"]
+        own += [".starting"] if self.exact else []
+        own += [".choice", "...models.dynamic_programming"] if self.name == "exact" else []
+        modules = with_imports(*(resolve_name(name, __package__) for name in own))
+        return digest_of({*modules, __name__})[:12]
 
     def lacks(self, instance: Instance) -> list[str]:
         return sorted(instance.features - self.features)
@@ -118,7 +122,7 @@ BUILTIN = {method.name: method for method in (
     Builtin("two-stage", "facility location, then PyVRP: a baseline",
             "heuristics.two_stage.search", features=_MIXED),
     Builtin("exact", "dp, branch-cut or branch-price, whichever suits the instance",
-            "models.branch_cut.search", PriceParameters, features=_MIXED, exact=True,
+            "models.handing_over", PriceParameters, features=_MIXED, exact=True,
             resumes=True),
     Builtin("dp", "dynamic programming, up to 20 customers",
             "models.dynamic_programming", features=_LIMITED | {"travel times"}, exact=True,
@@ -149,13 +153,3 @@ def _chosen_by_exact(data: ProblemData) -> Builtin:
     chosen = min(choices, key=lambda method: bool(method.lacks(data.instance)))
     cuts_may_help = data.n <= _MOST_CUT_CUSTOMERS and not BUILTIN["branch-cut"].lacks(data.instance)
     return _HANDING_OVER if chosen.name == "branch-price" and cuts_may_help else chosen
-
-
-@cache
-def _source_version(*packages: str) -> str:
-    digest = hashlib.sha256()
-    for package in packages:
-        folder = Path(importlib.import_module(f"...{package}", __package__).__path__[0])
-        for source in sorted(folder.rglob("*.py")):
-            digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()[:12]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...instances.problem_data.data import ProblemData
 from ...models.counting import table_count
+from ...runtime.problem_data.data import ProblemData
 
 _DP_STEPS = 1.5e9  # about two seconds; beyond, a search is usually faster
 # Customers on each of the fewest routes, with and without a fleet, beyond which cuts are faster.

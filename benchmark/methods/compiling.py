@@ -17,7 +17,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from ...instances import Customer, Depot, Instance, Limits, Vehicle
-from ...instances.problem_data.data import ProblemData
+from ...runtime.problem_data.data import ProblemData
 
 _ONE_THREAD = threading.Lock()
 
@@ -36,7 +36,7 @@ class Step(NamedTuple):
         return "-".join(map(str, self))
 
     def __call__(self) -> None:
-        from ...instances.kernels.compiled import compiled_mark, compiling_alone
+        from ...runtime.kernels.compiled import compiled_mark, compiling_alone
 
         reach: Callable[[ProblemData], None]
         reach = getattr(importlib.import_module(self.module), self.function)
@@ -49,7 +49,7 @@ class Step(NamedTuple):
     @property
     def is_due(self) -> bool:
         """Never without a cache, through which alone one process can help another."""
-        from ...instances.kernels.compiled import compiled_mark
+        from ...runtime.kernels.compiled import compiled_mark
 
         mark = compiled_mark(self.module, self.name)
         return mark is not None and not mark.exists()

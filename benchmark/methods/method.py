@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...instances import Instance, Solution, Verdict, check
-from ...instances.problem_data.data import ProblemData
-from ...instances.runtime.run import Outcome, Run, SolverError
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import Outcome, Run, SolverError
 
 Settings = Mapping[str, Any]
 

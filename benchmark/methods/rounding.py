@@ -9,11 +9,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from ...instances import Solution, check
-from ...instances.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
-from ...instances.problem_data.data import ProblemData
-from ...instances.runtime.run import Outcome, Run
-from ...models.proof import PRECISION
+from ...instances.checker import check
+from ...instances.solution import Solution
+from ...runtime.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import PRECISION, Outcome, Run
 
 Search = Callable[[ProblemData, Run], Outcome]
 _FEW_UNITS = 10**6  # a demand that is rounded to fewer has lost digits that may well matter

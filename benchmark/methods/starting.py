@@ -5,11 +5,10 @@ from dataclasses import replace
 
 from ...heuristics.packing import pack
 from ...heuristics.vehicle_choice import with_cheapest_types
-from ...instances import Solution
-from ...instances.problem_data.counting.infeasibility import InfeasibleError
-from ...instances.problem_data.data import ProblemData, Tour
-from ...instances.runtime.run import Outcome, Run, SolverError
-from ...models.proof import PRECISION
+from ...instances.solution import Solution
+from ...runtime.problem_data.counting.infeasibility import InfeasibleError
+from ...runtime.problem_data.data import ProblemData, Tour
+from ...runtime.run import PRECISION, Outcome, Run, SolverError
 
 
 def warm_start_run(n: int, run: Run, thorough: bool) -> Run:

@@ -19,9 +19,9 @@ from ...instances.formats.reading.adjusting import adjusted
 from ...instances.formats.reading.doubts import with_both_halves
 from ...instances.formats.reading.summary import Understanding
 from ...instances.questions import Findings, gathering
-from ...instances.runtime.run import usual_seconds
 from ...instances.scenario import depot_ids
 from ...instances.values.validation import whole
+from ...runtime.run import usual_seconds
 from ..campaigns.campaign import Campaign, Setup, Variant, setups_of
 from ..methods import Builtin, Settings
 from ..progress import progress_bar

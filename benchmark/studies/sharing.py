@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...instances import Result, Solution, check
-from ...models.proof import PRECISION
+from ...runtime.run import PRECISION
 from ..campaigns.campaign import Setup, Task
 from ..campaigns.pool import run_locally
 from ..interrupts import first_ctrl_c_calls

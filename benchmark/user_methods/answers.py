@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ...instances import InputError, Instance, Solution, check
-from ...instances.runtime.run import Claim, Outcome, Run, SolverError
+from ...runtime.run import Claim, Outcome, Run, SolverError
 from ..methods import checked_cost
 from .statements import Statement, joined, misstatement
 

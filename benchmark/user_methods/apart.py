@@ -16,8 +16,8 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 from typing import IO, Any
 
-from ...instances.processes.children import cause_of_death, die_with_parent, kill_family
-from ...instances.runtime.run import Run, SolverError
+from ...runtime.processes.children import cause_of_death, die_with_parent, kill_family
+from ...runtime.run import Run, SolverError
 from .answers import Answers, Ending, deadline, interruption
 from .crashes import place_in_dump
 from .statements import Statement

@@ -14,8 +14,8 @@ import numpy as np
 
 from ...instances import InputError
 from ...instances.errors import brief
-from ...instances.problem_data.data import ProblemData
-from ...instances.runtime.run import Outcome, Run, SolverError
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import Outcome, Run, SolverError
 from ..interrupts import first_ctrl_c_calls
 from ..methods import Method, Settings, Sources
 from .answers import Answers, Ending

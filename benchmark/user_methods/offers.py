@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...instances import InputError
-from ...instances.problem_data.data import Floats, ProblemData
+from ...instances.values.arrays import Floats
+from ...runtime.problem_data.data import ProblemData
 from ..methods import Settings
 
 RUN_OPTIONS = ("seed", "time_limit", "iterations")

@@ -20,10 +20,10 @@ from ...instances import InputError, Instance, Route, Solution, write_instance
 from ...instances.errors import brief, located
 from ...instances.formats.files import write_file
 from ...instances.formats.literature import prodhon
-from ...instances.problem_data.data import ProblemData
-from ...instances.processes.programs import Exit, run_program
-from ...instances.processes.scratch import new_scratch
-from ...instances.runtime.run import Outcome, Run, SolverError
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.processes.programs import Exit, run_program
+from ...runtime.processes.scratch import new_scratch
+from ...runtime.run import Outcome, Run, SolverError
 from ..methods import Method, Settings, Sources
 from .answers import Answers, Ending, grace, interruption
 from .offers import RUN_OPTIONS, cost_matrix, storable

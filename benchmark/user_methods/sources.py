@@ -25,7 +25,7 @@ def is_library(path: Path) -> bool:
 
 def is_lrpbench(path: Path) -> bool:
     top = Path(__file__).parents[2]
-    parts = ("instances", "models", "heuristics", "benchmark")
+    parts = ("instances", "runtime", "models", "heuristics", "benchmark")
     return any(path.is_relative_to(top / part) for part in parts)
 
 

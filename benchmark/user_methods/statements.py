@@ -15,9 +15,8 @@ from ...instances.formats import json_values
 from ...instances.formats.files import read_bytes
 from ...instances.formats.solution_file import solution_from
 from ...instances.formats.text import decode
-from ...instances.runtime.run import Claim, SolverError
 from ...instances.values.validation import printable
-from ...models.proof import PRECISION
+from ...runtime.run import PRECISION, Claim, SolverError
 
 MISSTATED = "states the cost"
 _CLAIMS = ("optimal", "infeasible")

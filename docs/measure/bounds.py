@@ -17,9 +17,9 @@ from filelock import FileLock
 from lrpbench.benchmark import solve
 from lrpbench.instances import Instance, Result, TooLargeError, known_cost, load_instances
 from lrpbench.instances.catalog.known_costs import DATA, public_records, rounding_of
-from lrpbench.instances.formats.checkpoint_file import open_checkpoint
 from lrpbench.instances.formats.files import write_file
 from lrpbench.instances.formats.tables.cells import csv_text
+from lrpbench.runtime.checkpoint_file import open_checkpoint
 
 SECOND_PROOF_SECONDS = 300
 Line = dict[str, str]

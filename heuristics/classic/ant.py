@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.kernels.compiled import entry, inline
-from ...instances.problem_data.data import Floats, Ints
+from ...instances.values.arrays import Floats, Ints
+from ...runtime.kernels.compiled import entry, inline
 from ..random_numbers import Stream, choose
 from .limits import ClassicLimits, can_go_on, violation
 from .parameters import Rule

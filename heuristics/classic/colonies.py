@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.problem_data.data import Ints, ProblemData
-from ...instances.runtime.run import Run
+from ...instances.values.arrays import Ints
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import Run
 from .. import giant_tour
 from ..limited import use_enough_depots
 from ..random_numbers import stream

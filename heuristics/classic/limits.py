@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.kernels.compiled import inline, kernel
-from ...instances.problem_data.data import Flags, Floats, Ints, ProblemData
+from ...instances.values.arrays import Flags, Floats, Ints
+from ...runtime.kernels.compiled import inline, kernel
+from ...runtime.problem_data.data import ProblemData
 
 
 class ClassicLimits(NamedTuple):

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
-from ...instances.problem_data.data import Ints
-from ...instances.runtime.run import Run
+from ...instances.values.arrays import Ints
+from ...runtime.kernels.compiled import as_bool, as_int, entry, inline, kernel
+from ...runtime.run import Run
 from ..random_numbers import Stream, below, uniform
 from .ant import ColonyData, copy_into, total_cost
 from .colonies import Costed

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...instances.runtime.parameters import Parameters, setting
+from ...runtime.parameters import Parameters, setting
 
 _TOP_EXPONENT = 20
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.kernels.compiled import entry, inline, kernel
-from ...instances.problem_data.data import Floats, Ints
-from ...instances.runtime.run import Run
+from ...instances.values.arrays import Floats, Ints
+from ...runtime.kernels.compiled import entry, inline, kernel
+from ...runtime.run import Run
 from ..random_numbers import Stream, below, choose
 from .ant import ColonyData, copy_into, total_cost
 from .limits import can_go_on

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ...instances.kernels.compiled import entry, inline
-from ...instances.problem_data.data import Floats, ProblemData
+from ...instances.values.arrays import Floats
+from ...runtime.kernels.compiled import entry, inline
+from ...runtime.problem_data.data import ProblemData
 from .parameters import Rule
 
 FIRST_PHEROMONE = 0.01

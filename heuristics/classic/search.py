@@ -1,7 +1,7 @@
 """The outer loop of `aco` and `aco-ils-classic` (the thesis's table 6)."""
 
-from ...instances.problem_data.data import ProblemData, Tour
-from ...instances.runtime.run import Outcome, Run
+from ...runtime.problem_data.data import ProblemData, Tour
+from ...runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import depots_in, pack
 from ..roads import best_of

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ...instances.runtime.run import Run
+from ...runtime.run import Run
 from . import tuning
 
 

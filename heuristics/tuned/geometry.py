@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.problem_data.data import Floats, Ints, ProblemData
-from ...instances.problem_data.reach import fit_alone
-from ...instances.problem_data.windows import Windows
-from ...instances.runtime.preparing import by_rows, look_at_clock
+from ...instances.values.arrays import Floats, Ints
+from ...runtime.preparing import by_rows, look_at_clock
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.problem_data.reach import fit_alone
+from ...runtime.problem_data.windows import Windows
 from ..roads import Roads
 from . import tuning
 

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...instances.problem_data.data import Ints, ProblemData, Tour
-from ...instances.runtime.run import Run
+from ...instances.values.arrays import Ints
+from ...runtime.problem_data.data import ProblemData, Tour
+from ...runtime.run import Run
 from .. import giant_tour
 from ..roads import Roads
 from . import tuning

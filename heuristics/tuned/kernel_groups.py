@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...instances.kernels.compiled import compile_for
-from ...instances.problem_data.data import ProblemData
-from ...instances.runtime.run import Run
+from ...runtime.kernels.compiled import compile_for
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import Run
 from .. import giant_tour
 from .colonies.pheromones import Colonies
 from .evolution.crossover import cross, new_crossover

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...instances.problem_data.data import ProblemData
+from ...runtime.problem_data.data import ProblemData
 from . import tuning
 
 _CACHE_LINE = 8  # costs

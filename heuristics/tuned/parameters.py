@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...instances.runtime.parameters import Parameters, setting
+from ...runtime.parameters import Parameters, setting
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,10 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from ...instances import Solution
-from ...instances.problem_data.data import ProblemData
-from ...instances.runtime.preparing import RunOverError, stoppable
-from ...instances.runtime.run import Outcome, Run
+from ...instances.solution import Solution
+from ...runtime.preparing import RunOverError, stoppable
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import Outcome, Run
 from .. import giant_tour
 from ..packing import pack
 from ..roads import best_of

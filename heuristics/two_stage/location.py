@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 from scipy import optimize, sparse
 
-from ...instances.problem_data.data import Floats, Ints, ProblemData
-from ...instances.problem_data.reach import fit_alone
-from ...instances.problem_data.rules import Rules
-from ...instances.runtime.run import Run, SolverError
+from ...instances.values.arrays import Floats, Ints
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.problem_data.reach import fit_alone
+from ...runtime.problem_data.rules import Rules
+from ...runtime.run import Run, SolverError
 from ..limited import use_enough_depots
 from ..roads import Roads
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ...instances.problem_data.data import Ints, ProblemData, Tour
-from ...instances.problem_data.resources import loosest
-from ...instances.problem_data.vehicle_types import TypeData, rates_of
-from ...instances.processes.forked import answer_in_time
-from ...instances.runtime.run import Run
+from ...instances.values.arrays import Ints
+from ...runtime.problem_data.data import ProblemData, Tour
+from ...runtime.problem_data.resources import loosest
+from ...runtime.problem_data.vehicle_types import TypeData, rates_of
+from ...runtime.processes.forked import answer_in_time
+from ...runtime.run import Run
 from .peer import INTEGER_COST, LARGEST, in_units, integer_times, pyvrp, route_limit, solved
 
 _GRACE_SECONDS = 1.0  # PyVRP looks at the clock only between two steps, and one may never end

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ...instances.errors import InputError
-from ...instances.problem_data.data import Floats, Ints
-from ...instances.problem_data.resources import Resource
-from ...instances.problem_data.windows import Windows
-from ...instances.runtime.run import Run
+from ...instances.values.arrays import Floats, Ints
+from ...runtime.problem_data.resources import Resource
+from ...runtime.problem_data.windows import Windows
+from ...runtime.run import Run
 
 try:
     import pyvrp as pyvrp

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ...instances.problem_data.data import Ints, ProblemData, Tour
-from ...instances.problem_data.vehicle_types import rates_of
-from ...instances.runtime.run import Run
+from ...instances.values.arrays import Ints
+from ...runtime.problem_data.data import ProblemData, Tour
+from ...runtime.problem_data.vehicle_types import rates_of
+from ...runtime.run import Run
 from ..packing import filled_vehicles
 from ..roads import Roads
 from .peer import INTEGER_COST, LARGEST, in_units, integer_times, pyvrp, route_limit, solved

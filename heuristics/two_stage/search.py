@@ -4,9 +4,10 @@ To be fair to it, the MILP prices an assignment as its share of a full vehicle's
 PyVRP may afterwards move customers between the open depots.
 """
 
-from ...instances.problem_data.data import Ints, ProblemData
-from ...instances.runtime.parameters import Parameters
-from ...instances.runtime.run import Outcome, Run
+from ...instances.values.arrays import Ints
+from ...runtime.parameters import Parameters
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import Outcome, Run
 from ..packing import depots_in, pack
 from ..roads import Roads, best_of
 from ..vehicle_choice import at_mean_rates

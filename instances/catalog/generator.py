@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, brief
-from ..instance import MAX_NODES, Customer, Depot, Instance, Vehicle
-from ..problem_data.data import Floats
+from ..instance import MAX_NODES, Instance
 from ..scenario import with_limits
+from ..sites import Customer, Depot
+from ..values.arrays import Floats
 from ..values.validation import whole
+from ..vehicles import Vehicle
 from .random_fleets import LARGEST, as_network, mixed_fleet
 from .random_windows import with_windows
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..instance import Customer, Depot, Instance
+from ..instance import Instance
+from ..sites import Customer, Depot
 from ..vehicles import Vehicle, VehicleType
 
 LARGEST = Vehicle(8000, 300)  # unless one is given

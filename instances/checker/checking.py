@@ -8,8 +8,9 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise, product
 
-from ..instance import Customer, Depot, Instance
+from ..instance import Instance
 from ..limits import TOLERANCE
+from ..sites import Customer, Depot
 from ..solution import Result, Route, Solution, as_solution
 from ..values.times import clock_text
 from ..values.validation import plain

@@ -6,7 +6,8 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..instance import Customer, Depot, Instance
+from ..instance import Instance
+from ..sites import Customer, Depot
 from ..vehicles import VehicleType
 from .arithmetic import distance_between, exact
 from .timetable import Timetable, timetable_of, without_windows

@@ -7,11 +7,12 @@ from typing import Any
 
 from ..errors import InputError, located
 from ..fields import REQUIRED, Field, fields_of, given, owner_of
-from ..instance import Customer, Depot, Instance, Vehicle
+from ..instance import Instance
 from ..limits import Limits
+from ..sites import Customer, Depot
 from ..values.times import clock_seconds, converted, unit_named
 from ..values.validation import plain
-from ..vehicles import VehicleType
+from ..vehicles import Vehicle, VehicleType
 from .json_values import dump, each, identifier, mapping, member, require_format
 
 FORMATS = ("lrpbench-instance/1", "lrpbench-instance/2", "lrpbench-instance/3")

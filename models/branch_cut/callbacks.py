@@ -9,8 +9,8 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from ...instances.problem_data.data import Floats
-from ...instances.runtime.run import Run
+from ...instances.values.arrays import Floats
+from ...runtime.run import Run
 from ..depot_indexed.cuts import as_row
 from ..depot_indexed.formulation import DepotIndexed, LinearRow
 from ..depot_indexed.integer_values import routes_and_faults

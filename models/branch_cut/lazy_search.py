@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING
 
-from ...instances.runtime.run import Run, SolverError
+from ...runtime.run import Run, SolverError
 from ..depot_indexed.cuts import Cut, as_row
 from ..depot_indexed.formulation import DepotIndexed
 from ..incumbent import Incumbent

@@ -8,9 +8,9 @@ from itertools import combinations
 
 import numpy as np
 
-from ...instances.problem_data.data import ProblemData
-from ...instances.runtime.parameters import Parameters
-from ...instances.runtime.run import Outcome, Run
+from ...runtime.parameters import Parameters
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import Outcome, Run
 from ..bounds import opening_bound, routing_bound
 from ..depot_indexed.formulation import DepotIndexed
 from ..depot_indexed.relaxation import Relaxation

@@ -8,8 +8,9 @@ import math
 
 import numpy as np
 
-from ...instances.problem_data.data import Flags, Ints, Tour
-from ...instances.runtime.run import Run
+from ...instances.values.arrays import Flags, Ints
+from ...runtime.problem_data.data import Tour
+from ...runtime.run import Run
 from . import tuning
 from .columns.generation import Generation
 from .master.point import is_solution

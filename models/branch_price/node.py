@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.problem_data.data import Flags, Tour
+from ...instances.values.arrays import Flags
+from ...runtime.problem_data.data import Tour
 from .master.formulation import first_rows
 from .master.program import Centre, WarmStart
 from .master.rows import Row

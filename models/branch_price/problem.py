@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.problem_data.data import Flags, Floats, Ints, ProblemData
+from ...instances.values.arrays import Flags, Floats, Ints
+from ...runtime.problem_data.data import ProblemData
 from . import tuning
 from .routes import Routes
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.problem_data.data import Flags, Floats, Ints, Tour
+from ...instances.values.arrays import Flags, Floats, Ints
+from ...runtime.problem_data.data import Tour
 
 Stops = NDArray[np.int16]
 Key = tuple[int, bytes]

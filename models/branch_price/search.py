@@ -4,8 +4,8 @@ import math
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from ...instances.problem_data.data import ProblemData
-from ...instances.runtime.run import Outcome, Run
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import Outcome, Run
 from ..bounds import simple_bound
 from ..incumbent import Incumbent
 from ..parameters import PriceParameters

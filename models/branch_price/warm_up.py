@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...instances.problem_data.data import ProblemData
-from ...instances.runtime.run import Run
+from ...runtime.problem_data.data import ProblemData
+from ...runtime.run import Run
 from ..incumbent import Incumbent
 from .columns.generation import Generation
 from .cuts.capacity import least_entered_first, rounded_capacity

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.problem_data.data import Flags, Floats
+from ...instances.values.arrays import Flags, Floats
 from .formulation import DepotIndexed, LinearRow, row
 
 ALL_LAYERS = -1

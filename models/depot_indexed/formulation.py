@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...instances.problem_data.data import Flags, Floats, Ints, ProblemData, Tour
+from ...instances.values.arrays import Flags, Floats, Ints
+from ...runtime.problem_data.data import ProblemData, Tour
 from ..loads import BUDGET, Loads
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...instances.problem_data.data import Floats, Tour
+from ...instances.values.arrays import Floats
+from ...runtime.problem_data.data import Tour
 from .cuts import as_row
 from .formulation import DepotIndexed, LinearRow, row
 from .separator import Separator

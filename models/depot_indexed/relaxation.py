@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...instances.problem_data.data import Flags, Floats, Ints
-from ...instances.runtime.run import Run
+from ...instances.values.arrays import Flags, Floats, Ints
+from ...runtime.run import Run
 from ..solvers.linear_program import LinearProgram, Optimum
 from .cuts import Cut, as_row
 from .formulation import DepotIndexed

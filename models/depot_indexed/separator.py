@@ -9,7 +9,7 @@ from itertools import accumulate, product
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ...instances.problem_data.data import Flags, Floats, Ints
+from ...instances.values.arrays import Flags, Floats, Ints
 from .cuts import ALL_LAYERS, Cut
 from .formulation import DepotIndexed
 from .set_search import cheapest_set, overfull_sets

@@ -5,8 +5,8 @@
 
 import numpy as np
 
-from ...instances.kernels.compiled import as_int, entry, inline, kernel
-from ...instances.problem_data.data import Flags, Floats, Ints
+from ...instances.values.arrays import Flags, Floats, Ints
+from ...runtime.kernels.compiled import as_int, entry, inline, kernel
 
 _ZERO = 1e-7
 

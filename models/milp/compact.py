@@ -8,10 +8,10 @@ from typing import Any, Protocol
 
 import pulp
 
-from ...instances.problem_data.data import ProblemData, Tour
-from ...instances.runtime.run import Run, SolverError
+from ...runtime.problem_data.data import ProblemData, Tour
+from ...runtime.run import PRECISION, Run, SolverError
 from ..incumbent import Incumbent
-from ..proof import PRECISION, Finding
+from ..proof import Finding
 from ..solvers.adapter import solve_problem
 from .fleet import FleetRows
 

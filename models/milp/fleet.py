@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pulp
 
-from ...instances.problem_data.data import ProblemData, Tour
+from ...runtime.problem_data.data import ProblemData, Tour
 from ..loads import BUDGET, coarse_unit, written_unit
 from ..solvers.adapter import Row, weighted_sum
 from .schedule import ScheduleRows

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...instances.problem_data.data import ProblemData, Tour
-from ...instances.problem_data.windows import Windows
+from ...runtime.problem_data.data import ProblemData, Tour
+from ...runtime.problem_data.windows import Windows
 from ..loads import BUDGET
 from ..solvers.adapter import Row
 

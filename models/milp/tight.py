@@ -9,9 +9,9 @@ from typing import Any
 
 import pulp
 
-from ...instances.problem_data.data import ProblemData, Tour
-from ...instances.runtime.parameters import Parameters
-from ...instances.runtime.run import Outcome, Run
+from ...runtime.parameters import Parameters
+from ...runtime.problem_data.data import ProblemData, Tour
+from ...runtime.run import Outcome, Run
 from ..depot_indexed import formulation
 from ..depot_indexed.cuts import Cut, as_row
 from ..depot_indexed.formulation import DepotIndexed

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pulp
 
-from ...instances.problem_data.data import ProblemData, Tour
-from ...instances.runtime.parameters import Parameters
-from ...instances.runtime.run import Outcome, Run
+from ...runtime.parameters import Parameters
+from ...runtime.problem_data.data import ProblemData, Tour
+from ...runtime.run import Outcome, Run
 from ..incumbent import Incumbent
 from ..loads import BUDGET, Loads
 from ..proof import USE_EXACT, Finding, prove, too_large

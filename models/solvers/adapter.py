@@ -18,9 +18,9 @@ from typing import Any
 import pulp
 
 from ...instances.formats.files import PathLike, replacing
-from ...instances.processes.programs import run_program
-from ...instances.processes.scratch import Scratch, new_scratch
-from ...instances.runtime.run import Run, SolverError
+from ...runtime.processes.programs import run_program
+from ...runtime.processes.scratch import Scratch, new_scratch
+from ...runtime.run import Run, SolverError
 from . import cbc, libraries
 from .answer import RELATIVE_GAP, Answer
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from ...instances.runtime.run import SolverError
+from ...runtime.run import SolverError
 from .answer import RELATIVE_GAP, Answer
 
 _CUTOFF_INCREMENT = 1e-5  # CBC's default

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, Protocol
 import highspy
 import numpy as np
 
-from ...instances.problem_data.data import Floats, Ints
-from ...instances.runtime.run import Run, SolverError
+from ...instances.values.arrays import Floats, Ints
+from ...runtime.run import Run, SolverError
 
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off"}
 _MIP_OPTIONS = {

@@ -67,7 +67,7 @@ FAULTS = {
         _PRICE + "cuts/depots.py", "-own / len(group)", "-own"
     ),
     "demands that are rounded up": Fault(
-        "instances/problem_data/loads.py", "math.ceil if up else math.floor", "math.ceil"
+        "runtime/problem_data/loads.py", "math.ceil if up else math.floor", "math.ceil"
     ),
     "dominance that ignores the load": Fault(
         _PRICE + "pricing/labelling.py", "rival.load <= item.load and ", "", True
@@ -79,7 +79,7 @@ FAULTS = {
         _PRICE + "pricing/graph.py", "one.time <= other.time and ", "", True
     ),
     "windows that are narrowed by direct times": Fault(
-        "instances/problem_data/windows.py", "np.minimum(starts[roads], onward)", "starts[roads]"
+        "runtime/problem_data/windows.py", "np.minimum(starts[roads], onward)", "starts[roads]"
     ),
     "windows at the middle of each service": Fault(
         _PRICE + "problem.py",
@@ -95,7 +95,7 @@ FAULTS = {
         tier="small",
     ),
     "idle hours that are cut too short": Fault(
-        "instances/problem_data/clock.py",
+        "runtime/problem_data/clock.py",
         "2 * max(float(busy), *limits)",
         "float(busy) / 9",
         tier="small",
@@ -143,7 +143,7 @@ def plant(name):
 
 def _compile_apart(name):
     """The wrong kernels must neither come from the usual cache nor go into it."""
-    compiled = importlib.import_module("lrpbench.instances.kernels.compiled")
+    compiled = importlib.import_module("lrpbench.runtime.kernels.compiled")
     usual = compiled._cache_folder
 
     def folder(module):

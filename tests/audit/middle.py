@@ -18,9 +18,9 @@ from limited import UNIX, leg, leg_time, length, on_a_later_clock
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Route, Solution, Vehicle, check
-from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.models.branch_price import tuning
 from lrpbench.models.branch_price.tree import branching
+from lrpbench.runtime.problem_data.data import ProblemData
 from mixed import price, with_random_fleet
 
 METHODS = ("branch-price", "branch-cut", "milp-tight", "dp")

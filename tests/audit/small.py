@@ -24,11 +24,11 @@ from limited import (
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Vehicle
-from lrpbench.instances.processes.programs import Exit
 from lrpbench.models.branch_cut import search as branch_cut
 from lrpbench.models.branch_cut.splits import SplitSearch, suits_splits
 from lrpbench.models.depot_indexed.formulation import DepotIndexed
 from lrpbench.models.solvers import adapter, libraries
+from lrpbench.runtime.processes.programs import Exit
 from mixed import with_random_fleet
 
 METHODS = ("dp", "branch-cut", "branch-price", "milp-tight", "milp")

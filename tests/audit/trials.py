@@ -5,8 +5,8 @@ import random
 from typing import NamedTuple
 from unittest.mock import patch
 
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
+from lrpbench.runtime.run import Run
 
 PRECISION = 1e-6  # as the manual states it
 

@@ -7,12 +7,12 @@ from unittest.mock import patch
 import pytest
 
 from lrpbench.benchmark.methods import compiling
-from lrpbench.instances.kernels import compiled
+from lrpbench.runtime.kernels import compiled
 
 KERNELS = """
 import os
 from pathlib import Path
-from lrpbench.instances.kernels import compiled
+from lrpbench.runtime.kernels import compiled
 from support import wait_for
 
 HERE = Path(__file__).parent

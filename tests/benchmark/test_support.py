@@ -7,8 +7,8 @@ import pytest
 from lrpbench.benchmark import export_model, solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Instance, TooLargeError, load_instance, with_limits
-from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.models import dynamic_programming
+from lrpbench.runtime.problem_data.data import ProblemData
 from support import single_depot
 
 TIMED = with_limits(load_instance("fleet-3x12"), max_route_duration=500)

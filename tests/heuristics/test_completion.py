@@ -18,7 +18,7 @@ from lrpbench.instances import (
     check,
     load_instance,
 )
-from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.runtime.problem_data.data import ProblemData
 from support import FILES, instances
 
 

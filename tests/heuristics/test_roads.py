@@ -13,7 +13,7 @@ from lrpbench.benchmark import solve
 from lrpbench.heuristics.roads import Roads
 from lrpbench.heuristics.tuned.colonies.cycle_cover import routes_on_roads
 from lrpbench.instances import Customer, Depot, Instance, check, load_instance, read_instance
-from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.runtime.problem_data.data import ProblemData
 from support import SAMPLES
 
 METHODS = ["aco-ils", "aco", "aco-ils-classic", "two-stage"]

@@ -25,7 +25,7 @@ from lrpbench.instances import (
     read_solution,
 )
 from lrpbench.instances.catalog.known_costs import beats
-from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.runtime.problem_data.data import ProblemData
 from support import ROOT, feasible_groupings, instances
 
 WORKED = [Route("D4", ["2", "3"]), Route("D2", ["5", "4", "6", "1", "7"])]

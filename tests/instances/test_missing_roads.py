@@ -22,10 +22,10 @@ from lrpbench.instances import (
     read_instance,
     write_instance,
 )
-from lrpbench.instances.problem_data.counting.infeasibility import plain_infeasibility
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models import dynamic_programming
+from lrpbench.runtime.problem_data.counting.infeasibility import plain_infeasibility
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 from support import SAMPLES
 
 SITES = [Depot("D", 50, 10)], [Customer("a", 5), Customer("b", 7)]

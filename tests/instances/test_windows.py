@@ -23,7 +23,7 @@ from lrpbench.instances import (
     write_plan,
 )
 from lrpbench.instances.plan import Plan
-from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.runtime.problem_data.data import ProblemData
 from support import instances
 
 # Leaving at 6, it would wait from 7 to 9 at a, and from 10:30 to 12 at b. It leaves at 9 instead.

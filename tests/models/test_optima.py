@@ -17,11 +17,11 @@ from lrpbench.instances import (
     generate,
     load_instance,
 )
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models import dynamic_programming
 from lrpbench.models.bounds import opening_bound, routing_bound
 from lrpbench.models.branch_cut import search as branch_cut
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 from support import COSTS, brute_force, feasible_groupings, instances, up_to
 
 COLD = {"warm_start": False}

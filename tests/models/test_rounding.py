@@ -20,8 +20,8 @@ from lrpbench.instances import (
     read_solution,
 )
 from lrpbench.instances.checker.arithmetic import distance_between
-from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.models.bounds import opening_bound
+from lrpbench.runtime.problem_data.data import ProblemData
 from support import SAMPLES
 
 EXACT = ["exact", "dp", "branch-cut", "branch-price", "milp-tight"]

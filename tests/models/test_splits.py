@@ -13,13 +13,13 @@ from hypothesis import strategies as st
 
 from lrpbench.benchmark import solve
 from lrpbench.instances import Customer, Depot, Instance, Vehicle, generate
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_cut import search as branch_cut
 from lrpbench.models.branch_cut.splits import SplitSearch, search, suits_splits
 from lrpbench.models.branch_cut.splits.tree import descend, new_tree
 from lrpbench.models.depot_indexed.formulation import DepotIndexed
 from lrpbench.models.incumbent import Incumbent
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 
 
 def tightly_packed(seed, customers=12):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....instances.problem_data.data import Floats
+from ....instances.values.arrays import Floats
 from .scene import Scene, Shape
 from .tips import customer_tip, depot_tip, route_tip
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....instances.formats.files import PathLike, write_file
 from ....instances.plan import Record
-from ....instances.problem_data.data import Floats
+from ....instances.values.arrays import Floats
 from .drawing import STYLE, Drawing, legend
 from .scene import Scene, Shape
 from .tips import customer_tip, depot_tip, route_tip

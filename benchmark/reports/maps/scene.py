@@ -6,7 +6,7 @@ import numpy as np
 
 from ....instances import Instance
 from ....instances.plan import Plan, Record
-from ....instances.problem_data.data import Floats
+from ....instances.values.arrays import Floats
 from ..tables import amount
 
 _SAFE_COLOURS = 6  # of the figures' own; the seventh is black

@@ -1,8 +1,8 @@
 """The kernels with which one ant selects depots, assigns customers and builds routes."""
 
-from ....instances.kernels.compiled import entry, inline
-from ....instances.kernels.records import Record, Records
-from ....instances.problem_data.data import Flags, Floats, Ints
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.kernels.compiled import entry, inline
+from ....runtime.kernels.records import Record, Records
 from ...giant_tour import NOWHERE
 from ...random_numbers import Stream, choose
 

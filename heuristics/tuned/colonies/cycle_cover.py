@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ....instances.problem_data.data import ProblemData, Tour
+from ....runtime.problem_data.data import ProblemData, Tour
 from ...roads import Roads
 from .. import tuning
 

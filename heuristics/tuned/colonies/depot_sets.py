@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....instances.kernels.by_reference import by_reference
-from ....instances.kernels.compiled import entry, inline, kernel
-from ....instances.kernels.records import Record, Records, column
-from ....instances.problem_data.data import Flags, Floats, Ints, ProblemData
-from ....instances.runtime.preparing import by_rows, look_at_clock
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.kernels.by_reference import by_reference
+from ....runtime.kernels.compiled import entry, inline, kernel
+from ....runtime.kernels.records import Record, Records, column
+from ....runtime.preparing import by_rows, look_at_clock
+from ....runtime.problem_data.data import ProblemData
 from ...random_numbers import Stream, below, uniform
 from .. import tuning
 

@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags, Floats, Ints
-from ....instances.runtime.preparing import look_at_clock
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.preparing import look_at_clock
 
 
 def greedy_set(reach: Floats, demand: Ints, capacity: Floats, opening: Floats) -> Flags:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags, Ints, ProblemData, Tour
-from ....instances.problem_data.distances import distances
-from ....instances.problem_data.vehicle_types import rates_of
+from ....instances.values.arrays import Flags, Ints
+from ....instances.values.distances import distances
+from ....runtime.problem_data.data import ProblemData, Tour
+from ....runtime.problem_data.vehicle_types import rates_of
 from .. import tuning
 from .greedy_set import greedy_set
 

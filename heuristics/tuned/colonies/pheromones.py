@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ....instances.kernels.records import Records, column
-from ....instances.problem_data.data import Flags, Floats, Ints
-from ....instances.runtime.preparing import by_rows, row_blocks
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.kernels.records import Records, column
+from ....runtime.preparing import by_rows, row_blocks
 from ... import giant_tour
 from ...limited import allowed_set, cut_to_length, use_enough_depots
 from ...random_numbers import stream

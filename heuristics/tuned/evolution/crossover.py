@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.by_reference import by_reference
-from ....instances.kernels.compiled import as_int, entry, inline, kernel
-from ....instances.kernels.records import Record, Records
-from ....instances.problem_data.data import Ints
+from ....instances.values.arrays import Ints
+from ....runtime.kernels.by_reference import by_reference
+from ....runtime.kernels.compiled import as_int, entry, inline, kernel
+from ....runtime.kernels.records import Record, Records
 from ...giant_tour import NOWHERE
 from ...random_numbers import Stream, below, uniform
 from .. import tuning

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....instances.problem_data.data import Ints
+from ....instances.values.arrays import Ints
 from ...giant_tour import successors
 from .. import tuning
 from ..budget import Effort

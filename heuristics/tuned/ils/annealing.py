@@ -2,7 +2,7 @@
 
 import math
 
-from ....instances.kernels.compiled import as_bool, as_int, entry, inline
+from ....runtime.kernels.compiled import as_bool, as_int, entry, inline
 from ...giant_tour import NOWHERE
 from ...random_numbers import below, uniform
 from .. import tuning

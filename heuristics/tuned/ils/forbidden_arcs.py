@@ -3,7 +3,7 @@
 So it can cross solutions that have such arcs, and the big-M's own size plays no part.
 """
 
-from ....instances.kernels.compiled import kernel
+from ....runtime.kernels.compiled import kernel
 from .. import tuning
 from .mixed.booking import mixed_cost
 from .records import Search

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.by_reference import by_reference
-from ....instances.kernels.compiled import inline
-from ....instances.kernels.records import Record, Records, at, column
-from ....instances.problem_data.data import Ints, ProblemData
-from ....instances.problem_data.resources import Resource
+from ....instances.values.arrays import Ints
+from ....runtime.kernels.by_reference import by_reference
+from ....runtime.kernels.compiled import inline
+from ....runtime.kernels.records import Record, Records, at, column
+from ....runtime.problem_data.data import ProblemData
+from ....runtime.problem_data.resources import Resource
 
 UNITS = 2**46  # of a resource in a route's limit. Integers keep running totals exact
 

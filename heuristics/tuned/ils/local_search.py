@@ -8,10 +8,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....instances.kernels.records import column
-from ....instances.problem_data.data import Ints
-from ....instances.runtime.preparing import RunOverError
-from ....instances.runtime.run import Run
+from ....instances.values.arrays import Ints
+from ....runtime.kernels.records import column
+from ....runtime.preparing import RunOverError
+from ....runtime.run import Run
 from ...giant_tour import homes
 from .. import tuning
 from ..budget import Effort

@@ -1,6 +1,6 @@
 """The nodes of the local search's linked lists."""
 
-from ....instances.kernels.records import Record
+from ....runtime.kernels.records import Record
 
 
 class ListNode(Record):

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....instances.kernels.by_reference import by_reference
-from ....instances.kernels.records import Record, Records, column
-from ....instances.problem_data.data import Floats, Ints, ProblemData
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.by_reference import by_reference
+from ....runtime.kernels.records import Record, Records, column
+from ....runtime.problem_data.data import ProblemData
 from ...giant_tour import NOWHERE
 from ...random_numbers import Stream
 from .. import tuning

@@ -6,9 +6,9 @@ so that a move's cost change is known once it is made, and any move can be undon
 
 import numpy as np
 
-from ....instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
-from ....instances.kernels.records import at
-from ....instances.problem_data.data import Ints
+from ....instances.values.arrays import Ints
+from ....runtime.kernels.compiled import as_bool, as_int, entry, inline, kernel
+from ....runtime.kernels.records import at
 from ...giant_tour import NOWHERE
 from .limits import book_depot, book_visit, penalised
 from .mixed.booking import book_stop, forget_touched, set_type, type_of, with_misfit_penalty

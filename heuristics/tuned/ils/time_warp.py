@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.by_reference import by_reference
-from ....instances.kernels.compiled import inline, kernel
-from ....instances.kernels.records import Record, Records, at, column
-from ....instances.problem_data.data import Floats, Ints, ProblemData
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.by_reference import by_reference
+from ....runtime.kernels.compiled import inline, kernel
+from ....runtime.kernels.records import Record, Records, at, column
+from ....runtime.problem_data.data import ProblemData
 from .limits import Penalty, adapt
 from .nodes import ListNode
 

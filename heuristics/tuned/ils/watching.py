@@ -6,8 +6,8 @@ that never binds costs next to nothing.
 
 import math
 
-from ....instances.kernels.compiled import inline, kernel
-from ....instances.kernels.records import at
+from ....runtime.kernels.compiled import inline, kernel
+from ....runtime.kernels.records import at
 from ...giant_tour import NOWHERE
 from .. import tuning
 from .limits import LimitState, book

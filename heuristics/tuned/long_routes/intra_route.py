@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....instances.kernels.records import column
-from ....instances.problem_data.data import Floats, Ints, ProblemData
-from ....instances.runtime.run import Run
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.records import column
+from ....runtime.problem_data.data import ProblemData
+from ....runtime.run import Run
 from ...giant_tour import NOWHERE
 from ...random_numbers import Stream
 from .. import tuning

@@ -5,8 +5,8 @@ A move drops the arcs t1-t2, t3-t4 and t5-t6, and adds t2-t3, t4-t5 and t6-t1.
 
 import math
 
-from ....instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
-from ....instances.kernels.records import at
+from ....runtime.kernels.compiled import as_bool, as_int, entry, inline, kernel
+from ....runtime.kernels.records import at
 from ...giant_tour import NOWHERE
 from ...random_numbers import below, uniform
 from .. import tuning

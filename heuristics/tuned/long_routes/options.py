@@ -6,8 +6,8 @@ behind a chosen one if it is much nearer to that than to the start.
 
 import numpy as np
 
-from ....instances.kernels.compiled import as_int, entry, inline
-from ....instances.problem_data.data import Floats, Ints
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.compiled import as_int, entry, inline
 from .. import tuning
 
 

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
+from ...instance import MAX_NODES, Instance
+from ...sites import Customer, Depot
+from ...vehicles import Vehicle
 from .number_lines import NumberLines
 
 _DISTANCES = ("euclidean", "euclidean-ceil", "euclidean-round")

@@ -7,8 +7,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...errors import InputError, located
-from ...instance import Customer, Depot, Instance, Vehicle, check_node_count
+from ...instance import Instance, check_node_count
+from ...sites import Customer, Depot
 from ...values.validation import printable
+from ...vehicles import Vehicle
 from ..files import read_bytes
 from ..text import decode
 from .number_lines import NumberLines

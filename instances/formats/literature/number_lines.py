@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from ...errors import InputError, brief, located
-from ...problem_data.data import Floats
+from ...values.arrays import Floats
 from ...values.validation import finite
 from ..text import NUMBER
 

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...errors import InputError
-from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle
+from ...instance import MAX_NODES, Instance
+from ...sites import Customer, Depot
 from ...values.validation import plain
+from ...vehicles import Vehicle
 from .number_lines import NumberLines
 
 # The format's note says that integer costs are truncated, but every published cost rounds up.

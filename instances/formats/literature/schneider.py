@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from ...instance import Customer, Depot, Instance, Vehicle
+from ...instance import Instance
+from ...sites import Customer, Depot
+from ...vehicles import Vehicle
 from ..json_values import each, mapping, member
 
 

@@ -4,7 +4,9 @@ import re
 
 from ...errors import InputError, located
 from ...fields import MOST_COUNTED
-from ...instance import MAX_NODES, Customer, Depot, Instance, Vehicle, check_node_count
+from ...instance import MAX_NODES, Instance, check_node_count
+from ...sites import Customer, Depot
+from ...vehicles import Vehicle
 from .number_lines import NumberLines
 from .routing.tsplib_weights import explicit
 from .routing.vrplib_keywords import Keywords

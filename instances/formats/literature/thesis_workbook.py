@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...instance import Customer, Depot, Instance
-from ...problem_data.data import Floats
+from ...instance import Instance
+from ...sites import Customer, Depot
+from ...values.arrays import Floats
 from ...values.validation import finite
 from ..tables.cells import Numbers, Sheet, cell_at
 

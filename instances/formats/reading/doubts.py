@@ -9,9 +9,9 @@ import numpy as np
 from ...display import at_most
 from ...errors import InputError, brief
 from ...instance import Instance
-from ...problem_data.data import Flags, Floats
 from ...questions import Remedy, ask, note
 from ...sites import Depot
+from ...values.arrays import Flags, Floats
 from ..tables.rows.row import TableRow
 
 _FAR = 10  # times the usual distance from the middle of all sites

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...errors import InputError, located
 from ...instance import Instance
-from ...problem_data.distances import distances
 from ...questions import Remedy, ask, note
+from ...values.distances import distances
 from ...values.times import converted
 from ..tables.matrix.legs import Matrix
 

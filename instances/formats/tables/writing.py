@@ -7,7 +7,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...fields import REQUIRED, SETTING_FIELDS, SITE_FIELDS, fields_of, given, owner_of
-from ...instance import Customer, Depot, Instance
+from ...instance import Instance
+from ...sites import Customer, Depot
 from ...values.times import clock_seconds, clock_text, converted
 from ...values.validation import plain
 from .contents import FORMATS

@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from ....instances.kernels.records import column
-from ....instances.problem_data.data import Floats
-from ....instances.runtime.run import Run
+from ....instances.values.arrays import Floats
+from ....runtime.kernels.records import column
+from ....runtime.run import Run
 from ...depot_indexed.formulation import DepotIndexed
 from ...incumbent import Incumbent
 from ..lazy_search import LazySearch

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....instances.kernels.compiled import inline, kernel
-from ....instances.kernels.records import Record
-from ....instances.problem_data.data import Floats, Ints
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.compiled import inline, kernel
+from ....runtime.kernels.records import Record
 
 Sites = NDArray[np.uint32]  # unsigned, which spares Numba a test at each use as an index
 

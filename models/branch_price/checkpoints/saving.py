@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from ....instances.errors import InputError, log
-from ....instances.problem_data.data import ProblemData, Tour
-from ....instances.runtime.run import Checkpoint, Run
+from ....runtime.problem_data.data import ProblemData, Tour
+from ....runtime.run import Checkpoint, Run
 from ...incumbent import Incumbent
 from ...proof import Stage
 from ..master.point import is_solution

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags
+from ....instances.values.arrays import Flags
 from .. import tuning
 from ..pricing.pricer import EXACT, PricingEffort
 from ..routes import Routes

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags, Floats
-from ....instances.runtime.run import Run
+from ....instances.values.arrays import Flags, Floats
+from ....runtime.run import Run
 from ...incumbent import Incumbent
 from ...solvers.linear_program import Optimum
 from .. import tuning

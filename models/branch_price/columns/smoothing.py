@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ....instances.problem_data.data import Floats
+from ....instances.values.arrays import Floats
 from .. import tuning
 from ..master.program import Centre, Master
 

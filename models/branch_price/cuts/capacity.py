@@ -5,8 +5,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry
-from ....instances.problem_data.data import Flags, Floats, Ints
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.kernels.compiled import entry
 from ...depot_indexed.set_search import overfull_sets
 from .. import tuning
 from ..master.point import Point

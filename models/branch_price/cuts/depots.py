@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....instances.problem_data.data import Floats, Ints
-from ....instances.runtime.run import Run
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.run import Run
 from ...solvers.linear_program import LinearProgram
 from .. import tuning
 from ..master.point import Point

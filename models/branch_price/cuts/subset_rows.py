@@ -12,8 +12,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry, kernel
-from ....instances.problem_data.data import Flags, Floats, Ints
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.kernels.compiled import entry, kernel
 from .. import tuning
 from ..master.point import Point
 from ..master.rows import SubsetRow

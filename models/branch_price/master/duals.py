@@ -6,8 +6,8 @@ depend on how accurately the solver has found them.
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry, inline
-from ....instances.problem_data.data import Flags, Floats
+from ....instances.values.arrays import Flags, Floats
+from ....runtime.kernels.compiled import entry, inline
 from ..pricing.reduced_costs import ReducedCosts
 from .formulation import depot_room
 from .program import Master

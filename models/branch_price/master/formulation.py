@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....instances.problem_data.data import Floats
+from ....instances.values.arrays import Floats
 from ..problem import Problem
 from ..routes import Routes
 from .rows import Row, entry_row, of_type, only

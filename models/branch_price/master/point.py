@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags, Floats, Ints, Tour
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.problem_data.data import Tour
 from ..problem import Problem
 from ..routes import Routes
 

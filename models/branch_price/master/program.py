@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags, Floats, Ints
-from ....instances.runtime.run import Run, SolverError
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.run import Run, SolverError
 from ...solvers.linear_program import Optimum
 from ..pricing.pricer import OutOfTimeError
 from ..problem import Problem

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry
-from ....instances.problem_data.data import Flags, Floats, Ints
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.kernels.compiled import entry
 from ..pricing.graph import LoadPrices, SubsetPrices, lowest_bit
 from ..problem import Problem
 from ..routes import Routes, Stops

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry
-from ....instances.problem_data.data import Floats, Ints
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.compiled import entry
 
 
 def cheapest_tails(cost: Floats, most: int) -> tuple[Ints, Ints]:

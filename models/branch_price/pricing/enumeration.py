@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry, inline, kernel
-from ....instances.kernels.records import Record, Records, at
-from ....instances.problem_data.data import Floats, Ints
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.compiled import entry, inline, kernel
+from ....runtime.kernels.records import Record, Records, at
 from ..routes import Stops
 from .graph import Label, carry, extend_along, extend_to, no_longer, start
 from .joining import Halves, can_end

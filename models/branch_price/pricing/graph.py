@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from ....instances.kernels.compiled import inline, kernel
-from ....instances.kernels.records import Record
-from ....instances.problem_data.data import Floats, Ints
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.compiled import inline, kernel
+from ....runtime.kernels.records import Record
 
 lowest_bit: Callable[[int], int] = trailing_zeros
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.compiled import as_bool, as_int, entry, inline, kernel
-from ....instances.kernels.records import at
-from ....instances.problem_data.data import Flags, Floats, Ints
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.kernels.compiled import as_bool, as_int, entry, inline, kernel
+from ....runtime.kernels.records import at
 from ..routes import Stops
 from .graph import (
     Graph,

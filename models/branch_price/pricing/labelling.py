@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry, inline
-from ....instances.kernels.records import at
-from ....instances.problem_data.data import Floats
+from ....instances.values.arrays import Floats
+from ....runtime.kernels.compiled import entry, inline
+from ....runtime.kernels.records import at
 from .graph import (
     Graph,
     carry,

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.records import Record, Records
-from ....instances.problem_data.data import Floats, Ints
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.records import Record, Records
 from .graph import Label
 
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags, Ints, ProblemData
+from ....instances.values.arrays import Flags, Ints
+from ....runtime.problem_data.data import ProblemData
 from .. import tuning
 from ..routes import Routes
 

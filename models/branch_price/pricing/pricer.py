@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.records import column
-from ....instances.problem_data.data import Flags, Floats, Ints
-from ....instances.runtime.run import Run
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.kernels.records import column
+from ....runtime.run import Run
 from .. import tuning
 from ..problem import Problem
 from ..routes import Routes

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry
-from ....instances.problem_data.data import Floats, Ints
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.compiled import entry
 from ..routes import Routes, Stops
 from .graph import LoadPrices, SubsetPrices, carry, load_price, visit_price
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances.kernels.compiled import entry, inline, kernel
-from ....instances.problem_data.data import Floats, Ints
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.compiled import entry, inline, kernel
 from .. import tuning
 from ..problem import Problem
 from ..routes import Routes, Stops

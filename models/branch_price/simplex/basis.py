@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....instances.kernels.compiled import entry, inline, kernel, summing
-from ....instances.kernels.records import Record, Records, at
-from ....instances.problem_data.data import Floats, Ints
+from ....instances.values.arrays import Floats, Ints
+from ....runtime.kernels.compiled import entry, inline, kernel, summing
+from ....runtime.kernels.records import Record, Records, at
 
 LEAST_PIVOT = 1e-7
 _NOISE = 1e-12  # in the inverse, which would fill up if such entries counted

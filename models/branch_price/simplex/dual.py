@@ -2,9 +2,9 @@
 
 import math
 
-from ....instances.kernels.compiled import entry, inline
-from ....instances.kernels.records import at
-from ....instances.problem_data.data import Floats
+from ....instances.values.arrays import Floats
+from ....runtime.kernels.compiled import entry, inline
+from ....runtime.kernels.records import at
 from .basis import (
     LEAST_PIVOT,
     Basis,

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ....instances.problem_data.data import Flags, Floats, Ints
-from ....instances.runtime.run import Run
+from ....instances.values.arrays import Flags, Floats, Ints
+from ....runtime.run import Run
 from ...solvers.linear_program import LinearProgram, Optimum
 from .basis import Basis, Variable, invert, recompute
 from .dual import FEASIBLE, dual_steps

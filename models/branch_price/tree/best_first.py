@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import replace
 from itertools import count
 
-from ....instances.runtime.run import Run
+from ....runtime.run import Run
 from ...incumbent import Incumbent
 from ...proof import Finding
 from ..checkpoints.records import Frontier

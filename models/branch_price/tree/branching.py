@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....instances.problem_data.data import Flags, Floats
+from ....instances.values.arrays import Flags, Floats
 from .. import tuning
 from ..master.point import Point
 from ..master.program import Master

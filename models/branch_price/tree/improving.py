@@ -9,7 +9,7 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from ....instances.problem_data.data import Tour
+from ....runtime.problem_data.data import Tour
 from .. import tuning
 from ..columns.generation import Generation
 from ..master.point import Point, is_solution

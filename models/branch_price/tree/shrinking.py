@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....instances.problem_data.data import Floats, Ints
+from ....instances.values.arrays import Floats, Ints
 from .. import tuning
 from ..columns.generation import Generation
 from ..master.rows import EntryRow, Row, SubsetRow

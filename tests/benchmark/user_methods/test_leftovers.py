@@ -9,9 +9,9 @@ import pytest
 
 from lrpbench.benchmark import solve
 from lrpbench.instances import write_instance
-from lrpbench.instances.processes import scratch
-from lrpbench.instances.processes.programs import MOST_OUTPUT, run_program
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.processes import scratch
+from lrpbench.runtime.processes.programs import MOST_OUTPUT, run_program
+from lrpbench.runtime.run import Run
 from support import has_ended, launch, single_depot, wait_for
 
 # One grandchild is ordinary. The other leaves its parent, its group and its session.

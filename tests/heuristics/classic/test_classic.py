@@ -16,8 +16,8 @@ from lrpbench.heuristics.classic.rules import deposit, depots_to_select, score
 from lrpbench.heuristics.packing import pack
 from lrpbench.heuristics.random_numbers import stream
 from lrpbench.instances import Customer, Depot, Instance, Solution, check, load_instance
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 from support import brute_force, instances, with_legs_capped
 
 PLAIN = Rule(q0=0.0, exponent=1.0, evaporation=0.0)

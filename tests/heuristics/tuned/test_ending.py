@@ -13,9 +13,9 @@ from lrpbench.heuristics.tuned.hybrid import Hybrid
 from lrpbench.heuristics.tuned.ils.local_search import Cooling
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import Vehicle, generate
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime import preparing
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime import preparing
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 
 INSTANCE = generate(12, 80, seed=2, vehicle=Vehicle(3000, 10))
 

@@ -16,8 +16,8 @@ from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import Vehicle, check, generate
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 from support import instances, with_legs_capped
 
 FLEET = generate(4, 30, seed=1, vehicle=Vehicle(2500, 100))

@@ -7,8 +7,8 @@ from lrpbench.heuristics.tuned.hybrid import Hybrid
 from lrpbench.heuristics.tuned.ils.local_search import Candidate
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import Vehicle, generate
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 
 
 def new_hybrid(iterations=10, longest=None, **parameters):

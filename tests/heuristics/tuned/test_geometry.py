@@ -4,7 +4,7 @@ import numpy as np
 
 from lrpbench.heuristics.tuned import geometry
 from lrpbench.instances import generate
-from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.runtime.problem_data.data import ProblemData
 
 
 def test_neighbours_under_windows_do_not_depend_on_the_size_of_a_block(monkeypatch):

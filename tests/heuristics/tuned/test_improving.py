@@ -8,8 +8,8 @@ from lrpbench.benchmark import solve
 from lrpbench.heuristics import giant_tour
 from lrpbench.heuristics.tuned.search import improve
 from lrpbench.instances import Vehicle, check, generate, known_cost, load_instance
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 
 
 def test_a_missing_customer_goes_to_the_cheapest_place_even_in_a_full_vehicle():

@@ -16,9 +16,9 @@ from lrpbench.heuristics.tuned.colonies.greedy_set import greedy_set
 from lrpbench.heuristics.tuned.colonies.pheromones import Colonies
 from lrpbench.heuristics.tuned.numbering import renumbered
 from lrpbench.instances import Vehicle, check, generate
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime import preparing
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime import preparing
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 
 
 @pytest.mark.parametrize("shape", [full_fleet, full_depots])

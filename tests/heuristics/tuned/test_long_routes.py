@@ -12,8 +12,8 @@ from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.long_routes.intra_route import new_tour
 from lrpbench.heuristics.tuned.long_routes.lin_kernighan import iterate
 from lrpbench.instances import Customer, Depot, Instance, generate, with_limits
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 
 
 def tour_of(points):

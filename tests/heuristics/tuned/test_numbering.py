@@ -2,7 +2,7 @@ import numpy as np
 
 from lrpbench.heuristics.tuned.numbering import renumbered
 from lrpbench.instances import generate
-from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.runtime.problem_data.data import ProblemData
 
 
 def test_the_same_customers_come_in_an_order_of_short_steps():

@@ -25,7 +25,7 @@ from lrpbench.instances import (
     write_instance,
     write_solution,
 )
-from lrpbench.instances.problem_data.distances import distances
+from lrpbench.instances.values.distances import distances
 from support import SAMPLES, SAVED_AS
 
 HEAD = "type,id,x,y,demand,capacity,opening_cost"

@@ -17,10 +17,10 @@ from audit.trials import cramped, false_claim, stopped_after
 from lrpbench.benchmark import bench, solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import InputError, Limits, known_cost, load_instance
-from lrpbench.instances.formats.checkpoint_file import CheckpointFile, open_checkpoint
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price.checkpoints import saving
+from lrpbench.runtime.checkpoint_file import CheckpointFile, open_checkpoint
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 from support import SAMPLES, launch, warm_up
 
 COLD = {"warm_start": False}

@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
-from lrpbench.instances.problem_data.data import ProblemData
 from lrpbench.models.branch_price import tuning
 from lrpbench.models.branch_price.checkpoints.records import Frontier, frontier_from, record_of
 from lrpbench.models.branch_price.cuts import capacity, depots, knapsack
@@ -22,6 +21,7 @@ from lrpbench.models.branch_price.node import Node
 from lrpbench.models.branch_price.problem import Problem
 from lrpbench.models.branch_price.routes import Routes
 from lrpbench.models.branch_price.tree import branching
+from lrpbench.runtime.problem_data.data import ProblemData
 from support import feasible_groupings, instances
 
 FAMILIES = (

@@ -4,14 +4,14 @@ import random
 import pytest
 
 from lrpbench.instances import Customer, Depot, Instance, Vehicle, check
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price.columns.generation import Generation
 from lrpbench.models.branch_price.exact_cover import find_first_solution
 from lrpbench.models.branch_price.node import Node
 from lrpbench.models.branch_price.pricing.pricer import Pricer
 from lrpbench.models.branch_price.problem import Problem
 from lrpbench.models.incumbent import Incumbent
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 
 
 def hidden_routes(seed, room):

@@ -15,8 +15,6 @@ from hypothesis import strategies as st
 
 from limited import with_random_windows
 from lrpbench.instances import Limits, generate, load_instance
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price import tuning
 from lrpbench.models.branch_price.master.duals import reduced_costs_of
 from lrpbench.models.branch_price.master.rows import (
@@ -31,6 +29,8 @@ from lrpbench.models.branch_price.pricing.pricer import EXACT, Pricer, PricingEf
 from lrpbench.models.branch_price.pricing.tabu import routes_near
 from lrpbench.models.branch_price.problem import Problem
 from lrpbench.models.branch_price.routes import Routes
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 from support import instances
 
 CASES = (instances(most_customers=6, most_depots=2, fewest_customers=3), st.integers(0, 2**32))

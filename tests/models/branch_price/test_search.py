@@ -23,8 +23,6 @@ from lrpbench.instances import (
     known_cost,
     load_instance,
 )
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models import branch_price
 from lrpbench.models.branch_price import tuning
 from lrpbench.models.branch_price.columns.generation import Generation
@@ -32,6 +30,8 @@ from lrpbench.models.branch_price.node import Node
 from lrpbench.models.branch_price.pricing.pricer import Pricer
 from lrpbench.models.branch_price.problem import Problem
 from lrpbench.models.incumbent import Incumbent
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 from support import SAMPLES, warm_up
 
 

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_price.simplex import program
 from lrpbench.models.branch_price.simplex.program import Simplex
+from lrpbench.runtime.run import Run
 
 
 class Twin:

@@ -9,8 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lrpbench.instances import generate, load_instance
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models.depot_indexed.cuts import as_row
 from lrpbench.models.depot_indexed.formulation import DepotIndexed
 from lrpbench.models.depot_indexed.relaxation import Relaxation
@@ -18,6 +16,8 @@ from lrpbench.models.depot_indexed.separator import Separator
 from lrpbench.models.loads import Loads
 from lrpbench.models.milp.tight import Tight
 from lrpbench.models.milp.wu_yu import WuYu
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 from support import feasible_groupings, instances
 
 

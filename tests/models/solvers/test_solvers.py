@@ -14,14 +14,14 @@ import pytest
 from audit.small import in_process
 from lrpbench.benchmark import solve
 from lrpbench.instances import load_instance
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
 from lrpbench.models.branch_cut import callbacks
 from lrpbench.models.depot_indexed.formulation import DepotIndexed
 from lrpbench.models.depot_indexed.relaxation import Relaxation
 from lrpbench.models.milp import compact
 from lrpbench.models.solvers import adapter
 from lrpbench.models.solvers.answer import Answer
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 from support import COSTS, SAMPLES, has_ended, launch, wait_for, warm_up
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .....instances.kernels.compiled import inline, kernel
-from .....instances.kernels.records import at
+from .....runtime.kernels.compiled import inline, kernel
+from .....runtime.kernels.records import at
 from ... import tuning
 from ..limits import adapt
 from ..records import Search

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....instances.kernels.by_reference import by_reference
-from .....instances.kernels.records import Record, Records, column
-from .....instances.problem_data.data import Flags, Floats, Ints, ProblemData
-from .....instances.problem_data.resources import loosest, service_times
-from .....instances.problem_data.vehicle_types import rates_of
+from .....instances.values.arrays import Flags, Floats, Ints
+from .....runtime.kernels.by_reference import by_reference
+from .....runtime.kernels.records import Record, Records, column
+from .....runtime.problem_data.data import ProblemData
+from .....runtime.problem_data.resources import loosest, service_times
+from .....runtime.problem_data.vehicle_types import rates_of
 from ... import tuning
 from ..limits import UNITS, Penalty
 

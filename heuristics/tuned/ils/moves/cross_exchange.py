@@ -6,8 +6,8 @@ one end of the segments is drawn, and the other is looked for wherever the loads
 
 from typing import NamedTuple
 
-from .....instances.kernels.compiled import as_bool, as_int, inline, kernel
-from .....instances.kernels.records import at
+from .....runtime.kernels.compiled import as_bool, as_int, inline, kernel
+from .....runtime.kernels.records import at
 from ....random_numbers import below, uniform
 from ..records import Search
 from ..solution import insert, moved_penalty, remove

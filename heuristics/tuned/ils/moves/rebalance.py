@@ -3,8 +3,8 @@
 Where depots hold the demand almost exactly, greedy reinsertion hardly ever meets such a sum.
 """
 
-from .....instances.kernels.compiled import as_int, inline, kernel
-from .....instances.kernels.records import Records, at
+from .....runtime.kernels.compiled import as_int, inline, kernel
+from .....runtime.kernels.records import Records, at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .....instances.kernels.compiled import as_bool, as_int, inline, kernel
-from .....instances.kernels.records import at
+from .....runtime.kernels.compiled import as_bool, as_int, inline, kernel
+from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning

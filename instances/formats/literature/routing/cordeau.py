@@ -7,9 +7,11 @@ from typing import Any
 
 from ....errors import InputError, NoInstanceError, located
 from ....fields import MOST_COUNTED
-from ....instance import MAX_NODES, Customer, Depot, Instance, Vehicle
+from ....instance import MAX_NODES, Instance
 from ....limits import Limits
+from ....sites import Customer, Depot
 from ....solution import Route, Solution
+from ....vehicles import Vehicle
 from ...text import NUMBER
 from ..number_lines import NumberLines
 

@@ -5,8 +5,10 @@ import re
 
 from ....errors import InputError, located
 from ....fields import MOST_COUNTED
-from ....instance import Customer, Depot, Instance, Vehicle, check_node_count
+from ....instance import Instance, check_node_count
 from ....limits import Limits
+from ....sites import Customer, Depot
+from ....vehicles import Vehicle
 from ..number_lines import NumberLines
 
 _FLEET = re.compile(r"^\s*VEHICLES?\s+NUMBER\s+CAPACITY\b", re.MULTILINE | re.IGNORECASE)

@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ....problem_data.data import Floats
-from ....problem_data.distances import between_rows
-from ....runtime.preparing import by_rows, row_blocks
+from ....values.arrays import Floats
+from ....values.distances import between_rows, blocks_of
 from ..number_lines import NumberLines
 
 OWN_RULES = {"EUC_2D": "euclidean-round", "CEIL_2D": "euclidean-ceil", "FLOAT_2D": "euclidean"}
@@ -57,9 +56,10 @@ def in_doubles(points: Floats, rule: str) -> Floats | None:
 
     if rule not in _ROUNDINGS or (not (points % 1).any() and np.abs(points).max() < _SURE_WHOLE):
         return None
-    exact, shape = between_rows(points, rule), (len(points), len(points))
-    same = all(np.array_equal(rounded(rows), exact(rows)) for rows in row_blocks(shape))
-    return None if same else by_rows(rounded, shape)
+    exact = between_rows(points, rule)
+    if all(np.array_equal(rounded(rows), exact(rows)) for rows in blocks_of(points)):
+        return None
+    return np.vstack([rounded(rows) for rows in blocks_of(points)])
 
 
 def _apart(points: Floats) -> Floats:

@@ -12,10 +12,12 @@ import numpy as np
 
 from ....errors import InputError
 from ....fields import MOST_COUNTED
-from ....instance import Customer, Depot, Instance, Vehicle
+from ....instance import Instance
 from ....limits import Limits
-from ....problem_data.data import Floats
 from ....questions import Remedy, ask, note
+from ....sites import Customer, Depot
+from ....values.arrays import Floats
+from ....vehicles import Vehicle
 from . import tsplib_weights as weights
 from .vrplib_fleet import further_loads, listed_fleet, lists_vehicles
 from .vrplib_keywords import Keywords

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from ....errors import InputError, located
 from ....fields import MOST_COUNTED
 from ....instance import Instance
-from ....problem_data.data import Floats
 from ....questions import note
+from ....values.arrays import Floats
 from ....vehicles import VehicleType
 from .vrplib_keywords import Keywords
 

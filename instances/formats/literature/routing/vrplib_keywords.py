@@ -8,7 +8,7 @@ import numpy as np
 
 from ....errors import InputError, NoInstanceError, brief
 from ....instance import MAX_NODES
-from ....problem_data.data import Floats
+from ....values.arrays import Floats
 from ....values.validation import printable
 from ..number_lines import NumberLines
 

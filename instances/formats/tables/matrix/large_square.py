@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....problem_data.data import Floats
+from ....values.arrays import Floats
 from ..cells import MAX_CELLS, Numbers, Row, Sheet, csv_sheet
 from . import square
 from .labels import SiteLabels

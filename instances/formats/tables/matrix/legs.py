@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....errors import InputError
-from ....problem_data.data import Flags, Floats
 from ....questions import ask, describe, note
+from ....values.arrays import Flags, Floats
 from ....values.units import MEASURES, words_in
 from ....values.validation import finite
 from ..cells import is_blank

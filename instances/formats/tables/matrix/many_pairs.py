@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ....problem_data.data import Floats
+from ....values.arrays import Floats
 from ....values.validation import LARGEST_NUMBER
 from ..cells import (
     HEADER_WITHIN,

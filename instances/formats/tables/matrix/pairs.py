@@ -9,7 +9,7 @@ import numpy as np
 
 from ....errors import InputError, brief, located
 from ....fields import FIELDS
-from ....problem_data.data import Floats, Ints
+from ....values.arrays import Floats, Ints
 from ..body import Body
 from ..cells import HEADER_WITHIN, Named, Numbers, Row, Sheet, cell_at, identifier, is_blank
 from ..columns.amounts import Amounts, is_amount

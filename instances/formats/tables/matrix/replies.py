@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError, brief
-from ....problem_data.data import Floats
 from ....questions import ask
+from ....values.arrays import Floats
 from ....values.matrices import square_matrix
 from ....values.validation import whole
 from ... import json_values

@@ -7,9 +7,9 @@ import numpy as np
 
 from ....display import listed
 from ....errors import InputError
-from ....problem_data.data import Floats, Ints
-from ....problem_data.distances import distances
 from ....questions import ask
+from ....values.arrays import Floats, Ints
+from ....values.distances import distances
 from .labels import SiteLabels
 
 _NEAR_KM = 0.1  # within which a place may be any of the sites there

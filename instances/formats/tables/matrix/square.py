@@ -10,7 +10,7 @@ import numpy as np
 
 from ....errors import InputError, brief, located
 from ....fields import fields_of
-from ....problem_data.data import Flags, Floats
+from ....values.arrays import Flags, Floats
 from ....values.validation import LARGEST_NUMBER
 from ..cells import HEADER_WITHIN, Numbers, Row, Sheet, cell_at, identifier, is_blank
 from ..columns.amounts import Amounts

@@ -8,8 +8,8 @@ from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.local_search import Cooling, LocalSearch
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -13,8 +13,8 @@ from lrpbench.heuristics.tuned.ils.moves.swap_star import swap_star
 from lrpbench.heuristics.tuned.ils.solution import mark
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.instances import Customer, Depot, Instance, Vehicle, check
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 
 
 @numba.njit(_nrt=False)

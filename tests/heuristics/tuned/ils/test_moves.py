@@ -31,8 +31,8 @@ from lrpbench.heuristics.tuned.ils.watching import review
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.heuristics.vehicle_choice import at_mean_rates
 from lrpbench.instances import check, generate, load_instance
-from lrpbench.instances.problem_data.data import ProblemData
-from lrpbench.instances.runtime.run import Run
+from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.run import Run
 from mixed import RULES, with_random_fleet
 from support import instances, with_legs_capped
 

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from ...display import listed
-from ...instance import Customer
-from ...values.validation import plain
-from ..data import Flags, ProblemData
+from ....instances.display import listed
+from ....instances.sites import Customer
+from ....instances.values.arrays import Flags
+from ....instances.values.validation import plain
+from ..data import ProblemData
 from ..loads import further_loads
 from ..vehicle_types import allowed_sites
 

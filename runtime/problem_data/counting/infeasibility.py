@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from ...values.validation import plain
-from ..data import Flags, ProblemData
+from ....instances.values.arrays import Flags
+from ....instances.values.validation import plain
+from ..data import ProblemData
 from ..reach import out_of_reach
 from .fleets import too_small_a_fleet, unservable
 

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instance import Instance
-from ..limits import TOLERANCE
-from ..runtime.preparing import by_rows
-from ..values.times import clock_value
-from .distances import Floats
+from ...instances.instance import Instance
+from ...instances.limits import TOLERANCE
+from ...instances.values.arrays import Floats
+from ...instances.values.times import clock_value
+from ..preparing import by_rows
 
 
 class Clock(NamedTuple):

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from ..solution import Solution
+from ..instances.solution import Solution
 
+PRECISION = 1e-6  # "optimal" means that no solution is cheaper by more than this share
 # Any method takes a moment to wind up; only more than this is an overrun.
 _WINDING_UP_SECONDS, _WINDING_UP_SHARE = 0.2, 0.02
 

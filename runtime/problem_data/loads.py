@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instance import Instance
-from ..vehicles import Vehicle, VehicleType
-from .windows import Flags
+from ...instances.instance import Instance
+from ...instances.values.arrays import Flags
+from ...instances.vehicles import Vehicle, VehicleType
 
 _MOST_UNITS = 2**56  # of all demand, so that the sum of many capacities still fits 64 bits
 _LOAD_ROOM = Fraction("1.000000000001")  # the same as the checker's

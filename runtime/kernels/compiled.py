@@ -1,13 +1,10 @@
 """Numba compilation, with a cache that is never stale and never needs a writable install.
 
 Numba checks only the file of the function that it caches, not those of its callees. So the
-cache lives in a folder named by a digest of all that the kernel's package may import: its own
-files, and those of `instances`.
+cache lives in a folder named by a digest of all that the kernel's module imports.
 """
 
-import hashlib
 import os
-import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
@@ -20,12 +17,12 @@ import numpy as np
 from filelock import FileLock
 from numba.core import event
 
-from ..errors import log
+from ...instances.errors import log
+from ..sources import digest_of, with_imports
 from .releases import is_tested
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SHARED = Path(__file__).parents[1]
 _ALL: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy"}
 # Only `entry` functions get a Python wrapper, which is most of a small kernel's compile time.
 _ENTRY, _INNER = {**_ALL, "nogil": True}, {**_ALL, "no_cpython_wrapper": True}
@@ -86,18 +83,11 @@ def compiled_mark(module: str, name: str) -> Path | None:
     return Path(folder, f"{name}.done") if folder else None
 
 
+@cache
 def _cache_folder(module: str) -> str:
     root = _writable_root()
-    package = sys.modules[".".join(module.split(".")[:2])]
-    return str(root / _source_digest(Path(package.__path__[0]))) if root else ""
-
-
-@cache
-def _source_digest(package: Path) -> str:
-    digest = hashlib.sha256(numba.__version__.encode())
-    for source in [*sorted(_SHARED.rglob("*.py")), *sorted(package.rglob("*.py"))]:
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
+    name = f"{numba.__version__}-{digest_of(with_imports(module))[:16]}"
+    return str(root / name) if root else ""
 
 
 @cache

@@ -4,8 +4,8 @@ import numba
 import numpy as np
 import pytest
 
-from lrpbench.instances.kernels.by_reference import by_reference
-from lrpbench.instances.kernels.compiled import inline, kernel
+from lrpbench.runtime.kernels.by_reference import by_reference
+from lrpbench.runtime.kernels.compiled import inline, kernel
 
 
 @by_reference

@@ -7,27 +7,18 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..instance import Instance
-from ..limits import Limits
-from ..solution import Route, Solution
+from ...instances.instance import Instance
+from ...instances.limits import Limits
+from ...instances.solution import Route, Solution
+from ...instances.values.arrays import Flags, Floats, Ints
 from .arcs import ArcData
 from .loads import IntegerLoads, vehicles_of
 from .resources import Resource
 from .rules import Rules
-from .vehicle_types import (
-    TypeData,
-    handling_costs,
-    loosest_limits,
-    rates_of,
-    type_data,
-)
+from .vehicle_types import TypeData, handling_costs, loosest_limits, rates_of, type_data
 from .windows import Windows
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 Tour = tuple[int, Sequence[int]]  # a home and its customers, each counted from 0
 
 _KEPT = ("arcs", "resources", "windows", "handling")  # by a copy at other costs

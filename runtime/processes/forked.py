@@ -7,7 +7,7 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 from typing import NoReturn, TypeVar
 
-from ..runtime.run import Run, SolverError
+from ..run import Run, SolverError
 from .children import cause_of_death, die_with_parent
 
 Answer = TypeVar("Answer")

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..values.times import clock_text
-from .data import Flags, Floats, ProblemData
+from ...instances.values.arrays import Flags, Floats
+from ...instances.values.times import clock_text
+from .data import ProblemData
 from .resources import route_limits
 from .windows import Windows
 

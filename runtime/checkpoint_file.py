@@ -19,12 +19,12 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, brief, located, log
-from ..instance import Instance
-from ..runtime.run import Run
-from ..values.validation import finite
-from .files import PathLike, replacing, require_writable
-from .json_values import mapping, member, require_format
+from ..instances.errors import InputError, brief, located, log
+from ..instances.formats.files import PathLike, replacing, require_writable
+from ..instances.formats.json_values import mapping, member, require_format
+from ..instances.instance import Instance
+from ..instances.values.validation import finite
+from .run import Run
 
 FORMAT = "lrpbench-checkpoint/1"
 _RECORD, _ARRAYS = "checkpoint.json", "arrays.bin"

@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instance import Instance
-from ..limits import Limits
+from ...instances.instance import Instance
+from ...instances.limits import Limits
+from ...instances.values.arrays import Floats
+from ...instances.values.distances import distances
+from ..preparing import look_at_clock
 from .clock import Clock
-from .distances import Floats, distances
 from .resources import Resource, resources_of, route_limits
 from .windows import Windows
 
@@ -30,7 +32,7 @@ class ArcData:
         points = np.roll(
             [(site.x, site.y) for site in instance.sites], -len(instance.depots), axis=0
         )
-        return self.drivable(distances(points, instance.distance))
+        return self.drivable(distances(points, instance.distance, look_at_clock))
 
     @cached_property
     def _length(self) -> Floats:

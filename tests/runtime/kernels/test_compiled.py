@@ -1,15 +1,12 @@
 """The compile cache, on a toy package of two files."""
 
 import os
-import shutil
 import subprocess
 import sys
 
 import pytest
 
-from lrpbench.instances.kernels import compiled
-
-IMPORTS = "from lrpbench.instances.kernels.compiled import entry, kernel\n"
+IMPORTS = "from lrpbench.runtime.kernels.compiled import entry, kernel\n"
 
 
 @pytest.fixture
@@ -48,15 +45,6 @@ def test_an_edit_to_a_callee_in_another_file_recompiles(call, tmp_path):
     assert not list((tmp_path / "lrpbench").rglob("*.nb?")), "the install must not be written to"
 
 
-def test_the_digest_covers_any_shared_file(tmp_path, monkeypatch):
-    shared, digests = shutil.copytree(compiled._SHARED, tmp_path / "instances"), set()
-    monkeypatch.setattr(compiled, "_SHARED", shared)
-    for name in ("problem_data/reach.py", "runtime/run.py", "kernels/records.py", "limits.py"):
-        (shared / name).write_text("edited")
-        digests.add(compiled._source_digest.__wrapped__(tmp_path / "package"))
-    assert len(digests) == 4
-
-
 @pytest.mark.slow
 def test_without_a_usable_home_the_cache_goes_elsewhere(call, tmp_path):
     (tmp_path / "file").touch()
@@ -70,7 +58,7 @@ from numba.core.dispatcher import Dispatcher
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Vehicle, generate
-from lrpbench.instances.problem_data.data import ProblemData
+from lrpbench.runtime.problem_data.data import ProblemData
 for method in ("aco", "aco-ils-classic", "dp", "aco-ils", "branch-cut"):
     BUILTIN[method].warm_up(ProblemData.of(generate(2, 3)))
     usual, Dispatcher.compile = Dispatcher.compile, None

@@ -13,7 +13,7 @@ from typing import Any
 
 import psutil
 
-from ..runtime.run import SolverError
+from ..run import SolverError
 
 _PR_SET_PDEATHSIG = 1
 # Looked up before any fork, after which no lock may be taken.

@@ -5,17 +5,14 @@ otherwise change a cost by a whole unit.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..runtime.preparing import look_at_clock
-
-Floats = NDArray[np.float64]
+from .arrays import Floats
 
 _BLOCK = 2**15  # cells at a time, so that temporaries stay in cache
 _MEAN_EARTH_DIAMETER_KM = 12742.0176
@@ -55,14 +52,19 @@ _ROUNDINGS = {
 }
 
 
-def distances(points: Floats, rule: str) -> Floats:
-    matrix = np.empty((len(points), len(points)))
-    between = between_rows(points, rule)
-    rows = 1 + _BLOCK // len(points)
-    for first in range(0, len(points), rows):
-        look_at_clock()
-        matrix[first : first + rows] = between(slice(first, first + rows))
+def distances(
+    points: Floats, rule: str, between_blocks: Callable[[], None] = lambda: None
+) -> Floats:
+    matrix, between = np.empty((len(points), len(points))), between_rows(points, rule)
+    for rows in blocks_of(points):
+        between_blocks()
+        matrix[rows] = between(rows)
     return matrix
+
+
+def blocks_of(points: Floats) -> Iterator[slice]:
+    rows = 1 + _BLOCK // len(points)
+    return (slice(first, first + rows) for first in range(0, len(points), rows))
 
 
 def between_rows(points: Floats, rule: str) -> Callable[[slice], Floats]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instance import Instance
+from ...instances.instance import Instance
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instance import Instance
-from ..limits import TOLERANCE, Limits
-from .distances import Floats
+from ...instances.instance import Instance
+from ...instances.limits import TOLERANCE, Limits
+from ...instances.values.arrays import Floats
 
 # How far our measure of a route can lie from the checker's, which adds and rounds in other ways.
 _DRIFT, _DRIFT_PER_ARC = 1e-13, 3e-16  # shares of the route

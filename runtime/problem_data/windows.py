@@ -9,15 +9,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..instance import Instance
-from ..limits import TOLERANCE, Limits
+from ...instances.instance import Instance
+from ...instances.limits import TOLERANCE, Limits
+from ...instances.values.arrays import Flags, Floats
 from .clock import Clock
-from .distances import Floats
 from .resources import service_times, shifted
-
-Flags = NDArray[np.bool_]
 
 
 class Windows(NamedTuple):

@@ -9,8 +9,8 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..runtime.run import Run
-from ..values.validation import printable
+from ...instances.values.validation import printable
+from ..run import Run
 from .children import child
 from .scratch import Scratch
 

@@ -8,13 +8,13 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instance import Instance
-from ..limits import Limits
-from ..vehicles import VehicleType
+from ...instances.instance import Instance
+from ...instances.limits import Limits
+from ...instances.values.arrays import Flags, Floats
+from ...instances.vehicles import VehicleType
 from .arcs import ArcData
-from .distances import Floats
 from .resources import Resource, service_times
-from .windows import Flags, Windows
+from .windows import Windows
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 import numba
 import pytest
 
-from lrpbench.instances.kernels.records import Record, at, column
+from lrpbench.runtime.kernels.records import Record, at, column
 
 
 class Stop(Record):

@@ -1,1 +1,0 @@
-"""What a method is given for one run: its parameters, its limits and its clock."""
