@@ -17,6 +17,7 @@ from ..models.solvers.answer import SOLVERS
 from ..runtime.checkpoint_file import CheckpointFile, held_alone, open_checkpoint
 from ..runtime.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
 from ..runtime.problem_data.data import ProblemData
+from ..runtime.problem_data.rules import Rules
 from ..runtime.processes.children import processor_seconds
 from ..runtime.run import PRECISION, Outcome, Run, SolverError, overrun
 from .interrupts import first_ctrl_c_calls
@@ -106,7 +107,7 @@ def _checkpoint_for(method: Method, instance: Instance, path: PathLike) -> Check
             f"{path}: only branch-price and exact keep a checkpoint, not {method.name}"
         )
     checkpoint = open_checkpoint(path, instance)
-    if (actual := method.resolved(ProblemData.of(instance))).resumes:
+    if (actual := method.resolved(instance)).resumes:
         return checkpoint
     log.warning(
         "%s is not used: %s runs %s here, which keeps no checkpoint. --method branch-price does",
@@ -136,8 +137,11 @@ def export_model(instance: Source, path: PathLike, method: str = "milp") -> None
     require_writable(Path(path), MODEL_SUFFIXES)
     if method not in BUILTIN or not BUILTIN[method].uses_solver:
         raise InputError(f"{path}: only milp and milp-tight have a model to export, not {method}")
-    data = ProblemData.of(load_instance(instance))
-    BUILTIN[method].resolved(data)  # a model without one of the rules would be of another problem
+    instance = load_instance(instance)
+    BUILTIN[method].resolved(
+        instance
+    )  # a model without one of the rules would be of another problem
+    data = ProblemData.of(instance)
     write_problem(BUILTIN[method].module.build(data), data.rules.sunk_cost, path)
 
 
@@ -159,15 +163,14 @@ def execute(
     on_end: Callable[[], None] = lambda: None,
 ) -> Result:
     """The clock restarts once the method is imported and compiled."""
-    data = ProblemData.of(instance)
-    if not run.start and (reason := plain_infeasibility(data)):
+    if not run.start and (reason := plain_infeasibility(instance, ProblemData.of(instance))):
         result = Result(instance.name, method.name, "infeasible", seed=run.seed, message=reason)
         return replace(result, cpu_seconds=0.0)
-    actual = method.resolved(data)
-    actual.warm_up(data)
+    actual = method.resolved(instance)
+    actual.warm_up(instance)
     run = run if actual.resumes else replace(run, checkpoint=None)
     on_start()
-    run = replace(run, sunk_cost=data.rules.sunk_cost).restarted()
+    run = replace(run, sunk_cost=Rules.of(instance).sunk_cost).restarted()
     result = _result_of(instance, actual, settings, run, on_end)
     if actual is not method and result.status != "error":
         result = replace(result, message=f"by {actual.name}; {result.message}".removesuffix("; "))
@@ -183,8 +186,7 @@ def _result_of(
         # A user's function never looks at the flag, so Ctrl-C must stay an exception for it.
         with contextlib.nullcontext() if isinstance(method, Function) else gently():
             try:
-                # Fresh data, so that no set-up done for earlier checks escapes the clock.
-                outcome = method.run(ProblemData.of(instance), settings, run)
+                outcome = method.run(instance, settings, run)
             finally:
                 cpu = max(0.0, processor_seconds(own=not method.apart) - began)
             on_end()
@@ -229,10 +231,7 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
 
 def _require_agreement(instance: Instance, objective: float, cost: float) -> None:
     """A method that overlooks or invents a cost has proven another problem."""
-    rates = [
-        instance.cost_per_distance,
-        *(t.cost_per_distance or 0 for t in instance.vehicle_types),
-    ]
+    rates = [instance.cost_per_distance, *(t.cost_per_distance or 0 for t in instance.fleet)]
     noise = 1e-9 * max(rates) * instance.periods * (instance.distance == "great-circle")
     if not math.isclose(objective, cost, rel_tol=PRECISION, abs_tol=noise):
         raise SolverError(

@@ -1,12 +1,13 @@
 """Completes routes that leave customers out, by putting each where it adds the least cost."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
+from ..instances.values.arrays import Flags, Ints
 from ..runtime.problem_data.data import ProblemData, Tour
+from .vehicle_choice import spare_homes
 
 _MOST_TRIES = 200  # places for one customer, of those that its demand fits
 
@@ -34,22 +35,16 @@ class _Growing:
             stops = self.tours[route][1] if route < len(self.tours) else []
             start = int(self._arcs[arc, 0]) if stops else -1
             position = stops.index(start) + 1 if start in stops else 0
-            for home in [self.tours[route][0]] if stops else self._spare_homes(depot):
+            homes = [self.tours[route][0]] if stops else spare_homes(self._data, self.tours, depot)
+            for home in homes:
                 tour = home, [*stops[:position], customer, *stops[position:]]
                 if self._may_serve(tour, customer):
                     self._commit(customer, arc, route, tour)
                     return True
         return False
 
-    def _spare_homes(self, depot: int) -> list[int]:
-        """For the vehicle types that have a vehicle left, the cheapest first."""
-        data = self._data
-        runs = Counter(home // data.m for home, _ in self.tours)
-        spare = [(kind.fixed_cost, t) for t, kind in enumerate(data.types) if runs[t] < kind.most]
-        return [t * data.m + depot for _, t in sorted(spare)]
-
     def _may_serve(self, tour: Tour, customer: int) -> bool:
-        data, depot = self._data, tour[0] % self._data.m
+        data, depot = self._data, self._data.depot_of(tour[0])
         allowed = data.type_of(tour[0]).sites[[customer, data.n + depot]].all()
         return bool(allowed) and not (data.too_heavy(tour) or data.too_long(tour))
 
@@ -57,7 +52,7 @@ class _Growing:
         """The cheapest first: an arc, its route and its depot. A new route has no such arc yet."""
         data, (starts, ends, routes) = self._data, self._arcs.T
         cost, demand = data.cost, data.demand[customer]
-        homes = np.array([home % data.m for home, _ in self.tours], np.int64)
+        homes = data.homes.depot[[home for home, _ in self.tours]]
         loads = np.array(self._loads)
         roomy = np.bincount(homes, loads, data.m) + demand <= data.capacity
         fits = roomy[homes] & (loads + demand <= data.vehicle_capacity)
@@ -65,7 +60,7 @@ class _Growing:
         counts = np.bincount(homes, minlength=data.m)
         trips = cost[data.n :, customer] + cost[customer, data.n :] + data.vehicle_cost
         trips += data.opening_cost * (counts == 0)
-        may_start = roomy & np.array([self._may_start(j, counts.tolist()) for j in range(data.m)])
+        may_start = roomy & self._may_start(counts)
         if data.handling is not None:
             detours += data.handling[homes[routes], customer]
             trips += data.handling[:, customer]
@@ -76,14 +71,12 @@ class _Growing:
             elif added[arc] < math.inf:
                 yield arc, len(self.tours), arc - len(routes)
 
-    def _may_start(self, depot: int, counts: list[int]) -> bool:
-        instance = self._data.instance
-        own, limits = instance.depots[depot].max_vehicles, instance.limits
-        most = min(math.inf if own is None else own, math.inf if instance.has_fleet else 1)
-        if counts[depot] >= most or len(self.tours) == limits.max_vehicles:
-            return False
-        opened = (k == depot or counts[k] or d.must_open for k, d in enumerate(instance.depots))
-        return limits.max_depots is None or sum(map(bool, opened)) <= limits.max_depots
+    def _may_start(self, counts: Ints) -> Flags:
+        """The depots that may have one more route than `counts`."""
+        rules = self._data.rules
+        opened = (counts[rules.counted] > 0).sum() + (rules.counted & (counts == 0))
+        within = (counts < rules.vehicles) & (opened <= rules.most_depots)
+        return np.asarray(within & (len(self.tours) < rules.most_routes))
 
     def _commit(self, customer: int, arc: int, route: int, tour: tuple[int, list[int]]) -> None:
         if route == len(self.tours):

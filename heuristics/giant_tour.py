@@ -19,9 +19,9 @@ def split(giant: Ints, n: int) -> list[Tour]:
     return [(int(part[0]) - n, part[1:].tolist()) for part in parts if len(part) > 1]
 
 
-def sites_of(giant: Ints, n: int, m: int) -> Ints:
+def sites_of(giant: Ints, data: ProblemData) -> Ints:
     """The same routes without their vehicle types."""
-    return np.where(giant < n, giant, n + (giant - n) % m)
+    return np.append(np.arange(data.n), data.n + data.homes.depot).take(giant)
 
 
 def homes(giant: Ints, n: int) -> Ints:
@@ -39,7 +39,7 @@ def successors(giant: Ints, n: int) -> Ints:
 def with_everyone(giant: Ints, data: ProblemData) -> Ints:
     """Each missing customer goes where the detour is least, whatever rule that breaks."""
     for customer in np.setdiff1d(np.arange(data.n), giant):
-        starts = sites_of(giant, data.n, data.m)
+        starts = sites_of(giant, data)
         ends, cost = successors(starts, data.n), data.cost
         detours = cost[starts, customer] + cost[customer, ends] - np.nan_to_num(cost[starts, ends])
         giant = np.insert(giant, detours.argmin() + 1, customer)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..runtime.problem_data.data import ProblemData, Tour
-from .vehicle_choice import route_cost
+from .vehicle_choice import route_cost, spare_homes
 
 
 def feasible_part(data: ProblemData, tours: list[Tour]) -> list[Tour]:
@@ -15,8 +15,8 @@ def feasible_part(data: ProblemData, tours: list[Tour]) -> list[Tour]:
     kept: list[Tour] = []
     room, allowed = data.capacity.copy(), _allowed_depots(data, tours)
     for home, stops in sorted(tours, key=lambda tour: -data.demand[list(tour[1])].sum()):
-        depot = home % data.m
-        runs = sum(own % data.m == depot for own, _ in kept)
+        depot = data.depot_of(home)
+        runs = sum(data.depot_of(own) == depot for own, _ in kept)
         if (
             depot in allowed
             and runs < data.rules.vehicles[depot]
@@ -24,7 +24,7 @@ def feasible_part(data: ProblemData, tours: list[Tour]) -> list[Tour]:
         ):
             parts = [
                 _fitting(data, (own, stops), int(room[depot]))
-                for own in _spare_homes(data, kept, home)
+                for own in sorted(spare_homes(data, kept, depot), key=lambda own: own != home)
             ]
             best = max(parts, key=lambda tour: len(tour[1]), default=(home, []))
             kept += [best] * bool(best[1])
@@ -35,16 +35,9 @@ def feasible_part(data: ProblemData, tours: list[Tour]) -> list[Tour]:
 def _allowed_depots(data: ProblemData, tours: list[Tour]) -> set[int]:
     loads, rules = Counter[int](), data.rules
     for home, stops in tours:
-        loads[home % data.m] += 1 + int(data.demand[list(stops)].sum())
+        loads[data.depot_of(home)] += 1 + int(data.demand[list(stops)].sum())
     counted = [j for j, _ in loads.most_common() if rules.counted[j] and rules.vehicles[j]]
     return {*counted[: max(0, rules.most_depots)], *np.flatnonzero(~rules.counted).tolist()}
-
-
-def _spare_homes(data: ProblemData, tours: list[Tour], home: int) -> list[int]:
-    """At the same depot, for each vehicle type that has a vehicle left; its own comes first."""
-    runs = Counter(own // data.m for own, _ in tours)
-    spare = [t * data.m + home % data.m for t, kind in enumerate(data.types) if runs[t] < kind.most]
-    return sorted(spare, key=lambda own: own != home)
 
 
 def _fitting(data: ProblemData, tour: Tour, room: int) -> Tour:
@@ -64,7 +57,7 @@ def _with_enough_depots(data: ProblemData, tours: list[Tour]) -> list[Tour]:
     """While too few are open, the cheapest idle depot takes the nearest customer that it can."""
     rules = data.rules
     for depot in np.argsort(data.opening_cost, kind="stable").tolist():
-        used = {home % data.m for home, _ in tours}
+        used = {data.depot_of(home) for home, _ in tours}
         if rules.counted[list(used)].sum() >= rules.least_depots or len(tours) >= rules.most_routes:
             break
         if depot in used or not (rules.counted[depot] and rules.vehicles[depot]):
@@ -79,7 +72,7 @@ def _with_a_trip_from(data: ProblemData, tours: list[Tour], depot: int) -> Itera
         others: list[Tour] = [(home, [c for c in stops if c != customer]) for home, stops in tours]
         left = (new for new, (_, stops) in zip(others, tours, strict=True) if customer in stops)
         if all(tour[1] and route_cost(data, tour) < math.inf for tour in left):
-            trips = ((home, [customer]) for home in _spare_homes(data, tours, depot))
+            trips = ((home, [customer]) for home in spare_homes(data, tours, depot))
             yield from (
                 [*others, t] for t in trips if _fitting(data, t, int(data.capacity[depot]))[1]
             )

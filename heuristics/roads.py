@@ -5,7 +5,7 @@ Heuristics take their scales from the first kind, so that the size of a big-M ch
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,8 +14,6 @@ from ..instances.values.arrays import Flags, Floats
 from ..runtime.preparing import look_at_clock
 from ..runtime.problem_data.data import ProblemData, Tour
 from ..runtime.problem_data.reach import sparse_graph
-from ..runtime.problem_data.resources import service_times
-from ..runtime.problem_data.vehicle_types import rates_of
 from ..runtime.run import Outcome
 
 _BIN_SHIFT = 50  # leaves a double's exponent and two more bits: four bins for each doubling
@@ -33,7 +31,7 @@ class Roads:
 
     @classmethod
     def of(cls, data: ProblemData) -> "Roads":
-        return cls(data, math.inf if data.instance.matrix is None else _longest(data))
+        return cls(data, math.inf if data.arcs.given_lengths is None else _longest(data))
 
     @property
     def any_forbidden(self) -> bool:
@@ -61,8 +59,7 @@ class Roads:
         data = self.data
         if not self.any_forbidden:
             return data
-        travel = np.minimum(data.cost, ceiling)
-        return data.with_costs(travel, data.opening_cost, data.vehicle_cost)
+        return replace(data, table=np.minimum(data.cost, ceiling))
 
     def round_trips(self) -> Floats:
         """Customer × depot. In place of a forbidden arc it counts the way through others."""
@@ -93,10 +90,10 @@ class Roads:
 
 
 def _dearest_visits(data: ProblemData) -> float:
-    service = rates_of(data.instance)[:, 1].max() * service_times(data.instance).sum()
+    service = max(vehicle.rates.time for vehicle in data.types) * data.arcs.service.sum()
     handling = np.zeros((1, 1)) if data.handling is None else data.handling
     dearest = handling.max(axis=0, where=handling < math.inf, initial=0).sum()
-    return float(service + dearest + data.n * max(kind.fixed_cost for kind in data.types))
+    return float(service + dearest + data.n * max(t.fixed_cost for t in data.types))
 
 
 def best_of(data: ProblemData, found: Iterable[Sequence[Tour]]) -> Outcome:

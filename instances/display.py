@@ -31,3 +31,8 @@ def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     # Without these classes, a notebook would set a name between two dollar signs as mathematics.
     opening = '<table class="tex2jax_ignore mathjax_ignore">'
     return f"{opening}<thead>{line(header, 'th')}</thead><tbody>{body}</tbody></table>{more}"
+
+
+def more_like_it(count: int) -> str:
+    """The end of a message about the first of so many."""
+    return f" (and {count - 1} more like it)" if count > 1 else ""

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -138,6 +139,12 @@ class Instance:
         """Depots, then customers: the order of the matrix."""
         return (*self.depots, *self.customers)
 
+    @cached_property
+    def fleet(self) -> Sequence[VehicleType]:
+        """Its vehicles as types, however they were given. Without any, one type carries all."""
+        short = self.vehicle or Vehicle(UNLIMITED)
+        return self.vehicle_types or (VehicleType("vehicle", short.capacity, short.fixed_cost),)
+
     @property
     def has_fleet(self) -> bool:
         """Whether a depot may run several routes."""
@@ -163,13 +170,35 @@ class Instance:
 
     @cached_property
     def features(self) -> frozenset[str]:
-        """The names of the rules that a method must know in order to solve it."""
+        """The names of the rules that bind, and that a method must know in order to solve it."""
         used = {field.feature for field in self._fields_in_use if field.feature}
-        if self.time_matrix is not None and self.depends_on_time:
-            used.add("travel times")
-        if self.has_fleet:
-            used.add("fleet")
-        return frozenset(used | {"missing roads"} if self.lacks_roads else used)
+        used -= {feature for feature, binds in self._binding().items() if not binds}
+        lone, *others = self.fleet
+        implied = {
+            "fleet": self.has_fleet,
+            "missing roads": self.lacks_roads,
+            "travel times": self.time_matrix is not None and not used.isdisjoint(_OF_TIME),
+            "vehicle counts": not others and self._leaves_out_depots(lone),
+        }
+        return frozenset(used | {feature for feature, holds in implied.items() if holds})
+
+    def _binding(self) -> dict[str, bool]:
+        """For the rules that can be written down and yet rule nothing out."""
+        rooms = [room for vehicle in self.fleet for room in vehicle.capacities.items()]
+        totals = {
+            name: math.fsum(customer.demands.get(name, 0) for customer in self.customers)
+            for name in dict(rooms)
+        }
+        return {
+            "vehicle types": len(self.fleet) > 1,
+            "further loads": any(room < totals[name] for name, room in rooms),
+            "allowed depots": any(map(self._leaves_out_depots, self.customers)),
+            # With no latest time, a vehicle leaves so late that it never waits.
+            "time windows": any(site.latest is not None for site in self.sites),
+        }
+
+    def _leaves_out_depots(self, part: Customer | VehicleType) -> bool:
+        return 0 < len(set(part.depots or ())) < len(self.depots)
 
     @property
     def depends_on_time(self) -> bool:
@@ -178,7 +207,8 @@ class Instance:
 
     @property
     def has_windows(self) -> bool:
-        return "time windows" in self.features
+        """Whether any is stated, even one that does not bind."""
+        return any(field.feature == "time windows" for field in self._fields_in_use)
 
     @property
     def format_version(self) -> int:

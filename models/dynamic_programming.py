@@ -7,7 +7,6 @@ from itertools import product
 import numpy as np
 
 from ..instances.errors import TooLargeError
-from ..instances.limits import Limits
 from ..instances.values.arrays import Flags, Floats
 from ..runtime.kernels.compiled import entry
 from ..runtime.parameters import Parameters
@@ -33,8 +32,8 @@ class _StoppedError(Exception):
 def reach_every_kernel(toy: ProblemData) -> None:
     solve(toy, Parameters(), Run())
     if toy.resources:
-        timed = replace(toy.instance, time_matrix=toy.arcs.times, limits=Limits(None, 99))
-        solve(ProblemData.of(timed), Parameters(), Run())
+        timed = replace(toy.arcs, given_times=np.ones_like(toy.cost))
+        solve(replace(toy, arcs=timed), Parameters(), Run())
 
 
 def require_size(data: ProblemData) -> None:
@@ -73,8 +72,8 @@ class _Tables:
         self._load = _sums(data.demand)
         # The shortest order of a subset is its cheapest, even if distance is free. Unless times
         # have a matrix, it is its quickest too.
-        self._arcs = data.arcs.lengths() if data.resources else data.cost
-        self._resources, own_times = dict(data.resources), data.instance.time_matrix is not None
+        self._arcs = data.arcs.lengths if data.resources else data.cost
+        self._resources, own_times = dict(data.resources), data.arcs.given_times is not None
         self._duration = self._resources.pop("duration", None) if own_times else None
         self._route: list[Floats] = []  # per depot: served by one route
         self._fleets: list[dict[int, Floats]] = []  # per depot: by at most so many routes
@@ -124,7 +123,7 @@ class _Tables:
             short = route < np.inf
             for resource in self._resources.values():
                 short &= resource.allows(route, _sums(resource.service[: data.n]))
-            route[short] *= data.instance.periods * data.instance.cost_per_distance
+            route[short] *= data.rates.distance
             route[~short] = np.inf
         return np.asarray(route + data.vehicle_cost)
 

@@ -86,6 +86,7 @@ class Run:
     cost_parts: dict[str, float] = field(default_factory=dict)
     began: float = field(default_factory=time.perf_counter)
     checkpoint: Checkpoint | None = None
+    first_only: bool = False  # whether it is over with its first solution
     # For an exact search: a solution near some partial ones, in so many iterations.
     improve: Callable[[list[Solution], int], Solution | None] | None = None
 
@@ -99,7 +100,8 @@ class Run:
 
     @property
     def over(self) -> bool:
-        return self.interrupt.is_set() or self.remaining <= 0
+        found = self.first_only and bool(self.trace)
+        return found or self.interrupt.is_set() or self.remaining <= 0
 
     def limited_for(self, customers: int) -> "Run":
         """With no limit at all, a heuristic gets a time that suits the instance's size."""

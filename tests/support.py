@@ -33,7 +33,6 @@ from lrpbench.instances import (
     Vehicle,
     load_instance,
 )
-from lrpbench.runtime.problem_data.data import ProblemData
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
@@ -49,7 +48,7 @@ with (SAMPLES / "reference-costs.csv").open() as file:
 
 
 def warm_up(method):
-    BUILTIN[method].warm_up(ProblemData.of(single_depot()))
+    BUILTIN[method].warm_up(single_depot())
 
 
 def up_to(customers):

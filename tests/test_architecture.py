@@ -57,8 +57,8 @@ LAYERS = {
         "search",
     ],
     "heuristics": [
-        "random_numbers completion giant_tour limited roads vehicle_choice",
-        "packing repair",
+        "random_numbers giant_tour limited roads vehicle_choice",
+        "completion packing repair",
         "classic tuned two_stage",
     ],
     "heuristics/tuned": [

@@ -23,12 +23,12 @@ import cloudpickle
 from ...instances import InputError, Result
 from ...instances.errors import log
 from ...runtime.processes.children import cause_of_death, child
+from ...runtime.processes.forked import CAN_FORK
 from ...runtime.processes.scratch import new_scratch
 from ...runtime.run import Run
 from ..checkpoints import as_one_run
 from ..methods import Builtin
 from ..solving import execute
-from ..user_methods.apart import CAN_FORK
 from ..user_methods.crashes import described
 from ..user_methods.function import Function, seeded
 from .campaign import Task

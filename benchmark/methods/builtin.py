@@ -14,13 +14,14 @@ from ...instances import Instance, TooLargeError
 from ...models.parameters import PriceParameters, WarmParameters
 from ...runtime.parameters import Parameters
 from ...runtime.problem_data.data import ProblemData
+from ...runtime.problem_data.rules import Rules
 from ...runtime.run import Outcome, Run
 from ...runtime.sources import digest_of, with_imports
 from .choice import fastest_first
 from .compiling import collecting_seldom, compile_kernels, steps_of
 from .method import Method, Settings
 from .rounding import relaxed_first
-from .starting import held_against, improved, packing, warm_start_run
+from .starting import held_against, improved, packing, warm_start
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,7 @@ class Builtin(Method):
     def lacks(self, instance: Instance) -> list[str]:
         return sorted(instance.features - self.features)
 
-    def resolved(self, data: ProblemData) -> Method:
-        instance = data.instance
+    def resolved(self, instance: Instance) -> Method:
         if lacking := self.lacks(instance):
             able = ", ".join(name for name, other in BUILTIN.items() if not other.lacks(instance))
             raise TooLargeError(
@@ -66,36 +66,39 @@ class Builtin(Method):
                 + (f"Use {able}" if able else "No other method does")
             )
         if self.name == "exact":
-            return _chosen_by_exact(data).resolved(data)
+            return _chosen_by_exact(instance).resolved(instance)
         if self.exact:
-            self.module.require_size(data)
+            self.module.require_size(ProblemData.of(instance))
         return self
 
     @collecting_seldom()
-    def warm_up(self, data: ProblemData) -> None:
-        _, limited = self.module, data.rules.limits_anything
+    def warm_up(self, instance: Instance) -> None:
+        _, limited = self.module, Rules.of(instance).limits_anything
         # SciPy takes long to import, and a heuristic on a small, plain instance needs none of it.
-        if self.exact or limited or data.instance.matrix is not None or data.n >= RENUMBERED:
+        large = len(instance.customers) >= RENUMBERED
+        if self.exact or limited or large or instance.matrix is not None:
             from scipy import spatial  # noqa: F401
             from scipy.sparse import csgraph  # noqa: F401
         methods = []
         for method in map(BUILTIN.__getitem__, self.kernels):
-            timed = data.instance.has_windows and not method.lacks(data.instance)
-            mixed = data.rules.mixed and not method.lacks(data.instance)
-            methods.append(tuple(steps_of(method.module, limited, timed, mixed)))
+            timed = "time windows" in instance.features & method.features
+            methods.append(tuple(steps_of(method.module, limited, timed)))
         compile_kernels(*methods)
 
-    def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome:
+    def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome:
+        return self._run(instance, ProblemData.of(instance), settings, run)
+
+    def _run(self, instance: Instance, data: ProblemData, settings: Settings, run: Run) -> Outcome:
         parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})
         earlier = run.checkpoint if run.checkpoint and run.checkpoint.search else None
         notes = [f"resumed after {earlier.seconds:.1f} s"] if earlier else []
         warm = isinstance(parameters, WarmParameters) and parameters.warm_start
         if warm and not (run.start or earlier):
-            short = warm_start_run(data.n, run, thorough=self.name == "branch-price")
-            run = replace(run, start=BUILTIN["aco-ils"].run(data, {}, short).solution)
+            search = partial(BUILTIN["aco-ils"]._run, instance, data, {})
+            run = replace(run, start=warm_start(search, data.n, run, self.name == "branch-price"))
             notes = ["started from aco-ils"] if run.start else []
         run = replace(run, improve=partial(improved, data, run) if warm else None)
-        outcome = relaxed_first(partial(self._search, parameters), data, run, self.exact)
+        outcome = relaxed_first(partial(self._search, parameters), instance, data, run, self.exact)
         return replace(outcome, message="; ".join(filter(None, [*notes, outcome.message])))
 
     def _search(self, parameters: Parameters, data: ProblemData, run: Run) -> Outcome:
@@ -148,8 +151,9 @@ _HANDING_OVER = replace(
 )
 
 
-def _chosen_by_exact(data: ProblemData) -> Builtin:
+def _chosen_by_exact(instance: Instance) -> Builtin:
+    data = ProblemData.of(instance)
     choices = [BUILTIN[name] for name in fastest_first(data)]
-    chosen = min(choices, key=lambda method: bool(method.lacks(data.instance)))
-    cuts_may_help = data.n <= _MOST_CUT_CUSTOMERS and not BUILTIN["branch-cut"].lacks(data.instance)
+    chosen = min(choices, key=lambda method: bool(method.lacks(instance)))
+    cuts_may_help = data.n <= _MOST_CUT_CUSTOMERS and not BUILTIN["branch-cut"].lacks(instance)
     return _HANDING_OVER if chosen.name == "branch-price" and cuts_may_help else chosen

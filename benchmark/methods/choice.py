@@ -12,7 +12,8 @@ _LONGEST_PRICED_ROUTE = {True: 20, False: 14}
 
 def fastest_first(data: ProblemData) -> list[str]:
     small = data.n <= 20 and table_count(data) * 3**data.n <= _DP_STEPS and data.m <= 500
-    small &= "travel times" not in data.instance.features  # which make dp search each subset
+    # A limit on times that have their own matrix makes dp search each subset.
+    small &= data.arcs.given_times is None or data.limits.duration == np.inf
     held = np.cumsum(np.sort(data.capacity)[::-1].astype(float))
     routes = max(data.fewest_vehicles, 1 + int(np.searchsorted(held, data.total_demand)))
     long = data.n > _LONGEST_PRICED_ROUTE[data.fleet] * routes

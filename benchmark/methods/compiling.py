@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...instances import Customer, Depot, Instance, Limits, Vehicle
 from ...runtime.problem_data.data import ProblemData
@@ -29,7 +29,6 @@ class Step(NamedTuple):
     function: str
     limited: bool
     timed: bool
-    mixed: bool
 
     @property
     def name(self) -> str:
@@ -55,10 +54,11 @@ class Step(NamedTuple):
         return mark is not None and not mark.exists()
 
     def _toy(self) -> ProblemData:
-        own: dict[str, Any] = {"latest": 99 if self.timed else None, "handling_cost": +self.mixed}
-        depots = [Depot(f"D{j}", 9, 5, 9 * j, 0, **own) for j in range(3)]
+        depots = [
+            Depot(f"D{j}", 9, 5, 9 * j, 0, latest=99 if self.timed else None) for j in range(3)
+        ]
         customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]
-        limits = Limits(max_route_length=99, max_vehicles=5) if self.limited else Limits()
+        limits = Limits(99, 99, max_vehicles=5) if self.limited else Limits()
         toy = Instance("toy", depots, customers, vehicle=Vehicle(5, 1), limits=limits)
         return ProblemData.of(toy)
 
@@ -74,10 +74,10 @@ def collecting_seldom() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-def steps_of(module: ModuleType, limited: bool, timed: bool, mixed: bool) -> list[Step]:
+def steps_of(module: ModuleType, limited: bool, timed: bool) -> list[Step]:
     """The last reaches every kernel. Those before it only share out the work."""
     functions = *getattr(module, "KERNEL_GROUPS", ()), module.reach_every_kernel
-    return [Step(own.__module__, own.__name__, limited, timed, mixed) for own in functions]
+    return [Step(own.__module__, own.__name__, limited, timed) for own in functions]
 
 
 @cache

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from ...instances import Instance, Solution, Verdict, check
-from ...runtime.problem_data.data import ProblemData
 from ...runtime.run import Outcome, Run, SolverError
 
 Settings = Mapping[str, Any]
@@ -50,7 +49,7 @@ class Method(ABC):
         """Changes whenever the method's code does."""
 
     @abstractmethod
-    def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome: ...
+    def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome: ...
 
     def sources(self) -> Sources:
         return Sources(self.name)
@@ -59,9 +58,9 @@ class Method(ABC):
         """Warnings for the user, before any run."""
         return []
 
-    def resolved(self, data: ProblemData) -> "Method":
+    def resolved(self, instance: Instance) -> "Method":
         """The method that will run on this instance. Raises `TooLargeError` if none can."""
         return self
 
-    def warm_up(self, data: ProblemData) -> None:  # noqa: B027
+    def warm_up(self, instance: Instance) -> None:  # noqa: B027
         """Import and compile, off the clock."""

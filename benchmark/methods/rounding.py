@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 from ...instances.checker import check
+from ...instances.instance import Instance
 from ...instances.solution import Solution
 from ...runtime.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
 from ...runtime.problem_data.data import ProblemData
@@ -20,31 +21,33 @@ _FEW_UNITS = 10**6  # a demand that is rounded to fewer has lost digits that may
 _TOO_CLOSE = "some loads or routes are too close to their limits to tell whether they fit"
 
 
-def relaxed_first(search: Search, data: ProblemData, run: Run, exact: bool) -> Outcome:
+def relaxed_first(
+    search: Search, instance: Instance, data: ProblemData, run: Run, exact: bool
+) -> Outcome:
     """A heuristic takes all the time that it is given, so it gets half if it may need two runs."""
-    if data.restricted:
-        return search(data, run)
     halved = not exact and run.time_limit and (data.demand[data.rounded] < _FEW_UNITS).any()
     first = search(data, run.for_at_most(run.remaining / 2) if halved else run)
     doubtful = data.rounded.any() or data.rules.limits_routes
-    if first.solution is None or not doubtful or check(data.instance, first.solution).ok:
+    if first.solution is None or not doubtful or check(instance, first.solution).ok:
         return first
-    restriction, tours = ProblemData.of(data.instance, restricted=True), data.tours(first.solution)
+    restriction, tours = ProblemData.of(instance, restricted=True), data.tours(first.solution)
     if restriction.admits(tours) or not data.admits(tours):
         return first  # rounding is not to blame, so this is the method's error
     run.trace.clear()
-    found = filter(None, [run.start, _restricted_solution(search, restriction, run)])
+    found = filter(None, [run.start, _restricted_solution(search, instance, restriction, run)])
     return _with_bound_of(first, min(found, key=partial(_cost, data), default=None), data)
 
 
-def _restricted_solution(search: Search, restriction: ProblemData, run: Run) -> Solution | None:
+def _restricted_solution(
+    search: Search, instance: Instance, restriction: ProblemData, run: Run
+) -> Solution | None:
     """A window of a single moment has no room to round into, so the checker has the last word."""
     start = run.start if run.start and restriction.admits(restriction.tours(run.start)) else None
     with contextlib.suppress(InfeasibleError):
-        if not plain_infeasibility(restriction):
+        if not plain_infeasibility(instance, restriction):
             own = replace(run, start=start, on_bound=None, checkpoint=None)
             found = search(restriction, own).solution
-            return found if found and check(restriction.instance, found).ok else None
+            return found if found and check(instance, found).ok else None
     return None
 
 

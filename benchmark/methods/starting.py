@@ -1,6 +1,7 @@
 """The solutions that an exact search begins from, or is held against."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...heuristics.packing import pack
@@ -10,11 +11,22 @@ from ...runtime.problem_data.counting.infeasibility import InfeasibleError
 from ...runtime.problem_data.data import ProblemData, Tour
 from ...runtime.run import PRECISION, Outcome, Run, SolverError
 
+_FEW_CUSTOMERS = 40  # for which an exact search soon finds any solution by itself
 
-def warm_start_run(n: int, run: Run, thorough: bool) -> Run:
-    """`thorough` is for a search that can prove large instances, if its cutoff is close."""
+
+def warm_start(
+    search: Callable[[Run], Outcome], n: int, run: Run, thorough: bool
+) -> Solution | None:
+    """`thorough` is for an exact method that can prove large instances, if its cutoff is close.
+
+    Exact methods are poor at finding a first solution. So if the heuristic has none, it goes on.
+    """
     iterations = min(max(2 * n**2, n**3 // 30), 70_000) if thorough else min(2 * n**2, 12_000)
-    return replace(run.for_at_most(run.remaining / 5), iterations=iterations)
+    found = search(replace(run.for_at_most(run.remaining / 5), iterations=iterations)).solution
+    if found or n <= _FEW_CUSTOMERS or run.over:
+        return found
+    longer = run.for_at_most(2 * run.remaining / 3)
+    return search(replace(longer, iterations=10 * iterations, first_only=True)).solution
 
 
 def improved(

@@ -12,9 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from ...instances import InputError
+from ...instances import InputError, Instance
 from ...instances.errors import brief
-from ...runtime.problem_data.data import ProblemData
 from ...runtime.run import Outcome, Run, SolverError
 from ..interrupts import first_ctrl_c_calls
 from ..methods import Method, Settings, Sources
@@ -87,8 +86,8 @@ class Function(Method):
         given = *RUN_OPTIONS, *_ON_REQUEST, "start"
         return [p for p in own if p.name not in given and p.kind is not p.VAR_POSITIONAL]
 
-    def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome:
-        answers, call = Answers(data.instance, run), partial(self._call, data, settings, run)
+    def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome:
+        answers, call = Answers(instance, run), partial(self._call, instance, settings, run)
         with answers.named_in_errors():
             ending = (call_apart if self.apart else _call_here)(call, answers, run)
         with first_ctrl_c_calls(run.interrupt.set):  # checking its reports can take a while
@@ -97,10 +96,10 @@ class Function(Method):
             raise KeyboardInterrupt
         return outcome
 
-    def _call(self, data: ProblemData, settings: Settings, run: Run, report: Report) -> Statement:
+    def _call(self, instance: Instance, settings: Settings, run: Run, report: Report) -> Statement:
         given = self._run_options(run)
         if "cost_matrix" in self._names:
-            given["cost_matrix"] = cost_matrix(data)
+            given["cost_matrix"] = cost_matrix(instance)
         if "on_improvement" in self._names:
             given["on_improvement"] = lambda found: report(statement_of(found, "reported"))
         if "on_bound" in self._names:
@@ -109,7 +108,7 @@ class Function(Method):
             )
         try:
             with seeded(run.seed):
-                answer = self.function(data.instance, **(given | dict(settings)))
+                answer = self.function(instance, **(given | dict(settings)))
         except (Exception, SystemExit) as error:  # whatever the user's code raises
             raise SolverError(described(error)) from None
         return statement_of(answer, "returned")

@@ -5,22 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ...instances import InputError
+from ...instances import InputError, Instance
 from ...instances.values.arrays import Floats
-from ...runtime.problem_data.data import ProblemData
+from ...runtime.problem_data.arcs import ArcData, Rates
 from ..methods import Settings
 
 RUN_OPTIONS = ("seed", "time_limit", "iterations")
 
 
-def cost_matrix(data: ProblemData) -> Floats:
+def cost_matrix(instance: Instance) -> Floats:
     """The cost of each leg in the order of `Instance.sites`, depots first.
 
     It is that of all periods, at the instance's own cost per distance.
     """
-    rate = data.instance.periods * data.instance.cost_per_distance
-    cost = data.arcs.cost_at(rate) if data.instance.vehicle_types else data.cost
-    return np.roll(cost, data.m, axis=(0, 1))
+    rates = Rates(instance.periods * instance.cost_per_distance)
+    return np.roll(ArcData.of(instance, False).cost_at(rates), len(instance.depots), axis=(0, 1))
 
 
 def storable(settings: Settings) -> dict[str, Any]:

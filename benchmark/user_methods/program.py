@@ -20,7 +20,6 @@ from ...instances import InputError, Instance, Route, Solution, write_instance
 from ...instances.errors import brief, located
 from ...instances.formats.files import write_file
 from ...instances.formats.literature import prodhon
-from ...runtime.problem_data.data import ProblemData
 from ...runtime.processes.programs import Exit, run_program
 from ...runtime.processes.scratch import new_scratch
 from ...runtime.run import Outcome, Run, SolverError
@@ -94,28 +93,28 @@ class Program(Method):
         scripts = [path.absolute() for path in named if path.suffix == ".py"]
         return [*named, *(f for s in scripts for f in helper_files([s], s.parent))]
 
-    def run(self, data: ProblemData, settings: Settings, run: Run) -> Outcome:
-        answers = Answers(data.instance, run)
+    def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome:
+        answers = Answers(instance, run)
         with answers.named_in_errors(), new_scratch() as scratch:
-            files = self._inputs(data, scratch.folder, settings)
+            files = self._inputs(instance, scratch.folder, settings)
             values = {name: getattr(run, name) for name in RUN_OPTIONS} | dict(settings)
             numbered = "instance_dat" in files and not self.accepts("instance")
-            read = partial(_with_own_ids, data.instance) if numbered else read_statement
+            read = partial(_with_own_ids, instance) if numbered else read_statement
             watch = _Watch(files["solution"], read, answers, run)
             ended = run_program(self._command(values | files), scratch, run, grace(run), watch)
             ending = _ending(ended, files["solution"], read, run)
         return answers.outcome(ending, "program")
 
-    def _inputs(self, data: ProblemData, folder: Path, settings: Settings) -> dict[str, Path]:
+    def _inputs(self, instance: Instance, folder: Path, settings: Settings) -> dict[str, Path]:
         files = {name: folder / f"{name}.json" for name in ("instance", "solution")}
-        write_instance(_bare(data.instance), files["instance"])
+        write_instance(_bare(instance), files["instance"])
         if self.accepts("instance_dat") and "instance_dat" not in settings:
             files["instance_dat"] = folder / "instance.dat"
             with located("{instance_dat}"):
-                write_file(files["instance_dat"], prodhon.write(prodhon.numbered(data.instance)))
+                write_file(files["instance_dat"], prodhon.write(prodhon.numbered(instance)))
         if self.accepts("cost_matrix"):
             files["cost_matrix"] = folder / "cost_matrix.txt"
-            np.savetxt(files["cost_matrix"], cost_matrix(data), "%.17g")
+            np.savetxt(files["cost_matrix"], cost_matrix(instance), "%.17g")
         return files
 
     def _command(self, values: dict[str, Any]) -> list[str]:

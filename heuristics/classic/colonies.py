@@ -47,7 +47,7 @@ class ClassicColonies:
         self.problem, self.random = problem_of(data), stream(self._generator)
         self._rules = {name: parameters.rule(name) for name in ("selection", "assignment")}
         opening_cost = np.maximum(data.opening_cost, self.problem.least_cost)
-        self.appeal = np.array([depot.capacity for depot in data.instance.depots]) / opening_cost
+        self.appeal = data.stated_capacity / opening_cost
         self._first_selection = 1 / opening_cost
         self._needed = depots_to_select(data, 0)
         self._most_depots = data.rules.most_routes if data.rules.limits_counts else data.m

@@ -29,14 +29,14 @@ class ClassicLimits(NamedTuple):
     @classmethod
     def of(cls, data: ProblemData) -> "ClassicLimits":
         """Times are counted as the length that could be driven in them."""
-        rules, speed = data.rules, data.instance.limits.speed
-        length = data.arcs.lengths() if rules.limits_routes else np.zeros((1, 1))
+        rules, speed = data.rules, data.arcs.speed
+        length = data.arcs.lengths if rules.limits_routes else np.zeros((1, 1))
         limits = {what: resource.limit for what, resource in data.resources.items()}
         return cls(
             rules.limits_routes,
             rules.limits_counts,
             length,
-            np.array([customer.service_time for customer in data.instance.customers]) * speed,
+            data.arcs.service[: data.n] * speed,
             limits.get("length", np.inf),
             limits.get("duration", np.inf) * speed,
             rules.vehicles,

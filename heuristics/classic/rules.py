@@ -18,9 +18,8 @@ def least_cost(data: ProblemData) -> float:
 
 def depots_to_select(data: ProblemData, extra: int) -> int:
     """Equation 26, with the mean capacity where the thesis prints the total."""
-    total = sum(map(float, (depot.capacity for depot in data.instance.depots)))
-    demand = sum(customer.demand for customer in data.instance.customers)
-    needed = int(np.ceil(round(demand * data.m / total, 9))) if total else 0
+    total = sum(data.stated_capacity.tolist())
+    needed = int(np.ceil(round(data.stated_demand * data.m / total, 9))) if total else 0
     return min(data.m, needed + extra)
 
 

@@ -92,24 +92,26 @@ class Geometry:
         return float(local + tuning.TRIP_WEIGHT * trips * routes / data.n) or 1.0
 
     @cached_property
-    def edge_share(self) -> float:
-        """About what the way to a customer takes of a route's limit."""
-        close = np.arange(self.data.n)[:, None], self.near[:, 1 : tuning.SHORT_EDGES + 1]
-        shares = (
-            np.minimum(r.travel[close] / (r.limit or 1), 1) for r in self.data.resources.values()
-        )
-        return float(max(tuning.SHORTEST_EDGE, *(s.sum() / max(1, s.size) for s in shares)))
+    def mean_demand(self) -> float:
+        return max(1.0, float(self.data.demand.mean()))
+
+    @cached_property
+    def edge_length(self) -> float:
+        """About how long the way to a customer is, if that is limited."""
+        limit = min(vehicle.limits.length for vehicle in self.data.types)
+        return self._short_edge(self.data.arcs.lengths, limit) if limit < np.inf else 1.0
 
     @cached_property
     def edge_time(self) -> float:
-        """About what the way to a customer takes in time."""
-        windows = self.data.windows
-        assert windows
+        data, limit = self.data, min(vehicle.limits.duration for vehicle in self.data.types)
+        day = data.windows.earliest.max() if data.windows else limit
+        return self._short_edge(data.arcs.times, day) if day < np.inf else 1.0
+
+    def _short_edge(self, spent: Floats, whole: float) -> float:
         close = self.near[:, 1 : tuning.SHORT_EDGES + 1]
-        times = np.take_along_axis(windows.travel[: self.data.n], close, axis=1)
-        typical = np.median(times[times < np.inf]) if (times < np.inf).any() else 0
-        least = tuning.SHORTEST_EDGE * windows.earliest.max()
-        return float(max(least, typical)) or 1.0
+        legs = np.take_along_axis(spent[: self.data.n], close, axis=1)
+        typical = np.median(legs[legs < np.inf]) if (legs < np.inf).any() else 0
+        return float(max(tuning.SHORTEST_EDGE * whole, typical)) or 1.0
 
 
 def _nearest(data: ProblemData, rows: Ints, rate: float) -> NDArray[np.intp]:

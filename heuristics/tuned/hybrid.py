@@ -36,7 +36,9 @@ class Hybrid:
         self.data, self.parameters = data, parameters
         self.apply: Mapper = threads.map if run.jobs > 1 else map
         self.generator = np.random.default_rng(run.seed)
-        most_routes = max(Counter(home % data.m for home, _ in first or ()).values(), default=0)
+        most_routes = max(
+            Counter(data.depot_of(home) for home, _ in first or ()).values(), default=0
+        )
         self.local_search = LocalSearch(geometry, parameters, run, most_routes)
         insertion = self.local_search.by_insertion
         self.colonies = Colonies(geometry, parameters, self.generator, insertion)
@@ -56,7 +58,7 @@ class Hybrid:
         return dearest if dearest < math.inf else 0.0
 
     def dearest_arc(self, candidate: Candidate) -> float:
-        giant = giant_tour.sites_of(candidate.giant, self.data.n, self.data.m)
+        giant = giant_tour.sites_of(candidate.giant, self.data)
         return float(self.data.cost[giant, giant_tour.successors(giant, self.data.n)].max())
 
     def allow_needed_arcs(self) -> None:

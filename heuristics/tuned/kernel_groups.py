@@ -38,7 +38,7 @@ def ants(toy: ProblemData) -> None:
 def whole_solutions(toy: ProblemData) -> None:
     local_search = _local_search(toy)
     giant = giant_tour.joined([(j, range(j, toy.n, toy.m)) for j in range(toy.m)], toy.n)
-    if toy.windows or toy.rules.mixed:
+    if toy.rules.limits_anything:
         local_search.by_insertion(giant, 0)
     search = local_search.prepared(giant, 0)
     cross(search, new_crossover(toy.n), giant, giant, 2, 0)

@@ -6,7 +6,6 @@ LARGE = 1000  # customers, from which a search can visit each only a few hundred
 WINDING_UP = 3.5e-5  # seconds for each site, by which a search ends before its limit
 MOST_WINDING_UP = 0.1  # as a share of the run
 RENUMBERED = 400  # customers, from which their costs no longer fit the processor's cache
-MOST_COPIED = 5e7  # entries of matrices, which are copied for that in about a second
 # Only for planning, so that seeded runs are alike on all machines.
 NOMINAL_ITERATIONS_PER_SECOND = 4000
 MEASURED_AFTER = 500  # iterations, from which a timed run knows its own speed
@@ -71,7 +70,7 @@ LEAST_ADAPTATION_RATE, MOST_ADAPTATION_RATE = 0.0005, 0.03  # the same for one p
 PENALTY_PER_CEILING = 4  # one insertion can save no more forbidden arcs than this
 
 # Penalties for breaking a limit, in costs of a short edge
-LEAST_EXCESS_PENALTY, FIRST_EXCESS_PENALTY = 1, 3  # for a short edge's length too much
+LEAST_EXCESS_PENALTY, FIRST_EXCESS_PENALTY = 1, 3  # for a short edge's length or time too much
 HARD_EXCESS_PENALTY = 100  # times as much, where overloads are not allowed either
 LEAST_EXCESS = 1e-4  # of a short edge; the penalty can rise until this outweighs any saving
 SHORTEST_EDGE = 1e-4  # of a route's limit, for instances whose customers lie on top of each other
@@ -81,7 +80,6 @@ MOST_COUNT_PENALTY = 100  # times the highest penalty, which such a route could 
 OUT_OF_REACH = 2  # times the dearest depot and trip, that an ant adds for a depot beyond the limit
 
 # Time windows
-LEAST_WARP_PENALTY, FIRST_WARP_PENALTY = 1.0, 3.0  # in short edges, for a short edge's time of warp
 WAIT_WEIGHT, WARP_WEIGHT = 0.2, 1.0  # beside travel, in how near two customers are (Vidal et al.)
 TIMED_REACH = 2  # times as many neighbours are tried
 TIMED_HEAT = 2  # times the temperature, since fewer places are in time and each costs more

@@ -12,8 +12,7 @@ from ..packing import depots_in, pack
 from ..roads import Roads, best_of
 from ..vehicle_choice import at_mean_rates
 from .location import assignment
-from .mixed_routing import mixed_routing
-from .routing import routings
+from .routing import mixed_routing, routings
 
 
 def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
@@ -26,8 +25,8 @@ def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
     if depot_of is None and packed:
         depot_of = depots_in(packed, data.n)
     found = [data.tours(run.start)] if run.start else []
-    if depot_of is not None and data.instance.vehicle_types:
-        found += filter(None, [mixed_routing(data, depot_of, run)])
+    if depot_of is not None and data.rules.typed:
+        found += filter(None, [mixed_routing(roads, depot_of, run)])
     elif depot_of is not None:
         found += routings(roads, depot_of, run)
     return best_of(data, found)

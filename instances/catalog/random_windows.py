@@ -22,7 +22,7 @@ def with_windows(
         raise InputError(f"windows is a share of the day, above 0 and at most 1, not {share:g}")
     speed, n = instance.limits.speed, len(instance.customers)
     service = _SERVICE / speed if service is None else finite(service, "service_time")
-    points = np.array([(site.x, site.y) for site in (*instance.customers, *instance.depots)])
+    points = np.array([(site.x, site.y) for site in instance.sites[-n:] + instance.sites[:-n]])
     times = distances(points, instance.distance) / speed
     if instance.has_fleet:
         # As Solomon (1987) does: at any time at which the nearest depot could serve the customer.

@@ -41,7 +41,7 @@ class _Subproblem:
 
 
 def fits(data: ProblemData) -> bool:
-    return data.m * data.n**2 // (2 if data.instance.matrix is None else 1) <= _MOST_EDGES
+    return data.m * data.n**2 // (2 if data.arcs.given_lengths is None else 1) <= _MOST_EDGES
 
 
 def require_size(data: ProblemData) -> None:

@@ -43,7 +43,7 @@ def _all_routes(generation: Generation) -> Routes:
 class _Cover:
     def __init__(self, problem: Problem, pool: Routes, run: Run) -> None:
         self._problem, self._pool, self._run = problem, pool, run
-        self._depots, self._loads = pool.homes % problem.m, pool.totals(problem.demand)
+        self._depots, self._loads = problem.depots_of(pool), pool.totals(problem.demand)
         self._random, self._steps_left = np.random.default_rng(0), 0
 
     def found(self) -> list[Tour] | None:

@@ -40,10 +40,13 @@ class Problem:
     @cached_property
     def homes(self) -> int:
         """Each depot has a graph for each vehicle type."""
-        return self.m * len(self.data.types)
+        return self.data.homes.number.size
 
     def at_homes(self, by_depot: NDArray[Item]) -> NDArray[Item]:
-        return np.concatenate([by_depot] * len(self.data.types))
+        return by_depot[self.data.homes.depot]
+
+    def depots_of(self, routes: Routes) -> Ints:
+        return self.data.homes.depot[routes.homes]
 
     def by_type(self, by_home: NDArray[Item]) -> NDArray[Item]:
         """Type × depot × the rest."""
@@ -63,7 +66,8 @@ class Problem:
         return costs
 
     def route_costs(self, routes: Routes) -> Floats:
-        types, depots = np.divmod(routes.homes[:, None], self.m)
+        types = self.data.homes.vehicle_type[routes.homes, None]
+        depots = self.depots_of(routes)[:, None]
         served = routes.stops < self.n
         sites = np.where(served, routes.stops, self.n + depots)
         arcs = self.costs[types, np.roll(sites, 1, axis=1), sites]
@@ -74,7 +78,7 @@ class Problem:
     @cached_property
     def further_demand(self) -> Ints:
         """Vertex × further load."""
-        return np.pad(self.data.further_demand.T, ((0, 1), (0, 0))).copy()
+        return np.pad(self.data.demands[1:].T, ((0, 1), (0, 0))).copy()
 
     @cached_property
     def demand(self) -> Ints:
@@ -156,7 +160,7 @@ class Problem:
     @cached_property
     def has_only_load(self) -> bool:
         """Whether one capacity is the only limit on a route."""
-        return not (self.spent or self.data.windows or len(self.data.further_demand))
+        return not (self.spent or self.data.windows or len(self.data.demands) > 1)
 
     @cached_property
     def days(self) -> list[Day]:
@@ -208,7 +212,7 @@ class Problem:
 
     def around(self, home: int, matrix: Floats) -> Floats:
         """The part of a matrix over all sites that a home's graph has."""
-        vertices = np.append(np.arange(self.n), self.n + home % self.m)
+        vertices = np.append(np.arange(self.n), self.n + self.data.depot_of(home))
         return np.asarray(matrix[np.ix_(vertices, vertices)])
 
     def all_arcs(self) -> Flags:
@@ -216,7 +220,7 @@ class Problem:
         return np.array([self._arcs_of(home) for home in range(self.homes)])
 
     def _arcs_of(self, home: int) -> Flags:
-        data, depot = self.data, home % self.m
+        data, depot = self.data, self.data.depot_of(home)
         arcs = self.around(home, data.type_of(home).cost) < math.inf
         arcs &= self.demand[:, None] + self.demand <= self.home_capacity[home]
         if data.handling is not None:

@@ -29,8 +29,7 @@ _MASTER_HOMES = 6  # whose arcs take as much room as the master
 
 
 def require_size(data: ProblemData) -> None:
-    homes = data.m * max(1, len(data.instance.vehicle_types))
-    if max(homes, _MASTER_HOMES) * data.n**2 > _MOST_ARCS:
+    if max(data.homes.number.size, _MASTER_HOMES) * data.n**2 > _MOST_ARCS:
         raise too_large(data, "branch-price")
 
 

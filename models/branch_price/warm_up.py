@@ -26,7 +26,7 @@ def reach_every_kernel(data: ProblemData) -> None:
     _ = *rounded_capacity(point), *subset_rows(point, "all", 1)
     row = SubsetRow("subset_row", -1, np.zeros(data.m), np.arange(3), None)
     RowTable(problem, [row]).subset_prices(np.ones(1))
-    generation.prices.reduced_costs(point.routes, problem.demand)
+    generation.prices.reduced_costs(point.routes, problem)
     fix_arcs(generation, np.ones(problem.homes), enumerating=True)
     routes_near(problem, generation.prices, point.routes)
     least_entered_first(point.flow(), np.ones(data.n))

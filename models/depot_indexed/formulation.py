@@ -187,7 +187,7 @@ class DepotIndexed:
         n, values = self.data.n, np.zeros(len(self.costs))
         driven = np.zeros((len(self.depots), n + 1, n + 1))
         for home, stops in tours:
-            k = self.depots.tolist().index(home % self.data.m)
+            k = self.depots.tolist().index(self.data.depot_of(home))
             values[k] = values[self.z[k, list(stops)]] = 1
             values[self.t[k]] += 1
             for arc in pairwise([n, *stops, n]):

@@ -53,7 +53,9 @@ def solve_compact(model: Compact, data: ProblemData, incumbent: Incumbent, run: 
 def _rows_against(model: Compact, data: ProblemData, tours: Sequence[Tour]) -> Iterator[Any]:
     """One for each fault that the model's rounded numbers have let through."""
     for tour in tours:
-        driven = (model.fleet.types[tour[0] // data.m] if model.fleet else model).driven
+        driven = (
+            model.fleet.types[data.homes.vehicle_type[tour[0]]] if model.fleet else model
+        ).driven
         if data.too_heavy(tour):
             arcs = pulp.lpSum(starmap(driven, permutations(tour[1], 2)))
             yield arcs <= len(tour[1]) - 2

@@ -6,7 +6,7 @@ The rest of the model pays and allows what the most lenient type would, and thes
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,10 +15,8 @@ import pulp
 from ...runtime.problem_data.data import ProblemData, Tour
 from ..loads import BUDGET, coarse_unit, written_unit
 from ..solvers.adapter import Row, weighted_sum
+from .along_routes import Arc, BudgetRows, FlowRows
 from .schedule import ScheduleRows
-
-Arc = tuple[int, int]
-_Load = tuple[list[float], float, dict[Arc, Any]]  # each site's, the capacity, and that on each arc
 
 
 class FleetRows:
@@ -42,12 +40,14 @@ class FleetRows:
 
     def values_of(self, tours: Sequence[Tour]) -> Iterator[tuple[str, float]]:
         for index, kind in enumerate(self.types):
-            yield from kind.values_of([tour for tour in tours if tour[0] // self._data.m == index])
+            yield from kind.values_of(
+                [tour for tour in tours if self._data.homes.vehicle_type[tour[0]] == index]
+            )
 
     def with_types(self, tours: Sequence[Tour], values: dict[str, float]) -> list[Tour]:
         def home(depot: int, first: int) -> int:
             shares = [kind.value((self._data.n + depot, first), values) for kind in self.types]
-            return depot + self._data.m * int(np.argmax(shares))
+            return int(self._data.homes.number[np.argmax(shares), depot])
 
         return [(home(depot, stops[0]), stops) for depot, stops in tours]
 
@@ -66,33 +66,19 @@ class _TypeRows:
         self._routes = add(f"t{self._suffix}", 0, self._type.most, "Integer")
         down = np.floor if coarse else np.asarray
         self._steps = {what: down(BUDGET * r.shares()) for what, r in self._type.resources.items()}
-        self._spent = {
-            what: [add(f"{what}_{i}{self._suffix}", 0, BUDGET) for i in range(data.n)]
-            for what in self._steps
-        }
-        self._loads, loaded = list[_Load](), [arc for arc in self._w if arc[1] < data.n]
+        self._along: list[FlowRows | BudgetRows] = [
+            BudgetRows(problem, what + self._suffix, data.n, steps, self._w)
+            for what, steps in self._steps.items()
+        ]
         loads = zip(data.demands, data.capacities[index], strict=True)
         for number, (demand, room) in enumerate(loads):
-            amounts = np.r_[demand, np.zeros(data.m, np.int64), room]
+            amounts = np.append(demand, room)
             scaled = amounts // coarse_unit(demand) if coarse else amounts / written_unit(demand)
-            flow = {(i, j): add(f"f{number}_{index}_{i}_{j}", 0) for i, j in loaded}
-            self._loads.append((scaled[:-1].tolist(), float(scaled[-1]), flow))
+            name, (*own, most) = f"load{number}{self._suffix}", scaled.tolist()
+            self._along.append(FlowRows(problem, name, own, most, self._w))
         windows, self._schedule = self._type.windows, None
         if windows and data.windows and windows.max_duration < data.windows.max_duration:
             self._schedule = ScheduleRows(data, windows, problem, coarse, self._suffix)
-
-    def _carried(self) -> Iterator[Row]:
-        """Each load flows from the depot, and each customer takes its own."""
-        for number, (demand, room, flow) in enumerate(self._loads):
-            taken = defaultdict[int, list[tuple[float, Any]]](list)
-            for (i, j), on_board in flow.items():
-                arc = self._w[i, j]
-                yield f"least_load{number}_{i}_{j}", on_board >= demand[j] * arc
-                yield f"most_load{number}_{i}_{j}", on_board <= (room - demand[i]) * arc
-                taken[j] += [(1, on_board), (-demand[j], arc)]
-                taken[i].append((-1, on_board))
-            customers = (i for i in taken if i < self._data.n)
-            yield from ((f"load{number}_{i}", weighted_sum(taken[i]) == 0) for i in customers)
 
     def driven(self, tail: int, head: int) -> Any:
         return pulp.lpSum([self._w[tail, head]] if (tail, head) in self._w else [])
@@ -107,8 +93,10 @@ class _TypeRows:
         return weighted_sum(zip(extra, self._w.values(), strict=True))
 
     def rows(self) -> Iterator[Row]:
-        families = self._flow, self._fleet, self._carried, self._spent_so_far
+        families = self._flow, self._fleet
         yield from ((name + self._suffix, row) for family in families for name, row in family())
+        for along in self._along:
+            yield from along.rows()
         if self._schedule:
             yield from self._schedule.rows(list(self._w), self.driven)
 
@@ -132,26 +120,13 @@ class _TypeRows:
             total = weighted_sum((steps[ends], arc) for ends, arc in self._w.items())
             yield f"all_{what}", total <= BUDGET * self._routes
 
-    def _spent_so_far(self) -> Iterator[Row]:
-        n = self._data.n
-        for what, spent in self._spent.items():
-            for (i, j), arc in self._w.items():
-                before, after = spent[i] if i < n else 0, spent[j] if j < n else BUDGET
-                step = BUDGET + float(self._steps[what][i, j])
-                yield f"{what}_{i}_{j}", before - after + step * arc <= BUDGET
-
     def values_of(self, tours: Sequence[Tour]) -> Iterator[tuple[str, float]]:
         yield self._routes.name, len(tours)
         for tour in tours:
             path = self._data.path(tour)
             yield from ((self._serves[i].name, 1) for i in tour[1])
             yield from ((self._w[arc].name, 1) for arc in pairwise(path))
-            for demand, _, flow in self._loads:
-                arcs = list(pairwise(path[:-1]))[::-1]
-                left = accumulate(demand[j] for _, j in arcs)
-                yield from zip((flow[arc].name for arc in arcs), left, strict=True)
-            for what, steps in self._steps.items():
-                names = (self._spent[what][i].name for i in tour[1])
-                yield from zip(names, accumulate(steps[path[:-2], tour[1]].tolist()), strict=True)
+        for family in self._along:
+            yield from family.values_of(list(map(self._data.path, tours)))
         if self._schedule:
             yield from self._schedule.values_of(tours)

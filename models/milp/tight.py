@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import accumulate
 from typing import Any
 
 import pulp
@@ -17,9 +16,10 @@ from ..depot_indexed.cuts import Cut, as_row
 from ..depot_indexed.formulation import DepotIndexed
 from ..depot_indexed.relaxation import Relaxation
 from ..incumbent import Incumbent
-from ..loads import BUDGET, Loads
+from ..loads import Loads
 from ..proof import USE_EXACT, Finding, prove, too_large
 from ..solvers.adapter import Row, add_rows, weighted_sum
+from .along_routes import BudgetRows, LoadRows
 from .compact import solve_compact
 from .fleet import FleetRows
 from .schedule import ScheduleRows
@@ -29,7 +29,7 @@ _CUT_ROUNDS = 200
 
 
 def require_size(data: ProblemData) -> None:
-    if (data.m + 2 * len(data.instance.vehicle_types)) * data.n**2 > _MOST_ARCS:
+    if (data.m + 2 * len(data.types) * data.rules.typed) * data.n**2 > _MOST_ARCS:
         raise too_large(data, "milp-tight", USE_EXACT)
 
 
@@ -66,27 +66,19 @@ class Tight:
         data, add = model.data, self.problem.add_variable
         limits = zip(_names(model), *(side.tolist() for side in model.bounds), strict=True)
         self.columns = [add(name, low, high, "Integer") for name, low, high in limits]
-        self.demand = model.loads.demand.tolist()
-        self.room = model.loads.vehicle_capacity
         self.position = [add(f"u_{i}", 1, data.n) for i in range(data.n)]
-        self.load = [add(f"l_{i}", 0, self.room) for i in range(data.n if data.fleet else 0)]
         self.arcs: dict[tuple[int, int], list[Any]] = defaultdict(list)  # each in all its layers
         for column, i, j in zip(model.x, *(end.tolist() for end in model.ends), strict=True):
             self.arcs[i, j].append(self.columns[column])
         self.inner = [arc for arc in self.arcs if max(arc) < data.n]
-        self.spent = {
-            what: [add(f"{what}_{i}", 0, BUDGET) for i in range(data.n)]
-            for what in model.loads.budgets
-        }
-        typed = data.instance.vehicle_types
-        self.fleet = FleetRows(data, self.arcs, self.problem, coarse) if typed else None
+        self.along = list(self._along_routes())
+        self.fleet = FleetRows(data, self.arcs, self.problem, coarse) if data.rules.typed else None
         costs = weighted_sum(zip(model.costs, self.columns, strict=True))
         self.problem += costs + self.fleet.surcharge() if self.fleet else costs
         add_rows(self.problem, self.linear([*model.rows(), *(as_row(model, c) for c in cuts)]), run)
         add_rows(self.problem, self.lifted_order(), run)
-        if data.fleet:
-            add_rows(self.problem, self.lifted_load(), run)
-        add_rows(self.problem, self.spent_so_far(), run)
+        for family in self.along:
+            add_rows(self.problem, family.rows(), run)
         self.schedule = (
             ScheduleRows(data, data.windows, self.problem, coarse) if data.windows else None
         )
@@ -113,37 +105,26 @@ class Tight:
             arcs = n * self.driven(i, j) + (n - 2) * self.driven(j, i)
             yield f"order_{i}_{j}", u[i] - u[j] + arcs <= n - 1
 
-    def lifted_load(self) -> Iterator[Row]:
-        """The same on loads, as corrected by Kara, Laporte and Bektaş (2004)."""
-        room, demand, load = self.room, self.demand, self.load
-        for i, carried in enumerate(load):
-            yield f"own_load_{i}", carried >= demand[i]
-        for i, j in self.inner:
-            arcs = room * self.driven(i, j) + (room - demand[i] - demand[j]) * self.driven(j, i)
-            yield f"load_{i}_{j}", load[i] - load[j] + arcs <= room - demand[j]
-
-    def spent_so_far(self) -> Iterator[Row]:
-        """The same on a route's length and duration, which are 0 and `BUDGET` at its two ends."""
-        n = self.model.data.n
-        for what, spent in self.spent.items():
-            for i, j in self.arcs:
-                before, after = spent[i] if i < n else 0, spent[j] if j < n else BUDGET
-                step = BUDGET + float(self.model.loads.budgets[what][i, j])
-                yield f"{what}_{i}_{j}", before - after + step * self.driven(i, j) <= BUDGET
+    def _along_routes(self) -> Iterator[LoadRows | BudgetRows]:
+        """Vehicle types have their own rows for loads."""
+        data, loads = self.model.data, self.model.loads
+        driven = {arc: self.driven(*arc) for arc in self.arcs}
+        if data.fleet and not data.rules.typed:
+            yield LoadRows(
+                self.problem, "load", loads.demand.tolist(), loads.vehicle_capacity, driven
+            )
+        for what, steps in loads.budgets.items():
+            yield BudgetRows(self.problem, what, data.n, steps, driven)
 
     def values_of(self, tours: Sequence[Tour]) -> dict[str, float]:
         """A solution as values that satisfy every row."""
         if not tours:
             return {}
         values = dict(zip(_names(self.model), self.model.values_of(tours).tolist(), strict=True))
-        for depot, stops in tours:
-            path = self.model.data.path((depot, stops))
-            for what, arcs in self.model.loads.budgets.items():
-                so_far = accumulate(arcs[path[:-2], stops].tolist())
-                values |= {f"{what}_{i}": spent for i, spent in zip(stops, so_far, strict=True)}
+        for _, stops in tours:
             values |= {f"u_{i}": position for position, i in enumerate(stops, 1)}
-            loads = accumulate(self.demand[i] for i in stops)
-            values |= {f"l_{i}": load for i, load in zip(stops, loads, strict=True) if self.load}
+        for family in self.along:
+            values |= dict(family.values_of(list(map(self.model.data.path, tours))))
         for part in filter(None, [self.schedule, self.fleet]):
             values |= dict(part.values_of(tours))
         return values

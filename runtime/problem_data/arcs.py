@@ -1,85 +1,130 @@
-"""Each arc's length, time and cost, and what the limits on a route allow of them."""
+"""The sites, and each arc's length, time and cost. All vehicle types share these matrices."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...instances.instance import Instance
-from ...instances.limits import Limits
-from ...instances.values.arrays import Floats
+from ...instances.values.arrays import Floats, Ints
 from ...instances.values.distances import distances
-from ..preparing import look_at_clock
-from .clock import Clock
-from .resources import Resource, resources_of, route_limits
+from ..preparing import by_rows, look_at_clock
+from .clock import Clock, StatedWindows
+from .resources import Drift, Resource, RouteLimits
 from .windows import Windows
 
 
-@dataclass(frozen=True)
+class Rates(NamedTuple):
+    """What a unit of each costs in all periods."""
+
+    distance: float
+    time: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
 class ArcData:
-    """Its matrices have the customers first, and 0 where no route drives."""
+    """Customers come first. A matrix is made on first use, with 0 where no route drives."""
 
-    instance: Instance
-    restricted: bool
+    n: int
+    points: Floats  # NaN where a site has none
+    distance: str
+    given_lengths: Floats | None
+    given_times: Floats | None
+    rows: Ints  # of each site in those two
+    lacks_roads: bool
+    speed: float
+    service: Floats
+    hours: StatedWindows | None
+    drift: Drift
 
-    def lengths(self) -> Floats:
-        """In a new matrix."""
-        instance = self.instance
-        if instance.matrix is not None:
-            return self._in_order(instance.matrix)
-        points = np.roll(
-            [(site.x, site.y) for site in instance.sites], -len(instance.depots), axis=0
+    @classmethod
+    def of(cls, instance: Instance, restricted: bool) -> "ArcData":
+        n, m = len(instance.customers), len(instance.depots)
+        return cls(
+            n,
+            np.roll(
+                np.array([(site.x, site.y) for site in instance.sites], np.float64), -m, axis=0
+            ),
+            instance.distance,
+            instance.matrix,
+            instance.time_matrix,
+            np.roll(np.arange(n + m), -m),
+            instance.lacks_roads,
+            instance.limits.speed,
+            np.array([customer.service_time for customer in instance.customers] + [0.0] * m),
+            StatedWindows.of(instance) if "time windows" in instance.features else None,
+            Drift(n + 1, instance.distance == "great-circle", restricted),
         )
-        return self.drivable(distances(points, instance.distance, look_at_clock))
+
+    def in_order(self, sites: Ints) -> "ArcData":
+        hours = self.hours and self.hours.in_order(sites)
+        points, rows, service = self.points[sites], self.rows[sites], self.service[sites]
+        return replace(self, points=points, rows=rows, service=service, hours=hours)
+
+    @property
+    def has_matrix(self) -> bool:
+        return self.given_lengths is not None or self.given_times is not None
 
     @cached_property
-    def _length(self) -> Floats:
-        return self.lengths()
+    def lengths(self) -> Floats:
+        return self._new_lengths()
 
     @cached_property
     def times(self) -> Floats:
-        matrix, speed = self.instance.time_matrix, self.instance.limits.speed
-        if matrix is not None:
-            return np.where(self.lengths() < math.inf, self._in_order(matrix), math.inf)
-        return self._length if speed == 1 else self.lengths() / speed
+        if self.given_times is None:
+            return self.lengths if self.speed == 1 else self._new_lengths() / self.speed
+        times = self._ordered(self.given_times)
+        return np.where(self.lengths < math.inf, times, math.inf) if self.lacks_roads else times
 
-    def cost_at(self, distance_rate: float, time_rate: float = 0.0) -> Floats:
-        cost = _priced(self.lengths(), distance_rate)
-        return cost + _priced(self.times.copy(), time_rate) if time_rate else cost
+    def cost_at(self, rates: Rates) -> Floats:
+        if rates == (1, 0):
+            return self.lengths
+        cost = _priced(self._new_lengths(), rates.distance)
+        return cost + _priced(self.times.copy(), rates.time) if rates.time else cost
 
-    def cost_among(self, nodes: NDArray[np.int64], *rates: float) -> Floats:
-        """A part of `cost_at`."""
-        among, (distance_rate, time_rate) = np.ix_(nodes, nodes), rates
-        cost = _priced(self._length[among], distance_rate)
-        return cost + _priced(self.times[among], time_rate) if time_rate else cost
+    def cost_between(self, tails: Ints, heads: Ints, rates: Rates) -> Floats:
+        """Some entries of `cost_at`."""
+        cost = _priced(self.lengths[tails, heads], rates.distance)
+        return cost + _priced(self.times[tails, heads], rates.time) if rates.time else cost
 
-    def resources(self, limits: Limits) -> dict[str, Resource]:
-        if not route_limits(limits):
-            return {}
-        length = self._length if limits.max_route_length is not None else self.times
-        time = self.times if limits.max_route_duration is not None else length
-        return resources_of(self.instance, limits, length, time, self.restricted)
+    def resources(self, limits: RouteLimits) -> dict[str, Resource]:
+        """With time windows, `duration` leaves out the waiting, and so is only a relaxation."""
+        resources = {}
+        if limits.length < math.inf:
+            most = self.drift.limit(limits.length, 1.0)
+            resources["length"] = Resource(self.lengths, np.zeros(len(self.service)), most)
+        if limits.duration < math.inf:
+            most = self.drift.limit(limits.duration, self.speed)
+            resources["duration"] = Resource(self.times, self.service, most, self.speed)
+        return resources
 
-    def windows(self, limits: Limits) -> Windows | None:
-        if not self.instance.has_windows:
+    def windows(self, limits: RouteLimits) -> Windows | None:
+        if self.hours is None:
             return None
-        return Windows.of(self.instance, limits, self.times, self._clock, self.restricted)
+        clock = self._clock
+        return Windows.of(self.times, self.service, clock, limits.duration, self.drift, self.speed)
 
     @cached_property
     def _clock(self) -> Clock:
-        return Clock.of(self.instance, self.times)
+        assert self.hours
+        return Clock.of(self.hours, self.n, self.times, self.service)
 
     def drivable(self, matrix: Floats) -> Floats:
-        n = len(self.instance.customers)
-        matrix[n:, n:] = 0
+        matrix[self.n :, self.n :] = 0
         np.fill_diagonal(matrix, 0)
         return matrix
 
-    def _in_order(self, matrix: Floats) -> Floats:
-        order = np.roll(np.arange(len(matrix)), -len(self.instance.depots))
-        return self.drivable(matrix[np.ix_(order, order)])
+    def _new_lengths(self) -> Floats:
+        if self.given_lengths is not None:
+            return self._ordered(self.given_lengths)
+        return self.drivable(distances(self.points, self.distance, look_at_clock))
+
+    def _ordered(self, given: Floats) -> Floats:
+        return self.drivable(
+            by_rows(lambda part: given[self.rows[part]].take(self.rows, 1), given.shape)
+        )
 
 
 def _priced(amounts: Floats, rate: float) -> Floats:

@@ -1,87 +1,98 @@
-"""An instance as the solvers see it: a cost matrix, and loads in integers."""
+"""An instance as the solvers see it: arrays of costs, and of loads in integers."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ...instances.instance import Instance
-from ...instances.limits import Limits
 from ...instances.solution import Route, Solution
 from ...instances.values.arrays import Flags, Floats, Ints
-from .arcs import ArcData
-from .loads import IntegerLoads, vehicles_of
-from .resources import Resource
+from .arcs import ArcData, Rates
+from .loads import IntegerLoads
+from .resources import Resource, RouteLimits
 from .rules import Rules
-from .vehicle_types import TypeData, handling_costs, loosest_limits, rates_of, type_data
+from .vehicle_types import Homes, TypeData
 from .windows import Windows
 
 Tour = tuple[int, Sequence[int]]  # a home and its customers, each counted from 0
 
-_KEPT = ("arcs", "resources", "windows", "handling")  # by a copy at other costs
+
+class Ids(NamedTuple):
+    """Only for turning routes into a `Solution` and back."""
+
+    depots: Sequence[str]
+    customers: Sequence[str]
+    types: Sequence[str | None]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ProblemData:
     """Node i < n is a customer and node n + j is depot j.
 
-    Integer loads make 0.1 + 0.2 fit 0.3 in every method. Without a fleet,
-    `vehicle_capacity` is the total demand, so that it never binds. A depot's `capacity` is no more
-    than its vehicles carry. No cost here includes `rules.sunk_cost`.
+    Integer loads make 0.1 + 0.2 fit 0.3 in every method. Without a fleet, `vehicle_capacity` is
+    the total demand, so that it never binds. A depot's `capacity` is no more than its vehicles
+    carry. No cost here includes `rules.sunk_cost`.
 
-    A route's home is its depot plus m times its vehicle type, so without types it is its depot.
-    With types, the vehicles' capacity, costs and limits here are the most lenient of any type, and
-    so a relaxation. `types` has the true ones.
+    The vehicles' capacity, costs and limits here are the most lenient of any type. Where the rules
+    are `typed` they are thus a relaxation, and `types` has the true ones.
 
-    Where numbers must be rounded, this is a relaxation: it admits all that the checker does, so its
-    bounds and its infeasibility hold. A `restricted` one admits only what the checker does, and
+    Where numbers must be rounded, this is a relaxation too: it admits all that the checker does, so
+    its bounds and its infeasibility hold. A restricted one admits only what the checker does, and
     proves nothing.
     """
 
-    instance: Instance
-    demand: Ints
-    capacity: Ints
-    vehicle_capacity: int
-    opening_cost: Floats
-    vehicle_cost: float
+    ids: Ids
+    arcs: ArcData
     rules: Rules
+    types: Sequence[TypeData]
+    demands: Ints  # the demand and then the further loads × customer
     rounded: Flags  # the customers whose demands are no whole number of units
-    restricted: bool
-    further_demand: Ints  # load × customer, of the further loads that some type limits
-    capacities: Ints  # type × the demand and then the further loads
+    capacity: Ints
+    stated_capacity: Floats  # this and the next are in the user's unit, for the thesis's formulas
+    stated_demand: float
+    opening_cost: Floats
+    handling: Floats | None  # depot × customer; infinite where the customer does not allow it
+    rates: Rates  # of `cost`
+    table: Floats | None = None  # the cost of each arc, in place of the rates
 
     @classmethod
     def of(cls, instance: Instance, restricted: bool = False) -> "ProblemData":
         rules, loads = Rules.of(instance), IntegerLoads.of(instance, restricted)
-        opening = np.array([depot.opening_cost - depot.closing_cost for depot in instance.depots])
-        fixed = min((vehicle.fixed_cost for vehicle in vehicles_of(instance)), default=0.0)
+        arcs, depots = ArcData.of(instance, restricted), instance.depots
+        types = [TypeData.of(instance, t, loads, arcs) for t in range(len(instance.fleet))]
+        named: list[str | None] = [vehicle.id for vehicle in instance.vehicle_types]
         return cls(
-            instance,
-            loads.demands[0],
-            loads.depot_capacities(instance, rules.vehicles.tolist()),
-            int(loads.capacities[:, 0].max()),
-            opening * rules.counted,
-            instance.periods * fixed,
+            Ids([d.id for d in depots], [c.id for c in instance.customers], named or [None]),
+            arcs,
             rules,
+            types,
+            loads.demands,
             loads.rounded,
-            restricted,
-            loads.demands[1:],
-            loads.capacities,
+            loads.depot_capacities(instance, rules.vehicles.tolist()),
+            np.array([depot.capacity for depot in depots]),
+            sum(customer.demand for customer in instance.customers),
+            np.array([depot.opening_cost - depot.closing_cost for depot in depots]) * rules.counted,
+            _handling_costs(instance),
+            Rates(*np.min([vehicle.rates for vehicle in types], axis=0).tolist()),
         )
 
-    def with_costs(self, travel: Floats, opening: Floats, vehicle: float) -> "ProblemData":
-        """The same loads at other costs, which must be symmetric if these are.
-
-        Vehicle types keep their own.
-        """
-        other = replace(self, opening_cost=opening, vehicle_cost=vehicle)
-        kept = {name: vars(self)[name] for name in _KEPT if name in vars(self)}
-        types = {"types": self.types} if self.instance.vehicle_types else {}
-        vars(other).update(kept | types, cost=travel)  # where `cached_property` looks first
-        return other
+    def in_order(self, customers: Ints) -> "ProblemData":
+        """The same problem, with its customers numbered otherwise."""
+        sites = np.r_[customers, self.n : self.n + self.m]
+        arcs = self.arcs.in_order(sites)
+        return replace(
+            self,
+            ids=self.ids._replace(customers=[self.ids.customers[i] for i in customers.tolist()]),
+            arcs=arcs,
+            types=[vehicle.on(arcs, sites) for vehicle in self.types],
+            demands=self.demands.take(customers, axis=1),
+            rounded=self.rounded[customers],
+            handling=None if self.handling is None else self.handling.take(customers, axis=1),
+        )
 
     def all_costs(self) -> Floats:
         """Every number that a solution's cost may be a sum of."""
@@ -90,20 +101,23 @@ class ProblemData:
         return np.concatenate([*arcs, self.opening_cost, fixed, handling])
 
     def with_all_costs(self, costs: Floats) -> "ProblemData":
-        """They are laid out as by `all_costs`."""
+        """They are laid out as by `all_costs`, and must be symmetric if these are."""
         count, sites = len(self.types), self.n + self.m
         ends = np.cumsum([count * sites**2, self.m, count])
         arcs, opening, fixed, handling = np.split(costs, ends)
-        travel = arcs.reshape(count, sites, sites)
-        other = self.with_costs(travel.min(axis=0), opening, float(fixed.min()))
-        parts = zip(self.types, travel, fixed.tolist(), strict=True)
-        vars(other)["types"] = tuple(kind.with_costs(own, cost) for kind, own, cost in parts)
-        vars(other)["handling"] = handling.reshape(self.m, self.n) if len(handling) else None
-        return other
+        tables = arcs.reshape(count, sites, sites)
+        parts = zip(self.types, tables, fixed.tolist(), strict=True)
+        return replace(
+            self,
+            types=[replace(vehicle, table=own, fixed_cost=cost) for vehicle, own, cost in parts],
+            opening_cost=opening,
+            handling=handling.reshape(self.m, self.n) if len(handling) else None,
+            table=tables.min(axis=0),
+        )
 
     @property
     def n(self) -> int:
-        return len(self.demand)
+        return self.arcs.n
 
     @property
     def m(self) -> int:
@@ -111,7 +125,28 @@ class ProblemData:
 
     @property
     def fleet(self) -> bool:
-        return self.instance.has_fleet
+        return self.rules.fleet
+
+    @cached_property
+    def homes(self) -> Homes:
+        return Homes.of(len(self.types), self.m)
+
+    @cached_property
+    def demand(self) -> Ints:
+        return np.asarray(self.demands[0])
+
+    @cached_property
+    def capacities(self) -> Ints:
+        """Type × the demand and then the further loads."""
+        return np.array([[t.capacity, *t.capacities] for t in self.types], np.int64)
+
+    @cached_property
+    def vehicle_capacity(self) -> int:
+        return max(vehicle.capacity for vehicle in self.types)
+
+    @cached_property
+    def vehicle_cost(self) -> float:
+        return min(vehicle.fixed_cost for vehicle in self.types)
 
     @cached_property
     def total_demand(self) -> int:
@@ -122,17 +157,9 @@ class ProblemData:
         return max(1, -(-self.total_demand // max(1, self.vehicle_capacity)))
 
     @cached_property
-    def arcs(self) -> ArcData:
-        return ArcData(self.instance, self.restricted)
-
-    @cached_property
     def cost(self) -> Floats:
         """Of each arc; infinite where there is no road."""
-        return self.arcs.cost_at(*rates_of(self.instance).min(axis=0))
-
-    @cached_property
-    def handling(self) -> Floats | None:
-        return handling_costs(self.instance)
+        return self.arcs.cost_at(self.rates) if self.table is None else self.table
 
     @cached_property
     def finite_handling(self) -> Floats:
@@ -142,23 +169,9 @@ class ProblemData:
         return np.where(self.handling < math.inf, self.handling, 0)
 
     @cached_property
-    def demands(self) -> Ints:
-        """The demand and then the further loads × customer."""
-        return np.vstack([self.demand, self.further_demand])
-
-    @cached_property
-    def types(self) -> tuple[TypeData, ...]:
-        if self.instance.vehicle_types:
-            return tuple(
-                type_data(self.arcs, t, self.demands, own) for t, own in enumerate(self.capacities)
-            )
-        cost, sites = self.cost, np.ones(self.n + self.m, np.bool_)
-        vehicle = self.vehicle_capacity, self.capacities[0, 1:], self.vehicle_cost, self.n
-        return (TypeData(*vehicle, sites, self.resources, self.windows, lambda: cost),)
-
-    @cached_property
-    def limits(self) -> Limits:
-        return loosest_limits(self.instance)
+    def limits(self) -> RouteLimits:
+        """Those that every route keeps, whatever its type."""
+        return RouteLimits(*np.max([vehicle.limits for vehicle in self.types], axis=0).tolist())
 
     @cached_property
     def resources(self) -> dict[str, Resource]:
@@ -172,44 +185,46 @@ class ProblemData:
     @cached_property
     def symmetric(self) -> bool:
         """Whether an arc costs the same in either direction, by every vehicle type."""
-        instance, given = self.instance, []
-        if instance.matrix is not None:
-            given.append(self.arcs.lengths() if instance.vehicle_types else self.cost)
-        if instance.time_matrix is not None and "time costs" in instance.features:
+        given = []
+        if self.arcs.given_lengths is not None:
+            given.append(self.arcs.lengths if self.rules.typed else self.cost)
+        if self.arcs.given_times is not None and any(t.rates.time for t in self.types):
             given.append(self.arcs.times)
         return all((arcs == arcs.T).all() for arcs in given)
 
     @cached_property
     def reversible(self) -> bool:
         """Whether a route is as good in either direction."""
-        if self.instance.has_windows or not self.symmetric:
+        if self.arcs.hours or not self.symmetric:
             return False
-        given = self.instance.matrix is not None or self.instance.time_matrix is not None
-        spent = (resource.travel for kind in self.types for resource in kind.resources.values())
-        return not given or all((arcs == arcs.T).all() for arcs in spent)
+        spent = {name: own.travel for t in self.types for name, own in t.resources.items()}
+        return not self.arcs.has_matrix or all((arcs == arcs.T).all() for arcs in spent.values())
 
-    def path(self, tour: Tour) -> list[int]:
-        depot = self.n + tour[0] % self.m
-        return [depot, *tour[1], depot]
+    def depot_of(self, home: int) -> int:
+        return int(self.homes.depot[home])
 
     def type_of(self, home: int) -> TypeData:
-        return self.types[home // self.m]
+        return self.types[int(self.homes.vehicle_type[home])]
+
+    def path(self, tour: Tour) -> list[int]:
+        depot = self.n + self.depot_of(tour[0])
+        return [depot, *tour[1], depot]
 
     def too_long(self, tour: Tour) -> bool:
-        """Or too late."""
+        """Whether a route breaks a limit on its length or its duration, or a time window."""
         rules = self.type_of(tour[0]).route_rules if len(tour[1]) else ()
         return not all(rule.allows_return(self.path(tour))[-1] for rule in rules)
 
     def too_heavy(self, tour: Tour) -> bool:
         loads = self.demands[:, list(tour[1])].sum(axis=1)
-        return bool((loads > self.capacities[tour[0] // self.m]).any())
+        return bool((loads > self.capacities[self.homes.vehicle_type[tour[0]]]).any())
 
     def overloads(self, tours: Sequence[Tour]) -> Iterator[tuple[int | None, list[int]]]:
         """The customers of each overloaded vehicle (with None) and depot (with its index)."""
         yield from ((None, list(tour[1])) for tour in tours if self.too_heavy(tour))
         by_depot: dict[int, list[int]] = {}
         for home, stops in tours:
-            by_depot.setdefault(home % self.m, []).extend(stops)
+            by_depot.setdefault(self.depot_of(home), []).extend(stops)
         for depot, served in by_depot.items():
             if self.demand[served].sum() > self.capacity[depot]:
                 yield depot, served
@@ -221,7 +236,8 @@ class ProblemData:
     def cost_of(self, tours: Iterable[Tour]) -> float:
         """It is infinite if they leave the roads or break a limit. Loads are not looked at."""
         used = [(home, stops) for home, stops in tours if len(stops)]
-        types, depots = np.divmod(np.array([home for home, _ in used], np.int64), self.m)
+        homes = np.array([home for home, _ in used], np.int64)
+        types, depots = self.homes.vehicle_type[homes], self.homes.depot[homes]
         if self.rules.limits_counts and not self.rules.allows_counts(depots):
             return math.inf
         runs = zip(self.types, np.bincount(types, minlength=len(self.types)).tolist(), strict=True)
@@ -234,30 +250,38 @@ class ProblemData:
 
     def variable_costs(self, tour: Tour) -> Iterator[float]:
         """Of its arcs, and of handling its customers."""
-        cost = self.type_of(tour[0]).cost
-        yield from (cost[arc] for arc in pairwise(self.path(tour)))
+        path = np.array(self.path(tour))
+        if self.rules.typed:
+            yield from self.type_of(tour[0]).cost_between(path[:-1], path[1:])
+        else:
+            yield from self.cost[path[:-1], path[1:]]
         if self.handling is not None:
-            yield from self.handling[tour[0] % self.m, list(tour[1])]
+            yield from self.handling[self.depot_of(tour[0]), path[1:-1]]
 
     def solution(self, tours: Iterable[Tour]) -> Solution:
-        depots, customers = self.instance.depots, self.instance.customers
-        types: list[str | None] = [kind.id for kind in self.instance.vehicle_types] or [None]
-        ordered = sorted(
-            (home % self.m, list(stops), home // self.m) for home, stops in tours if len(stops)
-        )
+        (depots, customers, types), type_at = self.ids, self.homes.vehicle_type
+        ordered = sorted((self.depot_of(h), list(s), type_at[h]) for h, s in tours if len(s))
         return Solution(
-            [Route(depots[j].id, [customers[i].id for i in s], types[t]) for j, s, t in ordered]
+            [Route(depots[j], [customers[i] for i in s], types[t]) for j, s, t in ordered]
         )
 
     def tours(self, solution: Solution) -> list[Tour]:
         """A route that names no vehicle type gets the first."""
-        instance, used = self.instance, (route for route in solution.routes if route.customers)
-        depots = {depot.id: j for j, depot in enumerate(instance.depots)}
-        customers = {customer.id: i for i, customer in enumerate(instance.customers)}
-        types = {kind.id: self.m * t for t, kind in enumerate(instance.vehicle_types)}
+        depots, customers, types = ({name: k for k, name in enumerate(ids)} for ids in self.ids)
 
         def tour(route: Route) -> Tour:
-            home = depots[route.depot] + types.get(route.vehicle_type or "", 0)
-            return home, [customers[name] for name in route.customers]
+            home = self.homes.number[types.get(route.vehicle_type, 0), depots[route.depot]]
+            return int(home), [customers[name] for name in route.customers]
 
-        return list(map(tour, used))
+        return [tour(route) for route in solution.routes if route.customers]
+
+
+def _handling_costs(instance: Instance) -> Floats | None:
+    if not instance.features & {"handling costs", "allowed depots"}:
+        return None
+    rates = [instance.periods * depot.handling_cost for depot in instance.depots]
+    costs = np.outer(rates, [customer.demand for customer in instance.customers])
+    for column, customer in zip(costs.T, instance.customers, strict=True):
+        if customer.depots:
+            column[[depot.id not in customer.depots for depot in instance.depots]] = math.inf
+    return costs

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from ...instances.instance import Instance
 from ...instances.values.arrays import Flags
-from ...instances.vehicles import Vehicle, VehicleType
 
 _MOST_UNITS = 2**56  # of all demand, so that the sum of many capacities still fits 64 bits
 _LOAD_ROOM = Fraction("1.000000000001")  # the same as the checker's
@@ -25,14 +24,14 @@ class IntegerLoads(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance, up: bool) -> "IntegerLoads":
-        customers, types = instance.customers, instance.vehicle_types
+        customers, fleet = instance.customers, instance.fleet
         demand, rounded, units = _integer_loads([c.demand for c in customers], up)
         demands = [demand]
-        rooms = [[units(vehicle.capacity) for vehicle in vehicles_of(instance)] or [demand.sum()]]
+        rooms = [[units(v.capacity if instance.has_fleet else sys.float_info.max) for v in fleet]]
         for name in further_loads(instance):
             own, inexact, held = _integer_loads([c.demands.get(name, 0.0) for c in customers], up)
             demands.append(own)
-            rooms.append([held(kind.capacities.get(name, sys.float_info.max)) for kind in types])
+            rooms.append([held(v.capacities.get(name, sys.float_info.max)) for v in fleet])
             rounded = rounded | inexact
         return cls(np.array(demands), np.array(rooms, np.int64).T.copy(), rounded, units)
 
@@ -40,19 +39,14 @@ class IntegerLoads(NamedTuple):
         """None is more than a limited number of `vehicles` carry."""
         room, capacities = int(self.capacities[:, 0].max()), []
         for depot, count in zip(instance.depots, vehicles, strict=True):
-            limited = instance.vehicle_types or depot.max_vehicles is not None
             own = self.units(depot.capacity)
-            capacities.append(min(own, count * room) if limited else own)
+            capacities.append(min(own, count * room) if count < len(instance.customers) else own)
         return np.array(capacities, np.int64)
-
-
-def vehicles_of(instance: Instance) -> Sequence[Vehicle | VehicleType]:
-    return [instance.vehicle] if instance.vehicle else instance.vehicle_types
 
 
 def further_loads(instance: Instance) -> list[str]:
     """The names of those that some vehicle type limits."""
-    return sorted({name for kind in instance.vehicle_types for name in kind.capacities})
+    return sorted({name for vehicle in instance.fleet for name in vehicle.capacities})
 
 
 def _integer_loads(

@@ -8,69 +8,18 @@ from typing import Any
 import numpy as np
 
 from ...instances.values.arrays import Flags, Floats
-from ...instances.values.times import clock_text
 from .data import ProblemData
-from .resources import route_limits
-from .windows import Windows
 
 
 def fit_alone(data: ProblemData) -> Flags:
     """Customer × depot: whether it has a vehicle that may make the direct round trip."""
     fit, n = np.zeros((data.n, data.m), np.bool_), data.n
-    for kind in data.types:
-        own = kind.sites[:n, None] & kind.sites[n:] & (data.rules.vehicles > 0)
-        for rule in kind.route_rules:
+    for vehicle in data.types:
+        own = vehicle.sites[:n, None] & vehicle.sites[n:] & (data.rules.vehicles > 0)
+        for rule in vehicle.route_rules:
             own &= rule.allows_round_trips(n)
         fit |= own
     return fit if data.handling is None else fit & np.isfinite(data.handling.T)
-
-
-def out_of_reach(data: ProblemData) -> str:
-    """Why some customer cannot be served within the limits, if that is so."""
-    if not data.rules.limits_routes or fit_alone(data).any(axis=1).all():
-        return ""
-    for what, resource in data.resources.items():
-        trips = np.add(*shortest_ways(data, resource.on_arcs()))[: data.n]
-        if beyond := int((trips > resource.limit).sum()):
-            name = data.instance.customers[int(trips.argmax())].id
-            stated = route_limits(data.limits)
-            return (
-                f"customer {name!r} is out of reach: a route to it has a {what} of at least "
-                f"{trips.max():.12g}, but max_route_{what} is {stated[what]:.12g}"
-            ) + f" (and {beyond - 1} more like it)" * (beyond > 1)
-    return _out_of_time(data, data.windows) if data.windows else ""
-
-
-def _out_of_time(data: ProblemData, windows: Windows) -> str:
-    def when(time: float) -> str:
-        instance = data.instance
-        return clock_text(time, instance.time_unit) if instance.clock_times else f"{time:.12g}"
-
-    depots = np.flatnonzero(data.rules.vehicles).tolist()
-    first, last = windows.narrowed(data.n, depots)
-    missed = np.flatnonzero(first > last)
-    if not len(missed):
-        return ""
-    # One that only lies behind another that is missed is not the cause.
-    index = missed[first[missed].argmin()]
-    customer, late = data.instance.customers[index], first > windows.latest[: data.n]
-    start = float(_on_users_clock(data, windows, late).narrowed(data.n, depots)[0][index])
-    if start == np.inf:
-        reason = "no vehicle can reach it by way of customers that are served in time"
-    elif customer.latest is not None and late[index]:
-        latest = when(customer.latest)
-        reason = f"no vehicle is there before {when(start)}, but its latest time is {latest}"
-    else:
-        reason = f"a vehicle that serves it at {when(start)} cannot be back at a depot in time"
-    more = f" (and {len(missed) - 1} more like it)" * (len(missed) > 1)
-    return f"customer {customer.id!r} cannot be served in time: {reason}{more}"
-
-
-def _on_users_clock(data: ProblemData, windows: Windows, late: Flags) -> Windows:
-    """Enough to tell the earliest starts, on ways that pass no customer who is served `late`."""
-    earliest = np.roll([site.earliest or 0.0 for site in data.instance.sites], -data.m)
-    latest = np.append(np.where(late, -1, np.inf), np.full(data.m, np.inf))
-    return windows._replace(earliest=earliest, latest=latest)
 
 
 def shortest_ways(data: ProblemData, spent: Floats) -> tuple[Floats, Floats]:

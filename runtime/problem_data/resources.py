@@ -1,16 +1,16 @@
 """What a route uses up as it goes, and may use only so much of: its length and its duration."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances.instance import Instance
 from ...instances.limits import TOLERANCE, Limits
 from ...instances.values.arrays import Floats
+from ...instances.vehicles import VehicleType
 
-# How far our measure of a route can lie from the checker's, which adds and rounds in other ways.
 _DRIFT, _DRIFT_PER_ARC = 1e-13, 3e-16  # shares of the route
 _KM_PER_ARC = 2e-11  # on a sphere, where the error comes from the angles
 _KM_AT_THE_ANTIPODE, _ROUND_THE_EARTH_KM = 1e-3, 39_000
@@ -40,11 +40,6 @@ class Resource(NamedTuple):
         half = self.service / 2
         return self.travel + (half[:, None] + half) if half.any() else self.travel
 
-    def in_units(self, units: int, most: float) -> tuple[NDArray[np.int64], int]:
-        """The arcs, rounded up, and the limit, which is `units` unless it is 0."""
-        arcs = np.minimum(self.on_arcs() * (units / (self.limit or 1)), most)
-        return np.ceil(arcs, out=arcs).astype(np.int64), units * (self.limit > 0)
-
     def shares(self) -> Floats:
         """Each arc's share of the limit; 2 for one that passes it alone."""
         spent, limit = self.on_arcs(), self.limit
@@ -60,37 +55,36 @@ def loosest(resources: Iterable[Resource | None]) -> Resource | None:
     return max(filter(None, resources), key=lambda resource: resource.limit, default=None)
 
 
-def route_limits(limits: Limits) -> dict[str, float]:
-    given = {"length": limits.max_route_length, "duration": limits.max_route_duration}
-    return {name: limit for name, limit in given.items() if limit is not None}
+class RouteLimits(NamedTuple):
+    """As they are stated; infinite where there is none."""
+
+    length: float
+    duration: float
+
+    @classmethod
+    def of(cls, *owners: Limits | VehicleType) -> "RouteLimits":
+        """Those of all the owners hold."""
+        stated = ((owner.max_route_length, owner.max_route_duration) for owner in owners)
+        return cls(*np.fmin.reduce(np.array([*stated, (math.inf,) * 2], float)).tolist())
 
 
-def resources_of(
-    instance: Instance, limits: Limits, length: Floats, time: Floats, restricted: bool
-) -> dict[str, Resource]:
-    """With time windows, `duration` leaves out the waiting, and so is only a relaxation."""
-    resources = {}
-    for name, stated in route_limits(limits).items():
-        travel, service, speed = length, np.zeros(len(length)), 1.0
-        if name == "duration":
-            travel, service, speed = time, service_times(instance), instance.limits.speed
+class Drift(NamedTuple):
+    """How far our measure of a route can lie from the checker's, which adds in other ways."""
+
+    arcs: int  # of the longest route
+    on_sphere: bool
+    restricted: bool
+
+    def limit(self, stated: float, speed: float) -> float:
         most = stated * (1 + TOLERANCE)
-        limit = float(shifted(instance, most, most * speed, restricted, speed))
-        resources[name] = Resource(travel, service, limit, speed)
-    return resources
+        return float(self.shifted(most, most * speed, speed))
 
+    def shifted(self, limit: Any, length: Any, speed: float) -> Any:
+        """Just past the most that the checker allows, or if `restricted` just short of it.
 
-def service_times(instance: Instance) -> Floats:
-    return np.array([c.service_time for c in instance.customers] + [0.0] * len(instance.depots))
-
-
-def shifted(instance: Instance, limit: Any, length: Any, restricted: bool, speed: float) -> Any:
-    """Just past the most that the checker allows, which is `limit`, or else just short of it.
-
-    `length` is the size of the sums that are held against it, as a distance.
-    """
-    arcs = len(instance.customers) + 1
-    drift = length * (_DRIFT + _DRIFT_PER_ARC * arcs)
-    if instance.distance == "great-circle":
-        drift += _KM_PER_ARC * arcs + _KM_AT_THE_ANTIPODE * (length > _ROUND_THE_EARTH_KM)
-    return np.maximum(0.0, limit - drift / speed) if restricted else limit + drift / speed
+        `length` is the size of the sums that are held against it, as a distance.
+        """
+        drift = length * (_DRIFT + _DRIFT_PER_ARC * self.arcs)
+        if self.on_sphere:
+            drift += _KM_PER_ARC * self.arcs + _KM_AT_THE_ANTIPODE * (length > _ROUND_THE_EARTH_KM)
+        return np.maximum(0.0, limit - drift / speed) if self.restricted else limit + drift / speed

@@ -26,28 +26,30 @@ class Rules:
     sunk_cost: float
     limits_counts: bool  # whether any number of routes or depots is limited, beyond the variant
     limits_routes: bool  # whether there are windows, or any `Resource`
-    mixed: bool  # whether a route's cost or its customers depend on its vehicle type or its depot
+    typed: bool  # whether vehicles differ, are paid by time, or are limited in further loads
+    mixed: bool  # whether they are `typed`, or a customer's cost depends on its depot
+    fleet: bool  # whether a depot may run several routes
 
     @classmethod
     def of(cls, instance: Instance) -> "Rules":
         limits, depots, n = instance.limits, instance.depots, len(instance.customers)
-        usual, types = n if instance.has_fleet else 1, instance.vehicle_types
+        usual, fleet = n if instance.has_fleet else 1, instance.fleet
         own = (usual if depot.max_vehicles is None else depot.max_vehicles for depot in depots)
-        vehicles = np.minimum(usual, list(own))
-        most_of = [n if kind.max_vehicles is None else kind.max_vehicles for kind in types]
-        if types:
-            based = [[not kind.depots or d.id in kind.depots for kind in types] for d in depots]
-            vehicles = np.minimum(vehicles, np.array(based) @ most_of)
+        most_of = [n if vehicle.max_vehicles is None else vehicle.max_vehicles for vehicle in fleet]
+        based = np.array([[not v.depots or d.id in v.depots for v in fleet] for d in depots])
+        vehicles = np.minimum(np.minimum(usual, list(own)), based @ most_of)
         counted = np.array([not depot.must_open for depot in depots])
         forced, unlimited = int((~counted).sum()), min(n, int(vehicles.sum()))
         least, most = (limits.min_depots or 0) - forced, (limits.max_depots or len(depots)) - forced
-        routes = min(unlimited, limits.max_vehicles or n, sum(most_of) if types else n)
+        routes = min(unlimited, limits.max_vehicles or n, sum(most_of))
         binds = (vehicles < usual).any() or routes < unlimited or least > 0 or most < counted.sum()
         least, most = max(0, least), min(most, int(counted.sum()))
         sunk = math.fsum(d.opening_cost if d.must_open else d.closing_cost for d in depots)
         limits_routes = bool(instance.features & {"route length", "route duration", "time windows"})
-        mixed = bool(instance.features & {"vehicle types", "handling costs", "allowed depots"})
-        return cls(vehicles, routes, counted, least, most, sunk, bool(binds), limits_routes, mixed)
+        typed = bool(instance.features & {"vehicle types", "time costs", "further loads"})
+        mixed = typed or bool(instance.features & {"handling costs", "allowed depots"})
+        switches = bool(binds), limits_routes, typed, mixed, instance.has_fleet
+        return cls(vehicles, routes, counted, least, most, sunk, *switches)
 
     @property
     def limits_anything(self) -> bool:

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.instance import Instance
-from ...instances.limits import TOLERANCE, Limits
+from ...instances.limits import TOLERANCE
 from ...instances.values.arrays import Flags, Floats
 from .clock import Clock
-from .resources import service_times, shifted
+from .resources import Drift
 
 
 class Windows(NamedTuple):
@@ -28,7 +27,7 @@ class Windows(NamedTuple):
 
     @classmethod
     def of(
-        cls, instance: Instance, limits: Limits, travel: Floats, clock: Clock, restricted: bool
+        cls, travel: Floats, service: Floats, clock: Clock, limit: float, drift: Drift, speed: float
     ) -> "Windows":
         """Sums that are held against a latest time are no larger than it, and err by a share of it.
 
@@ -36,14 +35,14 @@ class Windows(NamedTuple):
         """
         (earliest, stated), longest = clock, math.inf
         size = np.where(stated < math.inf, stated, 0)
-        latest = shifted(instance, stated, size * limits.speed, restricted, limits.speed)
+        latest = drift.shifted(stated, size * speed, speed)
         # A restriction leaves a window of a single moment open.
         latest = np.maximum(latest, np.minimum(earliest, stated))
-        if (limit := limits.max_route_duration) is not None:
+        if limit < math.inf:
             # A duration is the difference of two times, and so has the errors of those.
-            size, limit = 4 * (earliest.max() + limit) * limits.speed, limit * (1 + TOLERANCE)
-            longest = float(shifted(instance, limit, size, restricted, limits.speed))
-        return cls(travel, service_times(instance), earliest, latest, longest)
+            size, limit = 4 * (earliest.max() + limit) * speed, limit * (1 + TOLERANCE)
+            longest = float(drift.shifted(limit, size, speed))
+        return cls(travel, service, earliest, latest, longest)
 
     def allows_return(self, path: Sequence[int]) -> Flags:
         """Whether a route may go home after each stop of a path from a depot and back."""

@@ -96,8 +96,8 @@ FAULTS = {
     ),
     "idle hours that are cut too short": Fault(
         "runtime/problem_data/clock.py",
-        "2 * max(float(busy), *limits)",
-        "float(busy) / 9",
+        "2 * max(busy, hours.longest_limit)",
+        "busy / 9",
         tier="small",
     ),
     "halves that do not meet": Fault(

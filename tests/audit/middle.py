@@ -20,7 +20,6 @@ from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Route, Solution, Vehicle, check
 from lrpbench.models.branch_price import tuning
 from lrpbench.models.branch_price.tree import branching
-from lrpbench.runtime.problem_data.data import ProblemData
 from mixed import price, with_random_fleet
 
 METHODS = ("branch-price", "branch-cut", "milp-tight", "dp")
@@ -220,7 +219,7 @@ def trials(seed, methods=METHODS, time_limit=None):
     for name, start, circumstances in _runs(seed, instance, near):
         method = name.partition("/")[0]
         if method in methods and not BUILTIN[method].lacks(instance):
-            BUILTIN[method].warm_up(ProblemData.of(instance))
+            BUILTIN[method].warm_up(instance)
             cold = {} if method == "dp" else {"warm_start": False}
             with circumstances, watching() as parts:
                 result = solve(instance, method, settings=cold, start=start, time_limit=time_limit)

@@ -45,7 +45,7 @@ def compile_once(tmp_path, monkeypatch):
     monkeypatch.setattr(compiled, "_cache_folder", compiled._cache_folder)  # to have it put back
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
     monkeypatch.delitem(sys.modules, "kernels_of_a_test", raising=False)
-    steps = tuple(compiling.steps_of(__import__("kernels_of_a_test"), False, False, False))
+    steps = tuple(compiling.steps_of(__import__("kernels_of_a_test"), False, False))
 
     def run():
         compiling.compile_kernels.__wrapped__(steps)

@@ -8,7 +8,7 @@ from lrpbench.benchmark import export_model, solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Instance, TooLargeError, load_instance, with_limits
 from lrpbench.models import dynamic_programming
-from lrpbench.runtime.problem_data.data import ProblemData
+from lrpbench.runtime.problem_data.vehicle_types import TypeData
 from support import single_depot
 
 TIMED = with_limits(load_instance("fleet-3x12"), max_route_duration=500)
@@ -49,9 +49,9 @@ def test_a_method_refuses_by_name_and_says_which_would_do(without_durations, tmp
 
 
 def test_exact_chooses_among_those_that_support_the_instance(without_durations):
-    assert BUILTIN["exact"].resolved(ProblemData.of(TIMED)).name == "dp"
+    assert BUILTIN["exact"].resolved(TIMED).name == "dp"
     without_durations("dp")
-    assert BUILTIN["exact"].resolved(ProblemData.of(TIMED)).name == "branch-price"
+    assert BUILTIN["exact"].resolved(TIMED).name == "branch-price"
 
 
 def test_a_new_feature_is_refused_by_all_of_ours_and_given_to_a_users_method(monkeypatch):
@@ -70,8 +70,8 @@ def test_list_shows_the_features(cli):
 
 @pytest.mark.parametrize("method", ["dp", "branch-cut", "branch-price", "milp-tight"])
 def test_a_proof_that_overlooks_a_cost_is_an_error(method, monkeypatch):
-    usual = ProblemData.of
-    monkeypatch.setattr(ProblemData, "of", lambda *given: replace(usual(*given), vehicle_cost=0.0))
+    usual = TypeData.of
+    monkeypatch.setattr(TypeData, "of", lambda *given: replace(usual(*given), fixed_cost=0.0))
     result = solve("fleet-3x12", method)
     assert result.status == "error" and "the proof is of the cost" in result.message
 

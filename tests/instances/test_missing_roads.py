@@ -140,5 +140,5 @@ def test_no_plain_reason_is_given_where_there_is_a_solution(seed):
     instance = hostile_instance(seed)
     instance = replace(instance, matrix=np.where(instance.matrix > 999, X, instance.matrix))
     data = ProblemData.of(instance)
-    if plain_infeasibility(data):
+    if plain_infeasibility(instance, data):
         assert dynamic_programming.solve(data, None, Run()).solution is None

@@ -7,8 +7,10 @@ import pytest
 from audit.small import hostile_instance
 from audit.trials import false_claim
 from lrpbench.benchmark import solve
+from lrpbench.benchmark.methods.starting import warm_start
 from lrpbench.instances import known_cost, load_instance
 from lrpbench.models.branch_price import tuning
+from lrpbench.runtime.run import Outcome, Run
 from support import SAMPLES
 
 COLD = {"warm_start": False}
@@ -60,3 +62,14 @@ def test_nor_does_exact_where_the_other_model_is_too_large():
         patch("lrpbench.models.branch_cut.search._MOST_EDGES", 100),
     ):
         assert solve(NAME, "exact", settings=COLD).status == "feasible"
+
+
+@pytest.mark.parametrize(("customers", "searches"), [(40, 1), (41, 2)])
+def test_a_warm_start_that_finds_nothing_goes_on_until_its_first_solution(customers, searches):
+    runs = []
+    warm_start(lambda run: runs.append(run) or Outcome(), customers, Run(time_limit=1e6), True)
+    assert len(runs) == searches and not runs[0].first_only
+    for run in runs[1:]:
+        assert run.iterations > runs[0].iterations and not run.over
+        run.record(7.0)
+        assert run.over

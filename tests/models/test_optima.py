@@ -151,7 +151,7 @@ def test_too_large_is_refused_with_advice(method):
 @pytest.mark.parametrize("method", ["branch-price", "exact"])
 def test_pricing_takes_the_largest_public_size_and_little_more(method):
     def data(depots, customers):
-        return ProblemData.of(replace(generate(depots, customers), vehicle=Vehicle(3000)))
+        return replace(generate(depots, customers), vehicle=Vehicle(3000))
 
     assert BUILTIN[method].resolved(data(30, 600)).name == "branch-price"
     for size in (34, 600), (1, 1420):

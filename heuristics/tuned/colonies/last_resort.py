@@ -5,7 +5,6 @@ import numpy as np
 from ....instances.values.arrays import Flags, Ints
 from ....instances.values.distances import distances
 from ....runtime.problem_data.data import ProblemData, Tour
-from ....runtime.problem_data.vehicle_types import rates_of
 from .. import tuning
 from .greedy_set import greedy_set
 
@@ -15,7 +14,7 @@ _LISTED = 24  # depots near each customer, which spare a look at all
 
 def in_given_order(data: ProblemData) -> list[Tour] | None:
     """It knows no rule but the capacities. They are fair if near customers have near numbers."""
-    if data.rules.limits_anything or data.instance.matrix is not None:
+    if data.rules.limits_anything or data.arcs.given_lengths is not None:
         return None
     few = data.m <= _MOST_WEIGHED and _filled(data, data.capacity * _worth_opening(data))
     return few or _filled(data, data.capacity.copy())
@@ -23,10 +22,10 @@ def in_given_order(data: ProblemData) -> list[Tour] | None:
 
 def _worth_opening(data: ProblemData) -> Flags:
     """For a sample of the customers, each of which stands for those that follow it."""
-    instance, firsts = data.instance, np.arange(0, data.n, 1 + data.n // tuning.MOST_GROUPS)
-    sites = [instance.sites[site] for site in [*(data.m + firsts).tolist(), *range(data.m)]]
-    lengths = distances(np.array([(site.x, site.y) for site in sites]), instance.distance)
-    trips = 2 * rates_of(instance)[0, 0] * lengths[: len(firsts), len(firsts) :]
+    firsts = np.arange(0, data.n, 1 + data.n // tuning.MOST_GROUPS)
+    points = data.arcs.points[np.r_[firsts, data.n : data.n + data.m]]
+    lengths = distances(points, data.arcs.distance)
+    trips = 2 * data.rates.distance * lengths[: len(firsts), len(firsts) :]
     reach, demand = trips / max(1, data.vehicle_capacity), np.add.reduceat(data.demand, firsts)
     return greedy_set(
         reach, demand, tuning.LEAST_FILL * data.capacity.astype(float), data.opening_cost
@@ -37,8 +36,7 @@ def _filled(data: ProblemData, room: Ints) -> list[Tour] | None:
     """Each vehicle takes the next customers, from the nearest depot with room for the first."""
     from scipy.spatial import KDTree
 
-    places = np.array([(site.x, site.y) for site in data.instance.sites])
-    depots, customers = places[: data.m], places[data.m :]
+    customers, depots = np.split(data.arcs.points, [data.n])
     near = KDTree(depots).query(customers, range(1, 1 + min(data.m, _LISTED)))[1]
     demand, tours, first = data.demand.tolist(), list[Tour](), 0
     while first < data.n:

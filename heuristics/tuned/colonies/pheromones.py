@@ -94,12 +94,14 @@ class Colonies:
         if data.windows or kind is None:  # savings are blind to time and to a mixed fleet's rules
             return self._by_insertion(giant, int(self._generator.integers(2**63)))
         tours = cut_to_length(data, giant_tour.split(giant, data.n))
-        return giant_tour.joined(((kind * data.m + j, stops) for j, stops in tours), data.n)
+        return giant_tour.joined(
+            ((data.homes.number[kind, j], stops) for j, stops in tours), data.n
+        )
 
     def _vehicle_type(self) -> int | None:
         """For all routes of one ant, if it is to use only one."""
         data, types = self._data, self._data.types
-        if not data.instance.vehicle_types:
+        if not data.rules.typed:
             return 0
         kind = int(self._generator.integers(len(types)))
         ample = types[kind].most * types[kind].capacity >= 1.2 * data.total_demand
@@ -113,7 +115,7 @@ class Colonies:
             trail *= 1 - evaporation
         for rows in row_blocks(self.assignment.shape):
             self.assignment[rows] *= 1 - evaporation
-        for giant in (giant_tour.sites_of(own, n, self._data.m) for own in giants):
+        for giant in (giant_tour.sites_of(own, self._data) for own in giants):
             deposit, visits = evaporation / len(giants), giant < n
             self.selection[np.unique(giant[~visits]) - n] += deposit
             self.assignment[giant[visits], giant_tour.homes(giant, n)[visits] - n] += deposit

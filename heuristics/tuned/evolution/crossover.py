@@ -71,7 +71,8 @@ def cross(
         if search.node[customer].route == NOWHERE:
             search.removed[counters.removed] = customer
             counters.removed += 1
-    return recreate(search, np.inf)
+    recreate(search, np.inf)
+    return True
 
 
 @kernel

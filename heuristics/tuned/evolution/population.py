@@ -12,6 +12,7 @@ from ...giant_tour import successors
 from .. import tuning
 from ..budget import Effort
 from ..ils.local_search import Candidate, Cooling, LocalSearch
+from ..ils.penalties import DEPOT_LOAD, LOAD
 from ..ils.records import Search
 from .crossover import cross, new_crossover
 
@@ -94,7 +95,7 @@ class Population:
     ) -> Candidate:
         search = self._local_search.prepared(parent.giant, seed)
         generator = np.random.default_rng(seed)
-        search.penalties.vehicle, search.penalties.depot = parent.penalties
+        search.penalty[LOAD].price, search.penalty[DEPOT_LOAD].price = parent.penalties
 
         def cooled(effort: float, temperature: float, spent: int = 0) -> Candidate:
             iterations = 1 + effort * search.counters.focus / tuning.PERTURBATIONS

@@ -7,10 +7,6 @@ from ...giant_tour import NOWHERE
 from ...random_numbers import below, uniform
 from .. import tuning
 from .forbidden_arcs import adapt_ceiling, true_cost
-from .limits import adapt_limit_penalties, is_within, miscount, penalised
-from .mixed.booking import adapt_misfit_penalty, fleet_fits, with_misfit_penalty
-from .mixed.choosing import retype_touched
-from .mixed.state import MixedState
 from .moves.cross_exchange import cross_exchange
 from .moves.depot_moves import change_depots
 from .moves.rebalance import rebalance
@@ -18,10 +14,14 @@ from .moves.route_moves import join_neighbour, relocate_route
 from .moves.strings import recreate, ruin, ruin_more
 from .moves.swap_star import swap_star
 from .moves.type_moves import change_type
+from .penalties import DEPOT_LOAD, LOAD, adapt
 from .records import Search
+from .rich.booking import settle
+from .rich.counts import miscount
+from .rich.fleet import retype_touched
+from .rich.judging import adapt_rule_penalties, keeps_rules, review, with_breaches
+from .rich.state import Rich
 from .solution import mark, objective, undo, write_tour
-from .time_warp import TimeState, adapt_warp_penalty, is_on_time, warp_penalty
-from .watching import review
 
 
 @entry
@@ -33,15 +33,12 @@ def anneal(
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, steps))
     rise = math.exp(adaptation_rate * (1 - search.mix.overloaded_share))
     fall = math.exp(-adaptation_rate * search.mix.overloaded_share)
-    review(search.limited, search, as_bool(False))
+    review(search.rich, search)
     _keep_if_best(search, as_int(0))
     for _ in range(iterations):
         for _ in range(tuning.PERTURBATIONS):
             _try_perturbation(search, -temperature * math.log(1 - uniform(search.random)))
             _adapt_penalties(search, rise, fall)
-            adapt_limit_penalties(search.limited, search.totals.routes, rise, fall)
-            adapt_warp_penalty(search.timed, search.node, rise, fall)
-            adapt_misfit_penalty(search.mixed, rise, fall)
             temperature *= cooling
         if search.penalties.ceiling < math.inf:
             times = float(tuning.PERTURBATIONS)  # a power of integers is slow to compile
@@ -56,11 +53,12 @@ def _try_perturbation(search: Search, slack: float) -> None:
     limit = objective(search) + slack
     mark(search)
     depots, excess = totals.depots_key, totals.depot_excess
-    miscounted = miscount(search.limited, totals.routes)
+    miscounted = miscount(search.rich, search)
     allowed = _perturb(search, slack, limit)
     if allowed:
-        retype_touched(search.mixed, search)
-    mended = miscounted - miscount(search.limited, totals.routes)
+        retype_touched(search.rich, search)
+        settle(search.rich, search)
+    mended = miscounted - miscount(search.rich, search)
     if totals.depots_key != depots and mended <= 0:
         # A passing low penalty must not buy the closing of a depot that is needed.
         allowed &= not search.mix.depots_fixed and totals.depot_excess <= excess and mended == 0
@@ -85,7 +83,7 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
         change_depots(search)
         return True
     if search.mix.exchanges and uniform(search.random) < search.mix.exchanges:
-        _exchange(search.timed, search.mixed, search, seed, slack)
+        _try_exchanges(search, seed, slack)
         return True
     if draw < search.mix.route_moves:
         if draw < tuning.JOIN_SHARE * search.mix.route_moves or len(search.depot) == 1:
@@ -94,18 +92,8 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
             relocate_route(search, seed, _some_depot(search, seed))
         if search.counters.logged == 0 or uniform(search.random) < tuning.BARE_ROUTE_MOVES:
             return True
-    _ruin(search.mixed, search, seed)
+    _ruin(search.rich, search, seed)
     return recreate(search, limit)
-
-
-@inline
-def _exchange(
-    timed: TimeState | None, mixed: MixedState | None, search: Search, seed: int, slack: float
-) -> None:
-    """A search with times or vehicle types makes none, and so is spared compiling them."""
-    if timed is None:  # noqa: SIM102  Numba drops a branch only on such a test alone
-        if mixed is None:
-            _try_exchanges(search, seed, slack)
 
 
 @inline
@@ -120,18 +108,18 @@ def _try_exchanges(search: Search, seed: int, slack: float) -> None:
 
 
 @inline
-def _ruin(mixed: MixedState | None, search: Search, seed: int) -> None:
+def _ruin(rich: Rich | None, search: Search, seed: int) -> None:
     """With several vehicle types, some route may change its own before or after."""
-    if mixed is None:
+    if rich is None:
         ruin(search, seed)
         return
     draw = uniform(search.random)
-    other = change_type(mixed, search, seed) if draw < search.mix.type_moves else NOWHERE
+    other = change_type(rich, search, seed) if draw < search.mix.type_moves else NOWHERE
     ruin(search, seed)
     if other != NOWHERE:
         ruin_more(search, other)
     if draw > 1 - search.mix.downsizing:
-        retype_touched(mixed, search)
+        retype_touched(rich, search)
 
 
 @inline
@@ -163,29 +151,19 @@ def _keep_if_best(search: Search, pause: int) -> None:
     if search.penalties.ceiling < math.inf and promising:
         cost = true_cost(search)
     if totals.depots_key == search.best.first_depots_key:
-        paid = cost + search.penalties.overload_price * excess
-        paid = penalised(search.limited, paid, totals.routes, as_bool(True))
-        paid += warp_penalty(search.timed, search.node, as_bool(True))
-        paid = with_misfit_penalty(search.mixed, paid, as_bool(True))
+        paid = cost + search.penalty[LOAD].usual * excess
+        paid = with_breaches(search.rich, search, paid, as_bool(True))
         search.best.penalised_cost = min(search.best.penalised_cost, paid)
     rested = search.counters.clock >= search.best.saved_at + pause
-    if (
-        excess
-        or cost >= search.best.cost * (1 - 1e-12)
-        or not rested
-        or not fleet_fits(search.mixed)
-    ):
-        return
-    review(search.limited, search, as_bool(True))
-    if is_within(search.limited, totals.routes) and is_on_time(search.timed, search.node):
+    better = not excess and cost < search.best.cost * (1 - 1e-12)
+    if better and rested and keeps_rules(search.rich, search):
         search.best.cost, search.best.saved_at = cost, search.counters.clock
         search.best.length = write_tour(search, search.best_tour)
 
 
 @inline
 def _adapt_penalties(search: Search, rise: float, fall: float) -> None:
-    totals, penalties = search.totals, search.penalties
-    vehicle = penalties.vehicle * (rise if totals.vehicle_excess else fall)
-    depot = penalties.depot * (rise if totals.depot_excess > penalties.depot_grace else fall)
-    penalties.vehicle = min(max(vehicle, penalties.least), penalties.most)
-    penalties.depot = min(max(depot, penalties.least), penalties.most)
+    totals, penalty = search.totals, search.penalty
+    adapt(penalty[LOAD], totals.vehicle_excess > 0, rise, fall)
+    adapt(penalty[DEPOT_LOAD], totals.depot_excess > search.penalties.depot_grace, rise, fall)
+    adapt_rule_penalties(search.rich, search, rise, fall)

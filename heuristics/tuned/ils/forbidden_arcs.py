@@ -3,10 +3,11 @@
 So it can cross solutions that have such arcs, and the big-M's own size plays no part.
 """
 
-from ....runtime.kernels.compiled import kernel
+from ....runtime.kernels.compiled import inline, kernel
 from .. import tuning
-from .mixed.booking import mixed_cost
+from .penalties import DEPOT_LOAD, LOAD
 from .records import Search
+from .rich.state import Rich
 from .solution import arc_cost
 
 
@@ -24,7 +25,8 @@ def adapt_ceiling(search: Search, rise: float, fall: float) -> None:
     ceiling = penalties.ceiling * (rise if binds else fall)
     penalties.ceiling = min(max(ceiling, penalties.lowest_ceiling), penalties.no_road)
     # An overload must not become the cheap way round a forbidden arc for good.
-    penalties.most = max(penalties.most, tuning.PENALTY_PER_CEILING * penalties.ceiling)
+    most = max(search.penalty[LOAD].most, tuning.PENALTY_PER_CEILING * penalties.ceiling)
+    search.penalty[LOAD].most = search.penalty[DEPOT_LOAD].most = most
     for node in search.node:
         node.arc = arc_cost(search, node.site, search.node[node.next].site)
     search.totals.cost = _fixed_costs(search) + _travel(search, penalties.ceiling)
@@ -32,10 +34,21 @@ def adapt_ceiling(search: Search, rise: float, fall: float) -> None:
 
 @kernel
 def _fixed_costs(search: Search) -> float:
-    total = search.totals.routes * search.vehicle.cost + mixed_cost(search.mixed)
+    total = search.totals.routes * search.vehicle.cost + _added_costs(search.rich, search)
     for depot in search.depot:
         total += depot.opening_cost * (depot.stops > 0)
     return float(total)
+
+
+@inline
+def _added_costs(rich: Rich | None, search: Search) -> float:
+    if rich is None:
+        return 0.0
+    total = 0.0
+    for depot in search.depot:
+        for route in rich.route[depot.first : depot.top]:
+            total += route.cost
+    return total
 
 
 @kernel

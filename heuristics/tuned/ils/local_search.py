@@ -11,6 +11,7 @@ import numpy as np
 from ....instances.values.arrays import Ints
 from ....runtime.kernels.records import column
 from ....runtime.preparing import RunOverError
+from ....runtime.problem_data.data import ProblemData
 from ....runtime.run import Run
 from ...giant_tour import homes
 from .. import tuning
@@ -18,12 +19,12 @@ from ..budget import Effort
 from ..geometry import Geometry, OpenDepots
 from ..parameters import TunedParameters
 from .annealing import anneal
-from .limits import UNITS, LimitState, Penalty, integer_resources
-from .mixed.state import fleet_tables
 from .moves.strings import reinsert_all
+from .penalties import DEPOT_LOAD, LOAD
+from .prices import reset_penalties
 from .records import DepotState, Mix, Search, new_search
+from .rich.tables import rule_tables
 from .solution import load_tour, write_tour
-from .time_warp import times_of
 
 
 @dataclass(frozen=True)
@@ -69,17 +70,11 @@ class LocalSearch:
         self, geometry: Geometry, parameters: TunedParameters, run: Run, routes_per_depot: int = 0
     ) -> None:
         self._geometry, self._parameters, self._run = geometry, parameters, run
-        self._slots, self._resources = routes_per_depot, integer_resources(geometry.data)
-        self._times = times_of(geometry.data)
-        self._fleet = fleet_tables(
-            geometry.data, geometry.near[:, 1 : tuning.SHORT_EDGES + 1].astype(np.int64)
-        )
-        # The cross-exchange and SWAP* know of neither times nor vehicle types.
-        self._exchanges = parameters.route_moves and self._times is None and self._fleet is None
+        self._slots, data = routes_per_depot, geometry.data
+        self._tables = rule_tables(data) if data.rules.limits_anything else None
+        self._timed, self._exchanges = data.windows is not None, parameters.route_moves
         self._local, self._lock = threading.local(), threading.Lock()
-        fixed = [kind.fixed_cost for kind in geometry.data.types]
-        self._dearest_vehicle = max(fixed) - min(fixed)
-        self.mean_demand = max(1.0, float(geometry.data.demand.mean()))
+        self.mean_demand = geometry.mean_demand
         self._open_depots = lru_cache(tuning.KEPT_DEPOT_SETS)(geometry.open_depots)
         self.soft = parameters.soft_capacity  # whether overloads are allowed, at a penalty
 
@@ -111,7 +106,7 @@ class LocalSearch:
                     search.nearest_depots[:] = self.open_depots(search).nearest_depots
                 listed_for, listed_at = search.totals.depots_key, done
             progress = max(done / effort.iterations, (self._run.elapsed - began) / effort.seconds)
-        return _candidate(search, first.depots, done)
+        return _candidate(search, self._geometry.data, first.depots, done)
 
     def _fade(self, search: Search, cooling: Cooling, progress: float, hot: float) -> None:
         """What holds only early in a search."""
@@ -125,7 +120,7 @@ class LocalSearch:
         """This thread's."""
         geometry, data = self._geometry, self._geometry.data
         if not hasattr(self._local, "search"):
-            shared = geometry.depots_around, self._resources, self._times, self._fleet
+            shared = geometry.depots_around, self._tables
             self._local.search = new_search(data, geometry.near, *shared, self._slots)
         search: Search = self._local.search
         return search
@@ -134,21 +129,24 @@ class LocalSearch:
         geometry, data, search = self._geometry, self._geometry.data, self.state
         search.penalties.ceiling = search.penalties.lowest_ceiling = geometry.roads.lowest_ceiling
         search.penalties.no_road = geometry.roads.no_road
-        if search.mixed is not None:  # loading may change vehicle types, by the penalties
-            edge = self._open_depots(_depots_in(giant, data.n, data.m)).edge
-            self._reset_penalties(search, edge, data.n * edge)
+        if data.rules.typed:  # loading may change vehicle types, by the penalties
+            edge = self._open_depots(_depots_in(giant, data)).edge
+            reset_penalties(search, geometry, self.soft, edge, data.n * edge)
         load_tour(search, giant)
         search.nearest_depots[:], search.random[0] = self.open_depots(search).nearest_depots, seed
         search.counters.focus = 0
         search.best.cost, search.best.penalised_cost, search.best.length = math.inf, math.inf, 0
         self._reset_mix(search.mix, data.n / search.totals.routes)
-        self._reset_penalties(search, self.open_depots(search).edge, search.totals.cost)
+        reset_penalties(
+            search, geometry, self.soft, self.open_depots(search).edge, search.totals.cost
+        )
         return search
 
     def by_insertion(self, giant: Ints, seed: int) -> Ints:
         """New routes, for which each customer first tries the depot that it has in `giant`."""
-        search, n, m = self.prepared(giant, seed), self._geometry.data.n, self._geometry.data.m
-        search.nearest_depots[giant[giant < n]] = (homes(giant, n)[giant < n, None] - n) % m
+        search, data = self.prepared(giant, seed), self._geometry.data
+        depots = data.homes.depot[homes(giant, data.n) - data.n]
+        search.nearest_depots[giant[giant < data.n]] = depots[giant < data.n, None]
         reinsert_all(search)
         return current_tour(search)
 
@@ -169,14 +167,14 @@ class LocalSearch:
     def _reset_mix(self, mix: Mix, route_length: float) -> None:
         parameters, n = self._parameters, self._geometry.data.n
         mix.neighbours = mix.partners = min(parameters.neighbours + 1, n)
-        if self._times:
+        if self._timed:
             # Few places fit in time, and the search stops anyway once it has a near one.
             mix.neighbours = min(tuning.TIMED_REACH * mix.neighbours, self._geometry.near.shape[1])
             mix.keeps_order = True
         fullness = min(1.0, max(tuning.LEAST_REMOVED_SHARE, route_length / tuning.LONGEST_STRING))
         fullness *= tuning.EXCHANGING_REMOVED_SHARE if self._exchanges else 1
         mix.mean_removed = fullness * parameters.removed
-        route_moves = tuning.TIMED_ROUTE_MOVES if self._times else tuning.ROUTE_MOVES
+        route_moves = tuning.TIMED_ROUTE_MOVES if self._timed else tuning.ROUTE_MOVES
         mix.route_moves = route_moves * parameters.route_moves
         # Among few customers, removing strings already makes every exchange, and more.
         mix.exchanges = tuning.EXCHANGES * self._exchanges * max(0, 1 - tuning.LONGEST_STRING / n)
@@ -184,39 +182,8 @@ class LocalSearch:
         several = len(self._geometry.data.types) > 1
         mix.type_moves, mix.downsizing = several * tuning.TYPE_MOVES, several * tuning.DOWNSIZING
         mix.rebalancing = tuning.REBALANCING * parameters.rebalancing
-        rich = self._times is not None and self._fleet is not None
+        rich = self._timed and self._geometry.data.rules.mixed
         mix.overloaded_share = tuning.RICH_OVERLOADED_SHARE if rich else tuning.OVERLOADED_SHARE
-
-    def _reset_penalties(self, search: Search, edge: float, cost: float) -> None:
-        data, penalties = self._geometry.data, search.penalties
-        whole_cost = cost + data.opening_cost.sum() + edge + self._dearest_vehicle
-        penalties.most = tuning.MOST_PENALTY * whole_cost
-        unit = edge / self.mean_demand if self.soft else penalties.most
-        penalties.depot_grace = penalties.spread = 0.0
-        penalties.least = tuning.LEAST_PENALTY * unit
-        penalties.vehicle = penalties.depot = penalties.overload_price = tuning.FIRST_PENALTY * unit
-        if search.limited is not None:
-            self._reset_limit_penalties(search.limited, edge, whole_cost)
-        if search.mixed is not None:
-            least, usual = penalties.least * self.mean_demand, penalties.vehicle * self.mean_demand
-            most = max(usual, penalties.most / tuning.LEAST_EXCESS)
-            _set_penalty(search.mixed.penalty, least, usual, most)
-            search.mixed.totals.surplus_price = tuning.SURPLUS_PENALTY * whole_cost
-        if search.timed is not None:
-            short_edge = self._geometry.edge_time
-            unit, most = edge / short_edge, penalties.most / (tuning.LEAST_EXCESS * short_edge)
-            least, usual = tuning.LEAST_WARP_PENALTY * unit, tuning.FIRST_WARP_PENALTY * unit
-            _set_penalty(search.timed.penalty, least, usual, max(usual, most))
-
-    def _reset_limit_penalties(self, limited: LimitState, edge: float, whole_cost: float) -> None:
-        least, most = tuning.LEAST_COUNT_PENALTY * edge, tuning.MOST_PENALTY * whole_cost
-        _set_penalty(limited.count_penalty, least, whole_cost, tuning.MOST_COUNT_PENALTY * most)
-        if len(limited.limits):
-            short_edge = self._geometry.edge_share * UNITS
-            unit = edge / short_edge * (1 if self.soft else tuning.HARD_EXCESS_PENALTY)
-            least, usual = tuning.LEAST_EXCESS_PENALTY * unit, tuning.FIRST_EXCESS_PENALTY * unit
-            most = max(usual, most / (tuning.LEAST_EXCESS * short_edge))
-            _set_penalty(limited.excess_penalty, least, usual, most)
 
     def _temperatures(self, search: Search, cooling: Cooling) -> tuple[float, float]:
         edge = self.open_depots(search).edge
@@ -224,7 +191,7 @@ class LocalSearch:
         if wide < cooling.gap < self._geometry.roads.prohibitive / 2:
             search.mix.rebalancing *= tuning.WIDE_GAP_REBALANCING
             return cooling.gap / tuning.GAP_PER_HOT, cooling.gap / tuning.GAP_PER_COLD
-        temperature = self._parameters.temperature * (tuning.TIMED_HEAT if self._times else 1)
+        temperature = self._parameters.temperature * (tuning.TIMED_HEAT if self._timed else 1)
         cold = tuning.EXCHANGING_COLD if self._exchanges else tuning.COLD
         return edge * max(cold, cooling.temperature * temperature), edge * cold
 
@@ -235,18 +202,14 @@ class LocalSearch:
         self.record(search.best.cost)
 
 
-def _set_penalty(penalty: Penalty, least: float, usual: float, most: float) -> None:
-    penalty.least, penalty.price, penalty.usual, penalty.most = least, usual, usual, most
-
-
 def _adaptation_rate(pace: float) -> float:
     """The shorter the search, the faster its penalties must find their level."""
     adaptation_rate = tuning.PENALTY_SWING * pace / tuning.PERTURBATIONS
     return min(tuning.MOST_ADAPTATION_RATE, max(tuning.LEAST_ADAPTATION_RATE, adaptation_rate))
 
 
-def _depots_in(giant: Ints, n: int, m: int) -> tuple[int, ...]:
-    return tuple(sorted(set(((giant[giant >= n] - n) % m).tolist())))
+def _depots_in(giant: Ints, data: ProblemData) -> tuple[int, ...]:
+    return tuple(sorted(set(data.homes.depot[giant[giant >= data.n] - data.n].tolist())))
 
 
 def current_tour(search: Search) -> Ints:
@@ -255,12 +218,13 @@ def current_tour(search: Search) -> Ints:
     return giant
 
 
-def _candidate(search: Search, first_depots: tuple[int, ...], iterations: int) -> Candidate:
-    n = len(search.near)
+def _candidate(
+    search: Search, data: ProblemData, first_depots: tuple[int, ...], iterations: int
+) -> Candidate:
     length, cost = search.best.length, float(search.best.cost)
     giant = search.best_tour[:length].copy() if length else current_tour(search)
-    depots = _depots_in(giant, n, len(search.depot))
+    depots = _depots_in(giant, data)
     # The penalised cost is that of the depots that the search began with.
     penalised_cost = min(cost, search.best.penalised_cost) if depots == first_depots else cost
-    penalties = float(search.penalties.vehicle), float(search.penalties.depot)
+    penalties = float(search.penalty[LOAD].price), float(search.penalty[DEPOT_LOAD].price)
     return Candidate(giant, depots, cost, float(penalised_cost), iterations, penalties)

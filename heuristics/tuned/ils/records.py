@@ -12,10 +12,22 @@ from ....runtime.problem_data.data import ProblemData
 from ...giant_tour import NOWHERE
 from ...random_numbers import Stream
 from .. import tuning
-from .limits import LimitState, new_limited
-from .mixed.state import FleetTables, MixedState, new_mixed
-from .nodes import ListNode
-from .time_warp import Times, TimeState, new_timed
+from .penalties import RULES, Penalty
+from .rich.state import Rich, new_rich
+from .rich.tables import RuleTables, rules_in_force, vehicle_terms
+
+
+class ListNode(Record):
+    """A customer, or the head of a route. A route is a circular list through its head."""
+
+    next: int
+    prev: int
+    route: int  # the head of its route; NOWHERE while a customer is removed
+    site: int  # its row of the cost matrix
+    load: int  # a customer's demand, or a route's load
+    stops: int  # of a route
+    ruined_at: int  # the last perturbation that took a string from a route
+    arc: float  # the cost of going on to `next`
 
 
 class DepotState(Record):
@@ -32,7 +44,7 @@ class DepotState(Record):
 
 
 class VehicleState(Record):
-    capacity: int
+    capacity: int  # the largest
     per_load: float  # one over the capacity
     cost: float
 
@@ -50,13 +62,10 @@ class Totals(Record):
 
 
 class Penalties(Record):
-    vehicle: float  # for a unit of overload
-    depot: float
+    """Those that are not simply a `Penalty`."""
+
     depot_grace: float  # the overload of depots up to which their penalty does not rise
     spread: float  # for a unit of `Totals.spread`
-    least: float
-    most: float
-    overload_price: float  # the fixed penalty by which `Best.penalised_cost` is judged
     ceiling: float  # for a forbidden arc; infinite if the instance has none
     lowest_ceiling: float
     no_road: float
@@ -99,10 +108,7 @@ class Best(Record):
 
 
 class Change(Record):
-    """An entry of the undo log: a removal from behind `place`, or an insertion if NOWHERE.
-
-    With a route's head for its `customer`, it is a change of the vehicle type, which was `place`.
-    """
+    """An entry of the undo log: a removal from behind `place`, or an insertion if NOWHERE."""
 
     customer: int
     place: int
@@ -128,6 +134,7 @@ class Search(NamedTuple):
     vehicle: VehicleState
     totals: Totals
     marked: Totals  # as they were before the current perturbation
+    penalty: Records[Penalty]  # of each rule
     penalties: Penalties
     mix: Mix
     counters: Counters
@@ -144,25 +151,20 @@ class Search(NamedTuple):
     best_tour: Ints
     transfers: Records[Transfer]
     random: Stream
-    limited: LimitState | None
-    timed: TimeState | None
-    mixed: MixedState | None
+    rich: Rich | None
 
 
 def new_search(
     data: ProblemData,
     near: NDArray[np.int32],
     depots_around: NDArray[np.int32],
-    resources: tuple[Ints, Ints],
-    times: Times | None,
-    fleet: FleetTables | None,
+    tables: RuleTables | None,
     routes_per_depot: int = 0,
 ) -> Search:
     n, slots, vehicle = data.n, _route_slots(data, routes_per_depot), VehicleState.zero()
     vehicle.capacity, vehicle.cost = data.vehicle_capacity, data.vehicle_cost
     vehicle.per_load = 1 / max(1, vehicle.capacity)
     steps = 6 * n + 4  # no perturbation takes a customer out and in more than three times
-    steps *= 3 if fleet else 1  # and each time its route may change its type twice
     nodes, totals = _nodes(data, slots), Totals.zero()
     totals.room = -data.total_demand
     return Search(
@@ -171,6 +173,7 @@ def new_search(
         vehicle=vehicle,
         totals=totals,
         marked=Totals.zero(),
+        penalty=Penalty.zeros(len(RULES)),
         penalties=Penalties.zero(),
         mix=Mix.zero(),
         counters=Counters.zero(),
@@ -187,9 +190,10 @@ def new_search(
         best_tour=np.zeros(2 * n, np.int64),
         transfers=Transfer.zeros(tuning.MOST_TRANSFERS),
         random=np.zeros(1, np.uint64),
-        limited=new_limited(data, resources, len(nodes)),
-        timed=new_timed(times, nodes),
-        mixed=new_mixed(data, fleet, len(nodes)),
+        rich=tables
+        and new_rich(
+            tables, rules_in_force(data), vehicle_terms(data), column(nodes, ListNode.site)
+        ),
     )
 
 
@@ -199,7 +203,7 @@ def _route_slots(data: ProblemData, at_least: int) -> Ints:
     A depot without vehicles has a slot too, whose use is penalised.
     """
     half_full = 2 * (data.capacity // max(1, data.vehicle_capacity))
-    unsure = data.rules.limits_routes or data.instance.vehicle_types
+    unsure = data.rules.limits_routes or data.rules.typed
     enough = data.n if unsure else half_full + max(tuning.SPARE_ROUTES, at_least)
     return np.asarray(np.minimum(data.rules.vehicles, enough).clip(1))
 

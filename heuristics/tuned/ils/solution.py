@@ -10,13 +10,13 @@ from ....instances.values.arrays import Ints
 from ....runtime.kernels.compiled import as_bool, as_int, entry, inline, kernel
 from ....runtime.kernels.records import at
 from ...giant_tour import NOWHERE
-from .limits import book_depot, book_visit, penalised
-from .mixed.booking import book_stop, forget_touched, set_type, type_of, with_misfit_penalty
-from .mixed.choosing import shed_surplus
-from .mixed.state import MixedState
+from .penalties import DEPOT_LOAD, LOAD
 from .records import Change, DepotState, Search, Totals
-from .time_warp import touch, warp_penalty
-from .watching import review
+from .rich.booking import book_stop, mark_routes, restore_routes, settle
+from .rich.counts import count_stop
+from .rich.fleet import capacity_of, retype, shed_surplus
+from .rich.judging import review, with_breaches
+from .rich.state import Rich
 
 
 @inline
@@ -40,12 +40,12 @@ def moved_excess(source: DepotState, target: DepotState, load: int) -> int:
 def moved_penalty(search: Search, source: int, target: int, load: int) -> float:
     """What the penalties for overloads grow by, if `load` goes between the routes of two heads."""
     giver, taker = at(search.node, source), at(search.node, target)
-    capacity = search.vehicle.capacity
-    excess = added_excess(taker.load, load, capacity) + added_excess(giver.load, -load, capacity)
-    change = search.penalties.vehicle * excess
+    excess = added_excess(taker.load, load, capacity_of(search.rich, search, target))
+    excess += added_excess(giver.load, -load, capacity_of(search.rich, search, source))
+    change = search.penalty[LOAD].price * excess
     if giver.site != taker.site:
         excess = moved_excess(depot_of(search, source), depot_of(search, target), load)
-        change += search.penalties.depot * excess
+        change += search.penalty[DEPOT_LOAD].price * excess
     return change
 
 
@@ -59,12 +59,11 @@ def added_spread(search: Search, load: int, added: int) -> float:
 
 @inline
 def objective(search: Search) -> float:
-    totals, penalties = search.totals, search.penalties
-    penalty = penalties.vehicle * totals.vehicle_excess + penalties.spread * totals.spread
-    cost = totals.cost + penalty + penalties.depot * totals.depot_excess
-    cost += warp_penalty(search.timed, search.node, as_bool(False))
-    cost = with_misfit_penalty(search.mixed, cost, as_bool(False))
-    return penalised(search.limited, cost, totals.routes, as_bool(False))
+    settle(search.rich, search)
+    totals, penalty = search.totals, search.penalty
+    loads = penalty[LOAD].price * totals.vehicle_excess + search.penalties.spread * totals.spread
+    cost = totals.cost + loads + penalty[DEPOT_LOAD].price * totals.depot_excess
+    return with_breaches(search.rich, search, cost, as_bool(False))
 
 
 @inline
@@ -91,7 +90,8 @@ def _connect(search: Search, start: int, end: int) -> float:
 def _account(search: Search, head: int, demand: int, sign: int) -> None:
     """Book a customer on a route (sign 1) or off it (sign -1)."""
     totals, route, depot = search.totals, at(search.node, head), depot_of(search, head)
-    totals.vehicle_excess += added_excess(route.load, sign * demand, search.vehicle.capacity)
+    capacity = capacity_of(search.rich, search, head)
+    totals.vehicle_excess += added_excess(route.load, sign * demand, capacity)
     totals.depot_excess += added_excess(depot.load, sign * demand, depot.capacity)
     totals.spread += added_spread(search, route.load, sign * demand)
     if route.stops == 0 or route.stops + sign == 0:
@@ -108,7 +108,7 @@ def _account(search: Search, head: int, demand: int, sign: int) -> None:
 @inline
 def _count(search: Search, head: int, demand: int, sign: int) -> None:
     route, depot = at(search.node, head), depot_of(search, head)
-    book_depot(search.limited, route.site - len(search.near), depot.stops, sign)
+    count_stop(search.rich, route.site - len(search.near), depot.stops, sign)
     route.load += sign * demand
     depot.load += sign * demand
     route.stops += sign
@@ -121,10 +121,7 @@ def _unlink(search: Search, customer: int) -> None:
     saved = at(search.node, node.prev).arc + node.arc
     search.totals.cost += _connect(search, node.prev, node.next) - saved
     _account(search, node.route, node.load, as_int(-1))
-    start, end = at(search.node, node.prev).site, at(search.node, node.next).site
-    book_visit(search.limited, node.route, start, customer, end, as_int(-1))
-    touch(search.timed, node.route, node.route)
-    book_stop(search.mixed, search, node.route, start, customer, end, as_int(-1))
+    book_stop(search.rich, search, node.prev, customer, node.next, as_int(-1))
     node.route = NOWHERE
 
 
@@ -137,10 +134,7 @@ def _link(search: Search, customer: int, place: int) -> None:
     search.totals.cost += added - saved
     node.route = before.route
     _account(search, node.route, node.load, as_int(1))
-    end = at(search.node, after).site
-    book_visit(search.limited, node.route, before.site, customer, end, as_int(1))
-    touch(search.timed, node.route, customer)
-    book_stop(search.mixed, search, node.route, before.site, customer, end, as_int(1))
+    book_stop(search.rich, search, place, customer, after, as_int(1))
 
 
 @inline
@@ -180,7 +174,7 @@ def mark(search: Search) -> None:
     """Begin a perturbation: this is the solution that `undo` goes back to."""
     search.counters.clock += 1
     search.counters.logged = search.counters.removed = 0
-    forget_touched(search.mixed)
+    mark_routes(search.rich, search)
     _copy(search.totals, search.marked)
 
 
@@ -188,8 +182,8 @@ def mark(search: Search) -> None:
 def undo(search: Search) -> None:
     """Most perturbations end here, so costs are restored from copies, and not worked out."""
     for step in range(search.counters.logged - 1, -1, -1):
-        if not _took_back_type(search.mixed, search, at(search.log, step)):
-            _take_back(search, at(search.log, step))
+        _take_back(search, at(search.log, step))
+    restore_routes(search.rich, search)
     search.counters.logged = 0
     _copy(search.marked, search.totals)
 
@@ -207,18 +201,6 @@ def _take_back(search: Search, change: Change) -> None:
         before.next = after.prev = customer
     before.arc, node.arc = change.arc, change.own_arc
     _count(search, before.route, node.load, sign)
-    book_visit(search.limited, before.route, before.site, customer, after.site, sign)
-    touch(search.timed, before.route, before.route)
-    book_stop(search.mixed, search, before.route, before.site, customer, after.site, sign)
-
-
-@inline
-def _took_back_type(mixed: MixedState | None, search: Search, change: Change) -> bool:
-    if mixed is None:
-        return False
-    if change.customer >= len(search.near):
-        set_type(mixed, search, change.customer, change.place)
-    return change.customer >= len(search.near)
 
 
 @inline
@@ -236,6 +218,7 @@ def load_tour(search: Search, giant: Ints) -> None:
     for customer in range(n):
         if search.node[customer].route != NOWHERE:
             _unlink(search, customer)
+    settle(search.rich, search)
     for depot in search.depot:
         depot.top = depot.first
     search.totals.cost = search.totals.spread = 0.0
@@ -245,19 +228,19 @@ def load_tour(search: Search, giant: Ints) -> None:
             place = node
         else:
             place = _begin_route(search, node - n)
-    shed_surplus(search.mixed, search)
-    review(search.limited, search, as_bool(False))
+    shed_surplus(search.rich, search)
+    review(search.rich, search)
     search.best.first_depots_key = search.totals.depots_key
 
 
 @inline
 def _begin_route(search: Search, home: int) -> int:
     """Returns the node that its first customer follows."""
-    kind, depot = divmod(home, len(search.depot))
+    depot, vehicle = _depot_and_type(search.rich, home)
     head = empty_route(search, depot)
     if head == NOWHERE:
         return int(search.node[search.depot[depot].first].prev)
-    set_type(search.mixed, search, head, kind)
+    retype(search.rich, search, head, vehicle)
     return head
 
 
@@ -267,9 +250,25 @@ def write_tour(search: Search, giant: Ints) -> int:
     length = 0
     for depot in search.depot:
         for head in range(depot.first, depot.top):
-            node, size = head, search.node[head].stops
-            shift = type_of(search.mixed, head) * len(search.depot)
-            for _ in range(size + 1 if size else 0):
-                giant[length], shift = search.node[node].site + shift, 0
-                node, length = search.node[node].next, length + 1
+            if search.node[head].stops:
+                giant[length], node = len(search.near) + _home_of(search.rich, search, head), head
+                for _ in range(search.node[head].stops):
+                    node, length = search.node[node].next, length + 1
+                    giant[length] = node
+                length += 1
     return length
+
+
+@inline
+def _depot_and_type(rich: Rich | None, home: int) -> tuple[int, int]:
+    if rich is None:
+        return home, as_int(0)
+    return rich.tables.home_depot[home], rich.tables.home_type[home]
+
+
+@inline
+def _home_of(rich: Rich | None, search: Search, head: int) -> int:
+    depot = at(search.node, head).site - len(search.near)
+    if rich is None:
+        return depot
+    return int(rich.tables.home_number[at(rich.route, head).vehicle, depot])

@@ -44,7 +44,7 @@ class IntraRouteSearch:
         data = self._geometry.data
         lengths = np.diff(np.flatnonzero(giant >= data.n), append=len(giant))
         typical = float((lengths**2).sum() / lengths.sum())
-        if typical <= tuning.LONG_ROUTE or not data.reversible or data.instance.vehicle_types:
+        if typical <= tuning.LONG_ROUTE or not data.reversible or data.rules.typed:
             return 0.0
         if is_one_tour(data):
             return 1.0

@@ -48,7 +48,11 @@ def _ask_about_times(
             answers = (Remedy(f"if in {own}", {"time_unit": own}) for own in ("min", "s", "h"))
             ask(f"{times.source or source}: the travel times name no unit.", *answers)
     # A file with no rule on time has had no need to state its speed.
-    ruled = said.in_file("max_route_duration") or instance.features & {"time windows", "time costs"}
+    ruled = (
+        said.in_file("max_route_duration")
+        or instance.has_windows
+        or "time costs" in instance.features
+    )
     known = times or instance.time_matrix is not None or said.is_given("speed")
     if not (known or (settled and (ruled or not said.in_file("time_unit")))):
         ask_for_speed(instance)

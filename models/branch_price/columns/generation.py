@@ -175,7 +175,7 @@ class Generation:
                 return
 
     def _inspect(self, prices: ReducedCosts, pool: Routes) -> bool:
-        costs = prices.reduced_costs(pool, self.problem.demand)
+        costs = prices.reduced_costs(pool, self.problem)
         self._note_bound(prices, costs)
         return len(self._add(pool, costs)) > 0
 

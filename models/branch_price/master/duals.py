@@ -8,6 +8,7 @@ import numpy as np
 
 from ....instances.values.arrays import Flags, Floats
 from ....runtime.kernels.compiled import entry, inline
+from ....runtime.problem_data.vehicle_types import Homes
 from ..pricing.reduced_costs import ReducedCosts
 from .formulation import depot_room
 from .program import Master
@@ -35,7 +36,8 @@ def reduced_costs_of(master: Master, arcs: Flags, duals: Floats) -> ReducedCosts
     buckets, live = problem.at_homes(buckets), problem.at_homes(master.live)
     entries = np.ascontiguousarray(rows[table.entry_places, None] * table.weights * live)
     reduced = np.empty(arcs.shape)
-    _price_arcs(problem.costs, rewards, table.members, table.within, entries, arcs, reduced)
+    homes = problem.data.homes
+    _price_arcs(problem.costs, homes, rewards, table.members, table.within, entries, arcs, reduced)
     subsets = table.subset_prices(rows)
     return ReducedCosts(float(base), openings.clip(0) * optional, reduced, buckets, loads, subsets)
 
@@ -43,6 +45,7 @@ def reduced_costs_of(master: Master, arcs: Flags, duals: Floats) -> ReducedCosts
 @entry
 def _price_arcs(
     costs: Floats,
+    homes: Homes,
     rewards: Floats,
     members: Flags,
     within: Flags,
@@ -54,9 +57,10 @@ def _price_arcs(
 
     A route enters a set as often as it visits it, less the arcs that it drives within it.
     """
-    n, m = arcs.shape[1] - 1, len(arcs) // len(costs)
+    n = arcs.shape[1] - 1
     for home in range(len(arcs)):
-        own, reward, cost, depot = reduced[home], rewards[home], costs[home // m], home % m
+        own, reward = reduced[home], rewards[home]
+        cost, depot = costs[homes.vehicle_type[home]], homes.depot[home]
         for tail in range(n + 1):
             for head in range(n + 1):
                 arc = cost[tail + depot * (tail == n), head + depot * (head == n)]

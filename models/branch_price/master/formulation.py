@@ -25,7 +25,7 @@ def visit_once(routes: Routes) -> Floats:
 def depot_capacity(problem: Problem, routes: Routes) -> Floats:
     """A route takes its load from `depot_room`, both counted in full vehicles."""
     table = np.zeros((len(routes), problem.m))
-    table[np.arange(len(routes)), routes.homes % problem.m] = -routes.totals(problem.demand)
+    table[np.arange(len(routes)), problem.depots_of(routes)] = -routes.totals(problem.demand)
     return table / problem.largest_load
 
 

@@ -27,7 +27,7 @@ class Point:
     @cached_property
     def depots(self) -> Ints:
         """Of each route."""
-        return self.routes.homes % self.problem.m
+        return self.problem.depots_of(self.routes)
 
     @cached_property
     def served(self) -> Floats:

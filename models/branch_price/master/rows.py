@@ -86,7 +86,7 @@ def only(problem: Problem, depot: int) -> Floats:
 
 def of_type(problem: Problem, index: int) -> Floats:
     """The weights that pick out the homes of one vehicle type."""
-    return np.asarray(np.arange(problem.homes) // problem.m == index, float)
+    return np.asarray(problem.data.homes.vehicle_type == index, float)
 
 
 class RowTable:
@@ -115,7 +115,7 @@ class RowTable:
         entries = np.zeros((len(routes), len(self.members)), np.int16)
         _count_entries(self.members.T.copy(), self.within.T.copy(), routes.stops, entries)
         table[:, self.entry_places] = entries * self.weights.T[routes.homes]
-        loads, depots = routes.totals(self._problem.demand), routes.homes % self._problem.m
+        loads, depots = routes.totals(self._problem.demand), self._problem.depots_of(routes)
         for place, row in zip(self.knapsack_places, self.knapsacks, strict=True):
             table[:, place] = -rounded_loads(loads, *row.rounding) * (depots == row.depot)
         pairs = np.zeros((len(routes), len(self._subsets)))

@@ -58,7 +58,7 @@ class Pricer:
         self._patience = patience
         self._problem, self._run, self._memory = problem, run, memory / 2
         directions = 1 if problem.data.reversible else 2
-        words = _WORDS + len(problem.data.further_demand)
+        words = _WORDS + problem.further_demand.shape[1]
         room = self._memory / directions / (problem.n + 2) / Labels.bytes_each(words)
         self._lack_of_room = (
             "the labelling ran out of memory; --set memory=MB allows more"
@@ -125,7 +125,7 @@ class Pricer:
         self, prices: ReducedCosts, home: int, effort: PricingEffort, limit: float | None
     ) -> Halves:
         symmetric, words = len(self._stores) == 1, prices.subsets.members.shape[1]
-        words += len(self._problem.data.further_demand)
+        words += self._problem.further_demand.shape[1]
         graphs = [self._graph(prices, home, effort, way) for way in range(len(self._stores))]
         stores = [store.with_words(words) for store in self._stores]
         # A complete labelling is pruned by the first half of the other direction's.
@@ -166,7 +166,7 @@ class Pricer:
             spent["duration"] = timing.travel
         step = problem.quick_step if effort.width == 1 else 1
         coarse = problem.unit * step > 1 or problem.light_customers > 0
-        own = (prices.loads.depots == home % problem.m) & coarse
+        own = (prices.loads.depots == problem.data.depot_of(home)) & coarse
         return Graph(
             cost,
             spent.get("length", self._nothing),
@@ -194,7 +194,7 @@ class Pricer:
     def _timing(self, home: int, backward: int) -> Timing:
         if not self._problem.data.windows:
             return Timing(False, False, math.inf, self._nothing, *self._nothing[:2])
-        travel, earliest, latest, middle = self._problem.days[home % self._problem.m]
+        travel, earliest, latest, middle = self._problem.days[self._problem.data.depot_of(home)]
         by_time = self._problem.windows_bind
         if backward:
             return Timing(True, by_time, -middle, travel, -latest, -earliest)

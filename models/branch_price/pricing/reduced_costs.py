@@ -6,6 +6,7 @@ import numpy as np
 
 from ....instances.values.arrays import Floats, Ints
 from ....runtime.kernels.compiled import entry
+from ..problem import Problem
 from ..routes import Routes, Stops
 from .graph import LoadPrices, SubsetPrices, carry, load_price, visit_price
 
@@ -21,10 +22,10 @@ class ReducedCosts:
     loads: LoadPrices
     subsets: SubsetPrices
 
-    def reduced_costs(self, routes: Routes, demand: Ints) -> Floats:
+    def reduced_costs(self, routes: Routes, problem: Problem) -> Floats:
         costs, state = np.empty(len(routes)), np.empty(self.subsets.members.shape[1], np.int64)
-        prices, depots = (self.arcs, self.loads, self.subsets), routes.homes % len(self.openings)
-        _add_up(*prices, demand, routes.homes, depots, routes.stops, state, costs)
+        prices, depots = (self.arcs, self.loads, self.subsets), problem.depots_of(routes)
+        _add_up(*prices, problem.demand, routes.homes, depots, routes.stops, state, costs)
         return costs
 
 

@@ -66,7 +66,7 @@ def routes_near(problem: Problem, prices: ReducedCosts, seeds: Routes) -> tuple[
     stops = np.pad(seeds.stops, ((0, 0), (0, tuning.TABU_STEPS)), constant_values=n)
     _search_all(search, seeds.homes, stops, tuning.TABU_STEPS, symmetric)
     routes = Routes(n, seeds.homes, stops)
-    costs = prices.reduced_costs(routes, problem.demand)
+    costs = prices.reduced_costs(routes, problem)
     return routes[costs < 0], costs[costs < 0]
 
 

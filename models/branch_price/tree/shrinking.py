@@ -24,7 +24,7 @@ def shrink(generation: Generation, may_enumerate: bool) -> None:
     node, master = generation.node, generation.master
     limits = generation.gap - generation.problem.at_homes(generation.prices.openings)
     if node.pool is not None:
-        costs = generation.prices.reduced_costs(node.pool, generation.problem.demand)
+        costs = generation.prices.reduced_costs(node.pool, generation.problem)
         node.pool = node.pool[costs < limits[node.pool.homes]]
         return
     if generation.incumbent.cost == math.inf:

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ....instances.display import listed
+from ....instances.display import listed, more_like_it
+from ....instances.instance import Instance
 from ....instances.sites import Customer
 from ....instances.values.arrays import Flags
 from ....instances.values.validation import plain
@@ -13,28 +14,25 @@ from ..loads import further_loads
 from ..vehicle_types import allowed_sites
 
 
-def unservable(data: ProblemData) -> str:
+def unservable(instance: Instance, data: ProblemData) -> str:
     """A customer whom no allowed vehicle can carry, or can fetch from an allowed depot."""
     if not data.rules.mixed:
         return ""
-    n, sites = data.n, np.array([kind.sites for kind in data.types])
+    n, sites = data.n, np.array([vehicle.sites for vehicle in data.types])
     depots = (sites[:, :n].T @ sites[:, n:]) & (data.rules.vehicles > 0)
     if data.handling is not None:
         depots &= np.isfinite(data.handling.T)
     missed = np.flatnonzero(~depots.any(axis=1)).tolist()
     if not missed or not data.rules.most_routes:
         return ""
-    customer, more = data.instance.customers[missed[0]], len(missed) - 1
+    customer = instance.customers[missed[0]]
     if sites[:, missed[0]].any():
         reason = "no depot that it allows has a vehicle that may serve it"
-    elif any(allowed_sites(data.instance, t)[missed[0]] for t in data.instance.vehicle_types):
+    elif any(allowed_sites(instance, t)[missed[0]] for t in instance.fleet):
         reason = f"no vehicle type that it allows can carry its {_loads(customer)}"
     else:
         reason = "the vehicle types that it allows have no vehicles"
-    return (
-        f"customer {customer.id!r} cannot be served: {reason}"
-        + f" (and {more} more like it)" * bool(more)
-    )
+    return f"customer {customer.id!r} cannot be served: {reason}{more_like_it(len(missed))}"
 
 
 def _loads(customer: Customer) -> str:
@@ -42,18 +40,20 @@ def _loads(customer: Customer) -> str:
     return f"demand {plain(customer.demand)}{''.join(further)}"
 
 
-def too_small_a_fleet(data: ProblemData) -> str:
+def too_small_a_fleet(instance: Instance, data: ProblemData) -> str:
     """For all customers, or for those who depend on some of the types."""
-    if not data.instance.vehicle_types:
+    if not instance.vehicle_types:
         return ""
-    allowed = np.array([kind.sites[: data.n] for kind in data.types]).T
+    allowed = np.array([vehicle.sites[: data.n] for vehicle in data.types]).T
     groups = [np.ones(len(data.types), np.bool_), *np.unique(allowed, axis=0)]
-    reasons = (_shortage(data, own, np.asarray(~allowed[:, ~own].any(axis=1))) for own in groups)
+    reasons = (
+        _shortage(instance, data, own, np.asarray(~allowed[:, ~own].any(axis=1))) for own in groups
+    )
     return next(filter(None, reasons), "")
 
 
-def _shortage(data: ProblemData, types: Flags, customers: Flags) -> str:
-    instance, counts = data.instance, np.array([kind.most for kind in data.types], object)
+def _shortage(instance: Instance, data: ProblemData, types: Flags, customers: Flags) -> str:
+    counts = np.array([vehicle.most for vehicle in data.types], object)
     needed = data.demands[:, customers].sum(axis=1)
     short = np.flatnonzero(counts[types] @ data.capacities[types].astype(object) < needed)
     if not len(short):

@@ -6,11 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from ....instances.display import more_like_it
+from ....instances.instance import Instance
 from ....instances.values.arrays import Flags
 from ....instances.values.validation import plain
 from ..data import ProblemData
-from ..reach import out_of_reach
 from .fleets import too_small_a_fleet, unservable
+from .limits import out_of_reach
 
 UNPACKABLE = "the demands cannot be packed into the depots"
 
@@ -19,7 +21,7 @@ class InfeasibleError(Exception):
     """A method has proven that there is no solution. The message says why."""
 
 
-def plain_infeasibility(data: ProblemData) -> str:
+def plain_infeasibility(instance: Instance, data: ProblemData) -> str:
     """Empty if no simple reason shows, which does not mean that there is a solution."""
     tests = (
         unservable,
@@ -29,12 +31,12 @@ def plain_infeasibility(data: ProblemData) -> str:
         _too_much_demand,
         _too_large_customer,
     )
-    reasons = (test(data) for test in (*tests, _cut_off_customer, out_of_reach))
+    reasons = (test(instance, data) for test in (*tests, _cut_off_customer, out_of_reach))
     return next(filter(None, reasons), "")
 
 
-def _wrong_number_of_depots(data: ProblemData) -> str:
-    rules, limits = data.rules, data.instance.limits
+def _wrong_number_of_depots(instance: Instance, data: ProblemData) -> str:
+    rules, limits = data.rules, instance.limits
     forced = int((~rules.counted).sum())
     if rules.most_depots < 0:
         return f"{forced} depots must be open, but max_depots is {limits.max_depots}"
@@ -47,12 +49,12 @@ def _wrong_number_of_depots(data: ProblemData) -> str:
     largest = sorted(data.capacity[rules.counted].tolist(), reverse=True)
     free = sum(data.capacity[~rules.counted].tolist())
     if free + sum(largest[: rules.most_depots]) < data.total_demand <= free + sum(largest):
-        return f"max_depots is {limits.max_depots}, but so few cannot hold the {_demand(data)}"
+        return f"max_depots is {limits.max_depots}, but so few cannot hold the {_demand(instance)}"
     return ""
 
 
-def _too_few_vehicles(data: ProblemData) -> str:
-    rules, instance, routes = data.rules, data.instance, data.rules.most_routes
+def _too_few_vehicles(instance: Instance, data: ProblemData) -> str:
+    rules, routes = data.rules, data.rules.most_routes
     if not routes:
         return "no depot has a vehicle"
     if not rules.limits_counts:
@@ -60,31 +62,31 @@ def _too_few_vehicles(data: ProblemData) -> str:
     capacities = sorted(data.capacity.tolist(), reverse=True)
     carried = routes * data.vehicle_capacity if data.fleet else sum(capacities[:routes])
     if carried < data.total_demand and routes == instance.limits.max_vehicles:
-        return f"max_vehicles allows {routes} route(s), which cannot carry the {_demand(data)}"
+        return f"max_vehicles allows {routes} route(s), which cannot carry the {_demand(instance)}"
     if sum(capacities) >= data.total_demand:
         return ""
     free = replace(instance, depots=[replace(d, max_vehicles=None) for d in instance.depots])
     if data.total_demand <= sum(ProblemData.of(free).capacity.tolist()):
-        return f"within their max_vehicles, the depots cannot deliver the {_demand(data)}"
+        return f"within their max_vehicles, the depots cannot deliver the {_demand(instance)}"
     return ""
 
 
-def _demand(data: ProblemData) -> str:
-    return f"total demand {math.fsum(c.demand for c in data.instance.customers):.15g}"
+def _demand(instance: Instance) -> str:
+    return f"total demand {math.fsum(c.demand for c in instance.customers):.15g}"
 
 
-def _too_much_demand(data: ProblemData) -> str:
+def _too_much_demand(instance: Instance, data: ProblemData) -> str:
     if sum(data.capacity.tolist()) >= data.total_demand:
         return ""
-    demand = math.fsum(customer.demand for customer in data.instance.customers)
-    capacity = math.fsum(depot.capacity for depot in data.instance.depots)
+    demand = math.fsum(customer.demand for customer in instance.customers)
+    capacity = math.fsum(depot.capacity for depot in instance.depots)
     if demand <= capacity:  # whole units also drop the room that no demand could use
         return UNPACKABLE
     return f"total demand {demand:.15g} exceeds total depot capacity {capacity:.15g}"
 
 
-def _too_large_customer(data: ProblemData) -> str:
-    largest = data.instance.customers[int(data.demand.argmax())]
+def _too_large_customer(instance: Instance, data: ProblemData) -> str:
+    largest = instance.customers[int(data.demand.argmax())]
     rooms = {"any depot": data.capacity.max(), "a vehicle": data.vehicle_capacity}
     for what, room in rooms.items():
         if data.demand.max() > room:
@@ -93,8 +95,8 @@ def _too_large_customer(data: ProblemData) -> str:
     return ""
 
 
-def _cut_off_customer(data: ProblemData) -> str:
-    if not data.instance.lacks_roads:
+def _cut_off_customer(instance: Instance, data: ProblemData) -> str:
+    if not instance.lacks_roads:
         return ""
     n, roads = data.n, np.isfinite(data.cost)
     np.fill_diagonal(roads, False)
@@ -107,9 +109,8 @@ def _cut_off_customer(data: ProblemData) -> str:
         (one_neighbour, "its only roads join it to one customer, who cannot be visited twice"),
     ):
         if cut_off.any():
-            first, others = data.instance.customers[int(cut_off.argmax())], cut_off.sum() - 1
-            more = f" (and {others} more like it)" if others else ""
-            return f"customer {first.id!r} is cut off: {reason}{more}"
+            first = instance.customers[int(cut_off.argmax())]
+            return f"customer {first.id!r} is cut off: {reason}{more_like_it(cut_off.sum())}"
     return ""
 
 

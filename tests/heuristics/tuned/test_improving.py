@@ -45,6 +45,6 @@ def test_starts_that_break_every_rule_lead_to_a_solution_or_to_none(instance_of)
             parts = np.array_split(served, draw.randint(1, len(served)))
             starts.append(data.solution((draw.randrange(homes), part) for part in parts))
         if found := improve(data, starts, Run(iterations=30)).solution:
-            assert not check(data.instance, found).violations
+            assert not check(instance_of(seed), found).violations
             solved += 1
     assert solved >= 5  # many of these instances have no solution

@@ -1,7 +1,6 @@
 """Large instances that are packed full, or have very many depots, or little time."""
 
 import math
-from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
@@ -14,8 +13,7 @@ from lrpbench.heuristics.roads import Roads
 from lrpbench.heuristics.tuned import search, tuning
 from lrpbench.heuristics.tuned.colonies.greedy_set import greedy_set
 from lrpbench.heuristics.tuned.colonies.pheromones import Colonies
-from lrpbench.heuristics.tuned.numbering import renumbered
-from lrpbench.instances import Vehicle, check, generate
+from lrpbench.instances import Vehicle, generate
 from lrpbench.runtime import preparing
 from lrpbench.runtime.problem_data.data import ProblemData
 from lrpbench.runtime.run import Run
@@ -97,18 +95,3 @@ def test_round_trips_are_worked_out_in_blocks_between_which_a_run_can_end():
 def test_or_says_why_it_has_none():
     result = stopped_at_once(generate(5, 30, vehicle=Vehicle(3000), max_route_length=5000))
     assert result.status == "no-solution" and "before the search could begin" in result.message
-
-
-def test_matrices_are_renumbered_with_their_customers():
-    plain = generate(3, 40, seed=1, vehicle=Vehicle(5000))
-    matrix, times = np.random.default_rng(0).uniform(1, 9, (2, 43, 43))
-    instance = replace(plain, distance="matrix", matrix=matrix, time_matrix=times)
-    with patch.object(tuning, "RENUMBERED", 10):
-        moved = renumbered(ProblemData.of(instance)).instance
-    solution = solve(plain, iterations=1).solution
-    routes = replace(solution, cost=None)
-    assert moved.customers != instance.customers
-    assert check(moved, routes).cost == check(instance, routes).cost
-    assert sorted(moved.time_matrix[0] * moved.matrix[0]) == sorted(
-        instance.time_matrix[0] * instance.matrix[0]
-    )

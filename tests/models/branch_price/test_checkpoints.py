@@ -19,7 +19,6 @@ from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import InputError, Limits, known_cost, load_instance
 from lrpbench.models.branch_price.checkpoints import saving
 from lrpbench.runtime.checkpoint_file import CheckpointFile, open_checkpoint
-from lrpbench.runtime.problem_data.data import ProblemData
 from lrpbench.runtime.run import Run
 from support import SAMPLES, launch, warm_up
 
@@ -29,7 +28,7 @@ NAME = "fleet-3x12"
 
 def pieces(instance, path, looks, **options):
     """Each piece is half as long again, so that any step fits into one in the end."""
-    BUILTIN["branch-price"].warm_up(ProblemData.of(load_instance(instance)))
+    BUILTIN["branch-price"].warm_up(load_instance(instance))
     for piece in range(30):
         with stopped_after(int(looks * 1.5**piece)):
             result = solve(instance, "branch-price", settings=COLD, checkpoint=path, **options)

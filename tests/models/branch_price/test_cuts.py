@@ -69,9 +69,9 @@ def breaks(point, cuts):
     return (surplus(table, point.routes, point.shares, point.openings) < 0).all()
 
 
-def solutions(problem, draw):
+def solutions(instance, problem, draw):
     """Every grouping, with the stops of each route in a random order."""
-    for tours in feasible_groupings(problem.data.instance):
+    for tours in feasible_groupings(instance):
         routes = Routes.of(problem.n, [(depot, draw.permutation(stops)) for depot, stops in tours])
         yield routes, np.isin(np.arange(problem.m), routes.homes)
 
@@ -96,7 +96,7 @@ def test_cuts_are_broken_by_their_point_and_kept_by_every_solution():
         cuts += subsets
         found.update(cut.family for cut in cuts)
         table = RowTable(problem, [*cuts, *first_rows(problem)])
-        for routes, opened in solutions(problem, draw):
+        for routes, opened in solutions(instance, problem, draw):
             assert (surplus(table, routes, np.ones(len(routes)), opened) > -1e-9).all()
 
     on_random_instances()
@@ -108,7 +108,7 @@ def test_each_solution_lies_on_exactly_one_side_of_a_branch(instance, seed):
     problem, draw = Problem(ProblemData.of(instance)), np.random.default_rng(seed)
     point, root = mixed_point(problem, draw), Node.root(problem, 0, [])
     kinds = branching.on_route_counts, branching.on_assignments, branching.on_edges
-    every = list(solutions(problem, draw))[:60]
+    every = list(solutions(instance, problem, draw))[:60]
     for branch in chain([branching.on_depots(point)], *(kind(point) for kind in kinds)):
         table = RowTable(problem, [side.row for side in branch])
         children = branching.children(problem, root, branch)

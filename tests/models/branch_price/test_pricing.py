@@ -137,7 +137,7 @@ def test_no_elementary_route_is_cheaper_than_exact_pricing_finds(instance, seed)
         assert all(case.fits(*tour) for tour in routes.tours())
         assert case.neighbourhoods.allow(routes).all()
         assert costs == pytest.approx([case.reduced_cost(*tour) for tour in routes.tours()])
-        assert costs == pytest.approx(case.prices.reduced_costs(routes, case.problem.demand))
+        assert costs == pytest.approx(case.prices.reduced_costs(routes, case.problem))
     cheapest = min([0, *case.elementary_routes(0).values()])
     assert costs.min(initial=0) <= cheapest + 1e-9
     if case.neighbourhoods.members.shape[1] == case.problem.n:

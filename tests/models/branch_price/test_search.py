@@ -164,8 +164,8 @@ def test_the_status_line_has_cost_bound_gap_and_open_nodes():
     ],
 )
 def test_exact_chooses_by_the_length_of_the_routes(depots, customers, vehicle, method):
-    data = ProblemData.of(generate(depots, customers, vehicle=vehicle))
-    assert BUILTIN["exact"].resolved(data).name == method
+    instance = generate(depots, customers, vehicle=vehicle)
+    assert BUILTIN["exact"].resolved(instance).name == method
 
 
 def test_knapsack_cuts_see_differences_far_below_the_unit_of_the_buckets(ticking):

@@ -21,9 +21,9 @@ from lrpbench.runtime.run import Run
 from support import feasible_groupings, instances
 
 
-def assert_all_satisfy(model, rows, random):
+def assert_all_satisfy(instance, model, rows, random):
     points = []
-    for tours in feasible_groupings(model.data.instance):
+    for tours in feasible_groupings(instance):
         points += [
             model.values_of([(j, random.sample(s, len(s))) for j, s in tours]) for _ in range(3)
         ]
@@ -41,7 +41,7 @@ def test_cuts_found_at_arbitrary_points_are_valid(instance, directed, random):
         values = generator.random(len(model.costs)) ** generator.choice([1, 4, 12])
         values[model.z] = generator.dirichlet(np.full(data.m, 0.3), data.n).T
         rows += [as_row(model, cut) for cut in separator.violated(values)]
-    assert_all_satisfy(model, rows, random)
+    assert_all_satisfy(instance, model, rows, random)
 
 
 def test_every_family_is_found_and_cuts_off_the_point_it_was_found_at(monkeypatch):

@@ -60,7 +60,7 @@ from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Vehicle, generate
 from lrpbench.runtime.problem_data.data import ProblemData
 for method in ("aco", "aco-ils-classic", "dp", "aco-ils", "branch-cut"):
-    BUILTIN[method].warm_up(ProblemData.of(generate(2, 3)))
+    BUILTIN[method].warm_up(generate(2, 3))
     usual, Dispatcher.compile = Dispatcher.compile, None
     for name in ("asymmetric-3x9", "fleet-3x12", "exact-fit-5x14", "small-10x15"):
         result = solve(name, method, iterations=30)

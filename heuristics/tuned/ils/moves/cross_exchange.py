@@ -10,6 +10,9 @@ from .....runtime.kernels.compiled import as_bool, as_int, inline, kernel
 from .....runtime.kernels.records import at
 from ....random_numbers import below, uniform
 from ..records import Search
+from ..rich.edits import Edit, String, exchange_price, nothing
+from ..rich.fleet import capacity_of
+from ..rich.state import Rich
 from ..solution import insert, moved_penalty, remove
 from .route_moves import edge, step
 
@@ -32,6 +35,7 @@ def cross_exchange(search: Search, customer: int, slack: float) -> bool:
     if at(search.node, customer).route == at(search.node, other).route:
         return False
     forward, onward = uniform(search.random) < 0.5, uniform(search.random) < 0.5
+    onward = forward if search.mix.keeps_order else onward
     one = Stretch(customer, step(search, customer, forward), forward)
     two = Stretch(step(search, other, not onward), other, onward)
     change = edge(search, customer, other) - _arc(search, customer, forward)
@@ -57,8 +61,8 @@ def _best_ends(search: Search, one: Stretch, two: Stretch, most: float) -> Ends:
     """
     n, best = len(search.near), (as_int(0), as_int(0), as_bool(False))
     head, other_head = at(search.node, one.anchor).route, at(search.node, two.first).route
-    lowest = at(search.node, other_head).load - search.vehicle.capacity
-    highest = search.vehicle.capacity - at(search.node, head).load
+    lowest = at(search.node, other_head).load - capacity_of(search.rich, search, other_head)
+    highest = capacity_of(search.rich, search, head) - at(search.node, head).load
     aim = lowest + uniform(search.random) * (highest - lowest)
     end, other_end, given, taken = one.anchor, two.first, as_int(0), as_int(1)
     shift = at(search.node, two.first).load
@@ -70,8 +74,11 @@ def _best_ends(search: Search, one: Stretch, two: Stretch, most: float) -> Ends:
             price += edge(search, other_end, after)
         if price < most:
             bridge, turned = _bridge(search, one, two, end, other_after)
-            if price + bridge < most:
-                most, best = price + bridge, (given, taken, turned)
+            price = _with_rules(
+                search.rich, search, price + bridge, most, one, two, end, other_end, turned
+            )
+            if price < most:
+                most, best = price, (given, taken, turned)
         if after < n and (shift > aim or other_after >= n) and shift > lowest:
             end, given, shift = after, given + 1, shift - at(search.node, after).load
         elif other_after < n and (after < n or shift < highest):
@@ -87,8 +94,48 @@ def _bridge(search: Search, one: Stretch, two: Stretch, end: int, onto: int) -> 
     if end == one.anchor:
         return edge(search, two.anchor, onto), as_bool(False)
     kept = edge(search, two.anchor, one.first) + edge(search, end, onto)
+    if search.mix.keeps_order:
+        return kept, as_bool(False)
     turned = edge(search, two.anchor, end) + edge(search, one.first, onto)
     return min(kept, turned), turned < kept
+
+
+@inline
+def _with_rules(
+    rich: Rich | None,
+    search: Search,
+    price: float,
+    most: float,
+    one: Stretch,
+    two: Stretch,
+    end: int,
+    other_end: int,
+    turned: bool,
+) -> float:
+    if rich is None:
+        return price
+    if price < most and rich.rules.routes:
+        first = _edit(search, one, end, two, other_end, as_bool(False))
+        second = _edit(search, two, other_end, one, end, turned)
+        price += exchange_price(rich, search, first, second, most - price)
+    return price
+
+
+@inline
+def _edit(
+    search: Search, own: Stretch, end: int, other: Stretch, other_end: int, turned: bool
+) -> Edit:
+    place = own.anchor if own.forward else at(search.node, end).prev
+    return Edit(
+        place, _string(own, end), _string(other, other_end), turned ^ own.forward ^ other.forward
+    )
+
+
+@inline
+def _string(stretch: Stretch, end: int) -> String:
+    if end == stretch.anchor:
+        return nothing()
+    return String(stretch.first, end) if stretch.forward else String(end, stretch.first)
 
 
 @inline

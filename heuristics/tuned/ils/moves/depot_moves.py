@@ -2,13 +2,17 @@
 
 import numpy as np
 
-from .....runtime.kernels.compiled import inline, kernel
+from .....runtime.kernels.compiled import as_bool, inline, kernel
 from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning
-from ..mixed.state import MixedState
+from ..penalties import DEPOT_LOAD
 from ..records import Search
+from ..rich.booking import settle
+from ..rich.edits import Edit, String, nothing, price_after
+from ..rich.evaluator import penalised, worth_of
+from ..rich.state import Rich
 from ..solution import arc_cost, arc_cost_to, depot_of, empty_route, moved_excess
 from .route_moves import exchange_routes
 
@@ -58,26 +62,27 @@ def _change(search: Search, head: int, depot: int) -> float:
     route, source, target = at(search.node, head), depot_of(search, head), search.depot[depot]
     site, previous, customer, cheapest = len(search.near) + depot, route.prev, route.next, np.inf
     now = _detour(search, route.prev, route.site, route.next)
-    while customer != head:
+    while customer != head and not (search.mix.keeps_order and cheapest < np.inf):
         cheapest = min(cheapest, _detour(search, previous, site, customer))
         previous, customer = customer, at(search.node, customer).next
-    change = cheapest - now + search.penalties.depot * moved_excess(source, target, route.load)
-    return _with_handling(search.mixed, search, change, head, depot)
+    overload = search.penalty[DEPOT_LOAD].price * moved_excess(source, target, route.load)
+    return _with_rules(search.rich, search, cheapest - now + overload, head, target.first)
 
 
 @inline
-def _with_handling(
-    mixed: MixedState | None, search: Search, change: float, head: int, depot: int
-) -> float:
-    if mixed is None:
+def _with_rules(rich: Rich | None, search: Search, change: float, head: int, other: int) -> float:
+    """As if the route took the place of the `other` one, and began with the same stop."""
+    if rich is None:
         return change
-    tables, customer = mixed.tables, at(search.node, head).next
-    refusal = tuning.REFUSAL_MISFIT * mixed.penalty.price
-    while customer != head and len(tables.handling):
-        change += tables.handling[customer, depot] + refusal * tables.off_limits[customer, depot]
-        customer = at(search.node, customer).next
-    route = at(mixed.route, head)
-    return change - route.handling - refusal * route.misplaced
+    if not rich.rules.routes:
+        return change
+    settle(rich, search)
+    route, moved, there = at(rich.route, head), at(search.node, head), at(search.node, other)
+    gone = String(there.next, there.prev) if there.stops else nothing()
+    edit = Edit(other, gone, String(moved.next, moved.prev), as_bool(False))
+    return (
+        change + price_after(rich, search, edit, route.vehicle) - penalised(search, worth_of(route))
+    )
 
 
 @inline

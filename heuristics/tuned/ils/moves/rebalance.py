@@ -3,12 +3,19 @@
 Where depots hold the demand almost exactly, greedy reinsertion hardly ever meets such a sum.
 """
 
-from .....runtime.kernels.compiled import as_int, inline, kernel
+import numpy as np
+
+from .....runtime.kernels.compiled import as_bool, as_int, inline, kernel
 from .....runtime.kernels.records import Records, at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning
+from ..penalties import LOAD
 from ..records import Search, Transfer
+from ..rich.booking import settle
+from ..rich.edits import Edit, String, added_price, nothing
+from ..rich.fleet import capacity_of
+from ..rich.state import Rich
 from ..solution import added_excess, arc_cost, arc_cost_to, empty_route, insert, remove
 from .route_moves import saving
 
@@ -31,9 +38,8 @@ def rebalance(search: Search, budget: float) -> None:
         remove(search, transfers[transfer.chosen].customer)
     for transfer in transfers[:chosen]:
         customer, target = transfers[transfer.chosen].customer, transfers[transfer.chosen].target
-        insert(
-            search, customer, _cheapest_place(search, customer, target, search.penalties.vehicle)[1]
-        )
+        place = _cheapest_place(search, customer, target, search.penalty[LOAD].price)[1]
+        insert(search, customer, place)
 
 
 @inline
@@ -79,22 +85,35 @@ def _sort_in(transfers: Records[Transfer], customer: int, target: int, cost: flo
 @kernel
 def _cheapest_place(search: Search, customer: int, depot: int, penalty: float) -> tuple[float, int]:
     """Beside a neighbour at `depot`, or else on a new route, or at the start of its first."""
-    first, end, spare = (
-        search.depot[depot].first,
-        search.depot[depot].end,
-        empty_route(search, depot),
-    )
+    first, end = search.depot[depot].first, search.depot[depot].end
+    spare = empty_route(search, depot)
     start, demand = first if spare == NOWHERE else spare, at(search.node, customer).load
-    best = (_detour(search, customer, start) + search.vehicle.cost, start)
+    price = _detour(search, customer, start) + search.vehicle.cost
+    best = _with_rules(search.rich, search, price, np.inf, customer, start), start
     for rank in range(1, min(search.near.shape[1], 2 * search.mix.neighbours)):
         neighbour = as_int(search.near[customer, rank])
         head = at(search.node, neighbour).route
         if first <= head < end:
-            excess = added_excess(at(search.node, head).load, demand, search.vehicle.capacity)
+            capacity = capacity_of(search.rich, search, head)
+            excess = added_excess(at(search.node, head).load, demand, capacity)
             for place in (neighbour, at(search.node, neighbour).prev):
                 price = _detour(search, customer, place) + penalty * excess
+                price = _with_rules(search.rich, search, price, best[0], customer, place)
                 best = (price, place) if price < best[0] else best
     return best
+
+
+@inline
+def _with_rules(
+    rich: Rich | None, search: Search, price: float, rival: float, customer: int, place: int
+) -> float:
+    if rich is None:
+        return price
+    if price < rival and rich.rules.routes:
+        settle(rich, search)
+        visit = Edit(place, nothing(), String(customer, customer), as_bool(False))
+        price += added_price(rich, search, visit)
+    return price
 
 
 @inline

@@ -7,9 +7,8 @@ from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning
-from ..mixed.booking import type_of
-from ..mixed.choosing import retype
 from ..records import Search
+from ..rich.fleet import retype, type_of
 from ..solution import arc_cost, empty_route, insert, remove
 
 
@@ -54,9 +53,9 @@ def exchange_routes(search: Search, head: int, target: int) -> None:
     forward = as_bool(True)
     first, middle = search.counters.removed, cut(search, at(search.node, head).next, forward)
     last = cut(search, at(search.node, target).next, forward)
-    kind = type_of(search.mixed, head)
-    retype(search.mixed, search, head, type_of(search.mixed, target))
-    retype(search.mixed, search, target, kind)
+    vehicle = type_of(search.rich, head)
+    retype(search.rich, search, head, type_of(search.rich, target))
+    retype(search.rich, search, target, vehicle)
     _paste_cycle(search, target, first, middle)
     _paste_cycle(search, head, middle, last)
 

@@ -7,15 +7,12 @@ from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning
-from ..limits import LimitState, is_idle, with_count_penalty, with_excess_penalty
-from ..mixed.choosing import (
-    ask_anew,
-    is_hopeless,
-    take_quoted_type,
-    with_type_charge,
-    with_type_rates,
-)
+from ..penalties import DEPOT_LOAD, LOAD
 from ..records import Search
+from ..rich.counts import with_count_penalty
+from ..rich.fleet import capacity_of
+from ..rich.state import Rich
+from ..rich.visits import take_quote, with_place, with_quote
 from ..solution import (
     added_excess,
     added_spread,
@@ -27,7 +24,6 @@ from ..solution import (
     objective,
     remove,
 )
-from ..time_warp import TimeState, by_window, refresh, with_warp_penalty
 
 _NEVER = 1e300
 Choice = tuple[float, int]  # what an insertion costs, and the node that it follows
@@ -98,12 +94,11 @@ def recreate(search: Search, limit: float) -> bool:
         limit = np.inf  # a later insertion may take the place of a forbidden arc
     thorough = uniform(search.random) < tuning.THOROUGH_REPAIRS
     for position in range(search.counters.removed):
-        customer = search.removed[position]
-        ask_anew(search.mixed)
-        best = _cheapest_place(search, search.timed, customer, thorough)
-        if objective(search) + best[0] > limit:
+        customer, cost = search.removed[position], objective(search)
+        best = _cheapest_place(search, search.rich, customer, thorough)
+        if cost + best[0] > limit:
             return False
-        take_quoted_type(search.mixed, search, at(search.node, best[1]).route)
+        take_quote(search.rich, search, at(search.node, best[1]).route)
         insert(search, customer, best[1])
     return True
 
@@ -119,24 +114,20 @@ def reinsert_all(search: Search) -> None:
 
 
 @inline
-def _cheapest_place(
-    search: Search, timed: TimeState | None, customer: int, thorough: bool
-) -> Choice:
-    # Asking once here, and not at each place, leaves a search with idle limits as fast as any.
-    if timed is None:  # noqa: SIM102  Numba drops a branch only on such a test alone
-        if is_idle(search.limited):
-            return _best_place(search, None, customer, thorough)
-    refresh(timed, search.node)
-    return _best_place(search, search.limited, customer, thorough)
+def _cheapest_place(search: Search, rich: Rich | None, customer: int, thorough: bool) -> Choice:
+    # Asking once here, and not at each place, leaves a search whose routes rest as fast as any.
+    if rich is not None:  # noqa: SIM102  Numba drops a branch only on such a test alone
+        if rich.rules.routes:
+            rich.tally.quotes += 1
+            return _best_place(search, rich, customer, thorough)
+    return _best_place(search, None, customer, thorough)
 
 
 @inline
-def _best_place(
-    search: Search, limited: LimitState | None, customer: int, thorough: bool
-) -> Choice:
-    best = _at_gaps(search, limited, customer, (np.inf, as_int(NOWHERE)))
-    best = _at_neighbours(search, limited, customer, best)
-    return _at_nearest_depots(search, limited, customer, thorough, best)
+def _best_place(search: Search, rich: Rich | None, customer: int, thorough: bool) -> Choice:
+    best = _at_gaps(search, rich, customer, (np.inf, as_int(NOWHERE)))
+    best = _at_neighbours(search, rich, customer, best)
+    return _at_nearest_depots(search, rich, customer, thorough, best)
 
 
 @inline
@@ -159,29 +150,40 @@ def _order_removed(search: Search) -> None:
 def _urgency(search: Search, customer: int, rule: int) -> float:
     if rule < tuning.BY_DEMAND:
         demand = float(at(search.node, customer).load)
-        return by_window(search.timed, customer, demand, rule - tuning.AT_RANDOM)
+        return _by_window(search.rich, customer, demand, rule - tuning.AT_RANDOM)
     distance = search.cost[customer, len(search.near) + search.nearest_depots[customer, 0]]
     return float(distance if rule < tuning.FAR_FIRST else -distance)
 
 
 @inline
-def _surcharge(search: Search, limited: LimitState | None, customer: int, head: int) -> float:
+def _by_window(rich: Rich | None, customer: int, otherwise: float, rule: int) -> float:
+    """The narrowest first, the earliest, or the latest."""
+    if rich is None:
+        return otherwise
+    own = at(rich.tables.window, customer)
+    if rule == 0 or not rich.rules.windows:
+        return otherwise
+    return own.earliest - own.latest if rule == 1 else -own.earliest if rule == 2 else own.latest
+
+
+@inline
+def _surcharge(search: Search, rich: Rich | None, customer: int, head: int) -> float:
     """What joining a route costs besides the detour. Opening a depot is left to the acceptance."""
     demand = at(search.node, customer).load
     route, depot = at(search.node, head), depot_of(search, head)
-    charge = search.penalties.vehicle * added_excess(route.load, demand, search.vehicle.capacity)
-    charge += search.penalties.depot * added_excess(depot.load, demand, depot.capacity)
+    excess = added_excess(route.load, demand, capacity_of(rich, search, head))
+    charge = search.penalty[LOAD].price * excess
+    charge += search.penalty[DEPOT_LOAD].price * added_excess(depot.load, demand, depot.capacity)
     charge += search.vehicle.cost * (route.stops == 0)
     charge += search.penalties.spread * added_spread(search, route.load, demand)
-    charge = with_type_charge(search.mixed, search, charge, customer, head)
-    index, routes = route.site - len(search.near), search.totals.routes
-    return with_count_penalty(limited, charge, routes, index, route.stops, depot.stops)
+    charge = with_quote(rich, search, charge, customer, head)
+    return with_count_penalty(search.rich, search, charge, head)
 
 
 @inline
 def _better(
     search: Search,
-    limited: LimitState | None,
+    rich: Rich | None,
     customer: int,
     place: int,
     surcharge: float,
@@ -192,41 +194,47 @@ def _better(
     end = at(search.node, before.next).site
     price = surcharge - before.arc + arc_cost_to(search, customer, before.site)
     price += arc_cost(search, customer, end)
-    price = with_type_rates(search.mixed, search, price, before, customer, end)
-    price = with_excess_penalty(limited, price, best[0], before.route, before.site, customer, end)
-    price = with_warp_penalty(search.timed, price, best[0], place, before, customer, end)
+    price = with_place(rich, search, price, best[0], price - surcharge, place, customer)
     return min(price, best[0]), best[1] + (place - best[1]) * (price < best[0])
 
 
 @inline
 def _on_either_side(
     search: Search,
-    limited: LimitState | None,
+    rich: Rich | None,
     customer: int,
     node: int,
     surcharge: float,
     best: Choice,
 ) -> Choice:
-    if is_hopeless(search.mixed, surcharge, best[0]):
+    if _is_hopeless(rich, surcharge, best[0]):
         return best
-    best = _better(search, limited, customer, node, surcharge, best)
-    return _better(search, limited, customer, at(search.node, node).prev, surcharge, best)
+    best = _better(search, rich, customer, node, surcharge, best)
+    return _better(search, rich, customer, at(search.node, node).prev, surcharge, best)
 
 
 @inline
-def _at_gaps(search: Search, limited: LimitState | None, customer: int, best: Choice) -> Choice:
+def _is_hopeless(rich: Rich | None, surcharge: float, rival: float) -> bool:
+    """A place takes longer to price under further rules, so here a branch pays."""
+    if rich is None:
+        return False
+    return surcharge > rival
+
+
+@inline
+def _at_gaps(search: Search, rich: Rich | None, customer: int, best: Choice) -> Choice:
     for gap in range(search.counters.gaps):
         place = search.gaps[np.uint64(gap)]
-        surcharge = _surcharge_at(search, limited, customer, place)
-        best = _better(search, limited, customer, place, surcharge, best)
+        surcharge = _surcharge_at(search, rich, customer, place)
+        best = _better(search, rich, customer, place, surcharge, best)
     return best
 
 
 @inline
-def _surcharge_at(search: Search, limited: LimitState | None, customer: int, node: int) -> float:
+def _surcharge_at(search: Search, rich: Rich | None, customer: int, node: int) -> float:
     """Infinite beside a customer that is removed."""
     head = at(search.node, node).route
-    surcharge = _surcharge(search, limited, customer, max(head, len(search.near)))
+    surcharge = _surcharge(search, rich, customer, max(head, len(search.near)))
     return surcharge + (head == NOWHERE) * _NEVER
 
 
@@ -236,44 +244,43 @@ def _apart(search: Search, customer: int, other: int) -> float:
 
 
 @inline
-def _at_neighbours(
-    search: Search, limited: LimitState | None, customer: int, best: Choice
-) -> Choice:
+def _at_neighbours(search: Search, rich: Rich | None, customer: int, best: Choice) -> Choice:
     near = search.near[np.uint64(customer)]
     close = _apart(search, customer, near[min(tuning.CLOSE_NEIGHBOURS, len(near) - 1)])
     for rank in range(1, search.mix.neighbours):
         neighbour = as_int(near[np.uint64(rank)])
         if _apart(search, customer, neighbour) - close > tuning.DETOUR_REACH * max(best[0], 0.0):
             break
-        surcharge = _surcharge_at(search, limited, customer, neighbour)
-        best = _on_either_side(search, limited, customer, neighbour, surcharge, best)
+        surcharge = _surcharge_at(search, rich, customer, neighbour)
+        best = _on_either_side(search, rich, customer, neighbour, surcharge, best)
     return best
 
 
 @inline
 def _at_nearest_depots(
-    search: Search, limited: LimitState | None, customer: int, thorough: bool, best: Choice
+    search: Search, rich: Rich | None, customer: int, thorough: bool, best: Choice
 ) -> Choice:
     """A depot has many routes to try, which seldom pays if it is far and a good place is near."""
     two = search.nearest_depots[customer, 0] != search.nearest_depots[customer, 1]
     for rank in range(1 + two):
         home = as_int(search.nearest_depots[customer, rank])
         if thorough or best[0] > arc_cost(search, customer, len(search.near) + home):
-            best = _at_depot(search, limited, customer, home, best)
+            best = _at_depot(search, rich, customer, home, best)
     return best
 
 
 @inline
-def _at_depot(
-    search: Search, limited: LimitState | None, customer: int, index: int, best: Choice
-) -> Choice:
+def _at_depot(search: Search, rich: Rich | None, customer: int, index: int, best: Choice) -> Choice:
     """First or last on a route of this depot, or alone on a new one."""
     depot = at(search.depot, index)
     demand = at(search.node, customer).load
-    if search.penalties.depot * added_excess(depot.load, demand, depot.capacity) < best[0]:
+    if (
+        search.penalty[DEPOT_LOAD].price * added_excess(depot.load, demand, depot.capacity)
+        < best[0]
+    ):
         for head in range(depot.first, min(depot.top + 1, depot.end)):
             excess = at(search.node, head).load + demand - search.vehicle.capacity
-            if search.penalties.vehicle * min(excess, demand) < best[0]:
-                surcharge = _surcharge(search, limited, customer, head)
-                best = _on_either_side(search, limited, customer, head, surcharge, best)
+            if search.penalty[LOAD].price * min(excess, demand) < best[0]:
+                surcharge = _surcharge(search, rich, customer, head)
+                best = _on_either_side(search, rich, customer, head, surcharge, best)
     return best

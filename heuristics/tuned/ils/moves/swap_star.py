@@ -3,24 +3,19 @@
 Full routes that overlap can trade only like loads, and those seldom lie side by side.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from .....runtime.kernels.compiled import as_int, inline, kernel
+from .....runtime.kernels.compiled import as_bool, as_int, inline, kernel
 from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning
 from ..records import Search
+from ..rich.edits import Edit, String, exchange_price, lateness_price, nothing
+from ..rich.state import Rich
 from ..solution import arc_cost, arc_cost_to, moved_penalty, remove
 from .route_moves import edge, paste, saving
 from .strings import Choice
-
-
-class String(NamedTuple):
-    first: int
-    last: int
 
 
 @kernel
@@ -31,7 +26,7 @@ def swap_star(search: Search, customer: int, slack: float) -> bool:
         return False
     own, load = _string_from(search, customer)
     most = slack + saving(search, customer, own.last)
-    place = _cheapest_place(search, own, head, _nothing())
+    place = _cheapest_place(search, own, head, nothing())
     # One half of a good swap is good by itself, and that one may be drawn.
     if place[0] > most:
         return False
@@ -39,11 +34,6 @@ def swap_star(search: Search, customer: int, slack: float) -> bool:
     if partner.first != NOWHERE:
         _swap(search, own, partner)
     return partner.first != NOWHERE
-
-
-@inline
-def _nothing() -> String:
-    return String(as_int(NOWHERE), as_int(NOWHERE))
 
 
 @inline
@@ -60,7 +50,7 @@ def _string_from(search: Search, first: int) -> tuple[String, int]:
 def _best_partner(search: Search, own: String, load: int, place: Choice, most: float) -> String:
     """On the route of `place`, where `own` is cheapest; nothing if all cost over `most`."""
     home, head = at(search.node, own.first).route, at(search.node, place[1]).route
-    first, best = at(search.node, head).next, _nothing()
+    first, best = at(search.node, head).next, nothing()
     while first != head:
         last, shift, lost = first, -load, place[1] == at(search.node, first).prev
         for _ in range(tuning.LONGEST_SWAPPED):
@@ -71,6 +61,7 @@ def _best_partner(search: Search, own: String, load: int, place: Choice, most: f
                 price += min(_in_gap(search, own, other), np.inf if lost else place[0])
             if price < most:
                 price += _cheapest_place(search, other, home, own)[0]
+                price = _with_rules(search.rich, search, price, most, own, other)
                 best, most = other if price < most else best, min(price, most)
             last = at(search.node, last).next
             if last == head or shift > 0:
@@ -80,11 +71,50 @@ def _best_partner(search: Search, own: String, load: int, place: Choice, most: f
 
 
 @inline
+def _with_rules(
+    rich: Rich | None, search: Search, price: float, most: float, one: String, two: String
+) -> float:
+    """Lateness is in `price` already, but only roughly, and so counts twice."""
+    if rich is None:
+        return price
+    if price < most and rich.rules.routes:
+        price += exchange_price(
+            rich, search, _edit(search, one, two), _edit(search, two, one), np.inf
+        )
+    return price
+
+
+@kernel
+def _edit(search: Search, gone: String, come: String) -> Edit:
+    place = _cheapest_place(search, come, at(search.node, gone.first).route, gone)[1]
+    after = at(search.node, gone.last if at(search.node, place).next == gone.first else place).next
+    kept = edge(search, place, come.first) + edge(search, come.last, after)
+    return Edit(place, gone, come, _through(search, come, place, after) < kept)
+
+
+@inline
+def _with_lateness(
+    rich: Rich | None,
+    search: Search,
+    detour: float,
+    rival: float,
+    place: int,
+    gone: String,
+    come: String,
+) -> float:
+    if rich is None:
+        return detour
+    if rich.rules.windows and detour < rival:
+        detour += lateness_price(rich, search, Edit(place, gone, come, as_bool(False)))
+    return detour
+
+
+@inline
 def _through(search: Search, string: String, before: int, after: int) -> float:
     """The two arcs that would link it in, whichever way round is cheaper."""
     start, end = at(search.node, before).site, at(search.node, after).site
     kept = arc_cost_to(search, string.first, start) + arc_cost(search, string.last, end)
-    if string.first == string.last:
+    if string.first == string.last or search.mix.keeps_order:
         return kept
     return min(kept, arc_cost_to(search, string.last, start) + arc_cost(search, string.first, end))
 
@@ -92,13 +122,15 @@ def _through(search: Search, string: String, before: int, after: int) -> float:
 @inline
 def _in_gap(search: Search, string: String, gone: String) -> float:
     before, after = at(search.node, gone.first).prev, at(search.node, gone.last).next
-    return _through(search, string, before, after) - edge(search, before, after)
+    detour = _through(search, string, before, after) - edge(search, before, after)
+    return _with_lateness(search.rich, search, detour, np.inf, before, gone, string)
 
 
 @inline
 def _better(search: Search, string: String, place: int, best: Choice) -> Choice:
     before = at(search.node, place)
     detour = _through(search, string, place, before.next) - before.arc
+    detour = _with_lateness(search.rich, search, detour, best[0], place, nothing(), string)
     return min(detour, best[0]), best[1] + (place - best[1]) * (detour < best[0])
 
 
@@ -167,4 +199,5 @@ def _put_in(search: Search, place: int, first: int, end: int) -> None:
     one, two, after = search.removed[first], search.removed[end - 1], at(search.node, place).next
     kept = edge(search, place, one) + edge(search, two, after)
     turned = edge(search, place, two) + edge(search, one, after) < kept
+    turned &= not search.mix.keeps_order
     paste(search, after if turned else place, not turned, first, end)

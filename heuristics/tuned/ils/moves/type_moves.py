@@ -7,45 +7,40 @@ from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import tuning
-from ..mixed.choosing import price_as, retype, retype_touched
-from ..mixed.state import MixedState
 from ..records import Search
+from ..rich.booking import settle
+from ..rich.evaluator import nobody, way_of
+from ..rich.fleet import price_as, retype, retype_touched
+from ..rich.state import Rich
 from ..solution import empty_route
-from ..time_warp import refresh
 from .route_moves import cut, paste
 
 
-@inline
-def change_type(mixed: MixedState | None, search: Search, customer: int) -> int:
+@kernel
+def change_type(rich: Rich, search: Search, customer: int) -> int:
     """Of this customer's route, which may also split or merge.
 
     If it swaps with another route, a customer of that is returned.
     """
-    if mixed is None:
-        return NOWHERE
-    return _change_type(mixed, search, customer)
-
-
-@kernel
-def _change_type(mixed: MixedState, search: Search, customer: int) -> int:
+    settle(rich, search)
     head = at(search.node, customer).route
-    own, count = at(mixed.route, head).kind, len(mixed.kind)
-    kind = (own + 1 + below(search.random, count - 1)) % count
+    own, count = at(rich.route, head).vehicle, len(rich.vehicle)
+    vehicle = (own + 1 + below(search.random, count - 1)) % count
     draw = uniform(search.random)
     if draw < tuning.SPLITS + tuning.MERGES:
         if draw < tuning.SPLITS:
-            _split(search, head, at(mixed.kind, below(search.random, count)).capacity)
+            _split(search, head, at(rich.vehicle, below(search.random, count)).capacity)
         else:
             _merge(search, customer, head)
-        retype_touched(mixed, search)
+        retype_touched(rich, search)
         return NOWHERE
-    if at(mixed.kind, kind).routes < at(mixed.kind, kind).most:
-        retype(mixed, search, head, kind)
+    if at(rich.vehicle, vehicle).routes < at(rich.vehicle, vehicle).most:
+        retype(rich, search, head, vehicle)
         return NOWHERE
-    other = _partner(mixed, search, customer, head)
+    other = _partner(rich, search, customer, head)
     if other != NOWHERE:
-        retype(mixed, search, head, at(mixed.route, at(search.node, other).route).kind)
-        retype(mixed, search, at(search.node, other).route, own)
+        retype(rich, search, head, at(rich.route, at(search.node, other).route).vehicle)
+        retype(rich, search, at(search.node, other).route, own)
     return other
 
 
@@ -82,17 +77,21 @@ def _merge(search: Search, customer: int, head: int) -> None:
 
 
 @inline
-def _partner(mixed: MixedState, search: Search, customer: int, head: int) -> int:
+def _partner(rich: Rich, search: Search, customer: int, head: int) -> int:
     """Of a few customers, near and anywhere, the one whose route gains most by a swap."""
-    refresh(search.timed, search.node)
-    n, own, best, lowest = len(search.near), at(mixed.route, head).kind, NOWHERE, np.inf
+    n, own, best, lowest = len(search.near), at(rich.route, head).vehicle, NOWHERE, np.inf
     for turn in range(tuning.SWAP_PARTNERS):
         near = search.near[customer, below(search.random, search.near.shape[1])]
         other = below(search.random, n) if turn % 2 else near
         route = at(search.node, other).route
-        kind = at(mixed.route, route).kind
-        change = price_as(mixed, search, head, kind, n) + price_as(mixed, search, route, own, n)
-        change -= price_as(mixed, search, route, kind, n)
-        if kind != own and change < lowest:
+        vehicle = at(rich.route, route).vehicle
+        change = _price(rich, search, head, vehicle) + _price(rich, search, route, own)
+        change -= _price(rich, search, route, vehicle)
+        if vehicle != own and change < lowest:
             best, lowest = other, change
     return int(best)
+
+
+@inline
+def _price(rich: Rich, search: Search, head: int, vehicle: int) -> float:
+    return price_as(rich, search, head, vehicle, way_of(at(rich.route, head)), nobody(rich))

@@ -2,7 +2,6 @@
 
 import random
 import re
-from dataclasses import replace
 
 import numba
 import numpy as np
@@ -14,10 +13,7 @@ from limited import with_random_limits, with_random_windows
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.heuristics import giant_tour
 from lrpbench.heuristics.tuned.geometry import Geometry
-from lrpbench.heuristics.tuned.ils.limits import is_within
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
-from lrpbench.heuristics.tuned.ils.mixed.booking import fleet_fits
-from lrpbench.heuristics.tuned.ils.mixed.choosing import retype_touched
 from lrpbench.heuristics.tuned.ils.moves.cross_exchange import cross_exchange
 from lrpbench.heuristics.tuned.ils.moves.depot_moves import change_depots
 from lrpbench.heuristics.tuned.ils.moves.rebalance import rebalance
@@ -25,9 +21,10 @@ from lrpbench.heuristics.tuned.ils.moves.route_moves import join_neighbour, relo
 from lrpbench.heuristics.tuned.ils.moves.strings import recreate, ruin
 from lrpbench.heuristics.tuned.ils.moves.swap_star import swap_star
 from lrpbench.heuristics.tuned.ils.moves.type_moves import change_type
+from lrpbench.heuristics.tuned.ils.rich.booking import settle
+from lrpbench.heuristics.tuned.ils.rich.fleet import retype_touched
+from lrpbench.heuristics.tuned.ils.rich.judging import keeps_rules
 from lrpbench.heuristics.tuned.ils.solution import mark, undo
-from lrpbench.heuristics.tuned.ils.time_warp import is_on_time
-from lrpbench.heuristics.tuned.ils.watching import review
 from lrpbench.heuristics.tuned.parameters import TunedParameters
 from lrpbench.heuristics.vehicle_choice import at_mean_rates
 from lrpbench.instances import check, generate, load_instance
@@ -40,12 +37,9 @@ STRINGS, JOIN, RELOCATE, DEPOTS, REBALANCE, CROSS, SWAP, TYPES, UNDO = range(9)
 
 
 @numba.njit(_nrt=False)
-def exchange(mixed, search, move, customer):
-    if mixed is None:
-        if move == CROSS:
-            cross_exchange(search, customer, np.inf)
-        else:
-            swap_star(search, customer, np.inf)
+def retype_one(rich, search, customer):
+    if rich is not None:
+        change_type(rich, search, customer)
 
 
 @numba.njit(_nrt=False)
@@ -57,44 +51,41 @@ def make(search, move, customer, depot):
     if move == STRINGS:
         ruin(search, customer)
         recreate(search, np.inf)
-        retype_touched(search.mixed, search)
+        retype_touched(search.rich, search)
     elif move == JOIN:
         join_neighbour(search, customer, np.inf)
     elif move == RELOCATE:
         relocate_route(search, customer, depot)
     elif move == DEPOTS:
         change_depots(search)
-    elif move in (CROSS, SWAP):
-        exchange(search.mixed, search, move, customer)
+    elif move == CROSS:
+        cross_exchange(search, customer, np.inf)
+    elif move == SWAP:
+        swap_star(search, customer, np.inf)
     elif move == TYPES:
-        change_type(search.mixed, search, customer)
+        retype_one(search.rich, search, customer)
     else:
         rebalance(search, np.inf)
 
 
 @numba.njit
 def keeps_limits(search):
-    review(search.limited, search, True)
-    within = is_within(search.limited, search.totals.routes)
-    return is_on_time(search.timed, search.node) and within and fleet_fits(search.mixed)
+    settle(search.rich, search)
+    return keeps_rules(search.rich, search)
 
 
-def assert_totals_are_true(data, search):
+def assert_totals_are_true(instance, data, search):
+    kept = keeps_limits(search)
     tours = giant_tour.split(current_tour(search), data.n)
-    capped = with_legs_capped(data.instance, search.penalties.ceiling)
+    capped = with_legs_capped(instance, search.penalties.ceiling)
     verdict = check(capped, data.solution(tours))
     violations = [violation for violation in verdict.violations if "overloaded:" not in violation]
     assert all(re.search("max_|min_depots| late|allow|no type|overl", text) for text in violations)
     misplaced = any("allow the depot" in text for text in violations)
-    if not (misplaced or (data.instance.vehicle_types and search.penalties.ceiling < np.inf)):
+    if not (misplaced or (instance.vehicle_types and search.penalties.ceiling < np.inf)):
         assert search.totals.cost + data.rules.sunk_cost == pytest.approx(verdict.cost, abs=1e-6)
-    if data.instance.matrix is None:  # capped arcs would be shorter too
-        # A vehicle type refuses a customer that it could not even carry alone.
-        types = tours if data.instance.vehicle_types else []
-        refused = any(
-            data.demand[stops].max() > data.type_of(home).capacity for home, stops in types
-        )
-        assert keeps_limits(search) == (not violations and not refused)
+    if instance.matrix is None:  # capped arcs would be shorter too
+        assert kept == (not violations)
     loads = [data.demand[stops].sum() for _, stops in tours]
     carried = np.bincount([home % data.m for home, _ in tours], loads, data.m)
     rooms = [data.type_of(home).capacity for home, _ in tours]
@@ -114,27 +105,23 @@ def walk(instance, seed):
     )
     start = giant_tour.joined([(generator.integers(data.m), [i]) for i in range(data.n)], data.n)
     search = LocalSearch(Geometry.of(data), TunedParameters(), Run()).prepared(start, seed)
-    before = assert_totals_are_true(data, search)
+    before = assert_totals_are_true(instance, data, search)
     for move in generator.integers(UNDO, size=80):
         make(search, move, generator.integers(data.n), generator.integers(data.m))
-        after = assert_totals_are_true(data, search)
+        after = assert_totals_are_true(instance, data, search)
         changed |= {move} if after != before else set()
         if generator.random() < 0.4:
             make(search, UNDO, 0, 0)
-            assert assert_totals_are_true(data, search) == before
+            assert assert_totals_are_true(instance, data, search) == before
         else:
             before = after
     return changed
 
 
-def _open_all_day(instance):
-    return replace(instance, depots=[replace(depot, earliest=0) for depot in instance.depots])
-
-
 def test_every_kind_of_move_on_any_instance():
     # One test, so that `make` is compiled once however the tests are shared out.
     for name in ("fleet-3x12", "all-4x12"):
-        BUILTIN["aco-ils"].warm_up(ProblemData.of(load_instance(name)))
+        BUILTIN["aco-ils"].warm_up(load_instance(name))
     names = ("asymmetric-3x9", "fleet-3x12", "exact-fit-5x50")
     changed = [walk(load_instance(name), seed) for name in names for seed in range(4)]
     assert set().union(*changed) == set(range(TYPES))
@@ -142,11 +129,11 @@ def test_every_kind_of_move_on_any_instance():
     @given(instances(most_customers=14, most_depots=4), st.integers(0, 2**32))
     def on_random_instances(instance, seed):
         walk(instance, seed)
-        # Each kind of search is compiled anew, so all the rules come together in one.
         draw = random.Random(seed)
         timed = with_random_windows(with_random_limits(instance, draw), draw)
         limited = with_random_limits(instance, draw)
-        walk(with_random_fleet(timed if seed % 2 else _open_all_day(limited), draw, RULES), seed)
+        walk(limited, seed)
+        walk(with_random_fleet(timed if seed % 2 else limited, draw, RULES), seed)
 
     on_random_instances()
 

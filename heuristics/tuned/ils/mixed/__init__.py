@@ -1,1 +1,0 @@
-"""Vehicle types, handling and the rules of access, inside the local search."""

@@ -1,0 +1,96 @@
+"""The rows of `milp-tight` for what adds up along a route: its loads, its length and its duration.
+
+Each family is written for some arcs: all that are driven, or those of one vehicle type.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate, pairwise
+from typing import Any
+
+import pulp
+
+from ...instances.values.arrays import Floats
+from ..loads import BUDGET
+from ..solvers.adapter import Row
+
+Arc = tuple[int, int]
+Driven = Mapping[Arc, Any]  # an expression that is 1 if the arc is driven
+
+
+class LoadRows:
+    """MTZ on one load, lifted as by Kara, Laporte and Bektaş (2004)."""
+
+    def __init__(
+        self, problem: Any, name: str, demand: Sequence[float], room: float, driven: Driven
+    ) -> None:
+        self._name, self._demand, self._room, self._driven = name, demand, room, driven
+        self._load = [
+            problem.add_variable(f"{name}_{i}", min(own, room), room)
+            for i, own in enumerate(demand)
+        ]
+
+    def rows(self) -> Iterator[Row]:
+        room, demand, load = self._room, self._demand, self._load
+        for (i, j), arc in self._driven.items():
+            if max(i, j) < len(demand):
+                arcs = room * arc + (room - demand[i] - demand[j]) * self._driven.get((j, i), 0)
+                yield f"{self._name}_{i}_{j}", load[i] - load[j] + arcs <= room - demand[j]
+
+    def values_of(self, paths: Sequence[Sequence[int]]) -> Iterator[tuple[str, float]]:
+        yield from ((load.name, load.lowBound) for load in self._load)
+        for stops in (path[1:-1] for path in paths):
+            so_far = accumulate(self._demand[i] for i in stops)
+            yield from zip((self._load[i].name for i in stops), so_far, strict=True)
+
+
+class FlowRows:
+    """One load flows from the depot, and each customer takes its own (Gavish and Graves, 1978).
+
+    It is slower than `LoadRows` for one vehicle type, and many times as fast for several.
+    """
+
+    def __init__(
+        self, problem: Any, name: str, demand: Sequence[float], room: float, driven: Driven
+    ) -> None:
+        self._name, self._room, self._driven = name, room, driven
+        self._demand = defaultdict(float, enumerate(demand))
+        self._n, loaded = len(demand), (arc for arc in driven if arc[1] < len(demand))
+        self._flow = {(i, j): problem.add_variable(f"{name}_{i}_{j}", 0) for i, j in loaded}
+
+    def rows(self) -> Iterator[Row]:
+        demand, taken = self._demand, defaultdict[int, list[Any]](list)
+        for (i, j), on_board in self._flow.items():
+            arc = self._driven[i, j]
+            yield f"least_{self._name}_{i}_{j}", on_board >= demand[j] * arc
+            yield f"most_{self._name}_{i}_{j}", on_board <= (self._room - demand[i]) * arc
+            taken[j].append(on_board - demand[j] * arc)
+            taken[i].append(-on_board)
+        customers = (i for i in taken if i < self._n)
+        yield from ((f"taken_{self._name}_{i}", pulp.lpSum(taken[i]) == 0) for i in customers)
+
+    def values_of(self, paths: Sequence[Sequence[int]]) -> Iterator[tuple[str, float]]:
+        for path in paths:
+            arcs = list(pairwise(path[:-1]))[::-1]
+            left = accumulate(self._demand[j] for _, j in arcs)
+            yield from zip((self._flow[arc].name for arc in arcs), left, strict=True)
+
+
+class BudgetRows:
+    """MTZ on a route's length or duration, which is 0 and `BUDGET` at its two ends."""
+
+    def __init__(self, problem: Any, name: str, n: int, steps: Floats, driven: Driven) -> None:
+        self._name, self._steps, self._driven = name, steps, driven
+        self._spent = [problem.add_variable(f"{name}_{i}", 0, BUDGET) for i in range(n)]
+
+    def rows(self) -> Iterator[Row]:
+        spent, n = self._spent, len(self._spent)
+        for (i, j), arc in self._driven.items():
+            before, after = spent[i] if i < n else 0, spent[j] if j < n else BUDGET
+            step = BUDGET + float(self._steps[i, j])
+            yield f"{self._name}_{i}_{j}", before - after + step * arc <= BUDGET
+
+    def values_of(self, paths: Sequence[Sequence[int]]) -> Iterator[tuple[str, float]]:
+        for path in paths:
+            so_far = accumulate(self._steps[path[:-2], path[1:-1]].tolist())
+            yield from zip((self._spent[i].name for i in path[1:-1]), so_far, strict=True)
