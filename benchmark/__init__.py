@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .gate.baseline import save_baseline
     from .gate.regression import Comparison, assert_no_regression, regress
     from .reports.formats import report, write_plots, write_report
-    from .tuning.search import Tuning, tune
+    from .tuning.trials import Tuning, tune
 
 __all__ = [
     "Campaign",
@@ -63,7 +63,7 @@ _NEED_PANDAS = (
     "experiments.factorial",
     "archives.verifying",
     "archives.packing",
-    "tuning.search",
+    "tuning.trials",
 )
 
 

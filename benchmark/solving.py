@@ -221,7 +221,11 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
             run.trace.append((seconds, cost))
     stopped = run.interrupt.is_set() and not outcome.proven
     late = overrun(seconds, run.time_limit)
-    notes = [outcome.message, "interrupted" * stopped, f"overran by {late:.1f} s" * bool(late)]
+    notes = [
+        outcome.message,
+        "interrupted" if stopped else "",
+        f"overran by {late:.1f} s" if late else "",
+    ]
     message = "; ".join(filter(None, notes))
     result = Result(instance.name, method, status, solution, bound, seconds, run.seed, message)
     claim = outcome.claim

@@ -68,7 +68,7 @@ def repaired(instance: Instance, start: Solution) -> Solution | None:
 
 def _repaired_and_told(instance: Instance, start: Solution, faults: list[str]) -> Solution | None:
     found = repaired(instance, start)
-    more = f" (and {len(faults) - 1} more)" * (len(faults) > 1)
+    more = f" (and {len(faults) - 1} more)" if len(faults) > 1 else ""
     outcome = (
         "It is repaired" if found else "It cannot be repaired, so the search begins without it"
     )

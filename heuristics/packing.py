@@ -8,7 +8,7 @@ from ..instances.values.arrays import Ints
 from ..runtime.preparing import look_at_clock
 from ..runtime.problem_data.counting.infeasibility import UNPACKABLE, InfeasibleError
 from ..runtime.problem_data.data import ProblemData, Tour
-from .limited import cut_to_length
+from .within_limits import cut_to_length
 
 _SPARE_STEPS = 20_000  # packing is NP-hard; past this the search proper has the better chance
 

@@ -27,7 +27,7 @@ def feasible_part(data: ProblemData, tours: list[Tour]) -> list[Tour]:
                 for own in sorted(spare_homes(data, kept, depot), key=lambda own: own != home)
             ]
             best = max(parts, key=lambda tour: len(tour[1]), default=(home, []))
-            kept += [best] * bool(best[1])
+            kept += [best] if best[1] else []
             room[depot] -= data.demand[list(best[1])].sum()
     return _with_enough_depots(data, kept)
 

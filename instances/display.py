@@ -15,11 +15,11 @@ def shortened(items: Sequence[str]) -> str:
 
 def listed(items: Iterable[str], most: int = _MOST_ITEMS) -> str:
     first = list(islice(items, most + 1))
-    return ", ".join(first[:most]) + ", …" * (len(first) > most)
+    return ", ".join(first[:most]) + (", …" if len(first) > most else "")
 
 
 def at_most(most: int, items: Sequence[str], rest: str = "and {} more") -> list[str]:
-    return [*items[:most], *[rest.format(len(items) - most)] * (len(items) > most)]
+    return [*items[:most], *([rest.format(len(items) - most)] if len(items) > most else [])]
 
 
 def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
@@ -27,7 +27,7 @@ def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
 
     body = "".join(line(row, "td") for row in rows[:_MOST_ROWS])
-    more = f"<p>and {len(rows) - _MOST_ROWS} more</p>" * (len(rows) > _MOST_ROWS)
+    more = f"<p>and {len(rows) - _MOST_ROWS} more</p>" if len(rows) > _MOST_ROWS else ""
     # Without these classes, a notebook would set a name between two dollar signs as mathematics.
     opening = '<table class="tex2jax_ignore mathjax_ignore">'
     return f"{opening}<thead>{line(header, 'th')}</thead><tbody>{body}</tbody></table>{more}"

@@ -35,7 +35,7 @@ def listening(logger: logging.Logger, level: int = logging.INFO) -> Iterator[lis
     lines: list[str] = []
 
     def gather(record: logging.LogRecord) -> bool:
-        lines.extend([record.getMessage()] * (record.levelno >= level))
+        lines.extend([record.getMessage()] if record.levelno >= level else [])
         return True
 
     logger.addFilter(gather)

@@ -22,7 +22,6 @@ from .values.times import unit_named
 from .values.validation import LARGEST_NUMBER, label
 from .vehicles import Vehicle, VehicleType
 
-_AT_ONE_DECIMAL = ("euclidean-trunc1", "euclidean-round1")
 DISTANCES = (
     "euclidean",
     "euclidean-ceil100",
@@ -30,7 +29,8 @@ DISTANCES = (
     "euclidean-round",
     "great-circle",
     "matrix",
-    *_AT_ONE_DECIMAL,
+    "euclidean-trunc1",
+    "euclidean-round1",
 )
 _OF_TIME = ("time windows", "route duration", "time costs")
 KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344}
@@ -111,8 +111,8 @@ class Instance:
         if types and self.vehicle:
             raise InputError("vehicle_types stand in place of a vehicle, so give only one of them")
         depots, kinds = (dict.fromkeys(part.id for part in own) for own in (self.depots, types))
-        for kind in types:
-            _require_known(kind, "depot", kind.depots, depots)
+        for vehicle in types:
+            _require_known(vehicle, "depot", vehicle.depots, depots)
         for customer in self.customers:
             today = filter(None, [customer.current_depot])
             _require_known(customer, "depot", [*(customer.depots or ()), *today], depots)
@@ -163,7 +163,7 @@ class Instance:
         return self.matrix is not None and bool(np.isinf(self.matrix).any())
 
     @cached_property
-    def _fields_in_use(self) -> frozenset[Field]:
+    def fields_in_use(self) -> frozenset[Field]:
         """Those that differ from their defaults somewhere."""
         parts = self, self.vehicle, self.limits, *self.sites, *self.vehicle_types
         return frozenset(field for part in parts for field in given(part))
@@ -171,7 +171,7 @@ class Instance:
     @cached_property
     def features(self) -> frozenset[str]:
         """The names of the rules that bind, and that a method must know in order to solve it."""
-        used = {field.feature for field in self._fields_in_use if field.feature}
+        used = {field.feature for field in self.fields_in_use if field.feature}
         used -= {feature for feature, binds in self._binding().items() if not binds}
         lone, *others = self.fleet
         implied = {
@@ -203,24 +203,12 @@ class Instance:
     @property
     def depends_on_time(self) -> bool:
         """Whether some rule or cost depends on how long a leg takes."""
-        return any(field.feature in _OF_TIME for field in self._fields_in_use)
+        return any(field.feature in _OF_TIME for field in self.fields_in_use)
 
     @property
     def has_windows(self) -> bool:
         """Whether any is stated, even one that does not bind."""
-        return any(field.feature == "time windows" for field in self._fields_in_use)
-
-    @property
-    def format_version(self) -> int:
-        """The first that can hold its fields and its roads."""
-        if self.time_matrix is not None or self.distance in _AT_ONE_DECIMAL:
-            return 3
-        return max(1 + self.lacks_roads, *(field.version for field in self._fields_in_use))
-
-    @cached_property
-    def has_limits(self) -> bool:
-        """Whether it uses anything that the first version of the formats lacks."""
-        return any(map(_is_later, self._fields_in_use)) or self.time_matrix is not None
+        return any(field.feature == "time windows" for field in self.fields_in_use)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -234,11 +222,11 @@ class Instance:
                 for own in (self.depots, self.customers)
             ),
         ]
-        if any(map(_is_later, self._fields_in_use)):
+        if any(map(_is_later, self.fields_in_use)):
             whole = _later_values(self) | _later_values(self.vehicle) | _later_values(self.limits)
             data += [whole, list(map(_later_values, self.sites))]
         if self.vehicle_types:
-            data.append([[kind.id, _later_values(kind)] for kind in self.vehicle_types])
+            data.append([[vehicle.id, _later_values(vehicle)] for vehicle in self.vehicle_types])
         digest = hashlib.sha256(json.dumps(data).encode())
         if self.matrix is not None:
             digest.update(self.matrix.astype("<f8").tobytes())
@@ -249,8 +237,8 @@ class Instance:
 
     def __repr__(self) -> str:
         fleet = f", vehicles of {self.vehicle.capacity:g}" if self.vehicle else ""
-        fleet += f", {len(self.vehicle_types)} vehicle type(s)" * bool(self.vehicle_types)
-        limits = ", limits" * self.has_limits
+        fleet += f", {len(self.vehicle_types)} vehicle type(s)" if self.vehicle_types else ""
+        limits = ", limits" if self.features - {"fleet", "missing roads"} else ""
         size = f"{len(self.depots)} depot(s), {len(self.customers)} customer(s)"
         return f"<Instance {brief(self.name)}: {size}, {self.distance}{fleet}{limits}>"
 

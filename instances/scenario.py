@@ -63,7 +63,9 @@ def depot_ids(instance: Instance, texts: Collection[str] | None) -> list[str]:
                 f"{brief(text)} may be the depot {' or '.join(map(brief, found))}; give its id"
             )
         if not found:
-            known = listed(brief(d.id) + f" ({d.name})" * bool(d.name) for d in instance.depots)
+            known = listed(
+                brief(d.id) + (f" ({d.name})" if d.name else "") for d in instance.depots
+            )
             raise InputError(f"{instance.name} has no depot {brief(text)}; its depots are {known}")
         ids += found
     return ids

@@ -77,7 +77,7 @@ def check_position(site: Depot | Customer, geographic: bool) -> None:
 
 def check_degrees(lon: float, lat: float) -> None:
     if abs(lat) > 90:
-        hint = "; are latitude and longitude swapped?" * (abs(lon) <= 90 and abs(lat) <= 180)
+        hint = "; are latitude and longitude swapped?" if abs(lon) <= 90 and abs(lat) <= 180 else ""
         raise InputError(f"latitude {lat:g} is outside -90 to 90{hint}")
     if abs(lon) > 180:
         raise InputError(f"longitude {lon:g} is outside -180 to 180")

@@ -34,7 +34,7 @@ class Route:
         object.__setattr__(self, "customers", stops)
 
     def __repr__(self) -> str:
-        kind = f", vehicle_type={self.vehicle_type!r}" * (self.vehicle_type is not None)
+        kind = f", vehicle_type={self.vehicle_type!r}" if self.vehicle_type is not None else ""
         return f"Route(depot={self.depot!r}, customers={display.shortened(self.customers)}{kind})"
 
 
@@ -85,10 +85,12 @@ class Solution:
     def _repr_html_(self) -> str:
         rows = [
             (number, route.depot, len(route.customers), display.listed(route.customers))
-            + (route.vehicle_type or "",) * self.names_types
+            + ((route.vehicle_type or "",) if self.names_types else ())
             for number, route in enumerate(self.routes, 1)
         ]
-        header = ("route", "depot", "stops", "customers") + ("vehicle type",) * self.names_types
+        header = ("route", "depot", "stops", "customers") + (
+            ("vehicle type",) if self.names_types else ()
+        )
         return display.html_table(header, rows)
 
 

@@ -2,9 +2,9 @@
 
 from ..runtime.problem_data.data import ProblemData
 from ..runtime.run import Outcome, Run
-from .branch_cut import search as branch_cut
-from .branch_price import search as branch_price
-from .branch_price.search import require_size
+from .branch_cut import branch_and_cut as branch_cut
+from .branch_price import branch_and_price as branch_price
+from .branch_price.branch_and_price import require_size
 from .parameters import PriceParameters
 
 __all__ = ["require_size", "solve"]

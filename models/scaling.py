@@ -78,11 +78,11 @@ def _affordable(data: ProblemData, limit: float) -> Floats:
     n, limit = data.n, limit * (1 + 1e-9)  # rounding must not drop the incumbent's own
     spare = limit - data.fewest_vehicles * data.vehicle_cost
     types, most = data.types, spare - opening_bound(data)
-    travel = np.array([np.where(kind.cost <= most, kind.cost, math.inf) for kind in types])
+    travel = np.array([np.where(vehicle.cost <= most, vehicle.cost, math.inf) for vehicle in types])
     dear = n + np.flatnonzero(data.opening_cost > spare)
     travel[:, dear, :n] = travel[:, :n, dear] = math.inf
     opening = np.minimum(data.opening_cost, data.opening_cost[data.opening_cost <= spare].max())
-    fixed = np.array([kind.fixed_cost for kind in types])
+    fixed = np.array([vehicle.fixed_cost for vehicle in types])
     travel[fixed > limit, n:, :n] = travel[fixed > limit, :n, n:] = math.inf
     fixed[fixed > limit] = data.vehicle_cost
     handling = np.zeros(0) if data.handling is None else data.handling.ravel()

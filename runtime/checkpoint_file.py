@@ -28,7 +28,7 @@ from .run import Run
 
 FORMAT = "lrpbench-checkpoint/1"
 _RECORD, _ARRAYS = "checkpoint.json", "arrays.bin"
-_KINDS = ("|u1", "<i2", "<i8")
+_DTYPES = ("|u1", "<i2", "<i8")
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 Trace = list[tuple[float, float]]
 
@@ -118,13 +118,13 @@ class _ArrayWriter:
         self.digest = hashlib.sha256()
 
     def reference(self, array: NDArray[Any]) -> dict[str, Any]:
-        kind = array.dtype.newbyteorder("<")
+        dtype = array.dtype.newbyteorder("<")
         if id(array) not in self._places:
-            content = array.astype(kind, copy=False).tobytes()
+            content = array.astype(dtype, copy=False).tobytes()
             self._places[id(array)] = self._end
             self._end += self._file.write(content)
             self.digest.update(content)
-        return {"array": kind.str, "shape": array.shape, "offset": self._places[id(array)]}
+        return {"array": dtype.str, "shape": array.shape, "offset": self._places[id(array)]}
 
 
 def _read(path: Path) -> dict[str, Any]:
@@ -153,7 +153,7 @@ def _read(path: Path) -> dict[str, Any]:
 def _with_array(content: bytes, known: dict[str, Any], record: dict[str, Any]) -> Any:
     if "array" not in record:
         return record
-    if record["array"] not in _KINDS:
+    if record["array"] not in _DTYPES:
         raise ValueError("an array is of an unknown kind")
     if (key := str(record)) not in known:
         flat = np.frombuffer(content, record["array"], math.prod(record["shape"]), record["offset"])

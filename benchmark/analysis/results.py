@@ -49,13 +49,7 @@ def load_results(folder: PathLike) -> pd.DataFrame:
 
 
 def as_results(results: pd.DataFrame | PathLike) -> pd.DataFrame:
-    if not isinstance(results, pd.DataFrame):
-        return load_results(results)
-    # A DataFrame that an earlier release made lacks the newer columns.
-    newer: dict[str, Any] = dict.fromkeys(("best_known", "cpu_seconds", "claimed_bound"), np.nan)
-    newer |= {"below_best_known": False, "overrun_seconds": 0.0, "claimed_status": ""}
-    newer |= {"figures": "{}", "primal_integral": primal_integrals}
-    return results.assign(**{name: value for name, value in newer.items() if name not in results})
+    return results if isinstance(results, pd.DataFrame) else load_results(results)
 
 
 def results_from(

@@ -69,8 +69,8 @@ def archive(folder: PathLike, path: PathLike, *, without_public: bool = False) -
     kept = {*BUILTIN, *(row["method"] for row in tables["methods"])}
     if lacking := sorted(set(results["algorithm"]) - kept):
         log.warning("%s: the store has no sources of %s", folder, ", ".join(lacking))
-    readme += _NO_SOURCES * bool(lacking)
-    readme += _NO_PUBLIC * any("public" in row for row in tables["instances"])
+    readme += _NO_SOURCES if lacking else ""
+    readme += _NO_PUBLIC if any("public" in row for row in tables["instances"]) else ""
     files = {"README.md": readme.encode(), **data}
     write_archive(files | {name: text.encode() for name, text in texts.items()}, path)
 
@@ -91,7 +91,7 @@ def _campaigns(tables: Tables) -> Iterator[tuple[str, str]]:
         )
     for number, (sources, methods) in enumerate(entries.items(), 1):
         top = tomli_w.dumps({"format": FORMATS[0], "sources": sources})
-        yield f"campaign{f'-{number}' * (number > 1)}.toml", "\n".join([top, *methods])
+        yield f"campaign{f'-{number}' if number > 1 else ''}.toml", "\n".join([top, *methods])
 
 
 def _entry(runs: list[Row], tables: Tables) -> str:

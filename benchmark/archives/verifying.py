@@ -69,7 +69,7 @@ def verified(store: Store) -> Verification:
         faults += _contradictions(sound) if sound else []
     except InputError as error:
         faults.append(str(error))
-    faults += ["there is no run at all"] * (not stored)
+    faults += ["there is no run at all"] if not stored else []
     return Verification(len(stored), tuple(faults))
 
 

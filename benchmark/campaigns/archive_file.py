@@ -78,7 +78,7 @@ def data_files(tables: Tables, without_public: bool = False) -> Files:
             continue
         stem = file_name(row["instance"])
         count = taken[stem.lower()] = taken[stem.lower()] + 1  # some systems know no capitals
-        row["file"] = f"instances/{stem}{f'~{count}' * (count > 1)}.json"
+        row["file"] = f"instances/{stem}{f'~{count}' if count > 1 else ''}.json"
         files[row["file"]] = row["data"].encode()
     for row in tables["sources"]:
         path = "/".join(part for part in re.split(r"[/\\\n]", row["path"]) if part.strip("."))

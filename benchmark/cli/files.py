@@ -177,7 +177,7 @@ def _parameters(name: str) -> Table:
     method = find_method(name)
     supported = "any instance" if method.features is None else ", ".join(sorted(method.features))
     rows = list(_parameter_rows(method))
-    notes = ["None."] * (not rows) + [f"It supports: {supported}."]
+    notes = (["None."] if not rows else []) + [f"It supports: {supported}."]
     header = ["name", "default", "allowed", "meaning"]
     return Table(f"Parameters of {name}", header, rows, notes, 4).without_empty_columns()
 

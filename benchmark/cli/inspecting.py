@@ -86,4 +86,4 @@ def _totals(instance: Instance) -> Iterator[str]:
 
 def _notes(findings: Findings) -> list[Table]:
     lines = [line for line in findings.lines if not line.startswith(tuple(findings.tables))]
-    return [Table("Read", notes=lines)] * bool(lines)
+    return [Table("Read", notes=lines)] if lines else []

@@ -15,7 +15,7 @@ from .options import argument, option
 from .reading import READING, Flags, with_flags
 
 if TYPE_CHECKING:
-    from ..tuning.search import Tuning
+    from ..tuning.trials import Tuning
 
 _FORM = "NAME=LOW:HIGH|A,B,C"
 
@@ -59,7 +59,7 @@ def tune(
     flags: Flags,
 ) -> None:
     """Search a method's parameters, and test the best on other instances."""
-    from ..tuning.search import tune as search
+    from ..tuning.trials import tune as search
 
     space = {name: _values(name, text) for name, text in o.settings_from(param, _FORM).items()}
     given: Flags = {"test": test, "trials": trials, "settings": o.typed_settings(assignments)}
@@ -122,7 +122,7 @@ def _as_text(found: "Tuning") -> str:
     from ..reports.comparisons import test_tables
     from ..reports.contents import brief_tables
     from ..reports.tables import Table, terminal
-    from ..tuning.search import DEFAULTS
+    from ..tuning.trials import DEFAULTS
 
     tests = test_tables(per_instance(found.results), DEFAULTS)
     entry = Table("The best settings, for a campaign's file", notes=found.entry.splitlines())

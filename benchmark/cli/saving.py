@@ -87,7 +87,7 @@ class Outputs:
         self._shown, self._status = not gone, max(self._status, int(gone == errno.EPIPE))
 
     def _sum_up(self, result: Result) -> None:
-        sentences = [f"error: {'; '.join(self._failures)}"] * bool(self._failures)
+        sentences = [f"error: {'; '.join(self._failures)}"] if self._failures else []
         if self._failures and self._written:
             sentences.append(f"Written: {', '.join(map(str, self._written))}")
         has_routes = set(self._written) - set(self._plots)

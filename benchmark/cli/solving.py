@@ -124,7 +124,7 @@ def _depot_labels(instance: Instance) -> dict[str, str]:
     """Depot 1 must not be taken for customer 1."""
     shared = {d.id for d in instance.depots} & {customer.id for customer in instance.customers}
     return {
-        d.id: "depot " * bool(shared) + d.id + f" ({d.name})" * bool(d.name)
+        d.id: ("depot " if shared else "") + d.id + (f" ({d.name})" if d.name else "")
         for d in instance.depots
     }
 
@@ -149,7 +149,11 @@ def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
     for label, cost, kind in (
         ("bound", bound, "lower bound"),
         ("claimed", result.claimed_bound, "the method's own bound, not checked"),
-        ("reference", known and known.cost, known and known.kind + " by lrpbench" * bool(cited)),
+        (
+            "reference",
+            known and known.cost,
+            known and known.kind + (" by lrpbench" if cited else ""),
+        ),
         ("published", cited and cited.cost, cited and cited.source),
         ("at least", known_bound(instance) if unproven else None, "the lower bound that ships"),
     ):
@@ -162,7 +166,7 @@ def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
     routes = result.solution.routes if result.solution else ()
     depots = _depot_labels(instance)
     for route in routes[:_MOST_ROUTES_SHOWN]:
-        kind = f" by {route.vehicle_type}" * bool(route.vehicle_type)
+        kind = f" by {route.vehicle_type}" if route.vehicle_type else ""
         yield f"route     {depots[route.depot]}{kind}: {', '.join(route.customers)}"
     if len(routes) > _MOST_ROUTES_SHOWN:
         yield f"and {len(routes) - _MOST_ROUTES_SHOWN} more routes, which --json and --out give"

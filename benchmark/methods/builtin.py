@@ -8,8 +8,8 @@ from types import ModuleType
 from typing import Any
 
 from ...heuristics.classic.parameters import ClassicParameters, ColonyParameters
+from ...heuristics.tuned.constants import RENUMBERED
 from ...heuristics.tuned.parameters import TunedParameters
-from ...heuristics.tuned.tuning import RENUMBERED
 from ...instances import Instance, TooLargeError
 from ...models.parameters import PriceParameters, WarmParameters
 from ...runtime.parameters import Parameters
@@ -73,16 +73,16 @@ class Builtin(Method):
 
     @collecting_seldom()
     def warm_up(self, instance: Instance) -> None:
-        _, limited = self.module, Rules.of(instance).limits_anything
+        _, rich = self.module, Rules.of(instance).limits_anything
         # SciPy takes long to import, and a heuristic on a small, plain instance needs none of it.
         large = len(instance.customers) >= RENUMBERED
-        if self.exact or limited or large or instance.matrix is not None:
+        if self.exact or rich or large or instance.matrix is not None:
             from scipy import spatial  # noqa: F401
             from scipy.sparse import csgraph  # noqa: F401
         methods = []
         for method in map(BUILTIN.__getitem__, self.kernels):
             timed = "time windows" in instance.features & method.features
-            methods.append(tuple(steps_of(method.module, limited, timed)))
+            methods.append(tuple(steps_of(method.module, rich, timed)))
         compile_kernels(*methods)
 
     def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome:
@@ -116,14 +116,14 @@ _MIXED = _TIMED | {"vehicle types", "further loads", "time costs", "allowed depo
                    "handling costs"}
 BUILTIN = {method.name: method for method in (
     Builtin("aco-ils", "the tuned hybrid; the default",
-            "heuristics.tuned.search", TunedParameters, features=_MIXED, kernels=("aco-ils",)),
+            "heuristics.tuned.aco_ils", TunedParameters, features=_MIXED, kernels=("aco-ils",)),
     Builtin("aco", "the thesis's three colonies",
-            "heuristics.classic.search", ColonyParameters, features=_LIMITED, kernels=("aco",)),
+            "heuristics.classic.thesis", ColonyParameters, features=_LIMITED, kernels=("aco",)),
     Builtin("aco-ils-classic", "the thesis's colonies with its local search",
-            "heuristics.classic.search", ClassicParameters, features=_LIMITED,
+            "heuristics.classic.thesis", ClassicParameters, features=_LIMITED,
             kernels=("aco-ils-classic",)),
     Builtin("two-stage", "facility location, then PyVRP: a baseline",
-            "heuristics.two_stage.search", features=_MIXED),
+            "heuristics.two_stage.baseline", features=_MIXED),
     Builtin("exact", "dp, branch-cut or branch-price, whichever suits the instance",
             "models.handing_over", PriceParameters, features=_MIXED, exact=True,
             resumes=True),
@@ -131,10 +131,10 @@ BUILTIN = {method.name: method for method in (
             "models.dynamic_programming", features=_LIMITED | {"travel times"}, exact=True,
             kernels=("dp",)),
     Builtin("branch-cut", "branch-and-cut in SCIP",
-            "models.branch_cut.search", WarmParameters, features=_LIMITED, exact=True,
+            "models.branch_cut.branch_and_cut", WarmParameters, features=_LIMITED, exact=True,
             kernels=("aco-ils", "branch-cut")),
     Builtin("branch-price", "branch-cut-and-price, for routes of up to about 20 customers",
-            "models.branch_price.search", PriceParameters, features=_MIXED, exact=True,
+            "models.branch_price.branch_and_price", PriceParameters, features=_MIXED, exact=True,
             resumes=True, kernels=("aco-ils", "branch-price")),
     Builtin("milp-tight", "a strengthened MTZ model in PuLP",
             "models.milp.tight", WarmParameters, features=_MIXED, exact=True, uses_solver=True,

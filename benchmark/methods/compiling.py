@@ -27,7 +27,7 @@ class Step(NamedTuple):
 
     module: str
     function: str
-    limited: bool
+    rich: bool
     timed: bool
 
     @property
@@ -58,7 +58,7 @@ class Step(NamedTuple):
             Depot(f"D{j}", 9, 5, 9 * j, 0, latest=99 if self.timed else None) for j in range(3)
         ]
         customers = [Customer(str(i), 1 + i % 3, i * i % 7, 20 + i) for i in range(6)]
-        limits = Limits(99, 99, max_vehicles=5) if self.limited else Limits()
+        limits = Limits(99, 99, max_vehicles=5) if self.rich else Limits()
         toy = Instance("toy", depots, customers, vehicle=Vehicle(5, 1), limits=limits)
         return ProblemData.of(toy)
 
@@ -74,10 +74,10 @@ def collecting_seldom() -> Iterator[None]:
         gc.set_threshold(*usual)
 
 
-def steps_of(module: ModuleType, limited: bool, timed: bool) -> list[Step]:
+def steps_of(module: ModuleType, rich: bool, timed: bool) -> list[Step]:
     """The last reaches every kernel. Those before it only share out the work."""
     functions = *getattr(module, "KERNEL_GROUPS", ()), module.reach_every_kernel
-    return [Step(own.__module__, own.__name__, limited, timed) for own in functions]
+    return [Step(own.__module__, own.__name__, rich, timed) for own in functions]
 
 
 @cache

@@ -57,7 +57,7 @@ def _with_bound_of(relaxed: Outcome, solution: Solution | None, data: ProblemDat
     if relaxed.proven and solution and _cost(data, solution) <= lowest * (1 + 1e-12):
         return replace(relaxed, solution=solution)
     bound = lowest * (1 - PRECISION) if relaxed.proven else relaxed.bound
-    return Outcome(solution, bound, message=_TOO_CLOSE * (bound is not None or not solution))
+    return Outcome(solution, bound, message=_TOO_CLOSE if bound is not None or not solution else "")
 
 
 def _cost(data: ProblemData, solution: Solution) -> float:

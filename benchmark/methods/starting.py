@@ -32,7 +32,7 @@ def warm_start(
 def improved(
     data: ProblemData, run: Run, starts: list[Solution], iterations: int
 ) -> Solution | None:
-    from ...heuristics.tuned.search import improve
+    from ...heuristics.tuned.aco_ils import improve
 
     # With a trace of its own, since the search that asks decides what counts as a gain.
     own = Run(run.remaining / 5, iterations, run.seed, interrupt=run.interrupt)

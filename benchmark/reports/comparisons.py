@@ -18,6 +18,11 @@ _HOW = (
     "lower gap of the {}. A method that fails more often loses the instance, by more than any gap."
 )
 
+_PRIMAL_INTEGRAL = (
+    "The primal integral is the mean gap in percent over the time limit. It counts as 10 while "
+    "the gap is larger or there is no solution."
+)
+
 
 def test_tables(summary: pd.DataFrame, control: str | None = None) -> list[Table]:
     if summary["method"].nunique() < 2 or summary["gap"].isna().all():
@@ -45,10 +50,7 @@ def time_table(results: pd.DataFrame) -> Table:
         return [*map(number, ended[["seconds", "cpu_seconds"]].mean()), number(integral, 3)]
 
     rows = [[method, *means(runs)] for method, runs in results.groupby("method", sort=False)]
-    notes = [
-        "The primal integral is the mean gap in percent over the time limit. It counts as 10 while "
-        "the gap is larger or there is no solution."
-    ] * any(row[-1] for row in rows)
+    notes = [_PRIMAL_INTEGRAL] if any(row[-1] for row in rows) else []
     header = ["method", "time s", "cpu s", "primal int."]
     return Table("Time", header, rows, [*notes, *uneven_times(results)]).without_empty_columns()
 

@@ -25,7 +25,7 @@ def brief_tables(results: pd.DataFrame) -> list[Table]:
         *_long_tables(per_instance(results)),
         *_failure_table(results),
     ]
-    return tables + [Table("Time", notes=uneven)] * bool(uneven)
+    return tables + ([Table("Time", notes=uneven)] if uneven else [])
 
 
 def full_tables(subject: Subject) -> list[Table]:
@@ -42,7 +42,7 @@ def full_tables(subject: Subject) -> list[Table]:
 def page_tables(subject: Subject) -> tuple[list[Table], list[Table]]:
     """What comes before the plots, and what comes after them."""
     sets = set_table(per_instance(subject.results), subject.columns)
-    summary = [*_alert_table(subject.results), *[sets] * (not subject.tables_only)]
+    summary = [*_alert_table(subject.results), *([sets] if not subject.tables_only else [])]
     return summary, [table for table in full_tables(subject) if table not in summary]
 
 
@@ -66,8 +66,8 @@ def _failure_table(results: pd.DataFrame) -> Iterator[Table]:
     )
     notes = [
         f"{instance}, {method}: {status}"
-        + f" ({count} runs)" * (count > 1)
-        + f": {message}" * bool(message)
+        + (f" ({count} runs)" if count > 1 else "")
+        + (f": {message}" if message else "")
         for (instance, method, status, message), count in causes.items()
     ]
     if notes := at_most(_MOST_FAILURES, notes, "and {} more, which the CSV report lists"):

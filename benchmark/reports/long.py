@@ -34,13 +34,13 @@ def instance_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Tab
     headings = [heading for heading in rows[0] if heading not in _ON_REQUEST]
     if columns:
         picked = [column.heading for column in columns]
-        claimed = ["claimed bound"] * ("bound" in picked)
+        claimed = ["claimed bound"] if "bound" in picked else []
         headings = ["instance", "method", "status", *picked, *claimed, *_COUNTS]
     shown = [heading for heading in headings if any(row[heading] for row in rows)]
     kinds = [text for kind, text in _MEANINGS.items() if (summary["reference_kind"] == kind).any()]
-    notes = [f"Gap of the mean cost: {'; '.join(kinds)}."] * bool(kinds and "gap %" in shown)
+    notes = [f"Gap of the mean cost: {'; '.join(kinds)}."] if kinds and "gap %" in shown else []
     notes += [note for heading, note in _NOTES.items() if heading in shown]
-    notes += [WARM_START] * bool(summary["warm_start"].any())
+    notes += [WARM_START] if summary["warm_start"].any() else []
     return Table("Per instance", shown, [[row[h] for h in shown] for row in rows], notes, 3)
 
 
@@ -57,7 +57,7 @@ def set_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Table:
         for row in sets
         if 0 < row.instances < row.of
     ]
-    notes += ["Means over different instances do not compare."] * bool(notes)
+    notes += ["Means over different instances do not compare."] if notes else []
     return Table("Per set", shown, [[row[h] for h in shown] for row in rows], notes, 2)
 
 
@@ -76,7 +76,7 @@ def _instance_cells(row: Any) -> Cells:
     return {
         "instance": row.instance,
         "method": with_start(row.method, row.warm_start),
-        "status": row.status + f", claimed {row.claimed_status}" * bool(row.claimed_status),
+        "status": row.status + (f", claimed {row.claimed_status}" if row.claimed_status else ""),
         "best": amount(row.best),
         "mean": amount(row.mean),
         "sd": amount(row.spread),
@@ -87,7 +87,10 @@ def _instance_cells(row: Any) -> Cells:
         "claimed bound": amount(row.claimed_bound),
         "hits": f"{row.hits}/{row.runs}" if row.solved else "",
         **_times(row),
-        **{h: f"{getattr(row, k)}/{row.runs}" * bool(getattr(row, k)) for h, k in _COUNTS.items()},
+        **{
+            h: f"{getattr(row, k)}/{row.runs}" if getattr(row, k) else ""
+            for h, k in _COUNTS.items()
+        },
     }
 
 

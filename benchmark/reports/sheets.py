@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...instances.errors import log
 from ...instances.formats.tables.cells import csv_text
-from ...instances.formats.tables.workbook import workbook_bytes
+from ...instances.formats.tables.workbook_writing import workbook_bytes
 from ..analysis.results import alerts
 from ..analysis.summaries import per_instance, per_set
 from . import tables
@@ -42,9 +42,9 @@ def _main_sheet(subject: Subject, styled: bool) -> tuple[list[Any], list[str]]:
     if subject.wide:
         return wide_sheet(subject.wide, subject.columns, styled)
     figures = [column.figure for column in subject.columns]
-    figures += ["claimed_bound"] * ("bound" in figures)
+    figures += ["claimed_bound"] if "bound" in figures else []
     summary = per_instance(subject.results)
-    figures += ["runs", "failed", *["warm_start"] * bool(summary["warm_start"].any())]
+    figures += ["runs", "failed", *(["warm_start"] if summary["warm_start"].any() else [])]
     return _cells(summary[["set", "instance", "method", "status", *figures]]), []
 
 

@@ -21,16 +21,18 @@ class Table:
     """The first `text_columns` are aligned left. Without a header, it is only its notes.
 
     `groups` are headings above the header, each with the number of columns that it spans.
-    The last `summary_rows` sum up the others.
+    The last `summary_rows` sum up the others. A study's cells may be numbers, and there a row that
+    is shorter than the header ends in a remark.
     """
 
     title: str
     header: Sequence[str] = ()
-    rows: Sequence[Sequence[str]] = ()
+    rows: Sequence[Sequence[Any]] = ()
     notes: Sequence[str] = ()
     text_columns: int = 1
     groups: Sequence[tuple[str, int]] = ()
     summary_rows: int = 0
+    stressed: int | None = None  # a row
 
     @property
     def group_of_columns(self) -> list[str]:
@@ -38,7 +40,7 @@ class Table:
         return spread or [""] * len(self.header)
 
     def without_empty_columns(self) -> "Table":
-        kept = [k for k in range(len(self.header)) if any(row[k] for row in self.rows)]
+        kept = [k for k in range(len(self.header)) if {r[k] for r in self.rows} - {"", None}]
         header, *rows = ([row[k] for k in kept] for row in (self.header, *self.rows))
         return Table(self.title, header, rows, self.notes, self.text_columns)
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ...instances.formats.tables.workbook import Styled
+from ...instances.formats.tables.workbook_writing import Styled
 from ..analysis.side_by_side import SideBySide
 from .subject import COLUMNS, Column
 from .tables import WARM_START, Bold, Table, amount, number, with_start
@@ -76,7 +76,7 @@ def _styled(figure: _Figure) -> Any:
     decimals = "0" * len(figure.shown.partition(".")[2])
     return Styled(
         figure.value,
-        f"0.{decimals}".rstrip(".") + f'"{figure.marks}"' * bool(figure.marks),
+        f"0.{decimals}".rstrip(".") + (f'"{figure.marks}"' if figure.marks else ""),
         figure.bold,
     )
 
@@ -124,12 +124,16 @@ def _leading(row: Any, whole: bool) -> list[_Figure]:
 def _method_figures(row: Any, names: list[str], whole: bool) -> dict[str, _Figure]:
     """Whichever columns are shown, one of them says that runs failed or overran."""
     claimed = row.claimed_status == "optimal"
-    marks = "*" * row.proven + "§" * claimed + "†" * row.below_best_known
+    marks = (
+        ("*" if row.proven else "")
+        + ("§" if claimed else "")
+        + ("†" if row.below_best_known else "")
+    )
     figures = {
         "best": _cost(row.best, whole, marks, row.lowest),
         "mean": _cost(row.mean, False, ""),
         "spread": _cost(row.spread, False, ""),
-        "bound": _cost(row.bound, False, "§" * row.bound_claimed),
+        "bound": _cost(row.bound, False, "§" if row.bound_claimed else ""),
     } | {name: _number(v := getattr(row, name), number(v, k)) for name, k in _DECIMALS.items()}
     for mark, due, homes in (
         ("‡", row.failed, ("mean", "gap")),
@@ -147,7 +151,7 @@ def _average(values: pd.Series, name: str, failures: bool = False) -> _Figure:
     mean = values.mean()
     shown = number(mean, _DECIMALS[name]) if name in _DECIMALS else amount(mean)
     partial = values.isna().any() or (failures and name in ("mean", "gap"))
-    return _number(mean, shown, "‡" * bool(partial))
+    return _number(mean, shown, "‡" if partial else "")
 
 
 def _cost(value: float, whole: bool, marks: str, bold: bool = False) -> _Figure:
@@ -168,6 +172,6 @@ def _notes(rows: list[list[_Figure]], compared: SideBySide) -> list[str]:
     return [
         _GENERAL,
         *(text for mark, text in _MEANINGS.items() if mark in marks),
-        *[_REPORTED] * reported,
-        *[WARM_START] * bool(compared.warm_starts),
+        *([_REPORTED] if reported else []),
+        *([WARM_START] if compared.warm_starts else []),
     ]

@@ -118,7 +118,9 @@ def _improved(result: Result, shared: Solution | None) -> Result:
         f"its own search failed ({result.message})" if result.status == "error" else result.message
     )
     unsearched = result.status == "no-solution" and not result.seconds
-    message = "; ".join(filter(None, [failed, "found in another scenario" * (not unsearched)]))
+    message = "; ".join(
+        filter(None, [failed, "found in another scenario" if not unsearched else ""])
+    )
     proven, bound = result.status == "optimal", result.bound and min(result.bound, shared.cost)
     return replace(
         result,

@@ -59,7 +59,11 @@ def _ends(values: tuple[Any, ...]) -> tuple[Any, ...]:
     if low >= high or (values[2:] and low <= 0):
         raise InputError("the low end must be below the high one, and with 'log' above 0")
     # A method that takes only whole numbers must refuse a range of real ones now.
-    return *values[:2], middle(values), *[low + (high - low) / math.pi] * (not _is_whole(values))
+    return (
+        *values[:2],
+        middle(values),
+        *([low + (high - low) / math.pi] if not _is_whole(values) else []),
+    )
 
 
 def _choices(values: Any) -> list[Any]:

@@ -76,7 +76,9 @@ class Answers:
         self._check_waiting()
         self._note_claim(ending.seconds, ending.answer)
         best, answer, run = self._best, ending.answer.solution, self._run
-        notes = [f"a reported solution fails the check: {self._violation}"] * bool(self._violation)
+        notes = (
+            [f"a reported solution fails the check: {self._violation}"] if self._violation else []
+        )
         if ending.stopped and not run.interrupt.is_set():
             if best is None and self._claim.bound is None:
                 raise SolverError(

@@ -9,7 +9,6 @@ import shlex
 import shutil
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -107,7 +106,7 @@ class Program(Method):
 
     def _inputs(self, instance: Instance, folder: Path, settings: Settings) -> dict[str, Path]:
         files = {name: folder / f"{name}.json" for name in ("instance", "solution")}
-        write_instance(_bare(instance), files["instance"])
+        write_instance(instance, files["instance"])
         if self.accepts("instance_dat") and "instance_dat" not in settings:
             files["instance_dat"] = folder / "instance.dat"
             with located("{instance_dat}"):
@@ -144,16 +143,6 @@ def _ending(ended: Exit, solution: Path, read: Reader, run: Run) -> Ending:
         return Ending(ended.seconds, stopped=True)
     fault = f"ended with exit status {ended.status}" if ended.status else "wrote no solution file"
     raise SolverError(f"the program {fault}: {ended.last_words}".rstrip(": "))
-
-
-def _bare(instance: Instance) -> Instance:
-    """Without what is only for people, so that a program that reads version 1 still gets that."""
-    if not (instance.distance_unit or instance.time_unit or any(s.name for s in instance.sites)):
-        return instance
-    depots = [replace(depot, name="") for depot in instance.depots]
-    customers = [replace(customer, name="") for customer in instance.customers]
-    units: dict[str, Any] = {"distance_unit": "", "time_unit": "", "clock_times": False}
-    return replace(instance, depots=depots, customers=customers, **units)
 
 
 class _Watch:

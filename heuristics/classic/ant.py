@@ -22,7 +22,7 @@ class ColonyData(NamedTuple):
     least_cost: float
     fleet: bool
     forbidden_cost: float  # what an arc costs in place of a missing road or its big-M
-    limited: ClassicLimits
+    limits: ClassicLimits
     penalty: float  # for a violation of the limits
 
 
@@ -87,7 +87,7 @@ def assignment_scores(
     for depot in range(len(scores)):
         nearness = 1 / max(scores[depot], problem.least_cost)
         home = len(depot_of) + depot
-        if not can_go_on(problem.limited, home, home, customer, 0.0, 0.0):
+        if not can_go_on(problem.limits, home, home, customer, 0.0, 0.0):
             nearness = 1 / problem.penalty**2  # it may yet be reached by way of others
         scores[depot] = score(pheromone[customer, depot], nearness, rule)
 
@@ -108,7 +108,7 @@ def total_cost(problem: ColonyData, giant: Ints, loads: Ints) -> float:
             loads[home - n] = max(0, loads[home - n]) + load
             if load > problem.vehicle_capacity or loads[home - n] > problem.capacity[home - n]:
                 return np.inf
-    return total + problem.penalty * violation(problem.limited, giant)
+    return total + problem.penalty * violation(problem.limits, giant)
 
 
 @inline

@@ -8,9 +8,9 @@ from ...instances.values.arrays import Ints
 from ...runtime.problem_data.data import ProblemData
 from ...runtime.run import Run
 from .. import giant_tour
-from ..limited import use_enough_depots
 from ..random_numbers import stream
 from ..roads import Roads
+from ..within_limits import use_enough_depots
 from .ant import ColonyData, assign_customers, select_depot, total_cost
 from .limits import ClassicLimits
 from .parameters import ColonyParameters

@@ -49,48 +49,48 @@ class ClassicLimits(NamedTuple):
 
 
 @inline
-def excess(limited: ClassicLimits, length: float, service: float) -> float:
-    return max(0.0, length - limited.max_length, length + service - limited.max_duration)
+def excess(limits: ClassicLimits, length: float, service: float) -> float:
+    return max(0.0, length - limits.max_length, length + service - limits.max_duration)
 
 
 @inline
 def can_go_on(
-    limited: ClassicLimits, home: int, here: int, there: int, length: float, service: float
+    limits: ClassicLimits, home: int, here: int, there: int, length: float, service: float
 ) -> bool:
     """Whether a vehicle that has come so far could serve `there` and then go home."""
-    if not limited.on_routes:
+    if not limits.on_routes:
         return True
-    length += limited.length[here, there] + limited.length[there, home]
-    return length < np.inf and excess(limited, length, service + limited.service[there]) == 0
+    length += limits.length[here, there] + limits.length[there, home]
+    return length < np.inf and excess(limits, length, service + limits.service[there]) == 0
 
 
 @kernel
-def violation(limited: ClassicLimits, giant: Ints) -> float:
+def violation(limits: ClassicLimits, giant: Ints) -> float:
     """0, or at least 1. `giant` may be one depot's routes only, which no count can judge."""
-    total = _overlong_routes(limited, giant) if limited.on_routes else 0.0
-    total += _miscount(limited, giant) if limited.on_counts else 0
+    total = _overlong_routes(limits, giant) if limits.on_routes else 0.0
+    total += _miscount(limits, giant) if limits.on_counts else 0
     return total + (total > 0)
 
 
 @inline
-def _overlong_routes(limited: ClassicLimits, giant: Ints) -> float:
-    n, home, length, service, total = len(limited.service), giant[0], 0.0, 0.0, 0.0
+def _overlong_routes(limits: ClassicLimits, giant: Ints) -> float:
+    n, home, length, service, total = len(limits.service), giant[0], 0.0, 0.0, 0.0
     for position, node in enumerate(giant):
         if node >= n:
             home, length, service = node, 0.0, 0.0
         last = position + 1 == len(giant) or giant[position + 1] >= n
-        length += limited.length[node, home if last else giant[position + 1]]
-        service += limited.service[node] if node < n else 0.0
+        length += limits.length[node, home if last else giant[position + 1]]
+        service += limits.service[node] if node < n else 0.0
         if last and length == np.inf:
             total += 1
-        elif last and excess(limited, length, service):
-            total += excess(limited, length, service) / (length + service)
+        elif last and excess(limits, length, service):
+            total += excess(limits, length, service) / (length + service)
     return total
 
 
 @inline
-def _miscount(limited: ClassicLimits, giant: Ints) -> int:
-    n, runs, visits, routes, depots, off = len(limited.service), limited.runs, 0, 0, 0, 0
+def _miscount(limits: ClassicLimits, giant: Ints) -> int:
+    n, runs, visits, routes, depots, off = len(limits.service), limits.runs, 0, 0, 0, 0
     for depot in range(len(runs)):
         runs[depot] = 0
     for position, node in enumerate(giant):
@@ -98,9 +98,9 @@ def _miscount(limited: ClassicLimits, giant: Ints) -> int:
         if node < n and giant[position - 1] >= n:
             runs[giant[position - 1] - n] += 1
     for depot in range(len(runs)):
-        routes, depots = routes + runs[depot], depots + (runs[depot] > 0 and limited.counted[depot])
-        off += max(0, runs[depot] - limited.vehicles[depot])
+        routes, depots = routes + runs[depot], depots + (runs[depot] > 0 and limits.counted[depot])
+        off += max(0, runs[depot] - limits.vehicles[depot])
     if visits == n:
-        off += max(0, routes - limited.most_routes)
-        off += max(0, depots - limited.most_depots, limited.least_depots - depots)
+        off += max(0, routes - limits.most_routes)
+        off += max(0, depots - limits.most_depots, limits.least_depots - depots)
     return off

@@ -118,14 +118,14 @@ def route_customers(
     route becomes. `waiting` is only reordered.
     """
     length, room, here = 0, 0, home
-    limited = problem.limited
+    limits = problem.limits
     driven = 0.0
     service = 0.0
-    spare = problem.limited.vehicles[home - len(pheromone)]
+    spare = problem.limits.vehicles[home - len(pheromone)]
     for left in range(len(waiting), 0, -1):
         for option in range(left):
             fits = here != home and problem.demand[waiting[option]] <= room
-            fits &= spare <= 0 or can_go_on(limited, home, here, waiting[option], driven, service)
+            fits &= spare <= 0 or can_go_on(limits, home, here, waiting[option], driven, service)
             scores[option] = (
                 _saving_score(problem, pheromone, rule, home, here, waiting[option])
                 if fits
@@ -137,9 +137,9 @@ def route_customers(
             option, here, driven, service, spare = below(random, left), home, 0.0, 0.0, spare - 1
         else:
             _walk(pheromone, here, waiting[option], rule)
-        if limited.on_routes:
-            driven += limited.length[here, waiting[option]]
-            service += limited.service[waiting[option]]
+        if limits.on_routes:
+            driven += limits.length[here, waiting[option]]
+            service += limits.service[waiting[option]]
         here = waiting[option]
         waiting[option], waiting[left - 1] = waiting[left - 1], here
         giant[length], length, room = here, length + 1, room - problem.demand[here]

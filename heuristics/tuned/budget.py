@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ...runtime.run import Run
-from . import tuning
+from . import constants
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Budget:
         self.run, self.spent = run, 0
         self._iterations = math.inf if run.iterations is None else run.iterations
         self._began, self._seconds = run.elapsed, max(run.remaining, 1e-9)
-        affordable = self._seconds * tuning.NOMINAL_ITERATIONS_PER_SECOND * run.jobs
+        affordable = self._seconds * constants.NOMINAL_ITERATIONS_PER_SECOND * run.jobs
         self.timed = affordable < self._iterations
         self.planned_iterations = min(affordable, self._iterations)
 
@@ -43,7 +43,7 @@ class Budget:
 
     def iterations_in(self, share: float) -> float:
         """What a share of the run affords; in a timed run, by the speed so far."""
-        measured = self.timed and self.used > 0 and self.spent >= tuning.MEASURED_AFTER
+        measured = self.timed and self.used > 0 and self.spent >= constants.MEASURED_AFTER
         return share * (self.spent / self.used if measured else self.planned_iterations)
 
     @property

@@ -14,7 +14,7 @@ from ...runtime.problem_data.data import ProblemData
 from ...runtime.problem_data.reach import fit_alone
 from ...runtime.problem_data.windows import Windows
 from ..roads import Roads
-from . import tuning
+from . import constants
 
 _BLOCK = 2**17  # costs at a time
 _SAMPLED = 256  # customers, whose legs show what time costs
@@ -63,7 +63,7 @@ class Geometry:
             extra = np.where(data.handling < np.inf, data.handling - data.handling.min(axis=0), 0)
             reach, dearest = reach + (extra / units).T, dearest + extra.max()
         if data.rules.limits_anything:
-            reach += ~fit_alone(data) * (tuning.OUT_OF_REACH * dearest / units)[:, None]
+            reach += ~fit_alone(data) * (constants.OUT_OF_REACH * dearest / units)[:, None]
         return reach
 
     def nearest_depots(self, depots: Ints) -> Ints:
@@ -75,21 +75,21 @@ class Geometry:
     @cached_property
     def depots_around(self) -> NDArray[np.int32]:
         """Each customer's nearest depots, open or not, in the order of their numbers."""
-        count = min(tuning.LISTED_DEPOTS, self.data.m)
+        count = min(constants.LISTED_DEPOTS, self.data.m)
         if count == self.data.m:
             return np.tile(np.arange(count, dtype=np.int32), (self.data.n, 1))
         return np.sort([_lowest(trips, count) for trips in self.round_trip]).astype(np.int32)
 
     def edge_cost(self, depots: Ints) -> float:
         """About what a small change to a good solution costs: the unit of temperature."""
-        data, close = self.data, self.near[:, 1 : tuning.SHORT_EDGES + 1]
+        data, close = self.data, self.near[:, 1 : constants.SHORT_EDGES + 1]
         arcs = data.cost[np.arange(data.n)[:, None], close]
         usable = arcs <= self.roads.longest
         local = np.where(usable, arcs, 0).sum() / max(1, usable.sum())
         shape = data.n, len(depots)
         trips = by_rows(lambda rows: self.round_trip[rows, depots].min(axis=1), shape).mean()
         routes = max(len(depots), data.total_demand / self.vehicle_load)
-        return float(local + tuning.TRIP_WEIGHT * trips * routes / data.n) or 1.0
+        return float(local + constants.TRIP_WEIGHT * trips * routes / data.n) or 1.0
 
     @cached_property
     def mean_demand(self) -> float:
@@ -108,10 +108,10 @@ class Geometry:
         return self._short_edge(data.arcs.times, day) if day < np.inf else 1.0
 
     def _short_edge(self, spent: Floats, whole: float) -> float:
-        close = self.near[:, 1 : tuning.SHORT_EDGES + 1]
+        close = self.near[:, 1 : constants.SHORT_EDGES + 1]
         legs = np.take_along_axis(spent[: self.data.n], close, axis=1)
         typical = np.median(legs[legs < np.inf]) if (legs < np.inf).any() else 0
-        return float(max(tuning.SHORTEST_EDGE * whole, typical)) or 1.0
+        return float(max(constants.SHORTEST_EDGE * whole, typical)) or 1.0
 
 
 def _nearest(data: ProblemData, rows: Ints, rate: float) -> NDArray[np.intp]:
@@ -121,7 +121,7 @@ def _nearest(data: ProblemData, rows: Ints, rate: float) -> NDArray[np.intp]:
     elif not data.symmetric:
         apart = np.minimum(apart, data.cost[: data.n, rows].T)
     apart[rows - rows[0], rows] = -1
-    return np.array([_lowest(row, min(tuning.LISTED_NEIGHBOURS, data.n)) for row in apart])
+    return np.array([_lowest(row, min(constants.LISTED_NEIGHBOURS, data.n)) for row in apart])
 
 
 def _lowest(costs: Floats, count: int) -> NDArray[np.intp]:
@@ -153,7 +153,7 @@ def _proximity(data: ProblemData, windows: Windows, rows: Ints, rate: float) -> 
         step = np.minimum(windows.service[tails] + windows.travel[tails, heads], _NO_ROAD)
         wait = windows.earliest[heads] - step - windows.latest[tails]
         warp = windows.earliest[tails] + step - windows.latest[heads]
-        lost = tuning.WAIT_WEIGHT * wait.clip(0) + tuning.WARP_WEIGHT * warp.clip(0)
+        lost = constants.WAIT_WEIGHT * wait.clip(0) + constants.WARP_WEIGHT * warp.clip(0)
         return np.asarray(data.cost[tails, heads] + rate * lost)
 
     everyone = np.arange(data.n)

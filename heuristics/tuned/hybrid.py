@@ -13,7 +13,7 @@ from ...runtime.problem_data.data import ProblemData, Tour
 from ...runtime.run import Run
 from .. import giant_tour
 from ..roads import Roads
-from . import tuning
+from . import constants
 from .budget import Budget, Effort
 from .colonies.pheromones import Colonies
 from .evolution.population import Mapper
@@ -43,10 +43,10 @@ class Hybrid:
         insertion = self.local_search.by_insertion
         self.colonies = Colonies(geometry, parameters, self.generator, insertion)
         self.budget = Budget(run)
-        self.ant_iterations = math.ceil(parameters.ant_effort * data.n / tuning.PERTURBATIONS)
+        self.ant_iterations = math.ceil(parameters.ant_effort * data.n / constants.PERTURBATIONS)
         # Below 1 if the run is short for the instance; it then explores less, and cooler.
-        effort = self.budget.planned_iterations * tuning.PERTURBATIONS / data.n
-        self.ease = math.sqrt(min(1.0, effort / tuning.AMPLE_EFFORT))
+        effort = self.budget.planned_iterations * constants.PERTURBATIONS / data.n
+        self.ease = math.sqrt(min(1.0, effort / constants.AMPLE_EFFORT))
         self._leaders: dict[tuple[int, ...], Candidate] = {}  # the best of each depot set
         self.best: Candidate | None = None
         if first:
@@ -110,4 +110,6 @@ class Hybrid:
 def _merit(candidate: Candidate) -> float:
     """Mostly the penalised cost, but a depot set with a good feasible solution is safer."""
     low = candidate.penalised_cost
-    return low + tuning.SAFETY_WEIGHT * min(tuning.MOST_SAFETY_GAP * low, candidate.cost - low)
+    return low + constants.SAFETY_WEIGHT * min(
+        constants.MOST_SAFETY_GAP * low, candidate.cost - low
+    )

@@ -3,14 +3,14 @@
 import numpy as np
 
 from ...runtime.problem_data.data import ProblemData
-from . import tuning
+from . import constants
 
 _CACHE_LINE = 8  # costs
 
 
 def renumbered(data: ProblemData) -> ProblemData:
     points = data.arcs.points[: data.n]
-    if data.n < tuning.RENUMBERED or np.isnan(points).any():
+    if data.n < constants.RENUMBERED or np.isnan(points).any():
         return data
     from scipy.spatial import KDTree
 

@@ -10,8 +10,8 @@ from ...runtime.problem_data.data import ProblemData
 from ...runtime.problem_data.reach import fit_alone
 from ...runtime.problem_data.rules import Rules
 from ...runtime.run import Run, SolverError
-from ..limited import use_enough_depots
 from ..roads import Roads
+from ..within_limits import use_enough_depots
 
 _MOST_PAIRS = 6000  # of customer and depot in one MILP; beyond, customers are grouped to locate
 _GROUPS = 200

@@ -137,9 +137,9 @@ def _times(
     return arcs, [{"tw_early": a, "tw_late": b} for a, b in zip(early, late, strict=True)], units
 
 
-def _route_limit(name: str, limited: Resource | None, units: float) -> dict[str, int]:
+def _route_limit(name: str, resource: Resource | None, units: float) -> dict[str, int]:
     """As an argument of PyVRP's vehicle type."""
-    return {name: int(min(limited.limit * units, _LARGEST))} if limited else {}
+    return {name: int(min(resource.limit * units, _LARGEST))} if resource else {}
 
 
 def _in_units(spent: Resource | Windows, nodes: Ints) -> tuple[Ints, float]:

@@ -55,7 +55,7 @@ def _with_rules(instance: Instance, customer: Customer, random: np.random.Random
         return math.hypot((depot.x or 0) - (customer.x or 0), (depot.y or 0) - (customer.y or 0))
 
     near = sorted(instance.depots, key=way)[: 1 + len(instance.depots) // 2]
-    smaller = [kind.id for kind in instance.vehicle_types[:-1]]
+    smaller = [vehicle.id for vehicle in instance.vehicle_types[:-1]]
     weight, (narrow, tied) = random.uniform(*_KG), random.uniform(size=2) < _RESTRICTED
     return replace(
         customer,
@@ -70,11 +70,11 @@ def _with_limits(instance: Instance) -> list[VehicleType]:
     speed, heaviest = instance.limits.speed, 1000 * _KG[1]
     types = [
         replace(
-            kind,
+            vehicle,
             cost_per_time=0.1 * speed,
-            capacities={"kg": round(max(heaviest, kind.capacity * sum(_KG) / 2))},
+            capacities={"kg": round(max(heaviest, vehicle.capacity * sum(_KG) / 2))},
         )
-        for kind in instance.vehicle_types
+        for vehicle in instance.vehicle_types
     ]
     if len(types) > 1:
         bases = [depot.id for depot in instance.depots[::2]]

@@ -72,7 +72,7 @@ def _as_in_papers(text: str) -> str:
     """One form for `coord20-5-1` and `20-5-1a`, or `coordGaspelle` and `Gaskell67-21x5`."""
     name = _stem(text).casefold()
     if found := _BY_AUTHOR.fullmatch(name):
-        return f"{found[1]}{found[2]}x{found[3]}" + "b" * (found[4] in ("2", "b"))
+        return f"{found[1]}{found[2]}x{found[3]}" + ("b" if found[4] in ("2", "b") else "")
     bare = name.removeprefix("coord")
     if tuzun := re.fullmatch(r"p?(\d{6})", bare):
         return tuzun[1]

@@ -35,7 +35,7 @@ class Checker:
         self._instance, self._solution = instance, solution
         self._depots = {depot.id: k for k, depot in enumerate(instance.depots)}
         self._customers = {c.id: k for k, c in enumerate(instance.customers)}
-        self._types = {kind.id: kind for kind in instance.vehicle_types}
+        self._types = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
         self._routes = dict(enumerate(solution.routes, 1))
         self.schedules = {
             number: self._schedule(route)
@@ -101,9 +101,9 @@ class Checker:
             if route.depot not in self._depots:
                 unknown.insert(0, f"starts at unknown depot {route.depot!r}")
             if not self._type_is_clear(route):
-                kind = route.vehicle_type
+                vehicle = route.vehicle_type
                 unknown.append(
-                    f"has unknown vehicle type {kind!r}" if kind else "names no vehicle type"
+                    f"has unknown vehicle type {vehicle!r}" if vehicle else "names no vehicle type"
                 )
             yield from (Violation("unknown", number, 1, f"route {number} {u}") for u in unknown)
         visits = Counter(name for route in self._routes.values() for name in route.customers)
@@ -131,25 +131,26 @@ class Checker:
     def _vehicle_capacities(
         self, number: int, route: Route, load: Fraction | int
     ) -> Iterator[Violation]:
-        kind, whose = self._type_of(route), f"the vehicle of route {number}"
-        if vehicle := kind or self._instance.vehicle:
+        vehicle = self._type_of(route) or self._instance.fleet[0]
+        whose = f"the vehicle of route {number}"
+        if self._instance.has_fleet:
             yield from _overload("vehicle_capacity", number, whose, load, vehicle.capacity)
-        for name, capacity in kind.capacities.items() if kind else ():
+        for name, capacity in vehicle.capacities.items():
             further = load_of(self._known_customers(route), name)
             yield from _overload("capacities", number, whose, further, capacity, f" in {name!r}")
 
     def _access(self) -> Iterator[Violation]:
         for number, schedule in self.schedules.items():
-            depot, kind = schedule.depot.id, schedule.vehicle_type
-            if kind and kind.depots and depot not in kind.depots:
-                text = f"route {number} starts at depot {depot!r}, which has no type {kind.id!r}"
+            depot, vehicle = schedule.depot.id, schedule.vehicle_type
+            if vehicle and vehicle.depots and depot not in vehicle.depots:
+                text = f"route {number} starts at depot {depot!r}, which has no type {vehicle.id!r}"
                 yield Violation("depots", number, 1, text)
             for customer in schedule.customers:
                 who = f"route {number} serves customer {customer.id!r}, who does not allow the"
                 if customer.depots and depot not in customer.depots:
                     yield Violation("depots", customer.id, 1, f"{who} depot {depot!r}")
-                if kind and customer.vehicle_types and kind.id not in customer.vehicle_types:
-                    yield Violation("vehicle_types", customer.id, 1, f"{who} type {kind.id!r}")
+                if vehicle and customer.vehicle_types and vehicle.id not in customer.vehicle_types:
+                    yield Violation("vehicle_types", customer.id, 1, f"{who} type {vehicle.id!r}")
 
     def _roads(self) -> Iterator[Violation]:
         for number, schedule in self.schedules.items():
@@ -177,7 +178,7 @@ class Checker:
 
         unit, clock = self._instance.time_unit, self._instance.clock_times
         what = "is back at depot" if isinstance(site, Depot) else "reaches customer"
-        late = f"{by:.6g}{f' {unit}' * bool(unit)} after its latest time {when(latest)}"
+        late = f"{by:.6g}{f' {unit}' if unit else ''} after its latest time {when(latest)}"
         text = f"route {route} {what} {site.id!r} late: at {when(time)}, which is {late}"
         return Violation("latest", site.id, by, text)
 
@@ -202,9 +203,11 @@ class Checker:
             runs = f"depot {depot.id!r} runs {routes[depot.id]} route(s)"
             yield from _above("max_vehicles", depot.id, runs, routes[depot.id], depot.max_vehicles)
         types = Counter(self._type_of(route) for route in self._routes.values() if route.customers)
-        for kind in self._types.values():
-            runs = f"vehicle type {kind.id!r} runs {types[kind]} route(s)"
-            yield from _above("max_vehicles", kind.id, runs, types[kind], kind.max_vehicles)
+        for vehicle in self._types.values():
+            runs = f"vehicle type {vehicle.id!r} runs {types[vehicle]} route(s)"
+            yield from _above(
+                "max_vehicles", vehicle.id, runs, types[vehicle], vehicle.max_vehicles
+            )
         total, most = routes.total(), limits.max_vehicles
         yield from _above("max_vehicles", None, f"there are {total} routes", total, most)
         most, least = limits.max_depots, limits.min_depots or 0
@@ -225,7 +228,7 @@ def _above(
     rule: str, owner: str | None, fact: str, number: int, limit: int | None
 ) -> Iterator[Violation]:
     if limit is not None and number > limit:
-        text = f"{fact}, which exceeds {'its ' * bool(owner)}{rule} {limit} by {number - limit}"
+        text = f"{fact}, which exceeds {'its ' if owner else ''}{rule} {limit} by {number - limit}"
         yield Violation(rule, owner, number - limit, text)
 
 

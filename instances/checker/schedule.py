@@ -39,13 +39,14 @@ def load_of(customers: Iterable[Customer], name: str | None = None) -> Fraction 
 
 
 def schedule_of(
-    instance: Instance, home: int, visits: list[int], kind: VehicleType | None
+    instance: Instance, home: int, visits: list[int], vehicle: VehicleType | None
 ) -> Schedule:
     """The depot and the customers are given by their positions."""
     stops = [len(instance.depots) + visit for visit in visits]
     legs, depot = list(pairwise([home, *stops, home])), instance.depots[home]
     distances = [distance_between(instance, *leg) for leg in legs]
-    own_rate = kind.cost_per_distance if kind else None
+    terms = vehicle or instance.fleet[0]
+    own_rate = terms.cost_per_distance
     rate = instance.periods * (instance.cost_per_distance if own_rate is None else own_rate)
     costs = [d if d == math.inf else rate * d for d in distances]
     customers, length = [instance.customers[visit] for visit in visits], math.fsum(distances)
@@ -61,19 +62,13 @@ def schedule_of(
         timetable_of(depot, customers, steps) if instance.has_windows else without_windows(steps)
     )
     way = depot, customers, distances, costs, length, busy + math.fsum(table.waits), table
-    return Schedule(*way, kind, *_other_costs(instance, kind, depot, customers, busy))
+    return Schedule(*way, vehicle, *_other_costs(instance, terms, depot, customers, busy))
 
 
 def _other_costs(
-    instance: Instance,
-    kind: VehicleType | None,
-    depot: Depot,
-    customers: list[Customer],
-    busy: float,
+    instance: Instance, vehicle: VehicleType, depot: Depot, customers: list[Customer], busy: float
 ) -> tuple[float, float, float]:
     """Of the vehicle, its time and the handling."""
-    vehicle, periods = kind or instance.vehicle, instance.periods
-    fixed = vehicle.fixed_cost if vehicle else 0.0
-    time = kind.cost_per_time * busy if kind and busy < math.inf else 0.0
+    periods, time = instance.periods, vehicle.cost_per_time * busy if busy < math.inf else 0.0
     handling = depot.handling_cost and depot.handling_cost * float(load_of(customers))
-    return periods * fixed, periods * time, periods * handling
+    return periods * vehicle.fixed_cost, periods * time, periods * handling

@@ -20,7 +20,7 @@ from .tables.columns.meanings import heads_only_vehicles, is_vehicle_header
 from .tables.columns.naming import ColumnNames, ColumnOption
 from .tables.headings import LIKELY_SHEETS, SHEETS, meaning
 from .tables.rows.vehicle_table import VehicleTable, vehicle_header
-from .tables.workbook import workbook_bytes
+from .tables.workbook_writing import workbook_bytes
 from .tables.writing import as_one_table, as_tables
 from .text import as_ascii
 

@@ -16,14 +16,23 @@ from ..vehicles import Vehicle, VehicleType
 from .json_values import dump, each, identifier, mapping, member, require_format
 
 FORMATS = ("lrpbench-instance/1", "lrpbench-instance/2", "lrpbench-instance/3")
-_KEYS = ("format", "name", "distance", "vehicle", "depots", "customers", "limits", "matrix")
-_LATER_KEYS = ("time_matrix", "clock_times", "vehicle_types")
+_KEYS: tuple[str, ...] = (
+    "format",
+    "name",
+    "distance",
+    "vehicle",
+    "depots",
+    "customers",
+    "limits",
+    "matrix",
+)
+_KEYS += ("time_matrix", "clock_times", "vehicle_types", "comment")
 _PLACE = ("id", "name", "x", "y", "lat", "lon")
 
 
 def read(record: dict[str, Any], name: str) -> Instance:
     require_format(record, *FORMATS)
-    own = _values(record, "instance", (*_KEYS, *_LATER_KEYS, "comment"))
+    own = _values(record, "instance", _KEYS)
     distance, clocked = member(record, "distance"), list[str]()
 
     def site(kind: Any, entry: Any, _: int) -> Any:
@@ -53,7 +62,6 @@ def read(record: dict[str, Any], name: str) -> Instance:
 
 
 def write(instance: Instance) -> str:
-    """Whatever version 1 can hold is written as version 1, which every release reads."""
     axes = ("lon", "lat") if instance.geographic else ("x", "y")
 
     def entry(site: Depot | Customer) -> dict[str, Any]:
@@ -61,8 +69,7 @@ def write(instance: Instance) -> str:
         place = zip(axes, (site.x, site.y), strict=True)
         return named | {axis: plain(v) for axis, v in place if v is not None} | _written(site)
 
-    version = max(instance.format_version, 1 + any(site.name for site in instance.sites))
-    record: dict[str, Any] = {"format": FORMATS[version - 1], "name": instance.name}
+    record: dict[str, Any] = {"format": FORMATS[-1], "name": instance.name}
     record |= {"distance": instance.distance} | dict(reversed(_written(instance).items()))
     if instance.clock_times:
         record["clock_times"] = True

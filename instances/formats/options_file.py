@@ -73,17 +73,20 @@ def write_options(path: PathLike, options: Mapping[str, Any], findings: Findings
         else value
         for key, value in options.items()
     }
-    lines = [f'format = "{FORMAT}"', *_lines(own), *["", f"## {_HOW}"] * bool(findings.questions)]
+    lines = [
+        f'format = "{FORMAT}"',
+        *_lines(own),
+        *(["", f"## {_HOW}"] if findings.questions else []),
+    ]
     for number, (text, answers) in enumerate(findings.questions.values(), 1):
         lines += ["", *(f"## {line}" for line in textwrap.wrap(printable(f"{number}. {text}"), 96))]
         for answer in answers:
             first, *more = _lines(findings.options_of(answer))
             taken = any(line.startswith(first.rpartition(" = ")[0] + " = ") for line in lines)
-            lines += [
-                f"# {first}  # {printable(answer.when)}{', in place of the line above' * taken}",
-                *(f"# {line}  # with it" for line in more),
-            ]
-    lines += ["", f"## {_NAME_THEM}"] * bool(findings.unknown)
+            instead = ", in place of the line above" if taken else ""
+            lines += [f"# {first}  # {printable(answer.when)}{instead}"]
+            lines += [f"# {line}  # with it" for line in more]
+    lines += ["", f"## {_NAME_THEM}"] if findings.unknown else []
     unknown = Remedy("", columns=dict.fromkeys(findings.unknown, "FIELD"))
     lines += [f"# {line}" for line in _lines(findings.options_of(unknown))]
     write_file(path, "\n".join(lines) + "\n")

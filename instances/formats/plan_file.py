@@ -6,24 +6,17 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..instance import Instance
-from ..plan import FURTHER_LOAD, Plan, Record
+from ..plan import Plan, Record
 from ..solution import Result, Solution, as_solution
 from .files import PathLike, require_writable, write_file
 from .tables.cells import csv_text
-from .tables.workbook import Table, workbook_bytes
+from .tables.workbook_writing import Cells, workbook_bytes
 
 FORMAT = "lrpbench-plan/1"
 STUDY_FORMAT = "lrpbench-study/1"  # whose workbook holds a plan too
 PLAN_SUFFIXES = (".xlsx", ".csv", ".geojson")
 _TIMES = ("departure", "return", "arrival", "wait", "start", "earliest", "latest")
 _NETWORK_COSTS = ("time_cost", "handling_cost", "closing_cost")
-# They stand after the columns of the first release, in this order.
-_LATER_COLUMNS = (
-    *("length", "duration", "depot_name", "customer_name", "distance_km", "fill_percent"),
-    *("vehicle_cost", "total_cost", "share_percent"),
-    *_TIMES,
-    *("vehicle_type", *_NETWORK_COSTS),
-)
 _AMOUNTS = ("cost", "opening_cost", "travel_cost", "vehicle_cost", "total_cost", *_NETWORK_COSTS)
 _NUMBER_FORMATS = dict.fromkeys((*_AMOUNTS, "length", "duration", *_TIMES), "#,##0.00")
 _NUMBER_FORMATS |= dict.fromkeys(("distance_km", "fill_percent", "share_percent"), "#,##0.0")
@@ -63,7 +56,7 @@ def _as_csv(plan: Plan) -> str:
     return "\ufeff" + csv_text(_table(records))
 
 
-def plan_tables(plan: Plan) -> dict[str, Table]:
+def plan_tables(plan: Plan) -> dict[str, Cells]:
     return {name: _table(part) for name, part in plan.parts().items()}
 
 
@@ -74,14 +67,11 @@ def _as_workbook(plan: Plan) -> bytes:
     return workbook_bytes(sheets, _NUMBER_FORMATS)
 
 
-def _cell(record: Record, key: str) -> object:
+def _table(records: list[Record]) -> Cells:
+    header = list(dict.fromkeys(key for record in records for key in record))
+    return [header, *([_cell(record.get(key)) for key in header] for record in records)]
+
+
+def _cell(value: object) -> object:
     """People read these, so they lose the noise of the last binary digits."""
-    value = record.get(key)
-    return float(f"{value:.10g}") if key in _LATER_COLUMNS and isinstance(value, float) else value
-
-
-def _table(records: list[Record]) -> Table:
-    keys = dict.fromkeys(key for record in records for key in record)
-    later = [*_LATER_COLUMNS, *(key for key in keys if key.startswith(FURTHER_LOAD))]
-    header = [key for key in keys if key not in later] + [key for key in later if key in keys]
-    return [header, *([_cell(record, key) for key in header] for record in records)]
+    return float(f"{value:.12g}") if isinstance(value, float) else value

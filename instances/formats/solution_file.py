@@ -87,12 +87,11 @@ def route_records(solution: Solution | None) -> list[dict[str, Any]]:
 
 def solution_text(answer: Solution | Result) -> str:
     cost = None if answer.cost is None else plain(answer.cost)
-    version = FORMATS[Solution(answer.routes).names_types]
     if isinstance(answer, Solution):
-        return dump({"format": version, "cost": cost, "routes": route_records(answer)})
+        return dump({"format": FORMATS[-1], "cost": cost, "routes": route_records(answer)})
     return dump(
         {
-            "format": version,
+            "format": FORMATS[-1],
             "instance": answer.instance,
             "method": answer.method,
             "status": answer.status,

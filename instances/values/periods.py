@@ -22,7 +22,7 @@ class Horizon(NamedTuple):
 
     def __str__(self) -> str:
         name = "day" if self.unit == DAY else self.unit.name
-        return f"{float(self.length):g} {name}{'s' * (self.length != 1)}"
+        return f"{float(self.length):g} {name}{'s' if self.length != 1 else ''}"
 
 
 def horizon_in(text: Any) -> Horizon | None:

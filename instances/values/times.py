@@ -52,7 +52,7 @@ def clock_text(time: float, unit: str, exact: bool = False) -> str:
     """To the minute, or if `exact` to the second. The hours go on past 24."""
     step = 1 if exact else 60
     minutes, seconds = divmod(step * round(time * SECONDS[unit] / step), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
 
 
 def converted(time: Any, unit: str, to: str) -> Any:

@@ -41,7 +41,9 @@ class Unit(NamedTuple):
         return bool(self.of or self.per) or self.scale != 1
 
     def __str__(self) -> str:
-        of = " ".join([f"{float(self.scale):,g}"] * (self.scale != 1) + [self.name]).strip()
+        of = " ".join(
+            ([f"{float(self.scale):,g}"] if self.scale != 1 else []) + [self.name]
+        ).strip()
         per = self.per and {"d": "day", "s": "s"}.get(
             self.per.name, self.per.name.removesuffix("s")
         )

@@ -11,7 +11,7 @@ import numpy as np
 from ...instances.values.arrays import Flags, Ints
 from ...runtime.problem_data.data import Tour
 from ...runtime.run import Run
-from . import tuning
+from . import constants
 from .columns.generation import Generation
 from .master.point import is_solution
 from .pricing.pricer import OutOfTimeError, TooHardError
@@ -31,11 +31,11 @@ def find_first_solution(generation: Generation, run: Run) -> None:
 
 def _all_routes(generation: Generation) -> Routes:
     pricer, pool, unmarked = generation.pricer, list[Routes](), np.zeros((0, 2), np.int64)
-    pricer.allow(tuning.MOST_WORK)
+    pricer.allow(constants.MOST_WORK)
     for home in np.flatnonzero(generation.homes).tolist():
         halves = pricer.complete_labelling(generation.prices, home, math.inf)
-        pool.append(pricer.all_routes(halves, home, math.inf, unmarked, tuning.COVER_PATHS))
-    if not 0 < sum(map(len, pool)) <= tuning.MOST_POOL:
+        pool.append(pricer.all_routes(halves, home, math.inf, unmarked, constants.COVER_PATHS))
+    if not 0 < sum(map(len, pool)) <= constants.MOST_POOL:
         raise TooHardError("there are no routes, or too many")
     return Routes.joined(pool)
 
@@ -50,8 +50,8 @@ class _Cover:
         pool, n = self._pool, self._problem.n
         visits = np.zeros((len(pool), n + 1), np.bool_)
         visits[np.arange(len(pool))[:, None], pool.stops] = True
-        for _ in range(tuning.COVER_RESTARTS):
-            self._steps_left = tuning.COVER_STEPS
+        for _ in range(constants.COVER_RESTARTS):
+            self._steps_left = constants.COVER_STEPS
             tours = self._completed([], np.arange(len(pool)), visits[:, :n], np.ones(n, np.bool_))
             if tours or self._steps_left > 0 or self._run.over:
                 return tours

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...instances.values.arrays import Flags, Floats, Ints
 from ...runtime.problem_data.data import ProblemData
-from . import tuning
+from . import constants
 from .routes import Routes
 
 Item = TypeVar("Item", bound=np.generic)
@@ -55,13 +55,13 @@ class Problem:
     @cached_property
     def costs(self) -> Floats:
         """Type × site × site."""
-        return np.array([kind.cost for kind in self.data.types])
+        return np.array([vehicle.cost for vehicle in self.data.types])
 
     @cached_property
     def visit_costs(self) -> Floats:
         """Home × vertex: handling, and at the depot the vehicle's fixed cost."""
         data, costs = self.data, np.zeros((self.homes, self.n + 1))
-        costs[:, -1] = np.repeat([kind.fixed_cost for kind in data.types], self.m)
+        costs[:, -1] = np.repeat([vehicle.fixed_cost for vehicle in data.types], self.m)
         costs[:, :-1] = self.at_homes(data.finite_handling)  # no arc leads to a barred depot
         return costs
 
@@ -111,7 +111,7 @@ class Problem:
     @cached_property
     def quick_step(self) -> int:
         """How many buckets make one of the quickest labelling, which need not be exact."""
-        return max(1, int(self.weight[:-1].mean() / tuning.QUICK_BUCKETS))
+        return max(1, int(self.weight[:-1].mean() / constants.QUICK_BUCKETS))
 
     @cached_property
     def quick_weight(self) -> Ints:
@@ -140,12 +140,14 @@ class Problem:
 
     @cached_property
     def unit(self) -> int:
-        if self.largest_load <= tuning.MOST_BUCKETS:
+        if self.largest_load <= constants.MOST_BUCKETS:
             return 1
         stops = self.n * self.largest_load // max(1, self.data.total_demand)
-        buckets = min(tuning.MOST_BUCKETS, tuning.BUCKETS_PER_STOP * max(8, stops))
+        buckets = min(constants.MOST_BUCKETS, constants.BUCKETS_PER_STOP * max(8, stops))
         unit = -(-self.largest_load // buckets)
-        return _common_unit(self.data.demand, -(-self.largest_load // tuning.MOST_BUCKETS)) or unit
+        return (
+            _common_unit(self.data.demand, -(-self.largest_load // constants.MOST_BUCKETS)) or unit
+        )
 
     @cached_property
     def most_routes(self) -> int:
@@ -154,7 +156,9 @@ class Problem:
     @cached_property
     def spent(self) -> dict[str, Floats]:
         """Of each resource that some type limits, on each arc."""
-        resources = {what: own for kind in self.data.types for what, own in kind.resources.items()}
+        resources = {
+            what: own for vehicle in self.data.types for what, own in vehicle.resources.items()
+        }
         return {what: resource.on_arcs() for what, resource in resources.items()}
 
     @cached_property
@@ -185,7 +189,7 @@ class Problem:
         first, last = first[first <= last], last[first <= last]
         if not len(last) or last.max() == math.inf:
             return False
-        return bool(np.mean(last - first) < tuning.NARROW_WINDOWS * (last.max() - first.min()))
+        return bool(np.mean(last - first) < constants.NARROW_WINDOWS * (last.max() - first.min()))
 
     @cached_property
     def _narrowed(self) -> list[tuple[Floats, Floats]]:
@@ -195,7 +199,7 @@ class Problem:
     @cached_property
     def has_few_roads(self) -> bool:
         roads = np.isfinite(self.data.cost[: self.n, : self.n]).sum() - self.n
-        return bool(roads <= self.n * min(tuning.FEW_ROADS, self.n / 4))
+        return bool(roads <= self.n * min(constants.FEW_ROADS, self.n / 4))
 
     @cached_property
     def dearest(self) -> float:
@@ -240,6 +244,6 @@ def _common_unit(demand: Ints, least: int) -> int | None:
     for parts in range(1, int(demand.min()) // least + 1) if len(demand) else ():
         near = np.maximum(1, np.round(demand / demand.min() * parts).astype(np.int64))
         unit = int((demand // near).min())
-        if unit >= least and (demand - near * unit).max() <= tuning.NEAR_MULTIPLE * unit:
+        if unit >= least and (demand - near * unit).max() <= constants.NEAR_MULTIPLE * unit:
             return unit
     return None

@@ -27,7 +27,7 @@ class FleetRows:
         ]
 
     def surcharge(self) -> Any:
-        return pulp.lpSum(kind.surcharge() for kind in self.types)
+        return pulp.lpSum(vehicle.surcharge() for vehicle in self.types)
 
     def rows(self, driven: Callable[[int, int], Any]) -> Iterator[Row]:
         for i, j in self._arcs:
@@ -35,18 +35,20 @@ class FleetRows:
                 f"one_type_{i}_{j}",
                 pulp.lpSum(t.driven(i, j) for t in self.types) == driven(i, j),
             )
-        for kind in self.types:
-            yield from kind.rows()
+        for vehicle in self.types:
+            yield from vehicle.rows()
 
     def values_of(self, tours: Sequence[Tour]) -> Iterator[tuple[str, float]]:
-        for index, kind in enumerate(self.types):
-            yield from kind.values_of(
+        for index, vehicle in enumerate(self.types):
+            yield from vehicle.values_of(
                 [tour for tour in tours if self._data.homes.vehicle_type[tour[0]] == index]
             )
 
     def with_types(self, tours: Sequence[Tour], values: dict[str, float]) -> list[Tour]:
         def home(depot: int, first: int) -> int:
-            shares = [kind.value((self._data.n + depot, first), values) for kind in self.types]
+            shares = [
+                vehicle.value((self._data.n + depot, first), values) for vehicle in self.types
+            ]
             return int(self._data.homes.number[np.argmax(shares), depot])
 
         return [(home(depot, stops[0]), stops) for depot, stops in tours]
@@ -87,9 +89,9 @@ class _TypeRows:
         return values.get(self._w[arc].name, 0) if arc in self._w else 0
 
     def surcharge(self) -> Any:
-        data, kind = self._data, self._type
-        fixed = kind.fixed_cost - data.vehicle_cost
-        extra = (kind.cost[arc] - data.cost[arc] + fixed * (arc[0] >= data.n) for arc in self._w)
+        data, vehicle = self._data, self._type
+        fixed = vehicle.fixed_cost - data.vehicle_cost
+        extra = (vehicle.cost[arc] - data.cost[arc] + fixed * (arc[0] >= data.n) for arc in self._w)
         return weighted_sum(zip(extra, self._w.values(), strict=True))
 
     def rows(self) -> Iterator[Row]:

@@ -45,14 +45,14 @@ class _Reference(types.Type):  # type: ignore[misc]
 
 @register_model(_Reference)
 class _Pointer(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: _Reference) -> None:
-        super().__init__(manager, kind, manager.lookup(kind.target).get_value_type().as_pointer())
+    def __init__(self, manager: Any, type_: _Reference) -> None:
+        super().__init__(manager, type_, manager.lookup(type_.target).get_value_type().as_pointer())
 
 
 @unbox(_Reference)  # type: ignore[untyped-decorator]
-def _from_python(kind: _Reference, value: Any, context: Any) -> Any:
+def _from_python(type_: _Reference, value: Any, context: Any) -> Any:
     """The tuple lies on the stack for as long as the call from Python lasts."""
-    native = context.unbox(kind.target, value)
+    native = context.unbox(type_.target, value)
     pointer = cgutils.alloca_once_value(context.builder, native.value)
     return NativeValue(pointer, native.is_error, native.cleanup)
 
@@ -61,25 +61,27 @@ def _from_python(kind: _Reference, value: Any, context: Any) -> Any:
 class _Fields(AttributeTemplate):  # type: ignore[misc]
     key = _Reference
 
-    def generic_resolve(self, kind: _Reference, name: str) -> Any:
-        fields = kind.target.fields
-        return kind.target[fields.index(name)] if name in fields else None
+    def generic_resolve(self, type_: _Reference, name: str) -> Any:
+        fields = type_.target.fields
+        return type_.target[fields.index(name)] if name in fields else None
 
 
 @lower_getattr_generic(_Reference)  # type: ignore[untyped-decorator]
-def _field(context: Any, builder: Any, kind: _Reference, pointer: Any, name: str) -> Any:
-    return _load(builder, cgutils.gep_inbounds(builder, pointer, 0, kind.target.fields.index(name)))
+def _field(context: Any, builder: Any, type_: _Reference, pointer: Any, name: str) -> Any:
+    return _load(
+        builder, cgutils.gep_inbounds(builder, pointer, 0, type_.target.fields.index(name))
+    )
 
 
 def _load(builder: Any, pointer: Any) -> Any:
     """A tuple never changes. Unless told so, LLVM would read it again after every store."""
-    kind = pointer.type.pointee
-    if not hasattr(kind, "elements"):
+    type_ = pointer.type.pointee
+    if not hasattr(type_, "elements"):
         value = builder.load(pointer)
         value.set_metadata("invariant.load", builder.module.add_metadata([]))
         return value
-    value = kind(None)  # LLVM forgets that of a load which it splits itself
-    for index in range(len(kind.elements)):
+    value = type_(None)  # LLVM forgets that of a load which it splits itself
+    for index in range(len(type_.elements)):
         part = _load(builder, cgutils.gep_inbounds(builder, pointer, 0, index))
         value = builder.insert_value(value, part, index)
     return value

@@ -37,7 +37,7 @@ class Record:
     layout: ClassVar[np.dtype[np.void]]
 
     def __init_subclass__(cls) -> None:
-        fields = [(name, _LAYOUTS[kind]) for name, kind in cls.__annotations__.items()]
+        fields = [(name, _LAYOUTS[type_]) for name, type_ in cls.__annotations__.items()]
         # np.record would find the fields too, but does so in Python, at every access.
         scalar = type(cls.__name__, (np.void,), {name: _attribute(name) for name, _ in fields})
         cls.layout = np.dtype((scalar, np.dtype(fields, align=True)))

@@ -47,7 +47,7 @@ FAULTS = {
     ),
     "a MIP that never finds anything": Fault(
         _PRICE + "master/integer.py",
-        "program.solve_integer(cutoff, tuning.MIP_NODES, master.run)",
+        "program.solve_integer(cutoff, constants.MIP_NODES, master.run)",
         "cutoff, None",
     ),
     "a branch that loses one side": Fault(

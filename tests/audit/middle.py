@@ -18,7 +18,7 @@ from limited import UNIX, leg, leg_time, length, on_a_later_clock
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Route, Solution, Vehicle, check
-from lrpbench.models.branch_price import tuning
+from lrpbench.models.branch_price import constants
 from lrpbench.models.branch_price.tree import branching
 from mixed import price, with_random_fleet
 
@@ -130,7 +130,7 @@ def _with_route_limits(instance, draw):
 def _with_counts(instance, draw):
     m, total = len(instance.depots), sum(customer.demand for customer in instance.customers)
     routes = math.ceil(total / instance.vehicle.capacity) if instance.vehicle else m
-    routes += 3 * instance.has_limits
+    routes += 3 * bool(instance.features - {"fleet", "missing roads"})
     name, value = draw.choice(
         [("max_vehicles", routes), ("min_depots", m), ("max_depots", max(2, m - 1))]
     )
@@ -247,7 +247,7 @@ def _runs(seed, instance, near):
 def _capped(seed):
     """So few labels that some labellings overflow, and a clock that counts how often it is read."""
     labels = random.Random(seed).choice([10, 20, 40])
-    with patch.object(tuning, "MOST_LABELS_AT_A_VERTEX", labels), stopped_after(_CAPPED_LOOKS):
+    with patch.object(constants, "MOST_LABELS_AT_A_VERTEX", labels), stopped_after(_CAPPED_LOOKS):
         yield
 
 
@@ -261,5 +261,5 @@ def _few_routes():
 
     settings = {"KEPT_ROUTES": 1, "ROUTES_OF_A_ROW": 0, "NEW_ROUTES": 10, "MOST_POOL": -1}
     settings |= {"MIP_ROUTES": 0, "PATIENCE": 1, "EARLY_BRANCH_GAIN": 2}
-    with patch.multiple(tuning, **settings), patch.object(branching, "strongest", last):
+    with patch.multiple(constants, **settings), patch.object(branching, "strongest", last):
         yield

@@ -24,7 +24,7 @@ from limited import (
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.instances import Customer, Depot, Instance, Limits, Vehicle
-from lrpbench.models.branch_cut import search as branch_cut
+from lrpbench.models.branch_cut import branch_and_cut as branch_cut
 from lrpbench.models.branch_cut.splits import SplitSearch, suits_splits
 from lrpbench.models.depot_indexed.formulation import DepotIndexed
 from lrpbench.models.solvers import adapter, libraries

@@ -5,7 +5,7 @@ import random
 from typing import NamedTuple
 from unittest.mock import patch
 
-from lrpbench.models.branch_price import tuning
+from lrpbench.models.branch_price import constants
 from lrpbench.runtime.run import Run
 
 PRECISION = 1e-6  # as the manual states it
@@ -63,7 +63,9 @@ def cramped(seed):
         "NEW_LINKS": [2, 25],
     }
     draw = random.Random(seed)
-    return patch.multiple(tuning, **{name: draw.choice(values) for name, values in choices.items()})
+    return patch.multiple(
+        constants, **{name: draw.choice(values) for name, values in choices.items()}
+    )
 
 
 def stopped_after(looks):

@@ -99,7 +99,7 @@ def test_each_field_survives_each_file(field, suffix, tmp_path):
         return
     write_instance(instance, path)
     assert dataclasses.astuple(read_instance(path)) == dataclasses.astuple(instance)
-    assert suffix == "xlsx" or f"/{field.version}" in path.read_text()
+    assert suffix == "xlsx" or "/3" in path.read_text()
 
 
 @pytest.mark.parametrize("field", [field for field in FIELDS if field.flag], ids=lambda f: f.key)

@@ -159,12 +159,12 @@ def test_fingerprints_tell_each_limit_apart_and_never_change(tmp_path):
     assert len({with_limits(FREE, **limits).fingerprint for limits in single}) == len(single)
     assert ALL.fingerprint == "488f256cde84fa29fb711217e5443ed7"
     write_instance(with_limits(FREE, speed=1, service_time=0), tmp_path / "x.json")
-    assert json.loads((tmp_path / "x.json").read_text())["format"] == "lrpbench-instance/1"
+    assert "limits" not in json.loads((tmp_path / "x.json").read_text())
     assert read_instance(tmp_path / "x.json") == FREE
 
 
 def test_a_format_without_limits_is_refused(tmp_path):
-    with pytest.raises(InputError, match="would lose the limits"):
+    with pytest.raises(InputError, match="would lose the max_depots"):
         write_instance(generate(2, 3, vehicle=Vehicle(2000), max_depots=1), tmp_path / "x.dat")
 
 
@@ -212,11 +212,10 @@ def test_a_table_keeps_the_limit_on_all_vehicles_apart_from_a_depots_own(tmp_pat
     )
 
 
-def test_a_plan_has_lengths_and_durations_after_its_first_columns(tmp_path):
+def test_a_plan_has_lengths_and_durations(tmp_path):
     write_plan(ALL, PLAN, tmp_path / "plan.csv")
     with (tmp_path / "plan.csv").open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
-    assert list(rows[0])[17:19] == ["length", "duration"]
     assert [(r["length"], r["duration"]) for r in rows if r["record"] == "route"] == [
         ("12", "3.75"),
         ("4", "1"),

@@ -42,10 +42,10 @@ def test_the_checker_names_a_leg_without_a_road(rate):
     assert ProblemData.of(instance).cost[:2, :2].tolist() == [[0, math.inf], [6 * rate, 0]]
 
 
-def test_in_json_it_is_null_and_makes_version_2(tmp_path):
+def test_in_json_it_is_null(tmp_path):
     write_instance(ONE_WAY, tmp_path / "t.json")
     record = json.loads((tmp_path / "t.json").read_text())
-    assert (record["format"], record["matrix"][1]) == ("lrpbench-instance/2", [3, 0, None])
+    assert record["matrix"][1] == [3, 0, None]
     assert read_instance(tmp_path / "t.json") == ONE_WAY
 
 
@@ -54,10 +54,9 @@ def test_the_frozen_samples_of_version_2_open(suffix):
     assert read_instance(SAMPLES / "format-2" / f"one-way.{suffix}") == ONE_WAY
 
 
-def test_where_no_route_drives_no_road_is_missing(tmp_path):
+def test_where_no_route_drives_no_road_is_missing():
     instance = replace(ONE_WAY, matrix=[[None, 1, 2], [3, math.inf, 4], [5, 6, 0]])
-    write_instance(instance, tmp_path / "t.json")
-    assert "lrpbench-instance/1" in (tmp_path / "t.json").read_text()
+    assert not instance.lacks_roads
 
 
 @pytest.mark.parametrize("value", [math.nan, -math.inf, -1, 1e20, "inf"])

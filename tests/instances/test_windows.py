@@ -117,5 +117,4 @@ def test_times_change_the_version_and_under_a_rule_the_fingerprint():
     assert len({instance.fingerprint for instance in (plain, *timed)}) == 1
     limited = (replace(own, limits=Limits(max_route_duration=9)) for own in (plain, *timed))
     assert len({instance.fingerprint for instance in limited}) == 3
-    assert [i.format_version for i in (plain, timed[0], DAY)] == [1, 3, 3]
     assert not timed[0].features and replace(DAY, clock_times=True) == DAY

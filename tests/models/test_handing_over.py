@@ -7,9 +7,10 @@ import pytest
 from audit.small import hostile_instance
 from audit.trials import false_claim
 from lrpbench.benchmark import solve
+from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.benchmark.methods.starting import warm_start
 from lrpbench.instances import known_cost, load_instance
-from lrpbench.models.branch_price import tuning
+from lrpbench.models.branch_price import constants
 from lrpbench.runtime.run import Outcome, Run
 from support import SAMPLES
 
@@ -19,12 +20,14 @@ NAME = "fleet-3x12"
 
 @pytest.fixture(autouse=True)
 def priced():
+    for name in ("branch-price", "branch-cut"):  # while their constants are the usual ones
+        BUILTIN[name].warm_up(load_instance(NAME))
     with patch("lrpbench.benchmark.methods.builtin.fastest_first", lambda _: ["branch-price"]):
         yield
 
 
 def test_branch_cut_shows_that_there_is_no_solution():
-    with patch.object(tuning, "SLOW_WORK", 1e7):
+    with patch.object(constants, "SLOW_WORK", 1e7):
         result = solve(SAMPLES / "proofs" / "stalls-on-limits.json", "exact", settings=COLD)
     assert result.status == "infeasible"
 
@@ -32,7 +35,7 @@ def test_branch_cut_shows_that_there_is_no_solution():
 @pytest.mark.parametrize("stuck", [{"SLOW_WORK": 0}, {"MOST_LABELS_AT_A_VERTEX": 3}])
 def test_a_slow_labelling_and_one_that_is_given_up(stuck, tmp_path):
     optimum = pytest.approx(known_cost(load_instance(NAME)).cost)
-    with patch.multiple(tuning, **stuck):
+    with patch.multiple(constants, **stuck):
         result = solve(NAME, "exact", settings=COLD, checkpoint=tmp_path / "c")
         again = solve(NAME, "branch-price", checkpoint=tmp_path / "c")
     assert (result.status, result.cost) == (again.status, again.cost) == ("optimal", optimum)
@@ -43,7 +46,7 @@ def test_a_slow_labelling_and_one_that_is_given_up(stuck, tmp_path):
 def test_whichever_ends_the_search_it_agrees_with_dp(turn):
     for seed in range(12):
         instance, told = hostile_instance(seed), []
-        with patch.multiple(tuning, SLOW_WORK=0, FIRST_TURN=turn):
+        with patch.multiple(constants, SLOW_WORK=0, FIRST_TURN=turn):
             result = solve(
                 instance, "exact", settings=COLD, on_bound=lambda *at, to=told: to.append(at[1])
             )
@@ -52,14 +55,14 @@ def test_whichever_ends_the_search_it_agrees_with_dp(turn):
 
 
 def test_branch_price_by_name_does_not_hand_over():
-    with patch.object(tuning, "MOST_LABELS_AT_A_VERTEX", 3):
+    with patch.object(constants, "MOST_LABELS_AT_A_VERTEX", 3):
         assert solve(NAME, "branch-price", settings=COLD).status == "feasible"
 
 
 def test_nor_does_exact_where_the_other_model_is_too_large():
     with (
-        patch.object(tuning, "MOST_LABELS_AT_A_VERTEX", 3),
-        patch("lrpbench.models.branch_cut.search._MOST_EDGES", 100),
+        patch.object(constants, "MOST_LABELS_AT_A_VERTEX", 3),
+        patch("lrpbench.models.branch_cut.branch_and_cut._MOST_EDGES", 100),
     ):
         assert solve(NAME, "exact", settings=COLD).status == "feasible"
 

@@ -19,7 +19,7 @@ from lrpbench.instances import (
 )
 from lrpbench.models import dynamic_programming
 from lrpbench.models.bounds import opening_bound, routing_bound
-from lrpbench.models.branch_cut import search as branch_cut
+from lrpbench.models.branch_cut import branch_and_cut as branch_cut
 from lrpbench.runtime.problem_data.data import ProblemData
 from lrpbench.runtime.run import Run
 from support import COSTS, brute_force, feasible_groupings, instances, up_to

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from lrpbench.benchmark import solve
 from lrpbench.instances import Customer, Depot, Instance, Vehicle, generate
-from lrpbench.models.branch_cut import search as branch_cut
-from lrpbench.models.branch_cut.splits import SplitSearch, search, suits_splits
+from lrpbench.models.branch_cut import branch_and_cut as branch_cut
+from lrpbench.models.branch_cut.splits import SplitSearch, splitting, suits_splits
 from lrpbench.models.branch_cut.splits.tree import descend, new_tree
 from lrpbench.models.depot_indexed.formulation import DepotIndexed
 from lrpbench.models.incumbent import Incumbent
@@ -55,14 +55,14 @@ def by_splits(instance, cutoff):
 def test_it_finds_the_optimum_just_below_its_cutoff_however_often_it_pauses(seed):
     instance = tightly_packed(seed)
     optimum = solve(instance, "dp").cost
-    with patch.object(search, "_NODES", 1 + seed):
+    with patch.object(splitting, "_NODES", 1 + seed):
         assert by_splits(instance, optimum + 1) == pytest.approx(optimum)
 
 
 def test_a_bound_that_is_too_high_would_lose_it():
     instance = tightly_packed(2)
     optimum = solve(instance, "dp").cost
-    with patch.object(search, "descend", lambda *at: descend(*at[:2], 0.99 * at[2], at[3])):
+    with patch.object(splitting, "descend", lambda *at: descend(*at[:2], 0.99 * at[2], at[3])):
         assert by_splits(instance, optimum + 1) == optimum + 1
 
 

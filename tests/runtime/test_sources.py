@@ -30,8 +30,8 @@ def test_every_import_is_followed():
         ("instances.checker.schedule", set(BUILTIN)),
         ("runtime.problem_data.loads", set(BUILTIN)),
         ("heuristics.classic.ant", {"aco", "aco-ils-classic"}),
-        ("heuristics.tuned.tuning", {"aco-ils", *EXACT}),
-        ("models.branch_price.tuning", {"branch-price", "exact"}),
+        ("heuristics.tuned.constants", {"aco-ils", *EXACT}),
+        ("models.branch_price.constants", {"branch-price", "exact"}),
         ("models.dynamic_programming", {"dp", "exact"}),
     ],
 )

@@ -35,7 +35,7 @@ def warn_of_boxes(characters: str) -> None:
     log.warning(
         "no installed font has the character(s) %s, so pictures show boxes for them. "
         "Install one that does, such as Noto Sans CJK for Chinese",
-        " ".join(characters[:_MOST_NAMED]) + " …" * (len(characters) > _MOST_NAMED),
+        " ".join(characters[:_MOST_NAMED]) + (" …" if len(characters) > _MOST_NAMED else ""),
     )
 
 

@@ -59,7 +59,7 @@ def _remarks(results: pd.DataFrame) -> dict[str, str]:
     starts = results.assign(start=warm_starts(results)).groupby("method")["start"].max()
     return {
         method: with_start("", starts[method])
-        + f" ({own.sum()} of {len(own)} runs failed)" * bool(own.any())
+        + (f" ({own.sum()} of {len(own)} runs failed)" if own.any() else "")
         for method, own in failed
     }
 

@@ -45,7 +45,7 @@ def floats(tables: Sequence[Table]) -> str:
 
 def _in_batches(parts: Iterator[str], flush: str) -> Iterator[str]:
     for number, part in enumerate(parts):
-        yield from [flush] * (number > 0 and number % _MOST_WAITING == 0)
+        yield from [flush] if number > 0 and number % _MOST_WAITING == 0 else []
         yield part
 
 
@@ -64,8 +64,8 @@ def _floating(table: Table, labels: Counter[str]) -> Iterator[str]:
     for number, (body, width) in enumerate(_bodies(table)):
         labels[name] += 1
         kind = "table" if width <= COLUMN_WIDTH else "table*"
-        caption = rf"\caption{{{escaped(table.title)}{' (continued)' * bool(number)}}}"
-        label = rf"\label{{tab:{name}{f':{labels[name]}' * (labels[name] > 1)}}}"
+        caption = rf"\caption{{{escaped(table.title)}{' (continued)' if number else ''}}}"
+        label = rf"\label{{tab:{name}{f':{labels[name]}' if labels[name] > 1 else ''}}}"
         yield "\n".join([rf"\begin{{{kind}}}[tp]", caption, label, body, rf"\end{{{kind}}}"])
     yield from _paragraph(table)
 
@@ -111,7 +111,7 @@ def _group_lines(names: list[str]) -> Iterator[str]:
     for name, members in itertools.groupby(names):
         first, last = last + 1, last + len(list(members))
         cells.append(rf"\multicolumn{{{last - first + 1}}}{{c}}{{{_cell(name)}}}")
-        rules += [rf"\cmidrule(lr){{{first}-{last}}}"] * bool(name)
+        rules += [rf"\cmidrule(lr){{{first}-{last}}}"] if name else []
     yield from (" & ".join(cells) + r" \\", "".join(rules))
 
 

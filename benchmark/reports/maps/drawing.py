@@ -40,7 +40,7 @@ def legend(scene: Scene, text: Callable[[str], str] = escape) -> str:
         f'<i style="background: {scene.colours[facts["depot"]]}"></i>{text(facts["depot_name"])}'
         for facts in opened[:_MOST_LABELS]
     ]
-    entries += ['<i class="shut"></i>closed depot'] * (len(opened) < len(scene.depots))
+    entries += ['<i class="shut"></i>closed depot'] if len(opened) < len(scene.depots) else []
     entries += ['<i class="dot"></i>customer', '<i class="line"></i>route']
     return (
         '<div class="legend">' + " ".join(f"<span>{entry}</span>" for entry in entries) + "</div>"
@@ -117,7 +117,7 @@ class Drawing:
             ]
             left, top = min(places, key=partial(self._clashes, width, taken))
             taken.append((left, top, width))
-            kind = ' class="open"' * depot.facts["open"]
+            kind = ' class="open"' if depot.facts["open"] else ""
             middle = f'x="{left + width / 2:.0f}" y="{top + 11:.0f}" text-anchor="middle"'
             yield f"<text {middle}{kind}>{escape(name)}</text>"
 

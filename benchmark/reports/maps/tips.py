@@ -44,4 +44,4 @@ def customer_tip(facts: Record) -> list[str]:
 def _times(facts: Record, *keys: str) -> list[str]:
     known = ((key, facts[key]) for key in keys if facts.get(key) is not None)
     line = ", ".join(f"{key} {t if isinstance(t, str) else amount(t)}" for key, t in known)
-    return [line] * bool(line)
+    return [line] if line else []

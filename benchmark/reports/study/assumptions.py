@@ -51,7 +51,7 @@ def _of_the_network(instance: Instance) -> Iterator[str]:
 def _of_the_routes(instance: Instance) -> Iterator[str]:
     if instance.depends_on_time:
         source = "one speed for all legs" if instance.time_matrix is None else "the matrix of times"
-        hours = " Each visit begins within the customer's hours." * instance.has_windows
+        hours = " Each visit begins within the customer's hours." if instance.has_windows else ""
         yield f"Travel times come from {source}.{hours}"
     if vehicle := instance.vehicle:
         cost = plain(vehicle.fixed_cost)

@@ -8,28 +8,30 @@ from typing import Any
 import openpyxl
 from openpyxl.chart import BarChart, Reference
 from openpyxl.drawing.image import Image
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from ....instances.formats.plan_file import STUDY_FORMAT, plan_tables
+from ....instances.formats.tables.workbook_writing import Styled, append_table, cell_of, saved
 from ....instances.plan import Plan
 from ....instances.values.validation import printable
 from ...studies.study import Study
 from ..drawing.figures import colour
 from ..maps.picture import map_png
+from ..tables import Table
 from . import sections
 from .assumptions import assumptions
-from .sections import Money, Percent, Section, text_of
+from .sections import Money, Percent
 from .wording import PARTS, Wording
 
-_LINE_POINTS, _WIDEST = 15.5, 48  # the height of a line of text, and a column's most characters
+_LINE_POINTS = 15.5  # the height of a line of text
 _MAP_PIXELS, _MAP_ROWS, _MAP_COLUMNS = 560, 29, 9
-_HEADER, _STRESSED = (PatternFill("solid", fgColor=shade) for shade in ("E6ECF3", "EEF6F1"))
+_STRESSED = "EEF6F1"
 
 
 def book(study: Study) -> bytes:
-    words, workbook, output = Wording(study), openpyxl.Workbook(), io.BytesIO()
+    words, workbook = Wording(study), openpyxl.Workbook()
     workbook.remove(workbook.worksheets[0])
 
     def sheet(name: str) -> _Page:
@@ -50,14 +52,9 @@ def book(study: Study) -> bytes:
         Plan(study.instance, study.best.result.solution)
     )
     for name, (header, *rows) in ((name, plan[name]) for name in ("routes", "stops") if plan):
-        sheet(name).table(Section(name, header, rows), frozen=True)
-    sheet("about").table(Section("", ["instance", "format"], [[study.instance.name, STUDY_FORMAT]]))
-    workbook.save(output)
-    return output.getvalue()
-
-
-def _bold(size: int = 11) -> Font:
-    return Font(name="Calibri", size=size, bold=True)
+        sheet(name).table(Table(name, header, rows), frozen=True)
+    sheet("about").table(Table("", ["instance", "format"], [[study.instance.name, STUDY_FORMAT]]))
+    return saved(workbook)
 
 
 class _Page:
@@ -69,73 +66,41 @@ class _Page:
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
 
-    def _put(self, column: int, value: Any) -> Any:
-        cell = self.sheet.cell(self.row, column)
-        cell.value = (
-            printable(value)[:32_000]
-            if isinstance(value, str)
-            else float(value)
-            if isinstance(value, float)
-            else value
-        )
-        if isinstance(value, str):
-            cell.data_type = "s"  # or =1+1 would become a formula
-        elif isinstance(value, Money | Percent):
-            digits = self._decimals if isinstance(value, Money) else 1
-            cell.number_format = f"#,##0.{'0' * digits}".rstrip(".")
+    def _styled(self, value: Any, stressed: bool = False) -> Styled:
+        digits = self._decimals if isinstance(value, Money) else 1
+        shown = f"#,##0.{'0' * digits}".rstrip(".") if isinstance(value, Money | Percent) else ""
+        value = printable(value)[:32_000] if isinstance(value, str) else value
+        return Styled(value, shown, stressed, _STRESSED if stressed else "")
+
+    def _line(self, text: str | None) -> Any:
+        self.sheet.append([cell := cell_of(self.sheet, self._styled(text))])
+        self.row += 1
         return cell
 
     def heading(self, text: str, size: int = 12) -> None:
-        self._put(1, text).font = _bold(size)
-        self.row += 1
+        self._line(text).font = Font(name="Calibri", size=size, bold=True)
 
     def sentences(self, texts: Iterable[str], columns: int, characters: int) -> None:
         """A merged cell does not grow with its text, so its height is set."""
         for text in texts:
-            self._put(1, text).alignment = Alignment(wrap_text=True, vertical="top")
-            self.sheet.merge_cells(
-                start_row=self.row, end_row=self.row, start_column=1, end_column=columns
-            )
-            self.sheet.row_dimensions[self.row].height = _LINE_POINTS * math.ceil(
-                len(text) / characters
-            )
-            self.row += 1
-        self.row += 1
+            row, lines = self.row, math.ceil(len(text) / characters)
+            self._line(text).alignment = Alignment(wrap_text=True, vertical="top")
+            self.sheet.merge_cells(f"A{row}:{get_column_letter(columns)}{row}")
+            self.sheet.row_dimensions[row].height = _LINE_POINTS * lines
+        self._line(None)
 
-    def titled(self, section: Section) -> None:
-        if section.rows:
-            self.heading(section.title)
-            self.table(section)
+    def titled(self, table: Table) -> None:
+        if table.rows:
+            self.heading(table.title)
+            self.table(table)
+            self._line(None)
 
-    def table(self, section: Section, frozen: bool = False) -> None:
-        sample = [
-            row if len(row) == len(section.header) else row[:-1] for row in section.rows[:200]
-        ]
-        for column, name in enumerate(section.header, 1):
-            cells, head = (
-                [cell for row in sample for cell in row[column - 1 : column]],
-                self._put(column, name),
-            )
-            side = "left" if any(isinstance(cell, str) for cell in cells) else "right"
-            head.font, head.fill, head.alignment = (
-                _bold(),
-                _HEADER,
-                Alignment(horizontal=side),
-            )
-            own = self.sheet.column_dimensions[get_column_letter(column)]
-            width = 3 + max(len(text_of(cell, self._decimals)) for cell in (name, *cells))
-            own.width = max(own.width, min(_WIDEST, width))
+    def table(self, table: Table, frozen: bool = False) -> None:
+        rows = ([self._styled(v, k == table.stressed) for v in r] for k, r in enumerate(table.rows))
+        append_table(self.sheet, [list(map(printable, table.header)), *rows], {})
+        self.row += 1 + len(table.rows)
         if frozen:
-            self.sheet.freeze_panes = "A2"
-            self.sheet.auto_filter.ref = (
-                f"A1:{get_column_letter(len(section.header))}{len(section.rows) + 1}"
-            )
-        for index, row in enumerate(section.rows):
-            self.row += 1
-            for cell in [self._put(column, value) for column, value in enumerate(row, 1)]:
-                if index == section.stressed:
-                    cell.font, cell.fill = _bold(), _STRESSED
-        self.row += 2
+            self.sheet.freeze_panes, self.sheet.auto_filter.ref = "A2", self.sheet.dimensions
 
 
 def _summary(page: _Page, words: Wording) -> None:
@@ -144,7 +109,7 @@ def _summary(page: _Page, words: Wording) -> None:
     page.heading(words.headline(), 16)
     page.sentences(words.recommendation(), columns, 14 * columns)
     page.titled(section)
-    page.sentences([section.note], columns, 14 * columns)
+    page.sentences(section.notes, columns, 14 * columns)
     page.titled(sections.networks(words))
 
 
@@ -156,17 +121,12 @@ def _chart(page: _Page, words: Wording) -> None:
         for s in own
     ]
     title = f"Cost against the number of depots{words.unit}"
-    page.titled(Section(title, ["Open depots", *map(PARTS.__getitem__, parts), "Total"], rows))
+    page.titled(Table(title, ["Open depots", *map(PARTS.__getitem__, parts), "Total"], rows))
     if not parts:
         return
     chart: Any = BarChart()
-    chart.grouping, chart.overlap, chart.title, chart.width, chart.height = (
-        "stacked",
-        100,
-        title,
-        22,
-        11,
-    )
+    chart.grouping, chart.overlap, chart.title = "stacked", 100, title
+    chart.width, chart.height = 22, 11
     chart.add_data(
         Reference(page.sheet, 2, 2, 1 + len(parts), 2 + len(rows)), titles_from_data=True
     )
@@ -188,12 +148,12 @@ def _maps(sheet: Any, drawn: Any) -> None:
         )
 
 
-def _all_moves(words: Wording) -> Section:
+def _all_moves(words: Wording) -> Table:
     """Those of the recommended network come first."""
     ordered = sorted(words.study.scenarios, key=lambda own: own is not words.study.best)
     parts = [(words.title(own), sections.moves(words, own)) for own in ordered]
     rows = [[title, *row] for title, section in parts for row in section.rows]
-    return Section("", ["Scenario", *parts[0][1].header], rows)
+    return Table("", ["Scenario", *parts[0][1].header], rows)
 
 
 def _assumptions(page: _Page, words: Wording) -> None:
@@ -205,7 +165,3 @@ def _assumptions(page: _Page, words: Wording) -> None:
         if lines:
             page.heading(title)
             page.sentences(lines, 9, 110)
-    for column in "ABCDEFGHI":
-        page.sheet.column_dimensions[column].width = max(
-            13, page.sheet.column_dimensions[column].width
-        )

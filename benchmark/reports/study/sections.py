@@ -1,14 +1,14 @@
 """The tables of a study, for the page, the workbook and the terminal alike."""
 
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from ....instances import VehicleType
 from ....instances.plan import Plan
 from ...studies.study import Scenario
 from ..maps.scene import Scene, colours_of
+from ..tables import Table
 from .wording import PARTS, Wording, proof, reason
 
 
@@ -20,17 +20,6 @@ class Percent(float):
     """A cell with a share, out of 100."""
 
 
-@dataclass(frozen=True)
-class Section:
-    """A row that is shorter than the header ends in a remark, which takes the room that is left."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-    note: str = ""
-    stressed: int | None = None  # a row
-
-
 def text_of(cell: Any, decimals: int) -> str:
     if isinstance(cell, Money | Percent):
         digits = decimals if isinstance(cell, Money) else 1
@@ -40,7 +29,7 @@ def text_of(cell: Any, decimals: int) -> str:
     return "" if cell is None else str(cell)
 
 
-def comparison(words: Wording) -> Section:
+def comparison(words: Wording) -> Table:
     study = words.study
     parts = [key for key in PARTS if any(own.parts.get(key) for own in study.scenarios)]
     today = study.today.cost if study.today else None
@@ -64,16 +53,20 @@ def comparison(words: Wording) -> Section:
             len(scenario.open_depots),
         ]
 
-    header = ["Scenario", "Proof", "Total", *["Saving", "Saving %"] * bool(today)]
+    header = ["Scenario", "Proof", "Total", *(["Saving", "Saving %"] if today else [])]
     header += [*map(PARTS.__getitem__, parts), "Open"]
     note = (
         "A proven cost is the least possible in its scenario. One that is not proven belongs to a "
         "checked plan, but a cheaper plan may exist."
     )
-    note += " The saving is against today." * bool(today)
+    note += " The saving is against today." if today else ""
     rows = list(map(row, study.scenarios))
-    return Section(
-        f"The scenarios{words.unit}", header, rows, note, study.scenarios.index(study.best)
+    return Table(
+        f"The scenarios{words.unit}",
+        header,
+        rows,
+        [note],
+        stressed=study.scenarios.index(study.best),
     )
 
 
@@ -81,7 +74,7 @@ def _solved(words: Wording) -> list[Scenario]:
     return [scenario for scenario in words.study.scenarios if scenario.cost is not None]
 
 
-def networks(words: Wording) -> Section:
+def networks(words: Wording) -> Table:
     solved = _solved(words)
     opened = [d for d in words.depots if any(d in own.open_depots for own in solved)]
     rows: list[list[Any]] = []
@@ -91,71 +84,63 @@ def networks(words: Wording) -> Section:
             [words.title(own), *(served[d] if d in own.open_depots else None for d in opened)]
         )
     header = ["Scenario", *map(words.depots.__getitem__, opened)]
-    return Section(
-        "The open depots, and the customers that each serves",
-        header,
-        rows,
-        "",
-        _place_of_best(words),
-    )
+    title = "The open depots, and the customers that each serves"
+    return Table(title, header, rows, stressed=_place_of_best(words))
 
 
 def _place_of_best(words: Wording) -> int | None:
     return next((k for k, own in enumerate(_solved(words)) if own is words.study.best), None)
 
 
-def depots(words: Wording) -> Section:
+def depots(words: Wording) -> Table:
     """Of the recommended network."""
     best, today = words.study.best, words.study.today
     records = (
         Plan(best.instance, best.result.solution).parts()["depots"] if best.result.solution else []
     )
     before = Counter(customer.current_depot for customer in best.instance.customers)
-    types = [kind.id for kind in best.instance.vehicle_types]
+    types = [vehicle.id for vehicle in best.instance.vehicle_types]
 
     def row(own: dict[str, Any]) -> list[Any]:
         fill, depot = own["fill_percent"], own["depot"]
-        served = [before[depot]] * bool(today) + [own["customers"]]
+        served = ([before[depot]] if today else []) + [own["customers"]]
         loads = [own["load"], own["capacity"], fill and Percent(fill)]
-        fleet = [own["routes"], *(best.vehicles[depot, kind] for kind in types)]
+        fleet = [own["routes"], *(best.vehicles[depot, vehicle] for vehicle in types)]
         return [depot, own["depot_name"], *served, *loads, *fleet, Money(own["total_cost"])]
 
-    header = ["Depot", "Name", *["Customers today"] * bool(today), "Customers", "Load", "Capacity"]
-    header += ["Full %", "Vehicles", *types, f"Cost{words.unit}"]
-    return Section("The recommended depots", header, list(map(row, records)))
+    header = ["Depot", "Name", *(["Customers today"] if today else []), "Customers", "Load"]
+    header += ["Capacity", "Full %", "Vehicles", *types, f"Cost{words.unit}"]
+    return Table("The recommended depots", header, list(map(row, records)))
 
 
-def vehicles(words: Wording) -> Section:
+def vehicles(words: Wording) -> Table:
     solved = _solved(words)
-    types = list(dict.fromkeys(kind.id for own in solved for kind in own.instance.vehicle_types))
+    types = list(
+        dict.fromkeys(vehicle.id for own in solved for vehicle in own.instance.vehicle_types)
+    )
     rows: list[list[Any]] = []
     for own in solved:
         by_type = Counter(route.vehicle_type for route in own.result.routes)
-        rows.append([words.title(own), len(own.result.routes), *(by_type[kind] for kind in types)])
-    limits = {kind.id: kind.max_vehicles for kind in words.study.instance.vehicle_types}
+        rows.append([words.title(own), len(own.result.routes), *(by_type[t] for t in types)])
+    limits = {vehicle.id: vehicle.max_vehicles for vehicle in words.study.instance.vehicle_types}
     if any(limit is not None for limit in limits.values()):
         rows.append(
             ["available", words.study.instance.limits.max_vehicles, *map(limits.get, types)]
         )
-    return Section(
-        "The vehicles needed",
-        ["Scenario", "All", *types],
-        rows,
-        "Each drives one route.",
-        _place_of_best(words),
-    )
+    header, notes = ["Scenario", "All", *types], ["Each drives one route."]
+    return Table("The vehicles needed", header, rows, notes, stressed=_place_of_best(words))
 
 
-def flows(words: Wording) -> Section:
+def flows(words: Wording) -> Table:
     best = words.study.best
     ids = set(best.moved_customers)
     moved = (customer for customer in best.instance.customers if customer.id in ids)
     counts = Counter((c.current_depot, best.depot_of[c.id]) for c in moved)
     rows = [[words.depots[old], words.depots[new], n] for (old, new), n in counts.most_common()]
-    return Section("The customers that change depot", ["From", "To", "Customers"], rows)
+    return Table("The customers that change depot", ["From", "To", "Customers"], rows)
 
 
-def moves(words: Wording, scenario: Scenario) -> Section:
+def moves(words: Wording, scenario: Scenario) -> Table:
     moved, names = set(scenario.moved_customers), words.depots
     rows = [
         [c.id, c.name, names[c.current_depot], names[scenario.depot_of[c.id]], c.demand]
@@ -163,13 +148,13 @@ def moves(words: Wording, scenario: Scenario) -> Section:
         if c.id in moved
     ]
     title = f"The {len(rows)} customer(s) that change depot in '{words.title(scenario)}'"
-    return Section(title, ["Customer", "Name", "Today", "New depot", "Demand"], rows)
+    return Table(title, ["Customer", "Name", "Today", "New depot", "Demand"], rows)
 
 
-def fleet(words: Wording) -> Section:
+def fleet(words: Wording) -> Table:
     """The vehicle types, as they were read."""
     instance = words.study.instance
-    loads = sorted({name for kind in instance.vehicle_types for name in kind.capacities})
+    loads = sorted({name for vehicle in instance.vehicle_types for name in vehicle.capacities})
     time, length = (
         instance.time_unit or "unit of time",
         instance.distance_unit or "unit of distance",
@@ -177,19 +162,18 @@ def fleet(words: Wording) -> Section:
     header = ["Type", "Capacity", *(f"Capacity ({name})" for name in loads), "Cost per route"]
     header += [f"Cost per {length}", f"Cost per {time}", "Available", f"Longest route ({time})"]
 
-    def row(kind: VehicleType) -> list[Any]:
+    def row(vehicle: VehicleType) -> list[Any]:
         rate = (
-            instance.cost_per_distance if kind.cost_per_distance is None else kind.cost_per_distance
+            instance.cost_per_distance
+            if vehicle.cost_per_distance is None
+            else vehicle.cost_per_distance
         )
-        costs = kind.fixed_cost, rate, kind.cost_per_time or None
-        limits = kind.max_vehicles, kind.max_route_duration
-        return [kind.id, kind.capacity, *map(kind.capacities.get, loads), *costs, *limits]
+        costs = vehicle.fixed_cost, rate, vehicle.cost_per_time or None
+        limits = vehicle.max_vehicles, vehicle.max_route_duration
+        return [vehicle.id, vehicle.capacity, *map(vehicle.capacities.get, loads), *costs, *limits]
 
     rows = list(map(row, instance.vehicle_types))
-    kept = [k for k in range(len(header)) if any(row[k] is not None for row in rows)]
-    return Section(
-        "The vehicle types", [header[k] for k in kept], [[r[k] for k in kept] for r in rows]
-    )
+    return Table("The vehicle types", header, rows).without_empty_columns()
 
 
 def scenes(words: Wording) -> list[tuple[Scenario, Scene]]:

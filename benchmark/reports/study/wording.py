@@ -29,7 +29,7 @@ class Wording:
     def unit(self) -> str:
         """To stand after a heading."""
         words = f"{self.currency}{self.period}".strip()
-        return f" ({words})" * bool(words)
+        return f" ({words})" if words else ""
 
     def money(self, amount: float) -> str:
         figure = f"{amount:,.{self.decimals}f}"
@@ -137,9 +137,8 @@ class Wording:
     def _certainty(self, best: Scenario, today: Scenario | None) -> str:
         if best.status == "optimal":
             unsure = today is not None and today.status == "feasible"
-            return (
-                "It is proven that no network costs less."
-                + " Today's cost is not proven, so the saving may be smaller." * unsure
+            return "It is proven that no network costs less." + (
+                " Today's cost is not proven, so the saving may be smaller." if unsure else ""
             )
         used = " that is not left out" if self.study.left_out else ""
         bound = (
@@ -174,4 +173,4 @@ def reason(scenario: Scenario) -> str:
 
 
 def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' * (count != 1)}"
+    return f"{count:,} {thing}{'s' if count != 1 else ''}"

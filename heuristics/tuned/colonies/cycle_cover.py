@@ -12,13 +12,13 @@ import numpy as np
 
 from ....runtime.problem_data.data import ProblemData, Tour
 from ...roads import Roads
-from .. import tuning
+from .. import constants
 
 
 def routes_on_roads(roads: Roads, seed: int, goes_on: Callable[[], bool]) -> list[Tour] | None:
     """They keep to the capacities, but perhaps to no other rule. `goes_on` counts each step."""
     data, draw = roads.data, random.Random(seed)
-    if np.count_nonzero(data.cost <= roads.longest) > tuning.FEW_ROADS * len(data.cost):
+    if np.count_nonzero(data.cost <= roads.longest) > constants.FEW_ROADS * len(data.cost):
         return None
     graph = _Graph(roads)
     successors = graph.matching()
@@ -26,12 +26,12 @@ def routes_on_roads(roads: Roads, seed: int, goes_on: Callable[[], bool]) -> lis
         return None
     (fault, faulty), predecessors = graph.faults(successors), np.argsort(successors).tolist()
     while faulty and goes_on():
-        tail = draw.choice(faulty if draw.random() < tuning.AT_FAULTS else successors)
+        tail = draw.choice(faulty if draw.random() < constants.AT_FAULTS else successors)
         changed = graph.exchanged(successors, predecessors, tail, draw)
         if changed is None:
             continue
         new = graph.faults(changed)
-        if new[0] <= fault - tuning.COVER_TEMPERATURE * math.log(1 - draw.random()):
+        if new[0] <= fault - constants.COVER_TEMPERATURE * math.log(1 - draw.random()):
             successors, predecessors, (fault, faulty) = changed, np.argsort(changed).tolist(), new
     if faulty:
         return None
@@ -40,7 +40,7 @@ def routes_on_roads(roads: Roads, seed: int, goes_on: Callable[[], bool]) -> lis
 
 def _most_copies(data: ProblemData) -> int:
     """Depots with roads to most customers must not make the graph many times their number."""
-    return max(tuning.FEW_ROADS, 2 * data.n // data.m)
+    return max(constants.FEW_ROADS, 2 * data.n // data.m)
 
 
 class _Graph:

@@ -17,7 +17,7 @@ from ....runtime.kernels.records import Record, Records, column
 from ....runtime.preparing import by_rows, look_at_clock
 from ....runtime.problem_data.data import ProblemData
 from ...random_numbers import Stream, below, uniform
-from .. import tuning
+from .. import constants
 
 Singles = NDArray[np.float32]  # half the width of doubles, so that twice as many go at once
 
@@ -56,14 +56,14 @@ class Estimator(NamedTuple):
 def affordable_steps(data: ProblemData) -> int:
     """Of one ant's search; 0 if the depots are too many for one."""
     needed = min(data.m, 1 + data.total_demand / max(1, data.capacity.mean()))
-    most = int(tuning.MOST_SET_WORK / (data.m + needed * min(data.n, tuning.MOST_GROUPS)))
-    steps = min(most, data.m * (tuning.SET_STEPS + data.n // tuning.CUSTOMERS_PER_SET_STEP))
-    return steps if steps >= data.m * tuning.SET_STEPS else 0
+    most = int(constants.MOST_SET_WORK / (data.m + needed * min(data.n, constants.MOST_GROUPS)))
+    steps = min(most, data.m * (constants.SET_STEPS + data.n // constants.CUSTOMERS_PER_SET_STEP))
+    return steps if steps >= data.m * constants.SET_STEPS else 0
 
 
 def new_estimator(data: ProblemData, reach: Floats, generator: np.random.Generator) -> Estimator:
     """`reach` is the cost of a unit of each customer's demand, from each depot."""
-    centres = np.sort(generator.permutation(data.n)[: tuning.MOST_GROUPS])
+    centres = np.sort(generator.permutation(data.n)[: constants.MOST_GROUPS])
     group = data.cost[centres, : data.n].argmin(axis=0)
     group[centres] = np.arange(len(centres))
     weight = data.demand + 1e-9
@@ -80,7 +80,7 @@ def new_estimator(data: ProblemData, reach: Floats, generator: np.random.Generat
     counts = rules.least_depots, rules.most_depots, most_routes
     rivals = np.array([np.abs(grouped - row).sum(axis=1).argsort(kind="stable") for row in grouped])
     scratch = np.zeros(len(centres), np.float32), np.zeros(len(centres), np.int32)
-    total, step = float(data.total_demand), tuning.FIRST_PRICE_STEP * float(reach.mean())
+    total, step = float(data.total_demand), constants.FIRST_PRICE_STEP * float(reach.mean())
     return Estimator(site, grouped, demand, *scratch, rivals, total, step, *counts)
 
 
@@ -91,15 +91,15 @@ def key_of(estimator: Estimator, chosen: Flags) -> int:
 def balancing_prices(reach: Floats, demand: Ints, capacity: Ints) -> Floats:
     """Prices at which each customer's cheapest depot nearly has room for it, without grouping."""
     prices, before = np.zeros(len(capacity)), np.zeros(len(capacity))
-    steps = np.full(len(capacity), tuning.FIRST_BALANCING_STEP * reach.min(axis=1).mean())
+    steps = np.full(len(capacity), constants.FIRST_BALANCING_STEP * reach.min(axis=1).mean())
     spare = (capacity.astype(float).sum() - demand.sum()) / len(capacity)
     room = capacity - min(demand.mean(), spare)
-    for _ in range(min(tuning.BALANCING_ROUNDS, tuning.MOST_BALANCED // reach.size)):
+    for _ in range(min(constants.BALANCING_ROUNDS, constants.MOST_BALANCED // reach.size)):
         look_at_clock()
         excess = np.bincount(_cheapest(reach, prices), demand, len(capacity)) - room
         signs = np.sign(excess) * ((excess > 0) | (prices > 0))
         trend = signs * before
-        steps *= np.select([trend > 0, trend < 0], tuning.BALANCING_STEP_CHANGES, 1)
+        steps *= np.select([trend > 0, trend < 0], constants.BALANCING_STEP_CHANGES, 1)
         prices, before = np.maximum(0, prices + signs * steps), signs
     return prices
 
@@ -126,7 +126,7 @@ def improve_set(
     for step in range(steps + 1):
         if step:
             _change_set(estimator, random)
-        temperature = tuning.SET_TEMPERATURE * (1 - step / (steps + 1)) / math.sqrt(len(site))
+        temperature = constants.SET_TEMPERATURE * (1 - step / (steps + 1)) / math.sqrt(len(site))
         limit = current * (1 - temperature * math.log(1 - uniform(random)))
         fresh = not _is_tried(site, tried)
         value = np.inf
@@ -175,17 +175,19 @@ def _change_set(estimator: Estimator, random: Stream) -> None:
     """Close up to two depots, perhaps open one, and open more while capacity is short."""
     site, closed = estimator.site, below(random, len(estimator.site))
     draw = uniform(random)
-    for _ in range(0 if draw < tuning.ONLY_OPEN else 1 if draw < tuning.CLOSE_AT_MOST_ONE else 2):
+    for _ in range(
+        0 if draw < constants.ONLY_OPEN else 1 if draw < constants.CLOSE_AT_MOST_ONE else 2
+    ):
         while not site[closed].kept:
             closed = below(random, len(site))
         site[closed].open = 0
-        if uniform(random) < tuning.REPLACE:
+        if uniform(random) < constants.REPLACE:
             _open_near(estimator, closed, random)
         other = below(random, len(site))
         while not site[other].kept:
             other = below(random, len(site))
         closed = other
-    if draw < tuning.ONLY_OPEN:
+    if draw < constants.ONLY_OPEN:
         _open_near(estimator, closed, random)
     while _falls_short(estimator):
         _open_near(estimator, closed, random)
@@ -218,7 +220,7 @@ def _estimate(estimator: Estimator, travel_weight: float, cutoff: float) -> floa
     for depot in estimator.site:
         opening += depot.opening_cost * depot.open
         depot.step = 0.0
-    for _ in range(tuning.PRICE_ROUNDS):
+    for _ in range(constants.PRICE_ROUNDS):
         travel = max(travel, _priced_travel(estimator))
         if opening + travel_weight * travel > cutoff or not _move_prices(estimator):
             break
@@ -258,7 +260,7 @@ def _move_prices(estimator: Estimator) -> bool:
     for depot in estimator.site:
         excess = depot.load - depot.capacity
         if depot.open and (excess > 1e-3 or depot.price > 0):
-            factor = tuning.STEP_GROWTH if depot.step * excess > 0 else tuning.STEP_DECAY
+            factor = constants.STEP_GROWTH if depot.step * excess > 0 else constants.STEP_DECAY
             size = abs(depot.step) * factor
             depot.step = math.copysign(size if size else estimator.first_step, excess)
             depot.price, moved = max(0.0, depot.price + depot.step), True

@@ -5,7 +5,7 @@ import numpy as np
 from ....instances.values.arrays import Flags, Ints
 from ....instances.values.distances import distances
 from ....runtime.problem_data.data import ProblemData, Tour
-from .. import tuning
+from .. import constants
 from .greedy_set import greedy_set
 
 _MOST_WEIGHED = 1000  # depots; a choice among more would take too long itself
@@ -22,13 +22,13 @@ def in_given_order(data: ProblemData) -> list[Tour] | None:
 
 def _worth_opening(data: ProblemData) -> Flags:
     """For a sample of the customers, each of which stands for those that follow it."""
-    firsts = np.arange(0, data.n, 1 + data.n // tuning.MOST_GROUPS)
+    firsts = np.arange(0, data.n, 1 + data.n // constants.MOST_GROUPS)
     points = data.arcs.points[np.r_[firsts, data.n : data.n + data.m]]
     lengths = distances(points, data.arcs.distance)
     trips = 2 * data.rates.distance * lengths[: len(firsts), len(firsts) :]
     reach, demand = trips / max(1, data.vehicle_capacity), np.add.reduceat(data.demand, firsts)
     return greedy_set(
-        reach, demand, tuning.LEAST_FILL * data.capacity.astype(float), data.opening_cost
+        reach, demand, constants.LEAST_FILL * data.capacity.astype(float), data.opening_cost
     )
 
 

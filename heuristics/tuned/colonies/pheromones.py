@@ -8,9 +8,9 @@ from ....instances.values.arrays import Flags, Floats, Ints
 from ....runtime.kernels.records import Records, column
 from ....runtime.preparing import by_rows, row_blocks
 from ... import giant_tour
-from ...limited import allowed_set, cut_to_length, use_enough_depots
 from ...random_numbers import stream
-from .. import tuning
+from ...within_limits import allowed_set, cut_to_length, use_enough_depots
+from .. import constants
 from ..geometry import Geometry
 from ..parameters import TunedParameters
 from .construction import Link, assign_customers, merge_routes, select_depots, write_routes
@@ -38,7 +38,7 @@ class Colonies:
         self._steps = affordable_steps(data)
         self._estimator = new_estimator(data, self._reach, generator) if self._steps else None
         self._tried, self._proposed = set[int](), False
-        others = geometry.near[:, 1 : tuning.PHEROMONE_EDGES + 1]
+        others = geometry.near[:, 1 : constants.PHEROMONE_EDGES + 1]
         pairs = np.sort([np.repeat(np.arange(data.n), others.shape[1]), others.ravel()], axis=0)
         self._starts, self._ends = np.divmod(np.unique(pairs[0] * data.n + pairs[1]), data.n)
         both_ways = data.cost[self._starts, self._ends], data.cost[self._ends, self._starts]
@@ -63,12 +63,12 @@ class Colonies:
     def _travel_weight(self, first: bool) -> float:
         """The estimate's error is unknown, so each ant trusts its travel part differently."""
         if first:
-            return tuning.FIRST_TRAVEL_WEIGHT
-        return float(self._generator.lognormal(*tuning.TRAVEL_WEIGHT))
+            return constants.FIRST_TRAVEL_WEIGHT
+        return float(self._generator.lognormal(*constants.TRAVEL_WEIGHT))
 
     def _greedy_set(self, first: bool) -> Flags:
         data, opening = self._data, self._data.opening_cost / self._travel_weight(first)
-        fill = tuning.FIRST_FILL if first else self._generator.uniform(tuning.LEAST_FILL, 1)
+        fill = constants.FIRST_FILL if first else self._generator.uniform(constants.LEAST_FILL, 1)
         chosen = greedy_set(self._reach, data.demand, fill * data.capacity.astype(float), opening)
         scores = data.capacity / (opening - opening.min() + 1)
         return (
@@ -89,13 +89,15 @@ class Colonies:
         if not self._data.rules.limits_anything:
             return self._route(link, 0)
         use_enough_depots(self._data, column(link, Link.depot), depots)
-        data, kind = self._data, self._vehicle_type()
-        giant = self._route(link, kind or 0)
-        if data.windows or kind is None:  # savings are blind to time and to a mixed fleet's rules
+        data, vehicle = self._data, self._vehicle_type()
+        giant = self._route(link, vehicle or 0)
+        if (
+            data.windows or vehicle is None
+        ):  # savings are blind to time and to a mixed fleet's rules
             return self._by_insertion(giant, int(self._generator.integers(2**63)))
         tours = cut_to_length(data, giant_tour.split(giant, data.n))
         return giant_tour.joined(
-            ((data.homes.number[kind, j], stops) for j, stops in tours), data.n
+            ((data.homes.number[vehicle, j], stops) for j, stops in tours), data.n
         )
 
     def _vehicle_type(self) -> int | None:
@@ -103,9 +105,9 @@ class Colonies:
         data, types = self._data, self._data.types
         if not data.rules.typed:
             return 0
-        kind = int(self._generator.integers(len(types)))
-        ample = types[kind].most * types[kind].capacity >= 1.2 * data.total_demand
-        return kind if ample and self._generator.random() < tuning.SAVINGS_ANTS else None
+        vehicle = int(self._generator.integers(len(types)))
+        ample = types[vehicle].most * types[vehicle].capacity >= 1.2 * data.total_demand
+        return vehicle if ample and self._generator.random() < constants.SAVINGS_ANTS else None
 
     def reinforce(self, giants: Sequence[Ints]) -> None:
         if not self._parameters.learning or not giants:
@@ -129,7 +131,7 @@ class Colonies:
         data, chosen = self._data, np.zeros(self._data.m, np.bool_)
         unit_cost = data.opening_cost / np.maximum(1, data.capacity) + self._reach.mean(axis=0)
         cheapness = (unit_cost.min() + _TINY) / (unit_cost + _TINY)
-        scores = (tuning.BASE_PHEROMONE + self.selection) * cheapness + _TINY
+        scores = (constants.BASE_PHEROMONE + self.selection) * cheapness + _TINY
         q0 = self._parameters.q0 / 2  # a greedy choice here would repeat whole depot sets
         select_depots(scores.copy(), data.capacity, data.total_demand, q0, self._random, chosen)
         # Capacity alone gives no reason for further depots; short trips may.
@@ -138,16 +140,18 @@ class Colonies:
 
     def _assign(self, link: Records[Link], depots: Ints, prices: Floats) -> None:
         data, room = self._data, self._data.capacity[depots]
-        shape, large = (data.n, len(depots)), data.n >= tuning.LARGE
+        shape, large = (data.n, len(depots)), data.n >= constants.LARGE
         reach = by_rows(lambda rows: self._reach_of(rows, depots, large), shape)
         # Local search cannot pass load along a chain of many full depots, so none may be left.
         prices = balancing_prices(reach, data.demand, room) if large else prices[depots]
 
         def scores(rows: slice) -> Floats:
             priced = reach[rows] + prices + _TINY
-            closeness = (priced.min(axis=1, keepdims=True) / priced) ** tuning.CLOSENESS_POWER
+            closeness = (priced.min(axis=1, keepdims=True) / priced) ** constants.CLOSENESS_POWER
             if not large:
-                closeness *= 1 + tuning.ASSIGNMENT_PULL * self.assignment[rows].take(depots, axis=1)
+                closeness *= 1 + constants.ASSIGNMENT_PULL * self.assignment[rows].take(
+                    depots, axis=1
+                )
             return np.ascontiguousarray(closeness + _TINY)
 
         # Those with most to lose choose first.
@@ -159,20 +163,20 @@ class Colonies:
     def _reach_of(self, rows: slice, depots: Ints, with_pheromone: bool) -> Floats:
         reach = self._reach[rows].take(depots, axis=1)
         if with_pheromone:
-            reach *= 1 - self.assignment[rows].take(depots, axis=1) / tuning.LARGE_PULL_DIVISOR
+            reach *= 1 - self.assignment[rows].take(depots, axis=1) / constants.LARGE_PULL_DIVISOR
         return reach
 
-    def _route(self, link: Records[Link], kind: int) -> Ints:
+    def _route(self, link: Records[Link], vehicle: int) -> Ints:
         depot, n = column(link, Link.depot), len(link)
         edges = np.flatnonzero(depot[self._starts] == depot[self._ends])
         starts, ends = self._starts[edges], self._ends[edges]
         trip = self._geometry.round_trip[np.arange(n), depot]
         saving = (trip[starts] + trip[ends] - self._lengths[edges]) / 2
-        scores = (tuning.BASE_PHEROMONE + self.routing[edges]) * np.maximum(saving, _TINY)
-        noise = (1 - self._parameters.q0) * tuning.SAVINGS_NOISE
+        scores = (constants.BASE_PHEROMONE + self.routing[edges]) * np.maximum(saving, _TINY)
+        noise = (1 - self._parameters.q0) * constants.SAVINGS_NOISE
         scores *= self._generator.lognormal(0, noise, len(edges))
         order = np.argsort(-scores, kind="stable")
-        merge_routes(starts[order], ends[order], self._data.types[kind].capacity, link)
+        merge_routes(starts[order], ends[order], self._data.types[vehicle].capacity, link)
         giant = np.empty(2 * n, np.int64)
         return giant[: write_routes(link, giant)]
 

@@ -14,7 +14,7 @@ from ....runtime.kernels.compiled import as_int, entry, inline, kernel
 from ....runtime.kernels.records import Record, Records
 from ...giant_tour import NOWHERE
 from ...random_numbers import Stream, below, uniform
-from .. import tuning
+from .. import constants
 from ..ils.moves.strings import recreate
 from ..ils.records import Search
 from ..ils.solution import load_tour
@@ -50,7 +50,7 @@ def cross(
     own = _index(crossover, parent, as_int(0), as_int(0), as_int(0))
     count = _index(crossover, mate, as_int(1), len(parent), own)
     last = NOWHERE
-    for _ in range(tuning.CROSSOVER_TRIES):
+    for _ in range(constants.CROSSOVER_TRIES):
         seed = _differing_route(crossover, own, count, search.random)
         if seed == NOWHERE:
             return False

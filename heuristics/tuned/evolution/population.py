@@ -9,7 +9,7 @@ import numpy as np
 
 from ....instances.values.arrays import Ints
 from ...giant_tour import successors
-from .. import tuning
+from .. import constants
 from ..budget import Effort
 from ..ils.local_search import Candidate, Cooling, LocalSearch
 from ..ils.penalties import DEPOT_LOAD, LOAD
@@ -47,14 +47,14 @@ class Population:
         self, apply: Mapper, left: float, most_iterations: float
     ) -> list[Candidate]:
         """One child for each member, all of which are returned. `left` falls from 1 to 0."""
-        staying = tuning.SURVIVORS + (1 - tuning.SURVIVORS) * left
+        staying = constants.SURVIVORS + (1 - constants.SURVIVORS) * left
         self._shrink(max(2, round(self._initial_size * staying)))
         parents, each = list(self._members), most_iterations / len(self._members)
         mates = [self._mate(parent) for parent in parents]
         seeds = self._generator.integers(0, 2**63, len(parents)).tolist()
         children = list(apply(self._child, parents, mates, seeds, [each] * len(parents)))
-        kept = max(0, left - tuning.FREE_END) / (1 - tuning.FREE_END)
-        distance = kept * tuning.KEPT_DISTANCE * self._first_distance
+        kept = max(0, left - constants.FREE_END) / (1 - constants.FREE_END)
+        distance = kept * constants.KEPT_DISTANCE * self._first_distance
         for place, child in enumerate(children):
             if child.cost < self._members[place].cost * (1 - 1e-10):
                 self._offer(child, place, distance)
@@ -87,7 +87,7 @@ class Population:
     def _mate(self, parent: Candidate) -> Candidate:
         others = [member for member in self._members if member is not parent] or [parent]
         kin = [member for member in others if member.depots == parent.depots]
-        choice = kin if kin and self._generator.random() > tuning.OUTSIDERS else others
+        choice = kin if kin and self._generator.random() > constants.OUTSIDERS else others
         return choice[self._generator.integers(len(choice))]
 
     def _child(
@@ -98,22 +98,24 @@ class Population:
         search.penalty[LOAD].price, search.penalty[DEPOT_LOAD].price = parent.penalties
 
         def cooled(effort: float, temperature: float, spent: int = 0) -> Candidate:
-            iterations = 1 + effort * search.counters.focus / tuning.PERTURBATIONS
+            iterations = 1 + effort * search.counters.focus / constants.PERTURBATIONS
             allowed = Effort(math.ceil(min(iterations, most_iterations - spent)))
             cooling = Cooling(allowed, temperature, depots_fixed_until=0.0)
             found = self._local_search.cool(search, cooling)
             return replace(found, iterations=found.iterations + spent)
 
-        if generator.random() < tuning.MUTATION or not self._cross(search, parent, mate, generator):
-            region = search.near[generator.integers(self._n), : tuning.REGION]
+        if generator.random() < constants.MUTATION or not self._cross(
+            search, parent, mate, generator
+        ):
+            region = search.near[generator.integers(self._n), : constants.REGION]
             search.focus[: len(region)], search.counters.focus = region, len(region)
-            return cooled(tuning.REGION_EFFORT, 1.0)
-        first = cooled(tuning.TRIAL_EFFORT, tuning.TRIAL_TEMPERATURE)
+            return cooled(constants.REGION_EFFORT, 1.0)
+        first = cooled(constants.TRIAL_EFFORT, constants.TRIAL_TEMPERATURE)
         behind = min(first.cost, search.best.penalised_cost) - parent.cost
-        hopeless = behind > tuning.TRIAL_MARGIN * self._local_search.open_depots(search).edge
+        hopeless = behind > constants.TRIAL_MARGIN * self._local_search.open_depots(search).edge
         if hopeless or math.isclose(first.cost, parent.cost) or first.iterations >= most_iterations:
             return first
-        return cooled(tuning.SEAM_EFFORT, tuning.SEAM_TEMPERATURE, first.iterations)
+        return cooled(constants.SEAM_EFFORT, constants.SEAM_TEMPERATURE, first.iterations)
 
     def _cross(
         self, search: Search, parent: Candidate, mate: Candidate, generator: np.random.Generator
@@ -121,12 +123,12 @@ class Population:
         if not hasattr(self._local, "crossover"):
             self._local.crossover = new_crossover(self._n)
         routes = len(parent.giant) - self._n
-        seam = int(tuning.LONGEST_SEAM * math.sqrt(len(parent.giant) / routes))
-        for _ in range(tuning.CROSSOVER_TRIES):
+        seam = int(constants.LONGEST_SEAM * math.sqrt(len(parent.giant) / routes))
+        for _ in range(constants.CROSSOVER_TRIES):
             # Small exchanges are mended fastest, and gain the most for their time.
             steps = 2 + int(generator.random() ** 2 * routes)
             if not cross(search, self._local.crossover, parent.giant, mate.giant, steps, seam):
                 return False
-            if search.totals.depot_excess <= tuning.MENDABLE * self._local_search.mean_demand:
+            if search.totals.depot_excess <= constants.MENDABLE * self._local_search.mean_demand:
                 break
         return True

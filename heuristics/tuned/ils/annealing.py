@@ -5,7 +5,7 @@ import math
 from ....runtime.kernels.compiled import as_bool, as_int, entry, inline
 from ...giant_tour import NOWHERE
 from ...random_numbers import below, uniform
-from .. import tuning
+from .. import constants
 from .forbidden_arcs import adapt_ceiling, true_cost
 from .moves.cross_exchange import cross_exchange
 from .moves.depot_moves import change_depots
@@ -29,19 +29,19 @@ def anneal(
     search: Search, iterations: int, hot: float, cold: float, adaptation_rate: float
 ) -> None:
     """Cool from `hot` to `cold`. The penalties' `adaptation_rate` is per perturbation."""
-    steps = iterations * tuning.PERTURBATIONS
+    steps = iterations * constants.PERTURBATIONS
     temperature, cooling = hot, (cold / hot) ** (1 / max(1, steps))
     rise = math.exp(adaptation_rate * (1 - search.mix.overloaded_share))
     fall = math.exp(-adaptation_rate * search.mix.overloaded_share)
     review(search.rich, search)
     _keep_if_best(search, as_int(0))
     for _ in range(iterations):
-        for _ in range(tuning.PERTURBATIONS):
+        for _ in range(constants.PERTURBATIONS):
             _try_perturbation(search, -temperature * math.log(1 - uniform(search.random)))
             _adapt_penalties(search, rise, fall)
             temperature *= cooling
         if search.penalties.ceiling < math.inf:
-            times = float(tuning.PERTURBATIONS)  # a power of integers is slow to compile
+            times = float(constants.PERTURBATIONS)  # a power of integers is slow to compile
             adapt_ceiling(search, rise**times, fall**times)
     _keep_if_best(search, as_int(0))
 
@@ -65,7 +65,7 @@ def _try_perturbation(search: Search, slack: float) -> None:
         allowed &= totals.room >= min(search.marked.room, 0)
     if allowed:
         # Copying a huge solution at each of its many small gains would take all the time.
-        _keep_if_best(search, len(search.near) // tuning.LARGE * tuning.SAVE_PAUSE)
+        _keep_if_best(search, len(search.near) // constants.LARGE * constants.SAVE_PAUSE)
     if not allowed or objective(search) > limit:
         undo(search)
 
@@ -76,7 +76,7 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
     totals = search.totals
     seed, draw = _next_seed(search), uniform(search.random)
     if totals.depot_excess and draw > 1 - search.mix.rebalancing:
-        to_best = tuning.REBALANCING_BUDGET * (search.best.cost - totals.cost)
+        to_best = constants.REBALANCING_BUDGET * (search.best.cost - totals.cost)
         rebalance(search, max(limit - totals.cost, to_best))
         return True
     if not search.mix.depots_fixed and uniform(search.random) < search.mix.depot_moves:
@@ -86,11 +86,13 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
         _try_exchanges(search, seed, slack)
         return True
     if draw < search.mix.route_moves:
-        if draw < tuning.JOIN_SHARE * search.mix.route_moves or len(search.depot) == 1:
-            join_neighbour(search, seed, slack + tuning.JOIN_SLACK * totals.cost / len(search.near))
+        if draw < constants.JOIN_SHARE * search.mix.route_moves or len(search.depot) == 1:
+            join_neighbour(
+                search, seed, slack + constants.JOIN_SLACK * totals.cost / len(search.near)
+            )
         else:
             relocate_route(search, seed, _some_depot(search, seed))
-        if search.counters.logged == 0 or uniform(search.random) < tuning.BARE_ROUTE_MOVES:
+        if search.counters.logged == 0 or uniform(search.random) < constants.BARE_ROUTE_MOVES:
             return True
     _ruin(search.rich, search, seed)
     return recreate(search, limit)
@@ -99,8 +101,8 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
 @inline
 def _try_exchanges(search: Search, seed: int, slack: float) -> None:
     """These moves are priced before they are made, and most end there."""
-    swaps = uniform(search.random) < tuning.SWAPS
-    for tried in range(tuning.EXCHANGE_TRIES):
+    swaps = uniform(search.random) < constants.SWAPS
+    for tried in range(constants.EXCHANGE_TRIES):
         if tried:
             seed = _next_seed(search)
         if swap_star(search, seed, slack) if swaps else cross_exchange(search, seed, slack):
@@ -127,18 +129,18 @@ def _next_seed(search: Search) -> int:
     """In a large instance, stay in one place for a while: its costs are then in the cache."""
     if search.counters.focus:
         centre = search.focus[below(search.random, search.counters.focus)]
-        rank = uniform(search.random) ** 2.0 * min(tuning.FOCUS_REACH, search.near.shape[1])
+        rank = uniform(search.random) ** 2.0 * min(constants.FOCUS_REACH, search.near.shape[1])
         return as_int(search.near[centre, int(rank)])
-    if len(search.near) < tuning.LARGE:
+    if len(search.near) < constants.LARGE:
         return below(search.random, len(search.near))
-    if search.counters.clock % tuning.STAY == 0:
+    if search.counters.clock % constants.STAY == 0:
         search.counters.centre = below(search.random, len(search.near))
     return as_int(search.near[search.counters.centre, below(search.random, search.near.shape[1])])
 
 
 @inline
 def _some_depot(search: Search, customer: int) -> int:
-    if uniform(search.random) < tuning.NEAR_RELOCATIONS:
+    if uniform(search.random) < constants.NEAR_RELOCATIONS:
         return int(search.nearest_depots[customer, below(search.random, as_int(2))])
     return int(search.depots_around[customer, below(search.random, search.depots_around.shape[1])])
 

@@ -4,7 +4,7 @@ So it can cross solutions that have such arcs, and the big-M's own size plays no
 """
 
 from ....runtime.kernels.compiled import inline, kernel
-from .. import tuning
+from .. import constants
 from .penalties import DEPOT_LOAD, LOAD
 from .records import Search
 from .rich.state import Rich
@@ -25,7 +25,7 @@ def adapt_ceiling(search: Search, rise: float, fall: float) -> None:
     ceiling = penalties.ceiling * (rise if binds else fall)
     penalties.ceiling = min(max(ceiling, penalties.lowest_ceiling), penalties.no_road)
     # An overload must not become the cheap way round a forbidden arc for good.
-    most = max(search.penalty[LOAD].most, tuning.PENALTY_PER_CEILING * penalties.ceiling)
+    most = max(search.penalty[LOAD].most, constants.PENALTY_PER_CEILING * penalties.ceiling)
     search.penalty[LOAD].most = search.penalty[DEPOT_LOAD].most = most
     for node in search.node:
         node.arc = arc_cost(search, node.site, search.node[node.next].site)

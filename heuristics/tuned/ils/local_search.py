@@ -14,7 +14,7 @@ from ....runtime.preparing import RunOverError
 from ....runtime.problem_data.data import ProblemData
 from ....runtime.run import Run
 from ...giant_tour import homes
-from .. import tuning
+from .. import constants
 from ..budget import Effort
 from ..geometry import Geometry, OpenDepots
 from ..parameters import TunedParameters
@@ -57,7 +57,7 @@ class Cooling:
 
     effort: Effort
     temperature: float = 1.0
-    depots_fixed_until: float = tuning.DEPOTS_FIXED_SHARE
+    depots_fixed_until: float = constants.DEPOTS_FIXED_SHARE
     gap: float = 0.0
     grace: float = 0.0  # in mean demands
     gathering: float = 0.0  # in first temperatures
@@ -75,7 +75,7 @@ class LocalSearch:
         self._timed, self._exchanges = data.windows is not None, parameters.route_moves
         self._local, self._lock = threading.local(), threading.Lock()
         self.mean_demand = geometry.mean_demand
-        self._open_depots = lru_cache(tuning.KEPT_DEPOT_SETS)(geometry.open_depots)
+        self._open_depots = lru_cache(constants.KEPT_DEPOT_SETS)(geometry.open_depots)
         self.soft = parameters.soft_capacity  # whether overloads are allowed, at a penalty
 
     def on(self, geometry: Geometry) -> "LocalSearch":
@@ -91,9 +91,9 @@ class LocalSearch:
         search.nearest_depots[:], done, progress = first.nearest_depots, 0, 0.0
         self._advance(search, 0, hot, hot, 0.0)
         listed_for, listed_at = search.totals.depots_key, 0
-        pause = len(search.near) * len(first.depots) / tuning.LISTED_PAIRS
+        pause = len(search.near) * len(first.depots) / constants.LISTED_PAIRS
         while progress < 1 and effort.iterations and not self._run.over:
-            longest = tuning.SLICE if done else tuning.FIRST_SLICE
+            longest = constants.SLICE if done else constants.FIRST_SLICE
             step = math.ceil(min(longest, effort.iterations - done))
             pace = progress / done if done else 1 / effort.iterations
             after = min(1, progress + pace * step)
@@ -111,7 +111,7 @@ class LocalSearch:
     def _fade(self, search: Search, cooling: Cooling, progress: float, hot: float) -> None:
         """What holds only early in a search."""
         search.mix.depots_fixed = progress < cooling.depots_fixed_until
-        fading = max(0.0, 1 - progress / tuning.FADED)
+        fading = max(0.0, 1 - progress / constants.FADED)
         search.penalties.depot_grace = fading * cooling.grace * self.mean_demand
         search.penalties.spread = fading * cooling.gathering * hot
 
@@ -169,30 +169,41 @@ class LocalSearch:
         mix.neighbours = mix.partners = min(parameters.neighbours + 1, n)
         if self._timed:
             # Few places fit in time, and the search stops anyway once it has a near one.
-            mix.neighbours = min(tuning.TIMED_REACH * mix.neighbours, self._geometry.near.shape[1])
+            mix.neighbours = min(
+                constants.TIMED_REACH * mix.neighbours, self._geometry.near.shape[1]
+            )
             mix.keeps_order = True
-        fullness = min(1.0, max(tuning.LEAST_REMOVED_SHARE, route_length / tuning.LONGEST_STRING))
-        fullness *= tuning.EXCHANGING_REMOVED_SHARE if self._exchanges else 1
+        fullness = min(
+            1.0, max(constants.LEAST_REMOVED_SHARE, route_length / constants.LONGEST_STRING)
+        )
+        fullness *= constants.EXCHANGING_REMOVED_SHARE if self._exchanges else 1
         mix.mean_removed = fullness * parameters.removed
-        route_moves = tuning.TIMED_ROUTE_MOVES if self._timed else tuning.ROUTE_MOVES
+        route_moves = constants.TIMED_ROUTE_MOVES if self._timed else constants.ROUTE_MOVES
         mix.route_moves = route_moves * parameters.route_moves
         # Among few customers, removing strings already makes every exchange, and more.
-        mix.exchanges = tuning.EXCHANGES * self._exchanges * max(0, 1 - tuning.LONGEST_STRING / n)
-        mix.depot_moves = min(tuning.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
+        mix.exchanges = (
+            constants.EXCHANGES * self._exchanges * max(0, 1 - constants.LONGEST_STRING / n)
+        )
+        mix.depot_moves = min(constants.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
         several = len(self._geometry.data.types) > 1
-        mix.type_moves, mix.downsizing = several * tuning.TYPE_MOVES, several * tuning.DOWNSIZING
-        mix.rebalancing = tuning.REBALANCING * parameters.rebalancing
+        mix.type_moves, mix.downsizing = (
+            several * constants.TYPE_MOVES,
+            several * constants.DOWNSIZING,
+        )
+        mix.rebalancing = constants.REBALANCING * parameters.rebalancing
         rich = self._timed and self._geometry.data.rules.mixed
-        mix.overloaded_share = tuning.RICH_OVERLOADED_SHARE if rich else tuning.OVERLOADED_SHARE
+        mix.overloaded_share = (
+            constants.RICH_OVERLOADED_SHARE if rich else constants.OVERLOADED_SHARE
+        )
 
     def _temperatures(self, search: Search, cooling: Cooling) -> tuple[float, float]:
         edge = self.open_depots(search).edge
-        wide = max(tuning.WIDE_GAP * edge, tuning.WIDE_GAP_SHARE * search.totals.cost)
+        wide = max(constants.WIDE_GAP * edge, constants.WIDE_GAP_SHARE * search.totals.cost)
         if wide < cooling.gap < self._geometry.roads.prohibitive / 2:
-            search.mix.rebalancing *= tuning.WIDE_GAP_REBALANCING
-            return cooling.gap / tuning.GAP_PER_HOT, cooling.gap / tuning.GAP_PER_COLD
-        temperature = self._parameters.temperature * (tuning.TIMED_HEAT if self._timed else 1)
-        cold = tuning.EXCHANGING_COLD if self._exchanges else tuning.COLD
+            search.mix.rebalancing *= constants.WIDE_GAP_REBALANCING
+            return cooling.gap / constants.GAP_PER_HOT, cooling.gap / constants.GAP_PER_COLD
+        temperature = self._parameters.temperature * (constants.TIMED_HEAT if self._timed else 1)
+        cold = constants.EXCHANGING_COLD if self._exchanges else constants.COLD
         return edge * max(cold, cooling.temperature * temperature), edge * cold
 
     def _advance(
@@ -204,8 +215,10 @@ class LocalSearch:
 
 def _adaptation_rate(pace: float) -> float:
     """The shorter the search, the faster its penalties must find their level."""
-    adaptation_rate = tuning.PENALTY_SWING * pace / tuning.PERTURBATIONS
-    return min(tuning.MOST_ADAPTATION_RATE, max(tuning.LEAST_ADAPTATION_RATE, adaptation_rate))
+    adaptation_rate = constants.PENALTY_SWING * pace / constants.PERTURBATIONS
+    return min(
+        constants.MOST_ADAPTATION_RATE, max(constants.LEAST_ADAPTATION_RATE, adaptation_rate)
+    )
 
 
 def _depots_in(giant: Ints, data: ProblemData) -> tuple[int, ...]:

@@ -1,6 +1,6 @@
 """Where each penalty begins, and between which prices it may move."""
 
-from .. import tuning
+from .. import constants
 from ..geometry import Geometry
 from .penalties import COUNT, DEPOT_LOAD, LENGTH, LOAD, MISFIT, SURPLUS, TIME
 from .records import Search
@@ -12,22 +12,25 @@ def reset_penalties(
     """`edge` is the cost of a short one. Unless `soft`, no overload is worth its price."""
     data, fixed = geometry.data, [vehicle.fixed_cost for vehicle in geometry.data.types]
     whole_cost = cost + data.opening_cost.sum() + edge + (max(fixed) - min(fixed))
-    most = tuning.MOST_PENALTY * whole_cost
+    most = constants.MOST_PENALTY * whole_cost
     unit = edge / geometry.mean_demand if soft else most
-    least, usual = tuning.LEAST_PENALTY * unit, tuning.FIRST_PENALTY * unit
+    least, usual = constants.LEAST_PENALTY * unit, constants.FIRST_PENALTY * unit
     ranges = dict.fromkeys((LOAD, DEPOT_LOAD), (least, usual, most))
     if search.rich is not None:
-        finest = most / tuning.LEAST_EXCESS
+        finest = most / constants.LEAST_EXCESS
         least, usual = least * geometry.mean_demand, usual * geometry.mean_demand
         ranges[MISFIT] = least, usual, max(usual, finest)
-        ranges[SURPLUS] = (tuning.SURPLUS_PENALTY * whole_cost,) * 3
+        ranges[SURPLUS] = (constants.SURPLUS_PENALTY * whole_cost,) * 3
         ranges[COUNT] = (
-            tuning.LEAST_COUNT_PENALTY * edge,
+            constants.LEAST_COUNT_PENALTY * edge,
             whole_cost,
-            tuning.MOST_COUNT_PENALTY * most,
+            constants.MOST_COUNT_PENALTY * most,
         )
-        excess = edge * (1 if soft or data.windows else tuning.HARD_EXCESS_PENALTY)
-        least, usual = tuning.LEAST_EXCESS_PENALTY * excess, tuning.FIRST_EXCESS_PENALTY * excess
+        excess = edge * (1 if soft or data.windows else constants.HARD_EXCESS_PENALTY)
+        least, usual = (
+            constants.LEAST_EXCESS_PENALTY * excess,
+            constants.FIRST_EXCESS_PENALTY * excess,
+        )
         for rule, leg in ((TIME, geometry.edge_time), (LENGTH, geometry.edge_length)):
             ranges[rule] = least / leg, usual / leg, max(usual, finest) / leg
     for rule, (least, usual, most) in ranges.items():

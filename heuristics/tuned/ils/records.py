@@ -11,7 +11,7 @@ from ....runtime.kernels.records import Record, Records, column
 from ....runtime.problem_data.data import ProblemData
 from ...giant_tour import NOWHERE
 from ...random_numbers import Stream
-from .. import tuning
+from .. import constants
 from .penalties import RULES, Penalty
 from .rich.state import Rich, new_rich
 from .rich.tables import RuleTables, rules_in_force, vehicle_terms
@@ -188,7 +188,7 @@ def new_search(
         gaps=np.zeros(steps, np.int64),
         focus=np.zeros(n, np.int64),
         best_tour=np.zeros(2 * n, np.int64),
-        transfers=Transfer.zeros(tuning.MOST_TRANSFERS),
+        transfers=Transfer.zeros(constants.MOST_TRANSFERS),
         random=np.zeros(1, np.uint64),
         rich=tables
         and new_rich(
@@ -204,7 +204,7 @@ def _route_slots(data: ProblemData, at_least: int) -> Ints:
     """
     half_full = 2 * (data.capacity // max(1, data.vehicle_capacity))
     unsure = data.rules.limits_routes or data.rules.typed
-    enough = data.n if unsure else half_full + max(tuning.SPARE_ROUTES, at_least)
+    enough = data.n if unsure else half_full + max(constants.SPARE_ROUTES, at_least)
     return np.asarray(np.minimum(data.rules.vehicles, enough).clip(1))
 
 

@@ -11,7 +11,7 @@ from ....runtime.problem_data.data import ProblemData
 from ....runtime.run import Run
 from ...giant_tour import NOWHERE
 from ...random_numbers import Stream
-from .. import tuning
+from .. import constants
 from ..budget import Effort
 from ..geometry import Geometry
 from ..ils.local_search import Candidate, Cooling, LocalSearch
@@ -44,18 +44,20 @@ class IntraRouteSearch:
         data = self._geometry.data
         lengths = np.diff(np.flatnonzero(giant >= data.n), append=len(giant))
         typical = float((lengths**2).sum() / lengths.sum())
-        if typical <= tuning.LONG_ROUTE or not data.reversible or data.rules.typed:
+        if typical <= constants.LONG_ROUTE or not data.reversible or data.rules.typed:
             return 0.0
         if is_one_tour(data):
             return 1.0
-        doublings = math.log2(typical / tuning.LONG_ROUTE)
-        share = tuning.INTRA_ROUTE_SHARE * doublings * min(1, tuning.FEW_ROUTES / len(lengths))
-        return min(tuning.MOST_INTRA_ROUTE_SHARE, share)
+        doublings = math.log2(typical / constants.LONG_ROUTE)
+        share = (
+            constants.INTRA_ROUTE_SHARE * doublings * min(1, constants.FEW_ROUTES / len(lengths))
+        )
+        return min(constants.MOST_INTRA_ROUTE_SHARE, share)
 
     def _improved(self, start: Candidate, effort: Effort, seed: int) -> tuple[Ints, int]:
         giant, run, cost = start.giant.copy(), self._run, start.cost
         routes = np.split(giant, np.flatnonzero(giant >= self._geometry.data.n)[1:])
-        routes = [route for route in routes if len(route) > tuning.LONG_ROUTE]
+        routes = [route for route in routes if len(route) > constants.LONG_ROUTE]
         random, began, done = np.array([seed], np.uint64), run.elapsed, 0
         for route, end in zip(routes, np.cumsum([len(route) for route in routes]), strict=True):
             until = effort.part(end / sum(map(len, routes)))
@@ -75,10 +77,10 @@ class IntraRouteSearch:
     ) -> tuple[float, int]:
         """Keeps the best order in `best`. `cost` is the whole solution's, before and after."""
         run, began, done, progress, lowest = self._run, self._run.elapsed, 0, 0.0, 0.0
-        hot = tuning.KICK_TEMPERATURE * _typical_arc(tour)
+        hot = constants.KICK_TEMPERATURE * _typical_arc(tour)
         while progress < 1 and not run.over:
-            step = math.ceil(min(tuning.SLICE, effort.iterations - done))
-            iterate(tour, step * tuning.LIN_KERNIGHAN_STEPS, hot * (1 - progress))
+            step = math.ceil(min(constants.SLICE, effort.iterations - done))
+            iterate(tour, step * constants.LIN_KERNIGHAN_STEPS, hot * (1 - progress))
             if tour.state.total < lowest - tour.state.noise:
                 best[:], lowest = tour.order, float(tour.state.total)
                 if cost < self._geometry.roads.prohibitive:
@@ -121,17 +123,17 @@ def new_tour(geometry: Geometry, route: Ints, random: Stream, run: Run) -> Array
     state.waiting, state.ceiling = len(route), geometry.roads.no_road
     state.noise = 1e-12 * np.minimum(cost[route, np.roll(route, 1)], state.ceiling).sum()
     first = np.searchsorted(starts, np.arange(len(cost) + 1))
-    log, queue = Flip.zeros(tuning.MOST_FLIPS), route.copy()
+    log, queue = Flip.zeros(constants.MOST_FLIPS), route.copy()
     return ArrayTour(route, position, cost, options, first, log, queue, queued, state, random)
 
 
 def _candidate_arcs(geometry: Geometry, sites: Ints, run: Run) -> tuple[Ints, Ints]:
     """Sorted by their starts."""
     cost, spare = geometry.data.cost, np.empty_like(sites)
-    width = tuning.NEAREST_OPTIONS + tuning.DIRECTIONS
+    width = constants.NEAREST_OPTIONS + constants.DIRECTIONS
     found = np.repeat(sites, width).reshape(-1, width)
-    for first in range(0, len(sites), tuning.OPTION_ROWS):
-        rows = slice(first, first + tuning.OPTION_ROWS)
+    for first in range(0, len(sites), constants.OPTION_ROWS):
+        rows = slice(first, first + constants.OPTION_ROWS)
         if not run.over:
             list_options(cost, sites, sites[rows], spare, found[rows])
     starts, ends = np.divmod(np.unique(sites[:, None] * len(cost) + found), len(cost))

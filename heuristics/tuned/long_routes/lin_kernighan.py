@@ -9,19 +9,19 @@ from ....runtime.kernels.compiled import as_bool, as_int, entry, inline, kernel
 from ....runtime.kernels.records import at
 from ...giant_tour import NOWHERE
 from ...random_numbers import below, uniform
-from .. import tuning
+from .. import constants
 from .array_tour import ArrayTour, arc, beside, flip, lies_between, next_awake, take_back, wake
 
 # What is gained before the closing arc is paid for, then t3, t4, t5 and t6.
 Move = tuple[float, int, int, int, int]
-_FLIPS_IN_A_STEP = 3 * tuning.LIN_KERNIGHAN_DEPTH + 4
+_FLIPS_IN_A_STEP = 3 * constants.LIN_KERNIGHAN_DEPTH + 4
 
 
 @entry
 def iterate(tour: ArrayTour, steps: int, temperature: float) -> None:
     """Look at about `steps` sites. When none is awake, keep or undo the kick, and kick again."""
     state = tour.state
-    for step in range(steps * tuning.MOST_OVERTIME):
+    for step in range(steps * constants.MOST_OVERTIME):
         if step >= steps and (state.waiting == 0 or state.flips == 0):
             break
         full = state.flips + _FLIPS_IN_A_STEP > len(tour.log)
@@ -51,7 +51,7 @@ def _improve_at(tour: ArrayTour, t1: int) -> None:
     for side in range(2):
         t2 = beside(tour, t1, side == 0)
         gain = arc(tour, t1, t2)
-        for _ in range(tuning.LIN_KERNIGHAN_DEPTH):
+        for _ in range(constants.LIN_KERNIGHAN_DEPTH):
             gain, t3, t4, t5, t6 = _best_move(tour, t1, t2, gain, kept)
             if t3 == NOWHERE:
                 break
@@ -165,7 +165,7 @@ def _kick(tour: ArrayTour) -> None:
 
 @kernel
 def _stroll(tour: ArrayTour, site: int) -> int:
-    for _ in range(1 + below(tour.random, as_int(tuning.KICK_STEPS))):
+    for _ in range(1 + below(tour.random, as_int(constants.KICK_STEPS))):
         first, end = tour.first_option[site], tour.first_option[site + 1]
         site = (
             at(tour.options, first + below(tour.random, end - first)).site if end > first else site

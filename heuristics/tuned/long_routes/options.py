@@ -8,7 +8,7 @@ import numpy as np
 
 from ....instances.values.arrays import Floats, Ints
 from ....runtime.kernels.compiled import as_int, entry, inline
-from .. import tuning
+from .. import constants
 
 
 @entry
@@ -16,8 +16,8 @@ def list_options(cost: Floats, sites: Ints, starts: Ints, spare: Ints, found: In
     """Fill a row of `found` for each of `starts`. Places that are left over hold the start."""
     for row in range(len(starts)):
         found[row, :] = starts[row]
-        _nearest(cost[starts[row]], sites, starts[row], found[row, : tuning.NEAREST_OPTIONS])
-        _all_round(cost, sites, starts[row], spare, found[row, tuning.NEAREST_OPTIONS :])
+        _nearest(cost[starts[row]], sites, starts[row], found[row, : constants.NEAREST_OPTIONS])
+        _all_round(cost, sites, starts[row], spare, found[row, constants.NEAREST_OPTIONS :])
 
 
 @inline
@@ -43,7 +43,7 @@ def _all_round(cost: Floats, sites: Ints, start: int, spare: Ints, found: Ints) 
             site = np.uint64(spare[place])
             away = own[site]
             # A site in the very same place lies in no direction.
-            if behind[site] * tuning.DIRECTION_SLACK >= away > 0 and spare[place] != last:
+            if behind[site] * constants.DIRECTION_SLACK >= away > 0 and spare[place] != last:
                 spare[kept], kept = site, kept + 1
                 if away < cheapest:
                     cheapest, chosen = away, as_int(site)

@@ -12,6 +12,7 @@ from .number_lines import NumberLines
 
 # The format's note says that integer costs are truncated, but every published cost rounds up.
 _DISTANCES = ("euclidean-ceil100", "euclidean")
+_HELD = {"capacity", "opening_cost", "demand", "vehicle_capacity", "vehicle_cost"}
 
 
 def has_shape(rows: Sequence[Sequence[str]]) -> bool:
@@ -76,12 +77,14 @@ def _point(lines: NumberLines, whose: str) -> tuple[float, float]:
 
 
 def _losses(instance: Instance) -> list[str]:
+    used = (f for f in instance.fields_in_use if f.kind != "text" and f.owner != "vehicle_type")
+    beyond = {field.key for field in used} - _HELD
     lost = {
         "the rule of one vehicle per depot": not instance.has_fleet,
         f"the distance '{instance.distance}'": instance.distance not in _DISTANCES,
-        "the cost per unit of distance": instance.cost_per_distance != 1,
         "the vehicle types": bool(instance.vehicle_types),
-        "the limits": instance.has_limits,
+        "the times of the legs": instance.time_matrix is not None,
+        f"the {', '.join(sorted(beyond))}": bool(beyond),
         "the ids": instance.sites != numbered(instance).sites,
     }
     return [what for what, is_lost in lost.items() if is_lost]

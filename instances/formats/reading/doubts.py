@@ -126,7 +126,7 @@ def _on_earth(positions: Floats) -> Floats:
 def match_further_loads(instance: Instance, source: object) -> None:
     """A slip in a load's name would leave that load unlimited."""
     carried = {name for customer in instance.customers for name in customer.demands}
-    limited = {name for kind in instance.vehicle_types for name in kind.capacities}
+    limited = {name for vehicle in instance.vehicle_types for name in vehicle.capacities}
     for name in sorted(carried - limited):
         for other in (other for other in limited - carried if other.casefold() == name.casefold()):
             raise InputError(f"{source}: the load {brief(name)} is also written {brief(other)}")

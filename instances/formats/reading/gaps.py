@@ -63,10 +63,10 @@ def _ask_about_times(
 def _ask_for_cost_of_distance(instance: Instance, said: Statements, measured: Measured) -> None:
     costs = (own.unit for own in measured.in_use if own.field.kind == "cost")
     real = any(unit.kind or (unit.per and unit.per.is_period) for unit in costs)
-    rates = [kind.cost_per_distance for kind in instance.vehicle_types] or [None]
+    rates = [vehicle.cost_per_distance for vehicle in instance.vehicle_types] or [None]
     if real and None in rates and not said.is_given("cost_per_distance"):
         unit = {"m": "km"}.get(length_unit(instance), length_unit(instance))
         rate = {"cost_per_distance": f"0.5/{unit}" if unit else 0.5}
-        whose = " for every vehicle type" * (len(set(rates)) > 1)
+        whose = " for every vehicle type" if len(set(rates)) > 1 else ""
         text = f"{said.tables.source}: the costs are in money, but that of distance is not given"
         ask(f"{text}{whose}.", Remedy("if it costs so much", rate))

@@ -49,7 +49,7 @@ class Measured:
         units = [own.unit.name for own in serving if own.unit.kind and not own.clocked]
         units[:0] = ["min" for own in serving if own.clocked and own in self.flags]
         clocked = any(own.clocked for own in self.columns)
-        first = next(iter(units), "") or of_matrix or "h" * clocked
+        first = next(iter(units), "") or of_matrix or ("h" if clocked else "")
         return first or next((measure.name for measure in self.named("time")), "")
 
     def units(self, time: str, length: str, calendar: Calendar) -> Units:

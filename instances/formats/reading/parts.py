@@ -77,7 +77,11 @@ class Parts:
                 figures = (row.figures[ends[end]] if end in ends else None for end in ENDS)
                 timed.append((row, ends, Hours(row.place(), *figures)))
         depots = [hours for row, _, hours in timed if row.kind is Depot]
-        depots += [Hours("", None, None)] * (sum(r.kind is Depot for r in self.sites) > len(depots))
+        depots += (
+            [Hours("", None, None)]
+            if sum(r.kind is Depot for r in self.sites) > len(depots)
+            else []
+        )
         put_on_one_clock(depots, [hours for row, _, hours in timed if row.kind is Customer])
         for row, ends, hours in timed:
             row.figures |= {own: getattr(hours, end) for end, own in ends.items()}

@@ -47,7 +47,7 @@ class References:
             left_out = leaving_out(table.sheet.title, *(table.header[k] for k in own))
             ask(f"{text}, but there are no vehicle types. Give their table, to use it.", left_out)
         if self._unknown:
-            more = f", as in {len(self._unknown) - 1} more row(s)" * (len(self._unknown) > 1)
+            more = f", as in {len(self._unknown) - 1} more row(s)" if len(self._unknown) > 1 else ""
             ask(f"{self._unknown[0]}{more}.", accept="current-depots")
 
     def _no_larger(self, largest: str, allowed: list[str] | None) -> list[str] | None:

@@ -62,12 +62,12 @@ def cost_basis(
 def tell_units(instance: Instance, costs: CostBasis) -> None:
     length, time = length_unit(instance), instance.time_unit
     way = "straight lines" if instance.matrix is None else "distances"
-    facts = [f"{way} in {length}" * bool(length), f"times in {time}" * bool(time)]
+    facts = [f"{way} in {length}" if length else "", f"times in {time}" if time else ""]
     if instance.depends_on_time and instance.time_matrix is None:
-        unit = f" {length}/{time}" * bool(length and time)
+        unit = f" {length}/{time}" if length and time else ""
         facts.append(f"a speed of {instance.limits.speed:.4g}{unit}")
-    facts.append(f"the routes run {instance.periods:g} times" * (instance.periods != 1))
-    facts.append(f"costs in {costs.unit}" * bool(costs.unit))
-    facts.append(f"one-off costs spread over {costs.horizon}" * bool(costs.once))
+    facts.append(f"the routes run {instance.periods:g} times" if instance.periods != 1 else "")
+    facts.append(f"costs in {costs.unit}" if costs.unit else "")
+    facts.append(f"one-off costs spread over {costs.horizon}" if costs.once else "")
     if any(facts):
         describe(", ".join(filter(None, facts)))

@@ -67,7 +67,7 @@ def ask_about_speed(instance: Instance, source: object) -> None:
     if instance.time_matrix is not None:
         speed, answers = _usual_speed(instance), []
     if not _SLOWEST <= (per_hour := converted(speed * km, "h", unit)) <= _FASTEST and speed:
-        own = f", which is {speed * km:.4g} km {_A_UNIT[unit]}" * (unit != "h")
+        own = f", which is {speed * km:.4g} km {_A_UNIT[unit]}" if unit != "h" else ""
         text = f"{source}: vehicles drive at {per_hour:.4g} km/h{own}"
         ask(
             f"{text}. Are the units of the distances and the times right?", *answers, accept="speed"

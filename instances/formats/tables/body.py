@@ -98,7 +98,7 @@ class Body:
         if numbers:
             self.rows = [row for row in self.rows if row[0] not in numbers]
             first, *more = sorted(numbers)
-            also = f", as are the row(s) {listed(map(str, more))}" * bool(more)
+            also = f", as are the row(s) {listed(map(str, more))}" if more else ""
             self.notes.append(f"row {first} is {what}, and is skipped{also}")
 
 

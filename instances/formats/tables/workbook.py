@@ -1,4 +1,4 @@
-"""From an .xlsx file to sheets of cells, and back."""
+"""From an .xlsx file to sheets of cells."""
 
 import datetime
 import io
@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 from bisect import bisect
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -18,19 +18,9 @@ from .cells import MAX_CELLS, Formatted, Sheet, Unreadable, cell_at, is_blank
 from .columns.heading import heading_of
 
 MAX_UNPACKED_BYTES = 512 * 2**20
-_MAX_ROWS = 1_048_576  # Excel's own limits
-_MAX_COLUMNS = 16_384
+MAX_ROWS = 1_048_576  # Excel's own limits
+MAX_COLUMNS = 16_384
 _NO_VALUE = Unreadable("is a formula with no stored value; open the workbook and save it again")
-
-Table = Sequence[Sequence[Any]]
-
-
-class Styled(NamedTuple):
-    """A number with a look of its own."""
-
-    value: float
-    number_format: str
-    bold: bool = False
 
 
 def read_sheets(data: bytes) -> list[Sheet]:
@@ -67,7 +57,7 @@ def _sheets(data: bytes) -> Iterator[Sheet]:
         rows = []
         for number, row in enumerate(_rows(shown, typed, uncomputed), 1):
             cells += len(row)
-            if cells > MAX_CELLS or number > _MAX_ROWS:
+            if cells > MAX_CELLS or number > MAX_ROWS:
                 raise InputError(f"the workbook has more than the limit of {MAX_CELLS:,} cells")
             if not all(map(is_blank, row)):
                 rows.append((number, row))
@@ -170,53 +160,3 @@ def _seconds(cell: Any) -> float | None:
             return None
     seconds = seconds_of(moment)
     return seconds if isinstance(seconds, Stamp) else seconds and round(seconds, 3)
-
-
-def workbook_bytes(tables: Mapping[str, Table], formats: Mapping[str, str] | None = None) -> bytes:
-    """A sheet for each table, whose first row is its header. `formats` go by column name."""
-    import openpyxl
-
-    book, output = openpyxl.Workbook(write_only=True), io.BytesIO()
-    for name, table in tables.items():
-        if len(table) > _MAX_ROWS or len(table[0]) > _MAX_COLUMNS:
-            raise InputError(f"the table '{name}' is larger than a sheet of a workbook can be")
-        _fill(book.create_sheet(name), table, formats or {})
-    book.save(output)
-    return output.getvalue()
-
-
-def _fill(sheet: Any, table: Table, formats: Mapping[str, str]) -> None:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    def cell(value: Any, number_format: str | None) -> Any:
-        if isinstance(value, Styled):
-            styled = cell(value.value, value.number_format)
-            styled.font = Font(bold=value.bold)
-            return styled
-        if isinstance(value, str):
-            if len(value) > 32_767:
-                raise InputError("a text is longer than a workbook's cell can be; use CSV or JSON")
-            made = WriteOnlyCell(sheet, value)
-            made.data_type = "s"  # or =1+1 would become a formula
-            return made
-        if not isinstance(value, float) or value != value:
-            return value if value == value else None
-        if not number_format and float(f"{value:.16g}") == value:
-            return value
-        made = WriteOnlyCell(sheet, repr(float(value)))  # openpyxl itself drops the 17th digit
-        made.data_type, made.number_format = "n", number_format or "General"
-        return made
-
-    sheet.freeze_panes = "A2"
-    for index, column in enumerate(zip(*table[:200], strict=True), 1):
-        widest = max(len(value) if isinstance(value, str) else 12 for value in column)
-        sheet.column_dimensions[get_column_letter(index)].width = min(60, widest + 2)
-    header = [cell(str(name), None) for name in table[0]]
-    for heading in header:
-        heading.font = Font(bold=True)
-    sheet.append(header)
-    column_formats = [formats.get(name) for name in table[0]]
-    for row in table[1:]:
-        sheet.append(list(map(cell, row, column_formats)))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...fields import REQUIRED, SETTING_FIELDS, SITE_FIELDS, fields_of, given, owner_of
+from ...fields import REQUIRED, SETTING_FIELDS, SITE_FIELDS, given, owner_of
 from ...instance import Instance
 from ...sites import Customer, Depot
 from ...values.times import clock_seconds, clock_text, converted
@@ -15,28 +15,26 @@ from .contents import FORMATS
 from .matrix.legs import NO_ROAD
 from .rows.several import SEPARATORS, ids_text, load_heading
 from .rows.time_columns import ENDS
-from .workbook import Table
+from .workbook_writing import Cells
 
 _AS_COLUMN = {"format": "lrpbench_format", "name": "instance_name", "distance": "distance_rule"}
 _AS_COLUMN |= {field.key: field.column for field in SETTING_FIELDS if field.column}
 
 
-def as_tables(instance: Instance) -> dict[str, Table]:
+def as_tables(instance: Instance) -> dict[str, Cells]:
     """The sheets `sites`, `settings` and any of `vehicles`, `matrix` and `time_matrix`."""
     if losses := list(_losses(instance)):
         raise InputError(f"a table would lose {'; '.join(losses)}. Use .json")
-    version = FORMATS[instance.format_version - 1]
-    settings: dict[str, Any] = {"format": version, "name": instance.name}
+    settings: dict[str, Any] = {"format": FORMATS[-1], "name": instance.name}
     settings["distance"] = instance.distance
     for part in (instance, instance.vehicle, instance.limits):
-        shown = (f for f in fields_of(owner_of(part)) if f.version == 1 or f in given(part))
-        settings |= {field.key: getattr(part, field.name) for field in shown}
+        settings |= {field.key: value for field, value in given(part).items()}
     settings["cost_per_distance"] = plain(instance.cost_per_distance)
-    tables: dict[str, Table] = {
+    tables: dict[str, Cells] = {
         "sites": _site_table(instance),
         "settings": [("setting", "value"), *settings.items()],
     }
-    if types := [{"id": kind.id} | _cells(kind) for kind in instance.vehicle_types]:
+    if types := [{"id": vehicle.id} | _cells(vehicle) for vehicle in instance.vehicle_types]:
         header = list(dict.fromkeys(key for cells in types for key in cells))
         tables["vehicles"] = [header, *([cells.get(key) for key in header] for cells in types)]
     ids = [site.id for site in instance.sites]
@@ -49,7 +47,7 @@ def as_tables(instance: Instance) -> dict[str, Table]:
     return tables
 
 
-def _site_table(instance: Instance) -> Table:
+def _site_table(instance: Instance) -> Cells:
     axes = (("lon", "lat") if instance.geographic else ("x", "y"))[: 2 * instance.has_coordinates]
     required = (field.name for field in SITE_FIELDS if field.default is REQUIRED)
     used = (*required, *(key for site in instance.sites for key in _cells(site)))
@@ -60,9 +58,9 @@ def _site_table(instance: Instance) -> Table:
         own = {key: clock.get(v, v) if key in ENDS else v for key, v in _cells(site).items()}
         values = ("yes" if value is True else value for value in map(own.get, names))
         place = (site.x, site.y)[: len(axes)]
-        return owner_of(site), site.id, *place, *values, *[site.name or None] * named
+        return owner_of(site), site.id, *place, *values, *([site.name or None] if named else [])
 
-    header = "type", "id", *axes, *names, *["name"] * named
+    header = "type", "id", *axes, *names, *(["name"] if named else [])
     return [header, *map(row, instance.sites)]
 
 
@@ -87,7 +85,7 @@ def _clock_texts(instance: Instance) -> dict[float, str]:
     return texts if exact else {}
 
 
-def as_one_table(instance: Instance) -> Table:
+def as_one_table(instance: Instance) -> Cells:
     """For CSV: the settings are further columns, filled in the first row."""
     sheets = as_tables(instance)
     apart = {"matrix": "cost matrix", "time_matrix": "time matrix", "vehicles": "vehicle types"}
@@ -110,7 +108,7 @@ def _losses(instance: Instance) -> Iterator[str]:
     loads, listed = (
         [name for k, names in values if k == kind for name in names] for kind in ("loads", "ids")
     )
-    types = [kind.id for kind in instance.vehicle_types]
+    types = [vehicle.id for vehicle in instance.vehicle_types]
     if any(text != text.strip() for text in (*ids, *types, *loads, instance.name)):
         yield "the spaces around an id or the name"
     if any(name == "-" or set(name) & set(SEPARATORS) for name in listed):

@@ -1,6 +1,6 @@
 """Nodes as plain records, and back.
 
-A record is stated in the problem's own terms, and never in those of `tuning.py`, so that it holds
+A record is stated in the problem's own terms, and never in those of `constants.py`, so it holds
 in any release. What is read is checked, since the kernels check no index.
 """
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ....instances.values.arrays import Flags
-from .. import tuning
+from .. import constants
 from ..pricing.pricer import EXACT, PricingEffort
 from ..routes import Routes
 
-_EFFORTS = (*(PricingEffort(*effort) for effort in tuning.HEURISTIC_EFFORTS), EXACT)
+_EFFORTS = (*(PricingEffort(*effort) for effort in constants.HEURISTIC_EFFORTS), EXACT)
 QUICKEST = _EFFORTS[0]
 
 
@@ -29,9 +29,9 @@ class Efforts:
     def note(self, added: Routes) -> None:
         """The routes that the last labelling has given the master."""
         exact, everywhere = self.effort is EXACT, self.everywhere
-        self.homes = np.bincount(added.homes, minlength=len(self.homes)) >= tuning.PROMISING
-        if len(added) < tuning.FEW_ROUTES or not self.homes.any():
+        self.homes = np.bincount(added.homes, minlength=len(self.homes)) >= constants.PROMISING
+        if len(added) < constants.FEW_ROUTES or not self.homes.any():
             self.homes = self._all_homes
             self._level = min(self._level + everywhere, len(_EFFORTS) - 1)
-        if len(added) >= tuning.MANY_ROUTES and exact:
+        if len(added) >= constants.MANY_ROUTES and exact:
             self._level -= 1

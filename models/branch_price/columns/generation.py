@@ -10,7 +10,7 @@ from ....instances.values.arrays import Flags, Floats
 from ....runtime.run import Run
 from ...incumbent import Incumbent
 from ...solvers.linear_program import Optimum
-from .. import tuning
+from .. import constants
 from ..master.duals import reduced_costs_of
 from ..master.point import is_solution
 from ..master.program import Master
@@ -59,11 +59,13 @@ class Generation:
 
     @property
     def _scale(self) -> float:
-        return max(self.cutoff, tuning.LEAST_PENALTY)
+        return max(self.cutoff, constants.LEAST_PENALTY)
 
     @property
     def _kept_routes(self) -> int:
-        return max(tuning.KEPT_ROUTES, int(tuning.ROUTES_OF_A_ROW * self.master.program.row_count))
+        return max(
+            constants.KEPT_ROUTES, int(constants.ROUTES_OF_A_ROW * self.master.program.row_count)
+        )
 
     @property
     def gap(self) -> float:
@@ -104,7 +106,7 @@ class Generation:
         self._efforts, self._labelled_at = Efforts(self.homes), math.inf
         if self.node.pool is None and not self.ruled_out:
             self._price_smoothly()
-            if roughly and self.likely_gap > tuning.WIDE_GAP * self.cutoff:
+            if roughly and self.likely_gap > constants.WIDE_GAP * self.cutoff:
                 self._end_roughly()
 
     def _end_roughly(self) -> bool:
@@ -116,8 +118,8 @@ class Generation:
     def _end(self) -> None:
         """An exact pricing has found no route."""
         master = self.master
-        if master.needs_stand_in and master.penalty < tuning.MOST_PENALTY * self._scale:
-            master.set_penalty(master.penalty * tuning.PENALTY_GROWTH)
+        if master.needs_stand_in and master.penalty < constants.MOST_PENALTY * self._scale:
+            master.set_penalty(master.penalty * constants.PENALTY_GROWTH)
             return
         if is_solution(self.problem, tours := master.point().rounded()):
             self.incumbent.offer(tours)
@@ -141,14 +143,18 @@ class Generation:
         Any duals give a bound, and this one is under the master's value by that loss.
         """
         master, gap = self.master, self.likely_gap
-        share = tuning.DEPOT_LOSS if (master.live & ~master.opened).any() else tuning.BOUND_LOSS
-        loss = max(share * min(gap, tuning.WIDE_GAP * master.value), -tuning.SPARE_LOSS * gap, 0)
+        share = (
+            constants.DEPOT_LOSS if (master.live & ~master.opened).any() else constants.BOUND_LOSS
+        )
+        loss = max(
+            share * min(gap, constants.WIDE_GAP * master.value), -constants.SPARE_LOSS * gap, 0
+        )
         weights, lowered = self.problem.weight[:-1], duals.copy()
         lowered[: len(weights)] -= self._lenient * loss * weights / weights.sum()
         return reduced_costs_of(master, self.arcs, lowered)
 
     def _duals(self) -> Floats:
-        if len(self.master.routes) > self._kept_routes + tuning.SPARE_ROUTES:
+        if len(self.master.routes) > self._kept_routes + constants.SPARE_ROUTES:
             self.master.keep_cheapest_routes(self._kept_routes)
         self._leave_in_node()
         return self.master.optimum.duals
@@ -171,7 +177,7 @@ class Generation:
             estimate = prices.base + problem.data.fewest_vehicles * costs.min(initial=0)
             smoothing.note(trial, estimate, len(self._add(routes[useful], costs[useful])))
             trial = smoothing.towards(duals := self._duals())
-            if master.value - smoothing.estimate < tuning.ROUGH_GAIN * self.likely_gap:
+            if master.value - smoothing.estimate < constants.ROUGH_GAIN * self.likely_gap:
                 return
 
     def _inspect(self, prices: ReducedCosts, pool: Routes) -> bool:
@@ -182,10 +188,10 @@ class Generation:
     def _price(self, prices: ReducedCosts, roughly: bool) -> bool:
         """Whether it needs to go on. A labelling is needed only if the tabu search finds few."""
         master, found = self.master, 0
-        value, tail = master.value, tuning.TAIL_GAIN * self.likely_gap
+        value, tail = master.value, constants.TAIL_GAIN * self.likely_gap
         if self.problem.has_only_load:
             found = len(self._add(*routes_near(self.problem, prices, master.basic_routes())))
-        if found >= tuning.FEW_ROUTES:
+        if found >= constants.FEW_ROUTES:
             return True
         if roughly and self._labelled_at - value < tail and self._end_roughly():
             return True
@@ -209,18 +215,20 @@ class Generation:
         self, prices: ReducedCosts, effort: PricingEffort, homes: Flags
     ) -> tuple[Routes, Floats]:
         # Without subset rows nothing could make the labelling easier, so it may take its time.
-        self.pricer.allow(tuning.MOST_WORK if len(prices.subsets.prices) else math.inf)
+        self.pricer.allow(constants.MOST_WORK if len(prices.subsets.prices) else math.inf)
         found = [self.pricer.cheapest(prices, j, effort) for j in np.flatnonzero(homes).tolist()]
         routes = Routes.joined([Routes.of(self.problem.n, []), *(routes for routes, _ in found)])
         return routes, np.concatenate([[], *(costs for _, costs in found)])
 
     def _add(self, routes: Routes, costs: Floats) -> Routes:
         """The cheapest first, but routes with a customer that few others have before those."""
-        useful = np.flatnonzero(costs < -tuning.LEAST_SAVING * self.cutoff / self.problem.n)
-        routes = routes[useful[np.argsort(costs[useful])[: tuning.COMPARED_ROUTES]]]
+        useful = np.flatnonzero(costs < -constants.LEAST_SAVING * self.cutoff / self.problem.n)
+        routes = routes[useful[np.argsort(costs[useful])[: constants.COMPARED_ROUTES]]]
         visits = routes.visits()
         rarest = np.where(visits > 0, visits.cumsum(axis=0), math.inf).min(axis=1)
-        return self.master.add_routes(routes[np.argsort(rarest, kind="stable")], tuning.NEW_ROUTES)
+        return self.master.add_routes(
+            routes[np.argsort(rarest, kind="stable")], constants.NEW_ROUTES
+        )
 
     def _note_bound(self, prices: ReducedCosts, costs: Floats) -> None:
         """No solution has more than `most_routes`, and none of those is under the cheapest."""

@@ -9,14 +9,14 @@ import math
 import numpy as np
 
 from ....instances.values.arrays import Floats
-from .. import tuning
+from .. import constants
 from ..master.program import Centre, Master
 
 
 class Smoothing:
     def __init__(self, centre: Centre | None) -> None:
         self._centre, self._rows = centre or Centre(np.zeros(0), [])
-        self.estimate, self._weight = -math.inf, tuning.SMOOTHING
+        self.estimate, self._weight = -math.inf, constants.SMOOTHING
 
     @property
     def centre(self) -> Centre:
@@ -24,7 +24,7 @@ class Smoothing:
 
     def begin(self, master: Master, solved_before: bool) -> Floats:
         """The first duals to price at: the last ones, with 0 for each row that is new."""
-        self.estimate, self._weight = -math.inf, tuning.SMOOTHING
+        self.estimate, self._weight = -math.inf, constants.SMOOTHING
         fixed = master.problem.n + master.problem.m
         if len(self._centre):
             known = dict(zip(self._rows, self._centre[fixed:], strict=True))
@@ -39,8 +39,8 @@ class Smoothing:
 
     def note(self, duals: Floats, estimate: float, found: int) -> None:
         """Of a pricing: the bound that it suggests, and its routes that the master can use."""
-        if found < (1 if duals is self._centre else tuning.FEW_ROUTES):
-            self._weight -= tuning.SMOOTHING_STEP
+        if found < (1 if duals is self._centre else constants.FEW_ROUTES):
+            self._weight -= constants.SMOOTHING_STEP
         if estimate > self.estimate:
             self.estimate, self._centre = estimate, duals
 
@@ -49,4 +49,4 @@ class Smoothing:
 
     @property
     def spent(self) -> bool:
-        return self._weight < tuning.SMOOTHING_STEP / 2
+        return self._weight < constants.SMOOTHING_STEP / 2

@@ -8,7 +8,7 @@ import numpy as np
 from ....instances.values.arrays import Flags, Floats, Ints
 from ....runtime.kernels.compiled import entry
 from ...depot_indexed.set_search import overfull_sets
-from .. import tuning
+from .. import constants
 from ..master.point import Point
 from ..master.rows import Row, entry_row
 
@@ -19,7 +19,7 @@ def rounded_capacity(point: Point) -> Iterator[Row]:
     routes = sorted(problem.route_capacity[point.live].tolist(), reverse=True)
     loads = accumulate(routes[:1] * n if data.fleet else routes)
     held = np.array([min(load, data.total_demand) for load in loads])
-    count = min(3 * n, tuning.CAPACITY_STARTS)
+    count = min(3 * n, constants.CAPACITY_STARTS)
     # Other starts for each point, so that a set which is missed is found in a later round.
     starts = np.random.default_rng(int(point.routes.stops.sum())).permutation(3 * n)[:count]
     sets, violations = np.zeros((count, n), np.bool_), np.zeros(count)
@@ -27,7 +27,10 @@ def rounded_capacity(point: Point) -> Iterator[Row]:
     chosen: list[Flags] = []
     for index in np.lexsort((sets.sum(axis=1), -violations.round(3))):
         members = sets[index]
-        if violations[index] < tuning.LEAST_VIOLATION or len(chosen) == tuning.NEW_CAPACITY_ROWS:
+        if (
+            violations[index] < constants.LEAST_VIOLATION
+            or len(chosen) == constants.NEW_CAPACITY_ROWS
+        ):
             return
         if not any((members != other).sum() <= members.sum() // 10 for other in chosen):
             chosen.append(members)
@@ -47,7 +50,7 @@ def beyond_depots(point: Point) -> Iterator[Row]:
         vehicle = max(1, problem.route_capacity[others].max())
         needed = -((held - np.cumsum(data.demand[order])) // vehicle)
         for last in {int((needed - entries).argmax()), problem.n - 1}:
-            if needed[last] - entries[last] > tuning.LEAST_VIOLATION:
+            if needed[last] - entries[last] > constants.LEAST_VIOLATION:
                 yield entry_row(problem, "beyond_depots", needed[last], order[: last + 1], others)
 
 

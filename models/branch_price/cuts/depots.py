@@ -9,7 +9,7 @@ import numpy as np
 from ....instances.values.arrays import Floats, Ints
 from ....runtime.run import Run
 from ...solvers.linear_program import LinearProgram
-from .. import tuning
+from .. import constants
 from ..master.point import Point
 from ..master.rows import Row, entry_row, only
 
@@ -22,7 +22,7 @@ def only_open_depots(point: Point) -> Iterator[Row]:
     Many such rows would slow the master, so near customers then share the sum of theirs.
     """
     problem, excess = point.problem, point.assigned - point.openings[:, None]
-    size = math.ceil((excess > tuning.LEAST_VIOLATION).sum() / tuning.NEW_LINKS)
+    size = math.ceil((excess > constants.LEAST_VIOLATION).sum() / constants.NEW_LINKS)
     for depot in range(problem.m):
         own = only(problem, depot)
         for group in _groups(problem.data.cost, excess[depot], size):
@@ -32,7 +32,7 @@ def only_open_depots(point: Point) -> Iterator[Row]:
 
 def _groups(cost: Floats, excess: Floats, size: int) -> Iterator[Ints]:
     """Of the customers with an excess: the one with the most, and those nearest to it."""
-    left = np.argsort(-excess, kind="stable")[: (excess > tuning.LEAST_VIOLATION).sum()]
+    left = np.argsort(-excess, kind="stable")[: (excess > constants.LEAST_VIOLATION).sum()]
     while len(left):
         nearest = np.argsort(np.r_[-1, cost[left[0], left[1:]]], kind="stable")[:size]
         yield left[nearest]
@@ -51,7 +51,7 @@ def depot_cover(point: Point) -> Iterator[Row]:
                 break
             held = np.cumsum(sorted(data.capacity[others].tolist(), reverse=True), dtype=object)
             needed = int((held < short).sum()) + 1
-            if point.openings[others].sum() < needed - tuning.LEAST_VIOLATION:
+            if point.openings[others].sum() < needed - constants.LEAST_VIOLATION:
                 yield Row("depot_cover", needed, np.isin(np.arange(data.m), others).astype(float))
 
 
@@ -66,7 +66,7 @@ def depot_hull(point: Point) -> Iterator[Row]:
         weights = np.zeros(data.m)
         weights[live] = _lightest_weights(sets.astype(float), point.openings[live])
         low = (sets @ weights[live]).min()  # by our own sum, so the solver's error cannot matter
-        if weights @ point.openings < low - tuning.LEAST_VIOLATION / 10:
+        if weights @ point.openings < low - constants.LEAST_VIOLATION / 10:
             yield Row("depot_hull", float(low), weights)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .. import tuning
+from .. import constants
 from ..master.point import Point
 from ..master.rows import KnapsackRow, Row, only, rounded_loads
 
@@ -27,7 +27,7 @@ def route_load_knapsack(point: Point) -> Iterator[Row]:
         used = rounded_loads(loads[own], times, divisors, spares) @ point.shares[own]
         violations = (used - allowed.ravel() * point.openings[depot]) / times.ravel()
         best = violations.argmax()
-        if violations[best] > tuning.LEAST_VIOLATION:
+        if violations[best] > constants.LEAST_VIOLATION:
             rounding = np.concatenate([times[best], divisors[best], spares[best]])
             openings = allowed[best] * only(problem, depot)
             yield KnapsackRow("route_load_knapsack", 0, openings, depot, rounding)

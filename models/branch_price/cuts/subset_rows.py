@@ -14,7 +14,7 @@ import numpy as np
 
 from ....instances.values.arrays import Flags, Floats, Ints
 from ....runtime.kernels.compiled import entry, kernel
-from .. import tuning
+from .. import constants
 from ..master.point import Point
 from ..master.rows import SubsetRow
 
@@ -39,7 +39,7 @@ class _SetSearch(NamedTuple):
 def subset_rows(point: Point, memory: Memory, most: int) -> Iterator[SubsetRow]:
     uses, chosen = Counter[int](), 0
     for members in _violated_sets(point):
-        if chosen < most and all(uses[i] < tuning.SUBSET_ROWS_OF_A_CUSTOMER for i in members):
+        if chosen < most and all(uses[i] < constants.SUBSET_ROWS_OF_A_CUSTOMER for i in members):
             uses.update(members)
             chosen += 1
             edges = None if memory == "all" else _memory(point, members, memory == "vertices")
@@ -59,7 +59,7 @@ def _violated_sets(point: Point) -> list[tuple[int, ...]]:
         sets, weights = _grown(search, sets, copies)
         found.update(zip(map(tuple, sets.tolist()), weights.tolist(), strict=True))
         sets = sets[np.argsort(weights, kind="stable")[: _GROWN * n]]
-    violated = [s for s in found if found[s] < 1 - 2 * tuning.LEAST_SUBSET_VIOLATION]
+    violated = [s for s in found if found[s] < 1 - 2 * constants.LEAST_SUBSET_VIOLATION]
     return sorted(violated, key=lambda members: found[members] + 0.04 * len(members))
 
 

@@ -56,9 +56,11 @@ def depot_vehicles(problem: Problem) -> Iterator[Row]:
 
 
 def type_vehicles(problem: Problem) -> Iterator[Row]:
-    for index, kind in enumerate(problem.data.types):
-        if kind.most < problem.n:
-            yield entry_row(problem, "type_vehicles", -kind.most, weights=-of_type(problem, index))
+    for index, vehicle in enumerate(problem.data.types):
+        if vehicle.most < problem.n:
+            yield entry_row(
+                problem, "type_vehicles", -vehicle.most, weights=-of_type(problem, index)
+            )
 
 
 def counts(problem: Problem) -> Iterator[Row]:

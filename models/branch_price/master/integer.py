@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...incumbent import Incumbent
-from .. import tuning
+from .. import constants
 from ..routes import Routes
 from .point import is_solution
 from .program import Master
@@ -17,7 +17,7 @@ def integer_bound(master: Master, pool: Routes, incumbent: Incumbent, cutoff: fl
     integer.add_rows(master.rows)
     program = integer.program.in_highs()
     program.fix_at_zero(np.array([0]))
-    bound, values = program.solve_integer(cutoff, tuning.MIP_NODES, master.run)
+    bound, values = program.solve_integer(cutoff, constants.MIP_NODES, master.run)
     if values is not None:
         tours = integer.routes[values[1 + problem.m :] > 0.5].tours()
         if is_solution(problem, tours):

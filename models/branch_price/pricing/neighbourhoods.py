@@ -11,7 +11,7 @@ import numpy as np
 
 from ....instances.values.arrays import Flags, Ints
 from ....runtime.problem_data.data import ProblemData
-from .. import tuning
+from .. import constants
 from ..routes import Routes
 
 MOST_NEIGHBOURS = 63  # a memory is the bits of one integer
@@ -25,7 +25,7 @@ class Neighbourhoods:
 
     @classmethod
     def nearest(cls, data: ProblemData) -> "Neighbourhoods":
-        n, count = data.n, min(data.n, tuning.FIRST_NEIGHBOURS)
+        n, count = data.n, min(data.n, constants.FIRST_NEIGHBOURS)
         distance = np.minimum(data.cost[:n, :n], data.cost[:n, :n].T)
         np.fill_diagonal(distance, -1)
         members = np.full((n + 1, count), -1)

@@ -10,7 +10,7 @@ import numpy as np
 from ....instances.values.arrays import Flags, Floats, Ints
 from ....runtime.kernels.records import column
 from ....runtime.run import Run
-from .. import tuning
+from .. import constants
 from ..problem import Problem
 from ..routes import Routes
 from .arcs import cheapest_tails
@@ -23,7 +23,7 @@ from .neighbourhoods import Neighbourhoods
 from .reduced_costs import ReducedCosts
 
 _ALL = 2**31
-_WORDS = tuning.MOST_SUBSET_ROWS // 64
+_WORDS = constants.MOST_SUBSET_ROWS // 64
 
 
 class OutOfTimeError(Exception):
@@ -62,10 +62,10 @@ class Pricer:
         room = self._memory / directions / (problem.n + 2) / Labels.bytes_each(words)
         self._lack_of_room = (
             "the labelling ran out of memory; --set memory=MB allows more"
-            if room < tuning.MOST_LABELS_AT_A_VERTEX
+            if room < constants.MOST_LABELS_AT_A_VERTEX
             else "the labelling has more paths than it can compare; branch-cut may do better"
         )
-        room = int(min(max(room, 3), tuning.MOST_LABELS_AT_A_VERTEX))
+        room = int(min(max(room, 3), constants.MOST_LABELS_AT_A_VERTEX))
         self._stores = [
             Labels.empty(problem.n + 1, problem.top_bucket, room, words) for _ in range(directions)
         ]
@@ -153,14 +153,16 @@ class Pricer:
         self, prices: ReducedCosts, home: int, effort: PricingEffort, backward: int
     ) -> Graph:
         problem, capacity = self._problem, int(self._problem.home_capacity[home])
-        kind = problem.data.type_of(home)
+        vehicle = problem.data.type_of(home)
 
         def facing(matrix: Floats) -> Floats:
             return matrix if backward or problem.data.reversible else matrix.T.copy()
 
-        spent = {what: facing(problem.around(home, problem.spent[what])) for what in kind.resources}
-        limits = {what: resource.limit for what, resource in kind.resources.items()}
-        cost, windows = facing(prices.arcs[home]), kind.windows
+        spent = {
+            what: facing(problem.around(home, problem.spent[what])) for what in vehicle.resources
+        }
+        limits = {what: resource.limit for what, resource in vehicle.resources.items()}
+        cost, windows = facing(prices.arcs[home]), vehicle.windows
         timing = self._timing(home, backward)
         if windows and "duration" in spent:  # it is taken from times, so must count as they do
             spent["duration"] = timing.travel
@@ -176,7 +178,7 @@ class Pricer:
             problem.weight if step == 1 else problem.quick_weight,
             capacity,
             problem.further_demand,
-            kind.capacities.copy(),
+            vehicle.capacities.copy(),
             limits.get("length", math.inf),
             windows.max_duration if windows else limits.get("duration", math.inf),
             -(-problem.last_bucket(capacity) // step),
@@ -203,7 +205,7 @@ class Pricer:
     def _finish(self, step: Callable[[Cursor], bool]) -> None:
         cursor, ended = Cursor.zero(), False
         while not ended:
-            before, cursor.pause = cursor.work, cursor.work + tuning.WORK_SLICE
+            before, cursor.pause = cursor.work, cursor.work + constants.WORK_SLICE
             ended = step(cursor)
             self.work += int(cursor.work - before)
             if self._run.over:

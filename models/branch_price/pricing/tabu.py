@@ -9,7 +9,7 @@ import numpy as np
 
 from ....instances.values.arrays import Floats, Ints
 from ....runtime.kernels.compiled import entry, inline, kernel
-from .. import tuning
+from .. import constants
 from ..problem import Problem
 from ..routes import Routes, Stops
 from .graph import SubsetPrices, carry, visit_price
@@ -63,8 +63,8 @@ def routes_near(problem: Problem, prices: ReducedCosts, seeds: Routes) -> tuple[
         insertion=np.empty(n),
         after=np.empty(n, np.int64),
     )
-    stops = np.pad(seeds.stops, ((0, 0), (0, tuning.TABU_STEPS)), constant_values=n)
-    _search_all(search, seeds.homes, stops, tuning.TABU_STEPS, symmetric)
+    stops = np.pad(seeds.stops, ((0, 0), (0, constants.TABU_STEPS)), constant_values=n)
+    _search_all(search, seeds.homes, stops, constants.TABU_STEPS, symmetric)
     routes = Routes(n, seeds.homes, stops)
     costs = prices.reduced_costs(routes, problem)
     return routes[costs < 0], costs[costs < 0]

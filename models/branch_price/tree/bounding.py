@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import chain
 
-from .. import tuning
+from .. import constants
 from ..columns.generation import Generation
 from ..cuts.capacity import beyond_depots, rounded_capacity
 from ..cuts.depots import depot_cover, depot_hull, only_open_depots
@@ -45,7 +45,9 @@ class Bounding:
             self._converge()
         except TooHardError:
             node.blind_splits += 1
-            if node.blind_splits > tuning.MOST_BLIND_SPLITS or not (branch := self._any_branch()):
+            if node.blind_splits > constants.MOST_BLIND_SPLITS or not (
+                branch := self._any_branch()
+            ):
                 raise
         if generation.ruled_out:
             return []
@@ -57,7 +59,7 @@ class Bounding:
 
     def _should_wait(self, rival: float) -> bool:
         """A lead that the master's value promises is proven first."""
-        enough = rival + tuning.PAUSE_LEAD * (self._generation.cutoff - rival)
+        enough = rival + constants.PAUSE_LEAD * (self._generation.cutoff - rival)
         if self._node.bound <= enough < self._master.value:
             self._converge()
         return self._node.bound > enough or self._generation.incumbent.off_scale
@@ -77,16 +79,16 @@ class Bounding:
     def _cheap_round(self) -> bool:
         """Whether it has closed enough of the gap to call for another."""
         gap, point = self._generation.likely_gap, self._master.point()
-        least = tuning.DEPOT_GAIN if branching.on_depots(point) else tuning.CHEAP_GAIN
+        least = constants.DEPOT_GAIN if branching.on_depots(point) else constants.CHEAP_GAIN
         changed = self._round(_cheap_cuts(point), roughly=True)
         return changed and gap - self._generation.likely_gap >= least * gap
 
     def _catch_up(self) -> None:
         """Rough rounds prove little. Price exactly if the bound lags far, or many arcs could go."""
         generation, node, gap = self._generation, self._node, self._generation.likely_gap
-        if gap < min(tuning.EARLY_FIXING * generation.cutoff, node.fixing_gap / 2):
+        if gap < min(constants.EARLY_FIXING * generation.cutoff, node.fixing_gap / 2):
             self._shrink(False)
-        elif generation.cutoff - node.bound > tuning.MOST_LAG * gap:
+        elif generation.cutoff - node.bound > constants.MOST_LAG * gap:
             self._converge()
 
     def _step(self) -> tuple[bool, Branch | None]:
@@ -119,11 +121,11 @@ class Bounding:
             except TooHardError:
                 if not self._master.drop_weaker_subset_rows():
                     raise
-                self._node.idle_rounds = tuning.PATIENCE
+                self._node.idle_rounds = constants.PATIENCE
 
     def _shrink(self, may_enumerate: bool) -> None:
         generation, node = self._generation, self._node
-        if node.pool is None and generation.likely_gap > tuning.FIXING_STEP * node.fixing_gap:
+        if node.pool is None and generation.likely_gap > constants.FIXING_STEP * node.fixing_gap:
             return
         self._converge()
         if not generation.ruled_out:
@@ -134,7 +136,7 @@ class Bounding:
     def _round(self, cuts: list[Row], roughly: bool = False, last_resort: bool = False) -> bool:
         """Whether there was anything to add or forbid."""
         self._generation.tidy()
-        neighbours = MOST_NEIGHBOURS if last_resort else tuning.USUAL_NEIGHBOURS
+        neighbours = MOST_NEIGHBOURS if last_resort else constants.USUAL_NEIGHBOURS
         changed = self._generation.forbid_cycles(neighbours) or bool(cuts)
         if changed:
             self._master.add_rows(cuts)
@@ -145,31 +147,33 @@ class Bounding:
         generation, node, master = self._generation, self._node, self._master
         if not node.exact_work:
             self._converge()
-        heavy = node.pool is None and node.exact_work > tuning.HEAVY_WORK
-        if heavy or node.idle_rounds >= tuning.PATIENCE:
+        heavy = node.pool is None and node.exact_work > constants.HEAVY_WORK
+        if heavy or node.idle_rounds >= constants.PATIENCE:
             return False
         gap, point = generation.likely_gap, master.point()
-        room = tuning.MOST_SUBSET_ROWS - int(master.needed_rows()[master.table.subset_places].sum())
-        cuts = subset_rows(point, self._memory(point), min(tuning.NEW_SUBSET_ROWS, room))
+        room = constants.MOST_SUBSET_ROWS - int(
+            master.needed_rows()[master.table.subset_places].sum()
+        )
+        cuts = subset_rows(point, self._memory(point), min(constants.NEW_SUBSET_ROWS, room))
         node.rounds += 1
         changed = self._round(
-            [*_cheap_cuts(point), *cuts], roughly=node.rounds % tuning.EXACT_EVERY > 0
+            [*_cheap_cuts(point), *cuts], roughly=node.rounds % constants.EXACT_EVERY > 0
         )
-        least = tuning.SUBSET_GAIN if node.pool is None else tuning.POOL_GAIN
+        least = constants.SUBSET_GAIN if node.pool is None else constants.POOL_GAIN
         node.idle_rounds += gap - generation.likely_gap < least * gap
         return changed
 
     def _memory(self, point: Point) -> Memory:
         if self._node.pool is not None:
             return "all"
-        short = point.problem.n <= tuning.SHORT_ROUTE * point.shares.sum()
-        light = self._node.exact_work < tuning.LIGHT_WORK * point.problem.n**2
+        short = point.problem.n <= constants.SHORT_ROUTE * point.shares.sum()
+        light = self._node.exact_work < constants.LIGHT_WORK * point.problem.n**2
         return "vertices" if short or light else "edges"
 
     def _solve_pool(self) -> bool:
         """Whether the MIP over a small pool has ruled the node out."""
         node, generation = self._node, self._generation
-        if node.pool is None or len(node.pool) >= min(tuning.MIP_ROUTES, node.failed_pool / 2):
+        if node.pool is None or len(node.pool) >= min(constants.MIP_ROUTES, node.failed_pool / 2):
             return False
         generation.tidy()
         bound = integer_bound(self._master, node.pool, generation.incumbent, generation.cutoff)
@@ -178,24 +182,24 @@ class Bounding:
 
     def _early_branch(self) -> Branch | None:
         """A number of routes is often worth more than any cut, and costs the labelling nothing."""
-        if self._node.rounds % tuning.EARLY_BRANCH_EVERY:
+        if self._node.rounds % constants.EARLY_BRANCH_EVERY:
             return None
         gap = self._generation.likely_gap
         self._generation.tidy()
         candidates = branching.on_route_counts(self._master.point())
         branch, gain = branching.strongest(self._master, candidates, gap)
-        return branch if gain > tuning.EARLY_BRANCH_GAIN * gap else None
+        return branch if gain > constants.EARLY_BRANCH_GAIN * gap else None
 
     def _any_branch(self) -> Branch | None:
         self._generation.tidy()
         point = self._master.point()
-        kinds = (
+        rules = (
             branching.on_route_counts,
             branching.on_assignments,
             branching.on_edges,
             branching.on_vehicle_types,
         )
-        candidates = chain.from_iterable(kind(point) for kind in kinds)
+        candidates = chain.from_iterable(rule(point) for rule in rules)
         gap = self._generation.likely_gap
         if (branch := branching.on_depots(point)) and branching.splits(self._master, branch):
             return branch

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....instances.values.arrays import Flags, Floats
-from .. import tuning
+from .. import constants
 from ..master.point import Point
 from ..master.program import Master
 from ..master.rows import EntryRow, Row, entry_row, of_type, only
@@ -89,7 +89,7 @@ def on_route_counts(point: Point) -> Iterator[Branch]:
     """The routes of one depot, of all, of one vehicle type, and of one type at one depot."""
     problem, used = point.problem, np.flatnonzero(point.route_counts).tolist()
     groups = [problem.at_homes(only(problem, depot)) for depot in used]
-    groups += [np.ones(problem.homes)] * (len(used) > 1)
+    groups += [np.ones(problem.homes)] if len(used) > 1 else []
     if problem.homes > problem.m:
         groups += [of_type(problem, index) for index in range(len(problem.data.types))]
         groups += list(np.eye(problem.homes)[point.home_counts > 0]) * (len(used) > 1)
@@ -116,7 +116,7 @@ def _on_visits(
 ) -> Iterator[Branch]:
     problem, fractions = point.problem, _fractions(visits)
     scores = fractions.max(axis=0) * (1 + problem.demand[:-1] / problem.largest_load)
-    for customer in _best(scores, tuning.ASSIGNMENT_CANDIDATES):
+    for customer in _best(scores, constants.ASSIGNMENT_CANDIDATES):
         own = weights_of(problem, int(fractions[:, customer].argmax()))
         served = entry_row(problem, family, 1, [customer], own)
         elsewhere = Side(served.negated(0), (own > 0, slice(None), customer))
@@ -130,7 +130,7 @@ def on_edges(point: Point) -> Iterator[Branch]:
     doubtful = fractions > _INTEGRAL
     length = np.where(doubtful, np.minimum(cost[:n, :n], cost[:n, :n].T), 0)
     scores = fractions * (1 + length / (length[doubtful].sum() / max(1, doubtful.sum()) or 1))
-    for place in _best(scores.ravel(), tuning.EDGE_CANDIDATES):
+    for place in _best(scores.ravel(), constants.EDGE_CANDIDATES):
         one, other = divmod(place, n)
         apart: EntryRow = entry_row(point.problem, "no_edge", 2, [one, other])
         joined = replace(apart.negated(-1), family="edge")
@@ -151,7 +151,7 @@ def strongest(
         return None, 0.0
     numbers = list(range(len(branches)))
     with master.trying([side.row for branch in branches for side in branch]) as gain_of:
-        for iterations, kept in tuning.TRIALS:
+        for iterations, kept in constants.TRIALS:
             gains = {k: _gains(gain_of, k, iterations, gap) for k in numbers}
             numbers = sorted(numbers, key=lambda k: -math.prod(gains[k]))[:kept]
     return branches[numbers[0]], min(gains[numbers[0]])

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....instances.values.arrays import Floats, Ints
-from .. import tuning
+from .. import constants
 from ..columns.generation import Generation
 from ..master.rows import EntryRow, Row, SubsetRow
 from ..node import live_depots
@@ -42,13 +42,13 @@ def fix_arcs(generation: Generation, limits: Floats, enumerating: bool) -> Route
     """Keep the arcs of the routes under each home's limit. Returns those routes if few."""
     pricer, pool = generation.pricer, [Routes.of(generation.problem.n, [])]
     for home in np.flatnonzero(generation.homes).tolist():
-        pricer.allow(tuning.MOST_WORK)
+        pricer.allow(constants.MOST_WORK)
         try:
             halves = pricer.complete_labelling(generation.prices, home, float(limits[home]))
             generation.arcs[home] = pricer.useful_arcs(halves, float(limits[home]))
             if enumerating:
                 pool.append(_enumerated(generation, halves, home, float(limits[home])))
-                enumerating = sum(map(len, pool)) <= tuning.MOST_POOL
+                enumerating = sum(map(len, pool)) <= constants.MOST_POOL
         except TooHardError:
             enumerating = False
     return Routes.joined(pool) if enumerating else None
@@ -57,7 +57,7 @@ def fix_arcs(generation: Generation, limits: Floats, enumerating: bool) -> Route
 def _enumerated(generation: Generation, halves: Halves, home: int, limit: float) -> Routes:
     """Smaller limits come first, since they show at a small part of the cost that it would fail."""
     marked = _insisted_edges(generation.node.rules)
-    for share, paths in tuning.ENUMERATION_STEPS:
+    for share, paths in constants.ENUMERATION_STEPS:
         routes = generation.pricer.all_routes(halves, home, share * limit, marked, paths)
     return routes
 

@@ -62,7 +62,7 @@ def _shortage(instance: Instance, data: ProblemData, types: Flags, customers: Fl
     served = (c for c, own in zip(instance.customers, customers, strict=True) if own)
     total = math.fsum(c.demand if name is None else c.demands.get(name, 0) for c in served)
     ids = listed(repr(t.id) for t, own in zip(instance.vehicle_types, types, strict=True) if own)
-    load = f"total demand {total:.15g}" + f" in {name!r}" * (name is not None)
+    load = f"total demand {total:.15g}" + (f" in {name!r}" if name is not None else "")
     if types.all():
         return f"the fleet is too small: its {counts.sum()} vehicle(s) cannot carry the {load}"
     return (

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from lrpbench.benchmark import solve
-from lrpbench.heuristics.tuned import search, tuning
+from lrpbench.heuristics.tuned import aco_ils, constants
 from lrpbench.heuristics.tuned.budget import Effort
 from lrpbench.heuristics.tuned.colonies import depot_sets
 from lrpbench.heuristics.tuned.hybrid import Hybrid
@@ -22,7 +22,7 @@ INSTANCE = generate(12, 80, seed=2, vehicle=Vehicle(3000, 10))
 
 @pytest.mark.parametrize("large", [50, 1000])
 def test_the_size_of_the_blocks_changes_no_solution(large):
-    with patch.object(tuning, "LARGE", large):
+    with patch.object(constants, "LARGE", large):
         whole = solve(INSTANCE, iterations=600).solution
         with patch.object(preparing, "_BLOCK", 70):
             assert solve(INSTANCE, iterations=600).solution == whole
@@ -59,18 +59,20 @@ def test_a_search_keeps_what_it_found_if_the_run_ends_as_it_lists_its_new_depots
 def test_a_search_leaves_time_to_wind_up_but_at_most_a_tenth(each, left):
     limits = []
     with (
-        patch.object(tuning, "WINDING_UP", each),
-        patch.object(search, "_search", lambda hybrid: limits.append(hybrid.budget.run.time_limit)),
+        patch.object(constants, "WINDING_UP", each),
+        patch.object(
+            aco_ils, "_search", lambda hybrid: limits.append(hybrid.budget.run.time_limit)
+        ),
     ):
-        search.solve(ProblemData.of(INSTANCE), TunedParameters(), Run(time_limit=1000))
+        aco_ils.solve(ProblemData.of(INSTANCE), TunedParameters(), Run(time_limit=1000))
     assert limits == [pytest.approx(left, abs=1)]
 
 
 def test_balancing_takes_fewer_rounds_where_each_is_long():
     reach = np.random.default_rng(1).uniform(1, 2, (50, 4))
     with (
-        patch.object(tuning, "MOST_BALANCED", 3 * reach.size),
+        patch.object(constants, "MOST_BALANCED", 3 * reach.size),
         patch.object(depot_sets, "look_at_clock") as rounds,
     ):
         depot_sets.balancing_prices(reach, np.full(50, 2), np.full(4, 25))
-    assert rounds.call_count == 3 < tuning.BALANCING_ROUNDS
+    assert rounds.call_count == 3 < constants.BALANCING_ROUNDS

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from limited import with_random_limits
 from lrpbench.benchmark import solve
 from lrpbench.heuristics import giant_tour
-from lrpbench.heuristics.tuned import tuning
+from lrpbench.heuristics.tuned import constants
 from lrpbench.heuristics.tuned.evolution.crossover import cross, new_crossover
 from lrpbench.heuristics.tuned.evolution.population import Population
 from lrpbench.heuristics.tuned.geometry import Geometry
@@ -81,6 +81,6 @@ def test_a_large_instance_gets_one_slow_search_in_place_of_a_population(
         return found
 
     monkeypatch.setattr(LocalSearch, "cool", watched)
-    monkeypatch.setattr(tuning, "SLOW_COOLING", customers)
+    monkeypatch.setattr(constants, "SLOW_COOLING", customers)
     assert solve(FLEET, iterations=1400).status == "feasible"
     assert (max(lengths) > 700) == slow

@@ -6,7 +6,7 @@ import pytest
 from audit.small import hostile_instance, limited_instance, mixed_instance, timed_instance
 from lrpbench.benchmark import solve
 from lrpbench.heuristics import giant_tour
-from lrpbench.heuristics.tuned.search import improve
+from lrpbench.heuristics.tuned.aco_ils import improve
 from lrpbench.instances import Vehicle, check, generate, known_cost, load_instance
 from lrpbench.runtime.problem_data.data import ProblemData
 from lrpbench.runtime.run import Run

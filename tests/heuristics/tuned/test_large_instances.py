@@ -10,7 +10,7 @@ from hard_shapes import full_depots, full_fleet, many_depots
 from lrpbench.benchmark import solve
 from lrpbench.benchmark.solving import solve_within
 from lrpbench.heuristics.roads import Roads
-from lrpbench.heuristics.tuned import search, tuning
+from lrpbench.heuristics.tuned import aco_ils, constants
 from lrpbench.heuristics.tuned.colonies.greedy_set import greedy_set
 from lrpbench.heuristics.tuned.colonies.pheromones import Colonies
 from lrpbench.instances import Vehicle, generate
@@ -28,7 +28,7 @@ def test_of_very_many_depots_hardly_more_open_than_must():
     instance = many_depots(1, 700)
     needed = math.ceil(sum(customer.demand for customer in instance.customers) / 150)
     least = sum(sorted(depot.opening_cost for depot in instance.depots)[:needed])
-    with patch.object(tuning, "MOST_SET_WORK", 1e7):
+    with patch.object(constants, "MOST_SET_WORK", 1e7):
         routes = solve(instance, iterations=1500).solution.routes
     opened = {route.depot for route in routes}
     assert sum(d.opening_cost for d in instance.depots if d.id in opened) < 1.08 * least
@@ -76,7 +76,7 @@ def test_nor_does_one_whose_searches_end_before_they_find_anything():
         hybrid.budget.run.interrupt.set()
 
     sooner = stopped_at_once(instance)
-    with patch.object(search, "_search", fruitless):
+    with patch.object(aco_ils, "_search", fruitless):
         assert solve(instance, iterations=10).cost <= sooner.cost
 
 

@@ -1,4 +1,5 @@
 import contextlib
+import csv
 import json
 from dataclasses import replace
 
@@ -73,13 +74,14 @@ def test_files_of_format_1_still_open(suffix):
     assert check(instance, read_solution(SAMPLES / "format-1" / "solution.json")).ok
 
 
-def test_a_plan_of_format_1_is_still_written_so(tmp_path):
+def test_a_plan_of_format_1_still_has_all_its_cells(tmp_path):
     frozen = SAMPLES / "format-1"
     write_plan(TWO_BY_THREE, read_solution(frozen / "solution.json"), tmp_path / "plan.csv")
     now, released = (
-        (folder / "plan.csv").read_bytes().splitlines() for folder in (tmp_path, frozen)
+        list(csv.DictReader((folder / "plan.csv").read_text("utf-8-sig").splitlines()))
+        for folder in (tmp_path, frozen)
     )
-    assert all(line.startswith(old + b",") for line, old in zip(now, released, strict=True))
+    assert all(old.items() <= row.items() for row, old in zip(now, released, strict=True))
 
 
 def test_the_thesis_workbook_holds_its_first_example():

@@ -3,7 +3,6 @@
 import datetime
 import json
 import math
-from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -271,7 +270,6 @@ def test_distances_at_one_decimal_are_the_checkers(rule):
     for k, point in enumerate(points):
         instance = Instance("x", [depot], [Customer("a", 1, *point)], rule)
         assert check(instance, Solution([Route("D", ["a"])])).cost == 2 * matrix[0, k]
-    assert replace(instance, name="y").format_version == 3
 
 
 @pytest.mark.parametrize("folder", ["mdvrptw", "homberger"])

@@ -128,7 +128,7 @@ def test_a_finished_proof_needs_no_more_search(tmp_path):
 
 
 def test_a_node_that_was_given_up_is_tried_again(tmp_path):
-    with patch("lrpbench.models.branch_price.tuning.MOST_LABELS_AT_A_VERTEX", 3):
+    with patch("lrpbench.models.branch_price.constants.MOST_LABELS_AT_A_VERTEX", 3):
         first = solve(NAME, "branch-price", settings=COLD, checkpoint=tmp_path / "c")
     again = solve(NAME, "branch-price", checkpoint=tmp_path / "c")
     assert (first.status, again.status) == ("feasible", "optimal")

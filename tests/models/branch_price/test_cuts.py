@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lrpbench.instances import Customer, Depot, Instance, Vehicle
-from lrpbench.models.branch_price import tuning
+from lrpbench.models.branch_price import constants
 from lrpbench.models.branch_price.checkpoints.records import Frontier, frontier_from, record_of
 from lrpbench.models.branch_price.cuts import capacity, depots, knapsack
 from lrpbench.models.branch_price.cuts.subset_rows import subset_rows
@@ -88,7 +88,7 @@ def test_cuts_are_broken_by_their_point_and_kept_by_every_solution():
     def on_random_instances(instance, seed):
         problem, draw = Problem(ProblemData.of(instance)), np.random.default_rng(seed)
         point = mixed_point(problem, draw)
-        with patch.object(tuning, "NEW_LINKS", (1, 3, 99)[seed % 7 % 3]):
+        with patch.object(constants, "NEW_LINKS", (1, 3, 99)[seed % 7 % 3]):
             cuts = [cut for family in FAMILIES for cut in family(point)]
         ring = ring_point(problem, draw)
         subsets = list(subset_rows(ring, ("edges", "vertices", "all")[seed % 3], 20))
@@ -130,7 +130,7 @@ def test_three_half_routes_over_pairs_break_the_textbook_subset_row():
 
 
 def test_near_customers_share_a_link_that_counts_each_of_their_visits(monkeypatch):
-    monkeypatch.setattr(tuning, "NEW_LINKS", 2)
+    monkeypatch.setattr(constants, "NEW_LINKS", 2)
     customers = [Customer(str(i), 1, x, 1) for i, x in enumerate([0, 50, 1, 51])]
     instance = Instance("x", [Depot("D", 9, 0, 0, 0)], customers, vehicle=Vehicle(4))
     problem, live = Problem(ProblemData.of(instance)), np.ones(1, bool)

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from limited import with_random_windows
 from lrpbench.instances import Limits, generate, load_instance
-from lrpbench.models.branch_price import tuning
+from lrpbench.models.branch_price import constants
 from lrpbench.models.branch_price.master.duals import reduced_costs_of
 from lrpbench.models.branch_price.master.rows import (
     EntryRow,
@@ -67,7 +67,7 @@ class Case:
             instance = with_random_windows(instance, random.Random(seed))
         self.problem = Problem(data := ProblemData.of(instance))
         few = {"MOST_BUCKETS": draw.choice([2, 5, 512]), "FIRST_NEIGHBOURS": draw.choice([1, 3, 8])}
-        with patch.multiple(tuning, **few, QUICK_BUCKETS=draw.choice([1, 4])):
+        with patch.multiple(constants, **few, QUICK_BUCKETS=draw.choice([1, 4])):
             assert self.problem.quick_step >= 1
             self.pricer = Pricer(self.problem, 1e8, Run())
             self.neighbourhoods = Neighbourhoods.nearest(data)
@@ -200,7 +200,7 @@ def test_fixing_and_enumeration_lose_no_route_under_the_limit(instance, seed):
 
 def fixed_with(case, room):
     limit = max(case.reduced_cost(0, [customer]) for customer in range(case.problem.n))
-    with patch.object(tuning, "MOST_LABELS_AT_A_VERTEX", room):
+    with patch.object(constants, "MOST_LABELS_AT_A_VERTEX", room):
         pricer = Pricer(case.problem, 1e8, Run())
     pricer.remember(case.neighbourhoods)
     halves = pricer.complete_labelling(case.prices, 0, limit)

@@ -24,7 +24,7 @@ from lrpbench.instances import (
     load_instance,
 )
 from lrpbench.models import branch_price
-from lrpbench.models.branch_price import tuning
+from lrpbench.models.branch_price import constants
 from lrpbench.models.branch_price.columns.generation import Generation
 from lrpbench.models.branch_price.node import Node
 from lrpbench.models.branch_price.pricing.pricer import Pricer
@@ -119,7 +119,7 @@ def test_it_says_so_when_the_labelling_runs_out_of_memory():
 @pytest.mark.parametrize("limit", [{"MOST_LABELS_AT_A_VERTEX": 12}, {"MOST_WORK": 3000}])
 def test_a_labelling_that_is_too_hard_never_leads_to_a_false_claim(limit, monkeypatch, ticking):
     ticking(0.001)
-    monkeypatch.setattr(tuning, *next(iter(limit.items())))
+    monkeypatch.setattr(constants, *next(iter(limit.items())))
     for instance in (*map(tight_fleet, (1, 2)), *map(hostile_instance, range(25))):
         result = solve(instance, "branch-price", settings={"warm_start": False}, time_limit=3)
         assert result.status != "error" and not false_claim(result, solve(instance, "dp").cost)
@@ -127,7 +127,7 @@ def test_a_labelling_that_is_too_hard_never_leads_to_a_false_claim(limit, monkey
 
 def test_a_node_that_can_never_be_priced_is_not_split_without_end(monkeypatch, ticking):
     ticking(0.001)
-    monkeypatch.setattr(tuning, "MOST_LABELS_AT_A_VERTEX", 3)
+    monkeypatch.setattr(constants, "MOST_LABELS_AT_A_VERTEX", 3)
     result = solve("fleet-3x12", "branch-price", settings={"warm_start": False}, time_limit=20)
     assert "more paths than it can compare" in result.message
 
@@ -191,20 +191,22 @@ def converged_root():
 
 
 def test_smoothing_leads_to_the_same_bound(monkeypatch):
-    monkeypatch.setattr(tuning, "DEPOT_LOSS", 0)
+    monkeypatch.setattr(constants, "DEPOT_LOSS", 0)
     smoothed = converged_root().node.bound
-    monkeypatch.setattr(tuning, "SMOOTHING", 0)
+    monkeypatch.setattr(constants, "SMOOTHING", 0)
     assert 0 < smoothed == pytest.approx(converged_root().node.bound)
 
 
 @pytest.mark.parametrize("share", [0.1, 5])
 def test_lowered_duals_lose_no_more_of_the_bound_than_their_share(share, monkeypatch):
-    monkeypatch.setattr(tuning, "DEPOT_LOSS", 0)
+    monkeypatch.setattr(constants, "DEPOT_LOSS", 0)
     full = converged_root().node.bound
-    monkeypatch.setattr(tuning, "DEPOT_LOSS", share)
+    monkeypatch.setattr(constants, "DEPOT_LOSS", share)
     lowered = converged_root()
     assert lowered.node.bound <= full <= lowered.master.value + 1e-6
-    assert lowered.node.bound == pytest.approx(lowered.master.value * (1 - share * tuning.WIDE_GAP))
+    assert lowered.node.bound == pytest.approx(
+        lowered.master.value * (1 - share * constants.WIDE_GAP)
+    )
 
 
 def test_the_heuristic_improves_on_the_routes_of_a_node(monkeypatch):
@@ -219,8 +221,8 @@ def test_the_heuristic_improves_on_the_routes_of_a_node(monkeypatch):
         return found[0]
 
     monkeypatch.setattr("lrpbench.benchmark.methods.builtin.improved", once)
-    monkeypatch.setattr(tuning, "FIRST_IMPROVEMENT", 0)
-    monkeypatch.setattr(tuning, "IMPROVEMENT_EFFORT", 2)
+    monkeypatch.setattr(constants, "FIRST_IMPROVEMENT", 0)
+    monkeypatch.setattr(constants, "IMPROVEMENT_EFFORT", 2)
     result = solve(instance, "branch-price", start=start)
     assert len(found) == 1 and result.cost == pytest.approx(known_cost(instance).cost)
     assert result.cost < start.cost
@@ -235,5 +237,5 @@ def test_a_solution_that_appears_when_a_node_shrinks_is_taken():
 
 def test_a_cold_run_gets_no_help_from_the_heuristic(monkeypatch):
     monkeypatch.setattr("lrpbench.benchmark.methods.builtin.improved", lambda *_: 1 / 0)
-    monkeypatch.setattr(tuning, "FIRST_IMPROVEMENT", 0)
+    monkeypatch.setattr(constants, "FIRST_IMPROVEMENT", 0)
     assert solve(tight_fleet(4), "branch-price", settings={"warm_start": False}).status == "optimal"

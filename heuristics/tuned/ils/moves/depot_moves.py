@@ -6,7 +6,7 @@ from .....runtime.kernels.compiled import as_bool, inline, kernel
 from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
-from ... import tuning
+from ... import constants
 from ..penalties import DEPOT_LOAD
 from ..records import Search
 from ..rich.booking import settle
@@ -24,7 +24,7 @@ def change_depots(search: Search) -> None:
         _close(search, depot)
         return
     loser = _open(search, depot)
-    if loser != NOWHERE and uniform(search.random) < tuning.DEPOT_SWAPS:
+    if loser != NOWHERE and uniform(search.random) < constants.DEPOT_SWAPS:
         _close(search, loser)
 
 

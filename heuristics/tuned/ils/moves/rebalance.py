@@ -9,7 +9,7 @@ from .....runtime.kernels.compiled import as_bool, as_int, inline, kernel
 from .....runtime.kernels.records import Records, at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
-from ... import tuning
+from ... import constants
 from ..penalties import LOAD
 from ..records import Search, Transfer
 from ..rich.booking import settle
@@ -130,8 +130,8 @@ def _cheapest_subset(transfers: Records[Transfer], least: int, most: int, budget
     Returns the subset's size; its members are in the `chosen` fields of the first transfers.
     """
     size, depth, item, cost, shift = 0, 0, 0, 0.0, 0
-    for _ in range(tuning.MOST_SUBSET_STEPS):
-        may_grow = item < len(transfers) and depth < tuning.MOST_EXCHANGED
+    for _ in range(constants.MOST_SUBSET_STEPS):
+        may_grow = item < len(transfers) and depth < constants.MOST_EXCHANGED
         if may_grow and cost + transfers[item].cost < budget:
             transfers[depth].trail = item
             depth += 1

@@ -6,7 +6,7 @@ from .....runtime.kernels.compiled import as_bool, as_int, inline, kernel
 from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
-from ... import tuning
+from ... import constants
 from ..records import Search
 from ..rich.fleet import retype, type_of
 from ..solution import arc_cost, empty_route, insert, remove
@@ -42,7 +42,9 @@ def relocate_route(search: Search, customer: int, depot: int) -> None:
     """Move a route to `depot`, half the time in exchange for one of that depot's routes."""
     head, owner = at(search.node, customer).route, search.depot[depot]
     target = empty_route(search, depot)
-    if target == NOWHERE or (owner.stops > 0 and uniform(search.random) < tuning.ROUTE_EXCHANGES):
+    if target == NOWHERE or (
+        owner.stops > 0 and uniform(search.random) < constants.ROUTE_EXCHANGES
+    ):
         target = owner.first + below(search.random, owner.top - owner.first)
     exchange_routes(search, head, target)
 

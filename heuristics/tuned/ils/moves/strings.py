@@ -6,7 +6,7 @@ from .....runtime.kernels.compiled import as_int, entry, inline, kernel
 from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
-from ... import tuning
+from ... import constants
 from ..penalties import DEPOT_LOAD, LOAD
 from ..records import Search
 from ..rich.counts import with_count_penalty
@@ -39,7 +39,7 @@ def ruin(search: Search, seed: int) -> None:
 def ruin_more(search: Search, seed: int) -> None:
     """Remove one string from each of a few routes that pass near `seed`."""
     totals = search.totals
-    longest = min(tuning.LONGEST_STRING, len(search.near) / totals.routes)
+    longest = min(constants.LONGEST_STRING, len(search.near) / totals.routes)
     most_strings = max(1.0, 4 * search.mix.mean_removed / (1 + longest) - 1)
     strings = 1 + int(uniform(search.random) * most_strings)
     for rank in range(search.near.shape[1]):
@@ -49,7 +49,7 @@ def ruin_more(search: Search, seed: int) -> None:
             continue
         route = at(search.node, head)
         # A long route may well pass the seed twice.
-        if route.ruined_at != search.counters.clock or route.stops > 2 * tuning.LONGEST_STRING:
+        if route.ruined_at != search.counters.clock or route.stops > 2 * constants.LONGEST_STRING:
             route.ruined_at = search.counters.clock
             length = 1 + int(uniform(search.random) * min(route.stops, longest))
             _remove_string(search, customer, length)
@@ -62,8 +62,8 @@ def ruin_more(search: Search, seed: int) -> None:
 def _remove_string(search: Search, customer: int, length: int) -> None:
     """Remove `length` customers in a row around `customer`; half the time, spare some within."""
     head = at(search.node, customer).route
-    spare = min(at(search.node, head).stops - length, tuning.MOST_SPARED)
-    splits = spare > 0 and uniform(search.random) < tuning.SPLIT_STRINGS
+    spare = min(at(search.node, head).stops - length, constants.MOST_SPARED)
+    splits = spare > 0 and uniform(search.random) < constants.SPLIT_STRINGS
     spared = 1 + below(search.random, spare) if splits else 0
     first_spared = 1 + below(search.random, length)
     for _ in range(below(search.random, length + spared)):
@@ -92,7 +92,7 @@ def recreate(search: Search, limit: float) -> bool:
     _order_removed(search)
     if search.penalties.ceiling < np.inf:
         limit = np.inf  # a later insertion may take the place of a forbidden arc
-    thorough = uniform(search.random) < tuning.THOROUGH_REPAIRS
+    thorough = uniform(search.random) < constants.THOROUGH_REPAIRS
     for position in range(search.counters.removed):
         customer, cost = search.removed[position], objective(search)
         best = _cheapest_place(search, search.rich, customer, thorough)
@@ -133,11 +133,11 @@ def _best_place(search: Search, rich: Rich | None, customer: int, thorough: bool
 @inline
 def _order_removed(search: Search) -> None:
     """Shuffle, then mostly sort: by demand, far from a depot first, or near first."""
-    removed, rule = search.removed, below(search.random, as_int(tuning.NEAR_FIRST))
+    removed, rule = search.removed, below(search.random, as_int(constants.NEAR_FIRST))
     for position in range(search.counters.removed):
         other = below(search.random, position + 1)
         removed[position], removed[other] = removed[other], removed[position]
-    for position in range(1, search.counters.removed if rule >= tuning.AT_RANDOM else 0):
+    for position in range(1, search.counters.removed if rule >= constants.AT_RANDOM else 0):
         customer, free = removed[position], position
         urgency = _urgency(search, customer, rule)
         while free and _urgency(search, removed[free - 1], rule) < urgency:
@@ -148,11 +148,11 @@ def _order_removed(search: Search) -> None:
 
 @inline
 def _urgency(search: Search, customer: int, rule: int) -> float:
-    if rule < tuning.BY_DEMAND:
+    if rule < constants.BY_DEMAND:
         demand = float(at(search.node, customer).load)
-        return _by_window(search.rich, customer, demand, rule - tuning.AT_RANDOM)
+        return _by_window(search.rich, customer, demand, rule - constants.AT_RANDOM)
     distance = search.cost[customer, len(search.near) + search.nearest_depots[customer, 0]]
-    return float(distance if rule < tuning.FAR_FIRST else -distance)
+    return float(distance if rule < constants.FAR_FIRST else -distance)
 
 
 @inline
@@ -246,10 +246,10 @@ def _apart(search: Search, customer: int, other: int) -> float:
 @inline
 def _at_neighbours(search: Search, rich: Rich | None, customer: int, best: Choice) -> Choice:
     near = search.near[np.uint64(customer)]
-    close = _apart(search, customer, near[min(tuning.CLOSE_NEIGHBOURS, len(near) - 1)])
+    close = _apart(search, customer, near[min(constants.CLOSE_NEIGHBOURS, len(near) - 1)])
     for rank in range(1, search.mix.neighbours):
         neighbour = as_int(near[np.uint64(rank)])
-        if _apart(search, customer, neighbour) - close > tuning.DETOUR_REACH * max(best[0], 0.0):
+        if _apart(search, customer, neighbour) - close > constants.DETOUR_REACH * max(best[0], 0.0):
             break
         surcharge = _surcharge_at(search, rich, customer, neighbour)
         best = _on_either_side(search, rich, customer, neighbour, surcharge, best)

@@ -9,7 +9,7 @@ from .....runtime.kernels.compiled import as_bool, as_int, inline, kernel
 from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
-from ... import tuning
+from ... import constants
 from ..records import Search
 from ..rich.edits import Edit, String, exchange_price, lateness_price, nothing
 from ..rich.state import Rich
@@ -40,7 +40,7 @@ def swap_star(search: Search, customer: int, slack: float) -> bool:
 def _string_from(search: Search, first: int) -> tuple[String, int]:
     """One of a random length, and its load."""
     last, load, n = first, at(search.node, first).load, len(search.near)
-    while at(search.node, last).next < n and uniform(search.random) < tuning.SWAP_GROWTH:
+    while at(search.node, last).next < n and uniform(search.random) < constants.SWAP_GROWTH:
         last = at(search.node, last).next
         load += at(search.node, last).load
     return String(first, last), load
@@ -53,7 +53,7 @@ def _best_partner(search: Search, own: String, load: int, place: Choice, most: f
     first, best = at(search.node, head).next, nothing()
     while first != head:
         last, shift, lost = first, -load, place[1] == at(search.node, first).prev
-        for _ in range(tuning.LONGEST_SWAPPED):
+        for _ in range(constants.LONGEST_SWAPPED):
             other, shift = String(first, last), shift + at(search.node, last).load
             lost |= place[1] == last
             price = moved_penalty(search, head, home, shift) - saving(search, first, last)
@@ -143,7 +143,7 @@ def _cheapest_place(search: Search, string: String, head: int, gone: String) -> 
     else:
         place, end = at(search.node, gone.last).next, at(search.node, gone.first).prev
         best = _in_gap(search, string, gone), end
-    if at(search.node, head).stops > tuning.SCANNED_STOPS:
+    if at(search.node, head).stops > constants.SCANNED_STOPS:
         return _beside_neighbours(search, string, head, gone, best)
     while place != end:
         best, place = _better(search, string, place, best), at(search.node, place).next
@@ -154,7 +154,7 @@ def _cheapest_place(search: Search, string: String, head: int, gone: String) -> 
 def _beside_neighbours(
     search: Search, string: String, head: int, gone: String, best: Choice
 ) -> Choice:
-    for rank in range(min(search.mix.partners, tuning.SWAP_NEIGHBOURS)):
+    for rank in range(min(search.mix.partners, constants.SWAP_NEIGHBOURS)):
         node = as_int(search.near[string.first, rank]) if rank else head
         if at(search.node, node).route == head:
             for place in (node, at(search.node, node).prev):

@@ -6,7 +6,7 @@ from .....runtime.kernels.compiled import as_bool, as_int, inline, kernel
 from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
-from ... import tuning
+from ... import constants
 from ..records import Search
 from ..rich.booking import settle
 from ..rich.evaluator import nobody, way_of
@@ -27,8 +27,8 @@ def change_type(rich: Rich, search: Search, customer: int) -> int:
     own, count = at(rich.route, head).vehicle, len(rich.vehicle)
     vehicle = (own + 1 + below(search.random, count - 1)) % count
     draw = uniform(search.random)
-    if draw < tuning.SPLITS + tuning.MERGES:
-        if draw < tuning.SPLITS:
+    if draw < constants.SPLITS + constants.MERGES:
+        if draw < constants.SPLITS:
             _split(search, head, at(rich.vehicle, below(search.random, count)).capacity)
         else:
             _merge(search, customer, head)
@@ -80,7 +80,7 @@ def _merge(search: Search, customer: int, head: int) -> None:
 def _partner(rich: Rich, search: Search, customer: int, head: int) -> int:
     """Of a few customers, near and anywhere, the one whose route gains most by a swap."""
     n, own, best, lowest = len(search.near), at(rich.route, head).vehicle, NOWHERE, np.inf
-    for turn in range(tuning.SWAP_PARTNERS):
+    for turn in range(constants.SWAP_PARTNERS):
         near = search.near[customer, below(search.random, search.near.shape[1])]
         other = below(search.random, n) if turn % 2 else near
         route = at(search.node, other).route

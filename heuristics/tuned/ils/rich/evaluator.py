@@ -6,7 +6,7 @@ import numpy as np
 
 from .....runtime.kernels.compiled import inline
 from .....runtime.kernels.records import at
-from ... import tuning
+from ... import constants
 from ..penalties import LENGTH, MISFIT, TIME
 from ..records import Search
 from .state import Rich, RouteState
@@ -81,7 +81,7 @@ def misfit_of(rich: Rich, depot: int, vehicle: int, row: int, added: int) -> flo
         for load in range(loads):
             over = own[1 + load] + more[1 + load] - tables.room[vehicle, load]
             misfit += tables.weights[load] * max(0, over)
-    return float(misfit + tuning.REFUSAL_MISFIT * refusals)
+    return float(misfit + constants.REFUSAL_MISFIT * refusals)
 
 
 @inline

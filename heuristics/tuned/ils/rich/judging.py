@@ -4,7 +4,7 @@ import math
 
 from .....runtime.kernels.compiled import inline, kernel
 from .....runtime.kernels.records import at
-from ... import tuning
+from ... import constants
 from ..penalties import COUNT, LENGTH, MISFIT, SURPLUS, TIME, Penalty, adapt
 from ..records import Search
 from .booking import settle, touch
@@ -74,7 +74,7 @@ def review(rich: Rich | None, search: Search) -> None:
 @kernel
 def _review(rich: Rich, search: Search) -> None:
     rules, rested = rich.rules, not rich.rules.routes
-    rules.routes = not rules.may_rest or _reaches(rich, search, tuning.NEAR_THE_LIMIT)
+    rules.routes = not rules.may_rest or _reaches(rich, search, constants.NEAR_THE_LIMIT)
     if rested and not rules.routes:
         return
     for depot in search.depot:

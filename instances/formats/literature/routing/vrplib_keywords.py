@@ -154,7 +154,7 @@ class Keywords:
                 raise lines.error(f"{what} {node} is expected here")
             rows.append(lines.rest_of_line())
             if len(rows[-1]) != width or (not signed and min(rows[-1]) < 0):
-                values = f"{width} value(s)" + ", not negative" * (not signed)
+                values = f"{width} value(s)" + (", not negative" if not signed else "")
                 raise lines.error(f"{what} {node} needs exactly {values}")
         lines.finish()
         return np.array(rows)

@@ -76,7 +76,11 @@ def _fleets(instance: Instance) -> dict[Owner, int]:
     depots, types = [depot.id for depot in instance.depots], instance.vehicle_types
     counts: dict[Owner, int | None] = {(d.id, None): d.max_vehicles for d in instance.depots}
     if types:
-        counts = {(d, kind.id): kind.max_vehicles for kind in types for d in kind.depots or depots}
+        counts = {
+            (d, vehicle.id): vehicle.max_vehicles
+            for vehicle in types
+            for d in vehicle.depots or depots
+        }
     if len(counts) == 1:
         return dict.fromkeys(counts, 0)
     if None in counts.values() or (types and len(counts) > len(types)):
@@ -110,7 +114,7 @@ def _owner(vehicle: int, instance: Instance | None) -> Owner:
 def _customer(word: str, instance: Instance | None) -> str:
     least, most = (len(instance.depots), len(instance.sites) - 1) if instance else (1, 10**8)
     if not re.fullmatch(r"[0-9]{1,9}", word) or not least <= int(word) <= most:
-        span = f"from {least}" + f" to {most}" * bool(instance)
+        span = f"from {least}" + (f" to {most}" if instance else "")
         raise InputError(f"{brief(word)} is no customer's number, {span}")
     return instance.sites[int(word)].id if instance else str(int(word))
 
@@ -124,7 +128,7 @@ def _is_rounded(cost: float | None, routes: list[Route], instance: Instance) -> 
         note(f"the stated cost {cost:.0f} is taken as {true:.10g}, rounded")
         return True
     legs = sum(len(route.customers) + 1 for route in routes if route.customers)
-    rates = [kind.cost_per_distance or 1 for kind in instance.vehicle_types]
+    rates = [vehicle.cost_per_distance or 1 for vehicle in instance.vehicle_types]
     for scale in (_SCALE, _SCALE * _RATE_SCALE) if rates else (_SCALE,):
         if abs(scale * true - cost) <= legs / 2 * max([1, *rates]) * scale / _SCALE:
             note(f"the stated cost {cost:.0f} is taken as {scale} times {true:.10g}, rounded")

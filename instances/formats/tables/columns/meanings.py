@@ -60,7 +60,7 @@ def site_meanings(cell: Any) -> list[Meaning]:
         if field is None or suits_divisor(field, heading_of(cell).unit.per):
             found.append(Meaning(Certainty.LOOSE, *loose))
     found += _usual(heading_of(cell), _SITE_USAGES, OF_SITES)
-    for role in ("customer", "depot") * (not found):
+    for role in ("customer", "depot") if not found else ():
         rest = _after(WIDER_KINDS[role], cell, COLUMNS, _SITE_USAGES, OF_SITES)
         found += [own._replace(role=role) for own in rest if own.role in (role, "site")]
     return found

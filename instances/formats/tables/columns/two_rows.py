@@ -31,7 +31,7 @@ def _spans(upper: Sequence[Any], lower: Sequence[Any]) -> bool:
         return False
     pairs = (k for k in range(1, len(lower)) if lower[k - 1] and lower[k])
     spanned = [k for k in pairs if cell_at(upper, k - 1) and is_blank(cell_at(upper, k))]
-    return spanned not in ([], [len(above)] * (len(above) <= 2))
+    return spanned not in ([], [len(above)] if len(above) <= 2 else [])
 
 
 def _joined(own: Any, group: Any, lower: Any) -> Any:

@@ -50,7 +50,7 @@ class SiteLabels:
 
     def name(self, k: int) -> str:
         site = self.sites[k]
-        role = f"{site.role} " * (len(self._exact[site.id]) > 1)
+        role = f"{site.role} " if len(self._exact[site.id]) > 1 else ""
         return role + brief(site.id)
 
     def find(self, labels: Sequence[str]) -> list[int]:

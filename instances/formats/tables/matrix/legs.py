@@ -93,7 +93,7 @@ def finished(legs: Legs, labels: SiteLabels, where: object, times: bool) -> Matr
 
 
 def _told(legs: Legs, what: str) -> str:
-    return f"{legs.told} as {what}" + f" ({legs.unit})" * bool(legs.unit)
+    return f"{legs.told} as {what}" + (f" ({legs.unit})" if legs.unit else "")
 
 
 def _ordered(legs: Legs, labels: SiteLabels) -> Floats:

@@ -163,7 +163,7 @@ def legs_of(
         )
 
     legs = legs_in(header.cost, header.times)
-    legs.notes += [*header.body.notes, *[extra_note(extra)] * bool(extra), *_unused(header)]
+    legs.notes += [*header.body.notes, *([extra_note(extra)] if extra else []), *_unused(header)]
     try:
         legs.times = None if header.beside is None else legs_in(header.beside, True)
     except InputError as error:
@@ -203,13 +203,13 @@ def _both_ways(matrix: Floats, labels: SiteLabels) -> list[str]:
     one_way = absent & ~absent.T
     matrix[one_way] = matrix.T[one_way]
     count = (one_way & drivable(labels.is_depot)).sum()
-    return [f"{count} pair(s) are given in one direction only, and hold both ways"] * bool(count)
+    return [f"{count} pair(s) are given in one direction only, and hold both ways"] if count else []
 
 
 def _unused(header: Header) -> list[str]:
     """Distances are no loss where times are asked for."""
     sheet, body, left = header.sheet, header.body, []
-    spared = ("from", "to", "part_of_cost", *["distance"] * header.times)
+    spared = ("from", "to", "part_of_cost", *(["distance"] if header.times else []))
     for column, heading in enumerate(body.header):
         if column in (header.start, header.end, header.cost, header.beside) or is_blank(heading):
             continue
@@ -218,7 +218,7 @@ def _unused(header: Header) -> list[str]:
         harmless = is_ignored(heading, sheet) or _key(heading) in spared
         if not harmless and (doubt := doubt_about(heading, cells, "leg")):
             timed = header.beside is None and not header.times and all(map(is_amount, cells))
-            offer = "time" * (timed and heading_of(heading).unit.kind in ("", "time"))
+            offer = "time" if timed and heading_of(heading).unit.kind in ("", "time") else ""
             fit = partial(lambda own, key, hinted: own * (hinted and key == own), offer)
             ask_about(sheet.within(sheet.file), sheet, heading, doubt, "leg", fit)
-    return [f"left out: {', '.join(left)}"] * bool(left)
+    return [f"left out: {', '.join(left)}"] if left else []

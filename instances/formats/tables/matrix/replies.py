@@ -75,7 +75,7 @@ def _costs(rows: Any, orders: Any, labels: SiteLabels, unit: str) -> tuple[Float
     costs[np.isinf(costs)] = np.nan
     lowest = f"{min(slight, default=0):g} {unit}"
     said = f"{len(slight)} leg(s) are slightly negative, down to {lowest}, and are read as 0"
-    return costs[np.ix_(*orders)] if orders else costs, [said] * bool(slight)
+    return costs[np.ix_(*orders)] if orders else costs, [said] if slight else []
 
 
 def _in_usual_form(reply: Reply, of_routes: bool) -> Reply:

@@ -46,7 +46,7 @@ def placed(
         ]
     same = (rows == np.arange(size)).all() and (columns == rows).all()
     told = "its places are in another order than the sites, and are matched by position"
-    return (rows, columns), [told] * (not same)
+    return (rows, columns), [told] if not same else []
 
 
 def _places(side: Any, size: int) -> Floats | None:

@@ -169,7 +169,7 @@ def _sites(texts: list[str] | None, labels: SiteLabels, what: str, notes: list[s
     for site in (site for site in range(len(labels)) if site not in seen):
         hint = f"; {brief(extra[0])} in it is no depot or customer" if extra else ""
         raise InputError(f"the matrix has no {what} for id {labels.name(site)}{hint}")
-    notes += [extra_note(extra)] * bool(extra)
+    notes += [extra_note(extra)] if extra else []
     return found
 
 

@@ -53,7 +53,7 @@ def _fit(table: HeadedTable, column: int, key: str, hinted: bool) -> str:
     else:
         told = key == "service_time" and bool(unit.kind) and not amounts.clocked
     is_time_of_day = amounts.clocked and key not in ("earliest", "latest", "window")
-    return "+" * taken + key if told or (hinted and not is_time_of_day) else ""
+    return ("+" if taken else "") + key if told or (hinted and not is_time_of_day) else ""
 
 
 def ask_about_cells(table: HeadedTable, rows: Sequence[TableRow]) -> None:
@@ -94,7 +94,9 @@ def report(table: HeadedTable, what: str, rows: Sequence[TableRow]) -> None:
         uses[column, own.key] = ColumnUse(str(own.heading), own.key, unit, values)
     left = {(column, ""): use(column, "") for column in table.unused}
     describe(f"{table.where}: {what}, with {', '.join(_told(uses[k]) for k in sorted(uses))}")
-    left_out = [f"left out: {', '.join(brief(use.heading) for use in left.values())}"] * bool(left)
+    left_out = (
+        [f"left out: {', '.join(brief(use.heading) for use in left.values())}"] if left else []
+    )
     for line in (*table.body.notes, *table.notes, *left_out):
         note(f"{table.where}: {line}")
     findings().tables[f"{table.where}: {what}"] = [own for _, own in sorted((uses | left).items())]
@@ -106,4 +108,4 @@ def _shown(cell: Any) -> str:
 
 def _told(use: ColumnUse) -> str:
     named = use.field if use.heading == use.field else f"{brief(use.heading)} as {use.field}"
-    return named + f" ({use.unit})" * bool(use.unit)
+    return named + (f" ({use.unit})" if use.unit else "")

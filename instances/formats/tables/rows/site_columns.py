@@ -28,7 +28,7 @@ def header_position(sheet: Sheet) -> int | None:
     for position, (_, cells) in enumerate(sheet.rows[:HEADER_WITHIN]):
         if (rank := header_strength(cells)) == Certainty.OWN:
             return position
-        found += [(rank, position)] * (rank is not None)
+        found += [(rank, position)] if rank is not None else []
     return min(found)[1] if found else None
 
 

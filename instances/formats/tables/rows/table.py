@@ -106,7 +106,7 @@ class HeadedTable:
             # A load that is not chosen may still limit the vehicles.
             others = {} if key in LOADS and rank > Certainty.OWN else dict.fromkeys(columns, IGNORE)
             answers = [self.answer("takes this one", others | {k: key}) for k in columns]
-            answers += [self.answer("adds them", dict.fromkeys(columns, key))] * is_cost
+            answers += [self.answer("adds them", dict.fromkeys(columns, key))] if is_cost else []
             both = " and ".join(brief(self.header[column]) for column in columns)
             if len({str(self.header[column]).casefold() for column in columns}) == 1:
                 raise InputError(f"{both} both mean {key}; rename one of them")
@@ -151,7 +151,7 @@ class HeadedTable:
             self.where,
             self.sheet.title,
         )
-        amounts.key, amounts.named = key, "+" * (column in self.added) + key
+        amounts.key, amounts.named = key, ("+" if column in self.added else "") + key
         if not amounts.is_suited:
             text = f"{amounts} has a unit that is not known, or does not suit the field {key}."
             as_is = amounts.answer(AS_IS, "takes its numbers as they are")

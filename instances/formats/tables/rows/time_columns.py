@@ -57,7 +57,9 @@ class WindowColumns:
 
     def read(self, cell: Any, key: str, numbers: Numbers) -> Any:
         if self._whole and not _ALL_DAY.fullmatch(str(cell)) and len(ends_of(cell)) != 2:
-            second = ", and lrpbench does not model a second window" * (len(ends_of(cell)) > 2)
+            second = (
+                ", and lrpbench does not model a second window" if len(ends_of(cell)) > 2 else ""
+            )
             raise InputError(f"a window must be of the form 08:00-12:00, not {brief(cell)}{second}")
         if is_blank(part := self._part(cell, key)):
             return None

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from lrpbench.heuristics import giant_tour
-from lrpbench.heuristics.tuned import tuning
+from lrpbench.heuristics.tuned import constants
 from lrpbench.heuristics.tuned.geometry import Geometry
 from lrpbench.heuristics.tuned.ils.local_search import LocalSearch, current_tour
 from lrpbench.heuristics.tuned.ils.moves.cross_exchange import cross_exchange
@@ -45,7 +45,7 @@ def descend(exchange, instance, tours, seed, customers=None):
 
 
 @pytest.mark.parametrize("exchange", [cross, swap])
-@pytest.mark.parametrize("stops", [15, 2 * tuning.SCANNED_STOPS])
+@pytest.mark.parametrize("stops", [15, 2 * constants.SCANNED_STOPS])
 @pytest.mark.parametrize("seed", range(6))
 def test_an_exchange_that_promises_a_gain_makes_it_and_fits(exchange, stops, seed):
     draw = np.random.default_rng(seed)
@@ -67,7 +67,7 @@ def test_two_full_routes_give_each_other_back_their_middles():
     assert sorted(sorted(stops) for _, stops in last) == [list(range(40)), list(range(40, 80))]
 
 
-@pytest.mark.parametrize("length", [8, 2 * tuning.SCANNED_STOPS])
+@pytest.mark.parametrize("length", [8, 2 * constants.SCANNED_STOPS])
 def test_two_full_routes_trade_one_customer_for_two_far_from_their_places(length):
     """Each row has strays from the other: one near the depot, and a pair at the far end."""
     upper = [Customer(f"u{x}", 10, 2 * x, 2) for x in range(length)]

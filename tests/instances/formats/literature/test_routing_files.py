@@ -213,7 +213,7 @@ def test_a_second_reader_and_another_format_give_the_same_data(public):
     ours, theirs = read_instance(path), vrplib.read_instance(path, compute_edge_weights=False)
     assert [[site.x, site.y] for site in ours.sites] == theirs["node_coord"].tolist()
     assert [0, *(c.demand for c in ours.customers)] == theirs["demand"].tolist()
-    assert not ours.has_limits  # the k in its name is no limit
+    assert ours.features == {"fleet"}  # the k in its name is no limit
     pair = public.parent / "routing" / "barreto-original" / "Gaskell67Cli21x5"
     same = read_instance(public / "barreto" / "coordGaspelle.dat")
     assert read_instance(pair, vehicle_capacity=6000).fingerprint == same.fingerprint

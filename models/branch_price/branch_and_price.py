@@ -10,7 +10,7 @@ from ..bounds import simple_bound
 from ..incumbent import Incumbent
 from ..parameters import PriceParameters
 from ..proof import Finding, Search, prove, too_large
-from . import tuning
+from . import constants
 from .checkpoints.records import Frontier
 from .checkpoints.saving import Saver
 from .columns.generation import Generation
@@ -56,10 +56,10 @@ def _search(
     frontier = saver and saver.frontier(problem)
     frontier = frontier or _root(problem, incumbent, run, memory)
     grown = partial(_grown, problem, incumbent, run, memory, saver)
-    tree = grown(frontier, tuning.SLOW_WORK if branch_cut else math.inf)
+    tree = grown(frontier, constants.SLOW_WORK if branch_cut else math.inf)
     if not (branch_cut and tree.stuck) or run.over:
         return tree.finding()
-    short = run.for_at_most(min(tuning.FIRST_TURN, run.remaining / 2))
+    short = run.for_at_most(min(constants.FIRST_TURN, run.remaining / 2))
     found = _handed_over(tree, branch_cut, short, saver)
     if found.finished:
         return found

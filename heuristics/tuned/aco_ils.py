@@ -11,7 +11,7 @@ from .. import giant_tour
 from ..packing import pack
 from ..roads import best_of
 from ..vehicle_choice import at_mean_rates
-from . import tuning
+from . import constants
 from .colonies.last_resort import in_given_order
 from .exploiting import evolve_from, exploit
 from .exploring import explore, sample
@@ -47,7 +47,7 @@ def _less_winding_up(run: Run, data: ProblemData) -> Run:
     """Handing over and checking a solution of many thousand sites takes most of a second."""
     if run.time_limit is None:
         return run
-    kept = min(tuning.WINDING_UP * (data.n + data.m), tuning.MOST_WINDING_UP * run.remaining)
+    kept = min(constants.WINDING_UP * (data.n + data.m), constants.MOST_WINDING_UP * run.remaining)
     return replace(run, time_limit=run.time_limit - kept)
 
 
