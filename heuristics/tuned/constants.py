@@ -1,5 +1,32 @@
 """Every constant of `aco-ils`, with its reason. What users can set is in `parameters.py`."""
 
+from typing import NamedTuple
+
+
+class Style(NamedTuple):
+    """What differs between a search without time windows and one with them."""
+
+    exchanges: float  # their share, before other perturbations are drawn; each is far quicker
+    swaps: float  # the share of them that are SWAP*
+    route_moves: float  # their share of the other perturbations
+    removed: float  # times the parameter of that name
+    reach: int  # times the parameter `neighbours`
+    heat: float  # times the parameter `temperature`
+    cold: float  # the last temperature: colder, the search gains less for its time
+    overloaded_share: float  # of the time; good solutions lie at the edge of what fits
+    mending: float  # times the effort for a child
+
+
+# fmt: off
+UNTIMED = Style(exchanges=0.8, swaps=0.55, route_moves=0.2, removed=0.8, reach=1, heat=1, cold=0.05,
+                overloaded_share=0.6, mending=1)
+# Few places and long segments fit in time, each costs more, and more penalties must be 0 at once.
+TIMED = Style(exchanges=0.7, swaps=0.7, route_moves=0.35, removed=1.2, reach=2, heat=1.5, cold=0.07,
+              overloaded_share=0.3, mending=2.5)
+# fmt: on
+# Without exchanges, removing strings must make the large changes.
+WITHOUT_ROUTE_MOVES = {"exchanges": 0.0, "route_moves": 0.0, "removed": 1.0, "cold": 0.03}
+
 # The size of things
 PERTURBATIONS = 100  # in one iteration
 LARGE = 1000  # customers, from which a search can visit each only a few hundred times
@@ -19,7 +46,7 @@ FIRST_SLICE = 2  # short, since the speed is not yet known
 
 # The stages of a run
 AMPLE_EFFORT = 5000  # perturbations per customer; a run with fewer explores less, and cooler
-LONE_SAMPLING = 0.01  # of the run, if there is only one depot
+LONE_SAMPLING = 0.01  # of the run, if there is no choice of depots
 ELITE = 3  # depot sets whose best solutions lay pheromone
 SAMPLING_TEMPERATURE = 0.5  # an ant's search is too short to cool from the full temperature
 ANTS_PER_DEPOT_SET = 3  # with few depots, sampling ends once each set could have had so many
@@ -46,7 +73,6 @@ MOST_SAFETY_GAP = 0.05
 # Temperatures, in costs of a short edge
 SHORT_EDGES = 3  # of each customer, whose mean is the unit: good routes mostly use these
 TRIP_WEIGHT = 0.1  # of the trips to depots in the unit, which matter where routes are short
-COLD = 0.03  # the last temperature, at which next to nothing worse is accepted
 HEATED_ROUTE, MOST_HEAT = 25, 12  # stops, past which a long search begins hotter; times at most
 LEAST_HEATED_ROUTES = 10
 WIDE_GAP = 2.0  # between feasible and overloaded solutions, which cooling would not cross
@@ -57,9 +83,6 @@ WIDE_GAP_REBALANCING = 20  # and rebalances so many times as often
 DEPOTS_FIXED_SHARE = 0.2
 
 # Penalties
-OVERLOADED_SHARE = 0.6  # of the time; good solutions lie at the edge of what fits
-# With windows and a mixed fleet there are twice as many penalties, which must all be 0 at once.
-RICH_OVERLOADED_SHARE = 0.3
 OVERLOAD_TRIAL = 0.02  # of the run, for each of two searches that show whether overloads pay
 OVERLOAD_MARGIN = 0.01  # of the cost, by which they must; so short a search is that uncertain
 LEAST_PENALTY = 1.5  # in short edges for a mean demand; below it, loads drift too far
@@ -81,9 +104,6 @@ OUT_OF_REACH = 2  # times the dearest depot and trip, that an ant adds for a dep
 
 # Time windows
 WAIT_WEIGHT, WARP_WEIGHT = 0.2, 1.0  # beside travel, in how near two customers are (Vidal et al.)
-TIMED_REACH = 2  # times as many neighbours are tried
-TIMED_HEAT = 2  # times the temperature, since fewer places are in time and each costs more
-TIMED_ROUTE_MOVES = 0.35  # their share of all perturbations
 
 # Mixed fleets
 # Of a customer on a vehicle or at a depot that it does not allow. At a low price one such customer
@@ -97,7 +117,6 @@ SWAP_PARTNERS = 4  # routes with which a swap of types is priced
 SAVINGS_ANTS = 0.5  # the share that fill vehicles of one type, where the fleet is ample
 
 # Perturbations
-ROUTE_MOVES = 0.2  # their share of all perturbations
 JOIN_SHARE = 0.75  # of route moves that are 2-opt or 2-opt*; the rest relocate a route
 JOIN_SLACK = 0.1  # of the cost per customer, which the reinsertion after a join may win back
 BARE_ROUTE_MOVES = 0.5  # of them; after the others, reinsertion mends the loads
@@ -115,11 +134,7 @@ STAY = 64  # perturbations in one place of a large instance, while its costs are
 SAVE_PAUSE = 50  # perturbations between two copies of the best solution, for each LARGE customers
 
 # Exchanges between two routes: the cross-exchange and SWAP*
-EXCHANGES = 0.8  # their share, before other perturbations are drawn; each is far quicker
-SWAPS = 0.55  # of them are SWAP*
 EXCHANGE_TRIES = 10  # in one perturbation, since most end at once
-EXCHANGING_REMOVED_SHARE = 0.8  # of `removed`, where they make the large changes
-EXCHANGING_COLD = 0.05  # the last temperature there: colder, the search gains less for its time
 SWAP_GROWTH = 0.4  # the chance that the drawn string takes one customer more
 LONGEST_SWAPPED = 3  # customers in the string that it is swapped for
 # Stops, up to which a string tries every place of a route; past that, those by so many neighbours.

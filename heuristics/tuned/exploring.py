@@ -13,7 +13,7 @@ from .ils.local_search import Candidate, Cooling
 
 def explore(hybrid: Hybrid) -> None:
     hybrid.local_search.soft = hybrid.parameters.soft_capacity and _overloads_pay(hybrid)
-    if hybrid.data.m == 1:
+    if hybrid.data.m == 1 or hybrid.geometry.all_depots_pay:
         sample(hybrid, min(hybrid.parameters.scouting * hybrid.ease, constants.LONE_SAMPLING))
     else:
         sample(hybrid, hybrid.parameters.scouting * hybrid.ease)

@@ -92,6 +92,13 @@ class Geometry:
         return float(local + constants.TRIP_WEIGHT * trips * routes / data.n) or 1.0
 
     @cached_property
+    def all_depots_pay(self) -> bool:
+        """Whether there are several, and nothing speaks for leaving one of them out."""
+        data, rules = self.data, self.data.rules
+        any_number = rules.most_depots >= rules.counted.sum() and rules.most_routes >= 2 * data.m
+        return bool(data.m > 1 and any_number and not data.opening_cost[rules.vehicles > 0].any())
+
+    @cached_property
     def mean_demand(self) -> float:
         return max(1.0, float(self.data.demand.mean()))
 

@@ -51,6 +51,8 @@ class Colonies:
         """One ant's solution, on a depot set that is new if possible."""
         prices, first = np.zeros(self._data.m), not self._proposed
         self._proposed = True
+        if self._geometry.all_depots_pay:
+            return self._build(np.flatnonzero(self._data.rules.vehicles), prices)
         if self._estimator is None:
             return self._build(np.flatnonzero(self._greedy_set(first)), prices)
         chosen = self._select()

@@ -98,6 +98,7 @@ class Population:
         search.penalty[LOAD].price, search.penalty[DEPOT_LOAD].price = parent.penalties
 
         def cooled(effort: float, temperature: float, spent: int = 0) -> Candidate:
+            effort *= self._local_search.style.mending
             iterations = 1 + effort * search.counters.focus / constants.PERTURBATIONS
             allowed = Effort(math.ceil(min(iterations, most_iterations - spent)))
             cooling = Cooling(allowed, temperature, depots_fixed_until=0.0)

@@ -101,7 +101,7 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
 @inline
 def _try_exchanges(search: Search, seed: int, slack: float) -> None:
     """These moves are priced before they are made, and most end there."""
-    swaps = uniform(search.random) < constants.SWAPS
+    swaps = uniform(search.random) < search.mix.swaps
     for tried in range(constants.EXCHANGE_TRIES):
         if tried:
             seed = _next_seed(search)

@@ -72,7 +72,9 @@ class LocalSearch:
         self._geometry, self._parameters, self._run = geometry, parameters, run
         self._slots, data = routes_per_depot, geometry.data
         self._tables = rule_tables(data) if data.rules.limits_anything else None
-        self._timed, self._exchanges = data.windows is not None, parameters.route_moves
+        self.style = constants.TIMED if data.windows else constants.UNTIMED
+        if not parameters.route_moves:
+            self.style = self.style._replace(**constants.WITHOUT_ROUTE_MOVES)  # type: ignore[arg-type]
         self._local, self._lock = threading.local(), threading.Lock()
         self.mean_demand = geometry.mean_demand
         self._open_depots = lru_cache(constants.KEPT_DEPOT_SETS)(geometry.open_depots)
@@ -165,36 +167,19 @@ class LocalSearch:
         return open_depots
 
     def _reset_mix(self, mix: Mix, route_length: float) -> None:
-        parameters, n = self._parameters, self._geometry.data.n
-        mix.neighbours = mix.partners = min(parameters.neighbours + 1, n)
-        if self._timed:
-            # Few places fit in time, and the search stops anyway once it has a near one.
-            mix.neighbours = min(
-                constants.TIMED_REACH * mix.neighbours, self._geometry.near.shape[1]
-            )
-            mix.keeps_order = True
-        fullness = min(
-            1.0, max(constants.LEAST_REMOVED_SHARE, route_length / constants.LONGEST_STRING)
-        )
-        fullness *= constants.EXCHANGING_REMOVED_SHARE if self._exchanges else 1
-        mix.mean_removed = fullness * parameters.removed
-        route_moves = constants.TIMED_ROUTE_MOVES if self._timed else constants.ROUTE_MOVES
-        mix.route_moves = route_moves * parameters.route_moves
+        parameters, data, style = self._parameters, self._geometry.data, self.style
+        mix.partners, mix.keeps_order = min(parameters.neighbours + 1, data.n), bool(data.windows)
+        mix.neighbours = min(style.reach * mix.partners, self._geometry.near.shape[1])
+        fullness = max(constants.LEAST_REMOVED_SHARE, route_length / constants.LONGEST_STRING)
+        mix.mean_removed = min(1.0, fullness) * style.removed * parameters.removed
+        mix.route_moves, mix.swaps = style.route_moves, style.swaps
         # Among few customers, removing strings already makes every exchange, and more.
-        mix.exchanges = (
-            constants.EXCHANGES * self._exchanges * max(0, 1 - constants.LONGEST_STRING / n)
-        )
-        mix.depot_moves = min(constants.MOST_DEPOT_MOVES, 1 / n) * parameters.depot_moves
-        several = len(self._geometry.data.types) > 1
-        mix.type_moves, mix.downsizing = (
-            several * constants.TYPE_MOVES,
-            several * constants.DOWNSIZING,
-        )
+        mix.exchanges = style.exchanges * max(0, 1 - constants.LONGEST_STRING / data.n)
+        mix.depot_moves = min(constants.MOST_DEPOT_MOVES, 1 / data.n) * parameters.depot_moves
+        if len(data.types) > 1:
+            mix.type_moves, mix.downsizing = constants.TYPE_MOVES, constants.DOWNSIZING
         mix.rebalancing = constants.REBALANCING * parameters.rebalancing
-        rich = self._timed and self._geometry.data.rules.mixed
-        mix.overloaded_share = (
-            constants.RICH_OVERLOADED_SHARE if rich else constants.OVERLOADED_SHARE
-        )
+        mix.overloaded_share = style.overloaded_share
 
     def _temperatures(self, search: Search, cooling: Cooling) -> tuple[float, float]:
         edge = self.open_depots(search).edge
@@ -202,8 +187,7 @@ class LocalSearch:
         if wide < cooling.gap < self._geometry.roads.prohibitive / 2:
             search.mix.rebalancing *= constants.WIDE_GAP_REBALANCING
             return cooling.gap / constants.GAP_PER_HOT, cooling.gap / constants.GAP_PER_COLD
-        temperature = self._parameters.temperature * (constants.TIMED_HEAT if self._timed else 1)
-        cold = constants.EXCHANGING_COLD if self._exchanges else constants.COLD
+        temperature, cold = self._parameters.temperature * self.style.heat, self.style.cold
         return edge * max(cold, cooling.temperature * temperature), edge * cold
 
     def _advance(

@@ -1,8 +1,11 @@
 """Which depot sets are sampled, and which of them get longer searches."""
 
-import numpy as np
+from dataclasses import replace
 
-from lrpbench.heuristics.tuned.exploring import entrants, sample
+import numpy as np
+import pytest
+
+from lrpbench.heuristics.tuned.exploring import entrants, explore, sample
 from lrpbench.heuristics.tuned.hybrid import Hybrid
 from lrpbench.heuristics.tuned.ils.local_search import Candidate
 from lrpbench.heuristics.tuned.parameters import TunedParameters
@@ -42,3 +45,14 @@ def test_it_goes_on_under_a_limit_that_the_estimate_does_not_know():
     hybrid = new_hybrid(2000, longest=1e5)
     sample(hybrid, 1.0)
     assert hybrid.budget.used >= 1
+
+
+@pytest.mark.parametrize(
+    ("rent", "most", "expected"), [(0, None, True), (1, None, False), (0, 2, False)]
+)
+def test_no_time_goes_to_a_choice_among_depots_that_cost_nothing(rent, most, expected):
+    instance = generate(3, 30, seed=1, vehicle=Vehicle(5000), max_depots=most)
+    free = replace(instance, depots=[replace(d, opening_cost=rent) for d in instance.depots])
+    hybrid = Hybrid(ProblemData.of(free), TunedParameters(), Run(iterations=5000), None, None)
+    explore(hybrid)
+    assert (len(hybrid.as_found) == 1) == expected

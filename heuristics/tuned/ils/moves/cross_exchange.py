@@ -10,7 +10,7 @@ from .....runtime.kernels.compiled import as_bool, as_int, inline, kernel
 from .....runtime.kernels.records import at
 from ....random_numbers import below, uniform
 from ..records import Search
-from ..rich.edits import Edit, String, exchange_price, nothing
+from ..rich.edits import Edit, String, exchange_price, nothing, with_link
 from ..rich.fleet import capacity_of
 from ..rich.state import Rich
 from ..solution import insert, moved_penalty, remove
@@ -42,6 +42,12 @@ def cross_exchange(search: Search, customer: int, slack: float) -> bool:
     change -= _arc(search, other, not onward)
     # One of the two ends of a good exchange is good by itself, and that one may be drawn.
     if change + edge(search, two.anchor, one.first) > slack:
+        return False
+    start, end = (customer, other) if forward else (other, customer)
+    if (
+        with_link(search.rich, search, change + edge(search, two.anchor, one.first), start, end)
+        > slack
+    ):
         return False
     ends = _best_ends(search, one, two, slack - change)
     _swap(search, one, two, ends)

@@ -8,6 +8,7 @@ from ....giant_tour import NOWHERE
 from ....random_numbers import below, uniform
 from ... import constants
 from ..records import Search
+from ..rich.edits import with_tails
 from ..rich.fleet import retype, type_of
 from ..solution import arc_cost, empty_route, insert, remove
 
@@ -28,6 +29,9 @@ def join_neighbour(search: Search, customer: int, slack: float) -> None:
     change = edge(search, customer, other) + edge(search, stump, tail)
     change -= edge(search, customer, tail) + edge(search, stump, other)
     if other in (customer, tail) or change > slack:
+        return
+    ends = (customer, stump) if forward else (tail, other)
+    if with_tails(search.rich, search, change, ends[0], ends[1]) > slack:
         return
     if same_route:
         _reverse_between(search, customer, other, forward)

@@ -133,3 +133,36 @@ def exchange_price(rich: Rich, search: Search, one: Edit, two: Edit, most: float
         if late > most or not (rich.rules.measured or rich.rules.quotes):
             return late
     return added_price(rich, search, one) + added_price(rich, search, two)
+
+
+@inline
+def with_link(rich: Rich | None, search: Search, price: float, start: int, end: int) -> float:
+    """`price`, plus the penalty for being late at `end`, if that customer follows `start`."""
+    if rich is None:
+        return price
+    if not rich.rules.windows:
+        return price
+    first, travel = read(at(rich.before, start)), leg(rich.tables.time, start, end)
+    late = (
+        first.earliest + first.duration - first.warp + travel - at(rich.tables.window, end).latest
+    )
+    return price + search.penalty[TIME].price * max(0.0, late)
+
+
+@inline
+def with_tails(rich: Rich | None, search: Search, price: float, one: int, two: int) -> float:
+    """`price`, plus about what the warp adds if two routes swap all that follows these nodes."""
+    if rich is None:
+        return price
+    if not rich.rules.windows:
+        return price
+    warp = _warp_onto(rich, search, one, two) + _warp_onto(rich, search, two, one)
+    return price + search.penalty[TIME].price * warp
+
+
+@kernel
+def _warp_onto(rich: Rich, search: Search, own: int, other: int) -> float:
+    start, end = at(search.node, own), at(search.node, at(search.node, other).next)
+    travel = leg(rich.tables.time, start.site, end.site)
+    times = merged(read(at(rich.before, own)), travel, read(at(rich.after, other)))
+    return times.warp - at(rich.route, start.route).lateness

@@ -1,5 +1,7 @@
 """The cross-exchange and SWAP*, against the checker's costs and worked examples."""
 
+from itertools import pairwise
+
 import numba
 import numpy as np
 import pytest
@@ -12,7 +14,8 @@ from lrpbench.heuristics.tuned.ils.moves.cross_exchange import cross_exchange
 from lrpbench.heuristics.tuned.ils.moves.swap_star import swap_star
 from lrpbench.heuristics.tuned.ils.solution import mark
 from lrpbench.heuristics.tuned.parameters import TunedParameters
-from lrpbench.instances import Customer, Depot, Instance, Vehicle, check
+from lrpbench.heuristics.vehicle_choice import at_mean_rates
+from lrpbench.instances import Customer, Depot, Instance, Limits, Vehicle, VehicleType, check
 from lrpbench.runtime.problem_data.data import ProblemData
 from lrpbench.runtime.run import Run
 
@@ -31,9 +34,11 @@ def swap(search, customer):
 
 def descend(exchange, instance, tours, seed, customers=None):
     """Yields the tours after each exchange, which must be feasible and cheaper than the last."""
-    data = ProblemData.of(instance)
+    data = at_mean_rates(ProblemData.of(instance))
     local_search = LocalSearch(Geometry.of(data), TunedParameters(soft_capacity=False), Run())
     search = local_search.prepared(giant_tour.joined(tours, data.n), seed)
+    for penalty in search.penalty:
+        penalty.price = 1e12
     cost = check(instance, data.solution(tours)).cost
     for customer in 200 * list(customers or range(data.n)):
         if exchange(search, customer):
@@ -56,6 +61,40 @@ def test_an_exchange_that_promises_a_gain_makes_it_and_fits(exchange, stops, see
     depots = [Depot(f"D{j}", loads[j] + loads[j + 2] + 1, 0, j, j) for j in range(2)]
     instance = Instance("random", depots, customers, vehicle=Vehicle(max(loads)))
     assert len(list(descend(exchange, instance, tours, seed))) > 10
+
+
+def _just_keeping(rule, draw):
+    """Four random routes, and an instance in which they keep the rule with little to spare."""
+    points, tours = draw.random((48, 2)), [(0, list(range(k, k + 12))) for k in range(0, 48, 12)]
+    arrivals = [
+        np.cumsum(
+            [np.hypot(*(a - b)) for a, b in pairwise([(0.5, 0.5), *points[stops], (0.5, 0.5)])]
+        )
+        for _, stops in tours
+    ]
+    longest, starts = (
+        max(own[-1] for own in arrivals),
+        np.concatenate([own[:-1] for own in arrivals]),
+    )
+    more = {
+        "windows": lambda i: {"earliest": max(0, starts[i] - 1.5), "latest": starts[i] + 1.5},
+        "loads": lambda i: {"demands": {"kg": 1 + i % 4}},
+        "access": lambda i: {"vehicle_types": [f"T{i // 12}", f"T{i % 4}"]},
+    }.get(rule, lambda i: {})
+    customers = [Customer(str(i), 1, *points[i], **more(i)) for i in range(48)]
+    sites = "rules", [Depot("D", 99, 0, 0.5, 0.5)], customers
+    if rule in ("windows", "length"):
+        limits = Limits(longest if rule == "length" else None)
+        return Instance(*sites, vehicle=Vehicle(14), limits=limits), tours
+    types = [VehicleType(f"T{k}", 13 + k, 0, 1 + k, capacities={"kg": 31}) for k in range(4)]
+    return Instance(*sites, vehicle_types=types), list(enumerate(stops for _, stops in tours))
+
+
+@pytest.mark.parametrize("exchange", [cross, swap])
+@pytest.mark.parametrize("rule", ["windows", "length", "rates", "loads", "access"])
+def test_under_every_rule_an_exchange_that_promises_a_gain_makes_it_and_fits(exchange, rule):
+    cases = (_just_keeping(rule, np.random.default_rng(seed)) for seed in range(3))
+    assert sum(len(list(descend(exchange, *case, seed=1))) for case in cases) >= 3
 
 
 def test_two_full_routes_give_each_other_back_their_middles():
