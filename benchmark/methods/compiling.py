@@ -43,6 +43,7 @@ class Step(NamedTuple):
             reach(self._toy())
             if mark := compiled_mark(self.module, self.name):
                 with suppress(OSError):  # it only saves a later run some looking
+                    mark.parent.mkdir(exist_ok=True)
                     mark.touch()
 
     @property

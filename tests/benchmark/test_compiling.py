@@ -16,7 +16,7 @@ from lrpbench.runtime.kernels import compiled
 from support import wait_for
 
 HERE = Path(__file__).parent
-compiled._cache_folder = lambda module: str(HERE)
+compiled._cache_folder = lambda module: str(HERE / "cache")
 
 def note(name):
     with (HERE / name).open("a") as file:
@@ -25,7 +25,7 @@ def note(name):
 def slow(toy):
     note("slow")
     if "WAITS" in os.environ:
-        wait_for(lambda: any(HERE.glob("*quick*.done")))
+        wait_for(lambda: any(HERE.glob("cache/*quick*.done")))
 
 def quick(toy):
     note("quick")
