@@ -87,10 +87,8 @@ def performance_profiles(summary: pd.DataFrame) -> pd.DataFrame:
     costs = rows["mean"].where(rows["failed"] == 0)
     lowest = costs.groupby(rows["instance"]).transform("min")
     behind = (100 * (costs / lowest - 1)).mask(costs == lowest, 0).round(6).fillna(np.inf)
-    end, count = (
-        max(0.1, 1.05 * max(behind[behind < np.inf], default=0)),
-        rows["instance"].nunique(),
-    )
+    end = max(0.1, 1.05 * max(behind[behind < np.inf], default=0))
+    count = rows["instance"].nunique()
     points = []
     for method, own in behind.groupby(rows["method"], sort=False):
         gaps = np.unique(np.r_[0, own[own < np.inf], end])

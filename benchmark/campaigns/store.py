@@ -228,7 +228,7 @@ def in_memory(tables: Mapping[str, Sequence[Row]]) -> Iterator[Store]:
 
 
 def _version(connection: sqlite3.Connection, path: object, strict: bool = True) -> int:
-    """Of a store that is whole."""
+    """The format of a store that is whole."""
     application, version, health = (
         connection.execute(f"PRAGMA {name}").fetchone()[0]
         for name in ("application_id", "user_version", "quick_check(1)")

@@ -18,7 +18,7 @@ _MOST_FAILURES = 20
 
 
 def brief_tables(results: pd.DataFrame) -> list[Table]:
-    """For the end of a campaign."""
+    """The tables that are printed at the end of a campaign."""
     uneven = list(uneven_times(results))
     tables = [
         *_alert_table(results),

@@ -35,7 +35,7 @@ class Scenario:
 
     @cached_property
     def parts(self) -> dict[str, float]:
-        """Of the cost, by name."""
+        """Each part of the cost, by name."""
         return check(self.instance, self.result.solution).parts if self.result.solution else {}
 
     @cached_property
@@ -45,7 +45,7 @@ class Scenario:
 
     @cached_property
     def vehicles(self) -> Counter[tuple[str, str | None]]:
-        """By depot and type."""
+        """The number of routes of each depot and vehicle type."""
         return Counter((route.depot, route.vehicle_type) for route in self.result.routes)
 
     @cached_property

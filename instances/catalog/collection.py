@@ -47,7 +47,7 @@ def cache_folder(set_name: str) -> Path:
 
 @cache
 def public_files() -> dict[str, PublicFile]:
-    """By the instance's name."""
+    """The file of each instance's name."""
     return {
         row["instance"]: PublicFile(row["set"], PurePosixPath(row["path"]), row["sha256"])
         for row in shipped_rows("best-known")

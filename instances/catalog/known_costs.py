@@ -98,14 +98,14 @@ def shipped_rows(table: str) -> list[dict[str, str]]:
 
 @cache
 def literature_costs() -> dict[str, Reference]:
-    """By fingerprint."""
+    """The lowest published cost, for each fingerprint."""
     rows = (row for row in shipped_rows("best-known") if row["cost"])
     return {r["fingerprint"]: Reference(float(r["cost"]), "published", r["source"]) for r in rows}
 
 
 @cache
 def known_costs() -> dict[str, Reference]:
-    """By fingerprint."""
+    """The lowest cost that we hold, for each fingerprint."""
     costs = dict(literature_costs())
     for row in (row for row in _own_rows() if row["cost"]):
         source = f"lrpbench: {row.get('source') or row['found_by']}"
@@ -117,7 +117,7 @@ def known_costs() -> dict[str, Reference]:
 
 @cache
 def known_bounds() -> dict[str, float]:
-    """By fingerprint."""
+    """The shipped lower bound, for each fingerprint."""
     optima = {key: known.cost for key, known in known_costs().items() if known.kind == "optimum"}
     return {key: float(row["bound"]) for key, row in bound_records().items()} | optima
 

@@ -1,6 +1,8 @@
-"""Finds violated cuts in fractional values. Each family is one method; docs/models.md lists them.
+"""Finds violated cuts in fractional values. Each family is one method.
 
-A `flow` is a symmetric matrix of edge values whose last node is the depot.
+v_k is how often the routes of depot k enter a set of customers, and v their sum. The other symbols
+are those of docs/models.md. A `flow` is a symmetric matrix of edge values whose last node is the
+depot.
 """
 
 from collections.abc import Iterator, Sequence
@@ -48,11 +50,11 @@ class Separator:
         return Cut("rounded_capacity", ALL_LAYERS, members, constant=routes)
 
     def rounded_capacity(self, flow: Floats) -> Iterator[Cut]:
-        """A set is entered by as many routes as its demand needs."""
+        """A set is entered by as many routes as its demand needs: v ≥ that number."""
         return map(self.capacity_cut, self._overfull(flow, self._held, 2)[:_MOST_PER_FAMILY])
 
     def small_depot(self, flow: Floats, assigned: Floats) -> list[Cut]:
-        """It needs more routes if one of its customers belongs to a small depot."""
+        """It needs more routes if one of its customers belongs to a small depot: v ≥ Σ r_k z_ki."""
         room, routes, found = self._model.route_capacity.tolist(), self._routes, []
         others = (routes[: routes.index(r)] + routes[routes.index(r) + 1 :] for r in room)
         held = np.array([self._cumulated([r, *rest]) for r, rest in zip(room, others, strict=True)])
@@ -77,7 +79,7 @@ class Separator:
             yield Cut("edge_link", layer, members, shares)
 
     def connectivity(self, layer: int, flow: Floats, assigned: Floats) -> Iterator[Cut]:
-        """A set that holds a customer of this depot is entered from it."""
+        """A set that holds a customer of this depot is entered from it: v_k ≥ z_ki."""
         covered = assigned < _LEAST_VIOLATION
         for customer in np.argsort(-assigned, kind="stable"):
             if not covered[customer]:
@@ -89,7 +91,10 @@ class Separator:
                     yield Cut("connectivity", layer, members, shares)
 
     def load(self, layer: int, flow: Floats, assigned: Floats) -> Iterator[Cut]:
-        """A single route enters a set if it delivers there more than its `core` leaves room for."""
+        """A single route enters a set if it delivers there more than its `core` leaves room for.
+
+        (R_k − d(C)) v_k ≥ Σ d_i z_ki − d(C), over the set and its core C.
+        """
         capacity = self._model.route_capacity[layer]
         cores = (assigned > certainty for certainty in (2, *_CERTAINTIES))
         for taken, core in {int(self._demand[core].sum()): core for core in cores}.items():
@@ -101,11 +106,12 @@ class Separator:
                     yield Cut("load", layer, members, shares, -float(shares[core].sum()))
 
     def multistar(self, layer: int, flow: Floats, assigned: Floats) -> Iterator[Cut]:
-        """The load cut of a fleet (Letchford, Eglese and Lysgaard, 2002)."""
-        shares, inner = (
-            self._carried(layer) / max(1, self._model.route_capacity[layer]),
-            flow[:-1, :-1],
-        )
+        """The load cut of a fleet (Letchford, Eglese and Lysgaard, 2002).
+
+        Q v_k ≥ Σ d_i z_ki over the set, plus d_j x^k for each edge to a customer j outside.
+        """
+        shares = self._carried(layer) / max(1, self._model.route_capacity[layer])
+        inner = flow[:-1, :-1]
         # Each edge's one-sided weight is split into a symmetric part and a term at its two ends.
         weighted = flow.copy()
         weighted[:-1, :-1] *= 1 - shares[:, None] - shares
@@ -118,7 +124,10 @@ class Separator:
                     yield Cut("multistar", layer, part, shares)
 
     def least_load(self, layer: int, flow: Floats, assigned: Floats) -> Iterator[Cut]:
-        """A depot that stays out of a set must find elsewhere what the others cannot hold."""
+        """A depot that stays out of a set must find elsewhere what the others cannot hold.
+
+        v_k + Σ min(1, d_i / s) z_ki ≥ 1 over some customers outside, where s is what it must find.
+        """
         capacity = self._model.data.capacity[self._model.depots].tolist()
         least = self._model.data.total_demand - sum(capacity) + capacity[layer]
         pulls = product((1.2, 2, 4), (0.01, 0.3, 0.6)) if least > 0 else ()

@@ -71,7 +71,7 @@ def _floating(table: Table, labels: Counter[str]) -> Iterator[str]:
 
 
 def _paragraph(table: Table) -> Iterator[str]:
-    """For a table that is only its notes."""
+    """A table that is only its notes, as text."""
     if not table.rows:
         notes = " ".join(map(escaped, table.notes))
         yield rf"{{\sloppy\paragraph{{{escaped(table.title)}}} {notes}\par}}"

@@ -86,10 +86,8 @@ class Drawing:
         return f"<polyline {shape}>{_title(route_tip(route.facts))}</polyline>"
 
     def _customer(self, customer: Shape) -> str:
-        (x, y), size = (
-            self._at(customer)[0],
-            max(1.2, min(4.0, 48 / math.sqrt(len(self._scene.customers)))),
-        )
+        (x, y) = self._at(customer)[0]
+        size = max(1.2, min(4.0, 48 / math.sqrt(len(self._scene.customers))))
         shape = f'cx="{x:.1f}" cy="{y:.1f}" r="{size:.1f}" fill="{self._colour(customer)}"'
         return f"<circle {shape}>{_title(customer_tip(customer.facts))}</circle>"
 

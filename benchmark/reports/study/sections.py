@@ -93,7 +93,7 @@ def _place_of_best(words: Wording) -> int | None:
 
 
 def depots(words: Wording) -> Table:
-    """Of the recommended network."""
+    """The depots of the recommended network."""
     best, today = words.study.best, words.study.today
     records = (
         Plan(best.instance, best.result.solution).parts()["depots"] if best.result.solution else []
@@ -155,10 +155,8 @@ def fleet(words: Wording) -> Table:
     """The vehicle types, as they were read."""
     instance = words.study.instance
     loads = sorted({name for vehicle in instance.vehicle_types for name in vehicle.capacities})
-    time, length = (
-        instance.time_unit or "unit of time",
-        instance.distance_unit or "unit of distance",
-    )
+    time = instance.time_unit or "unit of time"
+    length = instance.distance_unit or "unit of distance"
     header = ["Type", "Capacity", *(f"Capacity ({name})" for name in loads), "Cost per route"]
     header += [f"Cost per {length}", f"Cost per {time}", "Available", f"Longest route ({time})"]
 

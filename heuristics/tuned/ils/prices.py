@@ -1,8 +1,10 @@
 """Where each penalty begins, and between which prices it may move."""
 
+from typing import cast
+
 from .. import constants
 from ..geometry import Geometry
-from .penalties import COUNT, DEPOT_LOAD, LENGTH, LOAD, MISFIT, SURPLUS, TIME
+from .penalties import COUNT, DEPOT_LOAD, LENGTH, LOAD, MISFIT, SURPLUS, TIME, Penalty
 from .records import Search
 
 
@@ -27,13 +29,11 @@ def reset_penalties(
             constants.MOST_COUNT_PENALTY * most,
         )
         excess = edge * (1 if soft or data.windows else constants.HARD_EXCESS_PENALTY)
-        least, usual = (
-            constants.LEAST_EXCESS_PENALTY * excess,
-            constants.FIRST_EXCESS_PENALTY * excess,
-        )
+        least = constants.LEAST_EXCESS_PENALTY * excess
+        usual = constants.FIRST_EXCESS_PENALTY * excess
         for rule, leg in ((TIME, geometry.edge_time), (LENGTH, geometry.edge_length)):
             ranges[rule] = least / leg, usual / leg, max(usual, finest) / leg
     for rule, (least, usual, most) in ranges.items():
-        penalty = search.penalty[rule]
-        penalty.least, penalty.price, penalty.usual, penalty.most = least, usual, usual, most
+        # All fields at once, since this is done for every child.
+        search.penalty[rule] = cast(Penalty, (usual, least, most, usual))
     search.penalties.depot_grace = search.penalties.spread = 0.0

@@ -50,7 +50,7 @@ class VehicleState(Record):
 
 
 class Totals(Record):
-    """Of the current solution."""
+    """The sums of the current solution."""
 
     cost: float
     routes: int

@@ -46,7 +46,7 @@ class Contents:
         self.sites = [table for table in self.sites if table.roles]
 
     def take_depots_of(self, other: "Contents") -> None:
-        """They take the place of any here."""
+        """The other's depots take the place of any here."""
         if other.axes != self.axes:
             raise InputError(f"its coordinates are of another kind than those in {other.source}")
         own, given = self.settings, other.settings

@@ -76,11 +76,9 @@ class Settings:
     def _set(self, key: str, heading: Any, cell: Any, sheet: Sheet, numbers: Numbers) -> None:
         if key in _NUMBERS:
             own = Amounts(heading, [cell], _NUMBERS[key], sheet.within(self.source))
-            amounts, own.table, own.named = (
-                self.measured.setdefault(key, own),
-                sheet.title,
-                own.field.column or key,
-            )
+            amounts = self.measured.setdefault(key, own)
+            own.table = sheet.title
+            own.named = own.field.column or key
             if not (own.is_suited or key == "periods"):
                 raise InputError(f"the unit in {brief(heading)} does not suit {key}")
             value: Any = finite(amounts.read(cell, key, numbers), key)

@@ -105,7 +105,8 @@ def _fill_merged(rows: dict[int, list[Any]], xml: bytes) -> Iterator[tuple[int, 
     for area in re.findall(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""", xml):
         left, top, _, bottom = (bound or 1 for bound in range_boundaries(area.decode()))
         value = cell_at(rows.get(top, ()), left - 1)
-        for number in numbers[bisect(numbers, top) : bisect(numbers, bottom)] * (value is not None):
+        below = numbers[bisect(numbers, top) : bisect(numbers, bottom)]
+        for number in () if value is None else below:
             rows[number] += [None] * (left - len(rows[number]))
             rows[number][left - 1] = value
             yield number, left - 1

@@ -65,7 +65,7 @@ def _site_table(instance: Instance) -> Cells:
 
 
 def _cells(part: object) -> dict[str, Any]:
-    """By heading."""
+    """Its values under their headings."""
     cells: dict[str, Any] = {}
     for field, value in given(part).items():
         if field.kind == "loads":

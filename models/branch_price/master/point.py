@@ -26,7 +26,7 @@ class Point:
 
     @cached_property
     def depots(self) -> Ints:
-        """Of each route."""
+        """The depot of each route."""
         return self.problem.depots_of(self.routes)
 
     @cached_property

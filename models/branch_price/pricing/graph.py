@@ -117,7 +117,7 @@ def extend_along(graph: Graph, label: Label, tail: int, head: int, moved: Label)
 
 @inline
 def carry(subsets: SubsetPrices, state: Ints, tail: int, head: int, moved: Ints) -> None:
-    """The same step for a path's state."""
+    """What a path still remembers of the subset rows, once it has driven an arc."""
     words = subsets.members.shape[1]
     for word in range(words):
         moved[word] = state[word] & subsets.memory[head, tail, word]

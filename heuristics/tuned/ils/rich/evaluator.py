@@ -68,11 +68,9 @@ def misfit_of(rich: Rich, depot: int, vehicle: int, row: int, added: int) -> flo
     tables = rich.tables
     refusals, misfit = 1 - tables.based[np.uint64(depot), np.uint64(vehicle)], 0.0
     if rich.rules.cargo:
-        own, more, loads = (
-            rich.cargo[np.uint64(row)],
-            rich.cargo[np.uint64(added)],
-            len(tables.weights),
-        )
+        own = rich.cargo[np.uint64(row)]
+        more = rich.cargo[np.uint64(added)]
+        loads = len(tables.weights)
         refusals += own[MISPLACED]
         if len(own) > 1 + loads:
             refusals += own[1 + loads + vehicle] + more[1 + loads + vehicle]

@@ -30,10 +30,8 @@ def _quote(rich: Rich, search: Search, customer: int, head: int) -> None:
     route, node = at(rich.route, head), at(search.node, head)
     vehicle, way, demand = route.vehicle, way_of(route), at(search.node, customer).load
     overload = search.penalty[LOAD].price * max(0, node.load + demand - route.capacity)
-    now, price = (
-        penalised(search, worth_of(route)),
-        price_as(rich, search, head, vehicle, way, customer),
-    )
+    now = penalised(search, worth_of(route))
+    price = price_as(rich, search, head, vehicle, way, customer)
     if node.stops == 0:
         vehicle = best_type(
             rich, search, head, _round_trip(rich, search, customer, node.site), customer
@@ -48,11 +46,9 @@ def _quote(rich: Rich, search: Search, customer: int, head: int) -> None:
         price = price_as(rich, search, head, vehicle, way, customer)
     terms = at(rich.vehicle, vehicle)
     service = terms.service_rate * at(rich.tables.window, customer).duration
-    route.quoted_at, route.quoted_type, route.quoted_rate = (
-        rich.tally.quotes,
-        vehicle,
-        terms.travel_rate,
-    )
+    route.quoted_at = rich.tally.quotes
+    route.quoted_type = vehicle
+    route.quoted_rate = terms.travel_rate
     route.charge = price - overload - now + service
 
 
@@ -61,10 +57,8 @@ def _round_trip(rich: Rich, search: Search, customer: int, site: int) -> Way:
     rules, tables = rich.rules, rich.tables
     length = detour(tables.length, site, customer, site) if rules.lengths else 0.0
     drive = detour(tables.time, site, customer, site) if len(tables.time) else 0.0
-    travel, service = (
-        capped_detour(search, site, customer, site),
-        at(tables.window, customer).duration,
-    )
+    travel = capped_detour(search, site, customer, site)
+    service = at(tables.window, customer).duration
     return Way(travel, length, drive, service, drive + service, 0.0)
 
 
@@ -107,11 +101,9 @@ def _measured_price(rich: Rich, search: Search, place: int, customer: int) -> fl
     """The travel and the service are paid for already."""
     before, rules, tables = at(search.node, place), rich.rules, rich.tables
     route = at(rich.route, max(before.route, len(search.near)))
-    start, end, stop = (
-        before.site,
-        at(search.node, before.next).site,
-        read(at(tables.window, customer)),
-    )
+    start = before.site
+    end = at(search.node, before.next).site
+    stop = read(at(tables.window, customer))
     length = detour(tables.length, start, customer, end) if rules.lengths else 0.0
     drive = detour(tables.time, start, customer, end) if rules.driving else 0.0
     duration, lateness = route.duration + drive + stop.duration, 0.0

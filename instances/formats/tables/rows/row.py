@@ -33,7 +33,7 @@ class TableRow:
         return f"{table.source}: {table.sheet.place(self.number, table.columns.get(key))}"
 
     def value(self, amounts: Amounts) -> float:
-        """In the instance's units."""
+        """The row's amount, in the instance's units."""
         times = 1.0
         if amounts.is_per_demand:
             times = sum(self.value(own) for own in self.figures if own.key == "demand")

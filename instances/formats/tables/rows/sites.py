@@ -28,7 +28,7 @@ _SWITCHES |= dict.fromkeys(("no", "n", "false", "0", "falso"), False)
 class SiteTable(SiteColumns):
     @cached_property
     def roles(self) -> set[str]:
-        """Of the rows that are taken from it."""
+        """The roles of the rows that are taken from this table."""
         if self.role:
             return {self.role}
         found = (meaning(cell, KINDS_OF_SITE) for cell in self.cells(self.columns["type"]))

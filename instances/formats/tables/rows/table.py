@@ -146,11 +146,9 @@ class HeadedTable:
         )
 
     def _placed(self, amounts: Amounts, column: int, key: str) -> Amounts:
-        amounts.heading, amounts.where, amounts.table = (
-            self.header[column],
-            self.where,
-            self.sheet.title,
-        )
+        amounts.heading = self.header[column]
+        amounts.where = self.where
+        amounts.table = self.sheet.title
         amounts.key, amounts.named = key, ("+" if column in self.added else "") + key
         if not amounts.is_suited:
             text = f"{amounts} has a unit that is not known, or does not suit the field {key}."
@@ -170,7 +168,7 @@ class HeadedTable:
         return amounts.read(cell, amounts.key.rpartition(":")[2], self.numbers)
 
     def value(self, key: str, cell: Any) -> Any:
-        """Of a field that has no unit."""
+        """What a cell says, for a field that has no unit."""
         kind = self.fields[key].kind if key in self.fields else "text"
         if kind in ("ids", "text"):
             return ids_in(cell, key) if kind == "ids" else identifier(cell, self.sheet, key)
