@@ -5,6 +5,7 @@ time-out, it gives no bound, and its child process can neither be stopped nor di
 """
 
 import json
+import math
 import re
 import signal
 import subprocess
@@ -79,21 +80,41 @@ def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
     if run.over:
         return Answer(message="stopped before the solver could start")
     with new_scratch() as scratch:
-        folder = scratch.folder
-        problem.writeMPS(str(folder / "model.mps"))
-        ended = run_program(_command(folder, start, run), scratch, run, _GRACE_SECONDS)
-        if ended.status is None or (ended.status != 0 and run.over):
-            bound = cbc.logged_bound(ended.output) if run.solver == "cbc" else None
-            return Answer(bound=bound, message=f"{run.solver} did not stop in time and was killed")
-        if run.solver == "cbc" and ended.status == -signal.SIGSEGV and _is_infeasible(scratch, run):
-            return Answer(finished=True)
-        if ended.status != 0 or not (folder / "answer").exists():
-            cause = f"exit status {ended.status}: {ended.last_words}"
-            raise SolverError(f"{run.solver} failed with {cause}")
-        if run.solver == "cbc":
-            return cbc.read(folder, ended.output, in_time=not run.over)
-        values, bound, finished = json.loads((folder / "answer").read_text())
-        return Answer(values, bound if 0 < bound < 1e19 else None, finished)
+        problem.writeMPS(str(scratch.folder / "model.mps"))
+        answer = _search(scratch, _command(scratch.folder, start, run), run)
+        if run.solver == "cbc" and answer.finished:
+            return _confirmed(scratch, answer, start, run)
+        return answer
+
+
+def _confirmed(scratch: Scratch, first: Answer, start: dict[str, float], run: Run) -> Answer:
+    """CBC now and then loses the node with the optimum, so its proof needs a second search.
+
+    That makes no cuts, and so meets other linear programs.
+    """
+    (scratch.folder / "answer").unlink(missing_ok=True)
+    start, seconds = first.values or start, max(0.01, run.remaining)
+    second = _search(scratch, cbc.command(_cbc(), scratch.folder, seconds, start, cuts=False), run)
+    if second.finished and (second.values or not first.values):
+        return min(first, second, key=lambda one: math.inf if one.bound is None else one.bound)
+    message = "cbc ended its search, but a second one could not confirm it"
+    return Answer(second.values or first.values, second.bound, message=message)
+
+
+def _search(scratch: Scratch, command: list[str], run: Run) -> Answer:
+    ended, folder = run_program(command, scratch, run, _GRACE_SECONDS), scratch.folder
+    if ended.status is None or (ended.status != 0 and run.over):
+        bound = cbc.logged_bound(ended.output) if run.solver == "cbc" else None
+        return Answer(bound=bound, message=f"{run.solver} did not stop in time and was killed")
+    if run.solver == "cbc" and ended.status == -signal.SIGSEGV and _is_infeasible(scratch, run):
+        return Answer(finished=True)
+    if ended.status != 0 or not (folder / "answer").exists():
+        cause = f"exit status {ended.status}: {ended.last_words}"
+        raise SolverError(f"{run.solver} failed with {cause}")
+    if run.solver == "cbc":
+        return cbc.read(folder, ended.output, in_time=not run.over)
+    values, bound, finished = json.loads((folder / "answer").read_text())
+    return Answer(values, bound if 0 < bound < 1e19 else None, finished)
 
 
 def _is_infeasible(scratch: Scratch, run: Run) -> bool:

@@ -20,7 +20,12 @@ class Cbc(NamedTuple):
 
 
 def command(
-    program: Cbc, folder: Path, seconds: float, start: dict[str, float], preprocess: bool = False
+    program: Cbc,
+    folder: Path,
+    seconds: float,
+    start: dict[str, float],
+    preprocess: bool = False,
+    cuts: bool = True,
 ) -> list[str]:
     words = [program.path, str(folder / "model.mps"), "-timeMode", "elapsed"]
     words += ["-seconds", f"{min(seconds, 1e8):.3f}", "-ratioGap", f"{RELATIVE_GAP}"]
@@ -28,6 +33,7 @@ def command(
     words += ["-preprocess", "on" if preprocess else "off"]
     # The default strategy may restart on a smaller model, and has lost the optimum there.
     words += ["-strategy", "0" if program.version.startswith("2.") else "easy"]
+    words += [] if cuts else ["-cuts", "off"]
     if start:
         lines = (f"{k} {name} {value} 0\n" for k, (name, value) in enumerate(start.items()))
         (folder / "start.txt").write_text("Stopped on time - objective value 0\n" + "".join(lines))

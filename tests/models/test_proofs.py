@@ -4,6 +4,8 @@ import pytest
 
 from lrpbench.benchmark import solve
 from lrpbench.instances import check, read_instance, read_solution
+from lrpbench.models.solvers import adapter
+from lrpbench.models.solvers.answer import Answer
 from support import SAMPLES
 
 PROOFS = SAMPLES / "proofs"
@@ -42,9 +44,21 @@ def test_a_road_matrix_beyond_dp():
 
 
 @pytest.mark.slow
-def test_cbc_does_not_lose_the_optimum_in_a_restart():
+@pytest.mark.parametrize(
+    ("name", "optimum"), [("cbc-restart", 3578.864731412543), ("cbc-lost-node", 864)]
+)
+def test_cbc_does_not_lose_the_optimum(name, optimum):
     """The optimum is that of a list of all routes."""
-    instance = read_instance(SAMPLES / "proofs" / "cbc-restart.json")
-    start = read_solution(SAMPLES / "proofs" / "cbc-restart.start.json")
+    instance = read_instance(SAMPLES / "proofs" / f"{name}.json")
+    start = read_solution(SAMPLES / "proofs" / f"{name}.start.json")
     result = solve(instance, "milp-tight", start=start, settings={"warm_start": False})
-    assert (result.status, result.cost) == ("optimal", pytest.approx(3578.864731412543))
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum))
+
+
+@pytest.mark.parametrize("second", [Answer(), Answer(bound=1.0), Answer(finished=True)])
+def test_a_proof_of_cbc_that_is_not_confirmed_is_none(second, monkeypatch):
+    searches = iter([adapter._search, lambda *_: second])
+    monkeypatch.setattr(adapter, "_search", lambda *given: next(searches)(*given))
+    result = solve("decimal-2x4", "milp")
+    assert (result.status, round(result.cost, 2)) == ("feasible", 96.44)
+    assert result.bound < result.cost and "could not confirm" in result.message
