@@ -149,6 +149,7 @@ SPLIT_STRINGS = 0.5  # the share of strings that spare some
 AT_RANDOM, BY_DEMAND, FAR_FIRST, NEAR_FIRST = 4, 8, 10, 11
 # So many neighbours are always tried; the others, while no further off than so many best detours.
 CLOSE_NEIGHBOURS, DETOUR_REACH = 4, 2.0
+CROWDED_DEPOT = 16  # routes, past which a search under further rules tries them only if thorough
 THOROUGH_REPAIRS = 0.1  # the share that try a depot's routes however far off it is
 
 # The population

@@ -265,22 +265,34 @@ def _at_nearest_depots(
     for rank in range(1 + two):
         home = as_int(search.nearest_depots[customer, rank])
         if thorough or best[0] > arc_cost(search, customer, len(search.near) + home):
-            best = _at_depot(search, rich, customer, home, best)
+            best = _at_depot(search, rich, customer, home, thorough, best)
     return best
 
 
 @inline
-def _at_depot(search: Search, rich: Rich | None, customer: int, index: int, best: Choice) -> Choice:
+def _at_depot(
+    search: Search, rich: Rich | None, customer: int, index: int, thorough: bool, best: Choice
+) -> Choice:
     """First or last on a route of this depot, or alone on a new one."""
-    depot = at(search.depot, index)
-    demand = at(search.node, customer).load
-    if (
-        search.penalty[DEPOT_LOAD].price * added_excess(depot.load, demand, depot.capacity)
-        < best[0]
-    ):
-        for head in range(depot.first, min(depot.top + 1, depot.end)):
-            excess = at(search.node, head).load + demand - search.vehicle.capacity
-            if search.penalty[LOAD].price * min(excess, demand) < best[0]:
-                surcharge = _surcharge(search, rich, customer, head)
-                best = _on_either_side(search, rich, customer, head, surcharge, best)
+    depot, demand = at(search.depot, index), at(search.node, customer).load
+    overload = added_excess(depot.load, demand, depot.capacity)
+    if search.penalty[DEPOT_LOAD].price * overload >= best[0]:
+        return best
+    every_route, new_route = thorough or not _is_crowded(rich, search, index), True
+    for head in range(depot.first, min(depot.top + 1, depot.end)):
+        route = at(search.node, head)
+        excess = route.load + demand - search.vehicle.capacity
+        wanted = every_route if route.stops else new_route
+        if wanted and search.penalty[LOAD].price * min(excess, demand) < best[0]:
+            surcharge = _surcharge(search, rich, customer, head)
+            best = _on_either_side(search, rich, customer, head, surcharge, best)
+            new_route &= route.stops > 0
     return best
+
+
+@inline
+def _is_crowded(rich: Rich | None, search: Search, index: int) -> bool:
+    """Under further rules it would take most of the time to try all routes of such a depot."""
+    if rich is None:
+        return False
+    return at(search.depot, index).top - at(search.depot, index).first > constants.CROWDED_DEPOT
