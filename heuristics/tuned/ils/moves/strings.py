@@ -278,7 +278,9 @@ def _at_depot(
     overload = added_excess(depot.load, demand, depot.capacity)
     if search.penalty[DEPOT_LOAD].price * overload >= best[0]:
         return best
-    every_route, new_route = thorough or not _is_crowded(rich, search, index), True
+    # Where the neighbours are removed too and no vehicle is left, there is no other place.
+    every_route = thorough or best[0] >= _NEVER / 2 or not _is_crowded(rich, search, index)
+    new_route = True
     for head in range(depot.first, min(depot.top + 1, depot.end)):
         route = at(search.node, head)
         excess = route.load + demand - search.vehicle.capacity
