@@ -121,7 +121,7 @@ FAULTS = {
         "if lead < 0:",
         "if False:",
         True,
-        "test_pricing.py::test_no_elementary_route_is_cheaper_than_exact_pricing_finds",
+        "test_pricing.py::test_a_path_is_not_dominated_by_one_that_has_begun_more_subset_rows",
     ),
 }
 

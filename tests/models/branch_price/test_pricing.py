@@ -14,7 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from limited import with_random_windows
-from lrpbench.instances import Limits, generate, load_instance
+from lrpbench.instances import Limits, Vehicle, generate, load_instance
 from lrpbench.models.branch_price import constants
 from lrpbench.models.branch_price.master.duals import reduced_costs_of
 from lrpbench.models.branch_price.master.rows import (
@@ -142,6 +142,14 @@ def test_no_elementary_route_is_cheaper_than_exact_pricing_finds(instance, seed)
     assert costs.min(initial=0) <= cheapest + 1e-9
     if case.neighbourhoods.members.shape[1] == case.problem.n:
         assert costs.min(initial=0) == pytest.approx(cheapest)
+
+
+def test_a_path_is_not_dominated_by_one_that_has_begun_more_subset_rows():
+    """That matters in about one random case of a thousand, such as this one."""
+    instance = generate(1, 6, seed=8402, vehicle=Vehicle(1e6))
+    case = Case(replace(instance, cost_per_distance=0.01), 8402)
+    costs = case.pricer.cheapest(case.prices, 0, EXACT)[1]
+    assert costs.min() == pytest.approx(min(case.elementary_routes(0).values()))
 
 
 @given(CASES[0], CASES[1].map(lambda seed: 30 * seed + 2))  # those without limits or windows
