@@ -1,12 +1,15 @@
 """The manual's examples run as written and print what it shows, in a copy of docs/examples."""
 
 import re
+import runpy
 import shlex
 import shutil
 
 import pytest
 
 from lrpbench.benchmark import load_results
+from lrpbench.benchmark.methods import BUILTIN
+from lrpbench.instances.fields import FIELDS
 from support import ROOT
 
 EXAMPLES = ROOT / "docs" / "examples"
@@ -81,9 +84,23 @@ def test_links_name_a_heading(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_paths_of_the_source_exist(page):
-    folders = "instances|models|heuristics|benchmark|tests"
+    folders = "instances|runtime|models|heuristics|benchmark|tests"
     for path in re.findall(rf"`((?:{folders})/[\w/-]*(?:\.py|\.csv|\.toml)?)`", page.read_text()):
         assert (ROOT / path).exists(), path
+
+
+def test_the_table_of_support_is_that_of_the_methods():
+    rows = (ROOT / "docs" / "problem.md").read_text().partition("| Methods | Features |")[2]
+    stated, features = {}, set()
+    for methods, more in re.findall(r"^\| (`.*`) \| (?:Those above, and )?(.*) \|$", rows, re.M):
+        features = features | set(more.split(", "))
+        stated |= dict.fromkeys(re.findall(r"`(.*?)`", methods), features)
+    assert stated == {name: method.features for name, method in BUILTIN.items()}
+
+
+def test_the_page_of_the_problem_names_every_rule():
+    page = (ROOT / "docs" / "problem.md").read_text()
+    assert [f.name for f in FIELDS if f"`{f.name}`" not in page] == ["distance_unit"]
 
 
 def test_every_example_file_is_run():
@@ -100,3 +117,12 @@ def test_the_components_campaign_runs_on_fetched_instances(cli, tmp_path, public
     reply = cli("bench", "components.toml", "--seeds", 1, "--iterations", 1, "--out", "runs")
     assert reply.status == 0, reply.err
     assert load_results("runs")["status"].tolist() == ["feasible"] * 90
+
+
+def test_the_tables_of_the_benchmarks_are_those_of_the_stored_runs():
+    tables = runpy.run_path(ROOT / "docs" / "measure" / "tables.py")
+    assert tables["page"]() == tables["PAGE"].read_text()
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text().split()) for page in PAGES) <= 24_000
