@@ -138,9 +138,8 @@ def export_model(instance: Source, path: PathLike, method: str = "milp") -> None
     if method not in BUILTIN or not BUILTIN[method].uses_solver:
         raise InputError(f"{path}: only milp and milp-tight have a model to export, not {method}")
     instance = load_instance(instance)
-    BUILTIN[method].resolved(
-        instance
-    )  # a model without one of the rules would be of another problem
+    # A model without one of the rules would be of another problem.
+    BUILTIN[method].resolved(instance)
     data = ProblemData.of(instance)
     write_problem(BUILTIN[method].module.build(data), data.rules.sunk_cost, path)
 
