@@ -87,18 +87,26 @@ def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
         return answer
 
 
-def _confirmed(scratch: Scratch, first: Answer, start: dict[str, float], run: Run) -> Answer:
-    """CBC now and then loses the node with the optimum, so its proof needs a second search.
+def _confirmed(
+    scratch: Scratch, first: Answer, start: dict[str, float], run: Run, cuts: bool = False
+) -> Answer:
+    """CBC now and then loses the node with the optimum, so two searches in a row must agree.
 
-    That makes no cuts, and so meets other linear programs.
+    They make cuts by turns, and so meet other linear programs.
     """
     (scratch.folder / "answer").unlink(missing_ok=True)
     start, seconds = first.values or start, max(0.01, run.remaining)
-    second = _search(scratch, cbc.command(_cbc(), scratch.folder, seconds, start, cuts=False), run)
-    if second.finished and (second.values or not first.values):
-        return min(first, second, key=lambda one: math.inf if one.bound is None else one.bound)
-    message = "cbc ended its search, but a second one could not confirm it"
-    return Answer(second.values or first.values, second.bound, message=message)
+    second = _search(scratch, cbc.command(_cbc(), scratch.folder, seconds, start, cuts=cuts), run)
+    if not second.finished or (first.values and not second.values):
+        message = "cbc ended its search, but a second one could not confirm it"
+        return Answer(second.values or first.values, second.bound, message=message)
+    if _proven(second) < _proven(first) - RELATIVE_GAP * abs(_proven(second)):
+        return _confirmed(scratch, second, start, run, not cuts)
+    return min(first, second, key=_proven)
+
+
+def _proven(finished: Answer) -> float:
+    return math.inf if finished.bound is None else finished.bound
 
 
 def _search(scratch: Scratch, command: list[str], run: Run) -> Answer:

@@ -62,3 +62,15 @@ def test_a_proof_of_cbc_that_is_not_confirmed_is_none(second, monkeypatch):
     result = solve("decimal-2x4", "milp")
     assert (result.status, round(result.cost, 2)) == ("feasible", 96.44)
     assert result.bound < result.cost and "could not confirm" in result.message
+
+
+@pytest.mark.parametrize("first", [Answer(finished=True), Answer({"x": 1.0}, 1e9, True)])
+def test_a_search_that_refutes_the_first_needs_confirming_too(first, monkeypatch):
+    searches = iter([lambda *_: first, adapter._search, lambda *_: Answer()])
+    monkeypatch.setattr(adapter, "_search", lambda *given: next(searches)(*given))
+    command = adapter.cbc.command
+    monkeypatch.setattr(
+        adapter.cbc, "command", lambda *given, **more: command(*given[:3], {}, **more)
+    )
+    result = solve("decimal-2x4", "milp")
+    assert (result.status, round(result.cost, 2)) == ("feasible", 96.44)
