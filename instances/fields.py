@@ -6,17 +6,18 @@ names, coordinates and the matrices are not in it, since each file lays them out
 
 from dataclasses import dataclass
 from functools import cache
+from inspect import ismemberdescriptor
 from typing import Any, Literal
 
 import numpy as np
 
 from .errors import InputError, brief
+from .values.extra import extra_data
 from .values.validation import finite, labels, named_amounts, whole
 
 Owner = Literal["instance", "vehicle", "vehicle_type", "limits", "customer", "depot"]
-Kind = Literal[
-    "load", "cost", "length", "time", "speed", "count", "switch", "text", "factor", "loads", "ids"
-]
+_Amount = Literal["load", "cost", "length", "time", "speed", "factor"]
+Kind = _Amount | Literal["count", "switch", "text", "loads", "ids", "extra"]
 REQUIRED: Any = object()  # in place of a default
 MOST_COUNTED = 10**9
 
@@ -47,6 +48,8 @@ class Field:
         what = f"vehicle {self.name}" if self.owner == "vehicle" else self.name
         if self.kind == "text" or (value is None and self.default is None):
             return value
+        if self.kind == "extra":
+            return extra_data(value)
         if self.kind in ("ids", "loads"):
             return (labels if self.kind == "ids" else named_amounts)(value, what)
         if self.kind == "count":  # a spreadsheet gives whole numbers as floats
@@ -119,6 +122,10 @@ FIELDS = (
     Field("vehicle_type", "max_route_length", "length", None, 3, "route length"),
     Field("vehicle_type", "max_route_duration", "time", None, 3, "route duration"),
     Field("vehicle_type", "capacities", "loads", {}, 3, "further loads"),
+    Field("instance", "extra", "extra", {}, version=4),
+    Field("customer", "extra", "extra", {}, version=4),
+    Field("depot", "extra", "extra", {}, version=4),
+    Field("vehicle_type", "extra", "extra", {}, version=4),
 )
 # fmt: on
 
@@ -129,7 +136,7 @@ def fields_of(*owners: str) -> tuple[Field, ...]:
 
 
 SITE_FIELDS = fields_of("customer", "depot")
-SETTING_FIELDS = fields_of("instance", "vehicle", "limits")
+SETTING_FIELDS = tuple(f for f in fields_of("instance", "vehicle", "limits") if f.kind != "extra")
 
 
 def owner_of(part: object) -> str:
@@ -140,6 +147,23 @@ def validate(part: object) -> None:
     """Check each field of a frozen part of an instance, and give it its usual type."""
     for field in fields_of(owner_of(part)):
         object.__setattr__(part, field.name, field.checked(getattr(part, field.name)))
+
+
+def require_only_fields(part: Any) -> None:
+    """A subclass's own data would be in no fingerprint and no file, so runs would be mixed up."""
+    kind = type(part)
+    base = next(parent for parent in reversed(kind.__mro__) if owner_of(parent))
+    if kind is base:
+        return
+    held = {name for name in vars(part) if not hasattr(getattr(kind, name, None), "__get__")}
+    for parent in (parent for parent in kind.__mro__ if parent not in base.__mro__):
+        own = ((name, value) for name, value in vars(parent).items() if not name.startswith("_"))
+        held |= {n for n, v in own if ismemberdescriptor(v) or not hasattr(v, "__get__")}
+    if names := sorted(held - base.__dataclass_fields__.keys()):
+        raise InputError(
+            f"{kind.__name__} carries {', '.join(map(brief, names))}, which no file and no stored "
+            f"run would know of. Give a {base.__name__} extra={{{names[0]!r}: ...}} instead"
+        )
 
 
 def given(part: object) -> dict[Field, Any]:

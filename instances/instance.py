@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .display import listed
 from .errors import InputError, brief, located
-from .fields import Field, fields_of, given, owner_of, validate
+from .fields import Field, fields_of, given, owner_of, require_only_fields, validate
 from .limits import Limits
 from .sites import Customer, Depot, check_position
 from .values.matrices import frozen_matrix
@@ -55,6 +55,8 @@ class Instance:
     A leg's time is its entry in `time_matrix`, which is laid out like `matrix`, or else its length
     over the speed. `time_unit` is s, min, h or d if it is known, and with `clock_times` a plan
     gives times of day. Neither changes a cost.
+
+    `extra`, here and in the sites and vehicle types, is data for a user's own problem or method.
     """
 
     _OWNER = "instance"
@@ -74,6 +76,7 @@ class Instance:
     clock_times: bool = False
     vehicle_types: Sequence[VehicleType] = ()
     periods: float = 1.0
+    extra: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         label(self.name, "name")
@@ -102,6 +105,8 @@ class Instance:
                 check_position(site, self.geographic)
         self._validate_times()
         self._validate_fleet()
+        for part in self._parts:
+            require_only_fields(part)
 
     def _validate_fleet(self) -> None:
         if self.periods == 0:
@@ -162,11 +167,18 @@ class Instance:
     def lacks_roads(self) -> bool:
         return self.matrix is not None and bool(np.isinf(self.matrix).any())
 
+    @property
+    def _parts(self) -> list[object]:
+        return [self, *filter(None, [self.vehicle]), self.limits, *self.sites, *self.vehicle_types]
+
     @cached_property
     def fields_in_use(self) -> frozenset[Field]:
         """Those that differ from their defaults somewhere."""
-        parts = self, self.vehicle, self.limits, *self.sites, *self.vehicle_types
-        return frozenset(field for part in parts for field in given(part))
+        return frozenset(field for part in self._parts for field in given(part))
+
+    @property
+    def has_extra(self) -> bool:
+        return any(field.kind == "extra" for field in self.fields_in_use)
 
     @cached_property
     def features(self) -> frozenset[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from .errors import InputError
 from .fields import validate
@@ -32,6 +33,7 @@ class Depot:
     latest: float | None = None
     handling_cost: float = 0.0
     closing_cost: float = 0.0
+    extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         _validate_site(self)
@@ -61,6 +63,7 @@ class Customer:
     vehicle_types: Sequence[str] | None = None
     depots: Sequence[str] | None = None
     current_depot: str = ""
+    extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         _validate_site(self)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from . import display
 from .errors import InputError, brief
+from .values.extra import extra_data
 from .values.validation import finite, label
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ class Route:
     depot: str
     customers: Sequence[str]
     vehicle_type: str | None = None
+    extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         label(self.depot, "depot id")
@@ -32,10 +34,12 @@ class Route:
             raise InputError(f"customers must be a list of ids, not {brief(self.customers)}")
         stops = tuple(label(customer, "customer id") for customer in self.customers)
         object.__setattr__(self, "customers", stops)
+        object.__setattr__(self, "extra", extra_data(self.extra))
 
     def __repr__(self) -> str:
         kind = f", vehicle_type={self.vehicle_type!r}" if self.vehicle_type is not None else ""
-        return f"Route(depot={self.depot!r}, customers={display.shortened(self.customers)}{kind})"
+        more = kind + (f", extra={brief(self.extra)}" if self.extra else "")
+        return f"Route(depot={self.depot!r}, customers={display.shortened(self.customers)}{more})"
 
 
 @dataclass(frozen=True)
@@ -44,13 +48,19 @@ class Solution:
 
     routes: Sequence[Route]
     cost: float | None = None
+    extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "routes", tuple(self.routes))
+        object.__setattr__(self, "extra", extra_data(self.extra))
         if not all(isinstance(route, Route) for route in self.routes):
             raise InputError("every route must be a Route")
         if self.cost is not None:
             object.__setattr__(self, "cost", finite(self.cost, "cost", limit=math.inf))
+
+    def at_cost(self, cost: float | None) -> "Solution":
+        """The same, stating another cost or none."""
+        return Solution(self.routes, cost, self.extra)
 
     @property
     def open_depots(self) -> tuple[str, ...]:

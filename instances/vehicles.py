@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from .errors import InputError
 from .fields import validate
@@ -45,6 +46,7 @@ class VehicleType:
     max_route_length: float | None = None
     max_route_duration: float | None = None
     capacities: Mapping[str, float] = field(default_factory=dict, hash=False)
+    extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         label(self.id, "id")

@@ -32,7 +32,8 @@ def mapping(value: Any, allowed: Collection[str] = ()) -> dict[str, Any]:
         raise InputError(f"expected a JSON object, found {brief(value)}")
     for key in value:
         if allowed and key not in allowed:
-            raise InputError(f"unknown key {brief(key)}; allowed: {', '.join(allowed)}")
+            own = ". Data of your own go into 'extra'" if "extra" in allowed else ""
+            raise InputError(f"unknown key {brief(key)}; allowed: {', '.join(allowed)}{own}")
     return value
 
 

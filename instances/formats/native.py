@@ -15,7 +15,7 @@ from ..values.validation import plain
 from ..vehicles import Vehicle, VehicleType
 from .json_values import dump, each, identifier, mapping, member, require_format
 
-FORMATS = ("lrpbench-instance/1", "lrpbench-instance/2", "lrpbench-instance/3")
+FORMATS = tuple(f"lrpbench-instance/{version}" for version in range(1, 5))
 _KEYS: tuple[str, ...] = (
     "format",
     "name",
@@ -92,7 +92,8 @@ def _values(entry: Any, owner: str, others: Sequence[str] = ()) -> dict[str, Any
     """A site's or a limit's null stands for its default."""
     own = fields_of(owner)
     mapping(entry, (*others, *(field.name for field in own)))
-    kept = (key for key, v in entry.items() if v is not None or owner in ("instance", "vehicle"))
+    strict = owner in ("instance", "vehicle")
+    kept = (key for key, v in entry.items() if v is not None or (strict and key != "extra"))
     named = {*kept, *(field.name for field in own if field.default is REQUIRED)}
     return {f.name: _as_text(f, member(entry, f.name)) for f in own if f.name in named}
 
@@ -115,7 +116,7 @@ def _part(record: dict[str, Any], kind: Any) -> Any:
 
 
 def _written(part: object) -> dict[str, Any]:
-    return {field.name: _plainly(value) for field, value in given(part).items()}
+    return {f.name: v if f.kind == "extra" else _plainly(v) for f, v in given(part).items()}
 
 
 def _plainly(value: Any) -> Any:

@@ -15,7 +15,7 @@ from .plan_reading import heads_a_plan, read_plan
 from .reading.recognition import content_of
 from .tables.cells import HEADER_WITHIN, csv_sheet, delimiter_among
 
-FORMATS = ("lrpbench-solution/1", "lrpbench-solution/2")  # the second has vehicle types
+FORMATS = tuple(f"lrpbench-solution/{version}" for version in range(1, 4))
 
 
 def read_solution(path: PathLike, instance: Instance | None = None) -> Solution:
@@ -56,6 +56,8 @@ def write_solution(
         solution = answer if isinstance(answer, Solution) else answer.solution
         if solution is None:
             raise InputError("there is no solution to write")
+        if solution.extra or any(route.extra for route in solution.routes):
+            raise InputError("a .sol file would lose the extra data. Use .json")
         write = smio_solution.write if smio_solution.suits(instance) else vrplib_solution.write
         text = write(solution, instance)
     write_file(path, text)
@@ -69,11 +71,18 @@ def require_sol_form(instance: Instance) -> None:
 def solution_from(record: dict[str, Any]) -> Solution:
     def route(entry: Any, _: int) -> Route:
         stops = each(mapping(entry), "customers", lambda name, _: identifier(name))
-        return Route(
-            identifier(member(entry, "depot")), stops, identifier(entry.get("vehicle_type"))
-        )
+        depot, vehicle = identifier(member(entry, "depot")), identifier(entry.get("vehicle_type"))
+        return Route(depot, stops, vehicle, _extra_in(entry))
 
-    return Solution(each(record, "routes", route), record.get("cost"))
+    return Solution(each(record, "routes", route), record.get("cost"), _extra_in(record))
+
+
+def _extra_in(record: dict[str, Any]) -> Any:
+    return {} if record.get("extra") is None else record["extra"]
+
+
+def _extra_of(part: Route | Solution | None) -> dict[str, Any]:
+    return {"extra": part.extra} if part and part.extra else {}
 
 
 def route_records(solution: Solution | None) -> list[dict[str, Any]]:
@@ -81,6 +90,7 @@ def route_records(solution: Solution | None) -> list[dict[str, Any]]:
     return [
         {"depot": route.depot, "customers": list(route.customers)}
         | ({"vehicle_type": route.vehicle_type} if route.vehicle_type else {})
+        | _extra_of(route)
         for route in routes
     ]
 
@@ -88,7 +98,8 @@ def route_records(solution: Solution | None) -> list[dict[str, Any]]:
 def solution_text(answer: Solution | Result) -> str:
     cost = None if answer.cost is None else plain(answer.cost)
     if isinstance(answer, Solution):
-        return dump({"format": FORMATS[-1], "cost": cost, "routes": route_records(answer)})
+        routes = route_records(answer)
+        return dump({"format": FORMATS[-1], "cost": cost, "routes": routes, **_extra_of(answer)})
     return dump(
         {
             "format": FORMATS[-1],
@@ -101,6 +112,7 @@ def solution_text(answer: Solution | Result) -> str:
             "seed": answer.seed,
             "message": answer.message,
             "routes": route_records(answer.solution),
+            **_extra_of(answer.solution),
             "trace": [[round(seconds, 4), plain(cost)] for seconds, cost in answer.trace],
             "cpu_seconds": answer.cpu_seconds and round(answer.cpu_seconds, 4),
             "claimed_bound": answer.claimed_bound,

@@ -46,7 +46,7 @@ def other_value(field):
         "depots": [depot],
         "vehicle_types": ["van"],
     }
-    usual = {"text": "km", "switch": True, "count": 3, "loads": {"kg": 2.5}}
+    usual = {"text": "km", "switch": True, "count": 3, "loads": {"kg": 2.5}, "extra": {"a": 1}}
     return named.get(field.name) or usual.get(field.kind, 2.5)
 
 
@@ -99,7 +99,7 @@ def test_each_field_survives_each_file(field, suffix, tmp_path):
         return
     write_instance(instance, path)
     assert dataclasses.astuple(read_instance(path)) == dataclasses.astuple(instance)
-    assert suffix == "xlsx" or "/3" in path.read_text()
+    assert suffix == "xlsx" or "/4" in path.read_text()
 
 
 @pytest.mark.parametrize("field", [field for field in FIELDS if field.flag], ids=lambda f: f.key)

@@ -192,7 +192,7 @@ class Assembly(Statements):
             columns = ", ".join(axes)
             raise InputError(f"the distance {brief(distance)} does not suit the columns {columns}")
         values: Values = _values(settings, "instance") | {"geographic": "lat" in axes}
-        values["distance_unit"] = self.length_in_files(matrix)
+        values |= {"distance_unit": self.length_in_files(matrix), "extra": own.extra}
         values["vehicle"] = vehicle_from(**_values(settings, "vehicle"))
         limits, name = Limits(**_values(settings, "limits")), settings.get("name", self.name)
         return Instance(name, distance=distance, limits=limits, **values | parts)

@@ -82,6 +82,7 @@ def require_both_roles(rows: Sequence[TableRow], tables: Sequence[SiteTable]) ->
         raise NoInstanceError(f"{tables[0].source}: there is no depot; --depots names their file")
     first = rows[0]
     first.kind, first.figures = Depot, {a: x for a, x in first.figures.items() if a.key in ENDS}
-    first.plain = {key: first.plain[key] for key in ("id", "name", "x", "y") if key in first.plain}
+    kept = "id", "name", "x", "y", "extra"
+    first.plain = {key: first.plain[key] for key in kept if key in first.plain}
     first.plain |= {"capacity": UNLIMITED, "opening_cost": 0}
     note(f"{first.place()}: {brief(first.plain['id'])} has no demand, so it is taken for the depot")

@@ -227,6 +227,10 @@ class Numbers:
         return self._mark or (mark if len(marks) == 2 else None) or marks[0]
 
 
+def is_number(text: str) -> bool:
+    return bool(_possible_marks(_tidy(text)))
+
+
 def _tidy(text: str) -> str:
     if text.replace(".", "").isdecimal() and text.isascii():
         return text

@@ -18,7 +18,7 @@ from .rows.sites import SiteTable
 from .rows.vehicle_table import VehicleTable, vehicle_header
 from .settings import Settings
 
-FORMATS = ("lrpbench-table/1", "lrpbench-table/2", "lrpbench-table/3")
+FORMATS = tuple(f"lrpbench-table/{version}" for version in range(1, 5))
 
 
 @dataclass

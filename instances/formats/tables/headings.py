@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from ...fields import SETTING_FIELDS
 from . import vocabulary as v
 from .cells import Named
+from .extra_cells import extra_name
 
 Meant = TypeVar("Meant")
 _FILLERS = frozenset(["de", "del", "por", "of"])
@@ -41,6 +42,8 @@ def meaning(cell: Any, words: Mapping[str, Meant]) -> Meant | None:
 
 def bare(cell: Any) -> str:
     """Case, accents, punctuation and a unit in brackets make no difference."""
+    if extra_name(cell):
+        return ""
     cell = cell.field if isinstance(cell, Named) else cell
     return _folded(cell) if isinstance(cell, str) and len(cell) <= 100 else ""
 

@@ -1,6 +1,7 @@
 """An instance's settings in a table: as rows of a name and a value, or as columns of sites."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,6 +14,7 @@ from .cells import Numbers, Sheet, cell_at, identifier, is_blank
 from .columns.amounts import Amounts, is_amount, seconds_in
 from .columns.meanings import key_with_unit
 from .columns.unused import ask_about, doubt_about, is_ignored
+from .extra_cells import OF_INSTANCE, extra_name, extra_value
 from .headings import SETTING_COLUMNS, SETTINGS
 from .rows.site_columns import header_position
 
@@ -28,11 +30,15 @@ class Settings:
     values: dict[str, Any] = field(default_factory=dict)
     measured: dict[str, Amounts] = field(default_factory=dict)
 
+    @property
+    def extra(self) -> dict[str, Any]:
+        return {name: value for key, value in self.values.items() if (name := extra_name(key))}
+
     def add_rows(self, sheet: Sheet, decimal: str | None) -> None:
         figures = Amounts("", [cell_at(cells, 1) for _, cells in sheet.rows], _NUMBERS["periods"])
         numbers = Numbers(sheet, figures.figures(), decimal)
         for position, (number, cells) in enumerate(sheet.rows):
-            key, value = key_with_unit(cells[0], SETTINGS), cell_at(cells, 1)
+            key, value = _key(cells[0], SETTINGS), cell_at(cells, 1)
             heading = is_blank(value) or str(value).strip().casefold() in ("value", "valor")
             if (heading and (key is None or position == 0)) or is_ignored(cells[0], sheet):
                 continue
@@ -48,11 +54,11 @@ class Settings:
         if position is None:
             return sheet
         first = sheet.rows[:position]
-        above = [row for row in first if key_with_unit(row[1][0], SETTINGS) and row[1][1:]]
+        above = [row for row in first if _key(row[1][0], SETTINGS) and row[1][1:]]
         self.add_rows(replace(sheet, rows=above), decimal)
         (_, header), *rows = sheet.rows[position:]
         for column, heading in enumerate(header):
-            if key := key_with_unit(heading, SETTING_COLUMNS):
+            if key := _key(heading, SETTING_COLUMNS, OF_INSTANCE):
                 filled = [(k, row[column]) for k, row in rows if not is_blank(cell_at(row, column))]
                 numbers = Numbers(sheet, (cell for _, cell in filled), decimal)
                 for number, cell in filled:
@@ -83,6 +89,8 @@ class Settings:
                 raise InputError(f"the unit in {brief(heading)} does not suit {key}")
             value: Any = finite(amounts.read(cell, key, numbers), key)
             amounts.seen.append(value)
+        elif name := extra_name(key):
+            value = extra_value(cell, name, sheet, numbers)
         else:
             value = identifier(cell, sheet)
         if key in _NUMBERS and _NUMBERS[key].owner == "limits":
@@ -90,6 +98,11 @@ class Settings:
         if self.values.setdefault(key, value) != value:
             both = f"{brief(self.values[key])} and {brief(value)}"
             raise InputError(f"{key} holds for the whole instance, but is given as {both}")
+
+
+def _key(heading: Any, words: Mapping[str, str], *extra: str) -> str | None:
+    name = extra_name(heading, *extra)
+    return f"extra:{name}" if name else key_with_unit(heading, words)
 
 
 def _with_unit(cells: Any, sheet: Sheet) -> Any:

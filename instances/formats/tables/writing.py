@@ -1,6 +1,6 @@
 """An instance as tables, which `contents` reads back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ from ...fields import REQUIRED, SETTING_FIELDS, SITE_FIELDS, given, owner_of
 from ...instance import Instance
 from ...sites import Customer, Depot
 from ...values.times import clock_seconds, clock_text, converted
-from ...values.validation import plain
+from ...values.validation import LARGEST_NUMBER, plain
 from .contents import FORMATS
+from .extra_cells import OF_INSTANCE, extra_cell, extra_name
 from .matrix.legs import NO_ROAD
-from .rows.several import SEPARATORS, ids_text, load_heading
+from .rows.several import SEPARATORS, ids_text, named_heading
 from .rows.time_columns import ENDS
 from .workbook_writing import Cells
 
@@ -28,7 +29,8 @@ def as_tables(instance: Instance) -> dict[str, Cells]:
     settings: dict[str, Any] = {"format": FORMATS[-1], "name": instance.name}
     settings["distance"] = instance.distance
     for part in (instance, instance.vehicle, instance.limits):
-        settings |= {field.key: value for field, value in given(part).items()}
+        settings |= {f.key: value for f, value in given(part).items() if f.kind != "extra"}
+    settings |= _extra_cells(instance.extra)
     settings["cost_per_distance"] = plain(instance.cost_per_distance)
     tables: dict[str, Cells] = {
         "sites": _site_table(instance),
@@ -69,10 +71,16 @@ def _cells(part: object) -> dict[str, Any]:
     cells: dict[str, Any] = {}
     for field, value in given(part).items():
         if field.kind == "loads":
-            cells |= {load_heading(field.name, name): amount for name, amount in value.items()}
+            cells |= {named_heading(field.name, name): amount for name, amount in value.items()}
+        elif field.kind == "extra":
+            cells |= _extra_cells(value)
         else:
             cells[field.column or field.name] = ids_text(value) if field.kind == "ids" else value
     return cells
+
+
+def _extra_cells(extra: Mapping[str, Any]) -> dict[str, Any]:
+    return {named_heading("extra", name): extra_cell(value) for name, value in extra.items()}
 
 
 def _clock_texts(instance: Instance) -> dict[float, str]:
@@ -94,7 +102,8 @@ def as_one_table(instance: Instance) -> Cells:
             raise InputError(f"a .csv file would lose the {what}. Use .xlsx or .json")
     header, first, *rest = sheets["sites"]
     keys, values = zip(*sheets["settings"][1:], strict=True)
-    headings = [_AS_COLUMN.get(key, key) for key in keys]
+    own = {key: named_heading(OF_INSTANCE, name) for key in keys if (name := extra_name(key))}
+    headings = [(_AS_COLUMN | own).get(key, key) for key in keys]
     return [(*header, *headings), (*first, *values), *((*row, *[None] * len(keys)) for row in rest)]
 
 
@@ -109,8 +118,12 @@ def _losses(instance: Instance) -> Iterator[str]:
         [name for k, names in values if k == kind for name in names] for kind in ("loads", "ids")
     )
     types = [vehicle.id for vehicle in instance.vehicle_types]
-    if any(text != text.strip() for text in (*ids, *types, *loads, instance.name)):
-        yield "the spaces around an id or the name"
+    parts: list[Any] = [instance, *instance.sites, *instance.vehicle_types]
+    extra = [entry for part in parts for entry in part.extra.items()]
+    if any(text != text.strip() for text in (*ids, *types, *loads, *dict(extra), instance.name)):
+        yield "the spaces around an id or a name"
+    if any(isinstance(value, int) and abs(value) >= LARGEST_NUMBER for _, value in extra):
+        yield "digits of a whole number in extra"
     if any(name == "-" or set(name) & set(SEPARATORS) for name in listed):
         yield f"the ids in a list, since one is a dash or holds one of {SEPARATORS}"
     if not instance.has_coordinates and any(site.x is not None for site in instance.sites):

@@ -95,7 +95,7 @@ def test_the_frozen_samples(tmp_path):
     assert solution.routes[0] == Route("West", ["a", "b"], "van")
     assert check(instance, solution).ok and solution.cost == 7940
     write_solution(solution, tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text())["format"] == "lrpbench-solution/2"
+    assert json.loads((tmp_path / "again.json").read_text())["format"] == "lrpbench-solution/3"
 
 
 def test_a_file_of_vehicle_types(file):

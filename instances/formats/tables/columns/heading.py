@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ....values.clock_texts import NOTATION
 from ....values.units import MEASURES, Measure, Unit, unit_of, words_in
 from ..cells import Named
+from ..extra_cells import extra_name
 
 _BRACKETS = re.compile(r"[(\[]([^)\]]*)")
 _PERIODS = {
@@ -38,6 +39,8 @@ class Heading(NamedTuple):
 
 
 def heading_of(cell: Any) -> Heading:
+    if extra_name(cell):
+        return Heading("?", Unit())
     if isinstance(cell, Named):
         given, own = _parsed(f"({cell.unit})").unit, _parsed(str(cell)).unit
         if cell.unit == AS_IS or NOTATION.fullmatch(cell.unit):

@@ -13,6 +13,7 @@ from ....values.clock_texts import NOTATION
 from ....values.names import folded
 from ....values.units import unit_in
 from ..cells import HEADER_WITHIN, IGNORE, Named, Sheet
+from ..extra_cells import extra_name
 from ..headings import COLUMNS, LEGS, SETTING_COLUMNS, VEHICLE_COLUMNS, meaning
 from .heading import AS_IS
 from .two_rows import with_one_header
@@ -72,6 +73,8 @@ def pairs_in(option: ColumnOption) -> list[tuple[str, str]]:
 
 
 def _field_and_unit(text: str) -> tuple[str, str]:
+    if extra_name(text):
+        return text, ""
     field, unit = _FIELD.fullmatch(text).groups("")  # type: ignore[union-attr]
     known = unit == AS_IS or NOTATION.fullmatch(unit) or unit_in(unit)
     if re.match("(?:demands|capacities)[:.].", text):
@@ -82,7 +85,7 @@ def _field_and_unit(text: str) -> tuple[str, str]:
     field = longer.get(field.casefold(), field.casefold())
     if field != IGNORE and not any(meaning(field, words) for words in _TABLES):
         keys = [*dict.fromkeys(key for words in _TABLES for key in words.values())]
-        allowed = ", ".join([*keys, "demands:NAME", "capacities:NAME", IGNORE])
+        allowed = ", ".join([*keys, "demands:NAME", "capacities:NAME", "extra:NAME", IGNORE])
         raise InputError(f"--column: the field {brief(field)} is none of {allowed}")
     if unit and not known:
         raise InputError(f"--column: the unit {brief(unit)} is not known")

@@ -10,6 +10,7 @@ from ....values.units import scaled
 from ....values.validation import finite
 from ..cells import cell_at, is_blank
 from ..columns.amounts import Amounts
+from ..extra_cells import extra_value
 from .table import HeadedTable
 
 NOT_GIVEN = frozenset(["-", "–", "n/a", "na", "none", "any", "unlimited", "no limit", "24/7"])
@@ -76,6 +77,10 @@ def read_row(
             if wanted and (value := table.figure(amounts, cell)) is not None:
                 amounts.seen.append(finite(value, amounts.key))
                 row.figures[amounts] = value if isinstance(value, float) else float(value)
+        for name, column in table.extra.items():
+            if not is_blank(cell := cell_at(cells, column)):
+                value = extra_value(cell, name, table.sheet, table.extra_numbers[column])
+                row.plain.setdefault("extra", {})[name] = value
     except InputError as error:
         raise InputError(f"{table.sheet.place(number, column)}: {error}") from None
     return row

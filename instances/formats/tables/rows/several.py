@@ -1,4 +1,4 @@
-"""Fields of several values: ids in one cell, and further loads in a column each."""
+"""Fields of several values: ids in one cell; further loads and extra data in a column each."""
 
 import re
 from collections.abc import Sequence
@@ -22,12 +22,12 @@ def ids_text(names: Sequence[str]) -> str:
     return f"{SEPARATORS[0]} ".join(names)
 
 
-def load_heading(field: str, name: str) -> str:
+def named_heading(field: str, name: str) -> str:
     return f"{field}:{name}"
 
 
-def load_columns(header: Sequence[Any], field: str) -> dict[str, int]:
-    """By the loads' names, as in `demands:kg`."""
+def named_columns(header: Sequence[Any], field: str) -> dict[str, int]:
+    """By their names, as in `demands:kg`."""
     columns: dict[str, int] = {}
     for column, cell in enumerate(header):
         first, colon, name = (

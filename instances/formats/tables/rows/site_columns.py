@@ -15,6 +15,7 @@ from ..columns.meanings import (
     key_with_unit,
     site_meanings,
 )
+from ..extra_cells import OF_INSTANCE, extra_name
 from ..headings import ROLES, SETTING_COLUMNS, meaning
 from .columns import axes_of, evident_role
 from .table import LOADS, HeadedTable
@@ -54,7 +55,11 @@ class SiteColumns(HeadedTable):
         if position is None:
             raise InputError(f"{sheet.place()}: no header such as id, x, y, demand is found")
         super().__init__(sheet, position, decimal, source)
-        self.spared = {k for k, c in enumerate(self.header) if key_with_unit(c, SETTING_COLUMNS)}
+        self.spared = {
+            column
+            for column, cell in enumerate(self.header)
+            if key_with_unit(cell, SETTING_COLUMNS) or extra_name(cell, OF_INSTANCE)
+        }
         self.code: int | None = None  # a column that other tables may know its sites by
         self.pair: tuple[str, ...] = ()  # the axes, as they are written in one cell
         meanings = [[] if k in self.spared else site_meanings(c) for k, c in enumerate(self.header)]
@@ -189,4 +194,5 @@ class SiteColumns(HeadedTable):
 
     def _taken(self) -> set[int]:
         loads = (column for key in LOADS for _, column in self.claims.get(key, ()))
-        return {*self.columns.values(), *self.further.values(), *self.spared, *loads}
+        named = *self.further.values(), *self.extra.values()
+        return {*self.columns.values(), *named, *self.spared, *loads}

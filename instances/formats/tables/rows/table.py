@@ -13,7 +13,7 @@ from ..cells import IGNORE, Named, Numbers, Sheet, cell_at, identifier, is_blank
 from ..columns.amounts import Amounts, is_amount, is_plain_number, seconds_in
 from ..columns.heading import AS_IS, heading_of
 from ..columns.meanings import Certainty, Meaning
-from .several import ids_in, load_columns
+from .several import ids_in, named_columns
 
 LOADS = ("demand", "capacity")
 _AMOUNTS = ("load", "loads", "cost", "length", "time", "speed")
@@ -42,6 +42,7 @@ class HeadedTable:
         self.columns: dict[str, int] = {}
         self.ranks: dict[str, Certainty] = {}
         self.further: dict[str, int] = {}  # by the load's name
+        self.extra: dict[str, int] = {}
         self.notes: list[str] = []
         self.spared: set[int] = set()  # columns that are used elsewhere, or have been asked about
         self.demand, self._cells = Unit(), dict[int, list[Any]]()
@@ -63,7 +64,8 @@ class HeadedTable:
 
     def _claim(self, meanings: Iterable[Sequence[Meaning]]) -> None:
         """Each column claims the first of its meanings that its cells bear out."""
-        self.further = load_columns(self.header, self.further_field)
+        self.further = named_columns(self.header, self.further_field)
+        self.extra = named_columns(self.header, "extra")
         for column, own in enumerate(meanings):
             fitting = (found for found in own if self._bears_out(found, column))
             if column in self.further.values() or not (found := next(fitting, None)):
@@ -125,7 +127,9 @@ class HeadedTable:
 
     def uses(self) -> list[tuple[int, str]]:
         further = ((k, f"{self.further_field}:{name}") for name, k in self.further.items())
-        return [*((k, key) for key, k in self.columns.items()), *further, *self.added.items()]
+        extra = ((k, f"extra:{name}") for name, k in self.extra.items())
+        own = ((k, key) for key, k in self.columns.items())
+        return [*own, *further, *self.added.items(), *extra]
 
     @cached_property
     def measured(self) -> dict[Amounts, int]:
@@ -163,6 +167,13 @@ class HeadedTable:
     @cached_property
     def numbers(self) -> Numbers:
         return Numbers(self.sheet, self._figures(), self._decimal)
+
+    @cached_property
+    def extra_numbers(self) -> dict[int, Numbers]:
+        """A column of extra data may hold any text, so it tells no other column's decimal mark."""
+        figures = list(self._figures()) if self.extra else []
+        columns = ((k, [*figures, *self.cells(k)]) for k in self.extra.values())
+        return {k: Numbers(self.sheet, cells, self._decimal) for k, cells in columns}
 
     def figure(self, amounts: Amounts, cell: Any) -> Any:
         return amounts.read(cell, amounts.key.rpartition(":")[2], self.numbers)

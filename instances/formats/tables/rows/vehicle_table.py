@@ -81,4 +81,5 @@ class VehicleTable(HeadedTable):
 
 
 def _content(row: TableRow) -> str:
-    return repr([row.plain.get("depots"), [(id(own), x) for own, x in row.figures.items()]])
+    figures = [(id(own), x) for own, x in row.figures.items()]
+    return repr([row.plain.get("depots"), row.plain.get("extra"), figures])
