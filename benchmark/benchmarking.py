@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ..instances.catalog.sources import Source
 from ..instances.errors import log
 from ..instances.formats.files import PathLike
+from ..instances.user_problem import ProblemSpec
 from .campaigns.campaign import Campaign, Variant
 from .campaigns.runner import run_missing
 from .progress import Progress, progress_bar
@@ -27,10 +28,17 @@ def bench(
     jobs: int = 1,
     out: PathLike | None = None,
     progress: bool = False,
+    problem: ProblemSpec = None,
 ) -> "DataFrame":
     """Run instances × methods × seeds, and return a row for each run. See also `run_campaign`."""
     campaign = Campaign(
-        sources, methods, seeds=seeds, time_limit=time_limit, iterations=iterations, solver=solver
+        sources,
+        methods,
+        seeds=seeds,
+        time_limit=time_limit,
+        iterations=iterations,
+        solver=solver,
+        problem=problem,
     )
     with progress_bar() if progress else contextlib.nullcontext() as show:
         return run_campaign(campaign, out=out, jobs=jobs, progress=show)

@@ -31,13 +31,18 @@ def keep_if_new_best(
     instance: Instance, result: Result, given: Reference | None = None, out: PathLike | None = None
 ) -> None:
     """In `out`, or else in the user's data folder. `given` is a cost from the user's own table."""
-    known = [reference.cost for reference in (given, known_cost(instance)) if reference]
+    shipped = None if result.problem else known_cost(instance)
+    known = [reference.cost for reference in (given, shipped) if reference]
     if result.cost is None or not known or not beats(result.cost, min(known)):
         return
-    path = Path(out or _data_folder(), FOLDER, f"{file_stem(instance)}.json")
+    path = Path(
+        out or _data_folder(), FOLDER, _plain(result.problem), f"{file_stem(instance)}.json"
+    )
     with contextlib.suppress(InputError):
-        kept = check(instance, read_solution(path))
-        if kept.ok and kept.cost <= result.cost:
+        kept = read_solution(path)
+        verdict = check(instance, kept)
+        cost = kept.cost if result.problem else verdict.cost if verdict.ok else None
+        if cost is not None and cost <= result.cost:
             return
     news = f"{instance.name}: {result.cost:.10g} is below the best-known cost {min(known):.10g}"
     try:
@@ -77,5 +82,8 @@ def _data_folder() -> Path:
 
 
 def file_stem(instance: Instance) -> str:
-    name = re.sub(r"[^\w-]+", "_", instance.name)[:50]
-    return f"{name}-{instance.fingerprint[:6]}"
+    return f"{_plain(instance.name)}-{instance.fingerprint[:6]}"
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^\w-]+", "_", name)[:50]

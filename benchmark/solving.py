@@ -2,9 +2,10 @@
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from ..instances import InputError, Instance, Result, Solution, load_instance
@@ -12,6 +13,7 @@ from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located, log
 from ..instances.formats.files import PathLike, require_writable
 from ..instances.solution import Status, as_solution
+from ..instances.user_problem import ProblemSpec
 from ..instances.values.validation import finite, whole
 from ..models.solvers.answer import SOLVERS
 from ..runtime.checkpoint_file import CheckpointFile, held_alone, open_checkpoint
@@ -21,12 +23,13 @@ from ..runtime.problem_data.rules import Rules
 from ..runtime.processes.children import processor_seconds
 from ..runtime.run import PRECISION, Outcome, Run, SolverError, overrun
 from .interrupts import first_ctrl_c_calls
-from .methods import BUILTIN, Method, Settings
-from .methods.method import passed_check
+from .judging import CHECKER, Judge
+from .methods import BUILTIN, Builtin, Method, Settings
 from .progress import SearchStatus, live_status
 from .starts import usable_start
 from .user_methods import MethodSpec, find_method
 from .user_methods.function import Function
+from .user_methods.problems import judge_of
 
 MODEL_SUFFIXES = (".lp", ".mps")
 
@@ -47,6 +50,7 @@ def solve(
     progress: bool = False,
     raise_on_interrupt: bool = False,
     checkpoint: PathLike | None = None,
+    problem: ProblemSpec = None,
 ) -> Result:
     """Run a method on an instance, a file or a shipped instance's name.
 
@@ -55,10 +59,13 @@ def solve(
     `on_bound` gets seconds, the lower bound and the open nodes of an exact search as it goes.
     `progress` shows both. With `raise_on_interrupt`, Ctrl-C stops the caller too, by a
     `KeyboardInterrupt` that has the result as its `result`. `branch-price` saves its search in the
-    file `checkpoint`, and goes on from what is there.
+    file `checkpoint`, and goes on from what is there. `problem` is a module, or its name, whose
+    `evaluate` judges the solution.
     """
     run = Run(time_limit, iterations, seed, solver, jobs, None, on_improvement, on_bound)
-    result = solve_within(run, instance, method, settings or {}, start, progress, checkpoint)
+    result = solve_within(
+        run, instance, method, settings or {}, start, progress, checkpoint, problem
+    )
     if raise_on_interrupt and run.interrupt.is_set():
         raise _Interrupted(result)
     return result
@@ -72,27 +79,47 @@ def solve_within(
     start: Solution | Result | None,
     progress: bool,
     checkpoint: PathLike | None = None,
+    problem: ProblemSpec = None,
     on_end: Callable[[], None] = lambda: None,
 ) -> Result:
     """All arguments are as a user gave them, and are checked here."""
-    chosen = find_method(method)
+    chosen, judge = find_method(method), judge_of(problem)
     with located(chosen.name):
         values = chosen.settings(settings)
     for doubt in chosen.doubts(values):
         log.warning("%s", doubt)
     check_limits(run.time_limit, run.iterations, run.solver)
     run = replace(run, seed=whole(run.seed, "seed", 0), jobs=whole(run.jobs, "jobs", 1, 1024))
-    instance = load_instance(instance)
+    instance = load_instance(instance, problem=judge.problem)
+    note_unused_extra([instance], [chosen], judge)
     if start is not None:
-        repairing = chosen is BUILTIN["aco-ils"]
-        run = replace(run, start=usable_start(instance, as_solution(start), repairing))
+        run = replace(run, start=_start_for(chosen, instance, as_solution(start), judge))
     with contextlib.ExitStack() as held:
         if checkpoint is not None:
             held.enter_context(held_alone(checkpoint))
             run = replace(run, checkpoint=_checkpoint_for(chosen, instance, checkpoint))
         if progress:
             run = _watched(run, held.enter_context(live_status()))
-        return execute(instance, chosen, values, run, on_end=on_end)
+        return execute(instance, chosen, values, run, on_end=on_end, judge=judge)
+
+
+def note_unused_extra(instances: Iterable[Instance], methods: list[Method], judge: Judge) -> None:
+    if not judge.problem and any(isinstance(method, Builtin) for method in methods):
+        for instance in islice((instance for instance in instances if instance.has_extra), 1):
+            log.info("%s has extra data, which count only under --problem.", instance.name)
+
+
+def _start_for(
+    method: Method, instance: Instance, start: Solution, judge: Judge
+) -> Solution | None:
+    """lrpbench's methods need a solution of the standard problem, and a user's one of theirs."""
+    if not judge.problem or isinstance(method, Builtin):
+        return usable_start(instance, start, repairing=method is BUILTIN["aco-ils"])
+    try:
+        judge.passed(instance, start)
+    except SolverError as error:
+        raise InputError(f"the start cannot be used: {error}") from None
+    return start.at_cost(None)
 
 
 def _watched(run: Run, status: SearchStatus) -> Run:
@@ -160,9 +187,11 @@ def execute(
     run: Run,
     on_start: Callable[[], None] = lambda: None,
     on_end: Callable[[], None] = lambda: None,
+    judge: Judge = CHECKER,
 ) -> Result:
     """The clock restarts once the method is imported and compiled."""
-    if not run.start and (reason := plain_infeasibility(instance, ProblemData.of(instance))):
+    in_doubt = not (run.start or judge.problem)
+    if in_doubt and (reason := plain_infeasibility(instance, ProblemData.of(instance))):
         result = Result(instance.name, method.name, "infeasible", seed=run.seed, message=reason)
         return replace(result, cpu_seconds=0.0)
     actual = method.resolved(instance)
@@ -170,10 +199,10 @@ def execute(
     run = run if actual.resumes else replace(run, checkpoint=None)
     on_start()
     run = replace(run, sunk_cost=Rules.of(instance).sunk_cost).restarted()
-    result = _result_of(instance, actual, settings, run, on_end)
+    result = _result_of(instance, actual.under(judge), settings, run, on_end)
     if actual is not method and result.status != "error":
         result = replace(result, message=f"by {actual.name}; {result.message}".removesuffix("; "))
-    return replace(result, method=method.name)
+    return replace(result, method=method.name, problem=judge.name)
 
 
 def _result_of(
@@ -190,9 +219,9 @@ def _result_of(
                 cpu = max(0.0, processor_seconds(own=not method.apart) - began)
             on_end()
         with gently():
-            result = _certified(instance, method.name, outcome, run)
+            result = _certified(instance, method, outcome, run)
     except InfeasibleError as reason:
-        result = _certified(instance, method.name, Outcome(proven=True, message=str(reason)), run)
+        result = _certified(instance, method, Outcome(proven=True, message=str(reason)), run)
     except (Exception, SystemExit) as error:
         known = isinstance(error, SolverError | InputError)
         message = str(error) if known else f"{type(error).__name__}: {error}"
@@ -201,17 +230,19 @@ def _result_of(
     return replace(result, cpu_seconds=cpu)
 
 
-def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> Result:
-    seconds, solution = outcome.seconds or run.elapsed, None
+def _certified(instance: Instance, method: Method, outcome: Outcome, run: Run) -> Result:
+    seconds, solution, checked = outcome.seconds or run.elapsed, None, dict[str, float]()
     bound = None if outcome.bound is None else outcome.bound + run.sunk_cost
     status: Status = "infeasible" if outcome.proven else "no-solution"
     if outcome.solution is not None:
-        verdict = passed_check(instance, outcome.solution)
-        cost = verdict.cost
+        verdict = method.judge.passed(instance, outcome.solution)
+        cost, checked = verdict.cost, dict(verdict.checked_figures)
         run.cost_parts.update(verdict.parts)
         if outcome.proven:
             _require_agreement(instance, outcome.objective + run.sunk_cost, cost)
-        solution = Solution([r for r in outcome.solution.routes if r.customers], cost)
+        # A user's problem may give an empty route a meaning.
+        routes = [r for r in outcome.solution.routes if r.customers or method.judge.problem]
+        solution = Solution(routes, cost, outcome.solution.extra)
         status = "optimal" if outcome.proven else "feasible"
         bound = cost if outcome.proven else bound and min(bound, cost)
         # A trace may tell of no cost that the checked solution does not bear out.
@@ -226,10 +257,11 @@ def _certified(instance: Instance, method: str, outcome: Outcome, run: Run) -> R
         f"overran by {late:.1f} s" if late else "",
     ]
     message = "; ".join(filter(None, notes))
-    result = Result(instance.name, method, status, solution, bound, seconds, run.seed, message)
+    result = Result(instance.name, method.name, status, solution, bound, seconds, run.seed, message)
     claim = outcome.claim
     result = replace(result, claimed_bound=claim.bound, claimed_status=claim.status)
-    return replace(result, trace=run.trace, interrupted=stopped, figures=dict(claim.figures))
+    result = replace(result, figures=dict(claim.figures), checked_figures=checked)
+    return replace(result, trace=run.trace, interrupted=stopped, seedless=outcome.seedless)
 
 
 def _require_agreement(instance: Instance, objective: float, cost: float) -> None:

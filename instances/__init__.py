@@ -4,7 +4,7 @@ from .catalog.fetching import fetch
 from .catalog.generator import generate
 from .catalog.known_costs import Reference, known_bound, known_cost, known_solution, literature_cost
 from .catalog.sources import load_instance, load_instances, shipped_sets
-from .checker import Verdict, Violation, check
+from .checker import Verdict, Violation
 from .errors import InputError, TooLargeError
 from .formats.instance_file import read_instance, write_instance
 from .formats.plan_file import write_plan
@@ -15,6 +15,7 @@ from .limits import Limits
 from .scenario import with_limits
 from .sites import Customer, Depot
 from .solution import Result, Route, Solution
+from .user_problem import check
 from .vehicles import Vehicle, VehicleType
 
 __all__ = [

@@ -152,7 +152,7 @@ def validate(part: object) -> None:
 def require_only_fields(part: Any) -> None:
     """A subclass's own data would be in no fingerprint and no file, so runs would be mixed up."""
     kind = type(part)
-    base = next(parent for parent in reversed(kind.__mro__) if owner_of(parent))
+    base: Any = next(parent for parent in reversed(kind.__mro__) if owner_of(parent))
     if kind is base:
         return
     held = {name for name in vars(part) if not hasattr(getattr(kind, name, None), "__get__")}

@@ -10,6 +10,7 @@ from .errors import InputError
 from .instance import UNLIMITED, Instance
 from .sites import Customer, Depot
 from .solution import Solution
+from .user_problem import ProblemSpec, check
 from .values.times import clock_text
 
 Record = dict[str, Any]
@@ -32,9 +33,10 @@ def _name(site: Depot | Customer) -> str:
 class Plan:
     """The facts of a feasible solution, as a record for each cost, depot, route and stop."""
 
-    def __init__(self, instance: Instance, solution: Solution) -> None:
+    def __init__(self, instance: Instance, solution: Solution, problem: ProblemSpec = None) -> None:
         checker = Checker(instance, solution)
-        self.instance, self.verdict, self._open = instance, checker.verdict(), checker.open_depots
+        self.instance, self._open = instance, checker.open_depots
+        self.verdict = check(instance, solution, problem) if problem else checker.verdict()
         if not self.verdict.ok:
             raise InputError(f"the solution is not feasible: {self.verdict.violations[0]}")
         self._timed = instance.has_windows or instance.time_matrix is not None

@@ -108,8 +108,10 @@ class Solution:
 class Result:
     """What one run gave. `trace` holds (seconds, cost) for each improvement.
 
-    `cpu_seconds` is processor time, with that of child processes. The last three fields are what a
-    user's method says of itself, and are not checked.
+    `cpu_seconds` is processor time, with that of child processes. `claimed_bound`,
+    `claimed_status` and `figures` are what the method says of itself, and are not checked. Under a
+    user's `problem`, the `checked_figures` are those of its `evaluate`. A run of a user's method
+    is `seedless` if that took no seed and drew no random numbers.
     """
 
     instance: str
@@ -126,6 +128,9 @@ class Result:
     claimed_bound: float | None = None
     claimed_status: str = ""  # `optimal` or `infeasible`
     figures: Mapping[str, float] = field(default_factory=dict, hash=False)
+    checked_figures: Mapping[str, float] = field(default_factory=dict, hash=False)
+    problem: str = ""
+    seedless: bool = False
 
     def __post_init__(self) -> None:
         if self.status not in STATUSES:

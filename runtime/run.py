@@ -28,7 +28,7 @@ def usual_seconds(customers: int) -> float:
 
 @dataclass(frozen=True)
 class Claim:
-    """What a user's method says of its own search. Nobody can check it, so nothing rests on it."""
+    """What a method says of its own search. Nobody can check it, so nothing rests on it."""
 
     bound: float | None = None
     status: str = ""  # `optimal` or `infeasible`
@@ -49,6 +49,7 @@ class Outcome:
     seconds: float | None = None  # the method's own time, where checks followed it
     objective: float = math.nan  # the optimum that is proven, by the method's own reckoning
     claim: Claim = field(default_factory=Claim)
+    seedless: bool = False  # of a user's method that took no seed and drew no random numbers
 
 
 class SolverError(RuntimeError):

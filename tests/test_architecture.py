@@ -13,13 +13,14 @@ PACKAGES = ("instances", "runtime", "models", "heuristics", "benchmark")
 LAYERS = {
     "": ["instances", "runtime", "models heuristics", "benchmark"],
     "instances": [
-        "errors display",
+        "errors display user_code",
         "questions",
         "values",
         "fields",
         "limits sites vehicles",
         "instance solution",
         "checker scenario",
+        "user_problem",
         "plan",
         "formats",
         "catalog",
@@ -70,9 +71,10 @@ LAYERS = {
         "exploring exploiting",
         "aco_ils",
     ],
-    "benchmark/methods": ["method rounding", "choice compiling starting", "builtin"],
+    "benchmark/methods": ["method rounding", "choice compiling starting standing_in", "builtin"],
     "benchmark": [
-        "interrupts",
+        "interrupts seeding",
+        "judging",
         "methods",
         "checkpoints user_methods starts progress",
         "solving keeping",

@@ -12,7 +12,10 @@ IMPLAUSIBLE = 10  # costs that differ by a larger factor are hardly of one insta
 def without_faulty(results: pd.DataFrame) -> pd.DataFrame:
     """A run that has failed its second check becomes an error, so that nothing rests on it."""
     faulty, results = results["fault"] != "", results.copy()
-    results.loc[faulty, "fault"] = "does not hold, so the store was changed: " + results["fault"]
+    causes = "so the store was changed", "so the store was changed or its evaluation has"
+    cause = (results["problem"] != "").map(dict(zip((False, True), causes, strict=True)))
+    results.loc[faulty, "fault"] = "does not hold, " + cause + ": " + results["fault"]
+    results.loc[faulty, "checked_figures"] = "{}"
     results.loc[faulty, "message"] = results["fault"]
     results.loc[faulty, ["status", "cost", "bound"]] = "error", np.nan, np.nan
     return results

@@ -9,14 +9,19 @@ import pandas as pd
 
 from ...instances import InputError
 from ...instances.catalog.known_costs import Reference, beats, known_bounds, known_costs
+from ...instances.errors import located, log
 from ...instances.formats.files import PathLike
 from ...instances.solution import STATUSES
+from ...instances.user_problem import ProblemSpec
 from ...runtime.run import overrun
 from ..campaigns.archive_file import opened
+from ..campaigns.campaign import PROBLEM
 from ..campaigns.rechecking import rechecked_runs
 from ..campaigns.store import LITERATURE
+from ..user_methods.problems import judge_of
 from .anytime import primal_integrals
 from .contradictions import contradictions, overruled, without_faulty
+from .problems import not_checked_again, runs_under, told_apart
 from .summaries import warm_starts
 
 COLUMNS = [
@@ -27,7 +32,8 @@ COLUMNS = [
     *("fingerprint", "machine", "software", "finished", "exact", "latest", "routes", "trace"),
     *("best_known", "below_best_known", "overrun_seconds"),
     *("cpu_seconds", "primal_integral", "claimed_bound", "claimed_status", "figures"),
-    *("warm_start", "function"),
+    *("warm_start", "function", "problem", "problem_version", "checked_figures", "extra"),
+    *("taken_as_stored", "seedless", "time_per_customer"),
 ]
 _CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings", "version")
 
@@ -39,17 +45,41 @@ class Shipped(NamedTuple):
     bounds: Mapping[str, float]
 
 
-def load_results(folder: PathLike) -> pd.DataFrame:
-    """A row for each run in a store or an archive. docs/formats.md explains the columns."""
+def load_results(folder: PathLike, problem: ProblemSpec = None) -> pd.DataFrame:
+    """A row for each run in a store or an archive. docs/formats.md explains the columns.
+
+    With `problem`, they are only the runs under that problem, which it checks again.
+    """
+    judge = judge_of(problem)
     with opened(folder) as store:
-        runs = rechecked_runs(store)
+        runs = rechecked_runs(store, judge)
+    with located(folder):
+        runs = runs_under(judge, runs) if judge.problem and runs else runs
+    return checked_results(folder, runs)
+
+
+def all_results(folder: PathLike, problem: ProblemSpec) -> pd.DataFrame:
+    """The problem checks its own runs, if there are any, and leaves out no other."""
+    with opened(folder) as store:
+        return checked_results(folder, rechecked_runs(store, judge_of(problem)))
+
+
+def checked_results(folder: PathLike, runs: list[dict[str, Any]]) -> pd.DataFrame:
+    """It says of which runs the costs could not be checked again."""
     if not runs:
         raise InputError(f"{folder}: the store holds no run yet")
+    for name in dict.fromkeys(run["problem"] for run in runs if run["taken_as_stored"]):
+        log.warning("%s: %s", folder, not_checked_again(name))
     return results_from(runs)
 
 
-def as_results(results: pd.DataFrame | PathLike) -> pd.DataFrame:
-    return results if isinstance(results, pd.DataFrame) else load_results(results)
+def as_results(results: pd.DataFrame | PathLike, problem: ProblemSpec = None) -> pd.DataFrame:
+    if not isinstance(results, pd.DataFrame):
+        return load_results(results, problem)
+    if not (judge := judge_of(problem)).problem:
+        return results
+    runs_under(judge, results[list(PROBLEM)].to_dict("records"))
+    return results[results["problem_version"] == judge.version]
 
 
 def results_from(
@@ -58,7 +88,11 @@ def results_from(
     """References come from all of `runs`; with `keys`, only those runs are returned."""
     shipped = shipped or Shipped(known_costs(), known_bounds())
     try:
-        claimed = _with_references(without_faulty(_with_shipped(_decoded(runs), shipped)))
+        frame = _decoded(runs)
+        # Under a problem an instance is another one, of which nothing ships.
+        frame = frame.assign(data=frame["fingerprint"])
+        frame["fingerprint"] += frame["problem"] + frame["problem_version"]
+        claimed = _with_references(without_faulty(_with_shipped(frame, shipped)))
         frame = _with_references(overruled(claimed.assign(alert=contradictions(claimed))))
         if keys is not None:
             frame = frame[frame["key"].isin(keys)].reset_index(drop=True)
@@ -67,9 +101,10 @@ def results_from(
     except (ValueError, TypeError, KeyError, IndexError, AttributeError) as error:
         raise InputError(f"the store is corrupt, and is left as it is: {error}") from None
     # An edited file may keep its name, but its runs must not be averaged with the original's.
+    frame["fingerprint"] = frame["data"]
     shared = frame.groupby("instance")["fingerprint"].transform("nunique") > 1
     frame.loc[shared, "instance"] += " [" + frame.loc[shared, "fingerprint"].str[:6] + "]"
-    return frame[COLUMNS]
+    return told_apart(frame[COLUMNS])
 
 
 def gap_percent(cost: Any, reference: Any) -> Any:
@@ -87,15 +122,16 @@ def alerts(results: pd.DataFrame) -> list[str]:
 def _decoded(runs: list[dict[str, Any]]) -> pd.DataFrame:
     frame = pd.DataFrame(runs).rename(columns={"method": "algorithm", "collection": "set"})
     numbers = ["cost", "bound", "known_cost", "time_limit", "seconds"]
-    numbers += ["cpu_seconds", "claimed_bound"]
+    numbers += ["cpu_seconds", "claimed_bound", "time_per_customer"]
     frame[numbers] = frame[numbers].astype(float)
     if not frame["status"].isin(STATUSES).all():
         raise ValueError("a run has an unknown status")
     frame["iterations"] = frame["iterations"].astype("Int64")
-    for column in ("routes", "trace"):
+    for column in ("routes", "trace", "extra"):
         frame[column] = [json.loads(text) for text in frame[column]]
     frame["seconds_to_best"] = [trace[-1][0] if trace else np.nan for trace in frame["trace"]]
-    frame["figures"] = [json.dumps(_numbers(text), ensure_ascii=False) for text in frame["figures"]]
+    for column in ("figures", "checked_figures"):
+        frame[column] = [json.dumps(_numbers(text), ensure_ascii=False) for text in frame[column]]
     frame[["message", "claimed_status"]] = frame[["message", "claimed_status"]].fillna("")
     places = {text: json.loads(text) for text in frame["description"].unique()}
     frame["machine"] = frame["description"].map({k: v["machine"] for k, v in places.items()})
@@ -104,7 +140,8 @@ def _decoded(runs: list[dict[str, Any]]) -> pd.DataFrame:
     targets = (json.loads(text) if isinstance(text, str) else "" for text in frame["target"])
     frame["function"] = [name if isinstance(name, str) and ":" in name else "" for name in targets]
     frame["warm_start"] = warm_starts(frame)
-    return frame.assign(exact=frame["exact"] == 1, latest=frame["position"].notna())
+    frame[["exact", "seedless"]] = frame[["exact", "seedless"]] == 1
+    return frame.assign(latest=frame["position"].notna())
 
 
 def _numbers(text: str) -> dict[str, float]:
@@ -180,12 +217,12 @@ def _distinct_labels(frame: pd.DataFrame) -> list[str]:
         }
         differing.setdefault(label, set()).update(names)
 
-    def told_apart(label: str, configuration: Any) -> str:
+    def with_differences(label: str, configuration: Any) -> str:
         values = _flat(configuration)
         parts = (f"{name}={values.get(name)}" for name in sorted(differing[label]))
         return f"{label} [{', '.join(parts)}]"
 
-    return [told_apart(row[0], row[2:]) if differing[row[0]] else row[0] for row in rows]
+    return [with_differences(row[0], row[2:]) if differing[row[0]] else row[0] for row in rows]
 
 
 def _flat(configuration: Any) -> dict[str, Any]:

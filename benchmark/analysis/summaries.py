@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...instances.catalog.known_costs import reaches
 from .contradictions import SAME
+from .problems import by_problem
 
 FAILED = ("error", "no-solution")
 _WARM, _WARM_SETTING = "started from aco-ils", '"warm_start": true'
@@ -68,6 +69,8 @@ def per_instance(results: pd.DataFrame) -> pd.DataFrame:
         claimed_status=("claimed_status", lambda claims: _statuses(claims[claims != ""])),
         best_known=("best_known", "first"),
         warm_start=("warm_start", "max"),
+        problem=("problem", "first"),
+        problem_version=("problem_version", "first"),
     )
     return summary.reset_index()
 
@@ -99,7 +102,9 @@ def performance_profiles(summary: pd.DataFrame) -> pd.DataFrame:
 
 def per_set(summary: pd.DataFrame) -> pd.DataFrame:
     groups = list(summary.groupby("set", sort=False))
-    groups += [("(all)", summary)] if len(groups) > 1 else []
+    for problem, own in by_problem(summary):
+        name = f"(all under {problem})" if problem else "(all)"
+        groups += [(name, own)] if own["set"].nunique() > 1 else []
     return pd.DataFrame([row for name, group in groups for row in _set_rows(name, group)])
 
 

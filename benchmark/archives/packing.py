@@ -7,16 +7,21 @@ from importlib import metadata
 from pathlib import Path
 
 from ...instances import InputError
-from ...instances.errors import log
+from ...instances.errors import located, log
 from ...instances.formats.files import PathLike, require_writable
-from ..analysis.results import load_results
+from ...instances.user_problem import ProblemSpec
+from ..analysis.problems import runs_under
+from ..analysis.results import checked_results
 from ..campaigns.archive_file import Tables, data_files, is_archive, source_folder, write_archive
-from ..campaigns.campaign import IDENTITY
+from ..campaigns.campaign import IDENTITY, PROBLEM
 from ..campaigns.campaign_file import FORMATS, entry_text
-from ..campaigns.store import Row, reading
+from ..campaigns.rechecking import can_judge, rechecked_runs
+from ..campaigns.store import Row, Store, in_memory, problem_title, reading
+from ..judging import Judge
 from ..methods import BUILTIN
+from ..user_methods.problems import judge_of
 from .tables import tables_of
-from .verifying import verified
+from .verifying import checkable_faults
 
 _README = """# An archive of lrpbench
 
@@ -38,24 +43,33 @@ location-routing problem, and was packed by lrpbench {version}.
 | `tables/` | The tables, and a row for each run |
 | `SHA256SUMS` | The hash of every other file, for `sha256sum -c` |
 
-**A campaign runs code, so read the sources first.** A function's folder in `sources/` must be on
-the `PYTHONPATH`, and a compiled program must be made executable.
+**A campaign runs code, so read the sources first.** The folder of a function or a problem in
+`sources/` must be on the `PYTHONPATH`, and a compiled program must be made executable.
 """
 _NO_SOURCES = "\nSome sources are not here, since an earlier release did not keep them.\n"
+_PROBLEM = """
+Some runs are under a problem of the authors' own, whose module is in `sources/problem_*`. `verify`
+checks those only with `--problem` and that file, which it then runs.
+"""
 _NO_PUBLIC = "\nThe instances of the literature are not here; `lrpbench fetch` gets them.\n"
 
 
-def archive(folder: PathLike, path: PathLike, *, without_public: bool = False) -> None:
+def archive(
+    folder: PathLike, path: PathLike, *, without_public: bool = False, problem: ProblemSpec = None
+) -> None:
     """Pack the store in `folder` into one zip file, which `verify` and `report` read.
 
     `without_public` only names the literature's instances, which a reader must then fetch.
+    `problem` checks the runs under it again, and leaves out those under any other user's problem.
     """
     require_writable(Path(path), (".zip",))
     if is_archive(folder):
         raise InputError(f"{folder}: this is an archive already")
-    with reading(folder) as store:
-        tables, verification = store.tables(), verified(store)
-    results = load_results(folder)
+    judge = judge_of(problem)
+    with reading(folder) as whole, located(folder), in_memory(_chosen(whole, judge)) as store:
+        tables, verification = store.tables(), checkable_faults(store, judge)
+        runs = rechecked_runs(store, judge)
+    results = checked_results(folder, runs)
     if not verification.ok:
         first, count = verification.faults[0], len(verification.faults)
         log.warning("%s: `verify` will find %d fault(s), the first: %s", path, count, first)
@@ -70,9 +84,30 @@ def archive(folder: PathLike, path: PathLike, *, without_public: bool = False) -
     if lacking := sorted(set(results["algorithm"]) - kept):
         log.warning("%s: the store has no sources of %s", folder, ", ".join(lacking))
     readme += _NO_SOURCES if lacking else ""
+    readme += _PROBLEM if results["problem"].any() else ""
     readme += _NO_PUBLIC if any("public" in row for row in tables["instances"]) else ""
     files = {"README.md": readme.encode(), **data}
     write_archive(files | {name: text.encode() for name, text in texts.items()}, path)
+
+
+def _chosen(store: Store, judge: Judge) -> Tables:
+    """Without the runs that a reader with this problem could not check."""
+    tables = store.tables()
+    if not judge.problem:
+        return tables
+    runs_under(judge, tables["runs"])
+    others = [run for run in tables["runs"] if not can_judge(judge, run)]
+    if others:
+        log.warning("%d run(s) under other problems or versions are left out", len(others))
+    keys = {run["key"] for run in others}
+    for name in ("runs", "plan"):
+        tables[name] = [row for row in tables[name] if row["key"] not in keys]
+    tables["plan"] = [row for row in tables["plan"] if row["problem"] in ("", judge.name)]
+    used = {(run["method"], run["version"]) for run in tables["runs"]}
+    used |= {(problem_title(run["problem"]), run["problem_version"]) for run in tables["runs"]}
+    for name in ("methods", "sources"):
+        tables[name] = [row for row in tables[name] if (row["method"], row["version"]) in used]
+    return tables
 
 
 def _campaigns(tables: Tables) -> Iterator[tuple[str, str]]:
@@ -81,16 +116,16 @@ def _campaigns(tables: Tables) -> Iterator[tuple[str, str]]:
 
     asked, by_setup = {row["key"] for row in tables["plan"]}, defaultdict(list)
     for run in (run for run in tables["runs"] if run["key"] in asked):
-        by_setup[tuple(run[key] for key in IDENTITY)].append(run)
+        by_setup[tuple(run[key] for key in (*IDENTITY, *PROBLEM))].append(run)
     entries = defaultdict(list)
     for runs in by_setup.values():
         used = {(run["fingerprint"], run["instance"]) for run in runs}
         rows = (row for row in tables["instances"] if (row["fingerprint"], row["instance"]) in used)
-        entries[tuple(row.get("public") or row["file"] for row in rows)].append(
-            _entry(runs, tables)
-        )
-    for number, (sources, methods) in enumerate(entries.items(), 1):
-        top = tomli_w.dumps({"format": FORMATS[0], "sources": sources})
+        sources = tuple(row.get("public") or row["file"] for row in rows)
+        entries[sources, runs[0]["problem"]].append(_entry(runs, tables))
+    for number, ((sources, problem), methods) in enumerate(entries.items(), 1):
+        own = {"problem": problem, "own_reader": False} if problem else {}
+        top = tomli_w.dumps({"format": FORMATS[-1], "sources": sources} | own)
         yield f"campaign{f'-{number}' if number > 1 else ''}.toml", "\n".join([top, *methods])
 
 

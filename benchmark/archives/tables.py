@@ -55,7 +55,7 @@ def table_faults(files: Files, runs: list[Row]) -> Iterator[str]:
 def _shipped_then(listed: list[dict[str, str]]) -> Shipped:
     """An earlier release may have known less than we do, but never more."""
     costs, bounds = dict(known_costs()), dict(known_bounds())
-    for row in listed:
+    for row in (row for row in listed if not row.get("problem")):
         key = row.get("fingerprint", "")
         if key in bounds:
             bounds[key] = min(bounds[key], _number(row.get("best_bound")) or 0.0)

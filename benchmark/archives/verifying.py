@@ -1,17 +1,26 @@
 """Checks every run of a store or an archive again. It runs no method, and needs no other file."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...instances import InputError
 from ...instances.errors import located
 from ...instances.formats.files import PathLike
+from ...instances.user_problem import ProblemSpec
 from ...instances.values.validation import printable
 from ..analysis.results import alerts, results_from
-from ..campaigns.archive_file import Tables, is_archive, store_in, unpacked
-from ..campaigns.rechecking import Rechecker, optimum_holds, rechecked_runs, stored_instance
-from ..campaigns.store import Row, Store, reading
+from ..campaigns.archive_file import Tables, is_archive, source_folder, store_in, unpacked
+from ..campaigns.rechecking import (
+    Rechecker,
+    can_judge,
+    optimum_holds,
+    rechecked_runs,
+    stored_instance,
+)
+from ..campaigns.store import Row, Store, problem_title, reading
+from ..judging import Judge
+from ..user_methods.problems import judge_of
 from ..user_methods.statements import MISSTATED
 from .tables import table_faults
 
@@ -22,6 +31,7 @@ class Verification:
 
     runs: int
     faults: tuple[str, ...]
+    unchecked: int = 0  # of the runs, for lack of their problem
 
     @property
     def ok(self) -> bool:
@@ -30,20 +40,25 @@ class Verification:
     def __str__(self) -> str:
         if self.ok:
             return f"OK: all {self.runs} run(s) hold"
-        verdict = f"FAILED with {len(self.faults)} fault(s); {self.runs} run(s) were checked"
+        checked = self.runs - self.unchecked
+        verdict = f"FAILED with {len(self.faults)} fault(s); {checked} run(s) were checked"
         return "\n".join([*(f"FAULT {printable(fault)}" for fault in self.faults), verdict])
 
 
-def verify(path: PathLike) -> Verification:
-    """`path` is a store's folder or an archive. Only new runs could check proofs and times."""
+def verify(path: PathLike, *, problem: ProblemSpec = None) -> Verification:
+    """`path` is a store's folder or an archive. Only new runs could check proofs and times.
+
+    Runs under a user's problem hold only if that is given, since no code in an archive is run.
+    """
+    judge = judge_of(problem)
     if not is_archive(path):
         with reading(path, strict=False) as store:
-            return verified(store)
+            return verified(store, judge)
     with located(path):
         files, changed = unpacked(path)
         try:
             with store_in(files) as store:
-                found = verified(store)
+                found = verified(store, judge)
                 # Runs that do not hold would only show again in every table.
                 wrong = list(table_faults(files, rechecked_runs(store))) if found.ok else []
                 found = Verification(found.runs, (*found.faults, *wrong))
@@ -54,16 +69,34 @@ def verify(path: PathLike) -> Verification:
     return Verification(found.runs, (*changed, *found.faults))
 
 
-def verified(store: Store) -> Verification:
+def verified(store: Store, judge: Judge) -> Verification:
+    found, runs = checkable_faults(store, judge), store.runs()
+    others = Counter((r["problem"], r["problem_version"]) for r in runs if not can_judge(judge, r))
+    unchecked = [_unchecked(judge, *problem, count) for problem, count in others.items()]
+    if judge.problem and runs and not any(run["problem"] for run in runs):
+        unchecked.append(f"no run is under the problem {judge.name}")
+    return Verification(found.runs, (*found.faults, *unchecked), others.total())
+
+
+def _unchecked(judge: Judge, name: str, version: str, count: int) -> str:
+    fact = f"{count} run(s) under the problem {name} could not be checked"
+    folder = source_folder({"method": problem_title(name), "version": version})
+    if judge.name == name:
+        return f"{fact}, since they had another source of it, which an archive has in {folder}"
+    return f"{fact} without --problem {name}. An archive has it in {folder}; read it before it runs"
+
+
+def checkable_faults(store: Store, judge: Judge) -> Verification:
+    """It takes the costs under other problems as they are stored."""
     tables = store.tables()
     faults = [fault for row in tables["instances"] for fault in _instance_faults(row)]
-    by_run = dict(_run_faults(store, tables))
+    by_run = dict(_run_faults(store, tables, judge))
     faulty = (run for run in tables["runs"] if run["key"] in by_run)
     faults += [f"{_name(run)}: {by_run[run['key']]}" for run in faulty]
     stored = {run["key"] for run in tables["runs"]}
     missing = (row for row in tables["plan"] if row["key"] not in stored)
     faults += [f"{_name(row)}: the run was asked for, but is missing" for row in missing]
-    unchanged = {"fault": "", "invented_optimum": False}
+    unchanged = {"fault": "", "invented_optimum": False, "taken_as_stored": False}
     sound = [run | unchanged for run in store.runs() if run["key"] not in by_run]
     try:
         faults += _contradictions(sound) if sound else []
@@ -96,13 +129,13 @@ def _instance_faults(row: Row) -> Iterator[str]:
         yield f"{name}: its optimum is not the one on record"
 
 
-def _run_faults(store: Store, tables: Tables) -> Iterator[tuple[str, str]]:
+def _run_faults(store: Store, tables: Tables, judge: Judge) -> Iterator[tuple[str, str]]:
     """An instance at a time, since a large one takes much memory."""
     environments, groups = {row["id"] for row in tables["environments"]}, defaultdict(list)
     for run in tables["runs"]:
         groups[run["fingerprint"]].append(run)
     for runs in groups.values():
-        rechecker = Rechecker(store.instance_data)
+        rechecker = Rechecker(store.instance_data, judge)
         for run in runs:
             if fault := rechecker.fault_of(run):
                 yield run["key"], fault

@@ -24,12 +24,12 @@ from ...instances.formats.files import PathLike, replacing
 from ...instances.formats.json_values import dump, require_format
 from .store import Row, Store, in_memory, reading
 
-FORMAT = "lrpbench-archive/1"
+FORMATS = ("lrpbench-archive/1", "lrpbench-archive/2")
 INDEX, RUNS, HASHES = "archive.json", "runs.jsonl", "SHA256SUMS"
 MOST_UNPACKED_BYTES = 4 * 2**30
 Files = dict[str, bytes]
 Tables = Mapping[str, list[Row]]
-_NESTED = ("settings", "routes", "trace", "figures")  # JSON within a store's text
+_NESTED = ("settings", "routes", "trace", "figures", "checked_figures", "extra")  # JSON as text
 # What the file managers of macOS and Windows leave in a folder.
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|(\._[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$)")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
@@ -86,11 +86,12 @@ def data_files(tables: Tables, without_public: bool = False) -> Files:
     folders = set(map(source_folder, tables["sources"]))
     methods = [row for row in tables["methods"] if source_folder(row) in folders]
     index = {
-        "format": FORMAT,
+        "format": FORMATS[-1],
         "instances": [{k: v for k, v in row.items() if k != "data"} for row in tables["instances"]],
         "methods": [_decoded(row, "target") | {"folder": source_folder(row)} for row in methods],
         "environments": list(map(_anonymous, tables["environments"])),
         "plan": tables["plan"],
+        "problem_costs": tables["problem_costs"],
     }
     lines = (json.dumps(_decoded(run, *_NESTED), ensure_ascii=False) for run in tables["runs"])
     return {INDEX: dump(index).encode(), RUNS: "".join(f"{x}\n" for x in lines).encode(), **files}
@@ -165,7 +166,7 @@ def _changed(files: Files) -> Iterator[str]:
 
 def _tables(files: Files) -> Tables:
     index = json.loads(files[INDEX])
-    require_format(index, FORMAT)
+    require_format(index, *FORMATS)
     for row in index["instances"]:
         if "public" in row:
             row["data"] = _fetched(row["public"])
@@ -183,6 +184,7 @@ def _tables(files: Files) -> Tables:
         "environments": [_encoded(row, "description") for row in index["environments"]],
         "methods": [_encoded(row, "target") for row in index["methods"]],
         "plan": index["plan"],
+        "problem_costs": index.get("problem_costs", []),
         "runs": runs,
     }
 
@@ -205,4 +207,4 @@ def _decoded(row: Row, *keys: str) -> dict[str, Any]:
 
 
 def _encoded(row: Row, *keys: str) -> Row:
-    return row | {key: json.dumps(row[key]) for key in keys}
+    return row | {key: json.dumps(row[key]) for key in keys if key in row}

@@ -15,10 +15,13 @@ from ...instances import InputError, Instance, Solution
 from ...instances.catalog.sources import Source
 from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike
+from ...instances.user_problem import ProblemSpec
 from ...instances.values.validation import finite, label, whole
+from ..judging import CHECKER, Judge
 from ..methods import Method, Settings
 from ..solving import check_limits
 from ..user_methods import MethodSpec, find_method
+from ..user_methods.problems import judge_of
 from ..user_methods.program import Program
 
 # For an exact method that is given no limit: one hard case must not hold up all.
@@ -26,6 +29,7 @@ EXACT_SECONDS = 60.0
 _HUNG_SECONDS = 3600.0
 _MOST_COMBINATIONS = 10_000
 IDENTITY = ("label", "method", "version", "time_limit", "iterations", "solver", "settings")
+PROBLEM = ("problem", "problem_version")  # part of a run's identity only where there is one
 Grid = Mapping[str, Sequence[Any]]
 
 
@@ -56,7 +60,8 @@ class Campaign:
     `literature` for the papers' costs without our own lower ones.
 
     `reading` has options of `read_instance`, for the sources that are files or names.
-    Each setting of `grid` is for the methods that have such a parameter.
+    Each setting of `grid` is for the methods that have such a parameter. `problem` is a module, or
+    its name, whose `evaluate` judges all solutions; with `own_reader` its `read` reads the files.
     """
 
     sources: Source | Sequence[Source]
@@ -70,6 +75,8 @@ class Campaign:
     references: PathLike | None = None
     reading: Mapping[str, Any] = field(default_factory=dict)
     grid: Grid = field(default_factory=dict)
+    problem: ProblemSpec = None
+    own_reader: bool = True
 
 
 @dataclass(frozen=True)
@@ -85,6 +92,7 @@ class Setup:
     solver: str | None
     timeout: float
     seeds: Sequence[int]
+    judge: Judge = CHECKER
 
     @cached_property
     def identity(self) -> dict[str, Any]:
@@ -95,7 +103,9 @@ class Setup:
             "iterations": self.iterations,
             "solver": self.solver,
         }
-        return named | limits | {"settings": json.dumps(self.settings, sort_keys=True)}
+        problem = (self.judge.name, self.judge.version) if self.judge.problem else ()
+        settings = {"settings": json.dumps(self.settings, sort_keys=True)}
+        return named | limits | settings | dict(zip(PROBLEM, problem, strict=False))
 
 
 @dataclass(frozen=True)
@@ -112,7 +122,8 @@ class Task:
 
 
 def key_of(fingerprint: str, name: str, identity: Mapping[str, Any], seed: int) -> str:
-    parts = [fingerprint, name, {key: identity[key] for key in IDENTITY}, seed]
+    keys = *IDENTITY, *(key for key in PROBLEM if identity.get(key))
+    parts = [fingerprint, name, {key: identity[key] for key in keys}, seed]
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
 
 
@@ -122,7 +133,8 @@ def setups_of(campaign: Campaign) -> list[Setup]:
     variants = [v if isinstance(v, Variant) else Variant(v) for v in listed]
     grids = _shared_out(_grid(campaign.grid), variants)
     points = (p for v, grid in zip(variants, grids, strict=True) for p in _combinations(v, grid))
-    setups = [_setup(point, campaign) for point in points]
+    judge = judge_of(campaign.problem)
+    setups = [replace(_setup(point, campaign), judge=judge) for point in points]
     if not setups:
         raise InputError("no method is given")
     labels = Counter(setup.label for setup in setups)
@@ -170,6 +182,8 @@ def _setup(variant: Variant, campaign: Campaign) -> Setup:
         check_limits(seconds, iterations, solver)
         if method.exact:
             seconds, iterations = seconds or EXACT_SECONDS, None
+        # A function may draw from the global generators, so only its first run can tell.
+        once = method.exact or (isinstance(method, Program) and not method.takes_seed)
         usual_timeout = _HUNG_SECONDS if seconds is None else 1.5 * seconds + 10
         return Setup(
             name,
@@ -180,7 +194,7 @@ def _setup(variant: Variant, campaign: Campaign) -> Setup:
             iterations and int(iterations),
             solver if method.uses_solver else None,
             finite(own("timeout") or usual_timeout, "timeout", limit=1e9),
-            _seeds(own("seeds"))[: 1 if method.exact else None],
+            _seeds(own("seeds"))[: 1 if once else None],
         )
 
 

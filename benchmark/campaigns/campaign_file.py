@@ -15,7 +15,7 @@ from ...instances.formats.options_file import READING_OPTIONS, read_toml, take_r
 from ...instances.values.validation import label
 from .campaign import Campaign, Variant, setups_of
 
-FORMATS = ("lrpbench-campaign/1", "lrpbench-campaign/2")
+FORMATS = tuple(f"lrpbench-campaign/{version}" for version in range(1, 4))
 
 
 def read_campaign(path: PathLike) -> Campaign:
@@ -31,6 +31,8 @@ def read_campaign(path: PathLike) -> Campaign:
         record["methods"] = [_variant(entry, number, folder) for number, entry in methods]
         if "references" in record:
             record["references"] = _beside(folder, record["references"])
+        if label(record.get("problem", "none"), "problem").endswith(".py"):
+            record["problem"] = folder / record["problem"]
         campaign = Campaign(**record)
         setups_of(campaign)
     return campaign

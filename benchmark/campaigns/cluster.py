@@ -120,6 +120,7 @@ class _Dispatch:
 def _packed(setup: Setup) -> bytes:
     """A user's lone modules travel with the function; a package must be on the workers."""
     files = set(setup.method.files()) if isinstance(setup.method, Function) else set()
+    files |= setup.judge.files.keys()
     lone = [
         module
         for name, module in list(sys.modules.items())

@@ -4,20 +4,22 @@ import contextlib
 import os
 import sqlite3
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...instances import InputError, Instance, Reference, Result, known_cost, literature_cost
 from ...instances.catalog.known_costs import warn_of_borrowed_name
 from ...instances.catalog.references import read_references
 from ...instances.catalog.sources import load_sets
-from ...instances.errors import log
+from ...instances.errors import brief, log
 from ...instances.formats.files import PathLike
+from ...instances.user_problem import find_problem
 from ...instances.values.validation import whole
 from ..checkpoints import FOLDER, drop_if_finished
 from ..interrupts import ctrl_c_put_off, first_ctrl_c_calls
 from ..keeping import file_stem, keep_if_new_best, rescue, rescued
 from ..progress import Progress
+from ..solving import note_unused_extra
 from .campaign import Campaign, Task, key_of, setups_of, tasks_of
 from .rechecking import rechecked_runs
 from .store import LITERATURE, Row, Store, writing
@@ -40,38 +42,81 @@ def run_missing(
     Without `out`, a copy of the store is kept if the campaign or its caller is cut short.
     `known` has the campaign's instances, if they are read already.
     """
-    from .cluster import run_on_cluster
-    from .pool import run_locally
-
     whole(jobs, "jobs", 1, 1024)
     setups, known = setups_of(campaign), known or instances_of(campaign)
     for doubt in dict.fromkeys(text for s in setups for text in s.method.doubts(s.settings)):
         log.warning("%s", doubt)
-    tasks = tasks_of(known, setups)
+    judge, tasks = setups[0].judge, tasks_of(known, setups)
+    note_unused_extra(known, [setup.method for setup in setups], judge)
     with writing(out) as store, _rescued(store) if out is None else contextlib.nullcontext():
         store.plan(tasks, known, cites_literature(campaign))
         for setup in setups:
             store.keep_sources(setup)
-        stored = {
-            key for key, status in store.statuses().items() if status != "error" or not retry_errors
-        }
-        missing = [task for task in tasks if task.key not in stored]
-        if out is not None and not scheduler:  # a cluster's workers may not see the folder
-            missing = [_with_checkpoint(task, Path(out)) for task in missing]
-        done, progress = len(tasks) - len(missing), progress or (lambda *_: None)
-        if done:
+        runner = _Dispatcher(store, known, out, jobs, scheduler, progress or (lambda *_: None))
+        tasks = runner.run(tasks, retry_errors)
+        yield rechecked_runs(store, judge), {task.key for task in tasks}
+
+
+@dataclass
+class _Dispatcher:
+    store: Store
+    known: Known
+    out: PathLike | None
+    jobs: int
+    scheduler: str | None
+    progress: Progress
+
+    def run(self, tasks: list[Task], retry_errors: bool) -> list[Task]:
+        """Returns the tasks less the further seeds of functions that have no use for one."""
+        statuses = self.store.statuses().items()
+        stored = {key for key, status in statuses if status != "error" or not retry_errors}
+        tasks = self._needed(tasks)
+        if done := sum(task.key in stored for task in tasks):
             log.info("%d of %d runs are already stored.", done, len(tasks))
-        progress(done, len(tasks), None)
-        pool = run_on_cluster(missing, scheduler) if scheduler else run_locally(missing, jobs)
+        self.progress(done, len(tasks), None)
+        first = [task for task in tasks if task.key not in stored and not _may_be_needless(task)]
+        self._make(first, done, len(tasks))
+        tasks = self._needed(tasks)
+        rest = [task for task in tasks if task.key not in stored and _may_be_needless(task)]
+        if rest:
+            self._make(rest, len(tasks) - len(rest), len(tasks))
+        self.progress(len(tasks), len(tasks), None)
+        return tasks
+
+    def _needed(self, tasks: list[Task]) -> list[Task]:
+        keys = self.store.seedless()
+        alone = [task for task in tasks if task.key in keys and not _may_be_needless(task)]
+        self.store.plan_only(alone)
+        places = {(task.instance, task.setup.label) for task in alone}
+        return [
+            t for t in tasks if not (_may_be_needless(t) and (t.instance, t.setup.label) in places)
+        ]
+
+    def _make(self, tasks: list[Task], done: int, total: int) -> None:
+        from .cluster import run_on_cluster
+        from .pool import run_locally
+
+        if (
+            self.out is not None and not self.scheduler
+        ):  # a cluster's workers may not see the folder
+            tasks = [_with_checkpoint(task, Path(self.out)) for task in tasks]
+        pool = (
+            run_on_cluster(tasks, self.scheduler)
+            if self.scheduler
+            else run_locally(tasks, self.jobs)
+        )
         with contextlib.closing(pool):
             for count, (task, finished) in enumerate(pool, done + 1):
                 result = replace(finished.result, method=task.setup.label)
                 with ctrl_c_put_off():
-                    _add(store, task, result, finished.environment)
+                    _add(self.store, task, result, finished.environment)
                     drop_if_finished(task.checkpoint, result)
-                    keep_if_new_best(task.instance, result, known[task.instance][1], out)
-                progress(count, len(tasks), finished.result)
-        yield rechecked_runs(store), {task.key for task in tasks}
+                    keep_if_new_best(task.instance, result, self.known[task.instance][1], self.out)
+                self.progress(count, total, finished.result)
+
+
+def _may_be_needless(task: Task) -> bool:
+    return not task.setup.method.takes_seed and task.seed != task.setup.seeds[0]
 
 
 @contextlib.contextmanager
@@ -91,7 +136,7 @@ def _rescued(store: Store) -> Iterator[None]:
 
 def _with_checkpoint(task: Task, out: Path) -> Task:
     """Its name leaves out the time limit, so that a longer run goes on from a shorter one."""
-    if not task.setup.method.resumes:
+    if not task.setup.method.resumes or task.setup.judge.problem:
         return task
     instance, identity = task.instance, task.setup.identity | {"time_limit": None}
     key = key_of(instance.fingerprint, instance.name, identity, task.seed)
@@ -115,16 +160,23 @@ def cites_literature(campaign: Campaign) -> bool:
 
 
 def instances_of(campaign: Campaign) -> Known:
-    sets, named, known = load_sets(campaign.sources, **campaign.reading), {}, {}
+    problem = find_problem(campaign.problem)
+    shipped_table = campaign.references in (LITERATURE, "published")
+    if problem and shipped_table and not os.path.lexists(str(campaign.references)):
+        raise InputError(f"the literature's costs are not those of the problem {problem.name}")
+    if not isinstance(campaign.own_reader, bool):
+        raise InputError(f"own_reader must be true or false, not {brief(campaign.own_reader)}")
+    reading = {"problem": problem if campaign.own_reader else None, **campaign.reading}
+    sets, named, known = load_sets(campaign.sources, **reading), {}, {}
     if campaign.references and not cites_literature(campaign):
         names = {instance.name for instance in sets}
         named = read_references(campaign.references, names, campaign.reading.get("decimal"))
     for instance, collection in sets.items():
-        shipped = known_cost(instance)
+        shipped = None if problem else known_cost(instance)
         proven = shipped if shipped and shipped.kind == "optimum" else None
         cited = literature_cost(instance) if cites_literature(campaign) else None
         known[instance] = collection, cited or proven or named.get(instance.name) or shipped
-        if instance.name not in named:
+        if instance.name not in named and not problem:
             warn_of_borrowed_name(instance)
     if not known:
         raise InputError("no instance is given")

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -13,11 +13,13 @@ from ...instances.formats import native
 from ...instances.formats.files import PathLike, write_file
 from ...instances.formats.solution_file import route_records
 from ...instances.values.validation import printable
+from ..methods import Sources
+from ..user_methods.sources import contents
 from .campaign import Setup, Task
 
 FILE_NAME = "results.sqlite"
-VERSION = 2
-TABLES = ("instances", "environments", "runs", "plan", "methods", "sources")
+VERSION = 3
+TABLES = ("instances", "environments", "runs", "plan", "methods", "sources", "problem_costs")
 LITERATURE = "literature"  # the kind of a published cost that not even a shipped optimum replaces
 Row = dict[str, Any]
 _APPLICATION = 0x4C525042  # "LRPB"
@@ -53,14 +55,39 @@ CREATE TABLE sources (
 PRAGMA user_version = 2;
 COMMIT;
 """
+_TO_VERSION_3 = """
+BEGIN;
+ALTER TABLE runs ADD COLUMN problem TEXT DEFAULT '';
+ALTER TABLE runs ADD COLUMN problem_version TEXT DEFAULT '';
+ALTER TABLE runs ADD COLUMN checked_figures TEXT DEFAULT '{}';
+ALTER TABLE runs ADD COLUMN extra TEXT DEFAULT '{}';
+ALTER TABLE runs ADD COLUMN seedless INTEGER DEFAULT 0;
+ALTER TABLE runs ADD COLUMN time_per_customer REAL;
+-- The user's own references. The costs in `instances` are those of the standard problem.
+CREATE TABLE problem_costs (
+    fingerprint TEXT, instance TEXT, problem_version TEXT, problem_cost REAL,
+    PRIMARY KEY (fingerprint, instance, problem_version));
+CREATE TABLE places (
+    position INTEGER PRIMARY KEY, instance TEXT, fingerprint TEXT, label TEXT, seed INTEGER,
+    key TEXT, problem TEXT DEFAULT '', UNIQUE (instance, fingerprint, label, seed, problem));
+INSERT INTO places SELECT *, '' FROM plan;
+DROP TABLE plan;
+ALTER TABLE places RENAME TO plan;
+PRAGMA user_version = 3;
+COMMIT;
+"""
+_UPGRADES = _TO_VERSION_2, _TO_VERSION_3
 _DAMAGED_RUNS = """
 SELECT key FROM runs WHERE NOT (json_valid(settings) AND json_valid(routes) AND json_valid(trace))
 """
 _ALL_RUNS = """
-SELECT runs.*, collection, depots, customers, known_cost, known_kind, description, position,
-    target
+SELECT runs.*, collection, depots, customers, description, position, target,
+    CASE runs.problem WHEN '' THEN known_cost ELSE problem_cost END AS known_cost,
+    CASE WHEN runs.problem = '' THEN known_kind WHEN problem_cost >= 0 THEN 'published' END
+        AS known_kind
 FROM runs JOIN instances USING (fingerprint, instance) LEFT JOIN methods USING (method, version)
 JOIN environments ON environments.id = environment LEFT JOIN plan USING (key)
+LEFT JOIN problem_costs USING (fingerprint, instance, problem_version)
 ORDER BY instances.rowid, position, runs.rowid
 """
 
@@ -76,9 +103,10 @@ class Store:
         literature: bool = False,
     ) -> None:
         """Note what a campaign asks for, with each instance's set and known cost."""
+        judge = tasks[0].setup.judge
 
         def stored(reference: Reference | None) -> tuple[float | None, str | None]:
-            if reference is None:
+            if reference is None or judge.problem:
                 return None, None
             cited = literature and reference.kind == "published"
             return reference.cost, LITERATURE if cited else reference.kind
@@ -99,20 +127,36 @@ class Store:
                         native.write(instance),
                     ),
                 )
+                if reference and judge.problem:
+                    database.execute(
+                        "INSERT OR REPLACE INTO problem_costs VALUES (?, ?, ?, ?)",
+                        (instance.fingerprint, instance.name, judge.version, reference.cost),
+                    )
             database.executemany(
-                "INSERT OR REPLACE INTO plan VALUES (NULL, ?, ?, ?, ?, ?)",
-                [
-                    (t.instance.name, t.instance.fingerprint, t.setup.label, t.seed, t.key)
-                    for t in tasks
-                ],
+                "INSERT OR REPLACE INTO plan VALUES (NULL, ?, ?, ?, ?, ?, ?)",
+                [(*_place_of(task), task.seed, task.key, judge.name) for task in tasks],
+            )
+
+    def plan_only(self, tasks: Sequence[Task]) -> None:
+        """For runs that no seed could change: the other seeds are no longer asked for."""
+        with self._connection as database:
+            database.executemany(
+                "DELETE FROM plan WHERE (instance, fingerprint, label, problem) = (?, ?, ?, ?) "
+                "AND key != ?",
+                [(*_place_of(task), task.setup.judge.name, task.key) for task in tasks],
             )
 
     def keep_sources(self, setup: Setup) -> None:
         """As they are now, since a file may be edited before the store is archived."""
-        key = setup.method.name, setup.version
+        self._keep((setup.method.name, setup.version), setup.method.sources)
+        if (judge := setup.judge).problem:
+            key = problem_title(judge.name), judge.version
+            self._keep(key, lambda: Sources(judge.name, contents(judge.files)))
+
+    def _keep(self, key: tuple[str, str], sources: Callable[[], Sources]) -> None:
         if self._rows("SELECT 1 FROM methods WHERE method = ? AND version = ?", key):
             return
-        target, files = setup.method.sources()
+        target, files = sources()
         with self._connection as database:
             database.execute("INSERT INTO methods VALUES (?, ?, ?)", [*key, json.dumps(target)])
             rows = [(*key, path, content) for path, content in files.items()]
@@ -121,13 +165,16 @@ class Store:
     def statuses(self) -> dict[str, str]:
         return dict(self._connection.execute("SELECT key, status FROM runs"))
 
+    def seedless(self) -> set[str]:
+        return {key for (key,) in self._connection.execute("SELECT key FROM runs WHERE seedless")}
+
     def add(self, task: Task, result: Result, environment: str) -> None:
         row = task.setup.identity | {
             "key": task.key,
             "fingerprint": task.instance.fingerprint,
             "instance": task.instance.name,
             "seed": task.seed,
-            "exact": task.setup.method.exact,
+            "exact": task.setup.method.exact and not task.setup.judge.problem,
             "status": result.status,
             "cost": result.cost,
             "bound": result.bound,
@@ -141,6 +188,14 @@ class Store:
             "figures": json.dumps(dict(result.figures)),
             "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         }
+        seldom = {
+            "checked_figures": result.checked_figures and json.dumps(dict(result.checked_figures)),
+            "extra": result.solution
+            and result.solution.extra
+            and json.dumps(result.solution.extra),
+            "seedless": result.seedless,
+        }
+        row |= {name: value for name, value in seldom.items() if value}
         with self._connection as database:
             database.execute("INSERT OR IGNORE INTO environments VALUES (NULL, ?)", [environment])
             database.execute(
@@ -169,6 +224,15 @@ class Store:
         return [dict(zip(names, row, strict=True)) for row in cursor]
 
 
+def problem_title(name: str) -> str:
+    """Under which a problem's sources are kept among those of the methods."""
+    return f"problem {name}"
+
+
+def _place_of(task: Task) -> tuple[str, str, str]:
+    return task.instance.name, task.instance.fingerprint, task.setup.label
+
+
 @contextlib.contextmanager
 def writing(folder: PathLike | None) -> Iterator[Store]:
     """Open a store as its only writer, making it if need be. Without a folder it is in memory."""
@@ -187,8 +251,7 @@ def writing(folder: PathLike | None) -> Iterator[Store]:
         connection.execute("PRAGMA page_count").fetchone()
         if folder is None or Path(path).stat().st_size == 0:
             connection.executescript(_SCHEMA)
-        if _version(connection, path) == 1:
-            connection.executescript(_TO_VERSION_2)
+        connection.executescript("".join(_UPGRADES[_version(connection, path) - 1 :]))
         yield Store(connection)
 
 
@@ -208,21 +271,22 @@ def reading(folder: PathLike, strict: bool = True) -> Iterator[Store]:
         contextlib.closing(sqlite3.connect(address, timeout=60, uri=True)) as connection,
         contextlib.closing(sqlite3.connect(":memory:")) as copy,
     ):
-        if old := _version(connection, path, strict) == 1:
+        if upgrades := _UPGRADES[_version(connection, path, strict) - 1 :]:
             connection.backup(copy)
-            copy.executescript(_TO_VERSION_2)
-        yield Store(copy if old else connection)
+            copy.executescript("".join(upgrades))
+        yield Store(copy if upgrades else connection)
 
 
 @contextlib.contextmanager
 def in_memory(tables: Mapping[str, Sequence[Row]]) -> Iterator[Store]:
     """A store with these rows. Raises `sqlite3.Error` if they do not fit its tables."""
     with contextlib.closing(sqlite3.connect(":memory:")) as connection:
-        connection.executescript(_SCHEMA + _TO_VERSION_2)
+        connection.executescript("".join([_SCHEMA, *_UPGRADES]))
         for table in TABLES:
-            names = [column[1] for column in connection.execute(f"PRAGMA table_info({table})")]
-            rows = ([row.get(name) for name in names] for row in tables.get(table, ()))
-            places = ", ".join("?" * len(names))
+            columns = connection.execute(f"PRAGMA table_info({table})").fetchall()
+            usual = {name: default and default.strip("'") for _, name, _, _, default, _ in columns}
+            rows = ([row.get(*column) for column in usual.items()] for row in tables.get(table, ()))
+            places = ", ".join("?" * len(usual))
             connection.executemany(f"INSERT INTO {table} VALUES ({places})", rows)
         yield Store(connection)
 

@@ -22,19 +22,20 @@ import cloudpickle
 
 from ...instances import InputError, Result
 from ...instances.errors import log
+from ...instances.user_code import described
 from ...runtime.processes.children import cause_of_death, child
 from ...runtime.processes.forked import CAN_FORK
 from ...runtime.processes.scratch import new_scratch
 from ...runtime.run import Run
 from ..checkpoints import as_one_run
 from ..methods import Builtin
+from ..seeding import seeded
 from ..solving import execute
-from ..user_methods.crashes import described
-from ..user_methods.function import Function, seeded
+from ..user_methods.function import Function
 from .campaign import Task
 from .environment import environment
 
-_WARM_UP_SECONDS = 900.0
+_WARM_UP_SECONDS, _SPARE_SECONDS = 900.0, 30.0
 _OUTSIDE_SIGNALS = (1, 9, 15)  # SIGHUP, SIGKILL and SIGTERM, which no crash raises
 # Times are those of one core, and a set of ids has the same order in every process.
 _VARIABLES = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "PYTHONHASHSEED": "0"}
@@ -57,17 +58,17 @@ class Worker:
 
     def __init__(self, stop: threading.Event | None = None) -> None:
         self._stop = stop or threading.Event()
-        self._servers: dict[str | None, _Server] = {}
+        self._servers: dict[tuple[str, str], _Server] = {}
 
     def run(self, task: Task) -> Finished:
         method = task.setup.method
         # A user's module has a process to itself, in which nothing else has ever run.
-        owner = method.module_name if isinstance(method, Function) else None
+        owner = method.module_name if isinstance(method, Function) else "", task.setup.judge.version
         server = self._servers.setdefault(owner, _Server(self._stop))
         finished = server.run(task)
         if server.killed_from_outside:
             finished = server.run(task)
-        if owner is not None and not CAN_FORK:
+        if any(owner) and not CAN_FORK:
             server.close()
         return finished
 
@@ -101,6 +102,8 @@ class _Server:
                     return Finished(*content)
                 if kind == "started":
                     began, allowed = time.monotonic(), task.setup.timeout
+                elif kind == "evaluating":  # it has a watchdog of its own, which knows the line
+                    allowed = time.monotonic() - began + content + _SPARE_SECONDS
                 elif kind == "log":
                     log.log(*content)
                 else:
@@ -197,7 +200,11 @@ def _serve_one(payload: bytes, replies: _Replies) -> None:
             raise InputError("this worker has another version of lrpbench than the campaign")
         run = Run(setup.time_limit, setup.iterations, task.seed, setup.solver or "cbc")
         run = replace(run, start=task.start)
-        make = partial(execute, task.instance, setup.method, setup.settings, on_start=started)
+        evaluating = partial(replies.send, "evaluating")
+        judge = replace(setup.judge, timeout=setup.timeout, on_step=evaluating)
+        make = partial(
+            execute, task.instance, setup.method, setup.settings, on_start=started, judge=judge
+        )
         path = task.checkpoint
         result = as_one_run(path, task.instance, run, make) if path else make(run)
     except Exception as error:  # a refusal, or a user's module that fails to load here

@@ -66,6 +66,7 @@ def bench(
         bool, option("Run again what ended in an error.", "--retry-errors")
     ] = False,
     strict: Annotated[bool, option("Exit with status 1 if any run failed.", "--strict")] = False,
+    problem: o.Problem = None,
     *,
     flags: Flags,
 ) -> None:
@@ -141,6 +142,7 @@ def report(
         list[float] | None,
         option("For the plot of the time to a target.  [default: 0, 1 and 5]", metavar="PERCENT"),
     ] = None,
+    problem: o.Problem = None,
 ) -> None:
     """Make tables, tests and plots from stored runs."""
     from ..analysis.results import load_results
@@ -148,7 +150,7 @@ def report(
     from ..reports import formats
 
     o.spare_inputs([out], [folder, folder / FILE_NAME, literature])
-    results = load_results(folder)
+    results = load_results(folder, problem)
     stored = {*results["method"], *results["label"]}
     names = o.labels(methods or [], stored)
     choices: Flags = {"layout": layout, "methods": names, "literature": literature}
@@ -181,6 +183,7 @@ def regress(
         option("Fail only on a rise beyond chance at this level, such as 0.05.", metavar="P"),
     ] = None,
     decimal: o.DecimalMark = None,
+    problem: o.Problem = None,
 ) -> None:
     """Fail if runs are worse than a baseline's, or missing."""
     from ..gate import regression
@@ -195,6 +198,7 @@ def regress(
             mean=mean,
             significance=significance,
             decimal=decimal,
+            problem=problem,
         )
         for warning in comparison.warnings:
             typer.echo(f"warning: {warning}", err=True)
@@ -202,7 +206,7 @@ def regress(
         if not comparison.ok:
             raise typer.Exit(1)
     if save_baseline:
-        save(folder, save_baseline)
+        save(folder, save_baseline, problem=problem)
 
 
 @contextlib.contextmanager

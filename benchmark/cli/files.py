@@ -86,12 +86,13 @@ def generate(
 def convert(
     source: Annotated[str, argument("A file in any format, or a shipped instance.", "IN")],
     target: Annotated[Path, argument("A .json, .dat, .csv or .xlsx file.", "OUT")],
+    problem: o.Problem = None,
     *,
     flags: Flags,
 ) -> None:
     """Write an instance in another format, losing nothing."""
     o.spare_inputs([target], [source, *files_in(flags)])
-    write_instance(load_instance(source, **flags), target)
+    write_instance(load_instance(source, problem=problem, **flags), target)
 
 
 def list_shipped(

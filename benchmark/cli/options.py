@@ -64,7 +64,9 @@ Scheduler = Annotated[
 StoreFolder = Annotated[
     Path | None, option("Keep the runs here, and make only missing ones.", metavar="DIR")
 ]
-
+Problem = Annotated[
+    str | None, option("Your own problem: a module with `evaluate`.", metavar="MODULE")
+]
 DecimalMark = Annotated[str | None, option("A table's decimal mark: . or ,", metavar="MARK")]
 
 

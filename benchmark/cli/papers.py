@@ -55,6 +55,7 @@ def tune(
     scheduler: o.Scheduler = None,
     out: o.StoreFolder = None,
     as_json: Annotated[bool, option("Print the result as JSON.", "--json")] = False,
+    problem: o.Problem = None,
     *,
     flags: Flags,
 ) -> None:
@@ -66,7 +67,7 @@ def tune(
     given |= {"seeds": seeds, "time_limit": time_limit, "iterations": iterations, "solver": solver}
     given |= {"seed": seed, "jobs": jobs, "scheduler": scheduler, "reading": flags}
     with resumable(out), progress_bar() as progress:
-        found = search(sources, method, space, out=out, progress=progress, **given)
+        found = search(sources, method, space, out=out, progress=progress, problem=problem, **given)
     typer.echo(_as_json(found) if as_json else _as_text(found), nl=False)
     sound_alerts(found.results)
 
@@ -77,21 +78,23 @@ def archive(
     without_public: Annotated[
         bool, option("Only name the instances that `fetch` gets.", "--without-public")
     ] = False,
+    problem: o.Problem = None,
 ) -> None:
     """Pack stored runs into one file that a referee can check."""
     from ..archives.packing import archive as pack
 
-    pack(folder, out, without_public=without_public)
+    pack(folder, out, without_public=without_public, problem=problem)
     typer.echo(f"The archive is written to {out}; `lrpbench verify` checks it.", err=True)
 
 
 def verify(
     path: Annotated[Path, argument("A folder of stored runs, or an archive.", "DIR|FILE.zip")],
+    problem: o.Problem = None,
 ) -> None:
     """Check every stored run again, without running any method."""
     from ..archives.verifying import verify as check
 
-    verification = check(path)
+    verification = check(path, problem=problem)
     typer.echo(str(verification))
     if not verification.ok:
         raise typer.Exit(1)

@@ -12,6 +12,7 @@ from ...instances.errors import located
 from ...instances.formats.files import require_writable
 from ...instances.formats.plan_file import PLAN_SUFFIXES, require_plannable
 from ...instances.formats.solution_file import require_sol_form
+from ...instances.user_problem import UserProblem
 from ..keeping import keep_if_new_best, rescue
 from ..reports.maps import plot_solution, require_drawable
 from ..solving import MODEL_SUFFIXES
@@ -25,9 +26,16 @@ class Outputs:
     """They are checked before the search, so that a bad name costs no time."""
 
     def __init__(
-        self, instance: Instance, files: Sequence[Path], plots: Sequence[Path], tiles: str | None
+        self,
+        instance: Instance,
+        files: Sequence[Path],
+        plots: Sequence[Path],
+        tiles: str | None,
+        problem: UserProblem | None,
     ) -> None:
         for path in files:
+            if problem and path.suffix.lower() in MODEL_SUFFIXES:
+                raise InputError(f"{path}: lrpbench has no model of the problem {problem.name}")
             _require_output(instance, path)
         for path in plots:
             require_drawable(instance, path, tiles)
@@ -37,7 +45,7 @@ class Outputs:
         )
         self._instance, self._plots, self._tiles = instance, plots, tiles
         self._written, self._failures = list[Path](), list[str]()
-        self._status, self._shown = 0, False
+        self._status, self._shown, self._problem = 0, False, problem
 
     def deliver(self, result: Result, text: Callable[[], str]) -> int:
         """Write the files, print `text`, and return the command's exit status."""
@@ -49,9 +57,13 @@ class Outputs:
         self._attempt("the new best solution", partial(keep_if_new_best, instance, result))
         self._attempt("the standard output", partial(self._print, text))
         for path in self._plans:
-            self._write(path, partial(write_plan, instance, result, path), result)
+            self._write(
+                path, partial(write_plan, instance, result, path, problem=self._problem), result
+            )
         for path in self._plots:
-            draw = partial(plot_solution, instance, result, path, tiles=self._tiles)
+            draw = partial(
+                plot_solution, instance, result, path, tiles=self._tiles, problem=self._problem
+            )
             self._write(path, draw, result)
         self._sum_up(result)
         return self._status or (0 if result.solution else 1)

@@ -15,6 +15,8 @@ from ...instances import (
     Instance,
     Reference,
     Result,
+    Solution,
+    Verdict,
     known_bound,
     known_cost,
     literature_cost,
@@ -23,10 +25,13 @@ from ...instances import (
 )
 from ...instances.catalog.known_costs import beats
 from ...instances.formats.solution_file import solution_text
-from ...runtime.run import Run
+from ...instances.user_problem import find_problem, with_stated_cost
+from ...runtime.run import Run, SolverError
 from .. import solving
 from ..interrupts import shield
+from ..judging import Judge
 from ..reports.tables import amount, number
+from ..user_methods.problems import judge_of
 from ..user_methods.statements import false_claim
 from . import options as o
 from .console import output_kept_clean
@@ -67,22 +72,24 @@ def solve(
     checkpoint: Annotated[
         Path | None, option("Save branch-price's search here, and go on from it.", metavar="FILE")
     ] = None,
+    problem: o.Problem = None,
     *,
     flags: Flags,
 ) -> None:
     """Solve one instance."""
     instance, flags = of_two_files(instance, customers, flags)
-    problem, files, plots = load_and_tell(instance, flags), out or [], plot or []
+    own, files, plots = find_problem(problem), out or [], plot or []
+    loaded = load_and_tell(instance, flags | {"problem": own})
     o.spare_inputs([*files, *plots, checkpoint], [instance, *files_in(flags)])
     if checkpoint and checkpoint.resolve() in map(Path.resolve, [*files, *plots]):
         raise InputError(f"{checkpoint}: the checkpoint needs a file of its own")
-    outputs = Outputs(problem, files, plots, tiles)
+    outputs = Outputs(loaded, files, plots, tiles, own)
     for path in outputs.models:
-        solving.export_model(problem, path, method)
+        solving.export_model(loaded, path, method)
         typer.echo(f"The model is written to {path}.", err=True)
     if files and outputs.models == files and not (as_json or plots):
         return
-    first = read_solution(start, problem) if start else None
+    first = read_solution(start, loaded) if start else None
     run, settings = Run(time_limit, iterations, seed, solver, jobs), o.typed_settings(assignments)
     with shield() as raise_shield:
 
@@ -92,27 +99,45 @@ def solve(
 
         with output_kept_clean():
             result = solving.solve_within(
-                run, problem, method, settings, first, True, checkpoint, on_end
+                run, loaded, method, settings, first, True, checkpoint, own, on_end
             )
-        raise typer.Exit(outputs.deliver(result, partial(_text, problem, result, run, as_json)))
+        raise typer.Exit(outputs.deliver(result, partial(_text, loaded, result, run, as_json)))
 
 
 @with_flags(READING)
 def check(
     instance: o.InstanceName,
     solution: Annotated[Path, argument("A solution file, or a plan (.xlsx, .csv).", "SOLUTION")],
+    problem: o.Problem = None,
     *,
     flags: Flags,
 ) -> None:
     """Verify a solution and its cost independently."""
-    problem = load_instance(instance, **flags)
-    verdict = instances.check(problem, read_solution(solution, problem))
+    judge = judge_of(problem)
+    loaded = load_instance(instance, problem=judge.problem, **flags)
+    verdict = _verdict(judge, loaded, read_solution(solution, loaded))
     if verdict.ok:
         typer.echo(f"OK: feasible, cost {_cost_parts(verdict.cost, verdict.parts)}")
+        for line in _figure_lines("checked", verdict.checked_figures):
+            typer.echo(line)
         return
     heading = f"FAILED: {len(verdict.violations)} violation(s)"
     typer.echo("\n- ".join([heading, *verdict.violations]))
     raise typer.Exit(1)
+
+
+def _verdict(judge: Judge, instance: Instance, solution: Solution) -> Verdict:
+    if not judge.problem:
+        return instances.check(instance, solution)
+    try:
+        return with_stated_cost(judge.verdict(instance, solution), solution)
+    except SolverError as error:
+        raise InputError(str(error)) from None
+
+
+def _figure_lines(title: str, figures: Mapping[str, float]) -> Iterator[str]:
+    if figures:
+        yield f"{title:<9} " + ", ".join(f"{name} {value:.10g}" for name, value in figures.items())
 
 
 def _cost_parts(total: float, parts: Mapping[str, float]) -> str:
@@ -138,14 +163,16 @@ def _text(instance: Instance, result: Result, run: Run, as_json: bool) -> str:
 def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
     size = f"{len(instance.depots)} depots, {len(instance.customers)} customers"
     yield f"instance  {instance.name}: {size}"
+    yield from [f"problem   {result.problem}"] if result.problem else []
     yield f"method    {result.method}, {result.seconds:.2f} s"
     yield f"status    {result.status}" + (f" ({result.message})" if result.message else "")
     if result.cost is not None:
         yield f"cost      {_cost_parts(result.cost, run.cost_parts)}"
-    known = known_cost(instance)
+    yield from _figure_lines("checked", result.checked_figures)
+    known = None if result.problem else known_cost(instance)
     bound = result.bound if result.status != "optimal" else None
     cited = literature_cost(instance) if known and known.kind == "best-found" else None
-    unproven = not known or known.kind != "optimum"
+    unproven = not result.problem and (not known or known.kind != "optimum")
     for label, cost, kind in (
         ("bound", bound, "lower bound"),
         ("claimed", result.claimed_bound, "the method's own bound, not checked"),
@@ -167,7 +194,8 @@ def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
     depots = _depot_labels(instance)
     for route in routes[:_MOST_ROUTES_SHOWN]:
         kind = f" by {route.vehicle_type}" if route.vehicle_type else ""
-        yield f"route     {depots[route.depot]}{kind}: {', '.join(route.customers)}"
+        depot = depots.get(route.depot, route.depot)
+        yield f"route     {depot}{kind}: {', '.join(route.customers)}"
     if len(routes) > _MOST_ROUTES_SHOWN:
         yield f"and {len(routes) - _MOST_ROUTES_SHOWN} more routes, which --json and --out give"
 
@@ -175,8 +203,7 @@ def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
 def _claims(result: Result, known: Reference | None) -> Iterator[str]:
     if result.claimed_status:
         yield f"claimed   {result.claimed_status} (not checked)"
-    if result.figures:
-        yield "figures   " + ", ".join(f"{k} {value:.10g}" for k, value in result.figures.items())
+    yield from _figure_lines("figures", result.figures)
     costs = result.cost, known.cost if known and known.kind != "published" else None
     cheapest = min((cost for cost in costs if cost is not None), default=math.nan)
     if alert := false_claim(result.claimed_status, result.claimed_bound, cheapest):

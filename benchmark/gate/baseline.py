@@ -14,11 +14,13 @@ from ...instances.formats.json_values import require_format
 from ...instances.formats.tables.cells import csv_text
 from ...instances.formats.tables.records import TableRecord, read_records
 from ...instances.solution import STATUSES
-from ..analysis.results import load_results
+from ...instances.user_problem import ProblemSpec
+from ..analysis.problems import plain_names
+from ..analysis.results import all_results, as_results
 from ..analysis.summaries import FAILED
 from ..campaigns.archive_file import is_archive
 
-FORMAT = "lrpbench-baseline/1"
+FORMATS = ("lrpbench-baseline/1", "lrpbench-baseline/2")
 Runs: TypeAlias = pd.DataFrame | PathLike
 _FIGURES = ("cost", "time_limit", "iterations")
 
@@ -33,16 +35,18 @@ class GatedRun(NamedTuple):
     iterations: float | None
     machine: str
     fingerprint: str
+    problem: str | None = ""  # with its version; None where a typed table does not say
     function: str = ""  # as `module:function`, where the store knows it; no file keeps it
+    seedless: bool = False  # nor this
 
     def __str__(self) -> str:
         return f"{self.instance}, {self.method}, seed {self.seed}"
 
 
-def save_baseline(results: Runs, path: PathLike) -> None:
+def save_baseline(results: Runs, path: PathLike, *, problem: ProblemSpec = None) -> None:
     """Write a small CSV file, fit for git: it changes only when a cost does."""
-    runs = sorted(runs_of(results), key=lambda run: run[:3])
-    rows = [(*GatedRun._fields[:-1], "format"), *((*run[:-1], FORMAT) for run in runs)]
+    runs = sorted(runs_of(results, problem=problem), key=lambda run: (*run[:3], run.problem))
+    rows = [(*GatedRun._fields[:-2], "format"), *((*run[:-2], FORMATS[-1]) for run in runs)]
     write_file(path, csv_text(rows))
     if warning := failures_among(runs):
         log.warning("%s: %s", path, warning)
@@ -55,16 +59,22 @@ def failures_among(baseline: list[GatedRun]) -> str:
     return warning + "; ".join(at_most(10, failed)) if failed else ""
 
 
-def runs_of(source: Runs, decimal: str | None = None) -> list[GatedRun]:
+def runs_of(
+    source: Runs, decimal: str | None = None, problem: ProblemSpec = None, every: bool = False
+) -> list[GatedRun]:
+    """The problem checks its runs again, and picks them too unless `every` run is wanted."""
     if not isinstance(source, pd.DataFrame):
         with located(source):
             table = Path(source).is_file() and not is_archive(source)
             if table and not read_bytes(Path(source)).startswith(b"SQLite"):
                 return _read_table(Path(source), decimal)
-        source = load_results(source)
+        source = (all_results if every else as_results)(source, problem)
+    elif not every:
+        source = as_results(source, problem)
     # A store keeps the runs of earlier code and limits too. Only the last asked for count, under
     # their plain labels: the baseline lacks what `method` adds to tell them from the earlier ones.
-    source = source.assign(method=source["label"], function=source.get("function", ""))
+    versioned = (source["problem"] + " " + source["problem_version"]).str.strip()
+    source = source.assign(method=source["label"], problem=versioned, instance=plain_names(source))
     columns = source.loc[source["latest"], list(GatedRun._fields)].astype(object)
     runs = [GatedRun(*row) for row in columns.where(columns.notna(), None).itertuples(index=False)]
     # The machine matters only to a run that the clock can stop.
@@ -85,7 +95,7 @@ def _read_table(path: Path, decimal: str | None) -> list[GatedRun]:
             run = _run_in(
                 TableRecord(row.place, {_key(k): v for k, v in row.cells.items()}, row.readers)
             )
-            if runs.setdefault((run[:3], run.fingerprint), run) is not run:
+            if runs.setdefault((run[:3], run.fingerprint, run.problem), run) is not run:
                 raise InputError(f"{run} is repeated")
     if not runs:
         raise InputError("the table holds no run")
@@ -98,7 +108,8 @@ def _key(heading: str) -> str:
 
 
 def _run_in(row: TableRecord) -> GatedRun:
-    require_format({"format": row.text("format")} if "format" in row.cells else {}, FORMAT)
+    require_format({"format": row.text("format")} if "format" in row.cells else {}, *FORMATS)
+    stored = row.cells.keys() & {"problem", "format", "fingerprint"}
     status = row.text("status") if "status" in row.cells else "feasible"
     if status not in STATUSES or not row.number("seed").is_integer():
         raise InputError(
@@ -114,4 +125,5 @@ def _run_in(row: TableRecord) -> GatedRun:
         row.optional("iterations"),
         row.text("machine"),
         row.text("fingerprint"),
+        f"{row.text('problem')} {row.text('problem_version')}".strip() if stored else None,
     )

@@ -12,7 +12,7 @@ def at_known_costs(runs: list[GatedRun]) -> list[GatedRun]:
     """A baseline in which each run has its instance's known cost."""
     baseline = []
     for run in runs:
-        if known := known_costs().get(run.fingerprint):
+        if not run.problem and (known := known_costs().get(run.fingerprint)):
             # A known cost may be rounded, and a run that reaches it is no worse.
             cost = (
                 run.cost if run.cost is not None and reaches(run.cost, known.cost) else known.cost
@@ -30,7 +30,7 @@ def at_known_costs(runs: list[GatedRun]) -> list[GatedRun]:
 def against_proofs(runs: list[GatedRun]) -> Iterator[str]:
     for run in runs:
         bound, known = known_bounds().get(run.fingerprint), known_costs().get(run.fingerprint)
-        if run.cost is None or bound is None:
+        if run.cost is None or bound is None or run.problem:
             continue
         if run.cost < bound * (1 - SAME):
             yield f"{run}: costs {run.cost:.10g}, below the proven bound {bound:.10g}"

@@ -1,5 +1,6 @@
 """Which run a baseline's row stands for, and why it may stand for none."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from ...instances.catalog.references import matching
@@ -21,8 +22,30 @@ def named_as(current: list[GatedRun], expected: list[GatedRun]) -> list[GatedRun
     ]
 
 
+def under_problems(current: list[GatedRun], expected: list[GatedRun]) -> list[list[GatedRun]]:
+    """Both, with a problem as part of its runs' labels, so that no others match them."""
+    problems = {run.problem for run in current}
+    typed = problems.pop() if len(problems) == 1 else ""
+    expected = [run._replace(problem=typed) if run.problem is None else run for run in expected]
+    return [
+        [r._replace(method=f"{r.method} under {r.problem}") if r.problem else r for r in runs]
+        for runs in (current, expected)
+    ]
+
+
+def on_all_seeds(current: list[GatedRun], expected: list[GatedRun]) -> list[GatedRun]:
+    """A run that no seed could change stands for each seed that the baseline has."""
+    seeds, made = defaultdict[object, list[int]](list), {run[:3] for run in current}
+    for run in expected:
+        seeds[run[:2]] += [run.seed] if run[:3] not in made else []
+    lone = {run[:2]: run for run in current if run.seedless}
+    return current + [run._replace(seed=seed) for key, run in lone.items() for seed in seeds[key]]
+
+
 def missing(wanted: GatedRun, current: Sequence[GatedRun]) -> str:
     own = [run for run in current if run.method == wanted.method]
+    if not own and wanted.problem and wanted.problem not in {run.problem for run in current}:
+        return "missing (no run is under this problem, or its source has changed)"
     if not own:
         there = listed(map(brief, dict.fromkeys(run.method for run in current)))
         return f"missing (no run has this method's label; they have {there})"

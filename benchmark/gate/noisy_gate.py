@@ -38,7 +38,9 @@ def compare_samples(
         found.regressions += [f"{name}: {fault}" for fault in faults]
         if 0 < len(new) < len(old):
             found.warnings.append(f"{old[0].method} has fewer seeds than in the baseline")
-        if all(sample := Sample(_costs(old), _costs(new))) and not _proven(old):
+        if all(sample := Sample(_costs(old), _costs(new))) and not (
+            _proven(old) or new[0].seedless
+        ):
             samples[old[0].method][old[0].instance] = sample
     for method, own in samples.items():
         # Bonferroni's correction: the level holds for the whole gate, not for each method.
@@ -76,6 +78,10 @@ def _certain_faults(old: list[GatedRun], new: list[GatedRun], tolerance: float) 
         before, after = min(_costs(old)), max(_costs(new))
         if rise_percent(before, after) > tolerance + 1e-7:
             yield f"the proven optimum was {before:.10g}, and the cost is now {after:.10g}"
+    elif new[0].seedless and _costs(old) and _costs(new):
+        before, after = max(_costs(old)), min(_costs(new))
+        if rise_percent(before, after) > tolerance + 1e-7:
+            yield f"{before:.10g} -> {after:.10g}, and the method draws no random numbers"
 
 
 def _judge(

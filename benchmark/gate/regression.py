@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from ...instances import InputError
+from ...instances.user_problem import ProblemSpec, find_problem
 from ...instances.values.validation import finite
 from ..analysis.contradictions import IMPLAUSIBLE
 from ..analysis.summaries import FAILED
 from .baseline import GatedRun, Runs, failures_among, runs_of
 from .known import against_proofs, at_known_costs
-from .matching import missing, named_as
+from .matching import missing, named_as, on_all_seeds, under_problems
 from .noisy_gate import GateFindings, compare_samples, rise_percent
 
 Pairs = list[tuple[GatedRun, GatedRun]]
@@ -46,6 +47,7 @@ def regress(
     mean: bool = False,
     significance: float | None = None,
     decimal: str | None = None,
+    problem: ProblemSpec = None,
 ) -> Comparison:
     """Compare run by run, or with `mean` over each instance's seeds. `tolerance` is in percent.
 
@@ -56,18 +58,24 @@ def regress(
     `decimal` where its numbers leave that open. Without a baseline, each run is held against the
     optimum or best-known cost that ships. A run that contradicts a shipped proof always fails.
     A comparison that could not have failed, as with too few seeds, raises `InputError`.
+    `problem` picks the results under a user's problem, and checks them again.
     """
     tolerance = finite(tolerance, "the tolerance")
     if significance is not None and not 0 < finite(significance, "the significance") < 1:
         raise InputError(
             f"the significance must be between 0 and 1, as 0.05 is, not {significance:g}"
         )
-    current = runs_of(results, decimal)
+    current = runs_of(results, decimal, problem)
     expected = (
         at_known_costs(current)
         if baseline is None
-        else named_as(current, runs_of(baseline, decimal))
+        else named_as(current, runs_of(baseline, decimal, problem, every=True))
     )
+    if chosen := find_problem(problem):  # a baseline may also guard other problems
+        own = [r for r in expected if (r.problem or "").rpartition(" ")[0] == chosen.name]
+        expected = own or expected
+    current, expected = under_problems(current, expected)
+    current = on_all_seeds(current, expected)
     if significance is None:
         found = _compare_runs(current, expected, tolerance, mean)
     else:
@@ -95,11 +103,17 @@ def assert_no_regression(
     tolerance: float = 0.0,
     mean: bool = False,
     significance: float | None = None,
+    problem: ProblemSpec = None,
 ) -> None:
     """`regress` as an assertion, for pytest."""
     __tracebackhide__ = True
     comparison = regress(
-        results, baseline, tolerance=tolerance, mean=mean, significance=significance
+        results,
+        baseline,
+        tolerance=tolerance,
+        mean=mean,
+        significance=significance,
+        problem=problem,
     )
     for warning in comparison.warnings:
         warnings.warn(warning, stacklevel=2)

@@ -17,10 +17,12 @@ from ...runtime.problem_data.data import ProblemData
 from ...runtime.problem_data.rules import Rules
 from ...runtime.run import Outcome, Run
 from ...runtime.sources import digest_of, with_imports
+from ..judging import Judge
 from .choice import fastest_first
 from .compiling import collecting_seldom, compile_kernels, steps_of
 from .method import Method, Settings
 from .rounding import relaxed_first
+from .standing_in import StandIn
 from .starting import held_against, improved, packing, warm_start
 
 
@@ -54,6 +56,9 @@ class Builtin(Method):
         own += [".choice", "...models.dynamic_programming"] if self.name == "exact" else []
         modules = with_imports(*(resolve_name(name, __package__) for name in own))
         return digest_of({*modules, __name__})[:12]
+
+    def under(self, judge: Judge) -> Method:
+        return StandIn(self, judge) if judge.problem else self
 
     def lacks(self, instance: Instance) -> list[str]:
         return sorted(instance.features - self.features)

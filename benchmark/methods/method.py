@@ -1,25 +1,15 @@
 """What every method has, whether it is ours or a user's."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ...instances import Instance, Solution, Verdict, check
-from ...runtime.run import Outcome, Run, SolverError
+from ...instances import Instance
+from ...runtime.run import Outcome, Run
+from ..judging import CHECKER, Judge
 
 Settings = Mapping[str, Any]
-
-
-def checked_cost(instance: Instance, solution: Solution) -> float:
-    return passed_check(instance, solution).cost
-
-
-def passed_check(instance: Instance, solution: Solution) -> Verdict:
-    """The verdict on a method's answer, whatever cost that states."""
-    verdict = check(instance, Solution(solution.routes))
-    if not verdict.ok:
-        raise SolverError(f"the solution fails the check: {'; '.join(verdict.violations[:3])}")
-    return verdict
 
 
 class Sources(NamedTuple):
@@ -35,6 +25,8 @@ class Method(ABC):
     uses_solver = False
     resumes = False  # it can keep its search in a checkpoint
     apart = False  # each run is made in a process of its own
+    takes_seed = True
+    judge = CHECKER
     features: frozenset[str] | None = None  # those that it supports; a user's method is given all
 
     @abstractmethod
@@ -50,6 +42,12 @@ class Method(ABC):
 
     @abstractmethod
     def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome: ...
+
+    def under(self, judge: Judge) -> "Method":
+        """As it runs on that judge's problem."""
+        judged = copy.copy(self)
+        judged.judge = judge
+        return judged
 
     def sources(self) -> Sources:
         return Sources(self.name)

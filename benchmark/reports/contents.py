@@ -2,12 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from ...instances.display import at_most
+from ..analysis.problems import by_problem
 from ..analysis.results import alerts
 from ..analysis.summaries import FAILED, per_instance
+from ..campaigns.campaign import PROBLEM
 from .comparisons import test_tables, time_table, uneven_times
 from .long import figure_tables, instance_table, set_table
 from .subject import Column, Subject
@@ -15,6 +18,7 @@ from .tables import Table
 from .wide import wide_tables
 
 _MOST_FAILURES = 20
+_AS_STORED = "The costs under a user's problem are taken as stored, and were not checked again."
 
 
 def brief_tables(results: pd.DataFrame) -> list[Table]:
@@ -31,12 +35,23 @@ def brief_tables(results: pd.DataFrame) -> list[Table]:
 def full_tables(subject: Subject) -> list[Table]:
     results, columns, summary = subject.results, subject.columns, per_instance(subject.results)
     main = wide_tables(subject.wide, columns) if subject.wide else _long_tables(summary, columns)
-    tests = test_tables(summary, subject.control)
+    tests, times = comparing_tables(subject)
     if subject.tables_only:
         return [*_alert_table(results), *main, *(table for table in tests if table.rows)]
     further = *figure_tables(results), *_failure_table(results)
-    closing = time_table(results), setup_table(results)
-    return [*_alert_table(results), *main, *further, *tests, *closing]
+    return [*_alert_table(results), *main, *further, *tests, *times, setup_table(results)]
+
+
+def comparing_tables(subject: Subject) -> tuple[list[Table], list[Table]]:
+    """The tests and the times, which pool the instances of one problem at a time."""
+    tests, times = list[Table](), list[Table]()
+    for problem, own in by_problem(subject.results):
+        under = f", under {problem}" if problem else ""
+        if subject.control in (None, *own["method"]):
+            found = test_tables(per_instance(own), subject.control)
+            tests += [replace(table, title=table.title + under) for table in found]
+        times.append(replace(time_table(own), title=f"Time{under}"))
+    return tests, times
 
 
 def page_tables(subject: Subject) -> tuple[list[Table], list[Table]]:
@@ -88,6 +103,9 @@ def setup_table(results: pd.DataFrame) -> Table:
             ", ".join(filter(None, [*parts, solver if pd.notna(solver) else ""])) or "its own limit"
         )
         notes.append(f"{method}: {limits}, {runs['seed'].nunique()} seed(s).")
+    problems = results.loc[results["problem"] != "", list(PROBLEM)].drop_duplicates().to_numpy()
+    notes += [f"Problem: {name}, version {version}." for name, version in problems]
+    notes += [_AS_STORED] if results["taken_as_stored"].any() else []
     notes += [f"Machine: {machine}." for machine in results["machine"].unique()]
     software = dict.fromkeys(
         part for text in results["software"].unique() for part in text.split(", ")

@@ -8,6 +8,7 @@ import pandas as pd
 from ...instances import InputError
 from ...instances.errors import brief
 from ...instances.formats.files import PathLike, write_file
+from ...instances.user_problem import ProblemSpec
 from ..analysis.results import as_results
 from . import sheets, tables
 from .contents import full_tables
@@ -36,6 +37,7 @@ def report(
     columns: Sequence[str] = (),
     control: str | None = None,
     tables_only: bool = False,
+    problem: ProblemSpec = None,
 ) -> str:
     """A store's folder, or a DataFrame of results, as terminal, markdown, latex, csv or html.
 
@@ -44,10 +46,11 @@ def report(
     decimal mark `decimal` where its numbers leave that open; it makes the layout wide.
 
     `columns` picks the figures, and each method is tested against `control`. `tables_only` leaves
-    out all else, and in LaTeX makes each table a float for a paper.
+    out all else, and in LaTeX makes each table a float for a paper. `problem` picks the runs under
+    a user's problem, and checks them again.
     """
     choices = layout, methods, literature, decimal, columns, control, tables_only
-    content = _renderer(format)(subject_of(results, *choices))
+    content = _renderer(format)(subject_of(as_results(results, problem), *choices))
     if isinstance(content, bytes):
         raise InputError("an xlsx report needs a file to be written to")
     return content
@@ -65,6 +68,7 @@ def write_report(
     columns: Sequence[str] = (),
     control: str | None = None,
     tables_only: bool = False,
+    problem: ProblemSpec = None,
 ) -> None:
     """Write any format of `report`, or xlsx. The file's name says which, unless `format` does."""
     if format is None and Path(path).suffix.lower() not in _SUFFIXES:
@@ -73,12 +77,16 @@ def write_report(
         )
     format = format or _SUFFIXES[Path(path).suffix.lower()]
     choices = layout, methods, literature, decimal, columns, control, tables_only
-    content = _renderer(format)(subject_of(results, *choices))
+    content = _renderer(format)(subject_of(as_results(results, problem), *choices))
     write_file(path, _marked(str(content)) if format == "csv" else content)
 
 
 def write_plots(
-    results: pd.DataFrame | PathLike, folder: PathLike, *, target_gaps: Sequence[float] = ()
+    results: pd.DataFrame | PathLike,
+    folder: PathLike,
+    *,
+    target_gaps: Sequence[float] = (),
+    problem: ProblemSpec = None,
 ) -> None:
     """Write the report's plots, each as PNG and as PDF, and its data as CSV.
 
@@ -87,7 +95,7 @@ def write_plots(
     from .drawing.figures import save_figure
     from .drawing.plots import report_plots
 
-    for plot in report_plots(as_results(results), checked_gaps(target_gaps)):
+    for plot in report_plots(as_results(results, problem), checked_gaps(target_gaps)):
         write_file(Path(folder, f"{plot.name}.csv"), _marked(sheets.frame_as_csv(plot.data)))
         for suffix in ("png", "pdf"):
             save_figure(plot.figure, Path(folder, f"{plot.name}.{suffix}"))

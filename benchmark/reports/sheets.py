@@ -11,8 +11,7 @@ from ...instances.formats.tables.workbook_writing import workbook_bytes
 from ..analysis.results import alerts
 from ..analysis.summaries import per_instance, per_set
 from . import tables
-from .comparisons import test_tables, time_table
-from .contents import setup_table
+from .contents import comparing_tables, setup_table
 from .subject import Subject
 from .wide import wide_sheet
 
@@ -20,7 +19,7 @@ _COSTS = ("cost", "bound", "reference", "best_bound", "best", "mean", "spread", 
 _GAPS = ("gap_percent", "bound_gap_percent", "gap", "best_gap", "gap_spread", "bound_gap")
 _SMALL = (*_GAPS, "seconds", "seconds_to_best", "cpu_seconds", "primal_integral")
 _NUMBER_FORMATS = dict.fromkeys(_COSTS, "#,##0.00") | dict.fromkeys(_SMALL, "0.000")
-_BULKY = ["routes", "trace", "exact", "latest", "function"]
+_BULKY = ["routes", "trace", "exact", "latest", "function", "extra", "taken_as_stored", "seedless"]
 # What is the same in most rows is in the sheets `settings` and `notes`, once.
 _REPEATED = ["label", "algorithm", "machine", "software", "settings", "version", "finished"]
 
@@ -68,8 +67,8 @@ def as_workbook(subject: Subject) -> bytes:
     sheets["settings"] = _cells(
         results[["method", "algorithm", "version", "settings"]].drop_duplicates()
     )
-    closing = *test_tables(summary, subject.control), time_table(results), setup_table(results)
-    notes += tables.terminal(closing).splitlines()
+    tests, times = comparing_tables(subject)
+    notes += tables.terminal([*tests, *times, setup_table(results)]).splitlines()
     sheets["notes"] = [["notes"], *([line] for line in notes)]
     return workbook_bytes(sheets, _NUMBER_FORMATS)
 

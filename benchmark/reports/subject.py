@@ -11,7 +11,6 @@ from ...instances.errors import brief
 from ...instances.formats.files import PathLike
 from ...instances.values.validation import finite
 from ..analysis.literature import read_literature
-from ..analysis.results import as_results
 from ..analysis.side_by_side import SideBySide, chosen_runs, side_by_side
 
 TARGET_GAPS = (0.0, 1.0, 5.0)
@@ -47,7 +46,7 @@ class Subject:
 
 
 def subject_of(
-    source: pd.DataFrame | PathLike,
+    results: pd.DataFrame,
     layout: str | None,
     methods: Sequence[str],
     literature: PathLike | None,
@@ -60,7 +59,7 @@ def subject_of(
         raise InputError(f"unknown layout {brief(layout)}; allowed: long, wide")
     if layout == "long" and literature:
         raise InputError("the literature's figures are columns of the layout wide, not long")
-    picked, results, reported = _columns(columns), as_results(source), None
+    picked, reported = _columns(columns), None
     methods = own = [methods] if isinstance(methods, str) else methods
     if literature:
         reported = read_literature(literature, set(results["instance"]), decimal)

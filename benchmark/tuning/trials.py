@@ -20,6 +20,7 @@ from ...instances.catalog.sources import Source
 from ...instances.display import listed
 from ...instances.errors import log
 from ...instances.formats.files import PathLike
+from ...instances.user_problem import ProblemSpec
 from ...instances.values.validation import whole
 from ..analysis.results import results_from
 from ..campaigns.campaign import Campaign, Variant, setups_of
@@ -73,6 +74,7 @@ def tune(
     scheduler: str | None = None,
     reading: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
+    problem: ProblemSpec = None,
 ) -> Tuning:
     """Search `parameters` on `sources`, and then run the best settings and the defaults on `test`.
 
@@ -83,7 +85,7 @@ def tune(
     require_sound(parameters, chosen, fixed)
     trials, seed = whole(trials, "trials", 1, 100_000), whole(seed, "seed", 0, 2**32 - 1)
     base = Campaign(sources, seeds=seeds, time_limit=time_limit, iterations=iterations)
-    base = replace(base, solver=solver, reading=reading or {})
+    base = replace(base, solver=solver, reading=reading or {}, problem=problem)
     training, held_out = instances_of(base), instances_of(replace(base, sources=test))
     _refuse_overlap(training, held_out)
     defaults = _defaults(chosen, parameters, fixed)

@@ -1,17 +1,14 @@
 """Users' own methods: Python functions and programs. Only their routes are believed."""
 
-import importlib
 import shlex
-import sys
 from collections.abc import Callable, Sequence
 from importlib import metadata
-from pathlib import Path
 from typing import Any
 
 from ...instances import InputError
 from ...instances.errors import brief
+from ...instances.user_code import described, user_module
 from ..methods import BUILTIN, Method
-from .crashes import described
 from .function import Function
 from .program import Program
 
@@ -48,11 +45,8 @@ def installed_methods() -> dict[str, str]:
 
 def _imported(target: str) -> Any:
     module, _, attributes = target.partition(":")
-    # As under `python -m`, a module in the current folder is found.
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
     try:
-        found: Any = importlib.import_module(module)
+        found: Any = user_module(module)
         for attribute in attributes.split("."):
             found = getattr(found, attribute)
     except (Exception, SystemExit) as error:  # whatever the user's module raises

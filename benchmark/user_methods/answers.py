@@ -8,9 +8,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ...instances import InputError, Instance, Solution, check
+from ...instances import InputError, Instance, Solution
 from ...runtime.run import Claim, Outcome, Run, SolverError
-from ..methods import checked_cost
+from ..judging import Judge
 from .statements import Statement, joined, misstatement
 
 _LEAST_GRACE_SECONDS, _GRACE_SHARE = 2.0, 0.2
@@ -42,8 +42,8 @@ class Ending:
 class Answers:
     """What a method reports as it goes. Its solutions are checked off its clock."""
 
-    def __init__(self, instance: Instance, run: Run) -> None:
-        self._instance, self._run = instance, run
+    def __init__(self, instance: Instance, run: Run, judge: Judge) -> None:
+        self._instance, self._run, self._judge = instance, run, judge
         self._waiting: dict[int, tuple[float, Solution, float | None]] = {}
         self._best: Solution | None = None
         self._violation, self._claim, self._doubt = "", Claim(), ""
@@ -53,10 +53,15 @@ class Answers:
     def add(self, seconds: float, statement: Statement) -> None:
         self._note_claim(seconds, statement)
         solution = statement.solution
-        if solution is None or not solution.routes or seconds > deadline(self._run):
+        if solution is None or seconds > deadline(self._run):
+            return
+        if not solution.routes and (
+            statement.claim.status == "infeasible" or not self._judge.problem
+        ):
             return
         moment = int(math.log(max(1, seconds / _FIRST_MOMENT_SECONDS), _MOMENT))
-        if self._run.on_improvement and moment not in self._waiting:  # someone is watching
+        # A user's own evaluation may be slow or fail, and must do neither within the method.
+        if self._run.on_improvement and moment not in self._waiting and not self._judge.problem:
             self._check_waiting()
         self._waiting[moment] = seconds, solution, statement.cost
 
@@ -91,10 +96,13 @@ class Answers:
         elif best is None:
             notes.insert(0, f"the {kind} returned no solution")
         message = "; ".join(filter(None, [self._misstated, *notes, self._doubt]))
-        return Outcome(best, message=message, seconds=ending.seconds, claim=self._final_claim(best))
+        claim, seedless = self._final_claim(best), ending.answer.seedless
+        return Outcome(
+            best, message=message, seconds=ending.seconds, claim=claim, seedless=seedless
+        )
 
     def _note_stated_cost(self, answer: Solution, stated: float | None) -> None:
-        if stated is not None and (verdict := check(self._instance, answer)).ok:
+        if stated is not None and (verdict := self._judge.verdict(self._instance, answer)).ok:
             self._misstated = misstatement(stated, verdict.cost)
 
     def _note_claim(self, seconds: float, statement: Statement) -> None:
@@ -110,24 +118,24 @@ class Answers:
         solution = self._called_optimal or best
         if self._claim.status != "optimal" or solution is None:
             return self._claim
-        verdict = check(self._instance, solution)
+        verdict = self._judge.verdict(self._instance, solution)
         return joined(self._claim, Claim(verdict.cost if verdict.ok else None))
 
     def _prevails(self, answer: Solution, best: Solution, seconds: float) -> bool:
         """A broken answer is the method's error, and must show."""
         with self.named_in_errors():
-            cost = checked_cost(self._instance, answer)
+            cost = self._judge.passed(self._instance, answer).cost
         return seconds <= deadline(self._run) and cost <= (best.cost or 0)
 
     def _check_waiting(self) -> None:
-        for seconds, solution, stated in self._waiting.values():
-            verdict = check(self._instance, solution)
+        waiting, self._waiting = list(self._waiting.values()), {}
+        verdicts = self._judge.verdicts(self._instance, (solution for _, solution, _ in waiting))
+        for (seconds, solution, stated), verdict in zip(waiting, verdicts, strict=True):
             if not verdict.ok:
                 self._violation = self._violation or verdict.violations[0]
             elif self._best is None or verdict.cost < (self._best.cost or 0):
-                self._best = Solution(solution.routes, verdict.cost)
+                self._best = solution.at_cost(verdict.cost)
                 self._misstated = misstatement(stated, verdict.cost)
                 self._run.trace.append((seconds, verdict.cost))
                 if self._run.on_improvement:
                     self._run.on_improvement(seconds, verdict.cost)
-        self._waiting.clear()

@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import IO, Any
 
+from ...instances.user_code import place_in_dump
 from ...runtime.processes.forked import DiedError, Send, messages
 from ...runtime.run import Run, SolverError
 from .answers import Answers, Ending, deadline, interruption
-from .crashes import place_in_dump
 from .statements import Statement
 
 Report = Callable[[Statement], None]

@@ -3,25 +3,23 @@
 import contextlib
 import hashlib
 import inspect
-import random
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from ...instances import InputError, Instance
 from ...instances.errors import brief
+from ...instances.user_code import described, is_lrpbench
 from ...runtime.run import Outcome, Run, SolverError
 from ..interrupts import first_ctrl_c_calls
 from ..methods import Method, Settings, Sources
+from ..seeding import seeded
 from .answers import Answers, Ending
 from .apart import Call, Report, call_apart
-from .crashes import described
 from .offers import RUN_OPTIONS, cost_matrix, storable
-from .sources import contents, function_files, is_lrpbench, relative_names
+from .sources import contents, function_files, pickled, relative_names
 from .statements import Statement, statement_of
 
 _ON_REQUEST = (
@@ -42,6 +40,7 @@ class Function(Method):
             raise InputError(f"method {brief(name)} is not a Python function") from None
         self._names = [parameter.name for parameter in parameters[1:]]
         self._takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
+        self.takes_seed = self.accepts("seed")
 
     @property
     def module_name(self) -> str:
@@ -87,7 +86,10 @@ class Function(Method):
         return [p for p in own if p.name not in given and p.kind is not p.VAR_POSITIONAL]
 
     def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome:
-        answers, call = Answers(instance, run), partial(self._call, instance, settings, run)
+        answers, call = (
+            Answers(instance, run, self.judge),
+            partial(self._call, instance, settings, run),
+        )
         with answers.named_in_errors():
             ending = (call_apart if self.apart else _call_here)(call, answers, run)
         with first_ctrl_c_calls(run.interrupt.set):  # checking its reports can take a while
@@ -107,11 +109,12 @@ class Function(Method):
                 statement_of({"bound": bound, "figures": figures}, "reported")
             )
         try:
-            with seeded(run.seed):
+            with seeded(run.seed) as has_drawn:
                 answer = self.function(instance, **(given | dict(settings)))
+                seedless = not (self.takes_seed or has_drawn())
         except (Exception, SystemExit) as error:  # whatever the user's code raises
             raise SolverError(described(error)) from None
-        return statement_of(answer, "returned")
+        return statement_of(answer, "returned")._replace(seedless=seedless)
 
     def _run_options(self, run: Run) -> dict[str, Any]:
         offered = {name: getattr(run, name) for name in RUN_OPTIONS if self.accepts(name)}
@@ -122,27 +125,7 @@ class Function(Method):
         return {k: value for k, value in offered.items() if value is not None or k in required}
 
     def _pickled(self) -> bytes:
-        import cloudpickle
-
-        try:
-            return bytes(cloudpickle.dumps(self.function))
-        except Exception as error:  # whatever the user's objects raise
-            raise InputError(
-                f"method {brief(self.name)} cannot be sent to a worker: {error}"
-            ) from None
-
-
-@contextlib.contextmanager
-def seeded(seed: int) -> Iterator[None]:
-    """Seed the global generators, and afterwards give the caller's own sequences back."""
-    before = random.getstate(), np.random.get_state()
-    random.seed(seed)
-    np.random.seed(seed if seed < 2**32 else divmod(seed, 2**32))
-    try:
-        yield
-    finally:
-        random.setstate(before[0])
-        np.random.set_state(before[1])
+        return pickled(self.function, f"method {brief(self.name)}")
 
 
 def _call_here(call: Call, answers: Answers, run: Run) -> Ending:

@@ -9,13 +9,14 @@ import shlex
 import shutil
 import sys
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...instances import InputError, Instance, Route, Solution, write_instance
+from ...instances import InputError, Instance, write_instance
 from ...instances.errors import brief, located
 from ...instances.formats.files import write_file
 from ...instances.formats.literature import prodhon
@@ -47,6 +48,7 @@ class Program(Method):
         self.command_line = shlex.join(words)
         named = " ".join(words).replace("{instance_dat}", "{instance}")
         self._words = [*words, *(f for f in ("{instance}", "{solution}") if f not in named)]
+        self.takes_seed = self.accepts("seed")
 
     def accepts(self, parameter: str) -> bool:
         return f"{{{parameter}}}" in " ".join(self._words)
@@ -93,16 +95,17 @@ class Program(Method):
         return [*named, *(f for s in scripts for f in helper_files([s], s.parent))]
 
     def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome:
-        answers = Answers(instance, run)
+        answers = Answers(instance, run, self.judge)
         with answers.named_in_errors(), new_scratch() as scratch:
             files = self._inputs(instance, scratch.folder, settings)
             values = {name: getattr(run, name) for name in RUN_OPTIONS} | dict(settings)
             numbered = "instance_dat" in files and not self.accepts("instance")
-            read = partial(_with_own_ids, instance) if numbered else read_statement
+            read: Reader = partial(read_statement, may_be_empty=bool(self.judge.problem))
+            read = partial(_with_own_ids, instance, read) if numbered else read
             watch = _Watch(files["solution"], read, answers, run)
             ended = run_program(self._command(values | files), scratch, run, grace(run), watch)
             ending = _ending(ended, files["solution"], read, run)
-        return answers.outcome(ending, "program")
+        return replace(answers.outcome(ending, "program"), seedless=not self.takes_seed)
 
     def _inputs(self, instance: Instance, folder: Path, settings: Settings) -> dict[str, Path]:
         files = {name: folder / f"{name}.json" for name in ("instance", "solution")}
@@ -124,16 +127,22 @@ class Program(Method):
         return [_PLACEHOLDER.sub(filled, word) for word in self._words]
 
 
-def _with_own_ids(instance: Instance, path: Path) -> Statement:
+def _with_own_ids(instance: Instance, read: Reader, path: Path) -> Statement:
     """Prodhon's format has no ids, so its reader knows the sites only by their numbers from 1."""
-    statement = read_statement(path)
+    statement = read(path)
+    if statement.solution is None:
+        return statement
     depots = {f"{d}{k}": depot.id for k, depot in enumerate(instance.depots, 1) for d in ("D", "")}
     customers = {str(k): customer.id for k, customer in enumerate(instance.customers, 1)}
     routes = [
-        Route(depots.get(route.depot, route.depot), [customers.get(c, c) for c in route.customers])
-        for route in (statement.solution.routes if statement.solution else ())
+        replace(
+            route,
+            depot=depots.get(route.depot, route.depot),
+            customers=[customers.get(c, c) for c in route.customers],
+        )
+        for route in statement.solution.routes
     ]
-    return statement._replace(solution=Solution(routes) if routes else None)
+    return statement._replace(solution=replace(statement.solution, routes=routes))
 
 
 def _ending(ended: Exit, solution: Path, read: Reader, run: Run) -> Ending:

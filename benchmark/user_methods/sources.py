@@ -6,27 +6,18 @@ import hashlib
 import inspect
 import os
 import pickletools
-import site
 import sys
-import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import find_spec
+from importlib.util import find_spec, resolve_name
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
+from ...instances import InputError
+from ...instances.user_code import is_library
+
 _MOST_BYTES = 20 * 2**20
-
-
-def is_library(path: Path) -> bool:
-    return any(path.is_relative_to(folder) for folder in _library_folders())
-
-
-def is_lrpbench(path: Path) -> bool:
-    top = Path(__file__).parents[2]
-    parts = ("instances", "runtime", "models", "heuristics", "benchmark")
-    return any(path.is_relative_to(top / part) for part in parts)
 
 
 def function_files(function: Any, pickled: bytes) -> list[Path]:
@@ -36,6 +27,36 @@ def function_files(function: Any, pickled: bytes) -> list[Path]:
     words = {word for _, word, _ in pickletools.genops(pickled) if isinstance(word, str)}
     named = [file for word in words if word in sys.modules for file in _module_files(word, None)]
     return [*own, *sorted({*named, *helper_files([*own, *named])} - set(own))]
+
+
+def module_files(module: ModuleType) -> dict[Path, str]:
+    """Its file, and those that it imports of the user's own, however indirectly.
+
+    Each has the path by which it is imported. The rest of a package does not count, since that may
+    well hold the user's methods.
+    """
+    top, found = module.__name__.partition(".")[0], dict[Path, str]()
+    waiting = [module.__name__]
+    while waiting:
+        parts, places = waiting.pop().split("."), None
+        for name in (".".join(parts[:end]) for end in range(1, len(parts) + 1)):
+            spec = _spec(name, None) if places is None else PathFinder.find_spec(name, places)
+            if spec is None or name in ("lrpbench", "__main__"):
+                break
+            file, places = Path(spec.origin or ""), list(spec.submodule_search_locations or ())
+            if file not in found and file.is_file() and (parts[0] == top or not is_library(file)):
+                found[file] = "/".join(file.parts[-len(name.split(".")) - bool(places) :])
+                waiting += _imports(file, spec.parent)
+    return dict(sorted(found.items(), key=lambda entry: entry[1]))
+
+
+def pickled(function: Any, what: str) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(function))
+    except Exception as error:  # whatever the user's objects raise
+        raise InputError(f"{what} cannot be sent to a worker: {error}") from None
 
 
 def helper_files(files: Iterable[Path], folder: Path | None = None) -> list[Path]:
@@ -86,15 +107,17 @@ def _own_files(function: Any) -> Iterator[Path]:
         yield from sorted({own, *(Path(f) for f in imported if f and Path(f).parent == own.parent)})
 
 
-def _imports(file: Path) -> set[str]:
-    """Those inside functions too, which have not happened yet."""
+def _imports(file: Path, package: str | None = None) -> set[str]:
+    """Those inside functions too, which have not happened yet. Some may be no modules."""
     names: set[str] = set()
     with contextlib.suppress(SyntaxError, ValueError, OSError, RecursionError):
         for node in ast.walk(ast.parse(file.read_bytes())):
             if isinstance(node, ast.Import):
                 names.update(alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-                names.add(node.module)
+            elif isinstance(node, ast.ImportFrom) and (package or not node.level):
+                with contextlib.suppress(ImportError):
+                    source = resolve_name("." * node.level + (node.module or ""), package)
+                    names.update(f"{source}.{alias.name}" for alias in node.names)
     return names
 
 
@@ -113,11 +136,3 @@ def _spec(name: str, folder: Path | None) -> ModuleSpec | None:
     with contextlib.suppress(ImportError, ValueError):
         return (folder and PathFinder.find_spec(name, [str(folder)])) or find_spec(name)
     return None
-
-
-@cache
-def _library_folders() -> set[str]:
-    paths = sysconfig.get_paths()
-    standard = (paths[kind] for kind in ("stdlib", "platstdlib", "purelib", "platlib"))
-    installed = (p for p in sys.path if Path(p).name in ("site-packages", "dist-packages"))
-    return {*standard, *installed, site.getusersitepackages()}

@@ -32,6 +32,7 @@ class Statement(NamedTuple):
     claim: Claim = Claim()
     doubt: str = ""  # for the run's message
     cost: float | None = None  # that it states for the solution
+    seedless: bool = False
 
 
 def statement_of(answer: Any, how: str) -> Statement:
@@ -47,15 +48,18 @@ def statement_of(answer: Any, how: str) -> Statement:
     if found is not None and not isinstance(found, Solution | list | tuple):
         raise SolverError(f"the method {how} {brief(found)}, not a Solution")
     try:
-        statement = _with_claim(None if found is None else _solution(found), facts)
+        statement = _with_claim(None if found is None else _solution(found, facts), facts)
     except InputError as error:
         raise SolverError(str(error)) from None
     stated = (_finite(cost) for cost in (facts.get("cost"), getattr(found, "cost", None)))
     return statement._replace(cost=next((cost for cost in stated if cost is not None), None))
 
 
-def read_statement(path: Path) -> Statement:
-    """From a program's solution file, which needs no routes if it makes a claim."""
+def read_statement(path: Path, may_be_empty: bool = False) -> Statement:
+    """From a program's solution file, which needs no routes if it makes a claim.
+
+    An empty list of routes is no solution, unless it `may_be_empty`, as under a user's problem.
+    """
     with located(path):
         text, record = decode(read_bytes(path), path), {}
         with contextlib.suppress(InputError):  # the literature's formats hold no claims
@@ -64,7 +68,9 @@ def read_statement(path: Path) -> Statement:
     if record.get("routes") is None and bare != Statement():
         return bare
     found = read_solution(path)
-    return bare._replace(solution=Solution(found.routes) if found.routes else None, cost=found.cost)
+    meant = may_be_empty and record.get("status") not in ("infeasible", "no-solution", "error")
+    solution = found.at_cost(None) if found.routes or meant else None
+    return bare._replace(solution=solution, cost=found.cost)
 
 
 def misstatement(stated: float | None, cost: float) -> str:
@@ -109,11 +115,12 @@ def false_claim(status: str, bound: float | None, cheapest: float) -> str:
     return f"claims the {what} {bound:.10g}, but a checked solution costs {cheapest:.10g}"
 
 
-def _solution(found: Any) -> Solution:
+def _solution(found: Any, facts: Mapping[str, Any]) -> Solution:
     if isinstance(found, Solution):
-        return Solution(found.routes)
+        return found.at_cost(None)
     records = bool(found) and all(isinstance(route, dict) for route in found)
-    return solution_from({"routes": list(found)}) if records else Solution(found)
+    routes = solution_from({"routes": list(found)}).routes if records else found
+    return Solution(routes, extra=facts["extra"] if isinstance(facts.get("extra"), Mapping) else {})
 
 
 def _is_number(value: Any) -> bool:

@@ -11,6 +11,7 @@ from ..formats.files import PathLike
 from ..formats.instance_file import read_instance
 from ..formats.literature.routing.solomon import is_solomon
 from ..instance import Instance
+from ..user_problem import find_problem
 from ..values.validation import printable
 from .collection import AUTHORS, fetched_names, public_files
 from .known_costs import DATA, public_records
@@ -18,6 +19,7 @@ from .known_costs import DATA, public_records
 UNNAMED_SET = "instances"
 _SMALL = ("tiny-3x5", "non-metric-2x5", "zero-demand-2x6", "decimal-2x4")
 _SUFFIXES = (".json", ".dat", ".csv", ".tsv", ".xlsx", ".vrp", ".tsp", ".atsp", "")
+_NEVER = (".py", ".pyc", ".toml", ".md", ".ipynb", ".sqlite")  # even for a problem's own reader
 
 Source = Instance | PathLike
 _FOLDERS = ("reference", "limits", "windows", "fleets")  # each is a set
@@ -67,8 +69,9 @@ def load_sets(sources: Source | Iterable[Source], **options: Any) -> dict[Instan
     if isinstance(sources, Instance | str | os.PathLike):
         sources = [sources]
     sets: dict[Instance, str | Path] = {}
+    problem = find_problem(options.get("problem"))
     for source in sources:
-        for single in _expanded(source):
+        for single in _expanded(source, bool(problem and problem.read)):
             try:
                 sets.setdefault(load_instance(single, **options), _origin(source, single))
             except NoInstanceError as reason:
@@ -79,10 +82,10 @@ def load_sets(sources: Source | Iterable[Source], **options: Any) -> dict[Instan
     return {i: names[origin] if isinstance(origin, Path) else origin for i, origin in sets.items()}
 
 
-def _expanded(source: Source) -> Iterator[Source]:
+def _expanded(source: Source, any_format: bool) -> Iterator[Source]:
     if isinstance(source, Instance):
         yield source
-    elif files := list(_files_in(Path(source))):
+    elif files := list(_files_in(Path(source), any_format)):
         yield from files
     elif source in shipped_sets():
         yield from shipped_sets()[str(source)]
@@ -120,11 +123,13 @@ def _folder_names(folders: set[Path]) -> dict[Path, str]:
     return {folder: name(folder) for folder in folders}
 
 
-def _files_in(folder: Path) -> Iterator[Path]:
+def _files_in(folder: Path, any_format: bool) -> Iterator[Path]:
     for path in sorted(folder.rglob("*")):
         hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
         prose = path.stem.upper() in ("README", "LICENSE", "LICENCE")
-        if path.is_file() and not hidden and not prose and _may_be_an_instance(path):
+        if not path.is_file() or hidden or prose:
+            continue
+        if path.suffix not in _NEVER if any_format else _may_be_an_instance(path):
             yield path
 
 

@@ -57,7 +57,14 @@ class Checker:
             *self._counts(),
             *self._stated_cost(costed.cost),
         )
-        return replace(costed, violations=tuple(one.text for one in found), details=found)
+        routes = list(map(self.schedules.get, self._routes))
+        return replace(
+            costed,
+            violations=tuple(one.text for one in found),
+            details=found,
+            legs=[route.distances if route else [] for route in routes],
+            arrivals=[route.times.arrivals if route else [] for route in routes],
+        )
 
     def _costs(self) -> Verdict:
         routes, opened = self.schedules.values(), {depot.id for depot in self.open_depots}
@@ -217,11 +224,14 @@ class Checker:
             yield Violation("min_depots", None, short, text)
 
     def _stated_cost(self, cost: float) -> Iterator[Violation]:
-        stated = self._solution.cost
-        costable = cost < math.inf and all(map(self._knows, self._routes.values()))
-        if costable and stated is not None and not agrees(stated, cost):
-            text = f"stated cost is {plain(stated)}, but routes cost {plain(cost)}"
-            yield Violation("cost", None, abs(stated - cost), text)
+        if all(map(self._knows, self._routes.values())):
+            yield from misstated(self._solution.cost, cost)
+
+
+def misstated(stated: float | None, cost: float) -> Iterator[Violation]:
+    if cost < math.inf and stated is not None and not agrees(stated, cost):
+        text = f"stated cost is {plain(stated)}, but routes cost {plain(cost)}"
+        yield Violation("cost", None, abs(stated - cost), text)
 
 
 def _above(

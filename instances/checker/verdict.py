@@ -1,12 +1,14 @@
 """What the checker says of a solution."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 
 class Violation(NamedTuple):
     """`rule` is a field's name, or one of `unknown`, `missing`, `repeated`, `road` and `cost`.
+    It is `problem` for a rule of a user's own.
 
     `place` is a route's number from 1, or a site's or a type's id, and is None for the whole
     solution.
@@ -24,6 +26,12 @@ class Verdict:
 
     A leg on which there is no road makes the cost infinite. The costs of vehicles, travel, time and
     handling are those of all periods. `details` has the violations as records.
+
+    For each route, `legs` has the length of each leg and `arrivals` the time at which it ends. The
+    way home is the last. A route with no customers or an unknown id has none.
+
+    Under a user's problem, `problem_cost` is the cost, and the part `problem` is what that adds to
+    the others.
     """
 
     violations: tuple[str, ...]
@@ -34,6 +42,10 @@ class Verdict:
     time_cost: float = 0.0
     handling_cost: float = 0.0
     closing_cost: float = 0.0
+    legs: Sequence[Sequence[float]] = field(default=(), compare=False)
+    arrivals: Sequence[Sequence[float]] = field(default=(), compare=False)
+    problem_cost: float | None = None
+    checked_figures: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     @property
     def ok(self) -> bool:
@@ -41,11 +53,11 @@ class Verdict:
 
     @property
     def cost(self) -> float:
-        return math.fsum(self.parts.values())
+        return math.fsum(self.parts.values()) if self.problem_cost is None else self.problem_cost
 
     @property
     def parts(self) -> dict[str, float]:
-        """Of the cost, by name. The last three are there only if they are not 0."""
+        """Of the cost, by name. All but the first three are there only if they are not 0."""
         first = {
             "opening": self.opening_cost,
             "vehicles": self.vehicle_cost,
@@ -56,7 +68,12 @@ class Verdict:
             "handling": self.handling_cost,
             "closing": self.closing_cost,
         }
-        return first | {name: cost for name, cost in later.items() if cost}
+        parts = first | {name: cost for name, cost in later.items() if cost}
+        if self.problem_cost in (None, usual := math.fsum(parts.values())):
+            return parts
+        return (
+            parts | {"problem": self.cost - usual} if usual < math.inf else {"problem": self.cost}
+        )
 
     def __repr__(self) -> str:
         if self.ok:

@@ -1,5 +1,6 @@
 """Instances from and to files."""
 
+import contextlib
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -7,13 +8,15 @@ from typing import Any
 
 from ..errors import InputError, brief, located
 from ..instance import Instance
+from ..questions import note
 from ..scenario import amount_in
-from . import native
+from ..user_problem import ProblemSpec, UserProblem, find_problem
+from . import json_values, native
 from .files import PathLike, read_bytes, require_writable, write_file
 from .literature import prodhon
 from .options_file import with_file
 from .reading.assembly import Assembly, understanding
-from .reading.recognition import Hints, content_of, parsed
+from .reading.recognition import Hints, content_of, name_of, parsed
 from .reading.summary import Understanding
 from .tables.cells import HEADER_WITHIN, Sheet, csv_sheet, csv_text, delimiter_among
 from .tables.columns.meanings import heads_only_vehicles, is_vehicle_header
@@ -22,7 +25,7 @@ from .tables.headings import LIKELY_SHEETS, SHEETS, meaning
 from .tables.rows.vehicle_table import VehicleTable, vehicle_header
 from .tables.workbook_writing import workbook_bytes
 from .tables.writing import as_one_table, as_tables
-from .text import as_ascii
+from .text import as_ascii, decode
 
 
 def read_instance(path: PathLike, **options: Any) -> Instance:
@@ -31,7 +34,7 @@ def read_instance(path: PathLike, **options: Any) -> Instance:
     The options are the command line's flags. `depots` and `vehicles` are tables, and `matrix` and
     `time_matrix` files of distances and times. `columns` gives the field of any heading, as in
     {"Rent": "opening_cost"}. An amount may be text with a unit, such as "20t" or "5y". `options`
-    is a TOML file of further ones.
+    is a TOML file of further ones. `problem` is a module, or its name, that may have a `read`.
 
     If the files leave the problem open, `InputError` lists each question with its answers.
     """
@@ -54,6 +57,7 @@ def _assembled(
     decimal: str | None = None,
     encoding: str | None = None,
     columns: ColumnOption = None,
+    problem: ProblemSpec = None,
     **flags: Any,
 ) -> Assembly:
     distance = flags.get("distance")
@@ -64,7 +68,9 @@ def _assembled(
     capacity = amount_in(flags.get("vehicle_capacity"), "vehicle_capacity")[0]
     hints = Hints(decimal, encoding, capacity, distance, ColumnNames(columns))
     with located(path):
-        found = parsed(Path(path), hints, "customer" if depots else None)
+        found = _read_by(find_problem(problem), Path(path)) or parsed(
+            Path(path), hints, "customer" if depots else None
+        )
     assembly = Assembly(found, path, hints, flags | {"time_unit": flags.get("time_unit") or None})
     if depots:
         with located(depots):
@@ -78,6 +84,18 @@ def _assembled(
     if time_matrix is not None:
         assembly.time_matrix = time_matrix, _matrix_content(time_matrix, encoding, "time_matrix")
     return assembly
+
+
+def _read_by(problem: UserProblem | None, path: Path) -> Instance | None:
+    """An instance file that has its extra data is complete, as one from `convert` is."""
+    if not (problem and problem.read):
+        return None
+    with contextlib.suppress(InputError):
+        record = json_values.parse(decode(read_bytes(path), path)) if path.suffix == ".json" else {}
+        if "format" in record and (own := native.read(record, name_of(path))).has_extra:
+            note(f"{path} has its extra data, so {problem.name}.read is not called")
+            return own
+    return problem.instance_in(path)
 
 
 def write_instance(instance: Instance, path: PathLike) -> None:

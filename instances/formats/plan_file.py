@@ -8,6 +8,7 @@ from ..errors import InputError
 from ..instance import Instance
 from ..plan import Plan, Record
 from ..solution import Result, Solution, as_solution
+from ..user_problem import ProblemSpec
 from .files import PathLike, require_writable, write_file
 from .tables.cells import csv_text
 from .tables.workbook_writing import Cells, workbook_bytes
@@ -30,7 +31,9 @@ def require_plannable(instance: Instance, path: PathLike) -> None:
         )
 
 
-def write_plan(instance: Instance, solution: Solution | Result, path: PathLike) -> None:
+def write_plan(
+    instance: Instance, solution: Solution | Result, path: PathLike, *, problem: ProblemSpec = None
+) -> None:
     """Write .xlsx, .csv or .geojson, by the name."""
     require_plannable(instance, path)
     writers: dict[str, Callable[[Plan], str | bytes]] = {
@@ -38,7 +41,8 @@ def write_plan(instance: Instance, solution: Solution | Result, path: PathLike) 
         ".csv": _as_csv,
         ".xlsx": _as_workbook,
     }
-    write_file(path, writers[Path(path).suffix.lower()](Plan(instance, as_solution(solution))))
+    plan = Plan(instance, as_solution(solution), problem)
+    write_file(path, writers[Path(path).suffix.lower()](plan))
 
 
 def _as_geojson(plan: Plan) -> str:

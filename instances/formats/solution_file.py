@@ -118,5 +118,7 @@ def solution_text(answer: Solution | Result) -> str:
             "claimed_bound": answer.claimed_bound,
             "claimed_status": answer.claimed_status,
             "figures": dict(answer.figures),
+            "problem": answer.problem,
+            "checked_figures": dict(answer.checked_figures),
         }
     )

@@ -7,7 +7,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ...analysis.anytime import SHORTEST, convergence, time_to_target
+from ...analysis.problems import by_problem
 from ...analysis.summaries import FAILED, per_instance, performance_profiles, warm_starts
+from ...campaigns.archive_file import file_name
 from ..tables import with_start
 from .figures import add_legend, look, new_figure, use_log_scale
 
@@ -32,7 +34,14 @@ class Plot(NamedTuple):
 
 
 def report_plots(results: pd.DataFrame, target_gaps: Sequence[float]) -> Iterator[Plot]:
-    """Those for which there are data."""
+    """Those for which there are data, and for each problem apart."""
+    for problem, own in by_problem(results):
+        for plot in _plots(own, target_gaps):
+            name, caption = f"{plot.name}-{file_name(problem)}", f"Under {problem}. {plot.caption}"
+            yield plot._replace(name=name, caption=caption) if problem else plot
+
+
+def _plots(results: pd.DataFrame, target_gaps: Sequence[float]) -> Iterator[Plot]:
     summary, remarks = per_instance(results), _remarks(results)
     means = summary.dropna(subset="gap").rename(columns={"gap": "gap_percent"})
     exact = results[results["exact"] & (results["status"] != "error")]

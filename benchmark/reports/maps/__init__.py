@@ -6,6 +6,7 @@ from ....instances import InputError, Instance, Result, Solution
 from ....instances.formats.files import PathLike, require_writable
 from ....instances.plan import Plan
 from ....instances.solution import as_solution
+from ....instances.user_problem import ProblemSpec
 
 MAP_SUFFIXES = (".png", ".svg", ".pdf", ".html")
 
@@ -25,7 +26,12 @@ def require_tiles(tiles: str | None) -> None:
 
 
 def plot_solution(
-    instance: Instance, solution: Solution | Result, path: PathLike, *, tiles: str | None = None
+    instance: Instance,
+    solution: Solution | Result,
+    path: PathLike,
+    *,
+    tiles: str | None = None,
+    problem: ProblemSpec = None,
 ) -> None:
     """Draw depots and routes as .png, .svg or .pdf, or as an interactive map in .html.
 
@@ -35,7 +41,7 @@ def plot_solution(
     from .scene import Scene
 
     require_drawable(instance, path, tiles)
-    scene = Scene.of(Plan(instance, as_solution(solution)))
+    scene = Scene.of(Plan(instance, as_solution(solution), problem))
     if Path(path).suffix.lower() == ".html":
         from .interactive import write_page
 

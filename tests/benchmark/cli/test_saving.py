@@ -10,9 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from lrpbench.benchmark import bench, load_results, solving
+from lrpbench.benchmark import bench, load_results
 from lrpbench.benchmark.campaigns.store import Store
 from lrpbench.benchmark.cli import saving
+from lrpbench.benchmark.judging import Judge
 from lrpbench.instances import check, load_instance, read_solution
 from support import launch
 
@@ -85,7 +86,7 @@ def test_ctrl_c_while_a_workbook_is_written(presses, status, lost, cli, monkeypa
     assert ("error: plan.xlsx: it was given up" in reply.err) == bool(lost)
 
 
-@pytest.mark.parametrize(("owner", "name"), [(solving, "passed_check"), (saving, "write_solution")])
+@pytest.mark.parametrize(("owner", "name"), [(Judge, "passed"), (saving, "write_solution")])
 def test_ctrl_c_between_the_search_and_its_file(owner, name, cli, monkeypatch):
     usual = getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda *a: signal.raise_signal(signal.SIGINT) or usual(*a))
