@@ -29,6 +29,7 @@ def bench(
     out: PathLike | None = None,
     progress: bool = False,
     problem: ProblemSpec = None,
+    time_per_customer: float | None = None,
 ) -> "DataFrame":
     """Run instances × methods × seeds, and return a row for each run. See also `run_campaign`."""
     campaign = Campaign(
@@ -39,6 +40,7 @@ def bench(
         iterations=iterations,
         solver=solver,
         problem=problem,
+        time_per_customer=time_per_customer,
     )
     with progress_bar() if progress else contextlib.nullcontext() as show:
         return run_campaign(campaign, out=out, jobs=jobs, progress=show)

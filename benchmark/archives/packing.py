@@ -116,7 +116,8 @@ def _campaigns(tables: Tables) -> Iterator[tuple[str, str]]:
 
     asked, by_setup = {row["key"] for row in tables["plan"]}, defaultdict(list)
     for run in (run for run in tables["runs"] if run["key"] in asked):
-        by_setup[tuple(run[key] for key in (*IDENTITY, *PROBLEM))].append(run)
+        own = run | {"time_limit": None} if run["time_per_customer"] else run
+        by_setup[tuple(own[key] for key in (*IDENTITY, *PROBLEM, "time_per_customer"))].append(own)
     entries = defaultdict(list)
     for runs in by_setup.values():
         used = {(run["fingerprint"], run["instance"]) for run in runs}
@@ -139,6 +140,9 @@ def _entry(runs: list[Row], tables: Tables) -> str:
     paths = {row["path"] for row in sources}
     if not isinstance(target, str):
         target = [f"{source_folder(run)}/{word}" if word in paths else word for word in target]
-    keys = {key: run[key] for key in ("label", "time_limit", "iterations", "solver")}
+    keys = {
+        key: run[key]
+        for key in ("label", "time_limit", "time_per_customer", "iterations", "solver")
+    }
     seeds = sorted({run["seed"] for run in runs})
     return entry_text(target, keys | {"seeds": seeds, "settings": json.loads(run["settings"])})

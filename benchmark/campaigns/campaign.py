@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -15,6 +16,7 @@ from ...instances import InputError, Instance, Solution
 from ...instances.catalog.sources import Source
 from ...instances.errors import brief, located
 from ...instances.formats.files import PathLike
+from ...instances.instance import MAX_NODES
 from ...instances.user_problem import ProblemSpec
 from ...instances.values.validation import finite, label, whole
 from ..judging import CHECKER, Judge
@@ -38,6 +40,7 @@ class Variant:
     """A method under a label, with its own settings and limits; the campaign's fill the rest.
 
     After `timeout` seconds a run counts as hung and is killed. A new `version` forces new runs.
+    `time_per_customer` stands in place of `time_limit`, and scales it with each instance.
     A `grid` has values for some settings, and stands for a variant with each combination of them.
     """
 
@@ -52,6 +55,7 @@ class Variant:
     seeds: int | Sequence[int] | None = None
     version: str = ""
     grid: Grid = field(default_factory=dict)
+    time_per_customer: float | None = None
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,7 @@ class Campaign:
     grid: Grid = field(default_factory=dict)
     problem: ProblemSpec = None
     own_reader: bool = True
+    time_per_customer: float | None = None
 
 
 @dataclass(frozen=True)
@@ -90,9 +95,22 @@ class Setup:
     time_limit: float | None
     iterations: int | None
     solver: str | None
-    timeout: float
+    timeout: float | None
     seeds: Sequence[int]
     judge: Judge = CHECKER
+    time_per_customer: float | None = None
+
+    @property
+    def hung_after(self) -> float:
+        usual = _HUNG_SECONDS if self.time_limit is None else 1.5 * self.time_limit + 10
+        return self.timeout or usual
+
+    def on(self, instance: Instance) -> "Setup":
+        if self.time_per_customer is None:
+            return self
+        # In decimals, so that 3 × 0.1 s is the stored run of --time-limit 0.3.
+        seconds = Decimal(repr(self.time_per_customer)) * len(instance.customers)
+        return replace(self, time_limit=float(seconds))
 
     @cached_property
     def identity(self) -> dict[str, Any]:
@@ -149,7 +167,7 @@ def tasks_of(instances: Iterable[Instance], setups: list[Setup]) -> list[Task]:
     return [
         Task(instance, setup, seed)
         for instance in instances
-        for setup in setups
+        for setup in (setup.on(instance) for setup in setups)
         for seed in setup.seeds
     ]
 
@@ -178,13 +196,13 @@ def _setup(variant: Variant, campaign: Campaign) -> Setup:
             raise InputError(
                 f"settings must be a table of names and values, not {brief(variant.settings)}"
             )
-        seconds, iterations, solver = own("time_limit"), own("iterations"), own("solver")
+        seconds, per_customer = _times(variant, campaign)
+        iterations, solver, timeout = own("iterations"), own("solver"), own("timeout")
         check_limits(seconds, iterations, solver)
         if method.exact:
             seconds, iterations = seconds or EXACT_SECONDS, None
         # A function may draw from the global generators, so only its first run can tell.
         once = method.exact or (isinstance(method, Program) and not method.takes_seed)
-        usual_timeout = _HUNG_SECONDS if seconds is None else 1.5 * seconds + 10
         return Setup(
             name,
             method,
@@ -193,9 +211,25 @@ def _setup(variant: Variant, campaign: Campaign) -> Setup:
             seconds and float(seconds),
             iterations and int(iterations),
             solver if method.uses_solver else None,
-            finite(own("timeout") or usual_timeout, "timeout", limit=1e9),
+            timeout and finite(timeout, "timeout", limit=1e9),
             _seeds(own("seeds"))[: 1 if once else None],
+            time_per_customer=per_customer,
         )
+
+
+def _times(variant: Variant, campaign: Campaign) -> tuple[float | None, float | None]:
+    """Either of a variant's own takes the place of both of the campaign's."""
+    own = variant.time_limit, variant.time_per_customer
+    seconds, rate = (
+        own if own != (None, None) else (campaign.time_limit, campaign.time_per_customer)
+    )
+    if rate is None:
+        return seconds, None
+    if seconds is not None:
+        raise InputError("give a time limit or a time per customer, but not both")
+    if (rate := finite(rate, "the time per customer", limit=1e8 / MAX_NODES)) == 0:
+        raise InputError("the time per customer must be above 0")
+    return None, rate
 
 
 def with_settings(campaign: Campaign, settings: Settings) -> Campaign:

@@ -79,16 +79,16 @@ class _Dispatch:
         self._client, self.futures, self._waiting = client, futures, deque(tasks)
         self._left, self._tries = Counter(task.instance for task in tasks), Counter[str]()
         self._instances: dict[Instance, Any] = {}
-        self._setups: dict[str, bytes] = {}
+        self._setups: dict[tuple[str, float | None], bytes] = {}
         self.sent: dict[Any, Task] = {}
         self.abandoned = 0
 
     def send(self, count: int) -> None:
         for _ in range(min(count, len(self._waiting))):
             task = self._waiting.popleft()
-            if task.setup.label not in self._setups:
-                self._setups[task.setup.label] = _packed(task.setup)
-            parts = self._instance(task.instance), self._setups[task.setup.label], task.seed
+            if (key := (task.setup.label, task.setup.time_limit)) not in self._setups:
+                self._setups[key] = _packed(task.setup)
+            parts = self._instance(task.instance), self._setups[key], task.seed
             future = self._client.submit(_run_remotely, *parts, pure=False)
             self.sent[future] = task
             self.futures.add(future)

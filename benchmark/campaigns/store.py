@@ -194,6 +194,7 @@ class Store:
             and result.solution.extra
             and json.dumps(result.solution.extra),
             "seedless": result.seedless,
+            "time_per_customer": task.setup.time_per_customer,
         }
         row |= {name: value for name, value in seldom.items() if value}
         with self._connection as database:

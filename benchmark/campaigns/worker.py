@@ -101,7 +101,7 @@ class _Server:
                 if kind == "finished":
                     return Finished(*content)
                 if kind == "started":
-                    began, allowed = time.monotonic(), task.setup.timeout
+                    began, allowed = time.monotonic(), task.setup.hung_after
                 elif kind == "evaluating":  # it has a watchdog of its own, which knows the line
                     allowed = time.monotonic() - began + content + _SPARE_SECONDS
                 elif kind == "log":
@@ -201,7 +201,7 @@ def _serve_one(payload: bytes, replies: _Replies) -> None:
         run = Run(setup.time_limit, setup.iterations, task.seed, setup.solver or "cbc")
         run = replace(run, start=task.start)
         evaluating = partial(replies.send, "evaluating")
-        judge = replace(setup.judge, timeout=setup.timeout, on_step=evaluating)
+        judge = replace(setup.judge, timeout=setup.hung_after, on_step=evaluating)
         make = partial(
             execute, task.instance, setup.method, setup.settings, on_start=started, judge=judge
         )

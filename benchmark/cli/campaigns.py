@@ -44,6 +44,7 @@ def bench(
         int | None, option("Runs of each heuristic.  [default: 1]", metavar="N")
     ] = None,
     time_limit: o.TimeLimit = None,
+    time_per_customer: o.TimePerCustomer = None,
     iterations: o.Iterations = None,
     solver: Annotated[
         str | None, option("Of milp and milp-tight.  [default: cbc]", metavar="NAME")
@@ -80,7 +81,9 @@ def bench(
     if any(source.lower().endswith(".toml") for source in sources):
         if len(given.pop("sources")) > 1:
             raise InputError("a campaign's file names its own sources; give it alone")
-        campaign = replace(read_campaign(sources[0]), **given)
+        times = "time_limit", "time_per_customer"  # either flag replaces both keys
+        cleared = dict.fromkeys(times) if given.keys() & times else {}
+        campaign = replace(read_campaign(sources[0]), **cleared | given)
     else:
         campaign = Campaign(**given)
     campaign = replace(campaign, reading=overlaid(with_file(campaign.reading), flags))
@@ -128,7 +131,8 @@ def report(
     columns: Annotated[
         list[str] | None,
         option(
-            "Any of best, mean, sd, gap, best-gap, bound, time, cpu and primal-integral.",
+            "Any of best, mean, sd, gap, best-gap, bound, time, cpu and primal-integral, "
+            "and any figure of the runs.",
             metavar="A,B",
         ),
     ] = None,

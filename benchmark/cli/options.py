@@ -50,6 +50,9 @@ Tiles = Annotated[
     str | None, option("Of an .html map's streets.  [default: OpenStreetMap]", metavar="URL")
 ]
 TimeLimit = Annotated[float | None, option("Seconds of wall time for each run.", metavar="S")]
+TimePerCustomer = Annotated[
+    float | None, option("In place of --time-limit: seconds for each customer.", metavar="S")
+]
 Iterations = Annotated[
     int | None, option("Iterations of a heuristic; makes it repeatable.", metavar="N")
 ]

@@ -47,6 +47,7 @@ def tune(
     trials: Annotated[int, option("The number of settings to try.", metavar="N")] = 40,
     seeds: Annotated[int, option("Runs of each trial on each instance.", metavar="N")] = 1,
     time_limit: o.TimeLimit = None,
+    time_per_customer: o.TimePerCustomer = None,
     iterations: o.Iterations = None,
     solver: Annotated[str, option("Of milp and milp-tight.", metavar="NAME")] = "cbc",
     assignments: o.Assignments = None,
@@ -66,6 +67,7 @@ def tune(
     given: Flags = {"test": test, "trials": trials, "settings": o.typed_settings(assignments)}
     given |= {"seeds": seeds, "time_limit": time_limit, "iterations": iterations, "solver": solver}
     given |= {"seed": seed, "jobs": jobs, "scheduler": scheduler, "reading": flags}
+    given["time_per_customer"] = time_per_customer
     with resumable(out), progress_bar() as progress:
         found = search(sources, method, space, out=out, progress=progress, problem=problem, **given)
     typer.echo(_as_json(found) if as_json else _as_text(found), nl=False)

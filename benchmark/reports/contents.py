@@ -90,13 +90,14 @@ def _failure_table(results: pd.DataFrame) -> Iterator[Table]:
 
 
 def setup_table(results: pd.DataFrame) -> Table:
-    setups = results.groupby(
-        ["method", "time_limit", "iterations", "solver"], dropna=False, sort=False
-    )
+    scaled = results["time_per_customer"].notna()
+    setups = results.assign(
+        seconds=results["time_per_customer"].fillna(results["time_limit"]), scaled=scaled
+    ).groupby(["method", "seconds", "scaled", "iterations", "solver"], dropna=False, sort=False)
     notes = []
-    for (method, seconds, iterations, solver), runs in setups:
+    for (method, seconds, each, iterations, solver), runs in setups:
         parts = [
-            f"{seconds:g} s" if pd.notna(seconds) else "",
+            f"{seconds:g} s{' per customer' if each else ''}" if pd.notna(seconds) else "",
             f"{iterations} iterations" if pd.notna(iterations) else "",
         ]
         limits = (

@@ -75,6 +75,7 @@ def tune(
     reading: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
     problem: ProblemSpec = None,
+    time_per_customer: float | None = None,
 ) -> Tuning:
     """Search `parameters` on `sources`, and then run the best settings and the defaults on `test`.
 
@@ -86,6 +87,7 @@ def tune(
     trials, seed = whole(trials, "trials", 1, 100_000), whole(seed, "seed", 0, 2**32 - 1)
     base = Campaign(sources, seeds=seeds, time_limit=time_limit, iterations=iterations)
     base = replace(base, solver=solver, reading=reading or {}, problem=problem)
+    base = replace(base, time_per_customer=time_per_customer)
     training, held_out = instances_of(base), instances_of(replace(base, sources=test))
     _refuse_overlap(training, held_out)
     defaults = _defaults(chosen, parameters, fixed)
