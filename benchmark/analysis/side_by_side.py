@@ -9,6 +9,7 @@ import pandas as pd
 from ...instances import InputError
 from ...instances.catalog.known_costs import reaches
 from ...instances.errors import brief
+from .figures import with_figures
 from .results import gap_percent
 from .summaries import per_instance
 
@@ -52,7 +53,7 @@ def side_by_side(
     results: pd.DataFrame, literature: pd.DataFrame | None = None, order: Sequence[str] = ()
 ) -> SideBySide:
     instances, figures = _instances(results), {}
-    for method, rows in per_instance(results).groupby("method", sort=False):
+    for method, rows in with_figures(per_instance(results), results).groupby("method", sort=False):
         figures[method] = _figures(rows.assign(proven=rows["status"] == "optimal"), instances)
     for method, rows in literature.groupby("method", sort=False) if literature is not None else ():
         figures[method + REPORTED] = _figures(rows, instances).assign(reported=True)

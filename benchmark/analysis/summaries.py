@@ -1,6 +1,6 @@
 """Runs summed up per instance and per set. A failed run enters no mean but the primal integral."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -100,15 +100,16 @@ def performance_profiles(summary: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(points, columns=["method", "gap_percent", "share"])
 
 
-def per_set(summary: pd.DataFrame) -> pd.DataFrame:
+def per_set(summary: pd.DataFrame, figures: Sequence[str] = ()) -> pd.DataFrame:
+    """`figures` are further columns of the summary to take the means of."""
     groups = list(summary.groupby("set", sort=False))
     for problem, own in by_problem(summary):
         name = f"(all under {problem})" if problem else "(all)"
         groups += [(name, own)] if own["set"].nunique() > 1 else []
-    return pd.DataFrame([row for name, group in groups for row in _set_rows(name, group)])
+    return pd.DataFrame([row for name, group in groups for row in _set_rows(name, group, figures)])
 
 
-def _set_rows(name: str, summary: pd.DataFrame) -> Iterator[dict[str, Any]]:
+def _set_rows(name: str, summary: pd.DataFrame, figures: Sequence[str]) -> Iterator[dict[str, Any]]:
     """A method's means are over its own `instances`, which may be fewer than the set has."""
     for method, own in summary.groupby("method", sort=False):
         solved = own.dropna(subset="gap")
@@ -124,6 +125,7 @@ def _set_rows(name: str, summary: pd.DataFrame) -> Iterator[dict[str, Any]]:
             "cpu_seconds": solved["cpu_seconds"].mean(),
             "primal_integral": own["primal_integral"].mean(),
             "warm_start": own["warm_start"].max(),
+            **own[list(figures)].mean(skipna=False),
         }
 
 

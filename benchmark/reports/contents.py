@@ -33,7 +33,7 @@ def brief_tables(results: pd.DataFrame) -> list[Table]:
 
 
 def full_tables(subject: Subject) -> list[Table]:
-    results, columns, summary = subject.results, subject.columns, per_instance(subject.results)
+    results, columns, summary = subject.results, subject.columns, subject.summary
     main = wide_tables(subject.wide, columns) if subject.wide else _long_tables(summary, columns)
     tests, times = comparing_tables(subject)
     if subject.tables_only:
@@ -56,7 +56,7 @@ def comparing_tables(subject: Subject) -> tuple[list[Table], list[Table]]:
 
 def page_tables(subject: Subject) -> tuple[list[Table], list[Table]]:
     """What comes before the plots, and what comes after them."""
-    sets = set_table(per_instance(subject.results), subject.columns)
+    sets = set_table(subject.summary, subject.columns)
     summary = [*_alert_table(subject.results), *([sets] if not subject.tables_only else [])]
     return summary, [table for table in full_tables(subject) if table not in summary]
 

@@ -1,14 +1,14 @@
 """The tables with a row for each instance and method, and for each set and method."""
 
-import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pandas as pd
 
+from ..analysis.figures import figure_means
 from ..analysis.summaries import per_set
 from .subject import Column
-from .tables import WARM_START, Table, amount, number, with_start
+from .tables import FIGURES, WARM_START, Table, amount, figure_text, number, with_start
 
 Cells = dict[str, str]
 _MARKS = {"optimum": "opt", "published": "pub", "best-found": "best"}
@@ -26,11 +26,21 @@ _NOTES = {
 }
 # Whatever columns are picked, these stay, so that no table hides what went wrong.
 _COUNTS = {"failed": "failed", "overran": "overran", "new best": "below_best_known"}
+_FIGURE_TABLES = {
+    "checked": ("The problem's figures", "They are means over the seeds, checked from the routes."),
+    "claimed": (
+        "The methods' own figures",
+        "They are means over the seeds, as the methods gave them, and are not checked.",
+    ),
+}
 _ON_REQUEST = ("best gap %", "cpu s", "primal int.")
 
 
 def instance_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Table:
     rows = [_instance_cells(row) for row in summary.itertuples()]
+    figures = [column.heading for column in columns if column.is_figure]
+    for row, values in zip(rows, summary[figures].to_numpy(), strict=True):
+        row |= zip(figures, map(figure_text, values), strict=True)
     headings = [heading for heading in rows[0] if heading not in _ON_REQUEST]
     if columns:
         picked = [column.heading for column in columns]
@@ -40,13 +50,18 @@ def instance_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Tab
     kinds = [text for kind, text in _MEANINGS.items() if (summary["reference_kind"] == kind).any()]
     notes = [f"Gap of the mean cost: {'; '.join(kinds)}."] if kinds and "gap %" in shown else []
     notes += [note for heading, note in _NOTES.items() if heading in shown]
+    notes += [FIGURES] if figures else []
     notes += [WARM_START] if summary["warm_start"].any() else []
     return Table("Per instance", shown, [[row[h] for h in shown] for row in rows], notes, 3)
 
 
 def set_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Table:
-    sets = list(per_set(summary).itertuples())
+    figures = [column.heading for column in columns if column.is_figure]
+    means = per_set(summary, figures)
+    sets = list(means.itertuples())
     rows = list(map(_set_cells, sets))
+    for row, values in zip(rows, means[figures].to_numpy(), strict=True):
+        row |= zip(figures, map(figure_text, values), strict=True)
     headings = [heading for heading in rows[0] if heading not in _ON_REQUEST[1:]]
     if columns:
         picked = ({"sd": "gap sd"}.get(column.heading, column.heading) for column in columns)
@@ -58,18 +73,15 @@ def set_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Table:
         if 0 < row.instances < row.of
     ]
     notes += ["Means over different instances do not compare."] if notes else []
+    notes += ["A figure has a mean only if it is known on every instance."] if figures else []
     return Table("Per set", shown, [[row[h] for h in shown] for row in rows], notes, 2)
 
 
 def figure_tables(results: pd.DataFrame) -> Iterator[Table]:
-    """The figures that users' methods give of their own, such as nodes."""
-    runs = results[results["figures"] != "{}"]
-    if len(runs):
-        figures = pd.DataFrame(list(map(json.loads, runs["figures"])), runs.index)
-        means = figures.groupby([runs["instance"], runs["method"]], sort=False).mean()
-        rows = [[*key, *map(_figure, values)] for key, values in means.iterrows()]
-        note = "They are means over the seeds, as the methods gave them, and are not checked."
-        yield Table("The methods' own figures", ["instance", "method", *means], rows, [note], 2)
+    for kind, (title, note) in _FIGURE_TABLES.items():
+        if len(means := figure_means(results, kind)):
+            rows = [[*key, *map(figure_text, values)] for key, values in means.iterrows()]
+            yield Table(title, ["instance", "method", *means], rows, [note], 2)
 
 
 def _instance_cells(row: Any) -> Cells:
@@ -122,7 +134,3 @@ def _times(row: Any) -> Cells:
 def _gap(gap: float, kinds: str) -> str:
     marks = "+".join(_MARKS.get(kind, "") for kind in kinds.split("+"))
     return f"{number(gap)} {marks}" if gap == gap else ""
-
-
-def _figure(value: float) -> str:
-    return number(value, 0) if value % 1 == 0 else amount(value)

@@ -9,7 +9,7 @@ from ...instances.errors import log
 from ...instances.formats.tables.cells import csv_text
 from ...instances.formats.tables.workbook_writing import workbook_bytes
 from ..analysis.results import alerts
-from ..analysis.summaries import per_instance, per_set
+from ..analysis.summaries import per_set
 from . import tables
 from .contents import comparing_tables, setup_table
 from .subject import Subject
@@ -42,9 +42,10 @@ def _main_sheet(subject: Subject, styled: bool) -> tuple[list[Any], list[str]]:
         return wide_sheet(subject.wide, subject.columns, styled)
     figures = [column.figure for column in subject.columns]
     figures += ["claimed_bound"] if "bound" in figures else []
-    summary = per_instance(subject.results)
+    summary = subject.summary
+    notes = [tables.FIGURES] if any(column.is_figure for column in subject.columns) else []
     figures += ["runs", "failed", *(["warm_start"] if summary["warm_start"].any() else [])]
-    return _cells(summary[["set", "instance", "method", "status", *figures]]), []
+    return _cells(summary[["set", "instance", "method", "status", *figures]]), notes
 
 
 def _cells(frame: pd.DataFrame) -> list[Any]:
@@ -54,7 +55,7 @@ def _cells(frame: pd.DataFrame) -> list[Any]:
 
 def as_workbook(subject: Subject) -> bytes:
     results, notes = subject.results, list[str]()
-    summary, found = per_instance(results), alerts(results)
+    summary, found = subject.summary, alerts(results)
     sheets: dict[str, Any] = {"ALERTS": [["alert"], *([line] for line in found)]} if found else {}
     if subject.wide or subject.columns:
         sheets["table"], notes = _main_sheet(subject, True)

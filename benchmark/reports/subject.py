@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import pandas as pd
@@ -10,8 +11,10 @@ from ...instances import InputError
 from ...instances.errors import brief
 from ...instances.formats.files import PathLike
 from ...instances.values.validation import finite
+from ..analysis.figures import KINDS, figures_of, heading, with_figures
 from ..analysis.literature import read_literature
 from ..analysis.side_by_side import SideBySide, chosen_runs, side_by_side
+from ..analysis.summaries import per_instance
 
 TARGET_GAPS = (0.0, 1.0, 5.0)
 
@@ -19,6 +22,7 @@ TARGET_GAPS = (0.0, 1.0, 5.0)
 class Column(NamedTuple):
     figure: str  # its name in the summaries
     heading: str
+    is_figure: bool = False  # of a problem's or a method's own
 
 
 COLUMNS = {
@@ -44,6 +48,10 @@ class Subject:
     control: str | None = None
     tables_only: bool = False
 
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        return with_figures(per_instance(self.results), self.results)
+
 
 def subject_of(
     results: pd.DataFrame,
@@ -59,7 +67,7 @@ def subject_of(
         raise InputError(f"unknown layout {brief(layout)}; allowed: long, wide")
     if layout == "long" and literature:
         raise InputError("the literature's figures are columns of the layout wide, not long")
-    picked, reported = _columns(columns), None
+    reported = None
     methods = own = [methods] if isinstance(methods, str) else methods
     if literature:
         reported = read_literature(literature, set(results["instance"]), decimal)
@@ -69,6 +77,7 @@ def subject_of(
     if methods and not own:
         raise InputError("name at least one of the methods that were run")
     results = chosen_runs(results, [*own, *filter(None, [control])]) if own else results
+    picked = _columns(columns, results)
     wide = side_by_side(results, reported, methods) if layout == "wide" or literature else None
     return Subject(results, wide, picked, control and _control(results, control), tables_only)
 
@@ -77,12 +86,28 @@ def checked_gaps(gaps: Sequence[float]) -> list[float]:
     return sorted({finite(gap, "a target gap") for gap in gaps or TARGET_GAPS})
 
 
-def _columns(names: Sequence[str]) -> list[Column]:
-    listed = ",".join([names] if isinstance(names, str) else names).split(",")
-    keys = dict.fromkeys(name.strip().lower().replace("_", "-") for name in listed if name.strip())
-    for key in keys.keys() - COLUMNS.keys():
-        raise InputError(f"unknown column {brief(key)}; allowed: {', '.join(COLUMNS)}")
-    return [COLUMNS[key] for key in keys]
+def _columns(names: Sequence[str], results: pd.DataFrame) -> list[Column]:
+    """A figure goes by its name, or as in `checked:time` where that is a usual column's too."""
+    known, own = {key: [column] for key, column in COLUMNS.items()}, dict[str, list[Column]]()
+    for kind in KINDS if names else ():
+        for name in figures_of(results, kind):
+            column = Column(heading(name, kind), heading(name, kind), is_figure=True)
+            own.setdefault(name, []).append(column)
+            known[f"{kind}:{name}"] = [column]
+    known = own | known
+    loose = {_folded(key): columns for key, columns in known.items()}
+    picked = []
+    for text in [names] if isinstance(names, str) else names:
+        for key in [text] if text in known else filter(None, map(str.strip, text.split(","))):
+            if not (found := known.get(key) or loose.get(_folded(key))):
+                allowed = ", ".join(dict.fromkeys([*COLUMNS, *own]))
+                raise InputError(f"unknown column {brief(key)}; allowed: {allowed}")
+            picked += found
+    return list(dict.fromkeys(picked))
+
+
+def _folded(name: str) -> str:
+    return name.lower().replace("_", "-")
 
 
 def _control(results: pd.DataFrame, name: str) -> str:

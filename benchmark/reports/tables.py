@@ -10,6 +10,10 @@ WARM_START = (
     "A method that is marked (from …) began with a warm start by that heuristic. Its times include "
     "the warm start, and its best solution may be the heuristic's."
 )
+FIGURES = (
+    "A checked figure is worked out from the routes by the problem's evaluation. A claimed one is "
+    "as the method gave it. Each is a mean over the seeds."
+)
 
 
 class Bold(str):
@@ -59,6 +63,11 @@ def number(value: Any, decimals: int = 2) -> str:
 def amount(value: Any) -> str:
     """A cost, which keeps its digits however small its unit is."""
     return f"{value:.4g}" if value is not None and 0 < abs(value) < 1 else number(value)
+
+
+def figure_text(value: float) -> str:
+    """It may be a count."""
+    return number(value, 0) if value % 1 == 0 else amount(value)
 
 
 def p_value(p: float | None) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 from ...instances.formats.tables.workbook_writing import Styled
 from ..analysis.side_by_side import SideBySide
 from .subject import COLUMNS, Column
-from .tables import WARM_START, Bold, Table, amount, number, with_start
+from .tables import FIGURES, WARM_START, Bold, Table, amount, figure_text, number, with_start
 
 _LEADING = ("instance", "customers", "depots", "best known")
 _USUAL = [COLUMNS[name] for name in ("best", "mean", "gap", "time")]
@@ -50,7 +50,9 @@ def wide_tables(compared: SideBySide, picked: Sequence[Column]) -> Iterator[Tabl
     for name, instances in compared.instances.groupby("set", sort=False):
         rows = _rows(instances, compared, columns)
         texts = [[figure.text() for figure in row] for row in rows]
-        yield Table(f"Results on {name}", header, texts, _notes(rows, compared), 1, groups, 2)
+        yield Table(
+            f"Results on {name}", header, texts, _notes(rows, compared, picked), 1, groups, 2
+        )
 
 
 def wide_sheet(
@@ -67,7 +69,7 @@ def wide_sheet(
             sheet.append([name, *cells, *compared.warm_starts.values(), "; ".join(marks)])
             every.append(row)
     starts = (f"{method} warm start" for method in compared.warm_starts)
-    return [["set", *header, *starts, "marks"], *sheet], _notes(every, compared)
+    return [["set", *header, *starts, "marks"], *sheet], _notes(every, compared, picked)
 
 
 def _styled(figure: _Figure) -> Any:
@@ -84,12 +86,13 @@ def _styled(figure: _Figure) -> Any:
 def _columns(compared: SideBySide, picked: Sequence[Column]) -> Columns:
     """A paper may not give every figure, and a heuristic has no bound."""
 
-    def has(own: pd.DataFrame, figure: str) -> bool:
-        optional = figure == "bound" or (own["reported"].any() and figure != "gap")
-        return bool(own[figure].notna().any() or not optional)
+    def has(own: pd.DataFrame, column: Column) -> bool:
+        figure, reported = column.figure, own["reported"].any()
+        optional = column.is_figure or figure == "bound" or (reported and figure != "gap")
+        return bool(not optional or (figure in own and own[figure].notna().any()))
 
     columns = {
-        method: [column for column in picked or _USUAL if has(own, column.figure)]
+        method: [column for column in picked or _USUAL if has(own, column)]
         for method, own in compared.figures.items()
     }
     return {method: own for method, own in columns.items() if own}
@@ -106,7 +109,9 @@ def _rows(instances: pd.DataFrame, compared: SideBySide, columns: Columns) -> li
     ]
     for method, shown in columns.items():
         own, names = figures[method], [column.figure for column in shown]
-        lines = [_method_figures(row, names, whole) for row in own.itertuples()]
+        further = [column.figure for column in shown if column.is_figure]
+        values = (dict(zip(further, row, strict=True)) for row in own[further].to_numpy())
+        lines = [_method_figures(row, next(values), names, whole) for row in own.itertuples()]
         lines.append({name: _average(own[name], name, own["failed"].any()) for name in names})
         reached = int(own["reached"].sum())
         lines.append({names[0]: _Figure(reached, f"{reached}/{len(own)}")})
@@ -121,7 +126,9 @@ def _leading(row: Any, whole: bool) -> list[_Figure]:
     return [_word(row.Index), *sizes, _cost(row.best_known, whole, marks)]
 
 
-def _method_figures(row: Any, names: list[str], whole: bool) -> dict[str, _Figure]:
+def _method_figures(
+    row: Any, further: dict[str, float], names: list[str], whole: bool
+) -> dict[str, _Figure]:
     """Whichever columns are shown, one of them says that runs failed or overran."""
     claimed = row.claimed_status == "optimal"
     marks = (
@@ -135,6 +142,7 @@ def _method_figures(row: Any, names: list[str], whole: bool) -> dict[str, _Figur
         "spread": _cost(row.spread, False, ""),
         "bound": _cost(row.bound, False, "§" if row.bound_claimed else ""),
     } | {name: _number(v := getattr(row, name), number(v, k)) for name, k in _DECIMALS.items()}
+    figures |= {name: _number(value, figure_text(value)) for name, value in further.items()}
     for mark, due, homes in (
         ("‡", row.failed, ("mean", "gap")),
         ("!", row.overran, ("seconds", "cpu_seconds")),
@@ -166,12 +174,13 @@ def _word(text: str) -> _Figure:
     return _Figure(text, text)
 
 
-def _notes(rows: list[list[_Figure]], compared: SideBySide) -> list[str]:
+def _notes(rows: list[list[_Figure]], compared: SideBySide, picked: Sequence[Column]) -> list[str]:
     marks = {mark for row in rows for figure in row for mark in figure.marks}
     reported = any(own["reported"].any() for own in compared.figures.values())
     return [
         _GENERAL,
         *(text for mark, text in _MEANINGS.items() if mark in marks),
         *([_REPORTED] if reported else []),
+        *([FIGURES] if any(column.is_figure for column in picked) else []),
         *([WARM_START] if compared.warm_starts else []),
     ]

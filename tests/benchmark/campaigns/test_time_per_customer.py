@@ -9,11 +9,10 @@ from lrpbench.instances import InputError
 SOURCES = "tiny-3x5", "zero-demand-2x6"
 
 
-def told(_, time_limit):
-    return {"figures": {"given": time_limit}}
-
-
 def test_each_instance_gets_its_own_limit_and_an_archive_repeats_them(cli):
+    def told(_, time_limit):
+        return {"figures": {"given": time_limit}}
+
     results = bench(SOURCES, [told], time_per_customer=0.7, out="runs")
     assert results["time_limit"].tolist() == [3.5, 4.2]  # 6 * 0.7 is 4.199999999999999
     assert results["figures"].tolist() == ['{"given": 3.5}', '{"given": 4.2}']

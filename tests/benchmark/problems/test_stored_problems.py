@@ -166,7 +166,7 @@ def test_without_the_problem_stored_costs_are_taken_and_said_to_be(module, cli):
 
 def test_a_referee_checks_and_repeats_an_archive_with_the_source_in_it(module, cli, monkeypatch):
     name = module(
-        more="def read(path):\n    from support import single_depot\n    return single_depot(far=len(path.name))"
+        more="from support import single_depot\nread = lambda path: single_depot(far=len(path.name))"
     )
     Path("x.own").touch()
     cost = bench("x.own", ["dp"], problem=name, out="runs")["cost"][0]
@@ -256,9 +256,7 @@ def test_an_evaluation_that_fails_is_named_with_its_line(body, module):
 @pytest.mark.slow
 def test_and_costs_no_other_run(module):
     hangs = "while instance.name == 'tiny-3x5': pass"
-    name = module(
-        f"{hangs}\n    return {{'cost': 1 / (len(instance.depots) - 2) if 'zero' in instance.name else 1}}"
-    )
+    name = module(f"{hangs}\n    return 1 / ('zero' not in instance.name)")
     results = run_campaign(Campaign("small", ["dp"], timeout=5, problem=name))
     assert results["status"].tolist() == ["error", "feasible", "error", "feasible"]
     assert "line 2" in results["message"][0] and "line 3" in results["message"][2]

@@ -1,6 +1,7 @@
 """A method that no seed can change runs once. Any other runs with every seed."""
 
 import random
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,8 +15,7 @@ WRITE = 'echo \'{"routes": [{"depot": "D", "customers": ["a", "b"]}]}\' > "$1"'
 PROGRAM = ["sh", "-c", WRITE, "{instance}", "{solution}"]
 
 
-def fixed(_):
-    return ROUTES
+fixed = partial(lambda routes, _: routes, ROUTES)  # which a worker need not import
 
 
 @pytest.mark.parametrize(
