@@ -8,7 +8,7 @@ from .campaigns.campaign import Campaign, Variant
 from .campaigns.campaign_file import read_campaign
 from .reports.maps import plot_solution
 from .reports.study import write_study
-from .solving import export_model, solve
+from .solving import solve
 from .studies.running import scenarios
 from .studies.study import Scenario, Study
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .archives.verifying import Verification, verify
     from .experiments.ablation import ablation_experiment
     from .experiments.factorial import Factorial, factorial_experiment, read_factorial
+    from .formulation import Model, build_model, export_model
     from .gate.baseline import save_baseline
     from .gate.regression import Comparison, assert_no_regression, regress
     from .reports.formats import report, write_plots, write_report
@@ -27,6 +28,7 @@ __all__ = [
     "Campaign",
     "Comparison",
     "Factorial",
+    "Model",
     "Scenario",
     "Study",
     "Tuning",
@@ -36,6 +38,7 @@ __all__ = [
     "archive",
     "assert_no_regression",
     "bench",
+    "build_model",
     "export_model",
     "factorial_experiment",
     "load_results",
@@ -54,22 +57,22 @@ __all__ = [
     "write_report",
     "write_study",
 ]
-_NEED_PANDAS = (
-    "analysis.results",
-    "gate.baseline",
-    "gate.regression",
-    "reports.formats",
-    "experiments.ablation",
-    "experiments.factorial",
-    "archives.verifying",
-    "archives.packing",
-    "tuning.trials",
-)
+_HEAVY = {
+    "analysis.results": "load_results",
+    "archives.packing": "archive",
+    "archives.verifying": "Verification verify",
+    "experiments.ablation": "ablation_experiment",
+    "experiments.factorial": "Factorial factorial_experiment read_factorial",
+    "formulation": "Model build_model export_model",
+    "gate.baseline": "save_baseline",
+    "gate.regression": "Comparison assert_no_regression regress",
+    "reports.formats": "report write_plots write_report",
+    "tuning.trials": "Tuning tune",
+}
 
 
 def __getattr__(name: str) -> Any:
     """These are imported on first use, so that the command line starts at once."""
-    for module in _NEED_PANDAS if name in __all__ else ():
-        if found := getattr(importlib.import_module(f".{module}", __name__), name, None):
-            return found
+    for module in (module for module, names in _HEAVY.items() if name in names.split()):
+        return getattr(importlib.import_module(f".{module}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from pathlib import Path
 
 from ..instances import InputError, Instance, Result, Solution, load_instance
 from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located, log
-from ..instances.formats.files import PathLike, require_writable
+from ..instances.formats.files import PathLike
 from ..instances.solution import Status, as_solution
 from ..instances.user_problem import ProblemSpec
 from ..instances.values.validation import finite, whole
@@ -157,20 +156,6 @@ def _both(first: Callable[..., None] | None, second: Callable[..., None]) -> Cal
     return call
 
 
-def export_model(instance: Source, path: PathLike, method: str = "milp") -> None:
-    """Write the model of `milp` or `milp-tight` as .lp or .mps."""
-    from ..models.solvers.adapter import write_problem
-
-    require_writable(Path(path), MODEL_SUFFIXES)
-    if method not in BUILTIN or not BUILTIN[method].uses_solver:
-        raise InputError(f"{path}: only milp and milp-tight have a model to export, not {method}")
-    instance = load_instance(instance)
-    # A model without one of the rules would be of another problem.
-    BUILTIN[method].resolved(instance)
-    data = ProblemData.of(instance)
-    write_problem(BUILTIN[method].module.build(data), data.rules.sunk_cost, path)
-
-
 def check_limits(time_limit: float | None, iterations: int | None, solver: str) -> None:
     if time_limit is not None and finite(time_limit, "the time limit", limit=1e8) == 0:
         raise InputError("the time limit must be above 0")
@@ -260,7 +245,10 @@ def _certified(instance: Instance, method: Method, outcome: Outcome, run: Run) -
     result = Result(instance.name, method.name, status, solution, bound, seconds, run.seed, message)
     claim = outcome.claim
     result = replace(result, claimed_bound=claim.bound, claimed_status=claim.status)
-    result = replace(result, figures=dict(claim.figures), checked_figures=checked)
+    figures = dict(claim.figures)
+    if method.exact and result.cost is not None:  # the checker adds up in another order
+        figures |= {k: min(v, result.cost) for k, v in figures.items() if k.endswith("_bound")}
+    result = replace(result, figures=figures, checked_figures=checked)
     return replace(result, trace=run.trace, interrupted=stopped, seedless=outcome.seedless)
 
 

@@ -15,7 +15,7 @@ from ..runtime.run import PRECISION, Outcome, Run, SolverError
 from .counting import counts_depots, counts_routes, table_count
 from .held_karp import Fill, SubsetRoutes
 from .incumbent import Incumbent
-from .proof import NO_ROUTES
+from .proof import NO_ROUTES, Stage, with_figures
 
 MOST_CUSTOMERS = 20
 _MOST_ENTRIES = 2**25  # depots × subsets; three tables of this size take 0.8 GB
@@ -54,11 +54,11 @@ def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
             if tables.optimum() < incumbent.cost:
                 incumbent.offer(list(tables.best_tours()))
     except _StoppedError:
-        return incumbent.outcome()
+        return with_figures(incumbent.outcome(), data, Stage())
     if tables.optimum() > incumbent.cost * (1 + PRECISION):
         raise SolverError("dp claims an optimum that a checked solution refutes")
     outcome = incumbent.outcome(proven=True, message="" if incumbent.tours else NO_ROUTES)
-    return replace(outcome, objective=tables.optimum())
+    return with_figures(replace(outcome, objective=tables.optimum()), data, Stage())
 
 
 class _Tables:

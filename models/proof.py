@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..instances.errors import TooLargeError
 from ..runtime.problem_data.data import ProblemData, Tour
 from ..runtime.problem_data.reach import within_reach
-from ..runtime.run import PRECISION, Outcome, Run, SolverError
+from ..runtime.run import PRECISION, Claim, Outcome, Run, SolverError
 from .incumbent import Incumbent
 from .scaling import Scaled, without_costs
 
@@ -33,6 +33,8 @@ class Stage:
     bound: float = 0.0
     tours: Sequence[Tour] = ()  # the best of the earlier runs
     scaled_for: Sequence[Tour] | None = None  # the incumbent when the present search began
+    nodes: float = 0  # NaN if an earlier run has not counted them
+    root_bound: float | None = None  # once a search has branched
 
 
 # It gets scaled costs, and offers every solution that it finds to the incumbent. It may finish at
@@ -46,8 +48,24 @@ def too_large(data: ProblemData, method: str, advice: str = "Use aco-ils") -> To
 
 
 def prove(data: ProblemData, search: Search, run: Run, stage: Stage | None = None) -> Outcome:
+    stage = stage or Stage()
+    outcome = _searched(data, search, run, stage)
+    return outcome if math.isnan(stage.nodes) else with_figures(outcome, data, stage)
+
+
+def with_figures(outcome: Outcome, data: ProblemData, stage: Stage) -> Outcome:
+    """The root counts as a node. Without branching, its bound is the last one."""
+    figures = {"nodes": float(max(1, stage.nodes))}
+    last = outcome.objective if outcome.proven else outcome.bound or 0.0
+    root = last if stage.root_bound is None else min(stage.root_bound, last)
+    if root < math.inf:
+        figures["root_bound"] = root + data.rules.sunk_cost
+    return replace(outcome, claim=Claim(figures=figures))
+
+
+def _searched(data: ProblemData, search: Search, run: Run, stage: Stage) -> Outcome:
     """Search, and search again whenever the answer turns out far below the scale that was used."""
-    best, stage, data = Incumbent.of_run(data, run), stage or Stage(), within_reach(data)
+    best, data = Incumbent.of_run(data, run), within_reach(data)
     if stage.tours:
         best.offer(stage.tours)
     while best.cost > 0:
@@ -76,7 +94,12 @@ def _reporting(run: Run, scaled: Scaled, incumbent: Incumbent, stage: Stage) -> 
         stage.bound = max(stage.bound, scaled.true_bound(min(bound, incumbent.cutoff)))
         run.report(stage.bound, open_nodes)
 
-    return replace(run, on_bound=in_true_costs, sunk_cost=0.0)
+    def counted(nodes: int, root_bound: float | None) -> None:
+        stage.nodes += nodes
+        if stage.root_bound is None and root_bound is not None:
+            stage.root_bound = scaled.true_bound(min(root_bound, incumbent.cutoff))
+
+    return replace(run, on_bound=in_true_costs, on_nodes=counted, sunk_cost=0.0)
 
 
 def _judged(finding: Finding, incumbent: Incumbent, best: Incumbent, bound: float) -> Outcome:

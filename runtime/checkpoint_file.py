@@ -26,7 +26,7 @@ from ..instances.instance import Instance
 from ..instances.values.validation import finite
 from .run import Run
 
-FORMAT = "lrpbench-checkpoint/1"
+FORMATS = ("lrpbench-checkpoint/1", "lrpbench-checkpoint/2")
 _RECORD, _ARRAYS = "checkpoint.json", "arrays.bin"
 _DTYPES = ("|u1", "<i2", "<i8")
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
@@ -45,7 +45,7 @@ class CheckpointFile:
 
     def save(self, search: Mapping[str, Any], run: Run) -> None:
         """A full disk is no reason to end a search, so it only draws a warning."""
-        record = {"format": FORMAT, "fingerprint": self.fingerprint}
+        record = {"format": FORMATS[-1], "fingerprint": self.fingerprint}
         times = {"seconds": self.seconds + run.elapsed, "trace": self.continued(run.trace)}
         try:
             with replacing(self.path) as scratch:
@@ -136,7 +136,7 @@ def _read(path: Path) -> dict[str, Any]:
     try:
         with zipfile.ZipFile(path) as archive:
             text, arrays, stated = archive.read(_RECORD), archive.read(_ARRAYS), archive.comment
-        require_format(mapping(json.loads(text)), FORMAT)
+        require_format(mapping(json.loads(text)), *FORMATS)
         (digest := hashlib.sha256(arrays)).update(text)
         if digest.hexdigest().encode() != stated:
             raise InputError("the checkpoint was changed after it was saved, so it proves nothing")

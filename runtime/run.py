@@ -80,6 +80,7 @@ class Run:
     start: Solution | None = None
     on_improvement: Callable[[float, float], None] | None = None
     on_bound: Callable[[float, float, int], None] | None = None
+    on_nodes: Callable[[int, float | None], None] | None = None
     sunk_cost: float = 0.0  # of the depots that must be open, which methods leave out of all costs
     interrupt: threading.Event = field(default_factory=threading.Event)
     trace: list[tuple[float, float]] = field(default_factory=list)
@@ -129,3 +130,8 @@ class Run:
         """Tell how far an exact search has come. The bound holds for the whole problem."""
         if self.on_bound:
             self.on_bound(self.elapsed, bound + self.sunk_cost, open_nodes)
+
+    def count_nodes(self, nodes: int, root_bound: float | None = None) -> None:
+        """A search that has branched also tells the bound that it had before."""
+        if self.on_nodes:
+            self.on_nodes(nodes, root_bound)

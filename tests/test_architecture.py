@@ -78,7 +78,7 @@ LAYERS = {
         "methods",
         "checkpoints user_methods starts progress",
         "solving keeping",
-        "campaigns",
+        "campaigns formulation",
         "analysis studies",
         "gate reports benchmarking",
         "archives experiments tuning",

@@ -82,7 +82,7 @@ def bench(
         if len(given.pop("sources")) > 1:
             raise InputError("a campaign's file names its own sources; give it alone")
         times = "time_limit", "time_per_customer"  # either flag replaces both keys
-        cleared = dict.fromkeys(times) if given.keys() & times else {}
+        cleared: Flags = dict.fromkeys(times) if given.keys() & times else {}
         campaign = replace(read_campaign(sources[0]), **cleared | given)
     else:
         campaign = Campaign(**given)

@@ -85,7 +85,9 @@ def solve(
         raise InputError(f"{checkpoint}: the checkpoint needs a file of its own")
     outputs = Outputs(loaded, files, plots, tiles, own)
     for path in outputs.models:
-        solving.export_model(loaded, path, method)
+        from ..formulation import export_model
+
+        export_model(loaded, path, method)
         typer.echo(f"The model is written to {path}.", err=True)
     if files and outputs.models == files and not (as_json or plots):
         return

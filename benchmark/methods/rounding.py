@@ -57,7 +57,8 @@ def _with_bound_of(relaxed: Outcome, solution: Solution | None, data: ProblemDat
     if relaxed.proven and solution and _cost(data, solution) <= lowest * (1 + 1e-12):
         return replace(relaxed, solution=solution)
     bound = lowest * (1 - PRECISION) if relaxed.proven else relaxed.bound
-    return Outcome(solution, bound, message=_TOO_CLOSE if bound is not None or not solution else "")
+    message = _TOO_CLOSE if bound is not None or not solution else ""
+    return Outcome(solution, bound, message=message, claim=relaxed.claim)
 
 
 def _cost(data: ProblemData, solution: Solution) -> float:

@@ -101,6 +101,7 @@ def _advance(subproblem: _Subproblem, data: ProblemData, incumbent: Incumbent, r
     if subproblem.relaxation is None:
         model = DepotIndexed.of(data, subproblem.depots, subproblem.all_open, not data.reversible)
         subproblem.relaxation = Relaxation(model)
+        run.count_nodes(1)
     relaxation = subproblem.relaxation
     if not relaxation.exhausted:
         # Few rounds at first: most sets are ruled out early, and all get a fair bound soon.
@@ -116,6 +117,7 @@ def _branch(
     """What SCIP does not finish in its first turn, it shares with the search over splits."""
     model, seconds = relaxation.model, max(_SLICE_SECONDS, run.elapsed / 20)
     if subproblem.search is None:
+        run.count_nodes(0, subproblem.bound)  # which is the lowest of all
         subproblem.search = LazySearch(model, relaxation.cuts, incumbent, run)
     elif incumbent.tours and (subproblem.splits or suits_splits(model)):
         subproblem.splits = subproblem.splits or SplitSearch(model, incumbent, run)

@@ -70,7 +70,7 @@ class LazySearch:
         if limit < scip.getObjlimit():
             scip.setObjlimit(limit)
         # Pauses fall between nodes: a time limit would throw away the LP that it interrupts.
-        pause = self._run.for_at_most(seconds)
+        pause, counted = self._run.for_at_most(seconds), max(1, scip.getNNodes())
         while True:
             scip.setParam("limits/nodes", scip.getNNodes() + 1)
             scip.setParam("limits/time", min(1e8, scip.getSolvingTime() + self._run.remaining))
@@ -79,6 +79,7 @@ class LazySearch:
                 raise self._failures[0]
             if pause.over or scip.getStatus() != "nodelimit":
                 break
+        self._run.count_nodes(max(0, scip.getNNodes() - counted))  # its root is counted already
         self.finished = scip.getStatus() in ("optimal", "infeasible")
         believed = scip.getSolObjVal(scip.getBestSol()) if scip.getNSols() else math.inf
         if believed < self._incumbent.cutoff * (1 - _MOST_ROUNDING):

@@ -24,6 +24,10 @@ class LinearRow(NamedTuple):
     weights: Floats
     low: float
     high: float
+    nodes: tuple[int, ...] = ()  # that it is about
+
+    def about(self, *nodes: int) -> "LinearRow":
+        return self._replace(nodes=nodes)
 
 
 def row(family: str, low: float, high: float, *terms: tuple[Ints | int, ArrayLike]) -> LinearRow:
@@ -128,7 +132,7 @@ class DepotIndexed:
 
     def assigned_once(self) -> Iterator[LinearRow]:
         for i in range(self.data.n):
-            yield row("assigned", 1, 1, (self.z[:, i], 1))
+            yield row("assigned", 1, 1, (self.z[:, i], 1)).about(i)
 
     def degrees(self) -> Iterator[LinearRow]:
         """A customer is entered and left once in its depot's layer; a depot once per route."""
@@ -137,19 +141,22 @@ class DepotIndexed:
             edges, tail, head = self.x[own], self.tail[own], self.head[own]
             for node, visits in enumerate([*self.z[k], self.t[k]]):
                 leaving, entering = edges[tail == node], edges[head == node]
+                nodes = self._depot(k), node if node < self.data.n else self._depot(k)
                 if self.directed:
-                    yield row("leave", 0, 0, (leaving, 1), (visits, -1))
-                    yield row("enter", 0, 0, (entering, 1), (visits, -1))
+                    yield row("leave", 0, 0, (leaving, 1), (visits, -1)).about(*nodes)
+                    yield row("enter", 0, 0, (entering, 1), (visits, -1)).about(*nodes)
                 else:
                     yield row("degree", 0, 0, (leaving, 1), (entering, 1), (visits, -2))
 
     def capacities(self) -> Iterator[LinearRow]:
         for k, room in enumerate(self.loads.capacity[self.depots]):
             load = (self.z[k], self.loads.demand)
-            yield row("depot_load", -np.inf, 0, load, (k, -room))
+            yield row("depot_load", -np.inf, 0, load, (k, -room)).about(self._depot(k))
             if self.data.fleet:
                 vehicle = min(room, self.loads.vehicle_capacity)
-                yield row("fleet_load", -np.inf, 0, load, (self.t[k], -vehicle))
+                yield row("fleet_load", -np.inf, 0, load, (self.t[k], -vehicle)).about(
+                    self._depot(k)
+                )
 
     def enough_routes(self) -> Iterator[LinearRow]:
         yield row("enough_routes", self.data.fewest_vehicles, np.inf, (self.t, 1))
@@ -159,7 +166,7 @@ class DepotIndexed:
         for what, spent in self.loads.budgets.items():
             for k, own in enumerate(self.layer == self.y[:, None]):
                 used = self.x[own], spent[self.ends][own]
-                yield row(what, -np.inf, 0, used, (self.t[k], -BUDGET))
+                yield row(what, -np.inf, 0, used, (self.t[k], -BUDGET)).about(self._depot(k))
 
     def counts(self) -> Iterator[LinearRow]:
         rules = self.data.rules
@@ -169,9 +176,10 @@ class DepotIndexed:
 
     def only_open_depots(self) -> Iterator[LinearRow]:
         for k in range(len(self.depots)):
-            yield row("used", 0, np.inf if self.data.fleet else 0, (self.t[k], 1), (k, -1))
-            for assigned in self.z[k]:
-                yield row("open", -np.inf, 0, (assigned, 1), (k, -1))
+            depot, most = self._depot(k), np.inf if self.data.fleet else 0
+            yield row("used", 0, most, (self.t[k], 1), (k, -1)).about(depot)
+            for i, assigned in enumerate(self.z[k]):
+                yield row("open", -np.inf, 0, (assigned, 1), (k, -1)).about(depot, i)
 
     def depot_cover(self) -> Iterator[LinearRow]:
         """Even with the few largest depots open, so many of the others are needed."""
@@ -182,6 +190,9 @@ class DepotIndexed:
             yield row("cover", needed - largest, np.inf, (order[largest:], 1))
         room = self.loads.capacity[self.depots]
         yield row("cover", float(self.loads.demand.sum()), np.inf, (self.y, room))
+
+    def _depot(self, layer: int) -> int:
+        return self.data.n + int(self.depots[layer])
 
     def values_of(self, tours: Sequence[Tour]) -> Floats:
         n, values = self.data.n, np.zeros(len(self.costs))

@@ -12,7 +12,7 @@ import pulp
 
 from ...instances.values.arrays import Floats
 from ..loads import BUDGET
-from ..solvers.adapter import Row
+from .draft import Draft, Name, Row
 
 Arc = tuple[int, int]
 Driven = Mapping[Arc, Any]  # an expression that is 1 if the arc is driven
@@ -22,12 +22,11 @@ class LoadRows:
     """MTZ on one load, lifted as by Kara, Laporte and Bektaş (2004)."""
 
     def __init__(
-        self, problem: Any, name: str, demand: Sequence[float], room: float, driven: Driven
+        self, draft: Draft, name: Name, demand: Sequence[float], room: float, driven: Driven
     ) -> None:
         self._name, self._demand, self._room, self._driven = name, demand, room, driven
         self._load = [
-            problem.add_variable(f"{name}_{i}", min(own, room), room)
-            for i, own in enumerate(demand)
+            draft.variable((*name, i), min(own, room), room) for i, own in enumerate(demand)
         ]
 
     def rows(self) -> Iterator[Row]:
@@ -35,7 +34,7 @@ class LoadRows:
         for (i, j), arc in self._driven.items():
             if max(i, j) < len(demand):
                 arcs = room * arc + (room - demand[i] - demand[j]) * self._driven.get((j, i), 0)
-                yield f"{self._name}_{i}_{j}", load[i] - load[j] + arcs <= room - demand[j]
+                yield (*self._name, i, j), load[i] - load[j] + arcs <= room - demand[j]
 
     def values_of(self, paths: Sequence[Sequence[int]]) -> Iterator[tuple[str, float]]:
         yield from ((load.name, load.lowBound) for load in self._load)
@@ -51,23 +50,23 @@ class FlowRows:
     """
 
     def __init__(
-        self, problem: Any, name: str, demand: Sequence[float], room: float, driven: Driven
+        self, draft: Draft, name: Name, demand: Sequence[float], room: float, driven: Driven
     ) -> None:
         self._name, self._room, self._driven = name, room, driven
         self._demand = defaultdict(float, enumerate(demand))
         self._n, loaded = len(demand), (arc for arc in driven if arc[1] < len(demand))
-        self._flow = {(i, j): problem.add_variable(f"{name}_{i}_{j}", 0) for i, j in loaded}
+        self._flow = {(i, j): draft.variable((*name, i, j), 0) for i, j in loaded}
 
     def rows(self) -> Iterator[Row]:
         demand, taken = self._demand, defaultdict[int, list[Any]](list)
         for (i, j), on_board in self._flow.items():
             arc = self._driven[i, j]
-            yield f"least_{self._name}_{i}_{j}", on_board >= demand[j] * arc
-            yield f"most_{self._name}_{i}_{j}", on_board <= (self._room - demand[i]) * arc
+            yield ("least", *self._name, i, j), on_board >= demand[j] * arc
+            yield ("most", *self._name, i, j), on_board <= (self._room - demand[i]) * arc
             taken[j].append(on_board - demand[j] * arc)
             taken[i].append(-on_board)
         customers = (i for i in taken if i < self._n)
-        yield from ((f"taken_{self._name}_{i}", pulp.lpSum(taken[i]) == 0) for i in customers)
+        yield from ((("taken", *self._name, i), pulp.lpSum(taken[i]) == 0) for i in customers)
 
     def values_of(self, paths: Sequence[Sequence[int]]) -> Iterator[tuple[str, float]]:
         for path in paths:
@@ -79,16 +78,16 @@ class FlowRows:
 class BudgetRows:
     """MTZ on a route's length or duration, which is 0 and `BUDGET` at its two ends."""
 
-    def __init__(self, problem: Any, name: str, n: int, steps: Floats, driven: Driven) -> None:
+    def __init__(self, draft: Draft, name: Name, n: int, steps: Floats, driven: Driven) -> None:
         self._name, self._steps, self._driven = name, steps, driven
-        self._spent = [problem.add_variable(f"{name}_{i}", 0, BUDGET) for i in range(n)]
+        self._spent = [draft.variable((*name, i), 0, BUDGET) for i in range(n)]
 
     def rows(self) -> Iterator[Row]:
         spent, n = self._spent, len(self._spent)
         for (i, j), arc in self._driven.items():
             before, after = spent[i] if i < n else 0, spent[j] if j < n else BUDGET
             step = BUDGET + float(self._steps[i, j])
-            yield f"{self._name}_{i}_{j}", before - after + step * arc <= BUDGET
+            yield (*self._name, i, j), before - after + step * arc <= BUDGET
 
     def values_of(self, paths: Sequence[Sequence[int]]) -> Iterator[tuple[str, float]]:
         for path in paths:

@@ -28,15 +28,24 @@ class Compact(Protocol):
 
     def driven(self, tail: int, head: int) -> Any: ...
 
+    def opened(self, depot: int) -> Any: ...
 
-def solve_compact(model: Compact, data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
+    def pin(self, node: int) -> None: ...
+
+
+def solve_compact(
+    model: Compact, data: ProblemData, incumbent: Incumbent, run: Run, root_bound: float = 0.0
+) -> Finding:
     """The incumbent must be a solution of the model, so the solver must not contradict it."""
     bound = 0.0
     while True:
         answer = solve_problem(model.problem, model.values_of(incumbent.tours), run)
         bound = max(bound, answer.bound or 0)
-        tours = tours_along(model.arcs_in(answer.values), data.n) if answer.values else []
-        tours = model.fleet.with_types(tours, answer.values) if model.fleet else tours
+        branched = answer.root_bound is not None
+        run.count_nodes(answer.nodes, max(root_bound, answer.root_bound or 0) if branched else None)
+        tours = tours_in(model, answer.values, data.n) if answer.values else []
+        if answer.values and sum(len(stops) for _, stops in tours) != data.n:
+            raise SolverError("the solver's values leave customers unserved")
         if not (faults := list(_rows_against(model, data, tours))):
             break
         for fault in faults:
@@ -66,10 +75,10 @@ def _rows_against(model: Compact, data: ProblemData, tours: Sequence[Tour]) -> I
             yield pulp.lpSum(model.assigned(depot, i) for i in customers) <= len(customers) - 1
 
 
-def tours_along(arcs: Iterable[tuple[int, int]], n: int) -> list[Tour]:
-    """Follow the arcs out of each depot. Raises if they are not routes that visit everyone once."""
+def tours_in(model: Compact, values: dict[str, float], n: int) -> list[Tour]:
+    """Follow the arcs out of each depot. Raises if they are not routes."""
     following = defaultdict(list)
-    for tail, head in arcs:
+    for tail, head in model.arcs_in(values):
         following[tail].append(head)
     tours: list[Tour] = []
     for depot in [node for node in following if node >= n]:
@@ -81,6 +90,6 @@ def tours_along(arcs: Iterable[tuple[int, int]], n: int) -> list[Tour]:
             if node != depot:
                 raise SolverError("the solver's values are not routes")
             tours.append((depot - n, stops))
-    if sum(len(stops) for _, stops in tours) != n:
-        raise SolverError("the solver's values leave customers unserved")
-    return tours
+    if any(node < n for node in following):
+        raise SolverError("the solver's values have a loop that passes no depot")
+    return model.fleet.with_types(tours, values) if model.fleet else tours

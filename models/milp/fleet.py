@@ -14,17 +14,16 @@ import pulp
 
 from ...runtime.problem_data.data import ProblemData, Tour
 from ..loads import BUDGET, coarse_unit, written_unit
-from ..solvers.adapter import Row, weighted_sum
+from ..solvers.adapter import weighted_sum
 from .along_routes import Arc, BudgetRows, FlowRows
+from .draft import Draft, Row
 from .schedule import ScheduleRows
 
 
 class FleetRows:
-    def __init__(self, data: ProblemData, arcs: Iterable[Arc], problem: Any, coarse: bool) -> None:
+    def __init__(self, data: ProblemData, arcs: Iterable[Arc], draft: Draft, coarse: bool) -> None:
         self._data, self._arcs = data, list(arcs)
-        self.types = [
-            _TypeRows(data, t, self._arcs, problem, coarse) for t in range(len(data.types))
-        ]
+        self.types = [_TypeRows(data, t, self._arcs, draft, coarse) for t in range(len(data.types))]
 
     def surcharge(self) -> Any:
         return pulp.lpSum(vehicle.surcharge() for vehicle in self.types)
@@ -32,7 +31,7 @@ class FleetRows:
     def rows(self, driven: Callable[[int, int], Any]) -> Iterator[Row]:
         for i, j in self._arcs:
             yield (
-                f"one_type_{i}_{j}",
+                ("one_type", i, j),
                 pulp.lpSum(t.driven(i, j) for t in self.types) == driven(i, j),
             )
         for vehicle in self.types:
@@ -58,29 +57,29 @@ class _TypeRows:
     """Limits are shares of `BUDGET`. `coarse` rounds those and the loads down, as `Loads` does."""
 
     def __init__(
-        self, data: ProblemData, index: int, arcs: list[Arc], problem: Any, coarse: bool
+        self, data: ProblemData, index: int, arcs: list[Arc], draft: Draft, coarse: bool
     ) -> None:
-        self._data, self._type, self._suffix = data, data.types[index], f"_v{index}"
-        add, own = problem.add_variable, (arc for arc in arcs if self._type.cost[arc] < math.inf)
+        self._data, self._type, self._tag = data, data.types[index], draft.types[index]
+        tag, own = self._tag, (arc for arc in arcs if self._type.cost[arc] < math.inf)
         # The other integers would make these whole, but HiGHS's presolve then loses solutions.
-        self._w = {(i, j): add(f"w_{index}_{i}_{j}", 0, 1, "Integer") for i, j in own}
-        self._serves = [add(f"v_{index}_{i}", 0, 1, "Integer") for i in range(data.n)]
-        self._routes = add(f"t{self._suffix}", 0, self._type.most, "Integer")
+        self._w = {(i, j): draft.integer(("w", tag, i, j)) for i, j in own}
+        self._serves = [draft.integer(("v", tag, i)) for i in range(data.n)]
+        self._routes = draft.integer(("t", tag), 0, self._type.most)
         down = np.floor if coarse else np.asarray
         self._steps = {what: down(BUDGET * r.shares()) for what, r in self._type.resources.items()}
         self._along: list[FlowRows | BudgetRows] = [
-            BudgetRows(problem, what + self._suffix, data.n, steps, self._w)
+            BudgetRows(draft, (what, tag), data.n, steps, self._w)
             for what, steps in self._steps.items()
         ]
         loads = zip(data.demands, data.capacities[index], strict=True)
         for number, (demand, room) in enumerate(loads):
             amounts = np.append(demand, room)
             scaled = amounts // coarse_unit(demand) if coarse else amounts / written_unit(demand)
-            name, (*own, most) = f"load{number}{self._suffix}", scaled.tolist()
-            self._along.append(FlowRows(problem, name, own, most, self._w))
+            name, (*own, most) = (f"load{number}", tag), scaled.tolist()
+            self._along.append(FlowRows(draft, name, own, most, self._w))
         windows, self._schedule = self._type.windows, None
         if windows and data.windows and windows.max_duration < data.windows.max_duration:
-            self._schedule = ScheduleRows(data, windows, problem, coarse, self._suffix)
+            self._schedule = ScheduleRows(data, windows, draft, coarse, (tag,))
 
     def driven(self, tail: int, head: int) -> Any:
         return pulp.lpSum([self._w[tail, head]] if (tail, head) in self._w else [])
@@ -95,8 +94,8 @@ class _TypeRows:
         return weighted_sum(zip(extra, self._w.values(), strict=True))
 
     def rows(self) -> Iterator[Row]:
-        families = self._flow, self._fleet
-        yield from ((name + self._suffix, row) for family in families for name, row in family())
+        yield from self._flow()
+        yield from self._fleet()
         for along in self._along:
             yield from along.rows()
         if self._schedule:
@@ -109,18 +108,18 @@ class _TypeRows:
             leaving[i].append(arc)
             entering[j].append(arc)
             if max(i, j) < n and (j, i) in self._w:
-                yield f"one_way_{i}_{j}", arc + self._w[j, i] <= self._serves[i]
+                yield ("one_way", self._tag, i, j), arc + self._w[j, i] <= self._serves[i]
         for i, serves in enumerate(self._serves):
-            yield f"type_leaves_{i}", pulp.lpSum(leaving[i]) == serves
-            yield f"type_enters_{i}", pulp.lpSum(entering[i]) == serves
+            yield ("type_leaves", self._tag, i), pulp.lpSum(leaving[i]) == serves
+            yield ("type_enters", self._tag, i), pulp.lpSum(entering[i]) == serves
 
     def _fleet(self) -> Iterator[Row]:
         """The type's number, and what so many routes can do together."""
         leaving = pulp.lpSum(arc for (i, _), arc in self._w.items() if i >= self._data.n)
-        yield "type_vehicles", leaving == self._routes
+        yield ("type_vehicles", self._tag), leaving == self._routes
         for what, steps in self._steps.items() if self._w else ():
             total = weighted_sum((steps[ends], arc) for ends, arc in self._w.items())
-            yield f"all_{what}", total <= BUDGET * self._routes
+            yield (f"all_{what}", self._tag), total <= BUDGET * self._routes
 
     def values_of(self, tours: Sequence[Tour]) -> Iterator[tuple[str, float]]:
         yield self._routes.name, len(tours)

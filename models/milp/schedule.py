@@ -9,7 +9,7 @@ import numpy as np
 from ...runtime.problem_data.data import ProblemData, Tour
 from ...runtime.problem_data.windows import Windows
 from ..loads import BUDGET
-from ..solvers.adapter import Row
+from .draft import Draft, Name, Row
 
 
 def _end_of_day(data: ProblemData, windows: Windows) -> float:
@@ -36,10 +36,10 @@ class ScheduleRows:
     """The day is scaled to `BUDGET`. `coarse` rounds outwards; `too_long` finds what slips in."""
 
     def __init__(
-        self, data: ProblemData, windows: Windows, problem: Any, coarse: bool, suffix: str = ""
+        self, data: ProblemData, windows: Windows, draft: Draft, coarse: bool, whose: Name = ()
     ) -> None:
         windows = self._windows = _shortened(data, windows)
-        self._data, self._suffix, n, steps = data, suffix, data.n, windows.travel
+        self._data, self._whose, n, steps = data, whose, data.n, windows.travel
         latest = np.minimum(windows.latest, _end_of_day(data, windows))
         self._scale = BUDGET / (max(latest.max(), windows.earliest.max()) or 1)
         down, up = (np.floor, np.ceil) if coarse else (np.asarray, np.asarray)
@@ -47,9 +47,9 @@ class ScheduleRows:
         self._earliest = down(windows.earliest * self._scale).tolist()
         self._latest = np.maximum(up(latest * self._scale), self._earliest).tolist()
         self._longest = float(up(windows.max_duration * self._scale))
-        add, limited = problem.add_variable, self._longest < BUDGET
-        self._start = [add(f"s_{i}{suffix}", self._earliest[i], self._latest[i]) for i in range(n)]
-        self._departure = [add(f"d_{i}{suffix}", 0, self._latest[i]) for i in range(n * limited)]
+        add, limited = draft.variable, self._longest < BUDGET
+        self._start = [add(("s", *whose, i), self._earliest[i], self._latest[i]) for i in range(n)]
+        self._departure = [add(("d", *whose, i), 0, self._latest[i]) for i in range(n * limited)]
 
     def rows(
         self, arcs: Iterable[tuple[int, int]], driven: Callable[[int, int], Any]
@@ -57,7 +57,7 @@ class ScheduleRows:
         for i, j in arcs:
             for name, excess, most in (*self._precedence(i, j), *self._duration(i, j)):
                 if most > 0:
-                    yield f"{name}_{i}_{j}{self._suffix}", excess + most * driven(i, j) <= most
+                    yield (name, *self._whose, i, j), excess + most * driven(i, j) <= most
 
     def values_of(self, tours: Sequence[Tour]) -> Iterator[tuple[str, float]]:
         """A customer on none of these routes is served as early as can be."""
@@ -81,7 +81,7 @@ class ScheduleRows:
         n, step, start, departure = self._data.n, self._steps[i][j], self._start, self._departure
         if departure and i >= n:
             most = self._latest[j] + step - self._earliest[j]
-            yield "leave", departure[j] + step - start[j], most
+            yield "depart", departure[j] + step - start[j], most
         elif departure and j < n:
             yield "same_route", departure[j] - departure[i], self._latest[j]
         elif departure:

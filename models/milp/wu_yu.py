@@ -13,10 +13,12 @@ from ...runtime.problem_data.data import ProblemData, Tour
 from ...runtime.run import Outcome, Run
 from ..incumbent import Incumbent
 from ..loads import BUDGET, Loads
-from ..proof import USE_EXACT, Finding, prove, too_large
-from ..solvers.adapter import Row, add_rows, weighted_sum
+from ..proof import USE_EXACT, Finding, too_large
+from ..solvers.adapter import weighted_sum
 from .compact import solve_compact
+from .draft import Draft, Row
 from .fleet import FleetRows
+from .written import with_model_figures
 
 _MOST_ENTRIES = 6_000_000  # of the matrix; PuLP needs about 1 GB for these
 
@@ -42,9 +44,8 @@ def enough_routes(data: ProblemData) -> int:
     return min(n, data.m + 2 * data.total_demand // max(1, data.vehicle_capacity))
 
 
-def build(data: ProblemData) -> Any:
-    require_size(data)
-    return WuYu(data, Loads.exact(data), enough_routes(data), Run()).problem
+def build(data: ProblemData, draft: Draft) -> "WuYu":
+    return WuYu(data, Loads.exact(data), enough_routes(data), draft)
 
 
 def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
@@ -52,30 +53,30 @@ def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
     routes = enough_routes(data)
 
     def search(scaled: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
-        model = WuYu(scaled, Loads.coarse(scaled), max(routes, len(incumbent.tours)), run)
+        enough = max(routes, len(incumbent.tours))
+        model = WuYu(scaled, Loads.coarse(scaled), enough, Draft(scaled, run))
         return solve_compact(model, scaled, incumbent, run)
 
-    return prove(data, search, run)
+    return with_model_figures(build, search, data, run)
 
 
 class WuYu:
-    """Variables are named by index, so that no two ids can collapse into one name."""
-
     fleet: FleetRows | None = None  # the printed model has one vehicle type
 
-    def __init__(self, data: ProblemData, loads: Loads, routes: int, run: Run) -> None:
-        self.data, self.problem = data, pulp.LpProblem("wu_yu")
+    def __init__(self, data: ProblemData, loads: Loads, routes: int, draft: Draft) -> None:
+        self.data, self.problem, self._draft = data, draft.problem, draft
         self.customers, self.routes = range(data.n), range(routes)
         self.depots, self.nodes = range(data.n, data.n + data.m), range(data.n + data.m)
         self.loads = loads
         # The first repair: there are no arcs between depots.
         ends = (arc for arc in permutations(self.nodes, 2) if min(arc) < data.n)
         self.arcs = dict.fromkeys(arc for arc in ends if data.cost[arc] < np.inf)
-        self.x = {(i, j, k): self._binary("x", i, j, k) for i, j in self.arcs for k in self.routes}
-        self.y = {j: self._binary("y", j) for j in self.depots}
-        self.z = {(j, i): self._binary("z", j, i) for j, i in product(self.depots, self.customers)}
+        drives = ((i, j, k) for i, j in self.arcs for k in self.routes)
+        self.x = {(i, j, k): draft.integer(("x", i, j, _route(k))) for i, j, k in drives}
+        self.y = {j: draft.integer(("y", j)) for j in self.depots}
+        self.z = {(j, i): draft.integer(("z", j, i)) for j in self.depots for i in self.customers}
         pairs = product(self.customers, self.routes)
-        self.u = {(i, k): self.problem.add_variable(f"u_{i}_{k}", 0) for i, k in pairs}
+        self.u = {(i, k): draft.variable(("u", i, _route(k)), 0) for i, k in pairs}
         # Each of these sums stands in many rows.
         self._leaving, self._entering = cache(self._arcs_from), cache(self._arcs_to)
         self.problem += self.total_cost()
@@ -91,7 +92,7 @@ class WuYu:
             self.route_limits,
             *((self.vehicle_limits, self.depot_limits) if data.rules.limits_counts else ()),
         ):
-            add_rows(self.problem, family(), run)
+            draft.add_rows(family())
 
     def total_cost(self) -> Any:
         """Equation 12, and in the fleet variant a fixed cost for each departure."""
@@ -104,76 +105,82 @@ class WuYu:
     def visit_once(self) -> Iterator[Row]:
         """Equation 13."""
         for i in self.customers:
-            yield f"visit_{i}", pulp.lpSum(self._leaving(i, k) for k in self.routes) == 1
+            yield ("visit", i), pulp.lpSum(self._leaving(i, k) for k in self.routes) == 1
 
     def no_subtours(self) -> Iterator[Row]:
         """Equation 14, by Miller, Tucker and Zemlin."""
         n = self.data.n
         for (h, i), k in product((arc for arc in self.arcs if max(arc) < n), self.routes):
-            yield f"mtz_{h}_{i}_{k}", self.u[h, k] - self.u[i, k] + n * self.x[h, i, k] <= n - 1
+            yield (
+                ("mtz", h, i, _route(k)),
+                self.u[h, k] - self.u[i, k] + n * self.x[h, i, k] <= n - 1,
+            )
 
     def flow_conservation(self) -> Iterator[Row]:
         """Equation 15."""
         for i, k in product(self.nodes, self.routes):
-            yield f"flow_{i}_{k}", self._entering(i, k) - self._leaving(i, k) == 0
+            yield ("flow", i, _route(k)), self._entering(i, k) - self._leaving(i, k) == 0
 
     def one_departure(self) -> Iterator[Row]:
         """Equation 16."""
         for k in self.routes:
-            yield f"departure_{k}", pulp.lpSum(self._leaving(j, k) for j in self.depots) <= 1
+            yield (
+                ("departure", _route(k)),
+                pulp.lpSum(self._leaving(j, k) for j in self.depots) <= 1,
+            )
 
     def depot_capacity(self) -> Iterator[Row]:
         """Equation 17."""
         demand, capacity = self.loads.demand, self.loads.capacity
         for j, room in zip(self.depots, capacity.tolist(), strict=True):
             load = weighted_sum((demand[i], self.z[j, i]) for i in self.customers)
-            yield f"depot_capacity_{j}", load - room * self.y[j] <= 0
+            yield ("depot_capacity", j), load - room * self.y[j] <= 0
 
     def route_implies_assignment(self) -> Iterator[Row]:
         """Equation 18."""
         for j, i, k in product(self.depots, self.customers, self.routes):
             yield (
-                f"link_{j}_{i}_{k}",
+                ("link", j, i, _route(k)),
                 self._leaving(j, k) + self._entering(i, k) - self.z[j, i] <= 1,
             )
 
     def one_route_per_open_depot(self) -> Iterator[Row]:
         """The second repair."""
         for j in self.depots:
-            yield f"one_route_{j}", self._departures(j) - self.y[j] <= 0
+            yield ("one_route", j), self._departures(j) - self.y[j] <= 0
 
     def vehicle_capacity(self) -> Iterator[Row]:
         """The third repair, with `routes_from_open_depots` and `enough_routes`."""
         demand, room = self.loads.demand, self.loads.vehicle_capacity
         for k in self.routes:
             load = weighted_sum((demand[i], self._leaving(i, k)) for i in self.customers)
-            yield f"vehicle_capacity_{k}", load <= room
+            yield ("vehicle_capacity", _route(k)), load <= room
 
     def routes_from_open_depots(self) -> Iterator[Row]:
         for j, i, k in product(self.depots, self.customers, self.routes):
             if (j, i) in self.arcs:
-                yield f"open_{j}_{i}_{k}", self.x[j, i, k] - self.y[j] <= 0
+                yield ("open", j, i, _route(k)), self.x[j, i, k] - self.y[j] <= 0
 
     def route_limits(self) -> Iterator[Row]:
         for (what, spent), k in product(self.loads.budgets.items(), self.routes):
             yield (
-                f"{what}_{k}",
+                (what, _route(k)),
                 weighted_sum((spent[i, j], self.x[i, j, k]) for i, j in self.arcs) <= BUDGET,
             )
 
     def vehicle_limits(self) -> Iterator[Row]:
         rules = self.data.rules
         for j, most in zip(self.depots, rules.vehicles.tolist(), strict=True):
-            yield f"vehicles_{j}", self._departures(j) <= most
-        yield "vehicles", pulp.lpSum(map(self._departures, self.depots)) <= rules.most_routes
+            yield ("vehicles", j), self._departures(j) <= most
+        yield ("vehicles",), pulp.lpSum(map(self._departures, self.depots)) <= rules.most_routes
 
     def depot_limits(self) -> Iterator[Row]:
         rules = self.data.rules
         for j in self.depots:
-            yield f"used_{j}", self._departures(j) - self.y[j] >= 0
+            yield ("used", j), self._departures(j) - self.y[j] >= 0
         opened = pulp.lpSum(compress(self.y.values(), rules.counted))
-        yield "least_depots", opened >= rules.least_depots
-        yield "most_depots", opened <= rules.most_depots
+        yield ("least_depots",), opened >= rules.least_depots
+        yield ("most_depots",), opened <= rules.most_depots
 
     def values_of(self, tours: Sequence[Tour]) -> dict[str, float]:
         """A solution as values that satisfy every row."""
@@ -195,8 +202,18 @@ class WuYu:
     def driven(self, tail: int, head: int) -> Any:
         return pulp.lpSum(self.x.get((tail, head, k), 0) for k in self.routes)
 
-    def _binary(self, letter: str, *indices: int) -> Any:
-        return self.problem.add_variable("_".join(map(str, (letter, *indices))), 0, 1, "Integer")
+    def opened(self, depot: int) -> Any:
+        return self.y[self.data.n + depot]
+
+    def pin(self, node: int) -> None:
+        """The printed rows let a depot's y and a customer's z be 1 in vain. These do not."""
+        if node in self.customers:
+            row = ("one_depot", node), pulp.lpSum(self.z[j, node] for j in self.depots) == 1
+        elif not self.data.rules.limits_counts:
+            row = ("used", node), self._departures(node) - self.y[node] >= 0
+        else:
+            return
+        self._draft.add_rows([row])
 
     def _departures(self, depot: int) -> Any:
         return pulp.lpSum(self._leaving(depot, k) for k in self.routes)
@@ -206,3 +223,7 @@ class WuYu:
 
     def _arcs_to(self, node: int, route: int) -> Any:
         return pulp.lpSum(self.x[j, node, route] for j in self.nodes if (j, node) in self.arcs)
+
+
+def _route(k: int) -> str:
+    return f"r{k + 1}"

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -26,25 +27,13 @@ from . import cbc, libraries
 from .answer import RELATIVE_GAP, Answer
 
 _GRACE_SECONDS = 3.0
-Row = tuple[str, Any]  # a name and a PuLP constraint
 
 
 def weighted_sum(terms: Iterable[tuple[float, Any]]) -> Any:
     return pulp.lpSum(float(weight) * variable for weight, variable in terms)
 
 
-def add_rows(problem: Any, rows: Iterable[Row], run: Run) -> None:
-    """Stops early if the run is over; `solve_problem` then does not start."""
-    for name, row in rows:
-        if run.over:
-            return
-        problem += row, name
-
-
-def write_problem(problem: Any, constant: float, path: PathLike) -> None:
-    """The objective's constant is the cost of a variable that is 1, since PuLP would drop it."""
-    if constant:
-        problem.setObjective(problem.objective + constant * problem.add_variable("sunk", 1, 1))
+def write_problem(problem: Any, path: PathLike) -> None:
     with replacing(path) as scratch:
         write = problem.writeMPS if Path(path).suffix.lower() == ".mps" else problem.writeLP
         write(str(scratch))
@@ -83,7 +72,8 @@ def solve_problem(problem: Any, start: dict[str, float], run: Run) -> Answer:
         problem.writeMPS(str(scratch.folder / "model.mps"))
         answer = _search(scratch, _command(scratch.folder, start, run), run)
         if run.solver == "cbc" and answer.finished:
-            return _confirmed(scratch, answer, start, run)
+            confirmed = _confirmed(scratch, answer, start, run)
+            return replace(confirmed, nodes=answer.nodes, root_bound=answer.root_bound)
         return answer
 
 
@@ -112,17 +102,19 @@ def _proven(finished: Answer) -> float:
 def _search(scratch: Scratch, command: list[str], run: Run) -> Answer:
     ended, folder = run_program(command, scratch, run, _GRACE_SECONDS), scratch.folder
     if ended.status is None or (ended.status != 0 and run.over):
-        bound = cbc.logged_bound(ended.output) if run.solver == "cbc" else None
-        return Answer(bound=bound, message=f"{run.solver} did not stop in time and was killed")
+        log = ended.output if run.solver == "cbc" else ""
+        message = f"{run.solver} did not stop in time and was killed"
+        return cbc.with_tree(Answer(bound=cbc.logged_bound(log), message=message), log)
     if run.solver == "cbc" and ended.status == -signal.SIGSEGV and _is_infeasible(scratch, run):
         return Answer(finished=True)
     if ended.status != 0 or not (folder / "answer").exists():
         cause = f"exit status {ended.status}: {ended.last_words}"
         raise SolverError(f"{run.solver} failed with {cause}")
     if run.solver == "cbc":
-        return cbc.read(folder, ended.output, in_time=not run.over)
-    values, bound, finished = json.loads((folder / "answer").read_text())
-    return Answer(values, bound if 0 < bound < 1e19 else None, finished)
+        return cbc.with_tree(cbc.read(folder, ended.output, in_time=not run.over), ended.output)
+    values, bound, finished, nodes, root = json.loads((folder / "answer").read_text())
+    root = max(0.0, root) if nodes > 1 else None
+    return Answer(values, bound if 0 < bound < 1e19 else None, finished, "", int(nodes), root)
 
 
 def _is_infeasible(scratch: Scratch, run: Run) -> bool:

@@ -14,3 +14,5 @@ class Answer:
     bound: float | None = None
     finished: bool = False
     message: str = ""
+    nodes: int = 0
+    root_bound: float | None = None  # if it has branched

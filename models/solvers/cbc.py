@@ -1,6 +1,7 @@
 """CBC's command line, solution file and log."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ _NUMBER = r"(-?\d[\d.]*(?:e[+-]?\d+)?)"
 _BOUNDS = re.compile(
     rf"(?:best possible|Lower bound:|Continuous objective value is)\s+{_NUMBER}", re.IGNORECASE
 )
+_NODES = re.compile(r"Enumerated nodes: +(\d+)|After (\d+) nodes")
+_ROOT = re.compile(rf"(?:changed objective from \S+ to|Continuous objective value is) {_NUMBER}")
 
 
 class Cbc(NamedTuple):
@@ -58,6 +61,15 @@ def read(folder: Path, log: str, in_time: bool) -> Answer:
         raise SolverError(f"cbc ended with {verdict!r}")
     # With no incumbent, the file holds the values of the relaxation.
     return Answer({} if "no integer solution" in verdict else values, logged_bound(log))
+
+
+def with_tree(answer: Answer, log: str) -> Answer:
+    """CBC does not count the root, and prints its bound with six digits."""
+    counts, roots = _NODES.findall(log), _ROOT.findall(log)
+    nodes = int("".join(counts[-1])) if counts else 0
+    return replace(
+        answer, nodes=1 + nodes, root_bound=float(roots[-1]) if nodes and roots else None
+    )
 
 
 def logged_bound(log: str) -> float | None:

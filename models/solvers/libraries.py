@@ -8,15 +8,22 @@ from pathlib import Path
 from typing import Any
 
 Values = dict[str, float]
-Report = tuple[Values, float, bool]  # the best solution, the bound, and whether the search ended
+# The best solution, the bound, whether the search ended, its nodes, and the bound at its root.
+Report = tuple[Values, float, bool, float, float]
 
 
 def highs(model: str, start: Values, deadline: float, gap: float, presolve: bool = True) -> Report:
     import highspy
 
-    solver, stop = highspy.Highs(), []
+    solver, stop, root = highspy.Highs(), list[bool](), [0.0]
+
+    def watch(event: Any) -> None:
+        if not event.data_out.mip_node_count:
+            root[0] = event.data_out.mip_dual_bound
+        event.interrupt(bool(stop))
+
     signal.signal(signal.SIGINT, lambda *_: stop.append(True))
-    solver.cbMipInterrupt += lambda event: event.interrupt(bool(stop))
+    solver.cbMipInterrupt += watch
     solver.readModel(model)
     names = solver.getLp().col_names_
     for name, value in {"threads": 1, "mip_rel_gap": gap, "time_limit": _left(deadline)}.items():
@@ -36,7 +43,8 @@ def highs(model: str, start: Values, deadline: float, gap: float, presolve: bool
     _require(status, "kOptimal", *without_solution, "kTimeLimit", "kInterrupt")
     found = info.primal_solution_status == highspy.kSolutionStatusFeasible
     values = dict(zip(names, solver.getSolution().col_value, strict=True)) if found else {}
-    return values, info.mip_dual_bound, status in ("kOptimal", *without_solution)
+    finished = status in ("kOptimal", *without_solution)
+    return values, info.mip_dual_bound, finished, info.mip_node_count, root[0]
 
 
 def scip(model: str, start: Values, deadline: float, gap: float) -> Report:
@@ -56,7 +64,8 @@ def scip(model: str, start: Values, deadline: float, gap: float) -> Report:
     ended = ("optimal", "gaplimit", "infeasible", "inforunbd")
     _require(solver.getStatus(), *ended, "timelimit", "userinterrupt")
     values = {v.name: solver.getVal(v) for v in variables} if solver.getNSols() else {}
-    return values, solver.getDualbound(), solver.getStatus() in ended
+    tree = solver.getNTotalNodes(), solver.getDualboundRoot()
+    return values, solver.getDualbound(), solver.getStatus() in ended, *tree
 
 
 def gurobi(model: str, start: Values, deadline: float, gap: float) -> Report:
@@ -66,11 +75,23 @@ def gurobi(model: str, start: Values, deadline: float, gap: float) -> Report:
     solver.Params.Threads, solver.Params.MIPGap, solver.Params.TimeLimit = 1, gap, _left(deadline)
     for variable in solver.getVars() if start else ():
         variable.Start = start.get(variable.VarName, 0.0)
-    solver.optimize()
+    root = [0.0]
+
+    def watch(search: Any, where: int) -> None:
+        if where == codes.Callback.MIP and not search.cbGet(codes.Callback.MIP_NODCNT):
+            root[0] = search.cbGet(codes.Callback.MIP_OBJBND)
+
+    solver.optimize(watch)
     ended = (codes.OPTIMAL, codes.INFEASIBLE, codes.INF_OR_UNBD)
     _require(solver.Status, *ended, codes.TIME_LIMIT, codes.INTERRUPTED)
     values = {v.VarName: v.X for v in solver.getVars()} if solver.SolCount else {}
-    return values, getattr(solver, "ObjBound", 0.0), solver.Status in ended
+    return (
+        values,
+        getattr(solver, "ObjBound", 0.0),
+        solver.Status in ended,
+        solver.NodeCount,
+        root[0],
+    )
 
 
 def cplex(model: str, start: Values, deadline: float, gap: float) -> Report:
@@ -84,6 +105,14 @@ def cplex(model: str, start: Values, deadline: float, gap: float) -> Report:
     if start:
         values = [start.get(name, 0.0) for name in names]
         solver.MIP_starts.add([names, values], solver.MIP_starts.effort_level.auto)
+    root = [0.0]
+
+    class Watch(cplex.callbacks.MIPInfoCallback):  # type: ignore[misc]
+        def __call__(self) -> None:
+            if not self.get_num_nodes():
+                root[0] = self.get_best_objective_value()
+
+    solver.register_callback(Watch)
     solver.solve()
     ended: tuple[int, ...] = (codes.MIP_optimal, codes.optimal_tolerance, codes.MIP_infeasible)
     ended += (codes.MIP_infeasible_or_unbounded,)
@@ -92,7 +121,8 @@ def cplex(model: str, start: Values, deadline: float, gap: float) -> Report:
     _require(result.get_status(), *ended, *timed_out, *aborted)
     values = result.get_values() if result.is_primal_feasible() else []
     found = dict(zip(names, values, strict=False))
-    return found, result.MIP.get_best_objective(), result.get_status() in ended
+    tree = result.progress.get_num_nodes_processed(), root[0]
+    return found, result.MIP.get_best_objective(), result.get_status() in ended, *tree
 
 
 def _left(deadline: float) -> float:

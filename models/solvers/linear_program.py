@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import highspy
@@ -52,6 +53,18 @@ class LinearProgram:
             self._call("setOptionValue", name, value)
         self._call("addVars", len(costs), lows, highs)
         self._call("changeColsCost", len(costs), np.arange(len(costs)), costs)
+
+    @classmethod
+    def relaxation_of(cls, path: Path) -> "LinearProgram":
+        """Of the model in an .mps file."""
+        program = cls(*np.zeros((3, 0)))
+        program._call("readModel", str(path))
+        program._call("setOptionValue", "solve_relaxation", True)
+        return program
+
+    @property
+    def column_count(self) -> int:
+        return int(self._highs.getNumCol())
 
     @property
     def row_count(self) -> int:

@@ -1,6 +1,7 @@
 """When a run saves its search, and which saved search it may go on from."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -51,9 +52,9 @@ class Saver:
         self._searches = {key: kept for key, kept in self._searches.items() if not kept["nodes"]}
         self._searches[_digest(problem.data)] = record_of(frontier)
         routes = {"routes": _plain(incumbent.tours), "scaled_for": _plain(stage.scaled_for or ())}
-        self._checkpoint.save(
-            {"bound": stage.bound, **routes, "searches": self._searches}, self._run
-        )
+        nodes = None if math.isnan(stage.nodes) else stage.nodes
+        progress = {"bound": stage.bound, "nodes": nodes, "root_bound": stage.root_bound}
+        self._checkpoint.save({**progress, **routes, "searches": self._searches}, self._run)
         pause = (self._run.elapsed - began) / _SAVING_SHARE
         self._due = began + min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE)
 
@@ -78,7 +79,10 @@ def _stage_from(saved: Fields, data: ProblemData) -> Stage:
             raise ValueError("its routes are late or too long")
         return found
 
-    return Stage(float(saved["bound"]), tours(saved["routes"]), tours(saved["scaled_for"]))
+    nodes, root = saved.get("nodes"), saved.get("root_bound")  # which version 1 lacks
+    figures = math.nan if nodes is None else float(nodes), root and float(root)
+    routes = tours(saved["routes"]), tours(saved["scaled_for"])
+    return Stage(float(saved["bound"]), *routes, *figures)
 
 
 def _plain(tours: Sequence[Tour]) -> list[Tour]:

@@ -117,6 +117,9 @@ class Tree:
         except TooHardError as reason:
             self._given_up.append((node, str(reason)))
             return
+        # Each node is counted once: when it is split or closed.
+        if not any(successor is node for successor in successors):
+            self._run.count_nodes(1, node.bound if successors else None)
         for successor in successors:
             self._push(successor)
         if not successors:

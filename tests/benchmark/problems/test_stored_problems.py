@@ -166,7 +166,7 @@ def test_without_the_problem_stored_costs_are_taken_and_said_to_be(module, cli):
 
 def test_a_referee_checks_and_repeats_an_archive_with_the_source_in_it(module, cli, monkeypatch):
     name = module(
-        more="from support import single_depot\nread = lambda path: single_depot(far=len(path.name))"
+        more="from support import single_depot\nread = lambda at: single_depot(far=len(at.name))"
     )
     Path("x.own").touch()
     cost = bench("x.own", ["dp"], problem=name, out="runs")["cost"][0]

@@ -14,6 +14,7 @@ from lrpbench.models.depot_indexed.formulation import DepotIndexed
 from lrpbench.models.depot_indexed.relaxation import Relaxation
 from lrpbench.models.depot_indexed.separator import Separator
 from lrpbench.models.loads import Loads
+from lrpbench.models.milp.draft import Draft
 from lrpbench.models.milp.tight import Tight
 from lrpbench.models.milp.wu_yu import WuYu
 from lrpbench.runtime.problem_data.data import ProblemData
@@ -77,9 +78,9 @@ def test_every_family_is_found_and_cuts_off_the_point_it_was_found_at(monkeypatc
 def test_a_start_satisfies_every_row_of_the_written_model(kind, tmp_path_factory, instance):
     data, path = ProblemData.of(instance), str(tmp_path_factory.getbasetemp() / "start.mps")
     if kind == "milp":
-        model = WuYu(data, Loads.exact(data), max(data.n, data.m), Run())
+        model = WuYu(data, Loads.exact(data), max(data.n, data.m), Draft(data, Run()))
     else:
-        model = Tight(DepotIndexed.of(data, range(data.m), False, True), [], Run())
+        model = Tight(DepotIndexed.of(data, range(data.m), False, True), [], Draft(data, Run()))
     model.problem.writeMPS(path)
     solver = highspy.Highs()
     solver.silent()
@@ -97,5 +98,5 @@ def test_a_start_satisfies_every_row_of_the_written_model(kind, tmp_path_factory
 def test_the_printed_model_has_the_printed_number_of_rows():
     n, m = 4, 3
     data = ProblemData.of(generate(m, n))
-    problem = WuYu(data, Loads.exact(data), m, Run()).problem
+    problem = WuYu(data, Loads.exact(data), m, Draft(data, Run())).problem
     assert problem.numConstraints() == n + n * (n - 1) * m + (n + m) * m + m + m + m * n * m + m
