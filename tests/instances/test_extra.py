@@ -129,6 +129,13 @@ def test_a_table_as_people_save_it(way, tmp_path):
     assert extras(read_instance(path)) == OF_TABLE
 
 
+@pytest.mark.parametrize("upper", ["Own data,\n{0}extra:prize,extra:Zone", "Extra,\n{0}prize,Zone"])
+def test_under_a_header_of_two_rows(upper, tmp_path):
+    header, rows = TABLE.split("extra:prize,Extra: Zone")
+    (path := tmp_path / "x.csv").write_text("Details,,Values,,,,," + upper.format(header) + rows)
+    assert extras(read_instance(path)) == OF_TABLE
+
+
 def test_any_column_can_be_named_as_extra(tmp_path):
     (path := tmp_path / "x.csv").write_text(TABLE.replace("extra:prize", "Bonus (£)"))
     with pytest.raises(InputError, match="Bonus"):

@@ -7,6 +7,7 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 from ..cells import HEADER_WITHIN, Sheet, cell_at, is_blank
+from ..extra_cells import extra_name
 from .meanings import header_strength, is_vehicle_header, site_meanings, vehicle_meanings
 
 _WORD = re.compile(r"\W*[^\W\d]")
@@ -37,6 +38,10 @@ def _spans(upper: Sequence[Any], lower: Sequence[Any]) -> bool:
 def _joined(own: Any, group: Any, lower: Any) -> Any:
     if is_blank(lower) or is_blank(group) or lower == own:
         return own if is_blank(lower) else lower
+    if extra_name(lower):
+        return lower
+    if group.strip(" :").casefold() == "extra":
+        return f"extra:{lower}"
     unit = "" if re.search(r"[(\[]", lower) else "".join(re.findall(r" ?[(\[].*", group))
     name = re.split(r" ?[(\[]", group)[0]
     ways = f"{name} {lower}{unit}", lower + unit, f"{name} ({lower})"
