@@ -9,7 +9,7 @@ import pulp
 
 from ..instances import Customer, Depot, InputError, Instance, Solution, load_instance
 from ..instances.catalog.sources import Source
-from ..instances.errors import brief, located
+from ..instances.errors import brief
 from ..instances.formats.files import PathLike, require_writable
 from ..models.milp.compact import Compact, tours_in
 from ..models.milp.draft import Draft
@@ -46,9 +46,7 @@ def build_model(instance: Source, method: str = "milp", *, without: Sequence[str
 def export_model(instance: Source, path: PathLike, method: str = "milp") -> None:
     """Write the model of `milp` or `milp-tight` as .lp or .mps."""
     require_writable(Path(path), MODEL_SUFFIXES)
-    with located(path):
-        problem = build_model(instance, method).problem
-    write_problem(problem, path)
+    write_problem(build_model(instance, method).problem, path)
 
 
 class Model:

@@ -21,7 +21,7 @@ def all_in_one(instance):
     return Solution([Route(instance.depots[0].id, [c.id for c in instance.customers])], cost=1)
 
 
-def slow(instance, seconds=0.05):
+def slow(instance, seed, seconds=0.05):
     time.sleep(seconds)
     return all_in_one(instance)
 

@@ -14,7 +14,7 @@ import cloudpickle
 from ...instances import InputError, Instance
 from ..user_methods.function import Function
 from .campaign import Setup, Task
-from .pool import Completions
+from .pool import Completions, Following
 from .worker import Finished, Worker, failure
 
 _CONNECT_SECONDS = 10
@@ -22,7 +22,7 @@ _MOST_TRIES = 3  # Dask itself has tried several workers before it gives a run u
 _LOCAL = threading.local()
 
 
-def run_on_cluster(tasks: Sequence[Task], scheduler: str) -> Completions:
+def run_on_cluster(tasks: Sequence[Task], scheduler: str, following: Following) -> Completions:
     try:
         import distributed
     except ImportError:
@@ -35,7 +35,7 @@ def run_on_cluster(tasks: Sequence[Task], scheduler: str) -> Completions:
         raise InputError(f"scheduler {scheduler}: cannot connect: {error}") from None
     with client:
         dispatch = _Dispatch(client, distributed.as_completed(loop=client.loop), tasks)
-        dispatch.send(200 + 4 * sum(client.nthreads().values()))
+        dispatch.send(room := 200 + 4 * sum(client.nthreads().values()))
         for future in dispatch.futures:
             task = dispatch.sent.pop(future)
             if client.status != "running":
@@ -44,11 +44,12 @@ def run_on_cluster(tasks: Sequence[Task], scheduler: str) -> Completions:
                 )
             finished = _outcome(future, task)
             if finished:
+                dispatch.add(following(task, finished))
                 dispatch.settle(task)
                 yield task, finished
             else:
                 dispatch.retry(task)
-            dispatch.send(1)
+            dispatch.send(room - len(dispatch.sent))
     if dispatch.abandoned:
         raise InputError(
             f"scheduler {scheduler}: {dispatch.abandoned} run(s) found no worker, or lost it again "
@@ -82,6 +83,10 @@ class _Dispatch:
         self._setups: dict[tuple[str, float | None], bytes] = {}
         self.sent: dict[Any, Task] = {}
         self.abandoned = 0
+
+    def add(self, tasks: Sequence[Task]) -> None:
+        self._waiting += tasks
+        self._left.update(task.instance for task in tasks)
 
     def send(self, count: int) -> None:
         for _ in range(min(count, len(self._waiting))):

@@ -98,7 +98,7 @@ class Rechecker:
                 yield from _false_figures(run, verdict)
             yield from _false_trace(json.loads(run["trace"]), float(run["cost"]))
         if key_of(run["fingerprint"], run["instance"], run, run["seed"]) != run["key"]:
-            yield "its label, problem, settings, limits or seed are not those that it was made with"
+            yield "its label, settings, limits, seed or problem are not those that it was made with"
 
     def _read(self, fingerprint: str, name: str) -> Instance | str:
         try:

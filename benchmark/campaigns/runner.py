@@ -4,8 +4,9 @@ import contextlib
 import os
 import sqlite3
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...instances import InputError, Instance, Reference, Result, known_cost, literature_cost
 from ...instances.catalog.known_costs import warn_of_borrowed_name
@@ -20,9 +21,13 @@ from ..interrupts import ctrl_c_put_off, first_ctrl_c_calls
 from ..keeping import file_stem, keep_if_new_best, rescue, rescued
 from ..progress import Progress
 from ..solving import note_unused_extra
+from .agenda import Agenda
 from .campaign import Campaign, Task, key_of, setups_of, tasks_of
 from .rechecking import rechecked_runs
 from .store import LITERATURE, Row, Store, writing
+
+if TYPE_CHECKING:
+    from .pool import Completions
 
 Known = dict[Instance, tuple[str, Reference | None]]  # each with its set and its cost on record
 
@@ -52,71 +57,32 @@ def run_missing(
         store.plan(tasks, known, cites_literature(campaign))
         for setup in setups:
             store.keep_sources(setup)
-        runner = _Dispatcher(store, known, out, jobs, scheduler, progress or (lambda *_: None))
-        tasks = runner.run(tasks, retry_errors)
-        yield rechecked_runs(store, judge), {task.key for task in tasks}
-
-
-@dataclass
-class _Dispatcher:
-    store: Store
-    known: Known
-    out: PathLike | None
-    jobs: int
-    scheduler: str | None
-    progress: Progress
-
-    def run(self, tasks: list[Task], retry_errors: bool) -> list[Task]:
-        """Returns the tasks less the further seeds of functions that have no use for one."""
-        statuses = self.store.statuses().items()
-        stored = {key for key, status in statuses if status != "error" or not retry_errors}
-        tasks = self._needed(tasks)
-        if done := sum(task.key in stored for task in tasks):
-            log.info("%d of %d runs are already stored.", done, len(tasks))
-        self.progress(done, len(tasks), None)
-        first = [task for task in tasks if task.key not in stored and not _may_be_needless(task)]
-        self._make(first, done, len(tasks))
-        tasks = self._needed(tasks)
-        rest = [task for task in tasks if task.key not in stored and _may_be_needless(task)]
-        if rest:
-            self._make(rest, len(tasks) - len(rest), len(tasks))
-        self.progress(len(tasks), len(tasks), None)
-        return tasks
-
-    def _needed(self, tasks: list[Task]) -> list[Task]:
-        keys = self.store.seedless()
-        alone = [task for task in tasks if task.key in keys and not _may_be_needless(task)]
-        self.store.plan_only(alone)
-        places = {(task.instance, task.setup.label) for task in alone}
-        return [
-            t for t in tasks if not (_may_be_needless(t) and (t.instance, t.setup.label) in places)
-        ]
-
-    def _make(self, tasks: list[Task], done: int, total: int) -> None:
-        from .cluster import run_on_cluster
-        from .pool import run_locally
-
-        if (
-            self.out is not None and not self.scheduler
-        ):  # a cluster's workers may not see the folder
-            tasks = [_with_checkpoint(task, Path(self.out)) for task in tasks]
-        pool = (
-            run_on_cluster(tasks, self.scheduler)
-            if self.scheduler
-            else run_locally(tasks, self.jobs)
-        )
-        with contextlib.closing(pool):
-            for count, (task, finished) in enumerate(pool, done + 1):
+        agenda, progress = Agenda(tasks, store, retry_errors), progress or (lambda *_: None)
+        if agenda.done:
+            log.info("%d of %d runs are already stored.", agenda.done, len(agenda.keys))
+        progress(agenda.done, len(agenda.keys), None)
+        with contextlib.closing(_completions(agenda.first, out, jobs, scheduler, agenda)) as pool:
+            for task, finished in pool:
                 result = replace(finished.result, method=task.setup.label)
                 with ctrl_c_put_off():
-                    _add(self.store, task, result, finished.environment)
+                    _add(store, task, result, finished.environment)
+                    agenda.note(task, result.seedless)
                     drop_if_finished(task.checkpoint, result)
-                    keep_if_new_best(task.instance, result, self.known[task.instance][1], self.out)
-                self.progress(count, total, finished.result)
+                    keep_if_new_best(task.instance, result, known[task.instance][1], out)
+                progress(agenda.done, len(agenda.keys), finished.result)
+        yield rechecked_runs(store, judge), agenda.keys
 
 
-def _may_be_needless(task: Task) -> bool:
-    return not task.setup.method.takes_seed and task.seed != task.setup.seeds[0]
+def _completions(
+    tasks: list[Task], out: PathLike | None, jobs: int, scheduler: str | None, agenda: Agenda
+) -> "Completions":
+    from .cluster import run_on_cluster
+    from .pool import run_locally
+
+    if scheduler:  # whose workers may not see the folder of checkpoints
+        return run_on_cluster(tasks, scheduler, agenda.following)
+    tasks = tasks if out is None else [_with_checkpoint(task, Path(out)) for task in tasks]
+    return run_locally(tasks, jobs, agenda.following)
 
 
 @contextlib.contextmanager

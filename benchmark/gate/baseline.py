@@ -73,6 +73,8 @@ def runs_of(
         source = as_results(source, problem)
     # A store keeps the runs of earlier code and limits too. Only the last asked for count, under
     # their plain labels: the baseline lacks what `method` adds to tell them from the earlier ones.
+    usual = {"problem": "", "problem_version": "", "function": "", "seedless": False}
+    source = source.assign(**{name: source.get(name, value) for name, value in usual.items()})
     versioned = (source["problem"] + " " + source["problem_version"]).str.strip()
     source = source.assign(method=source["label"], problem=versioned, instance=plain_names(source))
     columns = source.loc[source["latest"], list(GatedRun._fields)].astype(object)

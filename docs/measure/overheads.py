@@ -31,7 +31,7 @@ def command(words: str, **variables: str) -> Callable[[], object]:
     return partial(subprocess.run, line, env=env, check=True, capture_output=True)
 
 
-def one_route_each(instance: Instance) -> list[Route]:
+def one_route_each(instance: Instance, seed: int) -> list[Route]:
     return [Route("D1", [customer.id]) for customer in instance.customers]
 
 

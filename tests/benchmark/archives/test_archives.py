@@ -77,10 +77,10 @@ def test_it_holds_everything_and_needs_nothing_else(made, cli, tmp_path):
     assert {"README.md", "campaign.toml", "tables/wide.tex", "instances/tiny-3x5.json"} < {*files}
     assert b'"host": "host 1"' in files["archive.json"]
     (made / "archived_method.py.imported").unlink()
-    assert cli("verify", "paper.zip")[:2] == (0, "OK: all 14 run(s) hold\n")
+    assert cli("verify", "paper.zip")[:2] == (0, "OK: all 12 run(s) hold\n")
     assert load_results("paper.zip").equals(load_results(made / "runs"))
     assert cli("report", "paper.zip").out == report(made / "runs")
-    assert regress("paper.zip", made / "runs").compared == 14
+    assert regress("paper.zip", made / "runs").compared == 12
     assert not (made / "archived_method.py.imported").exists() and verify(made / "runs").ok
 
 
@@ -147,7 +147,7 @@ def test_other_damage_to_an_archive(made, cli, tmp_path):
         assert reply.status == 1 and words in reply.out
     (tmp_path / "short.zip").write_bytes((made / "paper.zip").read_bytes()[:999])
     assert "short.zip: this is no readable zip file" in cli("verify", "short.zip").err
-    newer = {"archive.json": files["archive.json"].replace(b"archive/1", b"archive/9")}
+    newer = {"archive.json": files["archive.json"].replace(b"archive/2", b"archive/9")}
     with pytest.raises(InputError, match="a newer lrpbench may read it"):
         verify(zipped(files | newer, tmp_path / "newer.zip", True))
 
@@ -213,7 +213,10 @@ def test_the_tables_of_our_own_archive_say_what_its_runs_do():
     """It is older than our records. Its instances need not be fetched for this."""
     files = members(ROOT / "docs" / "solutions" / "published.zip")
     with patch.object(archive_file, "_fetched", str), archive_file.store_in(files) as store:
-        runs = [run | {"fault": "", "invented_optimum": False} for run in store.runs()]
+        runs = [
+            run | {"fault": "", "invented_optimum": False, "taken_as_stored": False}
+            for run in store.runs()
+        ]
     assert list(table_faults(files, runs)) == []
 
 

@@ -60,3 +60,9 @@ def test_version_2_opens():
     campaign = read_campaign(SAMPLES / "format-3" / "campaign.toml")
     assert campaign.reading == {"max_depots": 2, "close_depots": ["D1"]}
     assert len(setups_of(campaign)) == 2
+
+
+def test_version_3_opens():
+    (setup,) = setups_of(campaign := read_campaign(SAMPLES / "format-4" / "campaign.toml"))
+    assert (setup.judge.name, setup.time_per_customer) == ("variants.latency", 30)
+    assert not campaign.own_reader

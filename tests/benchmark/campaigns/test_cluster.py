@@ -1,12 +1,16 @@
+import importlib
+import json
 import os
 import pickle
+import random
 import signal
 import sys
+from dataclasses import replace
 from unittest.mock import Mock
 
 import pytest
 
-from lrpbench.benchmark import Campaign, run_campaign
+from lrpbench.benchmark import Campaign, run_campaign, solve
 from lrpbench.benchmark.campaigns.campaign import setups_of, tasks_of
 from lrpbench.benchmark.campaigns.cluster import _outcome
 from support import single_depot
@@ -52,6 +56,26 @@ def test_one_job_two_jobs_and_a_cluster_that_loses_a_worker_agree(cluster, tmp_p
     assert "error" not in set(results["status"])
     assert costs[0] == costs[1] == list(results["cost"].fillna(-1))
     assert [pickle.loads(part).name for part in sent] == ["uniform-5x30", "fleet-3x12"]
+
+
+@pytest.mark.slow
+def test_a_problem_travels_to_the_workers_and_each_instance_has_its_own_time(cluster, tmp_path):
+    (tmp_path / "its_rate.py").write_text("RATE = 2")
+    (tmp_path / "doubled.py").write_text(
+        "import its_rate\ndef evaluate(_, __, verdict): return its_rate.RATE * verdict.cost"
+    )
+    sys.path.append(str(tmp_path))
+    problem = importlib.import_module("doubled")
+    sys.path.remove(str(tmp_path))
+
+    def drawing(instance, time_limit):
+        routes = solve(instance, "dp").routes
+        return {"routes": routes, "given": time_limit, "drawn": random.random()}
+
+    campaign = Campaign([single_depot(), "tiny-3x5"], [drawing], seeds=2, time_per_customer=20)
+    results = run_campaign(replace(campaign, problem=problem), scheduler=cluster.scheduler_address)
+    assert results["cost"].tolist() == pytest.approx([32, 32, 615.5, 615.5], abs=0.01)
+    assert [json.loads(text)["given"] for text in results["figures"]] == [40, 40, 100, 100]
 
 
 @pytest.mark.slow

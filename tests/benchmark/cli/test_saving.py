@@ -53,7 +53,7 @@ def test_one_output_that_fails_costs_no_other(name, cli, disk_full_for):
 
 
 def test_a_writer_that_crashes_gives_no_traceback(cli, monkeypatch):
-    monkeypatch.setattr(saving, "write_plan", lambda *_: 1 / 0)
+    monkeypatch.setattr(saving, "write_plan", lambda *_, problem: 1 / 0)
     reply = cli(*SOLVE, *ALL)
     assert (reply.status, files()) == (2, {"s.json", "map.svg"})
     assert "plan.xlsx: cannot be written: ZeroDivisionError" in reply.err
@@ -73,7 +73,7 @@ def test_if_not_even_that_the_error_holds_the_solution(cli, disk_full_for):
 
 @pytest.mark.parametrize(("presses", "status", "lost"), [(1, 0, set()), (2, 130, {"plan.xlsx"})])
 def test_ctrl_c_while_a_workbook_is_written(presses, status, lost, cli, monkeypatch):
-    def interrupted(instance, result, path):
+    def interrupted(instance, result, path, problem):
         assert is_solution("s.json")
         for _ in range(presses * (path.suffix == ".xlsx")):
             signal.raise_signal(signal.SIGINT)

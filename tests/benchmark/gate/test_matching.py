@@ -50,4 +50,5 @@ def test_a_baseline_that_matches_nothing_says_why(mysa, row, cause, significance
 
 def test_it_names_the_seeds_that_were_run(mysa):
     Path("typed.csv").write_text("instance,method,seed,cost\nline,mysa:solve,7,16\n")
-    assert "have the seeds 0" in str(regress(bench("line.json", ["mysa:solve"]), "typed.csv"))
+    results = bench("line.json", ["mysa:solve"]).assign(seedless=False)
+    assert "have the seeds 0" in str(regress(results, "typed.csv"))

@@ -21,7 +21,7 @@ RECORDS = [{"depot": "D", "customers": ["a", "b"]}]
         (lambda _: {"routes": BEST, "bound": 15, "nodes": 4}, (15, "", {"nodes": 4})),
         (lambda _: {"routes": RECORDS, "status": " Optimal."}, (16, "optimal", {})),
         (lambda _: Result("x", "m", "feasible", Solution(BEST, 16), 14), (14, "", {})),
-        (lambda instance: solve(instance, "dp"), (16, "optimal", {})),
+        (lambda instance: solve(instance, "dp"), (16, "optimal", {"nodes": 1, "root_bound": 16})),
         (lambda _: BEST, (None, "", {})),
     ],
 )

@@ -10,9 +10,8 @@ import pytest
 from faulty_methods import CHEAP, ZIGZAG, draws, failing_late, improving
 from late_method import ANSWERS, SILENT, STOPS, STUBBORN, overrun
 
-from lrpbench.benchmark import bench, load_results, solve
+from lrpbench.benchmark import bench, judging, load_results, solve
 from lrpbench.benchmark.cli.options import method_names
-from lrpbench.benchmark.user_methods import answers
 from lrpbench.benchmark.user_methods.function import Function
 from lrpbench.instances import Route, load_instance, write_instance
 from support import ROOT, launch, single_depot
@@ -130,12 +129,12 @@ def test_ctrl_c_keeps_what_a_function_has_reported():
 
 def test_ctrl_c_while_its_reports_are_checked_keeps_them(monkeypatch):
     def check(*given):
-        monkeypatch.setattr(answers, "check", usual)
+        monkeypatch.setattr(judging, "check", usual)
         signal.raise_signal(signal.SIGINT)
         return usual(*given)
 
-    usual = answers.check
-    monkeypatch.setattr(answers, "check", check)
+    usual = judging.check
+    monkeypatch.setattr(judging, "check", check)
     assert solve(ZIGZAG, lambda _, on_improvement: on_improvement(CHEAP)).cost == 16
 
 
