@@ -8,7 +8,7 @@ import pandas as pd
 from ..analysis.figures import figure_means
 from ..analysis.summaries import per_set
 from .subject import Column
-from .tables import FIGURES, WARM_START, Table, amount, figure_text, number, with_start
+from .tables import FIGURES, WARM_START, Table, amount, figure_texts, number, with_start
 
 Cells = dict[str, str]
 _MARKS = {"optimum": "opt", "published": "pub", "best-found": "best"}
@@ -39,8 +39,7 @@ _ON_REQUEST = ("best gap %", "cpu s", "primal int.")
 def instance_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Table:
     rows = [_instance_cells(row) for row in summary.itertuples()]
     figures = [column.heading for column in columns if column.is_figure]
-    for row, values in zip(rows, summary[figures].to_numpy(), strict=True):
-        row |= zip(figures, map(figure_text, values), strict=True)
+    _add_figures(rows, summary[figures])
     headings = [heading for heading in rows[0] if heading not in _ON_REQUEST]
     if columns:
         picked = [column.heading for column in columns]
@@ -60,8 +59,7 @@ def set_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Table:
     means = per_set(summary, figures)
     sets = list(means.itertuples())
     rows = list(map(_set_cells, sets))
-    for row, values in zip(rows, means[figures].to_numpy(), strict=True):
-        row |= zip(figures, map(figure_text, values), strict=True)
+    _add_figures(rows, means[figures])
     headings = [heading for heading in rows[0] if heading not in _ON_REQUEST[1:]]
     if columns:
         picked = ({"sd": "gap sd"}.get(column.heading, column.heading) for column in columns)
@@ -80,8 +78,14 @@ def set_table(summary: pd.DataFrame, columns: Sequence[Column] = ()) -> Table:
 def figure_tables(results: pd.DataFrame) -> Iterator[Table]:
     for kind, (title, note) in _FIGURE_TABLES.items():
         if len(means := figure_means(results, kind)):
-            rows = [[*key, *map(figure_text, values)] for key, values in means.iterrows()]
+            rows = [[*key, *(figure_texts([v])[0] for v in own)] for key, own in means.iterrows()]
             yield Table(title, ["instance", "method", *means], rows, [note], 2)
+
+
+def _add_figures(rows: list[Cells], figures: pd.DataFrame) -> None:
+    for heading, values in figures.items():
+        for row, text in zip(rows, figure_texts(values), strict=True):
+            row[heading] = text
 
 
 def _instance_cells(row: Any) -> Cells:

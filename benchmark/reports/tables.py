@@ -65,9 +65,10 @@ def amount(value: Any) -> str:
     return f"{value:.4g}" if value is not None and 0 < abs(value) < 1 else number(value)
 
 
-def figure_text(value: float) -> str:
-    """It may be a count."""
-    return number(value, 0) if value % 1 == 0 else amount(value)
+def figure_texts(values: Sequence[float]) -> list[str]:
+    """Of one column, which has no decimals if it is of counts."""
+    whole = all(value % 1 == 0 for value in values if value == value)
+    return [number(value, 0) if whole else amount(value) for value in values]
 
 
 def p_value(p: float | None) -> str:

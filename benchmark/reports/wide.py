@@ -8,10 +8,11 @@ import pandas as pd
 from ...instances.formats.tables.workbook_writing import Styled
 from ..analysis.side_by_side import SideBySide
 from .subject import COLUMNS, Column
-from .tables import FIGURES, WARM_START, Bold, Table, amount, figure_text, number, with_start
+from .tables import FIGURES, WARM_START, Bold, Table, amount, figure_texts, number, with_start
 
 _LEADING = ("instance", "customers", "depots", "best known")
 _USUAL = [COLUMNS[name] for name in ("best", "mean", "gap", "time")]
+_OF_COSTS = ("best", "mean", "gap", "best_gap")
 _DECIMALS = {"gap": 2, "best_gap": 2, "seconds": 1, "cpu_seconds": 1, "primal_integral": 3}
 Columns = dict[str, list[Column]]  # by method
 _MEANINGS = {
@@ -50,9 +51,8 @@ def wide_tables(compared: SideBySide, picked: Sequence[Column]) -> Iterator[Tabl
     for name, instances in compared.instances.groupby("set", sort=False):
         rows = _rows(instances, compared, columns)
         texts = [[figure.text() for figure in row] for row in rows]
-        yield Table(
-            f"Results on {name}", header, texts, _notes(rows, compared, picked), 1, groups, 2
-        )
+        notes, summing = _notes(rows, compared, picked), len(rows) - len(instances)
+        yield Table(f"Results on {name}", header, texts, notes, 1, groups, summing)
 
 
 def wide_sheet(
@@ -110,14 +110,16 @@ def _rows(instances: pd.DataFrame, compared: SideBySide, columns: Columns) -> li
     for method, shown in columns.items():
         own, names = figures[method], [column.figure for column in shown]
         further = [column.figure for column in shown if column.is_figure]
-        values = (dict(zip(further, row, strict=True)) for row in own[further].to_numpy())
+        cells = [map(_number, own[name], figure_texts(own[name])) for name in further]
+        values = (dict(zip(further, map(next, cells), strict=True)) for _ in own.index)
         lines = [_method_figures(row, next(values), names, whole) for row in own.itertuples()]
         lines.append({name: _average(own[name], name, own["failed"].any()) for name in names})
         reached = int(own["reached"].sum())
-        lines.append({names[0]: _Figure(reached, f"{reached}/{len(own)}")})
+        home = next((n for n in names if n in _OF_COSTS), None) if further else names[0]
+        lines.append({home: _Figure(reached, f"{reached}/{len(own)}")} if home else {})
         for row, line in zip(rows, lines, strict=True):
             row += [line.get(name, _Figure()) for name in names]
-    return rows
+    return rows if any(figure.shown for figure in rows[-1][1:]) else rows[:-1]
 
 
 def _leading(row: Any, whole: bool) -> list[_Figure]:
@@ -127,7 +129,7 @@ def _leading(row: Any, whole: bool) -> list[_Figure]:
 
 
 def _method_figures(
-    row: Any, further: dict[str, float], names: list[str], whole: bool
+    row: Any, further: dict[str, _Figure], names: list[str], whole: bool
 ) -> dict[str, _Figure]:
     """Whichever columns are shown, one of them says that runs failed or overran."""
     claimed = row.claimed_status == "optimal"
@@ -142,7 +144,7 @@ def _method_figures(
         "spread": _cost(row.spread, False, ""),
         "bound": _cost(row.bound, False, "§" if row.bound_claimed else ""),
     } | {name: _number(v := getattr(row, name), number(v, k)) for name, k in _DECIMALS.items()}
-    figures |= {name: _number(value, figure_text(value)) for name, value in further.items()}
+    figures |= further
     for mark, due, homes in (
         ("‡", row.failed, ("mean", "gap")),
         ("!", row.overran, ("seconds", "cpu_seconds")),

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -21,6 +22,7 @@ _KEY = (
     "An instance has n customers and m depots, and BKS is its best-known cost. Gaps are in "
     "percent, and times in seconds."
 )
+_MARKS = {"checked": "¶", "claimed": "§"}
 _PADDING, _BOLDER = 4, 1.15
 _WIDTHS = dict.fromkeys("0123456789acegorsz-/*()", 4.0) | dict.fromkeys(" .,:;!fijlt[]", 2.8)
 _WIDTHS |= dict.fromkeys("bdhknpquvxy", 4.5)
@@ -53,7 +55,12 @@ def narrowed(table: Table) -> Table:
     if not table.groups:
         return table
     header = [SHORT_HEADINGS.get(heading, heading) for heading in table.header]
-    return replace(table, header=header, notes=[_KEY, *table.notes])
+    notes = [_KEY]
+    for kind, mark in _MARKS.items():
+        if any(heading.endswith(f" ({kind})") for heading in header):
+            header = [re.sub(rf" \({kind}\)$", mark, heading) for heading in header]
+            notes.append(f"A figure whose heading ends in {mark} is {kind}.")
+    return replace(table, header=header, notes=[*notes, *table.notes])
 
 
 def pieces_of(table: Table) -> list[Piece]:

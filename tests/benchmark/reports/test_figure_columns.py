@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 from lrpbench.benchmark import bench, report, write_report
+from lrpbench.benchmark.reports.latex.text import escaped
 from lrpbench.instances import InputError, Route
 from support import HOSTILE, single_depot
 
@@ -38,7 +39,11 @@ def rows_of(results, columns, layout="long"):
 @pytest.mark.parametrize("format", ["terminal", "markdown", "latex", "html", "csv"])
 def test_in_every_format(results, format, layout):
     text = report(results, format, layout=layout, columns=["far,nodes", HOSTILE], tables_only=True)
-    assert all(word in text for word in ("far (checked)", "nodes (claimed)", "1002", "555"))
+    short = (format, layout) == ("latex", "wide")
+    headings = (
+        (escaped("far¶"), escaped("nodes§")) if short else ("far (checked)", "nodes (claimed)")
+    )
+    assert all(word in text for word in (*headings, "1002", "555"))
     assert format in ("terminal", "csv") or HOSTILE not in text
 
 
@@ -56,7 +61,7 @@ def test_a_name_that_is_taken_needs_its_kind(results):
 
 
 def test_a_method_has_a_column_only_if_it_has_the_figure(results):
-    first, _, average, _ = rows_of(results, "far,rare", "wide")
+    first, _, average = rows_of(results, "far,rare", "wide")
     assert "dp rare (claimed)" not in first and first["dp far (checked)"] == "3"
     assert (average["dp far (checked)"], average["marks"]) == ("4.5", "mine rare (claimed) ‡")
 
