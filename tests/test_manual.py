@@ -14,7 +14,16 @@ from support import ROOT
 
 EXAMPLES = ROOT / "docs" / "examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SLOW = "campaigns", "own-data", "regression", "reports", "thesis", "validate"
+SLOW = (
+    "campaigns",
+    "own-data",
+    "own-formulation",
+    "own-problem",
+    "regression",
+    "reports",
+    "thesis",
+    "validate",
+)
 
 
 def examples(page):
@@ -103,6 +112,13 @@ def test_the_page_of_the_problem_names_every_rule():
     assert [f.name for f in FIELDS if f"`{f.name}`" not in page] == ["distance_unit"]
 
 
+@pytest.mark.parametrize(
+    ("page", "file"), [("own-problem", "prizes"), ("own-formulation", "lifted")]
+)
+def test_the_code_on_a_page_is_that_of_its_file(page, file):
+    assert examples(ROOT / "docs" / f"{page}.md")[0][1] in (EXAMPLES / f"{file}.py").read_text()
+
+
 def test_every_example_file_is_run():
     code = [block for page in PAGES for _, block, _ in examples(page)]
     unused = {path.name for path in EXAMPLES.glob("*.*") if path.stem not in " ".join(code)}
@@ -125,4 +141,4 @@ def test_the_tables_of_the_benchmarks_are_those_of_the_stored_runs():
 
 
 def test_the_manual_stays_short():
-    assert sum(len(page.read_text().split()) for page in PAGES) <= 24_000
+    assert sum(len(page.read_text().split()) for page in PAGES) <= 25_000

@@ -55,6 +55,8 @@ COMMANDS = [
     ("tune tiny-3x5 --method aco --param q0=0.1:0.9 --trials 12 --test decimal-2x4", "q0 ="),
     ("regress runs --save-baseline baseline.csv", ""),
     ("regress runs --baseline baseline.csv --significance 0.2", "passed"),
+    ("bench tiny-3x5 --methods lifted:solve,milp --time-limit 60 --strict", "claimed optimal"),
+    ("solve uniform-5x20 --problem prizes --method collect:solve", "checked   served"),
     ("experiment factorial tiny-3x5 --factor q0=0.1,0.9 --out factorial", "q0"),
 ]
 # What no single command can set up.

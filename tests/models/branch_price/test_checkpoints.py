@@ -142,7 +142,17 @@ def test_the_frozen_sample_goes_on(tmp_path, caplog):
     assert {"entered", "rounding", "subset"} <= {key for row in search["rows"] for key in row}
     result = solve(instance, "branch-price", checkpoint=path)
     assert (result.status, result.cost) == ("optimal", solve(instance, "dp").cost)
-    assert not caplog.records
+    assert not caplog.records and not result.figures  # it has not counted its nodes
+
+
+def test_that_of_version_2_goes_on_counting(tmp_path):
+    path = shutil.copy(SAMPLES / "format-4" / "search.checkpoint", tmp_path)
+    instance = load_instance("clustered-5x30")
+    saved = open_checkpoint(path, instance).search
+    result = solve(instance, "branch-price", checkpoint=path)
+    assert (result.status, result.cost) == ("optimal", pytest.approx(known_cost(instance).cost))
+    assert result.figures["nodes"] > saved["nodes"] > 0
+    assert result.figures["root_bound"] == saved["root_bound"]
 
 
 def test_other_data_are_refused_and_the_file_stays(unfinished):
@@ -172,7 +182,7 @@ def test_a_file_that_is_cut_or_has_any_byte_changed_is_refused_or_means_the_same
     ("change", "signed", "cause"),
     [
         (lambda record: record["search"].update(bound=1e9), False, "was changed after"),
-        (lambda record: record.update(format="lrpbench-checkpoint/2"), True, "a newer lrpbench"),
+        (lambda record: record.update(format="lrpbench-checkpoint/3"), True, "a newer lrpbench"),
         (lambda record: record.pop("trace"), True, "no checkpoint of lrpbench"),
     ],
 )
