@@ -126,6 +126,14 @@ FIELDS = (
     Field("customer", "extra", "extra", {}, version=4),
     Field("depot", "extra", "extra", {}, version=4),
     Field("vehicle_type", "extra", "extra", {}, version=4),
+    Field("vehicle_type", "max_trips", "count", 1, 4, "trips", least=1,
+          flag="The most trips of each vehicle, with a reload between two."),
+    Field("vehicle_type", "reload_time", "time", 0.0, 4,
+          flag="The time at the depot between two trips, such as 30min."),
+    Field("vehicle_type", "speed_factor", "factor", 1.0, 4, "speed factors"),
+    Field("vehicle_type", "earliest", "time", None, 4, "shifts"),
+    Field("vehicle_type", "latest", "time", None, 4, "shifts"),
+    Field("customer", "release_time", "time", 0.0, 4, "release times"),
 )
 # fmt: on
 
@@ -135,6 +143,7 @@ def fields_of(*owners: str) -> tuple[Field, ...]:
     return tuple(field for field in FIELDS if field.owner in owners)
 
 
+MOMENTS = ("earliest", "latest", "release_time")  # the times that are read off a clock
 SITE_FIELDS = fields_of("customer", "depot")
 SETTING_FIELDS = tuple(f for f in fields_of("instance", "vehicle", "limits") if f.kind != "extra")
 
@@ -164,6 +173,11 @@ def require_only_fields(part: Any) -> None:
             f"{kind.__name__} carries {', '.join(map(brief, names))}, which no file and no stored "
             f"run would know of. Give a {base.__name__} extra={{{names[0]!r}: ...}} instead"
         )
+
+
+def require_ordered(part: Any) -> None:
+    if part.latest is not None and (part.earliest or 0) > part.latest:
+        raise InputError("latest is before earliest; after midnight, count the hours on past 24")
 
 
 def given(part: object) -> dict[Field, Any]:

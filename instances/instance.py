@@ -32,7 +32,8 @@ DISTANCES = (
     "euclidean-trunc1",
     "euclidean-round1",
 )
-_OF_TIME = ("time windows", "route duration", "time costs")
+_OF_CLOCK = ("time windows", "shifts", "release times")
+_OF_TIME = (*_OF_CLOCK, "route duration", "time costs")
 KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 UNLIMITED = LARGEST_NUMBER  # as a depot's capacity
 MAX_NODES = 20_000  # every method holds a full cost matrix: 3.2 GB at this size
@@ -184,7 +185,9 @@ class Instance:
     def features(self) -> frozenset[str]:
         """The names of the rules that bind, and that a method must know in order to solve it."""
         used = {field.feature for field in self.fields_in_use if field.feature}
+        used |= {"time windows"} if not used.isdisjoint(_OF_CLOCK) else set()
         used -= {feature for feature, binds in self._binding().items() if not binds}
+        used -= {"speed factors"} if used.isdisjoint(_OF_TIME) else set()
         lone, *others = self.fleet
         implied = {
             "fleet": self.has_fleet,
@@ -201,12 +204,13 @@ class Instance:
             name: math.fsum(customer.demands.get(name, 0) for customer in self.customers)
             for name in dict(rooms)
         }
+        # With no latest time, a vehicle leaves so late that it never waits.
+        closes = any(part.latest is not None for part in (*self.sites, *self.fleet))
         return {
             "vehicle types": len(self.fleet) > 1,
             "further loads": any(room < totals[name] for name, room in rooms),
             "allowed depots": any(map(self._leaves_out_depots, self.customers)),
-            # With no latest time, a vehicle leaves so late that it never waits.
-            "time windows": any(site.latest is not None for site in self.sites),
+            **dict.fromkeys(_OF_CLOCK, closes),
         }
 
     def _leaves_out_depots(self, part: Customer | VehicleType) -> bool:
@@ -220,7 +224,7 @@ class Instance:
     @property
     def has_windows(self) -> bool:
         """Whether any is stated, even one that does not bind."""
-        return any(field.feature == "time windows" for field in self.fields_in_use)
+        return any(field.feature in _OF_CLOCK for field in self.fields_in_use)
 
     @cached_property
     def fingerprint(self) -> str:

@@ -26,6 +26,11 @@ def _cleaned(wait: float, route: Schedule) -> float:
     return wait if wait > 1e-12 * route.duration else 0.0
 
 
+def _visits(route: Schedule) -> list[tuple[int, Customer]]:
+    """Each with the leg that leads to it."""
+    return [(leg, site) for leg, site in enumerate(route.ends) if isinstance(site, Customer)]
+
+
 def _name(site: Depot | Customer) -> str:
     return site.name or site.id
 
@@ -40,13 +45,17 @@ class Plan:
         if not self.verdict.ok:
             raise InputError(f"the solution is not feasible: {self.verdict.violations[0]}")
         self._timed = instance.has_windows or instance.time_matrix is not None
+        self._reloading = "trips" in instance.features or solution.has_reloads
+        self._timed |= self._reloading and instance.depends_on_time
         self._loads = sorted({name for customer in instance.customers for name in customer.demands})
         self._routes = list(enumerate(checker.schedules.values(), 1))
 
     def parts(self) -> dict[str, list[Record]]:
         depots = list(map(self._depot, self._open))
         routes = list(starmap(self._route, self._routes))
-        return {"costs": self._costs(), "depots": depots, "routes": routes, "stops": self._stops()}
+        trips = [record for route in self._routes for record, _ in self._trips(*route)]
+        own = {"costs": self._costs(), "depots": depots, "routes": routes}
+        return own | ({"trips": trips} if self._reloading else {}) | {"stops": self._stops()}
 
     def closed_depots(self) -> list[Record]:
         return [
@@ -59,7 +68,10 @@ class Plan:
         ]
 
     def features(self) -> Iterator[Record]:
-        """As in GeoJSON; the coordinates are degrees only if the instance's are."""
+        """As in GeoJSON; the coordinates are degrees only if the instance's are.
+
+        Where vehicles reload, each trip is a line of its own.
+        """
 
         def feature(kind: str, shape: str, coordinates: Any, record: Record) -> Record:
             geometry = {"type": shape, "coordinates": coordinates}
@@ -72,9 +84,10 @@ class Plan:
         for customer, stop in zip(customers, self._stops(), strict=True):
             yield feature("customer", "Point", [customer.x, customer.y], stop)
         for number, route in self._routes:
-            sites: list[Depot | Customer] = [route.depot, *route.customers, route.depot]
-            line = [[site.x, site.y] for site in sites]
-            yield feature("route", "LineString", line, self._route(number, route))
+            for own, stops in self._trips(number, route):
+                sites: list[Depot | Customer] = [route.depot, *stops, route.depot]
+                record = own if self._reloading else self._route(number, route)
+                yield feature("route", "LineString", [[s.x, s.y] for s in sites], record)
 
     def _costs(self) -> list[Record]:
         parts = self.verdict.parts | {"total": self.verdict.cost}
@@ -86,15 +99,17 @@ class Plan:
     def _stops(self) -> list[Record]:
         """`travel_cost` is that of the leg to the stop; the way home is in the route's."""
         return [
-            {"depot": route.depot.id, "route": number, "stop": stop + 1, "customer": customer.id}
-            | {"demand": customer.demand, "travel_cost": route.travel_costs[stop]}
+            {"depot": route.depot.id, "route": number}
+            | ({"trip": 1 + leg - stop} if self._reloading else {})
+            | {"stop": stop + 1, "customer": customer.id}
+            | {"demand": customer.demand, "travel_cost": route.travel_costs[leg]}
             | self._position(customer)
             | {"depot_name": _name(route.depot), "customer_name": _name(customer)}
-            | self._km(route.distances[stop])
-            | self._visit(route, stop)
+            | self._km(route.distances[leg])
+            | self._visit(route, leg, customer)
             | self._vehicle(route, [customer])
             for number, route in self._routes
-            for stop, customer in enumerate(route.customers)
+            for stop, (leg, customer) in enumerate(_visits(route))
         ]
 
     def _depot(self, depot: Depot) -> Record:
@@ -119,12 +134,14 @@ class Plan:
         }
 
     def _route(self, number: int, route: Schedule) -> Record:
-        """Without a fleet, the one vehicle carries what its depot holds."""
+        """Without a fleet, the vehicle carries what its depot holds. The fullest trip counts."""
         vehicle, load = route.vehicle_type or self.instance.vehicle, float(load_of(route.customers))
         travel, fixed = math.fsum(route.travel_costs), route.vehicle_cost
+        heaviest = float(max(map(load_of, route.trips)))
         return {
             "depot": route.depot.id,
             "route": number,
+            **({"trips": len(route.trips)} if self._reloading else {}),
             "customers": len(route.customers),
             "load": load,
             "travel_cost": travel,
@@ -132,7 +149,7 @@ class Plan:
             "duration": route.duration,
             "depot_name": _name(route.depot),
             **self._km(route.length),
-            "fill_percent": _percent(load, (vehicle or route.depot).capacity),
+            "fill_percent": _percent(heaviest, (vehicle or route.depot).capacity),
             "vehicle_cost": fixed,
             "total_cost": fixed + travel + route.time_cost + route.handling_cost,
             **self._day(route),
@@ -140,6 +157,29 @@ class Plan:
             **self._if_used("time costs", time_cost=route.time_cost),
             **self._if_used("handling costs", handling_cost=route.handling_cost),
         }
+
+    def _trips(self, number: int, route: Schedule) -> Iterator[tuple[Record, list[Customer]]]:
+        times, vehicle = route.times, route.vehicle_type or self.instance.fleet[0]
+        first, departure = 0, times.departure
+        for trip, customers in enumerate(route.trips, 1):
+            legs, load = slice(first, last := first + len(customers) + 1), float(load_of(customers))
+            back = times.arrivals[last - 1] - vehicle.reload_time * (trip < len(route.trips))
+            record = {
+                "depot": route.depot.id,
+                "route": number,
+                "trip": trip,
+                "customers": len(customers),
+                "load": load,
+                "fill_percent": _percent(load, vehicle.capacity),
+                "travel_cost": math.fsum(route.travel_costs[legs]),
+                "length": (length := math.fsum(route.distances[legs])),
+                "depot_name": _name(route.depot),
+                **self._km(length),
+                "departure": self._when(departure),
+                "return": self._when(back),
+            }
+            yield record | self._vehicle(route, customers), customers
+            first, departure = last, times.starts[last - 1]
 
     def _vehicle(self, route: Schedule, customers: list[Customer]) -> Record:
         """Its type, and the further loads of these customers."""
@@ -156,11 +196,13 @@ class Plan:
         times = {"departure": self._when(own.departure), "return": self._when(own.starts[-1])}
         return times | {"wait": _cleaned(math.fsum(own.waits), route)} if self._timed else {}
 
-    def _visit(self, route: Schedule, stop: int) -> Record:
-        own, customer = route.times, route.customers[stop]
-        arrival, start = own.arrivals[stop], own.starts[stop]
-        times = {"arrival": self._when(arrival), "wait": _cleaned(own.waits[stop], route)}
+    def _visit(self, route: Schedule, leg: int, customer: Customer) -> Record:
+        own = route.times
+        arrival, start = own.arrivals[leg], own.starts[leg]
+        times = {"arrival": self._when(arrival), "wait": _cleaned(own.waits[leg], route)}
         moments = {"start": start, "earliest": customer.earliest, "latest": customer.latest}
+        if "release times" in self.instance.features:
+            moments["release_time"] = customer.release_time
         return times | {key: self._when(v) for key, v in moments.items()} if self._timed else {}
 
     def _when(self, time: float | None) -> float | str | None:

@@ -32,12 +32,20 @@ def with_limits(
 ) -> Instance:
     """What is not None takes the place of the instance's own. `limits` are fields of `Limits`.
 
-    An amount may be text with a unit, such as "8h". `service_time` is for every customer. Depots go
-    by id or by name. A closed depot stays in the instance, with no vehicles.
+    An amount may be text with a unit, such as "8h". `service_time` is for every customer, and
+    `max_trips` and `reload_time` are for every vehicle. Depots go by id or by name.
+    A closed depot stays in the instance, with no vehicles.
     """
     instance, values = in_own_units(instance, {"service_time": service_time, **limits})
     own = {f.name: values.pop(f.name) for f in fields_of("customer") if f.flag and f.name in values}
+    daily = {
+        f.name: values.pop(f.name) for f in fields_of("vehicle_type") if f.flag and f.name in values
+    }
     changes: dict[str, Any] = {"limits": replace(instance.limits, **values)} if values else {}
+    if daily and not instance.has_fleet:
+        raise InputError(f"{' and '.join(daily)} need(s) vehicles; give a vehicle capacity too")
+    if daily and [replace(vehicle, **daily) for vehicle in instance.fleet] != list(instance.fleet):
+        changes |= {"vehicle": None, "vehicle_types": [replace(t, **daily) for t in instance.fleet]}
     if "speed" in values and instance.time_matrix is not None:
         if instance.depends_on_time:
             note(f"{instance.name}: the speed is not used, since there is a matrix of times")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .errors import InputError
-from .fields import validate
+from .fields import require_ordered, validate
 from .values.validation import finite, label
 
 
@@ -46,7 +46,8 @@ class Customer:
 
     Its service begins from `earliest` to `latest`, and a vehicle that is early waits. `demands`
     are further loads by name, which limit only vehicles. `vehicle_types` and `depots` are the only
-    ones that may serve it. `current_depot` serves it today, which changes no cost.
+    ones that may serve it. `current_depot` serves it today, which changes no cost. The trip that
+    serves it leaves no earlier than `release_time`.
     """
 
     _OWNER = "customer"
@@ -63,6 +64,7 @@ class Customer:
     vehicle_types: Sequence[str] | None = None
     depots: Sequence[str] | None = None
     current_depot: str = ""
+    release_time: float = 0.0
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
@@ -91,8 +93,7 @@ def _validate_site(site: Depot | Customer) -> None:
     if site.name != "":
         label(site.name, "name")
     validate(site)
-    if site.latest is not None and (site.earliest or 0) > site.latest:
-        raise InputError("latest is before earliest; after midnight, count the hours on past 24")
+    require_ordered(site)
     if (site.x is None) != (site.y is None):
         raise InputError("one coordinate is given without the other")
     if site.x is not None:

@@ -1,8 +1,9 @@
 """Solutions, and the checked result of a run."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from . import display
@@ -17,29 +18,61 @@ Status = Literal["optimal", "feasible", "infeasible", "no-solution", "error"]
 STATUSES = get_args(Status)
 
 
+class _OneTrip(tuple[tuple[str, ...], ...]):
+    """It only follows from the customers, so `dataclasses.replace` may give a route others."""
+
+
+def _ids(names: Sequence[str], what: str) -> tuple[str, ...]:
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"{what} must be a list of ids, not {brief(names)}")
+    return tuple(label(name, "customer id") for name in names)
+
+
 @dataclass(frozen=True)
 class Route:
-    """A trip from a depot through customers, in order, and back. All are given by id."""
+    """One vehicle's day: from a depot through customers, in order, and back. All go by id.
+
+    It may reload at the depot, and then has several `trips`. Give those, the customers, or both.
+    """
 
     depot: str
-    customers: Sequence[str]
+    customers: Sequence[str] = ()
     vehicle_type: str | None = None
+    trips: Sequence[Sequence[str]] = ()
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         label(self.depot, "depot id")
         if self.vehicle_type is not None:
             label(self.vehicle_type, "vehicle_type")
-        if isinstance(self.customers, str):
-            raise InputError(f"customers must be a list of ids, not {brief(self.customers)}")
-        stops = tuple(label(customer, "customer id") for customer in self.customers)
+        stops = _ids(self.customers, "customers")
+        trips = () if isinstance(self.trips, _OneTrip) else self.trips
+        trips = tuple(filter(None, (_ids(trip, "a trip") for trip in trips)))
+        listed = tuple(chain.from_iterable(trips))
+        if stops and trips and stops != listed:
+            raise InputError("the route's customers are not those of its trips, in their order")
+        stops = stops or listed
         object.__setattr__(self, "customers", stops)
+        object.__setattr__(self, "trips", trips if trips[1:] else _OneTrip(filter(None, [stops])))
         object.__setattr__(self, "extra", extra_data(self.extra))
+
+    @property
+    def stops_by_trip(self) -> list[tuple[int, str]]:
+        """Each customer with its trip's number, from 1."""
+        return [(number, name) for number, trip in enumerate(self.trips, 1) for name in trip]
+
+    @property
+    def text(self) -> str:
+        """A bar stands for a reload."""
+        return " | ".join(", ".join(trip) for trip in self.trips)
 
     def __repr__(self) -> str:
         kind = f", vehicle_type={self.vehicle_type!r}" if self.vehicle_type is not None else ""
         more = kind + (f", extra={brief(self.extra)}" if self.extra else "")
-        return f"Route(depot={self.depot!r}, customers={display.shortened(self.customers)}{more})"
+        stops = f"customers={display.shortened(self.customers)}"
+        if self.trips[1:]:
+            stops = f"trips=[{', '.join(map(display.shortened, self.trips))}]"
+        return f"Route(depot={self.depot!r}, {stops}{more})"
 
 
 @dataclass(frozen=True)
@@ -70,21 +103,26 @@ class Solution:
     def names_types(self) -> bool:
         return any(route.vehicle_type for route in self.routes)
 
+    @property
+    def has_reloads(self) -> bool:
+        return any(route.trips[1:] for route in self.routes)
+
     def to_frame(self) -> "DataFrame":
         """A row for each visit: its route's number, the depot, the stop's number, the customer.
 
-        If routes name their vehicle types, those are a last column.
+        If routes name their vehicle types, or have several trips, those are further columns.
         """
         import pandas as pd
 
         used = (route for route in self.routes if route.customers)
         visits = [
-            (number, route.depot, stop, customer, route.vehicle_type)
+            (number, route.depot, stop, customer, route.vehicle_type, trip)
             for number, route in enumerate(used, 1)
-            for stop, customer in enumerate(route.customers, 1)
+            for stop, (trip, customer) in enumerate(route.stops_by_trip, 1)
         ]
-        frame = pd.DataFrame(visits, columns=["route", "depot", "stop", "customer", "vehicle_type"])
-        return frame if self.names_types else frame.drop(columns="vehicle_type")
+        further = {"vehicle_type": self.names_types, "trip": self.has_reloads}
+        frame = pd.DataFrame(visits, columns=["route", "depot", "stop", "customer", *further])
+        return frame.drop(columns=[name for name, used in further.items() if not used])
 
     def __repr__(self) -> str:
         cost = "" if self.cost is None else f", cost {self.cost:.10g}"
@@ -94,7 +132,12 @@ class Solution:
 
     def _repr_html_(self) -> str:
         rows = [
-            (number, route.depot, len(route.customers), display.listed(route.customers))
+            (
+                number,
+                route.depot,
+                len(route.customers),
+                " | ".join(map(display.listed, route.trips)),
+            )
             + ((route.vehicle_type or "",) if self.names_types else ())
             for number, route in enumerate(self.routes, 1)
         ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .errors import InputError
-from .fields import validate
+from .fields import require_ordered, validate
 from .values.validation import label
 
 
@@ -32,6 +32,9 @@ class VehicleType:
     and serving, but not for waiting. `max_vehicles` counts the type's routes at all depots, and
     `depots` are the only ones that it runs from. Its limits on a route hold as well as the
     instance's. `capacities` limit the customers' further `demands` of the same names.
+
+    A route has up to `max_trips`, with `reload_time` at the depot between two. Each leg's time is
+    divided by `speed_factor`. The shift from `earliest` to `latest` holds as well as the depot's.
     """
 
     _OWNER = "vehicle_type"
@@ -46,6 +49,11 @@ class VehicleType:
     max_route_length: float | None = None
     max_route_duration: float | None = None
     capacities: Mapping[str, float] = field(default_factory=dict, hash=False)
+    max_trips: int = 1
+    reload_time: float = 0.0
+    speed_factor: float = 1.0
+    earliest: float | None = None
+    latest: float | None = None
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
@@ -53,3 +61,6 @@ class VehicleType:
         validate(self)
         if self.capacity == 0:
             raise InputError("capacity must be above 0")
+        if not 1e-3 <= self.speed_factor <= 1e3:
+            raise InputError(f"speed_factor must be from 0.001 to 1000, not {self.speed_factor:g}")
+        require_ordered(self)

@@ -5,6 +5,8 @@ from collections import Counter
 from fractions import Fraction
 from itertools import combinations, permutations
 
+from daily import FEATURES, best_day
+
 from limited import LOAD_ROOM, duration, length
 from mixed import limit_of, may_serve, price
 
@@ -54,12 +56,17 @@ def _routes(instance):
         load = sum(Fraction(str(instance.customers[i].demand)) for i in group)
         for j in range(len(instance.depots)):
             for kind in instance.vehicle_types or [None]:
-                order = may_serve(instance, kind, j, group) and best_order(instance, kind, j, group)
-                if order:
-                    routes[group[0]].append(
-                        (price(instance, kind, j, order), j, frozenset(group), load, kind)
-                    )
+                if (cost := _cheapest(instance, kind, j, group)) is not None:
+                    routes[group[0]].append((cost, j, frozenset(group), load, kind))
     return [sorted(own, key=lambda route: route[0]) for own in routes]
+
+
+def _cheapest(instance, kind, depot, group):
+    if kind and instance.features & FEATURES:
+        day = best_day(instance, kind, depot, group)
+        return day and day[0]
+    order = may_serve(instance, kind, depot, group) and best_order(instance, kind, depot, group)
+    return price(instance, kind, depot, order) if order else None
 
 
 def best_order(instance, kind, depot, group):

@@ -31,15 +31,16 @@ def leg_time(instance, a, b):
     return float(instance.time_matrix[a][b])
 
 
-@cache
 def window(site):
-    """In fractions, and with False for no end. A time of over 15 digits is not quite sure."""
+    """In fractions, and with False for no end."""
+    return moment(site.earliest or 0, -1), site.latest is not None and moment(site.latest, 1)
 
-    def end(time, outwards):
-        computed = float(f"{time:.15g}") != time
-        return Fraction(str(time)) * (1 + Fraction(outwards * computed, 10**15))
 
-    return end(site.earliest or 0, -1), site.latest is not None and end(site.latest, 1)
+@cache
+def moment(time, outwards):
+    """A time of over 15 digits is not quite sure."""
+    computed = float(f"{time:.15g}") != time
+    return Fraction(str(time)) * (1 + Fraction(outwards * computed, 10**15))
 
 
 def duration(instance, depot, order):
@@ -56,7 +57,11 @@ def duration(instance, depot, order):
         return math.inf
     services = [getattr(site, "service_time", 0) for site in sites[:-1]]
     steps = [(Fraction(t) + Fraction(s)) / TIME_ROOM for t, s in zip(times, services, strict=True)]
-    ends = [window(site) for site in sites]
+    return shortest_time(steps, [window(site) for site in sites])
+
+
+def shortest_time(steps, ends):
+    """`ends` has the window of the start, and of each step's end."""
 
     def lasts(departure):
         clock = departure
@@ -67,7 +72,7 @@ def duration(instance, depot, order):
         return clock - departure
 
     opening, busy = ends[0][0], accumulate(steps)
-    if not instance.has_windows or lasts(opening) == math.inf:
+    if not any(map(any, ends)) or lasts(opening) == math.inf:
         return float(lasts(opening))
     reached = zip(busy, ends[1:], strict=True)
     tried = {Fraction(end) - so_far for so_far, own in reached for end in own}

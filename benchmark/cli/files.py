@@ -50,6 +50,9 @@ def generate(
     windows: Annotated[
         float | None, option("Time windows, this share of the day wide.", metavar="SHARE")
     ] = None,
+    release_times: Annotated[
+        float | None, option("Goods come late, by this share of the time left.", metavar="SHARE")
+    ] = None,
     vehicle_types: Annotated[
         int | None, option("A mixed fleet of so many types.", metavar="N")
     ] = None,
@@ -72,6 +75,7 @@ def generate(
         vehicle=vehicle,
         name=name,
         windows=windows,
+        release_times=release_times,
         vehicle_types=vehicle_types,
         network=network,
         **flags,

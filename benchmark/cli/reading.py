@@ -35,7 +35,7 @@ def _flags_of(*owners: str) -> Flags:
 
 
 VEHICLE = _flags_of("vehicle")
-LIMITS = _flags_of("limits", "customer", "depot") | {
+LIMITS = _flags_of("limits", "customer", "depot", "vehicle_type") | {
     "open_depots": _flag(list[str], "This depot must be open. Repeat it for more.", "ID", "--open"),
     "close_depots": _flag(list[str], "This depot must stay closed.", "ID", "--close"),
 }

@@ -137,11 +137,11 @@ def _rescue(study: Study) -> str:
 def _text(study: Study) -> str:
     words, rows = Wording(study), []
     for own in study.scenarios:
-        amounts = (own.cost, None if own is study.today else study.saving(own))
+        amounts = (own.cost, None if own is study.present(own) else study.saving(own))
         figures = ["" if x is None else text_of(Money(x), words.decimals) for x in amounts]
         rows.append([words.title(own), proof(own), listed(own.open_depots), *figures])
     notes = [f"{words.title(own)}: {reason(own)}" for own in study.scenarios if own.cost is None]
-    notes += [*words.one_off_costs(), *words.left_out()]
+    notes += [*words.trips(), *words.one_off_costs(), *words.left_out()]
     table = Table(
         words.headline(), ["scenario", "proof", "open depots", "cost", "saving"], rows, notes, 3
     )

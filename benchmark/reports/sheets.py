@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...instances.errors import log
+from ...instances.formats.solution_file import solution_from
 from ...instances.formats.tables.cells import csv_text
 from ...instances.formats.tables.workbook_writing import workbook_bytes
 from ..analysis.results import alerts
@@ -80,5 +81,5 @@ def _best_routes(results: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     best = solved.loc[solved.groupby(["instance", "method"], sort=False)["cost"].idxmin()]
     for run in best.itertuples():
         for number, route in enumerate(run.routes, 1):
-            stops = len(route["customers"]), ", ".join(route["customers"])
+            stops = len(route["customers"]), solution_from({"routes": [route]}).routes[0].text
             yield run.instance, run.method, run.seed, number, route["depot"], *stops

@@ -138,7 +138,8 @@ def _with_own_ids(instance: Instance, read: Reader, path: Path) -> Statement:
         replace(
             route,
             depot=depots.get(route.depot, route.depot),
-            customers=[customers.get(c, c) for c in route.customers],
+            customers=(),
+            trips=[[customers.get(c, c) for c in trip] for trip in route.trips],
         )
         for route in statement.solution.routes
     ]

@@ -13,7 +13,7 @@ from ..values.arrays import Floats
 from ..values.validation import whole
 from ..vehicles import Vehicle
 from .random_fleets import LARGEST, as_network, mixed_fleet
-from .random_windows import with_windows
+from .random_windows import with_release_times, with_windows
 
 LAYOUTS = ("uniform", "clustered")
 _SIDE = 1000
@@ -30,6 +30,7 @@ def generate(
     vehicle: Vehicle | None = None,
     name: str | None = None,
     windows: float | None = None,
+    release_times: float | None = None,
     vehicle_types: int | None = None,
     network: bool = False,
     **limits: Any,
@@ -37,8 +38,9 @@ def generate(
     """The same arguments always give the same instance. `limits` go to `with_limits`.
 
     `windows` gives the customers time windows, whose mean width is that share of the day.
-    `vehicle_types` is the number of types in a mixed fleet, whose largest is `vehicle`. `network`
-    adds periods, closing and handling costs, and the rules of a mixed fleet.
+    `release_times` holds back the goods for half of them, by up to that share of the time until
+    a vehicle must leave. `vehicle_types` is the number of types in a mixed fleet, whose largest
+    is `vehicle`. `network` adds periods, closing and handling costs, and the rules of such a fleet.
     """
     m = whole(depots, "depots", 1, MAX_NODES // 2)
     n = whole(customers, "customers", 1, MAX_NODES - depots)
@@ -71,6 +73,8 @@ def generate(
     instance = with_limits(instance, **limits)
     if windows is not None:
         instance = with_windows(instance, windows, service, random)
+    if release_times is not None:
+        instance = with_release_times(instance, release_times, random)
     return as_network(instance, random) if network else instance
 
 

@@ -42,6 +42,22 @@ def with_windows(
     return replace(instance, depots=depots, customers=customers)
 
 
+def with_release_times(instance: Instance, share: float, random: np.random.RandomState) -> Instance:
+    """A vehicle from the nearest depot can still serve each customer."""
+    if not 0 < finite(share, "release_times") <= 1:
+        raise InputError(f"release_times is a share, above 0 and at most 1, not {share:g}")
+    if not (instance.has_windows and instance.has_fleet):
+        raise InputError("release_times needs windows and vehicles; give those too")
+    m, points = len(instance.depots), np.array([(site.x, site.y) for site in instance.sites])
+    ways = distances(points, instance.distance)[:m, m:].min(axis=0) / instance.limits.speed
+    closing, customers = instance.depots[0].latest or 0, []
+    for customer, way in zip(instance.customers, ways.tolist(), strict=True):
+        last = min(customer.latest or 0, closing - way - customer.service_time) - way
+        time = float(f"{0.999 * share * last * random.uniform(0.5, 1):.4g}") * random.randint(2)
+        customers.append(replace(customer, release_time=max(0, time)))
+    return replace(instance, customers=customers)
+
+
 def _visits(
     instance: Instance, times: Floats, service: float, random: np.random.RandomState
 ) -> tuple[Floats, float]:

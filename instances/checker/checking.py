@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise, product
 
+from ..fields import owner_of
 from ..instance import Instance
 from ..limits import TOLERANCE
 from ..sites import Customer, Depot
@@ -16,7 +17,7 @@ from ..values.times import clock_text
 from ..values.validation import plain
 from ..vehicles import VehicleType
 from .arithmetic import exact
-from .schedule import Schedule, load_of, schedule_of
+from .schedule import Schedule, closing_time, load_of, schedule_of
 from .verdict import Verdict, Violation
 
 # Forgives the last binary digit of a computed demand such as 0.30000000000000004.
@@ -93,12 +94,12 @@ class Checker:
         sites = route.depot in self._depots and all(c in self._customers for c in route.customers)
         return sites and self._type_is_clear(route)
 
-    def _known_customers(self, route: Route) -> list[Customer]:
-        known = (name for name in route.customers if name in self._customers)
+    def _known_customers(self, names: Sequence[str]) -> list[Customer]:
+        known = (name for name in names if name in self._customers)
         return [self._instance.customers[self._customers[name]] for name in known]
 
     def _schedule(self, route: Route) -> Schedule:
-        visits = [self._customers[name] for name in route.customers]
+        visits = [[self._customers[name] for name in trip] for trip in route.trips]
         return schedule_of(self._instance, self._depots[route.depot], visits, self._type_of(route))
 
     def _visits(self) -> Iterator[Violation]:
@@ -124,10 +125,11 @@ class Checker:
     def _capacities(self) -> Iterator[Violation]:
         loads: dict[str, list[Fraction | int]] = defaultdict(list)
         for number, route in self._routes.items():
-            load = load_of(self._known_customers(route))
+            trips = list(map(self._known_customers, route.trips))
+            carried = list(map(load_of, trips))
             if route.customers and route.depot in self._depots:
-                loads[route.depot].append(load)
-            yield from self._vehicle_capacities(number, route, load)
+                loads[route.depot].append(sum(carried))
+            yield from self._trips(number, route, trips, carried)
         for name, carried in loads.items():
             depot, load = self._instance.depots[self._depots[name]], sum(carried)
             yield from _overload("capacity", name, f"depot {name!r}", load, depot.capacity)
@@ -135,16 +137,19 @@ class Checker:
                 text = f"depot {name!r} runs {len(carried)} routes, but has one vehicle"
                 yield Violation("vehicle", name, len(carried) - 1, text)
 
-    def _vehicle_capacities(
-        self, number: int, route: Route, load: Fraction | int
+    def _trips(
+        self, number: int, route: Route, trips: list[list[Customer]], loads: list[Fraction | int]
     ) -> Iterator[Violation]:
         vehicle = self._type_of(route) or self._instance.fleet[0]
-        whose = f"the vehicle of route {number}"
-        if self._instance.has_fleet:
-            yield from _overload("vehicle_capacity", number, whose, load, vehicle.capacity)
-        for name, capacity in vehicle.capacities.items():
-            further = load_of(self._known_customers(route), name)
-            yield from _overload("capacities", number, whose, further, capacity, f" in {name!r}")
+        fact = f"route {number} has {len(trips)} trips"
+        yield from _above("max_trips", number, fact, len(trips), vehicle.max_trips)
+        for trip, (customers, load) in enumerate(zip(trips, loads, strict=True), 1):
+            whose = f"the vehicle of route {number}" + (f" on trip {trip}" if trips[1:] else "")
+            if self._instance.has_fleet:
+                yield from _overload("vehicle_capacity", number, whose, load, vehicle.capacity)
+            for name, room in vehicle.capacities.items():
+                further = load_of(customers, name)
+                yield from _overload("capacities", number, whose, further, room, f" in {name!r}")
 
     def _access(self) -> Iterator[Violation]:
         for number, schedule in self.schedules.items():
@@ -162,8 +167,9 @@ class Checker:
     def _roads(self) -> Iterator[Violation]:
         for number, schedule in self.schedules.items():
             if schedule.length == math.inf:
-                home = f"depot {schedule.depot.id!r}"
-                places = pairwise([home, *(f"customer {c.id!r}" for c in schedule.customers), home])
+                places = pairwise(
+                    f"{owner_of(s)} {s.id!r}" for s in (schedule.depot, *schedule.ends)
+                )
                 for (start, end), distance in zip(places, schedule.distances, strict=True):
                     if distance == math.inf:
                         leg = f"route {number} drives from {start} to {end}"
@@ -171,11 +177,10 @@ class Checker:
 
     def _windows(self) -> Iterator[Violation]:
         for number, schedule in self.schedules.items():
-            sites: list[Depot | Customer] = [*schedule.customers, schedule.depot]
-            times = schedule.times
-            for site, start, by in zip(sites, times.starts, times.lateness, strict=True):
-                if by and site.latest is not None:
-                    yield self._lateness(number, site, start, site.latest, by)
+            times, closes = schedule.times, closing_time(schedule.depot, schedule.vehicle_type)
+            for site, start, by in zip(schedule.ends, times.starts, times.lateness, strict=True):
+                if by and (latest := closes if site is schedule.depot else site.latest) is not None:
+                    yield self._lateness(number, site, start, latest, by)
 
     def _lateness(
         self, route: int, site: Depot | Customer, time: float, latest: float, by: float
@@ -185,7 +190,8 @@ class Checker:
 
         unit, clock = self._instance.time_unit, self._instance.clock_times
         what = "is back at depot" if isinstance(site, Depot) else "reaches customer"
-        late = f"{by:.6g}{f' {unit}' if unit else ''} after its latest time {when(latest)}"
+        limit = "its latest time" if latest == site.latest else "the end of its shift,"
+        late = f"{by:.6g}{f' {unit}' if unit else ''} after {limit} {when(latest)}"
         text = f"route {route} {what} {site.id!r} late: at {when(time)}, which is {late}"
         return Violation("latest", site.id, by, text)
 
@@ -235,7 +241,7 @@ def misstated(stated: float | None, cost: float) -> Iterator[Violation]:
 
 
 def _above(
-    rule: str, owner: str | None, fact: str, number: int, limit: int | None
+    rule: str, owner: int | str | None, fact: str, number: int, limit: int | None
 ) -> Iterator[Violation]:
     if limit is not None and number > limit:
         text = f"{fact}, which exceeds {'its ' if owner else ''}{rule} {limit} by {number - limit}"

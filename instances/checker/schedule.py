@@ -1,7 +1,7 @@
 """One route as it is driven: its legs, its loads and its times."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,17 +10,19 @@ from ..instance import Instance
 from ..sites import Customer, Depot
 from ..vehicles import VehicleType
 from .arithmetic import distance_between, exact
-from .timetable import Timetable, timetable_of, without_windows
+from .timetable import Gate, Timetable, timetable_of, without_windows
 
 
 class Schedule(NamedTuple):
     """One route as it is driven. The way home is its last leg, and a missing road is infinite.
 
-    Its costs are those of all periods.
+    `ends` has the site at which each leg ends. A leg that ends a trip lasts until the vehicle is
+    reloaded, and its start is the next trip's departure. The costs are those of all periods.
     """
 
     depot: Depot
-    customers: list[Customer]
+    trips: list[list[Customer]]
+    ends: list[Depot | Customer]
     distances: list[float]
     travel_costs: list[float]
     length: float
@@ -31,6 +33,10 @@ class Schedule(NamedTuple):
     time_cost: float
     handling_cost: float
 
+    @property
+    def customers(self) -> list[Customer]:
+        return [customer for trip in self.trips for customer in trip]
+
 
 def load_of(customers: Iterable[Customer], name: str | None = None) -> Fraction | int:
     """Their demand, or their further load of that name."""
@@ -39,30 +45,48 @@ def load_of(customers: Iterable[Customer], name: str | None = None) -> Fraction 
 
 
 def schedule_of(
-    instance: Instance, home: int, visits: list[int], vehicle: VehicleType | None
+    instance: Instance, home: int, visits: list[list[int]], vehicle: VehicleType | None
 ) -> Schedule:
-    """The depot and the customers are given by their positions."""
-    stops = [len(instance.depots) + visit for visit in visits]
-    legs, depot = list(pairwise([home, *stops, home])), instance.depots[home]
+    """The depot and each trip's customers are given by their positions."""
+    stops = [k for trip in visits for k in (*(len(instance.depots) + i for i in trip), home)]
+    legs, depot = list(pairwise([home, *stops])), instance.depots[home]
+    ends, terms = [instance.sites[stop] for stop in stops], vehicle or instance.fleet[0]
+    trips = [[instance.customers[i] for i in trip] for trip in visits]
     distances = [distance_between(instance, *leg) for leg in legs]
-    terms = vehicle or instance.fleet[0]
     own_rate = terms.cost_per_distance
     rate = instance.periods * (instance.cost_per_distance if own_rate is None else own_rate)
-    costs = [d if d == math.inf else rate * d for d in distances]
-    customers, length = [instance.customers[visit] for visit in visits], math.fsum(distances)
+    costs, length = [d if d == math.inf else rate * d for d in distances], math.fsum(distances)
     if instance.time_matrix is None:
-        speed = instance.limits.speed
+        speed = instance.limits.speed * terms.speed_factor
         times, driving = [distance / speed for distance in distances], length / speed
     else:
-        times = [float(instance.time_matrix[leg]) for leg in legs]
+        times = [float(instance.time_matrix[leg]) / terms.speed_factor for leg in legs]
         driving = math.fsum(times)
-    busy = driving + math.fsum(customer.service_time for customer in customers)
-    steps = [times[0], *(c.service_time + t for c, t in zip(customers, times[1:], strict=True))]
-    table = (
-        timetable_of(depot, customers, steps) if instance.has_windows else without_windows(steps)
-    )
-    way = depot, customers, distances, costs, length, busy + math.fsum(table.waits), table
+    services = [0.0, *(getattr(site, "service_time", 0.0) for site in ends[:-1])]
+    reloads = [*(terms.reload_time * (site is depot) for site in ends[:-1]), 0.0]
+    busy = driving + math.fsum(services + reloads)
+    steps = [sum(parts) for parts in zip(services, times, reloads, strict=True)]
+    if instance.has_windows:
+        table = timetable_of(list(_gates(depot, trips, terms)), steps)
+    else:
+        table = without_windows(steps)
+    way = depot, trips, ends, distances, costs, length, busy + math.fsum(table.waits), table
+    customers = [customer for trip in trips for customer in trip]
     return Schedule(*way, vehicle, *_other_costs(instance, terms, depot, customers, busy))
+
+
+def closing_time(depot: Depot, vehicle: VehicleType | None) -> float | None:
+    """By which a route is back."""
+    stated = (getattr(owner, "latest", None) for owner in (depot, vehicle))
+    return min((time for time in stated if time is not None), default=None)
+
+
+def _gates(depot: Depot, trips: list[list[Customer]], vehicle: VehicleType) -> Iterator[Gate]:
+    opens = max(depot.earliest or 0.0, vehicle.earliest or 0.0)
+    for trip in trips:
+        yield Gate(max(opens, *(customer.release_time for customer in trip)))
+        yield from (Gate(customer.earliest or 0.0, customer.latest) for customer in trip)
+    yield Gate(opens, closing_time(depot, vehicle))
 
 
 def _other_costs(

@@ -6,7 +6,6 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from ..limits import TOLERANCE
-from ..sites import Customer, Depot
 from ..values.times import clock_value
 
 _DIGITS = Context(60)
@@ -14,10 +13,17 @@ _HURRY = _DIGITS.add(1, Decimal(repr(TOLERANCE)))
 _NEVER = Decimal("Infinity")
 
 
+class Gate(NamedTuple):
+    """When a vehicle may go on from a place."""
+
+    earliest: float
+    latest: float | None = None
+
+
 class Timetable(NamedTuple):
     """It leaves at the earliest of the times that make it shortest.
 
-    Each list has an entry for each customer, and one for the return.
+    Each list has an entry for each leg.
     """
 
     departure: float
@@ -28,7 +34,7 @@ class Timetable(NamedTuple):
     least_duration: float  # if it uses the tolerance
 
 
-class _Trip(NamedTuple):
+class _Driven(NamedTuple):
     departure: Decimal
     arrivals: list[Decimal]
     starts: list[Decimal]
@@ -41,33 +47,33 @@ def without_windows(steps: list[float]) -> Timetable:
     return Timetable(0.0, times, times, none, none, math.fsum(steps) / (1 + TOLERANCE))
 
 
-def timetable_of(depot: Depot, customers: list[Customer], steps: list[float]) -> Timetable:
-    """A route is judged as if it drove and served quicker by the tolerance.
+def timetable_of(gates: list[Gate], steps: list[float]) -> Timetable:
+    """The first gate is the departure's, and each step ends at one of the others.
 
-    So what is forgiven grows with the time that it is under way, and not with the clock.
+    A route is judged as if it drove and served quicker by the tolerance. So what is forgiven grows
+    with the time that it is under way, and not with the clock.
     """
     with localcontext(_DIGITS):
         true = [Decimal(repr(step)) for step in steps]
-        trip = _shortest(depot, customers, true, 0)
-        hurried = _shortest(depot, customers, [step / _HURRY for step in true], 1)
-        late = zip(trip.lateness, hurried.lateness, strict=True)
-        visits = zip(trip.arrivals, trip.starts, strict=True)
+        driven = _shortest(gates, true, 0)
+        hurried = _shortest(gates, [step / _HURRY for step in true], 1)
+        late = zip(driven.lateness, hurried.lateness, strict=True)
+        visits = zip(driven.arrivals, driven.starts, strict=True)
         return Timetable(
-            float(trip.departure),
-            list(map(float, trip.arrivals)),
-            list(map(float, trip.starts)),
+            float(driven.departure),
+            list(map(float, driven.arrivals)),
+            list(map(float, driven.starts)),
             [float(start - arrival) if arrival < start else 0.0 for arrival, start in visits],
             [float(by) if 0 < at_best < _NEVER else 0.0 for by, at_best in late],
             float(hurried.starts[-1] - hurried.departure),
         )
 
 
-def _shortest(depot: Depot, customers: list[Customer], steps: list[Decimal], leeway: int) -> _Trip:
+def _shortest(gates: list[Gate], steps: list[Decimal], leeway: int) -> _Driven:
     """Leaving later saves waiting, until some stop would be late (Savelsbergh, 1992)."""
-    sites: list[Depot | Customer] = [*customers, depot]
-    earliest = [clock_value(site.earliest or 0.0, -leeway) for site in sites]
-    latest = [None if s.latest is None else clock_value(s.latest, leeway) for s in sites]
-    first = _drive(earliest[-1], steps, earliest, latest)
+    opens, *earliest = (clock_value(gate.earliest, -leeway) for gate in gates)
+    latest = [None if g.latest is None else clock_value(g.latest, leeway) for g in gates[1:]]
+    first = _drive(opens, steps, earliest, latest)
     if _NEVER in steps:
         return first
     waited, slack = Decimal(0), _NEVER
@@ -83,10 +89,10 @@ def _shortest(depot: Depot, customers: list[Customer], steps: list[Decimal], lee
 
 def _drive(
     departure: Decimal, steps: list[Decimal], earliest: list[Decimal], latest: list[Decimal | None]
-) -> _Trip:
-    trip, clock = _Trip(departure, [], [], []), departure
+) -> _Driven:
+    driven, clock = _Driven(departure, [], [], []), departure
     for step, opens, closes in zip(steps, earliest, latest, strict=True):
-        trip.arrivals.append(clock + step)
-        trip.starts.append(clock := max(clock + step, opens))
-        trip.lateness.append(-_NEVER if closes is None else clock - closes)
-    return trip
+        driven.arrivals.append(clock + step)
+        driven.starts.append(clock := max(clock + step, opens))
+        driven.lateness.append(-_NEVER if closes is None else clock - closes)
+    return driven

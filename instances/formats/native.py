@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ..errors import InputError, located
-from ..fields import REQUIRED, Field, fields_of, given, owner_of
+from ..fields import MOMENTS, REQUIRED, Field, fields_of, given, owner_of
 from ..instance import Instance
 from ..limits import Limits
 from ..sites import Customer, Depot
@@ -35,16 +35,24 @@ def read(record: dict[str, Any], name: str) -> Instance:
     own = _values(record, "instance", _KEYS)
     distance, clocked = member(record, "distance"), list[str]()
 
-    def site(kind: Any, entry: Any, _: int) -> Any:
-        values = _values(entry, owner_of(kind), _PLACE)
-        for end in ("earliest", "latest"):
-            if (seconds := clock_seconds(values.get(end))) is not None:
+    def on_the_clock(values: dict[str, Any]) -> dict[str, Any]:
+        for moment in MOMENTS:
+            if (seconds := clock_seconds(values.get(moment))) is not None:
                 clocked.append(own.setdefault("time_unit", "h"))
-                values[end] = converted(seconds, "s", unit_named(clocked[-1]) or "h")
+                values[moment] = converted(seconds, "s", unit_named(clocked[-1]) or "h")
+        return values
+
+    def vehicle(entry: Any, _: int) -> VehicleType:
+        values = on_the_clock(_values(entry, "vehicle_type", ["id"]))
+        return VehicleType(identifier(member(entry, "id")), **values)
+
+    def site(kind: Any, entry: Any, _: int) -> Any:
+        values = on_the_clock(_values(entry, owner_of(kind), _PLACE))
         key, (x, y) = identifier(member(entry, "id")), _position(entry, distance)
         name = "" if entry.get("name") is None else entry["name"]
         return kind(key, x=x, y=y, name=name, **values)
 
+    types = each(record, "vehicle_types", vehicle) if record.get("vehicle_types") else ()
     return Instance(
         record.get("name", name),
         each(record, "depots", partial(site, Depot)),
@@ -56,7 +64,7 @@ def read(record: dict[str, Any], name: str) -> Instance:
         limits=_part(record, Limits) or Limits(),
         time_matrix=record.get("time_matrix"),
         clock_times=record.get("clock_times", bool(clocked)),
-        vehicle_types=each(record, "vehicle_types", _type) if record.get("vehicle_types") else (),
+        vehicle_types=types,
         **own,
     )
 
@@ -103,11 +111,6 @@ def _as_text(field: Field, value: Any) -> Any:
     if field.kind == "ids" and isinstance(value, list):
         return list(map(identifier, value))
     return identifier(value) if field.name == "current_depot" else value
-
-
-def _type(entry: Any, _: int) -> VehicleType:
-    values = _values(entry, "vehicle_type", ["id"])
-    return VehicleType(identifier(member(entry, "id")), **values)
 
 
 def _part(record: dict[str, Any], kind: Any) -> Any:

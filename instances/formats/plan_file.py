@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from ..errors import InputError
+from ..fields import MOMENTS
 from ..instance import Instance
 from ..plan import Plan, Record
 from ..solution import Result, Solution, as_solution
@@ -13,10 +14,11 @@ from .files import PathLike, require_writable, write_file
 from .tables.cells import csv_text
 from .tables.workbook_writing import Cells, workbook_bytes
 
-FORMAT = "lrpbench-plan/1"
-STUDY_FORMAT = "lrpbench-study/1"  # whose workbook holds a plan too
+FORMATS = ("lrpbench-plan/1", "lrpbench-plan/2")
+STUDY_FORMATS = ("lrpbench-study/1", "lrpbench-study/2")  # whose workbooks hold a plan too
+FORMAT, STUDY_FORMAT = FORMATS[-1], STUDY_FORMATS[-1]
 PLAN_SUFFIXES = (".xlsx", ".csv", ".geojson")
-_TIMES = ("departure", "return", "arrival", "wait", "start", "earliest", "latest")
+_TIMES = ("departure", "return", "arrival", "wait", "start", *MOMENTS)
 _NETWORK_COSTS = ("time_cost", "handling_cost", "closing_cost")
 _AMOUNTS = ("cost", "opening_cost", "travel_cost", "vehicle_cost", "total_cost", *_NETWORK_COSTS)
 _NUMBER_FORMATS = dict.fromkeys((*_AMOUNTS, "length", "duration", *_TIMES), "#,##0.00")

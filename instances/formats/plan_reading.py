@@ -12,7 +12,7 @@ from ..solution import Route, Solution
 from ..values.names import Names, folded
 from ..values.validation import finite
 from .json_values import require_format
-from .plan_file import FORMAT, STUDY_FORMAT
+from .plan_file import FORMATS, STUDY_FORMATS
 from .tables.cells import HEADER_WITHIN, Numbers, Sheet, cell_at, identifier, is_blank
 
 
@@ -25,6 +25,7 @@ class _Row(NamedTuple):
     place: str
     texts: dict[str, str]  # by heading, of the cells that are filled
     stop: float | None
+    trip: float | None
 
 
 def read_plan(sheets: Sequence[Sheet], instance: Instance | None, source: object) -> Solution:
@@ -35,7 +36,7 @@ def read_plan(sheets: Sequence[Sheet], instance: Instance | None, source: object
         raise InputError("a plan needs a sheet 'stops', with the columns depot, route and customer")
     rows = [row for row in _rows(sheet, "customer") if row.texts]
     for row in (*rows, *_rows(named.get("about"), "format")):
-        require_format(row.texts, FORMAT, STUDY_FORMAT)
+        require_format(row.texts, *FORMATS, *STUDY_FORMATS)
     stops = [row for row in rows if row.texts.get("record", "stop").casefold() == "stop"]
     totals = [row for row in rows if row.texts.get("record") == "route"]
     routes = {
@@ -60,19 +61,30 @@ def _rows(sheet: Sheet | None, heading: str) -> Iterator[_Row]:
     )
     top = next(tops, 0)
     header = [folded(str(cell)) for _, cells in sheet.rows[top : top + 1] for cell in cells]
-    wanted = {"record", "depot", "depotname", "route", "stop", "customer", "customername"}
+    wanted = {"record", "depot", "depotname", "route", "trip", "stop", "customer", "customername"}
     columns = {n: k for k, n in enumerate(header) if n in wanted | {"vehicletype", "format"}}
     for number, cells in sheet.rows[top + 1 :]:
         filled = {
             name: cell for name, k in columns.items() if not is_blank(cell := cell_at(cells, k))
         }
         with located(sheet.place(number)):
-            stop = filled.pop("stop", None)
-            stop = stop and finite(
-                Numbers(sheet, [stop], None).read(stop, "stop"), "stop", signed=True
-            )
+            stop, trip = (_number(sheet, filled.pop(key, None), key) for key in ("stop", "trip"))
             texts = {name: str(identifier(cell, sheet, name)) for name, cell in filled.items()}
-        yield _Row(sheet.place(number), texts, stop)
+        yield _Row(sheet.place(number), texts, stop, trip)
+
+
+def _number(sheet: Sheet, cell: Any, what: str) -> float | None:
+    read = Numbers(sheet, [cell], None).read
+    return None if cell is None else finite(read(cell, what), what, signed=True)
+
+
+def _by_trip(rows: list[_Row]) -> list[list[_Row]]:
+    """In the order of their numbers. A stop without one is on the trip of the row above it."""
+    trips, number = dict[float, list[_Row]](), next((r.trip for r in rows if r.trip is not None), 1)
+    for row in rows:
+        number = number if row.trip is None else row.trip
+        trips.setdefault(number, []).append(row)
+    return [trips[number] for number in sorted(trips)]
 
 
 class _RouteReader:
@@ -99,7 +111,8 @@ class _RouteReader:
             depot, kind = (self._shared(rows, summary, key) for key in ("depot", "vehicletype"))
             if not depot:
                 raise InputError(f"{rows[0].place}: route {rows[0].texts['route']} has no depot")
-            yield Route(depot, [self._customer(row) for row in self._in_order(rows)], kind or None)
+            trips = [list(map(self._customer, self._in_order(own))) for own in _by_trip(rows)]
+            yield Route(depot, (), kind or None, trips)
 
     def _id(self, row: _Row, key: str, suffix: str = "") -> str:
         text = row.texts.get(key + suffix) or row.texts.get(f"{key}name", "")

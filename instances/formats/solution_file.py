@@ -69,10 +69,17 @@ def require_sol_form(instance: Instance) -> None:
 
 
 def solution_from(record: dict[str, Any]) -> Solution:
+    def ids(entry: dict[str, Any], key: str) -> list[Any]:
+        return each(entry, key, lambda name, _: identifier(name))
+
     def route(entry: Any, _: int) -> Route:
-        stops = each(mapping(entry), "customers", lambda name, _: identifier(name))
+        listed = mapping(entry).get("trips") is not None
+        trips = (
+            each(entry, "trips", lambda trip, _: ids({"a trip": trip}, "a trip")) if listed else []
+        )
+        stops = ids(entry, "customers") if not listed or entry.get("customers") is not None else []
         depot, vehicle = identifier(member(entry, "depot")), identifier(entry.get("vehicle_type"))
-        return Route(depot, stops, vehicle, _extra_in(entry))
+        return Route(depot, stops, vehicle, trips, _extra_in(entry))
 
     return Solution(each(record, "routes", route), record.get("cost"), _extra_in(record))
 
@@ -90,6 +97,7 @@ def route_records(solution: Solution | None) -> list[dict[str, Any]]:
     return [
         {"depot": route.depot, "customers": list(route.customers)}
         | ({"vehicle_type": route.vehicle_type} if route.vehicle_type else {})
+        | ({"trips": list(map(list, route.trips))} if route.trips[1:] else {})
         | _extra_of(route)
         for route in routes
     ]

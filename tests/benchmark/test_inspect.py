@@ -43,7 +43,7 @@ def test_inspect_shows_each_column_then_the_totals_and_the_questions(answered):
     assert answered.status == 0
     assert re.search(r"Avg daily pkgs +demand +parcels/day +4; 5; 6", answered.out)
     assert re.search(r"Opens +earliest +clock times +08:00", answered.out)
-    assert re.search(r"(?s)Totals.*demand 30.*Open questions\n1\..*\n6\. ", answered.out)
+    assert re.search(r"(?s)Totals.*demand 30.*Open questions\n1\..*\n3\. ", answered.out)
 
 
 def test_one_edit_leads_to_a_study_that_names_what_is_left_out(answered, cli):
@@ -54,7 +54,7 @@ def test_one_edit_leads_to_a_study_that_names_what_is_left_out(answered, cli):
     listed = str(json.loads(Path("s.json").read_text())["left_out"])
     assert reply.status == 0 and "warning" not in reply.err
     for first_screen in (reply.out, header, sheet, listed):
-        assert all(name in first_screen for name in ("Carrier rate", "Trips per day", "Avg speed"))
+        assert "Carrier rate" in first_screen and "Trips per day" not in first_screen
 
 
 def test_the_file_serves_every_command_and_python_and_a_flag_overrules_it(answered, cli):

@@ -104,6 +104,6 @@ def test_each_field_survives_each_file(field, suffix, tmp_path):
 
 @pytest.mark.parametrize("field", [field for field in FIELDS if field.flag], ids=lambda f: f.key)
 def test_each_flag_sets_its_field(field, cli):
-    write_instance(PLAIN, "in.json")
+    write_instance(TYPED if field.owner == "vehicle_type" else PLAIN, "in.json")
     cli("convert", "in.json", "out.json", f"--{field.key.replace('_', '-')}", other_value(field))
     assert dataclasses.astuple(read_instance("out.json")) == dataclasses.astuple(changed(field))

@@ -39,9 +39,10 @@ class Scene:
             )
             shapes[feature["properties"]["kind"]].append(Shape(points, feature["properties"]))
         opened = [depot for depot in shapes["depot"] if depot.facts["open"]]
+        routes = {shape.facts["route"] for shape in shapes["route"]}
         title = (
             f"{plan.instance.name}: cost {amount(plan.verdict.cost)}, "
-            f"{len(opened)} open depot(s), {len(shapes['route'])} route(s)"
+            f"{len(opened)} open depot(s), {len(routes)} route(s)"
         )
         geographic = plan.instance.geographic
         drawn = shapes["depot"], shapes["customer"], shapes["route"]

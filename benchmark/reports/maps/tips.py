@@ -9,6 +9,11 @@ def _named(facts: Record, role: str) -> str:
     return known if name == facts[role] else f"{known}: {name}"
 
 
+def _route(facts: Record) -> str:
+    trip = f", trip {facts['trip']}," if "trip" in facts else ""
+    return f"route {facts['route']}{trip} from {_named(facts, 'depot')}"
+
+
 def _load(facts: Record) -> str:
     fill = facts["fill_percent"]
     return f"load {facts['load']:.10g}" + ("" if fill is None else f" ({fill:.0f} % full)")
@@ -25,18 +30,18 @@ def depot_tip(facts: Record) -> list[str]:
 def route_tip(facts: Record) -> list[str]:
     km = facts.get("distance_km")
     return [
-        f"route {facts['route']} from {_named(facts, 'depot')}",
+        _route(facts),
         f"vehicle type {facts['vehicle_type']}" if "vehicle_type" in facts else "",
         f"{facts['customers']} stop(s), "
         + (f"length {amount(facts['length'])}" if km is None else f"{km:.1f} km"),
         _load(facts),
-        f"cost {amount(facts['total_cost'])}",
+        f"cost {amount(facts['total_cost'])}" if "total_cost" in facts else "",
         *_times(facts, "departure", "return"),
     ]
 
 
 def customer_tip(facts: Record) -> list[str]:
-    visit = f"stop {facts['stop']} of route {facts['route']} from {_named(facts, 'depot')}"
+    visit = f"stop {facts['stop']} of {_route(facts)}"
     times = _times(facts, "earliest", "latest", "start")
     return [_named(facts, "customer"), f"demand {facts['demand']:.10g}", visit, *times]
 

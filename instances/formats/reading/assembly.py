@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError, brief, located
-from ...fields import fields_of
+from ...fields import MOMENTS, fields_of
 from ...instance import Instance
 from ...limits import Limits
 from ...questions import Findings, gathering, note
@@ -21,7 +21,6 @@ from ..tables.contents import FORMATS, Contents
 from ..tables.matrix import read_matrix
 from ..tables.matrix.labels import SiteLabels
 from ..tables.matrix.legs import Matrix
-from ..tables.rows.time_columns import ENDS
 from ..tables.rows.vehicle_table import VehicleTable
 from . import doubts, gaps
 from .adjusting import adjusted, vehicle_from
@@ -104,7 +103,7 @@ class Assembly(Statements):
         """Its unit of time is the file's, if that has one, whatever the flags say."""
         time = self.time_unit or measured.time_unit(travel.times.unit if travel.times else "")
         if time and not self.in_file("time_unit") and self.time_unit != "s":
-            take_unix_times(measured.columns, parts.sites)
+            take_unix_times(measured.columns, [*parts.sites, *parts.types])
         parts.put_on_one_clock()
         closes = self.whole and not parts.sites and "closing costs" in self.whole.features
         if self._horizon and closes:
@@ -116,7 +115,7 @@ class Assembly(Statements):
 
     def _built(self, parts: Parts, measured: Measured, travel: Travel, units: Units) -> Instance:
         values: Values = parts.built() | {"time_unit": units.time.name if units.time else ""}
-        if any(own.clocked for own in measured.columns if own.key in ENDS):
+        if any(own.clocked for own in measured.columns if own.key in MOMENTS):
             values["clock_times"] = True
         if matrix := travel.distances:
             values |= {"matrix": matrix.costs, "distance_unit": self.length_in_files(matrix)}
@@ -125,9 +124,14 @@ class Assembly(Statements):
             return self.whole
         with located(self.tables.source):
             own = replace(self.whole, **values) if self.whole else self._from_tables(matrix, values)
-        if not (travel.times or self.is_given("speed")) and (speed := parts.common_speed()):
-            self.tables.settings.values["speed"] = speed
-            return replace(own, limits=replace(own.limits, speed=speed))
+        given = travel.times or own.time_matrix is not None or self.is_given("speed")
+        if not given and (speeds := parts.own_speeds()):
+            # The fastest type's is the instance's, so that like speeds need no factor.
+            speed = self.tables.settings.values["speed"] = max(speeds)
+            paced = zip(own.vehicle_types, speeds, strict=True)
+            types = [replace(t, speed_factor=t.speed_factor * its / speed) for t, its in paced]
+            parts.speeds_are_used = True
+            return replace(own, limits=replace(own.limits, speed=speed), vehicle_types=types)
         return own
 
     def _with_flags(self, instance: Instance, units: Units, travel: Travel) -> Instance:

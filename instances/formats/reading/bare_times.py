@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from ...errors import brief
+from ...fields import MOMENTS
 from ...questions import Remedy, ask
 from ...values.clock_texts import Stamp
 from ...values.times import converted
@@ -17,6 +18,7 @@ _SERIAL = 36_526  # what a spreadsheet keeps for the first day of 2000
 _LONG_SERVICE = 2 * 3600
 # In minutes, the least and the most that a bare flag can be taken for.
 _PLAUSIBLE = {"max_route_duration": (20, 2880), "service_time": (0.25, 180)}
+_PLAUSIBLE["reload_time"] = 1, 300
 _WAYS = {"hhmm": "830 is the clock time 8:30", "hh.mm": "8.30 is the clock time 8:30"}
 _WAYS |= {
     "d": "they are days, or fractions of a day",
@@ -28,7 +30,7 @@ _WAYS |= {"mm:ss": "they are minutes and seconds"}
 
 
 def take_unix_times(columns: Sequence[Amounts], rows: Sequence[TableRow]) -> None:
-    for own in (own for own in columns if own.key in ENDS and own.seen and not own.unit.kind):
+    for own in (own for own in columns if own.key in MOMENTS and own.seen and not own.unit.kind):
         if _UNIX[0] < min(own.seen) and max(own.seen) < _UNIX[1]:
             own.unit, own.clocked = SECONDS, True
             for row in (row for row in rows if own in row.figures):
@@ -52,7 +54,7 @@ def _is_doubtful(own: Amounts, unit: str, stated: bool) -> bool:
         return False
     if own.clocked:
         return own.key == "service_time" and max(own.seen) > _LONG_SERVICE
-    in_hours = own.key in ENDS and (own.unit.name if own.unit.kind else unit) == "h"
+    in_hours = own.key in MOMENTS and (own.unit.name if own.unit.kind else unit) == "h"
     return not (own.unit.kind or stated) or (in_hours and _are_dotted(own.seen))
 
 
@@ -63,7 +65,7 @@ def _are_dotted(figures: Sequence[float]) -> bool:
 
 def _answers(columns: Sequence[Amounts]) -> Iterator[Remedy]:
     figures = [figure for own in columns for figure in own.seen]
-    most, of_day = max(figures), columns[0].key in ENDS
+    most, of_day = max(figures), columns[0].key in MOMENTS
     fitting = {
         "hhmm": of_day and 24 < most <= 2400 and all(x % 100 in range(60) for x in figures),
         "hh.mm": of_day and _are_dotted(figures),

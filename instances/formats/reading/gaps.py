@@ -32,9 +32,16 @@ def _ask_about_times(
     instance: Instance, said: Statements, parts: Parts, measured: Measured, times: Matrix | None
 ) -> None:
     source, unit, flags = said.tables.source, instance.time_unit, said.flags
-    if parts.speeds and not (parts.common_speed() and (times is None or "speed" in flags)):
-        cause = "there are travel times" if times else "lrpbench has one speed for all types"
-        ask(f"{parts.speeds} is not used, since {cause}.", parts.speeds.left_out())
+    replaced = len(set(parts.own_speeds())) == 1 and (times is None or "speed" in flags)
+    if parts.speeds and not (parts.speeds_are_used or replaced):
+        cause = (
+            "there are travel times"
+            if times or instance.time_matrix is not None
+            else "a speed is given"
+        )
+        cause = cause if parts.own_speeds() else "some type has none"
+        advice = "A column speed_factor says how much quicker a type is"
+        ask(f"{parts.speeds} is not used, since {cause}. {advice}.", parts.speeds.left_out())
     if not unit:
         return
     settled = said.is_formal and (said.in_file("time_unit") or not any(measured.named("time")))
@@ -50,6 +57,7 @@ def _ask_about_times(
     # A file with no rule on time has had no need to state its speed.
     ruled = (
         said.in_file("max_route_duration")
+        or any(vehicle.max_route_duration is not None for vehicle in instance.vehicle_types)
         or instance.has_windows
         or "time costs" in instance.features
     )

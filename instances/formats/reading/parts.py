@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 from ...errors import located
@@ -35,6 +36,7 @@ class Parts:
         self, sites: Sequence[SiteTable], vehicles: Sequence[VehicleTable], whole: Instance | None
     ) -> None:
         self._whole, self.tables = whole, list[HeadedTable]([*sites, *vehicles])
+        self.speeds_are_used = False
         carried = {name for own in (whole.customers if whole else ()) for name in own.demands}
         choose_loads(sites, vehicles, carried)
         _prefer_codes_in_use(sites)
@@ -70,19 +72,17 @@ class Parts:
         return own + [LabelledSite(owner_of(s), s.id, s.name, s.x, s.y) for s in others]
 
     def put_on_one_clock(self) -> None:
+        """A shift, like a customer's window, is put on the day on which the depots are open."""
         timed = []
-        for row in self.sites:
-            ends = {own.key: own for own in row.figures if own.key in ENDS and own.clocked}
-            if ends:
+        for row, keys in product([*self.sites, *self.types], (ENDS, ("release_time", ""))):
+            clocked = {own.key: own for own in row.figures if own.clocked}
+            if ends := {end: clocked[k] for end, k in zip(ENDS, keys, strict=True) if k in clocked}:
                 figures = (row.figures[ends[end]] if end in ends else None for end in ENDS)
                 timed.append((row, ends, Hours(row.place(), *figures)))
         depots = [hours for row, _, hours in timed if row.kind is Depot]
-        depots += (
-            [Hours("", None, None)]
-            if sum(r.kind is Depot for r in self.sites) > len(depots)
-            else []
-        )
-        put_on_one_clock(depots, [hours for row, _, hours in timed if row.kind is Customer])
+        if sum(row.kind is Depot for row in self.sites) > len(depots):
+            depots.append(Hours("", None, None))
+        put_on_one_clock(depots, [hours for row, _, hours in timed if row.kind is not Depot])
         for row, ends, hours in timed:
             row.figures |= {own: getattr(hours, end) for end, own in ends.items()}
 
@@ -91,10 +91,11 @@ class Parts:
         """The vehicles' column of them."""
         return next((own for row in self.types for own in row.figures if own.key == "speed"), None)
 
-    def common_speed(self) -> float | None:
+    def own_speeds(self) -> list[float]:
+        """Of each type; empty unless all have one."""
         own = self.speeds
-        speeds = {row.value(own) if own and own in row.figures else None for row in self.types}
-        return speeds.pop() if len(speeds) == 1 else None
+        speeds = [row.value(own) if own and own in row.figures else 0 for row in self.types]
+        return speeds if all(speeds) else []
 
     def built(self) -> dict[str, Any]:
         """As an instance's fields: in its units, and naming each other by their ids."""

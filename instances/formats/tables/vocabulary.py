@@ -105,6 +105,8 @@ SITES = (
           serviceduration unloading unload unloadingtime unloadtime stoptime stopduration dwell
           dwelltime droptime visitduration visittime timeonsite handling! handlingtime servicio!
           duracionservicio descarga tiempodescarga tiempoatencion""", f"unload|dwell|{_TIME}"),
+    Words("release_time", "customer", "release released horaliberacion", "", """releasedat
+          releasedate goodsready orderready pickedby pickedat""", "releas"),
     Words("earliest", "site", """earliesttime earlieststart earliestarrival ready readytime
           timewindowstart timewindowfrom windowstart twstart twearly windowopen windowfrom opens
           opensat openfrom opentime openingtime deliveryfrom deliverywindowstart horainicio
@@ -164,6 +166,17 @@ VEHICLES = (
           autonomia distanciamaxima""", signs="range|distanc"),
     Words("depots", "vehicle", "alloweddepots depositos", "",
           "depot base basedat homedepot warehouse warehouses deposito", "depot|warehouse|base"),
+    Words("max_trips", "vehicle", "trips maxviajes viajes", "", """rounds runs tours loads maxrounds
+          maxruns maxtours numbertrips notrips tripsallowed vueltas""", "trips?$|rounds$"),
+    Words("reload_time", "vehicle", "reload tiemporecarga", "", """reloading reloadingtime
+          turnaround turnaroundtime turntime recarga""", "reload|turnaround"),
+    Words("speed_factor", "vehicle", "relativespeed factorvelocidad", signs="factor"),
+    Words("earliest", "vehicle", """shiftstart shiftstarts shiftbegin shiftfrom startshift
+          earlieststart inicioturno""", "", "start! starts! starttime from! availablefrom inicio!",
+          f"start|{_OPENS}"),
+    Words("latest", "vehicle", """shiftend shiftends shiftto shiftuntil endshift latestend
+          latestreturn finturno""", "", """end! ends! endtime finish! finishtime to! until!
+          availableuntil backby fin!""", f"end$|{_CLOSES}"),
     Words("speed", "vehicle", "vehiclespeed velocidad", "", "speed velocidad velocidadmedia",
           "speed|veloc"),
 )
@@ -223,8 +236,7 @@ FIGURES = (
 )
 # Rules that a heading may hint at, and that lrpbench lacks.
 LACKING = (
-    Words("a vehicle's shift", "vehicle", signs=f"start|end$|{_OPENS}|{_CLOSES}"),
-    Words("several trips or a limit on the stops", "vehicle", signs="trips?$|stops|drops|reload"),
+    Words("a limit on the stops", "vehicle", signs="stops|drops"),
     Words("days of delivery", "site", signs="frequen|frecuen|days$|weekday|visits$"),
     Words("pickups", "site", signs="pick|collect|backhaul|empties|returns$"),
     Words("priorities, skills, breaks or goods kept apart", "",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...fields import REQUIRED, SETTING_FIELDS, SITE_FIELDS, given, owner_of
+from ...fields import MOMENTS, REQUIRED, SETTING_FIELDS, SITE_FIELDS, given, owner_of
 from ...instance import Instance
 from ...sites import Customer, Depot
 from ...values.times import clock_seconds, clock_text, converted
@@ -15,7 +15,6 @@ from .contents import FORMATS
 from .extra_cells import OF_INSTANCE, extra_cell, extra_name
 from .matrix.legs import NO_ROAD
 from .rows.several import SEPARATORS, ids_text, named_heading
-from .rows.time_columns import ENDS
 from .workbook_writing import Cells
 
 _AS_COLUMN = {"format": "lrpbench_format", "name": "instance_name", "distance": "distance_rule"}
@@ -36,7 +35,8 @@ def as_tables(instance: Instance) -> dict[str, Cells]:
         "sites": _site_table(instance),
         "settings": [("setting", "value"), *settings.items()],
     }
-    if types := [{"id": vehicle.id} | _cells(vehicle) for vehicle in instance.vehicle_types]:
+    clock = _clock_texts(instance)
+    if types := [{"id": t.id} | _clocked(_cells(t), clock) for t in instance.vehicle_types]:
         header = list(dict.fromkeys(key for cells in types for key in cells))
         tables["vehicles"] = [header, *([cells.get(key) for key in header] for cells in types)]
     ids = [site.id for site in instance.sites]
@@ -57,7 +57,7 @@ def _site_table(instance: Instance) -> Cells:
     named = any(site.name for site in instance.sites)
 
     def row(site: Depot | Customer) -> Sequence[Any]:
-        own = {key: clock.get(v, v) if key in ENDS else v for key, v in _cells(site).items()}
+        own = _clocked(_cells(site), clock)
         values = ("yes" if value is True else value for value in map(own.get, names))
         place = (site.x, site.y)[: len(axes)]
         return owner_of(site), site.id, *place, *values, *([site.name or None] if named else [])
@@ -83,9 +83,14 @@ def _extra_cells(extra: Mapping[str, Any]) -> dict[str, Any]:
     return {named_heading("extra", name): extra_cell(value) for name, value in extra.items()}
 
 
+def _clocked(cells: dict[str, Any], clock: Mapping[float, str]) -> dict[str, Any]:
+    return {key: clock.get(v, v) if key in MOMENTS else v for key, v in cells.items()}
+
+
 def _clock_texts(instance: Instance) -> dict[float, str]:
-    """For the ends of all windows, if the instance has clock times and they would lose nothing."""
-    ends = {getattr(site, end) for site in instance.sites for end in ENDS} - {None}
+    """For all its moments, if the instance has clock times and they would lose nothing."""
+    parts = *instance.sites, *instance.vehicle_types
+    ends = {v for part in parts for field, v in given(part).items() if field.name in MOMENTS}
     unit = instance.time_unit
     texts = {time: clock_text(time, unit, exact=True) for time in ends if instance.clock_times}
     seconds = {time: clock_seconds(text) for time, text in texts.items()}

@@ -81,6 +81,7 @@ def test_a_plan_of_format_1_still_has_all_its_cells(tmp_path):
         list(csv.DictReader((folder / "plan.csv").read_text("utf-8-sig").splitlines()))
         for folder in (tmp_path, frozen)
     )
+    released = [row | {"format": row["format"].replace("/1", "/2")} for row in released]
     assert all(old.items() <= row.items() for row, old in zip(now, released, strict=True))
 
 

@@ -15,6 +15,7 @@ from ....fields import MOST_COUNTED
 from ....instance import Instance
 from ....limits import Limits
 from ....questions import Remedy, ask, note
+from ....scenario import with_limits
 from ....sites import Customer, Depot
 from ....values.arrays import Floats
 from ....vehicles import Vehicle
@@ -26,7 +27,8 @@ _HEADER = re.compile(r"^\s*(DIMENSION|EDGE_WEIGHT_TYPE)\s*:", re.MULTILINE | re.
 _TOURS, _FLEETS = ("TSP", "ATSP"), ("CVRP", "ACVRP", "DCVRP")
 # For these types, the published costs mean other rules by EUC_2D than TSPLIB's.
 _EUC_2D = {"VRPTW": "euclidean-trunc1", "CVRPTW": "euclidean-trunc1", "MDVRPTW": "euclidean"}
-_EUC_2D |= {"SDVRPTW": "euclidean", "HFVRP": "euclidean"}
+_EUC_2D |= {"SDVRPTW": "euclidean", "HFVRP": "euclidean", "MTVRPTWR": "euclidean-trunc1"}
+_RELOADS, _RELEASES = "VEHICLES_RELOAD_DEPOT_SECTION", "RELEASE_TIME_SECTION"
 
 
 def is_vrplib(first_lines: str) -> bool:
@@ -57,6 +59,7 @@ def read(text: str, name: str, own_rule: bool = True) -> Instance:
     if own_rule and points is not None and (legs := weights.in_doubles(points, rule)) is not None:
         rule, matrix = "matrix", legs
     demands, services = _demands(file, size, fleet, homes), _services(file, size, homes)
+    releases = _of_customers(file, _RELEASES, homes, 1)[:, 0] if _RELEASES in file else [0] * size
     places, room = _places(file, points, size, kind), demands[:, 0].sum().round(9)
     fleets = zip(homes, _vehicles_by_depot(file, homes), strict=True)
     depots = [
@@ -68,6 +71,7 @@ def read(text: str, name: str, own_rule: bool = True) -> Instance:
             demands[i, 0],
             service_time=services[i],
             demands=further_loads(demands[i]),
+            release_time=releases[i],
             **places[i],
         )
         for k, i in enumerate(order[len(homes) :], 1)
@@ -77,9 +81,21 @@ def read(text: str, name: str, own_rule: bool = True) -> Instance:
     if fleet and lists_vehicles(file):
         limits = replace(limits, max_vehicles=None) if "VEHICLE_KINDS" not in file else limits
         instance = Instance(name, depots, customers, rule, None, ordered, limits=limits)
-        return listed_fleet(instance, file, order, scaled=kind == "HFVRP")
-    vehicle = Vehicle(file.amount("CAPACITY")) if fleet else None
-    return Instance(name, depots, customers, rule, vehicle, ordered, limits=limits)
+        instance = listed_fleet(instance, file, order, scaled=kind == "HFVRP")
+    else:
+        vehicle = Vehicle(file.amount("CAPACITY")) if fleet else None
+        instance = Instance(name, depots, customers, rule, vehicle, ordered, limits=limits)
+    return (
+        _with_reloads(instance, file, homes) if _RELOADS in file or kind == "MTVRPTWR" else instance
+    )
+
+
+def _with_reloads(instance: Instance, file: Keywords, homes: list[int]) -> Instance:
+    """They take no time, and there may be any number."""
+    count = file.count("VEHICLES", 1, MOST_COUNTED)
+    if len(homes) > 1 or set(file.vehicles_homes(count, _RELOADS)) != {*homes}:
+        raise InputError(f"in {_RELOADS}, every vehicle must reload at the one depot")
+    return with_limits(instance, max_trips=len(instance.customers))
 
 
 def _depots(file: Keywords, several: bool) -> list[int]:
@@ -116,7 +132,7 @@ def _places(file: Keywords, points: Floats | None, size: int, kind: str) -> list
     if points is not None:
         names = (file.names.get(label, "") for label in file.labels)
         places = [{"x": x, "y": y, "name": next(names)} for x, y in points.tolist()]
-    if "TIME_WINDOW_SECTION" in file or kind.endswith("TW"):
+    if "TIME_WINDOW_SECTION" in file or kind.endswith(("TW", "TWR")):
         for node, (earliest, latest) in enumerate(file.table("TIME_WINDOW_SECTION", size, 2)):
             if earliest > latest:
                 raise InputError(

@@ -23,7 +23,8 @@ _KNOWN = (
     *("VEHICLES_FIXED_COST_SECTION", "VEHICLES_UNIT_DISTANCE_COST_SECTION"),
     *("VEHICLES_ALLOWED_CLIENTS_SECTION", "VEHICLES_MAX_DURATION_SECTION"),
     *("VEHICLES_MAX_DISTANCE_SECTION", "VEHICLE_KINDS", "CAPACITIES", "FIXED_COSTS"),
-    *("VARIABLE_COSTS", "NUMBER_OF_VEHICLES"),
+    *("VARIABLE_COSTS", "NUMBER_OF_VEHICLES", "RELEASE_TIME_SECTION"),
+    "VEHICLES_RELOAD_DEPOT_SECTION",
 )
 # These only describe an instance, or its best solution.
 _DESCRIBING = re.compile(
@@ -34,8 +35,7 @@ _FEATURES = {
     "BACKHAUL|LINEHAUL|VRPM?B|VRPMPD": "backhauls",
     "PICKUP|VRPSPD|PDP": "pickups and deliveries",
     "PRIZE|PCVRP": "optional customers",
-    "RELEASE": "release times",
-    "RELOAD|MTVRP": "several trips for each vehicle",
+    "RELOAD|MTVRP": "trips in another layout than MTVRPTWR's",
     "PERIOD|^PVRP": "periods with patterns of visits",
     "SATELLITE|2ECVRP": "two echelons",
     "GROUP|^GVRP": "groups of customers",
@@ -106,9 +106,9 @@ class Keywords:
             raise lines.error(f"{label:g} is no node, from {self.labels[0]} to {self.labels[-1]}")
         return self._nodes[label]
 
-    def vehicles_homes(self, count: int) -> list[int]:
+    def vehicles_homes(self, count: int, keyword: str = "VEHICLES_DEPOT_SECTION") -> list[int]:
         """Each one's node, or -1."""
-        labels = self.table("VEHICLES_DEPOT_SECTION", count, 1, what="vehicle")[:, 0]
+        labels = self.table(keyword, count, 1, what="vehicle")[:, 0]
         return [self._nodes.get(label, -1) for label in labels.tolist()]
 
     def numbers(self, keyword: str) -> NumberLines:

@@ -17,6 +17,7 @@ from ....values.validation import plain
 from ...text import NUMBER
 
 _ROUTE = re.compile(r"\s*Route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
+_RELOAD = re.compile(r"(?<!\S)0(?!\S)")
 _COST = re.compile(r"\s*Cost\b\s*:?\s*(.*?)\s*", re.IGNORECASE)
 _OTHER_KEY = re.compile(r"\s*(?!Route)[A-Za-z].*|\s*", re.IGNORECASE)
 _SCALE = 1000  # of the published costs of instances with real distances, whose legs are rounded
@@ -41,9 +42,11 @@ def read(text: str, instance: Instance | None) -> Solution:
     for number, line in enumerate(text.split("\n"), 1):
         with located(f"line {number}"):
             if route := _ROUTE.fullmatch(line):
-                stops = [_customer(word, instance) for word in route[2].split()]
+                reloads = instance and "trips" in instance.features and len(instance.depots) == 1
+                parts = _RELOAD.split(route[2]) if reloads else [route[2]]
+                trips = [[_customer(word, instance) for word in part.split()] for part in parts]
                 depot, kind = _owner(int(route[1]), instance)
-                routes.append(Route(depot, stops, kind))
+                routes.append(Route(depot, (), kind, trips))
             elif stated := _COST.fullmatch(line):
                 if not NUMBER.fullmatch(stated[1]):
                     raise InputError(f"the cost must be a number, not {brief(stated[1])}")
@@ -60,12 +63,17 @@ def write(solution: Solution, instance: Instance) -> str:
     routes = [route for route in solution.routes if route.customers]
     if unknown := [name for route in routes for name in route.customers if name not in numbers]:
         raise InputError(f"{instance.name} has no customer {brief(unknown[0])}")
-    stops = {k: route.customers for k, route in _by_vehicle(routes, instance).items()}
+    if solution.has_reloads and first > 1:
+        raise InputError("a .sol file has reloads only at a single depot; use .json")
+    stops = {
+        vehicle: " 0 ".join(" ".join(numbers[name] for name in trip) for trip in route.trips)
+        for vehicle, route in _by_vehicle(routes, instance).items()
+    }
     if max(stops, default=0) > _MOST_VEHICLES:
         raise InputError(f"{instance.name} has too many vehicles for a line each; use .json")
     # Other readers count the lines and ignore the numbers, so an idle vehicle needs its line too.
     text = "".join(
-        " ".join([f"Route #{vehicle}:", *(numbers[name] for name in stops.get(vehicle, ()))]) + "\n"
+        f"Route #{vehicle}: {stops.get(vehicle, '')}".rstrip() + "\n"
         for vehicle in range(1, max(stops, default=0) + 1)
     )
     return text + ("" if solution.cost is None else f"Cost {plain(solution.cost)}\n")
@@ -127,7 +135,10 @@ def _is_rounded(cost: float | None, routes: list[Route], instance: Instance) -> 
     if abs(true - cost) <= 0.5:
         note(f"the stated cost {cost:.0f} is taken as {true:.10g}, rounded")
         return True
-    legs = sum(len(route.customers) + 1 for route in routes if route.customers)
+    if instance.distance == "euclidean-trunc1" and abs(10 * true - cost) <= 0.05:
+        note(f"the stated cost {cost:.0f} is taken as ten times {true:.10g}")
+        return True
+    legs = sum(len(route.customers) + len(route.trips) for route in routes)
     rates = [vehicle.cost_per_distance or 1 for vehicle in instance.vehicle_types]
     for scale in (_SCALE, _SCALE * _RATE_SCALE) if rates else (_SCALE,):
         if abs(scale * true - cost) <= legs / 2 * max([1, *rates]) * scale / _SCALE:

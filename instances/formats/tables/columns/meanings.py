@@ -114,8 +114,8 @@ def _usual(heading: Heading, usages: Usages, fields: Mapping[str, Field]) -> Ite
 def _fits(key: str, unit: Unit, fields: Mapping[str, Field]) -> bool:
     if key in ("x", "y"):
         return unit.kind in ("", "length") and not unit.per
-    if key not in fields or fields[key].kind in ("count", "ids", "text", "switch"):
-        return not unit.kind and (not unit.per or key == "max_vehicles")
+    if key not in fields or fields[key].kind in ("count", "factor", "ids", "text", "switch"):
+        return not unit.kind and (not unit.per or key in ("max_vehicles", "max_trips"))
     return suits(fields[key], unit)
 
 

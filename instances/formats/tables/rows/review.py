@@ -7,7 +7,7 @@ from typing import Any
 
 from ....display import listed
 from ....errors import brief
-from ....fields import owner_of
+from ....fields import MOMENTS, owner_of
 from ....questions import ColumnUse, ask, describe, findings, note
 from ....values.clock_texts import ends_of
 from ....values.conversion import differ
@@ -52,7 +52,7 @@ def _fit(table: HeadedTable, column: int, key: str, hinted: bool) -> str:
         told = bool(unit.per) and key != "closing_cost"
     else:
         told = key == "service_time" and bool(unit.kind) and not amounts.clocked
-    is_time_of_day = amounts.clocked and key not in ("earliest", "latest", "window")
+    is_time_of_day = amounts.clocked and key not in (*MOMENTS, "window")
     return ("+" if taken else "") + key if told or (hinted and not is_time_of_day) else ""
 
 
@@ -87,7 +87,7 @@ def report(table: HeadedTable, what: str, rows: Sequence[TableRow]) -> None:
         first = list(islice((row for row in rows if own in row.figures), _SHOWN))
         values = [f"{row.value(own):,.7g}" for row in first]
         unit = "clock times" if own.clocked else str(own.unit)
-        if own.clocked and own.key in ("earliest", "latest"):
+        if own.clocked and own.key in MOMENTS:
             values = [clock_text(row.figures[own], "s") for row in first]
         elif own.target:
             values = [f"{value} {own.target}" for value in values]

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ....errors import InputError, brief
-from ....fields import Field
+from ....fields import MOST_COUNTED, Field
 from ....questions import Remedy, ask
 from ....values.units import Unit, unit_in
 from ..body import Body
@@ -162,7 +162,10 @@ class HeadedTable:
 
     def _figures(self) -> Iterator[Any]:
         """All that may tell the decimal mark."""
-        return (figure for amounts in self.measured for figure in amounts.figures())
+        yield from (figure for amounts in self.measured for figure in amounts.figures())
+        yield from (
+            self.cells(self.columns["speed_factor"]) if "speed_factor" in self.columns else ()
+        )
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -183,6 +186,8 @@ class HeadedTable:
         kind = self.fields[key].kind if key in self.fields else "text"
         if kind in ("ids", "text"):
             return ids_in(cell, key) if kind == "ids" else identifier(cell, self.sheet, key)
+        if key == "max_trips" and str(cell).strip().casefold() in ("unlimited", "no limit", "any"):
+            return MOST_COUNTED
         return self.numbers.read(cell, key)
 
     @cached_property

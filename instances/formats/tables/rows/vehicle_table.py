@@ -14,6 +14,7 @@ from .row import TableRow, read_row
 from .table import HeadedTable
 
 _OF_ONE_VEHICLE = re.compile("(?:vehicle|truck|lorry|van)(?:id|code|no|number)")
+_OF_ROW = ("id", "registration", "capacity", "max_vehicles")  # which tell no two types apart
 
 
 def vehicle_header(sheet: Sheet) -> int | None:
@@ -82,4 +83,4 @@ class VehicleTable(HeadedTable):
 
 def _content(row: TableRow) -> str:
     figures = [(id(own), x) for own, x in row.figures.items()]
-    return repr([row.plain.get("depots"), row.plain.get("extra"), figures])
+    return repr([figures, {k: v for k, v in row.plain.items() if k not in _OF_ROW}])

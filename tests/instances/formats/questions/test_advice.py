@@ -90,7 +90,9 @@ OPEN = {
         m=SQUARE.replace("0", "9"), flags="--matrix m.csv --max-route-length 9km"
     ),
     "neither a speed": files(shops="closes|9:00|10:00"),
-    "one speed for all": files(shops="closes|9:00|10:00", vans="Speed (mph)|10|20", flags=SPEED),
+    "since a speed is given": files(
+        shops="closes|9:00|10:00", vans="Speed (mph)|10|20", flags=SPEED
+    ),
     "drive at 1 km/h": files(shops="closes|9:00|10:00", flags="--speed 1"),
     "830 is": files(shops="opens|830|900; closes|1000|1030", flags=SPEED),
     "they are days": files(shops="closes|46153.375|46153.5", flags=SPEED),

@@ -14,7 +14,7 @@ YEAR = {"matrix": "legs.csv", "periods": 300, "horizon": "1y"}
 CASES = {case["kind"]: case for case in json.loads((REPORTED / "cases.json").read_text())}
 # What each refusal suggests first is then right, where lrpbench has the rule.
 ASKED = ["day-fractions", "hhmm-numbers", "dotted-clock"]
-REFUSED = [*ASKED, "second-window", "vehicle-shift", "graphhopper-error"]
+REFUSED = [*ASKED, "second-window", "graphhopper-error"]
 
 
 @pytest.fixture(autouse=True)
