@@ -1,7 +1,8 @@
 """Completes routes that leave customers out, by putting each where it adds the least cost."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 
@@ -17,7 +18,9 @@ def completed(data: ProblemData, tours: list[Tour]) -> list[Tour] | None:
     growing = _Growing(data, tours)
     missing = np.setdiff1d(np.arange(data.n), [stop for _, stops in tours for stop in stops])
     largest_first = missing[np.argsort(-data.demand[missing], kind="stable")]
-    return list(growing.tours) if all(map(growing.insert, largest_first.tolist())) else None
+    if not all(map(growing.insert, largest_first.tolist())):
+        return None
+    return [growing.tours[route] for day in growing.days for route in day]
 
 
 class _Growing:
@@ -29,24 +32,39 @@ class _Growing:
         arcs = [(p[k], p[k + 1], route) for route, p in enumerate(paths) for k in range(len(p) - 1)]
         self._arcs = np.array(arcs, np.int64).reshape(-1, 3)
         self._loads = [int(data.demand[stops].sum()) for _, stops in self.tours]
+        numbers = count()
+        self.days = [[next(numbers) for _ in day] for day in data.days(tours)]  # of their routes
 
     def insert(self, customer: int) -> bool:
         for arc, route, depot in self._places(customer):
             stops = self.tours[route][1] if route < len(self.tours) else []
             start = int(self._arcs[arc, 0]) if stops else -1
             position = stops.index(start) + 1 if start in stops else 0
-            homes = [self.tours[route][0]] if stops else spare_homes(self._data, self.tours, depot)
-            for home in homes:
+            for home, day in self._vehicles(route, depot):
                 tour = home, [*stops[:position], customer, *stops[position:]]
-                if self._may_serve(tour, customer):
+                others = [tour if own == route else self.tours[own] for own in day]
+                if self._may_serve(tour, customer, others if stops else [*others, tour]):
                     self._commit(customer, arc, route, tour)
+                    self.days += [] if day else [day]
+                    day += [] if stops else [route]
                     return True
         return False
 
-    def _may_serve(self, tour: Tour, customer: int) -> bool:
+    def _vehicles(self, route: int, depot: int) -> Iterator[tuple[int, list[int]]]:
+        """A home for the route, and the day that it is in. A new one would rather end a day."""
+        data = self._data
+        if route < len(self.tours):
+            yield self.tours[route][0], next(day for day in self.days if route in day)
+            return
+        for day in self.days if data.rules.most_trips > 1 else ():
+            if data.depot_of(home := self.tours[day[0]][0]) == depot:
+                yield data.homes.further(home), day
+        yield from ((home, []) for home in spare_homes(data, self.tours, depot))
+
+    def _may_serve(self, tour: Tour, customer: int, day: Sequence[Tour]) -> bool:
         data, depot = self._data, self._data.depot_of(tour[0])
         allowed = data.type_of(tour[0]).sites[[customer, data.n + depot]].all()
-        return bool(allowed) and not (data.too_heavy(tour) or data.too_long(tour))
+        return bool(allowed) and not (data.too_heavy(tour) or data.too_long(*day))
 
     def _places(self, customer: int) -> Iterator[tuple[int, int, int]]:
         """The cheapest first: an arc, its route and its depot. A new route has no such arc yet."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -14,21 +14,16 @@ def feasible_part(data: ProblemData, tours: list[Tour]) -> list[Tour]:
     """The fullest depots and routes keep their customers, in their order."""
     kept: list[Tour] = []
     room, allowed = data.capacity.copy(), _allowed_depots(data, tours)
-    for home, stops in sorted(tours, key=lambda tour: -data.demand[list(tour[1])].sum()):
-        depot = data.depot_of(home)
-        runs = sum(data.depot_of(own) == depot for own, _ in kept)
-        if (
-            depot in allowed
-            and runs < data.rules.vehicles[depot]
-            and len(kept) < data.rules.most_routes
-        ):
+    for day in sorted(data.days(tours), key=lambda day: -_load(data, day)):
+        home, trips = day[0][0], [stops for _, stops in day]
+        if (depot := data.depot_of(home)) in allowed:
             parts = [
-                _fitting(data, (own, stops), int(room[depot]))
+                _fitting(data, own, trips, int(room[depot]))
                 for own in sorted(spare_homes(data, kept, depot), key=lambda own: own != home)
             ]
-            best = max(parts, key=lambda tour: len(tour[1]), default=(home, []))
-            kept += [best] if best[1] else []
-            room[depot] -= data.demand[list(best[1])].sum()
+            best = max(parts, key=lambda part: sum(len(stops) for _, stops in part), default=[])
+            kept += best
+            room[depot] -= _load(data, best)
     return _with_enough_depots(data, kept)
 
 
@@ -40,17 +35,25 @@ def _allowed_depots(data: ProblemData, tours: list[Tour]) -> set[int]:
     return {*counted[: max(0, rules.most_depots)], *np.flatnonzero(~rules.counted).tolist()}
 
 
-def _fitting(data: ProblemData, tour: Tour, room: int) -> Tour:
-    def fits(stops: list[int]) -> bool:
-        return data.demand[stops].sum() <= room and route_cost(data, (tour[0], stops)) < math.inf
+def _load(data: ProblemData, day: list[Tour]) -> int:
+    return sum(int(data.demand[list(stops)].sum()) for _, stops in day)
 
-    if fits(list(tour[1])):
-        return tour
-    stops: list[int] = []
-    for customer in tour[1]:
-        if fits([*stops, customer]):
-            stops.append(customer)
-    return tour[0], stops
+
+def _fitting(data: ProblemData, home: int, trips: list[Sequence[int]], room: int) -> list[Tour]:
+    def fits(trips: list[Sequence[int]]) -> bool:
+        day = data.day_of(home, trips)
+        return _load(data, day) <= room and route_cost(data, *day) < math.inf
+
+    if fits(trips):
+        return data.day_of(home, trips)
+    kept: list[Sequence[int]] = []
+    for trip in trips:
+        stops: list[int] = []
+        for customer in trip:
+            if fits([*kept, [*stops, customer]]):
+                stops.append(customer)
+        kept += [stops] if stops else []
+    return data.day_of(home, kept)
 
 
 def _with_enough_depots(data: ProblemData, tours: list[Tour]) -> list[Tour]:
@@ -68,11 +71,11 @@ def _with_enough_depots(data: ProblemData, tours: list[Tour]) -> list[Tour]:
 
 def _with_a_trip_from(data: ProblemData, tours: list[Tour], depot: int) -> Iterator[list[Tour]]:
     """A route that gives up a customer must keep another, and may grow longer without it."""
+    days = data.days(tours)
     for customer in np.argsort(data.cost[data.n + depot, : data.n]).tolist():
         others: list[Tour] = [(home, [c for c in stops if c != customer]) for home, stops in tours]
-        left = (new for new, (_, stops) in zip(others, tours, strict=True) if customer in stops)
-        if all(tour[1] and route_cost(data, tour) < math.inf for tour in left):
-            trips = ((home, [customer]) for home in spare_homes(data, tours, depot))
-            yield from (
-                [*others, t] for t in trips if _fitting(data, t, int(data.capacity[depot]))[1]
-            )
+        left = (day for day in data.days(others) if day not in days)
+        if all(stops for _, stops in others) and all(route_cost(data, *d) < math.inf for d in left):
+            homes, room = spare_homes(data, tours, depot), int(data.capacity[depot])
+            trips = (_fitting(data, home, [[customer]], room) for home in homes)
+            yield from ([*others, *trip] for trip in trips if trip)

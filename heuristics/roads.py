@@ -90,10 +90,10 @@ class Roads:
 
 
 def _dearest_visits(data: ProblemData) -> float:
-    service = max(vehicle.rates.time for vehicle in data.types) * data.arcs.service.sum()
+    service = max(vehicle.service_rate for vehicle in data.types) * data.arcs.service.sum()
     handling = np.zeros((1, 1)) if data.handling is None else data.handling
     dearest = handling.max(axis=0, where=handling < math.inf, initial=0).sum()
-    return float(service + dearest + data.n * max(t.fixed_cost for t in data.types))
+    return float(service + dearest + data.n * data.fixed_costs.max())
 
 
 def best_of(data: ProblemData, found: Iterable[Sequence[Tour]]) -> Outcome:

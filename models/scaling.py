@@ -82,12 +82,13 @@ def _affordable(data: ProblemData, limit: float) -> Floats:
     dear = n + np.flatnonzero(data.opening_cost > spare)
     travel[:, dear, :n] = travel[:, :n, dear] = math.inf
     opening = np.minimum(data.opening_cost, data.opening_cost[data.opening_cost <= spare].max())
-    fixed = np.array([vehicle.fixed_cost for vehicle in types])
-    travel[fixed > limit, n:, :n] = travel[fixed > limit, :n, n:] = math.inf
-    fixed[fixed > limit] = data.vehicle_cost
+    fixed = data.fixed_costs.copy()
+    travel[fixed[0] > limit, n:, :n] = travel[fixed[0] > limit, :n, n:] = math.inf
+    fixed[0, fixed[0] > limit] = data.vehicle_cost
+    fixed[1:] = fixed[1:].clip(max=2 * limit)  # a reload has no arc of its own to take away
     handling = np.zeros(0) if data.handling is None else data.handling.ravel()
     handling = np.where(handling <= most, handling, math.inf)
-    return np.concatenate([travel.ravel(), opening, fixed, handling])
+    return np.concatenate([travel.ravel(), opening, fixed.ravel(), handling])
 
 
 def _top_tier(costs: Floats, terms: int) -> _Tier | None:

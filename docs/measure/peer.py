@@ -1,11 +1,12 @@
 """PyVRP with its default settings, as a method: `lrpbench bench FILES --methods peer:solve`.
 
 PyVRP chooses no depots, so this is only for instances whose depots are free and hold any load.
-Vehicle types are for one depot, as in VRPLIB.
+Vehicle types are for one depot, as in VRPLIB, and reload in no time.
 """
 
 import math
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,11 @@ def solve(instance: Instance, cost_matrix: Any, seed: int, time_limit: float) ->
     routes = [
         Route(
             instance.depots[route.start_depot()].id,
-            [instance.customers[stop.idx].id for stop in route if stop.is_client()],
-            types[route.vehicle_type()].id if types else None,
+            vehicle_type=types[route.vehicle_type()].id if types else None,
+            trips=[
+                [instance.customers[stop.idx].id for stop in trip]
+                for _, trip in groupby((s for s in route if s.is_client()), lambda s: s.trip)
+            ],
         )
         for route in best.routes()
     ]
@@ -45,7 +49,13 @@ def _model(instance: Instance, cost: Any) -> Any:
         return {"tw_early": up(site.earliest or 0), **late}
 
     clients = [
-        pyvrp.Client(k, _loads(instance, c), service_duration=up(c.service_time), **window(c))
+        pyvrp.Client(
+            k,
+            _loads(instance, c),
+            service_duration=up(c.service_time),
+            release_time=up(c.release_time),
+            **window(c),
+        )
         for k, c in enumerate(instance.customers, m)
     ]
     shift = {} if duration is None else {"shift_duration": int(scale * duration)}
@@ -87,5 +97,7 @@ def _type(instance: Instance, kind: VehicleType, scale: int, own: dict[str, Any]
         [_LOAD * round(kind.capacity), *barred],
         fixed_cost=round(kind.fixed_cost * scale * rate),
         unit_distance_cost=round((kind.cost_per_distance or 1) * rate),
+        reload_depots=[0] * (kind.max_trips > 1),
+        max_reloads=kind.max_trips - 1,
         **own,
     )

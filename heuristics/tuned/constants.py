@@ -230,3 +230,10 @@ FEW_ROADS = 20  # from a site, on average; with more, the annealing finds routes
 COVER_END = 0.85  # the share of the run at which it gives up
 AT_FAULTS = 0.9  # the share of exchanges that begin on a faulty route
 COVER_TEMPERATURE = 0.5  # in faults; colder, it stays on a few overloaded routes
+
+# Several trips
+TRIP_MOVES = 0.25  # of the perturbations that are no exchanges
+BARE_TRIP_MOVES = 0.5  # of those, which no ruin follows
+# One draw picks the move, so each is the end of its range. The rest are trades between two days.
+NEW_RELOADS, DROPPED_RELOADS, MOVED_TRIPS, MOVED_DAYS = 0.15, 0.25, 0.5, 0.6
+SINGLE_TRIPS = 0.4  # of the trades, which swap one trip each and not the rest of two days

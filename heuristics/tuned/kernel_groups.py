@@ -41,7 +41,7 @@ def whole_solutions(toy: ProblemData) -> None:
     if toy.rules.limits_anything:
         local_search.by_insertion(giant, 0)
     search = local_search.prepared(giant, 0)
-    cross(search, new_crossover(toy.n), giant, giant, 2, 0)
+    cross(search, new_crossover(toy), giant, giant, 2, 0)
     current_tour(search)
 
 

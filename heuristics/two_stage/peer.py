@@ -1,8 +1,10 @@
 """The call to PyVRP, and the model in the integers that it counts in."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,10 +46,13 @@ def routed(roads: Roads, customers: Ints, fleet: Sequence[Vehicles], run: Run) -
         return []
     search = partial(_solved, _model(roads, customers, fleet), run)
     routes = answer_in_time(search, run, _GRACE_SECONDS) if roads.data.rules.typed else search()
-    return [(fleet[index].home, customers[stops].tolist()) for index, stops in routes or ()]
+    days = (
+        (fleet[k].home, [customers[own].tolist() for own in trips]) for k, trips in routes or ()
+    )
+    return [tour for home, trips in days for tour in roads.data.day_of(home, trips)]
 
 
-def _solved(model: Any, run: Run) -> list[tuple[int, list[int]]]:
+def _solved(model: Any, run: Run) -> list[tuple[int, list[list[int]]]]:
     steps = iter(range(run.iterations or 10**18))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # PyVRP warns when it finds nothing feasible
@@ -55,34 +60,50 @@ def _solved(model: Any, run: Run) -> list[tuple[int, list[int]]]:
             model, lambda _: run.over or next(steps, None) is None, run.seed % 2**32, False
         ).best
     routes = best.routes() if best.is_feasible() else ()
-    return [(r.vehicle_type(), [stop.idx for stop in r if stop.is_client()]) for r in routes]
+    trips = (
+        groupby((stop for stop in r if stop.is_client()), lambda stop: stop.trip) for r in routes
+    )
+    stops = ([[stop.idx for stop in trip] for _, trip in own] for own in trips)
+    return [(route.vehicle_type(), own) for route, own in zip(routes, stops, strict=True)]
 
 
 def _model(roads: Roads, customers: Ints, fleet: Sequence[Vehicles]) -> Any:
-    data = roads.data
+    """Vehicles reload at a twin of their depot, and the arcs into it carry the reload."""
+    data, types = roads.data, [roads.data.type_of(own.home) for own in fleet]
     depots, bases = np.unique([data.depot_of(own.home) for own in fleet], return_inverse=True)
-    nodes, types = np.r_[data.n + depots, customers], [data.type_of(own.home) for own in fleet]
+    twins = slice(len(depots), len(depots) * (1 + (data.rules.most_trips > 1)))
+    nodes = np.r_[np.resize(data.n + depots, twins.stop), customers]
+    kinds = {_profile(vehicle): vehicle for vehicle in types}
     loads, rooms = _loads(data, customers, fleet)
-    distances, costs = _costs(roads, nodes, len(depots), types)
-    shifts = [vehicle.resources.get("duration") for vehicle in types]
-    duration, windows, units = _times(data.windows, loosest(shifts), nodes)
-    terms = zip(bases.tolist(), costs, shifts, strict=True)
+    distances, costs = _costs(roads, nodes, twins, types, list(kinds.values()))
+    units = _units(data.windows or loosest(t.resources.get("duration") for t in types), nodes)
+    windows = [_window(data.windows, node, units) for node in nodes]
+    for node, window in zip(customers, windows[twins.stop :], strict=True):
+        if data.windows:
+            release = math.ceil(data.windows.release[node] * units)
+            window["release_time"] = min(release, window["tw_late"])
     vehicles = [
-        {"start_depot": k, "end_depot": k, **cost, **windows[k]}
-        | _route_limit("shift_duration", shift, units)
-        for k, cost, shift in terms
+        {"start_depot": k, "end_depot": k, "profile": list(kinds).index(_profile(t)), **cost}
+        | _window(t.windows, nodes[k], units)
+        | _route_limit("shift_duration", t.resources.get("duration"), units)
+        | {"reload_depots": [twins.start + k] * (t.max_trips > 1), "max_reloads": t.max_trips - 1}
+        for k, cost, t in zip(bases.tolist(), costs, types, strict=True)
     ]
     return pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in nodes],
-        [pyvrp.Client(k, load, **windows[k]) for k, load in enumerate(loads.tolist(), len(depots))],
-        [pyvrp.Depot(k, **windows[k]) for k in range(len(depots))],
+        [pyvrp.Client(k, load, **windows[k]) for k, load in enumerate(loads.tolist(), twins.stop)],
+        [pyvrp.Depot(k, **windows[k]) for k in range(twins.stop)],
         [
             pyvrp.VehicleType(own.number, rooms[k].tolist(), **vehicles[k])
             for k, own in enumerate(fleet)
         ],
         distances,
-        [duration] * len(distances),
+        [_times(vehicle, nodes, twins, units) for vehicle in kinds.values()],
     )
+
+
+def _profile(vehicle: TypeData) -> tuple[object, ...]:
+    return vehicle.rates, vehicle.pace.speed_factor, vehicle.pace.reload_time, vehicle.reload_cost
 
 
 def _loads(data: ProblemData, customers: Ints, fleet: Sequence[Vehicles]) -> tuple[Ints, Ints]:
@@ -98,43 +119,42 @@ def _loads(data: ProblemData, customers: Ints, fleet: Sequence[Vehicles]) -> tup
 
 
 def _costs(
-    roads: Roads, nodes: Ints, depots: int, types: Sequence[TypeData]
+    roads: Roads, nodes: Ints, twins: slice, types: Sequence[TypeData], kinds: Sequence[TypeData]
 ) -> tuple[list[Ints], list[dict[str, int]]]:
-    """PyVRP's matrices of distances, and what each type pays and may drive."""
+    """PyVRP's distances for each of the `kinds`, and what each type pays and may drive."""
     data, lengths = roads.data, [vehicle.resources.get("length") for vehicle in types]
     if longest := loosest(lengths):
-        (distance, units), rates = _in_units(longest, nodes), [t.rates.distance for t in types]
+        units, rates = _units(longest, nodes), [t.rates.distance for t in types]
         whole = (_DEAREST_RATE if len(set(rates)) > 1 else 1) / (max(rates) or 1e-9)
-        matrices, scale = [distance], whole * units
+        matrices, scale = [_in_units(_spent(longest, nodes), units)] * len(kinds), whole * units
         terms = [
             {"unit_distance_cost": round(rate * whole)} | _route_limit("max_distance", own, units)
             for rate, own in zip(rates, lengths, strict=True)
         ]
     else:
-        trips = np.minimum(data.cost[nodes[0], nodes[depots:]], roads.prohibitive)
+        trips = np.minimum(data.cost[nodes[0], nodes[twins.stop :]], roads.prohibitive)
         scale = _INTEGER_COST / (min(np.median(trips), roads.longest) or 1)
-        profiles = list(dict.fromkeys(vehicle.rates for vehicle in types))
-        costs = (data.arcs.cost_between(nodes[:, None], nodes, rates) for rates in profiles)
+        costs = [data.arcs.cost_between(nodes[:, None], nodes, own.rates) for own in kinds]
+        for cost, own in zip(costs, kinds, strict=True):
+            cost[twins.stop :, twins] += own.reload_cost
         most = min(roads.prohibitive * scale, _LARGEST)
         matrices = [np.minimum(cost * scale, most).round().astype(np.int64) for cost in costs]
-        terms = [{"profile": profiles.index(vehicle.rates)} for vehicle in types]
+        terms = [{}] * len(types)
     fixed = (round(min(vehicle.fixed_cost * scale, _LARGEST)) for vehicle in types)
     return matrices, [own | {"fixed_cost": cost} for own, cost in zip(terms, fixed, strict=True)]
 
 
-def _times(
-    windows: Windows | None, duration: Resource | None, nodes: Ints
-) -> tuple[Ints, list[dict[str, int]], float]:
-    """Each arc's time, each node's window, and the integers in one unit of time."""
-    none = [dict[str, int]()] * len(nodes)
-    if (timed := windows or duration) is None:
-        return np.zeros((len(nodes),) * 2, np.int64), none, 1.0
-    arcs, units = _in_units(timed, nodes)
+def _times(vehicle: TypeData, nodes: Ints, twins: slice, units: float) -> Ints:
+    arcs = _spent(vehicle.arcs.durations(math.inf, vehicle.pace), nodes)
+    arcs[twins.stop :, twins] += vehicle.pace.reload_time
+    return _in_units(arcs, units) if units else np.zeros(arcs.shape, np.int64)
+
+
+def _window(windows: Windows | None, node: int, units: float) -> dict[str, int]:
     if windows is None:
-        return arcs, none, units
-    late = np.floor(np.minimum(windows.latest[nodes] * units, _LARGEST)).astype(int).tolist()
-    early = np.minimum(np.ceil(windows.earliest[nodes] * units), late).astype(int).tolist()
-    return arcs, [{"tw_early": a, "tw_late": b} for a, b in zip(early, late, strict=True)], units
+        return {}
+    late = math.floor(min(windows.latest[node] * units, _LARGEST))
+    return {"tw_early": min(math.ceil(windows.earliest[node] * units), late), "tw_late": late}
 
 
 def _route_limit(name: str, resource: Resource | None, units: float) -> dict[str, int]:
@@ -142,14 +162,26 @@ def _route_limit(name: str, resource: Resource | None, units: float) -> dict[str
     return {name: int(min(resource.limit * units, _LARGEST))} if resource else {}
 
 
-def _in_units(spent: Resource | Windows, nodes: Ints) -> tuple[Ints, float]:
-    """The arcs, with their tails' service, and the integers in one unit of them.
-
-    They are rounded up, so that what fits there really does. The unit does not depend on any limit
-    or window, since one that is far too wide to bind would leave the legs no digits.
-    """
+def _spent(spent: Resource | Windows, nodes: Ints) -> Floats:
+    """On each arc, with its tail's service."""
     arcs: Floats = spent.travel[np.ix_(nodes, nodes)] + spent.service[nodes, None]
     np.fill_diagonal(arcs, 0)
+    return arcs
+
+
+def _units(spent: Resource | Windows | None, nodes: Ints) -> float:
+    """The integers in one unit, or 0 if nothing is limited.
+
+    They do not depend on any limit or window, since one that is far too wide to bind would leave
+    the legs no digits.
+    """
+    if spent is None:
+        return 0.0
+    arcs = _spent(spent, nodes)
     legs = arcs[(arcs > 0) & (arcs < np.inf)]
-    units = _INTEGER_LEG / float(np.median(legs)) if len(legs) else 1.0
-    return np.ceil(np.minimum(arcs * units, _LARGEST)).astype(np.int64), units
+    return _INTEGER_LEG / float(np.median(legs)) if len(legs) else 1.0
+
+
+def _in_units(arcs: Floats, units: float) -> Ints:
+    """Rounded up, so that what fits there really does."""
+    return np.ceil(np.minimum(arcs * units, _LARGEST)).astype(np.int64)

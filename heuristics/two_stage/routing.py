@@ -77,7 +77,7 @@ def mixed_routing(roads: Roads, depot_of: Ints, run: Run) -> list[Tour]:
         if not (routes := routed(roads, customers, fleet, part)):
             return []
         tours += routes
-        np.subtract.at(spare, data.homes.vehicle_type[[home for home, _ in routes]], 1)
+        np.subtract.at(spare, data.homes.vehicle_type[[d[0][0] for d in data.days(routes)]], 1)
         waiting[customers] = False
     return tours
 
@@ -91,5 +91,5 @@ def _shares(
         allowed = waiting & vehicle.sites[: data.n] & vehicle.sites[data.n + depot_of]
         demand, scarce = (data.demand + 1e-9) * allowed, vehicle.most < data.n
         share = demand[here].sum() / (demand.sum() or 1) if scarce else demand[here].any()
-        number = min(math.ceil(left * share - 1e-9), here.sum(), data.rules.vehicles[depot])
+        number = min(math.ceil(left * share - 1e-9), here.sum(), data.rules.depot_days[depot])
         yield Vehicles(home, int(number), vehicle.capacity)

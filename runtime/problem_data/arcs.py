@@ -12,7 +12,7 @@ from ...instances.values.arrays import Floats, Ints
 from ...instances.values.distances import distances
 from ..preparing import by_rows, look_at_clock
 from .clock import Clock, StatedWindows
-from .resources import Drift, Resource, RouteLimits
+from .resources import Drift, Pace, Resource, RouteLimits
 from .windows import Windows
 
 
@@ -20,7 +20,7 @@ class Rates(NamedTuple):
     """What a unit of each costs in all periods."""
 
     distance: float
-    time: float = 0.0
+    time: float = 0.0  # of driving, as `ArcData.times` count it
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +55,11 @@ class ArcData:
             instance.limits.speed,
             np.array([customer.service_time for customer in instance.customers] + [0.0] * m),
             StatedWindows.of(instance) if "time windows" in instance.features else None,
-            Drift(n + 1, instance.distance == "great-circle", restricted),
+            Drift(
+                2 * n if "trips" in instance.features else n + 1,
+                instance.distance == "great-circle",
+                restricted,
+            ),
         )
 
     def in_order(self, sites: Ints) -> "ArcData":
@@ -89,22 +93,33 @@ class ArcData:
         cost = _priced(self.lengths[tails, heads], rates.distance)
         return cost + _priced(self.times[tails, heads], rates.time) if rates.time else cost
 
-    def resources(self, limits: RouteLimits) -> dict[str, Resource]:
+    def resources(self, limits: RouteLimits, pace: Pace) -> dict[str, Resource]:
         """With time windows, `duration` leaves out the waiting, and so is only a relaxation."""
         resources = {}
         if limits.length < math.inf:
             most = self.drift.limit(limits.length, 1.0)
             resources["length"] = Resource(self.lengths, np.zeros(len(self.service)), most)
         if limits.duration < math.inf:
-            most = self.drift.limit(limits.duration, self.speed)
-            resources["duration"] = Resource(self.times, self.service, most, self.speed)
+            most = self.drift.limit(limits.duration, self.speed * pace.speed_factor)
+            resources["duration"] = self.durations(most, pace)
         return resources
 
-    def windows(self, limits: RouteLimits) -> Windows | None:
+    def windows(self, limits: RouteLimits, pace: Pace) -> Windows | None:
         if self.hours is None:
             return None
-        clock = self._clock
-        return Windows.of(self.times, self.service, clock, limits.duration, self.drift, self.speed)
+        durations = self.durations(limits.duration, pace)
+        return Windows.of(durations, self._clock, self.drift, self.n, pace.vehicle)
+
+    def durations(self, limit: float, pace: Pace) -> Resource:
+        if (factor := pace.speed_factor) not in self._paced_times:
+            self._paced_times[factor] = self.times / factor
+        times = self._paced_times[factor]
+        return Resource(times, self.service, limit, self.speed * factor, pace.reload_time)
+
+    @cached_property
+    def _paced_times(self) -> dict[float, Floats]:
+        """By the speed factor, so that like types share them."""
+        return {1.0: self.times}
 
     @cached_property
     def _clock(self) -> Clock:

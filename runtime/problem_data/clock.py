@@ -21,26 +21,36 @@ from ..preparing import by_rows
 class StatedWindows(NamedTuple):
     """The windows as they are stated, with the customers first."""
 
-    earliest: Floats
+    earliest: Floats  # of each site, and then of each type's shift
     latest: Floats  # infinite if there is none
+    release: Floats  # of each site
+    paces: tuple[float, float]  # the lowest and the highest speed factor
+    longest_reload: float | None  # None without trips
     longest_limit: float  # on the duration of a route, of any vehicle type; 0 if there is none
 
     @classmethod
     def of(cls, instance: Instance) -> "StatedWindows":
         m = len(instance.depots)
         sites = instance.sites[m:] + instance.sites[:m]
+        fleet, parts = instance.fleet, [*sites, *instance.fleet]
+        factors = [vehicle.speed_factor for vehicle in fleet]
         limits = [
             instance.limits.max_route_duration,
             *(v.max_route_duration for v in instance.fleet),
         ]
         return cls(
-            np.array([site.earliest or 0.0 for site in sites]),
-            np.array([math.inf if site.latest is None else site.latest for site in sites]),
+            np.array([part.earliest or 0.0 for part in parts]),
+            np.array([math.inf if part.latest is None else part.latest for part in parts]),
+            np.array([customer.release_time for customer in instance.customers] + [0.0] * m),
+            (min(factors), max(factors)),
+            max((vehicle.reload_time for vehicle in fleet if vehicle.max_trips > 1), default=None),
             max(limit or 0 for limit in limits),
         )
 
     def in_order(self, sites: Ints) -> "StatedWindows":
-        return self._replace(earliest=self.earliest[sites], latest=self.latest[sites])
+        parts = np.r_[sites, len(sites) : len(self.latest)]
+        earliest, latest = self.earliest[parts], self.latest[parts]
+        return self._replace(earliest=earliest, latest=latest, release=self.release[sites])
 
 
 class Clock(NamedTuple):
@@ -48,31 +58,42 @@ class Clock(NamedTuple):
 
     earliest: Floats
     latest: Floats
+    release: Floats
 
     @classmethod
     def of(cls, hours: StatedWindows, n: int, travel: Floats, service: Floats) -> "Clock":
-        opens = [clock_value(time, -1) for time in hours.earliest.tolist()]
-        first = min(opens[n:])
-        opens = [max(first, time) for time in opens]
+        opens, ready = (
+            [clock_value(t, -1) for t in own.tolist()] for own in (hours.earliest, hours.release)
+        )
+        first = min(opens[n : len(service)])
+        opens, ready = ([max(first, time) for time in own] for own in (opens, ready))
         closes = [None if t == math.inf else clock_value(t, 1) for t in hours.latest.tolist()]
-        stated = sorted({*opens, *(time for time in closes if time is not None)})
+        stated = sorted({*opens, *ready, *(time for time in closes if time is not None)})
         with localcontext(Context(60)):
             gaps = [float(later - time) for time, later in pairwise(stated)]
-            busy = _most_driving(n, travel, float(stated[-1] - stated[0])) + sum(service.tolist())
+            busy = _most_driving(hours, n, travel, float(stated[-1] - stated[0])) + sum(
+                service.tolist()
+            )
             # Beyond this, the length of a gap changes no route's feasibility.
             longest = 2 * max(busy, hours.longest_limit) or math.inf
             # In decimals, since thousands of gaps would add up their errors.
             times = accumulate((Decimal(min(gap, longest)) for gap in gaps), initial=Decimal(0))
             own: dict[Decimal | None, float] = dict(zip(stated, map(float, times), strict=True))
-        ends = np.array([[own.get(time, math.inf) for time in end] for end in (opens, closes)])
-        return cls(*ends * (1 + TOLERANCE))
+        ends = (
+            np.array([own.get(time, math.inf) for time in end]) for end in (opens, closes, ready)
+        )
+        return cls(*(end * (1 + TOLERANCE) for end in ends))
 
 
-def _most_driving(n: int, travel: Floats, span: float) -> float:
+def _most_driving(hours: StatedWindows, n: int, travel: Floats, span: float) -> float:
     """Of one route. A leg longer than the `span` of all the times fits between no two of them."""
+    (slowest, fastest), reload = hours.paces, hours.longest_reload
 
     def longest_legs(rows: slice) -> Floats:
-        return np.asarray(travel[rows].max(axis=1, where=travel[rows] <= 2 * span, initial=0))
+        return np.asarray(
+            travel[rows].max(axis=1, where=travel[rows] <= 2 * span * fastest, initial=0)
+        )
 
     legs = by_rows(longest_legs, travel.shape)
-    return float(legs[:n].sum() + legs[n:].max())
+    trips = 1 if reload is None else n
+    return float((legs[:n].sum() + trips * legs[n:].max()) / slowest + trips * (reload or 0))

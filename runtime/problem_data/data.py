@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +14,12 @@ from ...instances.solution import Route, Solution
 from ...instances.values.arrays import Flags, Floats, Ints
 from .arcs import ArcData, Rates
 from .loads import IntegerLoads
-from .resources import Resource, RouteLimits
+from .resources import Pace, Resource, RouteLimits
 from .rules import Rules
 from .vehicle_types import Homes, TypeData
 from .windows import Windows
 
-Tour = tuple[int, Sequence[int]]  # a home and its customers, each counted from 0
+Tour = tuple[int, Sequence[int]]  # a home and its customers, each counted from 0. It is one trip
 
 
 class Ids(NamedTuple):
@@ -38,7 +39,8 @@ class ProblemData:
     carry. No cost here includes `rules.sunk_cost`.
 
     The vehicles' capacity, costs and limits here are the most lenient of any type. Where the rules
-    are `typed` they are thus a relaxation, and `types` has the true ones.
+    are `typed` they are thus a relaxation, and `types` has the true ones. Where vehicles reload,
+    that relaxation has a route for each trip.
 
     Where numbers must be rounded, this is a relaxation too: it admits all that the checker does, so
     its bounds and its infeasibility hold. A restricted one admits only what the checker does, and
@@ -96,20 +98,27 @@ class ProblemData:
 
     def all_costs(self) -> Floats:
         """Every number that a solution's cost may be a sum of."""
-        arcs, fixed = [t.cost.ravel() for t in self.types], [t.fixed_cost for t in self.types]
+        arcs, fixed = [t.cost.ravel() for t in self.types], self.fixed_costs.ravel()
         handling = np.zeros(0) if self.handling is None else self.handling.ravel()
         return np.concatenate([*arcs, self.opening_cost, fixed, handling])
+
+    @property
+    def fixed_costs(self) -> Floats:
+        """Of a first trip, and where vehicles reload of a further one, × type."""
+        costs = np.array([(vehicle.fixed_cost, vehicle.reload_cost) for vehicle in self.types]).T
+        return costs[: 1 + (self.rules.most_trips > 1)]
 
     def with_all_costs(self, costs: Floats) -> "ProblemData":
         """They are laid out as by `all_costs`, and must be symmetric if these are."""
         count, sites = len(self.types), self.n + self.m
-        ends = np.cumsum([count * sites**2, self.m, count])
+        ends = np.cumsum([count * sites**2, self.m, self.fixed_costs.size])
         arcs, opening, fixed, handling = np.split(costs, ends)
         tables = arcs.reshape(count, sites, sites)
-        parts = zip(self.types, tables, fixed.tolist(), strict=True)
+        reloads = fixed[count:].tolist() or [0.0] * count
+        parts = zip(self.types, tables, fixed[:count].tolist(), reloads, strict=True)
         return replace(
             self,
-            types=[replace(vehicle, table=own, fixed_cost=cost) for vehicle, own, cost in parts],
+            types=[replace(t, table=own, fixed_cost=f, reload_cost=r) for t, own, f, r in parts],
             opening_cost=opening,
             handling=handling.reshape(self.m, self.n) if len(handling) else None,
             table=tables.min(axis=0),
@@ -129,7 +138,7 @@ class ProblemData:
 
     @cached_property
     def homes(self) -> Homes:
-        return Homes.of(len(self.types), self.m)
+        return Homes.of(len(self.types), self.m, self.rules.most_trips > 1)
 
     @cached_property
     def demand(self) -> Ints:
@@ -146,7 +155,9 @@ class ProblemData:
 
     @cached_property
     def vehicle_cost(self) -> float:
-        return min(vehicle.fixed_cost for vehicle in self.types)
+        """The least that a trip pays."""
+        reloads = (vehicle.reload_cost for vehicle in self.types if vehicle.max_trips > 1)
+        return min([*(vehicle.fixed_cost for vehicle in self.types), *reloads])
 
     @cached_property
     def total_demand(self) -> int:
@@ -176,11 +187,15 @@ class ProblemData:
     @cached_property
     def resources(self) -> dict[str, Resource]:
         """Those that are limited, by name."""
-        return self.arcs.resources(self.limits)
+        return self.arcs.resources(self.limits, self._pace)
 
     @cached_property
     def windows(self) -> Windows | None:
-        return self.arcs.windows(self.limits)
+        return self.arcs.windows(self.limits, self._pace)
+
+    @property
+    def _pace(self) -> Pace:
+        return Pace(max(vehicle.pace.speed_factor for vehicle in self.types))
 
     @cached_property
     def symmetric(self) -> bool:
@@ -206,14 +221,30 @@ class ProblemData:
     def type_of(self, home: int) -> TypeData:
         return self.types[int(self.homes.vehicle_type[home])]
 
-    def path(self, tour: Tour) -> list[int]:
-        depot = self.n + self.depot_of(tour[0])
-        return [depot, *tour[1], depot]
+    def days(self, tours: Iterable[Tour]) -> list[list[Tour]]:
+        """Each vehicle's trips. A further one whose vehicle has no other begins a day."""
+        days: list[list[Tour]] = []
+        for home, stops in (tour for tour in tours if len(tour[1])):
+            if days and home == self.homes.further(days[-1][0][0]):
+                days[-1].append((home, stops))
+            else:
+                days.append([(self.homes.first(home), stops)])
+        return days
 
-    def too_long(self, tour: Tour) -> bool:
-        """Whether a route breaks a limit on its length or its duration, or a time window."""
-        rules = self.type_of(tour[0]).route_rules if len(tour[1]) else ()
-        return not all(rule.allows_return(self.path(tour))[-1] for rule in rules)
+    def day_of(self, home: int, trips: Iterable[Sequence[int]]) -> list[Tour]:
+        first, further = self.homes.first(home), self.homes.further(home)
+        return [(further if number else first, stops) for number, stops in enumerate(trips)]
+
+    def path(self, *day: Tour) -> list[int]:
+        depot = self.n + self.depot_of(day[0][0])
+        return [depot, *(site for _, stops in day for site in (*stops, depot))]
+
+    def too_long(self, *day: Tour) -> bool:
+        """Whether it breaks a limit on its trips, its length or its duration, or a time window."""
+        vehicle = self.type_of(day[0][0])
+        rules = vehicle.route_rules if len(day[0][1]) else ()
+        fits = (rule.allows_return(self.path(*day))[-1] for rule in rules)
+        return len(day) > vehicle.max_trips or not all(fits)
 
     def too_heavy(self, tour: Tour) -> bool:
         loads = self.demands[:, list(tour[1])].sum(axis=1)
@@ -235,16 +266,17 @@ class ProblemData:
 
     def cost_of(self, tours: Iterable[Tour]) -> float:
         """It is infinite if they leave the roads or break a limit. Loads are not looked at."""
-        used = [(home, stops) for home, stops in tours if len(stops)]
-        homes = np.array([home for home, _ in used], np.int64)
+        days = self.days(tours)
+        homes = np.array([day[0][0] for day in days], np.int64)
         types, depots = self.homes.vehicle_type[homes], self.homes.depot[homes]
         if self.rules.limits_counts and not self.rules.allows_counts(depots):
             return math.inf
         runs = zip(self.types, np.bincount(types, minlength=len(self.types)).tolist(), strict=True)
         fixed = sum(t.fixed_cost * count if count <= t.most else math.inf for t, count in runs)
-        if any(map(self.too_long, used)):
+        if any(starmap(self.too_long, days)):
             return math.inf
-        travel = sum(cost for tour in used for cost in self.variable_costs(tour))
+        fixed += sum(self.type_of(home).reload_cost for day in days for home, _ in day[1:])
+        travel = sum(cost for day in days for tour in day for cost in self.variable_costs(tour))
         opening = sum(self.opening_cost[depot] for depot in set(depots.tolist()))
         return float(travel + opening + fixed)
 
@@ -260,20 +292,29 @@ class ProblemData:
 
     def solution(self, tours: Iterable[Tour]) -> Solution:
         (depots, customers, types), type_at = self.ids, self.homes.vehicle_type
-        ordered = sorted((self.depot_of(h), list(s), type_at[h]) for h, s in tours if len(s))
+        days = ((day[0][0], [list(stops) for _, stops in day]) for day in self.days(tours))
         return Solution(
-            [Route(depots[j], [customers[i] for i in s], types[t]) for j, s, t in ordered]
+            [
+                Route(depots[j], (), types[t], [[customers[i] for i in own] for own in trips])
+                for j, trips, t in sorted((self.depot_of(h), own, type_at[h]) for h, own in days)
+            ]
         )
 
     def tours(self, solution: Solution) -> list[Tour]:
         """A route that names no vehicle type gets the first."""
         depots, customers, types = ({name: k for k, name in enumerate(ids)} for ids in self.ids)
 
-        def tour(route: Route) -> Tour:
+        def day(route: Route) -> list[Tour]:
             home = self.homes.number[types.get(route.vehicle_type, 0), depots[route.depot]]
-            return int(home), [customers[name] for name in route.customers]
+            trips = [[customers[name] for name in trip] for trip in route.trips]
+            # Where no vehicle reloads, each trip needs its own.
+            return (
+                self.day_of(home, trips)
+                if self.rules.most_trips > 1
+                else [(int(home), t) for t in trips]
+            )
 
-        return [tour(route) for route in solution.routes if route.customers]
+        return [tour for route in solution.routes for tour in day(route)]
 
 
 def _handling_costs(instance: Instance) -> Floats | None:

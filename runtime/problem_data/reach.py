@@ -3,11 +3,12 @@
 Costs need not be metric, so the shortest way to a customer may lead through others.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ...instances.values.arrays import Flags, Floats
+from ...instances.values.arrays import Flags, Floats, Ints
 from .data import ProblemData
 
 
@@ -22,15 +23,18 @@ def fit_alone(data: ProblemData) -> Flags:
     return fit if data.handling is None else fit & np.isfinite(data.handling.T)
 
 
-def shortest_ways(data: ProblemData, spent: Floats) -> tuple[Floats, Floats]:
-    """For each site, from any depot that has a vehicle, and to any such depot."""
-    return _from_depots(data, spent), _from_depots(data, spent.T)
+def shortest_ways(
+    data: ProblemData, spent: Floats, depots: Sequence[int] | None = None
+) -> tuple[Floats, Floats]:
+    """For each site, from any of the depots and to any. By default those that have a vehicle."""
+    nodes = data.n + (np.flatnonzero(data.rules.vehicles) if depots is None else np.array(depots))
+    return _from_depots(data, spent, nodes), _from_depots(data, spent.T, nodes)
 
 
-def _from_depots(data: ProblemData, spent: Floats) -> Floats:
+def _from_depots(data: ProblemData, spent: Floats, depots: Ints) -> Floats:
     from scipy.sparse import csgraph
 
-    n, depots = data.n, data.n + np.flatnonzero(data.rules.vehicles > 0)
+    n = data.n
     # A route passes through no depot, and needs no arc that is longer than the direct way.
     direct = np.append(spent[depots, :n].min(axis=0, initial=np.inf), np.full(data.m, -1))
     graph = sparse_graph(spent, (spent <= direct) & (spent < np.inf))

@@ -23,6 +23,7 @@ class Resource(NamedTuple):
     service: Floats  # at each site, and 0 at the depots
     limit: float
     speed: float = 1.0  # the length that one unit of `travel` covers, unless times have a matrix
+    reload: float = 0.0  # where a path passes its depot
 
     def allows(self, lengths: Floats, services: Floats) -> NDArray[np.bool_]:
         """Which routes fit, given the sums of their arcs' lengths and of their stops' service."""
@@ -32,7 +33,9 @@ class Resource(NamedTuple):
         """Whether a route may go home after each stop of a path from a depot and back."""
         sites = np.array(path)
         tails, stops = sites[:-2], sites[1:-1]
-        so_far = np.cumsum(self.travel[tails, stops] + self.service[stops])
+        so_far = np.cumsum(
+            self.travel[tails, stops] + self.service[stops] + self.reload * (stops == sites[0])
+        )
         return np.asarray(so_far + self.travel[stops, sites[0]] <= self.limit)
 
     def on_arcs(self) -> Floats:
@@ -53,6 +56,14 @@ class Resource(NamedTuple):
 def loosest(resources: Iterable[Resource | None]) -> Resource | None:
     """Of one kind, over the vehicle types that limit it."""
     return max(filter(None, resources), key=lambda resource: resource.limit, default=None)
+
+
+class Pace(NamedTuple):
+    """How a vehicle type differs in time. `vehicle` is its number, by which its shift is found."""
+
+    speed_factor: float = 1.0
+    reload_time: float = 0.0
+    vehicle: int | None = None
 
 
 class RouteLimits(NamedTuple):

@@ -16,6 +16,9 @@ class Rules:
     Its cost is sunk, as are the others' closing costs, which opening them saves. It is already
     taken off `least_depots` and `most_depots`. Those count the
     other depots that run a route.
+
+    Where vehicles reload, a solver's route is one trip. `vehicles` and `most_routes` then count the
+    trips that there can be, and `depot_days` and `most_days` the vehicles.
     """
 
     vehicles: NDArray[np.int64]  # the most routes of each depot
@@ -29,6 +32,10 @@ class Rules:
     typed: bool  # whether vehicles differ, are paid by time, or are limited in further loads
     mixed: bool  # whether they are `typed`, or a customer's cost depends on its depot
     fleet: bool  # whether a depot may run several routes
+    depot_days: NDArray[np.int64]
+    most_days: int
+    most_trips: int  # of one vehicle
+    daily: bool  # whether there are trips, release times, or a type's own speed or shift
 
     @classmethod
     def of(cls, instance: Instance) -> "Rules":
@@ -46,10 +53,13 @@ class Rules:
         least, most = max(0, least), min(most, int(counted.sum()))
         sunk = math.fsum(d.opening_cost if d.must_open else d.closing_cost for d in depots)
         limits_routes = bool(instance.features & {"route length", "route duration", "time windows"})
-        typed = bool(instance.features & {"vehicle types", "time costs", "further loads"})
+        daily = bool(instance.features & {"trips", "release times", "speed factors", "shifts"})
+        typed = daily or bool(instance.features & {"vehicle types", "time costs", "further loads"})
         mixed = typed or bool(instance.features & {"handling costs", "allowed depots"})
         switches = bool(binds), limits_routes, typed, mixed, instance.has_fleet
-        return cls(vehicles, routes, counted, least, most, sunk, *switches)
+        trips = min(n, max(vehicle.max_trips for vehicle in fleet))
+        counts = np.minimum(n, trips * vehicles), min(n, trips * routes), counted, least, most
+        return cls(*counts, sunk, *switches, vehicles, routes, trips, daily)
 
     @property
     def limits_anything(self) -> bool:
@@ -61,7 +71,7 @@ class Rules:
         return bool(within and len(depots) <= self.most_routes and self.vehicles[depots].all())
 
     def allows_counts(self, homes: NDArray[np.int64]) -> bool:
-        """`homes` has the depot of each route of a solution."""
+        """`homes` has the depot of each vehicle of a solution."""
         runs = np.bincount(homes, minlength=len(self.vehicles))
-        within = len(homes) <= self.most_routes and bool((runs <= self.vehicles).all())
+        within = len(homes) <= self.most_days and bool((runs <= self.depot_days).all())
         return within and self.allows_depots(np.flatnonzero(runs))

@@ -1,7 +1,8 @@
 """Time windows as the solvers see them: what they allow of a route, and which arcs they rule out.
 
 A route that leaves at time d starts its k-th service at max(d + busy, ready). Here `busy` is its
-driving and serving until then, and `ready` the start if it leaves as early as it can.
+driving and serving until then, and `ready` the start if it leaves as early as it can. A path that
+passes its depot reloads there.
 """
 
 import math
@@ -11,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.limits import TOLERANCE
-from ...instances.values.arrays import Flags, Floats
+from ...instances.values.arrays import Flags, Floats, Ints
 from .clock import Clock
-from .resources import Drift
+from .resources import Drift, Resource
 
 
 class Windows(NamedTuple):
@@ -24,28 +25,41 @@ class Windows(NamedTuple):
     earliest: Floats
     latest: Floats  # this and the next are infinite if there is none
     max_duration: float
+    release: Floats
+    reload: float
+    shift: tuple[float, float]  # to which the depots' times are cut
 
     @classmethod
     def of(
-        cls, travel: Floats, service: Floats, clock: Clock, limit: float, drift: Drift, speed: float
+        cls, durations: Resource, clock: Clock, drift: Drift, n: int, vehicle: int | None
     ) -> "Windows":
-        """Sums that are held against a latest time are no larger than it, and err by a share of it.
+        """For a type's shift, or for none. The limit of `durations` is as it is stated.
 
+        Sums that are held against a latest time are no larger than it, and err by a share of it.
         So no caller may add a larger number to both sides, such as a part of a service time.
         """
-        (earliest, stated), longest = clock, math.inf
+        (travel, service, limit, speed, reload), longest = durations, math.inf
+        (earliest, stated, release), sites = clock, len(service)
         size = np.where(stated < math.inf, stated, 0)
         latest = drift.shifted(stated, size * speed, speed)
         # A restriction leaves a window of a single moment open.
         latest = np.maximum(latest, np.minimum(earliest, stated))
         if limit < math.inf:
             # A duration is the difference of two times, and so has the errors of those.
-            size, limit = 4 * (earliest.max() + limit) * speed, limit * (1 + TOLERANCE)
-            longest = float(drift.shifted(limit, size, speed))
-        return cls(travel, service, earliest, latest, longest)
+            size = 4 * (max(earliest.max(), release.max()) + limit) * speed
+            longest = float(drift.shifted(limit * (1 + TOLERANCE), size, speed))
+        shift = (0.0, math.inf)
+        if vehicle is not None:
+            shift = float(earliest[sites + vehicle]), float(latest[sites + vehicle])
+        earliest = np.r_[earliest[:n], earliest[n:sites].clip(min=shift[0])]
+        latest = np.r_[latest[:n], latest[n:sites].clip(max=shift[1])]
+        return cls(travel, service, earliest, latest, longest, release, reload, shift)
 
     def allows_return(self, path: Sequence[int]) -> Flags:
-        """Whether a route may go home after each stop of a path from a depot and back."""
+        """Whether a route may go home after each stop of a path from a depot and back.
+
+        With release times, only the last answer is sure to be exact; the others may err to no.
+        """
         home, stops = path[0], np.array(path[1:-1])
         onward = self.service[stops] + self.travel[stops, home]
         with np.errstate(invalid="ignore"):  # a missing road gives NaN, which fits nothing
@@ -58,14 +72,14 @@ class Windows(NamedTuple):
     def schedule(self, path: Sequence[int]) -> tuple[float, Floats]:
         """A departure that makes a feasible route shortest, and each customer's start."""
         busy, ready, leave = self._along(path)
-        departure = max(self.earliest[path[0]], min(leave[-1], ready[-1] - busy[-1]))
+        departure = max(self._gates(np.array(path))[0], min(leave[-1], ready[-1] - busy[-1]))
         return float(departure), np.maximum(departure + busy, ready)[:-1]
 
     def allows_round_trips(self, n: int) -> Flags:
         """Customer × depot, with no other stop."""
         out, home = self.travel[n:, :n].T, self.service[:n, None] + self.travel[:n, n:]
         earliest, latest = self.earliest[:n, None], self.latest[:n, None]
-        start = np.maximum(self.earliest[n:] + out, earliest)
+        start = np.maximum(np.maximum(self.earliest[n:], self.release[:n, None]) + out, earliest)
         on_time = (start <= latest) & (start + home <= self.latest[n:])
         return np.asarray(on_time & (out + home <= self.max_duration))
 
@@ -75,7 +89,7 @@ class Windows(NamedTuple):
         Times need not be metric, so the quickest way may lead through other customers.
         """
         homes, steps = n + np.array(depots, np.int64), self.service[:n, None] + self.travel[:n]
-        earliest, latest = self.earliest[:n], self.latest[:n]
+        earliest, latest = np.maximum(self.earliest[:n], self.release[:n]), self.latest[:n]
         out = (self.earliest[homes, None] + self.travel[homes, :n]).min(axis=0, initial=math.inf)
         first = _earliest_starts(out, steps[:, :n], earliest, latest)
         # Backwards it is the same search, in negative time.
@@ -94,11 +108,19 @@ class Windows(NamedTuple):
 
     def _along(self, path: Sequence[int]) -> tuple[Floats, Floats, Floats]:
         """At each site after the first: `busy`, `ready`, and the latest departure so far."""
-        tails, heads = np.array(path[:-1]), np.array(path[1:])
-        busy = np.cumsum(self.service[tails] + self.travel[tails, heads])
-        unhindered = np.maximum(self.earliest[heads] - busy, self.earliest[path[0]])
-        ready = np.maximum(busy + np.maximum.accumulate(unhindered), self.earliest[heads])
+        sites = np.array(path)
+        (tails, heads), gates = (sites[:-1], sites[1:]), self._gates(sites)
+        reloads = self.reload * np.r_[heads[:-1] == sites[0], False]
+        busy = np.cumsum(self.service[tails] + self.travel[tails, heads] + reloads)
+        unhindered = np.maximum(gates[1:] - busy, gates[0])
+        ready = np.maximum(busy + np.maximum.accumulate(unhindered), gates[1:])
         return busy, ready, np.minimum.accumulate(self.latest[heads] - busy)
+
+    def _gates(self, sites: Ints) -> Floats:
+        """The earliest times along a path. A trip leaves its depot once all its goods are there."""
+        gates, leaving = self.earliest[sites], np.flatnonzero(sites == sites[0])
+        gates[leaving] = gates[leaving].clip(np.maximum.reduceat(self.release[sites], leaving))
+        return gates
 
 
 def _earliest_starts(arrivals: Floats, steps: Floats, earliest: Floats, latest: Floats) -> Floats:

@@ -93,9 +93,8 @@ class Colonies:
         use_enough_depots(self._data, column(link, Link.depot), depots)
         data, vehicle = self._data, self._vehicle_type()
         giant = self._route(link, vehicle or 0)
-        if (
-            data.windows or vehicle is None
-        ):  # savings are blind to time and to a mixed fleet's rules
+        # Savings are blind to time, to reloads and to a mixed fleet's rules.
+        if data.windows or vehicle is None:
             return self._by_insertion(giant, int(self._generator.integers(2**63)))
         tours = cut_to_length(data, giant_tour.split(giant, data.n))
         return giant_tour.joined(
@@ -105,8 +104,8 @@ class Colonies:
     def _vehicle_type(self) -> int | None:
         """For all routes of one ant, if it is to use only one."""
         data, types = self._data, self._data.types
-        if not data.rules.typed:
-            return 0
+        if not data.rules.typed or data.rules.most_trips > 1:
+            return None if data.rules.typed else 0
         vehicle = int(self._generator.integers(len(types)))
         ample = types[vehicle].most * types[vehicle].capacity >= 1.2 * data.total_demand
         return vehicle if ample and self._generator.random() < constants.SAVINGS_ANTS else None

@@ -12,6 +12,7 @@ from ....instances.values.arrays import Ints
 from ....runtime.kernels.by_reference import by_reference
 from ....runtime.kernels.compiled import as_int, entry, inline, kernel
 from ....runtime.kernels.records import Record, Records
+from ....runtime.problem_data.data import ProblemData
 from ...giant_tour import NOWHERE
 from ...random_numbers import Stream, below, uniform
 from .. import constants
@@ -21,10 +22,11 @@ from ..ils.solution import load_tour
 
 
 class Part(Record):
-    """A route of either parent."""
+    """A vehicle's day in either parent, with the homes of its further trips among its customers."""
 
     first: int  # its customers' places in the two giant tours, laid end to end
     end: int
+    stops: int
     shared: int  # of its customers, those in the other parent's group
     step: int  # at which it joined its own group, or NOWHERE
 
@@ -35,11 +37,13 @@ class Crossover(NamedTuple):
     parts: Records[Part]
     part_of: Ints  # each customer's route in the parent, and in the mate
     child: Ints
+    further: int  # the first node of a giant tour that begins a further trip
 
 
-def new_crossover(n: int) -> Crossover:
+def new_crossover(data: ProblemData) -> Crossover:
+    n = data.n
     both, part_of, child = (np.zeros(shape, np.int64) for shape in (4 * n, (2, n), 2 * n))
-    return Crossover(both, Part.zeros(2 * n), part_of, child)
+    return Crossover(both, Part.zeros(2 * n), part_of, child, n + data.homes.number.size)
 
 
 @entry
@@ -79,12 +83,13 @@ def cross(
 def _index(crossover: Crossover, giant: Ints, side: int, offset: int, count: int) -> int:
     for place in range(len(giant)):
         node = crossover.both[offset + place] = giant[place]
-        if node >= crossover.part_of.shape[1]:
-            part = crossover.parts[count]
-            part.first = offset + place + 1
-            count += 1
-        else:
+        if node < crossover.part_of.shape[1]:
             crossover.part_of[side, node] = count - 1
+            crossover.parts[count - 1].stops += 1
+        elif node < crossover.further:
+            part = crossover.parts[count]
+            part.first, part.stops = offset + place + 1, 0
+            count += 1
         crossover.parts[count - 1].end = offset + place + 1
     return count
 
@@ -100,8 +105,8 @@ def _differing_route(crossover: Crossover, own: int, count: int, random: Stream)
         twin = crossover.parts[home]
         same = twin.end - twin.first == part.end - part.first
         same &= crossover.both[twin.first - 1] == crossover.both[part.first - 1]
-        for place in range(part.first, part.end):
-            same &= crossover.part_of[0, crossover.both[place]] == home
+        for node in crossover.both[part.first : part.end]:
+            same &= node >= crossover.further or crossover.part_of[0, node] == home
         if not same:
             return index
     return NOWHERE
@@ -115,9 +120,10 @@ def _grow(
     seam, shortest, last = 0, crossover.part_of.shape[1] + 1, 0
     for step in range(steps):
         part = crossover.parts[index]
-        part.step, seam = step, seam + part.end - part.first - 2 * part.shared
+        part.step, seam = step, seam + part.stops - 2 * part.shared
         for customer in crossover.both[part.first : part.end]:
-            crossover.parts[crossover.part_of[as_int(index < own), customer]].shared += 1
+            if customer < crossover.further:
+                crossover.parts[crossover.part_of[as_int(index < own), customer]].shared += 1
         if seam == 0:
             return seam, step
         if 2 * step >= steps - 1 and seam < shortest:
@@ -132,7 +138,7 @@ def _best_covered(parts: Records[Part], random: Stream) -> int:
     for index in range(len(parts)):
         part = parts[index]
         if part.shared and part.step == NOWHERE:
-            share = (part.shared + uniform(random)) / (part.end - part.first)
+            share = (part.shared + uniform(random)) / part.stops
             if share > most:
                 best, most = index, share
     return best
@@ -150,10 +156,12 @@ def _write_child(crossover: Crossover, own: int, count: int, last: int) -> int:
     for index in range(count):
         part, start = crossover.parts[index], length
         if _is_in(part, last) == (index >= own):
-            for customer in crossover.both[part.first : part.end]:
-                mates = crossover.parts[crossover.part_of[1, customer]]
-                if index >= own or not _is_in(mates, last):
-                    if length == start:
-                        crossover.child[length], length = crossover.both[part.first - 1], length + 1
-                    crossover.child[length], length = customer, length + 1
+            home = crossover.both[part.first - 1]  # it is written with its trip's first customer
+            for node in crossover.both[part.first : part.end]:
+                if node >= crossover.further:
+                    home = node if length > start else home
+                elif index >= own or not _is_in(crossover.parts[crossover.part_of[1, node]], last):
+                    if home != NOWHERE:
+                        crossover.child[length], length, home = home, length + 1, NOWHERE
+                    crossover.child[length], length = node, length + 1
     return length

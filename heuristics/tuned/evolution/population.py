@@ -122,7 +122,7 @@ class Population:
         self, search: Search, parent: Candidate, mate: Candidate, generator: np.random.Generator
     ) -> bool:
         if not hasattr(self._local, "crossover"):
-            self._local.crossover = new_crossover(self._n)
+            self._local.crossover = new_crossover(self._local_search.data)
         routes = len(parent.giant) - self._n
         seam = int(constants.LONGEST_SEAM * math.sqrt(len(parent.giant) / routes))
         for _ in range(constants.CROSSOVER_TRIES):

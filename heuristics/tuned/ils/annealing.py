@@ -13,6 +13,7 @@ from .moves.rebalance import rebalance
 from .moves.route_moves import join_neighbour, relocate_route
 from .moves.strings import recreate, ruin, ruin_more
 from .moves.swap_star import swap_star
+from .moves.trip_moves import change_trips
 from .moves.type_moves import change_type
 from .penalties import DEPOT_LOAD, LOAD, adapt
 from .records import Search
@@ -85,7 +86,11 @@ def _perturb(search: Search, slack: float, limit: float) -> bool:
     if search.mix.exchanges and uniform(search.random) < search.mix.exchanges:
         _try_exchanges(search, seed, slack)
         return True
-    if draw < search.mix.route_moves:
+    if search.mix.trip_moves and uniform(search.random) < search.mix.trip_moves:
+        change_trips(search.rich, search, seed, _some_depot(search, seed))
+        if uniform(search.random) < constants.BARE_TRIP_MOVES:
+            return True
+    elif draw < search.mix.route_moves:
         if draw < constants.JOIN_SHARE * search.mix.route_moves or len(search.depot) == 1:
             join_neighbour(
                 search, seed, slack + constants.JOIN_SLACK * totals.cost / len(search.near)

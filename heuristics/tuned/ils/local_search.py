@@ -70,6 +70,7 @@ class LocalSearch:
         self, geometry: Geometry, parameters: TunedParameters, run: Run, routes_per_depot: int = 0
     ) -> None:
         self._geometry, self._parameters, self._run = geometry, parameters, run
+        self.data = geometry.data
         self._slots, data = routes_per_depot, geometry.data
         self._tables = rule_tables(data) if data.rules.limits_anything else None
         self.style = constants.TIMED if data.windows else constants.UNTIMED
@@ -178,6 +179,7 @@ class LocalSearch:
         mix.depot_moves = min(constants.MOST_DEPOT_MOVES, 1 / data.n) * parameters.depot_moves
         if len(data.types) > 1:
             mix.type_moves, mix.downsizing = constants.TYPE_MOVES, constants.DOWNSIZING
+        mix.trip_moves = constants.TRIP_MOVES * (data.rules.most_trips > 1)
         mix.rebalancing = constants.REBALANCING * parameters.rebalancing
         mix.overloaded_share = style.overloaded_share
 

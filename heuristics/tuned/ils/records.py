@@ -77,10 +77,11 @@ class Mix(Record):
     neighbours: int  # beside which a customer may be reinserted
     partners: int  # and to which it may be joined
     mean_removed: float
-    route_moves: float  # this and the next six are chances
+    route_moves: float  # this and the next seven are chances
     exchanges: float  # cross-exchange or SWAP*
     swaps: float  # that an exchange is SWAP*
     type_moves: float
+    trip_moves: float
     downsizing: float  # that ruined routes change their types before the repair
     depot_moves: float
     rebalancing: float

@@ -14,7 +14,7 @@ from .penalties import DEPOT_LOAD, LOAD
 from .records import Change, DepotState, Search, Totals
 from .rich.booking import book_stop, mark_routes, restore_routes, settle
 from .rich.counts import count_stop
-from .rich.fleet import capacity_of, retype, shed_surplus
+from .rich.fleet import attach, capacity_of, retype, shed_surplus
 from .rich.judging import review, with_breaches
 from .rich.state import Rich
 
@@ -227,43 +227,78 @@ def load_tour(search: Search, giant: Ints) -> None:
             _link(search, node, place)
             place = node
         else:
-            place = _begin_route(search, node - n)
+            place = _begin_route(search, node - n, place)
     shed_surplus(search.rich, search)
     review(search.rich, search)
     search.best.first_depots_key = search.totals.depots_key
 
 
 @inline
-def _begin_route(search: Search, home: int) -> int:
-    """Returns the node that its first customer follows."""
-    depot, vehicle = _depot_and_type(search.rich, home)
+def _begin_route(search: Search, home: int, place: int) -> int:
+    """Returns the node that its first customer follows. `place` is the last so far."""
+    depot = _depot_of_home(search.rich, home)
     head = empty_route(search, depot)
     if head == NOWHERE:
         return int(search.node[search.depot[depot].first].prev)
-    retype(search.rich, search, head, vehicle)
+    _begin_trip(search.rich, search, head, home, at(search.node, place).route)
     return head
+
+
+@inline
+def _begin_trip(rich: Rich | None, search: Search, head: int, home: int, last: int) -> None:
+    if rich is None:
+        return
+    vehicle = rich.tables.home_type[home]
+    if (
+        home >= rich.tables.home_number.size
+        and _home_of(rich, search, last) == home - rich.tables.home_number.size
+    ):
+        attach(rich, search, head, last, as_int(NOWHERE), vehicle)
+    else:
+        retype(rich, search, head, vehicle)
 
 
 @entry
 def write_tour(search: Search, giant: Ints) -> int:
     """Write the solution as a giant tour, and return its length."""
+    settle(search.rich, search)
     length = 0
     for depot in search.depot:
-        for head in range(depot.first, depot.top):
-            if search.node[head].stops:
-                giant[length], node = len(search.near) + _home_of(search.rich, search, head), head
+        for first in range(depot.first, depot.top):
+            head = first if _next_trip(search.rich, first, as_bool(False)) == NOWHERE else NOWHERE
+            while head != NOWHERE and search.node[head].stops:
+                home = _home_of(search.rich, search, head) + _further_homes(search.rich) * (
+                    head != first
+                )
+                giant[length], node = len(search.near) + home, head
                 for _ in range(search.node[head].stops):
                     node, length = search.node[node].next, length + 1
                     giant[length] = node
-                length += 1
+                length, head = length + 1, _next_trip(search.rich, head, as_bool(True))
     return length
 
 
 @inline
-def _depot_and_type(rich: Rich | None, home: int) -> tuple[int, int]:
+def _depot_of_home(rich: Rich | None, home: int) -> int:
     if rich is None:
-        return home, as_int(0)
-    return rich.tables.home_depot[home], rich.tables.home_type[home]
+        return home
+    return int(rich.tables.home_depot[home])
+
+
+@inline
+def _next_trip(rich: Rich | None, head: int, onward: bool) -> int:
+    if rich is None:
+        return NOWHERE
+    if not rich.rules.trips:
+        return NOWHERE
+    return at(rich.trip, head).later if onward else at(rich.trip, head).earlier
+
+
+@inline
+def _further_homes(rich: Rich | None) -> int:
+    if rich is None:
+        return 0
+    return rich.tables.home_number.size
 
 
 @inline

@@ -55,7 +55,8 @@ def too_small_a_fleet(instance: Instance, data: ProblemData) -> str:
 def _shortage(instance: Instance, data: ProblemData, types: Flags, customers: Flags) -> str:
     counts = np.array([vehicle.most for vehicle in data.types], object)
     needed = data.demands[:, customers].sum(axis=1)
-    short = np.flatnonzero(counts[types] @ data.capacities[types].astype(object) < needed)
+    trips = counts * [vehicle.max_trips for vehicle in data.types]
+    short = np.flatnonzero(trips[types] @ data.capacities[types].astype(object) < needed)
     if not len(short):
         return ""
     name = [None, *further_loads(instance)][short[0]]

@@ -53,4 +53,5 @@ def _on_users_clock(data: ProblemData, windows: Windows, late: Flags) -> Windows
     """Enough to tell the earliest starts, on ways that pass no customer who is served `late`."""
     assert data.arcs.hours
     latest = np.append(np.where(late, -1, np.inf), np.full(data.m, np.inf))
-    return windows._replace(earliest=data.arcs.hours.earliest, latest=latest)
+    earliest, release = data.arcs.hours.earliest[: len(latest)], data.arcs.hours.release
+    return windows._replace(earliest=earliest, latest=latest, release=release)

@@ -26,7 +26,7 @@ FLEET = generate(4, 30, seed=1, vehicle=Vehicle(2500, 100))
 def child_of(data, parent, mate, seed, steps):
     parent, mate = (giant_tour.joined(tours, data.n) for tours in (parent, mate))
     search = LocalSearch(Geometry.of(data), TunedParameters(), Run()).prepared(parent, seed)
-    crossed = cross(search, new_crossover(data.n), parent, mate, steps, 99)
+    crossed = cross(search, new_crossover(data), parent, mate, steps, 99)
     return crossed, search, giant_tour.split(current_tour(search), data.n)
 
 

@@ -59,9 +59,15 @@ def exchange_routes(search: Search, head: int, target: int) -> None:
     forward = as_bool(True)
     first, middle = search.counters.removed, cut(search, at(search.node, head).next, forward)
     last = cut(search, at(search.node, target).next, forward)
-    vehicle = type_of(search.rich, head)
-    retype(search.rich, search, head, type_of(search.rich, target))
-    retype(search.rich, search, target, vehicle)
+    if not search.mix.trip_moves or last == middle:  # else the days' other trips would change too
+        vehicle = type_of(search.rich, head)
+        retype(
+            search.rich,
+            search,
+            head,
+            vehicle if search.mix.trip_moves else type_of(search.rich, target),
+        )
+        retype(search.rich, search, target, vehicle)
     _paste_cycle(search, target, first, middle)
     _paste_cycle(search, head, middle, last)
 

@@ -10,6 +10,7 @@ from .....runtime.kernels.records import at
 from ....giant_tour import NOWHERE
 from ..penalties import TIME
 from ..records import Search
+from .days import in_day
 from .evaluator import Way, carry, depot_index, nobody, penalised, worth_as, worth_of
 from .segments import merged, read
 from .state import Rich
@@ -72,7 +73,7 @@ def way_after(rich: Rich, search: Search, edit: Edit) -> tuple[Way, int]:
     head, rules, tables = at(search.node, edit.place).route, rich.rules, rich.tables
     node, site, row = head, at(search.node, head).site, nobody(rich) - 1
     travel, length, drive, service, load = 0.0, 0.0, 0.0, 0.0, 0
-    times = read(at(tables.window, site))
+    times, route, release = read(at(tables.window, site)), at(rich.route, head), 0.0
     for place in range(rich.cargo.shape[1]):
         rich.cargo[row, place] = 0
     while True:
@@ -82,10 +83,14 @@ def way_after(rich: Rich, search: Search, edit: Edit) -> tuple[Way, int]:
         length += leg(tables.length, start, site) if rules.lengths else 0.0
         drive += leg(tables.time, start, site) if rules.driving else 0.0
         if rules.windows:
-            times = merged(times, leg(tables.time, start, site), read(at(tables.window, site)))
+            travel_time = route.pace * leg(tables.time, start, site)
+            times = merged(times, travel_time, read(at(tables.window, site)))
         if node == head:
+            times = in_day(rich, head, times, release) if rules.days else times
             duration = times.duration if rules.windows else drive + service
-            return Way(travel, length, drive, service, duration, times.warp), load
+            sums = travel, length + route.other_length, drive, service
+            return Way(*sums, duration, times.warp, route.reloaded), load
+        release = max(release, tables.release[site]) if rules.days else 0.0
         load, service = (
             load + at(search.node, node).load,
             service + at(tables.window, site).duration,
@@ -115,14 +120,19 @@ def lateness_price(rich: Rich, search: Search, edit: Edit) -> float:
     """The windows' part of that, from the segments. It knows `gone` only right behind `place`."""
     tables, before = rich.tables, at(search.node, edit.place)
     times, site = read(at(rich.before, edit.place)), before.site
-    node = _arriving(search, edit, edit.place)
+    node, route = _arriving(search, edit, edit.place), at(rich.route, before.route)
+    release = at(rich.trip, before.route).release if rich.rules.days else 0.0
     while node != NOWHERE:
-        times = merged(times, leg(tables.time, site, node), read(at(tables.window, node)))
+        times = merged(
+            times, route.pace * leg(tables.time, site, node), read(at(tables.window, node))
+        )
+        release = max(release, tables.release[node]) if rich.rules.days else 0.0
         site, node = node, _arriving(search, edit, node)
     last = edit.gone.last if before.next == edit.gone.first else edit.place
     onward = leg(tables.time, site, at(search.node, at(search.node, last).next).site)
-    times = merged(times, onward, read(at(rich.after, last)))
-    return search.penalty[TIME].price * (times.warp - at(rich.route, before.route).warp)
+    times = merged(times, route.pace * onward, read(at(rich.after, last)))
+    times = in_day(rich, before.route, times, release) if rich.rules.days else times
+    return search.penalty[TIME].price * (times.warp - route.warp)
 
 
 @kernel
@@ -143,6 +153,7 @@ def with_link(rich: Rich | None, search: Search, price: float, start: int, end: 
     if not rich.rules.windows:
         return price
     first, travel = read(at(rich.before, start)), leg(rich.tables.time, start, end)
+    travel *= at(rich.route, at(search.node, start).route).pace if rich.rules.days else 1.0
     late = (
         first.earliest + first.duration - first.warp + travel - at(rich.tables.window, end).latest
     )
@@ -163,6 +174,8 @@ def with_tails(rich: Rich | None, search: Search, price: float, one: int, two: i
 @kernel
 def _warp_onto(rich: Rich, search: Search, own: int, other: int) -> float:
     start, end = at(search.node, own), at(search.node, at(search.node, other).next)
-    travel = leg(rich.tables.time, start.site, end.site)
+    travel = at(rich.route, start.route).pace * leg(rich.tables.time, start.site, end.site)
     times = merged(read(at(rich.before, own)), travel, read(at(rich.after, other)))
+    if rich.rules.days:
+        times = in_day(rich, start.route, times, at(rich.trip, start.route).release)
     return times.warp - at(rich.route, start.route).lateness

@@ -22,6 +22,7 @@ class Way(NamedTuple):
     service: float
     duration: float  # with the waiting
     lateness: float  # its warp by the windows alone
+    reloaded: float  # 1 for a further trip. A trip has the length and the times of its whole day
 
 
 class Worth(NamedTuple):
@@ -35,8 +36,9 @@ class Worth(NamedTuple):
 def evaluate(vehicle: VehicleTerms, way: Way, handling: float, misfit: float) -> Worth:
     """A route that takes too long pays as if it were late."""
     time = vehicle.drive_rate * way.drive + vehicle.service_rate * way.service
+    fixed = vehicle.reload_cost if way.reloaded else vehicle.fixed_cost
     return Worth(
-        vehicle.fixed_cost + vehicle.travel_rate * way.travel + time + handling,
+        fixed + vehicle.travel_rate * way.travel + time + handling,
         max(way.lateness, way.duration - vehicle.max_duration),
         max(0.0, way.length - vehicle.max_length),
         misfit,
@@ -52,9 +54,8 @@ def penalised(search: Search, worth: Worth) -> float:
 
 @inline
 def way_of(route: RouteState) -> Way:
-    return Way(
-        route.travel, route.length, route.drive, route.service, route.duration, route.lateness
-    )
+    sums = route.travel, route.length + route.other_length, route.drive, route.service
+    return Way(*sums, route.duration, route.lateness, route.reloaded)
 
 
 @inline

@@ -82,6 +82,7 @@ def _review(rich: Rich, search: Search) -> None:
             route, way = touch(rich, search, head), way_after(rich, search, unchanged(head))[0]
             sums = way[:4] if rules.routes else (0.0, 0.0, 0.0, 0.0)
             route.travel, route.length, route.drive, route.service = sums
+            route.length -= route.other_length
     settle(rich, search)
     if rested and rich.breaches.late_routes + rich.breaches.long_routes:
         search.best.penalised_cost = math.inf  # it may be that of a route which was too long

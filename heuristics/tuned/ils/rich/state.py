@@ -11,6 +11,7 @@ import numpy as np
 from .....instances.values.arrays import Ints
 from .....runtime.kernels.by_reference import by_reference
 from .....runtime.kernels.records import Record, Records, column
+from ....giant_tour import NOWHERE
 from .segments import StoredSegment
 from .tables import InForce, RuleTables, VehicleTerms
 
@@ -36,6 +37,26 @@ class RouteState(Record):
     touched_at: int  # the last perturbation that has changed it
     changed: int  # the customer from whom its segments are stale; its head if all are
     stale: bool
+    pace: float  # its type's
+    reloaded: float  # 1 if it follows another trip of its vehicle
+    other_length: float  # of that vehicle's other trips
+
+
+class Trip(Record):
+    """A route's place in its vehicle's day. Every trip's `Worth` has the day's warp and length."""
+
+    earlier: int  # this and the next are heads, or NOWHERE
+    later: int
+    trips: int  # of the day
+    release: float
+    merged_at: int  # the last perturbation that has changed its segments
+    booked: bool  # whether its day is up to date, while routes are settled
+    quoted_earlier: int  # between which two an empty route would go
+    quoted_later: int
+
+
+# Of a trip's segments: itself from depot to depot, and its vehicle's day before and after it.
+OWN, EARLIER, LATER = range(3)
 
 
 class Breaches(Record):
@@ -56,6 +77,7 @@ class Tally(Record):
     spare: int  # vehicles that run no route
     depots: int  # the counted ones that are open
     barred_stops: int  # at depots without vehicles
+    days: int  # vehicles in use, where they reload
     quotes: int  # customers that have asked for them
     touched: int  # this and the next count the entries in use of a scratch array
     stale: int
@@ -79,6 +101,11 @@ class Rich(NamedTuple):
     saved: Records[RouteState]  # this and the next hold them as they were
     saved_cargo: Ints
     stale: Ints  # the heads whose `Worth` is out of date
+    trip: Records[Trip]  # this and the next three are empty unless there are `days`
+    saved_trip: Records[Trip]
+    span: Records[StoredSegment]  # three for each head
+    saved_span: Records[StoredSegment]
+    depot_days: Ints
 
 
 def new_rich(
@@ -88,6 +115,8 @@ def new_rich(
     nodes, (n, columns) = len(sites), tables.cargo.shape
     routes, cargo = RouteState.zeros(nodes), np.zeros((nodes + 2, columns), np.int64)
     column(routes, RouteState.capacity)[:], cargo[:n] = vehicles[0].capacity, tables.cargo
+    column(routes, RouteState.pace)[:], trips = vehicles[0].pace, Trip.zeros(nodes * rules.days)
+    column(trips, Trip.earlier)[:] = column(trips, Trip.later)[:] = NOWHERE
     timed = sites if rules.windows else sites[:0]
     tally = Tally.zero()
     tally.spare = column(vehicles, VehicleTerms.most).sum()
@@ -106,4 +135,9 @@ def new_rich(
         RouteState.zeros(nodes),
         np.zeros((nodes, columns), np.int64),
         np.zeros(nodes, np.int64),
+        trips,
+        Trip.zeros(len(trips)),
+        StoredSegment.zeros(3 * len(trips)),
+        StoredSegment.zeros(3 * len(trips)),
+        np.zeros(len(tables.depot), np.int64),
     )

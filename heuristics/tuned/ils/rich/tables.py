@@ -13,6 +13,7 @@ from .....runtime.problem_data.vehicle_types import TypeData
 from .segments import StoredSegment
 
 MISPLACED = 0  # the column of a route's cargo that counts who does not allow its depot
+NEVER = 1e150  # a latest time that no day reaches
 
 
 class InForce(Record):
@@ -27,6 +28,9 @@ class InForce(Record):
     measured: bool  # whether a detour's cost and warp do not tell all that it adds
     quotes: bool  # whether joining a route depends on its vehicle type or its depot
     cargo: bool
+    days: bool  # whether a route is a trip in a vehicle's day, which has its own pace and shift
+    trips: bool  # whether a day may have several
+    most_days: int
     counts: bool  # whether the next three can bind
     most_routes: int
     least_depots: int
@@ -43,12 +47,19 @@ class VehicleTerms(Record):
     service_rate: float
     max_length: float
     max_duration: float
+    reload_cost: float  # in place of the fixed cost
+    reload_time: float
+    max_trips: int
+    pace: float  # by which the times of the legs are multiplied
+    earliest: float  # this and the next are its shift
+    latest: float
 
 
 class DepotTerms(Record):
     handling: float  # for a unit of load
     counted: int  # whether it counts towards the limits on depots
     barred: int  # whether it has no vehicle
+    most_days: int
 
 
 @by_reference
@@ -66,6 +77,7 @@ class RuleTables(NamedTuple):
     off_limits: Flags  # customer × depot
     based: Flags  # depot × type
     depot: Records[DepotTerms]
+    release: Floats
     home_depot: Ints  # this and the next two are the `Homes`
     home_type: Ints
     home_number: Ints
@@ -78,9 +90,11 @@ def rules_in_force(data: ProblemData) -> InForce:
     )
     paid = any(_rates(data, vehicle)[1] for vehicle in data.types)
     own.routes, own.may_rest = rules.limits_routes or rules.mixed, not (timed or rules.mixed)
-    own.windows, own.lengths, own.driving = timed, lengths, paid or (durations and not timed)
+    own.days, own.trips, own.most_days = rules.daily, rules.most_trips > 1, rules.most_days
+    own.windows, own.lengths = timed or rules.daily, lengths
+    own.driving = paid or (durations and not own.windows)
     own.time_is_cost = timed and not data.arcs.has_matrix and data.arcs.times is data.cost
-    own.measured, own.quotes = lengths or durations or paid, rules.mixed
+    own.measured, own.quotes = lengths or durations or paid or rules.daily, rules.mixed
     own.cargo = bool(len(data.demands) > 1 or _bars(data).any() or _off_limits(data).any())
     own.counts, own.most_routes = rules.limits_counts, rules.most_routes
     own.least_depots, own.most_depots = rules.least_depots, rules.most_depots
@@ -95,9 +109,13 @@ def vehicle_terms(data: ProblemData) -> Records[VehicleTerms]:
         own.capacity, own.most = vehicle.capacity, vehicle.most if len(terms) > 1 else 2**62
         own.fixed_cost = vehicle.fixed_cost - data.vehicle_cost
         own.travel_rate, own.drive_rate = _rates(data, vehicle)
-        own.service_rate, own.max_length = vehicle.rates.time, limits.get("length", math.inf)
+        own.service_rate, own.max_length = vehicle.service_rate, limits.get("length", math.inf)
         windows = vehicle.windows
         own.max_duration = windows.max_duration if windows else limits.get("duration", math.inf)
+        own.reload_cost, own.max_trips = vehicle.reload_cost - data.vehicle_cost, vehicle.max_trips
+        own.reload_time, own.pace = vehicle.pace.reload_time, 1 / vehicle.pace.speed_factor
+        opens, closes = windows.shift if windows else (0.0, math.inf)
+        own.earliest, own.latest = opens, min(max(opens, closes), NEVER)
     return terms
 
 
@@ -130,6 +148,7 @@ def rule_tables(data: ProblemData) -> RuleTables:
         off_limits if off_limits.any() else off_limits[:0],
         based,
         _depot_terms(data),
+        data.windows.release if data.windows else np.zeros(n + data.m),
         *data.homes,
     )
     return RuleTables(*(np.ascontiguousarray(table) for table in tables))
@@ -148,7 +167,9 @@ def _off_limits(data: ProblemData) -> Flags:
 
 def _times(data: ProblemData) -> Floats:
     times = data.arcs.times
-    if not (data.windows or any(_rates(data, vehicle)[1] for vehicle in data.types)):
+    if not (
+        data.windows or data.rules.daily or any(_rates(data, vehicle)[1] for vehicle in data.types)
+    ):
         return _clipped(data, times, "duration")
     if not data.arcs.lacks_roads:
         return times
@@ -166,8 +187,10 @@ def _windows(data: ProblemData, time: Floats) -> Records[StoredSegment]:
     """An open end becomes one that no route could reach, so that no NaN arises."""
     own = StoredSegment.zeros(data.n + data.m)
     column(own, StoredSegment.duration)[:] = service = data.arcs.service
+    column(own, StoredSegment.latest)[:] = NEVER * data.rules.daily
     if windows := data.windows:
         never = 2 * (windows.earliest.max() + (data.n + 1) * (time.max() + service.max()))
+        never = NEVER if data.rules.daily else never
         column(own, StoredSegment.earliest)[:] = windows.earliest
         column(own, StoredSegment.latest)[:] = windows.latest.clip(windows.earliest, max(never, 1))
     return own
@@ -177,6 +200,7 @@ def _depot_terms(data: ProblemData) -> Records[DepotTerms]:
     terms = DepotTerms.zeros(data.m)
     column(terms, DepotTerms.counted)[:] = data.rules.counted
     column(terms, DepotTerms.barred)[:] = data.rules.vehicles == 0
+    column(terms, DepotTerms.most_days)[:] = data.rules.depot_days
     if data.handling is not None:
         loads = np.isfinite(data.handling) @ data.demand
         column(terms, DepotTerms.handling)[:] = data.finite_handling.sum(axis=1) / loads.clip(1)
