@@ -44,7 +44,7 @@ LAYERS = {
         "proof",
         "depot_indexed dynamic_programming",
         "milp branch_cut branch_price",
-        "handing_over",
+        "handing_over trip_price",
     ],
     "models/branch_price": [
         "constants routes",
@@ -56,6 +56,14 @@ LAYERS = {
         "exact_cover tree",
         "warm_up",
         "branch_and_price",
+    ],
+    "models/trip_price": [
+        "trips rows",
+        "chaining master",
+        "pricing",
+        "branching",
+        "bounding",
+        "search",
     ],
     "heuristics": [
         "random_numbers giant_tour within_limits roads vehicle_choice",
@@ -144,7 +152,7 @@ def test_every_folder_is_installed():
 def test_the_checker_shares_no_arithmetic_with_the_solvers():
     files = (ROOT / "instances" / "checker").glob("*.py")
     modules = {names[1] for file in files for names in imported(file)} - {"checker"}
-    assert modules == {"instance", "limits", "sites", "solution", "values", "vehicles"}
+    assert modules == {"fields", "instance", "limits", "sites", "solution", "values", "vehicles"}
 
 
 @pytest.mark.parametrize("package", ["instances", "benchmark"])

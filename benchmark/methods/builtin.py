@@ -53,7 +53,8 @@ class Builtin(Method):
         """Of what it can run. The table of methods imports them all, so it counts alone."""
         own = [f"...{self.module_name}", ".rounding"]
         own += [".starting"] if self.exact else []
-        own += [".choice", "...models.dynamic_programming"] if self.name == "exact" else []
+        chosen = ".choice", "...models.dynamic_programming", "...models.trip_price.search"
+        own += chosen if self.name == "exact" else []
         modules = with_imports(*(resolve_name(name, __package__) for name in own))
         return digest_of({*modules, __name__})[:12]
 
@@ -119,18 +120,20 @@ _LIMITED = frozenset({"fleet", "missing roads", "route length", "route duration"
 _TIMED = _LIMITED | {"time windows", "travel times"}
 _MIXED = _TIMED | {"vehicle types", "further loads", "time costs", "allowed depots",
                    "handling costs"}
+_PACED = _MIXED | {"speed factors", "shifts"}
+_DAILY = _PACED | {"trips", "release times"}
 BUILTIN = {method.name: method for method in (
     Builtin("aco-ils", "the tuned hybrid; the default",
-            "heuristics.tuned.aco_ils", TunedParameters, features=_MIXED, kernels=("aco-ils",)),
+            "heuristics.tuned.aco_ils", TunedParameters, features=_DAILY, kernels=("aco-ils",)),
     Builtin("aco", "the thesis's three colonies",
             "heuristics.classic.thesis", ColonyParameters, features=_LIMITED, kernels=("aco",)),
     Builtin("aco-ils-classic", "the thesis's colonies with its local search",
             "heuristics.classic.thesis", ClassicParameters, features=_LIMITED,
             kernels=("aco-ils-classic",)),
     Builtin("two-stage", "facility location, then PyVRP: a baseline",
-            "heuristics.two_stage.baseline", features=_MIXED),
-    Builtin("exact", "dp, branch-cut or branch-price, whichever suits the instance",
-            "models.handing_over", PriceParameters, features=_MIXED, exact=True,
+            "heuristics.two_stage.baseline", features=_DAILY),
+    Builtin("exact", "whichever of the next four suits the instance",
+            "models.handing_over", PriceParameters, features=_DAILY, exact=True,
             resumes=True),
     Builtin("dp", "dynamic programming, up to 20 customers",
             "models.dynamic_programming", features=_LIMITED | {"travel times"}, exact=True,
@@ -139,10 +142,13 @@ BUILTIN = {method.name: method for method in (
             "models.branch_cut.branch_and_cut", WarmParameters, features=_LIMITED, exact=True,
             kernels=("aco-ils", "branch-cut")),
     Builtin("branch-price", "branch-cut-and-price, for routes of up to about 20 customers",
-            "models.branch_price.branch_and_price", PriceParameters, features=_MIXED, exact=True,
+            "models.branch_price.branch_and_price", PriceParameters, features=_PACED, exact=True,
             resumes=True, kernels=("aco-ils", "branch-price")),
+    Builtin("trip-price", "branch-cut-and-price over listed trips, for vehicles that reload",
+            "models.trip_price.search", WarmParameters, features=_DAILY, exact=True,
+            kernels=("aco-ils", "branch-cut", "trip-price")),
     Builtin("milp-tight", "a strengthened MTZ model in PuLP",
-            "models.milp.tight", WarmParameters, features=_MIXED, exact=True, uses_solver=True,
+            "models.milp.tight", WarmParameters, features=_DAILY, exact=True, uses_solver=True,
             kernels=("aco-ils", "branch-cut")),
     Builtin("milp", "the Wu/Yu model with MTZ in PuLP, as printed",
             "models.milp.wu_yu", features=_LIMITED, exact=True, uses_solver=True),

@@ -17,5 +17,5 @@ def fastest_first(data: ProblemData) -> list[str]:
     held = np.cumsum(np.sort(data.capacity)[::-1].astype(float))
     routes = max(data.fewest_vehicles, 1 + int(np.searchsorted(held, data.total_demand)))
     long = data.n > _LONGEST_PRICED_ROUTE[data.fleet] * routes
-    suited = {"dp": small, "branch-cut": long, "branch-price": True}
+    suited = {"dp": small, "branch-cut": long, "branch-price": True, "trip-price": True}
     return [name for name, suits in suited.items() if suits]

@@ -17,7 +17,7 @@ Item = TypeVar("Item", bound=np.generic)
 
 
 class Day(NamedTuple):
-    """The times of one depot's graph, which are those at which each service starts."""
+    """The times of one home's graph, which are those at which each service starts."""
 
     travel: Floats  # with the service at the tail
     earliest: Floats
@@ -154,24 +154,22 @@ class Problem:
         return self.data.rules.most_routes
 
     @cached_property
-    def spent(self) -> dict[str, Floats]:
-        """Of each resource that some type limits, on each arc."""
-        resources = {
-            what: own for vehicle in self.data.types for what, own in vehicle.resources.items()
-        }
-        return {what: resource.on_arcs() for what, resource in resources.items()}
+    def spent(self) -> list[dict[str, Floats]]:
+        """For each type, of each resource that it limits, on each arc."""
+        return [{k: own.on_arcs() for k, own in t.resources.items()} for t in self.data.types]
 
     @cached_property
     def has_only_load(self) -> bool:
         """Whether one capacity is the only limit on a route."""
-        return not (self.spent or self.data.windows or len(self.data.demands) > 1)
+        return not (any(self.spent) or self.data.windows or len(self.data.demands) > 1)
 
     @cached_property
     def days(self) -> list[Day]:
-        windows, days = self.data.windows, []
-        assert windows
-        service = np.append(windows.service[: self.n], 0)
-        for depot, (first, last) in enumerate(self._narrowed):
+        days = []
+        for home, (first, last) in enumerate(self._narrowed):
+            windows, depot = self.data.type_of(home).windows, self.data.depot_of(home)
+            assert windows
+            service = np.append(windows.service[: self.n], 0)
             earliest = np.append(first, windows.earliest[self.n + depot])
             latest = np.append(last, windows.latest[self.n + depot])
             usable = (earliest <= latest) & (latest < math.inf)
@@ -193,8 +191,9 @@ class Problem:
 
     @cached_property
     def _narrowed(self) -> list[tuple[Floats, Floats]]:
-        windows = self.data.windows
-        return [windows.narrowed(self.n, [depot]) for depot in range(self.m)] if windows else []
+        """For each home."""
+        hours = filter(None, (vehicle.windows for vehicle in self.data.types))
+        return [own.narrowed(self.n, [depot]) for own in hours for depot in range(self.m)]
 
     @cached_property
     def has_few_roads(self) -> bool:
@@ -231,7 +230,7 @@ class Problem:
             served = np.append(data.handling[depot] < math.inf, True)
             arcs &= served[:, None] & served
         if windows := data.type_of(home).windows:
-            first, last = self._narrowed[depot]
+            first, last = self._narrowed[home]
             arcs[:-1, :-1] &= windows.possible_arcs(first, last)
             arcs[-1, :-1] &= first <= last
             arcs[:-1, -1] &= first <= last

@@ -15,6 +15,7 @@ from ..loads import BUDGET
 from .draft import Draft, Name, Row
 
 Arc = tuple[int, int]
+Reload = tuple[int, int, int]  # a customer, a depot and another customer
 Driven = Mapping[Arc, Any]  # an expression that is 1 if the arc is driven
 
 
@@ -78,8 +79,10 @@ class FlowRows:
 class BudgetRows:
     """MTZ on a route's length or duration, which is 0 and `BUDGET` at its two ends."""
 
-    def __init__(self, draft: Draft, name: Name, n: int, steps: Floats, driven: Driven) -> None:
-        self._name, self._steps, self._driven = name, steps, driven
+    def __init__(
+        self, draft: Draft, name: Name, n: int, steps: Floats, driven: Driven, reload: float = 0
+    ) -> None:
+        self._name, self._steps, self._driven, self._reload = name, steps, driven, reload
         self._spent = [draft.variable((*name, i), 0, BUDGET) for i in range(n)]
 
     def rows(self) -> Iterator[Row]:
@@ -89,7 +92,14 @@ class BudgetRows:
             step = BUDGET + float(self._steps[i, j])
             yield (*self._name, i, j), before - after + step * arc <= BUDGET
 
+    def across(self, links: Mapping[Reload, Any]) -> Iterator[Row]:
+        spent, steps = self._spent, self._steps
+        for (i, depot, j), link in links.items():
+            step = BUDGET + float(steps[i, depot] + self._reload + steps[depot, j])
+            yield (*self._name, i, depot, j), spent[i] - spent[j] + step * link <= BUDGET
+
     def values_of(self, paths: Sequence[Sequence[int]]) -> Iterator[tuple[str, float]]:
         for path in paths:
-            so_far = accumulate(self._steps[path[:-2], path[1:-1]].tolist())
-            yield from zip((self._spent[i].name for i in path[1:-1]), so_far, strict=True)
+            steps = (self._steps[i, j] + self._reload * (j == path[0]) for i, j in pairwise(path))
+            so_far = zip(path[1:], accumulate(steps), strict=True)
+            yield from ((self._spent[i].name, float(own)) for i, own in so_far if i != path[0])

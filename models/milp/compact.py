@@ -61,15 +61,15 @@ def solve_compact(
 
 def _rows_against(model: Compact, data: ProblemData, tours: Sequence[Tour]) -> Iterator[Any]:
     """One for each fault that the model's rounded numbers have let through."""
-    for tour in tours:
-        driven = (
-            model.fleet.types[data.homes.vehicle_type[tour[0]]] if model.fleet else model
-        ).driven
-        if data.too_heavy(tour):
-            arcs = pulp.lpSum(starmap(driven, permutations(tour[1], 2)))
-            yield arcs <= len(tour[1]) - 2
-        if data.too_long(tour):
-            yield pulp.lpSum(starmap(driven, pairwise(data.path(tour)))) <= len(tour[1])
+    for day in data.days(tours):
+        vehicle = model.fleet and model.fleet.types[data.homes.vehicle_type[day[0][0]]]
+        driven = (vehicle or model).driven
+        for _, stops in filter(data.too_heavy, day):
+            yield pulp.lpSum(starmap(driven, permutations(stops, 2))) <= len(stops) - 2
+        if data.too_long(*day):
+            reloads = vehicle.reloads.along(day) if vehicle else []
+            arcs = [*starmap(driven, pairwise(data.path(*day))), *reloads]
+            yield pulp.lpSum(arcs) <= len(arcs) - 1
     for depot, customers in data.overloads(tours):
         if depot is not None:
             yield pulp.lpSum(model.assigned(depot, i) for i in customers) <= len(customers) - 1

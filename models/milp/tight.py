@@ -16,7 +16,7 @@ from ..depot_indexed.cuts import Cut, as_row
 from ..depot_indexed.formulation import DepotIndexed
 from ..depot_indexed.relaxation import Relaxation
 from ..incumbent import Incumbent
-from ..loads import Loads
+from ..loads import BUDGET, Loads
 from ..proof import USE_EXACT, Finding, too_large
 from ..solvers.adapter import weighted_sum
 from .along_routes import BudgetRows, LoadRows
@@ -30,8 +30,13 @@ _MOST_ARCS = 250_000
 _CUT_ROUNDS = 200
 
 
+def fits(data: ProblemData) -> bool:
+    layers = 2 * data.rules.typed + data.m * (data.rules.most_trips > 1)
+    return (data.m + layers * len(data.types)) * data.n**2 <= _MOST_ARCS
+
+
 def require_size(data: ProblemData) -> None:
-    if (data.m + 2 * len(data.types) * data.rules.typed) * data.n**2 > _MOST_ARCS:
+    if not fits(data):
         raise too_large(data, "milp-tight", USE_EXACT)
 
 
@@ -43,10 +48,10 @@ def build(data: ProblemData, draft: Draft) -> "Tight":
 
 def solve(data: ProblemData, _: Parameters, run: Run) -> Outcome:
     require_size(data)
-    return with_model_figures(build, _search, data, run)
+    return with_model_figures(build, search, data, run)
 
 
-def _search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
+def search(data: ProblemData, incumbent: Incumbent, run: Run) -> Finding:
     whole = DepotIndexed.of(data, range(data.m), all_open=False, directed=True)
     root = Relaxation(whole)
     root.tighten(incumbent.cutoff, _CUT_ROUNDS, run.for_at_most(run.remaining / 2))
@@ -81,11 +86,26 @@ class Tight:
         draft.add_rows(self.lifted_order())
         for family in self.along:
             draft.add_rows(family.rows())
-        self.schedule = ScheduleRows(data, data.windows, draft, coarse) if data.windows else None
+        shared = None if data.rules.daily else data.windows  # or each type has its own
+        self.schedule = ScheduleRows(data, shared, draft, coarse) if shared else None
         if self.schedule:
             draft.add_rows(self.schedule.rows(list(self.arcs), self.driven))
         if self.fleet:
             draft.add_rows(self.fleet.rows(self.driven))
+        if self.fleet and data.rules.most_trips > 1:
+            draft.add_rows(self._days([self.fleet.days_at(j) for j in range(data.m)]))
+
+    def _days(self, days: Sequence[Any]) -> Iterator[Row]:
+        """The rows that count a depot's trips, once more for its vehicles."""
+        model, n, rules = self.model, self.model.data.n, self.model.data.rules
+        yield ("all_vehicles",), pulp.lpSum(days) <= rules.most_days
+        for j, most in enumerate(rules.depot_days.tolist()):
+            yield ("depot_vehicles", n + j), self.opened(j) * most >= days[j]
+            yield ("depot_used", n + j), self.opened(j) <= days[j]
+            arcs = [self.columns[column] for column in model.x[model.layer == j]]
+            for what, spent in model.loads.budgets.items():
+                total = weighted_sum(zip(spent[model.ends][model.layer == j], arcs, strict=True))
+                yield (f"day_{what}", n + j), total <= BUDGET * days[j]
 
     def linear(self, rows: Iterable[formulation.LinearRow]) -> Iterator[Row]:
         for number, row in enumerate(rows):

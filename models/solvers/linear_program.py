@@ -83,6 +83,11 @@ class LinearProgram:
         """`table` is row × column."""
         self._call("addRows", len(table), lows, highs, *_sparse(table))
 
+    def add_dense_columns(self, costs: Floats, table: Floats) -> None:
+        """`table` is column × row. They are 0 or more."""
+        sides = np.zeros(len(costs)), np.full(len(costs), math.inf)
+        self._call("addCols", len(costs), costs, *sides, *_sparse(table))
+
     def delete_rows(self, rows: Ints) -> None:
         self._call("deleteRows", len(rows), rows)
 

@@ -11,11 +11,11 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
-from audit import middle, small
+from audit import days, middle, small
 from audit.faults import FAULTS
 from audit.parts import PARTS
 
-TIERS = {"small": small, "middle": middle}
+TIERS = {"small": small, "middle": middle, "days": days}
 TIME_LIMIT = 60
 LEAST_PROOFS = 0.99  # of the runs
 LEAST_REACH = 0.02  # runs that reach a part, for each instance

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import pytest
 
-MOST_SEEDS = {"small": 3000, "middle": 300}
-_PRICE = "models/branch_price/"
+MOST_SEEDS = {"small": 3000, "middle": 300, "days": 1000}
+_PRICE, _TRIPS = "models/branch_price/", "models/trip_price/"
 
 
 class Fault(NamedTuple):
@@ -123,6 +123,24 @@ FAULTS = {
         True,
         "test_pricing.py::test_a_path_is_not_dominated_by_one_that_has_begun_more_subset_rows",
     ),
+    "trips that are thinned at half the gap": Fault(
+        _TRIPS + "bounding.py", "self.cutoff - bound)", "(self.cutoff - bound) / 2)", tier="days"
+    ),
+    "a reload that is counted twice in the prospects": Fault(
+        _TRIPS + "pricing.py",
+        "time + limits.reload + busy",
+        "time + 2 * limits.reload + busy",
+        tier="days",
+    ),
+    "dominance among trips by their cost alone": Fault(
+        _TRIPS + "trips.py", "- 1]).any(axis=1)]", "- 1])[:, 0]]", tier="days"
+    ),
+    "a shift that is taken for every type's": Fault(
+        "runtime/problem_data/windows.py",
+        "earliest[sites + vehicle]",
+        "earliest[sites:].max()",
+        tier="days",
+    ),
 }
 
 
@@ -167,7 +185,7 @@ def first_catch(name, first=0):
     tier = FAULTS[name].tier
     trials = importlib.import_module(f"audit.{tier}").trials
     for seed in range(first, first + MOST_SEEDS[tier]):
-        for trial in trials(seed, ["branch-price"]):
+        for trial in trials(seed, ["trip-price" if tier == "days" else "branch-price"]):
             if trial.fault:
                 return f"caught at seed {seed}, by {trial.method}: {trial.fault}"
     return None

@@ -54,15 +54,21 @@ def groups_by_size(instance, most=math.inf):
 
 def optimum(instance):
     """The lowest cost and its routes, each a depot, customers and a type; or None and none."""
-    listed, best, chosen = _all_routes(instance), math.inf, []
+    best, chosen = cheapest(instance, listed := _all_routes(instance))
+    types, depots = instance.vehicle_types or [None], listed.depots.tolist()
+    picked = ((depots[r], listed.groups[r], types[listed.types[r]]) for r in chosen)
+    routes = [(j, best_order(instance, kind, j, group), kind) for j, group, kind in picked]
+    return best, routes
+
+
+def cheapest(instance, listed):
+    """The lowest cost or None, and the places of its routes."""
+    best, chosen = math.inf, []
     pickers = [_Picker(instance, listed, depots) for depots in _depot_sets(instance)]
     for picker in sorted(pickers, key=lambda picker: picker.bound):
         if picker.bound < best:
             best, chosen = min((best, chosen), picker.cheapest(best))
-    types, depots = instance.vehicle_types or [None], listed.depots.tolist()
-    picked = ((depots[r], listed.groups[r], types[listed.types[r]]) for r in chosen)
-    routes = [(j, best_order(instance, kind, j, group), kind) for j, group, kind in picked]
-    return (best if chosen else None), routes
+    return (best if chosen else None), chosen
 
 
 def _whole_demands(instance):

@@ -22,7 +22,7 @@ from lrpbench.models.branch_price import constants
 from lrpbench.models.branch_price.tree import branching
 from mixed import price, with_random_fleet
 
-METHODS = ("branch-price", "branch-cut", "milp-tight", "dp")
+METHODS = ("branch-price", "branch-cut", "trip-price", "milp-tight", "dp")
 CAPPED = "branch-price/capped"  # it is stopped early, and need not end in a proof
 _MOST_GROUPS = 4000  # of customers that fit one vehicle, so that all routes can be listed
 _CAPPED_LOOKS = 1500  # at the clock
@@ -236,6 +236,7 @@ def _runs(seed, instance, near):
     yield "branch-price/few-routes", either, _few_routes()
     yield CAPPED, near, _capped(seed)
     if n <= 16:
+        yield "trip-price", either, usual
         yield "dp", None, usual
     if n <= 14:
         yield "branch-cut", either, usual

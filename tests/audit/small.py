@@ -31,7 +31,7 @@ from lrpbench.models.solvers import adapter, libraries
 from lrpbench.runtime.processes.programs import Exit
 from mixed import with_random_fleet
 
-METHODS = ("dp", "branch-cut", "branch-price", "milp-tight", "milp")
+METHODS = ("dp", "branch-cut", "branch-price", "trip-price", "milp-tight", "milp")
 SOLVERS = ("cbc", "highs", "scip")
 MOST_CUSTOMERS_OF_MILP = 4  # the printed model takes seconds beyond
 
@@ -178,6 +178,7 @@ def trials(seed, methods=METHODS, time_limit=None):
         ("branch-price", "cramped"),
         *[("dp", "limits")] * has_limits,
         *[("branch-cut", "splits")] * (instance.vehicle is None),
+        ("trip-price", "highs"),
     ]
     found = []
     for method, variant in runs:

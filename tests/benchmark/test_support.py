@@ -34,7 +34,7 @@ def test_an_instance_names_the_features_that_it_uses():
     assert rules.features | others == BUILTIN["dp"].features
     assert BUILTIN["exact"].features - BUILTIN["dp"].features == {
         *("time windows", "vehicle types", "further loads", "time costs"),
-        *("allowed depots", "handling costs"),
+        *("allowed depots", "handling costs", "trips", "release times", "speed factors", "shifts"),
     }
 
 

@@ -158,9 +158,8 @@ class Pricer:
         def facing(matrix: Floats) -> Floats:
             return matrix if backward or problem.data.reversible else matrix.T.copy()
 
-        spent = {
-            what: facing(problem.around(home, problem.spent[what])) for what in vehicle.resources
-        }
+        used = problem.spent[problem.data.homes.vehicle_type[home]]
+        spent = {what: facing(problem.around(home, arcs)) for what, arcs in used.items()}
         limits = {what: resource.limit for what, resource in vehicle.resources.items()}
         cost, windows = facing(prices.arcs[home]), vehicle.windows
         timing = self._timing(home, backward)
@@ -196,7 +195,7 @@ class Pricer:
     def _timing(self, home: int, backward: int) -> Timing:
         if not self._problem.data.windows:
             return Timing(False, False, math.inf, self._nothing, *self._nothing[:2])
-        travel, earliest, latest, middle = self._problem.days[self._problem.data.depot_of(home)]
+        travel, earliest, latest, middle = self._problem.days[home]
         by_time = self._problem.windows_bind
         if backward:
             return Timing(True, by_time, -middle, travel, -latest, -earliest)
