@@ -12,6 +12,7 @@ from ...instances.values.units import scaled
 from ...instances.values.validation import finite, whole
 
 TODAY, BEST = "today", "best"
+WITH_TRIPS = " with trips"  # after either name
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,11 @@ class Case:
 def usual_cases(
     instance: Instance, counts: Iterable[int], without: Iterable[str], factors: Iterable[float]
 ) -> Iterator[Case]:
-    if any(customer.current_depot for customer in instance.customers):
-        yield _today(instance)
+    for today in present_case(instance):
+        yield today
+        if new := sum(not customer.current_depot for customer in instance.customers):
+            text = "%d customer(s) have no current depot, so today any current one may serve them"
+            log.warning(text, new)
     yield Case(BEST, instance)
     limits = instance.limits
     for count in sorted({whole(count, "a number of depots", 1, 10**6) for count in counts}):
@@ -70,9 +74,11 @@ def with_demand(instance: Instance, factor: float) -> Instance:
     return replace(instance, customers=customers)
 
 
-def _today(instance: Instance) -> Case:
-    """Limits on the number of depots are for the future, and so do not hold."""
+def present_case(instance: Instance) -> list[Case]:
+    """Limits on the number of depots are for the future, and so do not hold. It may be none."""
     present = sorted({customer.current_depot for customer in instance.customers} - {""})
+    if not present:
+        return []
     customers, narrower = [], True
     for customer in instance.customers:
         allowed = customer.depots or present
@@ -83,10 +89,6 @@ def _today(instance: Instance) -> Case:
         )
         narrower &= not customer.depots or set(depots) <= set(allowed)
         customers.append(replace(customer, depots=depots or allowed))
-    if new := sum(not customer.current_depot for customer in instance.customers):
-        log.warning(
-            "%d customer(s) have no current depot, so today any current one may serve them", new
-        )
     limits = replace(instance.limits, min_depots=None, max_depots=None)
     own = replace(instance, customers=customers, limits=limits)
-    return Case(TODAY, own, narrower and limits == instance.limits)
+    return [Case(TODAY, own, narrower and limits == instance.limits)]

@@ -4,12 +4,13 @@ import contextlib
 import logging
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...instances import InputError, Instance
+from ...instances import InputError, Instance, Solution
 from ...instances.catalog.sources import Source, file_of
 from ...instances.errors import brief, listening, located, log
 from ...instances.formats.files import PathLike
@@ -23,10 +24,11 @@ from ...instances.scenario import depot_ids
 from ...instances.values.validation import whole
 from ...runtime.run import usual_seconds
 from ..campaigns.campaign import Campaign, Setup, Variant, setups_of
-from ..methods import Builtin, Settings
+from ..methods import BUILTIN, Builtin, Settings
 from ..progress import progress_bar
 from ..user_methods import MethodSpec
-from .defining import Case, usual_cases
+from .defining import BEST, TODAY, WITH_TRIPS, Case, present_case, usual_cases
+from .reloading import with_trips
 from .scenario_file import cases_in
 from .sharing import Sharing
 from .study import Scenario, Study
@@ -83,12 +85,49 @@ def scenarios(
     usual |= {"iterations": iterations, "seed": seed, "settings": settings or {}}
     setups = {case.name: _setup(case, usual) for case in cases}
     jobs = _cores() if jobs is None else whole(jobs, "jobs", 1, 1024)
+    solved = _solved(cases, setups, jobs, progress)
+    if not _speaks_of_trips(base, found.findings, reading):
+        solved += _with_trips(base, solved, usual, jobs, progress)
+    return Study(base, solved, found.findings.lines, doubts, found.costs, found.findings.left_out)
+
+
+def _solved(
+    cases: Sequence[Case],
+    setups: Mapping[str, Setup],
+    jobs: int,
+    progress: bool,
+    known: Sequence[Solution] = (),
+) -> list[Scenario]:
     with progress_bar() if progress else contextlib.nullcontext(lambda *_: None) as report:
-        results = Sharing(cases, setups, jobs, report).results()
-    solved = [
+        results = Sharing(cases, setups, jobs, report, known).results()
+    return [
         Scenario(c.name, c.instance, results[c.name], c.depot_count, c.demand_factor) for c in cases
     ]
-    return Study(base, solved, found.findings.lines, doubts, found.costs, found.findings.left_out)
+
+
+def _speaks_of_trips(instance: Instance, findings: Findings, reading: Mapping[str, Any]) -> bool:
+    columns = (column.field for table in findings.tables.values() for column in table)
+    return "trips" in instance.features or "max_trips" in columns or bool(reading.get("max_trips"))
+
+
+def _with_trips(
+    base: Instance, solved: Sequence[Scenario], usual: Mapping[str, Any], jobs: int, progress: bool
+) -> list[Scenario]:
+    """A method that knows no trips gives way to `aco-ils`."""
+    plans = [
+        own.result.solution for own in solved if own.name in (TODAY, BEST) and own.result.solution
+    ]
+    wanted = not any(own.result.interrupted or own.reloads for own in solved)
+    if not (wanted and (instance := with_trips(base, plans))):
+        return []
+    method = BUILTIN.get(usual["method"]) if isinstance(usual["method"], str) else None
+    if not method or method.lacks(instance):
+        usual = {**usual, "method": "aco-ils", "settings": {}}
+    cases = [*present_case(instance), Case(BEST, instance)]
+    found = _solved(
+        cases, {case.name: _setup(case, usual) for case in cases}, jobs, progress, plans
+    )
+    return [replace(own, name=own.name + WITH_TRIPS) for own in found]
 
 
 def _read(source: Source, options: Mapping[str, Any]) -> Understanding:

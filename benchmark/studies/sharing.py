@@ -18,12 +18,17 @@ class Sharing:
     """It works in rounds, so that a seeded study repeats whatever the number of `jobs`."""
 
     def __init__(
-        self, cases: Sequence[Case], setups: Mapping[str, Setup], jobs: int, progress: Progress
+        self,
+        cases: Sequence[Case],
+        setups: Mapping[str, Setup],
+        jobs: int,
+        progress: Progress,
+        known: Sequence[Solution] = (),
     ) -> None:
         self._cases, self._setups = {case.name: case for case in cases}, setups
         self._jobs, self._progress = jobs, progress
         self._results: dict[str, Result] = {}
-        self._solutions: list[Solution] = []
+        self._solutions = list(known)
 
     def results(self) -> dict[str, Result]:
         """After Ctrl-C, a scenario that has not ended has what others give it. `best` has not."""

@@ -12,7 +12,7 @@ from ...instances.formats.plan_file import STUDY_FORMAT
 from ...instances.formats.reading.summary import CostBasis
 from ...instances.formats.solution_file import route_records
 from ...instances.values.units import MEASURES
-from .defining import BEST, TODAY
+from .defining import BEST, TODAY, WITH_TRIPS
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,11 @@ class Scenario:
     @property
     def cost(self) -> float | None:
         return self.result.cost
+
+    @property
+    def reloads(self) -> bool:
+        """Whether it is one of the two that show what several trips would change."""
+        return self.name in (TODAY + WITH_TRIPS, BEST + WITH_TRIPS)
 
     @cached_property
     def parts(self) -> dict[str, float]:
@@ -82,7 +87,18 @@ class Study:
 
     @property
     def today(self) -> Scenario | None:
-        return next((scenario for scenario in self.scenarios if scenario.name == TODAY), None)
+        return self._named(TODAY)
+
+    @property
+    def best_with_trips(self) -> Scenario | None:
+        return self._named(BEST + WITH_TRIPS)
+
+    def _named(self, name: str) -> Scenario | None:
+        return next((scenario for scenario in self.scenarios if scenario.name == name), None)
+
+    def present(self, scenario: Scenario) -> Scenario | None:
+        """Today's network, with trips if the scenario is one of the two that add them."""
+        return self._named(TODAY + WITH_TRIPS * scenario.reloads)
 
     @property
     def interrupted(self) -> bool:
@@ -90,7 +106,8 @@ class Study:
 
     def saving(self, scenario: Scenario | None = None) -> float | None:
         """Against today, by default that of `best`. Another demand has nothing to compare with."""
-        scenario, today = scenario or self.best, self.today
+        scenario = scenario or self.best
+        today = self.present(scenario)
         if not today or today.cost is None or scenario.cost is None or scenario.demand_factor != 1:
             return None
         return today.cost - scenario.cost
@@ -108,9 +125,10 @@ class Study:
     def payback(self, scenario: Scenario | None = None) -> float | None:
         """In years: until the running costs saved against today cover what the move costs once."""
         saving, period = self.saving(scenario), self.costs.unit.per
-        if saving is None or self.today is None or period is None:
+        today = self.present(scenario or self.best)
+        if saving is None or today is None or period is None:
             return None
-        once = self.paid_once(scenario or self.best) - self.paid_once(self.today)
+        once = self.paid_once(scenario or self.best) - self.paid_once(today)
         running = saving + self.costs.spread * once
         return (
             float(period.over(MEASURES["year"])) * once / running

@@ -32,10 +32,15 @@ def assumptions(words: Wording) -> Iterator[str]:
 
 def _of_the_network(instance: Instance) -> Iterator[str]:
     demand = math.fsum(customer.demand for customer in instance.customers)
+    day = (
+        "drives one route, on which it may reload"
+        if "trips" in instance.features
+        else "runs one trip"
+    )
     yield (
         f"The network has {counted(len(instance.depots), 'possible depot')} and "
         f"{counted(len(instance.customers), 'customer')}, with a demand of {demand:,.10g} in "
-        "all. Each customer gets one visit, and each vehicle drives one route."
+        f"all. Each customer gets one visit, and each vehicle {day}."
     )
     if instance.periods != 1:
         yield (
@@ -52,6 +57,7 @@ def _of_the_routes(instance: Instance) -> Iterator[str]:
     if instance.depends_on_time:
         source = "one speed for all legs" if instance.time_matrix is None else "the matrix of times"
         hours = " Each visit begins within the customer's hours." if instance.has_windows else ""
+        source += ", with a factor for each type" * ("speed factors" in instance.features)
         yield f"Travel times come from {source}.{hours}"
     if vehicle := instance.vehicle:
         cost = plain(vehicle.fixed_cost)

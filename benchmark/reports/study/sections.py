@@ -38,11 +38,12 @@ def comparison(words: Wording) -> Table:
         first = [words.title(scenario), proof(scenario)]
         if scenario.cost is None:
             return [*first, reason(scenario)]
-        saving = None if scenario is study.today else study.saving(scenario)
+        present = study.present(scenario)
+        saving = None if scenario is present else study.saving(scenario)
         savings = (
             [None, None]
-            if saving is None or not today
-            else [Money(saving), Percent(100 * saving / today)]
+            if saving is None or not (present and present.cost)
+            else [Money(saving), Percent(100 * saving / present.cost)]
         )
         costs = [Money(scenario.parts.get(key, 0)) for key in parts]
         return [
@@ -60,6 +61,9 @@ def comparison(words: Wording) -> Table:
         "checked plan, but a cheaper plan may exist."
     )
     note += " The saving is against today." if today else ""
+    note += (
+        " That with trips is against today with trips." if today and study.best_with_trips else ""
+    )
     rows = list(map(row, study.scenarios))
     return Table(
         f"The scenarios{words.unit}",
@@ -115,9 +119,8 @@ def depots(words: Wording) -> Table:
 
 def vehicles(words: Wording) -> Table:
     solved = _solved(words)
-    types = list(
-        dict.fromkeys(vehicle.id for own in solved for vehicle in own.instance.vehicle_types)
-    )
+    stated = (own.instance for own in solved if not own.reloads)
+    types = list(dict.fromkeys(vehicle.id for own in stated for vehicle in own.vehicle_types))
     rows: list[list[Any]] = []
     for own in solved:
         by_type = Counter(route.vehicle_type for route in own.result.routes)
@@ -127,7 +130,7 @@ def vehicles(words: Wording) -> Table:
         rows.append(
             ["available", words.study.instance.limits.max_vehicles, *map(limits.get, types)]
         )
-    header, notes = ["Scenario", "All", *types], ["Each drives one route."]
+    header, notes = ["Scenario", "All", *types], ["Each drives one route, which is its whole day."]
     return Table("The vehicles needed", header, rows, notes, stressed=_place_of_best(words))
 
 
@@ -159,6 +162,7 @@ def fleet(words: Wording) -> Table:
     length = instance.distance_unit or "unit of distance"
     header = ["Type", "Capacity", *(f"Capacity ({name})" for name in loads), "Cost per route"]
     header += [f"Cost per {length}", f"Cost per {time}", "Available", f"Longest route ({time})"]
+    header += ["Most trips", f"Reload ({time})", "Speed factor"]
 
     def row(vehicle: VehicleType) -> list[Any]:
         rate = (
@@ -168,7 +172,11 @@ def fleet(words: Wording) -> Table:
         )
         costs = vehicle.fixed_cost, rate, vehicle.cost_per_time or None
         limits = vehicle.max_vehicles, vehicle.max_route_duration
-        return [vehicle.id, vehicle.capacity, *map(vehicle.capacities.get, loads), *costs, *limits]
+        daily = vehicle.max_trips, vehicle.reload_time, vehicle.speed_factor
+        used = (f in instance.features for f in ("trips", "trips", "speed factors"))
+        shown = (value if own else None for value, own in zip(daily, used, strict=True))
+        room = vehicle.capacity, *map(vehicle.capacities.get, loads)
+        return [vehicle.id, *room, *costs, *limits, *shown]
 
     rows = list(map(row, instance.vehicle_types))
     return Table("The vehicle types", header, rows).without_empty_columns()

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 
+from ...studies.reloading import MOST_TRIPS
 from ...studies.study import Scenario, Study
 
 PARTS = {
@@ -85,6 +86,7 @@ class Wording:
             )
         else:
             yield from self._changes(best, today)
+        yield from self.trips()
         yield from self.one_off_costs()
         yield self._certainty(best, today)
         yield from self.left_out()
@@ -113,6 +115,29 @@ class Wording:
                 f"{counted(len(best.result.routes), 'vehicle')}, against "
                 f"{len(today.result.routes)} today."
             )
+
+    def trips(self) -> Iterator[str]:
+        study, best = self.study, self.study.best_with_trips
+        if best is None:
+            return
+        reloads = sorted({vehicle.reload_time for vehicle in best.instance.fleet})
+        unit = best.instance.time_unit or "units of time"
+        time = f"{' or '.join(f'{own:g}' for own in reloads)} {unit}"
+        yield (
+            "These figures give each route a vehicle of its own, though two routes would fit into "
+            f"one shift. So the scenarios 'with trips' let a vehicle run up to {MOST_TRIPS} trips, "
+            f"with {time} for a reload. Give --max-trips and --reload-time to say what holds."
+        )
+        if best.cost is None:
+            return
+        saving, usual = study.saving(best), study.saving()
+        if saving is None or usual is None:
+            change = f"the cost is {self.money(best.cost)}{self.period}"
+        else:
+            change = f"the saving is {self.money(saving)}{self.period} and not {self.money(usual)}"
+        depots = f"{self.named(best.open_depots)}, and not {self.named(study.best.open_depots)}"
+        depots = "the same" if best.open_depots == study.best.open_depots else depots
+        yield f"With trips, {change}. The best depots are then {depots}."
 
     def left_out(self) -> Iterator[str]:
         if names := list(dict.fromkeys(self.study.left_out)):

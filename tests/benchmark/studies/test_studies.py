@@ -21,6 +21,7 @@ from lrpbench.instances import (
     Result,
     Route,
     Solution,
+    Vehicle,
     VehicleType,
     check,
     read_solution,
@@ -203,3 +204,40 @@ def test_ctrl_c_keeps_the_scenarios_that_have_ended(monkeypatch):
 def test_an_instance_that_is_already_read_takes_no_file():
     with pytest.raises(InputError, match="matrix is for reading a file"):
         scenarios(TWO, matrix="roads.csv")
+
+
+# Apart, each shop needs a van. With a reload, one van from the dearer depot serves both in time.
+SHIFTS = Instance(
+    "shifts",
+    [Depot("Far", 9, 0, 60, 0), Depot("Near", 9, 200, 0, 0), Depot("Old", 9, 500, 0, 0)],
+    [Customer(name, 4, 0, y, current_depot="Old") for name, y in (("a", 11), ("b", -11))],
+    vehicle_types=[VehicleType("van", 4, 1000, max_route_duration=130)],
+    time_unit="min",
+)
+
+
+def test_where_two_routes_fit_one_shift_the_first_screen_has_both_savings(cli):
+    study = scenarios(SHIFTS, jobs=1)
+    assert [own.cost for own in study.scenarios] == [2544, 2244, 1544, 1244]
+    write_instance(replace(SHIFTS, cost_per_distance=0.5), "in.json")
+    reply = cli("scenarios", "in.json", "--jobs", 1, "--out", "s.html", "--out", "s.xlsx")
+    assert reply.status == 0, reply.err
+    header = Path("s.html").read_text("utf-8").partition("</header>")[0]
+    sheet = str(list(openpyxl.load_workbook("s.xlsx").worksheets[0].values))
+    for first_screen in (reply.out, header, sheet):
+        assert "30 min for a reload" in first_screen
+        assert (
+            "saving is 300.00 and not 400.00. The best depots are then Near, and not Far"
+            in first_screen
+        )
+
+
+@pytest.mark.parametrize("said", [{"max_trips": 1}, {"max_trips": 2}, {"reload_time": 90}])
+def test_no_trips_are_added_if_the_user_has_spoken_or_none_fit(said):
+    assert [own.name for own in scenarios(SHIFTS, jobs=1, **said).scenarios] == ["today", "best"]
+
+
+def test_trips_are_added_to_a_plain_vehicle_and_under_a_method_that_lacks_them():
+    plain = replace(SHIFTS, vehicle_types=[], vehicle=Vehicle(4, 1000), limits=Limits(None, 130))
+    study = scenarios(plain, jobs=1, method="branch-price", iterations=50)
+    assert (study.best.cost, study.best_with_trips.cost) == (2244, 1244)
