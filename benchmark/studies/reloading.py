@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import permutations
 
 from ...heuristics.vehicle_choice import route_cost
-from ...instances import Instance, Solution, with_limits
+from ...instances import Depot, Instance, Solution, VehicleType, with_limits
 from ...instances.values.times import SECONDS
 from ...runtime.problem_data.data import ProblemData
 
@@ -27,10 +27,11 @@ def with_trips(instance: Instance, plans: Iterable[Solution]) -> Instance | None
 
 
 def _longest_shift(instance: Instance) -> float | None:
-    owners = instance.limits, *instance.fleet
-    if limits := [owner.max_route_duration for owner in owners if owner.max_route_duration]:
-        return max(limits)
-    hours = [(own.earliest or 0, own.latest) for own in (*instance.depots, *instance.fleet)]
+    limits = instance.limits.max_route_duration, *(t.max_route_duration for t in instance.fleet)
+    if any(limits):
+        return max(filter(None, limits))
+    parts: list[Depot | VehicleType] = [*instance.depots, *instance.fleet]
+    hours = [(own.earliest or 0, own.latest) for own in parts]
     return max((end - start for start, end in hours if end is not None), default=None)
 
 

@@ -93,7 +93,7 @@ def _type(instance: Instance, kind: VehicleType, scale: int, own: dict[str, Any]
     count, rate = len(instance.customers), 100 if kind.cost_per_distance else 1
     barred = [_LOAD * count * (other != kind) for other in _barred_types(instance)]
     return pyvrp.VehicleType(
-        min(count, kind.max_vehicles or count),
+        min(count, kind.max_vehicles or instance.limits.max_vehicles or count),
         [_LOAD * round(kind.capacity), *barred],
         fixed_cost=round(kind.fixed_cost * scale * rate),
         unit_distance_cost=round((kind.cost_per_distance or 1) * rate),

@@ -118,16 +118,14 @@ def with_place(
     before, tables = at(search.node, place), rich.tables
     route = at(rich.route, max(before.route, len(search.near)))
     least = price = price + route.quoted_rate * travel
-    if rich.rules.days:
-        return price if price >= rival else _in_trip(rich, search, price, rival, place, customer)
-    if rich.rules.windows:
+    if rich.rules.windows > rich.rules.days:
         there = leg(tables.time_to, customer, before.site)
         onward = leg(tables.time, customer, at(search.node, before.next).site)
         first, last = read(at(rich.before, place)), read(at(rich.after, place))
         warp = warp_via(first, there, read(at(tables.window, customer)), onward, last)
         least += search.penalty[TIME].price * (warp - route.warp)
     if rich.rules.measured and least < rival:
-        return price + _measured_price(rich, search, place, customer)
+        return _measured_price(rich, search, price, rival, place, customer)
     return least
 
 
@@ -153,8 +151,12 @@ def _in_trip(
 
 
 @kernel
-def _measured_price(rich: Rich, search: Search, place: int, customer: int) -> float:
-    """The travel and the service are paid for already."""
+def _measured_price(
+    rich: Rich, search: Search, price: float, rival: float, place: int, customer: int
+) -> float:
+    """`price` has the travel and the service already."""
+    if rich.rules.days:
+        return _in_trip(rich, search, price, rival, place, customer)
     before, tables, duration, lateness = at(search.node, place), rich.tables, 0.0, 0.0
     if rich.rules.windows:
         there = leg(tables.time_to, customer, before.site)
@@ -162,7 +164,7 @@ def _measured_price(rich: Rich, search: Search, place: int, customer: int) -> fl
         times = merged(read(at(rich.before, place)), there, read(at(tables.window, customer)))
         times = merged(times, onward, read(at(rich.after, place)))
         duration, lateness = times.duration, times.warp
-    return _added(rich, search, place, customer, duration, lateness)
+    return price + _added(rich, search, place, customer, duration, lateness)
 
 
 @inline
