@@ -77,7 +77,7 @@ def test_the_compact_model_proves_a_listed_optimum():
     assert (result.status, result.cost) == ("optimal", pytest.approx(LISTED["windows-3x8"]))
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 7, 90, 102])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 7, 90, 102])
 def test_the_audit_of_days_is_clean(seed):
     assert [trial for trial in days.trials(seed) if trial.fault or not trial.proof] == []
 

@@ -11,8 +11,6 @@ from ...runtime.problem_data.data import ProblemData
 from .pricing import Pairs
 from .rows import DayColumn, DayRow, Fractions, day_row
 
-_WHOLE = 1e-4  # more than a little of the stand-in takes from all days together
-
 
 @dataclass(frozen=True)
 class DayNode:
@@ -35,29 +33,29 @@ class DayNode:
 def children(data: ProblemData, node: DayNode, point: Fractions) -> Sequence[DayNode] | None:
     """By the first kind of decision that is fractional. None if none is, and nothing overloaded."""
     by_home, depots = point.by_home(data), data.homes.depot[: data.homes.number.size]
-    if (found := _most_fractional(point.opened)) is not None:
+    if (found := _most_fractional(point, point.opened)) is not None:
         opened, closed = (
             node.opened | (np.arange(data.m) == found),
             node.allowed * (depots != found),
         )
         return replace(node, opened=opened), replace(node, allowed=closed)
     for groups in _fleets(data):
-        if (found := _most_fractional(counts := groups @ by_home[:, -1])) is not None:
+        if (found := _most_fractional(point, counts := groups @ by_home[:, -1])) is not None:
             own, most = groups[found].reshape(-1, data.m), math.floor(counts[found])
             rows = day_row(data, most + 1, own), day_row(data, -most, -own)
             return [replace(node, rows=[*node.rows, row]) for row in rows]
-    if (found := _most_fractional(point.together().ravel())) is not None:
+    if (found := _most_fractional(point, point.together().ravel())) is not None:
         pair, (apart, together) = 1 << found // data.n | 1 << found % data.n, node.pairs
         splits = Pairs(apart, (*together, pair)), Pairs((*apart, pair), together)
         return [replace(node, pairs=pairs) for pairs in splits]
-    if (found := _most_fractional(by_home[:, :-1].ravel())) is not None:
+    if (found := _most_fractional(point, by_home[:, :-1].ravel())) is not None:
         return _assigned(node, found % data.n, np.arange(len(depots)) == found // data.n)
     return _against_overload(data, node, point)
 
 
-def _most_fractional(values: Floats) -> int | None:
+def _most_fractional(point: Fractions, values: Floats) -> int | None:
     off = abs(values - values.round())
-    return int(off.argmax()) if off.max() > _WHOLE else None
+    return int(off.argmax()) if off.max() > point.noise else None
 
 
 def _fleets(data: ProblemData) -> Iterator[Floats]:

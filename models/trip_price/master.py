@@ -84,7 +84,8 @@ class DayMaster:
     def point(self) -> Fractions:
         opened, values = np.split(self._optimum.values[1:], [self._data.m])
         days = [self.days[index] for index in np.flatnonzero(values > _USED)]
-        return Fractions(opened, days, values[values > _USED], visits_of(days, self._data.n))
+        noise = (self._data.n + 1) * (_USED + max(0.0, self._optimum.values[0]))
+        return Fractions(opened, days, values[values > _USED], visits_of(days, self._data.n), noise)
 
     def inheritance(self, most_days: int) -> tuple[list[DayRow], list[DayColumn]]:
         """Without the cuts that have no price, and the dearest days."""

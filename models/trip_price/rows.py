@@ -44,6 +44,7 @@ class Fractions(NamedTuple):
     days: Sequence[DayColumn]
     values: Floats
     visits: Floats  # day × each customer, and then 1
+    noise: float  # by which a sum may miss a whole number, for the stand-in's sake and the solver's
 
     def by_home(self, data: ProblemData) -> Floats:
         """Laid out as a row's `visits`."""
