@@ -5,6 +5,7 @@ from .catalog.generator import generate
 from .catalog.known_costs import Reference, known_bound, known_cost, known_solution, literature_cost
 from .catalog.sources import load_instance, load_instances, shipped_sets
 from .checker import Verdict, Violation
+from .days import Day
 from .errors import InputError, TooLargeError
 from .formats.instance_file import read_instance, write_instance
 from .formats.plan_file import write_plan
@@ -13,13 +14,14 @@ from .formats.solution_file import read_solution, write_solution
 from .instance import Instance
 from .limits import Limits
 from .scenario import with_limits
-from .sites import Customer, Depot
+from .sites import Customer, Depot, Size
 from .solution import Result, Route, Solution
 from .user_problem import check
 from .vehicles import Vehicle, VehicleType
 
 __all__ = [
     "Customer",
+    "Day",
     "Depot",
     "InputError",
     "Instance",
@@ -27,6 +29,7 @@ __all__ = [
     "Reference",
     "Result",
     "Route",
+    "Size",
     "Solution",
     "TooLargeError",
     "Vehicle",

@@ -134,6 +134,9 @@ FIELDS = (
     Field("vehicle_type", "earliest", "time", None, 4, "shifts"),
     Field("vehicle_type", "latest", "time", None, 4, "shifts"),
     Field("customer", "release_time", "time", 0.0, 4, "release times"),
+    Field("depot", "inbound_cost", "cost", 0.0, 4, "handling costs", per="load"),
+    Field("depot", "current_size", "text", "", 4),
+    Field("instance", "single_sourcing", "switch", True, 4),
 )
 # fmt: on
 

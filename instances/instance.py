@@ -5,13 +5,14 @@ import json
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import astuple, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .days import Day
 from .display import listed
 from .errors import InputError, brief, located
 from .fields import Field, fields_of, given, owner_of, require_only_fields, validate
@@ -34,6 +35,7 @@ DISTANCES = (
 )
 _OF_CLOCK = ("time windows", "shifts", "release times")
 _OF_TIME = (*_OF_CLOCK, "route duration", "time costs")
+NETWORK = frozenset({"days", "sizes"})  # such an instance is solved as several plain ones
 KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344}
 UNLIMITED = LARGEST_NUMBER  # as a depot's capacity
 MAX_NODES = 20_000  # every method holds a full cost matrix: 3.2 GB at this size
@@ -57,6 +59,9 @@ class Instance:
     over the speed. `time_unit` is s, min, h or d if it is known, and with `clock_times` a plan
     gives times of day. Neither changes a cost.
 
+    `days` stand in place of `periods` and the customers' loads. They share the open depots and
+    their sizes, and under `single_sourcing` a customer has the same depot on all.
+
     `extra`, here and in the sites and vehicle types, is data for a user's own problem or method.
     """
 
@@ -78,6 +83,8 @@ class Instance:
     vehicle_types: Sequence[VehicleType] = ()
     periods: float = 1.0
     extra: Mapping[str, Any] = field(default_factory=dict)
+    days: Sequence[Day] = ()
+    single_sourcing: bool = True
 
     def __post_init__(self) -> None:
         label(self.name, "name")
@@ -106,6 +113,7 @@ class Instance:
                 check_position(site, self.geographic)
         self._validate_times()
         self._validate_fleet()
+        self._validate_days()
         for part in self._parts:
             require_only_fields(part)
 
@@ -123,6 +131,51 @@ class Instance:
             today = filter(None, [customer.current_depot])
             _require_known(customer, "depot", [*(customer.depots or ()), *today], depots)
             _require_known(customer, "vehicle type", customer.vehicle_types, kinds)
+
+    def _validate_days(self) -> None:
+        object.__setattr__(self, "days", days := tuple(self.days or ()))
+        if not all(isinstance(day, Day) for day in days):
+            raise InputError("every day must be a Day")
+        if days and (self.periods != 1 or any(c.demand or c.demands for c in self.customers)):
+            raise InputError("days stand in place of periods and the customers' own loads")
+        for name, times in Counter(day.id for day in days).most_common(1):
+            if times > 1:
+                raise InputError(f"the day {brief(name)} is repeated")
+        known = {customer.id for customer in self.customers}
+        for day in days:
+            for name in sorted(day.demand.keys() - known):
+                raise InputError(f"day {brief(day.id)} names the unknown customer {brief(name)}")
+
+    @property
+    def by_day(self) -> Mapping[str | None, "Instance"]:
+        """Each day as an instance, with the same depots. Without days it is its only one."""
+        return self._days or {None: self}
+
+    @cached_property
+    def _days(self) -> Mapping[str | None, "Instance"]:
+        return {day.id: self._on(day) for day in self.days}
+
+    def _on(self, day: Day) -> "Instance":
+        m = len(self.depots)
+        visited = {m + k: c for k, c in enumerate(self.customers) if c.id in day.demand}
+        loaded = [
+            replace(c, demand=day.demand[c.id], demands=day.loads_of(c.id))
+            for c in visited.values()
+        ]
+        return self.with_sites(
+            [*range(m), *visited], customers=loaded, periods=day.periods, days=()
+        )
+
+    def at_largest_sizes(self) -> "Instance":
+        """It allows the same routes, but has other costs."""
+        return replace(self, depots=[replace(d, sizes=(), current_size="") for d in self.depots])
+
+    def with_sites(self, places: Sequence[int], **changes: Any) -> "Instance":
+        """With `changes` to its sites, which stand where those at `places` do in the matrices."""
+        for key in ("matrix", "time_matrix"):
+            if (whole := getattr(self, key)) is not None:
+                changes[key] = whole[np.ix_(places, places)]
+        return replace(self, **changes)
 
     def _validate_times(self) -> None:
         object.__setattr__(self, "time_unit", unit_named(self.time_unit))
@@ -188,9 +241,13 @@ class Instance:
         used |= {"time windows"} if not used.isdisjoint(_OF_CLOCK) else set()
         used -= {feature for feature, binds in self._binding().items() if not binds}
         used -= {"speed factors"} if used.isdisjoint(_OF_TIME) else set()
+        used |= {feature for day in self.days for feature in self.by_day[day.id].features}
         lone, *others = self.fleet
         implied = {
             "fleet": self.has_fleet,
+            "handling costs": any(s.handling_cost for d in self.depots for s in d.sizes),
+            "days": bool(self.days),
+            "sizes": any(depot.sizes for depot in self.depots),
             "missing roads": self.lacks_roads,
             "travel times": self.time_matrix is not None and not used.isdisjoint(_OF_TIME),
             "vehicle counts": not others and self._leaves_out_depots(lone),
@@ -238,11 +295,17 @@ class Instance:
                 for own in (self.depots, self.customers)
             ),
         ]
-        if any(map(_is_later, self.fields_in_use)):
+        # A size's handling cost is the same whether it has it itself, or from its depot.
+        sites = [replace(d, handling_cost=0) if d.sizes else d for d in self.depots]
+        if any(map(_is_later, self.fields_in_use)) or any(depot.sizes for depot in sites):
             whole = _later_values(self) | _later_values(self.vehicle) | _later_values(self.limits)
-            data += [whole, list(map(_later_values, self.sites))]
+            data += [whole, list(map(_later_values, (*sites, *self.customers)))]
         if self.vehicle_types:
             data.append([[vehicle.id, _later_values(vehicle)] for vehicle in self.vehicle_types])
+        if sizes := [[d.id, list(map(astuple, d.options))] for d in self.depots if d.sizes]:
+            data.append({"sizes": sizes})
+        if self.days:
+            data.append({"days": list(map(astuple, self.days))})
         digest = hashlib.sha256(json.dumps(data).encode())
         if self.matrix is not None:
             digest.update(self.matrix.astype("<f8").tobytes())
@@ -254,6 +317,7 @@ class Instance:
     def __repr__(self) -> str:
         fleet = f", vehicles of {self.vehicle.capacity:g}" if self.vehicle else ""
         fleet += f", {len(self.vehicle_types)} vehicle type(s)" if self.vehicle_types else ""
+        fleet += f", {len(self.days)} day(s)" if self.days else ""
         limits = ", limits" if self.features - {"fleet", "missing roads"} else ""
         size = f"{len(self.depots)} depot(s), {len(self.customers)} customer(s)"
         return f"<Instance {brief(self.name)}: {size}, {self.distance}{fleet}{limits}>"

@@ -1,6 +1,7 @@
 """A solution in the terms of those who carry it out: costs, depots, routes and stops."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from itertools import starmap
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from .checker import Checker, Schedule, load_of
 from .errors import InputError
 from .instance import UNLIMITED, Instance
-from .sites import Customer, Depot
+from .sites import Customer, Depot, Size
 from .solution import Solution
 from .user_problem import ProblemSpec, check
 from .values.times import clock_text
@@ -41,14 +42,17 @@ class Plan:
     def __init__(self, instance: Instance, solution: Solution, problem: ProblemSpec = None) -> None:
         checker = Checker(instance, solution)
         self.instance, self._open = instance, checker.open_depots
+        self._sizes = checker.sizes
         self.verdict = check(instance, solution, problem) if problem else checker.verdict()
         if not self.verdict.ok:
             raise InputError(f"the solution is not feasible: {self.verdict.violations[0]}")
         self._timed = instance.has_windows or instance.time_matrix is not None
         self._reloading = "trips" in instance.features or solution.has_reloads
         self._timed |= self._reloading and instance.depends_on_time
-        self._loads = sorted({name for customer in instance.customers for name in customer.demands})
+        visited = (c for day in instance.by_day.values() for c in day.customers)
+        self._loads = sorted({name for c in visited for name in c.demands})
         self._routes = list(enumerate(checker.schedules.values(), 1))
+        self._days = [solution.routes[number - 1].day for number in checker.schedules]
 
     def parts(self) -> dict[str, list[Record]]:
         depots = list(map(self._depot, self._open))
@@ -99,7 +103,7 @@ class Plan:
     def _stops(self) -> list[Record]:
         """`travel_cost` is that of the leg to the stop; the way home is in the route's."""
         return [
-            {"depot": route.depot.id, "route": number}
+            self._which(number, route)
             | ({"trip": 1 + leg - stop} if self._reloading else {})
             | {"stop": stop + 1, "customer": customer.id}
             | {"demand": customer.demand, "travel_cost": route.travel_costs[leg]}
@@ -113,24 +117,32 @@ class Plan:
         ]
 
     def _depot(self, depot: Depot) -> Record:
+        """Its routes and its load are those of its busiest day."""
         own = [(number, route) for number, route in self._routes if route.depot is depot]
         routes, served = list(starmap(self._route, own)), [c for _, r in own for c in r.customers]
-        load = float(load_of(served))
-        paid = depot.opening_cost if depot in self._open else depot.closing_cost
+        by_day = (
+            [c for k, r in own if self._days[k - 1] == day for c in r.customers]
+            for day in self.instance.by_day
+        )
+        load, size = float(max(map(load_of, by_day))), self._sizes.get(depot.id)
+        built = size or depot
+        paid = size.opening_cost if size else depot.closing_cost
         handling = math.fsum(route.handling_cost for _, route in own)
         return {
             "depot": depot.id,
-            "routes": len(routes),
-            "customers": len(served),
+            **({"size": size.id} if size and depot.sizes else {}),
+            "routes": max(Counter(self._days[k - 1] for k, _ in own).values(), default=0),
+            "customers": len({customer.id for customer in served}),
             "load": load,
-            "capacity": self._capacity(depot),
-            "opening_cost": depot.opening_cost,
+            "capacity": self._capacity(built),
+            "opening_cost": built.opening_cost,
             **self._position(depot),
             "depot_name": _name(depot),
             **self._km(math.fsum(route["length"] for route in routes)),
-            "fill_percent": _percent(load, depot.capacity),
+            "fill_percent": _percent(load, built.capacity),
             "total_cost": math.fsum([paid, *(route["total_cost"] for route in routes)]),
             **self._if_used("handling costs", handling_cost=handling),
+            **self._inbound(math.fsum(route.inbound_cost for _, route in own)),
         }
 
     def _route(self, number: int, route: Schedule) -> Record:
@@ -139,8 +151,8 @@ class Plan:
         travel, fixed = math.fsum(route.travel_costs), route.vehicle_cost
         heaviest = float(max(map(load_of, route.trips)))
         return {
-            "depot": route.depot.id,
-            "route": number,
+            **self._which(number, route),
+            **({"periods": route.periods} if self.instance.days else {}),
             **({"trips": len(route.trips)} if self._reloading else {}),
             "customers": len(route.customers),
             "load": load,
@@ -149,14 +161,26 @@ class Plan:
             "duration": route.duration,
             "depot_name": _name(route.depot),
             **self._km(route.length),
-            "fill_percent": _percent(heaviest, (vehicle or route.depot).capacity),
+            "fill_percent": _percent(heaviest, (vehicle or self._sizes[route.depot.id]).capacity),
             "vehicle_cost": fixed,
-            "total_cost": fixed + travel + route.time_cost + route.handling_cost,
+            "total_cost": fixed
+            + travel
+            + route.time_cost
+            + route.handling_cost
+            + route.inbound_cost,
             **self._day(route),
             **self._vehicle(route, route.customers),
             **self._if_used("time costs", time_cost=route.time_cost),
             **self._if_used("handling costs", handling_cost=route.handling_cost),
+            **self._inbound(route.inbound_cost),
         }
+
+    def _which(self, number: int, route: Schedule) -> Record:
+        day = {"day": self._days[number - 1]} if self.instance.days else {}
+        return day | {"depot": route.depot.id, "route": number}
+
+    def _inbound(self, cost: float) -> Record:
+        return {"inbound_cost": cost} if self.verdict.inbound_cost else {}
 
     def _trips(self, number: int, route: Schedule) -> Iterator[tuple[Record, list[Customer]]]:
         times, vehicle = route.times, route.vehicle_type or self.instance.fleet[0]
@@ -165,8 +189,7 @@ class Plan:
             legs, load = slice(first, last := first + len(customers) + 1), float(load_of(customers))
             back = times.arrivals[last - 1] - vehicle.reload_time * (trip < len(route.trips))
             record = {
-                "depot": route.depot.id,
-                "route": number,
+                **self._which(number, route),
                 "trip": trip,
                 "customers": len(customers),
                 "load": load,
@@ -209,7 +232,7 @@ class Plan:
         clock = self.instance.clock_times and time is not None
         return clock_text(time or 0, self.instance.time_unit) if clock else time
 
-    def _capacity(self, depot: Depot) -> float | None:
+    def _capacity(self, depot: Depot | Size) -> float | None:
         return depot.capacity if depot.capacity < UNLIMITED else None
 
     def _km(self, length: float) -> Record:

@@ -29,6 +29,8 @@ ACCEPTABLE = {
     "utc": "the other times are in UTC too",
     "nights": "the windows hold as they were read",
     "order-lines": "all lines of a customer are delivered in one visit",
+    "returns": "they are returns, which are left out",
+    "corrections": "they correct other lines, and are netted",
     "merged-cells": "each row has that amount to itself",
     "empty-cells": "an empty cell is 0",
     "current-depots": "those customers have no current depot",

@@ -33,6 +33,7 @@ class Route:
     """One vehicle's day: from a depot through customers, in order, and back. All go by id.
 
     It may reload at the depot, and then has several `trips`. Give those, the customers, or both.
+    Where the instance has days, it names its `day`.
     """
 
     depot: str
@@ -40,11 +41,13 @@ class Route:
     vehicle_type: str | None = None
     trips: Sequence[Sequence[str]] = ()
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    day: str | None = None
 
     def __post_init__(self) -> None:
         label(self.depot, "depot id")
-        if self.vehicle_type is not None:
-            label(self.vehicle_type, "vehicle_type")
+        for name in ("vehicle_type", "day"):
+            if getattr(self, name) is not None:
+                label(getattr(self, name), name)
         stops = _ids(self.customers, "customers")
         trips = () if isinstance(self.trips, _OneTrip) else self.trips
         trips = tuple(filter(None, (_ids(trip, "a trip") for trip in trips)))
@@ -68,6 +71,7 @@ class Route:
 
     def __repr__(self) -> str:
         kind = f", vehicle_type={self.vehicle_type!r}" if self.vehicle_type is not None else ""
+        kind += f", day={self.day!r}" if self.day is not None else ""
         more = kind + (f", extra={brief(self.extra)}" if self.extra else "")
         stops = f"customers={display.shortened(self.customers)}"
         if self.trips[1:]:
@@ -110,17 +114,18 @@ class Solution:
     def to_frame(self) -> "DataFrame":
         """A row for each visit: its route's number, the depot, the stop's number, the customer.
 
-        If routes name their vehicle types, or have several trips, those are further columns.
+        Vehicle types, trips and days are further columns, where routes have them.
         """
         import pandas as pd
 
         used = (route for route in self.routes if route.customers)
         visits = [
-            (number, route.depot, stop, customer, route.vehicle_type, trip)
+            (number, route.depot, stop, customer, route.vehicle_type, trip, route.day)
             for number, route in enumerate(used, 1)
             for stop, (trip, customer) in enumerate(route.stops_by_trip, 1)
         ]
         further = {"vehicle_type": self.names_types, "trip": self.has_reloads}
+        further["day"] = any(route.day for route in self.routes)
         frame = pd.DataFrame(visits, columns=["route", "depot", "stop", "customer", *further])
         return frame.drop(columns=[name for name, used in further.items() if not used])
 

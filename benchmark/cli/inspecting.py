@@ -72,15 +72,18 @@ def _columns(findings: Findings) -> Iterator[Table]:
 
 
 def _totals(instance: Instance) -> Iterator[str]:
-    depots, customers = instance.depots, instance.customers
+    depots = instance.depots
     capacity = math.fsum(depot.capacity for depot in depots)
     held = "unlimited" if capacity >= UNLIMITED else f"{capacity:,.10g}"
     rents = math.fsum(depot.opening_cost for depot in depots)
     yield f"{len(depots)} depot(s): capacity {held}, opening costs {rents:,.10g}"
-    loads = {"demand": math.fsum(customer.demand for customer in customers)}
-    for name in sorted({name for customer in customers for name in customer.demands}):
-        loads[name] = math.fsum(customer.demands.get(name, 0) for customer in customers)
-    yield f"{len(customers)} customer(s): {', '.join(f'{k} {x:,.10g}' for k, x in loads.items())}"
+    for day, own in instance.by_day.items():
+        served, often = own.customers, f"day {day}, run {own.periods:.4g} times, " * bool(day)
+        loads = {"demand": math.fsum(customer.demand for customer in served)}
+        for name in sorted({name for customer in served for name in customer.demands}):
+            loads[name] = math.fsum(customer.demands.get(name, 0) for customer in served)
+        totals = ", ".join(f"{name} {load:,.10g}" for name, load in loads.items())
+        yield printable(f"{often}{len(served)} customer(s): {totals}")
     yield f"rules: {', '.join(sorted(instance.features)) or 'one route for each depot'}"
 
 

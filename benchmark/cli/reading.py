@@ -47,6 +47,8 @@ READING = {
     "matrix": _flag(Path, "Distances: a square, a long table or a router's reply.", "FILE"),
     "time_matrix": _flag(Path, "Travel times, in any form that --matrix takes.", "FILE"),
     "vehicles": _flag(Path, "A table of vehicle types, in place of the file's own.", "FILE"),
+    "orders": _flag(Path, "A history of order lines: date, customer and quantity.", "FILE"),
+    "days": _flag(int, "How many typical days stand for its dates.  [default: 5]", "N"),
     "distance": _flag(str, "A rule in place of the file's, such as euclidean-trunc1.", "RULE"),
     "mirror_matrix": Annotated[
         bool | None, option("Half the matrix is zero; let costs hold both ways.", "--mirror-matrix")

@@ -197,7 +197,7 @@ def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
     for route in routes[:_MOST_ROUTES_SHOWN]:
         kind = f" by {route.vehicle_type}" if route.vehicle_type else ""
         depot = depots.get(route.depot, route.depot)
-        yield f"route     {depot}{kind}: {route.text}"
+        yield f"route     {depot}{kind}{f' on {route.day}' * bool(route.day)}: {route.text}"
     if len(routes) > _MOST_ROUTES_SHOWN:
         yield f"and {len(routes) - _MOST_ROUTES_SHOWN} more routes, which --json and --out give"
 

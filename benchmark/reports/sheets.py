@@ -81,5 +81,6 @@ def _best_routes(results: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     best = solved.loc[solved.groupby(["instance", "method"], sort=False)["cost"].idxmin()]
     for run in best.itertuples():
         for number, route in enumerate(run.routes, 1):
-            stops = len(route["customers"]), solution_from({"routes": [route]}).routes[0].text
+            (own,) = solution_from({"routes": [route]}).routes
+            stops = len(own.customers), f"{own.day}: " * bool(own.day) + own.text
             yield run.instance, run.method, run.seed, number, route["depot"], *stops

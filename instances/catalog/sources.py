@@ -22,7 +22,7 @@ _SUFFIXES = (".json", ".dat", ".csv", ".tsv", ".xlsx", ".vrp", ".tsp", ".atsp", 
 _NEVER = (".py", ".pyc", ".toml", ".md", ".ipynb", ".sqlite")  # even for a problem's own reader
 
 Source = Instance | PathLike
-_FOLDERS = ("reference", "limits", "windows", "fleets", "trips")  # each is a set
+_FOLDERS = ("reference", "limits", "windows", "fleets", "trips", "networks")  # each is a set
 
 
 def shipped_sets() -> dict[str, list[str]]:

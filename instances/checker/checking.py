@@ -1,27 +1,18 @@
 """Costs a solution from its routes, and finds every rule that it breaks."""
 
 import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
-from fractions import Fraction
-from itertools import pairwise, product
 
-from ..fields import owner_of
 from ..instance import Instance
-from ..limits import TOLERANCE
-from ..sites import Customer, Depot
-from ..solution import Result, Route, Solution, as_solution
-from ..values.times import clock_text
+from ..sites import Depot, Size
+from ..solution import Result, Solution, as_solution
 from ..values.validation import plain
-from ..vehicles import VehicleType
-from .arithmetic import exact
-from .schedule import Schedule, closing_time, load_of, schedule_of
+from .routes import RouteChecker, above, holds
+from .schedule import Schedule, load_of
 from .verdict import Verdict, Violation
-
-# Forgives the last binary digit of a computed demand such as 0.30000000000000004.
-_LOAD_SLACK = 1 + Fraction(1, 10**12)
 
 
 def check(instance: Instance, solution: Solution | Result) -> Verdict:
@@ -30,31 +21,49 @@ def check(instance: Instance, solution: Solution | Result) -> Verdict:
 
 
 class Checker:
-    """Each route that has customers, and no unknown id, has a schedule under its number."""
+    """What the days share. `sizes` has each open depot's, and `schedules` go by number."""
 
     def __init__(self, instance: Instance, solution: Solution) -> None:
         self._instance, self._solution = instance, solution
-        self._depots = {depot.id: k for k, depot in enumerate(instance.depots)}
-        self._customers = {c.id: k for k, c in enumerate(instance.customers)}
-        self._types = {vehicle.id: vehicle for vehicle in instance.vehicle_types}
         self._routes = dict(enumerate(solution.routes, 1))
-        self.schedules = {
-            number: self._schedule(route)
-            for number, route in self._routes.items()
-            if route.customers and self._knows(route)
+        self._days = {
+            day: RouteChecker(own, {k: r for k, r in self._routes.items() if r.day == day})
+            for day, own in instance.by_day.items()
         }
-        used = [schedule.depot for schedule in self.schedules.values()]
+        driven = dict(sorted(pair for own in self._days.values() for pair in own.schedules.items()))
+        used = [schedule.depot for schedule in driven.values()]
         self.open_depots = list(dict.fromkeys(used + [d for d in instance.depots if d.must_open]))
+        self.sizes = {depot.id: self._size_of(depot) for depot in self.open_depots}
+        self.schedules = {number: self._at_its_size(own) for number, own in driven.items()}
+
+    def _size_of(self, depot: Depot) -> Size:
+        """The cheapest that holds each day's load, handling included; or else the largest."""
+        if not depot.sizes:
+            return depot.options[0]
+        loads, yearly = [], []
+        for day, own in self._days.items():
+            routes = (route for route in own.schedules.values() if route.depot is depot)
+            loads.append(load_of(customer for route in routes for customer in route.customers))
+            yearly.append(self._instance.by_day[day].periods * float(loads[-1]))
+        fitting = (size for size in depot.options if holds(size.capacity, max(loads)))
+        largest, handled = max(depot.options, key=lambda size: size.capacity), math.fsum(yearly)
+        return min(
+            fitting,
+            key=lambda s: s.opening_cost + (s.handling_cost or 0) * handled,
+            default=largest,
+        )
+
+    def _at_its_size(self, route: Schedule) -> Schedule:
+        if not route.depot.sizes:
+            return route
+        rate, load = self.sizes[route.depot.id].handling_cost or 0, float(load_of(route.customers))
+        return route._replace(handling_cost=route.periods * rate * load)
 
     def verdict(self) -> Verdict:
         costed = self._costs()
         found = (
-            *self._visits(),
-            *self._capacities(),
-            *self._access(),
-            *self._roads(),
-            *self._windows(),
-            *self._route_limits(),
+            *self._of_days(),
+            *self._sources(),
             *self._counts(),
             *self._stated_cost(costed.cost),
         )
@@ -68,169 +77,50 @@ class Checker:
         )
 
     def _costs(self) -> Verdict:
-        routes, opened = self.schedules.values(), {depot.id for depot in self.open_depots}
-        closed = (depot for depot in self._instance.depots if depot.id not in opened)
+        routes = self.schedules.values()
+        closed = (depot for depot in self._instance.depots if depot.id not in self.sizes)
         return Verdict(
             (),
-            math.fsum(depot.opening_cost for depot in self.open_depots),
+            math.fsum(size.opening_cost for size in self.sizes.values()),
             math.fsum(route.vehicle_cost for route in routes),
             math.fsum(cost for route in routes for cost in route.travel_costs),
             time_cost=math.fsum(route.time_cost for route in routes),
             handling_cost=math.fsum(route.handling_cost for route in routes),
             closing_cost=math.fsum(depot.closing_cost for depot in closed),
+            inbound_cost=math.fsum(route.inbound_cost for route in routes),
+            sizes={depot.id: self.sizes[depot.id].id for depot in self.open_depots if depot.sizes},
         )
 
-    def _type_of(self, route: Route) -> VehicleType | None:
-        """Where there is only one, a route need not name it."""
-        if route.vehicle_type is None and len(self._types) == 1:
-            return self._instance.vehicle_types[0]
-        return self._types.get(route.vehicle_type or "")
-
-    def _type_is_clear(self, route: Route) -> bool:
-        needless = route.vehicle_type is None and not (self._types and route.customers)
-        return needless or self._type_of(route) is not None
-
-    def _knows(self, route: Route) -> bool:
-        sites = route.depot in self._depots and all(c in self._customers for c in route.customers)
-        return sites and self._type_is_clear(route)
-
-    def _known_customers(self, names: Sequence[str]) -> list[Customer]:
-        known = (name for name in names if name in self._customers)
-        return [self._instance.customers[self._customers[name]] for name in known]
-
-    def _schedule(self, route: Route) -> Schedule:
-        visits = [[self._customers[name] for name in trip] for trip in route.trips]
-        return schedule_of(self._instance, self._depots[route.depot], visits, self._type_of(route))
-
-    def _visits(self) -> Iterator[Violation]:
+    def _of_days(self) -> Iterator[Violation]:
         for number, route in self._routes.items():
-            strangers = (name for name in route.customers if name not in self._customers)
-            unknown = [f"visits unknown customer {name!r}" for name in strangers]
-            if route.depot not in self._depots:
-                unknown.insert(0, f"starts at unknown depot {route.depot!r}")
-            if not self._type_is_clear(route):
-                vehicle = route.vehicle_type
-                unknown.append(
-                    f"has unknown vehicle type {vehicle!r}" if vehicle else "names no vehicle type"
-                )
-            yield from (Violation("unknown", number, 1, f"route {number} {u}") for u in unknown)
-        visits = Counter(name for route in self._routes.values() for name in route.customers)
-        for name in self._customers:
-            who = f"customer {name!r}"
-            if (times := visits[name]) == 0:
-                yield Violation("missing", name, 1, f"{who} is missing: no route visits it")
-            elif times > 1:
-                yield Violation("repeated", name, times - 1, f"{who} is visited {times} times")
+            if route.day not in self._days and route.customers:
+                fault = f"has unknown day {route.day!r}" if route.day else "names no day"
+                yield Violation("unknown", number, 1, f"route {number} {fault}")
+        for day, own in self._days.items():
+            for found in own.violations():
+                yield found._replace(text=f"on day {day!r}, {found.text}") if day else found
 
-    def _capacities(self) -> Iterator[Violation]:
-        loads: dict[str, list[Fraction | int]] = defaultdict(list)
-        for number, route in self._routes.items():
-            trips = list(map(self._known_customers, route.trips))
-            carried = list(map(load_of, trips))
-            if route.customers and route.depot in self._depots:
-                loads[route.depot].append(sum(carried))
-            yield from self._trips(number, route, trips, carried)
-        for name, carried in loads.items():
-            depot, load = self._instance.depots[self._depots[name]], sum(carried)
-            yield from _overload("capacity", name, f"depot {name!r}", load, depot.capacity)
-            if not self._instance.has_fleet and len(carried) > 1:
-                text = f"depot {name!r} runs {len(carried)} routes, but has one vehicle"
-                yield Violation("vehicle", name, len(carried) - 1, text)
-
-    def _trips(
-        self, number: int, route: Route, trips: list[list[Customer]], loads: list[Fraction | int]
-    ) -> Iterator[Violation]:
-        vehicle = self._type_of(route) or self._instance.fleet[0]
-        fact = f"route {number} has {len(trips)} trips"
-        yield from _above("max_trips", number, fact, len(trips), vehicle.max_trips)
-        for trip, (customers, load) in enumerate(zip(trips, loads, strict=True), 1):
-            whose = f"the vehicle of route {number}" + (f" on trip {trip}" if trips[1:] else "")
-            if self._instance.has_fleet:
-                yield from _overload("vehicle_capacity", number, whose, load, vehicle.capacity)
-            for name, room in vehicle.capacities.items():
-                further = load_of(customers, name)
-                yield from _overload("capacities", number, whose, further, room, f" in {name!r}")
-
-    def _access(self) -> Iterator[Violation]:
-        for number, schedule in self.schedules.items():
-            depot, vehicle = schedule.depot.id, schedule.vehicle_type
-            if vehicle and vehicle.depots and depot not in vehicle.depots:
-                text = f"route {number} starts at depot {depot!r}, which has no type {vehicle.id!r}"
-                yield Violation("depots", number, 1, text)
-            for customer in schedule.customers:
-                who = f"route {number} serves customer {customer.id!r}, who does not allow the"
-                if customer.depots and depot not in customer.depots:
-                    yield Violation("depots", customer.id, 1, f"{who} depot {depot!r}")
-                if vehicle and customer.vehicle_types and vehicle.id not in customer.vehicle_types:
-                    yield Violation("vehicle_types", customer.id, 1, f"{who} type {vehicle.id!r}")
-
-    def _roads(self) -> Iterator[Violation]:
-        for number, schedule in self.schedules.items():
-            if schedule.length == math.inf:
-                places = pairwise(
-                    f"{owner_of(s)} {s.id!r}" for s in (schedule.depot, *schedule.ends)
-                )
-                for (start, end), distance in zip(places, schedule.distances, strict=True):
-                    if distance == math.inf:
-                        leg = f"route {number} drives from {start} to {end}"
-                        yield Violation("road", number, 1, f"{leg}, where there is no road")
-
-    def _windows(self) -> Iterator[Violation]:
-        for number, schedule in self.schedules.items():
-            times, closes = schedule.times, closing_time(schedule.depot, schedule.vehicle_type)
-            for site, start, by in zip(schedule.ends, times.starts, times.lateness, strict=True):
-                if by and (latest := closes if site is schedule.depot else site.latest) is not None:
-                    yield self._lateness(number, site, start, latest, by)
-
-    def _lateness(
-        self, route: int, site: Depot | Customer, time: float, latest: float, by: float
-    ) -> Violation:
-        def when(moment: float) -> str:
-            return clock_text(moment, unit, exact=True) if clock else f"{moment:.15g}"
-
-        unit, clock = self._instance.time_unit, self._instance.clock_times
-        what = "is back at depot" if isinstance(site, Depot) else "reaches customer"
-        limit = "its latest time" if latest == site.latest else "the end of its shift,"
-        late = f"{by:.6g}{f' {unit}' if unit else ''} after {limit} {when(latest)}"
-        text = f"route {route} {what} {site.id!r} late: at {when(time)}, which is {late}"
-        return Violation("latest", site.id, by, text)
-
-    def _route_limits(self) -> Iterator[Violation]:
-        for what, (number, schedule) in product(("length", "duration"), self.schedules.items()):
-            value = getattr(schedule, what)
-            owners = self._instance.limits, schedule.vehicle_type
-            stated = (getattr(owner, f"max_route_{what}", None) for owner in owners)
-            limit = min((own for own in stated if own is not None), default=None)
-            least = schedule.times.least_duration if what == "duration" else value / (1 + TOLERANCE)
-            if limit is not None and limit < least and schedule.length < math.inf:
-                text = (
-                    f"route {number} has {what} {value:.12g}, which exceeds "
-                    f"max_route_{what} {limit:.12g} by {value - limit:.6g}"
-                )
-                yield Violation(f"max_route_{what}", number, value - limit, text)
+    def _sources(self) -> Iterator[Violation]:
+        depots = defaultdict[str, dict[str, None]](dict)
+        for route in self._routes.values() if self._instance.days else ():
+            for customer in route.customers:
+                depots[customer][route.depot] = None
+        for customer, own in depots.items():
+            if len(own) > 1 and self._instance.single_sourcing:
+                text = f"customer {customer!r} is served from {' and '.join(map(repr, own))}"
+                yield Violation("single_sourcing", customer, len(own) - 1, f"{text}, not from one")
 
     def _counts(self) -> Iterator[Violation]:
         limits, opened = self._instance.limits, len(self.open_depots)
-        routes = Counter(route.depot for route in self._routes.values() if route.customers)
-        for depot in self._instance.depots:
-            runs = f"depot {depot.id!r} runs {routes[depot.id]} route(s)"
-            yield from _above("max_vehicles", depot.id, runs, routes[depot.id], depot.max_vehicles)
-        types = Counter(self._type_of(route) for route in self._routes.values() if route.customers)
-        for vehicle in self._types.values():
-            runs = f"vehicle type {vehicle.id!r} runs {types[vehicle]} route(s)"
-            yield from _above(
-                "max_vehicles", vehicle.id, runs, types[vehicle], vehicle.max_vehicles
-            )
-        total, most = routes.total(), limits.max_vehicles
-        yield from _above("max_vehicles", None, f"there are {total} routes", total, most)
         most, least = limits.max_depots, limits.min_depots or 0
-        yield from _above("max_depots", None, f"{opened} depots are open", opened, most)
+        yield from above("max_depots", None, f"{opened} depots are open", opened, most)
         if (short := least - opened) > 0:
             text = f"{opened} depot(s) are open, which is {short} short of min_depots {least}"
             yield Violation("min_depots", None, short, text)
 
     def _stated_cost(self, cost: float) -> Iterator[Violation]:
-        if all(map(self._knows, self._routes.values())):
+        dated = all(route.day in self._days for route in self._routes.values() if route.customers)
+        if dated and all(own.knows_all for own in self._days.values()):
             yield from misstated(self._solution.cost, cost)
 
 
@@ -238,24 +128,6 @@ def misstated(stated: float | None, cost: float) -> Iterator[Violation]:
     if cost < math.inf and stated is not None and not agrees(stated, cost):
         text = f"stated cost is {plain(stated)}, but routes cost {plain(cost)}"
         yield Violation("cost", None, abs(stated - cost), text)
-
-
-def _above(
-    rule: str, owner: int | str | None, fact: str, number: int, limit: int | None
-) -> Iterator[Violation]:
-    if limit is not None and number > limit:
-        text = f"{fact}, which exceeds {'its ' if owner else ''}{rule} {limit} by {number - limit}"
-        yield Violation(rule, owner, number - limit, text)
-
-
-def _overload(
-    rule: str, place: int | str, whose: str, load: Fraction | int, capacity: float, unit: str = ""
-) -> Iterator[Violation]:
-    room = exact(capacity)
-    if load > room and load > room * _LOAD_SLACK:  # the first test is far quicker
-        amounts = f"load {plain(float(load))} exceeds capacity {plain(capacity)}"
-        text = f"{whose} is overloaded{unit}: {amounts}"
-        yield Violation(rule, place, float(load - room), text)
 
 
 def agrees(stated: float, cost: float) -> bool:

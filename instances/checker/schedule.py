@@ -32,6 +32,8 @@ class Schedule(NamedTuple):
     vehicle_cost: float
     time_cost: float
     handling_cost: float
+    inbound_cost: float
+    periods: float
 
     @property
     def customers(self) -> list[Customer]:
@@ -72,7 +74,9 @@ def schedule_of(
         table = without_windows(steps)
     way = depot, trips, ends, distances, costs, length, busy + math.fsum(table.waits), table
     customers = [customer for trip in trips for customer in trip]
-    return Schedule(*way, vehicle, *_other_costs(instance, terms, depot, customers, busy))
+    return Schedule(
+        *way, vehicle, *_other_costs(instance, terms, depot, customers, busy), instance.periods
+    )
 
 
 def closing_time(depot: Depot, vehicle: VehicleType | None) -> float | None:
@@ -91,8 +95,9 @@ def _gates(depot: Depot, trips: list[list[Customer]], vehicle: VehicleType) -> I
 
 def _other_costs(
     instance: Instance, vehicle: VehicleType, depot: Depot, customers: list[Customer], busy: float
-) -> tuple[float, float, float]:
-    """Of the vehicle, its time and the handling."""
+) -> tuple[float, float, float, float]:
+    """Of the vehicle, its time, the handling and the supply of the depot."""
     periods, time = instance.periods, vehicle.cost_per_time * busy if busy < math.inf else 0.0
-    handling = depot.handling_cost and depot.handling_cost * float(load_of(customers))
-    return periods * vehicle.fixed_cost, periods * time, periods * handling
+    load = float(load_of(customers)) if depot.handling_cost or depot.inbound_cost else 0.0
+    handling, inbound = depot.handling_cost * load, depot.inbound_cost * load
+    return periods * vehicle.fixed_cost, periods * time, periods * handling, periods * inbound

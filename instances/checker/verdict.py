@@ -25,7 +25,8 @@ class Verdict:
     """A solution's violations, and its cost as far as its ids are known.
 
     A leg on which there is no road makes the cost infinite. The costs of vehicles, travel, time and
-    handling are those of all periods. `details` has the violations as records.
+    handling are those of all periods. `details` has the violations as records, and `sizes` the size
+    of each open depot that has several.
 
     For each route, `legs` has the length of each leg and `arrivals` the time at which it ends. The
     way home is the last. A route with no customers or an unknown id has none.
@@ -46,6 +47,8 @@ class Verdict:
     arrivals: Sequence[Sequence[float]] = field(default=(), compare=False)
     problem_cost: float | None = None
     checked_figures: Mapping[str, float] = field(default_factory=dict, hash=False)
+    inbound_cost: float = 0.0
+    sizes: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     @property
     def ok(self) -> bool:
@@ -66,6 +69,7 @@ class Verdict:
         later = {
             "time": self.time_cost,
             "handling": self.handling_cost,
+            "inbound": self.inbound_cost,
             "closing": self.closing_cost,
         }
         parts = first | {name: cost for name, cost in later.items() if cost}

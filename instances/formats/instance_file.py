@@ -22,6 +22,7 @@ from .tables.cells import HEADER_WITHIN, Sheet, csv_sheet, csv_text, delimiter_a
 from .tables.columns.meanings import heads_only_vehicles, is_vehicle_header
 from .tables.columns.naming import ColumnNames, ColumnOption
 from .tables.headings import LIKELY_SHEETS, SHEETS, meaning
+from .tables.orders import OrderLines, heads_orders
 from .tables.rows.vehicle_table import VehicleTable, vehicle_header
 from .tables.workbook_writing import workbook_bytes
 from .tables.writing import as_one_table, as_tables
@@ -31,8 +32,10 @@ from .text import as_ascii, decode
 def read_instance(path: PathLike, **options: Any) -> Instance:
     """Read any supported format. What is given here takes the place of what the file says.
 
-    The options are the command line's flags. `depots` and `vehicles` are tables, and `matrix` and
-    `time_matrix` files of distances and times. `columns` gives the field of any heading, as in
+    The options are the command line's flags. `depots`, `vehicles` and `orders` are tables, and
+    `matrix` and `time_matrix` files of distances and times.
+
+    `columns` gives the field of any heading, as in
     {"Rent": "opening_cost"}. An amount may be text with a unit, such as "20t" or "5y". `options`
     is a TOML file of further ones. `problem` is a module, or its name, that may have a `read`.
 
@@ -54,6 +57,7 @@ def _assembled(
     vehicles: PathLike | None = None,
     matrix: PathLike | None = None,
     time_matrix: PathLike | None = None,
+    orders: PathLike | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     columns: ColumnOption = None,
@@ -79,6 +83,8 @@ def _assembled(
             assembly.take_depots(other, depots)
     if vehicles:
         assembly.vehicles = [_vehicle_table(vehicles, hints)]
+    if orders:
+        assembly.orders = _order_lines(orders, hints)
     if matrix is not None:
         assembly.matrix = matrix, _matrix_content(matrix, encoding, "matrix")
     if time_matrix is not None:
@@ -106,15 +112,24 @@ def write_instance(instance: Instance, path: PathLike) -> None:
     write_file(path, content)
 
 
+def _sheets_in(path: PathLike, hints: Hints, is_header: Callable[[Any], bool]) -> list[Sheet]:
+    sheets, names = content_of(read_bytes(Path(path)), path, hints.encoding), hints.names
+    if isinstance(sheets, str):
+        lines = sheets.split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
+        own = partial(names.in_row, sheet=Path(path).name)
+        delimiter = delimiter_among(lines, lambda row: is_header(own(row)))
+        sheets = [csv_sheet(sheets, delimiter or max(",;\t", key=lines[0].count))]
+    return [names.applied(sheet, path) for sheet in sheets]
+
+
+def _order_lines(path: PathLike, hints: Hints) -> OrderLines:
+    with located(path):
+        return OrderLines(_sheets_in(path, hints, heads_orders), hints.decimal, path)
+
+
 def _vehicle_table(path: PathLike, hints: Hints) -> VehicleTable:
     with located(path):
-        sheets, names = content_of(read_bytes(Path(path)), path, hints.encoding), hints.names
-        if isinstance(sheets, str):
-            lines = sheets.split("\n", HEADER_WITHIN)[:HEADER_WITHIN]
-            own = partial(names.in_row, sheet=Path(path).name)
-            delimiter = delimiter_among(lines, lambda row: is_vehicle_header(own(row)))
-            sheets = [csv_sheet(sheets, delimiter or max(",;\t", key=lines[0].count))]
-        sheets = [names.applied(sheet, path) for sheet in sheets]
+        sheets = _sheets_in(path, hints, is_vehicle_header)
         named = [sheet for sheet in sheets if meaning(sheet.name, SHEETS) == "vehicles"]
         headed = [(s, k) for s in sheets if (k := vehicle_header(s)) is not None]
         evident = [sheet for sheet, k in headed if heads_only_vehicles(sheet.rows[k][1])]

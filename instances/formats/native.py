@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from ..days import Day
 from ..errors import InputError, located
 from ..fields import MOMENTS, REQUIRED, Field, fields_of, given, owner_of
 from ..instance import Instance
 from ..limits import Limits
-from ..sites import Customer, Depot
+from ..sites import Customer, Depot, Size
 from ..values.times import clock_seconds, converted, unit_named
 from ..values.validation import plain
 from ..vehicles import Vehicle, VehicleType
@@ -26,7 +27,9 @@ _KEYS: tuple[str, ...] = (
     "limits",
     "matrix",
 )
-_KEYS += ("time_matrix", "clock_times", "vehicle_types", "comment")
+_KEYS += ("time_matrix", "clock_times", "vehicle_types", "days", "comment")
+_OF_SIZE = ("id", "capacity", "opening_cost", "handling_cost")
+_OF_DAY = ("id", "periods", "demand", "demands")
 _PLACE = ("id", "name", "x", "y", "lat", "lon")
 
 
@@ -47,7 +50,7 @@ def read(record: dict[str, Any], name: str) -> Instance:
         return VehicleType(identifier(member(entry, "id")), **values)
 
     def site(kind: Any, entry: Any, _: int) -> Any:
-        values = on_the_clock(_values(entry, owner_of(kind), _PLACE))
+        values = on_the_clock(_of_site(entry, owner_of(kind), bool(record.get("days"))))
         key, (x, y) = identifier(member(entry, "id")), _position(entry, distance)
         name = "" if entry.get("name") is None else entry["name"]
         return kind(key, x=x, y=y, name=name, **values)
@@ -65,8 +68,33 @@ def read(record: dict[str, Any], name: str) -> Instance:
         time_matrix=record.get("time_matrix"),
         clock_times=record.get("clock_times", bool(clocked)),
         vehicle_types=types,
+        days=each(record, "days", _day) if record.get("days") else (),
         **own,
     )
+
+
+def _of_site(entry: Any, role: str, by_days: bool) -> dict[str, Any]:
+    """Days stand in place of a customer's demand, and sizes of a depot's capacity and rent."""
+    if role == "customer":
+        return _values({"demand": 0} | mapping(entry) if by_days else entry, role, _PLACE)
+    if not mapping(entry).get("sizes"):
+        return _values(entry, role, (*_PLACE, "sizes"))
+    values = _values(dict.fromkeys(_OF_SIZE[1:3], REQUIRED) | entry, role, (*_PLACE, "sizes"))
+    return values | {"sizes": each(entry, "sizes", _size)}
+
+
+def _size(entry: Any, _: int) -> Size:
+    name, *amounts = (member(mapping(entry, _OF_SIZE), key) for key in _OF_SIZE[:3])
+    return Size(identifier(name), amounts[0], amounts[1], entry.get("handling_cost"))
+
+
+def _day(entry: Any, _: int) -> Day:
+    name, periods, demand = (member(mapping(entry, _OF_DAY), key) for key in _OF_DAY[:3])
+    return Day(identifier(name), periods, demand, entry.get("demands") or {})
+
+
+def _stated(part: Size | Day) -> dict[str, Any]:
+    return {key: _plainly(value) for key, value in vars(part).items() if value not in (None, {})}
 
 
 def write(instance: Instance) -> str:
@@ -75,7 +103,11 @@ def write(instance: Instance) -> str:
     def entry(site: Depot | Customer) -> dict[str, Any]:
         named = {"id": site.id} | ({"name": site.name} if site.name else {})
         place = zip(axes, (site.x, site.y), strict=True)
-        return named | {axis: plain(v) for axis, v in place if v is not None} | _written(site)
+        own = named | {axis: plain(v) for axis, v in place if v is not None} | _written(site)
+        if isinstance(site, Depot) and site.sizes:
+            del own["capacity"], own["opening_cost"]
+            own["sizes"] = list(map(_stated, site.sizes))
+        return {key: value for key, value in own.items() if key != "demand" or not instance.days}
 
     record: dict[str, Any] = {"format": FORMATS[-1], "name": instance.name}
     record |= {"distance": instance.distance} | dict(reversed(_written(instance).items()))
@@ -89,6 +121,8 @@ def write(instance: Instance) -> str:
         record["limits"] = limits
     record["depots"] = list(map(entry, instance.depots))
     record["customers"] = list(map(entry, instance.customers))
+    if instance.days:
+        record["days"] = list(map(_stated, instance.days))
     for key, matrix in (("matrix", instance.matrix), ("time_matrix", instance.time_matrix)):
         if matrix is not None:
             rows = matrix.tolist()
@@ -110,7 +144,7 @@ def _as_text(field: Field, value: Any) -> Any:
     """An id may be a whole number, also where it is only referred to."""
     if field.kind == "ids" and isinstance(value, list):
         return list(map(identifier, value))
-    return identifier(value) if field.name == "current_depot" else value
+    return identifier(value) if field.name in ("current_depot", "current_size") else value
 
 
 def _part(record: dict[str, Any], kind: Any) -> Any:
@@ -124,7 +158,7 @@ def _written(part: object) -> dict[str, Any]:
 
 def _plainly(value: Any) -> Any:
     if isinstance(value, dict):
-        return {name: plain(amount) for name, amount in value.items()}
+        return {name: _plainly(amount) for name, amount in value.items()}
     return plain(value) if isinstance(value, float) else value
 
 

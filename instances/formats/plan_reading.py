@@ -62,7 +62,7 @@ def _rows(sheet: Sheet | None, heading: str) -> Iterator[_Row]:
     top = next(tops, 0)
     header = [folded(str(cell)) for _, cells in sheet.rows[top : top + 1] for cell in cells]
     wanted = {"record", "depot", "depotname", "route", "trip", "stop", "customer", "customername"}
-    columns = {n: k for k, n in enumerate(header) if n in wanted | {"vehicletype", "format"}}
+    columns = {n: k for k, n in enumerate(header) if n in wanted | {"vehicletype", "day", "format"}}
     for number, cells in sheet.rows[top + 1 :]:
         filled = {
             name: cell for name, k in columns.items() if not is_blank(cell := cell_at(cells, k))
@@ -112,7 +112,12 @@ class _RouteReader:
             if not depot:
                 raise InputError(f"{rows[0].place}: route {rows[0].texts['route']} has no depot")
             trips = [list(map(self._customer, self._in_order(own))) for own in _by_trip(rows)]
-            yield Route(depot, (), kind or None, trips)
+            days = {row.texts.get("day") for row in rows} - {None}
+            if len(days) > 1:
+                raise InputError(
+                    f"{rows[0].place}: route {rows[0].texts['route']} is on several days"
+                )
+            yield Route(depot, (), kind or None, trips, day=min(filter(None, days), default=None))
 
     def _id(self, row: _Row, key: str, suffix: str = "") -> str:
         text = row.texts.get(key + suffix) or row.texts.get(f"{key}name", "")

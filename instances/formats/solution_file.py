@@ -58,12 +58,15 @@ def write_solution(
             raise InputError("there is no solution to write")
         if solution.extra or any(route.extra for route in solution.routes):
             raise InputError("a .sol file would lose the extra data. Use .json")
+        require_sol_form(instance)
         write = smio_solution.write if smio_solution.suits(instance) else vrplib_solution.write
         text = write(solution, instance)
     write_file(path, text)
 
 
 def require_sol_form(instance: Instance) -> None:
+    if instance.days:
+        raise InputError("a .sol file would lose the days. Use .json")
     if not smio_solution.suits(instance):
         vrplib_solution.require_known_depots(instance)
 
@@ -79,7 +82,7 @@ def solution_from(record: dict[str, Any]) -> Solution:
         )
         stops = ids(entry, "customers") if not listed or entry.get("customers") is not None else []
         depot, vehicle = identifier(member(entry, "depot")), identifier(entry.get("vehicle_type"))
-        return Route(depot, stops, vehicle, trips, _extra_in(entry))
+        return Route(depot, stops, vehicle, trips, _extra_in(entry), identifier(entry.get("day")))
 
     return Solution(each(record, "routes", route), record.get("cost"), _extra_in(record))
 
@@ -95,7 +98,8 @@ def _extra_of(part: Route | Solution | None) -> dict[str, Any]:
 def route_records(solution: Solution | None) -> list[dict[str, Any]]:
     routes = solution.routes if solution else ()
     return [
-        {"depot": route.depot, "customers": list(route.customers)}
+        ({"day": route.day} if route.day else {})
+        | {"depot": route.depot, "customers": list(route.customers)}
         | ({"vehicle_type": route.vehicle_type} if route.vehicle_type else {})
         | ({"trips": list(map(list, route.trips))} if route.trips[1:] else {})
         | _extra_of(route)

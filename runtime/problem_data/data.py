@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances.instance import Instance
+from ...instances.errors import InputError
+from ...instances.instance import NETWORK, Instance
 from ...instances.solution import Route, Solution
 from ...instances.values.arrays import Flags, Floats, Ints
 from .arcs import ArcData, Rates
@@ -63,6 +64,8 @@ class ProblemData:
 
     @classmethod
     def of(cls, instance: Instance, restricted: bool = False) -> "ProblemData":
+        if beyond := sorted(instance.features & NETWORK):
+            raise InputError(f"{instance.name} has {' and '.join(beyond)}, which this cannot take")
         rules, loads = Rules.of(instance), IntegerLoads.of(instance, restricted)
         arcs, depots = ArcData.of(instance, restricted), instance.depots
         types = [TypeData.of(instance, t, loads, arcs) for t in range(len(instance.fleet))]
@@ -320,7 +323,9 @@ class ProblemData:
 def _handling_costs(instance: Instance) -> Floats | None:
     if not instance.features & {"handling costs", "allowed depots"}:
         return None
-    rates = [instance.periods * depot.handling_cost for depot in instance.depots]
+    rates = [
+        instance.periods * (depot.handling_cost + depot.inbound_cost) for depot in instance.depots
+    ]
     costs = np.outer(rates, [customer.demand for customer in instance.customers])
     for column, customer in zip(costs.T, instance.customers, strict=True):
         if customer.depots:

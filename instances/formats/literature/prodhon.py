@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...errors import InputError
-from ...instance import MAX_NODES, Instance
+from ...instance import MAX_NODES, NETWORK, Instance
 from ...sites import Customer, Depot
 from ...values.validation import plain
 from ...vehicles import Vehicle
@@ -83,8 +83,9 @@ def _losses(instance: Instance) -> list[str]:
         "the rule of one vehicle per depot": not instance.has_fleet,
         f"the distance '{instance.distance}'": instance.distance not in _DISTANCES,
         "the vehicle types": bool(instance.vehicle_types),
+        "the days and sizes": bool(instance.features & NETWORK),
         "the times of the legs": instance.time_matrix is not None,
         f"the {', '.join(sorted(beyond))}": bool(beyond),
-        "the ids": instance.sites != numbered(instance).sites,
+        "the ids": instance.sites != numbered(replace(instance, days=())).sites,
     }
     return [what for what, is_lost in lost.items() if is_lost]

@@ -7,6 +7,7 @@ from ...errors import InputError, brief, located
 from ...instance import Instance
 from ...scenario import in_own_units, with_limits
 from ...values.conversion import Units
+from ...values.validation import finite
 from ...vehicles import Vehicle
 
 
@@ -26,7 +27,12 @@ def adjusted(
             instance = _with_rule(instance, str(distance))
     if distance_unit is not None:
         instance = replace(instance, distance_unit=distance_unit)
-    if periods is not None:
+    if periods is not None and instance.days:
+        factor = finite(periods, "periods") / sum(day.periods for day in instance.days)
+        instance = replace(
+            instance, days=[replace(d, periods=d.periods * factor) for d in instance.days]
+        )
+    elif periods is not None:
         instance = replace(instance, periods=periods)
     instance, amounts = in_own_units(instance, amounts, units)
     keys = "vehicle_capacity", "vehicle_cost", "cost_per_distance"

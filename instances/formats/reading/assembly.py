@@ -21,10 +21,12 @@ from ..tables.contents import FORMATS, Contents
 from ..tables.matrix import read_matrix
 from ..tables.matrix.labels import SiteLabels
 from ..tables.matrix.legs import Matrix
+from ..tables.orders import OrderLines
 from ..tables.rows.vehicle_table import VehicleTable
 from . import doubts, gaps
 from .adjusting import adjusted, vehicle_from
 from .bare_times import take_unix_times
+from .history import with_orders
 from .own_units import Measured
 from .parts import Parts
 from .recognition import Hints, name_of
@@ -53,12 +55,14 @@ class Assembly(Statements):
     ) -> None:
         given = {key: value for key, value in flags.items() if value is not None}
         self._mirror = given.pop("mirror_matrix", False)
+        self._days = given.pop("days", None)
         self._horizon = horizon_in(given.pop("horizon", None))
         tables, whole = (Contents(source), found) if isinstance(found, Instance) else (found, None)
         super().__init__(tables, whole, given)
         self.name, self.hints, self.vehicles = name_of(str(source)), hints, list[VehicleTable]()
         self.matrix: Given = None
         self.time_matrix: Given = None
+        self.orders: OrderLines | None = None
 
     def take_depots(self, other: Instance | Contents, source: object) -> None:
         tables = self.tables
@@ -82,10 +86,15 @@ class Assembly(Statements):
 
     def instance(self) -> tuple[Instance, CostBasis]:
         self._choose_vehicles()
-        parts = Parts(self.tables.sites, self.vehicles, self.whole)
+        if self.tables.days and not self.orders:
+            self.orders = OrderLines([self.tables.days], self.hints.decimal, self.tables.source)
+        parts = Parts(self.tables.sites, self.vehicles, self.whole, self.orders)
         travel, settings = self._travel(parts), self.tables.settings
         self.hints.names.require_found()
         columns = [own for table in parts.tables for own in table.measured]
+        for own in (own for own in columns if self.orders and own.is_per_demand):
+            raise InputError(f"{own} is for each unit, which cannot follow each day's orders")
+        columns[:0] = self.orders.measured if self.orders else ()
         kept = settings.values.keys() - self.flags.keys()
         columns += [own for key, own in settings.measured.items() if key in kept]
         measured = Measured(columns, self.flags)
@@ -97,7 +106,7 @@ class Assembly(Statements):
         if parts.tables:
             parts.report()
             tell_units(instance, costs)
-        return instance, costs
+        return with_orders(instance, self.orders, self._days), costs
 
     def _units(self, parts: Parts, measured: Measured, travel: Travel) -> Units:
         """Its unit of time is the file's, if that has one, whatever the flags say."""

@@ -15,6 +15,7 @@ from ...vehicles import VehicleType
 from ..tables.cells import is_blank
 from ..tables.columns.amounts import Amounts
 from ..tables.matrix.labels import LabelledSite
+from ..tables.orders import OrderLines
 from ..tables.rows import review
 from ..tables.rows.loads import choose_loads
 from ..tables.rows.row import TableRow
@@ -33,28 +34,40 @@ class Parts:
     """
 
     def __init__(
-        self, sites: Sequence[SiteTable], vehicles: Sequence[VehicleTable], whole: Instance | None
+        self,
+        sites: Sequence[SiteTable],
+        vehicles: Sequence[VehicleTable],
+        whole: Instance | None,
+        orders: OrderLines | None,
     ) -> None:
         self._whole, self.tables = whole, list[HeadedTable]([*sites, *vehicles])
         self.speeds_are_used = False
         carried = {name for own in (whole.customers if whole else ()) for name in own.demands}
-        choose_loads(sites, vehicles, carried)
+        choose_loads(sites, vehicles, orders.further if orders else carried)
         _prefer_codes_in_use(sites)
         for table in self.tables:
             defaulted = isinstance(table, SiteTable) and table.defaulted - {"demand"}
             review.ask_about_unused(table, numbers=table in vehicles or bool(defaulted))
-        self.sites, self.types = site_rows(sites), list[TableRow]()
+        self.sites, self.types = site_rows(sites, bool(orders)), list[TableRow]()
         named = any(row.largest_vehicle or "vehicle_types" in row.plain for row in self.sites)
         for table in vehicles:
             with located(table.source):
                 self.types += table.rows(merge=not (named or whole))
         for table in self.tables:
-            review.ask_about_cells(table, self._rows_of(table))
+            review.ask_about_cells(table, self._with_sizes(table))
         if not whole:
             require_both_roles(self.sites, sites)
 
     def _rows_of(self, table: HeadedTable) -> list[TableRow]:
         return [row for row in (*self.sites, *self.types) if row.table is table]
+
+    def _with_sizes(self, table: HeadedTable) -> list[TableRow]:
+        """A row for each size, with all that its depot has."""
+        return [
+            replace(size, figures=row.figures | size.figures)
+            for row in self._rows_of(table)
+            for size in row.sizes or [row]
+        ]
 
     def labelled(self) -> list[LabelledSite]:
         own = [
@@ -116,7 +129,7 @@ class Parts:
             kinds = [row.kind for row in self._rows_of(table)]
             names = {Depot: "depot", Customer: "customer", VehicleType: "vehicle type"}
             counts = (f"{kinds.count(k)} {name}(s)" for k, name in names.items() if k in kinds)
-            review.report(table, " and ".join(counts), self._rows_of(table))
+            review.report(table, " and ".join(counts), self._with_sizes(table))
 
 
 def _prefer_codes_in_use(tables: Sequence[SiteTable]) -> None:

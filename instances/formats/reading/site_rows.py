@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from ...errors import InputError, NoInstanceError, brief, located
 from ...instance import UNLIMITED
@@ -17,13 +19,15 @@ from ..tables.rows.time_columns import ENDS
 from ..tables.vocabulary import ORDERS
 
 _DEFAULTS = {"capacity": "has no limit", "opening_cost": "costs nothing to open"}
+_OF_A_SIZE = ("capacity", "opening_cost", "handling_cost")
 _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}")
 
 
-def site_rows(tables: Sequence[SiteTable]) -> list[TableRow]:
+def site_rows(tables: Sequence[SiteTable], ordered: bool) -> list[TableRow]:
+    """If they are `ordered`, the customers' loads stand in a table of their own."""
     rows: dict[tuple[type, str], TableRow] = {}
     for table in tables:
-        if "demand" in table.defaulted:
+        if "demand" in table.defaulted and not ordered:
             _ask_for_demand(table)
         if keys := [key for key in _DEFAULTS if key in table.defaulted]:
             meant = " and ".join(_DEFAULTS[key] for key in keys)
@@ -31,7 +35,10 @@ def site_rows(tables: Sequence[SiteTable]) -> list[TableRow]:
         repeated = None
         with located(table.source):
             for row in table.rows():
-                if (first := rows.setdefault((row.kind, row.plain["id"]), row)) is not row:
+                first = rows.setdefault((row.kind, row.plain["id"]), row)
+                if row.kind is Depot and row.size and first.size:
+                    _add_size(first, row)
+                elif first is not row:
                     _add_order_line(first, row)
                     repeated = repeated or row
         if repeated:
@@ -48,6 +55,23 @@ def _ask_for_demand(table: SiteTable) -> None:
     ask(f"{text}.", *(table.answer("if this is", {column: "demand"}) for column in numeric[:8]))
 
 
+def _add_size(first: TableRow, row: TableRow) -> None:
+    """What is not the size's own is the depot's, on whichever row it stands."""
+    plain = {key: row.plain.pop(key) for key in _OF_A_SIZE if key in row.plain}
+    own = {a: row.figures.pop(a) for a in list(row.figures) if a.key in _OF_A_SIZE}
+    first.sizes.append(replace(row, plain=plain, figures=own, sizes=[]))
+    known: Any
+    for known, stated in ((first.plain, row.plain), (first.figures, row.figures)):
+        for key, value in stated.items():
+            if value not in (0, "") and (known.get(key) or value) != value:
+                name, place = getattr(key, "key", key), row.table.sheet.place(row.number)
+                raise InputError(
+                    f"{place}: the sizes of {brief(row.plain['id'])} differ in their {name}, "
+                    "which is the depot's own"
+                )
+            known[key] = known.get(key) or value
+
+
 def _add_order_line(first: TableRow, row: TableRow) -> None:
     """It may differ from the customer's first line only in its loads."""
     loads = {own for own in (*first.figures, *row.figures) if own.key.startswith("demand")}
@@ -55,7 +79,9 @@ def _add_order_line(first: TableRow, row: TableRow) -> None:
     alike = first.plain == row.plain and differing <= loads and first.table is row.table
     if row.kind is Depot or not alike or first.cells == row.cells:
         place, also = (own.place().removeprefix(f"{row.table.source}: ") for own in (row, first))
-        raise InputError(f"{place}: id {brief(row.plain['id'])} is repeated; it is also in {also}")
+        advice = ". If these are its sizes, name them in a column size_id" * (row.kind is Depot)
+        fault = f"id {brief(row.plain['id'])} is repeated; it is also in {also}"
+        raise InputError(f"{place}: {fault}{advice}")
     for own in loads:
         first.figures[own] = float(sum(Fraction(str(r.figures.get(own, 0))) for r in (first, row)))
 

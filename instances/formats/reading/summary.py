@@ -17,7 +17,7 @@ from .parts import Parts
 class CostBasis:
     """A solution's cost is in `unit`, and has the share `spread` of each cost that is paid once.
 
-    `once` has those in full, by the depot's id and the field.
+    `once` has those in full, by the depot's id and the field, after which `:` names a size.
     """
 
     unit: Unit = Unit()  # noqa: RUF009  it cannot be changed
@@ -48,9 +48,9 @@ def cost_basis(
 ) -> CostBasis:
     once = dict[tuple[str, str], float]()
     paid_once = one_offs(measured.in_use) if horizon else []
-    for row in parts.sites:
+    for site, row in ((whole, part) for whole in parts.sites for part in (whole, *whole.sizes)):
         for own in (own for own in row.figures if own in paid_once):
-            key = row.plain["id"], own.key
+            key = site.plain["id"], own.key + (f":{row.size}" if row is not site else "")
             once[key] = once.get(key, 0) + row.figures[own]
     if horizon and not once:
         note("no cost is paid only once, so the horizon is not used")

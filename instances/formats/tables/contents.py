@@ -13,6 +13,7 @@ from .columns.meanings import Certainty, header_strength, heads_only_vehicles
 from .columns.unused import doubt_about
 from .headings import COLUMNS, LIKELY_SHEETS, SHEETS, bare, meaning
 from .matrix.pairs import is_header as heads_legs
+from .orders import heads_orders
 from .rows.site_columns import header_position
 from .rows.sites import SiteTable
 from .rows.vehicle_table import VehicleTable, vehicle_header
@@ -31,6 +32,7 @@ class Contents:
     settings: Settings = field(default_factory=Settings)
     matrix: Sheet | None = None
     time_matrix: Sheet | None = None
+    days: Sheet | None = None
 
     @property
     def roles(self) -> set[str]:
@@ -105,6 +107,9 @@ class _Reader:
             if earlier := getattr(contents, kind):
                 raise InputError(f"{earlier.place()} and {sheet.place()} are both matrices")
             setattr(contents, kind, sheet)
+        elif kind == "days":
+            contents.days = sheet if _has_header(sheet, heads_orders) else None
+            return contents.days is not None
         elif kind == "settings":
             contents.settings.add_rows(sheet, self.decimal)
         elif (kind and header_position(sheet) is not None) or _plainly_holds_sites(sheet, sheets):

@@ -24,6 +24,10 @@ COLUMNS = _keys((words for words in v.SITES if words.key != "label"), "own", Tru
 VEHICLE_COLUMNS, LEGS, SHEETS, RECORDS, FIGURES = (
     _keys(table, "own", True) for table in (v.VEHICLES, v.LEGS, v.SHEETS, v.RECORDS, v.FIGURES)
 )
+ORDER_COLUMNS, LOOSE_ORDER_COLUMNS = (
+    _keys(v.ORDER_LINES, "own", True),
+    _keys(v.ORDER_LINES, "loose"),
+)
 LOOSE_COLUMNS = {word: (w.key, w.role) for w in v.SITES for word in w.loose.split()}
 LIKELY_SHEETS = _keys(v.SHEETS, "loose")
 ROLES, KINDS_OF_SITE = (

@@ -17,8 +17,9 @@ from .columns.unused import ask_about, doubt_about, is_ignored
 from .extra_cells import OF_INSTANCE, extra_name, extra_value
 from .headings import SETTING_COLUMNS, SETTINGS
 from .rows.site_columns import header_position
+from .rows.sites import switch_in
 
-_NUMBERS = {field.key: field for field in SETTING_FIELDS if field.kind != "text"}
+_NUMBERS = {field.key: field for field in SETTING_FIELDS if field.kind not in ("text", "switch")}
 _THOUSANDS = re.compile(r"(?i)[£$€]\s*(?:'?000|k\b|m\b)|\bin (?:thousands|millions)|\ben miles")
 
 
@@ -89,6 +90,8 @@ class Settings:
                 raise InputError(f"the unit in {brief(heading)} does not suit {key}")
             value: Any = finite(amounts.read(cell, key, numbers), key)
             amounts.seen.append(value)
+        elif key == "single_sourcing":
+            value = switch_in(cell, key)
         elif name := extra_name(key):
             value = extra_value(cell, name, sheet, numbers)
         else:

@@ -63,8 +63,9 @@ SITES = (
       for r in KINDS),
     Words("x", "site", "coordx xcoord coordenadax xcoordinate", "easting", "easting"),
     Words("y", "site", "coordy ycoord coordenaday ycoordinate", "northing", "northing"),
-    Words("lat", "site", "latitude latitud", usual="latitudedeg latdeg gpslat"),
-    Words("lon", "site", "lng long longitude longitud", usual="longitudedeg londeg gpslon gpslng"),
+    Words("lat", "site", "latitude latitud", usual="breitengrad latitudedeg latdeg gpslat"),
+    Words("lon", "site", "lng long longitude longitud",
+          usual="langengrad longitudedeg londeg gpslon gpslng"),
     *(Words("lat", r, usual=_of(r, "latitud", "lat latitude")) for r in KINDS),
     *(Words("lon", r, usual=_of(r, "longitud", "lon lng long longitude")) for r in KINDS),
     Words("position", "site", """coordinates coords latlon latlng latlong latitudelongitude lonlat
@@ -93,6 +94,11 @@ SITES = (
           variable! variablecost variablecosts unitcost throughputcost costo! coste! manejo
           manipulacion costemanejo costomanipulacion costovariable costevariable""",
           "handl|variab"),
+    Words("inbound_cost", "depot", "", "", """inbound inboundcosts inboundfreight supplycost
+          trunking trunkingcost linehaul linehaulcost""", "inbound|trunk|linehaul"),
+    Words("size_id", "depot", "depotsize", "", "size option sizeoption tamano ausbaustufe"),
+    Words("size_status", "depot", "", "", "status current existing inuse open estado"),
+    Words("current_size", "depot"),
     Words("closing_cost", "depot", "costocierre costecierre", "", """closure! closurecost
           closurecosts closing! closingcosts closecost exitcost exitcosts shutdowncost costtoclose
           cierre!""", "closure|exit"),
@@ -192,6 +198,14 @@ LEGS = (
           timeh durationmin durations tiempo""", signs=_TIME),
     Words("part_of_cost", "leg", "entrycost networkcost exitcost"),
 )
+ORDER_LINES = (
+    Words("date", "", "day deliverydate deliveryday shipdate fecha fechaentrega lieferdatum",
+          "orderdate datum"),
+    Words("customer", "", f"""{_of("customer", "id codigo", "id no nr number code")} cliente shipto
+          store kunde kundennr kundennummer""", f"{WIDER_KINDS['customer']} customername id"),
+    Words("demand", "", "quantity qty cantidad menge", "units amount volume load weight"),
+    Words("periods", ""),
+)
 # The `loose` words are for a row. Among sites, a column `name` or `speed` means something else.
 SETTINGS = (
     Words("format", "", "lrpbenchformat", "format"),
@@ -209,14 +223,15 @@ SETTINGS = (
 # The `loose` names count only where a sheet's headings do not tell, or suit the name.
 SHEETS = (
     Words("depot", "", ROLES["depot"], """dcs facilities hubs plants candidates distributioncentres
-          distributioncenters plantas"""),
+          distributioncenters plantas lager"""),
     Words("customer", "", ROLES["customer"], """stores shops stops outlets branches accounts orders
-          demand tiendas sucursales"""),
+          demand tiendas sucursales kunden"""),
     Words("matrix", "", """costmatrix costs distances distancematrix matriz matrizcostos
           matrizcostes matrizdistancias costos costes distancias""",
           "roads roaddistances legs odmatrix carreteras"),
     Words("time_matrix", "", "times traveltimes durations matriztiempos tiempos"),
-    Words("vehicles", "", "vehicletypes fleet trucks vehiculos flota"),
+    Words("vehicles", "", "vehicletypes fleet trucks vehiculos flota fuhrpark"),
+    Words("days", ""),
     Words("settings", "", "parameters ajustes parametros configuracion"),
 )
 RECORDS = (
@@ -249,4 +264,6 @@ ANY_RULE = f"{_COST}|{_LOAD}|{_TIME}|day$"
 # A heading that ends in one of these is that of codes or of plain text.
 DESCRIBING = """id no nr code ref reference zip postcode plz phone tel mobile rank name address
           email note notes notas remark remarks comment comments description"""
+# Of a depot's size, in a column of its status.
+IN_USE = "yes y x 1 true open current existing active inuse today si actual abierto ja bestand"
 ORDERS = "order|line|sku|product|item|article|invoice|pedido|auftrag"

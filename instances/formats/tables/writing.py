@@ -1,6 +1,7 @@
 """An instance as tables, which `contents` reads back."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -22,14 +23,16 @@ _AS_COLUMN |= {field.key: field.column for field in SETTING_FIELDS if field.colu
 
 
 def as_tables(instance: Instance) -> dict[str, Cells]:
-    """The sheets `sites`, `settings` and any of `vehicles`, `matrix` and `time_matrix`."""
+    """The sheets `sites`, `settings` and any of `vehicles`, `days`, `matrix` and `time_matrix`."""
     if losses := list(_losses(instance)):
         raise InputError(f"a table would lose {'; '.join(losses)}. Use .json")
     settings: dict[str, Any] = {"format": FORMATS[-1], "name": instance.name}
     settings["distance"] = instance.distance
     for part in (instance, instance.vehicle, instance.limits):
         settings |= {f.key: value for f, value in given(part).items() if f.kind != "extra"}
-    settings |= _extra_cells(instance.extra)
+    settings |= _extra_cells(instance.extra) | (
+        {} if instance.single_sourcing else {"single_sourcing": "no"}
+    )
     settings["cost_per_distance"] = plain(instance.cost_per_distance)
     tables: dict[str, Cells] = {
         "sites": _site_table(instance),
@@ -39,6 +42,8 @@ def as_tables(instance: Instance) -> dict[str, Cells]:
     if types := [{"id": t.id} | _clocked(_cells(t), clock) for t in instance.vehicle_types]:
         header = list(dict.fromkeys(key for cells in types for key in cells))
         tables["vehicles"] = [header, *([cells.get(key) for key in header] for cells in types)]
+    if instance.days:
+        tables["days"] = _day_table(instance)
     ids = [site.id for site in instance.sites]
     for key, matrix in (("matrix", instance.matrix), ("time_matrix", instance.time_matrix)):
         if matrix is not None:
@@ -52,18 +57,36 @@ def as_tables(instance: Instance) -> dict[str, Cells]:
 def _site_table(instance: Instance) -> Cells:
     axes = (("lon", "lat") if instance.geographic else ("x", "y"))[: 2 * instance.has_coordinates]
     required = (field.name for field in SITE_FIELDS if field.default is REQUIRED)
-    used = (*required, *(key for site in instance.sites for key in _cells(site)))
+    rows = [(site, cells) for site in instance.sites for cells in _by_size(site)]
+    used = (*required, *(key for _, cells in rows for key in cells))
     names, clock = dict.fromkeys(used), _clock_texts(instance)
     named = any(site.name for site in instance.sites)
 
-    def row(site: Depot | Customer) -> Sequence[Any]:
-        own = _clocked(_cells(site), clock)
+    def row(site: Depot | Customer, cells: dict[str, Any]) -> Sequence[Any]:
+        own = _clocked(cells, clock)
         values = ("yes" if value is True else value for value in map(own.get, names))
         place = (site.x, site.y)[: len(axes)]
         return owner_of(site), site.id, *place, *values, *([site.name or None] if named else [])
 
     header = "type", "id", *axes, *names, *(["name"] if named else [])
-    return [header, *map(row, instance.sites)]
+    return [header, *starmap(row, rows)]
+
+
+def _by_size(site: Depot | Customer) -> list[dict[str, Any]]:
+    sizes = site.options if isinstance(site, Depot) and site.sizes else ()
+    own = [{"size_id" if key == "id" else key: v for key, v in vars(s).items()} for s in sizes]
+    return [_cells(site) | size for size in own or [{}]]
+
+
+def _day_table(instance: Instance) -> Cells:
+    names = sorted({name for day in instance.days for name in day.demands})
+    header = "day", "periods", "customer", "demand", *(named_heading("demands", n) for n in names)
+    lines = (
+        (day.id, day.periods, customer, demand, *map(day.loads_of(customer).get, names))
+        for day in instance.days
+        for customer, demand in day.demand.items()
+    )
+    return [header, *lines]
 
 
 def _cells(part: object) -> dict[str, Any]:
@@ -102,6 +125,7 @@ def as_one_table(instance: Instance) -> Cells:
     """For CSV: the settings are further columns, filled in the first row."""
     sheets = as_tables(instance)
     apart = {"matrix": "cost matrix", "time_matrix": "time matrix", "vehicles": "vehicle types"}
+    apart["days"] = "days"
     for key, what in apart.items():
         if key in sheets:
             raise InputError(f"a .csv file would lose the {what}. Use .xlsx or .json")
@@ -123,6 +147,7 @@ def _losses(instance: Instance) -> Iterator[str]:
         [name for k, names in values if k == kind for name in names] for kind in ("loads", "ids")
     )
     types = [vehicle.id for vehicle in instance.vehicle_types]
+    types += [day.id for day in instance.days] + [s.id for d in instance.depots for s in d.sizes]
     parts: list[Any] = [instance, *instance.sites, *instance.vehicle_types]
     extra = [entry for part in parts for entry in part.extra.items()]
     if any(text != text.strip() for text in (*ids, *types, *loads, *dict(extra), instance.name)):

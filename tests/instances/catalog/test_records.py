@@ -85,8 +85,10 @@ def test_a_cost_above_our_record_is_no_new_best(public, tmp_path):
 
 def test_solve_shows_both_costs(public, cli, tmp_path):
     path = public / "schneider" / "400-20-4b.json"
-    (tmp_path / "mine.py").write_text(f"def solve(_): return {archived_run(load_instance(path))}")
-    out = cli("solve", path, "--method", "mine:solve").out
+    (tmp_path / "archived.py").write_text(
+        f"def solve(_): return {archived_run(load_instance(path))}"
+    )
+    out = cli("solve", path, "--method", "archived:solve").out
     assert "reference 840632.00 (best-found by lrpbench; gap 0.00 %)" in out
     assert "published 841464.00 (He, Hao and Wu; gap -0.10 %)" in out and "new best" not in out
 

@@ -14,12 +14,12 @@ from ....values.names import folded
 from ....values.units import unit_in
 from ..cells import HEADER_WITHIN, IGNORE, Named, Sheet
 from ..extra_cells import extra_name
-from ..headings import COLUMNS, LEGS, SETTING_COLUMNS, VEHICLE_COLUMNS, meaning
+from ..headings import COLUMNS, LEGS, ORDER_COLUMNS, SETTING_COLUMNS, VEHICLE_COLUMNS, meaning
 from .heading import AS_IS
 from .two_rows import with_one_header
 
 ColumnOption = Mapping[str, str] | Iterable[str] | None
-_TABLES = COLUMNS, VEHICLE_COLUMNS, LEGS, SETTING_COLUMNS
+_TABLES = COLUMNS, VEHICLE_COLUMNS, LEGS, SETTING_COLUMNS, ORDER_COLUMNS
 _FIELD = re.compile(r"(?s)(.*?)\s*(?:\(([^(]*)\))?")
 
 

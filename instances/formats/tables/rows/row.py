@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ....errors import InputError
+from ....sites import Size
 from ....values.units import scaled
 from ....values.validation import finite
 from ..cells import cell_at, is_blank
@@ -28,6 +29,8 @@ class TableRow:
     figures: dict[Amounts, float]
     code: str = ""
     largest_vehicle: str = ""
+    size: str = ""
+    sizes: list["TableRow"] = field(default_factory=list)  # with only what differs between them
 
     def place(self, key: str = "") -> str:
         table = self.table
@@ -41,16 +44,22 @@ class TableRow:
         return scaled(self.figures[amounts] * times, amounts.factor)
 
     def built(self) -> Any:
+        values = self._values()
+        try:
+            if self.sizes:
+                values["sizes"] = [Size(row.size, **row._values()) for row in self.sizes]
+            return self.kind(**values)
+        except InputError as error:
+            raise InputError(f"{self.place()}: {error}") from None
+
+    def _values(self) -> dict[str, Any]:
         values, parts = dict(self.plain), dict[str, list[float]]()
         for own in (own for own in self.figures if own.key != "speed"):
             parts.setdefault(own.key, []).append(self.value(own))
         for key, total in zip(parts, map(math.fsum, parts.values()), strict=True):
             name, _, load = key.partition(":")
             values[name] = {**values.get(name, {}), load: total} if load else total
-        try:
-            return self.kind(**values)
-        except InputError as error:
-            raise InputError(f"{self.place()}: {error}") from None
+        return values
 
 
 def read_row(

@@ -21,6 +21,7 @@ from .columns import axes_of, evident_role
 from .table import LOADS, HeadedTable
 from .time_columns import ENDS, holds_times
 
+SIZE_COLUMNS = ("size_id", "size_status")
 _LABELS = ("id", "name", "label")
 
 
@@ -100,6 +101,9 @@ class SiteColumns(HeadedTable):
             plain = found.rank == Certainty.NAMED or str(heading).casefold() in ENDS
             surely = found.needs_unit or not heading_of(heading).name
             return plain or holds_times(found.key, cells, surely)
+        if found.key in SIZE_COLUMNS and found.rank == Certainty.USUAL:
+            first = self.cells(0)  # such words mean sizes only where a depot has several rows
+            return self.role == "depot" and len(set(first)) < len(first)
         if found.key == "position":
             return found.rank == Certainty.NAMED or any(map(pair_in, cells))
         return super()._bears_out(found, column)

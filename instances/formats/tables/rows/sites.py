@@ -14,9 +14,10 @@ from ....values.validation import finite, plain, printable
 from ..cells import Unreadable, cell_at, identifier, is_blank
 from ..columns.amounts import Amounts
 from ..columns.meanings import Certainty
-from ..headings import KINDS_OF_SITE, meaning
+from ..headings import KINDS_OF_SITE, bare, meaning
+from ..vocabulary import IN_USE
 from .row import TableRow, read_row
-from .site_columns import SiteColumns
+from .site_columns import SIZE_COLUMNS, SiteColumns
 from .time_columns import ENDS, WindowColumns
 
 _DEFAULTS = {"depot": {"capacity": UNLIMITED, "opening_cost": 0.0}, "customer": {"demand": 0.0}}
@@ -85,6 +86,9 @@ class SiteTable(SiteColumns):
         if self.code is not None:
             row.code = self._text(cell_at(cells, self.code))
         row.largest_vehicle = values.pop("largest_vehicle", "") * (role == "customer")
+        row.size, status = (values.pop(key, "") for key in SIZE_COLUMNS)
+        if row.size and bare(status) in IN_USE.split():
+            values["current_size"] = row.size
         pair = dict(zip(self.pair, values.pop("position", ()), strict=True))
         place = [pair[axis] if pair else values.pop(axis) for axis in self.axes]
         labels = {"id": values.pop("id", str(count)), "name": values.pop("name", "")}
@@ -110,8 +114,8 @@ class SiteTable(SiteColumns):
         return None if word in ("unlimited", "no limit", "inf") else super().figure(amounts, cell)
 
     def value(self, key: str, cell: Any) -> Any:
-        special = {"type": str, "must_open": _switch_in, "position": required_pair}
-        if key in special or key in ("name", "largest_vehicle"):
+        special = {"type": str, "must_open": switch_in, "position": required_pair}
+        if key in special or key in ("name", "largest_vehicle", "size_status"):
             return special.get(key, self._text)(cell)  # type: ignore[operator]
         if key in self.axes:
             degrees = degrees_in(cell) if key in ("lat", "lon") else None
@@ -121,8 +125,8 @@ class SiteTable(SiteColumns):
         return super().value(key, cell)
 
 
-def _switch_in(cell: Any) -> bool:
+def switch_in(cell: Any, what: str = "must_open") -> bool:
     word = str(plain(cell) if isinstance(cell, float) else cell).strip().casefold()
     if word not in _SWITCHES:
-        raise InputError(f"must_open must be yes or no, not {brief(getattr(cell, 'cause', cell))}")
+        raise InputError(f"{what} must be yes or no, not {brief(getattr(cell, 'cause', cell))}")
     return _SWITCHES[word]

@@ -89,6 +89,9 @@ OPEN = {
     "distances name no unit": files(
         m=SQUARE.replace("0", "9"), flags="--matrix m.csv --max-route-length 9km"
     ),
+    "are negative": files(
+        o="date,customer,demand\n1.3.26,a,9\n1.3.26,a,-4\n", flags="--orders o.csv"
+    ),
     "neither a speed": files(shops="closes|9:00|10:00"),
     "since a speed is given": files(
         shops="closes|9:00|10:00", vans="Speed (mph)|10|20", flags=SPEED
