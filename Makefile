@@ -31,6 +31,7 @@ audit: $(VENV)/.installed-dev
 	$(BIN)/python -m audit small 10000
 	$(BIN)/python -m audit middle 1000
 	$(BIN)/python -m audit days 2000
+	$(BIN)/python -m audit networks 1000
 	$(BIN)/python -m audit faults
 
 # The main commands on the oldest and the newest supported releases. It needs the network.

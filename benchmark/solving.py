@@ -16,14 +16,14 @@ from ..instances.user_problem import ProblemSpec
 from ..instances.values.validation import finite, whole
 from ..models.solvers.answer import SOLVERS
 from ..runtime.checkpoint_file import CheckpointFile, held_alone, open_checkpoint
-from ..runtime.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
-from ..runtime.problem_data.data import ProblemData
+from ..runtime.problem_data.counting.infeasibility import InfeasibleError
 from ..runtime.problem_data.rules import Rules
 from ..runtime.processes.children import processor_seconds
 from ..runtime.run import PRECISION, Outcome, Run, SolverError, overrun
 from .interrupts import first_ctrl_c_calls
 from .judging import CHECKER, Judge
 from .methods import BUILTIN, Builtin, Method, Settings
+from .methods.network.solving import why_impossible
 from .progress import SearchStatus, live_status
 from .starts import usable_start
 from .user_methods import MethodSpec, find_method
@@ -176,7 +176,7 @@ def execute(
 ) -> Result:
     """The clock restarts once the method is imported and compiled."""
     in_doubt = not (run.start or judge.problem)
-    if in_doubt and (reason := plain_infeasibility(instance, ProblemData.of(instance))):
+    if in_doubt and (reason := why_impossible(instance)):
         result = Result(instance.name, method.name, "infeasible", seed=run.seed, message=reason)
         return replace(result, cpu_seconds=0.0)
     actual = method.resolved(instance)
@@ -185,7 +185,7 @@ def execute(
     on_start()
     run = replace(run, sunk_cost=Rules.of(instance).sunk_cost).restarted()
     result = _result_of(instance, actual.under(judge), settings, run, on_end)
-    if actual is not method and result.status != "error":
+    if actual.name != method.name and result.status != "error":
         result = replace(result, message=f"by {actual.name}; {result.message}".removesuffix("; "))
     return replace(result, method=method.name, problem=judge.name)
 

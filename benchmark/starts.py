@@ -3,12 +3,13 @@
 import logging
 from dataclasses import replace
 
+from ..heuristics import repair
 from ..heuristics.completion import completed
-from ..heuristics.repair import feasible_part
 from ..heuristics.vehicle_choice import with_cheapest_types
 from ..instances import InputError, Instance, Solution, check
 from ..instances.display import listed
 from ..instances.errors import log
+from ..instances.instance import NETWORK
 from ..runtime.problem_data.data import ProblemData
 
 _SLIPS = ("unknown", "repeated")  # which no change of scenario explains
@@ -21,8 +22,12 @@ def usable_start(instance: Instance, start: Solution, repairing: bool = False) -
     """A feasible solution, if one can be made of it.
 
     One that only leaves customers out is completed. One that breaks a rule is refused, unless
-    `repairing`.
+    `repairing`. With days or sizes it must be feasible as it is.
     """
+    if instance.features & NETWORK:
+        for violation in check(instance, start.at_cost(None)).violations:
+            raise InputError(f"the starting solution is not feasible: {violation}")
+        return Solution(start.routes)
     start = _with_types(instance, Solution(start.routes))
     violations = check(instance, start).details
     missing = {str(violation.place) for violation in violations if violation.rule == "missing"}
@@ -55,15 +60,9 @@ def repaired(instance: Instance, start: Solution) -> Solution | None:
     """As much of it as keeps the rules, with each other customer put where it costs least."""
     if any(violation.rule in _SLIPS for violation in check(instance, start).details):
         return None
-    data = ProblemData.of(instance)
-    part = feasible_part(data, data.tours(start))
-    # Where vehicles or depots are full, the customers need some routes to be made anew.
-    for tours in (
-        completed(data, kept) for kept in (part, feasible_part(data, part[: len(part) // 2]))
-    ):
-        if tours is not None and check(instance, data.solution(tours)).ok:
-            return data.solution(tours)
-    return None
+    if instance.features & NETWORK:
+        return start if check(instance, start).ok else None
+    return repair.repaired(instance, start)
 
 
 def _repaired_and_told(instance: Instance, start: Solution, faults: list[str]) -> Solution | None:

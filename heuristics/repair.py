@@ -6,8 +6,25 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..instances.checker import check
+from ..instances.instance import Instance
+from ..instances.solution import Solution
 from ..runtime.problem_data.data import ProblemData, Tour
+from .completion import completed
 from .vehicle_choice import route_cost, spare_homes
+
+
+def repaired(instance: Instance, start: Solution) -> Solution | None:
+    """As much of it as keeps the rules, with each other customer put where it costs least."""
+    data = ProblemData.of(instance)
+    part = feasible_part(data, data.tours(start))
+    # Where vehicles or depots are full, the customers need some routes to be made anew.
+    for tours in (
+        completed(data, kept) for kept in (part, feasible_part(data, part[: len(part) // 2]))
+    ):
+        if tours is not None and check(instance, data.solution(tours)).ok:
+            return data.solution(tours)
+    return None
 
 
 def feasible_part(data: ProblemData, tours: list[Tour]) -> list[Tour]:

@@ -17,8 +17,8 @@ LAYERS = {
         "questions",
         "values",
         "fields",
-        "limits sites vehicles",
-        "instance solution",
+        "days limits sites vehicles",
+        "instance solution typical_days",
         "checker scenario",
         "user_problem",
         "plan",
@@ -67,7 +67,8 @@ LAYERS = {
     ],
     "heuristics": [
         "random_numbers giant_tour within_limits roads vehicle_choice",
-        "completion packing repair",
+        "completion packing",
+        "repair",
         "classic tuned two_stage",
     ],
     "heuristics/tuned": [
@@ -79,7 +80,12 @@ LAYERS = {
         "exploring exploiting",
         "aco_ils",
     ],
-    "benchmark/methods": ["method rounding", "choice compiling starting standing_in", "builtin"],
+    "benchmark/methods": [
+        "method rounding",
+        "choice compiling network starting",
+        "standing_in",
+        "builtin",
+    ],
     "benchmark": [
         "interrupts seeding",
         "judging",

@@ -11,6 +11,7 @@ from ...heuristics.classic.parameters import ClassicParameters, ColonyParameters
 from ...heuristics.tuned.constants import RENUMBERED
 from ...heuristics.tuned.parameters import TunedParameters
 from ...instances import Instance, TooLargeError
+from ...instances.instance import NETWORK
 from ...models.parameters import PriceParameters, WarmParameters
 from ...runtime.parameters import Parameters
 from ...runtime.problem_data.data import ProblemData
@@ -21,6 +22,7 @@ from ..judging import Judge
 from .choice import fastest_first
 from .compiling import collecting_seldom, compile_kernels, steps_of
 from .method import Method, Settings
+from .network.solving import plain_parts, solve_network
 from .rounding import relaxed_first
 from .standing_in import StandIn
 from .starting import held_against, improved, packing, warm_start
@@ -51,7 +53,7 @@ class Builtin(Method):
 
     def version(self) -> str:
         """Of what it can run. The table of methods imports them all, so it counts alone."""
-        own = [f"...{self.module_name}", ".rounding"]
+        own = [f"...{self.module_name}", ".rounding", ".network.solving"]
         own += [".starting"] if self.exact else []
         chosen = ".choice", "...models.dynamic_programming", "...models.trip_price.search"
         own += chosen if self.name == "exact" else []
@@ -71,6 +73,10 @@ class Builtin(Method):
                 f"{self.name} does not support {' and '.join(lacking)}, which {instance.name} has. "
                 + (f"Use {able}" if able else "No other method does")
             )
+        if instance.features & NETWORK:
+            for part in plain_parts(instance):
+                self.resolved(part)
+            return replace(self, resumes=False) if self.resumes else self
         if self.name == "exact":
             return _chosen_by_exact(instance).resolved(instance)
         if self.exact:
@@ -79,6 +85,11 @@ class Builtin(Method):
 
     @collecting_seldom()
     def warm_up(self, instance: Instance) -> None:
+        if instance.features & NETWORK:
+            for part in plain_parts(instance):
+                for method in (self, BUILTIN["aco-ils"]):
+                    method.resolved(part).warm_up(part)
+            return
         _, rich = self.module, Rules.of(instance).limits_anything
         # SciPy takes long to import, and a heuristic on a small, plain instance needs none of it.
         large = len(instance.customers) >= RENUMBERED
@@ -92,7 +103,17 @@ class Builtin(Method):
         compile_kernels(*methods)
 
     def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome:
-        return self._run(instance, ProblemData.of(instance), settings, run)
+        if not instance.features & NETWORK:
+            return self._run(instance, ProblemData.of(instance), settings, run)
+        own = partial(self._on_a_day, settings)
+        if not self.exact:
+            return solve_network(instance, run, own, None)
+        warm = partial(BUILTIN["aco-ils"]._on_a_day, {}) if settings.get("warm_start") else None
+        return solve_network(instance, run, warm, own)
+
+    def _on_a_day(self, settings: Settings, day: Instance, data: ProblemData, run: Run) -> Outcome:
+        method = _chosen_by_exact(day) if self.name == "exact" else self
+        return method._run(day, data, settings, run)
 
     def _run(self, instance: Instance, data: ProblemData, settings: Settings, run: Run) -> Outcome:
         parameters = self.parameters(**{k: v for k, v in settings.items() if self.accepts(k)})
@@ -122,9 +143,10 @@ _MIXED = _TIMED | {"vehicle types", "further loads", "time costs", "allowed depo
                    "handling costs"}
 _PACED = _MIXED | {"speed factors", "shifts"}
 _DAILY = _PACED | {"trips", "release times"}
+_YEARLY = _DAILY | {"days", "sizes"}
 BUILTIN = {method.name: method for method in (
     Builtin("aco-ils", "the tuned hybrid; the default",
-            "heuristics.tuned.aco_ils", TunedParameters, features=_DAILY, kernels=("aco-ils",)),
+            "heuristics.tuned.aco_ils", TunedParameters, features=_YEARLY, kernels=("aco-ils",)),
     Builtin("aco", "the thesis's three colonies",
             "heuristics.classic.thesis", ColonyParameters, features=_LIMITED, kernels=("aco",)),
     Builtin("aco-ils-classic", "the thesis's colonies with its local search",
@@ -133,7 +155,7 @@ BUILTIN = {method.name: method for method in (
     Builtin("two-stage", "facility location, then PyVRP: a baseline",
             "heuristics.two_stage.baseline", features=_DAILY),
     Builtin("exact", "whichever of the next four suits the instance",
-            "models.handing_over", PriceParameters, features=_DAILY, exact=True,
+            "models.handing_over", PriceParameters, features=_YEARLY, exact=True,
             resumes=True),
     Builtin("dp", "dynamic programming, up to 20 customers",
             "models.dynamic_programming", features=_LIMITED | {"travel times"}, exact=True,
@@ -148,7 +170,7 @@ BUILTIN = {method.name: method for method in (
             "models.trip_price.search", WarmParameters, features=_DAILY, exact=True,
             kernels=("aco-ils", "branch-cut", "trip-price")),
     Builtin("milp-tight", "a strengthened MTZ model in PuLP",
-            "models.milp.tight", WarmParameters, features=_DAILY, exact=True, uses_solver=True,
+            "models.milp.tight", WarmParameters, features=_YEARLY, exact=True, uses_solver=True,
             kernels=("aco-ils", "branch-cut")),
     Builtin("milp", "the Wu/Yu model with MTZ in PuLP, as printed",
             "models.milp.wu_yu", features=_LIMITED, exact=True, uses_solver=True),

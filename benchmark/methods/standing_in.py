@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from ...instances import Instance
-from ...runtime.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
-from ...runtime.problem_data.data import ProblemData
+from ...runtime.problem_data.counting.infeasibility import InfeasibleError
 from ...runtime.run import Outcome, Run
 from ..judging import Judge
 from .method import Method, Settings
+from .network.solving import why_impossible
 
 _NONE = "it solves the standard problem, which has no solution"
 
@@ -29,7 +29,7 @@ class StandIn(Method):
         return self._method.version()
 
     def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome:
-        if reason := plain_infeasibility(instance, ProblemData.of(instance)):
+        if reason := why_impossible(instance):
             return Outcome(message=f"{_NONE}: {reason}")
         silent = replace(run, on_improvement=None, on_bound=None, trace=[])
         try:

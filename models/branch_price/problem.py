@@ -16,7 +16,7 @@ from .routes import Routes
 Item = TypeVar("Item", bound=np.generic)
 
 
-class Day(NamedTuple):
+class HomeTimes(NamedTuple):
     """The times of one home's graph, which are those at which each service starts."""
 
     travel: Floats  # with the service at the tail
@@ -164,7 +164,7 @@ class Problem:
         return not (any(self.spent) or self.data.windows or len(self.data.demands) > 1)
 
     @cached_property
-    def days(self) -> list[Day]:
+    def days(self) -> list[HomeTimes]:
         days = []
         for home, (first, last) in enumerate(self._narrowed):
             windows, depot = self.data.type_of(home).windows, self.data.depot_of(home)
@@ -177,7 +177,7 @@ class Problem:
                 float(np.median(earliest[usable] + latest[usable])) / 2 if usable.any() else 0.0
             )
             travel = self.around(depot, windows.travel) + service[:, None]
-            days.append(Day(travel, earliest, latest, middle))
+            days.append(HomeTimes(travel, earliest, latest, middle))
         return days
 
     @cached_property

@@ -11,11 +11,11 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
-from audit import days, middle, small
+from audit import days, middle, networks, small
 from audit.faults import FAULTS
 from audit.parts import PARTS
 
-TIERS = {"small": small, "middle": middle, "days": days}
+TIERS = {"small": small, "middle": middle, "days": days, "networks": networks}
 TIME_LIMIT = 60
 LEAST_PROOFS = 0.99  # of the runs
 LEAST_REACH = 0.02  # runs that reach a part, for each instance
@@ -84,7 +84,8 @@ def main():
     parser.add_argument("instances", type=int, nargs="?", default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
-    parser.add_argument("--methods", nargs="+", choices=small.METHODS, default=small.METHODS)
+    methods = "exact", *small.METHODS
+    parser.add_argument("--methods", nargs="+", choices=methods, default=methods)
     options = parser.parse_args()
     if options.part == "faults":
         return audit_faults(options.jobs)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import pytest
 
-MOST_SEEDS = {"small": 3000, "middle": 300, "days": 1000}
+MOST_SEEDS = {"small": 3000, "middle": 300, "days": 1000, "networks": 500}
 _PRICE, _TRIPS = "models/branch_price/", "models/trip_price/"
 
 
@@ -83,9 +83,9 @@ FAULTS = {
     ),
     "windows at the middle of each service": Fault(
         _PRICE + "problem.py",
-        "days.append(Day(travel, earliest, latest, middle))",
+        "days.append(HomeTimes(travel, earliest, latest, middle))",
         "h = service / 2; way = self.around(depot, windows.travel) + (h[:, None] + h); "
-        "days.append(Day(way, earliest + h, latest + h, middle))",
+        "days.append(HomeTimes(way, earliest + h, latest + h, middle))",
         tier="small",
     ),
     "a tolerance that grows with the clock": Fault(
@@ -141,6 +141,12 @@ FAULTS = {
         "earliest[sites:].max()",
         tier="days",
     ),
+    "days that each pay the whole rent": Fault(
+        "benchmark/methods/network/proving.py",
+        "on(day, self._shares[day])",
+        "on(day, 1.0)",
+        tier="networks",
+    ),
 }
 
 
@@ -185,7 +191,9 @@ def first_catch(name, first=0):
     tier = FAULTS[name].tier
     trials = importlib.import_module(f"audit.{tier}").trials
     for seed in range(first, first + MOST_SEEDS[tier]):
-        for trial in trials(seed, ["trip-price" if tier == "days" else "branch-price"]):
+        for trial in trials(
+            seed, [{"days": "trip-price", "networks": "exact"}.get(tier, "branch-price")]
+        ):
             if trial.fault:
                 return f"caught at seed {seed}, by {trial.method}: {trial.fault}"
     return None

@@ -1,0 +1,1 @@
+"""Sizes and days, solved as several plain instances by any method for those."""
