@@ -1,4 +1,4 @@
-"""Makes a campaign's runs on a Dask cluster, whose workers need no shared disk."""
+"""Makes a campaign's or a study's runs on a Dask cluster, whose workers need no shared disk."""
 
 import pickle
 import sys
@@ -22,7 +22,9 @@ _MOST_TRIES = 3  # Dask itself has tried several workers before it gives a run u
 _LOCAL = threading.local()
 
 
-def run_on_cluster(tasks: Sequence[Task], scheduler: str, following: Following) -> Completions:
+def run_on_cluster(
+    tasks: Sequence[Task], scheduler: str, following: Following = lambda *_: ()
+) -> Completions:
     try:
         import distributed
     except ImportError:
@@ -80,7 +82,7 @@ class _Dispatch:
         self._client, self.futures, self._waiting = client, futures, deque(tasks)
         self._left, self._tries = Counter(task.instance for task in tasks), Counter[str]()
         self._instances: dict[Instance, Any] = {}
-        self._setups: dict[tuple[str, float | None], bytes] = {}
+        self._setups: dict[int, tuple[Setup, bytes]] = {}  # kept, so that no id is reused
         self.sent: dict[Any, Task] = {}
         self.abandoned = 0
 
@@ -91,9 +93,10 @@ class _Dispatch:
     def send(self, count: int) -> None:
         for _ in range(min(count, len(self._waiting))):
             task = self._waiting.popleft()
-            if (key := (task.setup.label, task.setup.time_limit)) not in self._setups:
-                self._setups[key] = _packed(task.setup)
-            parts = self._instance(task.instance), self._setups[key], task.seed
+            if (key := id(task.setup)) not in self._setups:
+                self._setups[key] = task.setup, _packed(task.setup)
+            start = pickle.dumps(task.start)
+            parts = self._instance(task.instance), self._setups[key][1], task.seed, start
             future = self._client.submit(_run_remotely, *parts, pure=False)
             self.sent[future] = task
             self.futures.add(future)
@@ -144,8 +147,8 @@ def _packed(setup: Setup) -> bytes:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-def _run_remotely(instance: bytes, setup: bytes, seed: int) -> Finished:
+def _run_remotely(instance: bytes, setup: bytes, seed: int, start: bytes) -> Finished:
     if not hasattr(_LOCAL, "worker"):
         _LOCAL.worker = Worker()
     worker: Worker = _LOCAL.worker
-    return worker.run(Task(pickle.loads(instance), pickle.loads(setup), seed))
+    return worker.run(Task(pickle.loads(instance), pickle.loads(setup), seed, pickle.loads(start)))

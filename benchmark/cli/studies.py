@@ -53,6 +53,7 @@ def scenarios(
     jobs: Annotated[
         int | None, option("Scenarios at a time.  [default: the cores]", metavar="N")
     ] = None,
+    scheduler: o.Scheduler = None,
     out: Annotated[
         list[Path] | None, option("The study as .html, .xlsx or .json.", metavar="FILE")
     ] = None,
@@ -80,6 +81,7 @@ def scenarios(
         seed=seed,
         settings=o.typed_settings(assignments),
         jobs=jobs,
+        scheduler=scheduler,
         progress=True,
         on_read=tell,
         **flags,

@@ -71,7 +71,17 @@ def with_demand(instance: Instance, factor: float) -> Instance:
         )
         for customer in instance.customers
     ]
-    return replace(instance, customers=customers)
+    days = [
+        replace(
+            day,
+            demand={name: scaled(load, exact) for name, load in day.demand.items()},
+            demands={
+                k: {c: scaled(x, exact) for c, x in own.items()} for k, own in day.demands.items()
+            },
+        )
+        for day in instance.days
+    ]
+    return replace(instance, customers=customers, days=days)
 
 
 def present_case(instance: Instance) -> list[Case]:
@@ -90,5 +100,17 @@ def present_case(instance: Instance) -> list[Case]:
         narrower &= not customer.depots or set(depots) <= set(allowed)
         customers.append(replace(customer, depots=depots or allowed))
     limits = replace(instance.limits, min_depots=None, max_depots=None)
-    own = replace(instance, customers=customers, limits=limits)
-    return [Case(TODAY, own, narrower and limits == instance.limits)]
+    depots_today = [
+        replace(d, sizes=[size for size in d.sizes if d.current_size in ("", size.id)])
+        for d in instance.depots
+    ]
+    own = replace(instance, depots=depots_today, customers=customers, limits=limits)
+    return [
+        Case(
+            TODAY,
+            own,
+            narrower
+            and limits == instance.limits
+            and not any(d.current_size for d in instance.depots),
+        )
+    ]

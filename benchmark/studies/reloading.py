@@ -1,7 +1,7 @@
 """What a study's `today` and `best` would be if vehicles ran several trips."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from itertools import permutations
 
 from ...heuristics.vehicle_choice import route_cost
@@ -14,7 +14,7 @@ _RELOAD_SECONDS, _RELOAD_SHARE = 1800, 1 / 16  # the second is of a shift, for t
 _TRIED = 20  # of a depot's routes, the quickest
 
 
-def with_trips(instance: Instance, plans: Iterable[Solution]) -> Instance | None:
+def with_trips(instance: Instance, plans: Sequence[Solution]) -> Instance | None:
     """None unless vehicles have a shift, into which two routes of some plan would fit."""
     if not instance.has_fleet or (shift := _longest_shift(instance)) is None:
         return None
@@ -22,8 +22,12 @@ def with_trips(instance: Instance, plans: Iterable[Solution]) -> Instance | None
     if not any(vehicle.reload_time for vehicle in instance.fleet):
         reload = _RELOAD_SECONDS / unit if unit else float(f"{_RELOAD_SHARE * shift:.2g}")
     reloading = with_limits(instance, max_trips=MOST_TRIPS, reload_time=reload)
-    data = ProblemData.of(reloading)
-    return reloading if any(any(_pairs_that_fit(data, plan)) for plan in plans) else None
+    for name, day in reloading.by_day.items():
+        data = ProblemData.of(day.at_largest_sizes())
+        own = (Solution([route for route in plan.routes if route.day == name]) for plan in plans)
+        if any(any(_pairs_that_fit(data, plan)) for plan in own):
+            return reloading
+    return None
 
 
 def _longest_shift(instance: Instance) -> float | None:

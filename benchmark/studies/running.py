@@ -24,13 +24,15 @@ from ...instances.scenario import depot_ids
 from ...instances.values.validation import whole
 from ...runtime.run import usual_seconds
 from ..campaigns.campaign import Campaign, Setup, Variant, setups_of
+from ..campaigns.cluster import run_on_cluster
+from ..campaigns.pool import run_locally
 from ..methods import BUILTIN, Builtin, Settings
 from ..progress import progress_bar
 from ..user_methods import MethodSpec
 from .defining import BEST, TODAY, WITH_TRIPS, Case, present_case, usual_cases
 from .reloading import with_trips
 from .scenario_file import cases_in
-from .sharing import Sharing
+from .sharing import Runner, Sharing
 from .study import Scenario, Study
 
 _PROVABLE = 30  # customers, up to which a proof seldom takes longer than a heuristic's run
@@ -53,6 +55,7 @@ def scenarios(
     seed: int = 0,
     settings: Settings | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: bool = False,
     on_read: Callable[[str], None] = lambda _: None,
     **reading: Any,
@@ -61,7 +64,8 @@ def scenarios(
 
     `without` has depots by id or name, and `file` further scenarios in TOML. The limits are for
     each scenario. Without a `method`, small networks are proven by `exact`, and others searched by
-    `aco-ils`. `jobs` is by default the number of cores. `reading` has options of `read_instance`,
+    `aco-ils`. `jobs` is by default the number of cores, and `scheduler` the address of a Dask
+    cluster. `reading` has options of `read_instance`,
     and `on_read` gets each line on what was understood.
     """
     reading = with_file(reading)
@@ -85,21 +89,23 @@ def scenarios(
     usual |= {"iterations": iterations, "seed": seed, "settings": settings or {}}
     setups = {case.name: _setup(case, usual) for case in cases}
     jobs = _cores() if jobs is None else whole(jobs, "jobs", 1, 1024)
-    solved = _solved(cases, setups, jobs, progress)
+    runner: Runner = partial(run_locally, jobs=jobs)
+    runner = partial(run_on_cluster, scheduler=scheduler) if scheduler else runner
+    solved = _solved(cases, setups, runner, progress)
     if not _speaks_of_trips(base, found.findings, reading):
-        solved += _with_trips(base, solved, usual, jobs, progress)
+        solved += _with_trips(base, solved, usual, runner, progress)
     return Study(base, solved, found.findings.lines, doubts, found.costs, found.findings.left_out)
 
 
 def _solved(
     cases: Sequence[Case],
     setups: Mapping[str, Setup],
-    jobs: int,
+    runner: Runner,
     progress: bool,
     known: Sequence[Solution] = (),
 ) -> list[Scenario]:
     with progress_bar() if progress else contextlib.nullcontext(lambda *_: None) as report:
-        results = Sharing(cases, setups, jobs, report, known).results()
+        results = Sharing(cases, setups, runner, report, known).results()
     return [
         Scenario(c.name, c.instance, results[c.name], c.depot_count, c.demand_factor) for c in cases
     ]
@@ -111,7 +117,11 @@ def _speaks_of_trips(instance: Instance, findings: Findings, reading: Mapping[st
 
 
 def _with_trips(
-    base: Instance, solved: Sequence[Scenario], usual: Mapping[str, Any], jobs: int, progress: bool
+    base: Instance,
+    solved: Sequence[Scenario],
+    usual: Mapping[str, Any],
+    runner: Runner,
+    progress: bool,
 ) -> list[Scenario]:
     """A method that knows no trips gives way to `aco-ils`."""
     plans = [
@@ -125,7 +135,7 @@ def _with_trips(
         usual = {**usual, "method": "aco-ils", "settings": {}}
     cases = [*present_case(instance), Case(BEST, instance)]
     found = _solved(
-        cases, {case.name: _setup(case, usual) for case in cases}, jobs, progress, plans
+        cases, {case.name: _setup(case, usual) for case in cases}, runner, progress, plans
     )
     return [replace(own, name=own.name + WITH_TRIPS) for own in found]
 

@@ -1,32 +1,34 @@
 """Solves scenarios side by side, and lets each gain from the solutions of the others."""
 
 import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ...instances import Result, Solution, check
 from ...runtime.run import PRECISION
 from ..campaigns.campaign import Setup, Task
-from ..campaigns.pool import run_locally
+from ..campaigns.pool import Completions
 from ..interrupts import first_ctrl_c_calls
 from ..progress import Progress
 from ..starts import repaired
 from .defining import BEST, TODAY, Case
 
+Runner = Callable[[Sequence[Task]], Completions]
+
 
 class Sharing:
-    """It works in rounds, so that a seeded study repeats whatever the number of `jobs`."""
+    """It works in rounds, so that a seeded study repeats however many run at a time."""
 
     def __init__(
         self,
         cases: Sequence[Case],
         setups: Mapping[str, Setup],
-        jobs: int,
+        runner: Runner,
         progress: Progress,
         known: Sequence[Solution] = (),
     ) -> None:
         self._cases, self._setups = {case.name: case for case in cases}, setups
-        self._jobs, self._progress = jobs, progress
+        self._runner, self._progress = runner, progress
         self._results: dict[str, Result] = {}
         self._solutions = list(known)
 
@@ -66,7 +68,7 @@ class Sharing:
     def _run(self, cases: Sequence[Case]) -> None:
         tasks = [self._task(case) for case in cases]
         names = {id(task): case.name for task, case in zip(tasks, cases, strict=True)}
-        with contextlib.closing(run_locally(tasks, self._jobs)) as completions:
+        with contextlib.closing(self._runner(tasks)) as completions:
             for task, (result, _) in completions:
                 self._results[names[id(task)]] = result
                 self._solutions += filter(None, [result.solution])

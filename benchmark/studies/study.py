@@ -1,9 +1,10 @@
 """What a study has found."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import Any
 
 from ...instances import Instance, Result, check
@@ -50,8 +51,14 @@ class Scenario:
 
     @cached_property
     def vehicles(self) -> Counter[tuple[str, str | None]]:
-        """The number of routes of each depot and vehicle type."""
-        return Counter((route.depot, route.vehicle_type) for route in self.result.routes)
+        """The number of routes of each depot and vehicle type, on the day with the most."""
+        by_day = ([r for r in self.result.routes if r.day == day] for day in self.instance.by_day)
+        return reduce(or_, (Counter((r.depot, r.vehicle_type) for r in own) for own in by_day))
+
+    @cached_property
+    def sizes(self) -> Mapping[str, str]:
+        """Of each open depot that has several."""
+        return check(self.instance, self.result.solution).sizes if self.result.solution else {}
 
     @cached_property
     def depot_of(self) -> dict[str, str]:
@@ -119,6 +126,7 @@ class Study:
             is_open = depot.id in scenario.open_depots
             if is_open or depot.closing_cost < depot.opening_cost:
                 key = "opening_cost" if is_open else "closing_cost"
+                key += f":{scenario.sizes[depot.id]}" if depot.id in scenario.sizes else ""
                 total += self.costs.once.get((depot.id, key), 0)
         return total
 
@@ -143,7 +151,7 @@ class Study:
             | {"open_depots": own.open_depots, "routes": route_records(own.result.solution)}
             | {"bound": own.result.bound, "message": own.result.message, "parts": own.parts}
             | {"saving": self.saving(own), "payback_years": self.payback(own)}
-            | {"moved_customers": own.moved_customers}
+            | {"moved_customers": own.moved_customers, "sizes": dict(own.sizes)}
             | {"method": own.result.method, "seconds": round(own.result.seconds, 4)}
             for own in self.scenarios
         ]

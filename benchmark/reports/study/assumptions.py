@@ -31,7 +31,8 @@ def assumptions(words: Wording) -> Iterator[str]:
 
 
 def _of_the_network(instance: Instance) -> Iterator[str]:
-    demand = math.fsum(customer.demand for customer in instance.customers)
+    days = instance.by_day.values()
+    demand = max(math.fsum(customer.demand for customer in own.customers) for own in days)
     day = (
         "drives one route, on which it may reload"
         if "trips" in instance.features
@@ -40,8 +41,15 @@ def _of_the_network(instance: Instance) -> Iterator[str]:
     yield (
         f"The network has {counted(len(instance.depots), 'possible depot')} and "
         f"{counted(len(instance.customers), 'customer')}, with a demand of {demand:,.10g} in "
-        f"all. Each customer gets one visit, and each vehicle {day}."
+        f"all{' on the heaviest day' * bool(instance.days)}. Each customer gets one visit, and "
+        f"each vehicle {day}."
     )
+    if instance.days:
+        often = ", ".join(f"{own.id} {own.periods:.4g} times" for own in instance.days)
+        yield (
+            f"For one payment of the depots' costs these days are run: {often}. The network is "
+            "tested on no other. Loads and numbers of vehicles are those of the busiest day."
+        )
     if instance.periods != 1:
         yield (
             f"The routes are run {plain(instance.periods)} times for one payment of the "

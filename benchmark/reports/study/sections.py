@@ -109,7 +109,10 @@ def depots(words: Wording) -> Table:
         fill, depot = own["fill_percent"], own["depot"]
         served = ([before[depot]] if today else []) + [own["customers"]]
         loads = [own["load"], own["capacity"], fill and Percent(fill)]
-        fleet = [own["routes"], *(best.vehicles[depot, vehicle] for vehicle in types)]
+        fleet = [
+            sum(n for (j, _), n in best.vehicles.items() if j == depot),
+            *(best.vehicles[depot, vehicle] for vehicle in types),
+        ]
         return [depot, own["depot_name"], *served, *loads, *fleet, Money(own["total_cost"])]
 
     header = ["Depot", "Name", *(["Customers today"] if today else []), "Customers", "Load"]
@@ -123,8 +126,8 @@ def vehicles(words: Wording) -> Table:
     types = list(dict.fromkeys(vehicle.id for own in stated for vehicle in own.vehicle_types))
     rows: list[list[Any]] = []
     for own in solved:
-        by_type = Counter(route.vehicle_type for route in own.result.routes)
-        rows.append([words.title(own), len(own.result.routes), *(by_type[t] for t in types)])
+        by_type = Counter(vehicle for _, vehicle in own.vehicles.elements())
+        rows.append([words.title(own), by_type.total(), *(by_type[t] for t in types)])
     limits = {vehicle.id: vehicle.max_vehicles for vehicle in words.study.instance.vehicle_types}
     if any(limit is not None for limit in limits.values()):
         rows.append(
@@ -145,8 +148,19 @@ def flows(words: Wording) -> Table:
 
 def moves(words: Wording, scenario: Scenario) -> Table:
     moved, names = set(scenario.moved_customers), words.depots
+    loads = (
+        {c: max(day.demand.get(c, 0) for day in days) for c in moved}
+        if (days := scenario.instance.days)
+        else {}
+    )
     rows = [
-        [c.id, c.name, names[c.current_depot], names[scenario.depot_of[c.id]], c.demand]
+        [
+            c.id,
+            c.name,
+            names[c.current_depot],
+            names[scenario.depot_of[c.id]],
+            loads.get(c.id, c.demand),
+        ]
         for c in scenario.instance.customers
         if c.id in moved
     ]

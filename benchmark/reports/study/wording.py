@@ -13,6 +13,7 @@ PARTS = {
     "vehicles": "Vehicles",
     "travel": "Distance",
     "time": "Time",
+    "inbound": "Inbound",
 }
 _WHOLE_FROM = 10_000  # the cost from which decimals only distract
 
@@ -46,8 +47,9 @@ class Wording:
             return f"{scenario.name} ({self.depots[lost]})"
         return "1 depot" if scenario.depot_count == 1 else scenario.name
 
-    def named(self, depots: Iterable[str]) -> str:
-        *others, last = [self.depots[depot] for depot in depots] or ["none"]
+    def named(self, depots: Iterable[str], sized: Scenario | None = None) -> str:
+        sizes = {name: f" (size {size})" for name, size in sized.sizes.items()} if sized else {}
+        *others, last = [self.depots[depot] + sizes.get(depot, "") for depot in depots] or ["none"]
         return f"{', '.join(others)} and {last}" if others else last
 
     def headline(self) -> str:
@@ -58,7 +60,10 @@ class Wording:
             return "No recommendation: the search for the best network failed"
         if best.cost is None:
             return "No network was found that keeps every rule"
-        same = today is not None and today.open_depots == best.open_depots
+        same = today is not None and (today.open_depots, today.sizes) == (
+            best.open_depots,
+            best.sizes,
+        )
         action = f"{'Keep' if same else 'Run'} {counted(len(best.open_depots), 'depot')}"
         if saving is None or not today or not today.cost or round(saving, self.decimals) <= 0:
             return f"{action}, at {self.money(best.cost)}{self.period}"
@@ -74,7 +79,7 @@ class Wording:
             yield from self.left_out()
             return
         yield (
-            f"Serve the customers from {self.named(best.open_depots)}, at a cost of "
+            f"Serve the customers from {self.named(best.open_depots, best)}, at a cost of "
             f"{self.money(best.cost)}{self.period}."
         )
         if today is None:
@@ -96,8 +101,8 @@ class Wording:
     def _changes(self, best: Scenario, today: Scenario) -> Iterator[str]:
         assert today.cost is not None
         yield (
-            f"Today's network of {self.named(today.open_depots)} costs {self.money(today.cost)}"
-            f"{self.period}, with its routes planned as carefully."
+            f"Today's network of {self.named(today.open_depots, today)} costs "
+            f"{self.money(today.cost)}{self.period}, with its routes planned as carefully."
         )
         steps = [
             f"{verb} {self.named(depots)}"
@@ -112,8 +117,8 @@ class Wording:
         if steps:
             yield (
                 f"To get there, {'; '.join(steps)}. It takes "
-                f"{counted(len(best.result.routes), 'vehicle')}, against "
-                f"{len(today.result.routes)} today."
+                f"{counted(best.vehicles.total(), 'vehicle')}, against "
+                f"{today.vehicles.total()} today."
             )
 
     def trips(self) -> Iterator[str]:

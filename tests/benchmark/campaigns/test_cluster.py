@@ -10,7 +10,7 @@ from unittest.mock import Mock
 
 import pytest
 
-from lrpbench.benchmark import Campaign, run_campaign, solve
+from lrpbench.benchmark import Campaign, run_campaign, scenarios, solve
 from lrpbench.benchmark.campaigns.campaign import setups_of, tasks_of
 from lrpbench.benchmark.campaigns.cluster import _outcome
 from support import single_depot
@@ -97,3 +97,15 @@ def test_a_fault_of_the_cluster_is_not_stored_as_the_methods(name):
     (task,) = tasks_of([single_depot()], setups_of(Campaign([], "dp")))
     assert _outcome(failing(getattr(distributed.scheduler, name)), task) is None
     assert _outcome(failing(ModuleNotFoundError), task).result.status == "error"
+
+
+@pytest.mark.slow
+def test_a_study_on_a_cluster_has_each_scenarios_own_options_and_start(cluster, tmp_path):
+    own = '[[scenarios]]\nname = "hasty"\niterations = 1\nmax_depots = 4\n'
+    (tmp_path / "more.toml").write_text(own)
+    asked = {"file": tmp_path / "more.toml", "without_each": True, "iterations": 30}
+    here = scenarios("uniform-5x30", jobs=1, **asked)
+    there = scenarios("uniform-5x30", scheduler=cluster.scheduler_address, **asked)
+    assert [s.result.solution for s in here.scenarios] == [
+        s.result.solution for s in there.scenarios
+    ]

@@ -13,7 +13,7 @@ from lrpbench import scenarios
 from lrpbench.benchmark import load_results
 from lrpbench.benchmark.cli import studies
 from lrpbench.benchmark.reports.study.wording import Wording
-from lrpbench.benchmark.studies import sharing
+from lrpbench.benchmark.studies import running
 from lrpbench.instances import Customer, Depot, Instance, write_instance
 from support import SAMPLES, launch, wait_for
 
@@ -105,8 +105,8 @@ def when_best_ends(monkeypatch, change):
             is_best = task.instance.customers[0].depots is None
             yield task, finished._replace(result=change(finished.result)) if is_best else finished
 
-    usual = sharing.run_locally
-    monkeypatch.setattr(sharing, "run_locally", run_locally)
+    usual = running.run_locally
+    monkeypatch.setattr(running, "run_locally", run_locally)
 
 
 def test_an_interrupted_study_recommends_nothing_and_keeps_what_it_has(cli, monkeypatch):

@@ -11,7 +11,7 @@ import pytest
 from audit import listing
 from browser import NAME, opened
 from lrpbench import scenarios, write_study
-from lrpbench.benchmark.studies import sharing
+from lrpbench.benchmark.studies import running
 from lrpbench.instances import (
     Customer,
     Depot,
@@ -148,7 +148,7 @@ def test_the_command(cli):
     ],
 )
 def test_bad_input_is_refused_before_any_search(flags, toml, words, cli, monkeypatch):
-    monkeypatch.setattr(sharing, "run_locally", None)
+    monkeypatch.setattr(running, "run_locally", None)
     write_instance(NETWORK, "n.json")
     Path("s.toml").write_text(toml)
     reply = cli("scenarios", "n.json", *flags, *["--file", "s.toml"] * bool(toml))
@@ -161,14 +161,14 @@ TWO = Instance("two", [Depot("A", 9, 5, 0, 0), Depot("B", 9, 1, 1, 0)], [Custome
 def answering(monkeypatch, answer):
     """`answer` gives a task's status and depot."""
 
-    def run(tasks, _):
+    def run(tasks, jobs):
         for task in tasks:
             status, depot = answer(task)
             routes = [Route(depot, ["c"])]
             found = Solution(routes, check(task.instance, Solution(routes)).cost)
             yield task, (Result("two", "x", status, found, found.cost * (status == "optimal")), "")
 
-    monkeypatch.setattr(sharing, "run_locally", run)
+    monkeypatch.setattr(running, "run_locally", run)
 
 
 def test_best_takes_what_another_scenario_finds_and_the_loss_of_that_is_then_searched(monkeypatch):
