@@ -17,7 +17,7 @@ from .rows import DayColumn, Fractions, only_open_depots, subset_rows
 from .trips import ListedTrip, TooManyError, Trips
 
 _TOLERANCE = 1e-9  # of the cutoff, in a reduced cost; all days' together stay under its margin
-_PENALTIES = 1.0, 30.0, 1e3, 1e6  # of the stand-in, in cutoffs
+_PENALTIES = 1.0, 30.0, 1e3, 3e4  # of the stand-in, in cutoffs; more would cost the bound digits
 _KEPT_DAYS = 500
 _MOST_ROWS = 300
 _LEAST_GAIN = 0.04  # of the gap, for which another round of cuts is tried
@@ -38,7 +38,7 @@ class DayBounder:
         return min(self._incumbent.cutoff, self._dearest)
 
     def bounded(self, node: DayNode) -> tuple[DayNode, Fractions | None]:
-        """There is no point if it needs no split, or if even a dear stand-in stays in use."""
+        """There is no point if it needs no split."""
         self.bound, node = node.bound, self._with_allowed_trips(node)
         for penalty in _PENALTIES:
             live = node.served(self._data) != 0
@@ -49,8 +49,9 @@ class DayBounder:
             master.add_days(filter(node.allows, node.days))
             node = self._cut(node, master)
             if node.bound >= self.cutoff or not master.needs_stand_in:
-                return node, master.point() if node.bound < self.cutoff else None
-        return node, None
+                break
+        # If even a dear stand-in stays in use, branching tells whether loads that nearly fit do.
+        return node, master.point() if node.bound < self.cutoff else None
 
     def _with_allowed_trips(self, node: DayNode) -> DayNode:
         live = []

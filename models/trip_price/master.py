@@ -15,7 +15,6 @@ from ..solvers.linear_program import LinearProgram
 from .rows import DayColumn, DayPrices, DayRow, Fractions, has_two, visits_of
 
 _USED = 1e-7
-_STANDING_IN = 1e-6  # with less, branching tells whether the loads fit
 
 
 class DayMaster:
@@ -79,7 +78,7 @@ class DayMaster:
 
     @property
     def needs_stand_in(self) -> bool:
-        return bool(self._optimum.values[0] > _STANDING_IN)
+        return bool(self._optimum.values[0] > _USED)
 
     def point(self) -> Fractions:
         opened, values = np.split(self._optimum.values[1:], [self._data.m])
