@@ -82,6 +82,13 @@ def test_an_impossible_day_is_named():
     assert result.status == "infeasible" and f"on day {peak.id!r}" in result.message
 
 
+def test_so_is_a_depot_that_overflows_with_its_own_customers():
+    instance = listed("days-3x8")
+    tied = [replace(customer, depots=["D1"]) for customer in instance.customers]
+    result = solve(replace(instance, customers=tied))
+    assert result.status == "infeasible" and "that only depot 'D1' may serve" in result.message
+
+
 @pytest.mark.parametrize("name", ["sizes-3x8", "days-3x8"])
 def test_the_others_refuse_by_name(name):
     feature = name.partition("-")[0]

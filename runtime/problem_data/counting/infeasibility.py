@@ -30,6 +30,7 @@ def plain_infeasibility(instance: Instance, data: ProblemData) -> str:
         _too_few_vehicles,
         _too_much_demand,
         _too_large_customer,
+        _overtied_depot,
     )
     reasons = (test(instance, data) for test in (*tests, _cut_off_customer, out_of_reach))
     return next(filter(None, reasons), "")
@@ -92,6 +93,18 @@ def _too_large_customer(instance: Instance, data: ProblemData) -> str:
         if data.demand.max() > room:
             demand = plain(largest.demand)
             return f"customer {largest.id!r} demands {demand}, more than {what} holds"
+    return ""
+
+
+def _overtied_depot(instance: Instance, data: ProblemData) -> str:
+    if data.handling is None:
+        return ""
+    allowed = np.isfinite(data.handling)
+    tied = allowed & (allowed.sum(axis=0) == 1)
+    for j in np.flatnonzero(tied @ data.demand > data.capacity).tolist():
+        demand = math.fsum(instance.customers[i].demand for i in np.flatnonzero(tied[j]).tolist())
+        who = f"the customers that only depot {instance.depots[j].id!r} may serve"
+        return f"{who} demand {demand:.15g}, more than it can deliver"
     return ""
 
 
