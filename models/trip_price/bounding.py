@@ -109,9 +109,11 @@ class DayBounder:
     def _offer(self, point: Fractions) -> None:
         chosen = point.values > 0.5
         if (point.visits[chosen, :-1].sum(axis=0) == 1).all():
-            days = (point.days[index] for index in np.flatnonzero(chosen).tolist())
+            days = [point.days[index] for index in np.flatnonzero(chosen).tolist()]
             tours = [tour for day in days for tour in self._tours(day)]
-            if not any(self._data.overloads(tours)):
+            # Two halves may both round up, at a depot that has one vehicle.
+            fleet = self._data.rules.allows_counts(self._data.homes.depot[[d.home for d in days]])
+            if fleet and not any(self._data.overloads(tours)):
                 self._incumbent.offer(tours)
 
     def _tours(self, day: DayColumn) -> list[Tour]:
