@@ -24,7 +24,7 @@ check: $(VENV)/.installed-dev
 	ln -sfn ../../../api/__init__.py build/typing/lrpbench/__init__.py
 	MYPYPATH=build/typing $(BIN)/mypy --strict -p lrpbench
 
-# Every exact method against the truth, and then planted faults. It takes about 90 minutes on two cores.
+# Every exact method against the truth, and then planted faults. It takes about two hours on two cores.
 audit: export PYTHONPATH = tests
 audit: export OPENBLAS_NUM_THREADS = 1
 audit: $(VENV)/.installed-dev
