@@ -7,7 +7,7 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import Any
 
-from ...instances import Instance, Result, check
+from ...instances import Instance, Result, Verdict, check
 from ...instances.display import html_table
 from ...instances.formats.plan_file import STUDY_FORMAT
 from ...instances.formats.reading.summary import CostBasis
@@ -40,9 +40,13 @@ class Scenario:
         return self.name in (TODAY + WITH_TRIPS, BEST + WITH_TRIPS)
 
     @cached_property
+    def _verdict(self) -> Verdict | None:
+        return check(self.instance, self.result.solution) if self.result.solution else None
+
+    @cached_property
     def parts(self) -> dict[str, float]:
         """Each part of the cost, by name."""
-        return check(self.instance, self.result.solution).parts if self.result.solution else {}
+        return self._verdict.parts if self._verdict else {}
 
     @cached_property
     def open_depots(self) -> list[str]:
@@ -55,10 +59,10 @@ class Scenario:
         by_day = ([r for r in self.result.routes if r.day == day] for day in self.instance.by_day)
         return reduce(or_, (Counter((r.depot, r.vehicle_type) for r in own) for own in by_day))
 
-    @cached_property
+    @property
     def sizes(self) -> Mapping[str, str]:
         """Of each open depot that has several."""
-        return check(self.instance, self.result.solution).sizes if self.result.solution else {}
+        return self._verdict.sizes if self._verdict else {}
 
     @cached_property
     def depot_of(self) -> dict[str, str]:

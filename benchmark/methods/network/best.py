@@ -18,13 +18,11 @@ class BestNetwork:
         if run.start:
             self.offer(run.start.routes)
 
-    def offer(self, routes: Iterable[Route]) -> float:
-        """Their cost, which is infinite if they break a rule."""
+    def offer(self, routes: Iterable[Route]) -> None:
         verdict = check(self.instance, solution := Solution(list(routes)))
         if verdict.ok and verdict.cost < self.cost:
             self.solution, self.cost, self.sizes = solution, verdict.cost, verdict.sizes
             self._run.record(self.cost)
-        return verdict.cost if verdict.ok else math.inf
 
 
 def for_a_day(run: Run, seconds: float) -> Run:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
-from ....runtime.run import Claim, Outcome, Run
+from ....runtime.run import PRECISION, Claim, Outcome, Run
 from .best import BestNetwork, for_a_day
 from .decisions import DayId, DayPlan, DayResult, Decisions, PlainSolver, Visit, shares_of
 
@@ -40,7 +40,9 @@ class NetworkTree:
         figures = {"nodes": float(max(1, self._nodes)), "root_bound": min(self._root, best.cost)}
         claim = Claim(figures={key: value for key, value in figures.items() if value < math.inf})
         if self._bound < self._cutoff:
-            return Outcome(best.solution, max(0.0, self._bound * (1 - 1e-6) - sunk), claim=claim)
+            return Outcome(
+                best.solution, max(0.0, self._bound * (1 - PRECISION) - sunk), claim=claim
+            )
         message = "" if best.solution else _IMPOSSIBLE
         return Outcome(best.solution, None, True, message, objective=best.cost - sunk, claim=claim)
 

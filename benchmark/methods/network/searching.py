@@ -5,28 +5,27 @@ Each day keeps what the days before it have decided, so the order matters, and i
 
 import math
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from ....instances.instance import Instance
-from ....instances.solution import Route, Solution
+from ....heuristics.repair import repaired
+from ....heuristics.tuned.constants import NOMINAL_ITERATIONS_PER_SECOND
+from ....instances.solution import Route
 from ....runtime.run import Run
 from .best import BestNetwork, for_a_day
 from .decisions import DayId, DayPlan, Decisions, PlainSolver, shares_of
 
-Mender = Callable[[Instance, Solution], Solution | None]
-_ITERATIONS_A_SECOND = 4000
 _TRIALS, _FEWEST_ITERATIONS = 120, 20  # that a run is planned for, and of one day in one trial
 _AFRESH, _SITES, _ONE_CUSTOMER = 0.15, 0.5, 0.7  # one draw picks a trial, so each ends its range
 _RENT_NOISE = 0.4
 
 
 class NetworkSearch:
-    def __init__(self, best: BestNetwork, solve: PlainSolver, mend: Mender, run: Run) -> None:
-        self._best, self._solve, self._mend, self._run = best, solve, mend, run
+    def __init__(self, best: BestNetwork, solve: PlainSolver, run: Run) -> None:
+        self._best, self._solve, self._run = best, solve, run
         self._instance, self._shares = best.instance, shares_of(best.instance)
-        planned = run.iterations or _ITERATIONS_A_SECOND * run.remaining
+        planned = run.iterations or NOMINAL_ITERATIONS_PER_SECOND * run.remaining
         self._effort = max(_FEWEST_ITERATIONS, int(planned / _TRIALS / len(self._shares)))
 
     def search(self) -> None:
@@ -64,7 +63,7 @@ class NetworkSearch:
         """Where it uses two sizes of one depot, it is planned again with one."""
         while (plain := decisions.on(day, share)).instance:
             run, best = for_a_day(self._run, self._run.remaining / waiting), self._best
-            start = best.solution and self._mend(
+            start = best.solution and repaired(
                 plain.instance, plain.start(best.solution.routes, best.sizes)
             )
             run = replace(

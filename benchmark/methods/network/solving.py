@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from ....heuristics.repair import repaired
 from ....instances.checker import check
 from ....instances.instance import NETWORK, Instance
 from ....runtime.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
@@ -23,14 +22,12 @@ def solve_network(
     instance: Instance, run: Run, heuristic: PlainMethod | None, exact: PlainMethod | None
 ) -> Outcome:
     """With both methods, the heuristic gives the other its start."""
-    best, visits = (
-        BestNetwork(instance, run),
-        sum(len(day.customers) for day in instance.by_day.values()),
-    )
+    best = BestNetwork(instance, run)
+    visits = sum(len(day.customers) for day in instance.by_day.values())
     if heuristic and not (exact and run.start):
         warm = replace(run.for_at_most(run.remaining / 5), iterations=_WARM_ITERATIONS * visits)
         own = warm if exact else run.limited_for(visits)
-        NetworkSearch(best, partial(_solved, heuristic), repaired, own).search()
+        NetworkSearch(best, partial(_solved, heuristic), own).search()
     if exact:
         return NetworkTree(best, partial(_solved, exact), run).search()
     return Outcome(best.solution, message="" if best.solution else "no feasible solution was found")
