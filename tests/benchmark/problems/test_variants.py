@@ -89,7 +89,8 @@ def test_its_own_reader_gets_every_file_of_a_folder_and_the_flags_still_hold(cli
     Path("set").mkdir()
     Path("set/one.points").write_text(POINTS)
     Path("set/README.md").write_text("Points")
-    results = bench("set", [lambda _: tours("cba")], problem=latency)
+    answer = tours("cba")  # a worker cannot import this module
+    results = bench("set", [lambda _: answer], problem=latency)
     assert results[["instance", "cost"]].to_numpy().tolist() == [["one", 4 + 7 + 11]]
     words = "--problem", "variants.latency"
     assert cli("convert", "set/one.points", "slow.json", "--speed", 0.5, *words).status == 0
