@@ -53,7 +53,8 @@ class Builtin(Method):
 
     def version(self) -> str:
         """Of what it can run. The table of methods imports them all, so it counts alone."""
-        own = [f"...{self.module_name}", ".rounding", ".network.solving"]
+        own = [f"...{self.module_name}", ".rounding"]
+        own += [".network.solving"] if self.features & NETWORK else []
         own += [".starting"] if self.exact else []
         chosen = ".choice", "...models.dynamic_programming", "...models.trip_price.search"
         own += chosen if self.name == "exact" else []
