@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ....instances.instance import Instance
-from ....instances.sites import Depot, Size
+from ....instances.sites import Customer, Depot, Size
 from ....instances.solution import Route, Solution
 from ....runtime.run import Run
 
@@ -73,6 +73,19 @@ class Decisions:
     def with_depots(self, depots: Mapping[Visit, frozenset[str]]) -> "Decisions":
         return replace(self, depots={**self.depots, **depots})
 
+    def following(self, plan: DayPlan) -> "Decisions":
+        """A later day may still enlarge a depot, and pays only the difference."""
+        own = self
+        for name, (used,) in plan.sizes.items():
+            larger = [size for size in own.sites[name].sizes if size.capacity >= used.capacity]
+            own = own.with_site(name, larger, True)
+        unused = [name for name, site in own.sites.items() if not site.opened]
+        if len(own.sites) - len(unused) >= (self.instance.limits.max_depots or math.inf):
+            for name in unused:
+                own = own.with_site(name, (), False)
+        stops = ((route, customer) for route in plan.routes for customer in route.customers)
+        return own.with_depots({own.visit(c, r.day): frozenset([r.depot]) for r, c in stops})
+
     @property
     def sure_cost(self) -> float:
         return math.fsum(site.sure_cost for site in self.sites.values())
@@ -93,29 +106,28 @@ class PlainDay:
             for size in site.sizes or site.depot.options[:1]
         ]
         self._built = {str(k): (site.depot.id, size) for k, (_, site, size) in enumerate(built)}
-        customers = []
-        for customer in whole.customers:
-            allowed = decisions.allowed(decisions.visit(customer.id, day))
-            allowed &= frozenset(customer.depots or allowed)
-            own = self._names_of(allowed) if len(allowed) < len(decisions.sites) else None
-            customers.append(own != [] and replace(customer, depots=own, current_depot=""))
-        places = [*(place for place, _, _ in built), *range(len(whole.depots), len(whole.sites))]
-        self.instance = (
-            None
-            if not all(customers)
-            else whole.with_sites(
-                places,
-                depots=[
-                    _as_depot(str(k), site, size, share) for k, (_, site, size) in enumerate(built)
-                ],
-                customers=customers,
-                vehicle_types=[
-                    replace(t, depots=t.depots and self._names_of(t.depots))
-                    for t in whole.vehicle_types
-                ],
-                limits=replace(whole.limits, min_depots=None),
-            )
+        self.instance: Instance | None = None
+        allowed = [self._depots_of(customer, decisions) for customer in whole.customers]
+        if [] in allowed:
+            return
+        pairs = zip(whole.customers, allowed, strict=True)
+        self.instance = whole.with_sites(
+            [*(place for place, _, _ in built), *range(len(whole.depots), len(whole.sites))],
+            depots=[
+                _as_depot(str(k), site, size, share) for k, (_, site, size) in enumerate(built)
+            ],
+            customers=[replace(customer, depots=own, current_depot="") for customer, own in pairs],
+            vehicle_types=[
+                replace(t, depots=t.depots and self._names_of(t.depots))
+                for t in whole.vehicle_types
+            ],
+            limits=replace(whole.limits, min_depots=None),
         )
+
+    def _depots_of(self, customer: Customer, decisions: Decisions) -> list[str] | None:
+        allowed = decisions.allowed(decisions.visit(customer.id, self._day))
+        allowed &= frozenset(customer.depots or allowed)
+        return self._names_of(allowed) if len(allowed) < len(decisions.sites) else None
 
     def _names_of(self, depots: frozenset[str] | Sequence[str]) -> list[str]:
         return [name for name, (depot, _) in self._built.items() if depot in depots]
