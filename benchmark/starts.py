@@ -11,6 +11,7 @@ from ..instances.display import listed
 from ..instances.errors import log
 from ..instances.instance import NETWORK
 from ..runtime.problem_data.data import ProblemData
+from .methods.network.repairing import repaired_network
 
 _SLIPS = ("unknown", "repeated")  # which no change of scenario explains
 # Further customers can mend a missing road or too few depots, but not these.
@@ -22,12 +23,10 @@ def usable_start(instance: Instance, start: Solution, repairing: bool = False) -
     """A feasible solution, if one can be made of it.
 
     One that only leaves customers out is completed. One that breaks a rule is refused, unless
-    `repairing`. With days or sizes it must be feasible as it is.
+    `repairing`. With days or sizes, leaving a customer out counts as breaking a rule.
     """
     if instance.features & NETWORK:
-        for violation in check(instance, start.at_cost(None)).violations:
-            raise InputError(f"the starting solution is not feasible: {violation}")
-        return Solution(start.routes)
+        return _of_a_network(instance, Solution(start.routes), repairing)
     start = _with_types(instance, Solution(start.routes))
     violations = check(instance, start).details
     missing = {str(violation.place) for violation in violations if violation.rule == "missing"}
@@ -56,12 +55,20 @@ def usable_start(instance: Instance, start: Solution, repairing: bool = False) -
     return None
 
 
+def _of_a_network(instance: Instance, start: Solution, repairing: bool) -> Solution | None:
+    violations = check(instance, start).details
+    for fault in (own for own in violations if own.rule in _SLIPS or not repairing):
+        raise InputError(f"the starting solution is not feasible: {fault.text}")
+    faults = [violation.text for violation in violations]
+    return _repaired_and_told(instance, start, faults) if faults else start
+
+
 def repaired(instance: Instance, start: Solution) -> Solution | None:
     """As much of it as keeps the rules, with each other customer put where it costs least."""
     if any(violation.rule in _SLIPS for violation in check(instance, start).details):
         return None
     if instance.features & NETWORK:
-        return start if check(instance, start).ok else None
+        return repaired_network(instance, start)
     return repair.repaired(instance, start)
 
 

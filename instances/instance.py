@@ -153,9 +153,10 @@ class Instance:
 
     @cached_property
     def _days(self) -> Mapping[str | None, "Instance"]:
-        return {day.id: self._on(day) for day in self.days}
+        return {day.id: self.on(day) for day in self.days}
 
-    def _on(self, day: Day) -> "Instance":
+    def on(self, day: Day) -> "Instance":
+        """With that day's customers, loads and periods, in place of its own."""
         m = len(self.depots)
         visited = {m + k: c for k, c in enumerate(self.customers) if c.id in day.demand}
         loaded = [
@@ -203,6 +204,10 @@ class Instance:
         """Its vehicles as types, however they were given. Without any, one type carries all."""
         short = self.vehicle or Vehicle(UNLIMITED)
         return self.vehicle_types or (VehicleType("vehicle", short.capacity, short.fixed_cost),)
+
+    @property
+    def total_demand(self) -> float:
+        return math.fsum(customer.demand for customer in self.customers)
 
     @property
     def has_fleet(self) -> bool:

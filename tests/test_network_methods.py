@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from audit import networks
 from lrpbench import scenarios
 from lrpbench.benchmark import build_model, solve
+from lrpbench.benchmark.starts import repaired
 from lrpbench.instances import (
     InputError,
     Solution,
@@ -72,6 +73,14 @@ def test_a_start_is_kept_and_one_that_breaks_a_rule_is_refused():
     assert solve(instance, start=best, iterations=1).cost == best.cost
     with pytest.raises(InputError, match="names no day"):
         solve(instance, start=Solution([replace(route, day=None) for route in best.routes]))
+
+
+@pytest.mark.parametrize("name", ["days-3x8", "sizes-3x8"])
+def test_a_start_is_repaired_after_the_loss_of_a_depot(name):
+    best = solve(instance := listed(name), iterations=300).solution
+    lost = with_limits(instance, close_depots=best.open_depots[:1])
+    assert not check(lost, best).ok and check(lost, repaired(lost, Solution(best.routes))).ok
+    assert solve(lost, start=best, iterations=1).status == "feasible"
 
 
 def test_an_impossible_day_is_named():

@@ -113,7 +113,7 @@ class NetworkSearch:
         """The heaviest day comes first in every other trial, since it is the hardest to fit."""
         days, by_day = draw.sample(list(self._shares), len(self._shares)), self._instance.by_day
         if draw.random() < 0.5:
-            days.sort(key=lambda day: -math.fsum(c.demand for c in by_day[day].customers))
+            days.sort(key=lambda day: -by_day[day].total_demand)
         return days
 
     def _planned(

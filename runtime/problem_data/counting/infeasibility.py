@@ -73,13 +73,13 @@ def _too_few_vehicles(instance: Instance, data: ProblemData) -> str:
 
 
 def _demand(instance: Instance) -> str:
-    return f"total demand {math.fsum(c.demand for c in instance.customers):.15g}"
+    return f"total demand {instance.total_demand:.15g}"
 
 
 def _too_much_demand(instance: Instance, data: ProblemData) -> str:
     if sum(data.capacity.tolist()) >= data.total_demand:
         return ""
-    demand = math.fsum(customer.demand for customer in instance.customers)
+    demand = instance.total_demand
     capacity = math.fsum(depot.capacity for depot in instance.depots)
     if demand <= capacity:  # whole units also drop the room that no demand could use
         return UNPACKABLE
