@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from ....instances.checker import check
 from ....instances.instance import Instance
@@ -10,19 +11,34 @@ from ....instances.solution import Route, Solution
 from ....runtime.run import Run
 
 
+class CostedNetwork(NamedTuple):
+    cost: float
+    solution: Solution
+    sizes: Mapping[str, str]
+
+
 class BestNetwork:
     def __init__(self, instance: Instance, run: Run) -> None:
         self.instance, self._run, self.cost = instance, replace(run, sunk_cost=0.0), math.inf
         self.solution: Solution | None = None
-        self.sizes: Mapping[str, str] = {}
+        self._by_sites = dict[object, CostedNetwork]()
         if run.start:
             self.offer(run.start.routes)
 
     def offer(self, routes: Iterable[Route]) -> None:
         verdict = check(self.instance, solution := Solution(list(routes)))
+        sites = frozenset(solution.open_depots), frozenset(verdict.sizes.items())
+        rival = self._by_sites.get(sites)
+        if verdict.ok and (rival is None or verdict.cost < rival.cost):
+            self._by_sites[sites] = CostedNetwork(verdict.cost, solution, verdict.sizes)
         if verdict.ok and verdict.cost < self.cost:
-            self.solution, self.cost, self.sizes = solution, verdict.cost, verdict.sizes
+            self.solution, self.cost = solution, verdict.cost
             self._run.record(self.cost)
+
+    def leaders(self, count: int, margin: float) -> list[CostedNetwork]:
+        """The cheapest for each choice of depots and sizes, in order, within that share of the best."""
+        near = (own for own in self._by_sites.values() if own.cost <= self.cost * (1 + margin))
+        return sorted(near, key=lambda own: own.cost)[:count]
 
 
 def for_a_day(run: Run, seconds: float) -> Run:
