@@ -1,5 +1,6 @@
 """The days of a network's year."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -39,6 +40,15 @@ class Day:
             for stranger in sorted(loads.keys() - self.demand.keys()):
                 raise InputError(f"customer {brief(stranger)} is not in the day's demand")
         return {customer: load for customer, load in loads.items() if load}
+
+    @property
+    def orders(self) -> str:
+        """The same for days that differ only in their ids and periods."""
+        return repr((self.demand, self.demands))
+
+    @property
+    def total_demand(self) -> float:
+        return math.fsum(self.demand.values())
 
     def loads_of(self, customer: str) -> dict[str, float]:
         return {name: own[customer] for name, own in self.demands.items() if customer in own}

@@ -1,11 +1,9 @@
 """The problem data."""
 
-import hashlib
-import json
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -15,7 +13,8 @@ from numpy.typing import NDArray
 from .days import Day
 from .display import listed
 from .errors import InputError, brief, located
-from .fields import Field, fields_of, given, owner_of, require_only_fields, validate
+from .fields import Field, given, owner_of, require_only_fields, validate
+from .fingerprint import fingerprint_of
 from .limits import Limits
 from .sites import Customer, Depot, check_position
 from .values.matrices import frozen_matrix
@@ -290,34 +289,8 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A digest of the data, without the name. Stores depend on it: it must never change."""
-        data: list[Any] = [
-            self.distance,
-            *_first_values(self),
-            self.vehicle and _first_values(self.vehicle),
-            *(
-                [[s.id, *_first_values(s), s.x, s.y] for s in own]
-                for own in (self.depots, self.customers)
-            ),
-        ]
-        # A size's handling cost is the same whether it has it itself, or from its depot.
-        sites = [replace(d, handling_cost=0) if d.sizes else d for d in self.depots]
-        if any(map(_is_later, self.fields_in_use)) or any(depot.sizes for depot in sites):
-            whole = _later_values(self) | _later_values(self.vehicle) | _later_values(self.limits)
-            data += [whole, list(map(_later_values, (*sites, *self.customers)))]
-        if self.vehicle_types:
-            data.append([[vehicle.id, _later_values(vehicle)] for vehicle in self.vehicle_types])
-        if sizes := [[d.id, list(map(astuple, d.options))] for d in self.depots if d.sizes]:
-            data.append({"sizes": sizes})
-        if self.days:
-            data.append({"days": list(map(astuple, self.days))})
-        digest = hashlib.sha256(json.dumps(data).encode())
-        if self.matrix is not None:
-            digest.update(self.matrix.astype("<f8").tobytes())
-        # Times that no rule uses are only for the plan.
-        if self.time_matrix is not None and self.depends_on_time:
-            digest.update(b"times" + self.time_matrix.astype("<f8").tobytes())
-        return digest.hexdigest()[:32]
+        """A digest of the data, without the name."""
+        return fingerprint_of(self)
 
     def __repr__(self) -> str:
         fleet = f", vehicles of {self.vehicle.capacity:g}" if self.vehicle else ""
@@ -338,19 +311,6 @@ class Instance:
     def __reduce__(self) -> tuple[Any, ...]:
         # A pickled array comes back writable; building anew freezes it again.
         return type(self), tuple(getattr(self, part.name) for part in fields(self))
-
-
-def _first_values(part: object) -> list[Any]:
-    return [getattr(part, field.name) for field in fields_of(owner_of(part)) if field.version == 1]
-
-
-def _later_values(part: object) -> dict[str, Any]:
-    """Defaults are left out, so that a new field changes no older instance's fingerprint."""
-    return {f.key: value for f, value in given(part).items() if _is_later(f)}
-
-
-def _is_later(field: Field) -> bool:
-    return field.version > 1 and field.kind != "text"
 
 
 def check_node_count(nodes: int) -> None:

@@ -12,9 +12,7 @@ from .values.arrays import Floats, Ints
 USUAL_DAYS = 5
 _SWEEPS = 3
 _SIZE_WEIGHT = 2  # of a date's totals against its pattern, when dates are grouped
-_PATTERN_WEIGHT = (
-    0.1  # of a date's distance from its group's mean, against its errors in the totals
-)
+_PATTERN_WEIGHT = 0.1  # of a date's distance from its group's mean, against its errors in totals
 
 
 def typical_days(dates: Sequence[Day], count: int) -> list[Day]:
@@ -24,11 +22,11 @@ def typical_days(dates: Sequence[Day], count: int) -> list[Day]:
     """
     alike = dict[str, list[Day]]()
     for date in dates:
-        alike.setdefault(repr((date.demand, date.demands)), []).append(date)
+        alike.setdefault(date.orders, []).append(date)
     days = [replace(own[0], periods=math.fsum(d.periods for d in own)) for own in alike.values()]
     if len(days) <= count:
         return days
-    heaviest = max(days, key=_load)
+    heaviest = max(days, key=lambda day: day.total_demand)
     if count == 1:
         return [replace(heaviest, periods=math.fsum(day.periods for day in days))]
     others = [day for day in days if day is not heaviest]
@@ -54,13 +52,9 @@ def how_well(typical: Sequence[Day], dates: Sequence[Day]) -> str:
     )
 
 
-def _load(day: Day) -> float:
-    return math.fsum(day.demand.values())
-
-
 def _sizes(day: Day) -> Floats:
     """What its cost mostly follows."""
-    return np.array([_load(day), len(day.demand)])
+    return np.array([day.total_demand, len(day.demand)])
 
 
 def _patterns(days: Sequence[Day]) -> Floats:

@@ -5,7 +5,8 @@ numbers as written, windows are kept in decimals, and it never sees the solvers'
 """
 
 from .checking import Checker, agrees, check
+from .routes import holds
 from .schedule import Schedule, load_of
 from .verdict import Verdict, Violation
 
-__all__ = ["Checker", "Schedule", "Verdict", "Violation", "agrees", "check", "load_of"]
+__all__ = ["Checker", "Schedule", "Verdict", "Violation", "agrees", "check", "holds", "load_of"]

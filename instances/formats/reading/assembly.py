@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
+from ...days import Day
 from ...errors import InputError, brief, located
 from ...fields import MOMENTS, fields_of
 from ...instance import Instance
@@ -84,7 +85,7 @@ class Assembly(Statements):
         else:
             tables.take_depots_of(other)
 
-    def instance(self) -> tuple[Instance, CostBasis]:
+    def instance(self) -> tuple[Instance, CostBasis, list[Day]]:
         self._choose_vehicles()
         if self.tables.days and not self.orders:
             self.orders = OrderLines([self.tables.days], self.hints.decimal, self.tables.source)
@@ -102,11 +103,12 @@ class Assembly(Statements):
         instance = self._with_flags(self._built(parts, measured, travel, units), units, travel)
         instance = doubts.with_both_halves(instance, self._mirror, self._informal(travel))
         gaps.ask_about_gaps(instance, self, parts, measured, travel)
-        costs = cost_basis(parts, measured, units.calendar, self._horizon)
+        costs = cost_basis(parts, measured, units, self._horizon)
         if parts.tables:
             parts.report()
             tell_units(instance, costs)
-        return with_orders(instance, self.orders, self._days), costs
+        instance, dates = with_orders(instance, self.orders, self._days)
+        return instance, costs, dates
 
     def _units(self, parts: Parts, measured: Measured, travel: Travel) -> Units:
         """Its unit of time is the file's, if that has one, whatever the flags say."""

@@ -1,13 +1,15 @@
 """What has been understood of a user's files, whether or not a run may go on with it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ...days import Day
 from ...errors import InputError, understood
 from ...instance import Instance
 from ...questions import Findings, describe, note
 from ...scenario import length_unit
-from ...values.periods import Calendar, Horizon, one_offs
+from ...values.conversion import Units
+from ...values.periods import Horizon, one_offs
 from ...values.units import Unit
 from .own_units import Measured
 from .parts import Parts
@@ -18,21 +20,27 @@ class CostBasis:
     """A solution's cost is in `unit`, and has the share `spread` of each cost that is paid once.
 
     `once` has those in full, by the depot's id and the field, after which `:` names a size.
+    `load` is the demands' unit, if they name one.
     """
 
     unit: Unit = Unit()  # noqa: RUF009  it cannot be changed
     horizon: Horizon | None = None
     spread: float = 1.0
     once: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    load: str = ""
 
 
 @dataclass(frozen=True)
 class Understanding:
-    """With open questions its instance is only a guess, and after an `error` there is none."""
+    """With open questions its instance is only a guess, and after an `error` there is none.
+
+    `dates` are those of a history, for which the instance's days stand.
+    """
 
     findings: Findings
     instance: Instance | None = None
     costs: CostBasis = field(default_factory=CostBasis)
+    dates: Sequence[Day] = ()
     error: InputError | None = None
 
     def settled(self, tell: bool = True) -> Instance:
@@ -44,9 +52,9 @@ class Understanding:
 
 
 def cost_basis(
-    parts: Parts, measured: Measured, calendar: Calendar, horizon: Horizon | None
+    parts: Parts, measured: Measured, units: Units, horizon: Horizon | None
 ) -> CostBasis:
-    once = dict[tuple[str, str], float]()
+    once, calendar = dict[tuple[str, str], float](), units.calendar
     paid_once = one_offs(measured.in_use) if horizon else []
     for site, row in ((whole, part) for whole in parts.sites for part in (whole, *whole.sizes)):
         for own in (own for own in row.figures if own in paid_once):
@@ -56,7 +64,8 @@ def cost_basis(
         note("no cost is paid only once, so the horizon is not used")
     money = measured.money[0].unit.of if measured.money else None
     unit = Unit(money, calendar.payment if calendar.runs else None)
-    return CostBasis(unit, horizon, float(calendar.spread), once)
+    load = units.load.name if units.load.scale == 1 else ""
+    return CostBasis(unit, horizon, float(calendar.spread), once, load)
 
 
 def tell_units(instance: Instance, costs: CostBasis) -> None:
