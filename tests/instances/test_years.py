@@ -29,7 +29,7 @@ from lrpbench.instances import (
     write_solution,
 )
 from lrpbench.instances.typical_days import typical_days
-from support import SAMPLES
+from support import ROOT, SAMPLES
 
 SIZES = [Size("S", 20, 9000), Size("L", 90, 30000, 0.2)]
 WEST = Depot("West", x=0, y=0, handling_cost=1, inbound_cost=0.5, closing_cost=100, sizes=SIZES)
@@ -146,6 +146,15 @@ def test_a_plan_names_days_and_sizes_and_is_read_back(suffix, tmp_path):
     assert read_solution(tmp_path / f"plan.{suffix}", YEAR) == routes()
 
 
+def test_a_code_that_repeats_for_each_size_is_still_the_id():
+    examples = ROOT / "docs" / "examples"
+    read = read_instance(examples / "network.xlsx", options=examples / "year.toml")
+    assert [(d.id, d.name, d.current_size) for d in read.depots[1:3]] == [
+        ("WH2", "Derby", "large"),
+        ("WH3", "Warrington", ""),
+    ]
+
+
 def test_a_depot_has_a_row_for_each_size(cli):
     Path("c.csv").write_text("id,x,y,demand\na,3,4,5\n")
     head = "Depot ID,x,y,Size,Status,Capacity,Opening cost,Handling cost,Closing cost,Inbound\n"
@@ -190,6 +199,15 @@ def test_further_loads_follow_the_vehicles_units(ordered):
     instance = ordered("1.3.26;b;2;1084,5", head=head, vehicles="v.csv")
     assert instance.days[0].loads_of("b") == {"kg": 1084.5}
     assert instance.vehicle_types[0].capacities == {"kg": 1500}
+
+
+@pytest.mark.parametrize(("unit", "demand"), [("pallets", 2), ("kg", 900)])
+def test_the_load_that_the_depots_measure_is_the_demand(unit, demand, ordered):
+    lines, head = "1.3.26,b,900,2", "Date,Customer,Weight (kg),Pallets"
+    with pytest.raises(InputError, match="could each be the demand"):
+        ordered(lines, head=head)
+    Path("s.csv").write_text(SITES.replace("capacity", f"capacity ({unit})"))
+    assert read_instance("s.csv", orders="o.csv").days[0].demand == {"b": demand}
 
 
 def test_a_workbooks_dates_are_read(ordered):

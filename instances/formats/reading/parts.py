@@ -17,7 +17,7 @@ from ..tables.columns.amounts import Amounts
 from ..tables.matrix.labels import LabelledSite
 from ..tables.orders import OrderLines
 from ..tables.rows import review
-from ..tables.rows.loads import choose_loads
+from ..tables.rows.loads import capacity_units, choose_loads
 from ..tables.rows.row import TableRow
 from ..tables.rows.sites import SiteTable
 from ..tables.rows.table import HeadedTable
@@ -43,6 +43,8 @@ class Parts:
         self._whole, self.tables = whole, list[HeadedTable]([*sites, *vehicles])
         self.speeds_are_used = False
         carried = {name for own in (whole.customers if whole else ()) for name in own.demands}
+        if orders:
+            orders.choose_columns(capacity_units(sites, vehicles))
         choose_loads(sites, vehicles, orders.further if orders else carried)
         _prefer_codes_in_use(sites)
         for table in self.tables:

@@ -13,8 +13,9 @@ from ...errors import InputError, brief, located
 from ...fields import fields_of
 from ...questions import ACCEPTABLE, ColumnUse, Remedy, ask, describe, findings
 from ...sites import Customer
+from ...values.conversion import load_kind
 from ...values.names import Names
-from ...values.units import scaled
+from ...values.units import Unit, scaled
 from ...values.validation import finite
 from .body import Body
 from .cells import HEADER_WITHIN, IGNORE, Named, Numbers, Sheet, cell_at, identifier, is_blank
@@ -28,14 +29,23 @@ _LOADS = {field.name: field for field in fields_of("customer")}
 _DATE = re.compile(r"(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4})(?:[ T].*)?")
 
 
-def _claims(header: Sequence[Any]) -> dict[str, list[int]]:
-    """The surest columns for each field."""
+def _claims(header: Sequence[Any], rooms: Sequence[Unit] = ()) -> dict[str, list[int]]:
+    """The surest columns for each field. A load in the unit of one of the `rooms` is the demand."""
     ranked = defaultdict[str, list[tuple[int, int]]](list)
+    kinds = {load_kind(unit.of) for unit in rooms} - {""}
     for column, cell in enumerate(header[:1000]):
-        for rank, words in enumerate((ORDER_COLUMNS, LOOSE_ORDER_COLUMNS), 1):
+        for rank, words in enumerate((ORDER_COLUMNS, LOOSE_ORDER_COLUMNS), 2):
             if key := meaning(cell, words):
                 ranked[key].append((rank * (not isinstance(cell, Named)), column))
-    return {key: [k for rank, k in own if rank == min(own)[0]] for key, own in ranked.items()}
+        if not isinstance(cell, Named) and (unit := _load_unit(cell)):
+            ranked["demand"].append((1 if load_kind(unit.of) in kinds else 3, column))
+    surest = ((key, min(own)[0], own) for key, own in ranked.items())
+    return {key: sorted({k for rank, k in own if rank == least}) for key, least, own in surest}
+
+
+def _load_unit(cell: Any) -> Unit | None:
+    unit = heading_of(cell).unit
+    return unit if unit.of and unit.of.is_load and not unit.per else None
 
 
 def heads_orders(cells: Sequence[Any]) -> bool:
@@ -56,8 +66,12 @@ class OrderLines:
                 "date, the customer and the demand"
             )
         self._sheet, self._body, self.source = found[0], Body(*found), source
-        self._where, header = self._sheet.within(source), self._body.header
-        self._columns = {key: self._chosen(key, own) for key, own in _claims(header).items()}
+        self._where, self._decimal = self._sheet.within(source), decimal
+
+    def choose_columns(self, rooms: Sequence[Unit]) -> None:
+        """`rooms` are the units of the depots' capacities, or else of the vehicles'."""
+        claims = _claims(self._body.header, rooms)
+        self._columns = {key: self._chosen(key, own) for key, own in claims.items()}
         self._body.skip_totals([self._columns["customer"]])
         self.further = self._further_columns()
         loads = {"demand": self._columns["demand"]} | {
@@ -65,7 +79,7 @@ class OrderLines:
         }
         self.measured = {self._amounts(key, column): column for key, column in loads.items()}
         figures = (figure for own in self.measured for figure in own.figures())
-        self._numbers = Numbers(self._sheet, figures, decimal)
+        self._numbers = Numbers(self._sheet, figures, self._decimal)
 
     @property
     def is_history(self) -> bool:
@@ -89,8 +103,8 @@ class OrderLines:
         further = named_columns(self._body.header, "demands")
         taken = {*self._columns.values(), *further.values()}
         for column, cell in enumerate(self._body.header):
-            unit, unnamed = heading_of(cell).unit, getattr(cell, "field", "") != IGNORE
-            if column not in taken and unnamed and unit.of and unit.of.is_load and not unit.per:
+            unnamed = getattr(cell, "field", "") != IGNORE
+            if column not in taken and unnamed and (unit := _load_unit(cell)):
                 further.setdefault(unit.name, column)
         return further
 

@@ -1,6 +1,6 @@
 """Which of the customers' loads is the demand, and which limit only vehicles."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ....errors import brief
 from ....questions import ask
@@ -26,6 +26,7 @@ def choose_loads(
     further = {name: unit_in(name) or Unit() for name in names}
     for table in customers:
         _choose_demand(table, held, carried)
+        _match_further(table, further | {load.name: load.unit for load in carried if load.name})
         further |= {load.name: load.unit for load in table.loads("demand") if load.name}
     demands = (t.unit_of(t.columns["demand"], "demand") for t in customers if "demand" in t.columns)
     demand = next((unit for unit in demands if load_kind(unit.of)), Unit())
@@ -38,6 +39,13 @@ def choose_loads(
         own = vehicle.further.items()
         vehicle.further = {n if n in further else spelt.get(n.casefold(), n): k for n, k in own}
         _choose_for_vehicles(vehicle, demand, customers, further)
+
+
+def capacity_units(sites: Sequence[SiteTable], vehicles: Sequence[VehicleTable]) -> list[Unit]:
+    """The depots', or where they name none, the vehicles' first."""
+    held = [load for t in sites if "depot" in t.roles for load in _surest(_own(t, "capacity"))]
+    carried = [load for table in vehicles for load in _own(table, "capacity")[:1]]
+    return [load.unit for load in held if load_kind(load.unit.of)] or [c.unit for c in carried]
 
 
 def _own(table: HeadedTable, key: str) -> list[Load]:
@@ -74,13 +82,12 @@ def _choose_demand(table: SiteTable, held: Sequence[Load], carried: Sequence[Loa
     elif not held and all(any(_alike(own.unit, c.unit) for c in carried) for own in loads):
         loads = loads[:1]  # vehicles keep to all of them, and no depot minds which is first
     _take(table, "demand", loads)
-    _match_further(table, [load for load in carried if load.name])
 
 
-def _match_further(table: SiteTable, named: Sequence[Load]) -> None:
-    for capacity in named:
-        if capacity.name not in table.further and (load := _spare(table, capacity.unit)):
-            table.further[capacity.name] = load.column
+def _match_further(table: SiteTable, units: Mapping[str, Unit]) -> None:
+    for name, unit in units.items():
+        if name not in table.further and (load := _spare(table, unit)):
+            table.further[name] = load.column
 
 
 def _spare(table: SiteTable, unit: Unit) -> Load | None:

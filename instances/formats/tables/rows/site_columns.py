@@ -165,6 +165,15 @@ class SiteColumns(HeadedTable):
         for name in (name for name in names if name not in (None, column)):
             self.columns.setdefault("name", name or 0)
 
+    def are_distinct(self, column: int | None) -> bool:
+        """A depot may have a row for each of its sizes."""
+        if column is None or "size_id" not in self.columns:
+            return super().are_distinct(column)
+        cells, sizes = self.cells(column), self.cells(self.columns["size_id"])
+        return not any(map(is_blank, cells)) and len(set(zip(cells, sizes, strict=True))) == len(
+            cells
+        )
+
     def take_codes_as_ids(self) -> None:
         if self.code is not None:
             self.columns |= {"name": self.columns["id"], "id": self.code}
