@@ -2,33 +2,29 @@
 
 import contextlib
 import shutil
-from pathlib import Path
 
 import pytest
 
-LEAFLET = Path("/usr/share/javascript/leaflet")
 NAME = "<img src=x onerror=alert(1)>`${alert(2)}`{{7*7}}</script>\\ '\"ñ東"
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
 
 
 @contextlib.contextmanager
-def opened(path, allowed="file:", leaflet=True):
-    """In a browser that gets Leaflet from this machine, and reaches nothing but `allowed`."""
+def opened(path, allowed="file:", **device):
+    """In a browser that reaches nothing but `allowed`. Any other request fails the test."""
     playwright, program = pytest.importorskip("playwright.sync_api"), shutil.which("chromium")
-    if not program or not LEAFLET.is_dir():
-        pytest.skip("chromium or libjs-leaflet is not installed")
+    if not program:
+        pytest.skip("chromium is not installed")
     faults = []
 
     def answer(route):
-        url, name = route.request.url, route.request.url.rpartition("/")[2]
-        if url.startswith(("file:", allowed)):
+        if route.request.url.startswith(("file:", allowed)):
             return route.continue_()
-        if found := next(LEAFLET.rglob(name), None):
-            return route.fulfill(path=found) if leaflet else route.abort()
-        faults.append(url)
+        faults.append(route.request.url)
         return route.abort()
 
     with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=program).new_page()
+        page = driver.chromium.launch(executable_path=program).new_page(**device)
         page.route("**/*", answer)
         page.on("pageerror", faults.append)
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))

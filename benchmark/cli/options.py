@@ -47,7 +47,7 @@ Customers = Annotated[
 ]
 Seed = Annotated[int, option("Of a heuristic's random numbers.", metavar="N")]
 Tiles = Annotated[
-    str | None, option("Of an .html map's streets.  [default: OpenStreetMap]", metavar="URL")
+    str | None, option("Of an .html map's streets, with {z}, {x} and {y}.", metavar="URL")
 ]
 TimeLimit = Annotated[float | None, option("Seconds of wall time for each run.", metavar="S")]
 TimePerCustomer = Annotated[

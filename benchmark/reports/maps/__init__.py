@@ -35,7 +35,7 @@ def plot_solution(
 ) -> None:
     """Draw depots and routes as .png, .svg or .pdf, or as an interactive map in .html.
 
-    `tiles` is the address of that map's street background, if it is not to be OpenStreetMap's.
+    `tiles` is the address of that map's streets. OpenStreetMap's are only for a page on a server.
     """
     from .picture import write_picture
     from .scene import Scene
@@ -43,7 +43,7 @@ def plot_solution(
     require_drawable(instance, path, tiles)
     scene = Scene.of(Plan(instance, as_solution(solution), problem))
     if Path(path).suffix.lower() == ".html":
-        from .interactive import write_page
+        from .page import write_page
 
         write_page(scene, path, tiles)
     else:

@@ -1,26 +1,24 @@
-"""The map as a picture."""
+"""Paints the map as a picture, with the routes of its busiest day."""
 
-import math
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
+from matplotlib.markers import MarkerStyle
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
-from matplotlib.transforms import Bbox
 
 from ....instances.formats.files import PathLike
 from ..drawing.figures import add_legend, new_figure, picture, save_figure
-from ..drawing.fonts import add_fonts
-from .scene import Scene, Shape
+from .layout import FONT, SCALE_BAR, Box, Layout, Pin, arrows, moved, number, overlap
+from .scene import Scene
 
-_MOST_LABELS = 60  # with more depots, the closed ones have none
-_LONGEST_LABEL = 28
+_POINTS = 0.85  # for each unit of the map
+_ABOVE, _BELOW = 0.7, 0.45  # inches, for the title and the legend
 _TITLE_CHARACTERS_PER_INCH = 10
-# Where a label is tried, in points from its depot: the nearest places first.
-_DIRECTIONS = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1.4, 0), (-1.4, 0), (0, 1.4), (0, -1.4))
-_OFFSETS = [(reach * x, reach * y) for reach in (6, 16, 28, 42, 58, 76) for x, y in _DIRECTIONS]
+_ARROW = Path([(5, 0), (-4, 3), (-4, -3), (5, 0)])
+_MOST_NUMBERED = 120  # routes; the numbers and arrows of more would hide them
 
 
 def write_picture(scene: Scene, path: PathLike) -> None:
@@ -35,84 +33,80 @@ def map_png(scene: Scene) -> bytes:
 
 @contextmanager
 def _drawn(scene: Scene) -> Iterator[Any]:
-    dot = max(0.8, min(4.0, 45 / math.sqrt(len(scene.customers))))
-    side = min(10.0, 7.0 + 0.15 * max(0, len(scene.depots) - 10))
-    with new_figure(side + 0.5, side) as figure:
-        axes = figure.add_subplot()
-        for route in scene.routes:
-            shade = scene.colours[route.facts["depot"]]
-            axes.plot(*route.points.T, "o-", color=shade, markersize=dot, linewidth=dot / 4)
-        for depot in scene.depots:
-            _draw_depot(axes, depot, scene.colours.get(depot.facts["depot"]))
+    layout, day = Layout(scene), scene.days[0]
+    width, height = layout.size * _POINTS / 72
+    with new_figure(width, whole := height + _ABOVE + _BELOW) as figure:
+        figure.set_layout_engine("none")  # the labels are placed for this very size
+        axes = figure.add_axes((0, _BELOW / whole, 1, height / whole))
+        axes.set(xlim=(0, layout.size[0]), ylim=(layout.size[1], 0))
+        axes.set_axis_off()
+        _paint(axes, layout, day)
+        _scale_bar(axes, layout)
         kinds = [("s", "grey", 9), ("s", "white", 7), ("o", "grey", 4)]
-        handles = [
-            axes.plot([], [], m, markerfacecolor=c, color="grey", markersize=s)[0]
-            for m, c, s in kinds
-        ]
+        handles = [axes.plot([], [], m, mfc=c, color="grey", markersize=s)[0] for m, c, s in kinds]
         add_legend(figure, handles, ["open depot", "closed depot", "customer"])
+        title = f"{scene.title}; the routes of {day}" if day else scene.title
         # Matplotlib's own wrapping takes whatever stands between two $ for mathematics.
-        axes.set_title(textwrap.fill(scene.title, int(_TITLE_CHARACTERS_PER_INCH * side)))
-        _set_axes(axes, scene)
-        figure.draw_without_rendering()  # labels are placed by where things have ended up
-        _label_depots(axes, scene.depots)
+        axes.set_title(textwrap.fill(title, int(_TITLE_CHARACTERS_PER_INCH * width), max_lines=3))
         yield figure
 
 
-def _draw_depot(axes: Any, depot: Shape, shade: str | None) -> None:
-    face, edge, size = (shade, "black", 10) if shade else ("white", "grey", 7)
-    axes.plot(*depot.points.T, "s", markerfacecolor=face, color=edge, markersize=size, zorder=size)
+def _paint(axes: Any, layout: Layout, day: str) -> None:
+    lines = layout.lines(day)
+    for line in lines:
+        axes.plot(*line.points.T, color=line.colour, linewidth=1.1 * _POINTS, alpha=0.8, zorder=1)
+    numbered = lines if len(lines) <= _MOST_NUMBERED else []
+    for pin in (pin for line in numbered for pin in arrows(line)):
+        marker = MarkerStyle(_ARROW).rotated(deg=-pin.angle)
+        axes.plot(*pin.place, marker=marker, color=pin.colour, markersize=8, markeredgewidth=0)
+    _dots(axes, list(layout.idle()), "o", filled=False)
+    _dots(axes, list(layout.visits(day)), "o")
+    for pin in layout.depots():
+        _dots(axes, [pin], "s", filled=pin.kind == "depot")
+    taken: list[Box] = []
+    for pin in (*layout.labels(), *map(number, numbered)):
+        box = moved(pin.box, pin.place)
+        if pin.kind == "label" or not any(overlap(box, other) for other in taken):
+            taken.append(box)
+            _text(axes, pin)
 
 
-def _label_depots(axes: Any, depots: list[Shape]) -> None:
-    half = 5 * axes.figure.dpi / 72
-    centres = axes.transData.transform(np.vstack([depot.points for depot in depots]))
-    taken = [Bbox([centre - half, centre + half]) for centre in centres]
-    for depot in sorted(depots, key=lambda depot: not depot.facts["open"]):
-        if depot.facts["open"] or len(depots) <= _MOST_LABELS:
-            taken.append(_label(axes, depot, taken))
-
-
-def _label(axes: Any, depot: Shape, taken: list[Bbox]) -> Bbox:
-    """At the nearest place that is free; a far one is tied to its depot by a line."""
-    name, is_open = depot.facts["depot_name"], depot.facts["open"]
-    text = axes.annotate(
-        name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…",
-        depot.points[0],
-        (0, 0),
-        textcoords="offset points",
-        color="black" if is_open else "dimgrey",
-        fontweight="bold" if is_open else "normal",
-        fontsize=8.5,
-        path_effects=[withStroke(linewidth=2.5, foreground="white")],  # a box would hide customers
-        zorder=20,
-        in_layout=False,
+def _dots(axes: Any, pins: Sequence[Pin], marker: str, filled: bool = True) -> None:
+    colours = [pin.colour for pin in pins]
+    axes.scatter(
+        [pin.place[0] for pin in pins],
+        [pin.place[1] for pin in pins],
+        [(2 * pin.size * _POINTS) ** 2 for pin in pins],
+        marker=marker,
+        facecolors=colours if filled else "white",
+        edgecolors="black" if marker == "s" and filled else colours,
+        linewidths=1.2 if marker == "s" else 0.6 * (not filled),
+        zorder=3,
     )
-    add_fonts(text)
-    box, scale = text.get_window_extent(), axes.figure.dpi / 72
-
-    def shift(offset: tuple[float, float]) -> Any:
-        """Of the text's corner, so that its nearest edge is at `offset`."""
-        return np.array(offset) * scale + (np.sign(offset) - 1) / 2 * box.size
-
-    def clashes(offset: tuple[float, float]) -> int:
-        moved = box.translated(*shift(offset))
-        inside = all(axes.bbox.contains(*corner) for corner in moved.get_points())
-        return int(moved.count_overlaps(taken)) + (not inside)
-
-    offset = min(_OFFSETS, key=clashes)
-    text.set_position(shift(offset) / scale + (0, 2))
-    if _OFFSETS.index(offset) >= len(_DIRECTIONS):
-        line = {"arrowstyle": "-", "color": "dimgrey", "linewidth": 0.6, "shrinkA": 0}
-        axes.annotate(
-            "", depot.points[0], offset, textcoords="offset points", arrowprops=line, zorder=15
-        )
-    return Bbox(box.translated(*shift(offset)).padded(1).get_points())
 
 
-def _set_axes(axes: Any, scene: Scene) -> None:
-    stretch = 1.0
-    if scene.geographic:
-        stretch /= max(0.1, math.cos(math.radians(scene.points[:, 1].mean())))
-        axes.set(xlabel="longitude", ylabel="latitude")
-        axes.ticklabel_format(useOffset=False)
-    axes.set_aspect(stretch, adjustable="datalim")
+def _text(axes: Any, pin: Pin) -> None:
+    left, top, width, height = moved(pin.box, pin.place)
+    if pin.leader:
+        axes.plot(*zip(pin.place, pin.place + pin.leader, strict=True), color="grey", linewidth=0.6)
+    axes.text(
+        left + width / 2,
+        top + height / 2,
+        pin.text,
+        color=pin.colour,
+        fontweight="bold" if pin.strong else "normal",
+        fontsize=pin.size * _POINTS,
+        ha="center",
+        va="center",
+        path_effects=[withStroke(linewidth=2.5, foreground="white")],  # a box would hide customers
+        zorder=4,
+    )
+
+
+def _scale_bar(axes: Any, layout: Layout) -> None:
+    (each, unit), low = layout.unit, layout.size[1] - 6
+    axes.plot(
+        [10, 10, 10 + SCALE_BAR, 10 + SCALE_BAR], [low - 4, low, low, low - 4], color="#444444"
+    )
+    length = f"{float(f'{SCALE_BAR * each:.2g}'):,.10g}{unit}"
+    axes.annotate(length, (16 + SCALE_BAR, low), fontsize=FONT * _POINTS, color="#444444")

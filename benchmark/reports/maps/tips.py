@@ -1,7 +1,11 @@
 """What a map says of a depot, a route or a customer that is pointed at, line by line."""
 
+from collections.abc import Callable
+
 from ....instances.plan import Record
-from ..tables import amount
+from .scene import figure
+
+Money = Callable[[float], str]
 
 
 def _named(facts: Record, role: str) -> str:
@@ -16,37 +20,47 @@ def _route(facts: Record) -> str:
 
 def _load(facts: Record) -> str:
     fill = facts["fill_percent"]
-    return f"load {facts['load']:.10g}" + ("" if fill is None else f" ({fill:.0f} % full)")
+    return f"load {facts['load']:,.10g}" + ("" if fill is None else f" ({fill:.0f} % full)")
 
 
-def depot_tip(facts: Record) -> list[str]:
-    opening = f"opening cost {amount(facts['opening_cost'])}"
+def depot_tip(facts: Record, money: Money, several_days: bool) -> list[str]:
+    name, rent = _named(facts, "depot"), money(facts["opening_cost"])
     if not facts["open"]:
-        return [_named(facts, "depot"), "closed", opening]
-    work = f"{facts['routes']} route(s), {facts['customers']} customer(s)"
-    return [_named(facts, "depot"), work, _load(facts), opening]
+        return [name, "closed", f"opening it would cost {rent}"]
+    return [
+        name,
+        f"size {facts['size']}" if "size" in facts else "",
+        f"{facts['customers']} customer(s)",
+        f"{facts['routes']} route(s), {_load(facts)}" + " on its busiest day" * several_days,
+        f"opening cost {rent}",
+    ]
 
 
-def route_tip(facts: Record) -> list[str]:
+def route_tip(facts: Record, money: Money) -> list[str]:
     km = facts.get("distance_km")
     return [
         _route(facts),
         f"vehicle type {facts['vehicle_type']}" if "vehicle_type" in facts else "",
         f"{facts['customers']} stop(s), "
-        + (f"length {amount(facts['length'])}" if km is None else f"{km:.1f} km"),
+        + (f"length {figure(facts['length'])}" if km is None else f"{km:,.1f} km"),
         _load(facts),
-        f"cost {amount(facts['total_cost'])}" if "total_cost" in facts else "",
+        f"cost {money(facts['total_cost'])}" if "total_cost" in facts else "",
         *_times(facts, "departure", "return"),
     ]
 
 
-def customer_tip(facts: Record) -> list[str]:
+def visit_tip(facts: Record) -> list[str]:
     visit = f"stop {facts['stop']} of {_route(facts)}"
     times = _times(facts, "earliest", "latest", "start")
-    return [_named(facts, "customer"), f"demand {facts['demand']:.10g}", visit, *times]
+    return [_named(facts, "customer"), f"demand {facts['demand']:,.10g}", visit, *times]
+
+
+def idle_tip(facts: Record, depots: dict[str, str]) -> list[str]:
+    served = f"served from {depots[facts['depot']]}" if facts["depot"] else ""
+    return [_named(facts, "customer"), served, "no delivery on this day"]
 
 
 def _times(facts: Record, *keys: str) -> list[str]:
     known = ((key, facts[key]) for key in keys if facts.get(key) is not None)
-    line = ", ".join(f"{key} {t if isinstance(t, str) else amount(t)}" for key, t in known)
+    line = ", ".join(f"{key} {t if isinstance(t, str) else figure(t)}" for key, t in known)
     return [line] if line else []
