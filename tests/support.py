@@ -18,7 +18,7 @@ import openpyxl
 import psutil
 from hypothesis import strategies as st
 
-from lrpbench.benchmark import load_results
+from lrpbench.benchmark import load_results, solve
 from lrpbench.benchmark.campaigns.campaign import Setup, Task
 from lrpbench.benchmark.campaigns.environment import environment
 from lrpbench.benchmark.campaigns.store import writing
@@ -242,3 +242,17 @@ def workbook(path, **sheets):
             sheet.append(row)
     book.save(path)
     return path
+
+
+def in_this_process(tasks, jobs):
+    """In place of a study's workers, which take a second to start."""
+    for task in tasks:
+        setup = task.setup
+        limits = {"time_limit": setup.time_limit, "iterations": setup.iterations}
+        yield (
+            task,
+            (
+                solve(task.instance, setup.method.name, seed=task.seed, start=task.start, **limits),
+                "",
+            ),
+        )

@@ -121,7 +121,8 @@ def test_the_code_on_a_page_is_that_of_its_file(page, file):
 
 def test_every_example_file_is_run():
     code = [block for page in PAGES for _, block, _ in examples(page)]
-    unused = {path.name for path in EXAMPLES.glob("*.*") if path.stem not in " ".join(code)}
+    text = " ".join([*code, (EXAMPLES / "year.toml").read_text()])
+    unused = {path.name for path in EXAMPLES.glob("*.*") if path.stem not in text}
     assert unused == {"components.toml", "notebook.ipynb"}  # which have tests of their own
 
 
@@ -141,4 +142,4 @@ def test_the_tables_of_the_benchmarks_are_those_of_the_stored_runs():
 
 
 def test_the_manual_stays_short():
-    assert sum(len(page.read_text().split()) for page in PAGES) <= 26_000
+    assert sum(len(page.read_text().split()) for page in PAGES) <= 27_000

@@ -17,7 +17,8 @@ from ..interrupts import ctrl_c_put_off
 from ..keeping import file_stem, rescued
 from ..reports.maps import require_tiles
 from ..reports.study import STUDY_SUFFIXES, write_study
-from ..reports.study.sections import Money, text_of
+from ..reports.study.advice import beside_the_table
+from ..reports.study.cells import Money, text_of
 from ..reports.study.wording import Wording, proof, reason
 from ..reports.tables import Table, terminal
 from ..studies import running
@@ -143,7 +144,7 @@ def _text(study: Study) -> str:
         figures = ["" if x is None else text_of(Money(x), words.decimals) for x in amounts]
         rows.append([words.title(own), proof(own), listed(own.open_depots), *figures])
     notes = [f"{words.title(own)}: {reason(own)}" for own in study.scenarios if own.cost is None]
-    notes += [*words.trips(), *words.one_off_costs(), *words.left_out()]
+    notes += beside_the_table(words)
     table = Table(
         words.headline(), ["scenario", "proof", "open depots", "cost", "saving"], rows, notes, 3
     )

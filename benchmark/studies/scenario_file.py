@@ -56,5 +56,9 @@ def _case(entry: dict[str, Any], folder: Path, read: Reader) -> Case:
         raise InputError(f"unknown key {brief(key)}; allowed: {allowed}")
     if "name" not in own:
         raise InputError("'name' is missing")
-    name, factor = label(own.pop("name"), "name"), checked_factor(own.pop("demand_factor", 1))
-    return Case(name, with_demand(read(reading), factor), demand_factor=factor, solving=own)
+    name, factor = (
+        label(own.pop("name"), "name").strip(),
+        checked_factor(own.pop("demand_factor", 1)),
+    )
+    instance = with_demand(read(reading), factor)
+    return Case(name, instance, demand_factor=factor, solving=own, reading=reading)

@@ -1,107 +1,94 @@
 """Solves scenarios side by side, and lets each gain from the solutions of the others."""
 
-import contextlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from ...instances import Result, Solution, check
+from ...instances import Instance, Result, Solution, check
 from ...runtime.run import PRECISION
 from ..campaigns.campaign import Setup, Task
-from ..campaigns.pool import Completions
-from ..interrupts import first_ctrl_c_calls
-from ..progress import Progress
 from ..starts import repaired
-from .defining import BEST, TODAY, Case
-
-Runner = Callable[[Sequence[Task]], Completions]
+from .defining import BEST, REASSIGNED, TODAY, Case
+from .searches import Searches
 
 
 class Sharing:
     """It works in rounds, so that a seeded study repeats however many run at a time."""
 
     def __init__(
-        self,
-        cases: Sequence[Case],
-        setups: Mapping[str, Setup],
-        runner: Runner,
-        progress: Progress,
-        known: Sequence[Solution] = (),
+        self, cases: Sequence[Case], searches: Searches, known: Sequence[Solution] = ()
     ) -> None:
-        self._cases, self._setups = {case.name: case for case in cases}, setups
-        self._runner, self._progress = runner, progress
-        self._results: dict[str, Result] = {}
-        self._solutions = list(known)
+        self.cases, self._setups = dict[str, Case](), dict[str, Setup]()
+        self.found = dict[str, Result]()  # by each search itself
+        self._searches, self._solutions = searches, list(known)
+        self._add(cases)
 
-    def results(self) -> dict[str, Result]:
-        """After Ctrl-C, a scenario that has not ended has what others give it. `best` has not."""
-        cases = list(self._cases.values())
-        try:
-            self._run([c for c in cases if c.name in (BEST, TODAY) or c.depot_count is not None])
-            if self._results[BEST].status == "no-solution" and self._cheapest(self._cases[BEST]):
-                self._run([self._cases[BEST]])  # now with a start
-            while waiting := [
-                c for c in cases if c.name not in self._results and not self._is_spared(c)
-            ]:
-                self._run(waiting)
-        except KeyboardInterrupt:
-            if BEST in self._results and self._results[BEST].status == "no-solution":
-                del self._results[BEST]
-            for case in (case for case in cases if case.name not in self._results):
-                self._results[case.name] = replace(
-                    self._unsolved(case, "interrupted"), interrupted=True
-                )
-        for case in (case for case in cases if case.name not in self._results):
-            self._results[case.name] = self._unsolved(case, f"as in {BEST}, which does not use it")
-        with first_ctrl_c_calls(lambda: None):  # all searching is done, and must not be lost
-            return {case.name: self._final(case) for case in cases}
+    def _add(self, cases: Sequence[Case]) -> None:
+        self._setups |= {case.name: self._searches.setup(case) for case in cases}
+        self.cases |= {case.name: case for case in cases}
 
-    def _unsolved(self, case: Case, message: str) -> Result:
-        return Result(
-            case.instance.name, self._setups[case.name].label, "no-solution", message=message
-        )
+    def solve(self) -> None:
+        first = (BEST, TODAY, REASSIGNED)
+        self._run([c for c in self.cases.values() if c.name in first or c.depot_count is not None])
+        if self.found[BEST].status == "no-solution" and self._cheapest(self.cases[BEST]):
+            del self.found[BEST]
+            self._run([self.cases[BEST]])  # now with a start
+        self.solve_too([])
+
+    def solve_too(self, further: Sequence[Case]) -> None:
+        """What they find may call for a scenario that had been spared."""
+        self._add(further)
+        cases = self.cases.values()
+        while waiting := [c for c in cases if c.name not in self.found and not self._is_spared(c)]:
+            self._run(waiting)
+
+    def _unsolved(self, case: Case) -> Result:
+        """Only Ctrl-C leaves one that was not spared."""
+        spared = self._is_spared(case)
+        message = f"as in {BEST}, which does not use it" if spared else "interrupted"
+        name, label = case.instance.name, self._setups[case.name].label
+        return Result(name, label, "no-solution", message=message, interrupted=not spared)
 
     def _is_spared(self, case: Case) -> bool:
         """The loss of a depot that the best network does not use changes nothing."""
-        best = self._final(self._cases[BEST]).solution
-        return bool(case.lost and case.narrower and best and case.lost not in best.open_depots)
+        best = case.lost and case.narrower and self.result(BEST).solution
+        return bool(best and case.lost not in best.open_depots)
 
     def _run(self, cases: Sequence[Case]) -> None:
-        tasks = [self._task(case) for case in cases]
-        names = {id(task): case.name for task, case in zip(tasks, cases, strict=True)}
-        with contextlib.closing(self._runner(tasks)) as completions:
-            for task, (result, _) in completions:
-                self._results[names[id(task)]] = result
-                self._solutions += filter(None, [result.solution])
-                self._progress(
-                    len(self._results), len(self._cases), replace(result, instance=names[id(task)])
-                )
+        for name, result in self._searches.results({c.name: self._task(c) for c in cases}):
+            self.found[name] = result
+            self._solutions += filter(None, [result.solution])
 
     def _task(self, case: Case) -> Task:
-        setup, start = self._setups[case.name], self._cheapest(case)
-        best = self._cheapest(self._cases[BEST])
-        starts = [start, best and repaired(case.instance, Solution(best.routes))]
-        start = min(
-            filter(None, starts), key=lambda own: check(case.instance, own).cost, default=None
+        setup = self._setups[case.name]
+        return Task(
+            case.instance, setup, setup.seeds[0], None if case.afresh else self._start(case)
         )
-        return Task(case.instance, setup, setup.seeds[0], start and Solution(start.routes))
+
+    def _start(self, case: Case) -> Solution | None:
+        best = self._cheapest(self.cases[BEST])
+        starts = [self._cheapest(case), best and repaired(case.instance, Solution(best.routes))]
+        plain = (Solution(start.routes) for start in starts if start)
+        return min(plain, key=lambda own: check(case.instance, own).cost, default=None)
 
     def _cheapest(self, case: Case) -> Solution | None:
-        """Of all that have been found, by the checker under this scenario's rules and costs."""
-        return min(self._feasible(case), key=lambda solution: solution.cost or 0, default=None)
+        return min(self.feasible(case.instance), key=lambda own: own.cost or 0, default=None)
 
-    def _feasible(self, case: Case) -> Iterator[Solution]:
+    def feasible(self, instance: Instance) -> Iterator[Solution]:
+        """Of all that have been found, by the checker under its rules and at its costs."""
         for solution in self._solutions:
-            if (verdict := check(case.instance, Solution(solution.routes))).ok:
+            if (verdict := check(instance, Solution(solution.routes))).ok:
                 yield Solution(solution.routes, verdict.cost)
 
-    def _final(self, case: Case) -> Result:
-        own = self._results[case.name]
-        if case.name == BEST and own.status in ("error", "no-solution"):
+    def result(self, name: str) -> Result:
+        """After Ctrl-C, a scenario that has not ended has what others give it. `best` has not."""
+        case = self.cases[name]
+        own = self.found.get(name) or self._unsolved(case)
+        if name == BEST and own.status in ("error", "no-solution"):
             return own  # another's network would be recommended, though nothing was compared
         result = _improved(own, self._cheapest(case))
         if not case.narrower or result.status not in ("feasible", "no-solution"):
             return result
-        best = self._final(self._cases[BEST])
+        best = self.result(BEST)
         if best.status == "infeasible":
             return replace(result, status="infeasible", message=best.message)
         if best.status == "optimal" and result.cost is not None and result.cost <= (best.cost or 0):

@@ -1,30 +1,46 @@
 """What a study has found."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, reduce
-from operator import or_
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from ...instances import Instance, Result, Verdict, check
+from ...instances import Instance, Result, Solution, Verdict, check
+from ...instances.checker import Checker
 from ...instances.display import html_table
 from ...instances.formats.plan_file import STUDY_FORMAT
 from ...instances.formats.reading.summary import CostBasis
 from ...instances.formats.solution_file import route_records
 from ...instances.values.units import MEASURES
-from .defining import BEST, TODAY, WITH_TRIPS
+from .defining import BEST, NEXT_BEST, REASSIGNED, TODAY, TYPICAL, WITH_TRIPS
+from .stressing import DateTest
+
+
+class Work(NamedTuple):
+    """Of all periods, in the instance's units."""
+
+    length: float
+    duration: float
+    demand: float
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """`instance` is the network as this scenario has it. `depot_count` is set if it fixes that."""
+    """`instance` is the network as this scenario has it. `depot_count` is set if it fixes that.
+
+    `reading` has the options by which a user has defined it, and `assigned` the depots of
+    customers that its routes may not visit.
+    """
 
     name: str
     instance: Instance
     result: Result
     depot_count: int | None = None
     demand_factor: float = 1.0
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    assigned: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def status(self) -> str:
@@ -55,9 +71,22 @@ class Scenario:
 
     @cached_property
     def vehicles(self) -> Counter[tuple[str, str | None]]:
-        """The number of routes of each depot and vehicle type, on the day with the most."""
-        by_day = ([r for r in self.result.routes if r.day == day] for day in self.instance.by_day)
-        return reduce(or_, (Counter((r.depot, r.vehicle_type) for r in own) for own in by_day))
+        """The number of routes of each depot and vehicle type, on the `peak`."""
+        return Counter((r.depot, r.vehicle_type) for r in self.result.routes if r.day == self.peak)
+
+    @cached_property
+    def peak(self) -> str | None:
+        """The day with the most routes."""
+        return max(self.instance.by_day, key=Counter(r.day for r in self.result.routes).__getitem__)
+
+    @cached_property
+    def work(self) -> Work:
+        routes = Checker(self.instance, Solution(self.result.routes)).schedules.values()
+        return Work(
+            math.fsum(route.periods * route.length for route in routes),
+            math.fsum(route.periods * route.duration for route in routes),
+            math.fsum(day.periods * day.total_demand for day in self.instance.by_day.values()),
+        )
 
     @property
     def sizes(self) -> Mapping[str, str]:
@@ -66,7 +95,8 @@ class Scenario:
 
     @cached_property
     def depot_of(self) -> dict[str, str]:
-        return {name: route.depot for route in self.result.routes for name in route.customers}
+        served = {name: route.depot for route in self.result.routes for name in route.customers}
+        return {**self.assigned, **served}
 
     @cached_property
     def moved_customers(self) -> list[str]:
@@ -75,11 +105,46 @@ class Scenario:
         return [c.id for c in placed if self.depot_of[c.id] != c.current_depot]
 
 
+@dataclass(frozen=True)
+class Stress:
+    """How the best network has stood up to each date of a history, and to each demand factor.
+
+    `avoided` has the dates on which the typical days' own best network overflows.
+    """
+
+    dates: Sequence[DateTest] = ()
+    factors: Mapping[float, Sequence[DateTest]] = field(default_factory=dict)
+    avoided: Sequence[DateTest] = ()
+    depot_of: Mapping[str, str] = field(default_factory=dict)
+
+    def to_dict(self) -> dict[str, Any]:
+        factors = [
+            {"factor": factor, "dates": list(map(_record, tests))}
+            for factor, tests in self.factors.items()
+        ]
+        dates = {"dates": list(map(_record, self.dates)), "demand_factors": factors}
+        return dates | {"depot_of": dict(self.depot_of)}
+
+
+def _record(test: DateTest) -> dict[str, Any]:
+    return {
+        "date": test.day.id,
+        "demand": test.day.total_demand,
+        "holds": test.holds,
+        "overflows": dict(test.overflows),
+        "reassigned": test.reassigned,
+        "status": test.result and test.result.status,
+        "cost": test.cost,
+        "vehicles": test.vehicles.total() if test.served else None,
+    }
+
+
 @dataclass(frozen=True, repr=False)
 class Study:
     """`study["best"]` is a scenario. `notes` tell how the files were read, and `doubts` warn.
 
-    `left_out` names the columns and sheets that the user has said to ignore.
+    `left_out` names the columns and sheets that the user has said to ignore. `noise` is the most
+    by which two searches of one network have differed, where the best is not proven.
     """
 
     instance: Instance
@@ -88,6 +153,9 @@ class Study:
     doubts: Sequence[str] = ()
     costs: CostBasis = field(default_factory=CostBasis)
     left_out: Sequence[str] = ()
+    noise: float | None = None
+    stress: Stress = field(default_factory=Stress)
+    cut_short: bool = False
 
     def __getitem__(self, name: str) -> Scenario:
         return {scenario.name: scenario for scenario in self.scenarios}[name]
@@ -99,6 +167,34 @@ class Study:
     @property
     def today(self) -> Scenario | None:
         return self._named(TODAY)
+
+    @property
+    def reassigned(self) -> Scenario | None:
+        return self._named(REASSIGNED)
+
+    @property
+    def next_best(self) -> Scenario | None:
+        return self._named(NEXT_BEST)
+
+    @property
+    def typical_best(self) -> Scenario:
+        """As it was before it was made to hold on every date."""
+        return self._named(TYPICAL) or self.best
+
+    @property
+    def lead(self) -> float | None:
+        """What the next best network costs more."""
+        rival, best = self.next_best.cost if self.next_best else None, self.best.cost
+        return None if rival is None or best is None else rival - best
+
+    @property
+    def cost_of_all_dates(self) -> float | None:
+        """Of the best network, with routes of its own for each date."""
+        dates, parts = self.stress.dates, self.best.parts
+        if not (dates and all(test.served for test in dates)):
+            return None
+        routes = ((test.cost or 0) * test.day.periods for test in dates)
+        return math.fsum([parts["opening"], parts.get("closing", 0), *routes])
 
     @property
     def best_with_trips(self) -> Scenario | None:
@@ -113,7 +209,7 @@ class Study:
 
     @property
     def interrupted(self) -> bool:
-        return any(scenario.result.interrupted for scenario in self.scenarios)
+        return self.cut_short or any(scenario.result.interrupted for scenario in self.scenarios)
 
     def saving(self, scenario: Scenario | None = None) -> float | None:
         """Against today, by default that of `best`. Another demand has nothing to compare with."""
@@ -159,8 +255,14 @@ class Study:
             | {"method": own.result.method, "seconds": round(own.result.seconds, 4)}
             for own in self.scenarios
         ]
-        about = {"format": STUDY_FORMAT, "instance": self.instance.name}
-        return about | {"left_out": list(self.left_out), "scenarios": records}
+        about: dict[str, Any] = {"format": STUDY_FORMAT, "instance": self.instance.name}
+        about |= {"left_out": list(self.left_out), "scenarios": records}
+        tests = {
+            "lead": self.lead,
+            "noise": self.noise,
+            "cost_of_all_dates": self.cost_of_all_dates,
+        }
+        return about | tests | self.stress.to_dict()
 
     def __repr__(self) -> str:
         return f"<Study of {self.instance.name!r}: {', '.join(s.name for s in self.scenarios)}>"

@@ -36,7 +36,7 @@ class BestNetwork:
             self._run.record(self.cost)
 
     def leaders(self, count: int, margin: float) -> list[CostedNetwork]:
-        """The cheapest for each choice of depots and sizes, in order, within that share of the best."""
+        """The cheapest for each choice of sites, in order, within that share of the best."""
         near = (own for own in self._by_sites.values() if own.cost <= self.cost * (1 + margin))
         return sorted(near, key=lambda own: own.cost)[:count]
 

@@ -65,9 +65,8 @@ class Proposals:
     def _estimate(self, choice: _Choice) -> tuple[float, float]:
         """How far it is from keeping the counts and the total demand, and its cost."""
         own, limits, peak = sorted(choice), self._instance.limits, self._loads.sum(axis=1).max()
-        lack = max(
-            0, (limits.min_depots or 1) - len(own), len(own) - (limits.max_depots or len(own))
-        )
+        too_many = len(own) - (limits.max_depots or len(own))
+        lack = max(0.0, (limits.min_depots or 1) - len(own), too_many)
         lack += max(0.0, 1 - self._rooms[own].sum() / peak - 1e-9) if peak else 0
         if lack:
             return lack, float(self._rents[own].sum())

@@ -13,7 +13,7 @@ STUDY_SUFFIXES = (".html", ".xlsx", ".json")
 def write_study(study: Study, path: PathLike, *, tiles: str | None = None) -> None:
     """Write .html, .xlsx or .json, by the name.
 
-    `tiles` is the address of the streets that the page loads on request, if not OpenStreetMap's.
+    `tiles` is the address of the streets that the page loads on request.
     """
     from .book import book
     from .page import page

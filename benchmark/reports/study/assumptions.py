@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterator
 
-from ....instances import Instance
+from ....instances.typical_days import how_well
 from ....instances.values.validation import plain
+from .definitions import limits_of
 from .wording import Wording, counted
 
 
 def assumptions(words: Wording) -> Iterator[str]:
     study = words.study
-    yield from _of_the_network(study.instance)
-    yield from _of_the_routes(study.instance)
+    yield from _of_the_network(words)
+    yield from _of_the_routes(words)
     depots = study.instance.depots
     if forced := [depot.id for depot in depots if depot.must_open]:
         yield f"{words.named(forced)} must be open."
@@ -22,17 +23,17 @@ def assumptions(words: Wording) -> Iterator[str]:
             "In today's network each customer keeps its current depot, and the routes are "
             "planned anew. What better routes alone would save is therefore not in the saving."
         )
-    seconds = max(scenario.result.seconds for scenario in study.scenarios)
+    seconds = max(own.result.seconds for own in study.scenarios if own is not study.next_best)
     methods = " and ".join(dict.fromkeys(own.result.method for own in study.scenarios))
     yield (
-        f"The scenarios were solved by {methods}, each in at most {math.ceil(seconds)} s. "
+        f"The scenarios were solved by {methods}, in at most {math.ceil(seconds)} s a search. "
         "Where costs are not proven, a small difference between two may be chance."
     )
 
 
-def _of_the_network(instance: Instance) -> Iterator[str]:
-    days = instance.by_day.values()
-    demand = max(math.fsum(customer.demand for customer in own.customers) for own in days)
+def _of_the_network(words: Wording) -> Iterator[str]:
+    instance = words.study.instance
+    demand = words.load(max(own.total_demand for own in instance.by_day.values()))
     day = (
         "drives one route, on which it may reload"
         if "trips" in instance.features
@@ -40,15 +41,22 @@ def _of_the_network(instance: Instance) -> Iterator[str]:
     )
     yield (
         f"The network has {counted(len(instance.depots), 'possible depot')} and "
-        f"{counted(len(instance.customers), 'customer')}, with a demand of {demand:,.10g} in "
+        f"{counted(len(instance.customers), 'customer')}, with a demand of {demand} in "
         f"all{' on the heaviest day' * bool(instance.days)}. Each customer gets one visit, and "
         f"each vehicle {day}."
     )
     if instance.days:
         often = ", ".join(f"{own.id} {own.periods:.4g} times" for own in instance.days)
         yield (
-            f"For one payment of the depots' costs these days are run: {often}. The network is "
-            "tested on no other. Loads and numbers of vehicles are those of the busiest day."
+            f"The costs are those of these days{words.period or ' for one payment of the rents'}: "
+            f"{often}."
+        )
+        dates = [test.day for test in words.study.stress.dates]
+        yield f"The {how_well(instance.days, dates)}." if dates else "No other day is tested."
+        yield (
+            "A customer has the same depot on every day."
+            if instance.single_sourcing
+            else "A customer's depot may change from day to day."
         )
     if instance.periods != 1:
         yield (
@@ -61,17 +69,16 @@ def _of_the_network(instance: Instance) -> Iterator[str]:
         yield "Distances are those of the matrix; the maps draw each leg as a straight line."
 
 
-def _of_the_routes(instance: Instance) -> Iterator[str]:
+def _of_the_routes(words: Wording) -> Iterator[str]:
+    instance = words.study.instance
     if instance.depends_on_time:
         source = "one speed for all legs" if instance.time_matrix is None else "the matrix of times"
         hours = " Each visit begins within the customer's hours." if instance.has_windows else ""
         source += ", with a factor for each type" * ("speed factors" in instance.features)
         yield f"Travel times come from {source}.{hours}"
     if vehicle := instance.vehicle:
-        cost = plain(vehicle.fixed_cost)
-        yield f"A vehicle carries {plain(vehicle.capacity)}, and costs {cost} for each route."
+        cost = words.money(vehicle.fixed_cost)
+        yield f"A vehicle carries {words.load(vehicle.capacity)}, and costs {cost} for each route."
     elif not instance.has_fleet:
         yield "Each open depot serves all its customers on one route."
-    if limits := instance.limits.given():
-        named = (f"{key.replace('_', ' ')} {value:.6g}" for key, value in limits.items())
-        yield f"The limits are: {', '.join(named)}."
+    yield from limits_of(instance)

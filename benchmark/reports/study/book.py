@@ -15,14 +15,17 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from ....instances.formats.plan_file import STUDY_FORMAT, plan_tables
 from ....instances.formats.tables.workbook_writing import Styled, append_table, cell_of, saved
 from ....instances.plan import Plan
+from ....instances.scenario import length_unit
 from ....instances.values.validation import printable
 from ...studies.study import Study
 from ..drawing.figures import colour
 from ..maps.picture import map_png
 from ..tables import Table
-from . import sections
+from . import recommended, sections, stress
+from .advice import advice
 from .assumptions import assumptions
-from .sections import Money, Percent
+from .cells import Money, decimals_of
+from .definitions import definitions
 from .wording import PARTS, Wording
 
 _LINE_POINTS = 15.5  # the height of a line of text
@@ -44,17 +47,35 @@ def book(study: Study) -> bytes:
     if any(scenario.moved_customers for scenario in study.scenarios):
         sheet("Customers that move").table(_all_moves(words), frozen=True)
     vehicles = sheet("Vehicles")
-    for section in (sections.vehicles(words), sections.depots(words)):
+    for section in (sections.vehicles(words), recommended.depots(words), sections.work(words)):
         vehicles.titled(section)
+    if study.stress.dates:
+        sheet("Dates").table(stress.dates(words), frozen=True)
     _assumptions(sheet("Assumptions"), words)
     # With these the workbook is a plan of the recommendation, which `check` and `--start` read.
     plan = study.best.result.solution and plan_tables(
         Plan(study.instance, study.best.result.solution)
     )
     for name, (header, *rows) in ((name, plan[name]) for name in ("routes", "stops") if plan):
-        sheet(name).table(Table(name, header, rows), frozen=True)
+        sheet(name).table(
+            Table(name, [_with_unit(key, words) for key in header], rows), frozen=True
+        )
     sheet("about").table(Table("", ["instance", "format"], [[study.instance.name, STUDY_FORMAT]]))
     return saved(workbook)
+
+
+def _with_unit(key: str, words: Wording) -> str:
+    """Money is for all periods, and stands beside the figures of one run."""
+    instance = words.study.instance
+    repeated = bool(instance.days) or instance.periods != 1
+    if key.endswith("_cost"):
+        whole = f" ({f'{words.currency} over' if words.currency else 'over'} all periods)"
+        return key + (whole if repeated and not words.period else words.unit)
+    units = {"length": length_unit(instance), "distance_km": ""}
+    units |= dict.fromkeys(("duration", "wait"), instance.time_unit)
+    units |= dict.fromkeys(("load", "demand"), words.study.costs.load)
+    unit = f"{units[key]}{' per run' * repeated}".strip() if key in units else ""
+    return f"{key} ({unit})" if unit else key
 
 
 class _Page:
@@ -67,8 +88,8 @@ class _Page:
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
 
     def _styled(self, value: Any, stressed: bool = False) -> Styled:
-        digits = self._decimals if isinstance(value, Money) else 1
-        shown = f"#,##0.{'0' * digits}".rstrip(".") if isinstance(value, Money | Percent) else ""
+        digits = decimals_of(value, self._decimals)
+        shown = "" if digits is None else f"#,##0.{'0' * digits}".rstrip(".")
         value = printable(value)[:32_000] if isinstance(value, str) else value
         return Styled(value, shown, stressed, _STRESSED if stressed else "")
 
@@ -107,7 +128,7 @@ def _summary(page: _Page, words: Wording) -> None:
     section = sections.comparison(words)
     columns = min(8, len(section.header))
     page.heading(words.headline(), 16)
-    page.sentences(words.recommendation(), columns, 14 * columns)
+    page.sentences((text for _, text in advice(words)), columns, 14 * columns)
     page.titled(section)
     page.sentences(section.notes, columns, 14 * columns)
     page.titled(sections.networks(words))
@@ -151,7 +172,7 @@ def _maps(sheet: Any, drawn: Any) -> None:
 def _all_moves(words: Wording) -> Table:
     """Those of the recommended network come first."""
     ordered = sorted(words.study.scenarios, key=lambda own: own is not words.study.best)
-    parts = [(words.title(own), sections.moves(words, own)) for own in ordered]
+    parts = [(words.title(own), recommended.moves(words, own)) for own in ordered]
     rows = [[title, *row] for title, section in parts for row in section.rows]
     return Table("", ["Scenario", *parts[0][1].header], rows)
 
@@ -160,6 +181,8 @@ def _assumptions(page: _Page, words: Wording) -> None:
     study = words.study
     page.heading("The assumptions")
     page.sentences(assumptions(words), 9, 110)
+    page.heading("What each scenario is")
+    page.sentences(map(": ".join, definitions(words).rows), 9, 110)
     page.titled(sections.fleet(words))
     for title, lines in (("How the files were read", study.notes), ("Warnings", study.doubts)):
         if lines:

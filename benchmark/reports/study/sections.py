@@ -1,76 +1,89 @@
-"""The tables of a study, for the page, the workbook and the terminal alike."""
+"""The tables that set a study's scenarios side by side, for the page and the workbook alike."""
 
 from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from ....instances import VehicleType
+from ....instances import Solution, VehicleType
 from ....instances.plan import Plan
-from ...studies.study import Scenario
+from ....instances.values.times import SECONDS
+from ...studies.study import Scenario, Study
 from ..maps.scene import Scene, colours_of
 from ..tables import Table
-from .wording import PARTS, Wording, proof, reason
-
-
-class Money(float):
-    """A cell with an amount of the cost."""
-
-
-class Percent(float):
-    """A cell with a share, out of 100."""
-
-
-def text_of(cell: Any, decimals: int) -> str:
-    if isinstance(cell, Money | Percent):
-        digits = decimals if isinstance(cell, Money) else 1
-        return f"{round(cell, digits) + 0.0:,.{digits}f}".replace("-", "−")
-    if isinstance(cell, float):
-        return f"{cell:,.6g}" if cell < 1e5 else f"{cell:,.0f}"
-    return "" if cell is None else str(cell)
+from .cells import Money, Percent, Rate
+from .definitions import plain_reason
+from .wording import PARTS, Wording, proof
 
 
 def comparison(words: Wording) -> Table:
+    """Without a cost of today, the scenarios are held against the best."""
     study = words.study
     parts = [key for key in PARTS if any(own.parts.get(key) for own in study.scenarios)]
-    today = study.today.cost if study.today else None
+    today = bool(study.today and study.today.cost)
 
     def row(scenario: Scenario) -> list[Any]:
         first = [words.title(scenario), proof(scenario)]
         if scenario.cost is None:
-            return [*first, reason(scenario)]
-        present = study.present(scenario)
-        saving = None if scenario is present else study.saving(scenario)
-        savings = (
-            [None, None]
-            if saving is None or not (present and present.cost)
-            else [Money(saving), Percent(100 * saving / present.cost)]
-        )
+            return [*first, plain_reason(scenario)]
+        change = (_saving if today else _extra)(study, scenario)
         costs = [Money(scenario.parts.get(key, 0)) for key in parts]
-        return [
-            *first,
-            Money(scenario.cost),
-            *savings * bool(today),
-            *costs,
-            len(scenario.open_depots),
-        ]
+        return [*first, Money(scenario.cost), *change, *costs, len(scenario.open_depots)]
 
-    header = ["Scenario", "Proof", "Total", *(["Saving", "Saving %"] if today else [])]
-    header += [*map(PARTS.__getitem__, parts), "Open"]
+    header = ["Scenario", "Proof", "Total"]
+    header += ["Saving", "Saving %"] if today else ["Above best", "Above best %"]
+    header += [*map(PARTS.__getitem__, parts), "Open depots"]
     note = (
         "A proven cost is the least possible in its scenario. One that is not proven belongs to a "
         "checked plan, but a cheaper plan may exist."
     )
-    note += " The saving is against today." if today else ""
-    note += (
-        " That with trips is against today with trips." if today and study.best_with_trips else ""
+    note += " The saving is against today." * today
+    note += " That with trips is against today with trips." * bool(today and study.best_with_trips)
+    note += " Costs are of the typical days. Only the best two are held against every date." * bool(
+        study.stress.dates
     )
-    rows = list(map(row, study.scenarios))
+    rows, best = list(map(row, study.scenarios)), study.scenarios.index(study.best)
+    return Table(f"The scenarios{words.unit}", header, rows, [note], stressed=best)
+
+
+def _saving(study: Study, scenario: Scenario) -> list[Any]:
+    present, saving = study.present(scenario), study.saving(scenario)
+    if scenario is present or saving is None or not (present and present.cost):
+        return [None, None]
+    return [Money(saving), Percent(100 * saving / present.cost)]
+
+
+def _extra(study: Study, scenario: Scenario) -> list[Any]:
+    if scenario is study.best or scenario.demand_factor != 1 or not study.best.cost:
+        return [None, None]
+    extra = (scenario.cost or 0) - study.best.cost
+    return [Money(extra), Percent(100 * extra / study.best.cost)]
+
+
+def work(words: Wording) -> Table:
+    """Hours are given only where the data have times."""
+    instance, each = words.study.instance, words.per_unit
+    km, seconds = instance.km_per_unit, SECONDS.get(instance.time_unit)
+    timed = instance.depends_on_time or instance.time_matrix is not None
+    length, time = "Kilometres" if km else "Distance", "Hours" if seconds else "Time"
+
+    def row(own: Scenario) -> list[Any]:
+        done = own.work
+        far, long = done.length * (km or 1), done.duration * (seconds or 3600) / 3600
+        totals = [float(f"{x:.0f}" if x >= 100 else f"{x:.3g}") for x in (far, *[long] * timed)]
+        amounts = own.cost or 0, far, *[long * (60 if seconds else 1)] * timed
+        rates = [Rate(amount / done.demand) if done.demand else None for amount in amounts]
+        return [words.title(own), done.demand, *totals, *rates]
+
+    header = [
+        "Scenario",
+        *(f"{name}{words.period}" for name in (words.of_load("Demand"), length, *[time] * timed)),
+    ]
+    header += [f"Cost {each}{words.in_currency}", f"{length} {each}"]
+    header += [f"{'Minutes' if seconds else 'Time'} {each}"] * timed
+    notes = ["The time is that of the vehicles: driving, serving, reloading and waiting."] * timed
+    rows = list(map(row, _solved(words)))
     return Table(
-        f"The scenarios{words.unit}",
-        header,
-        rows,
-        [note],
-        stressed=study.scenarios.index(study.best),
+        "The work, and its cost for each unit", header, rows, notes, stressed=_place_of_best(words)
     )
 
 
@@ -89,35 +102,13 @@ def networks(words: Wording) -> Table:
         )
     header = ["Scenario", *map(words.depots.__getitem__, opened)]
     title = "The open depots, and the customers that each serves"
-    return Table(title, header, rows, stressed=_place_of_best(words))
+    note = "Outside 'best', only the customers that the typical days visit are counted."
+    notes = [note] * bool(words.study.stress.depot_of)
+    return Table(title, header, rows, notes, stressed=_place_of_best(words))
 
 
 def _place_of_best(words: Wording) -> int | None:
     return next((k for k, own in enumerate(_solved(words)) if own is words.study.best), None)
-
-
-def depots(words: Wording) -> Table:
-    """The depots of the recommended network."""
-    best, today = words.study.best, words.study.today
-    records = (
-        Plan(best.instance, best.result.solution).parts()["depots"] if best.result.solution else []
-    )
-    before = Counter(customer.current_depot for customer in best.instance.customers)
-    types = [vehicle.id for vehicle in best.instance.vehicle_types]
-
-    def row(own: dict[str, Any]) -> list[Any]:
-        fill, depot = own["fill_percent"], own["depot"]
-        served = ([before[depot]] if today else []) + [own["customers"]]
-        loads = [own["load"], own["capacity"], fill and Percent(fill)]
-        fleet = [
-            sum(n for (j, _), n in best.vehicles.items() if j == depot),
-            *(best.vehicles[depot, vehicle] for vehicle in types),
-        ]
-        return [depot, own["depot_name"], *served, *loads, *fleet, Money(own["total_cost"])]
-
-    header = ["Depot", "Name", *(["Customers today"] if today else []), "Customers", "Load"]
-    header += ["Capacity", "Full %", "Vehicles", *types, f"Cost{words.unit}"]
-    return Table("The recommended depots", header, list(map(row, records)))
 
 
 def vehicles(words: Wording) -> Table:
@@ -133,39 +124,10 @@ def vehicles(words: Wording) -> Table:
         rows.append(
             ["available", words.study.instance.limits.max_vehicles, *map(limits.get, types)]
         )
-    header, notes = ["Scenario", "All", *types], ["Each drives one route, which is its whole day."]
-    return Table("The vehicles needed", header, rows, notes, stressed=_place_of_best(words))
-
-
-def flows(words: Wording) -> Table:
-    best = words.study.best
-    ids = set(best.moved_customers)
-    moved = (customer for customer in best.instance.customers if customer.id in ids)
-    counts = Counter((c.current_depot, best.depot_of[c.id]) for c in moved)
-    rows = [[words.depots[old], words.depots[new], n] for (old, new), n in counts.most_common()]
-    return Table("The customers that change depot", ["From", "To", "Customers"], rows)
-
-
-def moves(words: Wording, scenario: Scenario) -> Table:
-    moved, names = set(scenario.moved_customers), words.depots
-    loads = (
-        {c: max(day.demand.get(c, 0) for day in days) for c in moved}
-        if (days := scenario.instance.days)
-        else {}
-    )
-    rows = [
-        [
-            c.id,
-            c.name,
-            names[c.current_depot],
-            names[scenario.depot_of[c.id]],
-            loads.get(c.id, c.demand),
-        ]
-        for c in scenario.instance.customers
-        if c.id in moved
-    ]
-    title = f"The {len(rows)} customer(s) that change depot in '{words.title(scenario)}'"
-    return Table(title, ["Customer", "Name", "Today", "New depot", "Demand"], rows)
+    note = "Each drives one route, which is its whole day."
+    note += " They are those of each scenario's busiest day." * bool(words.study.instance.days)
+    header, best = ["Scenario", "All", *types], _place_of_best(words)
+    return Table("The vehicles needed", header, rows, [note], stressed=best)
 
 
 def fleet(words: Wording) -> Table:
@@ -174,8 +136,9 @@ def fleet(words: Wording) -> Table:
     loads = sorted({name for vehicle in instance.vehicle_types for name in vehicle.capacities})
     time = instance.time_unit or "unit of time"
     length = instance.distance_unit or "unit of distance"
-    header = ["Type", "Capacity", *(f"Capacity ({name})" for name in loads), "Cost per route"]
-    header += [f"Cost per {length}", f"Cost per {time}", "Available", f"Longest route ({time})"]
+    header = ["Type", words.of_load("Capacity"), *(f"Capacity ({name})" for name in loads)]
+    header += [f"Cost per {each}{words.in_currency}" for each in ("route", length, time)]
+    header += ["Available", f"Longest route ({time})"]
     header += ["Most trips", f"Reload ({time})", "Speed factor"]
 
     def row(vehicle: VehicleType) -> list[Any]:
@@ -197,17 +160,22 @@ def fleet(words: Wording) -> Table:
 
 
 def scenes(words: Wording) -> list[tuple[Scenario, Scene]]:
-    """A depot has one colour in all of them."""
-    solved = [own for own in _solved(words) if own.instance.has_coordinates and own.result.solution]
-    found = [
-        Scene.of(Plan(own.instance, own.result.solution)) for own in solved if own.result.solution
-    ]
+    """The recommendation comes first. A depot has one colour in all of them."""
+    solved = [own for own in _solved(words) if own.instance.has_coordinates]
+    solved.sort(key=lambda own: own is not words.study.best)
+    plans = ((own, Plan(own.instance, Solution(own.result.routes))) for own in solved)
+    found = [Scene.of(plan, own.assigned) for own, plan in plans]
     opened = {d.facts["depot"]: d for scene in found for d in scene.depots if d.facts["open"]}
     colours = colours_of(list(opened.values())) if opened else {}
     return [
         (
             own,
-            replace(scene, title=words.title(own), colours={d: colours[d] for d in scene.colours}),
+            replace(
+                scene,
+                title=words.title(own),
+                money=words.yearly,
+                colours={d: colours[d] for d in scene.colours},
+            ),
         )
         for own, scene in zip(solved, found, strict=True)
     ]

@@ -1,9 +1,8 @@
-"""What a study says in sentences: its recommendation, how sure that is, and its assumptions."""
+"""How a study words its amounts, its depots and its scenarios."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping
 
-from ...studies.reloading import MOST_TRIPS
 from ...studies.study import Scenario, Study
 
 PARTS = {
@@ -33,8 +32,27 @@ class Wording:
         words = f"{self.currency}{self.period}".strip()
         return f" ({words})" if words else ""
 
-    def money(self, amount: float) -> str:
-        figure = f"{amount:,.{self.decimals}f}"
+    @property
+    def in_currency(self) -> str:
+        return f" ({self.currency})" if self.currency else ""
+
+    def of_load(self, heading: str) -> str:
+        return f"{heading} ({self.study.costs.load})" if self.study.costs.load else heading
+
+    @property
+    def per_unit(self) -> str:
+        return f"per {self.study.costs.load.removesuffix('s') or 'unit'}"
+
+    def counts(self, amount: float) -> bool:
+        """Whether it shows at all."""
+        return round(amount, self.decimals) != 0
+
+    def difference(self, amount: float) -> str:
+        more = "more" if amount > 0 else "less"
+        return f"{self.yearly(abs(amount))} {more} than" if self.counts(amount) else "the same as"
+
+    def money(self, amount: float, decimals: int = 0) -> str:
+        figure = f"{amount:,.{max(decimals, self.decimals)}f}"
         return (
             self.currency + figure
             if len(self.currency) < 2
@@ -72,114 +90,17 @@ class Wording:
             f"({100 * saving / today.cost:.1f} %)"
         )
 
-    def recommendation(self) -> Iterator[str]:
-        best, today = self.study.best, self.study.today
-        if best.cost is None:
-            yield reason(best)
-            yield from self.left_out()
-            return
-        yield (
-            f"Serve the customers from {self.named(best.open_depots, best)}, at a cost of "
-            f"{self.money(best.cost)}{self.period}."
-        )
-        if today is None:
-            yield "No customer has a current depot, so there is no saving against today to report."
-        elif today.cost is None:
-            yield (
-                "Today's network could not be costed, so there is no saving to report. "
-                f"{reason(today)}"
-            )
-        else:
-            yield from self._changes(best, today)
-        yield from self.trips()
-        yield from self.one_off_costs()
-        yield self._certainty(best, today)
-        yield from self.left_out()
-        if self.study.interrupted:
-            yield "The study was interrupted, so some scenarios were not searched."
+    def yearly(self, amount: float) -> str:
+        """Or for whatever period the depots are paid."""
+        return self.money(amount) + self.period
 
-    def _changes(self, best: Scenario, today: Scenario) -> Iterator[str]:
-        assert today.cost is not None
-        yield (
-            f"Today's network of {self.named(today.open_depots, today)} costs "
-            f"{self.money(today.cost)}{self.period}, with its routes planned as carefully."
-        )
-        steps = [
-            f"{verb} {self.named(depots)}"
-            for verb, one, other in (("open", best, today), ("close", today, best))
-            if (depots := [depot for depot in one.open_depots if depot not in other.open_depots])
-        ]
-        if best.moved_customers:
-            count = len(best.instance.customers)
-            steps.append(
-                f"move {len(best.moved_customers)} of the {count} customers to another depot"
-            )
-        if steps:
-            yield (
-                f"To get there, {'; '.join(steps)}. It takes "
-                f"{counted(best.vehicles.total(), 'vehicle')}, against "
-                f"{today.vehicles.total()} today."
-            )
+    def load(self, amount: float) -> str:
+        return f"{float(f'{amount:.6g}'):,.12g} {self.study.costs.load or 'units'}"
 
-    def trips(self) -> Iterator[str]:
-        study, best = self.study, self.study.best_with_trips
-        if best is None:
-            return
-        reloads = sorted({vehicle.reload_time for vehicle in best.instance.fleet})
-        unit = best.instance.time_unit or "units of time"
-        time = f"{' or '.join(f'{own:g}' for own in reloads)} {unit}"
-        yield (
-            "These figures give each route a vehicle of its own, though two routes would fit into "
-            f"one shift. So the scenarios 'with trips' let a vehicle run up to {MOST_TRIPS} trips, "
-            f"with {time} for a reload. Give --max-trips and --reload-time to say what holds."
-        )
-        if best.cost is None:
-            return
-        saving, usual = study.saving(best), study.saving()
-        if saving is None or usual is None:
-            change = f"the cost is {self.money(best.cost)}{self.period}"
-        else:
-            change = f"the saving is {self.money(saving)}{self.period} and not {self.money(usual)}"
-        depots = f"{self.named(best.open_depots)}, and not {self.named(study.best.open_depots)}"
-        depots = "the same" if best.open_depots == study.best.open_depots else depots
-        yield f"With trips, {change}. The best depots are then {depots}."
-
-    def left_out(self) -> Iterator[str]:
-        if names := list(dict.fromkeys(self.study.left_out)):
-            yield f"Left out on request, and so no part of any figure: {'; '.join(names)}."
-
-    def one_off_costs(self) -> Iterator[str]:
-        study, best = self.study, self.study.best
-        if best.cost is not None and (once := study.paid_once(best)):
-            yield (
-                f"It costs {self.money(once)} once. Spread over {study.costs.horizon}, that is "
-                f"{self.money(once * study.costs.spread)}{self.period} of the cost."
-            )
-        elif closing := best.parts.get("closing"):
-            yield f"Its cost includes {self.money(closing)} for depots that it does not use."
-        unused = (d for d in best.instance.depots if d.id not in best.open_depots and best.parts)
-        if idle := [depot.id for depot in unused if 0 < depot.closing_cost == depot.opening_cost]:
-            yield f"Leave {self.named(idle)} standing idle, which is no dearer than closing."
-        if years := study.payback():
-            time = counted(math.ceil(12 * years), "month") if years <= 2 else f"{years:.1f} years"
-            yield f"The payback of the move takes {time}."
-
-    def _certainty(self, best: Scenario, today: Scenario | None) -> str:
-        if best.status == "optimal":
-            unsure = today is not None and today.status == "feasible"
-            return "It is proven that no network costs less." + (
-                " Today's cost is not proven, so the saving may be smaller." if unsure else ""
-            )
-        used = " that is not left out" if self.study.left_out else ""
-        bound = (
-            f" No network can cost less than {self.money(best.result.bound)}."
-            if best.result.bound
-            else ""
-        )
-        return (
-            f"The plan has been checked against every rule{used}. It is the cheapest that was "
-            f"found, but is not proven to be the cheapest possible.{bound}"
-        )
+    def fleet(self, types: Mapping[str | None, int]) -> str:
+        parts = [f"{count} × {name}" for name, count in types.items() if name]
+        mixed = len(self.study.instance.vehicle_types) > 1
+        return counted(sum(types.values()), "vehicle") + f" ({', '.join(parts)})" * mixed
 
 
 def proof(scenario: Scenario) -> str:

@@ -65,7 +65,7 @@ def test_both_keep_them_if_the_standard_output_is_on_a_full_disk(command):
     assert process.returncode == 2 and "Traceback" not in messages
     assert "the standard output: cannot be written: No space left" in messages
     if command is STUDY:
-        assert costs_in(kept(messages)) == {"today": 28, "best": 12}
+        assert costs_in(kept(messages)) == {"today": 28, "best": 12, "next best": 28}
     else:
         assert list(load_results(kept(messages))["cost"]) == [12]
 
@@ -79,7 +79,11 @@ def test_a_study_whose_file_cannot_be_written_is_kept_elsewhere(cli, monkeypatch
     usual = Path.write_bytes
     monkeypatch.setattr(Path, "write_bytes", write)
     reply = cli(*STUDY, "--out", "study.xlsx")
-    assert reply.status == 2 and costs_in(kept(reply.err)) == {"today": 28, "best": 12}
+    assert reply.status == 2 and costs_in(kept(reply.err)) == {
+        "today": 28,
+        "best": 12,
+        "next best": 28,
+    }
     assert "kept in" not in cli(*STUDY, "--out", "study.xlsx", "--out", "study.json").err
 
 
