@@ -3,15 +3,12 @@
 import hashlib
 import json
 from dataclasses import astuple, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .fields import Field, fields_of, given, owner_of
 
-if TYPE_CHECKING:
-    from .instance import Instance
 
-
-def fingerprint_of(instance: "Instance") -> str:
+def fingerprint_of(instance: Any) -> str:
     digest = hashlib.sha256(json.dumps(_values(instance)).encode())
     if instance.matrix is not None:
         digest.update(instance.matrix.astype("<f8").tobytes())
@@ -21,7 +18,7 @@ def fingerprint_of(instance: "Instance") -> str:
     return digest.hexdigest()[:32]
 
 
-def _values(instance: "Instance") -> list[Any]:
+def _values(instance: Any) -> list[Any]:
     data: list[Any] = [
         instance.distance,
         *_first_values(instance),

@@ -17,7 +17,7 @@ LAYERS = {
         "questions",
         "values",
         "fields",
-        "days limits sites vehicles",
+        "days fingerprint limits sites vehicles",
         "instance solution typical_days",
         "checker scenario",
         "user_problem",

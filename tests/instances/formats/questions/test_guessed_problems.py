@@ -97,7 +97,7 @@ def test_a_one_off_cost_is_spread_and_the_move_pays_back(depots, once):
 def test_a_depot_that_is_dearer_to_close_stands_idle(cli):
     files = GUESSES / "dc_bigexit.csv", GUESSES / "cust.csv", "--vehicles", GUESSES / "trucks.csv"
     flags = "--periods", 250, "--horizon", "1y", "--without", "Old", "--jobs", 1, "--json"
-    today, best, without = json.loads(cli("scenarios", *files, *flags).out)["scenarios"]
+    today, best, _, without = json.loads(cli("scenarios", *files, *flags).out)["scenarios"]
     assert (without["open_depots"], without["parts"]["closing"]) == (["New"], 100_000)
     assert best["cost"] == today["cost"] and without["payback_years"] is None
 
