@@ -33,6 +33,8 @@ audit: $(VENV)/.installed-dev
 	$(BIN)/python -m audit days 2000
 	$(BIN)/python -m audit networks 1000
 	$(BIN)/python -m audit faults
+	$(BIN)/python -m audit certificates 600
+	$(BIN)/python -m audit certified-faults
 
 # The main commands on the oldest and the newest supported releases. It needs the network.
 versions: $(VENV)/.installed-dev

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .benchmarking import bench, run_campaign
 from .campaigns.campaign import Campaign, Variant
 from .campaigns.campaign_file import read_campaign
+from .certificates.files import check_certificate
 from .reports.maps import plot_solution
 from .reports.study import write_study
 from .solving import solve
@@ -39,6 +40,7 @@ __all__ = [
     "assert_no_regression",
     "bench",
     "build_model",
+    "check_certificate",
     "export_model",
     "factorial_experiment",
     "load_results",

@@ -73,6 +73,17 @@ def progress_bar() -> Iterator[Progress]:
 
 
 @contextlib.contextmanager
+def step_counter() -> Iterator[Callable[[int, int], None]]:
+    """As `progress_bar`, for the steps of a certificate."""
+    if not sys.stderr.isatty():
+        with _plain_lines() as say:
+            yield lambda done, total: say(f"{done}/{total} steps")
+        return
+    with progress_bar() as show:
+        yield lambda done, total: show(done, total, None)
+
+
+@contextlib.contextmanager
 def _plain_lines() -> Iterator["_NowAndThen"]:
     say = _NowAndThen()
     try:

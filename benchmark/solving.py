@@ -20,6 +20,8 @@ from ..runtime.problem_data.counting.infeasibility import InfeasibleError
 from ..runtime.problem_data.rules import Rules
 from ..runtime.processes.children import processor_seconds
 from ..runtime.run import PRECISION, Outcome, Run, SolverError, overrun
+from .certificates.files import CertificateWriter
+from .dask_cluster import node_cluster
 from .interrupts import first_ctrl_c_calls
 from .judging import CHECKER, Judge
 from .methods import BUILTIN, Builtin, Method, Settings
@@ -50,6 +52,8 @@ def solve(
     raise_on_interrupt: bool = False,
     checkpoint: PathLike | None = None,
     problem: ProblemSpec = None,
+    certificate: PathLike | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Run a method on an instance, a file or a shipped instance's name.
 
@@ -59,12 +63,27 @@ def solve(
     `progress` shows both. With `raise_on_interrupt`, Ctrl-C stops the caller too, by a
     `KeyboardInterrupt` that has the result as its `result`. `branch-price` saves its search in the
     file `checkpoint`, and goes on from what is there. `problem` is a module, or its name, whose
-    `evaluate` judges the solution.
+    `evaluate` judges the solution. `branch-price` and `exact` write what proves their bound to the
+    file `certificate`, and lend their nodes to the Dask cluster of `scheduler`.
     """
     run = Run(time_limit, iterations, seed, solver, jobs, None, on_improvement, on_bound)
+    writer = None
+    if certificate is not None:
+        instance = load_instance(instance, problem=problem)
+        writer = CertificateWriter(instance, certificate)
     result = solve_within(
-        run, instance, method, settings or {}, start, progress, checkpoint, problem
+        replace(run, certify=writer),
+        instance,
+        method,
+        settings or {},
+        start,
+        progress,
+        checkpoint,
+        problem,
+        scheduler,
     )
+    if writer:
+        writer.write(result)
     if raise_on_interrupt and run.interrupt.is_set():
         raise _Interrupted(result)
     return result
@@ -79,6 +98,7 @@ def solve_within(
     progress: bool,
     checkpoint: PathLike | None = None,
     problem: ProblemSpec = None,
+    scheduler: str | None = None,
     on_end: Callable[[], None] = lambda: None,
 ) -> Result:
     """All arguments are as a user gave them, and are checked here."""
@@ -91,15 +111,21 @@ def solve_within(
     run = replace(run, seed=whole(run.seed, "seed", 0), jobs=whole(run.jobs, "jobs", 1, 1024))
     instance = load_instance(instance, problem=judge.problem)
     note_unused_extra([instance], [chosen], judge)
+    name, chosen = chosen.name, _certifying(chosen, judge) if run.certify else chosen
     if start is not None:
         run = replace(run, start=_start_for(chosen, instance, as_solution(start), judge))
     with contextlib.ExitStack() as held:
         if checkpoint is not None:
             held.enter_context(held_alone(checkpoint))
-            run = replace(run, checkpoint=_checkpoint_for(chosen, instance, checkpoint))
+            run = replace(run, checkpoint=_checkpoint_for(chosen, instance, checkpoint, run))
+        if scheduler is not None and _runs_branch_price(
+            chosen, instance, scheduler, "use a cluster"
+        ):
+            run = replace(run, cluster=held.enter_context(node_cluster(scheduler)))
         if progress:
             run = _watched(run, held.enter_context(live_status()))
-        return execute(instance, chosen, values, run, on_end=on_end, judge=judge)
+        result = execute(instance, chosen, values, run, on_end=on_end, judge=judge)
+        return replace(result, method=name)
 
 
 def note_unused_extra(instances: Iterable[Instance], methods: list[Method], judge: Judge) -> None:
@@ -127,19 +153,34 @@ def _watched(run: Run, status: SearchStatus) -> Run:
     return replace(run, on_improvement=on_improvement, on_bound=on_bound)
 
 
-def _checkpoint_for(method: Method, instance: Instance, path: PathLike) -> CheckpointFile | None:
+def _certifying(method: Method, judge: Judge) -> Method:
+    """`exact` then has no choice."""
+    if judge.problem:
+        raise InputError(f"certificates do not cover the problem {judge.name}")
+    if not (isinstance(method, Builtin) and method.resumes):
+        raise InputError(f"only branch-price and exact write a certificate, not {method.name}")
+    return BUILTIN["branch-price"]
+
+
+def _checkpoint_for(
+    method: Method, instance: Instance, path: PathLike, run: Run
+) -> CheckpointFile | None:
+    checkpoint = open_checkpoint(path, instance) if method.resumes else None
+    if not (_runs_branch_price(method, instance, path, "keep a checkpoint") and checkpoint):
+        return None
+    if checkpoint.search and checkpoint.search.get("certifying", False) != bool(run.certify):
+        made = "without a certificate" if run.certify else "with a certificate"
+        raise InputError(f"{path}: its search was begun {made}, and can only go on so")
+    return checkpoint
+
+
+def _runs_branch_price(method: Method, instance: Instance, given: object, what: str) -> bool:
     if not method.resumes:
-        raise InputError(
-            f"{path}: only branch-price and exact keep a checkpoint, not {method.name}"
-        )
-    checkpoint = open_checkpoint(path, instance)
-    if (actual := method.resolved(instance)).resumes:
-        return checkpoint
-    log.warning(
-        "%s is not used: %s runs %s here, which keeps no checkpoint. --method branch-price does",
-        *(path, method.name, actual.name),
-    )
-    return None
+        raise InputError(f"{given}: only branch-price and exact {what}, not {method.name}")
+    if not (actual := method.resolved(instance)).resumes:
+        text = "%s is not used: %s runs %s here, which does not %s. --method branch-price does"
+        log.warning(text, given, method.name, actual.name, what)
+    return actual.resumes
 
 
 class _Interrupted(KeyboardInterrupt):

@@ -22,11 +22,13 @@ class Incumbent:
         self.tours: Sequence[Tour] = ()
         self.cost, self._lock = math.inf, threading.Lock()
         self.least_trusted = 0.0
+        self.certifying = False  # a checker does not take 0.30000000000000004 for whole tenths
 
     @classmethod
     def of_run(cls, data: ProblemData, run: Run) -> "Incumbent":
         """It begins with the run's start, and notes each gain in the run's trace."""
         incumbent = cls(data, lambda _, cost: run.record(cost))
+        incumbent.certifying = bool(run.certify)
         if run.start:
             incumbent.offer(data.tours(run.start))
         return incumbent
@@ -34,6 +36,7 @@ class Incumbent:
     def at_costs_of(self, data: ProblemData) -> "Incumbent":
         """A copy for a search that works with other costs. What it gains is offered here too."""
         copy = Incumbent(data, lambda tours, _: self.offer(tours))
+        copy.certifying = self.certifying
         if self.tours:
             copy.offer(self.tours)
         return copy
@@ -50,7 +53,7 @@ class Incumbent:
         """Whatever is bounded from below by this holds no better solution."""
         if self.cost == math.inf:
             return math.inf
-        return self.cost - max(0.9 * self._step, CUTOFF_SHARE * self.cost)
+        return self.cost - max(0.9 * self.step, CUTOFF_SHARE * self.cost)
 
     @property
     def off_scale(self) -> bool:
@@ -58,7 +61,7 @@ class Incumbent:
         return self.cost < self.least_trusted
 
     @cached_property
-    def _step(self) -> float:
+    def step(self) -> float:
         """If all costs are whole tenths, two solutions differ by a multiple of this; else 0."""
         costs = self._data.all_costs()
         costs = costs[np.isfinite(costs)]
@@ -66,7 +69,11 @@ class Incumbent:
             return float(np.gcd.reduce(costs.astype(np.int64)))
         tenths = (10 * costs).round()
         exact = tenths.max() < 1e9 and np.allclose(10 * costs, tenths, rtol=1e-15, atol=0)
-        return float(np.gcd.reduce(tenths.astype(np.int64))) / 10 if exact else 0.0
+        return (
+            float(np.gcd.reduce(tenths.astype(np.int64))) / 10
+            if exact and not self.certifying
+            else 0.0
+        )
 
     def outcome(self, bound: float = 0.0, proven: bool = False, message: str = "") -> Outcome:
         """`bound` need only hold for solutions that are better than this one."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..instances.errors import TooLargeError
 from ..runtime.problem_data.data import ProblemData, Tour
 from ..runtime.problem_data.reach import within_reach
-from ..runtime.run import PRECISION, Claim, Outcome, Run, SolverError
+from ..runtime.run import PRECISION, Claim, Derivation, Outcome, Run, SolverError
 from .incumbent import Incumbent
 from .scaling import Scaled, without_costs
 
@@ -70,7 +70,7 @@ def _searched(data: ProblemData, search: Search, run: Run, stage: Stage) -> Outc
         best.offer(stage.tours)
     while best.cost > 0:
         stage.scaled_for = anchor = best.tours if stage.scaled_for is None else stage.scaled_for
-        scaled = Scaled.of(data, anchor)
+        scaled = Scaled.of(data, anchor, plainly=bool(run.certify))
         incumbent = best.at_costs_of(scaled.data)
         # No finer scale exists for the solution that this one was made from.
         finest = scaled.data.cost_of(anchor) if anchor else math.inf
@@ -99,7 +99,17 @@ def _reporting(run: Run, scaled: Scaled, incumbent: Incumbent, stage: Stage) -> 
         if stage.root_bound is None and root_bound is not None:
             stage.root_bound = scaled.true_bound(min(root_bound, incumbent.cutoff))
 
-    return replace(run, on_bound=in_true_costs, on_nodes=counted, sunk_cost=0.0)
+    def certify(derivation: Derivation) -> None:
+        assert run.certify
+        run.certify(replace(derivation, goal=derivation.goal / scaled.factor, scale=scaled.factor))
+
+    return replace(
+        run,
+        on_bound=in_true_costs,
+        on_nodes=counted,
+        certify=run.certify and certify,
+        sunk_cost=0.0,
+    )
 
 
 def _judged(finding: Finding, incumbent: Incumbent, best: Incumbent, bound: float) -> Outcome:
@@ -114,7 +124,7 @@ def _confirmed_infeasible(
 ) -> Outcome:
     """Whether there is a solution does not depend on costs, so a model without any must agree."""
     free = without_costs(data)
-    finding = search(free, best.at_costs_of(free), replace(run, on_bound=None))
+    finding = search(free, best.at_costs_of(free), replace(run, on_bound=None, certify=None))
     if best.cost < math.inf:
         raise SolverError(
             f"the solver says infeasible, but without costs it finds a solution, "

@@ -38,11 +38,12 @@ class Scaled:
     tiers: Sequence[_Tier]
 
     @classmethod
-    def of(cls, data: ProblemData, incumbent: Sequence[Tour]) -> "Scaled":
-        costs = _affordable(data, data.cost_of(incumbent) if incumbent else math.inf)
+    def of(cls, data: ProblemData, incumbent: Sequence[Tour], plainly: bool = False) -> "Scaled":
+        """`plainly` leaves out the changes that a certificate's checker would not follow."""
+        costs = _affordable(data, data.cost_of(incumbent) if incumbent else math.inf, plainly)
         # A solution has no more arcs, fixed costs and handling costs.
         tiers, terms = [], (3 + data.rules.mixed) * data.n + data.m
-        while tier := _top_tier(costs, terms):
+        while not plainly and (tier := _top_tier(costs, terms)):
             tiers.append(tier)
             costs = _lowered(costs, tier)
         lowered = data.with_all_costs(costs)
@@ -73,11 +74,11 @@ def _largest(costs: Floats) -> float:
     return float(costs[np.isfinite(costs)].max())
 
 
-def _affordable(data: ProblemData, limit: float) -> Floats:
+def _affordable(data: ProblemData, limit: float, plainly: bool) -> Floats:
     """All costs, without the arcs, depots, types and assignments that alone would pass `limit`."""
     n, limit = data.n, limit * (1 + 1e-9)  # rounding must not drop the incumbent's own
-    spare = limit - data.fewest_vehicles * data.vehicle_cost
-    types, most = data.types, spare - opening_bound(data)
+    spare = limit if plainly else limit - data.fewest_vehicles * data.vehicle_cost
+    types, most = data.types, limit if plainly else spare - opening_bound(data)
     travel = np.array([np.where(vehicle.cost <= most, vehicle.cost, math.inf) for vehicle in types])
     dear = n + np.flatnonzero(data.opening_cost > spare)
     travel[:, dear, :n] = travel[:, :n, dear] = math.inf

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
@@ -68,6 +68,32 @@ class Checkpoint(Protocol):
     def save(self, search: Mapping[str, Any], run: "Run") -> None: ...
 
 
+class Cluster(Protocol):
+    """Workers elsewhere, of which `slots` can be busy at a time."""
+
+    slots: int
+
+    def shared(self, value: Any) -> Any:
+        """What stands for it among a call's arguments, so that it is sent only once."""
+
+    def call(self, run: "Run", function: Callable[..., Any], *arguments: Any) -> Any:
+        """The function gets a run first, which ends with this one. None if it has not answered."""
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """A certificate's tree, which shows that no solution costs under `goal`.
+
+    `bucket` is the load by which paths are ordered. The prices of `steps` are in the search's own
+    costs, which are `scale` times the true ones.
+    """
+
+    goal: float
+    bucket: int
+    steps: Callable[[], Iterator[dict[str, Any]]]
+    scale: float = 1.0
+
+
 @dataclass(frozen=True)
 class Run:
     """Limits, seed and clock of one run. The clock starts when the object is made."""
@@ -88,6 +114,8 @@ class Run:
     cost_parts: dict[str, float] = field(default_factory=dict)
     began: float = field(default_factory=time.perf_counter)
     checkpoint: Checkpoint | None = None
+    certify: Callable[[Derivation], None] | None = None  # a search that has it keeps witnesses
+    cluster: Cluster | None = None  # whose workers take the nodes of a search
     first_only: bool = False  # whether it is over with its first solution
     # For an exact search: a solution near some partial ones, in so many iterations.
     improve: Callable[[list[Solution], int], Solution | None] | None = None

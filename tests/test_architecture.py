@@ -51,7 +51,8 @@ LAYERS = {
         "problem",
         "pricing simplex",
         "master",
-        "cuts node",
+        "cuts certifying",
+        "node",
         "checkpoints columns",
         "exact_cover tree",
         "warm_up",
@@ -87,7 +88,7 @@ LAYERS = {
         "builtin",
     ],
     "benchmark": [
-        "interrupts seeding",
+        "certificates dask_cluster interrupts seeding",
         "judging",
         "methods",
         "checkpoints user_methods starts progress",

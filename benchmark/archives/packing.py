@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import metadata
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from ..campaigns.store import Row, Store, in_memory, problem_title, reading
 from ..judging import Judge
 from ..methods import BUILTIN
 from ..user_methods.problems import judge_of
+from .certificates import certificate_files
 from .tables import tables_of
 from .verifying import checkable_faults
 
@@ -31,7 +32,7 @@ location-routing problem, and was packed by lrpbench {version}.
     lrpbench verify THIS.zip    # checks each hash, route, cost and table, and runs no code here
     lrpbench report THIS.zip    # makes the tables again
 
-`verify` cannot check a time or a proof. Only new runs can.
+`verify` cannot check a time, or a proof that has no certificate. Only new runs can.
 
 | File | What it holds |
 | --- | --- |
@@ -40,6 +41,7 @@ location-routing problem, and was packed by lrpbench {version}.
 | `archive.json` | The known costs, the machines and software, and the runs that were asked for |
 | `campaign*.toml` | The campaign, for `lrpbench bench` in the unpacked folder |
 | `sources/` | The authors' own methods, as they were when they ran |
+| `certificates/` | The proofs of bounds, if the authors have added any |
 | `tables/` | The tables, and a row for each run |
 | `SHA256SUMS` | The hash of every other file, for `sha256sum -c` |
 
@@ -55,12 +57,18 @@ _NO_PUBLIC = "\nThe instances of the literature are not here; `lrpbench fetch` g
 
 
 def archive(
-    folder: PathLike, path: PathLike, *, without_public: bool = False, problem: ProblemSpec = None
+    folder: PathLike,
+    path: PathLike,
+    *,
+    without_public: bool = False,
+    problem: ProblemSpec = None,
+    certificates: Iterable[PathLike] = (),
 ) -> None:
     """Pack the store in `folder` into one zip file, which `verify` and `report` read.
 
     `without_public` only names the literature's instances, which a reader must then fetch.
     `problem` checks the runs under it again, and leaves out those under any other user's problem.
+    `certificates` are files of `solve`, for the store's instances.
     """
     require_writable(Path(path), (".zip",))
     if is_archive(folder):
@@ -86,7 +94,7 @@ def archive(
     readme += _NO_SOURCES if lacking else ""
     readme += _PROBLEM if results["problem"].any() else ""
     readme += _NO_PUBLIC if any("public" in row for row in tables["instances"]) else ""
-    files = {"README.md": readme.encode(), **data}
+    files = {"README.md": readme.encode(), **data, **certificate_files(certificates, tables)}
     write_archive(files | {name: text.encode() for name, text in texts.items()}, path)
 
 

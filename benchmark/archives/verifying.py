@@ -22,6 +22,7 @@ from ..campaigns.store import Row, Store, problem_title, reading
 from ..judging import Judge
 from ..user_methods.problems import judge_of
 from ..user_methods.statements import MISSTATED
+from .certificates import certifications
 from .tables import table_faults
 
 
@@ -32,6 +33,7 @@ class Verification:
     runs: int
     faults: tuple[str, ...]
     unchecked: int = 0  # of the runs, for lack of their problem
+    certified: tuple[str, ...] = ()  # what each certificate of an archive shows
 
     @property
     def ok(self) -> bool:
@@ -39,14 +41,15 @@ class Verification:
 
     def __str__(self) -> str:
         if self.ok:
-            return f"OK: all {self.runs} run(s) hold"
+            shown = (f"certified {printable(line)}" for line in self.certified)
+            return "\n".join([f"OK: all {self.runs} run(s) hold", *shown])
         checked = self.runs - self.unchecked
         verdict = f"FAILED with {len(self.faults)} fault(s); {checked} run(s) were checked"
         return "\n".join([*(f"FAULT {printable(fault)}" for fault in self.faults), verdict])
 
 
 def verify(path: PathLike, *, problem: ProblemSpec = None) -> Verification:
-    """`path` is a store's folder or an archive. Only new runs could check proofs and times.
+    """`path` is a store's folder or an archive. Proofs are checked only by their certificates.
 
     Runs under a user's problem hold only if that is given, since no code in an archive is run.
     """
@@ -61,12 +64,15 @@ def verify(path: PathLike, *, problem: ProblemSpec = None) -> Verification:
                 found = verified(store, judge)
                 # Runs that do not hold would only show again in every table.
                 wrong = list(table_faults(files, rechecked_runs(store))) if found.ok else []
-                found = Verification(found.runs, (*found.faults, *wrong))
+                proofs = list(certifications(files, store.tables()))
+                wrong += [own.text for own in proofs if not own.holds]
+                shown = tuple(own.text for own in proofs if own.holds)
+                found = Verification(found.runs, (*found.faults, *wrong), certified=shown)
         except InputError as error:
             if not changed:
                 raise
             found = Verification(0, (str(error),))
-    return Verification(found.runs, (*changed, *found.faults))
+    return Verification(found.runs, (*changed, *found.faults), certified=found.certified)
 
 
 def verified(store: Store, judge: Judge) -> Verification:

@@ -3,7 +3,6 @@
 import pickle
 import sys
 import threading
-import warnings
 from collections import Counter, deque
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,12 +11,12 @@ from typing import Any
 import cloudpickle
 
 from ...instances import InputError, Instance
+from ..dask_cluster import connected, is_the_clusters_fault, sent_once
 from ..user_methods.function import Function
 from .campaign import Setup, Task
 from .pool import Completions, Following
 from .worker import Finished, Worker, failure
 
-_CONNECT_SECONDS = 10
 _MOST_TRIES = 3  # Dask itself has tried several workers before it gives a run up once
 _LOCAL = threading.local()
 
@@ -25,17 +24,9 @@ _LOCAL = threading.local()
 def run_on_cluster(
     tasks: Sequence[Task], scheduler: str, following: Following = lambda *_: ()
 ) -> Completions:
-    try:
+    with connected(scheduler) as client:
         import distributed
-    except ImportError:
-        raise InputError(
-            "a scheduler needs Dask: install lrpbench with the extra [cluster]"
-        ) from None
-    try:
-        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"scheduler {scheduler}: cannot connect: {error}") from None
-    with client:
+
         dispatch = _Dispatch(client, distributed.as_completed(loop=client.loop), tasks)
         dispatch.send(room := 200 + 4 * sum(client.nthreads().values()))
         for future in dispatch.futures:
@@ -61,15 +52,10 @@ def run_on_cluster(
 
 def _outcome(future: Any, task: Task) -> Finished | None:
     """None if the cluster is at fault, and not the method."""
-    from concurrent.futures import CancelledError
-
     try:
         finished: Finished = future.result()
-    except (CancelledError, OSError):
-        return None
     except Exception as error:
-        # Dask's own, such as KilledWorker and NoWorkerError, of which not every release has all.
-        if type(error).__module__.partition(".")[0] == "distributed":
+        if is_the_clusters_fault(error):
             return None
         return failure(task, repr(error))  # such as a user's package that the worker lacks
     return finished
@@ -117,10 +103,7 @@ class _Dispatch:
     def _instance(self, instance: Instance) -> Any:
         known = self._instances.get(instance)
         if known is None or known.status in ("cancelled", "error"):
-            # Scattered data would be lost with their worker, but a task can be made again.
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Sending large graph")
-                known = self._client.submit(bytes, pickle.dumps(instance), pure=False)
+            known = sent_once(self._client, bytes, instance)
             self._instances[instance] = known
         return known
 

@@ -11,7 +11,7 @@ import typer
 from ...instances import InputError
 from ...instances.errors import log
 from ..interrupts import end_as_on_ctrl_c
-from . import campaigns, experiments, files, inspecting, papers, solving, studies
+from . import campaigns, checking, experiments, files, inspecting, papers, solving, studies
 from .console import Messages, messages_never_fail
 from .options import Command
 
@@ -21,7 +21,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_PLANNING = inspecting.inspect, solving.solve, solving.check, studies.scenarios
+_PLANNING = inspecting.inspect, solving.solve, checking.check, studies.scenarios
 for command in (*_PLANNING, campaigns.bench, campaigns.report, campaigns.regress):
     app.command(cls=Command)(command)
 app.command(cls=papers.TuneCommand)(papers.tune)

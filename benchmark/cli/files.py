@@ -149,6 +149,7 @@ def _known_results(set_name: str) -> Table:
         proof = bound_records().get(public["fingerprint"], {})
         cost, bound = (float(text or "nan") for text in (public["cost"], proof.get("bound")))
         status = {"yes": "optimum", "no": "lower bound"}.get(proof.get("proven", ""), "")
+        certified = float(proof.get("certified") or "nan")
         known = known_costs().get(public["fingerprint"])
         record = known.cost if known and known.kind == "best-found" else None
         gap = number(100 * ((record or cost) / bound - 1)) * (status != "optimum")
@@ -156,6 +157,7 @@ def _known_results(set_name: str) -> Table:
             public["instance"],
             status,
             amount(bound),
+            "all" if certified == bound else amount(certified) or "none" * bool(proof),
             amount(cost),
             amount(record),
             gap,
@@ -167,6 +169,7 @@ def _known_results(set_name: str) -> Table:
         "instance",
         "proven",
         "at",
+        "certified",
         "best published",
         "our record",
         "gap to bound %",

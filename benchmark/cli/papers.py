@@ -80,12 +80,18 @@ def archive(
     without_public: Annotated[
         bool, option("Only name the instances that `fetch` gets.", "--without-public")
     ] = False,
+    certificate: Annotated[
+        list[Path] | None, option("Add a certificate of one of its instances.", metavar="FILE")
+    ] = None,
     problem: o.Problem = None,
 ) -> None:
     """Pack stored runs into one file that a referee can check."""
     from ..archives.packing import archive as pack
 
-    pack(folder, out, without_public=without_public, problem=problem)
+    o.spare_inputs([out], certificate or [])
+    pack(
+        folder, out, without_public=without_public, problem=problem, certificates=certificate or []
+    )
     typer.echo(f"The archive is written to {out}; `lrpbench verify` checks it.", err=True)
 
 

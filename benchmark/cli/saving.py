@@ -13,6 +13,7 @@ from ...instances.formats.files import require_writable
 from ...instances.formats.plan_file import PLAN_SUFFIXES, require_plannable
 from ...instances.formats.solution_file import require_sol_form
 from ...instances.user_problem import UserProblem
+from ..certificates.files import CertificateWriter
 from ..keeping import keep_if_new_best, rescue
 from ..reports.maps import plot_solution, require_drawable
 from ..solving import MODEL_SUFFIXES
@@ -32,6 +33,7 @@ class Outputs:
         plots: Sequence[Path],
         tiles: str | None,
         problem: UserProblem | None,
+        certificate: CertificateWriter | None = None,
     ) -> None:
         for path in files:
             if problem and path.suffix.lower() in MODEL_SUFFIXES:
@@ -46,6 +48,7 @@ class Outputs:
         self._instance, self._plots, self._tiles = instance, plots, tiles
         self._written, self._failures = list[Path](), list[str]()
         self._status, self._shown, self._problem = 0, False, problem
+        self._certificate = certificate
 
     def deliver(self, result: Result, text: Callable[[], str]) -> int:
         """Write the files, print `text`, and return the command's exit status."""
@@ -56,6 +59,8 @@ class Outputs:
             self._write(path, partial(write_solution, result, path, instance), result, news)
         self._attempt("the new best solution", partial(keep_if_new_best, instance, result))
         self._attempt("the standard output", partial(self._print, text))
+        if writer := self._certificate:
+            self._attempt(str(writer.path), partial(writer.write, result))
         for path in self._plans:
             self._write(
                 path, partial(write_plan, instance, result, path, problem=self._problem), result

@@ -1,4 +1,4 @@
-"""`solve` and `check`."""
+"""`solve`."""
 
 import gc
 import math
@@ -9,33 +9,28 @@ from typing import Annotated
 
 import typer
 
-from ... import instances
 from ...instances import (
     InputError,
     Instance,
     Reference,
     Result,
-    Solution,
-    Verdict,
     known_bound,
     known_cost,
     literature_cost,
-    load_instance,
     read_solution,
 )
 from ...instances.catalog.known_costs import beats
 from ...instances.formats.solution_file import solution_text
-from ...instances.user_problem import find_problem, with_stated_cost
-from ...runtime.run import Run, SolverError
+from ...instances.user_problem import find_problem
+from ...runtime.run import Run
 from .. import solving
+from ..certificates.files import CertificateWriter
 from ..interrupts import shield
-from ..judging import Judge
 from ..reports.tables import amount, number
-from ..user_methods.problems import judge_of
 from ..user_methods.statements import false_claim
 from . import options as o
 from .console import output_kept_clean
-from .options import argument, option
+from .options import option
 from .reading import READING, Flags, files_in, load_and_tell, of_two_files, with_flags
 from .saving import Outputs
 
@@ -72,6 +67,10 @@ def solve(
     checkpoint: Annotated[
         Path | None, option("Save branch-price's search here, and go on from it.", metavar="FILE")
     ] = None,
+    certificate: Annotated[
+        Path | None, option("Write what proves an exact search's bound, as .zip.", metavar="FILE")
+    ] = None,
+    scheduler: o.Scheduler = None,
     problem: o.Problem = None,
     *,
     flags: Flags,
@@ -80,19 +79,25 @@ def solve(
     instance, flags = of_two_files(instance, customers, flags)
     own, files, plots = find_problem(problem), out or [], plot or []
     loaded = load_and_tell(instance, flags | {"problem": own})
-    o.spare_inputs([*files, *plots, checkpoint], [instance, *files_in(flags)])
-    if checkpoint and checkpoint.resolve() in map(Path.resolve, [*files, *plots]):
+    o.spare_inputs([*files, *plots, checkpoint, certificate], [instance, *files_in(flags)])
+    if checkpoint and checkpoint.resolve() in map(
+        Path.resolve, filter(None, [*files, *plots, certificate])
+    ):
         raise InputError(f"{checkpoint}: the checkpoint needs a file of its own")
-    outputs = Outputs(loaded, files, plots, tiles, own)
+    writer = CertificateWriter(loaded, certificate) if certificate else None
+    outputs = Outputs(loaded, files, plots, tiles, own, writer)
     for path in outputs.models:
         from ..formulation import export_model
 
         export_model(loaded, path, method)
         typer.echo(f"The model is written to {path}.", err=True)
-    if files and outputs.models == files and not (as_json or plots):
+    if files and outputs.models == files and not (as_json or plots or writer):
         return
     first = read_solution(start, loaded) if start else None
-    run, settings = Run(time_limit, iterations, seed, solver, jobs), o.typed_settings(assignments)
+    run, settings = (
+        Run(time_limit, iterations, seed, solver, jobs, certify=writer),
+        o.typed_settings(assignments),
+    )
     with shield() as raise_shield:
 
         def on_end() -> None:
@@ -101,48 +106,17 @@ def solve(
 
         with output_kept_clean():
             result = solving.solve_within(
-                run, loaded, method, settings, first, True, checkpoint, own, on_end
+                run, loaded, method, settings, first, True, checkpoint, own, scheduler, on_end
             )
         raise typer.Exit(outputs.deliver(result, partial(_text, loaded, result, run, as_json)))
 
 
-@with_flags(READING)
-def check(
-    instance: o.InstanceName,
-    solution: Annotated[Path, argument("A solution file, or a plan (.xlsx, .csv).", "SOLUTION")],
-    problem: o.Problem = None,
-    *,
-    flags: Flags,
-) -> None:
-    """Verify a solution and its cost independently."""
-    judge = judge_of(problem)
-    loaded = load_instance(instance, problem=judge.problem, **flags)
-    verdict = _verdict(judge, loaded, read_solution(solution, loaded))
-    if verdict.ok:
-        typer.echo(f"OK: feasible, cost {_cost_parts(verdict.cost, verdict.parts)}")
-        for line in _figure_lines("checked", verdict.checked_figures):
-            typer.echo(line)
-        return
-    heading = f"FAILED: {len(verdict.violations)} violation(s)"
-    typer.echo("\n- ".join([heading, *verdict.violations]))
-    raise typer.Exit(1)
-
-
-def _verdict(judge: Judge, instance: Instance, solution: Solution) -> Verdict:
-    if not judge.problem:
-        return instances.check(instance, solution)
-    try:
-        return with_stated_cost(judge.verdict(instance, solution), solution)
-    except SolverError as error:
-        raise InputError(str(error)) from None
-
-
-def _figure_lines(title: str, figures: Mapping[str, float]) -> Iterator[str]:
+def figure_lines(title: str, figures: Mapping[str, float]) -> Iterator[str]:
     if figures:
         yield f"{title:<9} " + ", ".join(f"{name} {value:.10g}" for name, value in figures.items())
 
 
-def _cost_parts(total: float, parts: Mapping[str, float]) -> str:
+def cost_parts(total: float, parts: Mapping[str, float]) -> str:
     split = " + ".join(f"{name} {amount(cost)}" for name, cost in parts.items() if cost)
     return f"{amount(total)} ({split})" if split else "0"
 
@@ -169,8 +143,8 @@ def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
     yield f"method    {result.method}, {result.seconds:.2f} s"
     yield f"status    {result.status}" + (f" ({result.message})" if result.message else "")
     if result.cost is not None:
-        yield f"cost      {_cost_parts(result.cost, run.cost_parts)}"
-    yield from _figure_lines("checked", result.checked_figures)
+        yield f"cost      {cost_parts(result.cost, run.cost_parts)}"
+    yield from figure_lines("checked", result.checked_figures)
     known = None if result.problem else known_cost(instance)
     bound = result.bound if result.status != "optimal" else None
     cited = literature_cost(instance) if known and known.kind == "best-found" else None
@@ -205,7 +179,7 @@ def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
 def _claims(result: Result, known: Reference | None) -> Iterator[str]:
     if result.claimed_status:
         yield f"claimed   {result.claimed_status} (not checked)"
-    yield from _figure_lines("figures", result.figures)
+    yield from figure_lines("figures", result.figures)
     costs = result.cost, known.cost if known and known.kind != "published" else None
     cheapest = min((cost for cost in costs if cost is not None), default=math.nan)
     if alert := false_claim(result.claimed_status, result.claimed_bound, cheapest):

@@ -45,7 +45,7 @@ def _restricted_solution(
     start = run.start if run.start and restriction.admits(restriction.tours(run.start)) else None
     with contextlib.suppress(InfeasibleError):
         if not plain_infeasibility(instance, restriction):
-            own = replace(run, start=start, on_bound=None, checkpoint=None)
+            own = replace(run, start=start, on_bound=None, checkpoint=None, certify=None)
             found = search(restriction, own).solution
             return found if found and check(instance, found).ok else None
     return None

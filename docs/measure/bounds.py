@@ -62,9 +62,9 @@ def record(instance: Instance, result: Result, second: float | None, tables: Pat
     assert result.bound is not None and result.solution
     bounds, proven = read(tables / "bounds.csv"), result.status == "optimal"
     bound = result.bound if proven else math.floor(100 * result.bound) / 100
-    for old in (row for row in bounds if row["instance"] == instance.name):
-        if not proven and float(old["bound"]) >= bound:
-            return
+    old = next((row for row in bounds if row["instance"] == instance.name), {})
+    if not proven and float(old.get("bound", 0)) >= bound:
+        return
     row = {
         "set": public_records()[instance.fingerprint]["set"],
         "instance": instance.name,
@@ -74,7 +74,7 @@ def record(instance: Instance, result: Result, second: float | None, tables: Pat
         "second_proof_seconds": f"{second:.1f}" if second else "",
         "commit": commit(),
         "fingerprint": instance.fingerprint,
-    }
+    } | {key: old.get(key, "") for key in ("certified", "certifying_seconds", "checking_seconds")}
     if proven:
         routes = [(route.depot, " ".join(route.customers)) for route in result.solution.routes]
         lines = [{"instance": instance.name, "depot": d, "customers": c} for d, c in routes]

@@ -11,6 +11,7 @@ from ..incumbent import Incumbent
 from ..parameters import PriceParameters
 from ..proof import Finding, Search, prove, too_large
 from . import constants
+from .certifying.deriving import derivation
 from .checkpoints.records import Frontier
 from .checkpoints.saving import Saver
 from .columns.generation import Generation
@@ -52,11 +53,16 @@ def _search(
     branch_cut: Search | None,
 ) -> Finding:
     """`branch_cut` gets a short turn when a labelling is slow, and the rest if one is given up."""
-    problem = Problem(data)
+    problem = Problem(data, certifying=bool(run.certify))
     frontier = saver and saver.frontier(problem)
     frontier = frontier or _root(problem, incumbent, run, memory)
     grown = partial(_grown, problem, incumbent, run, memory, saver)
     tree = grown(frontier, constants.SLOW_WORK if branch_cut else math.inf)
+    if run.certify:
+        left = tree.frontier()
+        run.certify(
+            derivation(problem, [*left.closed, *(n.witness for n in left.nodes)], incumbent)
+        )
     if not (branch_cut and tree.stuck) or run.over:
         return tree.finding()
     short = run.for_at_most(min(constants.FIRST_TURN, run.remaining / 2))
@@ -78,7 +84,7 @@ def _handed_over(tree: Tree, branch_cut: Search, run: Run, saver: Saver | None) 
 
 
 def _root(problem: Problem, incumbent: Incumbent, run: Run, memory: float) -> Frontier:
-    root = partial(Node.root, problem, simple_bound(problem.data))
+    root = partial(Node.root, problem, 0.0 if problem.certifying else simple_bound(problem.data))
     if not incumbent.tours and problem.has_few_roads:
         pricer = Pricer(problem, memory / 2, run)
         find_first_solution(Generation(problem, root([]), pricer, incumbent, run), run)
@@ -95,7 +101,7 @@ def _grown(
     patience: float,
 ) -> Tree:
     tree = Tree(problem, frontier, incumbent, run, memory, patience)
-    with ThreadPoolExecutor(run.jobs) as threads:
+    with ThreadPoolExecutor(run.cluster.slots if run.cluster else run.jobs) as threads:
         try:
             for _ in tree.steps(threads):
                 if saver and saver.due:

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...instances.values.arrays import Flags
 from ...runtime.problem_data.data import Tour
+from .certifying.steps import Turn, Witness
 from .master.formulation import first_rows
 from .master.program import Centre, WarmStart
 from .master.rows import Row
@@ -35,6 +36,9 @@ class Node:
     failed_pool: float = math.inf  # the size of the last pool that its MIP did not settle
     rounds: int = 0  # of subset rows
     idle_rounds: int = 0  # those of them that gained little
+    # Only a search for a certificate keeps the way to a node, and what gives it its bound.
+    trail: tuple[Turn, ...] = ()
+    witness: Witness = field(default_factory=Witness)
     # These come from its last master or its parent's. They only save time; no checkpoint has them.
     warm_start: WarmStart | None = None
     centre: Centre | None = None
@@ -59,7 +63,7 @@ class Node:
         pool = 0 if self.pool is None else self.pool.bytes
         rows = _ROW_BYTES * (len(self.rules) + len(self.cuts))
         arrays = self.packed_arcs.nbytes + self.neighbourhoods.members.nbytes
-        return arrays + self.routes.bytes + pool + rows
+        return arrays + self.routes.bytes + pool + rows + len(self.witness.leaf)
 
 
 def live_depots(problem: Problem, arcs: Flags) -> Flags:

@@ -28,6 +28,7 @@ class HomeTimes(NamedTuple):
 @dataclass(frozen=True)
 class Problem:
     data: ProblemData
+    certifying: bool = False
 
     @property
     def n(self) -> int:

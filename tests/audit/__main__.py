@@ -11,11 +11,12 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
-from audit import days, middle, networks, small
+from audit import certificates, days, middle, networks, small
 from audit.faults import FAULTS
 from audit.parts import PARTS
 
 TIERS = {"small": small, "middle": middle, "days": days, "networks": networks}
+TIERS["certificates"] = certificates
 TIME_LIMIT = 60
 LEAST_PROOFS = 0.99  # of the runs
 LEAST_REACH = 0.02  # runs that reach a part, for each instance
@@ -61,11 +62,11 @@ def hardly_reached(trials, instances):
     return rare
 
 
-def audit_faults(jobs):
-    """Whether all are caught."""
+def audit_faults(jobs, certifying):
+    """Whether all are caught, or none fools the checker of certificates."""
 
     def run(name):
-        command = [sys.executable, "-m", "audit.faults", name]
+        command = [sys.executable, "-m", "audit.faults", name, *["certifying"] * certifying]
         ended = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=False)
         print(f"{name}: {ended.stdout.strip()}", flush=True)
         return ended.returncode == 0
@@ -80,15 +81,15 @@ def _silence_solvers():
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=[*TIERS, "faults"])
+    parser.add_argument("part", choices=[*TIERS, "faults", "certified-faults"])
     parser.add_argument("instances", type=int, nargs="?", default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     methods = "exact", *small.METHODS
     parser.add_argument("--methods", nargs="+", choices=methods, default=methods)
     options = parser.parse_args()
-    if options.part == "faults":
-        return audit_faults(options.jobs)
+    if options.part.endswith("faults"):
+        return audit_faults(options.jobs, options.part != "faults")
     seeds = range(options.first, options.first + options.instances)
     return audit_tier(options.part, seeds, options.methods, options.jobs)
 

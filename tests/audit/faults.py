@@ -199,7 +199,22 @@ def first_catch(name, first=0):
     return None
 
 
+def against_the_checker(name, seeds=range(0, 60, 2)):
+    """How many claims of the faulty search are false, and the certified bounds that are."""
+    plant(name)
+    from audit.certificates import runs, too_high
+    from audit.trials import false_claim
+
+    found = [run for seed in seeds for run in runs(seed, 10)]
+    lies = sum(bool(false_claim(result, truth)) for _, truth, result, _ in found)
+    return lies, list(filter(None, (too_high(verdict, truth) for _, truth, _, verdict in found)))
+
+
 if __name__ == "__main__":
+    if sys.argv[2:] == ["certifying"]:
+        lies, fooled = against_the_checker(sys.argv[1])
+        print(f"{lies} false claims of the search, {len(fooled)} of the checker", *fooled)
+        sys.exit(bool(fooled))
     catch = first_catch(sys.argv[1], *map(int, sys.argv[2:]))
     print(catch or "NOT CAUGHT")
     sys.exit(catch is None)

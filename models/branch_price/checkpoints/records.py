@@ -12,11 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..certifying.steps import Witness
 from ..master.rows import EntryRow, KnapsackRow, Row, SubsetRow, entry_row
 from ..node import Node
 from ..pricing.neighbourhoods import MOST_NEIGHBOURS, Neighbourhoods
 from ..problem import Problem
 from ..routes import Routes
+from .witnesses import take_witnesses, witnesses_record
 
 Fields = Mapping[str, Any]
 
@@ -26,9 +28,10 @@ class Frontier(NamedTuple):
 
     nodes: Sequence[Node]
     closed_at: float = math.inf
+    closed: Sequence[Witness] = ()  # of the nodes that are ruled out, for a certificate
 
 
-def record_of(frontier: Frontier) -> Fields:
+def record_of(frontier: Frontier, certifying: bool = False) -> Fields:
     """Nodes share most of their rows, so these stand apart and are given by their numbers."""
     rows = dict.fromkeys(row for node in frontier.nodes for row in (*node.rules, *node.cuts))
     numbers = {row: number for number, row in enumerate(rows)}
@@ -36,6 +39,7 @@ def record_of(frontier: Frontier) -> Fields:
         "closed_at": _finite_or_none(frontier.closed_at),
         "rows": list(map(_row_record, rows)),
         "nodes": [_node_record(node, numbers) for node in frontier.nodes],
+        **({"witnesses": witnesses_record(frontier.nodes, frontier.closed)} if certifying else {}),
     }
 
 
@@ -43,7 +47,8 @@ def frontier_from(record: Fields, problem: Problem) -> Frontier:
     """Raises `ValueError`, `TypeError` or `LookupError` if the record does not fit the problem."""
     rows = [_row_from(row, problem) for row in record["rows"]]
     nodes = [_node_from(node, rows, problem) for node in record["nodes"]]
-    return Frontier(nodes, _or_infinite(record["closed_at"]))
+    closed = take_witnesses(record["witnesses"], nodes) if problem.certifying else []
+    return Frontier(nodes, _or_infinite(record["closed_at"]), closed)
 
 
 def _node_record(node: Node, numbers: Mapping[Row, int]) -> Fields:

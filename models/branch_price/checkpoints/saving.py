@@ -50,11 +50,12 @@ class Saver:
         began, stage = self._run.elapsed, self.stage
         # One that ended without a solution stays, since the search that follows only confirms it.
         self._searches = {key: kept for key, kept in self._searches.items() if not kept["nodes"]}
-        self._searches[_digest(problem.data)] = record_of(frontier)
+        self._searches[_digest(problem.data)] = record_of(frontier, problem.certifying)
         routes = {"routes": _plain(incumbent.tours), "scaled_for": _plain(stage.scaled_for or ())}
         nodes = None if math.isnan(stage.nodes) else stage.nodes
         progress = {"bound": stage.bound, "nodes": nodes, "root_bound": stage.root_bound}
-        self._checkpoint.save({**progress, **routes, "searches": self._searches}, self._run)
+        searches = {"certifying": problem.certifying, "searches": self._searches}
+        self._checkpoint.save({**progress, **routes, **searches}, self._run)
         pause = (self._run.elapsed - began) / _SAVING_SHARE
         self._due = began + min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE)
 

@@ -11,6 +11,7 @@ from ....runtime.run import Run
 from ...incumbent import Incumbent
 from ...solvers.linear_program import Optimum
 from .. import constants
+from ..certifying.steps import Witness, priced_step
 from ..master.duals import reduced_costs_of
 from ..master.point import is_solution
 from ..master.program import Master
@@ -234,7 +235,12 @@ class Generation:
         """No solution has more than `most_routes`, and none of those is under the cheapest."""
         self.prices = prices
         self._priced_bound = prices.base + self.problem.most_routes * float(costs.min(initial=0))
+        if self.problem.certifying and self._priced_bound > self.node.witness.bound:
+            self.node.witness = Witness(self._priced_bound, self.node.trail, self.step("leaf"))
         self.node.bound = max(self.node.bound, self._priced_bound)
+
+    def step(self, kind: str) -> bytes:
+        return priced_step(kind, self.problem, self.prices.duals, self.node.neighbourhoods)
 
     def forbid_cycles(self, most_neighbours: int) -> bool:
         """Grow the neighbourhoods against the routes in use, and say whether that forbids any."""

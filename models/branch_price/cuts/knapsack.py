@@ -12,10 +12,13 @@ from ..master.point import Point
 from ..master.rows import KnapsackRow, Row, only, rounded_loads
 
 _MULTIPLIERS = np.arange(1, 7)
+_MOST_CERTIFIED_LOAD = 2**24  # beyond, a checker's integers would lose too many of a price's digits
 
 
 def route_load_knapsack(point: Point) -> Iterator[Row]:
     problem, loads = point.problem, point.routes.totals(point.problem.demand)
+    if problem.certifying and problem.largest_load > _MOST_CERTIFIED_LOAD:
+        return
     for depot in np.flatnonzero(point.route_counts).tolist():
         room, own = int(problem.data.capacity[depot]), point.depots == depot
         # A much smaller divisor would give weights that are too large for the solver.

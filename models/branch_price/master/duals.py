@@ -9,7 +9,7 @@ import numpy as np
 from ....instances.values.arrays import Flags, Floats
 from ....runtime.kernels.compiled import entry, inline
 from ....runtime.problem_data.vehicle_types import Homes
-from ..pricing.reduced_costs import ReducedCosts
+from ..pricing.reduced_costs import ReducedCosts, RowPrices
 from .formulation import depot_room
 from .program import Master
 from .rows import rounded_loads
@@ -39,7 +39,8 @@ def reduced_costs_of(master: Master, arcs: Flags, duals: Floats) -> ReducedCosts
     homes = problem.data.homes
     _price_arcs(problem.costs, homes, rewards, table.members, table.within, entries, arcs, reduced)
     subsets = table.subset_prices(rows)
-    return ReducedCosts(float(base), openings.clip(0) * optional, reduced, buckets, loads, subsets)
+    used, openings = RowPrices(visits, room, rows, master.rows), openings.clip(0) * optional
+    return ReducedCosts(float(base), openings, reduced, buckets, loads, subsets, used)
 
 
 @entry

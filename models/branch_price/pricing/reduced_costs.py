@@ -1,6 +1,8 @@
 """The master's duals in the form that routes pay them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +11,15 @@ from ....runtime.kernels.compiled import entry
 from ..problem import Problem
 from ..routes import Routes, Stops
 from .graph import LoadPrices, SubsetPrices, carry, load_price, visit_price
+
+
+class RowPrices(NamedTuple):
+    """The duals themselves: of the customers, of the depots' capacities, and of the other rows."""
+
+    visits: Floats
+    rooms: Floats
+    prices: Floats
+    rows: Sequence[Any]
 
 
 @dataclass(frozen=True)
@@ -21,6 +32,7 @@ class ReducedCosts:
     buckets: Floats  # home × a route's bucket: the least that `loads` charge
     loads: LoadPrices
     subsets: SubsetPrices
+    duals: RowPrices
 
     def reduced_costs(self, routes: Routes, problem: Problem) -> Floats:
         costs, state = np.empty(len(routes)), np.empty(self.subsets.members.shape[1], np.int64)

@@ -11,11 +11,10 @@ from ....runtime.run import Run
 from ...incumbent import Incumbent
 from ...proof import Finding
 from ..checkpoints.records import Frontier
-from ..columns.generation import Generation
 from ..node import Node
-from ..pricing.pricer import OutOfTimeError, Pricer, SlowLabellingError, TooHardError
+from ..pricing.pricer import Pricer
 from ..problem import Problem
-from .bounding import Bounding
+from .advancing import Advanced, Allowance, advance, advance_apart
 from .improving import Improving
 
 _REPORT_SECONDS = 0.5
@@ -23,7 +22,10 @@ _POOL_SHARE = 0.5  # of the tree's memory, past which nodes are split and no lon
 
 
 class Tree:
-    """Half the memory is for the open nodes, and half is shared among the threads' labellings."""
+    """Half the memory is for the open nodes, and half is shared among the threads' labellings.
+
+    Each worker of a cluster has that half to itself.
+    """
 
     def __init__(
         self,
@@ -36,14 +38,19 @@ class Tree:
     ) -> None:
         """It stops when one pricing takes more work than `patience`."""
         self.problem, self.incumbent, self._run, self._room = problem, incumbent, run, memory / 2
-        self._idle = [
-            Pricer(problem, memory / 2 / run.jobs, run, patience) for _ in range(run.jobs)
-        ]
-        self._busy: dict[Future[list[Node]], tuple[Node, Pricer]] = {}
+        self._allowance = Allowance(memory / 2, patience, True)
+        self._shared = run.cluster and run.cluster.shared(problem)
+        self._idle: list[Pricer | None] = (
+            [None] * run.cluster.slots
+            if run.cluster
+            else [Pricer(problem, memory / 2 / run.jobs, run, patience) for _ in range(run.jobs)]
+        )
+        self._busy: dict[Future[Advanced], tuple[Node, Pricer | None]] = {}
         self._waiting: list[tuple[float, int, int, Node]] = []  # with its order and its bytes
         self._order, self._bytes, self._closed_at = count(), 0, frontier.closed_at
         self._given_up: list[tuple[Node, str]] = []  # each with the reason
-        self._slow, self._improving = False, Improving()
+        self._closed = list(frontier.closed)
+        self._slow, self._improving = False, Improving(problem, incumbent, run)
         for node in frontier.nodes:
             self._push(node)
 
@@ -68,8 +75,12 @@ class Tree:
         cutoff = self._cutoff()
         for node in nodes:
             node.bound = max(node.bound, min(proven, cutoff))
-        closed = (node.bound for node in nodes if node.bound >= cutoff)
-        return Frontier([n for n in nodes if n.bound < cutoff], min([self._closed_at, *closed]))
+        closed = [node for node in nodes if node.bound >= cutoff]
+        return Frontier(
+            [node for node in nodes if node.bound < cutoff],
+            min([self._closed_at, *(node.bound for node in closed)]),
+            [*self._closed, *(node.witness for node in closed if self.problem.certifying)],
+        )
 
     def finding(self) -> Finding:
         if self.incumbent.off_scale:
@@ -96,26 +107,28 @@ class Tree:
         stopped = self._run.over or self.incumbent.off_scale or self._bytes > self._room
         return self._lowest() < self._cutoff() and not (stopped or self._slow)
 
-    def _advance(self, node: Node, pricer: Pricer) -> list[Node]:
-        try:
-            generation = Generation(self.problem, node, pricer, self.incumbent, self._run)
-            may_enumerate = self._bytes < _POOL_SHARE * self._room
-            successors = Bounding(generation, may_enumerate).advance(self._lowest)
-            self._improving.after(generation)
-            return successors
-        except OutOfTimeError:
-            return [node]
-        except SlowLabellingError:
-            self._slow = True
-            return [node]
+    def _advance(self, node: Node, pricer: Pricer | None) -> Advanced:
+        """Without a pricer of its own, a thread hands the node to the cluster."""
+        problem, run, incumbent = self.problem, self._run, self.incumbent
+        listing = self._bytes < _POOL_SHARE * self._room and not problem.certifying
+        if pricer:
+            done = advance(run, problem, node, pricer, incumbent, self._lowest, listing)
+        else:
+            assert run.cluster
+            known = incumbent.tours, self._lowest(), self._allowance._replace(may_enumerate=listing)
+            done = run.cluster.call(run, advance_apart, self._shared, node, *known)
+            done = done or Advanced(node, [node])
+        if done.tours:
+            incumbent.offer(done.tours)
+        self._slow |= done.slow
+        self._improving.after(done.solves, done.favoured)
+        return done
 
-    def _file(self, done: Future[list[Node]]) -> None:
-        node, pricer = self._busy.pop(done)
-        self._idle.append(pricer)
-        try:
-            successors = done.result()
-        except TooHardError as reason:
-            self._given_up.append((node, str(reason)))
+    def _file(self, future: Future[Advanced]) -> None:
+        self._idle.append(self._busy.pop(future)[1])
+        node, successors, given_up, *_ = future.result()
+        if given_up:
+            self._given_up.append((node, given_up))
             return
         # Each node is counted once: when it is split or closed.
         if not any(successor is node for successor in successors):
@@ -124,6 +137,7 @@ class Tree:
             self._push(successor)
         if not successors:
             self._closed_at = min(self._closed_at, node.bound)
+            self._closed += [node.witness] * self.problem.certifying
 
     def _push(self, node: Node) -> None:
         heapq.heappush(self._waiting, (node.bound, next(self._order), node.bytes, node))

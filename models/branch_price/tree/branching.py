@@ -9,6 +9,7 @@ import numpy as np
 
 from ....instances.values.arrays import Flags, Floats
 from .. import constants
+from ..certifying.steps import branch_turn
 from ..master.point import Point
 from ..master.program import Master
 from ..master.rows import EntryRow, Row, entry_row, of_type, only
@@ -40,6 +41,8 @@ def children(problem: Problem, node: Node, branch: Branch) -> list[Node]:
 def _child(problem: Problem, node: Node, side: Side) -> Node:
     opened, arcs = node.opened | side.opened, node.arcs()
     child = replace(node, opened=opened, rules=[*node.rules, side.row], rounds=0, idle_rounds=0)
+    if problem.certifying:
+        child.trail += (branch_turn(side.row),)
     if side.dropped is not None:
         homes, *ends = side.dropped
         for home in np.flatnonzero(np.resize(homes, problem.homes)):

@@ -11,6 +11,7 @@ import numpy as np
 
 from ....instances.values.arrays import Floats, Ints
 from .. import constants
+from ..certifying.steps import Turn
 from ..columns.generation import Generation
 from ..master.rows import EntryRow, Row, SubsetRow
 from ..node import live_depots
@@ -30,6 +31,8 @@ def shrink(generation: Generation, may_enumerate: bool) -> None:
     if generation.incumbent.cost == math.inf:
         return
     node.fixing_gap = generation.likely_gap
+    if generation.problem.certifying:
+        node.trail += (Turn(generation.step("fix")),)
     node.pool = fix_arcs(generation, limits, may_enumerate)
     node.set_arcs(generation.arcs)
     master.keep_depots(live_depots(generation.problem, generation.arcs) | node.opened)

@@ -1,4 +1,5 @@
 import importlib
+import itertools
 import json
 import os
 import pickle
@@ -10,9 +11,11 @@ from unittest.mock import Mock
 
 import pytest
 
-from lrpbench.benchmark import Campaign, run_campaign, scenarios, solve
+from lrpbench.benchmark import Campaign, check_certificate, run_campaign, scenarios, solve
 from lrpbench.benchmark.campaigns.campaign import setups_of, tasks_of
 from lrpbench.benchmark.campaigns.cluster import _outcome
+from lrpbench.benchmark.dask_cluster import NodeCluster
+from lrpbench.instances import known_cost, load_instance
 from support import single_depot
 
 distributed = pytest.importorskip("distributed")
@@ -109,3 +112,21 @@ def test_a_study_on_a_cluster_has_each_scenarios_own_options_and_start(cluster, 
     assert [s.result.solution for s in here.scenarios] == [
         s.result.solution for s in there.scenarios
     ]
+
+
+@pytest.mark.slow
+def test_a_proof_that_loses_a_worker_is_still_certified(cluster, tmp_path, monkeypatch):
+    instance, calls, call = load_instance("uniform-5x30"), itertools.count(), NodeCluster.call
+
+    def killing(self, *arguments):
+        if next(calls) == 2:
+            os.kill(cluster.workers[0].pid, signal.SIGKILL)
+        return call(self, *arguments)
+
+    monkeypatch.setattr(NodeCluster, "call", killing)
+    files = {"certificate": tmp_path / "c.zip", "checkpoint": tmp_path / "p"}
+    cold = {"settings": {"warm_start": False}}
+    result = solve(instance, "exact", scheduler=cluster.scheduler_address, **files, **cold)
+    assert next(calls) > 3 and result.status == "optimal"
+    assert result.cost == pytest.approx(known_cost(instance).cost)
+    assert check_certificate(instance, files["certificate"]).optimal

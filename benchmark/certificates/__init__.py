@@ -1,0 +1,1 @@
+"""Lower bounds that a stranger can check: how they are written, and their checker."""
