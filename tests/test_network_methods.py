@@ -11,9 +11,15 @@ from hypothesis import strategies as st
 from audit import networks
 from lrpbench import scenarios
 from lrpbench.benchmark import build_model, solve
+from lrpbench.benchmark.methods.network.crossing import crossed
 from lrpbench.benchmark.starts import repaired
 from lrpbench.instances import (
+    Customer,
+    Day,
+    Depot,
     InputError,
+    Instance,
+    Route,
     Solution,
     TooLargeError,
     check,
@@ -81,6 +87,17 @@ def test_a_start_is_repaired_after_the_loss_of_a_depot(name):
     lost = with_limits(instance, close_depots=best.open_depots[:1])
     assert not check(lost, best).ok and check(lost, repaired(lost, Solution(best.routes))).ok
     assert solve(lost, start=best, iterations=1).status == "feasible"
+
+
+@pytest.mark.parametrize(("shared", "cost"), [({}, 2 + 2), ({"c": 1}, 12 + 10)])
+def test_two_plans_give_their_better_days_unless_a_customer_binds_those(shared, cost):
+    """All lie on a line. One plan uses the depot at 0 on both days, and the other that at 4."""
+    depots = [Depot("W", 9, 0, 0, 0), Depot("E", 9, 0, 4, 0)]
+    customers = [Customer(name, 0, x, 0) for name, x in (("a", -1), ("b", 5), ("c", 5))]
+    days = [Day("Mon", 1, {"a": 1} | shared), Day("Tue", 1, {"b": 1} | shared)]
+    instance = Instance("line", depots, customers, days=days)
+    west, east = (Solution([Route(j, list(d.demand), day=d.id) for d in days]) for j in "WE")
+    assert crossed(instance, west, east).cost == cost
 
 
 def test_an_impossible_day_is_named():

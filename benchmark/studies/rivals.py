@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial, reduce
 
 from ...instances import Instance, Result, Solution, with_limits
 from ...runtime.run import PRECISION
+from ..methods.network.crossing import crossed
 from .defining import BEST, Case, with_only
 from .sharing import Sharing
 
@@ -53,9 +55,17 @@ class Rivals:
     def _noise(self, networks: list[frozenset[str]]) -> float | None:
         groups = [list(self._repeats(depots, number)) for number, depots in enumerate(networks, 1)]
         self._sharing.solve_too([case for group in groups for case in group])
+        self._combine(networks)
         found = ([self._sharing.found[case.name].cost for case in group] for group in groups)
         costs = ([cost for cost in own if cost is not None] for own in found)
         return max((max(own) - min(own) for own in costs if len(own) > 1), default=None)
+
+    def _combine(self, networks: list[frozenset[str]]) -> None:
+        """Each search may have found the best routes for other days."""
+        plans = sorted(self._sharing.feasible(self._instance), key=lambda own: own.cost or 0)
+        for depots in networks if self._instance.days else ():
+            own = (plan for plan in plans if self._depots(plan) == depots)
+            self._sharing.offer(reduce(partial(crossed, self._instance), own))
 
     def _repeats(self, depots: frozenset[str], number: int) -> Iterator[Case]:
         own = _exactly(self._instance, depots)

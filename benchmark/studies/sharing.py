@@ -41,6 +41,9 @@ class Sharing:
         while waiting := [c for c in cases if c.name not in self.found and not self._is_spared(c)]:
             self._run(waiting)
 
+    def offer(self, solution: Solution) -> None:
+        self._solutions.append(solution)
+
     def _unsolved(self, case: Case) -> Result:
         """Only Ctrl-C leaves one that was not spared."""
         spared = self._is_spared(case)

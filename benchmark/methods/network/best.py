@@ -9,6 +9,7 @@ from ....instances.checker import check
 from ....instances.instance import Instance
 from ....instances.solution import Route, Solution
 from ....runtime.run import Run
+from .crossing import crossed
 
 
 class CostedNetwork(NamedTuple):
@@ -26,14 +27,22 @@ class BestNetwork:
             self.offer(run.start.routes)
 
     def offer(self, routes: Iterable[Route]) -> None:
-        verdict = check(self.instance, solution := Solution(list(routes)))
+        """It may also be better than its like on only some days."""
+        if (rival := self._keep(solution := Solution(list(routes)))) and self.instance.days:
+            self._keep(crossed(self.instance, rival, solution).at_cost(None))
+
+    def _keep(self, solution: Solution) -> Solution | None:
+        """If it is feasible, this returns the best earlier one with the same sites."""
+        if not (verdict := check(self.instance, solution)).ok:
+            return None
         sites = frozenset(solution.open_depots), frozenset(verdict.sizes.items())
         rival = self._by_sites.get(sites)
-        if verdict.ok and (rival is None or verdict.cost < rival.cost):
+        if rival is None or verdict.cost < rival.cost:
             self._by_sites[sites] = CostedNetwork(verdict.cost, solution, verdict.sizes)
-        if verdict.ok and verdict.cost < self.cost:
+        if verdict.cost < self.cost:
             self.solution, self.cost = solution, verdict.cost
             self._run.record(self.cost)
+        return rival.solution if rival else None
 
     def leaders(self, count: int, margin: float) -> list[CostedNetwork]:
         """The cheapest for each choice of sites, in order, within that share of the best."""

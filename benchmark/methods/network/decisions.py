@@ -64,6 +64,21 @@ class Decisions:
         choice = SiteChoice(self.sites[depot].depot, tuple(sizes), opened)
         return replace(self, sites={**self.sites, depot: choice})
 
+    def with_room(self, share: float, day: DayId) -> "Decisions":
+        """Only that share of each capacity, or what its own customers need on that day."""
+        own = self
+        customers = self.instance.by_day[day].customers
+        for name, site in self.sites.items() if share < 1 else ():
+            tied = math.fsum(
+                c.demand for c in customers if self.allowed(self.visit(c.id, day)) == {name}
+            )
+            sizes = [
+                replace(s, capacity=min(s.capacity, max(share * s.capacity, tied)))
+                for s in site.sizes
+            ]
+            own = own.with_site(name, sizes, site.opened)
+        return own
+
     def visit(self, customer: str, day: DayId) -> Visit:
         return customer, None if self.instance.single_sourcing else day
 

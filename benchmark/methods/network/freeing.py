@@ -12,7 +12,7 @@ from .decisions import Decisions
 _AFRESH, _SITES, _ONE_CUSTOMER = 0.15, 0.5, 0.7  # one draw picks a trial, so each ends its range
 
 
-def _kept(instance: Instance, base: CostedNetwork) -> Decisions:
+def kept_sites(instance: Instance, base: CostedNetwork) -> Decisions:
     """Its depots, at their sizes."""
     kept = Decisions.of(instance)
     for name, site in kept.sites.items():
@@ -24,7 +24,7 @@ def _kept(instance: Instance, base: CostedNetwork) -> Decisions:
 
 def settled(instance: Instance, base: CostedNetwork) -> Decisions:
     """Its sites, and the depot of each customer that several days share."""
-    kept = _kept(instance, base)
+    kept = kept_sites(instance, base)
     stops = [(kept.visit(c, r.day), r.depot) for r in base.solution.routes for c in r.customers]
     days = Counter(visit for visit, _ in stops)
     return kept.with_depots({v: frozenset([depot]) for v, depot in stops if days[v] > 1})
@@ -34,7 +34,7 @@ def freed(instance: Instance, base: CostedNetwork | None, draw: random.Random) -
     free, kind = Decisions.of(instance), draw.random()
     if not base or kind < _AFRESH:
         return _with_enough_depots(free, draw)
-    kept = _kept(instance, base)
+    kept = kept_sites(instance, base)
     if kind < _SITES:
         for name in draw.sample(list(free.sites), min(len(free.sites), draw.randint(1, 2))):
             kept = _with_another_site(kept, free, name, draw)

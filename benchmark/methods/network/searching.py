@@ -21,15 +21,21 @@ from ....instances.solution import Route
 from ....runtime.run import Run
 from .best import BestNetwork, CostedNetwork, for_a_day
 from .decisions import DayId, DayPlan, Decisions, PlainSolver
-from .freeing import freed, settled
+from .freeing import freed, kept_sites, settled
 from .proposing import Proposals
 
 _TRIALS, _FEWEST_ITERATIONS = 120, 20  # that a run is planned for, and of one day in one trial
 _RENT_NOISE = 0.4
 # The share of a run that goes into polishing grows with the customers of a day.
 _POLISH_FOR_EACH, _MOST_POLISH = 0.01, 0.6
-# Each pass has its share of the trials and of the polishing, and so many leading networks.
-_PASSES = ((0.3, 0.3, 4), (0.25, 0.3, 2), (0.2, 0.4, 1))
+# Each pass has its share of the trials and of the long searches, and so many leading networks. The
+# last value says whether the long searches may give customers other depots.
+_PASSES = (
+    (0.3, 0.2, 4, False),
+    (0.25, 0.3, 2, True),
+    (0.1, 0.3, 1, True),
+    (0.1, 0.2, 1, False),
+)
 _PROPOSING = 0.25  # the rest of the trials
 _ESTIMATES, _ESTIMATING = 25, 0.1  # for each iteration of a day's trial, and the most of a run
 _TRIED_MARGIN, _POLISHED_MARGIN = 0.03, 0.015  # by which a leader may be dearer than the best
@@ -43,6 +49,7 @@ class NetworkSearch:
         self._heaviest_first = sorted(
             self._shares, key=lambda d: -best.instance.by_day[d].total_demand
         )
+        self._parts = _parts_of_effort(best.instance, self._shares)
         self._seeds, self._seconds = random.Random(run.seed), run.remaining
         planned = run.iterations or NOMINAL_ITERATIONS_PER_SECOND * run.remaining
         self._effort = max(_FEWEST_ITERATIONS, int(planned / _TRIALS / len(self._shares)))
@@ -54,10 +61,11 @@ class NetworkSearch:
         with ThreadPoolExecutor(self._run.jobs) as threads:
             apply: _Map = threads.map if self._run.jobs > 1 else map
             self._try_proposals(apply, _PROPOSING * (1 - polish))
-            for trying, polishing, count in _PASSES:
+            for trying, polishing, count, freely in _PASSES:
+                step = self._replan if freely else partial(self._polish, apply)
                 self._try(apply, trying * (1 - polish), count)
                 for leader in (leaders := self._best.leaders(count, _POLISHED_MARGIN)):
-                    self._polish(apply, polishing * polish / len(leaders), leader)
+                    step(polishing * polish / len(leaders), leader)
                 if not leaders:
                     self._try(apply, polishing * polish, count)
 
@@ -93,17 +101,43 @@ class NetworkSearch:
     def _draws(self, count: int) -> list[random.Random]:
         return [random.Random(self._seeds.random()) for _ in range(count)]
 
+    def _replan(self, share: float, base: CostedNetwork) -> None:
+        """Long searches of the days in turn, in which customers may change their depots.
+
+        The day that counts most decides first, and leaves room for the heavier ones.
+        """
+        decisions, routes, draw = kept_sites(self._instance, base), list[Route](), self._draws(1)[0]
+        loads = [self._instance.by_day[day].total_demand for day in self._parts]
+        for place, (day, part) in enumerate(self._parts.items()):
+            tied = self._instance.single_sourcing and loads[place]
+            room = loads[place] / max(loads[place:]) if tied else 1.0
+            run = self._for(share * part, share * part, self._run.jobs)
+            plan = (
+                None
+                if self._run.over
+                else self._planned(decisions.with_room(room, day), base, day, 0.0, draw, run)
+            )
+            if not plan:
+                return
+            decisions, routes = (
+                decisions.following(plan._replace(sizes={})),
+                [*routes, *plan.routes],
+            )
+        self._best.offer(routes)
+
+    def _for(self, of_time: float, of_iterations: float, jobs: int) -> Run:
+        run, iterations = for_a_day(self._run, of_time * self._seconds), self._run.iterations
+        return replace(
+            run, iterations=iterations and math.ceil(of_iterations * iterations), jobs=jobs
+        )
+
     def _polish(self, apply: _Map, share: float, base: CostedNetwork) -> None:
         """Long searches for each day's routes, under decisions that make the days independent."""
-        decisions, run, by_day = settled(self._instance, base), self._run, self._instance.by_day
-        weights = {d: math.sqrt(own) * len(by_day[d].customers) for d, own in self._shares.items()}
-        days = sorted(weights, key=weights.__getitem__, reverse=True)
+        decisions, run, days = settled(self._instance, base), self._run, list(self._parts)
 
         def polished(day: DayId, draw: random.Random) -> Sequence[Route]:
-            part = weights[day] / sum(weights.values())
-            own = for_a_day(run, share * self._seconds * min(1.0, part * run.jobs))
-            iterations = run.iterations and math.ceil(share * part * run.iterations)
-            own = replace(own, iterations=iterations, jobs=max(1, run.jobs // len(days)))
+            part, jobs = self._parts[day], max(1, run.jobs // len(days))
+            own = self._for(share * min(1.0, part * run.jobs), share * part, jobs)
             plan = None if run.over else self._planned(decisions, base, day, 0.0, draw, own)
             return plan.routes if plan else [r for r in base.solution.routes if r.day == day]
 
@@ -172,3 +206,10 @@ def _shares_of_work(instance: Instance) -> dict[DayId, float]:
         name: fmean(own[name] / total for own in measures if (total := sum(own.values())))
         for name in days
     }
+
+
+def _parts_of_effort(instance: Instance, shares: dict[DayId, float]) -> dict[DayId, float]:
+    """Of a long search, the largest first."""
+    weights = {d: math.sqrt(own) * len(instance.by_day[d].customers) for d, own in shares.items()}
+    days = sorted(weights, key=weights.__getitem__, reverse=True)
+    return {day: weights[day] / sum(weights.values()) for day in days}
