@@ -110,7 +110,7 @@ class Builtin(Method):
         if not self.exact:
             return solve_network(instance, run, own, None)
         warm = partial(BUILTIN["aco-ils"]._on_a_day, {}) if settings.get("warm_start") else None
-        return solve_network(instance, run, warm, own)
+        return solve_network(instance, run, warm, own, sizes_first=self.uses_solver)
 
     def _on_a_day(self, settings: Settings, day: Instance, data: ProblemData, run: Run) -> Outcome:
         method = _chosen_by_exact(day) if self.name == "exact" else self

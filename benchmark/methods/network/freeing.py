@@ -8,8 +8,9 @@ from ....instances.instance import Instance
 from ....instances.solution import Route
 from .best import CostedNetwork
 from .decisions import Decisions
+from .proposing import Proposals
 
-_AFRESH, _SITES, _ONE_CUSTOMER = 0.15, 0.5, 0.7  # one draw picks a trial, so each ends its range
+_AFRESH, _SITES, _ONE_CUSTOMER = 0.1, 0.4, 0.75  # one draw picks a trial, so each ends its range
 
 
 def kept_sites(instance: Instance, base: CostedNetwork) -> Decisions:
@@ -30,7 +31,9 @@ def settled(instance: Instance, base: CostedNetwork) -> Decisions:
     return kept.with_depots({v: frozenset([depot]) for v, depot in stops if days[v] > 1})
 
 
-def freed(instance: Instance, base: CostedNetwork | None, draw: random.Random) -> Decisions:
+def freed(
+    instance: Instance, base: CostedNetwork | None, draw: random.Random, proposals: Proposals
+) -> Decisions:
     free, kind = Decisions.of(instance), draw.random()
     if not base or kind < _AFRESH:
         return _with_enough_depots(free, draw)
@@ -39,7 +42,12 @@ def freed(instance: Instance, base: CostedNetwork | None, draw: random.Random) -
         for name in draw.sample(list(free.sites), min(len(free.sites), draw.randint(1, 2))):
             kept = _with_another_site(kept, free, name, draw)
         return _with_enough_depots(kept, draw)
-    return _with_most_customers(kept, base.solution.routes, draw, kind < _ONE_CUSTOMER)
+    return _with_most_customers(
+        kept,
+        base.solution.routes,
+        draw,
+        proposals.move(base.solution, base.cost) if kind < _ONE_CUSTOMER else None,
+    )
 
 
 def _with_another_site(
@@ -53,15 +61,18 @@ def _with_another_site(
 
 
 def _with_most_customers(
-    kept: Decisions, routes: Sequence[Route], draw: random.Random, moving: bool
+    kept: Decisions, routes: Sequence[Route], draw: random.Random, move: tuple[str, str] | None
 ) -> Decisions:
-    """All keep their depots but those of a few routes. If `moving`, one of those must leave."""
-    loose = draw.sample(routes, min(len(routes), draw.randint(1, 4)))
+    """All keep their depots but those of a few routes. `move` gives a customer a new one."""
     depots = {kept.visit(c, r.day): frozenset([r.depot]) for r in routes for c in r.customers}
-    for route in loose:
+    for route in draw.sample(
+        routes, min(len(routes), draw.randint(0, 1) if move else draw.randint(1, 4))
+    ):
         depots |= {kept.visit(c, route.day): frozenset(kept.sites) for c in route.customers}
-    if moving:
-        depots[kept.visit(draw.choice(loose[0].customers), loose[0].day)] -= {loose[0].depot}
+    if move:
+        customer, depot = move
+        day = draw.choice([route.day for route in routes if customer in route.customers])
+        depots[kept.visit(customer, day)] = frozenset([depot])
     return kept.with_depots(depots)
 
 

@@ -1,13 +1,15 @@
-"""Proposes depots and sizes by an estimate, since few choices can be tried with routes."""
+"""Proposes depots, sizes and moves by an estimate, since few choices can be tried with routes."""
 
 import heapq
 import math
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from itertools import product
 
 import numpy as np
 
 from ....instances.instance import Instance
+from ....instances.solution import Solution
 from ....instances.values.arrays import Floats
 from .decisions import Decisions
 from .estimates import delivery_costs
@@ -33,6 +35,7 @@ class Proposals:
         yearly = np.array([day.periods for day in days]) @ self._loads
         rates = [instance.depots[j].inbound_cost + (s.handling_cost or 0) for j, s in self._sizes]
         self._costs = delivery[[j for j, _ in self._sizes]] + np.outer(rates, yearly)
+        self._moved = defaultdict[float, Counter[tuple[str, str]]](Counter)  # by a plan's cost
         self._forced = {j for j, depot in usable if depot.must_open}
         self._rooms = np.array([size.capacity for _, size in self._sizes])
         self._rents = np.array(
@@ -53,6 +56,27 @@ class Proposals:
                     heapq.heappush(waiting, (known[choice], sorted(choice)))
         feasible = (choice for choice, (lack, _) in known.items() if not lack)
         return list(map(self._decisions, heapq.nsmallest(count, feasible, known.__getitem__)))
+
+    def move(self, plan: Solution, cost: float) -> tuple[str, str] | None:
+        """A customer, and another open depot for it: the most promising of the least tried."""
+        depots, opened = self._instance.depots, plan.open_depots
+        costs = {depots[j].id: own for (j, _), own in zip(self._sizes, self._costs, strict=True)}
+        served = {customer: route.depot for route in plan.routes for customer in route.customers}
+        moves = [
+            (
+                self._moved[cost][own.id, depot],
+                costs[depot][i] - costs[served[own.id]][i],
+                own.id,
+                depot,
+            )
+            for i, own in enumerate(self._instance.customers)
+            for depot in opened
+            if served.get(own.id, depot) != depot and depot in (own.depots or opened)
+        ]
+        if not moves:
+            return None
+        self._moved[cost][move := min(moves)[2:]] += 1
+        return move
 
     def _neighbours(self, choice: _Choice) -> Iterator[_Choice]:
         """One size is added, dropped or exchanged for another."""

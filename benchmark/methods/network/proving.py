@@ -12,6 +12,7 @@ from .best import BestNetwork, for_a_day
 from .decisions import DayId, DayPlan, DayResult, Decisions, PlainSolver, Visit, shares_of
 
 _NOISE = 1e-9  # of a cost; the days' own proofs leave far more than this of their precision unused
+_FEW_CHOICES = 64  # of depots and sizes, which may all be tried
 _IMPOSSIBLE = "no choice of depots serves every day within the capacities and limits"
 
 
@@ -24,8 +25,11 @@ _Days = Mapping[DayId, _Solved]
 
 
 class NetworkTree:
-    def __init__(self, best: BestNetwork, solve: PlainSolver, run: Run) -> None:
+    def __init__(self, best: BestNetwork, solve: PlainSolver, run: Run, sizes_first: bool) -> None:
+        """`sizes_first` is for a method that is slow on a day with every size as a depot."""
         self._best, self._solve, self._run = best, solve, run
+        choices = math.prod(1 + len(depot.options) for depot in best.instance.depots)
+        self._sizes_first = sizes_first and choices <= _FEW_CHOICES
         self._shares, self._known = shares_of(best.instance), dict[str, DayResult]()
         self._open, self._ages = list[tuple[float, int, Decisions, _Days]](), count()
         self._unsure, self._nodes, self._root = math.inf, 0, 0.0
@@ -35,7 +39,11 @@ class NetworkTree:
         self._open.append((root.sure_cost, 0, root, {}))
         while self._open and self._open[0][0] < self._cutoff and not self._run.over:
             bound, _, decisions, kept = heapq.heappop(self._open)
-            self._split(bound, decisions, kept)
+            parts = _by_size(decisions) if self._sizes_first and self._nodes else []
+            for part in filter(_may_count, parts):
+                heapq.heappush(self._open, (bound, -next(self._ages) - 1, part, {}))
+            if not parts:
+                self._split(bound, decisions, kept)
             self._run.report(min(self._bound, best.cost) - sunk, len(self._open))
         figures = {"nodes": float(max(1, self._nodes)), "root_bound": min(self._root, best.cost)}
         claim = Claim(figures={key: value for key, value in figures.items() if value < math.inf})
@@ -100,6 +108,15 @@ class NetworkTree:
         for name, site in node.sites.items():
             if site.opened and name not in used and not site.depot.must_open:
                 yield list(_with_a_customer(node, name))
+
+
+def _by_size(node: Decisions) -> list[Decisions]:
+    """The first depot that has several sizes left takes each, or is closed. It may be none."""
+    for name, site in node.sites.items():
+        if len(site.sizes) > 1:
+            closed = [] if site.opened else [node.with_site(name, (), False)]
+            return [*closed, *(node.with_site(name, [size], True) for size in site.sizes)]
+    return []
 
 
 def _on_rents(

@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from itertools import chain
+from operator import call
 from statistics import fmean
 from typing import Any
 
@@ -32,11 +33,11 @@ _POLISH_FOR_EACH, _MOST_POLISH = 0.01, 0.6
 # last value says whether the long searches may give customers other depots.
 _PASSES = (
     (0.3, 0.2, 4, False),
-    (0.25, 0.3, 2, True),
-    (0.1, 0.3, 1, True),
+    (0.3, 0.3, 2, True),
+    (0.15, 0.3, 1, True),
     (0.1, 0.2, 1, False),
 )
-_PROPOSING = 0.25  # the rest of the trials
+_PROPOSING = 0.15  # the rest of the trials
 _ESTIMATES, _ESTIMATING = 25, 0.1  # for each iteration of a day's trial, and the most of a run
 _TRIED_MARGIN, _POLISHED_MARGIN = 0.03, 0.015  # by which a leader may be dearer than the best
 _Map = Callable[..., Iterable[Any]]
@@ -51,6 +52,7 @@ class NetworkSearch:
         )
         self._parts = _parts_of_effort(best.instance, self._shares)
         self._seeds, self._seconds = random.Random(run.seed), run.remaining
+        self._proposals = Proposals(best.instance)
         planned = run.iterations or NOMINAL_ITERATIONS_PER_SECOND * run.remaining
         self._effort = max(_FEWEST_ITERATIONS, int(planned / _TRIALS / len(self._shares)))
 
@@ -68,6 +70,8 @@ class NetworkSearch:
                     step(polishing * polish / len(leaders), leader)
                 if not leaders:
                     self._try(apply, polishing * polish, count)
+            if self._run.iterations is None:  # some steps end before their time
+                self._try(apply, 1.0, 1)
 
     def _try_proposals(self, apply: _Map, share: float) -> None:
         run, trials = self._run, math.ceil(share * _TRIALS)
@@ -83,7 +87,7 @@ class NetworkSearch:
             return [] if late else self._in_turn(decisions, None, self._heaviest_first, draw)
 
         most = (run.iterations or math.inf) * share / self._effort / len(self._shares)
-        proposals = Proposals(self._instance).best(math.ceil(min(trials, most)), goes_on)
+        proposals = self._proposals.best(math.ceil(min(trials, most)), goes_on)
         for routes in apply(tried, proposals, self._draws(len(proposals))):
             self._best.offer(routes)
 
@@ -93,8 +97,9 @@ class NetworkSearch:
         while not (spent or self._best.solution) or (
             spent < most and run.elapsed < end and not run.over
         ):
-            trial = partial(self._trial, self._best.leaders(count, _TRIED_MARGIN))
-            for routes in list(apply(trial, self._draws(run.jobs))):
+            leaders = self._best.leaders(count, _TRIED_MARGIN)
+            trials = [self._trial(leaders, draw) for draw in self._draws(run.jobs)]
+            for routes in list(apply(call, trials)):
                 self._best.offer(routes)
             spent += run.jobs * self._effort * len(self._shares)
 
@@ -143,11 +148,18 @@ class NetworkSearch:
 
         self._best.offer(chain.from_iterable(apply(polished, days, self._draws(len(days)))))
 
-    def _trial(self, leaders: list[CostedNetwork], draw: random.Random) -> list[Route]:
+    def _trial(
+        self, leaders: list[CostedNetwork], draw: random.Random
+    ) -> Callable[[], list[Route]]:
         """The heaviest day comes first in every other one, since it is the hardest to fit."""
-        base, days = draw.choice(leaders) if leaders else None, self._heaviest_first
+        base, days = (
+            draw.choice([leaders[0], draw.choice(leaders)]) if leaders else None,
+            self._heaviest_first,
+        )
         days = draw.sample(days, len(days)) if draw.random() < 0.5 else days
-        return self._in_turn(freed(self._instance, base, draw), base, days, draw)
+        return partial(
+            self._in_turn, freed(self._instance, base, draw, self._proposals), base, days, draw
+        )
 
     def _in_turn(
         self,

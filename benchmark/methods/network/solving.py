@@ -19,7 +19,11 @@ _WARM_ITERATIONS = 40  # for each visit
 
 
 def solve_network(
-    instance: Instance, run: Run, heuristic: PlainMethod | None, exact: PlainMethod | None
+    instance: Instance,
+    run: Run,
+    heuristic: PlainMethod | None,
+    exact: PlainMethod | None,
+    sizes_first: bool = False,
 ) -> Outcome:
     """With both methods, the heuristic gives the other its start."""
     best = BestNetwork(instance, run)
@@ -29,7 +33,7 @@ def solve_network(
         own = warm if exact else run.limited_for(visits)
         NetworkSearch(best, partial(_solved, heuristic), own).search()
     if exact:
-        return NetworkTree(best, partial(_solved, exact), run).search()
+        return NetworkTree(best, partial(_solved, exact), run, sizes_first).search()
     return Outcome(best.solution, message="" if best.solution else "no feasible solution was found")
 
 
