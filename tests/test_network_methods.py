@@ -97,7 +97,7 @@ def test_two_plans_give_their_better_days_unless_a_customer_binds_those(shared, 
     days = [Day("Mon", 1, {"a": 1} | shared), Day("Tue", 1, {"b": 1} | shared)]
     instance = Instance("line", depots, customers, days=days)
     west, east = (Solution([Route(j, list(d.demand), day=d.id) for d in days]) for j in "WE")
-    assert crossed(instance, west, east).cost == cost
+    assert check(instance, crossed(instance, west, east)).cost == cost
 
 
 def test_an_impossible_day_is_named():

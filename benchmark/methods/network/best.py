@@ -29,7 +29,7 @@ class BestNetwork:
     def offer(self, routes: Iterable[Route]) -> None:
         """It may also be better than its like on only some days."""
         if (rival := self._keep(solution := Solution(list(routes)))) and self.instance.days:
-            self._keep(crossed(self.instance, rival, solution).at_cost(None))
+            self._keep(crossed(self.instance, rival, solution))
 
     def _keep(self, solution: Solution) -> Solution | None:
         """If it is feasible, this returns the best earlier one with the same sites."""

@@ -3,22 +3,27 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from ....instances.checker import check
+from ....instances.checker import Checker
 from ....instances.instance import Instance
 from ....instances.solution import Solution
 from .decisions import DayId
 
 
 def crossed(instance: Instance, plan: Solution, other: Solution) -> Solution:
-    """The first, with each group of days from the other that makes it cheaper. It has its cost."""
-    plan = plan.at_cost(check(instance, plan.at_cost(None)).cost)
-    groups = list(_bound_together(instance, plan, other))
-    for days in groups if len(groups) > 1 else ():
-        kept = (route for route in plan.routes if route.day not in days)
-        mixed = Solution([*kept, *(route for route in other.routes if route.day in days)])
-        if (verdict := check(instance, mixed)).ok and verdict.cost < (plan.cost or 0):
-            plan = mixed.at_cost(verdict.cost)
-    return plan
+    """The first, with each group of days that is cheaper in the other. It may need other sizes."""
+    ours, theirs = (_costs_by_day(instance, own) for own in (plan, other))
+    groups = _bound_together(instance, plan, other)
+    taken = {day for days in groups if sum(theirs[d] - ours[d] for d in days) < 0 for day in days}
+    kept = (route for route in plan.routes if route.day not in taken)
+    return Solution([*kept, *(route for route in other.routes if route.day in taken)])
+
+
+def _costs_by_day(instance: Instance, plan: Solution) -> defaultdict[DayId, float]:
+    costs = defaultdict[DayId, float](float)
+    for number, own in Checker(instance, plan).schedules.items():
+        others = own.vehicle_cost + own.time_cost + own.handling_cost + own.inbound_cost
+        costs[plan.routes[number - 1].day] += sum(own.travel_costs) + others
+    return costs
 
 
 def _bound_together(instance: Instance, plan: Solution, other: Solution) -> Iterator[set[DayId]]:
