@@ -65,6 +65,16 @@ def proofs() -> Iterator[Row]:
         yield [name, f"{len(proven)} of {len(part)}", times, below]
 
 
+def certificates() -> Iterator[Row]:
+    rows = pd.read_csv(DATA / "bounds.csv").query("proven == 'yes'")
+    yield ["Set", "Certified optima", "Median and longest search", "Median and longest check"]
+    for name, part in rows.groupby("set"):
+        whole = part[part["certified"] == part["bound"]]
+        times = (whole[f"{work}_seconds"] for work in ("certifying", "checking"))
+        shown = (f"{own.median():.1f} s, {own.max():.0f} s" for own in times)
+        yield [f"`{name}`", f"{len(whole)} of {len(part)}", *shown]
+
+
 def markdown(rows: Iterator[Row]) -> str:
     header, *body = rows
     lines = header, ["---", *["---:"] * (len(header) - 1)], *body
@@ -74,7 +84,7 @@ def markdown(rows: Iterator[Row]) -> str:
 def page() -> str:
     """Each table follows a comment with the name of its function."""
     text = PAGE.read_text()
-    for table in (standard, peers, proofs):
+    for table in (standard, peers, proofs, certificates):
         mark = f"<!-- {table.__name__} -->\n"
         text = re.sub(rf"{mark}(\|.*\n)*", mark + markdown(table()), text)
     return text

@@ -100,4 +100,4 @@ def test_reports_and_the_gate_use_them_with_no_flag(public):
 
 def test_list_shows_a_set(cli):
     (line,) = (x for x in cli("list", "prins").out.splitlines() if x.startswith("coord20-5-1 "))
-    assert line.split()[1:4] == ["optimum", "54793.00", "54793.00"]
+    assert line.split()[1:5] == ["optimum", "54793.00", "all", "54793.00"]

@@ -81,6 +81,7 @@ class Case:
             table=RowTable(self.problem, self.rows),
             live=everywhere,
             opened=everywhere,
+            rows=[],
         )
         self.prices = reduced_costs_of(master, self.arcs, self.duals)
 
