@@ -71,7 +71,7 @@ def certificates() -> Iterator[Row]:
     for name, part in rows.groupby("set"):
         whole = part[part["certified"] == part["bound"]]
         times = (whole[f"{work}_seconds"] for work in ("certifying", "checking"))
-        shown = (f"{own.median():.1f} s, {own.max():.0f} s" for own in times)
+        shown = (f"{own.median():.1f} s, {own.max():.1f} s" for own in times)
         yield [f"`{name}`", f"{len(whole)} of {len(part)}", *shown]
 
 

@@ -46,7 +46,7 @@ def _of_the_network(words: Wording) -> Iterator[str]:
         f"each vehicle {day}."
     )
     if instance.days:
-        often = ", ".join(f"{own.id} {own.periods:.4g} times" for own in instance.days)
+        often = ", ".join(f"{own.id} ({own.periods:.4g} times)" for own in instance.days)
         yield (
             f"The costs are those of these days{words.period or ' for one payment of the rents'}: "
             f"{often}."
