@@ -89,7 +89,7 @@ def test_a_start_is_repaired_after_the_loss_of_a_depot(name):
     assert solve(lost, start=best, iterations=1).status == "feasible"
 
 
-@pytest.mark.parametrize(("shared", "cost"), [({}, 2 + 2), ({"c": 1}, 12 + 10)])
+@pytest.mark.parametrize(("shared", "cost"), [({}, 2 + 2), ({"c": 1}, 12 + 2)])
 def test_two_plans_give_their_better_days_unless_a_customer_binds_those(shared, cost):
     """All lie on a line. One plan uses the depot at 0 on both days, and the other that at 4."""
     depots = [Depot("W", 9, 0, 0, 0), Depot("E", 9, 0, 4, 0)]
@@ -97,7 +97,8 @@ def test_two_plans_give_their_better_days_unless_a_customer_binds_those(shared, 
     days = [Day("Mon", 1, {"a": 1} | shared), Day("Tue", 1, {"b": 1} | shared)]
     instance = Instance("line", depots, customers, days=days)
     west, east = (Solution([Route(j, list(d.demand), day=d.id) for d in days]) for j in "WE")
-    assert check(instance, crossed(instance, west, east)).cost == cost
+    verdict = check(instance, crossed(instance, west, east))
+    assert verdict.ok and verdict.cost == cost
 
 
 def test_an_impossible_day_is_named():
