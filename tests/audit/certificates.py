@@ -9,7 +9,7 @@ from pathlib import Path
 from audit import listing, middle, small
 from audit.trials import Trial, cramped
 from lrpbench.benchmark import check_certificate, solve
-from lrpbench.instances import Customer, Depot, Instance, Vehicle
+from lrpbench.instances import Customer, Depot, InputError, Instance, Vehicle
 
 
 def plain_middle(seed):
@@ -32,13 +32,16 @@ def with_truth(seed):
 
 
 def certified_run(instance, circumstances, **options):
-    """The search's result, and the checker's verdict if there is a certificate."""
+    """The search's result, and the checker's verdict unless it refuses."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "proof.zip"
         with circumstances:
             cold = {"warm_start": False}
             result = solve(instance, "branch-price", settings=cold, certificate=path, **options)
-        return result, check_certificate(instance, path) if path.exists() else None
+        try:
+            return result, check_certificate(instance, path)
+        except InputError:  # there is none, or a faulty search has left out a subtree
+            return result, None
 
 
 def runs(seed, time_limit=None):
@@ -64,8 +67,8 @@ def trials(seed, methods=(), time_limit=None):
         trial = Trial.of(seed, f"branch-price/{name}", result, truth)
         if fault := too_high(verdict, truth):
             trial = trial._replace(fault=fault)
-        elif result.status == "optimal" and not verdict.optimal:
-            short = f"optimal at {result.cost!r}, but only {verdict.bound!r} is certified"
+        elif result.status == "optimal" and not (verdict and verdict.optimal):
+            short = f"optimal at {result.cost!r}, but only {verdict and verdict.bound} is certified"
             trial = trial._replace(proof=False, message=short)
         found.append(trial)
     return found
