@@ -24,11 +24,12 @@ from ...instances.values.validation import whole
 from ..campaigns.cluster import run_on_cluster
 from ..campaigns.pool import run_locally
 from ..methods import Settings
+from ..methods.network.decisions import visits_of
 from ..progress import progress_bar
 from ..user_methods import MethodSpec
 from .defining import NEXT_BEST, TYPICAL, usual_cases
 from .scenario_file import cases_in
-from .searches import Runner, Searches, visits_of
+from .searches import Runner, Searches
 from .stages import Stages
 from .study import Study
 

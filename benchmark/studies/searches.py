@@ -12,6 +12,7 @@ from ...runtime.run import usual_seconds
 from ..campaigns.campaign import Campaign, Setup, Task, Variant, setups_of
 from ..campaigns.pool import Completions
 from ..methods import BUILTIN, Builtin
+from ..methods.network.decisions import visits_of
 from ..progress import Progress
 from .defining import Case
 
@@ -76,10 +77,6 @@ def _setup(options: Mapping[str, Any], instance: Instance) -> Setup:
         own["time_limit"] = _PATIENCE * usual_seconds(visits_of(instance))
     (setup,) = setups_of(Campaign([], [Variant(own.pop("method"), seeds=[own.pop("seed")], **own)]))
     return setup
-
-
-def visits_of(instance: Instance) -> int:
-    return sum(len(day.demand) for day in instance.days) or len(instance.customers)
 
 
 def _shortened(setup: Setup, share: float) -> Setup:

@@ -70,10 +70,10 @@ class Stages:
         plans = [*leaders, *self._sharing.feasible(self._instance), *holding.mended(leaders)]
         plan, network = holding.first(plans) or holding.as_it_is(typical)
         rival = holding.first(self._rivals.unlike(plan, plans))
-        planned = holding.as_it_is(typical).network if plan is not typical else network
-        spills = [
-            DateTest(date, planned.overflows(date)) for date in self._dates if plan is not typical
-        ]
+        spills = []
+        if plan is not typical:
+            planned = holding.as_it_is(typical).network
+            spills = [DateTest(date, planned.overflows(date)) for date in self._dates]
         self._stress = Stress(avoided=[t for t in spills if t.overflows], depot_of=network.depot_of)
         self._plans = [plan, *([rival.plan] if rival else self._rivals.unlike(plan, leaders))]
 

@@ -174,3 +174,8 @@ def shares_of(instance: Instance) -> dict[DayId, float]:
     """Of the rents, by how often each day is run."""
     total = math.fsum(day.periods for day in instance.by_day.values())
     return {name: day.periods / total for name, day in instance.by_day.items()}
+
+
+def visits_of(instance: Instance) -> int:
+    """On all its days."""
+    return sum(len(day.demand) for day in instance.days) or len(instance.customers)

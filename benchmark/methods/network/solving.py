@@ -10,7 +10,7 @@ from ....runtime.problem_data.counting.infeasibility import InfeasibleError, pla
 from ....runtime.problem_data.data import ProblemData
 from ....runtime.run import Outcome, Run, SolverError
 from .best import BestNetwork
-from .decisions import DayResult, Decisions
+from .decisions import DayResult, Decisions, visits_of
 from .proving import NetworkTree
 from .searching import NetworkSearch
 
@@ -27,7 +27,7 @@ def solve_network(
 ) -> Outcome:
     """With both methods, the heuristic gives the other its start."""
     best = BestNetwork(instance, run)
-    visits = sum(len(day.customers) for day in instance.by_day.values())
+    visits = visits_of(instance)
     if heuristic and not (exact and run.start):
         warm = replace(run.for_at_most(run.remaining / 5), iterations=_WARM_ITERATIONS * visits)
         own = warm if exact else run.limited_for(visits)
