@@ -256,3 +256,9 @@ def in_this_process(tasks, jobs):
                 "",
             ),
         )
+
+
+def listed_costs(folder):
+    """The optima of a folder of samples, by instance."""
+    with (SAMPLES / folder / "costs.csv").open() as file:
+        return {row["instance"]: float(row["cost"]) for row in csv.DictReader(file)}

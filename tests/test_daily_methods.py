@@ -1,6 +1,5 @@
 """Every method on trips, release times, speeds and shifts, against truths of the tests' own."""
 
-import csv
 import random
 from dataclasses import replace
 
@@ -28,10 +27,9 @@ from lrpbench.instances import (
 )
 from lrpbench.models.trip_price import search
 from mixed import with_random_fleet
-from support import SAMPLES, instances, random_instance
+from support import SAMPLES, instances, listed_costs, random_instance
 
-with (SAMPLES / "trips" / "costs.csv").open() as file:
-    LISTED = {row["instance"]: float(row["cost"]) for row in csv.DictReader(file)}
+LISTED = listed_costs("trips")
 COLD = {"warm_start": False}
 
 

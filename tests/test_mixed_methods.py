@@ -1,6 +1,5 @@
 """Every method on mixed fleets and network costs, against the brute force and listed optima."""
 
-import csv
 import os
 import random
 import time
@@ -32,10 +31,9 @@ from lrpbench.instances import (
 from lrpbench.runtime.processes.forked import answer_in_time
 from lrpbench.runtime.run import Run, SolverError
 from mixed import with_random_fleet
-from support import SAMPLES, instances, random_instance
+from support import SAMPLES, instances, listed_costs, random_instance
 
-with (SAMPLES / "fleets" / "costs.csv").open() as file:
-    LISTED = {row["instance"]: float(row["cost"]) for row in csv.DictReader(file)}
+LISTED = listed_costs("fleets")
 TINY = instances(fewest_customers=2, roomy=True)
 VAN, LORRY = VehicleType("van", 4, 10, max_vehicles=1), VehicleType("lorry", 9, 30)
 

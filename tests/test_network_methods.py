@@ -1,6 +1,5 @@
 """Sizes, inbound costs and days under each method that has them, against the tests' own truths."""
 
-import csv
 import random
 from dataclasses import replace
 
@@ -28,10 +27,9 @@ from lrpbench.instances import (
     load_instances,
     with_limits,
 )
-from support import SAMPLES, instances
+from support import SAMPLES, instances, listed_costs
 
-with (SAMPLES / "networks" / "costs.csv").open() as file:
-    LISTED = {row["instance"]: float(row["cost"]) for row in csv.DictReader(file)}
+LISTED = listed_costs("networks")
 QUICK = [name for name in LISTED if name.endswith("3x8") and name != "all-3x8"]
 
 

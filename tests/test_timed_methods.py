@@ -1,6 +1,5 @@
 """Every method under time windows, against the brute force and against listed optima."""
 
-import csv
 import random
 from dataclasses import replace
 
@@ -24,10 +23,9 @@ from lrpbench.instances import (
     load_instances,
     with_limits,
 )
-from support import SAMPLES, instances, random_instance
+from support import SAMPLES, instances, listed_costs, random_instance
 
-with (SAMPLES / "windows" / "costs.csv").open() as file:
-    LISTED = {row["instance"]: float(row["cost"]) for row in csv.DictReader(file)}
+LISTED = listed_costs("windows")
 
 
 def listed(name):
