@@ -13,9 +13,10 @@ from .formats.reading.frames import instance_from_frames
 from .formats.solution_file import read_solution, write_solution
 from .instance import Instance
 from .limits import Limits
+from .plants import Plant, SupplyVehicle
 from .scenario import with_limits
 from .sites import Customer, Depot, Size
-from .solution import Result, Route, Solution
+from .solution import Result, Route, Solution, SupplyRoute
 from .user_problem import check
 from .vehicles import Vehicle, VehicleType
 
@@ -26,11 +27,14 @@ __all__ = [
     "InputError",
     "Instance",
     "Limits",
+    "Plant",
     "Reference",
     "Result",
     "Route",
     "Size",
     "Solution",
+    "SupplyRoute",
+    "SupplyVehicle",
     "TooLargeError",
     "Vehicle",
     "VehicleType",

@@ -15,7 +15,8 @@ from .errors import InputError, brief
 from .values.extra import extra_data
 from .values.validation import finite, labels, named_amounts, whole
 
-Owner = Literal["instance", "vehicle", "vehicle_type", "limits", "customer", "depot"]
+_Site = Literal["customer", "depot", "plant"]
+Owner = _Site | Literal["instance", "vehicle", "vehicle_type", "supply_vehicle", "limits"]
 _Amount = Literal["load", "cost", "length", "time", "speed", "factor"]
 Kind = _Amount | Literal["count", "switch", "text", "loads", "ids", "extra"]
 REQUIRED: Any = object()  # in place of a default
@@ -137,6 +138,14 @@ FIELDS = (
     Field("depot", "inbound_cost", "cost", 0.0, 4, "handling costs", per="load"),
     Field("depot", "current_size", "text", "", 4),
     Field("instance", "single_sourcing", "switch", True, 4),
+    Field("plant", "capacity", "load", REQUIRED, 4, "plants", per="run"),
+    Field("plant", "opening_cost", "cost", REQUIRED, 4, per="payment"),
+    Field("supply_vehicle", "capacity", "load", REQUIRED, 4, setting="supply_vehicle_capacity",
+          flag="The capacity of the vehicles that supply depots from plants."),
+    Field("supply_vehicle", "fixed_cost", "cost", 0.0, 4, setting="supply_vehicle_cost",
+          flag="The fixed cost of each supply route.", per="run"),
+    Field("supply_vehicle", "cost_per_distance", "cost", None, 4, per="length",
+          setting="supply_cost_per_distance", flag="The same for a unit of its distance."),
 )
 # fmt: on
 
@@ -148,7 +157,8 @@ def fields_of(*owners: str) -> tuple[Field, ...]:
 
 MOMENTS = ("earliest", "latest", "release_time")  # the times that are read off a clock
 SITE_FIELDS = fields_of("customer", "depot")
-SETTING_FIELDS = tuple(f for f in fields_of("instance", "vehicle", "limits") if f.kind != "extra")
+_OF_SETTINGS = ("instance", "vehicle", "limits", "supply_vehicle")
+SETTING_FIELDS = tuple(field for field in fields_of(*_OF_SETTINGS) if field.kind != "extra")
 
 
 def owner_of(part: object) -> str:

@@ -15,6 +15,8 @@ def fingerprint_of(instance: Any) -> str:
     # Times that no rule uses are only for the plan.
     if instance.time_matrix is not None and instance.depends_on_time:
         digest.update(b"times" + instance.time_matrix.astype("<f8").tobytes())
+    if instance.supply_matrix is not None:
+        digest.update(b"supply" + instance.supply_matrix.astype("<f8").tobytes())
     return digest.hexdigest()[:32]
 
 
@@ -28,7 +30,7 @@ def _values(instance: Any) -> list[Any]:
             for own in (instance.depots, instance.customers)
         ),
     ]
-    # A size's handling cost is the same whether it has it itinstance, or from its depot.
+    # A size's handling cost is the same whether it has it itself, or from its depot.
     sites = [replace(d, handling_cost=0) if d.sizes else d for d in instance.depots]
     if any(map(_is_later, instance.fields_in_use)) or any(depot.sizes for depot in sites):
         whole = (
@@ -43,6 +45,8 @@ def _values(instance: Any) -> list[Any]:
         data.append({"sizes": sizes})
     if instance.days:
         data.append({"days": list(map(astuple, instance.days))})
+    if plants := [[p.id, _later_values(p), p.x, p.y] for p in instance.plants]:
+        data.append({"plants": plants} | _later_values(instance.supply_vehicle))
     return data
 
 

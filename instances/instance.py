@@ -16,6 +16,7 @@ from .errors import InputError, brief, located
 from .fields import Field, given, owner_of, require_only_fields, validate
 from .fingerprint import fingerprint_of
 from .limits import Limits
+from .plants import Plant, SupplyVehicle
 from .sites import Customer, Depot, check_position
 from .values.matrices import frozen_matrix
 from .values.times import unit_named
@@ -31,6 +32,7 @@ DISTANCES = (
     "matrix",
     "euclidean-trunc1",
     "euclidean-round1",
+    "euclidean-ceil10",
 )
 _OF_CLOCK = ("time windows", "shifts", "release times")
 _OF_TIME = (*_OF_CLOCK, "route duration", "time costs")
@@ -40,7 +42,7 @@ UNLIMITED = LARGEST_NUMBER  # as a depot's capacity
 MAX_NODES = 20_000  # every method holds a full cost matrix: 3.2 GB at this size
 
 
-Part = TypeVar("Part", Depot, Customer, VehicleType)
+Part = TypeVar("Part", Depot, Customer, Plant, VehicleType)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,9 @@ class Instance:
 
     `days` stand in place of `periods` and the customers' loads. They share the open depots and
     their sizes, and under `single_sourcing` a customer has the same depot on all.
+
+    With `plants`, each depot that runs routes gets its whole load by one visit of a
+    `supply_vehicle`. `supply_matrix` has the legs among plants and depots, plants first.
 
     `extra`, here and in the sites and vehicle types, is data for a user's own problem or method.
     """
@@ -84,6 +89,9 @@ class Instance:
     extra: Mapping[str, Any] = field(default_factory=dict)
     days: Sequence[Day] = ()
     single_sourcing: bool = True
+    plants: Sequence[Plant] = ()
+    supply_vehicle: SupplyVehicle | None = None
+    supply_matrix: NDArray[np.float64] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         label(self.name, "name")
@@ -107,7 +115,9 @@ class Instance:
             raise InputError(f"a matrix is given, but distance is '{self.distance}', not 'matrix'")
         if self.distance != "matrix":
             object.__setattr__(self, "geographic", self.distance == "great-circle")
-        for site in self.sites if self.distance != "matrix" or self.geographic else ():
+        self._validate_supply()
+        placed = (*self.sites, *(self.plants if self.supply_matrix is None else ()))
+        for site in placed if self.distance != "matrix" or self.geographic else ():
             with located(f"{type(site).__name__.lower()} {brief(site.id)}"):
                 check_position(site, self.geographic)
         self._validate_times()
@@ -130,6 +140,26 @@ class Instance:
             today = filter(None, [customer.current_depot])
             _require_known(customer, "depot", [*(customer.depots or ()), *today], depots)
             _require_known(customer, "vehicle type", customer.vehicle_types, kinds)
+
+    def _validate_supply(self) -> None:
+        plants = self.plants if hasattr(self.plants, "columns") else tuple(self.plants or ())
+        object.__setattr__(self, "plants", _distinct(plants, Plant) if len(plants) else ())
+        if not self.plants:
+            if self.supply_vehicle is not None or self.supply_matrix is not None:
+                raise InputError("a supply vehicle or a supply matrix needs plants")
+            return
+        if not isinstance(self.supply_vehicle, SupplyVehicle):
+            raise InputError("plants need a supply_vehicle, with its capacity")
+        if self.days:
+            raise InputError("plants do not combine with days")
+        check_node_count(len(self.sites) + len(plants))
+        if (rows := self.supply_matrix) is None and self.distance == "matrix":
+            raise InputError("beside a matrix, plants need a supply_matrix for their own legs")
+        if rows is not None:
+            with located("supply_matrix"):
+                size = len(plants) + len(self.depots)
+                matrix = frozen_matrix(rows, size, len(plants), "plants and depots")
+            object.__setattr__(self, "supply_matrix", matrix)
 
     def _validate_days(self) -> None:
         object.__setattr__(self, "days", days := tuple(self.days or ()))
@@ -175,6 +205,10 @@ class Instance:
         for key in ("matrix", "time_matrix"):
             if (whole := getattr(self, key)) is not None:
                 changes[key] = whole[np.ix_(places, places)]
+        if self.supply_matrix is not None:
+            first, m = len(self.plants), len(self.depots)
+            rows = [*range(first), *(first + place for place in places if place < m)]
+            changes["supply_matrix"] = self.supply_matrix[np.ix_(rows, rows)]
         return replace(self, **changes)
 
     def _validate_times(self) -> None:
@@ -198,11 +232,22 @@ class Instance:
         """Depots, then customers: the order of the matrix."""
         return (*self.depots, *self.customers)
 
+    @property
+    def supply_sites(self) -> tuple[Plant | Depot, ...]:
+        """Plants, then depots: the order of the supply matrix."""
+        return (*self.plants, *self.depots)
+
     @cached_property
     def fleet(self) -> Sequence[VehicleType]:
         """Its vehicles as types, however they were given. Without any, one type carries all."""
         short = self.vehicle or Vehicle(UNLIMITED)
         return self.vehicle_types or (VehicleType("vehicle", short.capacity, short.fixed_cost),)
+
+    @property
+    def matrices(self) -> dict[str, NDArray[np.float64]]:
+        """Those that it has, by their fields."""
+        own = {key: getattr(self, key) for key in ("matrix", "time_matrix", "supply_matrix")}
+        return {key: matrix for key, matrix in own.items() if matrix is not None}
 
     @property
     def total_demand(self) -> float:
@@ -215,7 +260,7 @@ class Instance:
 
     @property
     def has_coordinates(self) -> bool:
-        return all(site.x is not None for site in self.sites)
+        return all(site.x is not None for site in (*self.sites, *self.plants))
 
     @property
     def km_per_unit(self) -> float | None:
@@ -227,7 +272,8 @@ class Instance:
 
     @property
     def _parts(self) -> list[object]:
-        return [self, *filter(None, [self.vehicle]), self.limits, *self.sites, *self.vehicle_types]
+        vehicles = *filter(None, [self.vehicle, self.supply_vehicle]), *self.vehicle_types
+        return [self, self.limits, *self.sites, *self.plants, *vehicles]
 
     @cached_property
     def fields_in_use(self) -> frozenset[Field]:
@@ -296,8 +342,9 @@ class Instance:
         fleet = f", vehicles of {self.vehicle.capacity:g}" if self.vehicle else ""
         fleet += f", {len(self.vehicle_types)} vehicle type(s)" if self.vehicle_types else ""
         fleet += f", {len(self.days)} day(s)" if self.days else ""
-        limits = ", limits" if self.features - {"fleet", "missing roads"} else ""
-        size = f"{len(self.depots)} depot(s), {len(self.customers)} customer(s)"
+        limits = ", limits" if self.features - {"fleet", "missing roads", "plants"} else ""
+        size = f"{len(self.plants)} plant(s), " if self.plants else ""
+        size += f"{len(self.depots)} depot(s), {len(self.customers)} customer(s)"
         return f"<Instance {brief(self.name)}: {size}, {self.distance}{fleet}{limits}>"
 
     def __eq__(self, other: object) -> bool:

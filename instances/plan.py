@@ -7,8 +7,10 @@ from itertools import starmap
 from typing import Any
 
 from .checker import Checker, Schedule, load_of
+from .checker.supply import Delivery
 from .errors import InputError
 from .instance import UNLIMITED, Instance
+from .plants import Plant
 from .sites import Customer, Depot, Size
 from .solution import Solution
 from .user_problem import ProblemSpec, check
@@ -32,7 +34,7 @@ def _visits(route: Schedule) -> list[tuple[int, Customer]]:
     return [(leg, site) for leg, site in enumerate(route.ends) if isinstance(site, Customer)]
 
 
-def _name(site: Depot | Customer) -> str:
+def _name(site: Plant | Depot | Customer) -> str:
     return site.name or site.id
 
 
@@ -42,7 +44,7 @@ class Plan:
     def __init__(self, instance: Instance, solution: Solution, problem: ProblemSpec = None) -> None:
         checker = Checker(instance, solution)
         self.instance, self._open = instance, checker.open_depots
-        self._sizes = checker.sizes
+        self._sizes, self._supply = checker.sizes, list(checker.supply.deliveries.values())
         self.verdict = check(instance, solution, problem) if problem else checker.verdict()
         if not self.verdict.ok:
             raise InputError(f"the solution is not feasible: {self.verdict.violations[0]}")
@@ -59,7 +61,42 @@ class Plan:
         routes = list(starmap(self._route, self._routes))
         trips = [record for route in self._routes for record, _ in self._trips(*route)]
         own = {"costs": self._costs(), "depots": depots, "routes": routes}
-        return own | ({"trips": trips} if self._reloading else {}) | {"stops": self._stops()}
+        own |= ({"trips": trips} if self._reloading else {}) | {"stops": self._stops()}
+        return own | (self._first_echelon() if self.instance.plants else {})
+
+    def _first_echelon(self) -> dict[str, list[Record]]:
+        routes = list(starmap(self._supply_route, enumerate(self._supply, 1)))
+        stops = [
+            {"plant": own.plant.id, "supply_route": number, "stop": stop, "depot": depot.id}
+            | {"load": float(load), "depot_name": _name(depot)}
+            for number, own in enumerate(self._supply, 1)
+            for stop, (depot, load) in enumerate(zip(own.depots, own.loads, strict=True), 1)
+        ]
+        plants = [self._plant(plant, routes) for plant in self.instance.plants]
+        return {"plants": plants, "supply_routes": routes, "supply_stops": stops}
+
+    def _plant(self, plant: Plant, routes: list[Record]) -> Record:
+        own = [route for route in routes if route["plant"] == plant.id]
+        load, running = (math.fsum(route[key] for route in own) for key in ("load", "total_cost"))
+        return (
+            {"plant": plant.id, "open": bool(own), "routes": len(own), "load": load}
+            | {"capacity": self._capacity(plant), "opening_cost": plant.opening_cost}
+            | self._position(plant)
+            | {"plant_name": _name(plant), "fill_percent": _percent(load, plant.capacity)}
+            | {"total_cost": running + plant.opening_cost * bool(own)}
+        )
+
+    def _supply_route(self, number: int, route: Delivery) -> Record:
+        assert self.instance.supply_vehicle
+        load, length = float(sum(route.loads)), math.fsum(route.distances)
+        return (
+            {"plant": route.plant.id, "supply_route": number, "depots": len(route.depots)}
+            | {"load": load, "travel_cost": route.travel_cost, "length": length}
+            | {"plant_name": _name(route.plant), **self._km(length)}
+            | {"fill_percent": _percent(load, self.instance.supply_vehicle.capacity)}
+            | {"vehicle_cost": route.vehicle_cost}
+            | {"total_cost": route.vehicle_cost + route.travel_cost}
+        )
 
     def closed_depots(self) -> list[Record]:
         return [
@@ -92,6 +129,13 @@ class Plan:
                 sites: list[Depot | Customer] = [route.depot, *stops, route.depot]
                 record = own if self._reloading else self._route(number, route)
                 yield feature("route", "LineString", [[s.x, s.y] for s in sites], record)
+        first = self._first_echelon()
+        for plant, record in zip(self.instance.plants, first["plants"], strict=True):
+            yield feature("plant", "Point", [plant.x, plant.y], record)
+        for way, record in zip(self._supply, first["supply_routes"], strict=True):
+            home = [way.plant.x, way.plant.y]
+            points = [home, *([depot.x, depot.y] for depot in way.depots), home]
+            yield feature("supply_route", "LineString", points, record)
 
     def _costs(self) -> list[Record]:
         parts = self.verdict.parts | {"total": self.verdict.cost}
@@ -232,14 +276,14 @@ class Plan:
         clock = self.instance.clock_times and time is not None
         return clock_text(time or 0, self.instance.time_unit) if clock else time
 
-    def _capacity(self, depot: Depot | Size) -> float | None:
+    def _capacity(self, depot: Plant | Depot | Size) -> float | None:
         return depot.capacity if depot.capacity < UNLIMITED else None
 
     def _km(self, length: float) -> Record:
         factor = self.instance.km_per_unit
         return {"distance_km": length * factor} if factor else {}
 
-    def _position(self, site: Depot | Customer) -> Record:
+    def _position(self, site: Plant | Depot | Customer) -> Record:
         if self.instance.geographic:
             return {"lat": site.y, "lon": site.x}
         return {} if site.x is None else {"x": site.x, "y": site.y}

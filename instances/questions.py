@@ -16,6 +16,7 @@ from .errors import InputError, brief, understood
 
 # What `--accept` takes, each with what the user then says.
 ACCEPTABLE = {
+    "plants-as-depots": "the plants are depots like the others",
     "positions": "the positions are right",
     "moved-sites": "the router's places are near enough",
     "estimates": "the estimates are good enough",

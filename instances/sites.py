@@ -137,7 +137,7 @@ class Customer:
             label(self.current_depot, "current_depot")
 
 
-def check_position(site: Depot | Customer, geographic: bool) -> None:
+def check_position(site: Any, geographic: bool) -> None:
     if site.x is None or site.y is None:
         raise InputError("coordinates are missing")
     if geographic:
@@ -153,11 +153,15 @@ def check_degrees(lon: float, lat: float) -> None:
 
 
 def _validate_site(site: Depot | Customer) -> None:
+    validate_place(site)
+    require_ordered(site)
+
+
+def validate_place(site: Any) -> None:
     label(site.id, "id")
     if site.name != "":
         label(site.name, "name")
     validate(site)
-    require_ordered(site)
     if (site.x is None) != (site.y is None):
         raise InputError("one coordinate is given without the other")
     if site.x is not None:

@@ -22,10 +22,10 @@ class _OneTrip(tuple[tuple[str, ...], ...]):
     """It only follows from the customers, so `dataclasses.replace` may give a route others."""
 
 
-def _ids(names: Sequence[str], what: str) -> tuple[str, ...]:
+def _ids(names: Sequence[str], what: str, role: str = "customer") -> tuple[str, ...]:
     if isinstance(names, str) or not isinstance(names, Iterable):
         raise InputError(f"{what} must be a list of ids, not {brief(names)}")
-    return tuple(label(name, "customer id") for name in names)
+    return tuple(label(name, f"{role} id") for name in names)
 
 
 @dataclass(frozen=True)
@@ -80,15 +80,31 @@ class Route:
 
 
 @dataclass(frozen=True)
+class SupplyRoute:
+    """From a plant through depots, in order, and back. Each gets its whole load."""
+
+    plant: str
+    depots: Sequence[str]
+
+    def __post_init__(self) -> None:
+        label(self.plant, "plant id")
+        object.__setattr__(self, "depots", _ids(self.depots, "depots", "depot"))
+
+
+@dataclass(frozen=True)
 class Solution:
     """Routes, and optionally the cost that their author states. `check` verifies both."""
 
     routes: Sequence[Route]
     cost: float | None = None
     extra: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    supply_routes: Sequence[SupplyRoute] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "routes", tuple(self.routes))
+        object.__setattr__(self, "supply_routes", tuple(self.supply_routes))
+        if not all(isinstance(route, SupplyRoute) for route in self.supply_routes):
+            raise InputError("every supply route must be a SupplyRoute")
         object.__setattr__(self, "extra", extra_data(self.extra))
         if not all(isinstance(route, Route) for route in self.routes):
             raise InputError("every route must be a Route")
@@ -97,7 +113,11 @@ class Solution:
 
     def at_cost(self, cost: float | None) -> "Solution":
         """The same, stating another cost or none."""
-        return Solution(self.routes, cost, self.extra)
+        return Solution(self.routes, cost, self.extra, self.supply_routes)
+
+    def bare(self) -> "Solution":
+        """Only its routes of both echelons."""
+        return Solution(self.routes, supply_routes=self.supply_routes)
 
     @property
     def open_depots(self) -> tuple[str, ...]:
@@ -130,7 +150,8 @@ class Solution:
         return frame.drop(columns=[name for name, used in further.items() if not used])
 
     def __repr__(self) -> str:
-        cost = "" if self.cost is None else f", cost {self.cost:.10g}"
+        cost = f", {len(self.supply_routes)} supply route(s)" if self.supply_routes else ""
+        cost += "" if self.cost is None else f", cost {self.cost:.10g}"
         return (
             f"<Solution: {len(self.routes)} route(s) from {len(self.open_depots)} depot(s){cost}>"
         )
@@ -149,7 +170,9 @@ class Solution:
         header = ("route", "depot", "stops", "customers") + (
             ("vehicle type",) if self.names_types else ()
         )
-        return display.html_table(header, rows)
+        supply = [(route.plant, display.listed(route.depots)) for route in self.supply_routes]
+        first = display.html_table(("plant", "supplied depots"), supply) if supply else ""
+        return first + display.html_table(header, rows)
 
 
 @dataclass(frozen=True)
@@ -199,6 +222,10 @@ class Result:
     @property
     def routes(self) -> Sequence[Route]:
         return self.solution.routes if self.solution else ()
+
+    @property
+    def supply_routes(self) -> Sequence[SupplyRoute]:
+        return self.solution.supply_routes if self.solution else ()
 
     def to_frame(self) -> "DataFrame":
         """The routes, as `Solution.to_frame` gives them; no rows if there is no solution."""

@@ -15,6 +15,9 @@ AUTHORS = {
     "barreto": "Barreto et al. (2007)",
     "akca": "Akca, Berger and Ralphs (2009)",
     "schneider": "Schneider and Löffler (2019)",
+    "prins-2e": "Nguyen, Prins and Prodhon (2012)",
+    "nguyen": "Nguyen, Prins and Prodhon (2012)",
+    "contardo": "Contardo, Hemmelmayr and Crainic (2012)",
 }
 
 

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from ..errors import log
 from ..instance import Instance
-from ..solution import Route, Solution
+from ..solution import Route, Solution, SupplyRoute
 
 DATA = Path(__file__).parent.with_name("data")
 
@@ -44,8 +44,11 @@ def known_solution(instance: Instance) -> Solution | None:
     if not known or not public or known.kind == "published":
         return None
     table = shipped_rows("optimal-routes" if known.kind == "optimum" else "record-routes")
-    own = (line for line in table if line["instance"] == public["instance"])
-    return Solution([Route(line["depot"], line["customers"].split()) for line in own], known.cost)
+    lines = (line for line in table if line["instance"] == public["instance"])
+    own = [(line["depot"], line["customers"].split()) for line in lines]
+    plants = {plant.id for plant in instance.plants}  # a supply route's line has its plant first
+    supply = [SupplyRoute(*line) for line in own if line[0] in plants]
+    return Solution([Route(*line) for line in own if line[0] not in plants], known.cost, {}, supply)
 
 
 def warn_of_borrowed_name(instance: Instance) -> None:
@@ -65,6 +68,11 @@ def rounding_of(printed: float) -> float:
 
 def beats(cost: float, known: float) -> bool:
     return cost < known - rounding_of(known)
+
+
+def can_be_a_record(fingerprint: str) -> bool:
+    """Not where the cost that ships is known to be above the literature's best."""
+    return public_records().get(fingerprint, {}).get("set") not in ("prins-2e", "nguyen")
 
 
 def reaches(cost: float, known: float) -> bool:

@@ -10,6 +10,7 @@ from ..errors import InputError, NoInstanceError, log
 from ..formats.files import PathLike
 from ..formats.instance_file import read_instance
 from ..formats.literature.routing.solomon import is_solomon
+from ..formats.literature.two_echelon import reader_for
 from ..instance import Instance
 from ..user_problem import find_problem
 from ..values.validation import printable
@@ -22,7 +23,7 @@ _SUFFIXES = (".json", ".dat", ".csv", ".tsv", ".xlsx", ".vrp", ".tsp", ".atsp", 
 _NEVER = (".py", ".pyc", ".toml", ".md", ".ipynb", ".sqlite")  # even for a problem's own reader
 
 Source = Instance | PathLike
-_FOLDERS = ("reference", "limits", "windows", "fleets", "trips", "networks")  # each is a set
+_FOLDERS = ("reference", "limits", "windows", "fleets", "trips", "networks", "plants")  # sets
 
 
 def shipped_sets() -> dict[str, list[str]]:
@@ -134,11 +135,13 @@ def _files_in(folder: Path, any_format: bool) -> Iterator[Path]:
 
 
 def _may_be_an_instance(path: Path) -> bool:
-    """Of text files, which are mostly notes, only Solomon's count."""
+    """Of text files, which are mostly notes, only Solomon's and Nguyen's count."""
     if path.suffix.lower() != ".txt":
         return path.suffix.lower() in _SUFFIXES
     with contextlib.suppress(OSError), path.open(encoding="latin-1") as file:
-        return is_solomon(file.read(1000))
+        text = file.read(1000)
+        rows = [line.split() for line in text.split("\n") if line.strip()]
+        return is_solomon(text) or reader_for(text, rows) is not None
     return False
 
 

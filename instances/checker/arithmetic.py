@@ -6,6 +6,8 @@ from fractions import Fraction
 from functools import lru_cache
 
 from ..instance import Instance
+from ..plants import Plant
+from ..sites import Customer, Depot
 
 _EARTH_RADIUS_KM = 6371.0088
 _UNROUNDED = Context(MAX_PREC)  # sums and products are as exact as with fractions, and far quicker
@@ -24,7 +26,10 @@ def _written(number: float) -> Decimal:
 def distance_between(instance: Instance, start: int, end: int) -> float:
     if instance.matrix is not None:
         return float(instance.matrix[start, end])
-    a, b = instance.sites[start], instance.sites[end]
+    return by_rule(instance, instance.sites[start], instance.sites[end])
+
+
+def by_rule(instance: Instance, a: Depot | Customer | Plant, b: Depot | Customer | Plant) -> float:
     assert a.x is not None and a.y is not None and b.x is not None and b.y is not None
     if instance.distance == "great-circle":
         return _great_circle(*map(math.radians, (a.y, b.y, b.x - a.x)))
@@ -41,7 +46,8 @@ def _root(square: Decimal, rule: str) -> float:
         return (math.isqrt(math.floor(_times(400, square))) + 1) // 2 / 10
     if rule == "euclidean-trunc1":
         return math.isqrt(math.floor(_times(100, square))) / 10
-    whole = math.ceil(_times(10_000 if rule == "euclidean-ceil100" else 1, square))
+    factor = int(rule.removeprefix("euclidean-ceil") or 1)
+    whole = math.ceil(_times(factor**2, square))
     return math.isqrt(whole - 1) + 1 if whole else 0
 
 

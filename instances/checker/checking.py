@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 
 from ..instance import Instance
 from ..sites import Depot, Size
@@ -12,6 +13,7 @@ from ..solution import Result, Solution, as_solution
 from ..values.validation import plain
 from .routes import RouteChecker, above, holds
 from .schedule import Schedule, load_of
+from .supply import SupplyChecker
 from .verdict import Verdict, Violation
 
 
@@ -35,6 +37,12 @@ class Checker:
         self.open_depots = list(dict.fromkeys(used + [d for d in instance.depots if d.must_open]))
         self.sizes = {depot.id: self._size_of(depot) for depot in self.open_depots}
         self.schedules = {number: self._at_its_size(own) for number, own in driven.items()}
+        loads = defaultdict[str, Fraction | int](int)
+        for route in driven.values() if instance.plants else ():
+            loads[route.depot.id] += load_of(route.customers)
+        for depot in solution.open_depots:  # also where a route has an unknown id
+            loads.setdefault(depot, 0)
+        self.supply = SupplyChecker(instance, solution.supply_routes, loads)
 
     def _size_of(self, depot: Depot) -> Size:
         """The cheapest that holds each day's load, handling included; or else the largest."""
@@ -65,6 +73,7 @@ class Checker:
             *self._of_days(),
             *self._sources(),
             *self._counts(),
+            *self.supply.violations(),
             *self._stated_cost(costed.cost),
         )
         routes = list(map(self.schedules.get, self._routes))
@@ -77,7 +86,7 @@ class Checker:
         )
 
     def _costs(self) -> Verdict:
-        routes = self.schedules.values()
+        routes, supplies = self.schedules.values(), self.supply.deliveries.values()
         closed = (depot for depot in self._instance.depots if depot.id not in self.sizes)
         return Verdict(
             (),
@@ -89,6 +98,8 @@ class Checker:
             closing_cost=math.fsum(depot.closing_cost for depot in closed),
             inbound_cost=math.fsum(route.inbound_cost for route in routes),
             sizes={depot.id: self.sizes[depot.id].id for depot in self.open_depots if depot.sizes},
+            plant_cost=math.fsum(plant.opening_cost for plant in self.supply.open_plants),
+            supply_cost=math.fsum(own.vehicle_cost + own.travel_cost for own in supplies),
         )
 
     def _of_days(self) -> Iterator[Violation]:
@@ -120,7 +131,7 @@ class Checker:
 
     def _stated_cost(self, cost: float) -> Iterator[Violation]:
         dated = all(route.day in self._days for route in self._routes.values() if route.customers)
-        if dated and all(own.knows_all for own in self._days.values()):
+        if dated and all(own.knows_all for own in self._days.values()) and self.supply.knows_all:
             yield from misstated(self._solution.cost, cost)
 
 

@@ -98,7 +98,7 @@ class RouteChecker:
             yield from self._trips(number, route, trips, carried)
         for name, carried in loads.items():
             depot, load = self._instance.depots[self._depots[name]], sum(carried)
-            yield from _overload("capacity", name, f"depot {name!r}", load, depot.capacity)
+            yield from overload("capacity", name, f"depot {name!r}", load, depot.capacity)
             if not self._instance.has_fleet and len(carried) > 1:
                 text = f"depot {name!r} runs {len(carried)} routes, but has one vehicle"
                 yield Violation("vehicle", name, len(carried) - 1, text)
@@ -112,10 +112,10 @@ class RouteChecker:
         for trip, (customers, load) in enumerate(zip(trips, loads, strict=True), 1):
             whose = f"the vehicle of route {number}" + (f" on trip {trip}" if trips[1:] else "")
             if self._instance.has_fleet:
-                yield from _overload("vehicle_capacity", number, whose, load, vehicle.capacity)
+                yield from overload("vehicle_capacity", number, whose, load, vehicle.capacity)
             for name, room in vehicle.capacities.items():
                 further = load_of(customers, name)
-                yield from _overload("capacities", number, whose, further, room, f" in {name!r}")
+                yield from overload("capacities", number, whose, further, room, f" in {name!r}")
 
     def _access(self) -> Iterator[Violation]:
         for number, schedule in self.schedules.items():
@@ -202,7 +202,7 @@ def holds(capacity: float, load: Fraction | int) -> bool:
     return load <= room or load <= room * _LOAD_SLACK  # the first test is far quicker
 
 
-def _overload(
+def overload(
     rule: str, place: int | str, whose: str, load: Fraction | int, capacity: float, unit: str = ""
 ) -> Iterator[Violation]:
     if not holds(capacity, load):

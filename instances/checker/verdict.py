@@ -49,6 +49,8 @@ class Verdict:
     checked_figures: Mapping[str, float] = field(default_factory=dict, hash=False)
     inbound_cost: float = 0.0
     sizes: Mapping[str, str] = field(default_factory=dict, hash=False)
+    plant_cost: float = 0.0  # of opening them
+    supply_cost: float = 0.0  # of the supply routes' vehicles and travel
 
     @property
     def ok(self) -> bool:
@@ -71,6 +73,8 @@ class Verdict:
             "handling": self.handling_cost,
             "inbound": self.inbound_cost,
             "closing": self.closing_cost,
+            "plants": self.plant_cost,
+            "supply": self.supply_cost,
         }
         parts = first | {name: cost for name, cost in later.items() if cost}
         if self.problem_cost in (None, usual := math.fsum(parts.values())):

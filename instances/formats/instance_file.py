@@ -32,8 +32,8 @@ from .text import as_ascii, decode
 def read_instance(path: PathLike, **options: Any) -> Instance:
     """Read any supported format. What is given here takes the place of what the file says.
 
-    The options are the command line's flags. `depots`, `vehicles` and `orders` are tables, and
-    `matrix` and `time_matrix` files of distances and times.
+    The options are the command line's flags. `depots`, `plants`, `vehicles` and `orders` are
+    tables, and `matrix`, `time_matrix` and `supply_matrix` files of distances and times.
 
     `columns` gives the field of any heading, as in
     {"Rent": "opening_cost"}. An amount may be text with a unit, such as "20t" or "5y". `options`
@@ -58,6 +58,8 @@ def _assembled(
     matrix: PathLike | None = None,
     time_matrix: PathLike | None = None,
     orders: PathLike | None = None,
+    plants: PathLike | None = None,
+    supply_matrix: PathLike | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     columns: ColumnOption = None,
@@ -81,14 +83,18 @@ def _assembled(
             other = parsed(Path(depots), hints, "depot")
         with located(path):
             assembly.take_depots(other, depots)
+    if plants:
+        with located(plants):
+            other = parsed(Path(plants), hints, "depot")
+        with located(path):
+            assembly.take_plants(other, plants)
     if vehicles:
         assembly.vehicles = [_vehicle_table(vehicles, hints)]
     if orders:
         assembly.orders = _order_lines(orders, hints)
-    if matrix is not None:
-        assembly.matrix = matrix, _matrix_content(matrix, encoding, "matrix")
-    if time_matrix is not None:
-        assembly.time_matrix = time_matrix, _matrix_content(time_matrix, encoding, "time_matrix")
+    matrices = {"matrix": matrix, "time_matrix": time_matrix, "supply_matrix": supply_matrix}
+    for kind, file in matrices.items():
+        setattr(assembly, kind, file and (file, _matrix_content(file, encoding, kind)))
     return assembly
 
 

@@ -10,6 +10,7 @@ from ..errors import InputError, located
 from ..fields import MOMENTS, REQUIRED, Field, fields_of, given, owner_of
 from ..instance import Instance
 from ..limits import Limits
+from ..plants import Plant, SupplyVehicle
 from ..sites import Customer, Depot, Size
 from ..values.times import clock_seconds, converted, unit_named
 from ..values.validation import plain
@@ -28,6 +29,7 @@ _KEYS: tuple[str, ...] = (
     "matrix",
 )
 _KEYS += ("time_matrix", "clock_times", "vehicle_types", "days", "comment")
+_KEYS += ("plants", "supply_vehicle", "supply_matrix")
 _OF_SIZE = ("id", "capacity", "opening_cost", "handling_cost")
 _OF_DAY = ("id", "periods", "demand", "demands")
 _PLACE = ("id", "name", "x", "y", "lat", "lon")
@@ -69,6 +71,9 @@ def read(record: dict[str, Any], name: str) -> Instance:
         clock_times=record.get("clock_times", bool(clocked)),
         vehicle_types=types,
         days=each(record, "days", _day) if record.get("days") else (),
+        plants=each(record, "plants", partial(site, Plant)) if record.get("plants") else (),
+        supply_vehicle=_part(record, SupplyVehicle),
+        supply_matrix=record.get("supply_matrix"),
         **own,
     )
 
@@ -77,6 +82,8 @@ def _of_site(entry: Any, role: str, by_days: bool) -> dict[str, Any]:
     """Days stand in place of a customer's demand, and sizes of a depot's capacity and rent."""
     if role == "customer":
         return _values({"demand": 0} | mapping(entry) if by_days else entry, role, _PLACE)
+    if role == "plant":
+        return _values(entry, role, _PLACE)
     if not mapping(entry).get("sizes"):
         return _values(entry, role, (*_PLACE, "sizes"))
     values = _values(dict.fromkeys(_OF_SIZE[1:3], REQUIRED) | entry, role, (*_PLACE, "sizes"))
@@ -100,7 +107,7 @@ def _stated(part: Size | Day) -> dict[str, Any]:
 def write(instance: Instance) -> str:
     axes = ("lon", "lat") if instance.geographic else ("x", "y")
 
-    def entry(site: Depot | Customer) -> dict[str, Any]:
+    def entry(site: Depot | Customer | Plant) -> dict[str, Any]:
         named = {"id": site.id} | ({"name": site.name} if site.name else {})
         place = zip(axes, (site.x, site.y), strict=True)
         own = named | {axis: plain(v) for axis, v in place if v is not None} | _written(site)
@@ -119,14 +126,15 @@ def write(instance: Instance) -> str:
         record["vehicle_types"] = [{"id": t.id} | _written(t) for t in instance.vehicle_types]
     if limits := _written(instance.limits):
         record["limits"] = limits
+    if instance.plants:
+        record["supply_vehicle"] = _written(instance.supply_vehicle)
+        record["plants"] = list(map(entry, instance.plants))
     record["depots"] = list(map(entry, instance.depots))
     record["customers"] = list(map(entry, instance.customers))
     if instance.days:
         record["days"] = list(map(_stated, instance.days))
-    for key, matrix in (("matrix", instance.matrix), ("time_matrix", instance.time_matrix)):
-        if matrix is not None:
-            rows = matrix.tolist()
-            record[key] = [[None if c == math.inf else plain(c) for c in row] for row in rows]
+    for key, matrix in instance.matrices.items():
+        record[key] = [[None if c == math.inf else plain(c) for c in r] for r in matrix.tolist()]
     return dump(record)
 
 

@@ -24,6 +24,7 @@ READING_OPTIONS |= {f.key: str if f.kind == "text" else float for f in FIELDS if
 READING_OPTIONS |= {"decimal": str, "encoding": str, "open_depots": list, "close_depots": list}
 READING_OPTIONS |= {"distance": str, "time_matrix": Path, "vehicles": Path, "columns": dict}
 READING_OPTIONS |= {"horizon": str, "accept": list, "orders": Path, "days": int, "options": Path}
+READING_OPTIONS |= {"plants": Path, "supply_matrix": Path}
 _LONG_NAMES = {short: key for key, short in SHORT_NAMES.items()}
 _NAME_THEM = "To use a table that was not recognised, give fields such as id, lat, lon and demand."
 _HOW = "Answer each question by taking the # from one of its lines, with your own figure."

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError, brief, located
 from ..instance import Instance
 from ..questions import note
-from ..solution import Route, Solution
+from ..solution import Route, Solution, SupplyRoute
 from ..values.names import Names, folded
 from ..values.validation import finite
 from .json_values import require_format
@@ -48,9 +48,10 @@ def read_plan(sheets: Sequence[Sheet], instance: Instance | None, source: object
             raise InputError(f"{row.place}: a stop needs its route and its customer")
         by_route.setdefault(row.texts["route"], []).append(row)
     reader = _RouteReader(instance, source)
-    return Solution(
-        [r for key, own in by_route.items() for r in reader.routes(own, routes.get(key))]
-    )
+    found = [r for key, own in by_route.items() for r in reader.routes(own, routes.get(key))]
+    supply = [row for row in rows if row.texts.get("record") == "supply_stop"]
+    supply += [row for row in _rows(named.get("supply_stops"), "plant") if row.texts]
+    return Solution(found, supply_routes=list(reader.supply_routes(supply)))
 
 
 def _rows(sheet: Sheet | None, heading: str) -> Iterator[_Row]:
@@ -62,7 +63,8 @@ def _rows(sheet: Sheet | None, heading: str) -> Iterator[_Row]:
     top = next(tops, 0)
     header = [folded(str(cell)) for _, cells in sheet.rows[top : top + 1] for cell in cells]
     wanted = {"record", "depot", "depotname", "route", "trip", "stop", "customer", "customername"}
-    columns = {n: k for k, n in enumerate(header) if n in wanted | {"vehicletype", "day", "format"}}
+    wanted |= {"vehicletype", "day", "format", "plant", "supplyroute"}
+    columns = {name: k for k, name in enumerate(header) if name in wanted}
     for number, cells in sheet.rows[top + 1 :]:
         filled = {
             name: cell for name, k in columns.items() if not is_blank(cell := cell_at(cells, k))
@@ -92,12 +94,9 @@ class _RouteReader:
 
     def __init__(self, instance: Instance | None, source: object) -> None:
         self._source = source
-        parts = (
-            (instance.depots, instance.customers, instance.vehicle_types) if instance else [()] * 3
-        )
-        self._names = dict(
-            zip(("depot", "customer", "vehicletype"), map(Names, parts), strict=True)
-        )
+        parts = {"depot": "depots", "customer": "customers", "vehicletype": "vehicle_types"}
+        parts |= {"plant": "plants", "supplyroute": ""}
+        self._names = {key: Names(getattr(instance, field, ())) for key, field in parts.items()}
 
     def routes(self, stops: list[_Row], summary: _Row | None) -> Iterator[Route]:
         """A stop that was given another depot, but no other route, gets a route of its own."""
@@ -118,6 +117,17 @@ class _RouteReader:
                     f"{rows[0].place}: route {rows[0].texts['route']} is on several days"
                 )
             yield Route(depot, (), kind or None, trips, day=min(filter(None, days), default=None))
+
+    def supply_routes(self, stops: list[_Row]) -> Iterator[SupplyRoute]:
+        by_route: dict[str, list[_Row]] = {}
+        for row in stops:
+            if not all(self._id(row, key) for key in ("plant", "depot", "supplyroute")):
+                raise InputError(f"{row.place}: a supply stop needs its plant, route and depot")
+            row.texts["route"] = row.texts["supplyroute"]
+            by_route.setdefault(row.texts["route"], []).append(row)
+        for rows in by_route.values():
+            depots = [self._id(row, "depot") for row in self._in_order(rows)]
+            yield SupplyRoute(self._shared(rows, None, "plant"), depots)
 
     def _id(self, row: _Row, key: str, suffix: str = "") -> str:
         text = row.texts.get(key + suffix) or row.texts.get(f"{key}name", "")

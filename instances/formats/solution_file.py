@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError, located
 from ..instance import Instance
-from ..solution import Result, Route, Solution
+from ..solution import Result, Route, Solution, SupplyRoute
 from ..values.validation import plain
 from .files import PathLike, read_bytes, write_file
 from .json_values import dump, each, identifier, mapping, member, parse, require_format
@@ -65,8 +65,9 @@ def write_solution(
 
 
 def require_sol_form(instance: Instance) -> None:
-    if instance.days:
-        raise InputError("a .sol file would lose the days. Use .json")
+    if instance.days or instance.plants:
+        lost = "days" if instance.days else "supply routes"
+        raise InputError(f"a .sol file would lose the {lost}. Use .json")
     if not smio_solution.suits(instance):
         vrplib_solution.require_known_depots(instance)
 
@@ -84,7 +85,11 @@ def solution_from(record: dict[str, Any]) -> Solution:
         depot, vehicle = identifier(member(entry, "depot")), identifier(entry.get("vehicle_type"))
         return Route(depot, stops, vehicle, trips, _extra_in(entry), identifier(entry.get("day")))
 
-    return Solution(each(record, "routes", route), record.get("cost"), _extra_in(record))
+    def supply_route(entry: Any, _: int) -> SupplyRoute:
+        return SupplyRoute(identifier(member(mapping(entry), "plant")), ids(entry, "depots"))
+
+    supply = each(record, "supply_routes", supply_route) if record.get("supply_routes") else []
+    return Solution(each(record, "routes", route), record.get("cost"), _extra_in(record), supply)
 
 
 def _extra_in(record: dict[str, Any]) -> Any:
@@ -93,6 +98,13 @@ def _extra_in(record: dict[str, Any]) -> Any:
 
 def _extra_of(part: Route | Solution | None) -> dict[str, Any]:
     return {"extra": part.extra} if part and part.extra else {}
+
+
+def beside_routes(solution: Solution | None) -> dict[str, Any]:
+    """Its supply routes and its extra data, as far as it has any."""
+    routes = solution.supply_routes if solution else ()
+    supply = [{"plant": route.plant, "depots": list(route.depots)} for route in routes]
+    return ({"supply_routes": supply} if supply else {}) | _extra_of(solution)
 
 
 def route_records(solution: Solution | None) -> list[dict[str, Any]]:
@@ -110,8 +122,8 @@ def route_records(solution: Solution | None) -> list[dict[str, Any]]:
 def solution_text(answer: Solution | Result) -> str:
     cost = None if answer.cost is None else plain(answer.cost)
     if isinstance(answer, Solution):
-        routes = route_records(answer)
-        return dump({"format": FORMATS[-1], "cost": cost, "routes": routes, **_extra_of(answer)})
+        routes = {"routes": route_records(answer), **beside_routes(answer)}
+        return dump({"format": FORMATS[-1], "cost": cost, **routes})
     return dump(
         {
             "format": FORMATS[-1],
@@ -124,7 +136,7 @@ def solution_text(answer: Solution | Result) -> str:
             "seed": answer.seed,
             "message": answer.message,
             "routes": route_records(answer.solution),
-            **_extra_of(answer.solution),
+            **beside_routes(answer.solution),
             "trace": [[round(seconds, 4), plain(cost)] for seconds, cost in answer.trace],
             "cpu_seconds": answer.cpu_seconds and round(answer.cpu_seconds, 4),
             "claimed_bound": answer.claimed_bound,

@@ -46,6 +46,7 @@ class _Rounding(NamedTuple):
 _ROUNDINGS = {
     "euclidean-round": _Rounding(1, "nearest"),
     "euclidean-ceil": _Rounding(1, "up"),
+    "euclidean-ceil10": _Rounding(10, "up"),
     "euclidean-ceil100": _Rounding(100, "up"),
     "euclidean-round1": _Rounding(10, "nearest", 10),
     "euclidean-trunc1": _Rounding(10, "down", 10),

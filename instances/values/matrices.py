@@ -10,21 +10,23 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from .validation import LARGEST_NUMBER, finite
 
+_SITES = "depots and customers"
 
-def square_matrix(rows: Any, size: int) -> NDArray[np.float64]:
+
+def square_matrix(rows: Any, size: int, sites: str = _SITES) -> NDArray[np.float64]:
     """A checked copy, infinite where a row has None."""
     if not _is_sequence(rows):
         raise InputError("distance 'matrix' needs a matrix, as a list of rows")
     if len(rows) != size:
-        raise InputError(f"matrix has {len(rows)} rows, but there are {size} depots and customers")
+        raise InputError(f"matrix has {len(rows)} rows, but there are {size} {sites}")
     whole = isinstance(rows, np.ndarray) and rows.shape == (size, size) and rows.dtype.kind in "fiu"
     if whole and rows.min() >= 0 and (rows[rows > LARGEST_NUMBER] == math.inf).all():
         return np.asarray(np.add(rows, 0.0, dtype=np.float64, order="C"))
     return np.array([_matrix_row(row, k, size) for k, row in enumerate(rows, 1)]) + 0.0
 
 
-def frozen_matrix(rows: Any, size: int, depots: int) -> NDArray[np.float64]:
-    matrix = square_matrix(rows, size)
+def frozen_matrix(rows: Any, size: int, depots: int, sites: str = _SITES) -> NDArray[np.float64]:
+    matrix = square_matrix(rows, size, sites)
     # No route stays in one place or drives between depots, so no road is missing there.
     for unused in (np.diag_indices(size), np.s_[:depots, :depots]):
         matrix[unused] = np.where(np.isinf(matrix[unused]), 0, matrix[unused])

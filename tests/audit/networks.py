@@ -64,12 +64,12 @@ def with_random_year(instance, draw):
 
 def optimum(instance):
     """None if there is none."""
-    plans = [list(_plans(instance, day)) for day in instance.days or [None]]
-    costs = (_cost(instance, chosen) for chosen in itertools.product(*plans))
+    plans = [list(assignments(instance, day)) for day in instance.days or [None]]
+    costs = (network_cost(instance, chosen) for chosen in itertools.product(*plans))
     return min(filter(math.isfinite, costs), default=None)
 
 
-def _plans(instance, day):
+def assignments(instance, day):
     """Each assignment of a day: its periods, its customers with their depots, and the cost."""
     m, periods = len(instance.depots), day.periods if day else instance.periods
     places = [k for k, c in enumerate(instance.customers) if not day or c.id in day.demand]
@@ -88,7 +88,7 @@ def _plans(instance, day):
             yield periods, tied, cost
 
 
-def _cost(instance, plans):
+def network_cost(instance, plans):
     served = {(c.id, c.depots[0]) for _, visits, _ in plans for c in visits}
     if instance.single_sourcing and len(dict(served)) < len(served):
         return math.inf

@@ -54,6 +54,13 @@ class NumberLines:
             raise self.error(f"{whose} needs two coordinates on this line (truncated?)")
         return x, self.number(f"the y coordinate of {whose}", signed=True)
 
+    def site(self, whose: str, *columns: str) -> tuple[tuple[float, float], list[float]]:
+        """A point and its amounts, which end their line."""
+        point, values = self.point(whose), [self.number(f"the {c} of {whose}") for c in columns]
+        if self.rest_of_line():
+            raise self.error(f"the line of {whose} must end with its {columns[-1]}")
+        return point, values
+
     def rest_of_line(self) -> list[float]:
         return [self.number("a further column", signed=True) for _ in range(len(self._tokens))]
 

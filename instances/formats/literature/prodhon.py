@@ -77,12 +77,14 @@ def _point(lines: NumberLines, whose: str) -> tuple[float, float]:
 
 
 def _losses(instance: Instance) -> list[str]:
-    used = (f for f in instance.fields_in_use if f.kind != "text" and f.owner != "vehicle_type")
+    apart = "vehicle_type", "plant", "supply_vehicle"
+    used = (f for f in instance.fields_in_use if f.kind != "text" and f.owner not in apart)
     beyond = {field.key for field in used} - _HELD
     lost = {
         "the rule of one vehicle per depot": not instance.has_fleet,
         f"the distance '{instance.distance}'": instance.distance not in _DISTANCES,
         "the vehicle types": bool(instance.vehicle_types),
+        "the plants": bool(instance.plants),
         "the days and sizes": bool(instance.features & NETWORK),
         "the times of the legs": instance.time_matrix is not None,
         f"the {', '.join(sorted(beyond))}": bool(beyond),

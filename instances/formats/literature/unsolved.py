@@ -19,21 +19,12 @@ def refuse_known(text: str) -> None:
     shape = [(width, len(list(lines))) for width, lines in groupby(map(len, rows))]
     words = [word for row in rows[:2] for word in row][:3]
     counts = [int(word) for word in takewhile(re.compile("[0-9]{1,6}").fullmatch, words)]
-    if len(counts) > 1:
-        kinds += [kind for kind, fits in _BY_SHAPE.items() if fits(shape, counts)]
+    if len(counts) > 1 and _has_periods(shape, counts):
+        kinds.append("a periodic instance, with patterns of visits")
     if len(rows) > 2 and rows[0][0].isdigit() and _has_a_mixed_fleet(rows):
         kinds.append("a routing instance with a mixed fleet, in a layout of bare numbers")
     for kind in kinds:
         raise NoInstanceError(f"this is {kind}, which lrpbench does not solve")
-
-
-def _has_two_echelons(shape: Shape, counts: list[int]) -> bool:
-    first, second = counts[:2]
-    # Prodhon's has a main depot, and a second kind of vehicle. Others have a line for each site.
-    prodhon = [(1, 2), (2, first + second + 1), (1, first + 2 * second + 5)]
-    nguyen = [(2, 4), (4, first), (3, second)]
-    contardo = shape[0] == (8, 1) and shape[-1][0] == 5
-    return shape in (prodhon, nguyen) or (contardo and _lines(shape) == 2 + sum(counts))
 
 
 def _has_periods(shape: Shape, counts: list[int]) -> bool:
@@ -62,9 +53,3 @@ def _has_a_mixed_fleet(rows: list[list[str]]) -> bool:
 
 def _lines(shape: Shape) -> int:
     return sum(count for _, count in shape)
-
-
-_BY_SHAPE = {
-    "a two-echelon instance": _has_two_echelons,
-    "a periodic instance, with patterns of visits": _has_periods,
-}

@@ -9,6 +9,7 @@ from ...scenario import in_own_units, with_limits
 from ...values.conversion import Units
 from ...values.validation import finite
 from ...vehicles import Vehicle
+from .supply import with_supply_flags
 
 
 def adjusted(
@@ -35,6 +36,7 @@ def adjusted(
     elif periods is not None:
         instance = replace(instance, periods=periods)
     instance, amounts = in_own_units(instance, amounts, units)
+    instance = with_supply_flags(instance, amounts)
     keys = "vehicle_capacity", "vehicle_cost", "cost_per_distance"
     instance = _with_costs(instance, *(amounts.pop(key, None) for key in keys))
     if (speed := amounts.pop("speed", None)) is not None:  # the file's own matrix of times stays

@@ -20,11 +20,11 @@ from ..json_values import require_format
 from ..tables.cells import Sheet
 from ..tables.contents import FORMATS, Contents
 from ..tables.matrix import read_matrix
-from ..tables.matrix.labels import SiteLabels
+from ..tables.matrix.labels import LabelledSite, SiteLabels
 from ..tables.matrix.legs import Matrix
 from ..tables.orders import OrderLines
 from ..tables.rows.vehicle_table import VehicleTable
-from . import doubts, gaps
+from . import doubts, gaps, supply
 from .adjusting import adjusted, vehicle_from
 from .bare_times import take_unix_times
 from .history import with_orders
@@ -63,6 +63,7 @@ class Assembly(Statements):
         self.name, self.hints, self.vehicles = name_of(str(source)), hints, list[VehicleTable]()
         self.matrix: Given = None
         self.time_matrix: Given = None
+        self.supply_matrix: Given = None
         self.orders: OrderLines | None = None
 
     def take_depots(self, other: Instance | Contents, source: object) -> None:
@@ -84,6 +85,16 @@ class Assembly(Statements):
             tables.sites = other.sites
         else:
             tables.take_depots_of(other)
+
+    def take_plants(self, other: Instance | Contents, source: object) -> None:
+        if isinstance(other, Instance) or other.roles != {"depot"}:
+            raise InputError(f"{source} must be a table of plants, with the columns of depots")
+        geographic = self.whole.geographic if self.whole else "lat" in self.tables.axes
+        if other.axes and geographic != ("lat" in other.axes):
+            raise InputError(f"its coordinates are of another kind than those in {source}")
+        for table in other.sites:
+            table.of_plants = True
+        self.tables.sites += other.sites
 
     def instance(self) -> tuple[Instance, CostBasis, list[Day]]:
         self._choose_vehicles()
@@ -131,7 +142,8 @@ class Assembly(Statements):
         if matrix := travel.distances:
             values |= {"matrix": matrix.costs, "distance_unit": self.length_in_files(matrix)}
             values |= {"distance": "matrix"} if self.whole else {}
-        if self.whole and not (parts.tables or matrix or units.time):
+        values |= (first := self._first_echelon(parts, matrix))
+        if self.whole and not (parts.tables or matrix or units.time or first):
             return self.whole
         with located(self.tables.source):
             own = replace(self.whole, **values) if self.whole else self._from_tables(matrix, values)
@@ -144,6 +156,19 @@ class Assembly(Statements):
             parts.speeds_are_used = True
             return replace(own, limits=replace(own.limits, speed=speed), vehicle_types=types)
         return own
+
+    def _first_echelon(self, parts: Parts, roads: Matrix | None) -> Values:
+        """All but the plants themselves."""
+        labels, flagged = parts.labelled_for_supply, "supply_vehicle_capacity" in self.flags
+        legs = self._matrix(self.supply_matrix, self.tables.supply_matrix, labels)
+        values = supply.supply_legs(legs, roads, self.length_unit(roads))
+        stated = _values(self._settings(), "supply_vehicle")
+        own = self.in_file("supply_vehicle", None)
+        if parts.plants and not legs and self.whole and self.whole.supply_matrix is not None:
+            raise InputError(f"{self.tables.source}: other plants need another --supply-matrix")
+        if (vehicle := supply.supply_vehicle(parts.plants, stated, flagged, own)) is not own:
+            values["supply_vehicle"] = vehicle
+        return values
 
     def _with_flags(self, instance: Instance, units: Units, travel: Travel) -> Instance:
         source, flags, matrix = self.tables.source, dict(self.flags), travel.distances
@@ -160,8 +185,9 @@ class Assembly(Statements):
     def _informal(self, travel: Travel) -> dict[str, object]:
         """The file of each matrix that lrpbench has not written."""
         own = {"matrix": travel.distances, "time_matrix": travel.times}
-        informal = self.matrix or self.time_matrix or not self.is_formal
-        return {key: m.source or self.name for key, m in own.items() if m and informal}
+        informal = self.matrix or self.time_matrix or self.supply_matrix or not self.is_formal
+        sources = {key: m.source or self.name for key, m in own.items() if m and informal}
+        return sources | ({"supply_matrix": f"{self.name}, the supply legs"} if informal else {})
 
     def _choose_vehicles(self) -> None:
         """A file of types takes the place of all others, and else one vehicle's capacity does."""
@@ -179,25 +205,33 @@ class Assembly(Statements):
             note(f"{sheet.within(tables.source)} is not used, since a vehicle capacity is given")
 
     def _travel(self, parts: Parts) -> Travel:
-        tables, hints = self.tables, self.hints
-        geographic = self.whole.geographic if self.whole else "lat" in tables.axes
-
-        def read(given: Given, own: Sheet | None, times: bool) -> Matrix | None:
-            given = given or ((tables.source, own) if own else None)
-            if given is None or isinstance(given, Matrix):
-                return given
-            labels = SiteLabels(parts.labelled(), geographic)
-            with located(given[0]):
-                return read_matrix(given[1], labels, hints.decimal, hints.names, given[0], times)
-
-        distances = read(self.matrix, tables.matrix, False)
-        times = read(self.time_matrix, tables.time_matrix, True)
+        distances = self._matrix(self.matrix, self.tables.matrix, parts.labelled)
+        times = self._matrix(self.time_matrix, self.tables.time_matrix, parts.labelled, True)
         return Travel.of(distances, times, self.is_given("speed"))
 
-    def _from_tables(self, matrix: Matrix | None, parts: Values) -> Instance:
-        axes, own = self.tables.axes, self.tables.settings
+    def _matrix(
+        self,
+        given: Given,
+        own: Sheet | None,
+        sites: Callable[[], list[LabelledSite]],
+        times: bool = False,
+    ) -> Matrix | None:
+        given, hints = given or ((self.tables.source, own) if own else None), self.hints
+        if given is None or isinstance(given, Matrix):
+            return given
+        geographic = self.whole.geographic if self.whole else "lat" in self.tables.axes
+        labels = SiteLabels(sites(), geographic)
+        with located(given[0]):
+            return read_matrix(given[1], labels, hints.decimal, hints.names, given[0], times)
+
+    def _settings(self) -> Values:
+        """In the instance's units."""
+        own = self.tables.settings
         factors = {key: amounts.factor for key, amounts in own.measured.items()}
-        settings: Values = {k: scaled(v, factors.get(k, ONE)) for k, v in own.values.items()}
+        return {key: scaled(value, factors.get(key, ONE)) for key, value in own.values.items()}
+
+    def _from_tables(self, matrix: Matrix | None, parts: Values) -> Instance:
+        axes, own, settings = self.tables.axes, self.tables.settings, self._settings()
         require_format(settings, *FORMATS)
         usual = "matrix" if matrix else "great-circle" if "lat" in axes else "euclidean"
         distance = usual if self.matrix else settings.get("distance", usual)
@@ -218,4 +252,4 @@ def _values(settings: Values, owner: str) -> Values:
 
 
 def _has_a_matrix(instance: Instance) -> bool:
-    return instance.matrix is not None or instance.time_matrix is not None
+    return bool(instance.matrices)

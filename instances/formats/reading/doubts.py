@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ...display import at_most
 from ...errors import InputError, brief
 from ...instance import Instance
 from ...questions import Remedy, ask, note
-from ...sites import Depot
+from ...sites import Customer
 from ...values.arrays import Flags, Floats
 from ..tables.rows.row import TableRow
 
@@ -29,7 +30,7 @@ def ask_about_positions(rows: Sequence[TableRow], instance: Instance, any_rule: 
     for k, doubt in sorted(_misplaced(positions, geographic)):
         line = f"{rows[k].place()}: {brief(rows[k].plain['id'])} {doubt}"
         # A depot may well stand far off, and on a plane nothing tells what is far.
-        harmless = doubt == _ALONE and (rows[k].kind is Depot or not geographic)
+        harmless = doubt == _ALONE and (rows[k].kind is not Customer or not geographic)
         (note if harmless or instance.matrix is not None else doubts.append)(line)
     text = "\n   ".join(at_most(10, doubts, "{} more positions are suspect."))
     if "near a pole" in text:
@@ -85,9 +86,9 @@ def _misplaced(positions: Floats, geographic: bool) -> Iterator[tuple[int, str]]
             yield int(known[k]), _ALONE
 
 
-def _zero_triangle(matrix: Floats | None, depots: int) -> Flags | None:
+def _zero_triangle(matrix: Floats, depots: int) -> Flags | None:
     """The side of the matrix that is all zero while the other is not."""
-    if matrix is None or np.count_nonzero(zero := matrix == 0) < matrix.size / 4:
+    if np.count_nonzero(zero := matrix == 0) < matrix.size / 4:
         return None
     # Whatever order the file had, one of the two legs of each pair is then zero.
     used = ~np.eye(len(zero), dtype=np.bool_)
@@ -98,16 +99,17 @@ def _zero_triangle(matrix: Floats | None, depots: int) -> Flags | None:
 
 def with_both_halves(instance: Instance, mirror: bool, sources: dict[str, object]) -> Instance:
     """`sources` has the file of each matrix that is not in lrpbench's own format."""
-    changes = {}
-    for key, what in (("matrix", "is free"), ("time_matrix", "takes no time")):
-        matrix = getattr(instance, key)
-        if (side := _zero_triangle(matrix, len(instance.depots))) is None:
+    changes: dict[str, Any] = {}
+    for key, matrix in instance.matrices.items():
+        what = "takes no time" if key == "time_matrix" else "is free"
+        starts = instance.plants if key == "supply_matrix" else instance.depots
+        if (side := _zero_triangle(matrix, len(starts))) is None:
             continue
         source = sources.get(key, instance.name)
         text = f"{source}: half the matrix is zero, so each leg {what} one way"
         if mirror:
             changes[key] = np.where(side, matrix.T, matrix)
-        elif key in sources and (key == "matrix" or instance.depends_on_time):
+        elif key in sources and (key != "time_matrix" or instance.depends_on_time):
             both = Remedy("if each entry holds both ways", {"mirror_matrix": True})
             ask(f"{text}.", both, accept="zero-legs")
         else:

@@ -30,17 +30,21 @@ def instance_from_frames(
     name: str = "instance",
     time_matrix: Any = None,
     vehicles: "DataFrame | None" = None,
+    plants: "DataFrame | None" = None,
+    supply_matrix: Any = None,
     **options: Any,
 ) -> Instance:
     """The columns are those of a table of sites; without an id or a name, the index gives the ids.
 
     `matrix` is an array with the depots first, in which NaN or infinity means no road; or a
     DataFrame, square or long, that goes by id. So is `time_matrix`. `vehicles` has a row for each
-    vehicle type. `options` are those of `read_instance`.
+    vehicle type. `plants` has the columns of `depots`, and they come first in `supply_matrix`.
+    `options` are those of `read_instance`.
     """
     flags = with_file(options)
     decimal, accept = flags.pop("decimal", None), flags.pop("accept", None)
-    for key in flags.keys() & {"depots", "matrix", "time_matrix", "vehicles", "encoding"}:
+    files = {"depots", "plants", "matrix", "time_matrix", "supply_matrix", "vehicles", "encoding"}
+    for key in flags.keys() & files:
         raise InputError(f"the option {key} is for a file, but the tables are DataFrames")
 
     def assembled() -> Assembly:
@@ -52,6 +56,11 @@ def instance_from_frames(
         with located(name):
             assembly.matrix = _given(matrix, name, size, names)
             assembly.time_matrix = _given(time_matrix, name, size, names)
+            if plants is not None:
+                own = read_contents([_sites(plants, "plants", names)], decimal, name, "depot")
+                assembly.take_plants(own, "the plants")
+                size = len(own.sites[0].body.rows) + len(assembly.tables.sites[0].body.rows)
+            assembly.supply_matrix = _given(supply_matrix, name, size, names)
             fleet = [] if vehicles is None else [names.applied(_sheet(vehicles, "vehicles"))]
             assembly.vehicles = [VehicleTable(sheet, decimal, name) for sheet in fleet]
         return assembly

@@ -24,7 +24,7 @@ def ask_about_gaps(
         ask(text, Remedy("as the file has it", {"distance_unit": matrix.unit}), accept="other-unit")
     if instance.has_coordinates and not said.is_formal:
         ruled = said.flags.get("distance") or said.in_file("distance") or instance.distance_unit
-        doubts.ask_about_positions(parts.sites, instance, not ruled)
+        doubts.ask_about_positions([*parts.sites, *parts.plants], instance, not ruled)
     doubts.match_further_loads(instance, said.tables.source)
 
 
@@ -72,6 +72,7 @@ def _ask_for_cost_of_distance(instance: Instance, said: Statements, measured: Me
     costs = (own.unit for own in measured.in_use if own.field.kind == "cost")
     real = any(unit.kind or (unit.per and unit.per.is_period) for unit in costs)
     rates = [vehicle.cost_per_distance for vehicle in instance.vehicle_types] or [None]
+    rates += [own.cost_per_distance for own in filter(None, [instance.supply_vehicle])]
     if real and None in rates and not said.is_given("cost_per_distance"):
         unit = {"m": "km"}.get(length_unit(instance), length_unit(instance))
         rate = {"cost_per_distance": f"0.5/{unit}" if unit else 0.5}

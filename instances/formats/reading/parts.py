@@ -8,6 +8,7 @@ from typing import Any
 from ...errors import located
 from ...fields import owner_of
 from ...instance import Instance
+from ...plants import Plant
 from ...sites import Customer, Depot
 from ...values.names import folded
 from ...values.one_clock import Hours, put_on_one_clock
@@ -25,6 +26,7 @@ from ..tables.rows.time_columns import ENDS
 from ..tables.rows.vehicle_table import VehicleTable
 from .references import References, ids_of
 from .site_rows import require_both_roles, site_rows
+from .supply import plant_rows
 
 
 class Parts:
@@ -51,6 +53,8 @@ class Parts:
             defaulted = isinstance(table, SiteTable) and table.defaulted - {"demand"}
             review.ask_about_unused(table, numbers=table in vehicles or bool(defaulted))
         self.sites, self.types = site_rows(sites, bool(orders)), list[TableRow]()
+        self.plants = plant_rows(self.sites, any(table.of_plants for table in sites))
+        self.sites = [row for row in self.sites if row.kind is not Plant]
         named = any(row.largest_vehicle or "vehicle_types" in row.plain for row in self.sites)
         for table in vehicles:
             with located(table.source):
@@ -61,7 +65,7 @@ class Parts:
             require_both_roles(self.sites, sites)
 
     def _rows_of(self, table: HeadedTable) -> list[TableRow]:
-        return [row for row in (*self.sites, *self.types) if row.table is table]
+        return [row for row in (*self.sites, *self.plants, *self.types) if row.table is table]
 
     def _with_sizes(self, table: HeadedTable) -> list[TableRow]:
         """A row for each size, with all that its depot has."""
@@ -72,19 +76,16 @@ class Parts:
         ]
 
     def labelled(self) -> list[LabelledSite]:
-        own = [
-            LabelledSite(
-                owner_of(r.kind),
-                r.plain["id"],
-                r.plain["name"],
-                r.plain.get("x"),
-                r.plain.get("y"),
-                r.code,
-            )
-            for r in self.sites
-        ]
+        own = list(map(_labelled, self.sites))
         others = self._whole.sites[len(self._whole.depots) * bool(own) :] if self._whole else ()
         return own + [LabelledSite(owner_of(s), s.id, s.name, s.x, s.y) for s in others]
+
+    def labelled_for_supply(self) -> list[LabelledSite]:
+        """To a supply matrix, plants are what depots are to any other, and depots its customers."""
+        known = self._whole.plants if self._whole else ()
+        plants = [LabelledSite("", s.id, s.name, s.x, s.y) for s in known]
+        plants = [s._replace(role="depot") for s in list(map(_labelled, self.plants)) or plants]
+        return plants + [s._replace(role="customer") for s in self.labelled() if s.role == "depot"]
 
     def put_on_one_clock(self) -> None:
         """A shift, like a customer's window, is put on the day on which the depots are open."""
@@ -124,14 +125,22 @@ class Parts:
         references.ask()
         types = [replace(kind, depots=ids_of(kind.depots, references.depots)) for kind in types]
         fleet = {"vehicle": None, "vehicle_types": types} if self.types else {}
+        fleet |= {"plants": [row.built() for row in self.plants]} if self.plants else {}
         return {"depots": depots, "customers": whole.customers if whole else customers} | fleet
 
     def report(self) -> None:
         for table in self.tables:
             kinds = [row.kind for row in self._rows_of(table)]
-            names = {Depot: "depot", Customer: "customer", VehicleType: "vehicle type"}
+            names = {Plant: "plant", Depot: "depot", Customer: "customer"}
+            names[VehicleType] = "vehicle type"
             counts = (f"{kinds.count(k)} {name}(s)" for k, name in names.items() if k in kinds)
             review.report(table, " and ".join(counts), self._with_sizes(table))
+
+
+def _labelled(row: TableRow) -> LabelledSite:
+    own = row.plain
+    place = own.get("x"), own.get("y")
+    return LabelledSite(owner_of(row.kind), own["id"], own["name"], *place, row.code)
 
 
 def _prefer_codes_in_use(tables: Sequence[SiteTable]) -> None:

@@ -20,6 +20,7 @@ from ..literature import (
     smio,
     smio_solution,
     thesis_workbook,
+    two_echelon,
     unsolved,
 )
 from ..literature.routing import cordeau, solomon, vrplib, vrplib_solution
@@ -114,6 +115,8 @@ def _from_json(text: str, name: str) -> Instance:
 def _from_numbers(text: str, rows: Sequence[list[str]], path: Path, hints: Hints) -> Instance:
     """A format is blamed for a fault only if the file's first lines have that format's shape."""
     numeric = bool(NUMBER.fullmatch(rows[0][0]))
+    if numeric and (read := two_echelon.reader_for(text, rows)):
+        return read(text, name_of(path))
     if numeric and barreto.is_barreto(rows):
         return barreto.read(path, hints.vehicle_capacity, hints.encoding)
     reader: Any = cordeau if cordeau.is_cordeau(rows) else akca if len(rows[0]) == 5 else prodhon

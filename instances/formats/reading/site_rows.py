@@ -25,7 +25,7 @@ _DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}")
 
 def site_rows(tables: Sequence[SiteTable], ordered: bool) -> list[TableRow]:
     """If they are `ordered`, the customers' loads stand in a table of their own."""
-    rows: dict[tuple[type, str], TableRow] = {}
+    rows: dict[tuple[type, bool, str], TableRow] = {}
     for table in tables:
         if "demand" in table.defaulted and not ordered:
             _ask_for_demand(table)
@@ -35,7 +35,7 @@ def site_rows(tables: Sequence[SiteTable], ordered: bool) -> list[TableRow]:
         repeated = None
         with located(table.source):
             for row in table.rows():
-                first = rows.setdefault((row.kind, row.plain["id"]), row)
+                first = rows.setdefault((row.kind, row.of_plant, row.plain["id"]), row)
                 if row.kind is Depot and row.size and first.size:
                     _add_size(first, row)
                 elif first is not row:

@@ -11,7 +11,7 @@ from .cells import HEADER_WITHIN, Sheet, cell_at, is_blank
 from .columns.amounts import leaving_out
 from .columns.meanings import Certainty, header_strength, heads_only_vehicles
 from .columns.unused import doubt_about
-from .headings import COLUMNS, LIKELY_SHEETS, SHEETS, bare, meaning
+from .headings import COLUMNS, LIKELY_SHEETS, SHEETS, bare, meaning, names_plants
 from .matrix.pairs import is_header as heads_legs
 from .orders import heads_orders
 from .rows.site_columns import header_position
@@ -32,6 +32,7 @@ class Contents:
     settings: Settings = field(default_factory=Settings)
     matrix: Sheet | None = None
     time_matrix: Sheet | None = None
+    supply_matrix: Sheet | None = None
     days: Sheet | None = None
 
     @property
@@ -99,11 +100,12 @@ class _Reader:
         kind, contents = meaning(sheet.name, SHEETS), self.contents
         if kind is None and sheet.name and _has_header(sheet, heads_only_vehicles):
             kind = "vehicles"
+        named = kind or names_plants(sheet.name)
         if kind == "vehicles":
             if vehicle_header(sheet) is None:
                 return False
             contents.vehicles.append(sheet)
-        elif kind in ("matrix", "time_matrix"):
+        elif kind in ("matrix", "time_matrix", "supply_matrix"):
             if earlier := getattr(contents, kind):
                 raise InputError(f"{earlier.place()} and {sheet.place()} are both matrices")
             setattr(contents, kind, sheet)
@@ -112,7 +114,7 @@ class _Reader:
             return contents.days is not None
         elif kind == "settings":
             contents.settings.add_rows(sheet, self.decimal)
-        elif (kind and header_position(sheet) is not None) or _plainly_holds_sites(sheet, sheets):
+        elif (named and header_position(sheet) is not None) or _plainly_holds_sites(sheet, sheets):
             contents.sites.append(self._site_table(sheet, kind))
         else:
             return False

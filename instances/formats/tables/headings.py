@@ -40,6 +40,10 @@ SETTINGS = SETTING_COLUMNS | _keys(v.SETTINGS, "loose")
 SETTINGS |= {field.key.replace("_", ""): field.key for field in SETTING_FIELDS}
 
 
+def names_plants(cell: Any) -> bool:
+    return bare(cell) in v.PLANTS.split()
+
+
 def meaning(cell: Any, words: Mapping[str, Meant]) -> Meant | None:
     return words.get(bare(cell))
 

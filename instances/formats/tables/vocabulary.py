@@ -25,8 +25,10 @@ ROLES = {
         bodegas""",
     "customer": "customer customers client clients cliente clientes",
 }
+# Beside other depots these are the first echelon, and otherwise depots themselves.
+PLANTS = "plant plants planta plantas factory factories"
 KINDS = {
-    "depot": f"{ROLES['depot']} facility dc hub plant planta",
+    "depot": f"{ROLES['depot']} facility dc hub plant planta factory",
     "customer": f"{ROLES['customer']} store shop stop tienda",
     "site": "site location node place city town sitio nodo ciudad",
 }
@@ -222,14 +224,15 @@ SETTINGS = (
 )
 # The `loose` names count only where a sheet's headings do not tell, or suit the name.
 SHEETS = (
-    Words("depot", "", ROLES["depot"], """dcs facilities hubs plants candidates distributioncentres
-          distributioncenters plantas lager"""),
+    Words("depot", "", ROLES["depot"], """dcs facilities hubs candidates distributioncentres
+          distributioncenters lager """ + PLANTS),
     Words("customer", "", ROLES["customer"], """stores shops stops outlets branches accounts orders
           demand tiendas sucursales kunden"""),
     Words("matrix", "", """costmatrix costs distances distancematrix matriz matrizcostos
           matrizcostes matrizdistancias costos costes distancias""",
           "roads roaddistances legs odmatrix carreteras"),
     Words("time_matrix", "", "times traveltimes durations matriztiempos tiempos"),
+    Words("supply_matrix", "", "supplydistances matrizsuministro"),
     Words("vehicles", "", "vehicletypes fleet trucks vehiculos flota fuhrpark"),
     Words("days", ""),
     Words("settings", "", "parameters ajustes parametros configuracion"),

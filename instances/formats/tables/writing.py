@@ -9,6 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ...fields import MOMENTS, REQUIRED, SETTING_FIELDS, SITE_FIELDS, given, owner_of
 from ...instance import Instance
+from ...plants import Plant
 from ...sites import Customer, Depot
 from ...values.times import clock_seconds, clock_text, converted
 from ...values.validation import LARGEST_NUMBER, plain
@@ -23,12 +24,12 @@ _AS_COLUMN |= {field.key: field.column for field in SETTING_FIELDS if field.colu
 
 
 def as_tables(instance: Instance) -> dict[str, Cells]:
-    """The sheets `sites`, `settings` and any of `vehicles`, `days`, `matrix` and `time_matrix`."""
+    """The sheets `sites`, `settings` and any of `vehicles`, `days` and the matrices."""
     if losses := list(_losses(instance)):
         raise InputError(f"a table would lose {'; '.join(losses)}. Use .json")
     settings: dict[str, Any] = {"format": FORMATS[-1], "name": instance.name}
     settings["distance"] = instance.distance
-    for part in (instance, instance.vehicle, instance.limits):
+    for part in (instance, instance.vehicle, instance.limits, instance.supply_vehicle):
         settings |= {f.key: value for f, value in given(part).items() if f.kind != "extra"}
     settings |= _extra_cells(instance.extra) | (
         {} if instance.single_sourcing else {"single_sourcing": "no"}
@@ -44,25 +45,25 @@ def as_tables(instance: Instance) -> dict[str, Cells]:
         tables["vehicles"] = [header, *([cells.get(key) for key in header] for cells in types)]
     if instance.days:
         tables["days"] = _day_table(instance)
-    ids = [site.id for site in instance.sites]
-    for key, matrix in (("matrix", instance.matrix), ("time_matrix", instance.time_matrix)):
-        if matrix is not None:
-            costs = matrix.astype(object)
-            costs[np.isinf(matrix)] = NO_ROAD
-            rows = zip(ids, costs.tolist(), strict=True)
-            tables[key] = [("from \\ to", *ids), *((name, *costs) for name, costs in rows)]
+    for key, matrix in instance.matrices.items():
+        sites = instance.supply_sites if key == "supply_matrix" else instance.sites
+        ids, costs = [site.id for site in sites], matrix.astype(object)
+        costs[np.isinf(matrix)] = NO_ROAD
+        rows = zip(ids, costs.tolist(), strict=True)
+        tables[key] = [("from \\ to", *ids), *((name, *costs) for name, costs in rows)]
     return tables
 
 
 def _site_table(instance: Instance) -> Cells:
     axes = (("lon", "lat") if instance.geographic else ("x", "y"))[: 2 * instance.has_coordinates]
+    sites = *instance.plants, *instance.sites
     required = (field.name for field in SITE_FIELDS if field.default is REQUIRED)
-    rows = [(site, cells) for site in instance.sites for cells in _by_size(site)]
+    rows = [(site, cells) for site in sites for cells in _by_size(site)]
     used = (*required, *(key for _, cells in rows for key in cells))
     names, clock = dict.fromkeys(used), _clock_texts(instance)
-    named = any(site.name for site in instance.sites)
+    named = any(site.name for site in sites)
 
-    def row(site: Depot | Customer, cells: dict[str, Any]) -> Sequence[Any]:
+    def row(site: Plant | Depot | Customer, cells: dict[str, Any]) -> Sequence[Any]:
         own = _clocked(cells, clock)
         values = ("yes" if value is True else value for value in map(own.get, names))
         place = (site.x, site.y)[: len(axes)]
@@ -72,7 +73,7 @@ def _site_table(instance: Instance) -> Cells:
     return [header, *starmap(row, rows)]
 
 
-def _by_size(site: Depot | Customer) -> list[dict[str, Any]]:
+def _by_size(site: Plant | Depot | Customer) -> list[dict[str, Any]]:
     sizes = site.options if isinstance(site, Depot) and site.sizes else ()
     own = [{"size_id" if key == "id" else key: v for key, v in vars(s).items()} for s in sizes]
     return [_cells(site) | size for size in own or [{}]]
@@ -125,7 +126,7 @@ def as_one_table(instance: Instance) -> Cells:
     """For CSV: the settings are further columns, filled in the first row."""
     sheets = as_tables(instance)
     apart = {"matrix": "cost matrix", "time_matrix": "time matrix", "vehicles": "vehicle types"}
-    apart["days"] = "days"
+    apart |= {"days": "days", "supply_matrix": "supply matrix"}
     for key, what in apart.items():
         if key in sheets:
             raise InputError(f"a .csv file would lose the {what}. Use .xlsx or .json")
@@ -147,6 +148,7 @@ def _losses(instance: Instance) -> Iterator[str]:
         [name for k, names in values if k == kind for name in names] for kind in ("loads", "ids")
     )
     types = [vehicle.id for vehicle in instance.vehicle_types]
+    types += [plant.id for plant in instance.plants]
     types += [day.id for day in instance.days] + [s.id for d in instance.depots for s in d.sizes]
     parts: list[Any] = [instance, *instance.sites, *instance.vehicle_types]
     extra = [entry for part in parts for entry in part.extra.items()]
@@ -156,7 +158,7 @@ def _losses(instance: Instance) -> Iterator[str]:
         yield "digits of a whole number in extra"
     if any(name == "-" or set(name) & set(SEPARATORS) for name in listed):
         yield f"the ids in a list, since one is a dash or holds one of {SEPARATORS}"
-    if not instance.has_coordinates and any(site.x is not None for site in instance.sites):
+    if len({site.x is None for site in (*instance.sites, *instance.plants)}) > 1:
         yield "coordinates that only some sites have"
     matrices = instance.matrix is not None or instance.time_matrix is not None
     if matrices and len(set(ids)) < len(ids):

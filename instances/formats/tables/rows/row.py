@@ -30,6 +30,7 @@ class TableRow:
     code: str = ""
     largest_vehicle: str = ""
     size: str = ""
+    of_plant: bool = False
     sizes: list["TableRow"] = field(default_factory=list)  # with only what differs between them
 
     def place(self, key: str = "") -> str:

@@ -14,7 +14,7 @@ from ....values.validation import finite, plain, printable
 from ..cells import Unreadable, cell_at, identifier, is_blank
 from ..columns.amounts import Amounts
 from ..columns.meanings import Certainty
-from ..headings import KINDS_OF_SITE, bare, meaning
+from ..headings import KINDS_OF_SITE, bare, meaning, names_plants
 from ..vocabulary import IN_USE
 from .row import TableRow, read_row
 from .site_columns import SIZE_COLUMNS, SiteColumns
@@ -27,6 +27,8 @@ _SWITCHES |= dict.fromkeys(("no", "n", "false", "0", "falso"), False)
 
 
 class SiteTable(SiteColumns):
+    of_plants = False  # whether the user has given it as theirs
+
     @cached_property
     def roles(self) -> set[str]:
         """The roles of the rows that are taken from this table."""
@@ -76,13 +78,15 @@ class SiteTable(SiteColumns):
         if (role := meaning(cell, KINDS_OF_SITE)) in (None, "site"):
             found = "empty" if is_blank(cell) else brief(getattr(cell, "cause", cell))
             place = self.sheet.place(number, column)
-            raise InputError(f"{place}: type must be depot or customer, but is {found}")
+            raise InputError(f"{place}: type must be depot, customer or plant, but is {found}")
         return str(role)
 
     def _row(self, number: int, cells: Sequence[Any], role: str, count: int) -> TableRow:
         own, needed = _FIELDS[role], ("id", "position", *self.axes, *_DEFAULTS[role])
         row = read_row(self, Depot if role == "depot" else Customer, number, cells, needed)
         values = row.plain
+        called = self.sheet.name if self.role else cell_at(cells, self.columns["type"])
+        row.of_plant = role == "depot" and (self.of_plants or names_plants(called))
         if self.code is not None:
             row.code = self._text(cell_at(cells, self.code))
         row.largest_vehicle = values.pop("largest_vehicle", "") * (role == "customer")
