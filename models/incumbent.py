@@ -41,6 +41,11 @@ class Incumbent:
             copy.offer(self.tours)
         return copy
 
+    def begin_at(self, ceiling: float) -> None:
+        """As if a solution cost that. Any cheaper one is off scale, and so ends the search."""
+        self.cost = math.ceil(ceiling / self.step) * self.step if self.step else ceiling
+        self.least_trusted = self.cost
+
     def offer(self, tours: Sequence[Tour]) -> None:
         cost = self._data.cost_of(tours)
         with self._lock:

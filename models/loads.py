@@ -26,12 +26,14 @@ class Loads(NamedTuple):
     capacity: Ints | Floats
     vehicle_capacity: float
     budgets: dict[str, Floats]  # of each resource: what each arc uses of `BUDGET`, the limit
+    shared: list[float]
 
     @classmethod
     def exact(cls, data: ProblemData) -> "Loads":
         budgets = {what: resource.shares() * BUDGET for what, resource in data.resources.items()}
         unit = written_unit(data.demand)
-        return cls(data.demand / unit, data.capacity / unit, data.vehicle_capacity / unit, budgets)
+        vehicle, shared = data.vehicle_capacity / unit, [own.capacity / unit for own in data.shared]
+        return cls(data.demand / unit, data.capacity / unit, vehicle, budgets, shared)
 
     @classmethod
     def coarse(cls, data: ProblemData) -> "Loads":
@@ -39,4 +41,5 @@ class Loads(NamedTuple):
         unit = coarse_unit(data.demand)
         budgets = {what: np.floor(arcs) for what, arcs in cls.exact(data).budgets.items()}
         vehicle = data.vehicle_capacity // unit
-        return cls(data.demand // unit, data.capacity // unit, vehicle, budgets)
+        shared = [float(own.capacity // unit) for own in data.shared]
+        return cls(data.demand // unit, data.capacity // unit, vehicle, budgets, shared)

@@ -9,6 +9,7 @@ from ..instances.errors import TooLargeError
 from ..runtime.problem_data.data import ProblemData, Tour
 from ..runtime.problem_data.reach import within_reach
 from ..runtime.run import PRECISION, Claim, Derivation, Outcome, Run, SolverError
+from .bounds import simple_bound
 from .incumbent import Incumbent
 from .scaling import Scaled, without_costs
 
@@ -68,6 +69,8 @@ def _searched(data: ProblemData, search: Search, run: Run, stage: Stage) -> Outc
     best, data = Incumbent.of_run(data, run), within_reach(data)
     if stage.tours:
         best.offer(stage.tours)
+    if best.cost > run.ceiling and (outcome := _nothing_under(data, search, best, run, stage)):
+        return outcome
     while best.cost > 0:
         stage.scaled_for = anchor = best.tours if stage.scaled_for is None else stage.scaled_for
         scaled = Scaled.of(data, anchor, plainly=bool(run.certify))
@@ -85,6 +88,23 @@ def _searched(data: ProblemData, search: Search, run: Run, stage: Stage) -> Outc
             return _judged(finding, incumbent, best, stage.bound)
         stage.scaled_for = None
     return best.outcome(proven=True)
+
+
+def _nothing_under(
+    data: ProblemData, search: Search, best: Incumbent, run: Run, stage: Stage
+) -> Outcome | None:
+    """None if the usual search must go on, mostly from a solution under the run's ceiling."""
+    if simple_bound(data) >= run.ceiling:
+        return Outcome(proven=True)
+    scaled = Scaled.under(data, run.ceiling)
+    incumbent = Incumbent(scaled.data, lambda tours, _: best.offer(tours))
+    incumbent.begin_at(scaled.objective)
+    finding = search(scaled.data, incumbent, _reporting(run, scaled, incumbent, stage))
+    if not finding.finished:
+        bound = scaled.true_bound(min(finding.bound, incumbent.cutoff))
+        return best.outcome(bound, False, finding.message)
+    closed = finding.bound >= incumbent.cutoff and not incumbent.tours
+    return Outcome(proven=True) if closed else None
 
 
 def _reporting(run: Run, scaled: Scaled, incumbent: Incumbent, stage: Stage) -> Run:

@@ -51,6 +51,13 @@ class Scaled:
         factor = _factor(simple_bound(lowered), objective)
         return cls(data.with_all_costs(costs * factor), factor, objective * factor, tiers)
 
+    @classmethod
+    def under(cls, data: ProblemData, ceiling: float) -> "Scaled":
+        """For the solutions that cost less, which must be more than the `simple_bound`."""
+        factor = _factor(simple_bound(data), ceiling)
+        costs = _affordable(data, ceiling, plainly=True) * factor
+        return cls(data.with_all_costs(costs), factor, ceiling * factor, ())
+
     @property
     def least_trusted(self) -> float:
         """The lowest scaled cost of an answer on which a solver can be trusted."""

@@ -117,6 +117,8 @@ class Run:
     certify: Callable[[Derivation], None] | None = None  # a search that has it keeps witnesses
     cluster: Cluster | None = None  # whose workers take the nodes of a search
     first_only: bool = False  # whether it is over with its first solution
+    # An exact search looks only under it. So it may be `proven` with no solution though one exists.
+    ceiling: float = math.inf
     # For an exact search: a solution near some partial ones, in so many iterations.
     improve: Callable[[list[Solution], int], Solution | None] | None = None
 

@@ -93,7 +93,7 @@ class Hybrid:
         return IntraRouteSearch(self.geometry, self.local_search, self.budget.run)
 
     def ranking(self, count: int, margin: float = math.inf) -> list[Candidate]:
-        first, *others = sorted(self._leaders.values(), key=_merit)[:count]
+        first, *others = sorted(self._leaders.values(), key=merit)[:count]
         most = first.penalised_cost * (1 + margin)
         return [first, *(other for other in others if other.penalised_cost <= most)]
 
@@ -107,7 +107,7 @@ class Hybrid:
         return list(self._leaders.values())
 
 
-def _merit(candidate: Candidate) -> float:
+def merit(candidate: Candidate) -> float:
     """Mostly the penalised cost, but a depot set with a good feasible solution is safer."""
     low = candidate.penalised_cost
     return low + constants.SAFETY_WEIGHT * min(

@@ -122,6 +122,7 @@ class DepotIndexed:
         yield from self.assigned_once()
         yield from self.degrees()
         yield from self.capacities()
+        yield from self.shared_rooms()
         yield from self.enough_routes()
         yield from self.route_budgets()
         if self.data.rules.limits_counts:
@@ -157,6 +158,11 @@ class DepotIndexed:
                 yield row("fleet_load", -np.inf, 0, load, (self.t[k], -vehicle)).about(
                     self._depot(k)
                 )
+
+    def shared_rooms(self) -> Iterator[LinearRow]:
+        for own, room in zip(self.data.shared, self.loads.shared, strict=True):
+            layers = self.z[np.isin(self.depots, list(own.depots))]
+            yield row("shared_load", -np.inf, room, *((z, self.loads.demand) for z in layers))
 
     def enough_routes(self) -> Iterator[LinearRow]:
         yield row("enough_routes", self.data.fewest_vehicles, np.inf, (self.t, 1))

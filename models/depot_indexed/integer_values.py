@@ -15,12 +15,12 @@ def routes_and_faults(
     """The routes in `values`, and a row against each subtour, overload and overlong route."""
     data, (tours, subtours) = model.data, _walks(model, values)
     faults = []
-    for depot, stops in [*((None, cycle) for cycle in subtours), *data.overloads(tours)]:
-        if depot is None:
+    for depots, stops in [*(([], cycle) for cycle in subtours), *data.overloads(tours)]:
+        if not depots:
             cut = separator.capacity_cut(np.isin(np.arange(data.n), stops))
             faults.append(as_row(model, cut))
         else:
-            assigned = model.z[model.depots.tolist().index(depot), stops]
+            assigned = model.z[np.isin(model.depots, depots)][:, stops].ravel()
             faults.append(row("overload", -np.inf, len(stops) - 1, (assigned, 1)))
     return tours, [*faults, *(_row_against(model, tour) for tour in tours if data.too_long(tour))]
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise, permutations, starmap
+from itertools import pairwise, permutations, product, starmap
 from typing import Any, Protocol
 
 import pulp
@@ -51,12 +51,13 @@ def solve_compact(
         for fault in faults:
             model.problem += fault
     claimed = (data.cost_of(tours) if tours else math.inf) if answer.finished else bound
-    if claimed > incumbent.cost * (1 + PRECISION):
+    if incumbent.tours and claimed > incumbent.cost * (1 + PRECISION):
         claim = "a bound" if not answer.finished else "an optimum" if tours else "infeasibility"
         raise SolverError(f"{run.solver} claims {claim} that a checked solution refutes")
     if tours:
         incumbent.offer(tours)
-    return Finding(bound, answer.finished, answer.message)
+    impossible = answer.finished and not tours
+    return Finding(math.inf if impossible else bound, answer.finished, answer.message)
 
 
 def _rows_against(model: Compact, data: ProblemData, tours: Sequence[Tour]) -> Iterator[Any]:
@@ -70,9 +71,10 @@ def _rows_against(model: Compact, data: ProblemData, tours: Sequence[Tour]) -> I
             reloads = vehicle.reloads.along(day) if vehicle else []
             arcs = [*starmap(driven, pairwise(data.path(*day))), *reloads]
             yield pulp.lpSum(arcs) <= len(arcs) - 1
-    for depot, customers in data.overloads(tours):
-        if depot is not None:
-            yield pulp.lpSum(model.assigned(depot, i) for i in customers) <= len(customers) - 1
+    for depots, customers in data.overloads(tours):
+        if depots:
+            served = starmap(model.assigned, product(depots, customers))
+            yield pulp.lpSum(served) <= len(customers) - 1
 
 
 def tours_in(model: Compact, values: dict[str, float], n: int) -> list[Tour]:

@@ -84,6 +84,11 @@ def opening_rows(data: ProblemData) -> Iterator[DayRow]:
         yield day_row(data, 0, -own, rules.depot_days[depot] * own)
         room = max(1, int(data.capacity[depot]))
         yield _taken(data, depot, data.demand / room)
+    for shared in data.shared:
+        row = day_row(data, -1)
+        homes = data.homes.number[:, list(shared.depots)].ravel()
+        row.visits[homes, :-1] = -data.demand / max(1, shared.capacity)
+        yield row
     for vehicle, own in zip(data.types, np.eye(len(data.types)), strict=True):
         yield day_row(data, -vehicle.most, -own[:, None])
     yield day_row(data, -rules.most_days, -1)

@@ -85,13 +85,13 @@ class ArcData:
     def cost_at(self, rates: Rates) -> Floats:
         if rates == (1, 0):
             return self.lengths
-        cost = _priced(self._new_lengths(), rates.distance)
-        return cost + _priced(self.times.copy(), rates.time) if rates.time else cost
+        cost = priced(self._new_lengths(), rates.distance)
+        return cost + priced(self.times.copy(), rates.time) if rates.time else cost
 
     def cost_between(self, tails: Ints, heads: Ints, rates: Rates) -> Floats:
         """Some entries of `cost_at`."""
-        cost = _priced(self.lengths[tails, heads], rates.distance)
-        return cost + _priced(self.times[tails, heads], rates.time) if rates.time else cost
+        cost = priced(self.lengths[tails, heads], rates.distance)
+        return cost + priced(self.times[tails, heads], rates.time) if rates.time else cost
 
     def resources(self, limits: RouteLimits, pace: Pace) -> dict[str, Resource]:
         """With time windows, `duration` leaves out the waiting, and so is only a relaxation."""
@@ -137,12 +137,11 @@ class ArcData:
         return self.drivable(distances(self.points, self.distance, look_at_clock))
 
     def _ordered(self, given: Floats) -> Floats:
-        return self.drivable(
-            by_rows(lambda part: given[self.rows[part]].take(self.rows, 1), given.shape)
-        )
+        shape = len(self.rows), len(given)
+        return self.drivable(by_rows(lambda part: given[self.rows[part]].take(self.rows, 1), shape))
 
 
-def _priced(amounts: Floats, rate: float) -> Floats:
+def priced(amounts: Floats, rate: float) -> Floats:
     """In place. No road stays no road even if it would cost nothing."""
     if rate == 1:
         return amounts

@@ -48,7 +48,7 @@ class StatedWindows(NamedTuple):
         )
 
     def in_order(self, sites: Ints) -> "StatedWindows":
-        parts = np.r_[sites, len(sites) : len(self.latest)]
+        parts = np.r_[sites, len(self.release) : len(self.latest)]
         earliest, latest = self.earliest[parts], self.latest[parts]
         return self._replace(earliest=earliest, latest=latest, release=self.release[sites])
 

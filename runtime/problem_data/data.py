@@ -11,12 +11,13 @@ import numpy as np
 
 from ...instances.errors import InputError
 from ...instances.instance import NETWORK, Instance
-from ...instances.solution import Route, Solution
+from ...instances.solution import Route, Solution, SupplyRoute
 from ...instances.values.arrays import Flags, Floats, Ints
 from .arcs import ArcData, Rates
 from .loads import IntegerLoads
 from .resources import Pace, Resource, RouteLimits
 from .rules import Rules
+from .supply import SharedRoom, SupplyData, SupplyPlan
 from .vehicle_types import Homes, TypeData
 from .windows import Windows
 
@@ -46,6 +47,8 @@ class ProblemData:
     Where numbers must be rounded, this is a relaxation too: it admits all that the checker does, so
     its bounds and its infeasibility hold. A restricted one admits only what the checker does, and
     proves nothing.
+
+    With a `supply`, all else here is only the second echelon, and `under` gives its plain problems.
     """
 
     ids: Ids
@@ -61,6 +64,8 @@ class ProblemData:
     handling: Floats | None  # depot × customer; infinite where the customer does not allow it
     rates: Rates  # of `cost`
     table: Floats | None = None  # the cost of each arc, in place of the rates
+    supply: SupplyData | None = None
+    shared: Sequence[SharedRoom] = ()
 
     @classmethod
     def of(cls, instance: Instance, restricted: bool = False) -> "ProblemData":
@@ -70,6 +75,8 @@ class ProblemData:
         arcs, depots = ArcData.of(instance, restricted), instance.depots
         types = [TypeData.of(instance, t, loads, arcs) for t in range(len(instance.fleet))]
         named: list[str | None] = [vehicle.id for vehicle in instance.vehicle_types]
+        capacity = loads.depot_capacities(instance, rules.vehicles.tolist())
+        supply = SupplyData.of(instance, loads)
         return cls(
             Ids([d.id for d in depots], [c.id for c in instance.customers], named or [None]),
             arcs,
@@ -77,13 +84,72 @@ class ProblemData:
             types,
             loads.demands,
             loads.rounded,
-            loads.depot_capacities(instance, rules.vehicles.tolist()),
+            capacity.clip(max=supply.largest_delivery) if supply else capacity,
             np.array([depot.capacity for depot in depots]),
             sum(customer.demand for customer in instance.customers),
             np.array([depot.opening_cost - depot.closing_cost for depot in depots]) * rules.counted,
             _handling_costs(instance),
             Rates(*np.min([vehicle.rates for vehicle in types], axis=0).tolist()),
+            supply=supply,
         )
+
+    def at_depots(self, depots: Ints, rents: Floats, all_used: bool = False) -> "ProblemData":
+        """The plain problem with only these depots, at these opening costs."""
+        sites = np.r_[: self.n, self.n + depots]
+        arcs = self.arcs.in_order(sites)
+        return replace(
+            self,
+            ids=self.ids._replace(depots=[self.ids.depots[j] for j in depots.tolist()]),
+            arcs=arcs,
+            rules=self.rules.at_depots(depots, all_used),
+            types=[vehicle.on(arcs, sites) for vehicle in self.types],
+            capacity=self.capacity[depots],
+            stated_capacity=self.stated_capacity[depots],
+            opening_cost=rents,
+            handling=None if self.handling is None else self.handling[depots],
+            supply=None,
+        )
+
+    def under(self, plan: SupplyPlan) -> "ProblemData":
+        """The plain problem that is left. Its costs leave out the plan's `sure_cost`."""
+        place = plan.depots.index
+        shared = [own._replace(depots=frozenset(map(place, own.depots))) for own in plan.rooms]
+        plain = self.at_depots(np.array(plan.depots), np.zeros(len(plan.depots)), all_used=True)
+        return replace(plain, shared=shared)
+
+    @property
+    def lacks_depots(self) -> bool:
+        """Whether they are too small, or some customer allows none of them."""
+        barred = self.handling is not None and np.isinf(self.handling).all(axis=0).any()
+        return bool(barred) or sum(self.capacity.tolist()) < self.total_demand
+
+    def sure_cost(self, plan: SupplyPlan) -> float:
+        return plan.cost + float(self.opening_cost[list(plan.depots)].sum())
+
+    def plan_of(self, solution: Solution) -> SupplyPlan:
+        assert self.supply
+        return self.supply.plan(self.supply.tours(solution), self.capacity)
+
+    def supplied_by(self, plan: SupplyPlan, solution: Solution) -> Solution:
+        assert self.supply
+        plants, depots = self.supply.instance.plants, self.ids.depots
+        supply = [SupplyRoute(plants[k].id, [depots[j] for j in stops]) for k, stops in plan.tours]
+        return Solution(solution.routes, supply_routes=supply)
+
+    def loads(self, tours: Iterable[Tour]) -> Ints:
+        """Of each depot."""
+        loads = np.zeros(self.m, np.int64)
+        for home, stops in tours:
+            loads[self.depot_of(home)] += self.demand[list(stops)].sum()
+        return loads
+
+    def price_of(self, solution: Solution) -> float:
+        """The cost of both echelons; infinite unless it admits them."""
+        data, sure = self, 0.0
+        if self.supply:
+            data, sure = self.under(plan := self.plan_of(solution)), self.sure_cost(plan)
+        tours = data.tours(solution)
+        return math.inf if any(data.overloads(tours)) else sure + data.cost_of(tours)
 
     def in_order(self, customers: Ints) -> "ProblemData":
         """The same problem, with its customers numbered otherwise."""
@@ -253,15 +319,17 @@ class ProblemData:
         loads = self.demands[:, list(tour[1])].sum(axis=1)
         return bool((loads > self.capacities[self.homes.vehicle_type[tour[0]]]).any())
 
-    def overloads(self, tours: Sequence[Tour]) -> Iterator[tuple[int | None, list[int]]]:
-        """The customers of each overloaded vehicle (with None) and depot (with its index)."""
-        yield from ((None, list(tour[1])) for tour in tours if self.too_heavy(tour))
+    def overloads(self, tours: Sequence[Tour]) -> Iterator[tuple[list[int], list[int]]]:
+        """The depots and customers of each overload. That of a vehicle has no depot."""
+        yield from (([], list(tour[1])) for tour in tours if self.too_heavy(tour))
         by_depot: dict[int, list[int]] = {}
         for home, stops in tours:
             by_depot.setdefault(self.depot_of(home), []).extend(stops)
-        for depot, served in by_depot.items():
-            if self.demand[served].sum() > self.capacity[depot]:
-                yield depot, served
+        rooms = [([depot], self.capacity[depot]) for depot in by_depot]
+        for depots, room in (*rooms, *((sorted(own.depots), own.capacity) for own in self.shared)):
+            served = [customer for depot in depots for customer in by_depot.get(depot, ())]
+            if self.demand[served].sum() > room:
+                yield depots, served
 
     def admits(self, tours: Sequence[Tour]) -> bool:
         """Whether they keep to the capacities, the limits and the roads."""

@@ -1,7 +1,7 @@
 """The numbers of routes and depots that an instance allows."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,6 +60,21 @@ class Rules:
         trips = min(n, max(vehicle.max_trips for vehicle in fleet))
         counts = np.minimum(n, trips * vehicles), min(n, trips * routes), counted, least, most
         return cls(*counts, sunk, *switches, vehicles, routes, trips, daily)
+
+    def at_depots(self, depots: NDArray[np.int64], all_used: bool) -> "Rules":
+        """They always count as limits, so that all such parts need only one kind of search."""
+        counted = self.counted[depots] | all_used
+        counts = (len(depots),) * 2 if all_used else (self.least_depots, self.most_depots)
+        return replace(
+            self,
+            vehicles=self.vehicles[depots],
+            depot_days=self.depot_days[depots],
+            most_routes=min(self.most_routes, int(self.vehicles[depots].sum())),
+            counted=counted,
+            least_depots=counts[0],
+            most_depots=min(counts[1], int(counted.sum())),
+            limits_counts=True,
+        )
 
     @property
     def limits_anything(self) -> bool:

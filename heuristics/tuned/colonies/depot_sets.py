@@ -236,7 +236,8 @@ def _priced_travel(estimator: Estimator) -> float:
         if site[depot].open:
             site[depot].load = 0.0
             travel -= site[depot].price * site[depot].capacity
-            _offer(estimator.reach[depot], np.float32(site[depot].price), depot, cheapest, server)
+            price = np.float32(site[depot].price)
+            offer_depot(estimator.reach[depot], price, depot, cheapest, server)
     for group in range(len(cheapest)):
         travel += cheapest[group] * estimator.demand[group]
         site[server[group]].load += estimator.demand[group]
@@ -244,7 +245,7 @@ def _priced_travel(estimator: Estimator) -> float:
 
 
 @inline
-def _offer(
+def offer_depot(
     reach: Singles, price: np.float32, depot: int, cheapest: Singles, server: NDArray[np.int32]
 ) -> None:
     for group in range(len(reach)):

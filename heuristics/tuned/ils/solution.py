@@ -16,6 +16,7 @@ from .rich.booking import book_stop, mark_routes, restore_routes, settle
 from .rich.counts import count_stop
 from .rich.fleet import attach, capacity_of, retype, shed_surplus
 from .rich.judging import review, with_breaches
+from .rich.sharing import count_load, moved_shared_excess, shared_excess
 from .rich.state import Rich
 
 
@@ -45,6 +46,8 @@ def moved_penalty(search: Search, source: int, target: int, load: int) -> float:
     change = search.penalty[LOAD].price * excess
     if giver.site != taker.site:
         excess = moved_excess(depot_of(search, source), depot_of(search, target), load)
+        n = len(search.near)
+        excess += moved_shared_excess(search.rich, giver.site - n, taker.site - n, load)
         change += search.penalty[DEPOT_LOAD].price * excess
     return change
 
@@ -93,6 +96,7 @@ def _account(search: Search, head: int, demand: int, sign: int) -> None:
     capacity = capacity_of(search.rich, search, head)
     totals.vehicle_excess += added_excess(route.load, sign * demand, capacity)
     totals.depot_excess += added_excess(depot.load, sign * demand, depot.capacity)
+    totals.depot_excess += shared_excess(search.rich, route.site - len(search.near), sign * demand)
     totals.spread += added_spread(search, route.load, sign * demand)
     if route.stops == 0 or route.stops + sign == 0:
         totals.routes += sign
@@ -109,6 +113,7 @@ def _account(search: Search, head: int, demand: int, sign: int) -> None:
 def _count(search: Search, head: int, demand: int, sign: int) -> None:
     route, depot = at(search.node, head), depot_of(search, head)
     count_stop(search.rich, route.site - len(search.near), depot.stops, sign)
+    count_load(search.rich, route.site - len(search.near), sign * demand)
     route.load += sign * demand
     depot.load += sign * demand
     route.stops += sign

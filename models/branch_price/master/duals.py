@@ -32,7 +32,8 @@ def reduced_costs_of(master: Master, arcs: Flags, duals: Floats) -> ReducedCosts
     for depot, rounding, price in zip(*loads, strict=True):
         buckets[depot] += price * rounded_loads(problem.least_loads, *rounding)
     rewards = np.append(visits, 0) - problem.visit_costs
-    rewards -= problem.at_homes(room)[:, None] * (problem.demand / problem.largest_load)
+    per_load = room + sum(rows[place] * depots for place, depots in table.load_rows)
+    rewards -= problem.at_homes(per_load)[:, None] * (problem.demand / problem.largest_load)
     buckets, live = problem.at_homes(buckets), problem.at_homes(master.live)
     entries = np.ascontiguousarray(rows[table.entry_places, None] * table.weights * live)
     reduced = np.empty(arcs.shape)

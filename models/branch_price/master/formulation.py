@@ -8,7 +8,7 @@ import numpy as np
 from ....instances.values.arrays import Floats
 from ..problem import Problem
 from ..routes import Routes
-from .rows import Row, entry_row, of_type, only
+from .rows import LoadRow, Row, entry_row, of_type, only
 
 
 def fixed_sides(problem: Problem) -> tuple[Floats, Floats]:
@@ -34,7 +34,7 @@ def depot_room(problem: Problem) -> Floats:
 
 
 def first_rows(problem: Problem) -> list[Row]:
-    families = open_means_used, depot_vehicles, type_vehicles, counts
+    families = open_means_used, depot_vehicles, type_vehicles, counts, shared_rooms
     return [enough_routes(problem), *(row for family in families for row in family(problem))]
 
 
@@ -61,6 +61,13 @@ def type_vehicles(problem: Problem) -> Iterator[Row]:
             yield entry_row(
                 problem, "type_vehicles", -vehicle.most, weights=-of_type(problem, index)
             )
+
+
+def shared_rooms(problem: Problem) -> Iterator[Row]:
+    for own in problem.data.shared:
+        depots = np.isin(np.arange(problem.m), list(own.depots))
+        low = -own.capacity / problem.largest_load
+        yield LoadRow("shared_room", low, np.zeros(problem.m), depots)
 
 
 def counts(problem: Problem) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""The three kinds of row beside the master's fixed ones, and the coefficients of routes in them.
+"""The kinds of row beside the master's fixed ones, and the coefficients of routes in them.
 
 Every row says that a sum is at least `low`. `openings` are the weights of the depots' variables y.
 """
@@ -38,6 +38,13 @@ class EntryRow(Row):
 
     def negated(self, low: float) -> "EntryRow":
         return replace(self, low=low, openings=-self.openings, weights=-self.weights)
+
+
+@dataclass(frozen=True, eq=False)
+class LoadRow(Row):
+    """Each route of `depots` takes away its load, counted in full vehicles."""
+
+    depots: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +112,7 @@ class RowTable:
         # A step that begins at one of these is no entry.
         self.within = self.members & ~np.array([row.every_visit for row in entries], bool)[:, None]
         self.weights = np.reshape([row.weights for row in entries], (-1, problem.homes))
+        self.load_rows = [(k, row.depots) for k, row in enumerate(rows) if isinstance(row, LoadRow)]
         self.knapsacks = [row for row in rows if isinstance(row, KnapsackRow)]
         self._subsets = [row for row in rows if isinstance(row, SubsetRow)]
         self._unlimited = _word_of([row.memory is None for row in self._subsets])
@@ -118,6 +126,8 @@ class RowTable:
         loads, depots = routes.totals(self._problem.demand), self._problem.depots_of(routes)
         for place, row in zip(self.knapsack_places, self.knapsacks, strict=True):
             table[:, place] = -rounded_loads(loads, *row.rounding) * (depots == row.depot)
+        for column, own in self.load_rows:
+            table[:, column] = -loads * own[depots] / self._problem.largest_load
         pairs = np.zeros((len(routes), len(self._subsets)))
         state = np.zeros(self._all_subsets.members.shape[1], np.int64)
         _count_pairs(self._all_subsets, self._unlimited, routes.stops, state, pairs)

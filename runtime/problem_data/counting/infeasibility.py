@@ -24,6 +24,7 @@ class InfeasibleError(Exception):
 def plain_infeasibility(instance: Instance, data: ProblemData) -> str:
     """Empty if no simple reason shows, which does not mean that there is a solution."""
     tests = (
+        _too_little_supply,
         unservable,
         too_small_a_fleet,
         _wrong_number_of_depots,
@@ -34,6 +35,19 @@ def plain_infeasibility(instance: Instance, data: ProblemData) -> str:
     )
     reasons = (test(instance, data) for test in (*tests, _cut_off_customer, out_of_reach))
     return next(filter(None, reasons), "")
+
+
+def _too_little_supply(instance: Instance, data: ProblemData) -> str:
+    if not (supply := data.supply):
+        return ""
+    if sum(supply.capacity.tolist()) < data.total_demand:
+        return f"the plants cannot send the {_demand(instance)}"
+    if data.demand.max() > supply.largest_delivery:
+        largest = instance.customers[int(data.demand.argmax())]
+        return f"customer {largest.id!r} demands more than one supply route can bring"
+    if (data.capacity == supply.largest_delivery).any() and _too_much_demand(instance, data):
+        return f"with one supply route for each, the depots cannot hold the {_demand(instance)}"
+    return ""
 
 
 def _wrong_number_of_depots(instance: Instance, data: ProblemData) -> str:

@@ -15,6 +15,7 @@ from ..records import Search, Transfer
 from ..rich.booking import settle
 from ..rich.edits import Edit, String, added_price, nothing
 from ..rich.fleet import capacity_of
+from ..rich.sharing import least_room
 from ..rich.state import Rich
 from ..solution import added_excess, arc_cost, arc_cost_to, empty_route, insert, remove
 from .route_moves import saving
@@ -26,8 +27,7 @@ def rebalance(search: Search, budget: float) -> None:
     full, roomy = _random_depot(search, as_int(1)), _random_depot(search, as_int(-1))
     if full == NOWHERE or roomy == NOWHERE:
         return
-    excess = search.depot[full].load - search.depot[full].capacity
-    room = search.depot[roomy].capacity - search.depot[roomy].load
+    excess, room = -_free_room(search, full), _free_room(search, roomy)
     count = _list_transfers(search, full, roomy, _list_transfers(search, roomy, full, as_int(0)))
     transfers = search.transfers[:count]
     for transfer in transfers:
@@ -43,12 +43,16 @@ def rebalance(search: Search, budget: float) -> None:
 
 
 @inline
+def _free_room(search: Search, depot: int) -> int:
+    return least_room(search.rich, depot, search.depot[depot].capacity - search.depot[depot].load)
+
+
+@inline
 def _random_depot(search: Search, sign: int) -> int:
     """An open depot that is overloaded (sign 1) or has room (sign -1)."""
     chosen, seen = NOWHERE, 0
     for index in range(len(search.depot)):
-        depot = search.depot[index]
-        if depot.stops and sign * (depot.load - depot.capacity) > 0:
+        if search.depot[index].stops and sign * _free_room(search, index) < 0:
             seen += 1
             chosen = index if below(search.random, seen) == 0 else chosen
     return chosen

@@ -11,6 +11,7 @@ from ..penalties import DEPOT_LOAD, LOAD
 from ..records import Search
 from ..rich.counts import with_count_penalty
 from ..rich.fleet import capacity_of
+from ..rich.sharing import shared_excess
 from ..rich.state import Rich
 from ..rich.visits import take_quote, with_place, with_quote
 from ..solution import (
@@ -173,7 +174,9 @@ def _surcharge(search: Search, rich: Rich | None, customer: int, head: int) -> f
     route, depot = at(search.node, head), depot_of(search, head)
     excess = added_excess(route.load, demand, capacity_of(rich, search, head))
     charge = search.penalty[LOAD].price * excess
-    charge += search.penalty[DEPOT_LOAD].price * added_excess(depot.load, demand, depot.capacity)
+    excess = added_excess(depot.load, demand, depot.capacity)
+    excess += shared_excess(search.rich, route.site - len(search.near), demand)
+    charge += search.penalty[DEPOT_LOAD].price * excess
     charge += search.vehicle.cost * (route.stops == 0)
     charge += search.penalties.spread * added_spread(search, route.load, demand)
     charge = with_quote(rich, search, charge, customer, head)

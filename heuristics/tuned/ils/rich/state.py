@@ -106,6 +106,7 @@ class Rich(NamedTuple):
     span: Records[StoredSegment]  # three for each head
     saved_span: Records[StoredSegment]
     depot_days: Ints
+    shared_load: Ints  # of each room in `RuleTables.shared`
 
 
 def new_rich(
@@ -140,4 +141,5 @@ def new_rich(
         StoredSegment.zeros(3 * len(trips)),
         StoredSegment.zeros(3 * len(trips)),
         np.zeros(len(tables.depot), np.int64),
+        np.zeros(len(tables.shared), np.int64),
     )

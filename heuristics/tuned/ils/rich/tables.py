@@ -31,6 +31,7 @@ class InForce(Record):
     days: bool  # whether a route is a trip in a vehicle's day, which has its own pace and shift
     trips: bool  # whether a day may have several
     most_days: int
+    shares: bool  # whether some depots share a capacity
     counts: bool  # whether the next three can bind
     most_routes: int
     least_depots: int
@@ -60,6 +61,8 @@ class DepotTerms(Record):
     counted: int  # whether it counts towards the limits on depots
     barred: int  # whether it has no vehicle
     most_days: int
+    truck: int  # this and the next are the rooms that it shares; room 0 has no limit
+    plant: int
 
 
 @by_reference
@@ -78,6 +81,7 @@ class RuleTables(NamedTuple):
     based: Flags  # depot × type
     depot: Records[DepotTerms]
     release: Floats
+    shared: Ints  # the capacity of each room
     home_depot: Ints  # this and the next two are the `Homes`
     home_type: Ints
     home_number: Ints
@@ -96,6 +100,7 @@ def rules_in_force(data: ProblemData) -> InForce:
     own.time_is_cost = timed and not data.arcs.has_matrix and data.arcs.times is data.cost
     own.measured, own.quotes = lengths or durations or paid or rules.daily, rules.mixed
     own.cargo = bool(len(data.demands) > 1 or _bars(data).any() or _off_limits(data).any())
+    own.shares = bool(data.shared)
     own.counts, own.most_routes = rules.limits_counts, rules.most_routes
     own.least_depots, own.most_depots = rules.least_depots, rules.most_depots
     return own
@@ -149,6 +154,7 @@ def rule_tables(data: ProblemData) -> RuleTables:
         based,
         _depot_terms(data),
         data.windows.release if data.windows else np.zeros(n + data.m),
+        np.array([2**62, *(own.capacity for own in data.shared)]),
         *data.homes,
     )
     return RuleTables(*(np.ascontiguousarray(table) for table in tables))
@@ -201,6 +207,8 @@ def _depot_terms(data: ProblemData) -> Records[DepotTerms]:
     column(terms, DepotTerms.counted)[:] = data.rules.counted
     column(terms, DepotTerms.barred)[:] = data.rules.vehicles == 0
     column(terms, DepotTerms.most_days)[:] = data.rules.depot_days
+    for room, own in enumerate(data.shared, 1):
+        column(terms, (DepotTerms.truck, DepotTerms.plant)[own.level])[list(own.depots)] = room
     if data.handling is not None:
         loads = np.isfinite(data.handling) @ data.demand
         column(terms, DepotTerms.handling)[:] = data.finite_handling.sum(axis=1) / loads.clip(1)
