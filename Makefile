@@ -32,6 +32,7 @@ audit: $(VENV)/.installed-dev
 	$(BIN)/python -m audit middle 1000
 	$(BIN)/python -m audit days 2000
 	$(BIN)/python -m audit networks 1000
+	$(BIN)/python -m audit plants 1000
 	$(BIN)/python -m audit faults
 	$(BIN)/python -m audit certificates 600
 	$(BIN)/python -m audit certified-faults

@@ -34,6 +34,8 @@ def build_model(instance: Source, method: str = "milp", *, without: Sequence[str
         raise InputError(f"only milp and milp-tight have a model to export, not {method}")
     instance = load_instance(instance)
     BUILTIN[method].resolved(instance)  # a model without one of the rules is of another problem
+    if instance.plants:
+        raise InputError(f"{instance.name} has plants, for which {method} solves many models")
     data, without = ProblemData.of(instance), [without] if isinstance(without, str) else without
     draft = Draft(data, Run(), by_id=True, without=without)
     model = written(BUILTIN[method].module.build, data, draft)

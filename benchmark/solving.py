@@ -178,8 +178,11 @@ def _runs_branch_price(method: Method, instance: Instance, given: object, what: 
     if not method.resumes:
         raise InputError(f"{given}: only branch-price and exact {what}, not {method.name}")
     if not (actual := method.resolved(instance)).resumes:
-        text = "%s is not used: %s runs %s here, which does not %s. --method branch-price does"
-        log.warning(text, given, method.name, actual.name, what)
+        why = f"{method.name} runs {actual.name} here, which does not {what}"
+        why += ". --method branch-price does"
+        if beyond := sorted(instance.features & {"plants", "days", "sizes"}):
+            why = f"a search with {' and '.join(beyond)} does not {what}"
+        log.warning("%s is not used: %s", given, why)
     return actual.resumes
 
 
@@ -268,7 +271,8 @@ def _certified(instance: Instance, method: Method, outcome: Outcome, run: Run) -
             _require_agreement(instance, outcome.objective + run.sunk_cost, cost)
         # A user's problem may give an empty route a meaning.
         routes = [r for r in outcome.solution.routes if r.customers or method.judge.problem]
-        solution = Solution(routes, cost, outcome.solution.extra)
+        supply = [route for route in outcome.solution.supply_routes if route.depots]
+        solution = Solution(routes, cost, outcome.solution.extra, supply)
         status = "optimal" if outcome.proven else "feasible"
         bound = cost if outcome.proven else bound and min(bound, cost)
         # A trace may tell of no cost that the checked solution does not bear out.

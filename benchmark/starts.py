@@ -12,11 +12,13 @@ from ..instances.errors import log
 from ..instances.instance import NETWORK
 from ..runtime.problem_data.data import ProblemData
 from .methods.network.repairing import repaired_network
+from .methods.supplying import second_echelon, supplied
 
 _SLIPS = ("unknown", "repeated")  # which no change of scenario explains
 # Further customers can mend a missing road or too few depots, but not these.
 _BEYOND_COMPLETING = {"vehicle_capacity", "capacity", "vehicle", "capacities"}
 _BEYOND_COMPLETING |= {"depots", "vehicle_types"}
+_OF_SUPPLY = ("supply_routes", "supply_vehicle", "supply_matrix", "plants")
 
 
 def usable_start(instance: Instance, start: Solution, repairing: bool = False) -> Solution | None:
@@ -25,6 +27,8 @@ def usable_start(instance: Instance, start: Solution, repairing: bool = False) -
     One that only leaves customers out is completed. One that breaks a rule is refused, unless
     `repairing`. With days or sizes, leaving a customer out counts as breaking a rule.
     """
+    if instance.plants:
+        return _with_plants(instance, start.bare(), repairing)
     if instance.features & NETWORK:
         return _of_a_network(instance, Solution(start.routes), repairing)
     start = _with_types(instance, Solution(start.routes))
@@ -55,6 +59,20 @@ def usable_start(instance: Instance, start: Solution, repairing: bool = False) -
     return None
 
 
+def _with_plants(instance: Instance, start: Solution, repairing: bool) -> Solution | None:
+    """One without supply routes is given some."""
+    faults = [own for own in check(instance, start).details if own.rule in _OF_SUPPLY]
+    if faults and start.supply_routes and not repairing:
+        raise InputError(f"the starting solution is not feasible: {faults[0].text}")
+    routes = usable_start(second_echelon(instance), Solution(start.routes), repairing)
+    found = supplied(instance, routes and replace(routes, supply_routes=start.supply_routes))
+    if routes and not found:
+        log.warning("no supply routes are found for the start, so the search begins without it")
+    elif found and found.supply_routes != start.supply_routes:
+        log.info("The start is given supply routes that fit its loads.")
+    return found
+
+
 def _of_a_network(instance: Instance, start: Solution, repairing: bool) -> Solution | None:
     violations = check(instance, start).details
     for fault in (own for own in violations if own.rule in _SLIPS or not repairing):
@@ -67,6 +85,10 @@ def repaired(instance: Instance, start: Solution) -> Solution | None:
     """As much of it as keeps the rules, with each other customer put where it costs least."""
     if any(violation.rule in _SLIPS for violation in check(instance, start).details):
         return None
+    if instance.plants and not check(instance, start).ok:
+        return supplied(instance, repaired(second_echelon(instance), Solution(start.routes)))
+    if instance.plants:
+        return start
     if instance.features & NETWORK:
         return repaired_network(instance, start)
     return repair.repaired(instance, start)

@@ -18,6 +18,7 @@ LAYERS = {
         "values",
         "fields",
         "days fingerprint limits sites vehicles",
+        "plants",
         "instance solution typical_days",
         "checker scenario",
         "user_problem",
@@ -42,7 +43,7 @@ LAYERS = {
         "bounds counting held_karp loads parameters solvers",
         "incumbent scaling",
         "proof",
-        "depot_indexed dynamic_programming",
+        "depot_indexed dynamic_programming two_echelon",
         "milp branch_cut branch_price",
         "handing_over trip_price",
     ],
@@ -71,6 +72,7 @@ LAYERS = {
         "completion packing",
         "repair",
         "classic tuned two_stage",
+        "two_echelon",
     ],
     "heuristics/tuned": [
         "constants parameters",
@@ -82,9 +84,9 @@ LAYERS = {
         "aco_ils",
     ],
     "benchmark/methods": [
-        "method rounding",
+        "method rounding supplying",
         "choice compiling network starting",
-        "standing_in",
+        "echelons standing_in",
         "builtin",
     ],
     "benchmark": [
@@ -159,7 +161,8 @@ def test_every_folder_is_installed():
 def test_the_checker_shares_no_arithmetic_with_the_solvers():
     files = (ROOT / "instances" / "checker").glob("*.py")
     modules = {names[1] for file in files for names in imported(file)} - {"checker"}
-    assert modules == {"fields", "instance", "limits", "sites", "solution", "values", "vehicles"}
+    parts = {"instance", "limits", "plants", "sites", "solution", "vehicles"}
+    assert modules == {"fields", "values", *parts}
 
 
 @pytest.mark.parametrize("package", ["instances", "benchmark"])

@@ -21,11 +21,14 @@ from ...runtime.sources import digest_of, with_imports
 from ..judging import Judge
 from .choice import fastest_first
 from .compiling import collecting_seldom, compile_kernels, steps_of
+from .echelons import prove_echelons
 from .method import Method, Settings
 from .network.solving import plain_parts, solve_network
 from .rounding import relaxed_first
 from .standing_in import StandIn
 from .starting import held_against, improved, packing, warm_start
+
+_RACING = "...heuristics.two_echelon.racing"
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,8 @@ class Builtin(Method):
         """Of what it can run. The table of methods imports them all, so it counts alone."""
         own = [f"...{self.module_name}", ".rounding"]
         own += [".network.solving"] if self.features & NETWORK else []
+        own += [_RACING] if "plants" in self.features else []
+        own += [".echelons"] if "plants" in self.features and self.exact else []
         own += [".starting"] if self.exact else []
         chosen = ".choice", "...models.dynamic_programming", "...models.trip_price.search"
         own += chosen if self.name == "exact" else []
@@ -82,7 +87,7 @@ class Builtin(Method):
             return _chosen_by_exact(instance).resolved(instance)
         if self.exact:
             self.module.require_size(ProblemData.of(instance))
-        return self
+        return replace(self, resumes=False) if instance.plants and self.resumes else self
 
     @collecting_seldom()
     def warm_up(self, instance: Instance) -> None:
@@ -91,7 +96,7 @@ class Builtin(Method):
                 for method in (self, BUILTIN["aco-ils"]):
                     method.resolved(part).warm_up(part)
             return
-        _, rich = self.module, Rules.of(instance).limits_anything
+        _, rich = self.module, Rules.of(instance).limits_anything or bool(instance.plants)
         # SciPy takes long to import, and a heuristic on a small, plain instance needs none of it.
         large = len(instance.customers) >= RENUMBERED
         if self.exact or rich or large or instance.matrix is not None:
@@ -101,6 +106,8 @@ class Builtin(Method):
         for method in map(BUILTIN.__getitem__, self.kernels):
             timed = "time windows" in instance.features & method.features
             methods.append(tuple(steps_of(method.module, rich, timed)))
+        if instance.plants:
+            methods.append(tuple(steps_of(_racing(), False, False)))
         compile_kernels(*methods)
 
     def run(self, instance: Instance, settings: Settings, run: Run) -> Outcome:
@@ -130,9 +137,15 @@ class Builtin(Method):
         return replace(outcome, message="; ".join(filter(None, [*notes, outcome.message])))
 
     def _search(self, parameters: Parameters, data: ProblemData, run: Run) -> Outcome:
+        if data.supply and self.exact:
+            return prove_echelons(data, self.module.solve, parameters, run)
         packed = packing(data) if self.exact and not run.start else None
-        outcome: Outcome = self.module.solve(data, parameters, run)
+        outcome: Outcome = (_racing() if data.supply else self.module).solve(data, parameters, run)
         return held_against(outcome, packed, data) if packed else outcome
+
+
+def _racing() -> ModuleType:
+    return importlib.import_module(_RACING, __package__)
 
 
 # They are spelt out, so that no method is taken to support a feature that is added later.
@@ -144,7 +157,8 @@ _MIXED = _TIMED | {"vehicle types", "further loads", "time costs", "allowed depo
                    "handling costs"}
 _PACED = _MIXED | {"speed factors", "shifts"}
 _DAILY = _PACED | {"trips", "release times"}
-_YEARLY = _DAILY | {"days", "sizes"}
+_SUPPLIED = frozenset({"plants"})
+_YEARLY = _DAILY | _SUPPLIED | {"days", "sizes"}
 BUILTIN = {method.name: method for method in (
     Builtin("aco-ils", "the tuned hybrid; the default",
             "heuristics.tuned.aco_ils", TunedParameters, features=_YEARLY, kernels=("aco-ils",)),
@@ -165,10 +179,10 @@ BUILTIN = {method.name: method for method in (
             "models.branch_cut.branch_and_cut", WarmParameters, features=_LIMITED, exact=True,
             kernels=("aco-ils", "branch-cut")),
     Builtin("branch-price", "branch-cut-and-price, for routes of up to about 20 customers",
-            "models.branch_price.branch_and_price", PriceParameters, features=_PACED, exact=True,
-            resumes=True, kernels=("aco-ils", "branch-price")),
+            "models.branch_price.branch_and_price", PriceParameters, exact=True,
+            features=_PACED | _SUPPLIED, resumes=True, kernels=("aco-ils", "branch-price")),
     Builtin("trip-price", "branch-cut-and-price over listed trips, for vehicles that reload",
-            "models.trip_price.search", WarmParameters, features=_DAILY, exact=True,
+            "models.trip_price.search", WarmParameters, features=_DAILY | _SUPPLIED, exact=True,
             kernels=("aco-ils", "branch-cut", "trip-price")),
     Builtin("milp-tight", "a strengthened MTZ model in PuLP",
             "models.milp.tight", WarmParameters, features=_YEARLY, exact=True, uses_solver=True,

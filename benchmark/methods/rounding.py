@@ -5,9 +5,9 @@ too. If not, a restriction is searched for one that does.
 """
 
 import contextlib
+import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from ...instances.checker import check
 from ...instances.instance import Instance
@@ -30,19 +30,19 @@ def relaxed_first(
     doubtful = data.rounded.any() or data.rules.limits_routes
     if first.solution is None or not doubtful or check(instance, first.solution).ok:
         return first
-    restriction, tours = ProblemData.of(instance, restricted=True), data.tours(first.solution)
-    if restriction.admits(tours) or not data.admits(tours):
+    restriction = ProblemData.of(instance, restricted=True)
+    if _admits(restriction, first.solution) or not _admits(data, first.solution):
         return first  # rounding is not to blame, so this is the method's error
     run.trace.clear()
     found = filter(None, [run.start, _restricted_solution(search, instance, restriction, run)])
-    return _with_bound_of(first, min(found, key=partial(_cost, data), default=None), data)
+    return _with_bound_of(first, min(found, key=data.price_of, default=None), data)
 
 
 def _restricted_solution(
     search: Search, instance: Instance, restriction: ProblemData, run: Run
 ) -> Solution | None:
     """A window of a single moment has no room to round into, so the checker has the last word."""
-    start = run.start if run.start and restriction.admits(restriction.tours(run.start)) else None
+    start = run.start if run.start and _admits(restriction, run.start) else None
     with contextlib.suppress(InfeasibleError):
         if not plain_infeasibility(instance, restriction):
             own = replace(run, start=start, on_bound=None, checkpoint=None, certify=None)
@@ -53,13 +53,13 @@ def _restricted_solution(
 
 def _with_bound_of(relaxed: Outcome, solution: Solution | None, data: ProblemData) -> Outcome:
     assert relaxed.solution
-    lowest = _cost(data, relaxed.solution)
-    if relaxed.proven and solution and _cost(data, solution) <= lowest * (1 + 1e-12):
+    lowest = data.price_of(relaxed.solution)
+    if relaxed.proven and solution and data.price_of(solution) <= lowest * (1 + 1e-12):
         return replace(relaxed, solution=solution)
     bound = lowest * (1 - PRECISION) if relaxed.proven else relaxed.bound
     message = _TOO_CLOSE if bound is not None or not solution else ""
     return Outcome(solution, bound, message=message, claim=relaxed.claim)
 
 
-def _cost(data: ProblemData, solution: Solution) -> float:
-    return data.cost_of(data.tours(solution))
+def _admits(data: ProblemData, solution: Solution) -> bool:
+    return data.price_of(solution) < math.inf

@@ -11,12 +11,12 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
-from audit import certificates, days, middle, networks, small
+from audit import certificates, days, middle, networks, plants, small
 from audit.faults import FAULTS
 from audit.parts import PARTS
 
 TIERS = {"small": small, "middle": middle, "days": days, "networks": networks}
-TIERS["certificates"] = certificates
+TIERS |= {"plants": plants, "certificates": certificates}
 TIME_LIMIT = 60
 LEAST_PROOFS = 0.99  # of the runs
 LEAST_REACH = 0.02  # runs that reach a part, for each instance
@@ -37,7 +37,7 @@ def audit_tier(tier, seeds, methods, jobs):
 
 
 def _was_only_capped(trial):
-    return trial.method == middle.CAPPED and not trial.message.startswith("error")
+    return trial.method.endswith("/capped") and not trial.message.startswith("error")
 
 
 def _enough_proofs(trials):

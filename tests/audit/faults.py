@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import pytest
 
-MOST_SEEDS = {"small": 3000, "middle": 300, "days": 1000, "networks": 500}
+MOST_SEEDS = {"small": 3000, "middle": 300, "days": 1000, "networks": 500, "plants": 600}
+_METHODS = {"days": "trip-price", "networks": "exact", "plants": "exact"}
 _PRICE, _TRIPS = "models/branch_price/", "models/trip_price/"
 
 
@@ -147,6 +148,18 @@ FAULTS = {
         "on(day, 1.0)",
         tier="networks",
     ),
+    "charges that are fitted to one depot set alone": Fault(
+        "models/two_echelon/charges.py", "by_depot).min())", "by_depot).max())", tier="plants"
+    ),
+    "a cheaper supply plan that dominates whatever its capacities": Fault(
+        "runtime/problem_data/supply.py", "for own in self.rooms", "for own in ()", tier="plants"
+    ),
+    "a split that loses the sets with more depots": Fault(
+        "models/two_echelon/tree.py", "(live & ~opened)", "(chosen & ~opened)", tier="plants"
+    ),
+    "a shared capacity that is a unit too small": Fault(
+        _PRICE + "master/formulation.py", "= -own.capacity", "= (1 - own.capacity)", tier="plants"
+    ),
 }
 
 
@@ -191,9 +204,7 @@ def first_catch(name, first=0):
     tier = FAULTS[name].tier
     trials = importlib.import_module(f"audit.{tier}").trials
     for seed in range(first, first + MOST_SEEDS[tier]):
-        for trial in trials(
-            seed, [{"days": "trip-price", "networks": "exact"}.get(tier, "branch-price")]
-        ):
+        for trial in trials(seed, [_METHODS.get(tier, "branch-price")]):
             if trial.fault:
                 return f"caught at seed {seed}, by {trial.method}: {trial.fault}"
     return None

@@ -1,14 +1,15 @@
 """The cheapest network of a run, by the checker."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ....instances.checker import check
 from ....instances.instance import Instance
-from ....instances.solution import Route, Solution
+from ....instances.solution import Route, Solution, SupplyRoute
 from ....runtime.run import Run
+from ..supplying import supplied
 from .crossing import crossed
 
 
@@ -24,11 +25,12 @@ class BestNetwork:
         self.solution: Solution | None = None
         self._by_sites = dict[object, CostedNetwork]()
         if run.start:
-            self.offer(run.start.routes)
+            self.offer(run.start.routes, run.start.supply_routes)
 
-    def offer(self, routes: Iterable[Route]) -> None:
+    def offer(self, routes: Iterable[Route], supply: Sequence[SupplyRoute] = ()) -> None:
         """It may also be better than its like on only some days."""
-        if (rival := self._keep(solution := Solution(list(routes)))) and self.instance.days:
+        solution = supplied(self.instance, Solution(list(routes), supply_routes=supply))
+        if solution and (rival := self._keep(solution)) and self.instance.days:
             self._keep(crossed(self.instance, rival, solution))
 
     def _keep(self, solution: Solution) -> Solution | None:

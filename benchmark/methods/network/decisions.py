@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ....instances.instance import Instance
 from ....instances.sites import Customer, Depot, Size
-from ....instances.solution import Route, Solution
+from ....instances.solution import Route, Solution, SupplyRoute
 from ....runtime.run import Run
 
 DayId = str | None
@@ -46,6 +46,7 @@ class DayPlan(NamedTuple):
 
     routes: Sequence[Route]
     sizes: Mapping[str, Sequence[Size]]
+    supply: Sequence[SupplyRoute]
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,11 @@ class PlainDay:
         for depot, size in map(self._built.__getitem__, solution.open_depots):
             sizes.setdefault(depot, []).append(size)
         routes = [replace(r, depot=self._built[r.depot][0], day=self._day) for r in solution.routes]
-        return DayPlan(routes, sizes)
+        supply = [
+            SupplyRoute(own.plant, [self._built[depot][0] for depot in own.depots])
+            for own in solution.supply_routes
+        ]
+        return DayPlan(routes, sizes, supply)
 
     def start(self, routes: Sequence[Route], sizes: Mapping[str, str]) -> Solution:
         """This day's part of a network's routes, each depot at that size if it may have it."""

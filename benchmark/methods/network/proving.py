@@ -71,7 +71,8 @@ class NetworkTree:
         bound = max(bound, decisions.sure_cost + sum(own.bound for own in days.values()))
         self._nodes, self._root = self._nodes + 1, self._root if self._nodes else bound
         plans = {day: own.plan for day, own in days.items() if own.plan}
-        self._best.offer(route for plan in plans.values() for route in plan.routes)
+        supply = [route for plan in plans.values() for route in plan.supply]
+        self._best.offer((route for plan in plans.values() for route in plan.routes), supply)
         if bound >= self._cutoff:
             return
         parts = (

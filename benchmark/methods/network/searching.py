@@ -20,6 +20,7 @@ from ....heuristics.tuned.constants import NOMINAL_ITERATIONS_PER_SECOND
 from ....instances.instance import Instance
 from ....instances.solution import Route
 from ....runtime.run import Run
+from ..supplying import second_echelon, supplied
 from .best import BestNetwork, CostedNetwork, for_a_day
 from .decisions import DayId, DayPlan, Decisions, PlainSolver
 from .freeing import freed, kept_sites, settled
@@ -192,7 +193,9 @@ class NetworkSearch:
         """Where it uses two sizes of one depot, it is planned again with one."""
         seconds = run.remaining
         while (plain := decisions.on(day, share)).instance:
-            start = base and repaired(plain.instance, plain.start(base.solution.routes, base.sizes))
+            routes = base and plain.start(base.solution.routes, base.sizes)
+            start = routes and repaired(second_echelon(plain.instance), routes)
+            start = supplied(plain.instance, start)
             own = replace(run, seed=draw.getrandbits(32), start=start)
             own = replace(own, time_limit=for_a_day(self._run, seconds).time_limit)
             if not (found := self._solve(plain.instance, own).solution):

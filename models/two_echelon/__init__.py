@@ -1,0 +1,1 @@
+"""Proofs with plants: a tree over depots and supply plans, whose nodes are plain problems."""
