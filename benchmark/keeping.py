@@ -19,7 +19,7 @@ from ..instances import (
     read_solution,
     write_solution,
 )
-from ..instances.catalog.known_costs import beats
+from ..instances.catalog.known_costs import beats, can_be_a_record
 from ..instances.errors import log
 from ..instances.formats.files import PathLike
 from ..instances.formats.solution_file import solution_text
@@ -34,6 +34,8 @@ def keep_if_new_best(
     shipped = None if result.problem else known_cost(instance)
     known = [reference.cost for reference in (given, shipped) if reference]
     if result.cost is None or not known or not beats(result.cost, min(known)):
+        return
+    if not (result.problem or can_be_a_record(instance.fingerprint)):
         return
     path = Path(
         out or _data_folder(), FOLDER, _plain(result.problem), f"{file_stem(instance)}.json"

@@ -8,7 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ...instances import InputError
-from ...instances.catalog.known_costs import Reference, beats, known_bounds, known_costs
+from ...instances.catalog.known_costs import (
+    Reference,
+    beats,
+    can_be_a_record,
+    known_bounds,
+    known_costs,
+)
 from ...instances.errors import located, log
 from ...instances.formats.files import PathLike
 from ...instances.solution import STATUSES
@@ -33,7 +39,7 @@ COLUMNS = [
     *("best_known", "below_best_known", "overrun_seconds"),
     *("cpu_seconds", "primal_integral", "claimed_bound", "claimed_status", "figures"),
     *("warm_start", "function", "problem", "problem_version", "checked_figures", "extra"),
-    *("taken_as_stored", "seedless", "time_per_customer"),
+    *("taken_as_stored", "seedless", "time_per_customer", "supply_routes"),
 ]
 _CONFIGURATION = ("algorithm", "time_limit", "iterations", "solver", "settings", "version")
 
@@ -127,7 +133,7 @@ def _decoded(runs: list[dict[str, Any]]) -> pd.DataFrame:
     if not frame["status"].isin(STATUSES).all():
         raise ValueError("a run has an unknown status")
     frame["iterations"] = frame["iterations"].astype("Int64")
-    for column in ("routes", "trace", "extra"):
+    for column in ("routes", "trace", "extra", "supply_routes"):
         frame[column] = [json.loads(text) for text in frame[column]]
     frame["seconds_to_best"] = [trace[-1][0] if trace else np.nan for trace in frame["trace"]]
     for column in ("figures", "checked_figures"):
@@ -193,6 +199,7 @@ def _with_references(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _with_marks(frame: pd.DataFrame) -> pd.DataFrame:
     lowest = np.fmin(frame["known_cost"], frame["shipped_cost"])
+    lowest = lowest.where(frame["fingerprint"].map(can_be_a_record).astype(bool))
     below = [c < k and beats(c, k) for c, k in zip(frame["cost"], lowest, strict=True)]
     late = map(overrun, frame["seconds"], frame["time_limit"].fillna(0))
     return frame.assign(

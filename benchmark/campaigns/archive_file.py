@@ -29,7 +29,8 @@ INDEX, RUNS, HASHES = "archive.json", "runs.jsonl", "SHA256SUMS"
 MOST_UNPACKED_BYTES = 4 * 2**30
 Files = dict[str, bytes]
 Tables = Mapping[str, list[Row]]
-_NESTED = ("settings", "routes", "trace", "figures", "checked_figures", "extra")  # JSON as text
+# These hold JSON as text.
+_NESTED = ("settings", "routes", "trace", "figures", "checked_figures", "extra", "supply_routes")
 # What the file managers of macOS and Windows leave in a folder.
 _CLUTTER = re.compile(r"(^|/)(__MACOSX/|(\._[^/]*|\.DS_Store|Thumbs\.db|desktop\.ini)$)")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)

@@ -20,6 +20,7 @@ from ..methods import BUILTIN
 from .campaign import key_of
 from .store import Row, Store
 
+_OF_A_SOLUTION = ("routes", "extra", "supply_routes")
 _SAME = 1e-9  # the checker adds in the same way each time, but a sphere's functions may differ
 
 
@@ -94,7 +95,8 @@ class Rechecker:
         yield from _impossible_claims(run)
         if run["cost"] is not None:
             if can_judge(self._judge, run):
-                verdict = self._verdict(instance, run["routes"], run["extra"], bool(run["problem"]))
+                stored = tuple(run[key] for key in _OF_A_SOLUTION)
+                verdict = self._verdict(instance, stored, bool(run["problem"]))
                 yield from _false_figures(run, verdict)
             yield from _false_trace(json.loads(run["trace"]), float(run["cost"]))
         if key_of(run["fingerprint"], run["instance"], run, run["seed"]) != run["key"]:
@@ -106,8 +108,8 @@ class Rechecker:
         except InputError as error:
             return str(error)
 
-    def _checked(self, instance: Instance, routes: str, extra: str, own: bool) -> Verdict:
-        solution = solution_from({"routes": json.loads(routes), "extra": json.loads(extra)})
+    def _checked(self, instance: Instance, stored: tuple[str, ...], own: bool) -> Verdict:
+        solution = solution_from(dict(zip(_OF_A_SOLUTION, map(json.loads, stored), strict=True)))
         verdict = (self._judge if own else CHECKER).verdict(instance, solution)
         if not verdict.ok:
             raise InputError(f"its routes fail the check: {verdict.violations[0]}")

@@ -11,14 +11,14 @@ from typing import Any
 from ...instances import InputError, Instance, Reference, Result
 from ...instances.formats import native
 from ...instances.formats.files import PathLike, write_file
-from ...instances.formats.solution_file import route_records
+from ...instances.formats.solution_file import beside_routes, route_records
 from ...instances.values.validation import printable
 from ..methods import Sources
 from ..user_methods.sources import contents
 from .campaign import Setup, Task
 
 FILE_NAME = "results.sqlite"
-VERSION = 3
+VERSION = 4
 TABLES = ("instances", "environments", "runs", "plan", "methods", "sources", "problem_costs")
 LITERATURE = "literature"  # the kind of a published cost that not even a shipped optimum replaces
 Row = dict[str, Any]
@@ -76,7 +76,13 @@ ALTER TABLE places RENAME TO plan;
 PRAGMA user_version = 3;
 COMMIT;
 """
-_UPGRADES = _TO_VERSION_2, _TO_VERSION_3
+_TO_VERSION_4 = """
+BEGIN;
+ALTER TABLE runs ADD COLUMN supply_routes TEXT DEFAULT '[]';
+PRAGMA user_version = 4;
+COMMIT;
+"""
+_UPGRADES = _TO_VERSION_2, _TO_VERSION_3, _TO_VERSION_4
 _DAMAGED_RUNS = """
 SELECT key FROM runs WHERE NOT (json_valid(settings) AND json_valid(routes) AND json_valid(trace))
 """
@@ -190,9 +196,7 @@ class Store:
         }
         seldom = {
             "checked_figures": result.checked_figures and json.dumps(dict(result.checked_figures)),
-            "extra": result.solution
-            and result.solution.extra
-            and json.dumps(result.solution.extra),
+            **{key: json.dumps(value) for key, value in beside_routes(result.solution).items()},
             "seedless": result.seedless,
             "time_per_customer": task.setup.time_per_customer,
         }

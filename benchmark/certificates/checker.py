@@ -183,6 +183,7 @@ def _root_nearest(above: int, below: int) -> int:
 # A length is multiplied by the first, is rounded, and is then divided by the last.
 _ROUNDINGS = {
     "euclidean-ceil": (1, _root_up, 1),
+    "euclidean-ceil10": (10, _root_up, 1),
     "euclidean-ceil100": (100, _root_up, 1),
     "euclidean-round": (1, _root_nearest, 1),
     "euclidean-round1": (10, _root_nearest, 10),

@@ -12,7 +12,12 @@ from ... import instances
 from ...instances import known_cost, load_instance, shipped_sets, write_instance
 from ...instances.catalog.collection import AUTHORS, files_of
 from ...instances.catalog.fetching import COLLECTION
-from ...instances.catalog.known_costs import bound_records, known_costs, public_records
+from ...instances.catalog.known_costs import (
+    bound_records,
+    can_be_a_record,
+    known_costs,
+    shipped_rows,
+)
 from ...instances.errors import brief
 from ...instances.formats import native
 from ...instances.formats.reading.adjusting import vehicle_from
@@ -164,7 +169,8 @@ def _known_results(set_name: str) -> Table:
             proof.get("seconds", ""),
         ]
 
-    rows = [cells(row) for row in public_records().values() if row["set"] == set_name]
+    public = [row for row in shipped_rows("best-known") if row["set"] == set_name]
+    rows = list(map(cells, public))
     header = [
         "instance",
         "proven",
@@ -176,6 +182,9 @@ def _known_results(set_name: str) -> Table:
         "time s",
     ]
     note = f"The instances are by {AUTHORS[set_name]}. The time is that of `exact`, on one core."
+    if not all(can_be_a_record(row["fingerprint"]) for row in public):
+        header[header.index("best published")] = "one heuristic"
+        note += " The heuristic's costs are not the literature's best."
     return Table(
         f"Optima and bounds of {set_name}", header, rows, [note], 2
     ).without_empty_columns()

@@ -47,13 +47,15 @@ READING = {
     "matrix": _flag(Path, "Distances: a square, a long table or a router's reply.", "FILE"),
     "time_matrix": _flag(Path, "Travel times, in any form that --matrix takes.", "FILE"),
     "vehicles": _flag(Path, "A table of vehicle types, in place of the file's own.", "FILE"),
+    "plants": _flag(Path, "Plants that supply the depots, in a table like theirs.", "FILE"),
+    "supply_matrix": _flag(Path, "Distances among plants and depots.", "FILE"),
     "orders": _flag(Path, "A history of order lines: date, customer and quantity.", "FILE"),
     "days": _flag(int, "How many typical days stand for its dates.  [default: 5]", "N"),
     "distance": _flag(str, "A rule in place of the file's, such as euclidean-trunc1.", "RULE"),
     "mirror_matrix": Annotated[
         bool | None, option("Half the matrix is zero; let costs hold both ways.", "--mirror-matrix")
     ],
-    **_flags_of("instance", "vehicle"),
+    **_flags_of("instance", "vehicle", "supply_vehicle"),
     "columns": _flag(
         list[str], "What a heading means, or HEADING=ignore.", "HEADING=FIELD", "--column"
     ),

@@ -19,7 +19,7 @@ from ...instances import (
     literature_cost,
     read_solution,
 )
-from ...instances.catalog.known_costs import beats
+from ...instances.catalog.known_costs import beats, can_be_a_record
 from ...instances.formats.solution_file import solution_text
 from ...instances.user_problem import find_problem
 from ...runtime.run import Run
@@ -138,7 +138,8 @@ def _text(instance: Instance, result: Result, run: Run, as_json: bool) -> str:
 
 def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
     size = f"{len(instance.depots)} depots, {len(instance.customers)} customers"
-    yield f"instance  {instance.name}: {size}"
+    plants = f"{len(instance.plants)} plants, " if instance.plants else ""
+    yield f"instance  {instance.name}: {plants}{size}"
     yield from [f"problem   {result.problem}"] if result.problem else []
     yield f"method    {result.method}, {result.seconds:.2f} s"
     yield f"status    {result.status}" + (f" ({result.message})" if result.message else "")
@@ -164,9 +165,12 @@ def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
             gap = f"; gap {number(100 * (result.cost / cost - 1))} %" if result.cost else ""
             yield f"{label:<9} {amount(cost)} ({kind}{gap})"
     yield from _claims(result, known)
-    if known and result.cost is not None and beats(result.cost, known.cost):
+    open_to_records = result.cost is not None and can_be_a_record(instance.fingerprint)
+    if known and open_to_records and beats(result.cost or 0, known.cost):
         yield "new best  this cost is below the best-known one"
-    routes = result.solution.routes if result.solution else ()
+    for supply in result.supply_routes[:_MOST_ROUTES_SHOWN]:
+        yield f"supply    {supply.plant}: {', '.join(supply.depots)}"
+    routes = result.routes
     depots = _depot_labels(instance)
     for route in routes[:_MOST_ROUTES_SHOWN]:
         kind = f" by {route.vehicle_type}" if route.vehicle_type else ""

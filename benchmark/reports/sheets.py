@@ -21,6 +21,7 @@ _GAPS = ("gap_percent", "bound_gap_percent", "gap", "best_gap", "gap_spread", "b
 _SMALL = (*_GAPS, "seconds", "seconds_to_best", "cpu_seconds", "primal_integral")
 _NUMBER_FORMATS = dict.fromkeys(_COSTS, "#,##0.00") | dict.fromkeys(_SMALL, "0.000")
 _BULKY = ["routes", "trace", "exact", "latest", "function", "extra", "taken_as_stored", "seedless"]
+_BULKY += ["supply_routes"]
 # What is the same in most rows is in the sheets `settings` and `notes`, once.
 _REPEATED = ["label", "algorithm", "machine", "software", "settings", "version", "finished"]
 
@@ -84,3 +85,6 @@ def _best_routes(results: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
             (own,) = solution_from({"routes": [route]}).routes
             stops = len(own.customers), f"{own.day}: " * bool(own.day) + own.text
             yield run.instance, run.method, run.seed, number, route["depot"], *stops
+        for number, route in enumerate(run.supply_routes, 1):
+            stops = len(route["depots"]), ", ".join(route["depots"])
+            yield run.instance, run.method, run.seed, f"supply {number}", route["plant"], *stops

@@ -18,12 +18,14 @@ class Network:
     instance: Instance
     sizes: Mapping[str, Size]
     depot_of: Mapping[str, str]
+    plants: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, instance: Instance, solution: Solution) -> "Network":
         served = {customer: r.depot for r in solution.routes for customer in r.customers}
         tied = instance.single_sourcing or not instance.days
-        return cls(instance, Checker(instance, solution).sizes, served if tied else {})
+        plants = frozenset(route.plant for route in solution.supply_routes)
+        return cls(instance, Checker(instance, solution).sizes, served if tied else {}, plants)
 
     @classmethod
     def of_today(cls, instance: Instance) -> "Network":
@@ -48,6 +50,8 @@ class Network:
         """A plain instance, whose cost is that of the day's routes alone."""
         own = self.instance.on(day)
         limits = replace(own.limits, min_depots=None, max_depots=None)
+        rooms = ((plant, plant.capacity if plant.id in self.plants else 0) for plant in own.plants)
+        own = replace(own, plants=[replace(p, capacity=room, opening_cost=0) for p, room in rooms])
         own = replace(own, depots=list(map(self._as_built, own.depots)), limits=limits)
         return with_ties(own, self.depot_of) if tied and len(self.sizes) > 1 else own
 

@@ -69,8 +69,8 @@ class Sharing:
 
     def _start(self, case: Case) -> Solution | None:
         best = self._cheapest(self.cases[BEST])
-        starts = [self._cheapest(case), best and repaired(case.instance, Solution(best.routes))]
-        plain = (Solution(start.routes) for start in starts if start)
+        starts = [self._cheapest(case), best and repaired(case.instance, best.bare())]
+        plain = (start.bare() for start in starts if start)
         return min(plain, key=lambda own: check(case.instance, own).cost, default=None)
 
     def _cheapest(self, case: Case) -> Solution | None:
@@ -79,8 +79,8 @@ class Sharing:
     def feasible(self, instance: Instance) -> Iterator[Solution]:
         """Of all that have been found, by the checker under its rules and at its costs."""
         for solution in self._solutions:
-            if (verdict := check(instance, Solution(solution.routes))).ok:
-                yield Solution(solution.routes, verdict.cost)
+            if (verdict := check(instance, solution.bare())).ok:
+                yield solution.bare().at_cost(verdict.cost)
 
     def result(self, name: str) -> Result:
         """After Ctrl-C, a scenario that has not ended has what others give it. `best` has not."""

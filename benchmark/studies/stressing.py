@@ -111,7 +111,7 @@ def _results(
     def task(day: Day) -> Task:
         own = network.on(day, tied)
         start = Solution([replace(r, day=None) for r in plan.routes if r.day in (day.id, None)])
-        setup = setup_of(own)
+        start, setup = replace(start, supply_routes=plan.supply_routes), setup_of(own)
         return Task(own, setup, setup.seeds[0], start if check(own, start).ok else None)
 
     for first in range(0, len(days), _AT_A_TIME):

@@ -12,7 +12,7 @@ from ...instances.checker import Checker
 from ...instances.display import html_table
 from ...instances.formats.plan_file import STUDY_FORMAT
 from ...instances.formats.reading.summary import CostBasis
-from ...instances.formats.solution_file import route_records
+from ...instances.formats.solution_file import beside_routes, route_records
 from ...instances.values.units import MEASURES
 from .defining import BEST, NEXT_BEST, REASSIGNED, TODAY, TYPICAL, WITH_TRIPS
 from .stressing import DateTest
@@ -81,9 +81,11 @@ class Scenario:
 
     @cached_property
     def work(self) -> Work:
-        routes = Checker(self.instance, Solution(self.result.routes)).schedules.values()
+        checker = Checker(self.instance, self.result.solution or Solution([]))
+        routes, supplies = checker.schedules.values(), checker.supply.deliveries.values()
+        supply = self.instance.periods * math.fsum(sum(own.distances) for own in supplies)
         return Work(
-            math.fsum(route.periods * route.length for route in routes),
+            supply + math.fsum(route.periods * route.length for route in routes),
             math.fsum(route.periods * route.duration for route in routes),
             math.fsum(day.periods * day.total_demand for day in self.instance.by_day.values()),
         )
@@ -249,6 +251,7 @@ class Study:
         records = [
             {"name": own.name, "status": own.status, "cost": own.cost}
             | {"open_depots": own.open_depots, "routes": route_records(own.result.solution)}
+            | beside_routes(own.result.solution)
             | {"bound": own.result.bound, "message": own.result.message, "parts": own.parts}
             | {"saving": self.saving(own), "payback_years": self.payback(own)}
             | {"moved_customers": own.moved_customers, "sizes": dict(own.sizes)}

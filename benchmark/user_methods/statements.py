@@ -120,7 +120,11 @@ def _solution(found: Any, facts: Mapping[str, Any]) -> Solution:
         return found.at_cost(None)
     records = bool(found) and all(isinstance(route, dict) for route in found)
     routes = solution_from({"routes": list(found)}).routes if records else found
-    return Solution(routes, extra=facts["extra"] if isinstance(facts.get("extra"), Mapping) else {})
+    supply = facts.get("supply_routes") or ()
+    if all(isinstance(route, dict) for route in supply):
+        supply = solution_from({"routes": [], "supply_routes": list(supply)}).supply_routes
+    extra = facts["extra"] if isinstance(facts.get("extra"), Mapping) else {}
+    return Solution(routes, None, extra, supply)
 
 
 def _is_number(value: Any) -> bool:

@@ -25,12 +25,13 @@ SECOND_PROOF_SECONDS = 300
 Line = dict[str, str]
 
 
-def prove(instance: Instance, seconds: float, work: Path, tables: Path) -> str:
-    checkpoint = work / f"{instance.name}.checkpoint"
-    before = open_checkpoint(checkpoint, instance).seconds
+def prove(instance: Instance, seconds: float, work: Path, tables: Path, cluster: str | None) -> str:
+    checkpoint = None if instance.plants else work / f"{instance.name}.checkpoint"
+    before = open_checkpoint(checkpoint, instance).seconds if checkpoint else 0.0
     if before >= seconds:
         return f"it has had {before:.0f} s"
-    result = solve(instance, "exact", time_limit=seconds - before, checkpoint=checkpoint)
+    left = seconds - before
+    result = solve(instance, "exact", time_limit=left, checkpoint=checkpoint, scheduler=cluster)
     result, second = replace(result, seconds=before + result.seconds), None
     if result.bound is None:
         return f"{result.status}: {result.message}"
@@ -51,8 +52,11 @@ def require_no_contradiction(instance: Instance, result: Result) -> None:
 
 def second_proof(instance: Instance, first: Result) -> float:
     draw = random.Random(0)
-    depots, customers = (draw.sample(s, len(s)) for s in (instance.depots, instance.customers))
-    second = solve(replace(instance, depots=depots, customers=customers), "exact", seed=1)
+    m, n = len(instance.depots), len(instance.customers)
+    places = [*draw.sample(range(m), m), *draw.sample(range(m, m + n), n)]
+    sites = [instance.sites[place] for place in places]
+    shuffled = instance.with_sites(places, depots=sites[:m], customers=sites[m:])
+    second = solve(shuffled, "exact", seed=1)
     if second.status != "optimal" or not math.isclose(second.cost, first.cost, rel_tol=1e-6):
         raise SystemExit(f"{instance.name}: {first.cost} is not proven again: {second}")
     return second.seconds
@@ -62,12 +66,13 @@ def record(instance: Instance, result: Result, second: float | None, tables: Pat
     assert result.bound is not None and result.solution
     bounds, proven = read(tables / "bounds.csv"), result.status == "optimal"
     bound = result.bound if proven else math.floor(100 * result.bound) / 100
-    old = next((row for row in bounds if row["instance"] == instance.name), {})
+    old = next((row for row in bounds if row["fingerprint"] == instance.fingerprint), {})
     if not proven and float(old.get("bound", 0)) >= bound:
         return
+    public = public_records()[instance.fingerprint]  # a few files hold the same instance
     row = {
-        "set": public_records()[instance.fingerprint]["set"],
-        "instance": instance.name,
+        "set": public["set"],
+        "instance": public["instance"],
         "proven": "yes" if proven else "no",
         "bound": f"{bound:.15g}",
         "seconds": f"{result.seconds:.1f}",
@@ -77,7 +82,8 @@ def record(instance: Instance, result: Result, second: float | None, tables: Pat
     } | {key: old.get(key, "") for key in ("certified", "certifying_seconds", "checking_seconds")}
     if proven:
         routes = [(route.depot, " ".join(route.customers)) for route in result.solution.routes]
-        lines = [{"instance": instance.name, "depot": d, "customers": c} for d, c in routes]
+        routes += [(route.plant, " ".join(route.depots)) for route in result.supply_routes]
+        lines = [{"instance": public["instance"], "depot": d, "customers": c} for d, c in routes]
         put(tables / "optimal-routes.csv", lines)
     put(tables / "bounds.csv", [row])
 
@@ -106,11 +112,13 @@ if __name__ == "__main__":
     parser.add_argument("--time-limit", type=float, default=600, help="with the earlier runs")
     parser.add_argument("--checkpoints", type=Path, default=Path("checkpoints"))
     parser.add_argument("--tables", type=Path, default=DATA, help="the folder of the two tables")
+    parser.add_argument("--scheduler", help="of a Dask cluster")
     options = parser.parse_args()
     options.checkpoints.mkdir(parents=True, exist_ok=True)
     for one in load_instances(options.sources):
         try:
-            said = prove(one, options.time_limit, options.checkpoints, options.tables)
+            places = options.checkpoints, options.tables, options.scheduler
+            said = prove(one, options.time_limit, *places)
         except TooLargeError as reason:
             said = str(reason)
         print(f"{one.name}: {said}", flush=True)

@@ -41,6 +41,11 @@ def colour(index: int) -> str:
     return _COLOURS[index % len(_COLOURS)]
 
 
+def part_colour(index: int) -> str:
+    """For stacked bars, which have no markers to tell like colours apart."""
+    return (*_COLOURS, "#7b3294", "#8c510a")[index]
+
+
 def look(index: int) -> dict[str, Any]:
     """Colour and marker of the `index`th series."""
     return {

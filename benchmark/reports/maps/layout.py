@@ -11,13 +11,14 @@ import numpy as np
 
 from ....instances.values.arrays import Floats
 from .scene import Scene, Shape
-from .tips import depot_tip, idle_tip, route_tip, visit_tip
+from .tips import depot_tip, idle_tip, plant_tip, route_tip, supply_tip, visit_tip
 
 SIDE, _MARGIN = 600.0, 30.0  # of the map, in its own units, which are pixels at its usual size
 FONT, _LINE, _LONGEST_LABEL = 12.0, 15.0, 24
 SCALE_BAR = 80.0
 MOST_LABELS = 60  # with more depots, the closed ones have none
 _EQUATOR_KM, _GREY = 40_075.0, "#777777"
+SUPPLY_COLOUR = "#222222"
 # Where a label is tried, from its depot: the nearest places first.
 _DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (0.8, -0.8), (-0.8, -0.8), (0.8, 0.8), (-0.8, 0.8))
 _REACHES = (10, 24, 40, 58, 78, 100)
@@ -94,6 +95,12 @@ class Layout:
             lines.append(Line(self._at(route), shades[number], number, tip))
         return lines
 
+    def supply_lines(self) -> Iterator[Line]:
+        """Their numbers are negative, so that none is taken for a route to customers."""
+        for route in self.scene.supply_routes:
+            tip = supply_tip(route.facts, self.scene.money)
+            yield Line(self._at(route), SUPPLY_COLOUR, -route.facts["supply_route"], tip)
+
     def visits(self, day: str) -> Iterator[Pin]:
         for visit in (own for own in self.scene.visits if own.facts.get("day", "") == day):
             facts, tip = visit.facts, tuple(visit_tip(visit.facts))
@@ -110,7 +117,12 @@ class Layout:
             yield Pin("idle", self._at(own)[0], self._colour(own), 0.65 * self._dot, name, tip)
 
     def depots(self) -> Iterator[Pin]:
+        """And the plants, as squares that stand on a corner."""
         scene = self.scene
+        for plant in scene.plants:
+            look = ("depot", SUPPLY_COLOUR, 7.0) if plant.facts["open"] else ("closed", _GREY, 5.0)
+            name, tip = plant.facts["plant_name"], tuple(plant_tip(plant.facts, scene.money))
+            yield Pin(look[0], self._at(plant)[0], *look[1:], name, tip, angle=45)
         for depot in sorted(scene.depots, key=lambda depot: depot.facts["open"]):
             kind, size = ("depot", 6.5) if depot.facts["open"] else ("closed", 4.5)
             tip = tuple(depot_tip(depot.facts, scene.money, len(scene.days) > 1))

@@ -11,7 +11,7 @@ from matplotlib.patheffects import withStroke
 
 from ....instances.formats.files import PathLike
 from ..drawing.figures import add_legend, new_figure, picture, save_figure
-from .layout import FONT, SCALE_BAR, Box, Layout, Pin, arrows, moved, number, overlap
+from .layout import FONT, SCALE_BAR, SUPPLY_COLOUR, Box, Layout, Pin, arrows, moved, number, overlap
 from .scene import Scene
 
 _POINTS = 0.85  # for each unit of the map
@@ -43,8 +43,11 @@ def _drawn(scene: Scene) -> Iterator[Any]:
         _paint(axes, layout, day)
         _scale_bar(axes, layout)
         kinds = [("s", "grey", 9), ("s", "white", 7), ("o", "grey", 4)]
+        names = ["open depot", "closed depot", "customer"]
+        if scene.plants:
+            kinds, names = [*kinds, ("D--", SUPPLY_COLOUR, 7)], [*names, "plant and supply"]
         handles = [axes.plot([], [], m, mfc=c, color="grey", markersize=s)[0] for m, c, s in kinds]
-        add_legend(figure, handles, ["open depot", "closed depot", "customer"])
+        add_legend(figure, handles, names)
         title = f"{scene.title}; the routes of {day}" if day else scene.title
         # Matplotlib's own wrapping takes whatever stands between two $ for mathematics.
         axes.set_title(textwrap.fill(title, int(_TITLE_CHARACTERS_PER_INCH * width), max_lines=3))
@@ -55,14 +58,16 @@ def _paint(axes: Any, layout: Layout, day: str) -> None:
     lines = layout.lines(day)
     for line in lines:
         axes.plot(*line.points.T, color=line.colour, linewidth=1.1 * _POINTS, alpha=0.8, zorder=1)
+    for line in (supply := list(layout.supply_lines())):
+        axes.plot(*line.points.T, "--", color=line.colour, linewidth=1.8 * _POINTS, zorder=2)
     numbered = lines if len(lines) <= _MOST_NUMBERED else []
-    for pin in (pin for line in numbered for pin in arrows(line)):
+    for pin in (pin for line in (*numbered, *supply) for pin in arrows(line)):
         marker = MarkerStyle(_ARROW).rotated(deg=-pin.angle)
         axes.plot(*pin.place, marker=marker, color=pin.colour, markersize=8, markeredgewidth=0)
     _dots(axes, list(layout.idle()), "o", filled=False)
     _dots(axes, list(layout.visits(day)), "o")
     for pin in layout.depots():
-        _dots(axes, [pin], "s", filled=pin.kind == "depot")
+        _dots(axes, [pin], "D" if pin.angle else "s", filled=pin.kind == "depot")
     taken: list[Box] = []
     for pin in (*layout.labels(), *map(number, numbered)):
         box = moved(pin.box, pin.place)
@@ -79,8 +84,8 @@ def _dots(axes: Any, pins: Sequence[Pin], marker: str, filled: bool = True) -> N
         [(2 * pin.size * _POINTS) ** 2 for pin in pins],
         marker=marker,
         facecolors=colours if filled else "white",
-        edgecolors="black" if marker == "s" and filled else colours,
-        linewidths=1.2 if marker == "s" else 0.6 * (not filled),
+        edgecolors="black" if marker != "o" and filled else colours,
+        linewidths=1.2 if marker != "o" else 0.6 * (not filled),
         zorder=3,
     )
 

@@ -37,6 +37,8 @@ class Scene:
     routes: list[Shape]
     colours: dict[str, str]  # of each open depot
     money: Callable[[float], str]
+    plants: list[Shape]
+    supply_routes: list[Shape]
 
     @classmethod
     def of(cls, plan: Plan, assigned: Mapping[str, str] | None = None) -> "Scene":
@@ -55,7 +57,8 @@ class Scene:
         customers = _customers(instance, {**(assigned or {}), **served})
         drawn = kinds["depot"], customers, kinds["customer"], kinds["route"]
         money = _of_all_runs if instance.days or instance.periods != 1 else figure
-        return cls(title, instance.geographic, *drawn, colours_of(opened), money)
+        supply = kinds["plant"], kinds["supply_route"]
+        return cls(title, instance.geographic, *drawn, colours_of(opened), money, *supply)
 
     @property
     def days(self) -> list[str]:
@@ -65,7 +68,7 @@ class Scene:
 
     @property
     def points(self) -> Floats:
-        return np.vstack([site.points for site in (*self.depots, *self.customers)])
+        return np.vstack([site.points for site in (*self.plants, *self.depots, *self.customers)])
 
 
 def figure(value: float) -> str:

@@ -36,6 +36,17 @@ def depot_tip(facts: Record, money: Money, several_days: bool) -> list[str]:
     ]
 
 
+def plant_tip(facts: Record, money: Money) -> list[str]:
+    sent = f"{facts['routes']} supply route(s), {_load(facts)}" if facts["open"] else "closed"
+    return [_named(facts, "plant"), sent, f"opening cost {money(facts['opening_cost'])}"]
+
+
+def supply_tip(facts: Record, money: Money) -> list[str]:
+    route = f"supply route {facts['supply_route']} from {_named(facts, 'plant')}"
+    cost = money(facts["total_cost"])
+    return [route, f"{facts['depots']} depot(s)", _load(facts), f"cost {cost}"]
+
+
 def route_tip(facts: Record, money: Money) -> list[str]:
     km = facts.get("distance_km")
     return [

@@ -37,6 +37,8 @@ def _network(words: Wording) -> Iterator[str]:
     if best.work.demand and words.study.costs.load:
         each = f", or {words.money(best.cost / best.work.demand, 2)} {words.per_unit}"
     yield f"Serve the customers from {depots}, at a cost of {words.yearly(best.cost)}{each}."
+    if routes := best.result.supply_routes:
+        yield f"Supply the depots from {words.plants(best)}, on {counted(len(routes), 'route')}."
 
 
 def _today(words: Wording) -> Iterator[str]:

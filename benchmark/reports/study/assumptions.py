@@ -81,4 +81,9 @@ def _of_the_routes(words: Wording) -> Iterator[str]:
         yield f"A vehicle carries {words.load(vehicle.capacity)}, and costs {cost} for each route."
     elif not instance.has_fleet:
         yield "Each open depot serves all its customers on one route."
+    if truck := instance.supply_vehicle:
+        yield (
+            "Each depot gets its whole load from a plant, by one visit of a vehicle that carries "
+            f"{words.load(truck.capacity)}. Each scenario chooses its plants and their routes."
+        )
     yield from limits_of(instance)

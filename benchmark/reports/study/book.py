@@ -18,7 +18,7 @@ from ....instances.plan import Plan
 from ....instances.scenario import length_unit
 from ....instances.values.validation import printable
 from ...studies.study import Study
-from ..drawing.figures import colour
+from ..drawing.figures import part_colour
 from ..maps.picture import map_png
 from ..tables import Table
 from . import recommended, sections, stress
@@ -56,7 +56,8 @@ def book(study: Study) -> bytes:
     plan = study.best.result.solution and plan_tables(
         Plan(study.instance, study.best.result.solution)
     )
-    for name, (header, *rows) in ((name, plan[name]) for name in ("routes", "stops") if plan):
+    kept = "routes", "stops", "supply_routes", "supply_stops"
+    for name, (header, *rows) in ((name, plan[name]) for name in kept if plan and name in plan):
         sheet(name).table(
             Table(name, [_with_unit(key, words) for key in header], rows), frozen=True
         )
@@ -155,7 +156,7 @@ def _chart(page: _Page, words: Wording) -> None:
     chart.x_axis.title, chart.x_axis.delete, chart.y_axis.delete = "open depots", False, False
     chart.title.overlay = chart.x_axis.title.overlay = False
     for key, series in zip(parts, chart.series, strict=True):
-        series.graphicalProperties.solidFill = colour(list(PARTS).index(key)).removeprefix("#")
+        series.graphicalProperties.solidFill = part_colour(list(PARTS).index(key)).removeprefix("#")
     page.sheet.add_chart(chart, f"A{page.row}")
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...studies.study import Scenario
-from ..drawing.figures import add_legend, colour, new_figure, picture
+from ..drawing.figures import add_legend, colour, new_figure, part_colour, picture
 from .sections import by_depot_count
 from .wording import PARTS, Wording
 
@@ -42,6 +42,6 @@ def _parts(axes: Any, own: list[Scenario], _: Wording) -> None:
     counts, below = [len(s.open_depots) for s in own], [0.0] * len(own)
     for index, (key, name) in enumerate(PARTS.items()):
         if any(amounts := [scenario.parts.get(key, 0) for scenario in own]):
-            axes.bar(counts, amounts, 0.7, bottom=below, color=colour(index), label=name)
+            axes.bar(counts, amounts, 0.7, bottom=below, color=part_colour(index), label=name)
             below = [low + amount for low, amount in zip(below, amounts, strict=True)]
     axes.set(title="Its parts", xlim=(counts[0] - 0.8, counts[-1] + 0.8))

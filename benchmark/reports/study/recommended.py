@@ -34,6 +34,7 @@ def depots(words: Wording) -> Table:
     for own in plan.closed_depots():
         if (cost := Money(own.get("closing_cost", 0))) or before[own["depot"]]:
             rows.append([*named(own, "closed"), *[None] * 4, cost, Money(0), cost])
+    rows += [_plant_row(own) for own in plan.parts().get("plants", ()) if own["open"]]
     sums = [Money(sum(own[k] for own in rows)) for k in (-3, -2, -1)]
     served = [before.total() - before[""] if words.study.today else None, after.total()]
     rows.append(["Total", None, *served, *[None] * 4, *sums])
@@ -44,6 +45,13 @@ def depots(words: Wording) -> Table:
     day = "each depot's busiest typical day" if best.instance.days else "one run of the routes"
     note = f"Loads and vehicles are those of {day}. Running is its routes, handling and supply."
     return Table(title, table.header, table.rows, [note], stressed=len(rows) - 1)
+
+
+def _plant_row(own: Record) -> list[Any]:
+    fill, rent, total = own["fill_percent"], own["opening_cost"], own["total_cost"]
+    loads = own["load"], own["capacity"], fill and Percent(fill), own["routes"]
+    costs = map(Money, (rent, total - rent, total))
+    return [own["plant_name"], "plant", None, None, *loads, *costs]
 
 
 def flows(words: Wording) -> Table:

@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from ....instances import Solution, VehicleType
+from ....instances import VehicleType
 from ....instances.plan import Plan
+from ....instances.solution import as_solution
 from ....instances.values.times import SECONDS
 from ...studies.study import Scenario, Study
 from ..maps.scene import Scene, colours_of
@@ -101,6 +102,10 @@ def networks(words: Wording) -> Table:
             [words.title(own), *(served[d] if d in own.open_depots else None for d in opened)]
         )
     header = ["Scenario", *map(words.depots.__getitem__, opened)]
+    if words.study.instance.plants:
+        header.append("Plants")
+        for row, own in zip(rows, solved, strict=True):
+            row.append(words.plants(own))
     title = "The open depots, and the customers that each serves"
     note = "Outside 'best', only the customers that the typical days visit are counted."
     notes = [note] * bool(words.study.stress.depot_of)
@@ -163,7 +168,7 @@ def scenes(words: Wording) -> list[tuple[Scenario, Scene]]:
     """The recommendation comes first. A depot has one colour in all of them."""
     solved = [own for own in _solved(words) if own.instance.has_coordinates]
     solved.sort(key=lambda own: own is not words.study.best)
-    plans = ((own, Plan(own.instance, Solution(own.result.routes))) for own in solved)
+    plans = ((own, Plan(own.instance, as_solution(own.result).bare())) for own in solved)
     found = [Scene.of(plan, own.assigned) for own, plan in plans]
     opened = {d.facts["depot"]: d for scene in found for d in scene.depots if d.facts["open"]}
     colours = colours_of(list(opened.values())) if opened else {}

@@ -13,6 +13,8 @@ PARTS = {
     "travel": "Distance",
     "time": "Time",
     "inbound": "Inbound",
+    "plants": "Plants",
+    "supply": "Supply",
 }
 _WHOLE_FROM = 10_000  # the cost from which decimals only distract
 
@@ -69,6 +71,10 @@ class Wording:
         sizes = {name: f" (size {size})" for name, size in sized.sizes.items()} if sized else {}
         *others, last = [self.depots[depot] + sizes.get(depot, "") for depot in depots] or ["none"]
         return f"{', '.join(others)} and {last}" if others else last
+
+    def plants(self, scenario: Scenario) -> str:
+        used = {route.plant for route in scenario.result.supply_routes}
+        return ", ".join(own.name or own.id for own in scenario.instance.plants if own.id in used)
 
     def headline(self) -> str:
         best, saving, today = self.study.best, self.study.saving(), self.study.today
