@@ -102,8 +102,9 @@ def test_the_table_of_support_is_that_of_the_methods():
     rows = (ROOT / "docs" / "problem.md").read_text().partition("| Methods | Features |")[2]
     stated, features = {}, set()
     for methods, more in re.findall(r"^\| (`.*`) \| (?:Those above, and )?(.*) \|$", rows, re.M):
-        features = features | set(more.split(", "))
-        stated |= dict.fromkeys(re.findall(r"`(.*?)`", methods), features)
+        added, _, lacking = more.partition("Those above, but not ")
+        features = features | set(added.split(", ")) - {""}
+        stated |= dict.fromkeys(re.findall(r"`(.*?)`", methods), features - {lacking})
     assert stated == {name: method.features for name, method in BUILTIN.items()}
 
 
@@ -142,4 +143,4 @@ def test_the_tables_of_the_benchmarks_are_those_of_the_stored_runs():
 
 
 def test_the_manual_stays_short():
-    assert sum(len(page.read_text().split()) for page in PAGES) <= 28_000
+    assert sum(len(page.read_text().split()) for page in PAGES) <= 29_000

@@ -19,11 +19,14 @@ from lrpbench.benchmark.studies import running
 from lrpbench.heuristics.two_echelon.planning import Planner
 from lrpbench.instances import (
     InputError,
+    Plant,
     Solution,
     SupplyRoute,
     SupplyVehicle,
     TooLargeError,
+    Vehicle,
     check,
+    generate,
     known_cost,
     known_solution,
     load_instance,
@@ -218,3 +221,18 @@ def test_no_record_is_claimed_against_one_heuristics_costs(public, cli, user_fol
     assert "gap -" in reply.out and "best-known" not in reply.out + reply.err
     assert not bench([path], ["aco-ils"], iterations=3000)["below_best_known"].any()
     assert not list(user_folders.rglob("*.json"))
+
+
+def test_a_search_that_finds_nothing_ends_with_its_iterations():
+    instance = load_instance("plants-3x8")
+    legs = np.full((len(instance.supply_sites),) * 2, math.inf)
+    cut_off = replace(instance, supply_matrix=legs)
+    assert solve(cut_off, iterations=300).status == "no-solution"
+    assert solve(cut_off, "exact").status == "infeasible"
+
+
+def test_many_full_depots_are_packed_into_trucks():
+    second = generate(300, 900, vehicle=Vehicle(6000, 100))
+    sites = [Plant(f"P{k}", 0.4 * second.total_demand, 9, k, 0) for k in range(3)]
+    truck = SupplyVehicle(1.5 * max(depot.capacity for depot in second.depots), 1e6)
+    assert solve(replace(second, plants=sites, supply_vehicle=truck), iterations=20).cost

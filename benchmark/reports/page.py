@@ -4,26 +4,23 @@ import base64
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
-from pathlib import Path
-
-import jinja2
 
 from .contents import page_tables
 from .drawing.figures import picture
 from .drawing.plots import report_plots
 from .latex.pieces import column_blocks
+from .maps.page import templates
 from .subject import TARGET_GAPS, Subject
 from .tables import Bold, Table
 
 
 def page(subject: Subject) -> str:
-    source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     results = subject.results
     plots = [
         (plot.caption, base64.b64encode(picture(plot.figure, "svg")).decode())
         for plot in (() if subject.tables_only else report_plots(results, TARGET_GAPS))
     ]
-    template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
+    template = templates().get_template("page.html")
     summary, details = page_tables(subject)
     return template.render(
         summary=summary,

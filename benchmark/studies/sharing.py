@@ -88,7 +88,7 @@ class Sharing:
         own = self.found.get(name) or self._unsolved(case)
         if name == BEST and own.status in ("error", "no-solution"):
             return own  # another's network would be recommended, though nothing was compared
-        result = _improved(own, self._cheapest(case))
+        result = improved(own, self._cheapest(case))
         if not case.narrower or result.status not in ("feasible", "no-solution"):
             return result
         best = self.result(BEST)
@@ -100,7 +100,7 @@ class Sharing:
         return replace(result, bound=bound and min(bound, result.cost or bound))
 
 
-def _improved(result: Result, shared: Solution | None) -> Result:
+def improved(result: Result, shared: Solution | None) -> Result:
     """A checked solution that refutes a proof makes that an error, which nobody can overlook."""
     if (
         shared is None

@@ -19,7 +19,7 @@ from .network import Network
 from .reloading import with_trips
 from .rivals import Rivals
 from .searches import Searches
-from .sharing import Sharing
+from .sharing import Sharing, improved
 from .stressing import DateTest, on_every_date, with_more_demand
 from .study import Scenario, Stress, Study
 
@@ -122,6 +122,7 @@ def _scenario(case: Case, result: Result) -> Scenario:
 
 def _instead(result: Result, plan: Solution) -> Result:
     """Its bound holds for any plan, but a dearer one is not proven."""
-    bound = result.bound and min(result.bound, plan.cost or 0)
-    proven = result.status == "optimal" and bound == plan.cost
-    return replace(result, status="optimal" if proven else "feasible", solution=plan, bound=bound)
+    if (plan.cost or 0) < (result.cost or 0):
+        return improved(result, plan)
+    proven = result.status == "optimal" and result.bound == plan.cost
+    return replace(result, status="optimal" if proven else "feasible", solution=plan)

@@ -77,10 +77,7 @@ class Hybrid:
 
     def note(self, found: Candidate) -> None:
         self.budget.spent += found.iterations
-        rivals = (found, self._leaders.get(found.depots, found))
-        better = min(rivals, key=lambda rival: (rival.cost, rival.penalised_cost))
-        lowest = min(rival.penalised_cost for rival in rivals)
-        self._leaders[found.depots] = replace(better, penalised_cost=lowest)
+        self._leaders[found.depots] = better_of(found, self._leaders.get(found.depots, found))
         if found.cost < (self.best.cost if self.best else math.inf):
             self.best = found
 
@@ -105,6 +102,11 @@ class Hybrid:
         sets that a search moved to stand between them.
         """
         return list(self._leaders.values())
+
+
+def better_of(*rivals: Candidate) -> Candidate:
+    better = min(rivals, key=lambda rival: (rival.cost, rival.penalised_cost))
+    return replace(better, penalised_cost=min(rival.penalised_cost for rival in rivals))
 
 
 def merit(candidate: Candidate) -> float:

@@ -8,12 +8,14 @@ from ...runtime.kernels.compiled import as_int, entry, inline, kernel
 from ...runtime.kernels.records import Records
 from ..giant_tour import NOWHERE
 from ..random_numbers import below, uniform
+from ..tuned.colonies.depot_sets import is_among
 from .estimate import Holder, PlanSearch, fixed_cost, keys_of, travel_cost
 
 _PLANT_MOVES = 0.15  # their share of the steps
 _MOST_MOVED = 4  # depots in one step
 _CLOSING, _REPLACING, _OPENING = 0.3, 0.7, 0.1  # chances: for a moved depot, a closed one, a step
 _BLINK = 0.15  # the chance that a depot overlooks a truck
+_FORBIDDING = 1e30  # as the price of an overload
 
 
 @entry
@@ -25,7 +27,8 @@ def anneal_plan(search: PlanSearch, steps: int, temperature: float) -> None:
         limit = terms.value - temperature * math.log(1 - uniform(search.random))
         value = np.inf
         if not faults:
-            best = -np.inf if _is_tried(search) else terms.best
+            key = keys_of(search)[0 if terms.by_set else 1]
+            best = -np.inf if is_among(key, search.tried) else terms.best
             if cost < max(limit, best):
                 value = cost + travel_cost(search, max(limit, best) - cost)
             if value < best:
@@ -42,15 +45,6 @@ def anneal_plan(search: PlanSearch, steps: int, temperature: float) -> None:
 def _copy(source: Records[Holder], target: Records[Holder]) -> None:
     for index in range(len(source)):
         target[index] = source[index]
-
-
-@inline
-def _is_tried(search: PlanSearch) -> bool:
-    key, low, high = keys_of(search)[0 if search.terms.by_set else 1], 0, len(search.tried)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if search.tried[middle] < key else (low, middle)
-    return low < len(search.tried) and bool(search.tried[low] == key)
 
 
 @inline
@@ -137,7 +131,8 @@ def _move_truck(search: PlanSearch, truck: int, plant: int) -> None:
 def _put_on_trucks(search: PlanSearch) -> None:
     """Every depot that is wanted and has none. How much an overload counts is drawn anew."""
     m, first = search.terms.depots, below(search.random, search.terms.depots)
-    crowding = search.terms.first_step * 1e4 ** uniform(search.random) / 10
+    draw = uniform(search.random) + (search.terms.faults > 0) / 2
+    crowding = search.terms.first_step * 1e4**draw / 10 if draw < 0.9 else _FORBIDDING
     for turn in range(m):
         depot = (first + turn) % m
         if search.holder[depot].wanted and search.holder[depot].parent == NOWHERE:

@@ -3,7 +3,6 @@
 The last is estimated as for a depot set, with a Lagrangian price on every capacity.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from ...runtime.kernels.records import Record, Records
 from ..giant_tour import NOWHERE
 from ..random_numbers import Stream
 from ..tuned import constants
-from ..tuned.colonies.depot_sets import Singles, offer_depot
+from ..tuned.colonies.depot_sets import Singles, next_step, offer_depot
 
 
 class Holder(Record):
@@ -148,8 +147,6 @@ def _move_prices(search: PlanSearch) -> bool:
     for own in search.holder:
         excess = own.load - own.room
         if own.used and (excess > 1e-3 or own.price > 0):
-            size = abs(own.step)
-            size *= constants.STEP_GROWTH if own.step * excess > 0 else constants.STEP_DECAY
-            own.step = math.copysign(size if size else search.terms.first_step, excess)
+            own.step = next_step(own.step, excess, search.terms.first_step)
             own.price, moved = max(0.0, own.price + own.step), True
     return moved

@@ -36,33 +36,27 @@ class Planner:
         data, none = self._data, np.zeros((self._data.m, 0), np.float32)
         tours = data.tours(solution)
         used = np.isin(np.arange(data.m), [data.depot_of(home) for home, stops in tours if stops])
-        search = self._search(data.loads(tours), used, none, np.zeros(0), 1.0)
+        search = self._search(data.loads(tours), used, none, np.zeros(0))
         search.terms.keeps_depots = True
-        legs = search.leg[search.leg < math.inf]
-        search.terms.first_step = (1 + legs.mean()) / (1 + data.total_demand)
+        search.terms.first_step = np.median(search.leg).clip(max=1e15) / (1 + data.total_demand)
         plan = self._best(search._replace(tried=search.tried[:0]))
         return plan and data.supplied_by(plan, solution)
 
-    def propose(
-        self, estimator: Estimator, weight: float, fill: float, by_set: bool
-    ) -> SupplyPlan | None:
-        """Routing counts with `weight`, and only the share `fill` of each capacity."""
+    def propose(self, estimator: Estimator, weight: float, by_set: bool) -> SupplyPlan | None:
+        """Routing counts with `weight`. If `by_set`, even its set of depots is a new one."""
         data, reach = self._data, (weight * estimator.reach).astype(np.float32)
         wanted = data.rules.vehicles > 0
-        search = self._search(data.capacity, wanted, reach, estimator.demand, fill)
+        search = self._search(data.capacity, wanted, reach, estimator.demand)
         search.terms.first_step, search.terms.by_set = estimator.first_step, by_set
         if plan := self._best(search):
             self._tried |= set(keys_of(search._replace(holder=search.best)))
         return plan
 
-    def _search(
-        self, rooms: Ints, wanted: Flags, reach: Singles, demand: Floats, fill: float
-    ) -> PlanSearch:
+    def _search(self, rooms: Ints, wanted: Flags, reach: Singles, demand: Floats) -> PlanSearch:
         data, supply, m = self._data, self._supply, self._data.m
         holder, terms = Holder.zeros(len(self._keys)), Terms.zero()
         nodes, whole = np.arange(len(holder)), data.total_demand
         rooms = np.r_[rooms, [supply.vehicle_capacity] * m, supply.capacity]
-        rooms = rooms if fill == 1 else np.where(rooms < whole, fill * rooms, rooms)
         values = {
             Holder.parent: np.where((m <= nodes) & (nodes < 2 * m), 2 * m, NOWHERE),
             Holder.next: nodes,

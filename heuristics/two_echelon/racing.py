@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...instances.checker import check
 from ...instances.instance import Instance
 from ...instances.plants import Plant, SupplyVehicle
 from ...instances.sites import Customer, Depot
@@ -20,15 +21,19 @@ from .. import giant_tour
 from ..tuned import aco_ils, constants
 from ..tuned.budget import Budget, Effort
 from ..tuned.colonies.depot_sets import affordable_steps, new_estimator
+from ..tuned.colonies.last_resort import in_given_order
 from ..tuned.geometry import Geometry
-from ..tuned.hybrid import Hybrid, merit
+from ..tuned.hybrid import Hybrid, better_of, merit
 from ..tuned.ils.local_search import Candidate, Cooling
 from ..tuned.parameters import TunedParameters
 from ..vehicle_choice import at_mean_rates
 from .planning import Planner
 
-_IN_TURN, _SAMPLING = 0.03, 0.25  # shares of the run
-_HALVING = ((32, 0.1), (12, 0.08), (5, 0.06))  # plans in each round, and its share
+_IN_TURN, _MOST_IN_TURN = 0.03, 0.8  # shares of the run
+_IN_TURN_EFFORT = 3  # iterations for each site, which that search should have
+_SAMPLING = 0.25  # of the rest
+_FAVOURITES = 8
+_HALVING = ((24, 0.1), (12, 0.08), (5, 0.06))  # plans in each round, and its share
 _FINALS = ((3, 0.21), (1, 1.0))  # the same for whole searches
 _FINAL_MARGIN = 0.005  # behind the leader
 _NEW_SETS = 0.7  # the share of proposals whose depots must be new
@@ -40,7 +45,7 @@ def solve(data: ProblemData, parameters: TunedParameters, run: Run) -> Outcome:
     run = run.limited_for(data.n)
     with ThreadPoolExecutor(run.jobs) as threads:
         race = _Race(data, parameters, run, threads)
-        race.in_turn(_IN_TURN if affordable_steps(data) else 0.5)
+        race.in_turn()
         with contextlib.suppress(RunOverError), stoppable(run):
             race.sample()
             race.halve()
@@ -60,25 +65,26 @@ class _Race:
         self.best: Solution | None = None
         self._offer(run.start)
 
-    def in_turn(self, share: float) -> None:
-        """One echelon after the other. Only this search sees every rule as it chooses depots."""
-        data = self._data
+    def in_turn(self) -> None:
+        """One echelon after the other. The shorter the run, the more of it goes into this."""
+        data, run = self._data, self._run
+        least = _IN_TURN_EFFORT * (data.n + data.m) / self._budget.planned_iterations
+        part = self._part(min(max(_IN_TURN, least), _MOST_IN_TURN))
+        quiet = replace(part, trace=[], on_improvement=None, start=run.start)
         plain = data.at_depots(np.arange(data.m), data.opening_cost)
-        quiet = replace(self._part(share), trace=[], on_improvement=None, start=self._run.start)
-        self._supply(aco_ils.solve(plain, self._parameters, quiet).solution)
+        routes = aco_ils.solve(plain, self._parameters, quiet).solution
+        self._supply(routes or data.solution(in_given_order(data) or []))
+        left = run.iterations and max(0, int(self._budget.iterations_left))
+        self._budget = Budget(replace(run, iterations=left))
 
     def sample(self) -> None:
-        """While nothing is feasible, plans leave more and more room to spare."""
         data, draw, misses = at_mean_rates(self._data), self._generator, 0
         if self._budget.over or not affordable_steps(data):
             return
         reach = Geometry.of(data).reach
-        while self._budget.used < _IN_TURN + _SAMPLING and misses < _MOST_MISSES:
-            if self._budget.over:
-                return
-            fill = 1.0 if self.best else min(1.0, draw.uniform(1 - self._budget.used, 1.1))
+        while self._budget.used < _SAMPLING and misses < _MOST_MISSES and not self._budget.over:
             weight, by_set = draw.lognormal(*constants.TRAVEL_WEIGHT), draw.random() < _NEW_SETS
-            plan = self._planner.propose(new_estimator(data, reach, draw), weight, fill, by_set)
+            plan = self._planner.propose(new_estimator(data, reach, draw), weight, by_set)
             self._budget.spent += self._planner.steps // _STEPS_IN_AN_ITERATION + 1
             misses += 1
             if plan and not any(other.dominates(plan) for other in self._found):
@@ -86,9 +92,11 @@ class _Race:
                 self._try(plan, None)
 
     def halve(self) -> None:
+        """An ant's search overrates full depots, so the first plans proposed enter anyway."""
+        favourites = list(self._found)[:_FAVOURITES]
         for count, share in _HALVING:
-            rivals = self._ranking(count, constants.HALVING_MARGIN)
-            for plan in rivals if len(rivals) > 1 else ():
+            rivals, favourites = {*favourites, *self._ranking(count, constants.HALVING_MARGIN)}, []
+            for plan in sorted(rivals) if len(rivals) > 1 else ():
                 if not self._budget.over:
                     self._try(plan, self._budget.effort(share, len(rivals) * self._run.jobs))
 
@@ -98,6 +106,8 @@ class _Race:
             for plan in leaders if len(leaders) > 1 or count == 1 else ():
                 if not self._budget.over:
                     self._evolve(plan, min(share / len(leaders), 1 - self._budget.used))
+        while not (self.best or self._budget.over):
+            self.in_turn()
 
     def _ranking(self, count: int, margin: float) -> list[SupplyPlan]:
         found = self._found.items()
@@ -130,9 +140,7 @@ class _Race:
             self._take(plan, aco_ils.solve(plain, self._parameters, run).solution)
 
     def _note(self, plan: SupplyPlan, found: Candidate) -> None:
-        rivals = found, self._found.get(plan, found)
-        better = min(rivals, key=lambda rival: (rival.cost, rival.penalised_cost))
-        self._found[plan] = replace(better, penalised_cost=min(r.penalised_cost for r in rivals))
+        self._found[plan] = better_of(found, self._found.get(plan, found))
 
     def _take(self, plan: SupplyPlan, routes: Solution | None) -> None:
         """They may also fit a cheaper plan than their own."""
@@ -140,15 +148,16 @@ class _Race:
             self._offer(self._data.supplied_by(plan, routes))
             self._supply(routes)
 
-    def _supply(self, routes: Solution | None) -> None:
-        self._offer(routes and self._planner.with_supply(routes))
+    def _supply(self, routes: Solution) -> None:
+        self._offer(self._planner.with_supply(routes) if routes.routes else None)
         self._budget.spent += self._planner.steps // _STEPS_IN_AN_ITERATION
 
     def _offer(self, solution: Solution | None) -> None:
         data = self._data
-        if not solution or (cost := data.price_of(solution)) == math.inf:
+        assert data.supply
+        if not solution or not (verdict := check(data.supply.instance, solution)).ok:
             return
-        plan = data.plan_of(solution)
+        cost, plan = verdict.cost - data.rules.sunk_cost, data.plan_of(solution)
         plain, routing = data.under(plan), cost - data.sure_cost(plan)
         if plan in self._found or not any(other.dominates(plan) for other in self._found):
             giant = giant_tour.joined(plain.tours(solution), data.n)
@@ -174,4 +183,4 @@ def reach_every_kernel(_: ProblemData) -> None:
     plants, generator = [Plant("P", 1, 1, 0, 1)], np.random.default_rng(0)
     data = ProblemData.of(Instance("toy", *sites, plants=plants, supply_vehicle=SupplyVehicle(1)))
     estimator = new_estimator(data, np.ones((1, 1)), generator)
-    Planner(data, generator, Run()).propose(estimator, 1, 1, True)
+    Planner(data, generator, Run()).propose(estimator, 1, True)

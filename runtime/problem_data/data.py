@@ -145,11 +145,10 @@ class ProblemData:
 
     def price_of(self, solution: Solution) -> float:
         """The cost of both echelons; infinite unless it admits them."""
-        data, sure = self, 0.0
-        if self.supply:
-            data, sure = self.under(plan := self.plan_of(solution)), self.sure_cost(plan)
-        tours = data.tours(solution)
-        return math.inf if any(data.overloads(tours)) else sure + data.cost_of(tours)
+        tours, plan = self.tours(solution), self.plan_of(solution) if self.supply else None
+        data = replace(self, shared=list(plan.rooms)) if plan else self
+        cost = self.cost_of(tours) + (plan.cost if plan else 0)
+        return math.inf if any(data.overloads(tours)) else cost
 
     def in_order(self, customers: Ints) -> "ProblemData":
         """The same problem, with its customers numbered otherwise."""

@@ -262,3 +262,13 @@ def test_the_published_solutions_hold_at_their_known_costs(public, caplog):
         assert (verdict := check(instance, solution)).ok and verdict.cost == solution.cost
         assert known_cost(instance).cost <= solution.cost
     assert len(files) == 23 and "coord200-10-3b-2e lacks the supply vehicle's cost" in caplog.text
+
+
+def test_a_table_of_plants_with_no_row_is_refused(tmp_path):
+    (tmp_path / "plants.csv").write_text("id,x,y,capacity,opening_cost\n")
+    with pytest.raises(InputError, match="must be a table of plants"):
+        read_instance(SAMPLES / "format-4" / "plants.json", plants=tmp_path / "plants.csv")
+
+
+def test_a_file_in_prinss_layout_whatever_its_name():
+    assert read_instance(SAMPLES / "files" / "two-echelon.dat").features == {"fleet", "plants"}

@@ -151,9 +151,15 @@ def _settle(site: Records[Site], accepted: bool) -> None:
 
 @inline
 def _is_tried(site: Records[Site], tried: Ints) -> bool:
-    key, low, high = 0, 0, len(tried)
+    key = 0
     for depot in site:
         key ^= depot.key * depot.open
+    return is_among(key, tried)
+
+
+@inline
+def is_among(key: int, tried: Ints) -> bool:
+    low, high = 0, len(tried)
     while low < high:
         middle = (low + high) // 2
         low, high = (middle + 1, high) if tried[middle] < key else (low, middle)
@@ -256,13 +262,17 @@ def offer_depot(
 
 @inline
 def _move_prices(estimator: Estimator) -> bool:
-    """Steps grow while a depot stays over or under its capacity, and halve when that turns."""
     moved = False
     for depot in estimator.site:
         excess = depot.load - depot.capacity
         if depot.open and (excess > 1e-3 or depot.price > 0):
-            factor = constants.STEP_GROWTH if depot.step * excess > 0 else constants.STEP_DECAY
-            size = abs(depot.step) * factor
-            depot.step = math.copysign(size if size else estimator.first_step, excess)
+            depot.step = next_step(depot.step, excess, estimator.first_step)
             depot.price, moved = max(0.0, depot.price + depot.step), True
     return moved
+
+
+@inline
+def next_step(step: float, excess: float, first: float) -> float:
+    """A price's steps grow while its load stays over or under the capacity, and halve otherwise."""
+    size = abs(step) * (constants.STEP_GROWTH if step * excess > 0 else constants.STEP_DECAY)
+    return math.copysign(size if size else first, excess)

@@ -87,7 +87,7 @@ class Assembly(Statements):
             tables.take_depots_of(other)
 
     def take_plants(self, other: Instance | Contents, source: object) -> None:
-        if isinstance(other, Instance) or other.roles != {"depot"}:
+        if isinstance(other, Instance) or other.roles != {"depot"} or not other.sites[0].body.rows:
             raise InputError(f"{source} must be a table of plants, with the columns of depots")
         geographic = self.whole.geographic if self.whole else "lat" in self.tables.axes
         if other.axes and geographic != ("lat" in other.axes):

@@ -215,7 +215,6 @@ def test_a_leg_that_is_not_available_is_no_road(caplog):
     [
         ("2\n1\n5 7\n\n1 1 9 2\n2 2 8 1\n\n0 0 70 100\n\n10 5 3\n\n0\n2 3\n", "periodic"),
         ("8 2 3 4 1\n0 9\n0 9\n", "a periodic instance"),
-        ("2 1 1 9 99 5 7 0\n0 0 0 1\n1 1 1 3\n2 2 2 4\n3 5 5 50 20\n4 9 9 80 40\n", "two-echelon"),
         ("TYPE: CVRP\nDIMENSION: 3\nBACKHAUL_SECTION\n1 0\n", r"\(backhauls\)"),
         ("TYPE: VRPB\nDIMENSION: 3\n", r"\(backhauls\)"),
         ("2 2\n3 10 5 1.1\n1 20 9 1.5\n0 4 5\n4 0 3\n5 3 0\n6 7\n", "a mixed fleet"),

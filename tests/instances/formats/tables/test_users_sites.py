@@ -126,11 +126,6 @@ def test_which_positions_are_suspect(text, words, tmp_path, caplog):
     ("content", "words"),
     [
         ((FILES / "road-graph.dat").read_text(), "a road-graph instance"),
-        (
-            (FILES / "two-echelon.dat").read_text(),
-            "a two-echelon instance, which lrpbench does not solve",
-        ),
-        ("1 2\n750 100\n4000 1000\n5 5\n1 1 300 900\n2 2 7\n3 3 9\n", "a two-echelon instance"),
         ("NAME: x\nTYPE: VRPB\nDIMENSION: 3\n", "does not solve"),
         ("1.5 2.5 7\n3 4 5\n", "begins no known format"),
         ("1\n2\n3\n", "begins no known format"),
