@@ -16,7 +16,6 @@ from .errors import InputError, brief, understood
 
 # What `--accept` takes, each with what the user then says.
 ACCEPTABLE = {
-    "plants-as-depots": "the plants are depots like the others",
     "positions": "the positions are right",
     "moved-sites": "the router's places are near enough",
     "estimates": "the estimates are good enough",
@@ -36,6 +35,7 @@ ACCEPTABLE = {
     "empty-cells": "an empty cell is 0",
     "current-depots": "those customers have no current depot",
     "unnamed-columns": "they can be left out",
+    "plants-as-depots": "the plants are depots like the others",
 }
 SHORT_NAMES = {"open_depots": "open", "close_depots": "close", "columns": "column"}
 

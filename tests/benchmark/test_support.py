@@ -35,7 +35,7 @@ def test_an_instance_names_the_features_that_it_uses():
     assert BUILTIN["exact"].features - BUILTIN["dp"].features == {
         *("time windows", "vehicle types", "further loads", "time costs"),
         *("allowed depots", "handling costs", "trips", "release times", "speed factors", "shifts"),
-        *("days", "sizes"),
+        *("days", "sizes", "plants"),
     }
 
 

@@ -11,6 +11,8 @@ from lrpbench.instances import (
     InputError,
     Instance,
     Limits,
+    Plant,
+    SupplyVehicle,
     Vehicle,
     VehicleType,
     load_instances,
@@ -25,6 +27,8 @@ from support import SAMPLES, single_depot
 FIELDS = [field for field in ALL_FIELDS if field.name != "current_size"]  # it needs sizes
 PLAIN = replace(single_depot(), vehicle=Vehicle(4))
 TYPED = replace(PLAIN, vehicle=None, vehicle_types=[VehicleType("van", 4)])
+SUPPLIED = replace(PLAIN, plants=[Plant("P", 50, 7, 1, 2)], supply_vehicle=SupplyVehicle(40))
+USUAL = {"vehicle_type": TYPED, "plant": SUPPLIED, "supply_vehicle": SUPPLIED}
 EACH = pytest.mark.parametrize(
     "field",
     FIELDS,
@@ -39,11 +43,13 @@ LAID_OUT = {
     "matrix",
     "geographic",
     "time_matrix",
+    "supply_matrix",
     "clock_times",
     "sizes",
     "current_size",
 }
 PARTS = {"depots", "customers", "vehicle", "limits", "vehicle_types", "days"}
+PARTS |= {"plants", "supply_vehicle"}
 
 
 def other_value(field):
@@ -62,13 +68,13 @@ def other_value(field):
 
 def changed(field):
     new = {field.name: other_value(field)}
-    if field.owner in ("depot", "customer", "vehicle_type"):
-        usual = TYPED if "vehicle_type" in field.owner + field.name else PLAIN
+    usual = TYPED if field.name == "vehicle_types" else USUAL.get(field.owner, PLAIN)
+    if field.owner in ("depot", "customer", "vehicle_type", "plant"):
         parts = [replace(part, **new) for part in getattr(usual, f"{field.owner}s")]
         return replace(usual, **{f"{field.owner}s": parts})
     if field.owner == "instance":
         return replace(PLAIN, **new)
-    return replace(PLAIN, **{field.owner: replace(getattr(PLAIN, field.owner), **new)})
+    return replace(usual, **{field.owner: replace(getattr(usual, field.owner), **new)})
 
 
 def default_of(declared):
@@ -77,7 +83,9 @@ def default_of(declared):
     return REQUIRED if declared.default is dataclasses.MISSING else declared.default
 
 
-@pytest.mark.parametrize("kind", [Instance, Vehicle, VehicleType, Limits, Customer, Depot])
+@pytest.mark.parametrize(
+    "kind", [Instance, Vehicle, VehicleType, Limits, Customer, Depot, Plant, SupplyVehicle]
+)
 def test_no_field_of_a_class_is_forgotten(kind):
     declared = [f for f in dataclasses.fields(kind) if f.name not in LAID_OUT]
     declared = [f for f in declared if kind is not Instance or f.name not in PARTS]
@@ -91,7 +99,9 @@ def test_no_field_of_a_class_is_forgotten(kind):
 
 def test_each_field_of_the_problem_changes_the_fingerprint_in_its_own_way():
     prints = [changed(field).fingerprint for field in FIELDS if field.kind != "text"]
-    assert len({PLAIN.fingerprint, TYPED.fingerprint, *prints}) == 2 + len(prints)
+    assert len({PLAIN.fingerprint, TYPED.fingerprint, SUPPLIED.fingerprint, *prints}) == 3 + len(
+        prints
+    )
     assert all(changed(field) == PLAIN for field in FIELDS if field.kind == "text")
 
 
@@ -118,6 +128,6 @@ def test_each_field_survives_each_file(field, suffix, tmp_path):
 
 @pytest.mark.parametrize("field", [field for field in FIELDS if field.flag], ids=lambda f: f.key)
 def test_each_flag_sets_its_field(field, cli):
-    write_instance(TYPED if field.owner == "vehicle_type" else PLAIN, "in.json")
+    write_instance(USUAL.get(field.owner, PLAIN), "in.json")
     cli("convert", "in.json", "out.json", f"--{field.key.replace('_', '-')}", other_value(field))
     assert dataclasses.astuple(read_instance("out.json")) == dataclasses.astuple(changed(field))

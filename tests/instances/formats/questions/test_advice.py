@@ -140,6 +140,7 @@ OPEN = {
         "inputs/reply-snapped.sites.csv", "--matrix", "inputs/reply-snapped.json"
     ),
     "EUC_2D rounds": sample("inputs/euc-rounded.vrp"),
+    "no supply vehicle": files("type|depot|plant"),
     "names a scale": files(d="All sums in £000\n" + table(DEPOTS, "Rent|5|6")),
     "is not used, but holds money": ({"n.xlsx": with_tariffs}, "n.xlsx"),
     "merged down": ({"n.xlsx": merged}, "n.xlsx"),

@@ -79,7 +79,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(how, tmp_path):
         (CLEAN.replace("12.5", "many"), "demand must be a number, not 'many'"),
         (CLEAN.replace("7.12", "120"), "row 3: latitude 120 is outside"),
         (CLEAN.replace("NA", "007"), "row 4: id '007' is repeated; it is also in row 3"),
-        (CLEAN.replace("depot", "farm"), "row 2, column 1: type must be depot or customer"),
+        (CLEAN.replace("depot", "farm"), "row 2, column 1: type must be depot, customer or plant"),
         (CLEAN.replace("8,,", "8,5,"), "row 4: a customer cannot have a capacity"),
         (CLEAN.replace("lon", "y"), "row 1: give the columns x and y, or lat and lon"),
         (CLEAN.replace("NA", '"NA'), "row 4: broken quotes"),
