@@ -36,3 +36,7 @@ def html_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
 def more_like_it(count: int) -> str:
     """The end of a message about the first of so many."""
     return f" (and {count - 1} more like it)" if count > 1 else ""
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' if count != 1 else ''}"

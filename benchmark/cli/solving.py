@@ -20,6 +20,7 @@ from ...instances import (
     read_solution,
 )
 from ...instances.catalog.known_costs import beats, can_be_a_record
+from ...instances.display import counted
 from ...instances.formats.solution_file import solution_text
 from ...instances.user_problem import find_problem
 from ...runtime.run import Run
@@ -137,9 +138,9 @@ def _text(instance: Instance, result: Result, run: Run, as_json: bool) -> str:
 
 
 def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
-    size = f"{len(instance.depots)} depots, {len(instance.customers)} customers"
-    plants = f"{len(instance.plants)} plants, " if instance.plants else ""
-    yield f"instance  {instance.name}: {plants}{size}"
+    sites = {"plant": instance.plants, "depot": instance.depots, "customer": instance.customers}
+    size = ", ".join(counted(len(own), kind) for kind, own in sites.items() if own)
+    yield f"instance  {instance.name}: {size}"
     yield from [f"problem   {result.problem}"] if result.problem else []
     yield f"method    {result.method}, {result.seconds:.2f} s"
     yield f"status    {result.status}" + (f" ({result.message})" if result.message else "")

@@ -5,11 +5,12 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from statistics import fmean
 
+from ....instances.display import counted
 from ...studies.reloading import MOST_TRIPS
 from ...studies.rivals import REPEATS
 from . import stress
 from .definitions import plain_reason
-from .wording import Wording, counted
+from .wording import Wording
 
 
 def advice(words: Wording) -> Iterator[tuple[str, str]]:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from ....instances.display import counted
 from ....instances.typical_days import how_well
 from ....instances.values.validation import plain
 from .definitions import limits_of
-from .wording import Wording, counted
+from .wording import Wording
 
 
 def assumptions(words: Wording) -> Iterator[str]:

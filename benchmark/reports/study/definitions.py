@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ....instances import Instance
+from ....instances.display import counted
 from ....instances.scenario import depot_ids, length_unit
 from ...studies.defining import BEST, NEXT_BEST, REASSIGNED, TODAY, TYPICAL
 from ...studies.study import Scenario
 from ..tables import Table
-from .wording import Wording, counted, reason
+from .wording import Wording, reason
 
 _NAMES = {
     "max_depots": "limit on open depots",

@@ -4,11 +4,12 @@ from collections import Counter
 from typing import Any
 
 from ....instances import Customer
+from ....instances.display import counted
 from ....instances.plan import Plan, Record
 from ...studies.study import Scenario
 from ..tables import Table
 from .cells import Money, Percent
-from .wording import Wording, counted
+from .wording import Wording
 
 
 def depots(words: Wording) -> Table:

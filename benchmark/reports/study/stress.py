@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from ....instances.display import counted
 from ....instances.instance import UNLIMITED
 from ...studies.network import Network
 from ...studies.stressing import DateTest, days_of
@@ -10,7 +11,7 @@ from ...studies.study import Scenario
 from ..tables import Table
 from .cells import Money, Percent
 from .definitions import in_plain_words
-from .wording import Wording, counted
+from .wording import Wording
 
 _NAMED_DATES = 2
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 
+from ....instances.display import counted
 from ...studies.study import Scenario, Study
 
 PARTS = {
@@ -127,7 +128,3 @@ def reason(scenario: Scenario) -> str:
         "no-solution": "No plan was found, though one may exist",
     }.get(scenario.status, "The search failed")
     return f"{first}: {scenario.result.message}." if scenario.result.message else f"{first}."
-
-
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'s' if count != 1 else ''}"

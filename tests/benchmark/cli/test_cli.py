@@ -99,6 +99,11 @@ def test_an_option_that_keeps_only_its_last_value_says_so(cli, tmp_path):
     assert [path.name for path in tmp_path.iterdir()] == ["b.json"]
 
 
+def test_one_depot_is_no_plural(cli):
+    cli("generate", "--depots", 1, "--customers", 2, "--out", "one.json")
+    assert ": 1 depot, 2 customers\n" in cli("solve", "one.json", "--iterations", 1).out
+
+
 def test_an_input_is_never_overwritten(cli):
     assert cli("generate", "--out", "mine.xlsx").status == 0
     assert "would be overwritten" in cli("solve", "mine.xlsx", "--out", "./mine.xlsx").err
