@@ -20,7 +20,11 @@ TUNED = {
     "mdvrptw": "PR11A|PR11B|PR13A|PR17B",
     "mtvrptwr": "C202.*|R20[15].*|RC202.*|R2_2_05.*|C2_2_01.*",
     "homberger": "R1_10_1|RC2_10_1",
+    "contardo": "I1-.*",
+    "nguyen": "(25|50|100)-5(MNb|N)|.*-10(MN|Nb)",
+    "prins-2e": "coord(20-5-(1|2b)|50-5-(1|2b|3)|100-5-(1|3b)|100-10-(1b|2)|200-10-(1|3b))-2e",
 }
+TWO_ECHELONS = ("contardo", "nguyen", "prins-2e")
 Row = list[object]
 
 
@@ -51,8 +55,20 @@ def peers() -> Iterator[Row]:
         yield [*first, *(f"{gap:z.2f}" for gap in (ours.mean(), theirs.mean(), behind))]
 
 
+def echelons() -> Iterator[Row]:
+    costs = pd.read_csv(DATA / "best-known.csv").groupby("fingerprint")["cost"].min()
+    optima = pd.read_csv(DATA / "bounds.csv", index_col="fingerprint").query("proven == 'yes'")
+    runs = pd.read_csv(DOCS / "measure" / "echelons.csv").query("algorithm == 'aco-ils'")
+    against = "the known costs", "the proven optima"
+    yield ["Set", "Files", "Limit", "Seeds", *(f"Mean and worst % above {own}" for own in against)]
+    for first, part in groups(runs):
+        keys = part["fingerprint"]
+        gaps = (100 * (part["cost"] / keys.map(own) - 1) for own in (costs, optima["bound"]))
+        yield [*first, *(f"{own.mean():z.3f}, {own.max():z.3f}" for own in gaps)]
+
+
 def proofs() -> Iterator[Row]:
-    costs = pd.read_csv(DATA / "best-known.csv")[["fingerprint", "cost"]]
+    costs = pd.read_csv(DATA / "best-known.csv")[["fingerprint", "cost"]].drop_duplicates()
     rows = pd.read_csv(DATA / "bounds.csv").merge(costs, "left", "fingerprint")
     sizes = rows["instance"].str[:3].where(rows["set"] == "schneider")
     rows["group"] = "`" + rows["set"] + "`" + (", " + sizes + " customers").fillna("")
@@ -66,7 +82,7 @@ def proofs() -> Iterator[Row]:
 
 
 def certificates() -> Iterator[Row]:
-    rows = pd.read_csv(DATA / "bounds.csv").query("proven == 'yes'")
+    rows = pd.read_csv(DATA / "bounds.csv").query("proven == 'yes' and set not in @TWO_ECHELONS")
     yield ["Set", "Certified optima", "Median and longest search", "Median and longest check"]
     for name, part in rows.groupby("set"):
         whole = part[part["certified"] == part["bound"]]
@@ -84,7 +100,7 @@ def markdown(rows: Iterator[Row]) -> str:
 def page() -> str:
     """Each table follows a comment with the name of its function."""
     text = PAGE.read_text()
-    for table in (standard, peers, proofs, certificates):
+    for table in (standard, peers, echelons, proofs, certificates):
         mark = f"<!-- {table.__name__} -->\n"
         text = re.sub(rf"{mark}(\|.*\n)*", mark + markdown(table()), text)
     return text
