@@ -76,9 +76,9 @@ class Planner:
         terms.least_depots, terms.most_depots = rules.least_depots, rules.most_depots
         terms.faults = terms.value = terms.best = math.inf
         groups = reach, demand, np.zeros(len(demand), np.float32), np.zeros(len(demand), np.int32)
-        copies = Holder.zeros(len(holder)), Holder.zeros(len(holder))
+        kept, best = Holder.zeros(len(holder)), Holder.zeros(len(holder))
         tried = np.array(sorted(self._tried), np.int64)
-        return PlanSearch(holder, *copies, terms, supply.cost, *groups, tried, self._random)
+        return PlanSearch(holder, kept, best, terms, supply.cost, *groups, tried, self._random)
 
     def _best(self, search: PlanSearch) -> SupplyPlan | None:
         terms = search.terms
