@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
+from ....instances.checker import check
 from ....instances.instance import NETWORK, Instance
 from ....runtime.problem_data.counting.infeasibility import InfeasibleError, plain_infeasibility
 from ....runtime.problem_data.data import ProblemData
-from ....runtime.run import Outcome, Run
-from ...judging import CHECKER
+from ....runtime.run import Outcome, Run, SolverError
 from .best import BestNetwork
 from .decisions import DayResult, Decisions, visits_of
 from .proving import NetworkTree
@@ -68,5 +68,9 @@ def _solved(method: PlainMethod, instance: Instance, run: Run) -> DayResult:
         found = Outcome(proven=True)
     if found.solution is None:
         return DayResult(None, float("inf") if found.proven else found.bound or 0, found.proven)
-    cost = CHECKER.passed(instance, found.solution).cost
-    return DayResult(found.solution, cost if found.proven else found.bound or 0, found.proven)
+    verdict = check(instance, found.solution)
+    if not verdict.ok:
+        raise SolverError(f"a day's solution fails the check: {verdict.violations[0]}")
+    return DayResult(
+        found.solution, verdict.cost if found.proven else found.bound or 0, found.proven
+    )
