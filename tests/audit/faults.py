@@ -155,7 +155,7 @@ FAULTS = {
         "runtime/problem_data/supply.py", "for own in self.rooms", "for own in ()", tier="plants"
     ),
     "a split that loses the sets with more depots": Fault(
-        "models/two_echelon/tree.py", "(live & ~opened)", "(chosen & ~opened)", tier="plants"
+        "models/two_echelon/tree.py", "= not chosen[depot]\n", "= False\n", tier="plants"
     ),
     "a shared capacity that is a unit too small": Fault(
         _PRICE + "master/formulation.py", "= -own.capacity", "= (1 - own.capacity)", tier="plants"

@@ -182,6 +182,7 @@ def trials(seed, methods=METHODS, time_limit=None):
             result = solve(
                 instance, method, solver="highs", settings=settings, time_limit=time_limit
             )
-        capped = "/capped" if listed < len(instance.depots) else ""
+        sites = sum(len(depot.sizes or ()) or 1 for depot in instance.depots)  # a size is a depot
+        capped = "/capped" if listed < sites else ""
         found.append(Trial.of(seed, method + capped, result, truth))
     return found
