@@ -59,12 +59,12 @@ def echelons() -> Iterator[Row]:
     costs = pd.read_csv(DATA / "best-known.csv").groupby("fingerprint")["cost"].min()
     optima = pd.read_csv(DATA / "bounds.csv", index_col="fingerprint").query("proven == 'yes'")
     runs = pd.read_csv(DOCS / "measure" / "echelons.csv").query("algorithm == 'aco-ils'")
-    against = "the known costs", "the proven optima"
-    yield ["Set", "Files", "Limit", "Seeds", *(f"Mean and worst % above {own}" for own in against)]
-    for first, part in groups(runs):
+    against = "known costs", "proven optima"
+    yield ["Set", "Files", *(f"Mean and worst % above {own}" for own in against)]
+    for (name, files, *_), part in groups(runs):
         keys = part["fingerprint"]
         gaps = (100 * (part["cost"] / keys.map(own) - 1) for own in (costs, optima["bound"]))
-        yield [*first, *(f"{own.mean():z.3f}, {own.max():z.3f}" for own in gaps)]
+        yield [name, files, *(f"{own.mean():z.3f}, {own.max():z.3f}" for own in gaps)]
 
 
 def proofs() -> Iterator[Row]:
