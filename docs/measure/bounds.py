@@ -11,6 +11,7 @@ import random
 import subprocess
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 
@@ -25,13 +26,12 @@ SECOND_PROOF_SECONDS = 300
 Line = dict[str, str]
 
 
-def prove(instance: Instance, seconds: float, work: Path, tables: Path, cluster: str | None) -> str:
+def prove(instance: Instance, seconds: float, work: Path, tables: Path, **options: Any) -> str:
     checkpoint = None if instance.plants else work / f"{instance.name}.checkpoint"
     before = open_checkpoint(checkpoint, instance).seconds if checkpoint else 0.0
     if before >= seconds:
         return f"it has had {before:.0f} s"
-    left = seconds - before
-    result = solve(instance, "exact", time_limit=left, checkpoint=checkpoint, scheduler=cluster)
+    result = solve(instance, "exact", time_limit=seconds - before, checkpoint=checkpoint, **options)
     result, second = replace(result, seconds=before + result.seconds), None
     if result.bound is None:
         return f"{result.status}: {result.message}"
@@ -41,7 +41,8 @@ def prove(instance: Instance, seconds: float, work: Path, tables: Path, cluster:
     with FileLock(work / ".lock"):
         record(instance, result, second, tables)
     again = f", again in {second:.1f} s" if second else ""
-    return f"{result.status} {result.cost}, bound {result.bound}, {result.seconds:.1f} s{again}"
+    took = f"{result.seconds:.1f} s{again} ({result.message})"
+    return f"{result.status} {result.cost}, bound {result.bound}, {took}"
 
 
 def require_no_contradiction(instance: Instance, result: Result) -> None:
@@ -113,12 +114,16 @@ if __name__ == "__main__":
     parser.add_argument("--checkpoints", type=Path, default=Path("checkpoints"))
     parser.add_argument("--tables", type=Path, default=DATA, help="the folder of the two tables")
     parser.add_argument("--scheduler", help="of a Dask cluster")
+    parser.add_argument("--memory", type=int, help="in MB; a long proof fills the default")
     options = parser.parse_args()
+    settings = {"memory": options.memory} if options.memory else {}
     options.checkpoints.mkdir(parents=True, exist_ok=True)
     for one in load_instances(options.sources):
         try:
-            places = options.checkpoints, options.tables, options.scheduler
-            said = prove(one, options.time_limit, *places)
+            places = options.checkpoints, options.tables
+            said = prove(
+                one, options.time_limit, *places, scheduler=options.scheduler, settings=settings
+            )
         except TooLargeError as reason:
             said = str(reason)
         print(f"{one.name}: {said}", flush=True)
