@@ -11,6 +11,7 @@ from ..instances import InputError, Instance, Result, Solution, load_instance
 from ..instances.catalog.sources import Source
 from ..instances.errors import brief, located, log
 from ..instances.formats.files import PathLike
+from ..instances.instance import NETWORK
 from ..instances.solution import Status, as_solution
 from ..instances.user_problem import ProblemSpec
 from ..instances.values.validation import finite, whole
@@ -180,7 +181,7 @@ def _runs_branch_price(method: Method, instance: Instance, given: object, what: 
     if not (actual := method.resolved(instance)).resumes:
         why = f"{method.name} runs {actual.name} here, which does not {what}"
         why += ". --method branch-price does"
-        if beyond := sorted(instance.features & {"plants", "days", "sizes"}):
+        if beyond := sorted(instance.features & {"plants", *NETWORK}):
             why = f"a search with {' and '.join(beyond)} does not {what}"
         log.warning("%s is not used: %s", given, why)
     return actual.resumes
