@@ -16,6 +16,7 @@ from ..pricing.pricer import Pricer
 from ..problem import Problem
 from .advancing import Advanced, Allowance, advance, advance_apart
 from .improving import Improving
+from .sharing import Sharing
 
 _REPORT_SECONDS = 0.5
 _POOL_SHARE = 0.5  # of the tree's memory, past which nodes are split and no longer enumerated
@@ -40,6 +41,7 @@ class Tree:
         self.problem, self.incumbent, self._run, self._room = problem, incumbent, run, memory / 2
         self._allowance = Allowance(memory / 2, patience, True)
         self._shared = run.cluster and run.cluster.shared(problem)
+        self._sharing = run.cluster and Sharing()
         self._idle: list[Pricer | None] = (
             [None] * run.cluster.slots
             if run.cluster
@@ -136,10 +138,16 @@ class Tree:
         for successor in successors:
             self._push(successor)
         if not successors:
+            self._share(node)
             self._closed_at = min(self._closed_at, node.bound)
             self._closed += [node.witness] * self.problem.certifying
 
+    def _share(self, node: Node) -> None:
+        if self._sharing:
+            self._sharing.restore(node)
+
     def _push(self, node: Node) -> None:
+        self._share(node)
         heapq.heappush(self._waiting, (node.bound, next(self._order), node.bytes, node))
         self._bytes += node.bytes
 
