@@ -17,6 +17,7 @@ from .records import Fields, Frontier, frontier_from, record_of
 
 _SHORTEST_PAUSE, _LONGEST_PAUSE = 10.0, 45.0  # seconds between two saves
 _SAVING_SHARE = 0.03  # of the time, which sets the pause within those
+_MOST_SAVING_SHARE = 0.1  # beyond those too: no node is handed out while a huge tree is saved
 
 
 class Saver:
@@ -56,8 +57,9 @@ class Saver:
         progress = {"bound": stage.bound, "nodes": nodes, "root_bound": stage.root_bound}
         searches = {"certifying": problem.certifying, "searches": self._searches}
         self._checkpoint.save({**progress, **routes, **searches}, self._run)
-        pause = (self._run.elapsed - began) / _SAVING_SHARE
-        self._due = began + min(max(pause, _SHORTEST_PAUSE), _LONGEST_PAUSE)
+        took = self._run.elapsed - began
+        usual = min(max(took / _SAVING_SHARE, _SHORTEST_PAUSE), _LONGEST_PAUSE)
+        self._due = began + max(usual, took / _MOST_SAVING_SHARE)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

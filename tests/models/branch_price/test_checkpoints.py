@@ -120,6 +120,24 @@ def test_it_is_saved_at_least_once_a_minute(tmp_path):
     assert max(later - earlier for earlier, later in itertools.pairwise([0, *times])) <= 60
 
 
+def test_saves_that_take_minutes_leave_most_of_the_time_to_the_search(tmp_path):
+    clock = {"saving": 0.0, "searching": 0.0}
+    warm_up("branch-price")
+    with (
+        patch.object(CheckpointFile, "save", lambda *_: clock.update(saving=clock["saving"] + 90)),
+        patch.object(Run, "elapsed", property(lambda _: sum(clock.values()))),
+    ):
+        solve(
+            "uniform-5x30",
+            "branch-price",
+            settings=COLD,
+            checkpoint=tmp_path / "c",
+            on_bound=lambda *_: clock.update(searching=clock["searching"] + 200),
+        )
+    first_and_last = 2 * 90
+    assert 0 < clock["saving"] - first_and_last <= 0.1 * sum(clock.values())
+
+
 def test_a_finished_proof_needs_no_more_search(tmp_path):
     first = solve(NAME, "branch-price", checkpoint=tmp_path / "c")
     with stopped_after(0):
