@@ -3,7 +3,7 @@
 A large tree would keep thirty times as many rows, in memory and in each of its checkpoints.
 """
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -15,7 +15,7 @@ from ..node import Node
 
 class Sharing:
     def __init__(self) -> None:
-        self._rows, self._turns = WeakValueDictionary[Hashable, Row](), dict[Turn, Turn]()
+        self._rows, self._turns = WeakValueDictionary[object, Row](), dict[Turn, Turn]()
 
     def restore(self, node: Node) -> None:
         """Each copy gives way to the first that was seen."""
@@ -34,6 +34,6 @@ class Sharing:
         return tuple(self._turns.setdefault(turn, turn) for turn in trail)
 
 
-def _content(row: Row) -> Hashable:
+def _content(row: Row) -> tuple[object, ...]:
     fields = vars(row).values()
     return type(row), *((f.dtype, f.tobytes()) if isinstance(f, np.ndarray) else f for f in fields)
