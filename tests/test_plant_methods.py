@@ -101,7 +101,7 @@ def test_the_listing_has_every_plan_in_order_and_the_planner_finds_the_cheapest(
         for cost, rooms in plants.supply_plans(instance, np.flatnonzero(loads).tolist())
         if all(loads[list(group)].sum() <= room for room, group in rooms)
     )
-    assert data.plan_of(found).cost == pytest.approx(min(fitting))
+    assert data.supply.plan_of(found, data.capacity).cost == pytest.approx(min(fitting))
 
 
 @pytest.mark.parametrize("seed", [2, 7, 12])

@@ -40,7 +40,7 @@ class Planner:
         search.terms.keeps_depots = True
         search.terms.first_step = np.median(search.leg).clip(max=1e15) / (1 + data.total_demand)
         plan = self._best(search._replace(tried=search.tried[:0]))
-        return plan and data.supplied_by(plan, solution)
+        return plan and self._supply.joined(plan, solution)
 
     def propose(self, estimator: Estimator, weight: float, by_set: bool) -> SupplyPlan | None:
         """Routing counts with `weight`. If `by_set`, even its set of depots is a new one."""

@@ -57,7 +57,9 @@ class _Race:
     def __init__(
         self, data: ProblemData, parameters: TunedParameters, run: Run, threads: Executor
     ) -> None:
-        self._data, self._parameters, self._run, self._threads = data, parameters, run, threads
+        assert data.supply
+        self._data, self._supply = data, data.supply
+        self._parameters, self._run, self._threads = parameters, run, threads
         self._generator, self._budget = np.random.default_rng(run.seed), Budget(run)
         self._planner = Planner(data, self._generator, run)
         self._found: dict[SupplyPlan, Candidate] = {}
@@ -73,7 +75,7 @@ class _Race:
         quiet = replace(part, trace=[], on_improvement=None, start=run.start)
         plain = data.at_depots(np.arange(data.m), data.opening_cost)
         routes = aco_ils.solve(plain, self._parameters, quiet).solution
-        self._supply(routes or data.solution(in_given_order(data) or []))
+        self._resupply(routes or data.solution(in_given_order(data) or []))
         left = run.iterations and max(0, int(self._budget.iterations_left))
         self._budget = Budget(replace(run, iterations=left))
 
@@ -111,7 +113,7 @@ class _Race:
 
     def _ranking(self, count: int, margin: float) -> list[SupplyPlan]:
         found = self._found.items()
-        merits = {plan: self._data.sure_cost(plan) + merit(own) for plan, own in found}
+        merits = {plan: self._sure_cost(plan) + merit(own) for plan, own in found}
         plans = sorted(merits, key=merits.__getitem__)[:count]
         return [plan for plan in plans if merits[plan] <= merits[plans[0]] * (1 + margin)]
 
@@ -129,7 +131,7 @@ class _Race:
         for found in hybrid.improve([giant] * run.jobs, cooling):
             self._budget.spent += found.iterations + _SETTING_UP
             self._note(plan, found)
-            if self._data.sure_cost(plan) + found.cost < self._cost * (1 - 1e-10):
+            if self._sure_cost(plan) + found.cost < self._cost * (1 - 1e-10):
                 self._take(plan, plain.solution(giant_tour.split(found.giant, plain.n)))
 
     def _evolve(self, plan: SupplyPlan, share: float) -> None:
@@ -145,20 +147,19 @@ class _Race:
     def _take(self, plan: SupplyPlan, routes: Solution | None) -> None:
         """They may also fit a cheaper plan than their own."""
         if routes:
-            self._offer(self._data.supplied_by(plan, routes))
-            self._supply(routes)
+            self._offer(self._supply.joined(plan, routes))
+            self._resupply(routes)
 
-    def _supply(self, routes: Solution) -> None:
+    def _resupply(self, routes: Solution) -> None:
         self._offer(self._planner.with_supply(routes) if routes.routes else None)
         self._budget.spent += self._planner.steps // _STEPS_IN_AN_ITERATION
 
     def _offer(self, solution: Solution | None) -> None:
-        data = self._data
-        assert data.supply
-        if not solution or not (verdict := check(data.supply.instance, solution)).ok:
+        data, supply = self._data, self._supply
+        if not solution or not (verdict := check(supply.instance, solution)).ok:
             return
-        cost, plan = verdict.cost - data.rules.sunk_cost, data.plan_of(solution)
-        plain, routing = data.under(plan), cost - data.sure_cost(plan)
+        cost, plan = verdict.cost - data.rules.sunk_cost, supply.plan_of(solution, data.capacity)
+        plain, routing = data.under(plan), cost - self._sure_cost(plan)
         if plan in self._found or not any(other.dominates(plan) for other in self._found):
             giant = giant_tour.joined(plain.tours(solution), data.n)
             self._note(plan, Candidate(giant, plan.depots, routing, routing, 0, (0.0, 0.0)))
@@ -166,8 +167,11 @@ class _Race:
             self._cost, self.best = cost, solution
             self._run.record(cost)
 
+    def _sure_cost(self, plan: SupplyPlan) -> float:
+        return plan.cost + float(self._data.opening_cost[list(plan.depots)].sum())
+
     def _under(self, plan: SupplyPlan, run: Run) -> Run:
-        sure, seed = self._data.sure_cost(plan), int(self._generator.integers(2**63))
+        sure, seed = self._sure_cost(plan), int(self._generator.integers(2**63))
         return replace(run, sunk_cost=run.sunk_cost + sure, seed=seed)
 
     def _part(self, share: float) -> Run:

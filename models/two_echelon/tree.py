@@ -178,7 +178,7 @@ class EchelonTree:
                 loose = plain.cost_of(plain.tours(routes))
             routes, bound = self._solved(data.under(plan), least + rents, self._run, True)
             if routes:
-                self._offer(data.supplied_by(plan, routes))
+                self._offer(listing.supply.joined(plan, routes))
             tried, unsure = [*tried, plan], min(unsure, max(bound, least + second))
             if not plan.rooms:
                 return unsure

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...instances.errors import InputError
 from ...instances.instance import NETWORK, Instance
-from ...instances.solution import Route, Solution, SupplyRoute
+from ...instances.solution import Route, Solution
 from ...instances.values.arrays import Flags, Floats, Ints
 from .arcs import ArcData, Rates
 from .loads import IntegerLoads
@@ -111,7 +111,7 @@ class ProblemData:
         )
 
     def under(self, plan: SupplyPlan) -> "ProblemData":
-        """The plain problem that is left. Its costs leave out the plan's `sure_cost`."""
+        """The plain problem that is left. Its costs leave out the plan and its depots' rents."""
         place = plan.depots.index
         shared = [own._replace(depots=frozenset(map(place, own.depots))) for own in plan.rooms]
         plain = self.at_depots(np.array(plan.depots), np.zeros(len(plan.depots)), all_used=True)
@@ -123,19 +123,6 @@ class ProblemData:
         barred = self.handling is not None and np.isinf(self.handling).all(axis=0).any()
         return bool(barred) or sum(self.capacity.tolist()) < self.total_demand
 
-    def sure_cost(self, plan: SupplyPlan) -> float:
-        return plan.cost + float(self.opening_cost[list(plan.depots)].sum())
-
-    def plan_of(self, solution: Solution) -> SupplyPlan:
-        assert self.supply
-        return self.supply.plan(self.supply.tours(solution), self.capacity)
-
-    def supplied_by(self, plan: SupplyPlan, solution: Solution) -> Solution:
-        assert self.supply
-        plants, depots = self.supply.instance.plants, self.ids.depots
-        supply = [SupplyRoute(plants[k].id, [depots[j] for j in stops]) for k, stops in plan.tours]
-        return Solution(solution.routes, supply_routes=supply)
-
     def loads(self, tours: Iterable[Tour]) -> Ints:
         """Of each depot."""
         loads = np.zeros(self.m, np.int64)
@@ -145,7 +132,8 @@ class ProblemData:
 
     def price_of(self, solution: Solution) -> float:
         """The cost of both echelons; infinite unless it admits them."""
-        tours, plan = self.tours(solution), self.plan_of(solution) if self.supply else None
+        tours = self.tours(solution)
+        plan = self.supply.plan_of(solution, self.capacity) if self.supply else None
         data = replace(self, shared=list(plan.rooms)) if plan else self
         cost = self.cost_of(tours) + (plan.cost if plan else 0)
         return math.inf if any(data.overloads(tours)) else cost

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances.instance import Instance
-from ...instances.solution import Solution
+from ...instances.solution import Solution, SupplyRoute
 from ...instances.values.arrays import Floats, Ints
 from ...instances.values.distances import distances
 from ..preparing import look_at_clock
@@ -111,8 +111,15 @@ class SupplyData:
             if min(sent, self.total_demand) > (capacity := int(self.capacity[plant])):
                 yield SharedRoom(frozenset().union(*own), capacity, PLANT)
 
-    def tours(self, solution: Solution) -> list[SupplyTour]:
+    def plan_of(self, solution: Solution, rooms: Ints) -> SupplyPlan:
         plants = {plant.id: k for k, plant in enumerate(self.instance.plants)}
         depots = {depot.id: j for j, depot in enumerate(self.instance.depots)}
         used = (route for route in solution.supply_routes if route.depots)
-        return [(plants[r.plant], tuple(map(depots.__getitem__, r.depots))) for r in used]
+        tours = [(plants[r.plant], tuple(depots[name] for name in r.depots)) for r in used]
+        return self.plan(tours, rooms)
+
+    def joined(self, plan: SupplyPlan, solution: Solution) -> Solution:
+        """The solution's routes, with the plan's as their supply."""
+        plants, depots = self.instance.plants, self.instance.depots
+        own = [SupplyRoute(plants[k].id, [depots[j].id for j in stops]) for k, stops in plan.tours]
+        return Solution(solution.routes, supply_routes=own)
