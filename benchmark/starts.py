@@ -83,12 +83,13 @@ def _of_a_network(instance: Instance, start: Solution, repairing: bool) -> Solut
 
 def repaired(instance: Instance, start: Solution) -> Solution | None:
     """As much of it as keeps the rules, with each other customer put where it costs least."""
-    if any(violation.rule in _SLIPS for violation in check(instance, start).details):
+    verdict = check(instance, start)
+    if any(violation.rule in _SLIPS for violation in verdict.details):
         return None
-    if instance.plants and not check(instance, start).ok:
-        return supplied(instance, repaired(second_echelon(instance), Solution(start.routes)))
-    if instance.plants:
+    if instance.plants and verdict.ok:
         return start
+    if instance.plants:
+        return supplied(instance, repaired(second_echelon(instance), Solution(start.routes)))
     if instance.features & NETWORK:
         return repaired_network(instance, start)
     return repair.repaired(instance, start)
