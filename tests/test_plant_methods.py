@@ -18,8 +18,12 @@ from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.benchmark.studies import running
 from lrpbench.heuristics.two_echelon.planning import Planner
 from lrpbench.instances import (
+    Customer,
+    Depot,
     InputError,
+    Instance,
     Plant,
+    Size,
     Solution,
     SupplyRoute,
     SupplyVehicle,
@@ -124,6 +128,17 @@ def test_a_stopped_proof_has_a_valid_bound(looks, ticking):
     ticking(1.0)
     result = solve(instance, "exact", time_limit=looks, settings={"warm_start": False})
     assert 0 < result.bound <= truth * (1 + 1e-12) <= (result.cost or math.inf) * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("sized", [False, True])
+def test_more_open_depots_than_can_be_listed_are_named_as_the_limit(sized):
+    depots = [Depot(f"D{k}", 1, 1, k, 0) for k in range(13)]
+    if sized:
+        depots[0] = Depot("D0", x=0, y=0, sizes=[Size("small", 1, 1), Size("large", 1.5, 2)])
+    customers = [Customer(f"C{k}", 1, k, 1) for k in range(13)]
+    supply = {"plants": [Plant("P", 13, 1, 0, 5)], "supply_vehicle": SupplyVehicle(13)}
+    result = solve(Instance("row", depots, customers, **supply), "exact")
+    assert result.status == "feasible" and "more than 12 open depots" in result.message
 
 
 def test_other_methods_and_files_refuse_by_name(tmp_path, caplog):

@@ -24,6 +24,7 @@ class DayResult(NamedTuple):
     solution: Solution | None
     bound: float = 0.0
     proven: bool = False
+    message: str = ""
 
 
 PlainSolver = Callable[[Instance, Run], DayResult]

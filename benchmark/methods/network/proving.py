@@ -32,7 +32,7 @@ class NetworkTree:
         self._sizes_first = sizes_first and choices <= _FEW_CHOICES
         self._shares, self._known = shares_of(best.instance), dict[str, DayResult]()
         self._open, self._ages = list[tuple[float, int, Decisions, _Days]](), count()
-        self._unsure, self._nodes, self._root = math.inf, 0, 0.0
+        self._unsure, self._nodes, self._root, self._why = math.inf, 0, 0.0, ""
 
     def search(self) -> Outcome:
         best, sunk, root = self._best, self._run.sunk_cost, Decisions.of(self._best.instance)
@@ -48,9 +48,8 @@ class NetworkTree:
         figures = {"nodes": float(max(1, self._nodes)), "root_bound": min(self._root, best.cost)}
         claim = Claim(figures={key: value for key, value in figures.items() if value < math.inf})
         if self._bound < self._cutoff:
-            return Outcome(
-                best.solution, max(0.0, self._bound * (1 - PRECISION) - sunk), claim=claim
-            )
+            bound = max(0.0, self._bound * (1 - PRECISION) - sunk)
+            return Outcome(best.solution, bound, False, self._why, claim=claim)
         message = "" if best.solution else _IMPOSSIBLE
         return Outcome(best.solution, None, True, message, objective=best.cost - sunk, claim=claim)
 
@@ -91,6 +90,8 @@ class NetworkTree:
         if (key := plain.instance.fingerprint) not in self._known:
             run = for_a_day(self._run, self._run.remaining / waiting)
             self._known[key] = self._solve(plain.instance, run)
+            if not (self._known[key].proven or run.over):
+                self._why = self._known[key].message
         found = self._known[key]
         return _Solved(
             found.bound, plain.plan(found.solution) if found.proven and found.solution else None

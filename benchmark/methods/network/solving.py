@@ -1,5 +1,6 @@
 """One run on a network."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -67,10 +68,10 @@ def _solved(method: PlainMethod, instance: Instance, run: Run) -> DayResult:
     except InfeasibleError:
         found = Outcome(proven=True)
     if found.solution is None:
-        return DayResult(None, float("inf") if found.proven else found.bound or 0, found.proven)
-    verdict = check(instance, found.solution)
-    if not verdict.ok:
+        cost = math.inf
+    elif (verdict := check(instance, found.solution)).ok:
+        cost = verdict.cost
+    else:
         raise SolverError(f"a day's solution fails the check: {verdict.violations[0]}")
-    return DayResult(
-        found.solution, verdict.cost if found.proven else found.bound or 0, found.proven
-    )
+    bound = cost if found.proven else found.bound or 0
+    return DayResult(found.solution, bound, found.proven, found.message)
