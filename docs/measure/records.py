@@ -2,6 +2,7 @@
 
 A record is the cheapest of them that is below the literature's cost, where no optimum is proven.
 `lrpbench verify` and `lrpbench check` confirm those solutions, once the sets are fetched.
+A record stays when the archive is made again, unless the new one beats it.
 """
 
 import json
@@ -10,14 +11,30 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from lrpbench.instances.catalog.known_costs import DATA, beats, public_optima, public_records
+from lrpbench.instances.catalog.known_costs import (
+    DATA,
+    beats,
+    public_optima,
+    public_records,
+    shipped_rows,
+)
 from lrpbench.instances.formats.files import write_file
 from lrpbench.instances.formats.tables.cells import csv_text
 
 FOLDER = Path(__file__).parents[1] / "solutions"
 
 
+def records_so_far() -> Iterator[dict[str, Any]]:
+    for row in shipped_rows("records"):
+        lines = (own for own in shipped_rows("record-routes") if own["instance"] == row["instance"])
+        routes = [line | {"customers": line["customers"].split()} for line in lines]
+        source = f"{row['source'].partition(' (')[0]} (instances/data/record-routes.csv)"
+        yield row | {"cost": float(row["cost"]), "routes": routes, "source": source}
+
+
 def solutions() -> Iterator[dict[str, Any]]:
+    """Of equal costs, the last counts."""
+    yield from records_so_far()
     with zipfile.ZipFile(FOLDER / "published.zip") as archive:
         for run in map(json.loads, archive.read("runs.jsonl").splitlines()):
             how = f"{run['method']} in {run['time_limit']:g} s with the seed {run['seed']}"
@@ -29,7 +46,7 @@ def solutions() -> Iterator[dict[str, Any]]:
 
 
 if __name__ == "__main__":
-    by_cost = sorted(solutions(), key=lambda solution: -solution["cost"])
+    by_cost = sorted(solutions(), key=lambda solution: -float(f"{solution['cost']:.15g}"))
     cheapest = {solution["instance"]: solution for solution in by_cost}
     records = [["set", "instance", "cost", "source", "fingerprint"]]
     routes = [["instance", "depot", "customers"]]
