@@ -7,6 +7,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
+from audit.middle import with_truth
 from lrpbench.benchmark import solve, solving
 from lrpbench.instances import known_cost, load_instance
 from lrpbench.models.branch_price.checkpoints import saving
@@ -29,20 +30,29 @@ class Copying:
         return copy.deepcopy(function(run, problem, *copy.deepcopy(arguments)))
 
 
+def solved_apart(instance, **files):
+    with patch.object(solving, "node_cluster", lambda _: contextlib.nullcontext(Copying())):
+        cold = {"warm_start": False}
+        return solve(instance, "branch-price", settings=cold, scheduler="here", **files)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_workers_reach_the_true_optimum(seed):
+    instance, truth, _ = with_truth(seed)
+    result = solved_apart(instance)
+    assert result.status == ("infeasible" if truth is None else "optimal")
+    assert result.cost == pytest.approx(truth)
+
+
 @pytest.mark.parametrize("certifying", [False, True])
 def test_nodes_from_workers_hold_each_row_and_step_once(certifying, tmp_path):
     instance, frontiers = load_instance("uniform-5x30"), []
-    files = {"checkpoint": tmp_path / "p"} | (
-        {"certificate": tmp_path / "c.zip"} if certifying else {}
-    )
+    certificate = tmp_path / "c.zip" if certifying else None
     with (
-        patch.object(solving, "node_cluster", lambda _: contextlib.nullcontext(Copying())),
         patch.object(saving.Saver, "due", True),
         patch.object(saving.Saver, "save", lambda _, __, own, ___: frontiers.append(own)),
     ):
-        result = solve(
-            instance, "branch-price", settings={"warm_start": False}, scheduler="here", **files
-        )
+        result = solved_apart(instance, checkpoint=tmp_path / "p", certificate=certificate)
     assert (result.status, result.cost) == ("optimal", pytest.approx(known_cost(instance).cost))
     largest = max(frontiers, key=lambda own: len(own.nodes))
     rows = saving.record_of(largest)["rows"]
