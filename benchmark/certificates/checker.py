@@ -417,6 +417,8 @@ def least_cover(weights: list[int], instance: WholeInstance, live: Flags) -> int
     pairs = list(zip(weights, instance.room.tolist(), strict=True))
     short = instance.total - sum(pairs[j][1] for j in np.flatnonzero(live) if not weights[j])
     others = [pairs[j] for j in np.flatnonzero(live) if weights[j]]
+    if not instance.total:  # a customer without demand needs a depot too
+        return min((weights[j] for j in np.flatnonzero(live)), default=0)
     if len({weight for weight, _ in others}) > 1 and len(others) <= MOST_LISTED:
         sets = [(0, 0)]
         for weight, room in others:

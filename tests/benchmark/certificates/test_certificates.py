@@ -20,7 +20,10 @@ from audit.trials import cramped, stopped_after
 from lrpbench.benchmark import check_certificate, solve
 from lrpbench.benchmark.certificates import checker
 from lrpbench.instances import (
+    Customer,
+    Depot,
     InputError,
+    Instance,
     Vehicle,
     VehicleType,
     generate,
@@ -184,6 +187,14 @@ def test_a_solutions_verdict_as_json(cli):
 def test_what_is_not_covered_is_refused_by_name(words, fault, cli):
     reply = cli("solve", *words, "--certificate", "c.zip")
     assert reply.status == 2 and fault in reply.err and not Path("c.zip").exists()
+
+
+def test_customers_without_any_demand_still_need_the_cheapest_depot(tmp_path):
+    depots = [Depot("far", 0, 7, 0, 4), Depot("near", 0, 5, 3, 0), Depot("dear", 1, 50, 0, 0)]
+    instance = Instance("empty", depots, [Customer("C", 0, 0, 0)], vehicle=Vehicle(1))
+    solve(instance, "branch-price", certificate=tmp_path / "c.zip")
+    verdict = check_certificate(instance, tmp_path / "c.zip")
+    assert (verdict.optimal, verdict.bound) == (True, 5 + 2 * 3)
 
 
 def test_a_lone_vehicle_type_is_covered(tmp_path):

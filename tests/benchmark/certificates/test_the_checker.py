@@ -4,6 +4,7 @@ import json
 import math
 import random
 import types
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise, permutations, product
 from pathlib import Path
@@ -97,6 +98,8 @@ def rows_hold(module, seed):
     """In the region of a solution, the prices add nothing to its cost."""
     draw = random.Random(seed)
     instance = random_instance(draw, 5)
+    if seed % 10 == 9:
+        instance = replace(instance, customers=[replace(c, demand=0) for c in instance.customers])
     whole, n, m = (
         module.instance_from(plain_record(instance)),
         len(instance.customers),
@@ -214,6 +217,7 @@ FAULTS = {
         "live & False].tolist()",
     ),
     "a cover needs more than the demand": (rows_hold, "held < short for", "held <= short for"),
+    "no demand needs the heaviest depot": (rows_hold, "min((weights[j]", "max((weights[j]"),
     "a listed cover leaves out sets": (rows_hold, "in sets if held >= short)", "in sets[-1:])"),
     "a knapsack loses its rest": (rows_hold, "divisor, spare))", "divisor, 0))"),
     "a subset allows no pair": (
