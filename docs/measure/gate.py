@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from lrpbench.benchmark import bench, regress
 
 INSTANCES = [f"coord{size}-{k}" for size in ("50-5", "100-5", "100-10", "200-10") for k in (1, 2)]
-COMPARISONS, SEEDS, SHAPE = 200, 5, (8, 10)
+COMPARISONS, SEEDS, SHAPE = 500, 5, (8, 10)
 Costs = NDArray[np.float64]  # instance × run
 random = np.random.default_rng(0)
 
@@ -25,14 +25,16 @@ def failures(draw: Callable[[], Costs], runs: pd.DataFrame, factor: float) -> in
 if __name__ == "__main__":
     results = bench(INSTANCES, seeds=60, iterations=200)
     real = results["cost"].to_numpy().reshape(len(INSTANCES), -1)
+    # Made-up costs lie well above the shipped bounds, since one below a bound fails by itself.
+    percent = real.max(axis=1, keepdims=True) * 1.2 / 100
     noises: dict[str, Callable[[], Costs]] = {
         "Real": lambda: random.permuted(real, axis=1)[:, : 2 * SEEDS],
-        "Normal noise of 0.5 %": lambda: random.normal(100, 0.5, SHAPE),
+        "Normal noise of 0.5 %": lambda: percent * random.normal(100, 0.5, SHAPE),
         "Optimal in 70 % of runs, else 1 % above on average": lambda: (
-            100 + random.exponential(1, SHAPE) * (random.random(SHAPE) > 0.7)
+            percent * (100 + random.exponential(1, SHAPE) * (random.random(SHAPE) > 0.7))
         ),
-        "Noise of 2 % on one instance, and 0.2 % on the others": lambda: random.normal(
-            100, [[2]] + [[0.2]] * 7, SHAPE
+        "Noise of 2 % on one instance, and 0.2 % on the others": lambda: (
+            percent * random.normal(100, [[2]] + [[0.2]] * 7, SHAPE)
         ),
     }
     few = results[results["seed"] < SEEDS]
