@@ -16,7 +16,7 @@ from ..pricing.pricer import Pricer
 from ..problem import Problem
 from .advancing import Advanced, Allowance, advance, advance_apart
 from .improving import Improving
-from .sharing import Sharing
+from .sharing import Originals
 
 _REPORT_SECONDS = 0.5
 _POOL_SHARE = 0.5  # of the tree's memory, past which nodes are split and no longer enumerated
@@ -41,7 +41,7 @@ class Tree:
         self.problem, self.incumbent, self._run, self._room = problem, incumbent, run, memory / 2
         self._allowance = Allowance(memory / 2, patience, True)
         self._shared = run.cluster and run.cluster.shared(problem)
-        self._sharing = run.cluster and Sharing()
+        self._originals = run.cluster and Originals()
         self._idle: list[Pricer | None] = (
             [None] * run.cluster.slots
             if run.cluster
@@ -143,8 +143,8 @@ class Tree:
             self._closed += [node.witness] * self.problem.certifying
 
     def _share(self, node: Node) -> None:
-        if self._sharing:
-            self._sharing.restore(node)
+        if self._originals:
+            self._originals.restore(node)
 
     def _push(self, node: Node) -> None:
         self._share(node)

@@ -13,7 +13,7 @@ from ..master.rows import Row
 from ..node import Node
 
 
-class Sharing:
+class Originals:
     def __init__(self) -> None:
         self._rows, self._turns = WeakValueDictionary[object, Row](), dict[Turn, Turn]()
 

@@ -14,7 +14,7 @@ from lrpbench.models.branch_price.checkpoints import saving
 from lrpbench.models.branch_price.master.rows import KnapsackRow, SubsetRow, entry_row
 from lrpbench.models.branch_price.node import Node
 from lrpbench.models.branch_price.problem import Problem
-from lrpbench.models.branch_price.tree.sharing import Sharing
+from lrpbench.models.branch_price.tree.sharing import Originals
 from lrpbench.runtime.problem_data.data import ProblemData
 
 
@@ -77,5 +77,5 @@ def test_rows_that_differ_in_any_field_stay_apart():
         rows += [replace(row, **{f.name: other_than(getattr(row, f.name))}) for f in fields(row)]
     rows += [replace(subset, memory=None), replace(subset, memory=np.zeros((0, 2), np.int64))]
     node = replace(Node.root(problem, 0.0, []), cuts=[*rows, *copy.deepcopy(rows)])
-    Sharing().restore(node)
+    Originals().restore(node)
     assert node.cuts == [*rows, *rows]  # rows are equal only to themselves
