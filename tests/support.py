@@ -31,6 +31,9 @@ from lrpbench.instances import (
     Route,
     Solution,
     Vehicle,
+    check,
+    known_cost,
+    known_solution,
     load_instance,
 )
 
@@ -262,3 +265,16 @@ def listed_costs(folder):
     """The optima of a folder of samples, by instance."""
     with (SAMPLES / folder / "costs.csv").open() as file:
         return {row["instance"]: float(row["cost"]) for row in csv.DictReader(file)}
+
+
+def slightly_dearer(instance):
+    """Our own best solution, with the first two customers of one route swapped."""
+    routes = list(known_solution(instance).routes)
+    swapped = (
+        Solution(
+            [*routes[:k], Route(r.depot, [*r.customers[1::-1], *r.customers[2:]]), *routes[k + 1 :]]
+        )
+        for k, r in enumerate(routes)
+    )
+    by_cost = {check(instance, solution).cost: solution for solution in swapped}
+    return by_cost[min(cost for cost in by_cost if cost > known_cost(instance).cost + 1)]

@@ -2,12 +2,19 @@
 
 import csv
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
-from ...instances.catalog.known_costs import beats, known_bounds, known_costs, literature_costs
+from ...instances.catalog.known_costs import (
+    Reference,
+    beats,
+    known_bounds,
+    known_costs,
+    literature_costs,
+)
 from ...instances.errors import brief
 from ..analysis.results import Shipped, results_from
 from ..campaigns.archive_file import Files
@@ -55,16 +62,30 @@ def table_faults(files: Files, runs: list[Row]) -> Iterator[str]:
 def _shipped_then(listed: list[dict[str, str]]) -> Shipped:
     """An earlier release may have known less than we do, but never more."""
     costs, bounds = dict(known_costs()), dict(known_bounds())
+    by_instance = defaultdict[str, list[dict[str, str]]](list)
     for row in (row for row in listed if not row.get("problem")):
-        key = row.get("fingerprint", "")
+        by_instance[row.get("fingerprint", "")].append(row)
+    for key, rows in by_instance.items():
         if key in bounds:
-            bounds[key] = min(bounds[key], _number(row.get("best_bound")) or 0.0)
-        if (known := costs.get(key)) and key in literature_costs():
-            cost = _number(row.get("cost")) or math.inf
-            unproven = known.kind == "optimum" and row.get("reference_kind") != "optimum"
-            if unproven or (row.get("below_best_known") == "True" and not beats(cost, known.cost)):
-                costs[key] = literature_costs()[key]
+            bounds[key] = min(bounds[key], *(_number(row.get("best_bound")) or 0.0 for row in rows))
+        if key in literature_costs():
+            costs[key] = _cost_then(rows, costs[key], literature_costs()[key], bounds.get(key, 0.0))
     return Shipped(costs, {key: bound for key, bound in bounds.items() if bound})
+
+
+def _cost_then(
+    rows: list[dict[str, str]], known: Reference, published: Reference, bound: float
+) -> Reference:
+    """If it was not today's, it lay between the runs marked as new bests and the others."""
+    marked, others = list[float](), list[float]()
+    for row in rows:
+        own = marked if row.get("below_best_known") == "True" else others
+        own.append(_number(row.get("cost")) or math.inf)
+    unproven = known.kind == "optimum" and bound < known.cost * (1 - 1e-9)
+    if not unproven and all(beats(cost, known.cost) for cost in marked):
+        return known
+    record = max(known.cost, min(others, default=math.inf))
+    return Reference(record, "best-found") if beats(record, published.cost) else published
 
 
 def _run_cells(listed: list[dict[str, str]], true: list[dict[str, str]]) -> tuple[Cells, Cells]:
