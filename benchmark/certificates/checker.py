@@ -414,11 +414,11 @@ def inequality(cut: StatedRow, instance: WholeInstance, region: Region, live: Fl
 
 def least_cover(weights: list[int], instance: WholeInstance, live: Flags) -> int:
     """No set of live depots that holds the demand weighs less."""
+    if not instance.total:  # a customer without demand needs a depot too
+        return min((weights[j] for j in np.flatnonzero(live)), default=0)
     pairs = list(zip(weights, instance.room.tolist(), strict=True))
     short = instance.total - sum(pairs[j][1] for j in np.flatnonzero(live) if not weights[j])
     others = [pairs[j] for j in np.flatnonzero(live) if weights[j]]
-    if not instance.total:  # a customer without demand needs a depot too
-        return min((weights[j] for j in np.flatnonzero(live)), default=0)
     if len({weight for weight, _ in others}) > 1 and len(others) <= MOST_LISTED:
         sets = [(0, 0)]
         for weight, room in others:
