@@ -138,9 +138,10 @@ class Tree:
         for successor in successors:
             self._push(successor)
         if not successors:
-            self._share(node)
             self._closed_at = min(self._closed_at, node.bound)
-            self._closed += [node.witness] * self.problem.certifying
+            if self.problem.certifying:
+                self._share(node)
+                self._closed.append(node.witness)
 
     def _share(self, node: Node) -> None:
         if self._originals:
