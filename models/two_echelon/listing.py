@@ -37,7 +37,7 @@ class SupplyListing:
 
     def __init__(self, data: ProblemData, depots: Ints) -> None:
         assert data.supply
-        self._data, self.supply, self.depots = data, data.supply, depots
+        self._data, self._supply, self.depots = data, data.supply, depots
         self.members: Flags = np.arange(2 ** len(depots))[:, None] >> np.arange(len(depots)) & 1 > 0
         self._rooms = (self.members @ data.capacity[depots]).tolist()
         plants = data.m + np.arange(len(data.supply.capacity))
@@ -77,7 +77,7 @@ class SupplyListing:
         covers = [np.r_[0.0, np.full(len(starts) - 1, math.inf)]]
         while ((more := np.minimum.reduceat(first + covers[0][rests], starts)) < covers[0]).any():
             covers[0] = np.minimum(covers[0], more)
-        for _ in range(min(fewest_trucks(self.supply), len(self.depots) + 1)):
+        for _ in range(min(fewest_trucks(self._supply), len(self.depots) + 1)):
             covers.append(np.minimum.reduceat(first + covers[-1][rests], starts))
         return covers
 
@@ -101,7 +101,7 @@ class SupplyListing:
             yield least, None if left else self._plan(trucks)
             rent, plants, covers = choice
             for more, rest in self._with_a_truck(trucks, left, plants):
-                paid = self.supply.opening_cost[list({plant for plant, _ in more})].sum()
+                paid = self._supply.opening_cost[list({plant for plant, _ in more})].sum()
                 cost = max(rent, paid) + sum(self._tours[part, plant] for plant, part in more)
                 cost += covers[max(0, len(covers) - 1 - len(more))][rest]
                 if cost < math.inf and (rest or paid >= rent * (1 - 1e-12)):
@@ -112,7 +112,7 @@ class SupplyListing:
         self, trucks: Trucks, left: int, plants: tuple[int, ...]
     ) -> Iterator[tuple[Trucks, int]]:
         """For the lowest depot that is left, and with what is left then."""
-        part, supply = left, self.supply
+        part, supply = left, self._supply
         while part:
             for plant in plants if part & left & -left else ():
                 more, sent = (*trucks, (plant, part)), dict.fromkeys(plants, 0)
@@ -131,4 +131,4 @@ class SupplyListing:
                 last = int((self._paths[part, :, plant] + onward).argmin())
                 stops, onward, part = [last, *stops], self._legs[:, last], part ^ 1 << last
             tours.append((plant, tuple(self.depots[stops].tolist())))
-        return self.supply.plan(tours, self._data.capacity)
+        return self._supply.plan(tours, self._data.capacity)

@@ -51,7 +51,9 @@ class EchelonTree:
         self, data: ProblemData, prove: PlainProof, guess: PlainProof | None, run: Run
     ) -> None:
         """`guess` is a heuristic."""
-        self._data, self._prove, self._guess, self._run = data, prove, guess, run
+        assert data.supply
+        self._data, self._supply = data, data.supply
+        self._prove, self._guess, self._run = prove, guess, run
         self._open, self._ages = list[tuple[float, int, _Box]](), count()
         self._listings, self._aims = list[SupplyListing](), list[Flags]()
         self._best: Solution | None = None
@@ -178,7 +180,7 @@ class EchelonTree:
                 loose = plain.cost_of(plain.tours(routes))
             routes, bound = self._solved(data.under(plan), least + rents, self._run, True)
             if routes:
-                self._offer(listing.supply.joined(plan, routes))
+                self._offer(self._supply.joined(plan, routes))
             tried, unsure = [*tried, plan], min(unsure, max(bound, least + second))
             if not plan.rooms:
                 return unsure
