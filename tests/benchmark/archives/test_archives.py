@@ -210,7 +210,7 @@ def test_it_may_be_unpacked_and_zipped_again(folder, made, tmp_path):
 
 
 def test_the_tables_of_our_own_archive_say_what_its_runs_do():
-    """It is older than our records. Its instances need not be fetched for this."""
+    """It is older than the records that come from it. Its instances need not be fetched."""
     files = members(ROOT / "docs" / "solutions" / "published.zip")
     with patch.object(archive_file, "_fetched", str), archive_file.store_in(files) as store:
         runs = [

@@ -25,7 +25,7 @@ from lrpbench.instances.catalog.known_costs import (
     public_records,
     shipped_rows,
 )
-from support import ROOT
+from support import ROOT, slightly_dearer
 
 FOLDER, RECORDS = ROOT / "docs" / "solutions", shipped_rows("records")
 with zipfile.ZipFile(FOLDER / "published.zip") as archive:
@@ -62,35 +62,32 @@ def test_their_routes_pass_the_checker_at_their_costs(public):
         assert verdict.ok and verdict.cost == pytest.approx(known_cost(instance).cost, rel=1e-12)
 
 
-def archived_run(instance):
-    """It costs 840,663 on 400-20-4b."""
-    (run,) = (run for run in RUNS if run["instance"] == instance.name)
-    return run["routes"]
-
-
 def test_a_cost_above_our_record_is_no_new_best(public, tmp_path):
     instance = load_instance(public / "schneider" / "400-20-4b.json")
-    routes = archived_run(instance)
-    assert (known_cost(instance).cost, literature_cost(instance).cost) == (840_632, 841_464)
-    assert "lrpbench" in known_cost(instance).source and known_bound(instance) < 840_632
+    dearer = slightly_dearer(instance)
+    assert (known_cost(instance).cost, literature_cost(instance).cost) == (839_435, 841_464)
+    assert "lrpbench" in known_cost(instance).source and known_bound(instance) < 839_435
     for references, reference, kind in (
-        (None, 840_632, "best-found"),
+        (None, 839_435, "best-found"),
         ("literature", 841_464, "published"),
     ):
-        campaign = Campaign(instance, lambda _: routes, references=references)
+        campaign = Campaign(instance, lambda _: dearer, references=references)
         (run,) = run_campaign(campaign, out=tmp_path).itertuples()
-        assert (run.cost, run.reference, run.reference_kind) == (840_663, reference, kind)
+        assert 839_435 < run.cost < 841_464
+        assert (run.reference, run.reference_kind) == (reference, kind)
         assert not run.below_best_known and not (tmp_path / "new-best").exists()
 
 
 def test_solve_shows_both_costs(public, cli, tmp_path):
     path = public / "schneider" / "400-20-4b.json"
-    (tmp_path / "archived.py").write_text(
-        f"def solve(_): return {archived_run(load_instance(path))}"
-    )
-    out = cli("solve", path, "--method", "archived:solve").out
-    assert "reference 840632.00 (best-found by lrpbench; gap 0.00 %)" in out
-    assert "published 841464.00 (He, Hao and Wu; gap -0.10 %)" in out and "new best" not in out
+    routes = [
+        {"depot": r.depot, "customers": list(r.customers)}
+        for r in known_solution(load_instance(path)).routes
+    ]
+    (tmp_path / "recorded.py").write_text(f"def solve(_): return {routes}")
+    out = cli("solve", path, "--method", "recorded:solve").out
+    assert "reference 839435.00 (best-found by lrpbench; gap 0.00 %)" in out
+    assert "published 841464.00 (He, Hao and Wu; gap -0.24 %)" in out and "new best" not in out
 
 
 def test_the_literature_alone_leaves_out_our_optima_too(public):
@@ -105,6 +102,6 @@ def test_the_literature_alone_leaves_out_our_optima_too(public):
 
 def test_a_record_refutes_a_claim_above_it(public):
     instance = load_instance(public / "schneider" / "400-20-4b.json")
-    claim = {"routes": archived_run(instance), "status": "optimal"}
+    claim = {"routes": slightly_dearer(instance).routes, "status": "optimal"}
     (run,) = run_campaign(Campaign(instance, lambda _: claim)).itertuples()
-    assert run.alert == "claims the optimum 840663, but a checked solution costs 840632"
+    assert run.alert == f"claims the optimum {run.cost:.0f}, but a checked solution costs 839435"
