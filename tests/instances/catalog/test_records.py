@@ -73,8 +73,7 @@ def test_a_cost_above_our_record_is_no_new_best(public, tmp_path):
     ):
         campaign = Campaign(instance, lambda _: dearer, references=references)
         (run,) = run_campaign(campaign, out=tmp_path).itertuples()
-        assert 839_435 < run.cost < 841_464
-        assert (run.reference, run.reference_kind) == (reference, kind)
+        assert (run.cost, run.reference, run.reference_kind) == (839_444, reference, kind)
         assert not run.below_best_known and not (tmp_path / "new-best").exists()
 
 
@@ -104,4 +103,4 @@ def test_a_record_refutes_a_claim_above_it(public):
     instance = load_instance(public / "schneider" / "400-20-4b.json")
     claim = {"routes": slightly_dearer(instance).routes, "status": "optimal"}
     (run,) = run_campaign(Campaign(instance, lambda _: claim)).itertuples()
-    assert run.alert == f"claims the optimum {run.cost:.0f}, but a checked solution costs 839435"
+    assert run.alert == "claims the optimum 839444, but a checked solution costs 839435"
