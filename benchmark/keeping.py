@@ -19,7 +19,7 @@ from ..instances import (
     read_solution,
     write_solution,
 )
-from ..instances.catalog.known_costs import beats, can_be_a_record
+from ..instances.catalog.known_costs import is_new_best
 from ..instances.errors import log
 from ..instances.formats.files import PathLike
 from ..instances.formats.solution_file import solution_text
@@ -33,9 +33,8 @@ def keep_if_new_best(
     """In `out`, or else in the user's data folder. `given` is a cost from the user's own table."""
     shipped = None if result.problem else known_cost(instance)
     known = [reference.cost for reference in (given, shipped) if reference]
-    if result.cost is None or not known or not beats(result.cost, min(known)):
-        return
-    if not (result.problem or can_be_a_record(instance.fingerprint)):
+    fingerprint = instance.fingerprint if shipped else ""
+    if result.cost is None or not known or not is_new_best(result.cost, min(known), fingerprint):
         return
     path = Path(
         out or _data_folder(), FOLDER, _plain(result.problem), f"{file_stem(instance)}.json"

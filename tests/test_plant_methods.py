@@ -13,7 +13,16 @@ from hypothesis import strategies as st
 
 from audit import middle, plants
 from lrpbench import scenarios, write_study
-from lrpbench.benchmark import archive, bench, build_model, load_results, solve, verify
+from lrpbench.benchmark import (
+    Campaign,
+    archive,
+    bench,
+    build_model,
+    load_results,
+    run_campaign,
+    solve,
+    verify,
+)
 from lrpbench.benchmark.methods import BUILTIN
 from lrpbench.benchmark.studies import running
 from lrpbench.heuristics.two_echelon.planning import Planner
@@ -230,12 +239,31 @@ def test_the_shipped_optima_of_the_public_sets_pass_the_checker(public):
     assert len(proven) >= 30
 
 
-def test_no_record_is_claimed_against_one_heuristics_costs(public, cli, user_folders):
-    path = public.parent / "two-echelon" / "nguyen" / "200-10MN.txt"
+@pytest.mark.parametrize("name", ["nguyen/200-10MN.txt", "contardo/I1-200x20x5"])
+def test_no_record_is_claimed_against_the_costs_that_ship(name, public, cli, user_folders):
+    path = public.parent / "two-echelon" / name
     reply = cli("solve", path, "--iterations", 3000)
     assert "gap -" in reply.out and "best-known" not in reply.out + reply.err
     assert not bench([path], ["aco-ils"], iterations=3000)["below_best_known"].any()
     assert not list(user_folders.rglob("*.json"))
+
+
+def test_a_lower_cost_from_the_users_table_can_be_beaten(public, tmp_path):
+    instance = load_instance(public.parent / "two-echelon" / "nguyen" / "200-10MN.txt")
+    found = solve(instance, iterations=3000)
+    assert found.cost + 10 < known_cost(instance).cost
+    (table := tmp_path / "papers.csv").write_text(f"instance,cost\n200-10MN,{found.cost + 5}\n")
+    runs = run_campaign(
+        Campaign(instance, lambda _: found.solution, references=table), out=tmp_path
+    )
+    assert runs["below_best_known"].item()
+    assert [read_solution(path).cost for path in tmp_path.glob("new-best/*")] == [found.cost]
+
+
+@pytest.mark.parametrize("name", ["contardo", "nguyen", "prins-2e"])
+def test_no_list_calls_the_known_costs_the_best(name, cli):
+    reply = cli("list", name)
+    assert "known cost" in reply.out and "best published" not in reply.out
 
 
 def test_a_search_that_finds_nothing_ends_with_its_iterations():

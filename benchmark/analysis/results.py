@@ -10,8 +10,7 @@ import pandas as pd
 from ...instances import InputError
 from ...instances.catalog.known_costs import (
     Reference,
-    beats,
-    can_be_a_record,
+    is_new_best,
     known_bounds,
     known_costs,
 )
@@ -199,8 +198,8 @@ def _with_references(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _with_marks(frame: pd.DataFrame) -> pd.DataFrame:
     lowest = np.fmin(frame["known_cost"], frame["shipped_cost"])
-    lowest = lowest.where(frame["fingerprint"].map(can_be_a_record).astype(bool))
-    below = [c < k and beats(c, k) for c, k in zip(frame["cost"], lowest, strict=True)]
+    runs = zip(frame["cost"], lowest, frame["fingerprint"], strict=True)
+    below = [cost < known and is_new_best(cost, known, key) for cost, known, key in runs]
     late = map(overrun, frame["seconds"], frame["time_limit"].fillna(0))
     return frame.assign(
         best_known=frame["known_cost"], below_best_known=below, overrun_seconds=list(late)

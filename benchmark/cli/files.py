@@ -13,8 +13,8 @@ from ...instances import known_cost, load_instance, shipped_sets, write_instance
 from ...instances.catalog.collection import AUTHORS, files_of
 from ...instances.catalog.fetching import COLLECTION
 from ...instances.catalog.known_costs import (
+    SETS_WITH_WEAK_COSTS,
     bound_records,
-    can_be_a_record,
     known_costs,
     shipped_rows,
 )
@@ -182,9 +182,9 @@ def _known_results(set_name: str) -> Table:
         "time s",
     ]
     note = f"The instances are by {AUTHORS[set_name]}. The time is that of `exact`, on one core."
-    if not all(can_be_a_record(row["fingerprint"]) for row in public):
-        header[header.index("best published")] = "one heuristic"
-        note += " The heuristic's costs are not the literature's best."
+    if set_name in SETS_WITH_WEAK_COSTS:
+        header[header.index("best published")] = "known cost"
+        note += f" Papers may have lower costs than these. Source: {public[0]['source']}."
     return Table(
         f"Optima and bounds of {set_name}", header, rows, [note], 2
     ).without_empty_columns()

@@ -19,7 +19,7 @@ from ...instances import (
     literature_cost,
     read_solution,
 )
-from ...instances.catalog.known_costs import beats, can_be_a_record
+from ...instances.catalog.known_costs import is_new_best
 from ...instances.display import counted
 from ...instances.formats.solution_file import solution_text
 from ...instances.user_problem import find_problem
@@ -166,8 +166,7 @@ def _described(instance: Instance, result: Result, run: Run) -> Iterator[str]:
             gap = f"; gap {number(100 * (result.cost / cost - 1))} %" if result.cost else ""
             yield f"{label:<9} {amount(cost)} ({kind}{gap})"
     yield from _claims(result, known)
-    open_to_records = result.cost is not None and can_be_a_record(instance.fingerprint)
-    if known and open_to_records and beats(result.cost or 0, known.cost):
+    if known and result.cost and is_new_best(result.cost, known.cost, instance.fingerprint):
         yield "new best  this cost is below the best-known one"
     for supply in result.supply_routes[:_MOST_ROUTES_SHOWN]:
         yield f"supply    {supply.plant}: {', '.join(supply.depots)}"

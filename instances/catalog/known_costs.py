@@ -12,6 +12,8 @@ from ..instance import Instance
 from ..solution import Route, Solution, SupplyRoute
 
 DATA = Path(__file__).parent.with_name("data")
+# Their costs are one heuristic's, or the files' own upper bounds, so papers may have lower ones.
+SETS_WITH_WEAK_COSTS = ("contardo", "nguyen", "prins-2e")
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,11 @@ def beats(cost: float, known: float) -> bool:
     return cost < known - rounding_of(known)
 
 
-def can_be_a_record(fingerprint: str) -> bool:
-    """Not where the cost that ships is known to be above the literature's best."""
-    return public_records().get(fingerprint, {}).get("set") not in ("prins-2e", "nguyen")
+def is_new_best(cost: float, known: float, fingerprint: str) -> bool:
+    """To beat a weak cost that ships is no news, but to beat a lower one of the user's is."""
+    row = public_records().get(fingerprint, {})
+    weak = row.get("set") in SETS_WITH_WEAK_COSTS and not beats(known, float(row["cost"]))
+    return beats(cost, known) and not weak
 
 
 def reaches(cost: float, known: float) -> bool:
